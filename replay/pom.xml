@@ -1,0 +1,36 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.lowtide</groupId>
+    <artifactId>lowtide</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>lowtide-replay</artifactId>
+  <description>Trace readers, synthetic workloads, the simulated cluster, experiments and reports.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.lowtide</groupId>
+      <artifactId>lowtide-producers</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.lowtide</groupId>
+      <artifactId>lowtide-streams-leader</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>de.siegmar</groupId>
+      <artifactId>fastcsv</artifactId>
+      <version>4.1.0</version>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.dataformat</groupId>
+      <artifactId>jackson-dataformat-yaml</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-simple</artifactId>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+</project>
