@@ -1,0 +1,116 @@
+package io.lowtide.client;
+
+import io.lowtide.event.Limits;
+import io.lowtide.serde.RegistryUnavailableException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.PartitionInfo;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.SerializationException;
+import org.apache.kafka.common.serialization.Deserializer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads committed records from every partition of some topics, without a consumer group. For one thread. */
+public final class TopicReader implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(TopicReader.class);
+
+    private final KafkaConsumer<String, byte[]> consumer;
+    private final Deserializer<Object> deserializer;
+    private final List<TopicPartition> partitions = new ArrayList<>();
+    private final Map<TopicPartition, Long> ends;
+    private final Deque<ConsumerRecord<String, byte[]>> undecoded = new ArrayDeque<>();
+    private final @Nullable String key;
+
+    /** Starts at the first record stored from a time on, or at the end if there is none. A null key reads all keys. */
+    public TopicReader(Connection connection, List<String> topics, @Nullable String key, Instant from) {
+        this.key = key;
+        deserializer = connection.deserializer();
+        consumer = connection.consumer();
+        try {
+            for (String topic : topics) {
+                List<PartitionInfo> found = consumer.partitionsFor(topic, Duration.ofSeconds(15));
+                if (found.isEmpty()) {
+                    throw new UnreachableException(
+                            "there is no topic " + topic + "; a leader creates it when it starts");
+                }
+                found.forEach(partition -> partitions.add(new TopicPartition(topic, partition.partition())));
+            }
+            consumer.assign(partitions);
+            ends = consumer.endOffsets(partitions);
+            Map<TopicPartition, Long> times = new HashMap<>();
+            partitions.forEach(partition -> times.put(partition, Math.max(0, from.toEpochMilli())));
+            consumer.offsetsForTimes(times)
+                    .forEach((partition, found) -> consumer.seek(
+                            partition, found == null ? ends.getOrDefault(partition, 0L) : found.offset()));
+        } catch (RuntimeException e) {
+            consumer.close();
+            throw e instanceof KafkaException ? connection.failure(e) : e;
+        }
+    }
+
+    /** Reads only what comes from now on. */
+    public static TopicReader fromEnd(Connection connection, List<String> topics, @Nullable String key) {
+        return new TopicReader(connection, topics, key, Instant.ofEpochMilli(Limits.TIME_MS));
+    }
+
+    /** The next values, skipping any that cannot be decoded. After a registry outage is thrown, none is lost. */
+    public List<Object> poll(Duration patience) {
+        if (undecoded.isEmpty()) {
+            consumer.poll(patience).forEach(undecoded::add);
+        }
+        List<Object> values = new ArrayList<>();
+        for (; !undecoded.isEmpty(); undecoded.removeFirst()) {
+            ConsumerRecord<String, byte[]> next = undecoded.getFirst();
+            try {
+                if (next.value() != null && (key == null || key.equals(next.key()))) {
+                    values.add(deserializer.deserialize(next.topic(), next.value()));
+                }
+            } catch (RegistryUnavailableException e) {
+                if (values.isEmpty()) {
+                    throw e;
+                }
+                break;
+            } catch (SerializationException e) {
+                LOG.warn(
+                        "Skipped offset {} of {}-{}: {}",
+                        next.offset(),
+                        next.topic(),
+                        next.partition(),
+                        e.getMessage());
+            }
+        }
+        return values;
+    }
+
+    /** Whether all that was stored when this reader opened has been returned. */
+    public boolean caughtUp() {
+        return undecoded.isEmpty()
+                && partitions.stream()
+                        .allMatch(partition -> consumer.position(partition) >= ends.getOrDefault(partition, 0L));
+    }
+
+    /** Hands over all that was stored when this reader opened. */
+    public void readStored(java.util.function.Consumer<Object> handler) {
+        while (!caughtUp()) {
+            poll(Duration.ofMillis(200)).forEach(handler);
+        }
+    }
+
+    @Override
+    public void close() {
+        consumer.close(CloseOptions.timeout(Duration.ZERO));
+        deserializer.close();
+    }
+}

@@ -1,0 +1,86 @@
+package io.lowtide.client;
+
+import io.lowtide.avro.Decision;
+
+import io.lowtide.avro.DecisionKind;
+import java.util.List;
+import org.apache.kafka.common.config.ConfigException;
+
+/** The names of Lowtide's topics under one prefix. */
+public record Topics(String prefix) {
+    public static final Topics DEFAULT = new Topics("lowtide");
+
+    public Topics {
+        if (!prefix.matches("[A-Za-z0-9._-]{1,100}")) {
+            throw new ConfigException("a topic prefix takes up to 100 letters, digits, dots, dashes and underscores");
+        }
+    }
+
+    public String events() {
+        return prefix + ".events";
+    }
+
+    public String admissions() {
+        return prefix + ".admissions";
+    }
+
+    public String migrations() {
+        return prefix + ".migrations";
+    }
+
+    public String power() {
+        return prefix + ".power";
+    }
+
+    public String escalations() {
+        return prefix + ".escalations";
+    }
+
+    public String appClasses() {
+        return prefix + ".app-classes";
+    }
+
+    public String status() {
+        return prefix + ".status";
+    }
+
+    public String servers() {
+        return prefix + ".servers";
+    }
+
+    public String deadLetters() {
+        return prefix + ".dead-letters";
+    }
+
+    /** The four topics that carry {@link Decision} records. */
+    public List<String> decisions() {
+        return List.of(admissions(), migrations(), power(), escalations());
+    }
+
+    public List<String> all() {
+        return List.of(
+                events(),
+                admissions(),
+                migrations(),
+                power(),
+                escalations(),
+                appClasses(),
+                status(),
+                servers(),
+                deadLetters());
+    }
+
+    public String of(DecisionKind kind) {
+        return switch (kind) {
+            case ADMIT, REJECT -> admissions();
+            case MIGRATE, SCALE_OUT, SCALE_IN -> migrations();
+            case WAKE, SLEEP, SET_FREQUENCY -> power();
+            case ESCALATE, UNKNOWN -> escalations();
+        };
+    }
+
+    /** Clusters with these ids are simulated: no leader ticks them, and no agent serves them. */
+    public static boolean isReplay(String clusterId) {
+        return clusterId.equals("replay") || clusterId.startsWith("replay-");
+    }
+}

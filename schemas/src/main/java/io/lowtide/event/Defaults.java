@@ -1,0 +1,33 @@
+package io.lowtide.event;
+
+import io.lowtide.avro.Settings;
+import io.lowtide.serde.AvroModel;
+import org.apache.avro.Schema;
+import org.apache.avro.specific.SpecificData;
+import org.apache.avro.specific.SpecificRecord;
+
+/** Records with their schema's defaults filled in. */
+public final class Defaults {
+    private Defaults() {}
+
+    public static Settings settings() {
+        return of(Settings.class);
+    }
+
+    /** A field that has no default is left unset. */
+    public static <T extends SpecificRecord> T of(Class<T> type) {
+        SpecificData model = AvroModel.get();
+        Schema schema = model.getSchema(type);
+        T value = type.cast(model.newRecord(null, schema));
+        for (Schema.Field field : schema.getFields()) {
+            if (field.hasDefaultValue()) {
+                value.put(field.pos(), model.deepCopy(field.schema(), model.getDefaultValue(field)));
+            }
+        }
+        return value;
+    }
+
+    public static <T extends SpecificRecord> T copy(T value) {
+        return AvroModel.get().deepCopy(value.getSchema(), value);
+    }
+}

@@ -1,0 +1,164 @@
+package io.lowtide.event;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.AdmissionRequest;
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.ApplicationStopped;
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.FrequencyStep;
+import io.lowtide.avro.ImperativeRequest;
+import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.LoadWarning;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.OutcomeKind;
+import io.lowtide.avro.PlacementRules;
+import io.lowtide.avro.RegionBounds;
+import io.lowtide.avro.RequestKind;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Tick;
+import io.lowtide.avro.WarningKind;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Checks all of an event that can be judged without knowing the cluster. Throws {@link InvalidEventException}. */
+public final class EventCheck {
+    private EventCheck() {}
+
+    public static void check(ClusterEvent event) {
+        Require.name("clusterId", event.getClusterId());
+        Require.range("timeMs", (double) event.getTimeMs(), 0, (double) Limits.TIME_MS);
+        Object body = event.getBody();
+        if (body instanceof LoadReport report) {
+            report(report);
+        } else if (body instanceof ServerProfile profile) {
+            profile(profile);
+        } else if (body instanceof LoadWarning warning) {
+            Require.that(warning.getKind() != WarningKind.UNKNOWN, "kind must be LOW or HIGH");
+            plea(warning.getServerId(), warning.getProjectedMhz(), warning.getAppIds());
+        } else if (body instanceof ImperativeRequest request) {
+            Require.that(request.getKind() != RequestKind.UNKNOWN, "kind must be SCALE or EVACUATE");
+            plea(request.getServerId(), request.getProjectedMhz(), request.getAppIds());
+        } else if (body instanceof AdmissionRequest request) {
+            Require.name("requestId", request.getRequestId());
+            Require.range("sizeMhz", request.getSizeMhz(), 1e-3, Limits.QUANTITY);
+            app(request.getAppId(), request.getSizeMhz(), request.getMemoryMib(), request.getTraits());
+        } else if (body instanceof ApplicationStopped stopped) {
+            Require.name("appId", stopped.getAppId());
+        } else if (body instanceof ActionOutcome outcome) {
+            Require.text("decisionId", outcome.getDecisionId(), Limits.NAME_BYTES + 20);
+            Require.that(outcome.getKind() != OutcomeKind.UNKNOWN, "kind must be DONE, REFUSED or FAILED");
+        } else if (body instanceof OperatorCommand command) {
+            command(command);
+        } else {
+            Require.that(body instanceof Tick, "the body is of no known type");
+        }
+    }
+
+    public static void profile(ServerProfile profile) {
+        Require.name("serverId", profile.getServerId());
+        Require.range("cpuMhz", profile.getCpuMhz(), 1e-3, Limits.QUANTITY);
+        Require.quantity("memoryMib", profile.getMemoryMib());
+        Require.quantity("sleepWatts", profile.getSleepWatts());
+        Require.range("wakeMs", (double) profile.getWakeMs(), 0, 86_400_000);
+        Require.labels("labels", profile.getLabels(), Limits.LABELS_PER_SERVER);
+        List<Double> watts = profile.getWatts();
+        Require.that(watts.size() >= 2, "watts needs at least two values: idle and full load");
+        Require.count("watts", watts, Limits.CURVE_POINTS);
+        watts.forEach(value -> Require.quantity("watts", value));
+        Require.that(watts.get(watts.size() - 1) > 0, "watts at full load must be above 0");
+        RegionBounds bounds = profile.getBounds();
+        Require.that(
+                bounds == null
+                        || (0 <= bounds.getSuboptimalLow()
+                                && bounds.getSuboptimalLow() <= bounds.getOptimalLow()
+                                && bounds.getOptimalLow() < bounds.getOptimalHigh()
+                                && bounds.getOptimalHigh() <= bounds.getSuboptimalHigh()
+                                && bounds.getSuboptimalHigh() <= 1),
+                "bounds must rise from 0 to 1");
+        Require.count("frequencySteps", profile.getFrequencySteps(), Limits.CURVE_POINTS);
+        FrequencyStep slower = new FrequencyStep(0, 0.0, 0.0);
+        for (FrequencyStep step : profile.getFrequencySteps()) {
+            Require.range("performanceShare", step.getPerformanceShare(), 0.001, 1);
+            Require.range("powerShare", step.getPowerShare(), 0.001, 1);
+            Require.that(
+                    step.getFrequencyMhz() > slower.getFrequencyMhz()
+                            && step.getPerformanceShare() >= slower.getPerformanceShare(),
+                    "frequencySteps must go from slowest to fastest");
+            slower = step;
+        }
+    }
+
+    public static void app(String appId, double sizeMhz, double memoryMib, @Nullable AppTraits traits) {
+        Require.name("appId", appId);
+        Require.range("sizeMhz", sizeMhz, 0, Limits.QUANTITY);
+        Require.range("memoryMib", memoryMib, 0, Limits.QUANTITY);
+        if (traits == null) {
+            return;
+        }
+        Require.quantity("peakGrowthMhzPerSecond", traits.getPeakGrowthMhzPerSecond());
+        Require.quantity("migrationCostSeconds", traits.getMigrationCostSeconds());
+        Require.quantity("scaleOutCostSeconds", traits.getScaleOutCostSeconds());
+        if (traits.getReplicaOf() != null) {
+            Require.name("replicaOf", traits.getReplicaOf());
+            Require.that(!appId.equals(traits.getReplicaOf()), "replicaOf names the application itself");
+        }
+        if (traits.getRules() != null) {
+            rules("", traits.getRules());
+        }
+    }
+
+    static void rules(String path, PlacementRules rules) {
+        if (rules.getAffinityGroup() != null) {
+            Require.text(path + "affinityGroup", rules.getAffinityGroup(), Limits.LABEL_BYTES);
+        }
+        Require.labels(path + "antiAffinityGroups", rules.getAntiAffinityGroups(), Limits.RULES_PER_APP);
+        Require.labels(path + "requiredLabels", rules.getRequiredLabels(), Limits.RULES_PER_APP);
+    }
+
+    private static void report(LoadReport report) {
+        Require.name("serverId", report.getServerId());
+        Require.count("apps", report.getApps(), Limits.APPS_PER_SERVER);
+        names("incomingAppIds", report.getIncomingAppIds());
+        if (report.getOverloadedShare() != null) {
+            Require.range("overloadedShare", report.getOverloadedShare(), 0, 1);
+        }
+        Set<String> seen = new HashSet<>();
+        for (AppLoad app : report.getApps()) {
+            try {
+                app(app.getAppId(), app.getSizeMhz(), app.getMemoryMib(), app.getTraits());
+                Require.quantity("cpuMhz", app.getCpuMhz());
+                Require.that(seen.add(app.getAppId()), "appId is listed twice");
+            } catch (InvalidEventException e) {
+                throw new InvalidEventException("apps[" + seen.size() + "]." + e.getMessage());
+            }
+        }
+    }
+
+    private static void plea(String serverId, double projectedMhz, List<String> appIds) {
+        Require.name("serverId", serverId);
+        Require.range("projectedMhz", projectedMhz, 0, Double.MAX_VALUE);
+        names("appIds", appIds);
+    }
+
+    private static void names(String field, List<String> appIds) {
+        Require.count(field, appIds, Limits.APPS_PER_SERVER);
+        appIds.forEach(appId -> Require.name(field, appId));
+    }
+
+    private static void command(OperatorCommand command) {
+        switch (command.getKind()) {
+            case CONFIGURE -> {
+                Require.that(command.getSettings() != null, "CONFIGURE needs settings");
+                SettingsCheck.check(requireNonNull(command.getSettings()));
+            }
+            case DRAIN, UNDRAIN, FORGET_SERVER -> Require.name("serverId", command.getServerId());
+            default -> Require.that(command.getKind() != CommandKind.UNKNOWN, "the command is of no known kind");
+        }
+    }
+}

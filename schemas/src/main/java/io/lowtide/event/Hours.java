@@ -1,0 +1,51 @@
+package io.lowtide.event;
+
+import io.lowtide.avro.Settings;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalTime;
+import java.time.ZoneId;
+import java.time.temporal.ChronoField;
+import java.util.BitSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The hours of the day in which consolidation may run. */
+public final class Hours {
+    private static final Pattern SPAN =
+            Pattern.compile("\\s*([01]?\\d|2[0-3]):([0-5]\\d)\\s*[-–]\\s*([01]?\\d|2[0-3]|24(?=:00)):([0-5]\\d)\\s*");
+    private static final int DAY_MINUTES = 1440;
+
+    private final BitSet minutes = new BitSet();
+    private final ZoneId zone;
+
+    private Hours(ZoneId zone) {
+        this.zone = zone;
+    }
+
+    public static Hours of(Settings settings) {
+        Hours hours;
+        try {
+            hours = new Hours(ZoneId.of(settings.getTimeZone()));
+        } catch (DateTimeException e) {
+            throw new InvalidEventException(
+                    "timeZone '" + settings.getTimeZone() + "' is not a zone such as UTC or Europe/Berlin");
+        }
+        for (String text : settings.getConsolidationHours()) {
+            Matcher span = SPAN.matcher(text);
+            Require.that(span.matches(), "consolidationHours '" + text + "' is not a span such as 22:00-06:00");
+            int from = 60 * Integer.parseInt(span.group(1)) + Integer.parseInt(span.group(2));
+            int to = 60 * Integer.parseInt(span.group(3)) + Integer.parseInt(span.group(4));
+            Require.that(from != to, "consolidationHours '" + text + "' has no length");
+            hours.minutes.set(from, to > from ? to : DAY_MINUTES);
+            hours.minutes.set(0, to > from ? 0 : to);
+        }
+        return hours;
+    }
+
+    public boolean include(long timeMs) {
+        return minutes.isEmpty()
+                || minutes.get(
+                        LocalTime.ofInstant(Instant.ofEpochMilli(timeMs), zone).get(ChronoField.MINUTE_OF_DAY));
+    }
+}

@@ -1,0 +1,22 @@
+package io.lowtide.event;
+
+/** The sizes and counts that Lowtide accepts. Together they keep every stored value under {@link #STATE_BYTES}. */
+public final class Limits {
+    public static final int EVENT_BYTES = 1 << 20;
+    public static final int STATE_BYTES = 8 << 20;
+    public static final int NAME_BYTES = 253;
+    public static final int LABEL_BYTES = 63;
+    public static final int RULES_PER_APP = 8;
+    public static final int LABELS_PER_SERVER = 64;
+    public static final int CURVE_POINTS = 101;
+    public static final int APPS_PER_SERVER = 1000;
+    public static final int SERVERS_PER_CLUSTER = 20_000;
+    public static final int APPS_PER_CLUSTER = 250_000;
+    public static final int REQUESTS_PER_DAY = 1_000_000;
+    /** Bounds every MHz, MiB and watt figure, so that no sum or square overflows. */
+    public static final double QUANTITY = 1e12;
+    /** The start of the year 3000. A later time is most likely in microseconds. */
+    public static final long TIME_MS = 32_503_680_000_000L;
+
+    private Limits() {}
+}

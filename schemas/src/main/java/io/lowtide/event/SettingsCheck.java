@@ -1,0 +1,52 @@
+package io.lowtide.event;
+
+import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.Settings;
+import java.util.TreeMap;
+
+/** Refuses impossible settings by name, with an {@link InvalidEventException}. */
+public final class SettingsCheck {
+    private static final int DAY_SECONDS = 86_400;
+
+    private SettingsCheck() {}
+
+    public static void check(Settings settings) {
+        Require.that(settings.getPolicy() != PolicyName.UNKNOWN, "policy must be adaptive, paper or none");
+        Require.range("overloadPercent", settings.getOverloadPercent(), 0.01, 25);
+        Require.range("intervalSeconds", settings.getIntervalSeconds(), 1, DAY_SECONDS);
+        Require.range("reportEveryIntervals", settings.getReportEveryIntervals(), 1, 100);
+        Require.range("silentAfterReports", settings.getSilentAfterReports(), 2, 1000);
+        Require.range("windowIntervals", settings.getWindowIntervals(), 1, 24);
+        Require.range("moderateRatio", settings.getModerateRatio(), 0.001, 1);
+        Require.range("rapidRatio", settings.getRapidRatio(), settings.getModerateRatio(), 10);
+        Require.range("rapidLookaheadIntervals", settings.getRapidLookaheadIntervals(), 0, 1000);
+        Require.range("moderateLookaheadIntervals", settings.getModerateLookaheadIntervals(), 0, 1000);
+        Require.range("lowWarnings", settings.getLowWarnings(), 1, 1000);
+        Require.range("highWarnings", settings.getHighWarnings(), 1, 1000);
+        Require.range("admissionLimitShare", settings.getAdmissionLimitShare(), 0.01, 10);
+        Require.range("paybackSeconds", settings.getPaybackSeconds(), 1, 30 * DAY_SECONDS);
+        Require.quantity("migrationWatts", settings.getMigrationWatts());
+        Require.range("migrationMibPerSecond", settings.getMigrationMibPerSecond(), 0.1, 1e9);
+        Require.quantity("memoryReserveMib", settings.getMemoryReserveMib());
+        Require.range("memoryOvercommitRatio", settings.getMemoryOvercommitRatio(), 0.1, 100);
+        Require.range("minAwakeServers", settings.getMinAwakeServers(), 0, Limits.SERVERS_PER_CLUSTER);
+        Require.range("spareServers", settings.getSpareServers(), 0, 1000);
+        Require.range("maxMigrationsPerServer", settings.getMaxMigrationsPerServer(), 1, 1000);
+        Require.range("maxMigrationsPerCluster", settings.getMaxMigrationsPerCluster(), 1, 100_000);
+        Require.range("restSeconds", settings.getRestSeconds(), 0, 30 * DAY_SECONDS);
+        Require.range("minAwakeSeconds", settings.getMinAwakeSeconds(), 0, 30 * DAY_SECONDS);
+        Require.range("minAsleepSeconds", settings.getMinAsleepSeconds(), 0, 30 * DAY_SECONDS);
+        Require.range("actionTimeoutSeconds", settings.getActionTimeoutSeconds(), 1, DAY_SECONDS);
+        Require.count("consolidationHours", settings.getConsolidationHours(), 48);
+        Hours.of(settings);
+        // Sorted, so that the same settings always name the same fault.
+        new TreeMap<>(settings.getApplications()).forEach((app, rules) -> {
+            Require.name("a name in applications", app);
+            EventCheck.rules("applications." + app + ".", rules);
+        });
+        new TreeMap<>(settings.getServers()).forEach((server, rules) -> {
+            Require.name("a name in servers", server);
+            Require.labels("servers." + server + ".labels", rules.getLabels(), Limits.LABELS_PER_SERVER);
+        });
+    }
+}
