@@ -7,8 +7,10 @@ import java.util.List;
 
 /** The covering knapsack: the cheapest items whose sizes add up to a need. */
 public final class CheapestCover<T> {
-    /** Enough to visit every subset of 14 items. Past it, the best cover found so far stands. */
-    private static final int MAX_STEPS = 1 << 15;
+    /** Up to this many items, every subset can be visited. */
+private static final int EXACT_ITEMS = 14;
+/** With more items, the best cover found in this many steps stands. */
+private static final int HEURISTIC_STEPS = 1 << 10;
 
     private final List<Item<T>> items;
     private final BitSet taken = new BitSet();
@@ -44,7 +46,7 @@ public final class CheapestCover<T> {
             }
             return;
         }
-        if (index == items.size() || steps++ > MAX_STEPS) {
+        if (index == items.size() || (items.size() > EXACT_ITEMS && steps++ > HEURISTIC_STEPS)) {
             return;
         }
         Item<T> item = items.get(index);

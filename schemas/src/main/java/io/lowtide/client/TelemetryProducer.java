@@ -1,10 +1,9 @@
 package io.lowtide.client;
 
-import io.lowtide.event.InvalidEventException;
-import io.lowtide.avro.LoadReport;
-
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.LoadReport;
 import io.lowtide.event.EventCheck;
+import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
 import java.time.Duration;

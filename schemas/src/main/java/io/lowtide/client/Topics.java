@@ -1,7 +1,6 @@
 package io.lowtide.client;
 
 import io.lowtide.avro.Decision;
-
 import io.lowtide.avro.DecisionKind;
 import java.util.List;
 import org.apache.kafka.common.config.ConfigException;

@@ -1,0 +1,131 @@
+package io.lowtide.leader.action;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.AdmissionRequest;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.event.Limits;
+import io.lowtide.event.Require;
+import io.lowtide.leader.placement.Bundle;
+import io.lowtide.leader.placement.Placement;
+import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.Words;
+import io.lowtide.model.Boundaries;
+import io.lowtide.model.Demand;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Admission control. Each request ends in one REJECT, or in one ADMIT that is issued when its target is awake. */
+public final class Admission {
+    private final Cluster cluster;
+    private final Outbox outbox;
+
+    public Admission(Cluster cluster, Outbox outbox) {
+        this.cluster = cluster;
+        this.outbox = outbox;
+    }
+
+    /** Returns the admission, if one was planned. */
+    public Optional<Action> request(AdmissionRequest request) {
+        String requestId = request.getRequestId();
+        if (cluster.requests().contains(requestId)) {
+            return Optional.empty();
+        }
+        Require.that(
+                cluster.requests().size() < Limits.REQUESTS_PER_DAY,
+                "the cluster has had " + Limits.REQUESTS_PER_DAY + " admission requests in a day, which is the limit");
+        cluster.requests().add(requestId, cluster.nowMs());
+        App app = App.create(
+                cluster,
+                request.getAppId(),
+                request.getSizeMhz(),
+                request.getMemoryMib(),
+                request.getTraits(),
+                new Demand());
+        if (cluster.app(app.id()) != null) {
+            return reject(requestId, app, ReasonCode.ALREADY_RUNNING, "it already runs, or has been admitted");
+        }
+        if (cluster.appCount() >= Limits.APPS_PER_CLUSTER) {
+            return reject(
+                    requestId,
+                    app,
+                    ReasonCode.CLUSTER_FULL,
+                    "the cluster has " + Limits.APPS_PER_CLUSTER + " applications, which is the limit");
+        }
+        double demand = app.load().nowMhz();
+        double capacity = 0;
+        for (Server server : cluster.servers()) {
+            demand += server.staying().nowMhz();
+            capacity += server.state().getDrained() ? 0 : server.fullCapacityMhz();
+        }
+        double limit = cluster.settings().getAdmissionLimitShare();
+        if (demand > capacity * (limit + Boundaries.TOLERANCE)) {
+            return reject(
+                    requestId,
+                    app,
+                    ReasonCode.CLUSTER_FULL,
+                    "demand would be " + Words.mhz(demand) + ", over " + Words.percent(limit) + " of the cluster's "
+                            + Words.mhz(capacity) + " (admissionLimitShare)");
+        }
+        return place(requestId, app, null);
+    }
+
+    /** Looks for another target for an admission that was cancelled before it was issued. */
+    void retry(Action cancelled) {
+        if (cluster.nowMs() >= cancelled.state().getDeadlineMs()) {
+            withdraw(cancelled, ReasonCode.NO_TARGET, "no server with room for it woke in time");
+        } else {
+            place(requireNonNull(cancelled.decision().getRequestId()), requireNonNull(cancelled.newApp()), cancelled);
+        }
+    }
+
+    /** Gives the final answer for an admission that was cancelled before it was issued. */
+    void withdraw(Action cancelled, ReasonCode reason, String cause) {
+        reject(requireNonNull(cancelled.decision().getRequestId()), requireNonNull(cancelled.newApp()), reason, cause);
+    }
+
+    private Optional<Action> place(String requestId, App app, @Nullable Action earlier) {
+        Placement placement = Placement.find(
+                cluster, Bundle.of(List.of(app)), Policy.of(cluster).placing());
+        if (placement instanceof Placement.NoRoom noRoom) {
+            return reject(
+                    requestId,
+                    app,
+                    ReasonCode.NO_TARGET,
+                    noRoom.reason() + (cluster.state().getPaused() ? ", and a paused cluster wakes none" : ""));
+        }
+        Placement.Found found = (Placement.Found) placement;
+        Server target = found.target();
+        Action action = Action.of(DecisionKind.ADMIT, ReasonCode.ADMISSION, target, null, app);
+        action.decision().setRequestId(requestId);
+        action.decision().setCpuLimitMhz(found.limitMhz());
+        cluster.pending().reserve(action);
+        action.decision()
+                .setExplanation("Start " + app.id() + " on " + target.id() + ": with "
+                        + Words.mhz(app.load().nowMhz()) + " set aside for it, " + Dispatch.loadAfter(target) + ".");
+        // Long enough to try again after a wake that never ends.
+        action.state()
+                .setDeadlineMs(
+                        earlier == null
+                                ? cluster.nowMs() + 3 * Dispatch.patienceMs(cluster, target)
+                                : earlier.state().getDeadlineMs());
+        cluster.pending().keep(action);
+        return Optional.of(action);
+    }
+
+    private Optional<Action> reject(String requestId, App app, ReasonCode reason, String cause) {
+        Decision decision =
+                Action.decision(DecisionKind.REJECT, reason, "Do not start " + app.id() + ": " + cause + ".");
+        decision.setAppId(app.id());
+        decision.setRequestId(requestId);
+        outbox.send(decision);
+        return Optional.empty();
+    }
+}

@@ -1,0 +1,143 @@
+package io.lowtide.leader.core;
+
+import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.AdmissionRequest;
+import io.lowtide.avro.ApplicationStopped;
+import io.lowtide.avro.ClassChanges;
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.ImperativeRequest;
+import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.LoadWarning;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.ServerStatusPage;
+import io.lowtide.avro.Tick;
+import io.lowtide.event.EventCheck;
+import io.lowtide.event.InvalidEventException;
+import io.lowtide.leader.action.Admission;
+import io.lowtide.leader.action.Dispatch;
+import io.lowtide.leader.action.Endings;
+import io.lowtide.leader.action.Outbox;
+import io.lowtide.leader.plan.Planner;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.Storage;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.function.BiConsumer;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Leads one cluster. Its decisions are a function of the events alone.
+ *
+ * <p>All that it knows is in the entries that {@link #save} hands over. For one thread.
+ */
+public final class Leader {
+    private final Cluster cluster;
+    private final Outbox outbox;
+    private final Admission admission;
+    private final Endings endings;
+    private final Dispatch dispatch;
+    private final Reports reports;
+    private final Pleas pleas;
+    private final Ticks ticks;
+    private final Commands commands;
+
+    /** What one event gave. A tick has a status, and one that planned also has server pages and class changes. */
+    public record Result(List<Decision> decisions, @Nullable ClusterStatus status, boolean planned) {}
+
+    public Leader(String clusterId) {
+        this(new Cluster(clusterId));
+    }
+
+    private Leader(Cluster cluster) {
+        this.cluster = cluster;
+        outbox = new Outbox(cluster);
+        admission = new Admission(cluster, outbox);
+        endings = new Endings(cluster, outbox, admission);
+        dispatch = new Dispatch(cluster, outbox, endings);
+        Planner planner = new Planner(cluster, outbox, dispatch, endings);
+        reports = new Reports(cluster, endings);
+        pleas = new Pleas(cluster, planner);
+        ticks = new Ticks(cluster, planner, endings);
+        commands = new Commands(cluster, endings);
+    }
+
+    public static Leader restore(String clusterId, Map<String, SpecificRecord> entries) {
+        return new Leader(Storage.restore(clusterId, entries));
+    }
+
+    /** Throws {@link InvalidEventException}, with nothing changed, for an event that cannot be used. */
+    public Result handle(ClusterEvent event) {
+        EventCheck.check(event);
+        Object body = event.getBody();
+        boolean planned = false;
+        boolean mayFreeActions = true;
+        if (body instanceof LoadReport report) {
+            int pending = cluster.pending().size();
+            reports.take(known(report.getServerId()), report, event.getTimeMs());
+            mayFreeActions = cluster.pending().size() < pending;
+        } else if (body instanceof LoadWarning warning) {
+            mayFreeActions = pleas.warn(known(warning.getServerId()), warning, event.getTimeMs());
+        } else if (body instanceof ImperativeRequest request) {
+            mayFreeActions = pleas.demand(known(request.getServerId()), request, event.getTimeMs());
+        } else if (body instanceof AdmissionRequest request) {
+            admission.request(request).ifPresent(dispatch::offer);
+            mayFreeActions = false;
+        } else if (body instanceof ActionOutcome outcome) {
+            endings.outcome(outcome);
+        } else if (body instanceof ApplicationStopped stopped) {
+            reports.stopped(stopped.getAppId());
+        } else if (body instanceof ServerProfile profile) {
+            reports.introduce(profile);
+            mayFreeActions = false;
+        } else if (body instanceof OperatorCommand command) {
+            commands.obey(command, this::known);
+        } else {
+            planned = ticks.take((Tick) body, event.getTimeMs());
+        }
+        if (mayFreeActions) {
+            dispatch.all();
+        }
+        return new Result(outbox.drain(), body instanceof Tick ? Overview.status(cluster) : null, planned);
+    }
+
+    private Server known(@Nullable String serverId) {
+        Server server = cluster.server(serverId);
+        if (server == null) {
+            throw new InvalidEventException("server '" + serverId + "' is unknown; send its ServerProfile first");
+        }
+        return server;
+    }
+
+    /** The running and sleeping lists. To be called right after a tick that planned. */
+    public List<ServerStatusPage> serverPages() {
+        return Overview.serverPages(cluster);
+    }
+
+    /** The classes that changed before the latest plan. To be called right after a tick that planned. */
+    public List<ClassChanges> classChanges() {
+        return Overview.classChanges(cluster);
+    }
+
+    /** Hands over each entry that changed since the last call, or null for one that is gone. */
+    public void save(BiConsumer<String, @Nullable SpecificRecord> store) {
+        cluster.changes().drainTo(store);
+    }
+
+    /** Takes the place of {@link #save} where nothing is stored. */
+    public void discardChanges() {
+        cluster.changes().discard();
+    }
+
+    /** How often the cluster's clock should tick at the least, if it has servers. */
+    public OptionalLong intervalMs() {
+        return cluster.servers().isEmpty()
+                ? OptionalLong.empty()
+                : OptionalLong.of(cluster.window().intervalMs());
+    }
+}

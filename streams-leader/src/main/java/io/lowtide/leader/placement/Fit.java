@@ -1,0 +1,27 @@
+package io.lowtide.leader.placement;
+
+import io.lowtide.leader.state.Load;
+import io.lowtide.leader.state.Server;
+import java.util.function.BiPredicate;
+import java.util.function.ToDoubleBiFunction;
+import java.util.function.ToDoubleFunction;
+
+/**
+ * One rung of a policy's search for a target: where to look, what is enough room, and which server is best.
+ *
+ * @param rank lowest wins, and of equals the lowest id
+ * @param limitMhz the demand past which the target should refuse
+ */
+public record Fit(
+        Pool pool,
+        BiPredicate<Server, Load> hasRoom,
+        ToDoubleBiFunction<Server, Load> rank,
+        ToDoubleFunction<Server> limitMhz) {
+    public Fit in(Pool other) {
+        return new Fit(other, hasRoom, rank, limitMhz);
+    }
+
+    public Fit and(BiPredicate<Server, Load> also) {
+        return new Fit(pool, hasRoom.and(also), rank, limitMhz);
+    }
+}

@@ -1,0 +1,43 @@
+package io.lowtide.leader.policy;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.PowerState;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Load;
+import io.lowtide.leader.state.Server;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** What an evacuation would save, and what its moves and wakes would cost. */
+public record Savings(double watts, double costJoules) {
+    /** The moves must be reserved, so that each target's load includes them. */
+    public static Savings of(Cluster cluster, Server source, List<Action> moves) {
+        double watts = source.watts(source.held().meanMhz()) - source.profile().getSleepWatts();
+        double joules = 0;
+        Map<Server, Load> arriving = new LinkedHashMap<>();
+        for (Action move : moves) {
+            App app = requireNonNull(move.app());
+            arriving.merge(move.server(), app.load(), Load::plus);
+            joules += app.migrationSeconds() * cluster.settings().getMigrationWatts();
+        }
+        for (Map.Entry<Server, Load> entry : arriving.entrySet()) {
+            Server target = entry.getKey();
+            Load after = target.staying();
+            boolean wouldSleep = after.apps() == entry.getValue().apps() && !target.neverSleeps();
+            watts -= target.watts(after.meanMhz())
+                    - (wouldSleep
+                            ? target.profile().getSleepWatts()
+                            : target.watts(after.meanMhz() - entry.getValue().meanMhz()));
+            if (wouldSleep && target.power() == PowerState.ASLEEP) {
+                joules += target.hardware().curve().fullWatts()
+                        * (double) target.profile().getWakeMs()
+                        / 1000;
+            }
+        }
+        return new Savings(watts, joules);
+    }
+}

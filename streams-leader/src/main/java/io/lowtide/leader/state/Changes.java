@@ -1,0 +1,43 @@
+package io.lowtide.leader.state;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+
+/** The entries that have changed since they were last stored. */
+public final class Changes {
+    private final List<Server> servers = new ArrayList<>();
+    private Map<String, @Nullable SpecificRecord> others = new LinkedHashMap<>();
+
+    void server(Server server) {
+        servers.add(server);
+    }
+
+    void remove(Server server) {
+        servers.remove(server);
+        put(Storage.SERVER + server.id(), null);
+    }
+
+    void put(String key, @Nullable SpecificRecord value) {
+        others.put(key, value);
+    }
+
+    /** Hands over each entry, or null for one that is gone. A value must be encoded before the next event. */
+    public void drainTo(BiConsumer<String, @Nullable SpecificRecord> store) {
+        others.forEach(store);
+        servers.forEach(server -> store.accept(Storage.SERVER + server.id(), server.stored()));
+        discard();
+    }
+
+    public void discard() {
+        if (!others.isEmpty()) {
+            others = new LinkedHashMap<>();
+        }
+        servers.forEach(server -> server.changed = false);
+        servers.clear();
+    }
+}

@@ -1,0 +1,86 @@
+package io.lowtide.leader.state;
+
+import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.Settings;
+import io.lowtide.avro.state.ClusterState;
+import io.lowtide.model.Estimate;
+
+/** Turns an application's history into a {@link Load}, leaning on the cluster's experience while that is short. */
+public final class Forecast {
+    /** What is assumed of an application in a cluster that has measured none, as shares of its size. */
+    private static final double FIRST_LEVEL = Double.parseDouble(System.getProperty("level", "0.25"));
+
+    private static final double FIRST_SPREAD = Double.parseDouble(System.getProperty("fspread", "0.25"));
+    /** The cluster's typical variance counts as this many samples. */
+    private static final double PRIOR_SAMPLES = Double.parseDouble(System.getProperty("prior", "3"));
+    /** A calm past never outweighs the prior by more than this, since calm applications burst too. */
+    private static final double TRUSTED_SAMPLES = Double.parseDouble(System.getProperty("trusted", "36"));
+
+    private Forecast() {}
+
+    static Load of(App app, Cluster cluster) {
+        Settings settings = cluster.settings();
+        ClusterState shared = cluster.state();
+        Estimate estimate = app.demand().estimate();
+        double size = scaleMhz(app);
+        double memory = app.state().getMemoryMib();
+        double growth = app.growthMhzPerSecond();
+        if (!app.demand().measured()) {
+            double mean = size * Math.max(FIRST_LEVEL, shared.getRelativeLevel());
+            double now = settings.getPolicy() == PolicyName.ADAPTIVE ? mean : size;
+            return new Load(1, now, now, mean, square(FIRST_SPREAD * size), growth, size, memory);
+        }
+        double typical = shared.getRelativeVariance() < 0 ? square(FIRST_SPREAD / 2) : shared.getRelativeVariance();
+        double own = Math.min(estimate.samples() - 1, TRUSTED_SAMPLES);
+        double variance = (own * estimate.variance() + PRIOR_SAMPLES * typical * size * size) / (own + PRIOR_SAMPLES);
+        double now = app.demand().latestMhz();
+        double future = app.trend()
+                .futureMhz(
+                        now,
+                        growth * settings.getIntervalSeconds(),
+                        settings.getModerateLookaheadIntervals(),
+                        settings.getRapidLookaheadIntervals());
+        return new Load(
+                1,
+                now,
+                future,
+                estimate.levelMhz(),
+                variance,
+                growth,
+                app.state().getSizeMhz(),
+                memory);
+    }
+
+    /** Learns what is typical of the cluster's applications. */
+    public static void learnPrior(Cluster cluster) {
+        double level = 0;
+        double size = 0;
+        double variance = 0;
+        double squaredSize = 0;
+        for (Server server : cluster.servers()) {
+            for (App app : server.apps()) {
+                Estimate estimate = app.demand().estimate();
+                if (estimate.samples() > 0) {
+                    level += estimate.levelMhz();
+                    size += scaleMhz(app);
+                }
+                if (estimate.samples() > 1) {
+                    variance += estimate.variance();
+                    squaredSize += square(scaleMhz(app));
+                }
+            }
+        }
+        cluster.edit().setRelativeLevel(size > 0 ? level / size : -1);
+        cluster.edit().setRelativeVariance(squaredSize > 0 ? variance / squaredSize : -1);
+        cluster.forgetLoads();
+    }
+
+    /** The level stands in for a size that is unknown. */
+    private static double scaleMhz(App app) {
+        return Math.max(app.state().getSizeMhz(), app.demand().estimate().levelMhz());
+    }
+
+    private static double square(double value) {
+        return value * value;
+    }
+}

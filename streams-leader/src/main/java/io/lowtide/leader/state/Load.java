@@ -1,0 +1,54 @@
+package io.lowtide.leader.state;
+
+import io.lowtide.model.Outlook;
+
+/**
+ * What some applications ask of a server.
+ *
+ * @param nowMhz the latest demand (a), or the policy's guess before the first sample
+ * @param futureMhz the demand that each one's class leads the paper to expect
+ * @param meanMhz the expected demand in the coming intervals
+ * @param variance the spread around that, in MHz²
+ * @param growthMhzPerSecond the sum of the fastest rises (λ)
+ */
+public record Load(
+        int apps,
+        double nowMhz,
+        double futureMhz,
+        double meanMhz,
+        double variance,
+        double growthMhzPerSecond,
+        double sizeMhz,
+        double memoryMib) {
+    public static final Load NONE = new Load(0, 0, 0, 0, 0, 0, 0, 0);
+
+    public Load plus(Load other) {
+        return new Load(
+                apps + other.apps,
+                nowMhz + other.nowMhz,
+                futureMhz + other.futureMhz,
+                meanMhz + other.meanMhz,
+                variance + other.variance,
+                growthMhzPerSecond + other.growthMhzPerSecond,
+                sizeMhz + other.sizeMhz,
+                memoryMib + other.memoryMib);
+    }
+
+    /** The same applications with a share of their demand. Their size and memory stay. */
+    public Load times(double share) {
+        return new Load(
+                apps,
+                nowMhz * share,
+                futureMhz * share,
+                meanMhz * share,
+                variance * share * share,
+                growthMhzPerSecond * share,
+                sizeMhz,
+                memoryMib);
+    }
+
+    /** Worst-case demand two intervals ahead (g). */
+    public double projectedMhz(double intervalSeconds) {
+        return Outlook.projectedMhz(nowMhz, growthMhzPerSecond, intervalSeconds, 2);
+    }
+}

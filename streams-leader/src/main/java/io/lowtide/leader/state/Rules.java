@@ -1,0 +1,30 @@
+package io.lowtide.leader.state;
+
+import io.lowtide.avro.PlacementRules;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Where an application may run: what it reports, and what the settings add. */
+public record Rules(
+        boolean pinned, @Nullable String affinityGroup, List<String> antiAffinityGroups, List<String> requiredLabels) {
+    static final Rules NONE = new Rules(false, null, List.of(), List.of());
+
+    Rules and(@Nullable PlacementRules more) {
+        return more == null
+                ? this
+                : new Rules(
+                        pinned || more.getPinned(),
+                        more.getAffinityGroup() == null ? affinityGroup : more.getAffinityGroup(),
+                        union(antiAffinityGroups, more.getAntiAffinityGroups()),
+                        union(requiredLabels, more.getRequiredLabels()));
+    }
+
+    public boolean restrictsPlace() {
+        return affinityGroup != null || !antiAffinityGroups.isEmpty() || !requiredLabels.isEmpty();
+    }
+
+    private static List<String> union(List<String> some, List<String> others) {
+        return Stream.concat(some.stream(), others.stream()).distinct().toList();
+    }
+}

@@ -1,0 +1,72 @@
+package io.lowtide.leader.state;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.Settings;
+import io.lowtide.avro.state.ActionState;
+import io.lowtide.avro.state.AppState;
+import io.lowtide.avro.state.ClusterState;
+import io.lowtide.avro.state.RequestState;
+import io.lowtide.avro.state.ServerState;
+import io.lowtide.event.Defaults;
+import io.lowtide.model.Demand;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.avro.specific.SpecificRecord;
+
+/** The keys under which a cluster is stored, and the way back from them. The keys are a stored format. */
+public final class Storage {
+    static final String CLUSTER = "c";
+    static final String SETTINGS = "o";
+    static final String SERVER = "s";
+    static final String ACTION = "a";
+    static final String REQUEST = "r";
+
+    private Storage() {}
+
+    public static Cluster restore(String clusterId, Map<String, SpecificRecord> entries) {
+        Cluster cluster = new Cluster(
+                clusterId, (ClusterState) entries.getOrDefault(CLUSTER, Defaults.of(ClusterState.class)), (Settings)
+                        entries.getOrDefault(SETTINGS, Defaults.settings()));
+        List<ActionState> actions = new ArrayList<>();
+        Map<String, Long> requests = new HashMap<>();
+        entries.forEach((key, value) -> {
+            if (value instanceof ServerState stored) {
+                Server server = cluster.addServer(stored);
+                stored.getApps().forEach(app -> cluster.place(app(cluster, app), server));
+            } else if (value instanceof ActionState action) {
+                actions.add(action);
+            } else if (value instanceof RequestState request) {
+                requests.put(key.substring(REQUEST.length()), request.getTimeMs());
+            }
+        });
+        actions.sort(Comparator.comparingLong(ActionState::getNumber));
+        actions.forEach(action -> restore(cluster, action));
+        requests.entrySet().stream()
+                .sorted(Map.Entry.comparingByValue())
+                .forEach(request -> cluster.requests().add(request.getKey(), request.getValue()));
+        cluster.changes().discard();
+        return cluster;
+    }
+
+    private static void restore(Cluster cluster, ActionState stored) {
+        Decision decision = stored.getDecision();
+        String appId = decision.getKind() == DecisionKind.SCALE_IN ? decision.getReplicaId() : decision.getAppId();
+        Action action = new Action(
+                stored,
+                requireNonNull(cluster.server(decision.getServerId())),
+                decision.getSourceServerId() == null ? null : requireNonNull(cluster.app(appId)),
+                stored.getNewApp() == null ? null : app(cluster, stored.getNewApp()));
+        cluster.pending().reserve(action);
+        cluster.pending().count(action, 1);
+    }
+
+    private static App app(Cluster cluster, AppState stored) {
+        return new App(cluster, stored, Demand.fromBytes(stored.getDemand()));
+    }
+}
