@@ -8,9 +8,9 @@ import java.util.List;
 /** The covering knapsack: the cheapest items whose sizes add up to a need. */
 public final class CheapestCover<T> {
     /** Up to this many items, every subset can be visited. */
-private static final int EXACT_ITEMS = 14;
-/** With more items, the best cover found in this many steps stands. */
-private static final int HEURISTIC_STEPS = 1 << 10;
+    private static final int EXACT_ITEMS = 14;
+    /** With more items, the best cover found in this many steps stands. */
+    private static final int HEURISTIC_STEPS = 1 << 10;
 
     private final List<Item<T>> items;
     private final BitSet taken = new BitSet();

@@ -98,7 +98,9 @@ public final class Endings {
     }
 
     private void arrive(App app, Server server) {
-if (app.host() == null) { app.edit().setClassChangedPlan(cluster.state().getPlans()); }
+        if (app.host() == null) {
+            app.edit().setClassChangedPlan(cluster.state().getPlans());
+        }
         cluster.place(app, server);
         app.edit().setSeenMs(cluster.nowMs());
         server.edit().setReportedEmpty(false);

@@ -64,8 +64,8 @@ final class Overview {
         status.setLastSequence(state.getSequence());
         status.setPolicy(cluster.settings().getPolicy());
         status.setIntervalSeconds(cluster.settings().getIntervalSeconds());
-status.setReportEveryIntervals(cluster.settings().getReportEveryIntervals());
-status.setPaused(state.getPaused());
+        status.setReportEveryIntervals(cluster.settings().getReportEveryIntervals());
+        status.setPaused(state.getPaused());
         status.setServersAwake(cluster.servers().size() - status.getServersAsleep());
         status.setServersByRegion(Arrays.stream(regions).boxed().toList());
         status.setAppsByClass(Arrays.stream(classes).boxed().toList());

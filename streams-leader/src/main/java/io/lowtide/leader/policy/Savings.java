@@ -33,7 +33,7 @@ public record Savings(double watts, double costJoules) {
                             ? target.profile().getSleepWatts()
                             : target.watts(after.meanMhz() - entry.getValue().meanMhz()));
             if (wouldSleep && target.power() == PowerState.ASLEEP) {
-                joules += target.hardware().curve().fullWatts()
+                joules += target.hardware().curve().idleWatts()
                         * (double) target.profile().getWakeMs()
                         / 1000;
             }

@@ -1,0 +1,21 @@
+package io.lowtide.replay.sim;
+
+import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
+import io.lowtide.event.Defaults;
+import java.util.List;
+
+/** What a replay runs. The interval of the settings is the workload's. */
+public record Scenario(List<ServerProfile> servers, Workload workload, Settings settings) {
+    public Scenario {
+        settings = Defaults.copy(settings);
+        settings.setIntervalSeconds(workload.intervalSeconds());
+    }
+
+    public Scenario with(PolicyName policy) {
+        Settings changed = Defaults.copy(settings);
+        changed.setPolicy(policy);
+        return new Scenario(servers, workload, changed);
+    }
+}

@@ -1,0 +1,31 @@
+package io.lowtide.replay.sim;
+
+import java.util.List;
+
+/**
+ * The cluster at the end of an interval.
+ *
+ * @param watts the mean over the interval
+ * @param regions a digit for each server: its region, or 0 if it is off
+ * @param local requests for more CPU that their server settled alone
+ * @param inCluster those for which it turned to the leader
+ * @param efficiency the paper's ξ
+ */
+public record Snapshot(
+        int interval,
+        double watts,
+        double demandMhz,
+        String regions,
+        List<Integer> appsByClass,
+        int local,
+        int inCluster,
+        double efficiency) {
+    /** The servers that are off, then those in R1 to R5. */
+    public int[] serversByRegion() {
+        int[] counts = new int[6];
+        for (int i = 0; i < regions.length(); i++) {
+            counts[regions.charAt(i) - '0']++;
+        }
+        return counts;
+    }
+}

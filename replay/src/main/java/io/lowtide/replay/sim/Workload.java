@@ -1,0 +1,61 @@
+package io.lowtide.replay.sim;
+
+import io.lowtide.avro.AppTraits;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Demand over time. It can be read any number of times, also at once. */
+public interface Workload {
+    /** In the order of their indexes in a frame. */
+    List<AppSpec> apps();
+
+    int intervalSeconds();
+
+    int intervals();
+
+    /** The time of the first sample since the epoch, or 0 if the trace has no dates. */
+    long startMs();
+
+    /** Gives one frame for each interval. A frame is good until the next is taken. */
+    Supplier<Frame> frames();
+
+    /** An application, as its admission request describes it. */
+    record AppSpec(
+            String id,
+            double sizeMhz,
+            double memoryMib,
+            @Nullable AppTraits traits) {}
+
+    /** The demand of each application in one interval. */
+    final class Frame {
+        private final double[] demandMhz;
+        private final @Nullable String[] servers;
+
+        public Frame(int apps) {
+            demandMhz = new double[apps];
+            servers = new String[apps];
+            Arrays.fill(demandMhz, Double.NaN);
+        }
+
+        public boolean runs(int app) {
+            return !Double.isNaN(demandMhz[app]);
+        }
+
+        public double demandMhz(int app) {
+            return demandMhz[app];
+        }
+
+        /** Where it really ran, if the trace says. */
+        public @Nullable String server(int app) {
+            return servers[app];
+        }
+
+        /** NaN means that the application does not run. */
+        public void set(int app, double mhz, @Nullable String server) {
+            demandMhz[app] = mhz;
+            servers[app] = server;
+        }
+    }
+}

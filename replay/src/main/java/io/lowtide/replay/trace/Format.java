@@ -1,0 +1,49 @@
+package io.lowtide.replay.trace;
+
+import io.lowtide.replay.input.Source;
+import io.lowtide.replay.input.Table;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** The layouts of traces. */
+public enum Format {
+    PLANETLAB,
+    GOOGLE,
+    BITBRAINS,
+    MATERNA,
+    AZURE,
+    PROMETHEUS,
+    CSV,
+    JSONL;
+
+    public String label() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+
+    /** Judges by the start of a file. */
+    static Optional<Format> of(Source source) {
+        String head = source.head(4096).strip();
+        if (head.startsWith("{") || head.matches("(?s)\\[\\s*\\{.*")) {
+            return Optional.of(
+                    Pattern.compile("\"resultType\"|\"metric\"\\s*:\\s*\\{|\"errorType\"")
+                                    .matcher(head)
+                                    .find()
+                            ? PROMETHEUS
+                            : JSONL);
+        }
+        int width = ListReader.width(head);
+        if (width == 1
+                || (width == 2
+                        && !head.lines()
+                                .limit(3)
+                                .anyMatch(line ->
+                                        line.toLowerCase(Locale.ROOT).matches(".*\\b(time\\w*|ts|date\\w*)\\b.*")))) {
+            return Optional.of(width == 1 ? PLANETLAB : GOOGLE);
+        }
+        try (Table table = new Table(source)) {
+            return table.header(row -> Columns.isHeader(row) || AzureReader.isRow(row))
+                    .map(row -> GwaReader.isHeader(row) ? GwaReader.format(row) : AzureReader.isRow(row) ? AZURE : CSV);
+        }
+    }
+}

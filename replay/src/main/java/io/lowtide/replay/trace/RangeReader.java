@@ -1,0 +1,98 @@
+package io.lowtide.replay.trace;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.core.JsonStreamContext;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.replay.input.InputException;
+import io.lowtide.replay.input.Json;
+import io.lowtide.replay.input.Row;
+import io.lowtide.replay.input.Source;
+import io.lowtide.replay.input.Times;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The saved answer to a Prometheus range query. Each series is an application. */
+final class RangeReader {
+    private static final List<String> APP_LABELS =
+            List.of("domain", "vm", "pod", "app", "application", "name", "id", "container");
+    private static final List<String> SERVER_LABELS = List.of("server", "node", "host", "hostname");
+
+    private RangeReader() {}
+
+    static void read(Source source, Samples samples, Times times) {
+        Json.read(source, parser -> {
+            for (JsonToken token = parser.nextToken(); token != null; token = parser.nextToken()) {
+                Row row = new Row(source, parser.currentTokenLocation().getLineNr(), List.of());
+                String key = token == JsonToken.FIELD_NAME ? "" : requireNonNullElse(parser.currentName(), "");
+                if (key.equals("error") && token == JsonToken.VALUE_STRING) {
+                    throw row.error("it holds an error from Prometheus: " + InputException.quote(parser.getText()));
+                }
+                if (key.equals("resultType") && !parser.getText().equals("matrix")) {
+                    throw row.error("it answers an instant query; save the answer of /api/v1/query_range");
+                }
+                JsonStreamContext outer = parser.getParsingContext().getParent();
+                if (token == JsonToken.START_OBJECT && outer != null && outer.inArray()) {
+                    series(parser.readValueAsTree(), row, samples, times);
+                }
+            }
+        });
+    }
+
+    private static void series(JsonNode series, Row row, Samples samples, Times times) {
+        JsonNode labels = series.path("metric");
+        String metric = labels.path("__name__").asText();
+        if (!series.path("values").isArray()) {
+            throw row.error("a series has no values");
+        }
+        if (metric.endsWith("_total")) {
+            throw row.error(InputException.quote(metric)
+                    + " is a counter; query its rate(), and read that with --cpu-unit cores");
+        }
+        Series app = samples.series(name(labels, row.source()), row);
+        String server = first(labels, SERVER_LABELS)
+                .orElse(labels.has("domain") ? labels.path("instance").asText().replaceFirst(":\\d+$", "") : "");
+        CpuUnit unit = CpuUnit.named(metric.replace("_", ""));
+        for (JsonNode point : series.path("values")) {
+            if (!point.isArray() || point.size() != 2) {
+                throw row.error("a value is not a pair of a time and a number");
+            }
+            String text = point.path(1).asText("?");
+            // Prometheus writes an infinity where it divided by zero.
+            samples.addFigure(
+                    app,
+                    times.millis(point.path(0).asText(), false, row),
+                    text.endsWith("Inf") ? "" : text,
+                    unit,
+                    samples.options.numbers(),
+                    server,
+                    row);
+        }
+    }
+
+    private static String name(JsonNode labels, Source source) {
+        if (labels.has("pod")) {
+            return Stream.of("namespace", "pod", "container")
+                    .filter(labels::has)
+                    .map(label -> labels.path(label).asText())
+                    .collect(Collectors.joining("/"));
+        }
+        String all = labels.properties().stream()
+                .filter(label -> !List.of("__name__", "job").contains(label.getKey()))
+                .sorted(Map.Entry.comparingByKey())
+                .map(label -> label.getValue().asText())
+                .collect(Collectors.joining("/"));
+        return first(labels, APP_LABELS).orElse(all.isEmpty() ? Samples.nameOf(source) : all);
+    }
+
+    private static Optional<String> first(JsonNode labels, List<String> names) {
+        return names.stream()
+                .filter(labels::has)
+                .map(name -> labels.path(name).asText())
+                .findFirst();
+    }
+}

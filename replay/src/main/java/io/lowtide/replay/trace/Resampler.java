@@ -1,0 +1,104 @@
+package io.lowtide.replay.trace;
+
+import io.lowtide.replay.sim.Workload;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Puts samples on the grid. Each goes to its nearest interval, several in one interval are averaged, and an interval
+ * without any keeps the value before it. An application runs from its first sample to its last.
+ */
+final class Resampler implements Supplier<Workload.Frame> {
+    private final Grid grid;
+    private final List<Series> series;
+    private final List<Workload.AppSpec> apps;
+    private final List<String> serverNames;
+    private final int[] indexes;
+    private final Iterator<Spool.Sample> samples;
+    private final Workload.Frame frame;
+    private final int[] counts;
+    private final double[] mhz;
+    private final double[] percent;
+    private final int[] servers;
+    private final long[] firstSlots;
+    private final long[] lastSlots;
+    private Spool.@Nullable Sample ahead;
+    private int slot = -1;
+    long moved;
+    long merged;
+    long filled;
+    long appIntervals;
+    double percentSum;
+
+    /** The series and the applications are in the same order. */
+    Resampler(Samples source, Grid grid, List<Series> series, List<Workload.AppSpec> apps) {
+        this.grid = grid;
+        this.series = series;
+        this.apps = apps;
+        serverNames = List.copyOf(source.servers.keySet());
+        samples = source.spool.read();
+        frame = new Workload.Frame(apps.size());
+        indexes = new int[source.series.size()];
+        counts = new int[apps.size()];
+        mhz = new double[apps.size()];
+        percent = new double[apps.size()];
+        servers = new int[apps.size()];
+        firstSlots = series.stream().mapToLong(app -> firstSlot(app, grid)).toArray();
+        lastSlots = series.stream().mapToLong(app -> lastSlot(app, grid)).toArray();
+        for (int app = 0; app < apps.size(); app++) {
+            indexes[series.get(app).number] = app;
+            percent[app] = series.get(app).meanPercent;
+            mhz[app] = percent[app] / 100 * apps.get(app).sizeMhz();
+            servers[app] = -1;
+        }
+        ahead = samples.hasNext() ? samples.next() : null;
+    }
+
+    static long firstSlot(Series app, Grid grid) {
+        return Math.min(
+                app.sampled() ? grid.slot(app.firstMs) : Long.MAX_VALUE,
+                app.createdMs < 0 ? Long.MAX_VALUE : grid.slot(app.createdMs));
+    }
+
+    static long lastSlot(Series app, Grid grid) {
+        return Math.max(
+                app.sampled() ? grid.slot(app.lastMs) : Long.MIN_VALUE,
+                app.createdMs < 0 ? Long.MIN_VALUE : Math.max(grid.slot(app.createdMs), grid.slot(app.deletedMs) - 1));
+    }
+
+    @Override
+    public Workload.Frame get() {
+        slot++;
+        while (ahead != null && grid.slot(ahead.timeMs()) <= slot) {
+            take(ahead);
+            ahead = samples.hasNext() ? samples.next() : null;
+        }
+        for (int app = 0; app < series.size(); app++) {
+            boolean runs = firstSlots[app] <= slot && slot <= lastSlots[app];
+            frame.set(app, runs ? mhz[app] : Double.NaN, servers[app] < 0 ? null : serverNames.get(servers[app]));
+            if (runs) {
+                appIntervals++;
+                percentSum += percent[app];
+                filled += counts[app] == 0 ? 1 : 0;
+            }
+            counts[app] = 0;
+        }
+        return frame;
+    }
+
+    private void take(Spool.Sample sample) {
+        int app = indexes[sample.series()];
+        double size = apps.get(app).sizeMhz();
+        double sampleMhz = Double.isNaN(sample.mhz()) ? sample.percent() / 100 * size : sample.mhz();
+        double samplePercent = Double.isNaN(sample.percent()) ? 100 * sample.mhz() / size : sample.percent();
+        counts[app]++;
+        boolean first = counts[app] == 1;
+        mhz[app] = first ? sampleMhz : mhz[app] + (sampleMhz - mhz[app]) / counts[app];
+        percent[app] = first ? samplePercent : percent[app] + (samplePercent - percent[app]) / counts[app];
+        servers[app] = sample.server() < 0 ? servers[app] : sample.server();
+        moved += grid.on(sample.timeMs()) ? 0 : 1;
+        merged += first ? 0 : 1;
+    }
+}

@@ -1,0 +1,150 @@
+package io.lowtide.replay.trace;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.event.Limits;
+import io.lowtide.replay.input.Numbers;
+import io.lowtide.replay.input.Row;
+import io.lowtide.replay.input.Source;
+import java.math.BigDecimal;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Collects what the readers find. */
+final class Samples {
+    private static final int MOST_APPS = 3_000_000;
+    private static final double MOST_PERCENT = 100_000;
+    /** Above this, a figure without a unit is as likely to be MHz as percent. */
+    private static final double PLAUSIBLE_PERCENT = 150;
+
+    final TraceOptions options;
+    final Consumer<String> notes;
+    final Spool spool;
+    final Map<String, Series> series = new HashMap<>();
+    final Map<String, Integer> servers = new LinkedHashMap<>();
+    long count;
+    long missing;
+    long unsorted;
+    long firstMs = Long.MAX_VALUE;
+    long lastMs = -1;
+
+    @Nullable
+    Row firstRow;
+
+    @Nullable
+    Row lastRow;
+
+    private boolean sawPercentSign;
+    private double largestBare;
+    private @Nullable Row largestBareRow;
+
+    Samples(TraceOptions options, Consumer<String> notes, Spool spool) {
+        this.options = options;
+        this.notes = notes;
+        this.spool = spool;
+    }
+
+    Series series(String name, Row row) {
+        Series known = series.get(name);
+        if (known == null) {
+            known = new Series(
+                    new Row(row.source(), row.line(), List.of(name)).name(0, "the application's name"), series.size());
+            series.put(name, known);
+            if (series.size() > MOST_APPS) {
+                throw row.error("the trace has over " + MOST_APPS + " applications, which is the limit");
+            }
+        }
+        return known;
+    }
+
+    /** Adds a figure in the unit that its % sign, the user or its column gives, in that order. */
+    void addFigure(
+            Series app,
+            long timeMs,
+            String text,
+            @Nullable CpuUnit columnUnit,
+            Numbers numbers,
+            String server,
+            Row row) {
+        CpuUnit unit =
+                text.endsWith("%") ? CpuUnit.PERCENT : options.cpuUnit() == null ? columnUnit : options.cpuUnit();
+        double value = (unit == CpuUnit.MHZ ? numbers : options.numbers()).optional(text, "the CPU figure", row);
+        sawPercentSign |= text.endsWith("%");
+        if (unit == null && value > largestBare) {
+            largestBare = value;
+            largestBareRow = row;
+        }
+        switch (requireNonNullElse(unit, CpuUnit.PERCENT)) {
+            case PERCENT -> add(app, timeMs, value, Double.NaN, server, row);
+            case FRACTION -> add(app, timeMs, 100 * value, Double.NaN, server, row);
+            case CORES -> add(app, timeMs, Double.NaN, value * options.coreMhz(), server, row);
+            case MHZ -> add(app, timeMs, Double.NaN, value, server, row);
+        }
+    }
+
+    /** With neither figure, the sample counts as missing. The server may be empty. */
+    void add(Series app, long timeMs, double percent, double mhz, String server, Row row) {
+        if (Double.isNaN(percent) && Double.isNaN(mhz)) {
+            missing++;
+            return;
+        }
+        if (percent > MOST_PERCENT || mhz > Limits.QUANTITY / MOST_PERCENT) {
+            throw row.error("the CPU figure is too large; if it is not a percentage, give its unit with --cpu-unit");
+        }
+        if (!server.isEmpty() && !servers.containsKey(server)) {
+            servers.put(
+                    new Row(row.source(), row.line(), List.of(server)).name(0, "the server's name"), servers.size());
+            if (servers.size() > Limits.SERVERS_PER_CLUSTER) {
+                throw row.error("the trace names over " + Limits.SERVERS_PER_CLUSTER + " servers, which is the limit");
+            }
+        }
+        count++;
+        unsorted += timeMs < app.previousMs ? 1 : 0;
+        app.previousMs = timeMs;
+        app.firstMs = Math.min(app.firstMs, timeMs);
+        app.lastMs = Math.max(app.lastMs, timeMs);
+        app.relative |= Double.isNaN(mhz);
+        app.peakMhz = mhz > app.peakMhz ? mhz : app.peakMhz;
+        span(timeMs, row);
+        spool.add(new Spool.Sample(timeMs, app.number, servers.getOrDefault(server, -1), percent, mhz));
+    }
+
+    void span(long timeMs, Row row) {
+        if (timeMs < firstMs) {
+            firstMs = timeMs;
+            firstRow = row;
+        }
+        if (timeMs > lastMs) {
+            lastMs = timeMs;
+            lastRow = row;
+        }
+    }
+
+    /** Figures without a unit are taken for percent, unless they could as well be something else. */
+    void settleUnit() {
+        if (largestBareRow == null || sawPercentSign) {
+            return;
+        }
+        String largest = "the CPU figures have no unit, and the largest is "
+                + BigDecimal.valueOf(largestBare).stripTrailingZeros().toPlainString();
+        if (largestBare <= 1) {
+            throw largestBareRow.error(
+                    largest
+                            + ", so they may be fractions, percent or cores; say which with --cpu-unit fraction, percent or cores");
+        }
+        if (largestBare > PLAUSIBLE_PERCENT) {
+            throw largestBareRow.error(
+                    largest + ", so they may be MHz or percent; say which with --cpu-unit mhz or --cpu-unit percent");
+        }
+        notes.accept("Assumed that the CPU figures are percent of each application's size (--cpu-unit).");
+    }
+
+    /** An application's name from its file's. */
+    static String nameOf(Source source) {
+        return source.name().replaceFirst("(?i)(?<=.)\\.(csv|tsv|txt|jsonl|json)$", "");
+    }
+}

@@ -1,0 +1,28 @@
+package io.lowtide.replay.trace;
+
+/** What is known of one application of a trace, apart from its samples. */
+final class Series {
+    final String name;
+    final int number;
+    double sizeMhz;
+    double memoryMib;
+    double peakMhz;
+    boolean relative;
+    long firstMs = Long.MAX_VALUE;
+    long lastMs = -1;
+    long previousMs = -1;
+    /** From a table of lifetimes, if the trace has one. */
+    long createdMs = -1;
+
+    long deletedMs = -1;
+    double meanPercent = Double.NaN;
+
+    Series(String name, int number) {
+        this.name = name;
+        this.number = number;
+    }
+
+    boolean sampled() {
+        return lastMs >= 0;
+    }
+}

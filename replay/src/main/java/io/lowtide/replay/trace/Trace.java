@@ -1,0 +1,207 @@
+package io.lowtide.replay.trace;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.lowtide.avro.AppLoad;
+import io.lowtide.leader.state.Words;
+import io.lowtide.replay.input.InputException;
+import io.lowtide.replay.input.Row;
+import io.lowtide.replay.input.Source;
+import io.lowtide.replay.sim.Figures;
+import io.lowtide.replay.sim.Workload;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+
+/** A trace that has been read. Its samples may lie in a temporary file, which closing removes. */
+public final class Trace implements AutoCloseable {
+    /** The samples kept in memory at once. */
+    static final int RUN_LENGTH = 500_000;
+
+    private static final double ASSUMED_MEMORY_MIB = 1024;
+
+    private final Format format;
+    private final Samples samples;
+    private final Grid grid;
+    private final List<Series> series;
+
+    Trace(Format format, Samples samples, String place) {
+        this.format = format;
+        this.samples = samples;
+        samples.settleUnit();
+        samples.spool.seal();
+        List<Series> all = samples.series.values().stream()
+                .sorted(Comparator.comparing(app -> app.name))
+                .toList();
+        if (samples.count == 0) {
+            Row whole = new Row(Source.of(Path.of(place)), 1, List.of());
+            all.stream().filter(app -> app.createdMs >= 0).forEach(app -> {
+                samples.span(app.createdMs, whole);
+                samples.span(Math.max(app.createdMs, app.deletedMs - 300_000), whole);
+            });
+        }
+        if (samples.lastMs < 0) {
+            throw new InputException(place, "it holds no samples");
+        }
+        grid = Grid.of(samples);
+        series = all.stream()
+                .filter(app -> Resampler.firstSlot(app, grid) < grid.intervals() && Resampler.lastSlot(app, grid) >= 0)
+                .toList();
+        note(all.size() - series.size(), "Left out %s without any sample or life in the trace's span.");
+        note(
+                series.stream().filter(app -> !app.sampled()).count(),
+                "Used the lifetime's mean CPU for %s without readings.");
+    }
+
+    private void note(long apps, String pattern) {
+        if (apps > 0) {
+            samples.notes.accept(pattern.replace("%s", Words.count((int) apps, "application")));
+        }
+    }
+
+    /** The servers that the trace names, in the order of their names. */
+    public List<String> serverNames() {
+        return samples.servers.keySet().stream().sorted().toList();
+    }
+
+    /** The demand, with sizes from an inventory where it has them, else from the trace, else assumed. */
+    public Workload workload(List<AppLoad> inventory) {
+        Map<String, AppLoad> listed = new HashMap<>();
+        inventory.forEach(app ->
+                listed.put(app.getAppId().replaceFirst("(?i)(?<=.)(\\.(csv|tsv|txt|jsonl|json))?(\\.gz)?$", ""), app));
+        inventory.forEach(app -> listed.put(app.getAppId(), app));
+        List<Workload.AppSpec> apps = new ArrayList<>();
+        Set<String> ids = new HashSet<>();
+        double coreMhz = samples.options.coreMhz();
+        int[] assumed = new int[4];
+        for (Series app : series) {
+            AppLoad given = listed.get(app.name);
+            double size = given != null && given.getSizeMhz() > 0 ? given.getSizeMhz() : app.sizeMhz;
+            double memory = given != null && given.getMemoryMib() > 0 ? given.getMemoryMib() : app.memoryMib;
+            boolean memoryKnown = memory > 0 || given != null;
+            assumed[app.relative ? 0 : 1] += size >= 1e-3 ? 0 : 1;
+            assumed[2] += memoryKnown ? 0 : 1;
+            assumed[3] += given == null ? 0 : 1;
+            String id = given == null
+                            || (!given.getAppId().equals(app.name) && samples.series.containsKey(given.getAppId()))
+                    ? app.name
+                    : given.getAppId();
+            ids.add(id);
+            apps.add(new Workload.AppSpec(
+                    id,
+                    size >= 1e-3 ? size : Math.max(1, Math.ceil(app.peakMhz / coreMhz)) * coreMhz,
+                    memoryKnown ? memory : ASSUMED_MEMORY_MIB,
+                    given == null ? null : given.getTraits()));
+        }
+        note(assumed[0], "Assumed one core of " + Words.mhz(coreMhz) + " for %s (--apps, --core-mhz).");
+        note(
+                assumed[1],
+                "Sized %s at the peak, rounded up to cores of " + Words.mhz(coreMhz) + " (--apps, --core-mhz).");
+        note(assumed[2], "Assumed " + Words.mib(ASSUMED_MEMORY_MIB) + " of memory for %s (--apps).");
+        note(
+                format == Format.GOOGLE ? series.size() - assumed[3] : 0,
+                "Took the peak memory percent of 4096 MiB for %s (--apps).");
+        note(
+                inventory.stream().filter(app -> !ids.contains(app.getAppId())).count(),
+                "The inventory lists %s that the trace lacks.");
+        return new Resampled(List.copyOf(apps));
+    }
+
+    /** What was understood of the trace. It holds nothing that depends on how or where the trace was saved. */
+    public ObjectNode describe(Workload workload) {
+        Resampler frames = new Resampler(samples, grid, series, workload.apps());
+        double demandSum = 0;
+        double peak = 0;
+        for (int interval = 0; interval < grid.intervals(); interval++) {
+            Workload.Frame frame = frames.get();
+            double demand = IntStream.range(0, series.size())
+                    .filter(frame::runs)
+                    .mapToDouble(frame::demandMhz)
+                    .sum();
+            demandSum += demand;
+            peak = Math.max(peak, demand);
+        }
+        ObjectNode json = JsonNodeFactory.instance
+                .objectNode()
+                .put("format", format.label())
+                .put("apps", series.size())
+                .put("interval_s", grid.intervalSeconds())
+                .put("duration_s", (long) grid.intervals() * grid.intervalSeconds())
+                .put("mean_cpu_percent", Figures.round(frames.percentSum / (double) frames.appIntervals, 4))
+                .put("mean_demand_mhz", Figures.round(demandSum / grid.intervals(), 1))
+                .put("peak_demand_mhz", Figures.round(peak, 1))
+                .put(
+                        "memory_mib",
+                        Math.round(workload.apps().stream()
+                                .mapToDouble(Workload.AppSpec::memoryMib)
+                                .sum()))
+                .put("servers", samples.servers.size())
+                .put("samples", samples.count)
+                .put(
+                        "arrivals",
+                        series.stream()
+                                .filter(app -> Resampler.firstSlot(app, grid) > 0)
+                                .count())
+                .put(
+                        "departures",
+                        series.stream()
+                                .filter(app -> Resampler.lastSlot(app, grid) < grid.intervals() - 1)
+                                .count());
+        json.putObject("adjusted")
+                .put("moved_to_interval", frames.moved)
+                .put("averaged", frames.merged)
+                .put("gaps_filled", frames.filled);
+        if (frames.moved + frames.merged + frames.filled + samples.unsorted + samples.missing > 0) {
+            samples.notes.accept(
+                    "Of " + samples.count + " samples, " + frames.moved + " were moved to the nearest interval, "
+                            + frames.merged + " averaged with another and " + samples.unsorted + " out of order; "
+                            + samples.missing + " cells had no value, and " + frames.filled + " gaps were filled.");
+        }
+        return json;
+    }
+
+    @Override
+    public void close() {
+        samples.spool.close();
+    }
+
+    private final class Resampled implements Workload {
+        private final List<AppSpec> apps;
+
+        Resampled(List<AppSpec> apps) {
+            this.apps = apps;
+        }
+
+        @Override
+        public List<AppSpec> apps() {
+            return apps;
+        }
+
+        @Override
+        public int intervalSeconds() {
+            return grid.intervalSeconds();
+        }
+
+        @Override
+        public int intervals() {
+            return grid.intervals();
+        }
+
+        @Override
+        public long startMs() {
+            return grid.startMs();
+        }
+
+        @Override
+        public Supplier<Frame> frames() {
+            return new Resampler(samples, grid, series, apps);
+        }
+    }
+}

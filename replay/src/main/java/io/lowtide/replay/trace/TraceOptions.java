@@ -1,0 +1,20 @@
+package io.lowtide.replay.trace;
+
+import io.lowtide.replay.input.Numbers;
+import io.lowtide.replay.input.Times;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import org.jspecify.annotations.Nullable;
+
+/** What a user may say of a trace. Null leaves a matter to be worked out. */
+public record TraceOptions(
+        @Nullable Format format,
+        @Nullable CpuUnit cpuUnit,
+        Times.@Nullable Order dateOrder,
+        ZoneId zone,
+        Numbers numbers,
+        @Nullable Integer intervalSeconds,
+        double coreMhz) {
+    public static final TraceOptions DEFAULT =
+            new TraceOptions(null, null, null, ZoneOffset.UTC, Numbers.EITHER, null, 2500);
+}
