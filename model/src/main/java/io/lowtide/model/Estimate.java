@@ -5,10 +5,10 @@ import java.nio.ByteBuffer;
 /** The level, trend and spread of one application's demand. */
 public final class Estimate {
     static final int BYTES = 16;
-    private static final double FAST_SECONDS = Double.parseDouble(System.getProperty("fast", "900"));
-    private static final double SLOW_SECONDS = Double.parseDouble(System.getProperty("slow", "10800"));
-    private static final double SPREAD_SECONDS = Double.parseDouble(System.getProperty("spread", "10800"));
-    private static final double BLEND = Double.parseDouble(System.getProperty("blend", "0.5"));
+    private static final double FAST_SECONDS = 1800;
+    private static final double SLOW_SECONDS = 7200;
+    private static final double SPREAD_SECONDS = 10800;
+    private static final double BLEND = 0.7;
 
     private int samples;
     private float fastMhz;

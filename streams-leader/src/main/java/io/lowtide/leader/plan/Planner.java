@@ -33,6 +33,7 @@ public final class Planner {
                 Power power = new Power(cluster, dispatch);
                 power.wakeSpares();
                 new Consolidation(cluster, managing, dispatch, endings).all();
+                Exchanges.queue(cluster, managing, dispatch);
                 power.sleepVacant(server -> true);
                 new Frequency(cluster, policy, dispatch).stepDown(managing);
             });

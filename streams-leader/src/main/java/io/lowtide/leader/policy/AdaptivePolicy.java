@@ -4,6 +4,7 @@ import io.lowtide.avro.Settings;
 import io.lowtide.leader.placement.Bundle;
 import io.lowtide.leader.placement.Fit;
 import io.lowtide.leader.placement.Pool;
+import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
@@ -15,13 +16,15 @@ import java.util.Optional;
 /** Sizes each server's headroom for the pooled risk of its applications: their mean, plus some standard deviations. */
 final class AdaptivePolicy implements Policy, Policy.Managing {
     /** Applications move together by this share of their demand, which pooling does not shrink. */
-    private static final double COMMON_SPREAD = Double.parseDouble(System.getProperty("common", "0.02"));
+    private static final double COMMON_SPREAD = 0.02;
     /** A server is relieved only when it has lost this much of its headroom, so that noise moves nothing. */
-    private static final double RELIEF_GAP_SIGMAS = Double.parseDouble(System.getProperty("gap", "0.9"));
+    private static final double RELIEF_GAP_SIGMAS = 0.6;
     /** How much a snug fit counts beside keeping bursty applications together. */
-    private static final double SNUGNESS = Double.parseDouble(System.getProperty("snug", "0.3"));
+    private static final double SNUGNESS = 0.3;
     /** A server is left alone when more than this share of it is needed. */
-    private static final double WELL_USED = Double.parseDouble(System.getProperty("used", "0.95"));
+    private static final double WELL_USED = 0.86;
+    /** An exchange must repay its moves this many times over, since a burst that it counts on may not come again. */
+    private static final double EXCHANGE_MARGIN = 3;
     /** A move disturbs its application, even if it has little memory to copy. */
     private static final double LEAST_MOVE_SECONDS = 10;
 
@@ -47,7 +50,7 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
                 Server::capacityMhz);
     }
 
-    private static double spread(double meanMhz, double variance) {
+    static double spread(double meanMhz, double variance) {
         return Math.sqrt(variance + COMMON_SPREAD * COMMON_SPREAD * meanMhz * meanMhz);
     }
 
@@ -178,6 +181,24 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
                 : Optional.of("emptying it would save " + Words.watts(savings.watts())
                         + ", which does not repay the moves' " + Math.round(savings.costJoules() / 3600) + " Wh within "
                         + settings.getPaybackSeconds() + " s (paybackSeconds)");
+    }
+
+    @Override
+    public List<Exchange> exchanges(List<Server> servers) {
+        double moveSeconds = servers.stream()
+                .flatMap(server -> server.apps().stream())
+                .mapToDouble(App::migrationSeconds)
+                .average()
+                .orElse(0);
+        double mhzPerWatt = servers.stream()
+                .mapToDouble(server -> server.hardware().fullLoadMhzPerWatt())
+                .average()
+                .orElse(0);
+        double repaying = Math.max(LEAST_MOVE_SECONDS, moveSeconds)
+                * Math.max(1, settings.getMigrationWatts())
+                / settings.getPaybackSeconds()
+                * mhzPerWatt;
+        return new Regrouping(sigmas, EXCHANGE_MARGIN * repaying).among(servers);
     }
 
     @Override

@@ -12,11 +12,14 @@ import io.lowtide.model.Normal;
  */
 public final class Headroom {
     /** Aims a little under the dial, so that chance does not carry the result over it. */
-    private static final double AIM = Double.parseDouble(System.getProperty("aim", "0.85"));
+    private static final double AIM = 0.88;
     /** Standard deviations added for an hour at twice the aim. */
-    private static final double GAIN_PER_HOUR = Double.parseDouble(System.getProperty("gain", "0.2"));
+    private static final double GAIN_PER_HOUR = 0.2;
 
-    private static final double LEAST_SHIFT = Double.parseDouble(System.getProperty("least", "-1.2"));
+    private static final double LEAST_SHIFT = -1.2;
+    /** Overload that ran ahead of the budget is made up for over this time. */
+    private static final double REPAYING_SECONDS = 21600;
+
     private static final double MOST_SHIFT = 3;
     /** A smaller cluster sees few overloads, so each one says less. */
     private static final double TELLING_SERVERS = 20;
@@ -55,7 +58,9 @@ public final class Headroom {
         if (cluster.settings().getPolicy() == PolicyName.ADAPTIVE && !state.getPaused()) {
             double aim = AIM * cluster.settings().getOverloadPercent() / 100;
             double usual = Math.max(TELLING_SERVERS, awake);
-            double excess = (overloaded - aim * awake) / (aim * usual);
+            double debt = (state.getOverloadedSeconds() - aim * state.getAwakeSeconds()) / REPAYING_SECONDS;
+            double allowed = aim * awake - Math.max(-0.25 * aim * awake, Math.min(0.75 * aim * awake, debt));
+            double excess = (overloaded - allowed) / (aim * usual);
             state.setHeadroomShift(Math.max(
                     LEAST_SHIFT,
                     Math.min(MOST_SHIFT, state.getHeadroomShift() + GAIN_PER_HOUR * excess * elapsedSeconds / 3600)));

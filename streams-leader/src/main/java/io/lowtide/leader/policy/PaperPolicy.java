@@ -183,6 +183,11 @@ final class PaperPolicy implements Policy, Policy.Managing {
     }
 
     @Override
+    public List<Exchange> exchanges(List<Server> servers) {
+        return List.of();
+    }
+
+    @Override
     public boolean maySlow(Server server) {
         return server.hardware()
                                 .region(server.held().projectedMhz(settings.getIntervalSeconds()), server.speed())

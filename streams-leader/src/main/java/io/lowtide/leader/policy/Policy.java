@@ -51,6 +51,9 @@ public sealed interface Policy permits AdaptivePolicy, PaperPolicy, NonePolicy {
         /** Why an evacuation that is possible is not worth its moves, if it is not. */
         Optional<String> objection(Server source, Savings savings);
 
+        /** Moves between servers in use that would make room for later evacuations, best first. */
+        List<Exchange> exchanges(List<Server> servers);
+
         /** Whether the server has had its chance to be emptied, so that it may slow down instead. */
         boolean maySlow(Server server);
     }

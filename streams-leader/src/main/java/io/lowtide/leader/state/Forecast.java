@@ -8,13 +8,13 @@ import io.lowtide.model.Estimate;
 /** Turns an application's history into a {@link Load}, leaning on the cluster's experience while that is short. */
 public final class Forecast {
     /** What is assumed of an application in a cluster that has measured none, as shares of its size. */
-    private static final double FIRST_LEVEL = Double.parseDouble(System.getProperty("level", "0.25"));
+    private static final double FIRST_LEVEL = 0.2;
 
-    private static final double FIRST_SPREAD = Double.parseDouble(System.getProperty("fspread", "0.25"));
+    private static final double FIRST_SPREAD = 0.25;
     /** The cluster's typical variance counts as this many samples. */
-    private static final double PRIOR_SAMPLES = Double.parseDouble(System.getProperty("prior", "3"));
+    private static final double PRIOR_SAMPLES = 3;
     /** A calm past never outweighs the prior by more than this, since calm applications burst too. */
-    private static final double TRUSTED_SAMPLES = Double.parseDouble(System.getProperty("trusted", "36"));
+    private static final double TRUSTED_SAMPLES = 36;
 
     private Forecast() {}
 

@@ -1,0 +1,95 @@
+package io.lowtide.leader.status;
+
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.ServerStatus;
+import io.lowtide.avro.ServerStatusPage;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The recent past of one cluster, in bounded memory. Thread-safe. */
+public final class ClusterView {
+    private static final int DECISIONS_KEPT = 500;
+    private static final int POINTS_KEPT = 720;
+
+    private final NavigableMap<Long, Decision> decisions = new TreeMap<>();
+    private final List<ServerStatus> gathering = new ArrayList<>();
+    private List<ServerStatus> servers = List.of();
+    private List<ClusterStatus> history = new ArrayList<>();
+    private long spacingMs = 1000;
+    private int nextPage;
+    private @Nullable ClusterStatus status;
+
+    /** Takes any record of the status, servers or decision topics. */
+    public synchronized void take(Object value) {
+        if (value instanceof ClusterStatus next) {
+            status = next;
+            remember(next);
+        } else if (value instanceof Decision decision) {
+            decisions.put(decision.getSequence(), decision);
+            if (decisions.size() > DECISIONS_KEPT) {
+                decisions.pollFirstEntry();
+            }
+        } else if (value instanceof ServerStatusPage page && (page.getPage() == 0 || page.getPage() == nextPage)) {
+            if (page.getPage() == 0) {
+                gathering.clear();
+            }
+            gathering.addAll(page.getServers());
+            nextPage = page.getPage() + 1;
+            servers = nextPage == page.getPages() ? List.copyOf(gathering) : servers;
+        }
+    }
+
+    /** Keeps a day, ever more thinly. */
+    private void remember(ClusterStatus next) {
+        if (history.isEmpty()
+                || next.getTimeMs() - history.get(history.size() - 1).getTimeMs() >= spacingMs) {
+            history.add(next);
+        }
+        history.removeIf(
+                old -> next.getTimeMs() - old.getTimeMs() > Duration.ofDays(1).toMillis());
+        if (history.size() > POINTS_KEPT) {
+            List<ClusterStatus> dense = history;
+            history = IntStream.range(0, dense.size() / 2)
+                    .mapToObj(index -> dense.get(2 * index))
+                    .collect(Collectors.toCollection(ArrayList::new));
+            spacingMs = (next.getTimeMs() - dense.get(0).getTimeMs()) / (POINTS_KEPT / 2);
+        }
+    }
+
+    public synchronized Optional<ClusterStatus> status() {
+        return Optional.ofNullable(status);
+    }
+
+    /** As of the last plan whose pages have all come. */
+    public synchronized List<ServerStatus> servers() {
+        return status != null && status.getServersAwake() + status.getServersAsleep() == 0 ? List.of() : servers;
+    }
+
+    /** Newest first. */
+    synchronized List<Decision> decisions() {
+        return List.copyOf(decisions.descendingMap().values());
+    }
+
+    synchronized List<Map<String, Number>> history() {
+        return history.stream()
+                .map(point -> Map.<String, Number>of(
+                        "timeMs",
+                        point.getTimeMs(),
+                        "watts",
+                        point.getWatts(),
+                        "allAwakeWatts",
+                        point.getAllAwakeWatts(),
+                        "serversAwake",
+                        point.getServersAwake()))
+                .toList();
+    }
+}

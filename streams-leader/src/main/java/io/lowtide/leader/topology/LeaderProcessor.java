@@ -1,0 +1,186 @@
+package io.lowtide.leader.topology;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.DeadLetter;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.Tick;
+import io.lowtide.client.Connection;
+import io.lowtide.client.Topics;
+import io.lowtide.event.InvalidEventException;
+import io.lowtide.leader.core.Leader;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.apache.kafka.streams.KeyValue;
+import org.apache.kafka.streams.processor.PunctuationType;
+import org.apache.kafka.streams.processor.api.Processor;
+import org.apache.kafka.streams.processor.api.ProcessorContext;
+import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
+import org.apache.kafka.streams.state.KeyValueIterator;
+import org.apache.kafka.streams.state.KeyValueStore;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Leads the clusters of one partition, on its stream thread.
+ *
+ * <p>The store is what lasts. The leaders on the heap are rebuilt from it, and write each change through to it.
+ */
+final class LeaderProcessor implements Processor<String, byte[], String, byte[]> {
+    private static final Logger LOG = LoggerFactory.getLogger(LeaderProcessor.class);
+    /** Parts a store key into the cluster's id and the entry's key. No id holds a control character. */
+    private static final char SEPARATOR = '\n';
+
+    private static final long TICK_MS = 5000;
+    private static final int DEAD_LETTER_BYTES = 64 << 10;
+
+    private final Wire wire;
+    private final Topics topics;
+    private final int partitions;
+    private final StateCodec codec = new StateCodec();
+    private final Map<String, Leader> leaders = new HashMap<>();
+    private final Map<String, Long> tickedMs = new HashMap<>();
+    private @Nullable ProcessorContext<String, byte[]> context;
+    private @Nullable KeyValueStore<String, byte[]> store;
+
+    LeaderProcessor(Wire wire, Topics topics, int partitions) {
+        this.wire = wire;
+        this.topics = topics;
+        this.partitions = partitions;
+    }
+
+    @Override
+    public void init(ProcessorContext<String, byte[]> taskContext) {
+        context = taskContext;
+        store = taskContext.getStateStore(LeaderTopology.STORE);
+        leaders.clear();
+        tickedMs.clear();
+        restore(store().all());
+        taskContext.schedule(Duration.ofMillis(200), PunctuationType.WALL_CLOCK_TIME, this::appendTicks);
+    }
+
+    private void restore(KeyValueIterator<String, byte[]> stored) {
+        Map<String, Map<String, SpecificRecord>> clusters = new HashMap<>();
+        try (stored) {
+            while (stored.hasNext()) {
+                KeyValue<String, byte[]> entry = stored.next();
+                int split = entry.key.indexOf(SEPARATOR);
+                clusters.computeIfAbsent(entry.key.substring(0, split), unused -> new LinkedHashMap<>())
+                        .put(entry.key.substring(split + 1), codec.decode(entry.value));
+            }
+        }
+        clusters.forEach((clusterId, entries) -> leaders.put(clusterId, Leader.restore(clusterId, entries)));
+    }
+
+    /** Decides nothing: a tick takes effect when it comes back through the log. */
+    private void appendTicks(long nowMs) {
+        leaders.forEach((clusterId, leader) -> leader.intervalMs().ifPresent(intervalMs -> {
+            long periodMs = Math.min(TICK_MS, intervalMs);
+            if (!Topics.isReplay(clusterId) && nowMs / periodMs != tickedMs.getOrDefault(clusterId, 0L) / periodMs) {
+                tickedMs.put(clusterId, nowMs);
+                send(topics.events(), clusterId, new ClusterEvent(clusterId, nowMs, new Tick(true)));
+            }
+        }));
+    }
+
+    @Override
+    public void process(Record<String, byte[]> input) {
+        ClusterEvent event;
+        try {
+            event = wire.event(input.key(), input.value(), input.timestamp());
+            checkPartition(event.getClusterId());
+        } catch (InvalidEventException e) {
+            deadLetter(input, String.valueOf(e.getMessage()));
+            return;
+        }
+        String clusterId = event.getClusterId();
+        Leader leader = Objects.requireNonNullElseGet(leaders.get(clusterId), () -> new Leader(clusterId));
+        List<Map.Entry<String, SpecificRecord>> outputs;
+        try {
+            outputs = outputs(leader, leader.handle(event));
+        } catch (InvalidEventException e) {
+            deadLetter(input, String.valueOf(e.getMessage()));
+            return;
+        } catch (RuntimeException e) {
+            // Nothing of this event has been stored or sent, so the cluster goes on from its store.
+            LOG.error("Cluster {} could not handle an event", clusterId, e);
+            leaders.remove(clusterId);
+            restore(store().prefixScan(clusterId + SEPARATOR, new StringSerializer()));
+            deadLetter(input, "the leader failed on this event, which is a fault in Lowtide: " + e);
+            return;
+        }
+        leaders.put(clusterId, leader);
+        leader.save(
+                (key, value) -> store().put(clusterId + SEPARATOR + key, value == null ? null : codec.encode(value)));
+        outputs.forEach(output -> send(output.getKey(), clusterId, output.getValue()));
+        if (event.getBody() instanceof OperatorCommand) {
+            tickedMs.remove(clusterId);
+        }
+    }
+
+    private void checkPartition(String clusterId) {
+        int actual = context().taskId().partition();
+        int home = Connection.partitionOf(clusterId, partitions);
+        if (actual != home) {
+            throw new InvalidEventException("this cluster's events belong on partition " + home + ", not " + actual
+                    + "; a librdkafka client needs partitioner=murmur2_random");
+        }
+    }
+
+    /** The status goes last, since it tells a reader that the tick's other records exist. */
+    private List<Map.Entry<String, SpecificRecord>> outputs(Leader leader, Leader.Result result) {
+        List<Map.Entry<String, SpecificRecord>> outputs = new ArrayList<>();
+        result.decisions().forEach(decision -> outputs.add(Map.entry(topics.of(decision.getKind()), decision)));
+        if (result.planned()) {
+            leader.serverPages().forEach(page -> outputs.add(Map.entry(topics.servers(), page)));
+            leader.classChanges().forEach(changes -> outputs.add(Map.entry(topics.appClasses(), changes)));
+        }
+        if (result.status() != null) {
+            outputs.add(Map.entry(topics.status(), result.status()));
+        }
+        return outputs;
+    }
+
+    private void deadLetter(Record<String, byte[]> input, String cause) {
+        RecordMetadata place = context().recordMetadata().orElseThrow();
+        String key = input.key() == null ? null : cut(input.key());
+        byte[] value = requireNonNullElse(input.value(), new byte[0]);
+        send(
+                topics.deadLetters(),
+                key,
+                new DeadLetter(
+                        key,
+                        place.partition(),
+                        place.offset(),
+                        cut(cause),
+                        ByteBuffer.wrap(value, 0, Math.min(value.length, DEAD_LETTER_BYTES))));
+    }
+
+    private static String cut(String text) {
+        return text.substring(0, Math.min(text.length(), 1000));
+    }
+
+    private void send(String topic, @Nullable String key, SpecificRecord value) {
+        context().forward(new Record<>(key, wire.bytes(topic, value), context().currentSystemTimeMs()), topic);
+    }
+
+    private ProcessorContext<String, byte[]> context() {
+        return requireNonNull(context);
+    }
+
+    private KeyValueStore<String, byte[]> store() {
+        return requireNonNull(store);
+    }
+}

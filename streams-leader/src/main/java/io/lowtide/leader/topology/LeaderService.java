@@ -1,0 +1,150 @@
+package io.lowtide.leader.topology;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.client.Connection;
+import io.lowtide.client.TopicSetup;
+import io.lowtide.client.Topics;
+import io.lowtide.event.Limits;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Map;
+import java.util.Properties;
+import java.util.concurrent.CompletableFuture;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.streams.CloseOptions;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running leader. Several with the same topics share the partitions, and stand by for one another. */
+public final class LeaderService implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(LeaderService.class);
+    /** A thread that fails is replaced, but this many failures in a minute will not pass by themselves. */
+    private static final int MOST_FAILURES = 10;
+
+    private final Wire wire;
+    private final KafkaStreams streams;
+    private final Path folder;
+    private final Deque<Long> failuresNanos = new ArrayDeque<>();
+    private final CompletableFuture<Boolean> running = new CompletableFuture<>();
+    private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+    private volatile boolean closing;
+
+    /** Creates missing topics with this many partitions. The connection's settings override the defaults here. */
+    public LeaderService(Connection connection, int partitions, Map<String, ?> defaults) {
+        this(connection, partitions, defaults, LeaderTopology::build);
+    }
+
+    /** Builds a topology over Lowtide's topics. */
+    public interface Layout {
+        Topology build(Wire wire, Topics topics, int partitions);
+    }
+
+    /** Runs another topology with the leader's own settings, to compare the two. */
+    public LeaderService(Connection connection, int partitions, Map<String, ?> defaults, Layout layout) {
+        int actual = TopicSetup.ensure(connection, partitions);
+        wire = new Wire(connection);
+        wire.register();
+        try {
+            folder = Files.createTempDirectory("lowtide-leader");
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        streams = new KafkaStreams(layout.build(wire, connection.topics(), actual), settings(connection, defaults));
+        streams.setUncaughtExceptionHandler(this::failed);
+        streams.setStateListener((now, before) -> {
+            if (now == KafkaStreams.State.RUNNING) {
+                running.complete(true);
+            }
+            if (now.hasCompletedShutdown()) {
+                ended.complete(true);
+            }
+        });
+        streams.start();
+    }
+
+    public static String applicationId(Topics topics) {
+        return topics.prefix() + "-leader";
+    }
+
+    private Properties settings(Connection connection, Map<String, ?> defaults) {
+        Properties settings = new Properties();
+        settings.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, 1);
+        settings.put(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 100);
+        settings.put(StreamsConfig.POLL_MS_CONFIG, 20);
+        settings.put(StreamsConfig.ENABLE_METRICS_PUSH_CONFIG, false);
+        // Together these let another leader resume within seconds of a crash, against 45 with Kafka's defaults.
+        settings.put(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, 6000);
+        settings.put(ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG, 500);
+        settings.put(ProducerConfig.TRANSACTION_TIMEOUT_CONFIG, 6000);
+        settings.put(ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Limits.STATE_BYTES);
+        settings.put(ProducerConfig.BATCH_SIZE_CONFIG, 262_144);
+        settings.putAll(defaults);
+        settings.putAll(connection.clientSettings());
+        settings.remove(ConsumerConfig.GROUP_ID_CONFIG);
+        settings.put(StreamsConfig.APPLICATION_ID_CONFIG, applicationId(connection.topics()));
+        settings.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
+        settings.put(StreamsConfig.STATE_DIR_CONFIG, folder.toString());
+        return settings;
+    }
+
+    private synchronized StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse failed(Throwable failure) {
+        long now = System.nanoTime();
+        failuresNanos.add(now);
+        failuresNanos.removeIf(then -> now - then > Duration.ofMinutes(1).toNanos());
+        if (closing || failure instanceof Error || failuresNanos.size() >= MOST_FAILURES) {
+            if (!closing) {
+                running.completeExceptionally(failure);
+                ended.completeExceptionally(failure);
+            }
+            return StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+        }
+        LOG.warn(
+                "A stream thread failed, and is replaced: {}",
+                String.valueOf(requireNonNullElse(failure.getCause(), failure)));
+        return StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse.REPLACE_THREAD;
+    }
+
+    /** Waits until it has its partitions and their state. */
+    public LeaderService awaitRunning() {
+        running.join();
+        return this;
+    }
+
+    /** Waits until it is closed, or throws what made it give up. */
+    public void awaitEnd() {
+        ended.join();
+    }
+
+    public boolean alive() {
+        return !ended.isDone();
+    }
+
+    public boolean ready() {
+        return streams.state() == KafkaStreams.State.RUNNING && !wire.paused();
+    }
+
+    @Override
+    public void close() {
+        closing = true;
+        wire.close();
+        streams.close(CloseOptions.timeout(Duration.ofSeconds(10))
+                .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
+        ended.complete(true);
+        try {
+            org.apache.kafka.common.utils.Utils.delete(folder.toFile());
+        } catch (IOException e) {
+            LOG.warn("Could not remove {}: {}", folder, e.getMessage());
+        }
+    }
+}
