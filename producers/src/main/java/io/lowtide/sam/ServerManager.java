@@ -194,11 +194,15 @@ public final class ServerManager {
                             decision.getCpuMhz(),
                             decision.getPeakGrowthMhzPerSecond()));
         } else if (done && decision.getKind() == DecisionKind.SET_FREQUENCY) {
-            frequencyMhz = requireNonNull(decision.getFrequencyMhz());
+            setFrequency(requireNonNull(decision.getFrequencyMhz()));
         }
         if (done && decision.getKind() == DecisionKind.WAKE) {
             cyclesUntilReport = 0;
         }
+    }
+
+    public void setFrequency(int stepMhz) {
+        frequencyMhz = stepMhz;
     }
 
     /** Notes that an application has moved away or stopped. */

@@ -2,6 +2,7 @@ package io.lowtide.serde;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.lowtide.event.Limits;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.apache.avro.io.BinaryDecoder;
@@ -11,8 +12,8 @@ import org.apache.avro.util.Utf8;
 import org.jspecify.annotations.Nullable;
 
 /** Refuses any length that the remaining bytes cannot hold, before Avro allocates room for it. */
-final class BoundedDecoder extends Decoder {
-    private final BinaryDecoder in;
+public final class BoundedDecoder extends Decoder {
+    private final Decoder in;
     private final int length;
     private long items;
 
@@ -21,8 +22,18 @@ final class BoundedDecoder extends Decoder {
         in = DecoderFactory.get().binaryDecoder(bytes, offset, length, null);
     }
 
+    private BoundedDecoder(Decoder in, int length) {
+        this.in = in;
+        this.length = length;
+    }
+
+    /** Reads one event from a stream, within the limit on an event's size. */
+    public static Decoder over(Decoder in) {
+        return new BoundedDecoder(in, Limits.EVENT_BYTES);
+    }
+
     boolean atEnd() throws IOException {
-        return in.isEnd();
+        return ((BinaryDecoder) in).isEnd();
     }
 
     private long counted(long count) throws IOException {

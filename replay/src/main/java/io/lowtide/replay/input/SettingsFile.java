@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -31,22 +32,22 @@ public final class SettingsFile {
     private SettingsFile() {}
 
     public static Settings read(Path file) {
+        return read(file, json -> apply(json, Defaults.settings()));
+    }
+
+    /** Reads any YAML file. The reader's complaint starts with a key, by which its line is found. */
+    public static <T> T read(Path file, Function<JsonNode, T> reader) {
         Source source = Source.of(file);
         String text = source.wholeText(MOST_CHARS);
         try {
-            return apply(yaml(text, source), Defaults.settings());
+            return reader.apply(yaml(text, source));
         } catch (InvalidEventException e) {
             throw new InputException(
                     placeOf(String.valueOf(e.getMessage()), text, source), String.valueOf(e.getMessage()));
         }
     }
 
-    /** A YAML file as a tree. An empty one is an empty object. */
-    public static JsonNode yaml(Path file) {
-        Source source = Source.of(file);
-        return yaml(source.wholeText(MOST_CHARS), source);
-    }
-
+    /** An empty file is an empty object. */
     private static JsonNode yaml(String text, Source source) {
         // YAML forbids tabs, but editors put them in.
         String spaced = Pattern.compile("(?m)^\\t+")

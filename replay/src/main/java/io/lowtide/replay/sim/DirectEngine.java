@@ -8,18 +8,29 @@ import io.lowtide.avro.Decision;
 import io.lowtide.leader.core.Leader;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The leader's core in this process, without Kafka. */
 public final class DirectEngine implements Engine {
     private final Leader leader = new Leader(CLUSTER_ID);
     private final List<Decision> decisions = new ArrayList<>();
+    private final BiConsumer<Leader, Leader.Result> afterEvent;
     private @Nullable ClusterStatus status;
+
+    public DirectEngine() {
+        this((leader, result) -> leader.discardChanges());
+    }
+
+    /** The step after each event must save or discard the leader's changes. */
+    public DirectEngine(BiConsumer<Leader, Leader.Result> afterEvent) {
+        this.afterEvent = afterEvent;
+    }
 
     @Override
     public void send(ClusterEvent event) {
         Leader.Result result = leader.handle(event);
-        leader.discardChanges();
+        afterEvent.accept(leader, result);
         decisions.addAll(result.decisions());
         status = result.status();
     }

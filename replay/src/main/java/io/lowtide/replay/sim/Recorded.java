@@ -1,12 +1,28 @@
 package io.lowtide.replay.sim;
 
+import io.lowtide.avro.ServerProfile;
 import io.lowtide.model.Efficiency;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The account of what really ran, for a trace that names each application's server. */
 public final class Recorded {
     private Recorded() {}
+
+    /** Whether the workload names a known server for every application, whenever it runs. */
+    public static boolean complete(Scenario scenario) {
+        Workload workload = scenario.workload();
+        Set<String> known =
+                scenario.servers().stream().map(ServerProfile::getServerId).collect(Collectors.toSet());
+        return Stream.generate(workload.frames())
+                .limit(workload.intervals())
+                .allMatch(frame -> IntStream.range(0, workload.apps().size())
+                        .allMatch(app -> !frame.runs(app) || known.contains(frame.server(app))));
+    }
 
     /** A server counts as on only while it holds an application, since a trace does not show an idle one. */
     public static Account account(Scenario scenario, Observer observer) {

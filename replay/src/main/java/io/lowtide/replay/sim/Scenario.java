@@ -6,11 +6,12 @@ import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import java.util.List;
 
-/** What a replay runs. The interval of the settings is the workload's. */
+/** What a replay runs. The interval of the settings (τ) is rounded up to a multiple of the workload's. */
 public record Scenario(List<ServerProfile> servers, Workload workload, Settings settings) {
     public Scenario {
         settings = Defaults.copy(settings);
-        settings.setIntervalSeconds(workload.intervalSeconds());
+        int step = workload.intervalSeconds();
+        settings.setIntervalSeconds(Math.min((settings.getIntervalSeconds() + step - 1) / step, 86_400 / step) * step);
     }
 
     public Scenario with(PolicyName policy) {

@@ -70,7 +70,7 @@ public final class Simulation {
             stopDeparted(frame);
             pleas.forEach(this::send);
             admitArrivals(frame);
-            exchange(true);
+            exchange(endsCycle(interval - 1));
             work(nowMs + intervalMs);
         }
         endInterval(workload.intervals() - 1);
@@ -122,6 +122,8 @@ public final class Simulation {
             demand += machine.demandMhz;
             if (machine.ready()) {
                 efficiency.add(machine.hardware, machine.hardware.region(machine.demandMhz, machine.speed));
+            }
+            if (machine.ready() && endsCycle(interval)) {
                 ServerManager.Cycle cycle =
                         machine.manager.cycle(nowMs, samples(machine, true), machine.takeOverloadedShare());
                 cycle.report().filter(unused -> !last).ifPresent(this::send);
@@ -142,6 +144,14 @@ public final class Simulation {
                 efficiency.ofCluster()));
         joulesBefore = floor.account.joules;
         return pleas;
+    }
+
+    /** The managers' interval may span several of the workload's. They then see the last of its samples. */
+    private boolean endsCycle(int interval) {
+        return (interval + 1L)
+                        * scenario.workload().intervalSeconds()
+                        % scenario.settings().getIntervalSeconds()
+                == 0;
     }
 
     private List<AppLoad> samples(Machine machine, boolean measured) {

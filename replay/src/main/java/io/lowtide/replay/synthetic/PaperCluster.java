@@ -70,6 +70,7 @@ public final class PaperCluster implements Workload {
     public static Settings settings() {
         Settings settings = Defaults.settings();
         settings.setPolicy(PolicyName.PAPER);
+        settings.setIntervalSeconds(INTERVAL_SECONDS);
         settings.setRestSeconds(0);
         settings.setMinAwakeSeconds(0);
         settings.setMinAsleepSeconds(0);

@@ -11,7 +11,7 @@ import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 
-/** Applications with a daily cycle, noise and bursts. A fifth of them come and go. */
+/** Applications with a daily cycle, noise and bursts. With churn, a fifth of them come and go. */
 public final class SyntheticDays implements Workload {
     private static final int INTERVAL_SECONDS = 300;
     private static final int INTERVALS_PER_DAY = 288;
@@ -25,13 +25,13 @@ public final class SyntheticDays implements Workload {
     private record Habit(
             double level, double swing, double peakHour, double noise, double burstChance, int first, int last) {}
 
-    public SyntheticDays(int count, int intervals, long seed) {
+    public SyntheticDays(int count, int intervals, long seed, boolean churn) {
         this.seed = seed;
         this.intervals = intervals;
         Random random = new Random(seed);
         for (int app = 0; app < count; app++) {
             int cores = 1 << random.nextInt(3);
-            boolean passing = app % 5 == 4;
+            boolean passing = churn && app % 5 == 4;
             int first = passing ? random.nextInt(intervals) : 0;
             String kind = passing ? "batch" : app % 5 == 3 ? "db" : "web";
             apps.add(new AppSpec(

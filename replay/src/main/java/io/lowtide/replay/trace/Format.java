@@ -15,7 +15,8 @@ public enum Format {
     AZURE,
     PROMETHEUS,
     CSV,
-    JSONL;
+    JSONL,
+    RECORDING;
 
     public String label() {
         return name().toLowerCase(Locale.ROOT);

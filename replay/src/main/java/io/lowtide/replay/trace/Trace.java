@@ -9,7 +9,7 @@ import io.lowtide.replay.input.Row;
 import io.lowtide.replay.input.Source;
 import io.lowtide.replay.sim.Figures;
 import io.lowtide.replay.sim.Workload;
-import java.nio.file.Path;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -41,7 +41,7 @@ public final class Trace implements AutoCloseable {
                 .sorted(Comparator.comparing(app -> app.name))
                 .toList();
         if (samples.count == 0) {
-            Row whole = new Row(Source.of(Path.of(place)), 1, List.of());
+            Row whole = new Row(new Source("", place, InputStream::nullInputStream), 1, List.of());
             all.stream().filter(app -> app.createdMs >= 0).forEach(app -> {
                 samples.span(app.createdMs, whole);
                 samples.span(Math.max(app.createdMs, app.deletedMs - 300_000), whole);

@@ -49,6 +49,7 @@ public final class TraceFiles {
                     case AZURE -> AzureReader.read(source, samples, times);
                     case PROMETHEUS -> RangeReader.read(source, samples, times);
                     case CSV -> Columns.readCsv(source, samples, times);
+                    case RECORDING -> throw new InputException(source.place(), "it is not an Avro container file");
                     case JSONL -> Columns.readJsonLines(source, samples, times);
                 }
             });

@@ -42,8 +42,9 @@ public final class Endings {
             done(action);
         } else {
             boolean refused = outcome.getKind() == OutcomeKind.REFUSED;
-            String detail =
-                    outcome.getDetail().length() > 300 ? outcome.getDetail().substring(0, 300) : outcome.getDetail();
+            String detail = outcome.getDetail()
+                    .substring(0, Math.min(300, outcome.getDetail().length()))
+                    .replaceAll("\\p{Cc}", " ");
             failed(
                     action,
                     (refused ? "was refused" : "failed") + (detail.isEmpty() ? "" : " (" + detail + ")"),

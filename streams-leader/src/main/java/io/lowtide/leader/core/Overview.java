@@ -5,6 +5,7 @@ import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.PowerState;
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.avro.state.ClusterState;
@@ -125,6 +126,7 @@ final class Overview {
                 server.power(),
                 server.silent(),
                 server.state().getDrained(),
+                drainBlocked(cluster, server),
                 server.power() == PowerState.AWAKE
                         ? server.hardware().region(demand, server.speed()).number()
                         : 0,
@@ -134,6 +136,10 @@ final class Overview {
                 watts(server, demand),
                 server.apps().size(),
                 why.length() > EXPLANATION_CHARS ? why.substring(0, EXPLANATION_CHARS - 1) + "…" : why);
+    }
+
+    private static boolean drainBlocked(Cluster cluster, Server server) {
+        return server.state().getEscalations().getOrDefault(ReasonCode.DRAIN_BLOCKED.name(), -1L) == cluster.nowMs();
     }
 
     private static String explain(Cluster cluster, Server server, double demandMhz) {
@@ -161,7 +167,11 @@ final class Overview {
             return "Drained: it holds nothing, and is left to the operator.";
         }
         boolean overloaded = demandMhz > server.capacityMhz();
-        return (overloaded ? "Overloaded: " : state.getDrained() ? "Draining: " : "Awake: ")
+        return (overloaded
+                        ? "Overloaded: "
+                        : drainBlocked(cluster, server)
+                                ? "Drain blocked: "
+                                : state.getDrained() ? "Draining: " : "Awake: ")
                 + cause(cluster, server, overloaded) + ".";
     }
 

@@ -1,0 +1,100 @@
+package io.lowtide.cli;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.lowtide.cli.bench.Latency;
+import io.lowtide.cli.bench.Scale;
+import io.lowtide.cli.bench.Throughput;
+import io.lowtide.cli.bench.WholeDay;
+import io.lowtide.cli.embedded.Stack;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.replay.sim.Figures;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "bench",
+        description =
+                "Measures the leader's speed and memory against baselines from the same run. It takes a few minutes.",
+        footer = {
+            "%nExamples:",
+            "  lowtide bench --json",
+            "  lowtide bench --only day -- TRACE --servers servers.csv --apps apps.csv"
+        })
+final class BenchCommand extends Subcommand {
+    @Option(names = "--json", description = "Prints one JSON object.")
+    private boolean json;
+
+    @Option(
+            names = "--only",
+            split = ",",
+            paramLabel = "PART",
+            description = "throughput, latency, planning, heap, threads or day. Default: all.")
+    private List<Part> parts = new ArrayList<>();
+
+    @Option(
+            names = "--heap-hours",
+            paramLabel = "COUNT",
+            description = "The simulated time over which the heap is watched; a week is 168. Default: 2.")
+    private int heapHours = 2;
+
+    @Parameters(
+            paramLabel = "REPLAY_ARGUMENTS",
+            description = "The day to time, as 'lowtide replay' takes it. Default: 1,052 synthetic applications.")
+    private List<String> day = new ArrayList<>();
+
+    private enum Part {
+        THROUGHPUT,
+        LATENCY,
+        THREADS,
+        PLANNING,
+        HEAP,
+        DAY
+    }
+
+    @Override
+    int run(Terminal terminal, Lifetime lifetime) throws IOException, InterruptedException {
+        require(heapHours >= 1 && heapHours <= 10_000, "--heap-hours must be from 1 to 10000");
+        Set<Part> chosen = parts.isEmpty() ? EnumSet.allOf(Part.class) : EnumSet.copyOf(parts);
+        Map<String, Double> figures = new LinkedHashMap<>();
+        for (Part part : chosen) {
+            terminal.say("Measuring: " + part.name().toLowerCase(Locale.ROOT));
+            try (Lifetime own = new Lifetime()) {
+                switch (part) {
+                    case THROUGHPUT ->
+                        Throughput.againstPassThrough(
+                                own.keep(Stack.temporary()).connection(), figures);
+                    case LATENCY -> Latency.measure(own.keep(Stack.temporary()).connection(), figures);
+                    case THREADS ->
+                        Throughput.byThreads(own.keep(Stack.temporary()).connection(), figures);
+                    case PLANNING -> Scale.planning(figures);
+                    case HEAP -> Scale.heap(heapHours, figures);
+                    case DAY -> WholeDay.measure(Main.class, day, figures);
+                }
+            }
+        }
+        ObjectNode result = JsonNodeFactory.instance.objectNode();
+        figures.forEach((name, value) -> result.put(name, Figures.round(value, value >= 100 ? 0 : 2)));
+        result.put("cores", Runtime.getRuntime().availableProcessors())
+                .put("java", Runtime.version().feature());
+        if (json) {
+            terminal.result(JsonWriter.line(result));
+        } else {
+            terminal.table(result.properties().stream()
+                    .map(entry -> List.of(
+                            entry.getKey(), Figures.text(entry.getValue().asDouble(), 2)))
+                    .toList());
+        }
+        return ExitCode.OK;
+    }
+}

@@ -1,0 +1,71 @@
+package io.lowtide.cli;
+
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.DeadLetter;
+import io.lowtide.client.Connection;
+import io.lowtide.client.TelemetryProducer;
+import io.lowtide.client.TopicReader;
+import io.lowtide.client.Topics;
+import io.lowtide.event.EventCheck;
+import io.lowtide.replay.input.InputException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.common.serialization.Serializer;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** One cluster, and the way to it. */
+final class ClusterOptions {
+    @Option(names = "--cluster", paramLabel = "ID", description = "The cluster. Default: default.")
+    String id = "default";
+
+    @Mixin
+    KafkaOptions kafka;
+
+    /** Returns once Kafka has the event. */
+    ClusterEvent send(Connection connection, SpecificRecord body) {
+        ClusterEvent event = new ClusterEvent(id, System.currentTimeMillis(), body);
+        try (TelemetryProducer producer = new TelemetryProducer(connection)) {
+            producer.send(event);
+            producer.flush();
+        }
+        return event;
+    }
+
+    /** Sends an event, and hands over the records of some topics until the handler has its answer or time is up. */
+    <T> Optional<T> ask(
+            SpecificRecord body,
+            Function<Topics, List<String>> topics,
+            Duration patience,
+            Function<Object, Optional<T>> handler) {
+        EventCheck.check(new ClusterEvent(id, 0L, body));
+        Connection connection = kafka.connect();
+        List<String> watched = Stream.concat(
+                        topics.apply(connection.topics()).stream(),
+                        Stream.of(connection.topics().deadLetters()))
+                .toList();
+        try (TopicReader reader = TopicReader.fromEnd(connection, watched, id);
+                Serializer<SpecificRecord> serializer = connection.serializer()) {
+            ByteBuffer sent =
+                    ByteBuffer.wrap(serializer.serialize(connection.topics().events(), send(connection, body)));
+            for (long deadline = System.nanoTime() + patience.toNanos(); System.nanoTime() < deadline; ) {
+                for (Object value : reader.poll(Duration.ofMillis(200))) {
+                    if (value instanceof DeadLetter letter && letter.getValue().equals(sent)) {
+                        throw new InputException(
+                                "cluster " + id, letter.getCause().replace("; send its ServerProfile first", ""));
+                    }
+                    Optional<T> answer = handler.apply(value);
+                    if (answer.isPresent()) {
+                        return answer;
+                    }
+                }
+            }
+            return Optional.empty();
+        }
+    }
+}

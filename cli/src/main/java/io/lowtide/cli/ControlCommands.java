@@ -1,0 +1,134 @@
+package io.lowtide.cli;
+
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.Settings;
+import io.lowtide.client.UnreachableException;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.replay.input.SettingsFile;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The operator's commands to a cluster as a whole. */
+final class ControlCommands {
+    static final Duration PATIENCE = Duration.ofSeconds(20);
+
+    private ControlCommands() {}
+
+    static UnreachableException unconfirmed() {
+        return new UnreachableException(
+                "the command is in the log, but no leader has confirmed it; check --cluster, and that a leader runs");
+    }
+
+    private static void setPaused(ClusterOptions cluster, boolean paused) {
+        Optional<ClusterStatus> confirmation = cluster.ask(
+                new OperatorCommand(paused ? CommandKind.PAUSE : CommandKind.RESUME, null, null),
+                topics -> List.of(topics.status()),
+                PATIENCE,
+                value -> value instanceof ClusterStatus status && status.getPaused() == paused
+                        ? Optional.of(status)
+                        : Optional.empty());
+        if (confirmation.isEmpty()) {
+            throw unconfirmed();
+        }
+    }
+
+    @Command(
+            name = "pause",
+            description = "Stops all new moves and power decisions. Admissions go on, to servers that are awake.")
+    static final class Pause extends Subcommand {
+        @Mixin
+        private ClusterOptions cluster;
+
+        @Override
+        int run(Terminal terminal, Lifetime lifetime) {
+            setPaused(cluster, true);
+            terminal.result("Cluster " + cluster.id + " is paused. Decisions that are already out still stand.");
+            return ExitCode.OK;
+        }
+    }
+
+    @Command(name = "resume", description = "Ends a pause.")
+    static final class Resume extends Subcommand {
+        @Mixin
+        private ClusterOptions cluster;
+
+        @Override
+        int run(Terminal terminal, Lifetime lifetime) {
+            setPaused(cluster, false);
+            terminal.result("Cluster " + cluster.id + " has resumed.");
+            return ExitCode.OK;
+        }
+    }
+
+    @Command(
+            name = "configure",
+            description =
+                    "Replaces a cluster's settings with a YAML file's. What the file leaves out takes its default.",
+            footer = {"%nExamples:", "  lowtide configure settings.yaml", "  lowtide configure settings.yaml --dry-run"
+            })
+    static final class Configure extends Subcommand {
+        @Parameters(paramLabel = "YAML", description = "The settings.")
+        private Path file;
+
+        @Option(names = "--dry-run", description = "Checks the file, and prints all the settings that it gives.")
+        private boolean dryRun;
+
+        @Mixin
+        private ClusterOptions cluster;
+
+        @Override
+        int run(Terminal terminal, Lifetime lifetime) {
+            Settings settings = SettingsFile.read(file);
+            if (!dryRun) {
+                cluster.send(cluster.kafka.connect(), new OperatorCommand(CommandKind.CONFIGURE, null, settings));
+            }
+            terminal.result(
+                    dryRun
+                            ? JsonWriter.pretty(settings)
+                            : "The settings of cluster " + cluster.id + " are in its log.");
+            return ExitCode.OK;
+        }
+    }
+
+    @Command(
+            name = "forget",
+            description = "Removes a server that is gone for good, with its applications, from the leader's state.",
+            footer = "%nExample: lowtide forget kvm3")
+    static final class Forget extends Subcommand {
+        @Parameters(paramLabel = "SERVER", arity = "0..1", description = "The server.")
+        private @Nullable String serverId;
+
+        @Option(
+                names = "--whole-cluster",
+                description = "Removes all of the cluster's servers, applications and settings.")
+        private boolean wholeCluster;
+
+        @Mixin
+        private ClusterOptions cluster;
+
+        @Override
+        int run(Terminal terminal, Lifetime lifetime) {
+            require(wholeCluster == (serverId == null), "give either a server or --whole-cluster");
+            // Only a refusal is answered, so a short silence is the good case.
+            cluster.ask(
+                    new OperatorCommand(
+                            wholeCluster ? CommandKind.FORGET_CLUSTER : CommandKind.FORGET_SERVER, serverId, null),
+                    topics -> List.of(),
+                    Duration.ofSeconds(2),
+                    value -> Optional.empty());
+            terminal.result("The command is in the log of cluster " + cluster.id
+                    + ". An agent that still sees a server will introduce it again.");
+            return ExitCode.OK;
+        }
+    }
+}

@@ -1,0 +1,53 @@
+package io.lowtide.cli;
+
+import io.lowtide.event.Defaults;
+import io.lowtide.replay.report.OutputFolder;
+import io.lowtide.replay.report.Replay;
+import io.lowtide.replay.sim.Engines;
+import io.lowtide.replay.sim.Scenario;
+import java.io.IOException;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "demo",
+        description = "Runs a synthetic day through the whole pipeline, and prints the saving.",
+        footer = "%nExample: lowtide demo --policy paper")
+final class DemoCommand extends Subcommand {
+    @Option(names = "--out", paramLabel = "DIR", description = "Where the results go. Default: lowtide-demo.")
+    private Path out = Path.of("lowtide-demo");
+
+    @Option(
+            names = "--engine",
+            paramLabel = "kafka|direct",
+            description = "Through Kafka (the default), or in this process.")
+    private KafkaOptions.EngineName engine = KafkaOptions.EngineName.KAFKA;
+
+    @Mixin
+    private SyntheticOptions synthetic;
+
+    @Mixin
+    private SettingsOptions settings;
+
+    @Mixin
+    private RatesOptions rates;
+
+    @Mixin
+    private KafkaOptions kafka;
+
+    @Override
+    int run(Terminal terminal, Lifetime lifetime) throws IOException {
+        Scenario scenario = synthetic.scenario(settings.over(Defaults.settings()));
+        Replay.Context context = rates.context(synthetic.title(), terminal);
+        try (OutputFolder folder = new OutputFolder(out)) {
+            Engines engines = kafka.engines(engine, terminal, lifetime);
+            terminal.say("Replaying " + synthetic.title() + " on "
+                    + scenario.servers().size() + " servers.");
+            Outcome.print(Replay.run(scenario, engines, folder, context, null, terminal::progress), out, terminal);
+        }
+        return ExitCode.OK;
+    }
+}

@@ -1,0 +1,23 @@
+package io.lowtide.cli;
+
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+        name = "leader",
+        description =
+                "Runs a leader and its status page on your Kafka and registry. Run several for standby and scale.",
+        footer = "%nExample: lowtide leader --bootstrap-server kafka:9092 --schema-registry http://registry:8081")
+final class LeaderCommand extends Subcommand {
+    @Mixin
+    private KafkaOptions kafka;
+
+    @Mixin
+    private Serving serving;
+
+    @Override
+    int run(Terminal terminal, Lifetime lifetime) throws IOException {
+        return serving.serve(kafka.connect(), terminal, lifetime);
+    }
+}

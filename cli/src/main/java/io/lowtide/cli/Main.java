@@ -1,0 +1,152 @@
+package io.lowtide.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.client.UnreachableException;
+import io.lowtide.event.InvalidEventException;
+import io.lowtide.replay.input.InputException;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletionException;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.config.ConfigException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.TypeConversionException;
+
+/** The entry point. Exit status 0 is done, 2 is wrong input, and 1 is anything else. */
+@Command(
+        name = "lowtide",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Main.Version.class,
+        usageHelpAutoWidth = true,
+        sortOptions = false,
+        abbreviateSynopsis = true,
+        description = "Packs a cluster's applications onto fewer servers, and puts the rest to sleep.",
+        subcommands = {
+            DemoCommand.class,
+            ReplayCommand.class,
+            InspectCommand.class,
+            ExperimentCommand.class,
+            UpCommand.class,
+            LeaderCommand.class,
+            AgentCommand.class,
+            StatusCommand.class,
+            AdmitCommand.class,
+            DrainCommand.class,
+            ControlCommands.Pause.class,
+            ControlCommands.Resume.class,
+            ControlCommands.Configure.class,
+            ControlCommands.Forget.class,
+            SendCommand.class,
+            TailCommand.class,
+            RecordCommand.class,
+            BenchCommand.class,
+            CommandLine.HelpCommand.class
+        })
+public final class Main {
+    private static final String LOG = "org.slf4j.simpleLogger.";
+
+    private Main() {}
+
+    public static void main(String[] args) {
+        String level = System.getenv("LOWTIDE_LOG");
+        // Kafka logs thousands of lines at INFO, and errors for what Lowtide reports itself.
+        Map.of(
+                        LOG + "defaultLogLevel",
+                        requireNonNullElse(level, "off"),
+                        LOG + "log.io.lowtide",
+                        requireNonNullElse(level, "info"),
+                        LOG + "showThreadName",
+                        "false",
+                        LOG + "showLogName",
+                        Boolean.toString(level != null),
+                        LOG + "showDateTime",
+                        "true",
+                        LOG + "dateTimeFormat",
+                        "yyyy-MM-dd HH:mm:ss",
+                        "sun.net.httpserver.nodelay",
+                        "true")
+                .forEach(System.getProperties()::putIfAbsent);
+        System.exit(run(new PrintWriter(System.out, true, UTF_8), new PrintWriter(System.err, true, UTF_8), args));
+    }
+
+    static int run(PrintWriter out, PrintWriter err, String... args) {
+        CommandLine line = new CommandLine(new Main())
+                .setOut(out)
+                .setErr(err)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setExpandAtFiles(false)
+                .registerConverter(Duration.class, Main::duration)
+                .setParameterExceptionHandler(Main::misused)
+                .setExecutionExceptionHandler((failure, command, parsed) -> failed(failure, err));
+        try {
+            return line.execute(args.length == 0 ? new String[] {"--help"} : args);
+        } catch (OutOfMemoryError e) {
+            err.println("lowtide: out of memory; give Java more, as in JAVA_OPTS=-Xmx4g");
+            return ExitCode.SOFTWARE;
+        }
+    }
+
+    private static Duration duration(String text) {
+        Matcher parts = Pattern.compile("(\\d{1,6})([smhdw])").matcher(text);
+        if (!parts.matches()) {
+            throw new TypeConversionException("'" + text + "' is not a span such as 90s, 15m, 12h or 7d");
+        }
+        return Duration.ofSeconds(Long.parseLong(parts.group(1))
+                * List.of(1, 60, 3600, 86_400, 604_800).get("smhdw".indexOf(parts.group(2))));
+    }
+
+    private static int misused(ParameterException failure, String[] args) {
+        CommandLine command = failure.getCommandLine();
+        command.getErr().println("lowtide: " + Terminal.withoutSecrets(String.valueOf(failure.getMessage())));
+        CommandLine.UnmatchedArgumentException.printSuggestions(failure, command.getErr());
+        command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
+        return ExitCode.USAGE;
+    }
+
+    private static int failed(Throwable thrown, PrintWriter err) {
+        Throwable failure =
+                thrown instanceof CompletionException && thrown.getCause() != null ? thrown.getCause() : thrown;
+        boolean input = failure instanceof InputException
+                || failure instanceof InvalidEventException
+                || failure instanceof ConfigException;
+        boolean outside = failure instanceof UnreachableException
+                || failure instanceof KafkaException
+                || failure instanceof IOException
+                || failure instanceof UncheckedIOException;
+        if (Lifetime.stopping()) {
+            return ExitCode.SOFTWARE;
+        }
+        if (input || outside) {
+            Throwable cause = failure.getCause();
+            err.println("lowtide: " + failure.getMessage()
+                    + (cause == null
+                                    || String.valueOf(failure.getMessage()).contains(String.valueOf(cause.getMessage()))
+                            ? ""
+                            : ": " + cause.getMessage()));
+        } else {
+            failure.printStackTrace(err);
+        }
+        return input ? ExitCode.USAGE : ExitCode.SOFTWARE;
+    }
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {
+                "lowtide " + requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(not packaged)")
+            };
+        }
+    }
+}

@@ -1,0 +1,128 @@
+package io.lowtide.cli;
+
+import io.lowtide.client.Connection;
+import io.lowtide.event.Defaults;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.leader.state.Words;
+import io.lowtide.replay.report.OutputFolder;
+import io.lowtide.replay.report.Replay;
+import io.lowtide.replay.sim.Engines;
+import io.lowtide.replay.sim.KafkaEngine;
+import io.lowtide.replay.sim.Scenario;
+import io.lowtide.replay.trace.Recording;
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "replay",
+        description = "Replays a trace, a recording or Prometheus' history in closed loop, and reports the saving.",
+        footer = {
+            "%nExamples:",
+            "  lowtide replay usage.csv --out out",
+            "  lowtide replay http://localhost:9090 --last 7d --engine direct --out out",
+            "  lowtide replay cluster.avro --set overloadPercent=0.3 --out out"
+        })
+final class ReplayCommand extends Subcommand {
+    @Parameters(
+            paramLabel = "TRACE",
+            description = "A file, a folder, a .gz or .zip, a recording, or the URL of Prometheus.")
+    private String place;
+
+    @Option(
+            names = "--out",
+            required = true,
+            paramLabel = "DIR",
+            description = "Gets summary.json, timeline.csv, decisions.jsonl and report.html.")
+    private Path out;
+
+    @Option(
+            names = "--engine",
+            paramLabel = "kafka|direct",
+            description = "Through Kafka (the default), or in this process. Both decide the same.")
+    private KafkaOptions.EngineName engine = KafkaOptions.EngineName.KAFKA;
+
+    @Option(
+            names = "--closed-loop",
+            description =
+                    "Simulates a recording's demand, as any change of settings does. Without it, the leader is run over the recorded events.")
+    private boolean closedLoop;
+
+    @Option(
+            names = "--on-leaders",
+            paramLabel = "ID",
+            description = "Uses the leaders that run on your Kafka, as this new cluster. Its id starts with replay-.")
+    private @Nullable String clusterId;
+
+    @Mixin
+    private SettingsOptions settings;
+
+    @Mixin
+    private TraceArguments trace;
+
+    @Mixin
+    private RatesOptions rates;
+
+    @Mixin
+    private KafkaOptions kafka;
+
+    @Override
+    int run(Terminal terminal, Lifetime lifetime) throws IOException {
+        if (!TraceArguments.isUrl(place)
+                && Recording.isOne(TraceArguments.path(place))
+                && !closedLoop
+                && !settings.given()) {
+            return rerun(terminal);
+        }
+        // Wrong settings should not cost the time of reading a long trace.
+        settings.over(Defaults.settings());
+        TraceArguments.Loaded loaded = trace.load(place, kafka.settings(), terminal, lifetime);
+        Scenario scenario = loaded.scenario(settings);
+        Replay.Context context = rates.context(loaded.title(), terminal);
+        try (OutputFolder folder = new OutputFolder(out)) {
+            Engines engines = engines(terminal, lifetime);
+            terminal.say("Replaying " + Words.count(scenario.workload().apps().size(), "application") + " on "
+                    + Words.count(scenario.servers().size(), "server") + ", in "
+                    + Words.count(scenario.workload().intervals(), "interval") + " of "
+                    + scenario.workload().intervalSeconds() + " s.");
+            Outcome.print(
+                    Replay.run(scenario, engines, folder, context, loaded.description(), terminal::progress),
+                    out,
+                    terminal);
+        }
+        return ExitCode.OK;
+    }
+
+    private Engines engines(Terminal terminal, Lifetime lifetime) throws IOException {
+        String id = clusterId;
+        if (id == null) {
+            return kafka.engines(engine, terminal, lifetime);
+        }
+        require(engine == KafkaOptions.EngineName.KAFKA, "--on-leaders needs --engine kafka");
+        Connection connection = kafka.connect();
+        return () -> new KafkaEngine(connection, id);
+    }
+
+    private int rerun(Terminal terminal) {
+        try (OutputFolder folder = new OutputFolder(out)) {
+            Writer decisions = folder.open("decisions.jsonl");
+            AtomicLong count = new AtomicLong();
+            long unused = new Recording(TraceArguments.path(place)).rerun(decision -> {
+                count.incrementAndGet();
+                OutputFolder.line(decisions, JsonWriter.line(decision));
+            });
+            folder.commit();
+            terminal.result("The leader made " + count + " decisions, which are in " + out.resolve("decisions.jsonl")
+                    + ". It passed over " + unused + " invalid events.");
+            terminal.say("For energy and a report, add --closed-loop or change a setting.");
+        }
+        return ExitCode.OK;
+    }
+}

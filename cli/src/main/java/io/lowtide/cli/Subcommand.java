@@ -1,0 +1,29 @@
+package io.lowtide.cli;
+
+import io.lowtide.replay.input.InputException;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** A command with a terminal, and a lifetime for what it opens. */
+abstract class Subcommand implements Callable<Integer> {
+    @Spec
+    private CommandSpec spec;
+
+    /** Returns the exit status. */
+    abstract int run(Terminal terminal, Lifetime lifetime) throws IOException, InterruptedException;
+
+    @Override
+    public final Integer call() throws IOException, InterruptedException {
+        try (Lifetime lifetime = new Lifetime()) {
+            return run(new Terminal(spec), lifetime);
+        }
+    }
+
+    static void require(boolean holds, String otherwise) {
+        if (!holds) {
+            throw new InputException(otherwise);
+        }
+    }
+}

@@ -1,0 +1,93 @@
+package io.lowtide.cli;
+
+import java.io.PrintWriter;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import picocli.CommandLine.Model.CommandSpec;
+
+/** What a command shows: results on standard output, notes and progress on standard error. */
+final class Terminal {
+    private static final int BAR_WIDTH = 30;
+    private static final int MOST_NOTES = 20;
+
+    private final CommandSpec spec;
+    private final Set<String> notes = new LinkedHashSet<>();
+    private int shownPercent = -1;
+
+    Terminal(CommandSpec spec) {
+        this.spec = spec;
+    }
+
+    void result(String text) {
+        spec.commandLine().getOut().println(text);
+    }
+
+    /** Whether the reader of the results has gone, as when a pipe to head ends. */
+    boolean closed() {
+        return spec.commandLine().getOut().checkError();
+    }
+
+    void say(String text) {
+        spec.commandLine().getErr().println(text);
+    }
+
+    /** Something that was assumed or passed over. Each is shown once, and all of them go into the report. */
+    void note(String text) {
+        if (notes.add(text) && notes.size() <= MOST_NOTES + 1) {
+            say(notes.size() > MOST_NOTES ? "Further notes are in the report." : text.replaceAll("\\p{Cc}", "?"));
+        }
+    }
+
+    List<String> notes() {
+        return List.copyOf(notes);
+    }
+
+    /** A bar on a terminal, and a line for each quarter in a log. */
+    void progress(double share) {
+        int percent = (int) (100 * share);
+        PrintWriter err = spec.commandLine().getErr();
+        if (Boolean.getBoolean("lowtide.terminal") && percent != shownPercent) {
+            int filled = percent * BAR_WIDTH / 100;
+            err.print(
+                    percent == 100
+                            ? "\r" + " ".repeat(BAR_WIDTH + 8) + "\r"
+                            : "\r[" + "#".repeat(filled) + "-".repeat(BAR_WIDTH - filled) + "] " + percent + "%");
+            err.flush();
+        } else if (percent / 25 > Math.max(0, shownPercent) / 25) {
+            err.println(percent + "% done");
+        }
+        shownPercent = percent;
+    }
+
+    void table(List<List<String>> rows) {
+        int[] widths = IntStream.range(0, rows.get(0).size())
+                .map(column -> rows.stream()
+                        .mapToInt(row -> row.get(column).length())
+                        .max()
+                        .orElse(0))
+                .toArray();
+        for (List<String> row : rows) {
+            result(IntStream.range(0, widths.length)
+                    .mapToObj(column -> row.get(column)
+                            + " ".repeat(widths[column] - row.get(column).length()))
+                    .collect(Collectors.joining("  "))
+                    .stripTrailing());
+        }
+    }
+
+    /** The command as it was typed, ready for a shell. */
+    String command() {
+        return "lowtide "
+                + spec.root().commandLine().getParseResult().originalArgs().stream()
+                        .map(Terminal::withoutSecrets)
+                        .map(word -> word.matches("[\\w@%+=:,./-]+") ? word : "'" + word.replace("'", "'\\''") + "'")
+                        .collect(Collectors.joining(" "));
+    }
+
+    static String withoutSecrets(String text) {
+        return text.replaceAll("(?i)(https?://)[^,\\s]*@", "$1");
+    }
+}

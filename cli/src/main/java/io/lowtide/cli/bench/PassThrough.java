@@ -1,0 +1,53 @@
+package io.lowtide.cli.bench;
+
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.ImperativeRequest;
+import io.lowtide.avro.Tick;
+import io.lowtide.client.Topics;
+import io.lowtide.leader.topology.LeaderService;
+import io.lowtide.leader.topology.Wire;
+import java.util.stream.Stream;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.processor.api.ContextualProcessor;
+import org.apache.kafka.streams.processor.api.Record;
+
+/** The baseline: decodes each event, encodes it again and writes it out, with no state and no decision. */
+final class PassThrough extends ContextualProcessor<String, byte[], String, byte[]> {
+    private final Wire wire;
+    private final Topics topics;
+
+    private PassThrough(Wire wire, Topics topics) {
+        this.wire = wire;
+        this.topics = topics;
+    }
+
+    static LeaderService.Layout layout() {
+        return (wire, topics, partitions) -> {
+            Topology topology = new Topology()
+                    .addSource("events", new StringDeserializer(), new ByteArrayDeserializer(), topics.events())
+                    .addProcessor("copy", () -> new PassThrough(wire, topics), "events");
+            Stream.of(topics.status(), topics.migrations(), topics.servers())
+                    .forEach(topic ->
+                            topology.addSink(topic, topic, new StringSerializer(), new ByteArraySerializer(), "copy"));
+            return topology;
+        };
+    }
+
+    /** Ticks and requests go where the leader's answers to them would, so that both are watched alike. */
+    @Override
+    public void process(Record<String, byte[]> input) {
+        ClusterEvent event = wire.event(input.key(), input.value(), input.timestamp());
+        context()
+                .forward(
+                        input.withValue(wire.bytes(topics.events(), event)),
+                        event.getBody() instanceof Tick
+                                ? topics.status()
+                                : event.getBody() instanceof ImperativeRequest
+                                        ? topics.migrations()
+                                        : topics.servers());
+    }
+}

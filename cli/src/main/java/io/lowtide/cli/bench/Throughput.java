@@ -1,0 +1,79 @@
+package io.lowtide.cli.bench;
+
+import io.lowtide.avro.Tick;
+import io.lowtide.client.Connection;
+import io.lowtide.client.TopicReader;
+import io.lowtide.leader.topology.LeaderService;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.DoubleSupplier;
+import java.util.stream.IntStream;
+
+/** Load reports a second, from a topic that was filled beforehand to their commit. */
+public final class Throughput {
+    private static final int SERVERS = 4000;
+    private static final int ROUNDS = 30;
+    /** The first rounds fill the demand windows, and are not counted. */
+    private static final int UNCOUNTED_ROUNDS = 6;
+
+    private static final int REPEATS = 3;
+
+    private Throughput() {}
+
+    public static void againstPassThrough(Connection base, Map<String, Double> figures) {
+        List<Double> rates = compare(() -> rate(base, true, 1, 1), () -> rate(base, false, 1, 1));
+        figures.put("reports_per_s", rates.get(0));
+        figures.put("pass_through_reports_per_s", rates.get(1));
+        figures.put("throughput_ratio", rates.get(0) / rates.get(1));
+    }
+
+    public static void byThreads(Connection base, Map<String, Double> figures) {
+        List<Double> rates = compare(() -> rate(base, true, 40, 2), () -> rate(base, true, 40, 1));
+        figures.put("two_threads_ratio", rates.get(0) / rates.get(1));
+    }
+
+    /** The medians of runs that take turns, after one of each to warm up. */
+    private static List<Double> compare(DoubleSupplier one, DoubleSupplier other) {
+        List<List<Double>> runs = IntStream.rangeClosed(0, REPEATS)
+                .mapToObj(repeat -> List.of(one.getAsDouble(), other.getAsDouble()))
+                .toList();
+        return IntStream.range(0, 2)
+                .mapToObj(side -> Rig.median(
+                        runs.stream().skip(1).map(run -> run.get(side)).toList()))
+                .toList();
+    }
+
+    private static double rate(Connection base, boolean leader, int clusters, int threads) {
+        try (Rig rig = new Rig(base, clusters == 1 ? 1 : 4)) {
+            List<String> ids = IntStream.range(0, clusters)
+                    .mapToObj(cluster -> "replay-" + cluster)
+                    .toList();
+            ids.forEach(id -> rig.introduce(id, SERVERS / clusters));
+            for (int round = 1; round <= ROUNDS; round++) {
+                for (String id : ids) {
+                    for (int server = 0; server < SERVERS / clusters; server++) {
+                        rig.send(id, round * Rig.INTERVAL_MS, rig.report(server, 0.5));
+                    }
+                    rig.send(id, round * Rig.INTERVAL_MS, new Tick(false));
+                }
+            }
+            rig.producer.flush();
+            List<Long> tickNanos = new ArrayList<>();
+            try (TopicReader reader = TopicReader.fromEnd(
+                            rig.connection, List.of(rig.connection.topics().status()), null);
+                    LeaderService service = rig.start(leader, threads)) {
+                service.awaitRunning();
+                Rig.pollUntil(
+                        reader,
+                        () -> tickNanos.size() == clusters * (ROUNDS + 1),
+                        status -> tickNanos.add(System.nanoTime()));
+            }
+            return 1e9
+                    * SERVERS
+                    * (ROUNDS - UNCOUNTED_ROUNDS)
+                    / (double) (tickNanos.get(tickNanos.size() - 1)
+                            - tickNanos.get(clusters * (UNCOUNTED_ROUNDS + 1) - 1));
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** The {@code lowtide} command. */
+@NullMarked
+package io.lowtide.cli;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,189 @@
+package io.lowtide.agent;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.ApplicationStopped;
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
+import io.lowtide.event.Defaults;
+import io.lowtide.sam.ServerManager;
+import io.lowtide.telemetry.TelemetrySource;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A manager for each server that the agent watches. Thread-safe. */
+final class Roster {
+    private static final Logger LOG = LoggerFactory.getLogger(Roster.class);
+    /** A leader may have forgotten a server, so it is told again. */
+    private static final long REINTRODUCE_MS = Duration.ofMinutes(10).toMillis();
+
+    private final Site site;
+    private final Whereabouts whereabouts = new Whereabouts();
+    private final Map<String, Member> members = new HashMap<>();
+    private final Set<String> unsized = new HashSet<>();
+    private final Map<String, Integer> frequencies;
+    private Settings settings = Defaults.settings();
+    private boolean begun;
+
+    private static final class Member {
+        final ServerManager manager;
+        ServerProfile profile;
+        long introducedMs;
+        /** When a command put it to sleep, if it has answered ever since; else -1. */
+        long sleptMs = -1;
+
+        Member(ServerProfile profile, Settings settings) {
+            this.profile = profile;
+            manager = new ServerManager(profile, settings);
+        }
+    }
+
+    /** The frequencies are those that commands have set, by server. */
+    Roster(Site site, Map<String, Integer> frequencies) {
+        this.site = site;
+        this.frequencies = Map.copyOf(frequencies);
+    }
+
+    synchronized void follow(ClusterStatus status) {
+        settings = Defaults.copy(settings);
+        settings.setIntervalSeconds(status.getIntervalSeconds());
+        settings.setReportEveryIntervals(status.getReportEveryIntervals());
+    }
+
+    synchronized long intervalMs() {
+        return 1000L * settings.getIntervalSeconds();
+    }
+
+    /** The events of one interval. A server that did not answer has none, so that the leader sees it fall silent. */
+    synchronized List<SpecificRecord> cycle(List<TelemetrySource.Host> reading, long nowMs) {
+        List<SpecificRecord> events = new ArrayList<>();
+        List<SpecificRecord> pleas = new ArrayList<>();
+        Set<String> answered = reading.stream().map(TelemetrySource.Host::id).collect(Collectors.toSet());
+        members.forEach((id, member) -> member.sleptMs = answered.contains(id) ? member.sleptMs : -1);
+        for (TelemetrySource.Host host :
+                whereabouts.complete(reading, nowMs, appId -> events.add(new ApplicationStopped(appId)))) {
+            Member member = enrol(host, false, nowMs, events);
+            // Its last scrape outlives a server that has gone to sleep.
+            if (member == null
+                    || (member.sleptMs >= 0
+                            && nowMs - member.sleptMs < Whereabouts.GRACE_MS
+                            && host.apps().isEmpty())) {
+                continue;
+            }
+            member.sleptMs = nowMs - member.sleptMs < Whereabouts.GRACE_MS ? member.sleptMs : -1;
+            List<AppLoad> samples = host.apps().stream()
+                    .map(usage -> site.load(usage, site.coreMhz(host), member.manager.performanceShare()))
+                    .toList();
+            ServerManager.Cycle cycle = member.manager.cycle(nowMs, samples, null);
+            cycle.report().ifPresent(events::add);
+            cycle.plea().ifPresent(pleas::add);
+        }
+        if (!begun) {
+            site.serverIds().stream()
+                    .filter(id -> !answered.contains(id))
+                    .forEach(id -> enrol(new TelemetrySource.Host(id, 0, 0, List.of()), true, nowMs, events));
+            LOG.info(
+                    "Watching {} servers with {} applications",
+                    answered.size(),
+                    reading.stream().mapToInt(host -> host.apps().size()).sum());
+            begun = true;
+        }
+        events.addAll(pleas);
+        return events;
+    }
+
+    private @Nullable Member enrol(TelemetrySource.Host host, boolean asleep, long nowMs, List<SpecificRecord> events) {
+        Member member = members.get(host.id());
+        ServerProfile profile = site.profile(host).orElse(member == null ? null : member.profile);
+        if (profile == null) {
+            if (unsized.add(host.id())) {
+                LOG.warn("{} is left out until its capacity is known; give its cpu_mhz in --servers", host.id());
+            }
+            return null;
+        }
+        profile.setAsleep(asleep);
+        // A gap in the telemetry of its size must not lift the limit on its memory.
+        if (member != null && profile.getMemoryMib() == null) {
+            profile.setMemoryMib(member.profile.getMemoryMib());
+        }
+        boolean news =
+                member == null || !member.profile.equals(profile) || nowMs - member.introducedMs >= REINTRODUCE_MS;
+        if (member == null) {
+            member = new Member(profile, settings);
+            member.manager.setFrequency(frequencies.getOrDefault(host.id(), 0));
+            members.put(host.id(), member);
+        }
+        member.profile = profile;
+        member.manager.update(profile, settings);
+        if (news) {
+            member.introducedMs = nowMs;
+            events.add(profile);
+        }
+        return member;
+    }
+
+    /** Reserves room for a decision, or says why it must not be run. The reading must be fresh. */
+    synchronized Optional<String> admit(Decision decision, List<TelemetrySource.Host> reading, long nowMs) {
+        if (decision.getKind() == DecisionKind.WAKE) {
+            return Optional.empty();
+        }
+        Map<String, TelemetrySource.Host> hosts =
+                reading.stream().collect(Collectors.toMap(TelemetrySource.Host::id, host -> host, (one, other) -> one));
+        Member member = members.get(decision.getServerId());
+        TelemetrySource.Host host = hosts.get(decision.getServerId());
+        if (member == null || host == null || member.sleptMs >= 0) {
+            return Optional.of(decision.getServerId() + " does not answer");
+        }
+        String appId = decision.getKind() == DecisionKind.SCALE_IN ? decision.getReplicaId() : decision.getAppId();
+        TelemetrySource.Host source = hosts.get(decision.getSourceServerId());
+        if (decision.getSourceServerId() != null && (source == null || !source.holds(appId))) {
+            return Optional.of(appId + " is not on " + decision.getSourceServerId());
+        }
+        if (decision.getKind() == DecisionKind.ADMIT && reading.stream().anyMatch(any -> any.holds(appId))) {
+            return Optional.of(appId + " runs already");
+        }
+        if (decision.getKind() == DecisionKind.SLEEP && !host.apps().isEmpty()) {
+            return Optional.of(host.id() + " holds " + host.apps().get(0).id());
+        }
+        Optional<String> refusal = member.manager.refusal(decision);
+        if (refusal.isEmpty()) {
+            member.manager.accept(decision);
+            // From here on nothing may be sent its way, even while the command still runs.
+            member.sleptMs = decision.getKind() == DecisionKind.SLEEP ? nowMs : member.sleptMs;
+        }
+        return refusal;
+    }
+
+    synchronized void end(Decision decision, boolean done, long nowMs) {
+        Member member = members.get(decision.getServerId());
+        if (member == null) {
+            return;
+        }
+        member.manager.end(decision, done);
+        String arriving = ServerManager.arrivingId(decision);
+        if (done && arriving != null) {
+            whereabouts.promise(requireNonNull(decision.getServerId()), arriving, decision.getMemoryMib(), nowMs);
+        }
+        if (done && decision.getKind() == DecisionKind.SCALE_IN) {
+            whereabouts.forget(requireNonNull(decision.getReplicaId()));
+        }
+        if (decision.getKind() == DecisionKind.SLEEP || decision.getKind() == DecisionKind.WAKE) {
+            member.sleptMs = done && decision.getKind() == DecisionKind.SLEEP ? nowMs : -1;
+        }
+    }
+}

@@ -1,0 +1,166 @@
+package io.lowtide.replay.report;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.replay.sim.Figures;
+import io.lowtide.replay.sim.Observer;
+import io.lowtide.replay.sim.Snapshot;
+import io.lowtide.replay.sim.Workload;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** Follows a run for its report and its typical state. A long run is thinned, so that memory does not grow with it. */
+public final class History implements Observer {
+    private static final int MOST_POINTS = 600;
+    private static final int MOST_HEAT_ROWS = 160;
+
+    private final Workload workload;
+    private final int stride;
+    private final int mostDecisions;
+    private final List<Snapshot> points = new ArrayList<>();
+    private final List<Snapshot> gathering = new ArrayList<>();
+    private final ArrayNode decisions = JsonNodeFactory.instance.arrayNode();
+    private final double[] regionPercentSums = new double[6];
+    private long decisionCount;
+    private int typicalIntervals;
+    private double asleepSum;
+    private double efficiencySum;
+    private long local;
+    private long inCluster;
+    private int[] initial = new int[6];
+
+    public History(Workload workload, int mostDecisions) {
+        this.workload = workload;
+        this.mostDecisions = mostDecisions;
+        stride = (workload.intervals() + MOST_POINTS - 1) / MOST_POINTS;
+    }
+
+    @Override
+    public void decision(Decision decision) {
+        decisionCount++;
+        if (decisions.size() < mostDecisions) {
+            decisions
+                    .addArray()
+                    .add((decision.getTimeMs() - workload.startMs()) / 1000)
+                    .add(decision.getKind().name())
+                    .add(decision.getReason().name())
+                    .add(decision.getExplanation());
+        }
+    }
+
+    @Override
+    public void interval(Snapshot snapshot) {
+        int[] counts = snapshot.serversByRegion();
+        int running = snapshot.regions().length() - counts[0];
+        initial = snapshot.interval() == 0 ? counts : initial;
+        local += snapshot.local();
+        inCluster += snapshot.inCluster();
+        if (snapshot.interval() >= workload.intervals() / 2 && running > 0) {
+            typicalIntervals++;
+            asleepSum += counts[0];
+            efficiencySum += snapshot.efficiency();
+            for (int region = 1; region <= 5; region++) {
+                regionPercentSums[region] += 100.0 * counts[region] / running;
+            }
+        }
+        gathering.add(snapshot);
+        if (gathering.size() == stride || snapshot.interval() == workload.intervals() - 1) {
+            points.add(new Snapshot(
+                    snapshot.interval(),
+                    gathering.stream().mapToDouble(Snapshot::watts).average().orElse(0),
+                    snapshot.demandMhz(),
+                    snapshot.regions(),
+                    snapshot.appsByClass(),
+                    gathering.stream().mapToInt(Snapshot::local).sum(),
+                    gathering.stream().mapToInt(Snapshot::inCluster).sum(),
+                    snapshot.efficiency()));
+            gathering.clear();
+        }
+    }
+
+    /** The mean share of running servers in a region, over the second half of the run. */
+    public double typicalPercent(int region) {
+        return regionPercentSums[region] / Math.max(1, typicalIntervals);
+    }
+
+    public double typicalAsleep() {
+        return asleepSum / Math.max(1, typicalIntervals);
+    }
+
+    double typicalEfficiency() {
+        return efficiencySum / Math.max(1, typicalIntervals);
+    }
+
+    /** Over the whole run. */
+    public double inClusterToLocal() {
+        return (double) inCluster / (double) Math.max(1, local);
+    }
+
+    List<Double> watts() {
+        return points.stream().map(point -> Figures.round(point.watts(), 0)).toList();
+    }
+
+    List<Integer> running() {
+        return points.stream()
+                .map(point -> point.regions().length() - point.serversByRegion()[0])
+                .toList();
+    }
+
+    Map<String, Object> toReport(List<ServerProfile> servers) {
+        // The servers that were on at all, longest first, and evenly sampled if there are too many to draw.
+        List<Integer> used = IntStream.range(0, servers.size())
+                .boxed()
+                .map(server -> Map.entry(server, heat(server).replace("0", "").length()))
+                .filter(entry -> entry.getValue() > 0)
+                .sorted(Map.Entry.comparingByValue(Comparator.reverseOrder()))
+                .map(Map.Entry::getKey)
+                .toList();
+        int rows = Math.min(used.size(), MOST_HEAT_ROWS);
+        Map<String, Object> report = new HashMap<>();
+        report.put(
+                "seconds",
+                points.stream()
+                        .map(point -> (point.interval() + 1L) * workload.intervalSeconds())
+                        .toList());
+        report.put("watts", watts());
+        report.put("running", running());
+        report.put(
+                "regions",
+                points.stream()
+                        .map(point -> Arrays.stream(point.serversByRegion())
+                                .skip(1)
+                                .boxed()
+                                .toList())
+                        .toList());
+        report.put("initialRegions", Arrays.stream(initial).skip(1).boxed().toList());
+        report.put("classes", points.stream().map(Snapshot::appsByClass).toList());
+        report.put(
+                "requests",
+                points.stream()
+                        .map(point -> List.of(point.inCluster(), point.local()))
+                        .toList());
+        report.put(
+                "heat",
+                IntStream.range(0, rows)
+                        .map(row -> used.get(row * used.size() / rows))
+                        .mapToObj(server -> List.of(servers.get(server).getServerId(), heat(server)))
+                        .toList());
+        report.put("serversUsed", used.size());
+        report.put("decisions", decisions);
+        report.put("decisionCount", decisionCount);
+        return report;
+    }
+
+    private String heat(int server) {
+        StringBuilder regions = new StringBuilder();
+        points.forEach(point -> regions.append(point.regions().charAt(server)));
+        return regions.toString();
+    }
+}

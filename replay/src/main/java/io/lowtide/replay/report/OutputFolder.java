@@ -1,0 +1,87 @@
+package io.lowtide.replay.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.lowtide.replay.input.InputException;
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** A folder of results. New files take the place of the earlier ones only when all of them are complete. */
+public final class OutputFolder implements AutoCloseable {
+    private final Path folder;
+    private final Path staging;
+    private final Map<String, Writer> writers = new LinkedHashMap<>();
+
+    public OutputFolder(Path folder) {
+        this.folder = folder;
+        try {
+            staging = Files.createTempDirectory(Files.createDirectories(folder), ".unfinished-");
+        } catch (IOException e) {
+            throw InputException.of(folder.toString(), e);
+        }
+    }
+
+    /** The folder closes the writer. */
+    public Writer open(String name) {
+        if (Files.isDirectory(folder.resolve(name))) {
+            throw new InputException(folder.resolve(name).toString(), "a folder is in the way");
+        }
+        try {
+            // Deleted in the reverse order, if the run is interrupted.
+            staging.toFile().deleteOnExit();
+            staging.resolve(name).toFile().deleteOnExit();
+            Writer writer =
+                    new BufferedWriter(new OutputStreamWriter(Files.newOutputStream(staging.resolve(name)), UTF_8));
+            writers.put(name, writer);
+            return writer;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public void write(String name, String text) {
+        line(open(name), text);
+    }
+
+    public static void line(Writer writer, String text) {
+        try {
+            writer.append(text).append('\n');
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public void commit() {
+        try {
+            for (Writer writer : writers.values()) {
+                writer.close();
+            }
+            for (String name : writers.keySet()) {
+                Files.move(staging.resolve(name), folder.resolve(name), StandardCopyOption.ATOMIC_MOVE);
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @Override
+    public void close() {
+        try {
+            for (Map.Entry<String, Writer> file : writers.entrySet()) {
+                file.getValue().close();
+                Files.deleteIfExists(staging.resolve(file.getKey()));
+            }
+            Files.delete(staging);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+package io.lowtide.replay.report;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.lowtide.avro.Decision;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.replay.sim.Engines;
+import io.lowtide.replay.sim.Observer;
+import io.lowtide.replay.sim.Scenario;
+import io.lowtide.replay.sim.Snapshot;
+import java.io.Writer;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.DoubleConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** One replay from a scenario to its four files. */
+public final class Replay {
+    private static final int REPORT_DECISIONS = 20_000;
+
+    private Replay() {}
+
+    /** How a run is named and reproduced, and what was assumed for it. */
+    public record Context(String title, String command, List<String> notes, Rates rates) {}
+
+    /** Returns the summary. The progress is told the share that is done. */
+    public static ObjectNode run(
+            Scenario scenario,
+            Engines engines,
+            OutputFolder out,
+            Context context,
+            @Nullable JsonNode trace,
+            DoubleConsumer progress) {
+        CompletableFuture<Run> baseline = CompletableFuture.supplyAsync(() -> Run.baseline(scenario, true));
+        Csv timeline = new Csv(out.open("timeline.csv"));
+        Writer decisions = out.open("decisions.jsonl");
+        timeline.row(List.of("time_s", "event", "server", "app"));
+        Run run = Run.of(scenario, engines, REPORT_DECISIONS, new Observer() {
+            @Override
+            public void event(long timeMs, String event, String server, String app) {
+                timeline.row(List.of(
+                        BigDecimal.valueOf(timeMs, 3).stripTrailingZeros().toPlainString(), event, server, app));
+            }
+
+            @Override
+            public void decision(Decision decision) {
+                OutputFolder.line(decisions, JsonWriter.line(decision));
+            }
+
+            @Override
+            public void interval(Snapshot snapshot) {
+                progress.accept(
+                        (snapshot.interval() + 1.0) / scenario.workload().intervals());
+            }
+        });
+        ObjectNode summary = run.summary(baseline.join(), context.rates());
+        if (trace != null) {
+            summary.set("trace", trace);
+        }
+        out.write("summary.json", JsonWriter.pretty(summary));
+        out.write(
+                "report.html",
+                ReportPage.html(Map.of(
+                        "title",
+                        context.title(),
+                        "command",
+                        context.command(),
+                        "notes",
+                        context.notes(),
+                        "runs",
+                        List.of(run.toReport(context.title(), baseline.join(), context.rates())))));
+        out.commit();
+        return summary;
+    }
+}

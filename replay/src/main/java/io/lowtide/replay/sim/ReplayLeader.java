@@ -1,0 +1,74 @@
+package io.lowtide.replay.sim;
+
+import io.lowtide.client.Connection;
+import io.lowtide.client.Topics;
+import io.lowtide.leader.topology.LeaderService;
+import io.lowtide.leader.topology.LeaderTopology;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.common.errors.InterruptException;
+
+/** A leader of a replay's own, on topics of its own, so that no live cluster's hooks can see its decisions. */
+public final class ReplayLeader implements Engines {
+    /** In lock-step, every wait for a batch or a commit is a wait of the whole replay. No other leader stands by. */
+    private static final Map<String, Integer> TUNING = Map.of(
+            "commit.interval.ms",
+            10,
+            "poll.ms",
+            2,
+            "retry.backoff.ms",
+            10,
+            "num.standby.replicas",
+            0,
+            "transaction.timeout.ms",
+            60_000,
+            "session.timeout.ms",
+            45_000);
+
+    private final Connection connection;
+    private final LeaderService leader;
+    private final boolean removeTopics;
+    private final AtomicInteger runs = new AtomicInteger();
+
+    /** Topics need not be removed from a broker that is about to go itself. */
+    public ReplayLeader(Connection base, boolean removeTopics) {
+        this.removeTopics = removeTopics;
+        connection = base.with(
+                new Topics("lowtide-replay-" + UUID.randomUUID().toString().substring(0, 8)));
+        leader = new LeaderService(connection, 1, TUNING);
+    }
+
+    @Override
+    public Engine open() {
+        int run = runs.incrementAndGet();
+        return new KafkaEngine(connection, run == 1 ? Engine.CLUSTER_ID : Engine.CLUSTER_ID + "-" + run);
+    }
+
+    /** Runs that wait together share the leader's commits. */
+    @Override
+    public int parallelism() {
+        return 10;
+    }
+
+    @Override
+    public void close() {
+        leader.close();
+        if (!removeTopics) {
+            return;
+        }
+        List<String> names = new ArrayList<>(connection.topics().all());
+        names.add(LeaderService.applicationId(connection.topics()) + "-" + LeaderTopology.STORE + "-changelog");
+        try (Admin admin = connection.admin()) {
+            admin.deleteTopics(names).all().get();
+        } catch (ExecutionException e) {
+            throw connection.failure(e);
+        } catch (InterruptedException e) {
+            throw new InterruptException(e);
+        }
+    }
+}

@@ -1,0 +1,122 @@
+const data = JSON.parse(byId("data").textContent);
+const say = (id, text) => { byId(id).textContent = text; };
+const amount = (value) => figure(value, Math.abs(value) < 1 ? 3 : undefined);
+
+function elapsed(seconds) {
+  const two = (value) => String(Math.floor(value)).padStart(2, "0");
+  return `${seconds >= 86400 ? `${Math.floor(seconds / 86400)}d ` : ""}${two((seconds / 3600) % 24)}:${two((seconds / 60) % 60)}:${two(seconds % 60)}`;
+}
+
+function timeUnit(seconds) {
+  return seconds > 3 * 86400 ? [86400, "d"] : seconds > 7200 ? [3600, "h"] : [60, "min"];
+}
+
+function showAnswer(run) {
+  const s = run.summary;
+  const [unit, unitName] = timeUnit(s.duration_s);
+  const against = s.baseline === "recorded" ? "what really ran" : "never moving or sleeping";
+  say("headline", s.saved_kwh >= 0
+    ? `${amount(s.saved_kwh)} kWh saved, ${figure(s.saved_percent, 0)}% of the baseline`
+    : `${amount(-s.saved_kwh)} kWh more than the baseline`);
+  say("subline", `${figure(s.apps)} applications on ${figure(s.servers)} servers for ${figure(s.duration_s / unit)} ${unitName}. `
+    + `The ${s.policy} policy used ${amount(s.energy_kwh)} kWh, against ${amount(s.baseline_kwh)} kWh for ${against}.`
+    + (s.energy_estimated ? " Energy is an estimate from generic power curves." : ""));
+  byId("warning").hidden = !s.apps_never_started;
+  say("warning", `${figure(s.apps_never_started)} applications never found a server. Their demand counts as not served.`);
+  showTiles("tiles", [
+    [`${amount(s.saved_kwh)} kWh`, "energy saved"],
+    [`${figure(s.saved_money, 2)} ${s.currency}`, `saved at ${run.pricePerKwh} a kWh`],
+    [`${amount(s.saved_co2_kg)} kg`, `CO₂ avoided at ${run.co2GramsPerKwh} g a kWh`],
+    [`${figure(s.overload_percent, 2)}%`, "of server time overloaded"],
+    [`${figure(s.unserved_percent, 3)}%`, "of demand not served"],
+    [figure(s.migrations), `migrations, and ${figure(s.wakes)} wakes`],
+  ]);
+  say("estimate", `Cluster efficiency (ξ), the mean over the regions that hold a server, is ${figure(s.efficiency, 3)} against the baseline's ${figure(s.baseline_efficiency, 3)}. `
+    + `From these two alone the paper estimates E_saved as ${amount(s.paper_estimate_saved_kwh)} kWh. The saving at the top is integrated from the power curves, and is the one to rely on.`);
+}
+
+function showOverTime(run) {
+  const [unit, unitName] = timeUnit(run.summary.duration_s);
+  const over = (values) => values.map((value, index) => [run.seconds[index] / unit, value]);
+  const chart = (id, yName, series) => showChart(id, {
+    xAxis: { type: "value", max: run.summary.duration_s / unit, splitLine: { show: false }, axisLabel: { hideOverlap: true, formatter: (value) => `${figure(value)} ${unitName}` } },
+    yAxis: { name: yName, nameTextStyle: { align: "left" } },
+    series: series.map((each) => ({ ...each, showSymbol: run.seconds.length < 3 })),
+  });
+  const stacked = (names, colours, rows) => names.map((name, index) =>
+    line(name, over(rows.map((row) => row[index])), colours[index], { stack: "all", areaStyle: { opacity: 0.9 }, lineStyle: { width: 0 } }));
+  const filled = { areaStyle: { opacity: 0.15 } };
+  chart("power", "kW", [line("Lowtide", over(run.watts.map((w) => w / 1000)), ACCENT, filled), line("Baseline", over(run.baselineWatts.map((w) => w / 1000)), GREY)]);
+  chart("running", "servers", [line("Lowtide", over(run.running), ACCENT, filled), line("Baseline", over(run.baselineRunning), GREY)]);
+  chart("regions", "servers", stacked(REGIONS.map((name) => name.slice(0, 2)), REGION_COLOURS, run.regions));
+  chart("classes", "applications", stacked(CLASSES, CLASS_COLOURS, run.classes));
+  chart("ratio", "ratio", [line("In-cluster / local", over(run.requests.map(([cluster, local]) => (local ? Number((cluster / local).toFixed(3)) : null))), ACCENT, { connectNulls: true })]);
+  say("regions-note", run.summary.policy === "adaptive" ? "The adaptive policy fills calm servers past R3 by design." : "Running servers in each region.");
+}
+
+function showRegions(run) {
+  const running = run.initialRegions.reduce((sum, count) => sum + count, 0) || 1;
+  showChart("typical", {
+    xAxis: { data: REGIONS.map((name) => name.slice(0, 2)) },
+    yAxis: { axisLabel: { formatter: "{value}%" } },
+    series: [
+      { name: "Initial", type: "bar", color: GREY, data: run.initialRegions.map((count) => Math.round((1000 * count) / running) / 10) },
+      { name: "Typical", type: "bar", color: ACCENT, data: run.summary.typical_regions_percent },
+    ],
+  });
+  const [unit, unitName] = timeUnit(run.summary.duration_s);
+  const cells = run.heat.flatMap(([, regions], row) => [...regions].map((region, column) => [column, row, Number(region)]).filter((cell) => cell[2]));
+  say("heat-note", `A row for ${run.heat.length < run.serversUsed ? `${run.heat.length}, evenly sampled, of` : "each of"} the ${figure(run.serversUsed)} servers that ran, longest first. White is asleep.`);
+  showChart("heat", {
+    tooltip: { trigger: "item", formatter: ({ data: [column, row, region] }) => `${run.heat[row][0].replace(/[{}]/g, "")} at ${elapsed(run.seconds[column])}: ${REGIONS[region - 1]}` },
+    legend: { show: false },
+    grid: { left: 8, right: 24, top: 32, bottom: 8, containLabel: true },
+    xAxis: { data: run.seconds.map((seconds) => `${figure(seconds / unit)} ${unitName}`), axisTick: { show: false }, axisLabel: { hideOverlap: true, interval: (index) => (index + 1) % Math.ceil(run.seconds.length / 6) === 0 } },
+    yAxis: { data: run.heat.map(([name]) => name), inverse: true, axisTick: { show: false }, axisLabel: { width: 80, overflow: "truncate", fontSize: 10 } },
+    visualMap: { type: "piecewise", orient: "horizontal", top: 0, left: 0, itemWidth: 14, itemHeight: 9, textGap: 4, hoverLink: false,
+      pieces: REGIONS.map((name, index) => ({ value: index + 1, label: innerWidth < 700 ? name.slice(0, 2) : name, color: REGION_COLOURS[index] })) },
+    series: [{ type: "heatmap", data: cells, progressive: 4000, emphasis: { disabled: true } }],
+  });
+}
+
+function showRun(run) {
+  showAnswer(run);
+  showOverTime(run);
+  showRegions(run);
+  showSearchable("decisions", ["Time", "Kind", "Reason", "Why"], run.decisions.map(([seconds, ...rest]) => [elapsed(seconds), ...rest]));
+  say("decisions-note", run.decisions.length < run.decisionCount ? `. This page holds the first ${figure(run.decisions.length)} of ${figure(run.decisionCount)} decisions.` : "");
+  say("settings", Object.entries(run.settings).map(([key, value]) => `${key}: ${JSON.stringify(value)}`).join("\n"));
+}
+
+function showTradeOff(id, key, name) {
+  const dots = (label, chosen, style) => ({ name: label, type: "scatter", data: data.points.filter(chosen).map((point) => [point[key], point.kwh, point.label]), ...style });
+  const policies = [...new Set(data.points.map((point) => point.policy))];
+  showChart(id, {
+    tooltip: { trigger: "item", formatter: ({ data: [x, kwh, label] }) => `${label.replaceAll(" ", "\n")}\n${amount(kwh)} kWh, ${amount(x)} ${name}` },
+    grid: { left: 8, right: 20, top: 52, bottom: 28, containLabel: true },
+    xAxis: { name, nameLocation: "middle", nameGap: 26 },
+    yAxis: { name: "kWh", scale: true },
+    series: [
+      ...policies.map((policy, index) => dots(policy, (point) => point.policy === policy, { color: [ACCENT, "#3f6fb5", GREY][index], symbolSize: 9 })),
+      dots("best trade-offs", (point) => point.best, { symbol: "emptyCircle", color: "#cf4a3c", symbolSize: 17, z: 1 }),
+    ],
+  });
+}
+
+say("title", data.title);
+say("command", data.command);
+byId("notes").append(...data.notes.map((note) => element("li", note)));
+if (data.table) {
+  byId("experiment").hidden = false;
+  say("finding", data.headline);
+  say("method", data.method);
+  showTable("results", data.table[0], data.table.slice(1));
+  byId("run").append(...data.runs.map((run, index) => new Option(run.name, index)));
+  byId("run").onchange = () => showRun(data.runs[byId("run").value]);
+}
+if (data.points) {
+  document.querySelectorAll(".trade-off").forEach((section) => { section.hidden = false; });
+  showTradeOff("by-overload", "overload", "% overload");
+  showTradeOff("by-migrations", "migrations", "migrations");
+}
+showRun(data.runs[0]);
