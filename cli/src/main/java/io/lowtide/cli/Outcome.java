@@ -43,7 +43,7 @@ final class Outcome {
                                 + Figures.text(of.applyAsDouble("unserved_percent"), 3) + "% of demand not served"),
                 List.of(
                         "Migrations",
-                        summary.path("migrations") + " of "
+                        summary.path("migrations") + " for "
                                 + Words.count(summary.path("apps").asInt(), "application") + ", and "
                                 + Words.count(summary.path("wakes").asInt(), "wake")),
                 List.of(

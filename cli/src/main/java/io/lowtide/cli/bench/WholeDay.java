@@ -23,8 +23,8 @@ public final class WholeDay {
                 List<String> command = new ArrayList<>(List.of(
                         Path.of(System.getProperty("java.home"), "bin", "java").toString()));
                 // The launcher gives a replay the same option.
-                command.addAll(
-                        List.of("-XX:+UseSerialGC", "-cp", System.getProperty("java.class.path"), main.getName()));
+                command.addAll(List.of(
+                        "-XX:TieredStopAtLevel=1", "-cp", System.getProperty("java.class.path"), main.getName()));
                 command.addAll(
                         replayArguments.isEmpty()
                                 ? List.of("demo", "--synthetic-apps", "1052")

@@ -86,7 +86,14 @@ final class Relief {
 
     private boolean shedOne(Server server, Policy.Trouble trouble, Set<App> unplaced) {
         List<Fit> ladder = policy.relieving(server, trouble);
-        for (Bundle bundle : policy.shedding(server)) {
+        List<Bundle> bundles = policy.shedding(server);
+        for (int next = 0; next < bundles.size(); next++) {
+            if (unplaced.size() == MOST_MISSES / 2) {
+                // The best few found no room, so the smallest have the best chance.
+                bundles.subList(next, bundles.size())
+                        .sort(Comparator.comparingDouble(other -> other.load().nowMhz()));
+            }
+            Bundle bundle = bundles.get(next);
             if (unplaced.size() >= MOST_MISSES
                     || unplaced.contains(bundle.apps().get(0))) {
                 continue;

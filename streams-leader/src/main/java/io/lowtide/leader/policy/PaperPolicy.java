@@ -15,6 +15,7 @@ import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Words;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Region;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -23,6 +24,9 @@ import java.util.Optional;
 final class PaperPolicy implements Policy, Policy.Managing {
     private final Settings settings;
     private final Fit optimal;
+    /** Of the servers that the paper allows, those that will not warn as soon as the application is there. */
+    private final Fit lasting;
+
     private final Fit withinR4;
 
     PaperPolicy(Cluster cluster) {
@@ -33,11 +37,17 @@ final class PaperPolicy implements Policy, Policy.Managing {
                         && within(server.held().nowMhz() + load.nowMhz(), server, Region.R4),
                 (server, load) -> listOrder(server),
                 server -> topMhz(server, Region.R4));
+        lasting = optimal.and((server, load) -> within(projectedMhz(server, load), server, Region.R3));
         withinR4 = new Fit(
                 Pool.AWAKE,
                 (server, load) -> within(server.held().nowMhz() + load.nowMhz(), server, Region.R4),
                 (server, load) -> (server.held().nowMhz() + load.nowMhz()) / topMhz(server, Region.R4),
                 server -> topMhz(server, Region.R4));
+    }
+
+    private double projectedMhz(Server server, Load extra) {
+        return server.held().projectedMhz(settings.getIntervalSeconds())
+                + extra.projectedMhz(settings.getIntervalSeconds());
     }
 
     /** By computing power, and among equals by available capacity. */
@@ -87,6 +97,7 @@ final class PaperPolicy implements Policy, Policy.Managing {
                 optimal.rank(),
                 Server::fullCapacityMhz);
         return List.of(
+                lasting,
                 optimal,
                 optimal.in(Pool.ASLEEP).and(PaperPolicy::worthWaking),
                 optimal.in(Pool.ASLEEP),
@@ -140,10 +151,19 @@ final class PaperPolicy implements Policy, Policy.Managing {
     @Override
     public List<Fit> relieving(Server source, Trouble trouble) {
         Fit waking = optimal.in(Pool.ASLEEP);
+        List<Fit> ladder = new ArrayList<>(List.of(lasting, optimal, waking.and(PaperPolicy::worthWaking)));
         if (trouble.urgent()) {
-            return List.of(optimal, waking.and(PaperPolicy::worthWaking), waking, withinR4, withinR4.in(Pool.ASLEEP));
+            Fit lastingR4 = withinR4.and((server, load) -> within(projectedMhz(server, load), server, Region.R4));
+            // A server that is in R4 already takes the load without another leaving its optimal region.
+            ladder.addAll(List.of(
+                    waking,
+                    lastingR4.and((server, load) -> !within(server.held().nowMhz(), server, Region.R3)),
+                    lastingR4));
         }
-        return List.of(optimal, waking.and(PaperPolicy::worthWaking));
+        if (!within(source.staying().nowMhz(), source, Region.R4)) {
+            ladder.addAll(List.of(withinR4, withinR4.in(Pool.ASLEEP)));
+        }
+        return ladder;
     }
 
     @Override
@@ -167,7 +187,7 @@ final class PaperPolicy implements Policy, Policy.Managing {
 
     @Override
     public List<Fit> consolidating() {
-        return List.of(optimal.in(Pool.BUSY));
+        return List.of(lasting.in(Pool.BUSY), optimal.in(Pool.BUSY));
     }
 
     @Override

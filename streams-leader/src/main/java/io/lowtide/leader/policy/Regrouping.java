@@ -56,20 +56,28 @@ final class Regrouping {
 
     private Optional<Exchange> best(App bursty, List<Server> targets) {
         Server source = requireNonNull(bursty.host());
+        double sourceBefore = needMhz(source, 0, 0);
         Exchange best = null;
         double bestSurplus = 0;
         for (Server target : targets) {
             if (target == source || target.held().nowMhz() + bursty.load().nowMhz() > target.capacityMhz()) {
                 continue;
             }
+            double targetBefore = needMhz(target, 0, 0);
             for (int index = -1; index < target.apps().size(); index++) {
                 App calm = index < 0 ? null : target.apps().get(index);
                 Load back = calm == null ? Load.NONE : calm.load();
                 double mean = bursty.load().meanMhz() - back.meanMhz();
                 double variance = bursty.load().variance() - back.variance();
+                // The target must end up with the larger spread, and have room for the change of level.
+                if (variance <= 0
+                        || target.held().variance() + variance <= source.held().variance()
+                        || mean > Math.max(0, target.capacityMhz() - targetBefore)) {
+                    continue;
+                }
                 double sourceNeed = needMhz(source, -mean, -variance);
                 double targetNeed = needMhz(target, mean, variance);
-                double freed = needMhz(source, 0, 0) + needMhz(target, 0, 0) - sourceNeed - targetNeed;
+                double freed = sourceBefore + targetBefore - sourceNeed - targetNeed;
                 double surplus = freed - (calm == null ? 1 : 2) * leastFreedMhz;
                 if (surplus > bestSurplus
                         && fits(source, sourceNeed)

@@ -152,20 +152,26 @@ public final class App {
         return declared == null ? state.getMemoryMib() / cluster.settings().getMigrationMibPerSecond() : declared;
     }
 
-    /** Its class, from the c^w window. */
-    public Trend trend() {
-        Settings settings = cluster.settings();
-        return Trend.of(
-                demand.trendRatio(cluster.window(), growthMhzPerSecond()),
-                settings.getModerateRatio(),
-                settings.getRapidRatio());
+    /** Its class as of its last sample. */
+    Trend trend() {
+        return switch (state.getAppClass()) {
+            case RI -> Trend.RI;
+            case MI -> Trend.MI;
+            case S, UNKNOWN -> Trend.S;
+            case MD -> Trend.MD;
+            case RD -> Trend.RD;
+        };
     }
 
     /** Takes a sample at the cluster's clock, and classifies the application anew. */
     public void observe(double cpuMhz) {
         edit();
         demand.observe(cluster.nowMs(), cpuMhz, cluster.window());
-        AppClass appClass = switch (trend()) {
+        Settings settings = cluster.settings();
+        AppClass appClass = switch (Trend.of(
+                demand.trendRatio(cluster.window(), growthMhzPerSecond()),
+                settings.getModerateRatio(),
+                settings.getRapidRatio())) {
             case RI -> AppClass.RI;
             case MI -> AppClass.MI;
             case S -> AppClass.S;

@@ -113,9 +113,9 @@ public final class Cluster {
         return hours.include(nowMs());
     }
 
-    /** In the order of their ids. */
+    /** In the order of their ids, and for reading only. */
     public List<Server> servers() {
-        return Collections.unmodifiableList(servers);
+        return servers;
     }
 
     public @Nullable Server server(@Nullable String serverId) {

@@ -15,7 +15,6 @@ import io.lowtide.model.Hardware;
 import io.lowtide.model.PowerCurve;
 import io.lowtide.model.Speed;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -143,12 +142,14 @@ public final class Server {
                 || (rules != null && rules.getLabels().contains(label));
     }
 
+    /** For reading only. A wrapper would cost more than the rest of a search for a target. */
     public List<App> apps() {
-        return Collections.unmodifiableList(apps);
+        return apps;
     }
 
+    /** For reading only. */
     public List<Action> incoming() {
-        return Collections.unmodifiableList(incoming);
+        return incoming;
     }
 
     /** Its pending wake, sleep or change of frequency. */
