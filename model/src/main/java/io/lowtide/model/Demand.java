@@ -130,7 +130,13 @@ public final class Demand {
     }
 
     public ByteBuffer toBytes() {
-        ByteBuffer bytes = ByteBuffer.allocate(14 + Estimate.BYTES + 8 * kept);
+        return toBytes(ByteBuffer.allocate(0));
+    }
+
+    /** Writes into the given buffer if it has room, which spares the collector a new one for each sample. */
+    public ByteBuffer toBytes(ByteBuffer reused) {
+        int size = 14 + Estimate.BYTES + 8 * kept;
+        ByteBuffer bytes = reused.capacity() >= size ? reused.clear() : ByteBuffer.allocate(size);
         bytes.put(LAYOUT).putLong(latestMs).putFloat(growthMhzPerSecond).put((byte) kept);
         estimate.write(bytes);
         for (int i = 0; i < kept; i++) {

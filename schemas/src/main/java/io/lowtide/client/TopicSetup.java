@@ -3,6 +3,7 @@ package io.lowtide.client;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -10,9 +11,12 @@ import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TopicExistsException;
 
 /** Creates the topics that are missing, and leaves the others as they are. */
@@ -34,6 +38,7 @@ public final class TopicSetup {
             for (Map.Entry<String, KafkaFuture<Void>> topic : created.entrySet()) {
                 createdEvents |= succeeded(topic.getValue()) && topic.getKey().equals(topics.events());
             }
+            awaitServed(admin, created.keySet());
             return createdEvents
                     ? partitions
                     : requireNonNull(admin.describeTopics(List.of(topics.events()))
@@ -46,6 +51,29 @@ public final class TopicSetup {
             throw connection.failure(e);
         } catch (InterruptedException e) {
             throw new InterruptException(e);
+        }
+    }
+
+    /** A broker that is sent records before it serves a new partition can refuse the first and take the second. */
+    private static void awaitServed(Admin admin, Set<String> names) throws ExecutionException, InterruptedException {
+        long deadline = System.nanoTime() + Duration.ofSeconds(30).toNanos();
+        while (true) {
+            try {
+                Map<TopicPartition, OffsetSpec> all = new HashMap<>();
+                admin.describeTopics(names)
+                        .allTopicNames()
+                        .get()
+                        .forEach((name, topic) -> topic.partitions()
+                                .forEach(part ->
+                                        all.put(new TopicPartition(name, part.partition()), OffsetSpec.latest())));
+                admin.listOffsets(all).all().get();
+                return;
+            } catch (ExecutionException e) {
+                if (!(e.getCause() instanceof RetriableException) || System.nanoTime() > deadline) {
+                    throw e;
+                }
+                Thread.sleep(50);
+            }
         }
     }
 

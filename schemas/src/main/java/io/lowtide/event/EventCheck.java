@@ -128,7 +128,7 @@ public final class EventCheck {
         if (report.getOverloadedShare() != null) {
             Require.range("overloadedShare", report.getOverloadedShare(), 0, 1);
         }
-        Set<String> seen = new HashSet<>();
+        Set<String> seen = new HashSet<>(2 * report.getApps().size());
         for (AppLoad app : report.getApps()) {
             try {
                 app(app.getAppId(), app.getSizeMhz(), app.getMemoryMib(), app.getTraits());

@@ -71,7 +71,9 @@ final class Reports {
         double demand = 0;
         int own = 0;
         for (AppLoad listed : report.getApps()) {
-            App app = locate(server, listed);
+            // Most reports list the same applications in the same order, which saves looking them up.
+            App expected = own < server.apps().size() ? server.apps().get(own) : null;
+            App app = expected != null && expected.id().equals(listed.getAppId()) ? expected : locate(server, listed);
             if (app.host() == server) {
                 own++;
                 doubt |= !update(app, listed);

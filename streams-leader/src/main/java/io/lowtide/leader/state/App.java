@@ -8,6 +8,7 @@ import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.model.Demand;
 import io.lowtide.model.Trend;
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** An application. It is stored with its server, or with the action that will start it. */
@@ -184,8 +185,12 @@ public final class App {
         }
     }
 
+    @SuppressWarnings("ReferenceEquality") // The question is whether the buffer was reused.
     AppState stored() {
-        state.setDemand(demand.toBytes());
+        ByteBuffer bytes = demand.toBytes(state.getDemand());
+        if (bytes != state.getDemand()) {
+            state.setDemand(bytes);
+        }
         return state;
     }
 }

@@ -29,7 +29,7 @@ public final class Changes {
     /** Hands over each entry, or null for one that is gone. A value must be encoded before the next event. */
     public void drainTo(BiConsumer<String, @Nullable SpecificRecord> store) {
         others.forEach(store);
-        servers.forEach(server -> store.accept(Storage.SERVER + server.id(), server.stored()));
+        servers.forEach(server -> store.accept(Storage.SERVER + server.id(), server.state()));
         discard();
     }
 

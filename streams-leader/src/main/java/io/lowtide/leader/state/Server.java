@@ -14,6 +14,7 @@ import io.lowtide.model.Boundaries;
 import io.lowtide.model.Hardware;
 import io.lowtide.model.PowerCurve;
 import io.lowtide.model.Speed;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -37,9 +38,21 @@ public final class Server {
     int movesUnderWay;
     boolean changed;
 
+    /** The state's list of applications becomes a view of this server's. */
     Server(Cluster cluster, ServerState state) {
         this.cluster = cluster;
         this.state = state;
+        state.setApps(new AbstractList<>() {
+            @Override
+            public AppState get(int index) {
+                return apps.get(index).stored();
+            }
+
+            @Override
+            public int size() {
+                return apps.size();
+            }
+        });
         hardware = hardware(state.getProfile());
         speed = hardware.speedAt(state.getFrequencyMhz());
     }
@@ -258,12 +271,5 @@ public final class Server {
 
     public void note(String text) {
         note = text;
-    }
-
-    ServerState stored() {
-        List<AppState> stored = new ArrayList<>(apps.size());
-        apps.forEach(app -> stored.add(app.stored()));
-        state.setApps(stored);
-        return state;
     }
 }

@@ -37,8 +37,9 @@ public final class Storage {
         Map<String, Long> requests = new HashMap<>();
         entries.forEach((key, value) -> {
             if (value instanceof ServerState stored) {
+                List<AppState> apps = stored.getApps();
                 Server server = cluster.addServer(stored);
-                stored.getApps().forEach(app -> cluster.place(app(cluster, app), server));
+                apps.forEach(app -> cluster.place(app(cluster, app), server));
             } else if (value instanceof ActionState action) {
                 actions.add(action);
             } else if (value instanceof RequestState request) {

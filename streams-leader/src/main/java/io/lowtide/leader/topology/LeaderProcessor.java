@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.apache.avro.specific.SpecificRecord;
-import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.streams.KeyValue;
 import org.apache.kafka.streams.processor.PunctuationType;
 import org.apache.kafka.streams.processor.api.Processor;
@@ -67,15 +66,18 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
         store = taskContext.getStateStore(LeaderTopology.STORE);
         leaders.clear();
         tickedMs.clear();
-        restore(store().all());
+        restore("");
         taskContext.schedule(Duration.ofMillis(200), PunctuationType.WALL_CLOCK_TIME, this::appendTicks);
     }
 
-    private void restore(KeyValueIterator<String, byte[]> stored) {
+    private void restore(String keyPrefix) {
         Map<String, Map<String, SpecificRecord>> clusters = new HashMap<>();
-        try (stored) {
+        try (KeyValueIterator<String, byte[]> stored = store().all()) {
             while (stored.hasNext()) {
                 KeyValue<String, byte[]> entry = stored.next();
+                if (!entry.key.startsWith(keyPrefix)) {
+                    continue;
+                }
                 int split = entry.key.indexOf(SEPARATOR);
                 clusters.computeIfAbsent(entry.key.substring(0, split), unused -> new LinkedHashMap<>())
                         .put(entry.key.substring(split + 1), codec.decode(entry.value));
@@ -117,7 +119,7 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
             // Nothing of this event has been stored or sent, so the cluster goes on from its store.
             LOG.error("Cluster {} could not handle an event", clusterId, e);
             leaders.remove(clusterId);
-            restore(store().prefixScan(clusterId + SEPARATOR, new StringSerializer()));
+            restore(clusterId + SEPARATOR);
             deadLetter(input, "the leader failed on this event, which is a fault in Lowtide: " + e);
             return;
         }

@@ -31,13 +31,14 @@ public final class LeaderTopology {
                 new ByteArrayDeserializer(),
                 topics.events());
         topology.addProcessor("leader", () -> new LeaderProcessor(wire, topics, partitions), "events");
+
         topology.addStateStore(
                 Stores.keyValueStoreBuilder(Stores.inMemoryKeyValueStore(STORE), Serdes.String(), Serdes.ByteArray())
                         .withLoggingEnabled(Map.of(
                                 TopicConfig.MAX_MESSAGE_BYTES_CONFIG, Integer.toString(Limits.STATE_BYTES),
                                 TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime",
                                 // Only closed segments are compacted, and a restart reads all that is not.
-                                TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(32 << 20))),
+                                TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(64 << 20))),
                 "leader");
         topics.all()
                 .forEach(topic ->
