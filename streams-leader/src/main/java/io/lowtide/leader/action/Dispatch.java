@@ -166,8 +166,11 @@ public final class Dispatch {
         }
         outbox.send(decision);
         // It may start just before it expires, and its outcome may be as late as any report.
+        // A sleep is then judged by silence, which starts only after the last late report.
+        int lateness = action.kind() == DecisionKind.SLEEP ? 2 : 1;
         action.state()
-                .setDeadlineMs(decision.getExpiresMs() + Math.round(2000 * expectedSeconds) + cluster.silenceMs());
+                .setDeadlineMs(
+                        decision.getExpiresMs() + Math.round(2000 * expectedSeconds) + lateness * cluster.silenceMs());
         cluster.pending().markIssued(action);
     }
 }

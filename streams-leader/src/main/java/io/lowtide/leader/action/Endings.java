@@ -49,7 +49,7 @@ public final class Endings {
                     action,
                     (refused ? "was refused" : "failed") + (detail.isEmpty() ? "" : " (" + detail + ")"),
                     !refused,
-                    cluster.window().intervalMs());
+                    refused ? cluster.window().intervalMs() : cluster.silenceMs());
         }
     }
 
@@ -148,11 +148,12 @@ public final class Endings {
                         action,
                         "got no outcome in time",
                         true,
-                        1000L * cluster.settings().getActionTimeoutSeconds());
+                        Math.max(cluster.silenceMs(), 1000L * cluster.settings().getActionTimeoutSeconds()));
             }
         }
     }
 
+    /** If it may have started, the back-off must outlast any report that was written before that. */
     private void failed(Action action, String how, boolean mayHaveStarted, long backoffMs) {
         Server server = action.server();
         backOff(server, backoffMs);

@@ -37,10 +37,16 @@ public final class Outbox {
 
     /** Asks for help from outside the cluster, once for as long as the trouble lasts. */
     public void escalate(Server server, ReasonCode reason, String explanation) {
+        escalate(server, reason, reason.name(), explanation);
+    }
+
+    /** The subject tells one trouble of a server from another. */
+    public void escalate(Server server, ReasonCode reason, String subject, String explanation) {
         Map<String, Long> seen = new TreeMap<>(server.state().getEscalations());
-        Long lastMs = seen.put(reason.name(), cluster.nowMs());
+        seen.values().removeIf(lastMs -> cluster.nowMs() - lastMs > Math.max(QUIET_MS, 2 * cluster.silenceMs()));
+        boolean news = seen.put(subject, cluster.nowMs()) == null;
         server.edit().setEscalations(seen);
-        if (lastMs == null || cluster.nowMs() - lastMs > Math.max(QUIET_MS, 2 * cluster.silenceMs())) {
+        if (news) {
             Decision decision = Action.decision(DecisionKind.ESCALATE, reason, explanation);
             decision.setServerId(server.id());
             send(decision);

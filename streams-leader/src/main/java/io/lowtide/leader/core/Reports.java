@@ -73,7 +73,9 @@ final class Reports {
         for (AppLoad listed : report.getApps()) {
             // Most reports list the same applications in the same order, which saves looking them up.
             App expected = own < server.apps().size() ? server.apps().get(own) : null;
-            App app = expected != null && expected.id().equals(listed.getAppId()) ? expected : locate(server, listed);
+            App app = expected != null && expected.id().equals(listed.getAppId())
+                    ? expected
+                    : locate(server, listed, report);
             if (app.host() == server) {
                 own++;
                 doubt |= !update(app, listed);
@@ -146,7 +148,7 @@ final class Reports {
     }
 
     /** Finds a listed application, and puts it on this server unless it may still be on another. */
-    private App locate(Server server, AppLoad listed) {
+    private App locate(Server server, AppLoad listed, LoadReport report) {
         App app = cluster.app(listed.getAppId());
         if (app == null) {
             app = App.create(
@@ -157,10 +159,14 @@ final class Reports {
                     listed.getTraits(),
                     new Demand());
             cluster.place(app, server);
+            // It may be the one that this server was in doubt for, which its former server has let go of since.
+            app.edit().setMovedMs(server.state().getInDoubt() ? cluster.nowMs() : -1);
             return app;
         }
         Server host = app.host();
-        if (host == server || (host != null && ((app.present() && host.confirmed()) || justLeft(app, server)))) {
+        if (host == server
+                || report.getIncomingAppIds().contains(app.id())
+                || (host != null && ((app.present() && host.confirmed()) || justLeft(app, server)))) {
             return app;
         }
         if (awaited(server, app)) {

@@ -151,6 +151,6 @@ final class Evictions {
             }
         }
         first.note(cause + ", but " + obstacle.orElseThrow());
-        outbox.escalate(first, ReasonCode.RULE_REPAIR, "A rule stays broken: " + first.note() + ".");
+        outbox.escalate(first, ReasonCode.RULE_REPAIR, "group " + group, "A rule stays broken: " + first.note() + ".");
     }
 }

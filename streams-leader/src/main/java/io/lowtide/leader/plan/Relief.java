@@ -52,6 +52,8 @@ final class Relief {
         if (trouble.isEmpty() || !turns.allow(server)) {
             return false;
         }
+        // The note goes into an escalation, so it must be this search's own.
+        server.note("");
         if (server.backingOff()) {
             server.note(Consolidation.BACKING_OFF);
             return false;

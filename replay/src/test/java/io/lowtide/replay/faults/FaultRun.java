@@ -1,0 +1,169 @@
+package io.lowtide.replay.faults;
+
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.Tick;
+import io.lowtide.event.Defaults;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.leader.core.Leader;
+import io.lowtide.leader.topology.StateCodec;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.avro.specific.SpecificRecord;
+
+/** One seeded run of the real managers and leader: half an hour of faults, then calm until the cluster settles. */
+final class FaultRun {
+    private static final long STEP_MS = 10_000;
+    private static final int FAULTY_STEPS = 180;
+    /** Longer than the longest back-off. */
+    private static final long QUIET_MS = 1_200_000;
+
+    private static final int MOST_STEPS = 6000;
+    private static final ThreadLocal<StateCodec> CODEC = ThreadLocal.withInitial(StateCodec::new);
+
+    private final Dice dice;
+    private final World world;
+    private final Ledger ledger;
+    private final Network<ClusterEvent> events;
+    private final Network<Decision> decisions;
+    private final Hands hands;
+    private final Mishaps mishaps;
+    private final Plant plant;
+    private final Map<String, byte[]> store = new HashMap<>();
+    private final Leader undisturbed = new Leader("c");
+    private Leader leader = new Leader("c");
+    private long lastDecisionMs;
+
+    /** A fault that is planted on purpose, for the checker to catch. */
+    interface Plant {
+        /** Changes what the leader is told. */
+        default void toLeader(Object body) {}
+
+        default List<Decision> fromLeader(Decision decision, World world) {
+            return List.of(decision);
+        }
+
+        default boolean stores(SpecificRecord value) {
+            return true;
+        }
+    }
+
+    FaultRun(long seed, Plant plant) {
+        this.plant = plant;
+        dice = new Dice(seed);
+        world = dice.world();
+        ledger = new Ledger(world);
+        events = new Network<>(dice);
+        decisions = new Network<>(dice);
+        hands = new Hands(world, dice, (timeMs, body) -> events.send(new ClusterEvent("c", timeMs, body), world.nowMs));
+        mishaps = new Mishaps(
+                world,
+                dice,
+                hands,
+                body -> events.send(new ClusterEvent("c", world.nowMs, body), world.nowMs),
+                this::tell);
+    }
+
+    /** Returns the decisions. Throws {@link AssertionError} if an invariant breaks. */
+    List<Decision> run() {
+        tell(new OperatorCommand(CommandKind.CONFIGURE, null, world.settings));
+        world.hosts.values().forEach(host -> tell(host.profile));
+        step(0);
+        IntStream.range(0, 10 + dice.nextInt(14)).forEach(unused -> mishaps.arrive());
+        setFaultChance(dice.pick(List.of(0.0, 0.02, 0.06, 0.15)));
+        for (int step = 1; step <= FAULTY_STEPS; step++) {
+            mishaps.strike();
+            step(step);
+        }
+        setFaultChance(0);
+        world.hosts.values().forEach(mishaps::revive);
+        tell(new OperatorCommand(CommandKind.RESUME, null, null));
+        lastDecisionMs = world.nowMs;
+        for (int step = FAULTY_STEPS + 1; world.nowMs - lastDecisionMs < QUIET_MS; step++) {
+            if (step > MOST_STEPS) {
+                throw new AssertionError("SETTLES: "
+                        + ledger.decisions.subList(ledger.decisions.size() - 4, ledger.decisions.size()).stream()
+                                .map(Decision::getExplanation)
+                                .toList());
+            }
+            step(step);
+        }
+        Arrays.stream(Invariant.values()).forEach(invariant -> invariant.atEnd(ledger));
+        return ledger.decisions;
+    }
+
+    private void setFaultChance(double chance) {
+        events.faultChance = chance;
+        decisions.faultChance = chance;
+        hands.faultChance = chance;
+    }
+
+    private void step(int step) {
+        world.nowMs += STEP_MS;
+        tell(new Tick(true));
+        hands.finishDue();
+        int place = 0;
+        for (World.Host host : world.hosts.values()) {
+            if (host.power == World.Power.ON && (step == 0 || (step + place) % 3 == 0)) {
+                hands.report(host);
+            }
+            place++;
+        }
+        events.deliver(world.nowMs).forEach(this::handle);
+        decisions.deliver(world.nowMs).forEach(hands::begin);
+        Arrays.stream(Invariant.values()).forEach(invariant -> invariant.afterStep(ledger));
+    }
+
+    private void tell(SpecificRecord body) {
+        handle(new ClusterEvent("c", world.nowMs, body));
+    }
+
+    private void handle(ClusterEvent sent) {
+        ClusterEvent event = sent.getBody() instanceof Tick ? sent : Defaults.copy(sent);
+        plant.toLeader(event.getBody());
+        ledger.in(sent.getBody());
+        if (dice.chance(0.02)) {
+            Map<String, SpecificRecord> entries = new HashMap<>();
+            store.forEach((key, bytes) -> entries.put(key, CODEC.get().decode(bytes)));
+            leader = Leader.restore("c", entries);
+        }
+        List<Decision> made = leader.handle(event).decisions();
+        List<Decision> expected = undisturbed.handle(event).decisions();
+        if (!made.equals(expected)) {
+            throw new AssertionError("A REBUILT LEADER DECIDES THE SAME: " + made + " for " + expected);
+        }
+        // With -Dtrace=true and one seed, this shows what led up to a failure.
+        if (Boolean.getBoolean("trace")) {
+            System.out.println(JsonWriter.line(event)
+                    + made.stream().map(Decision::getExplanation).toList());
+        }
+        undisturbed.discardChanges();
+        leader.save((key, value) -> {
+            store.compute(
+                    key, (unused, old) -> value == null ? null : CODEC.get().encode(value));
+            if (plant.stores(value)) {
+                ledger.stored.compute(
+                        key, (unused, old) -> value == null ? null : CODEC.get().decode(store.get(key)));
+            }
+        });
+        made.stream()
+                .flatMap(decision -> plant.fromLeader(Defaults.copy(decision), world).stream())
+                .forEach(this::judge);
+    }
+
+    private void judge(Decision decision) {
+        lastDecisionMs = world.nowMs;
+        if (decision.getKind() != DecisionKind.REJECT && decision.getKind() != DecisionKind.ESCALATE) {
+            Arrays.stream(Invariant.values())
+                    .forEach(invariant -> invariant.before(decision, world.hosts.get(decision.getServerId()), ledger));
+            decisions.send(decision, world.nowMs);
+        }
+        ledger.out(decision);
+    }
+}

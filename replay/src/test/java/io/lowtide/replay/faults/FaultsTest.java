@@ -1,0 +1,158 @@
+package io.lowtide.replay.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.lowtide.avro.AdmissionRequest;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
+import io.lowtide.avro.state.ServerState;
+import io.lowtide.leader.state.Action;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** More seeds: {@code mvn test -pl replay -am -Dtest=FaultsTest -Dsurefire.failIfNoSpecifiedTests=false -Dseeds=10000}. */
+class FaultsTest {
+    @Test
+    void everyInvariantHoldsUnderFaultsAndTheClusterSettles() {
+        Map<Integer, String> failures = new ConcurrentSkipListMap<>();
+        Set<String> seen = ConcurrentHashMap.newKeySet();
+        IntStream.range(Integer.getInteger("firstSeed", 0), Integer.getInteger("seeds", 300))
+                .parallel()
+                .forEach(seed -> {
+                    try {
+                        new FaultRun(seed, new FaultRun.Plant() {})
+                                .run()
+                                .forEach(decision -> seen.add(decision.getKind() + " " + decision.getReason()));
+                    } catch (AssertionError | RuntimeException e) {
+                        failures.put(
+                                seed,
+                                e instanceof AssertionError
+                                        ? e.getMessage()
+                                        : e + " at " + Arrays.toString(e.getStackTrace()));
+                    }
+                });
+        assertThat(failures.entrySet().stream()
+                        .map(failure -> "\nseed " + failure)
+                        .toList())
+                .isEmpty();
+        assertThat(seen)
+                .contains(
+                        "MIGRATE RELIEF",
+                        "MIGRATE CONSOLIDATION",
+                        "MIGRATE DRAIN",
+                        "MIGRATE RULE_REPAIR",
+                        "SLEEP EMPTY",
+                        "WAKE ADMISSION",
+                        "WAKE RELIEF",
+                        "WAKE SPARE_CAPACITY",
+                        "SET_FREQUENCY RELIEF",
+                        "REJECT NO_TARGET",
+                        "ESCALATE ACTION_FAILED");
+    }
+
+    static Stream<Arguments> plants() {
+        return Stream.of(
+                Arguments.of("NO_SLEEP_WITH_GUESTS", deciding(DecisionKind.MIGRATE, (move, world) -> {
+                    Decision early = Action.decision(DecisionKind.SLEEP, ReasonCode.EMPTY, "");
+                    early.setServerId(move.getSourceServerId());
+                    return List.of(move, early);
+                })),
+                Arguments.of("NO_MOVE_TO_SLEEPING_OR_SILENT", deciding(DecisionKind.MIGRATE, (move, world) -> {
+                    world.hosts.values().stream()
+                            .filter(host -> host.power == World.Power.OFF)
+                            .findFirst()
+                            .ifPresent(host -> move.setServerId(host.id()));
+                    return List.of(move);
+                })),
+                Arguments.of(
+                        "ONE_ANSWER_EACH", deciding(DecisionKind.REJECT, (answer, world) -> List.of(answer, answer))),
+                Arguments.of("ONE_ANSWER_EACH", deciding(DecisionKind.REJECT, (answer, world) -> List.of())),
+                Arguments.of("MEMORY", telling(ServerProfile.class, profile -> profile.setMemoryMib(null))),
+                Arguments.of(
+                        "PLACEMENT_RULES", telling(ServerProfile.class, profile -> profile.setLabels(List.of("gpu")))),
+                Arguments.of(
+                        "PLACEMENT_RULES",
+                        telling(
+                                AdmissionRequest.class,
+                                request -> request.getTraits().getRules().setAntiAffinityGroups(List.of()))),
+                Arguments.of("CAPACITY_STAYS_AWAKE", configuring(settings -> settings.setMinAwakeServers(0))),
+                Arguments.of("CAPACITY_STAYS_AWAKE", configuring(settings -> settings.setSpareServers(0))),
+                Arguments.of("MIGRATION_LIMITS", configuring(settings -> settings.setMaxMigrationsPerServer(100))),
+                Arguments.of("NO_BOUNCING", configuring(settings -> settings.setRestSeconds(0))),
+                Arguments.of("OPERATOR_IS_OBEYED", configuring(settings -> settings.setConsolidationHours(List.of()))),
+                Arguments.of("NO_LEAKED_RESERVATION", storing(Objects::nonNull)),
+                Arguments.of(
+                        "NO_APPLICATION_LOST_OR_DOUBLED",
+                        storing(value -> !(value instanceof ServerState server
+                                && server.getApps().isEmpty()))));
+    }
+
+    @ParameterizedTest(name = "{index} {0}")
+    @MethodSource("plants")
+    void theCheckerCatchesAPlantedFault(String invariant, FaultRun.Plant plant) {
+        assertThat(IntStream.range(0, 200).anyMatch(seed -> {
+                    try {
+                        new FaultRun(seed, plant).run();
+                        return false;
+                    } catch (AssertionError e) {
+                        return e.getMessage().startsWith(invariant);
+                    }
+                }))
+                .isTrue();
+    }
+
+    private static FaultRun.Plant deciding(DecisionKind kind, BiFunction<Decision, World, List<Decision>> change) {
+        return new FaultRun.Plant() {
+            @Override
+            public List<Decision> fromLeader(Decision decision, World world) {
+                return decision.getKind() == kind ? change.apply(decision, world) : List.of(decision);
+            }
+        };
+    }
+
+    private static <T> FaultRun.Plant telling(Class<T> type, Consumer<T> change) {
+        return new FaultRun.Plant() {
+            @Override
+            public void toLeader(Object body) {
+                if (type.isInstance(body)) {
+                    change.accept(type.cast(body));
+                }
+            }
+        };
+    }
+
+    private static FaultRun.Plant configuring(Consumer<Settings> change) {
+        return telling(
+                OperatorCommand.class,
+                command -> Optional.ofNullable(command.getSettings()).ifPresent(change));
+    }
+
+    private static FaultRun.Plant storing(Predicate<SpecificRecord> stores) {
+        return new FaultRun.Plant() {
+            @Override
+            public boolean stores(SpecificRecord value) {
+                return stores.test(value);
+            }
+        };
+    }
+}

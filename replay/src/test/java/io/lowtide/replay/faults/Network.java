@@ -1,0 +1,38 @@
+package io.lowtide.replay.faults;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Loses, repeats, delays and so reorders messages, while it is faulty. */
+final class Network<T> {
+    /** Under the time after which a server is silent, as the guarantees require. */
+    static final long MOST_DELAY_MS = 60_000;
+
+    private final Dice dice;
+    private final List<Map.Entry<Long, T>> flying = new ArrayList<>();
+    double faultChance;
+
+    Network(Dice dice) {
+        this.dice = dice;
+    }
+
+    void send(T message, long nowMs) {
+        int copies = dice.chance(faultChance) ? 0 : dice.chance(faultChance) ? 2 : 1;
+        for (int copy = 0; copy < copies; copy++) {
+            flying.add(Map.entry(
+                    nowMs + (copy > 0 || dice.chance(2 * faultChance) ? dice.nextInt((int) MOST_DELAY_MS) : 0),
+                    message));
+        }
+    }
+
+    List<T> deliver(long nowMs) {
+        List<T> due = flying.stream()
+                .filter(entry -> entry.getKey() <= nowMs)
+                .sorted(Map.Entry.comparingByKey())
+                .map(Map.Entry::getValue)
+                .toList();
+        flying.removeIf(entry -> entry.getKey() <= nowMs);
+        return due;
+    }
+}

@@ -1,0 +1,100 @@
+package io.lowtide.replay.faults;
+
+import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.PlacementRules;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
+import io.lowtide.sam.ServerManager;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** The truth: servers, guests, and the work under way. The leader learns of it only through the network. */
+final class World {
+    enum Power {
+        ON,
+        WAKING,
+        OFF,
+        DEAD
+    }
+
+    final Map<String, Host> hosts = new TreeMap<>();
+    final Map<String, Guest> guests = new TreeMap<>();
+    final List<Job> jobs = new ArrayList<>();
+    /** Decisions that a server has taken up, whatever came of them. */
+    final Set<String> handled = new HashSet<>();
+
+    final Settings settings;
+    long nowMs = 1_800_000_000_000L;
+
+    static final class Host {
+        final ServerProfile profile;
+        final ServerManager manager;
+        Power power = Power.ON;
+        long skewMs;
+        /** Until then the leader cannot know what was done to it by hand. */
+        long unknownUntilMs;
+
+        Host(ServerProfile profile, Settings settings) {
+            this.profile = profile;
+            manager = new ServerManager(profile, settings);
+        }
+
+        String id() {
+            return profile.getServerId();
+        }
+    }
+
+    static final class Guest {
+        String id;
+        double sizeMhz;
+        double memoryMib;
+        double load;
+        PlacementRules rules;
+        AppTraits traits;
+        Host host;
+        long movedMs = Long.MIN_VALUE / 2;
+    }
+
+    record Job(Decision decision, long endMs) {}
+
+    World(Settings settings) {
+        this.settings = settings;
+    }
+
+    List<Guest> on(Host host) {
+        return guests.values().stream().filter(guest -> guest.host == host).toList();
+    }
+
+    /** What a host holds, and what is being copied to it. */
+    List<Guest> onOrBoundFor(Host host) {
+        return Stream.concat(
+                        on(host).stream(),
+                        jobs.stream()
+                                .map(Job::decision)
+                                .filter(job -> job.getServerId().equals(host.id()) && job.getAppId() != null)
+                                .map(job -> guests.get(job.getAppId())))
+                .distinct()
+                .toList();
+    }
+
+    boolean busy(Guest guest) {
+        return jobs.stream().anyMatch(job -> guest.id.equals(job.decision().getAppId()));
+    }
+
+    double memoryLimitMib(Host host) {
+        return (host.profile.getMemoryMib() - settings.getMemoryReserveMib()) * settings.getMemoryOvercommitRatio();
+    }
+
+    long silenceMs() {
+        return 1000L
+                * settings.getIntervalSeconds()
+                * settings.getReportEveryIntervals()
+                * settings.getSilentAfterReports();
+    }
+}
