@@ -23,7 +23,8 @@
     <kafka.version>4.4.0</kafka.version>
     <avro.version>1.12.2</avro.version>
     <!-- JUnit tags left out of a plain build. The profiles below bring them in. -->
-    <excluded.tags>interop</excluded.tags>
+    <excluded.interop>interop</excluded.interop>
+    <excluded.docker>docker</excluded.docker>
   </properties>
 
   <dependencyManagement>
@@ -249,7 +250,19 @@
       <!-- Adds the tests that need Prometheus, Chromium, libvirt, Python and Node. .ci/run installs them. -->
       <id>interop</id>
       <properties>
-        <excluded.tags>none</excluded.tags>
+        <excluded.interop>nothing</excluded.interop>
+      </properties>
+    </profile>
+    <profile>
+      <!-- Runs the integration suite on Testcontainers Kafka too. -->
+      <id>docker</id>
+      <activation>
+        <file>
+          <exists>/var/run/docker.sock</exists>
+        </file>
+      </activation>
+      <properties>
+        <excluded.docker>nothing</excluded.docker>
       </properties>
     </profile>
   </profiles>

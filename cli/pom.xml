@@ -114,8 +114,9 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <excludedGroups>${excluded.tags}</excludedGroups>
+          <excludedGroups>${excluded.interop},${excluded.docker}</excludedGroups>
           <systemPropertyVariables>
+            <org.slf4j.simpleLogger.defaultLogLevel>off</org.slf4j.simpleLogger.defaultLogLevel>
             <lowtide.jar>${project.build.directory}/lowtide.jar</lowtide.jar>
             <lowtide.root>${maven.multiModuleProjectDirectory}</lowtide.root>
           </systemPropertyVariables>

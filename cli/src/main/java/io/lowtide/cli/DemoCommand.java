@@ -20,11 +20,8 @@ final class DemoCommand extends Subcommand {
     @Option(names = "--out", paramLabel = "DIR", description = "Where the results go. Default: lowtide-demo.")
     private Path out = Path.of("lowtide-demo");
 
-    @Option(
-            names = "--engine",
-            paramLabel = "kafka|direct",
-            description = "Through Kafka (the default), or in this process.")
-    private KafkaOptions.EngineName engine = KafkaOptions.EngineName.KAFKA;
+    @Mixin
+    private EngineOptions engine;
 
     @Mixin
     private SyntheticOptions synthetic;
@@ -35,15 +32,12 @@ final class DemoCommand extends Subcommand {
     @Mixin
     private RatesOptions rates;
 
-    @Mixin
-    private KafkaOptions kafka;
-
     @Override
     int run(Terminal terminal, Lifetime lifetime) throws IOException {
         Scenario scenario = synthetic.scenario(settings.over(Defaults.settings()));
         Replay.Context context = rates.context(synthetic.title(), terminal);
         try (OutputFolder folder = new OutputFolder(out)) {
-            Engines engines = kafka.engines(engine, terminal, lifetime);
+            Engines engines = engine.open(terminal, lifetime);
             terminal.say("Replaying " + synthetic.title() + " on "
                     + scenario.servers().size() + " servers.");
             Outcome.print(Replay.run(scenario, engines, folder, context, null, terminal::progress), out, terminal);

@@ -62,7 +62,7 @@ final class Outcome {
             rows.add(List.of(
                     "Not started",
                     Words.count(summary.path("apps_never_started").asInt(), "application")
-                            + "; the REJECT decisions say why"));
+                            + "; decisions.jsonl says why"));
         }
         rows.add(List.of("Report", out.resolve("report.html").toString()));
         terminal.table(rows);

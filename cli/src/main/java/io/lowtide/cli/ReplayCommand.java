@@ -1,20 +1,17 @@
 package io.lowtide.cli;
 
-import io.lowtide.client.Connection;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.leader.state.Words;
 import io.lowtide.replay.report.OutputFolder;
 import io.lowtide.replay.report.Replay;
 import io.lowtide.replay.sim.Engines;
-import io.lowtide.replay.sim.KafkaEngine;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.trace.Recording;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicLong;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
@@ -44,22 +41,13 @@ final class ReplayCommand extends Subcommand {
     private Path out;
 
     @Option(
-            names = "--engine",
-            paramLabel = "kafka|direct",
-            description = "Through Kafka (the default), or in this process. Both decide the same.")
-    private KafkaOptions.EngineName engine = KafkaOptions.EngineName.KAFKA;
-
-    @Option(
             names = "--closed-loop",
             description =
                     "Simulates a recording's demand, as any change of settings does. Without it, the leader is run over the recorded events.")
     private boolean closedLoop;
 
-    @Option(
-            names = "--on-leaders",
-            paramLabel = "ID",
-            description = "Uses the leaders that run on your Kafka, as this new cluster. Its id starts with replay-.")
-    private @Nullable String clusterId;
+    @Mixin
+    private EngineOptions engine;
 
     @Mixin
     private SettingsOptions settings;
@@ -69,9 +57,6 @@ final class ReplayCommand extends Subcommand {
 
     @Mixin
     private RatesOptions rates;
-
-    @Mixin
-    private KafkaOptions kafka;
 
     @Override
     int run(Terminal terminal, Lifetime lifetime) throws IOException {
@@ -83,11 +68,11 @@ final class ReplayCommand extends Subcommand {
         }
         // Wrong settings should not cost the time of reading a long trace.
         settings.over(Defaults.settings());
-        TraceArguments.Loaded loaded = trace.load(place, kafka.settings(), terminal, lifetime);
+        TraceArguments.Loaded loaded = trace.load(place, engine.kafka.settings(), terminal, lifetime);
         Scenario scenario = loaded.scenario(settings);
         Replay.Context context = rates.context(loaded.title(), terminal);
         try (OutputFolder folder = new OutputFolder(out)) {
-            Engines engines = engines(terminal, lifetime);
+            Engines engines = engine.open(terminal, lifetime);
             terminal.say("Replaying " + Words.count(scenario.workload().apps().size(), "application") + " on "
                     + Words.count(scenario.servers().size(), "server") + ", in "
                     + Words.count(scenario.workload().intervals(), "interval") + " of "
@@ -98,16 +83,6 @@ final class ReplayCommand extends Subcommand {
                     terminal);
         }
         return ExitCode.OK;
-    }
-
-    private Engines engines(Terminal terminal, Lifetime lifetime) throws IOException {
-        String id = clusterId;
-        if (id == null) {
-            return kafka.engines(engine, terminal, lifetime);
-        }
-        require(engine == KafkaOptions.EngineName.KAFKA, "--on-leaders needs --engine kafka");
-        Connection connection = kafka.connect();
-        return () -> new KafkaEngine(connection, id);
     }
 
     private int rerun(Terminal terminal) {

@@ -80,9 +80,10 @@ final class TraceArguments {
             Workload workload,
             ObjectNode description,
             Supplier<List<ServerProfile>> servers,
+            boolean assumedFleet,
             Settings settings) {
         Scenario scenario(SettingsOptions options) {
-            return new Scenario(servers.get(), workload, options.over(settings));
+            return new Scenario(servers.get(), workload, options.over(settings), assumedFleet);
         }
     }
 
@@ -150,6 +151,7 @@ final class TraceArguments {
                 workload,
                 trace.describe(workload),
                 () -> fleet(trace.serverNames(), known, workload, terminal),
+                known.isEmpty(),
                 settings);
     }
 

@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -101,6 +102,14 @@ final class Roster {
                     "Watching {} servers with {} applications",
                     answered.size(),
                     reading.stream().mapToInt(host -> host.apps().size()).sum());
+            Set<String> unseen = new TreeSet<>(site.appIds());
+            reading.forEach(host -> host.apps().forEach(app -> unseen.remove(app.id())));
+            if (!unseen.isEmpty()) {
+                LOG.warn(
+                        "The inventory has rules for {} names that telemetry lacks, such as '{}'",
+                        unseen.size(),
+                        unseen.iterator().next());
+            }
             begun = true;
         }
         events.addAll(pleas);

@@ -25,6 +25,10 @@ public final class Site {
         this.coreMhz = coreMhz;
     }
 
+    Set<String> appIds() {
+        return apps.keySet();
+    }
+
     Set<String> serverIds() {
         return servers.keySet();
     }

@@ -199,7 +199,7 @@ public final class Sweep {
         }
         Map<String, String> values = new LinkedHashMap<>(point.values());
         values.put(key, value);
-        return new Point(values, new Scenario(base.servers(), base.workload(), settings));
+        return new Point(values, base.with(settings));
     }
 
     private static boolean dominates(Account one, Account other) {

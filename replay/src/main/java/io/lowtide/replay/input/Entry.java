@@ -20,8 +20,10 @@ final class Entry {
     private final Map<String, Integer> columns;
     private final String key;
     private final Numbers numbers;
+    private final Numbers sizes;
 
-    private Entry(Row row, Map<String, Integer> columns, String key, Numbers numbers) {
+    private Entry(Row row, Map<String, Integer> columns, String key, Numbers numbers, Numbers sizes) {
+        this.sizes = sizes;
         this.row = row;
         this.columns = columns;
         this.key = key;
@@ -51,7 +53,7 @@ final class Entry {
                     continue;
                 }
                 row.requireWithin(header);
-                Entry entry = new Entry(row, columns, key, numbers);
+                Entry entry = new Entry(row, columns, key, numbers, numbers.forSizes(table.separator()));
                 Long earlier = lines.put(entry.name(), row.line());
                 if (earlier != null || lines.size() > most) {
                     throw row.error(
@@ -119,13 +121,11 @@ final class Entry {
         if (text.endsWith("%")) {
             throw error(column + " is " + InputException.quote(text) + ", but it is no percentage");
         }
-        return text.isEmpty() ? null : numbers.strict().quantity(text, column, row);
+        return text.isEmpty() ? null : sizes.quantity(text, column, row);
     }
 
     List<Double> quantities(String column, String text) {
-        return parts(text)
-                .map(part -> numbers.strict().quantity(part, column, row))
-                .toList();
+        return parts(text).map(part -> sizes.quantity(part, column, row)).toList();
     }
 
     /** Like quantities, but 35% is 0.35. */

@@ -14,10 +14,12 @@ public enum Numbers {
     /** A lone comma is a decimal mark. */
     EITHER,
     /** The same, but a number such as 1,234 is refused. */
-    STRICT;
+    STRICT,
+    /** The same, and so is 1.234, for files from where a point may group thousands. */
+    WARY;
 
     private static final Pattern PLAIN = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d{1,3})?");
-    private static final Pattern TWO_WAYS = Pattern.compile("[1-9]\\d{0,2},\\d{3}");
+    private static final Pattern TWO_WAYS = Pattern.compile("[1-9]\\d{0,2}[,.]\\d{3}");
     private static final Pattern COMMA_GROUPS = Pattern.compile("\\d{1,3}(,\\d{3})+(\\.\\d*)?");
     private static final Pattern POINT_GROUPS = Pattern.compile("\\d{1,3}(\\.\\d{3})+(,\\d*)?");
     private static final Pattern SPACES = Pattern.compile("(?<=\\d)[ \\u202f'’](?=\\d{3}(?!\\d))");
@@ -70,10 +72,11 @@ public enum Numbers {
 
     /** A quantity from 0 up. */
     public double quantity(String text, String what, Row row) {
-        if (this == STRICT && text.indexOf(',') >= 0 && TWO_WAYS.matcher(text).matches()) {
+        if ((this == WARY || (this == STRICT && text.indexOf(',') >= 0))
+                && TWO_WAYS.matcher(text).matches()) {
             throw row.error(
                     what + " is " + InputException.quote(text)
-                            + ", in which the comma may group thousands or mark decimals; say which with --decimal point or --decimal comma");
+                            + ", in which the mark may group thousands or mark decimals; say which with --decimal point or --decimal comma");
         }
         double value = parse(text);
         if (!(value >= 0 && value <= Limits.QUANTITY)) {
@@ -93,8 +96,13 @@ public enum Numbers {
         return missing(text) ? Double.NaN : quantity(text, what, row);
     }
 
-    /** The style for values that may well be in the thousands. */
-    public Numbers strict() {
-        return this == EITHER ? STRICT : this;
+    /** The style for sizes, which are mostly whole and in the thousands. */
+    public Numbers forSizes(char separator) {
+        return this != EITHER ? this : separator == ';' ? WARY : STRICT;
+    }
+
+    /** The style for measurements that may be in the thousands, and often have three decimals. */
+    public Numbers forSamples(char separator) {
+        return this == EITHER && separator == ',' ? STRICT : this;
     }
 }

@@ -47,7 +47,6 @@ public final class SettingsFile {
         }
     }
 
-    /** An empty file is an empty object. */
     private static JsonNode yaml(String text, Source source) {
         // YAML forbids tabs, but editors put them in.
         String spaced = Pattern.compile("(?m)^\\t+")
@@ -72,7 +71,11 @@ public final class SettingsFile {
             if (documents.size() > 1) {
                 throw new InputException(source.place(), "it holds more than one YAML document");
             }
-            return documents.isEmpty() ? YAML.createObjectNode() : documents.get(0);
+            // A failed export must not reset every rule.
+            if (documents.isEmpty()) {
+                throw new InputException(source.at(1), "the file is empty; write {} if that is meant");
+            }
+            return documents.get(0);
         } catch (JsonProcessingException e) {
             String cause = e.getOriginalMessage()
                     .lines()

@@ -32,7 +32,7 @@ public final class Table implements AutoCloseable {
 
     public Table(Source source) {
         this.source = source;
-        separator = separator(source.head(16_384));
+        separator = detect(source.head(16_384));
         try {
             reader = CsvReader.builder()
                     .fieldSeparator(separator)
@@ -52,7 +52,7 @@ public final class Table implements AutoCloseable {
     }
 
     /** A comma may be a decimal mark, so another separator wins if about as many lines have it. */
-    private static char separator(String head) {
+    private static char detect(String head) {
         Matcher declared = DECLARED.matcher(head);
         if (declared.lookingAt()) {
             return declared.group(1).charAt(0);
@@ -60,7 +60,8 @@ public final class Table implements AutoCloseable {
         List<String> lines = head.lines()
                 .filter(text -> !text.isBlank() && !text.startsWith("#"))
                 .limit(50)
-                .map(text -> QUOTED.matcher(text).replaceAll("x").strip())
+                .map(text ->
+                        QUOTED.matcher(text).replaceAll("x").replace(",\t", ",").strip())
                 .toList();
         char best = ',';
         long most = 0;
@@ -75,8 +76,8 @@ public final class Table implements AutoCloseable {
         return best;
     }
 
-    public boolean commaSeparated() {
-        return separator == ',';
+    public char separator() {
+        return separator;
     }
 
     /** The first row that looks like a header. What is above it is taken for a title. */

@@ -23,6 +23,8 @@ public final class Times {
     private static final Pattern YEAR_LAST =
             Pattern.compile("(?<![\\w/-])(\\d{1,2})([-/])(\\d{1,2})\\2(\\d{4}|\\d\\d)(?![\\d/-])");
 
+    private static final Pattern SERIAL = Pattern.compile("\\d{5}[.,]\\d{4,}");
+
     private final ZoneId zone;
     private final List<Source> sources;
     private @Nullable Order order;
@@ -47,6 +49,11 @@ public final class Times {
     /** The size of an epoch number gives its unit, since headers are known to lie. A small one counts from the start. */
     public long millis(String text, boolean headerSaysMs, Row row) {
         double number = text.indexOf(':') < 0 ? Numbers.EITHER.parse(text) : Double.NaN;
+        if (number > 20_000 && number < 80_000 && SERIAL.matcher(text).matches()) {
+            throw row.error(
+                    "the time " + InputException.quote(text)
+                            + " looks like a spreadsheet's count of days; format that column as a date and time, and save again");
+        }
         double millis = Double.isNaN(number)
                 ? (double) date(text, row)
                 : number >= 1e17

@@ -8,7 +8,6 @@ import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.OutcomeKind;
-import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -25,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** Carries decisions out on the simulated servers, each in the time that it takes. */
 final class Crew {
     private final Floor floor;
-    private final Settings settings;
+    private final Scenario scenario;
     private final Observer observer;
     private final Map<String, Integer> appIndexes = new HashMap<>();
     private final Queue<Job> jobs = new PriorityQueue<>(Comparator.comparingLong(Job::endMs)
@@ -35,9 +34,9 @@ final class Crew {
 
     private record Job(long endMs, Decision decision) {}
 
-    Crew(Floor floor, Settings settings, Observer observer) {
+    Crew(Floor floor, Scenario scenario, Observer observer) {
         this.floor = floor;
-        this.settings = settings;
+        this.scenario = scenario;
         this.observer = observer;
         floor.apps.forEach(app -> appIndexes.put(app.id(), appIndexes.size()));
     }
@@ -59,8 +58,8 @@ final class Crew {
         if (decision.getKind() == DecisionKind.WAKE) {
             floor.power(machine, true, nowMs);
             machine.waking = true;
-            floor.account.wakes += nowMs >= 1000L * settings.getIntervalSeconds() ? 1 : 0;
-            seconds = (double) machine.profile.getWakeMs() / 1000;
+            floor.account.wakes += nowMs >= 1000L * scenario.workload().intervalSeconds() ? 1 : 0;
+            seconds = scenario.warm() && nowMs == 0 ? 0 : (double) machine.profile.getWakeMs() / 1000;
         } else if (decision.getKind() == DecisionKind.MIGRATE) {
             Instance instance = requireNonNull(floor.instance(decision.getAppId()));
             observer.event(nowMs, "migrate", machine.id(), instance.id);
@@ -68,7 +67,8 @@ final class Crew {
             Double declared = instance.traits == null ? null : instance.traits.getMigrationCostSeconds();
             seconds = Math.max(
                     requireNonNullElse(declared, 0.0),
-                    floor.apps.get(instance.app).memoryMib() / settings.getMigrationMibPerSecond());
+                    floor.apps.get(instance.app).memoryMib()
+                            / scenario.settings().getMigrationMibPerSecond());
         } else if (decision.getKind() == DecisionKind.SCALE_OUT) {
             AppTraits traits = requireNonNull(requireNonNull(floor.instance(decision.getAppId())).traits);
             seconds = requireNonNull(traits.getScaleOutCostSeconds());

@@ -3,6 +3,7 @@ package io.lowtide.replay.sim;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,6 +15,7 @@ final class Floor {
     final Account account = new Account();
     final Map<String, Machine> machines = new LinkedHashMap<>();
     final List<Workload.AppSpec> apps;
+    final BitSet started = new BitSet();
     private final Map<String, Instance> instances = new HashMap<>();
     private final Map<Integer, List<Instance>> families = new HashMap<>();
     private final Observer observer;
@@ -75,6 +77,7 @@ final class Floor {
 
     void start(Instance instance, long nowMs) {
         instances.put(instance.id, instance);
+        started.set(instance.app);
         families.computeIfAbsent(instance.app, unused -> new ArrayList<>(1)).add(instance);
         instance.machine.instances.add(instance);
         family(instance.app).forEach(member -> resum(member.machine, nowMs));

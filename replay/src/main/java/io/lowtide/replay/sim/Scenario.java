@@ -6,8 +6,20 @@ import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import java.util.List;
 
-/** What a replay runs. The interval of the settings (τ) is rounded up to a multiple of the workload's. */
-public record Scenario(List<ServerProfile> servers, Workload workload, Settings settings) {
+/**
+ * What a replay runs. The interval of the settings (τ) is rounded up to a multiple of the workload's.
+ *
+ * @param warm servers that are woken at the very start are up at once, as if they had been running
+ */
+public record Scenario(List<ServerProfile> servers, Workload workload, Settings settings, boolean warm) {
+    public Scenario(List<ServerProfile> servers, Workload workload, Settings settings) {
+        this(servers, workload, settings, false);
+    }
+
+    public Scenario with(Settings other) {
+        return new Scenario(servers, workload, other, warm);
+    }
+
     public Scenario {
         settings = Defaults.copy(settings);
         int step = workload.intervalSeconds();
@@ -17,6 +29,6 @@ public record Scenario(List<ServerProfile> servers, Workload workload, Settings 
     public Scenario with(PolicyName policy) {
         Settings changed = Defaults.copy(settings);
         changed.setPolicy(policy);
-        return new Scenario(servers, workload, changed);
+        return with(changed);
     }
 }

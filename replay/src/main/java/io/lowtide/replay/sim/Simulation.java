@@ -34,7 +34,7 @@ public final class Simulation {
     private final long intervalMs;
     private final BitSet asking = new BitSet();
     private final BitSet wanted = new BitSet();
-    private final BitSet started = new BitSet();
+
     private long nowMs;
     private long requests;
     private int waitingActions;
@@ -46,7 +46,7 @@ public final class Simulation {
         this.engine = engine;
         this.observer = observer;
         floor = new Floor(scenario, observer);
-        crew = new Crew(floor, scenario.settings(), observer);
+        crew = new Crew(floor, scenario, observer);
         intervalMs = 1000L * scenario.workload().intervalSeconds();
     }
 
@@ -74,7 +74,7 @@ public final class Simulation {
             work(nowMs + intervalMs);
         }
         endInterval(workload.intervals() - 1);
-        wanted.andNot(started);
+        wanted.andNot(floor.started);
         floor.account.neverStarted = wanted.cardinality();
         return floor.account;
     }
@@ -172,7 +172,7 @@ public final class Simulation {
         List<String> stopped = new ArrayList<>();
         for (int app = 0; app < floor.apps.size(); app++) {
             boolean running = !floor.family(app).isEmpty();
-            started.set(app, started.get(app) || running);
+
             if (!frame.runs(app) && (running || asking.get(app))) {
                 List.copyOf(floor.family(app)).forEach(instance -> floor.stop(instance, nowMs));
                 asking.clear(app);

@@ -33,6 +33,7 @@ final class Columns {
     private final Samples samples;
     private final Times times;
     private final Numbers large;
+    private final Numbers sizes;
     private final int time;
     private final int app;
     private final int cpu;
@@ -40,12 +41,13 @@ final class Columns {
     private final int server;
     private final int size;
 
-    /** @param large the style of numbers that may be in the thousands */
-    Columns(Row header, Samples samples, Times times, Numbers large) {
+    /** The separator is a hint at what a comma or a point in a number means. */
+    Columns(Row header, Samples samples, Times times, char separator) {
         this.header = header;
         this.samples = samples;
         this.times = times;
-        this.large = large;
+        large = samples.options.numbers().forSamples(separator);
+        sizes = samples.options.numbers().forSizes(separator);
         names = header.names();
         time = timeColumn(names);
         cpu = find(names, CPU);
@@ -100,7 +102,7 @@ final class Columns {
         Series series = samples.series(app < 0 ? Samples.nameOf(row.source()) : row.cell(app), row);
         samples.addFigure(series, timeMs, row.cell(cpu), CpuUnit.named(names.get(cpu)), large, row.cell(server), row);
         if (memory >= 0 && !row.cell(memory).endsWith("%") && !Numbers.missing(row.cell(memory))) {
-            double mib = large.quantity(row.cell(memory), "the memory", row) * mibPerUnit();
+            double mib = sizes.quantity(row.cell(memory), "the memory", row) * mibPerUnit();
             if (mib > 1 << 24) {
                 throw row.error(
                         "the memory is over 16 TiB; if it is not in MiB, name the column memory_bytes or memory_kib");
@@ -108,7 +110,7 @@ final class Columns {
             series.memoryMib = Math.max(series.memoryMib, mib);
         }
         if (!Numbers.missing(row.cell(size))) {
-            double mhz = large.quantity(row.cell(size), "the size", row)
+            double mhz = sizes.quantity(row.cell(size), "the size", row)
                     * (names.get(size).contains("size") ? 1 : samples.options.coreMhz());
             if (mhz > 1e7) {
                 throw row.error("the size is over 10,000,000 MHz");
@@ -125,6 +127,11 @@ final class Columns {
         for (int column = 0; column < names.size(); column++) {
             if (column != time
                     && !(header.cell(column).isEmpty() && row.cell(column).isEmpty())) {
+                if (!Numbers.missing(row.cell(column)) && Double.isNaN(large.parse(row.cell(column)))) {
+                    throw row.error(InputException.quote(row.cell(column))
+                            + " is not a number; in this layout every column but the time is an application, and so is "
+                            + InputException.quote(header.cell(column)));
+                }
                 samples.addFigure(
                         samples.series(header.cell(column), header), timeMs, row.cell(column), null, large, "", row);
             }
@@ -147,11 +154,7 @@ final class Columns {
             Row header = table.header(Columns::isHeader)
                     .orElseThrow(() ->
                             new InputException(source.at(1), "no header names a time column and at least one more"));
-            Columns columns = new Columns(
-                    header,
-                    samples,
-                    times,
-                    table.commaSeparated() ? samples.options.numbers().strict() : samples.options.numbers());
+            Columns columns = new Columns(header, samples, times, table.separator());
             if (columns.cpu < 0
                     && header.cells().stream()
                             .filter(name -> !name.isEmpty())
@@ -205,7 +208,7 @@ final class Columns {
                     }
                 }
                 if (columns == null || !columns.header.cells().equals(keys)) {
-                    columns = new Columns(new Row(source, line, keys), samples, times, samples.options.numbers());
+                    columns = new Columns(new Row(source, line, keys), samples, times, ',');
                     columns.noteUnused();
                 }
                 columns.read(new Row(source, line, cells));

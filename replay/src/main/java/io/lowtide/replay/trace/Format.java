@@ -25,7 +25,9 @@ public enum Format {
     /** Judges by the start of a file. */
     static Optional<Format> of(Source source) {
         String head = source.head(4096).strip();
-        if (head.startsWith("{") || head.matches("(?s)\\[\\s*\\{.*")) {
+        // The JSON parser says best what is wrong with a comment or a fence above a document.
+        String start = head.replaceFirst("^(#|//|```).*\\R\\s*", "");
+        if (start.startsWith("{") || start.matches("(?s)\\[\\s*\\{.*")) {
             return Optional.of(
                     Pattern.compile("\"resultType\"|\"metric\"\\s*:\\s*\\{|\"errorType\"")
                                     .matcher(head)

@@ -57,7 +57,7 @@ public final class Headroom {
         state.setOverloadedSeconds(kept * state.getOverloadedSeconds() + overloaded * elapsedSeconds);
         if (cluster.settings().getPolicy() == PolicyName.ADAPTIVE && !state.getPaused()) {
             double aim = AIM * cluster.settings().getOverloadPercent() / 100;
-            double usual = Math.max(TELLING_SERVERS, awake);
+            double usual = Math.max(awake, Math.sqrt(TELLING_SERVERS * Math.max(1, awake)));
             double debt = (state.getOverloadedSeconds() - aim * state.getAwakeSeconds()) / REPAYING_SECONDS;
             double allowed = aim * awake - Math.max(-0.25 * aim * awake, Math.min(0.75 * aim * awake, debt));
             double excess = (overloaded - allowed) / (aim * usual);

@@ -97,7 +97,8 @@ public final class Board {
                 .filter(view -> view.status().isPresent());
     }
 
-    String metrics() {
+    /** In Prometheus' text format. */
+    public String metrics() {
         return meters.scrape();
     }
 }

@@ -1,0 +1,110 @@
+package io.lowtide.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class CommandLineIT {
+    @TempDir
+    Path folder;
+
+    @Test
+    void theJarRunsTheDemoThroughKafkaFromAnyFolderAndCleansUp() {
+        assertThat(Program.lowtide(folder, "demo", "--hours", 3, "--synthetic-apps", 60)
+                        .endsWith(0)
+                        .out())
+                .contains("Baseline", "Saved", "Migrations", "Overload", "Regions");
+        assertThat(folder.toFile().list((parent, name) -> name.startsWith("lowtide")))
+                .containsExactly("lowtide-demo");
+        assertThat(folder.resolve("lowtide-demo").toFile().list())
+                .containsExactlyInAnyOrder("summary.json", "timeline.csv", "decisions.jsonl", "report.html");
+    }
+
+    @Test
+    void theManualsWalkThroughWorksAndItsDataSurvivesAKill() throws Exception {
+        try (Up up = new Up(folder);
+                Program tail = up.run("tail")) {
+            up.run("send")
+                    .type(Files.readString(Program.ROOT.resolve("examples/events.jsonl")))
+                    .endsWith(0);
+            tail.awaitText("\"kind\":\"MIGRATE\",\"appId\":\"web\",\"sourceServerId\":\"kvm1\",\"serverId\":\"kvm2\"");
+            up.run("send")
+                    .type(
+                            "{\"type\":\"ActionOutcome\",\"decisionId\":\"default-1\",\"kind\":\"DONE\"}\n{\"type\":\"LoadReport\",\"serverId\":\"kvm1\"}\n")
+                    .endsWith(0);
+            tail.awaitText("\"kind\":\"SLEEP\"");
+            assertThat(up.run("send")
+                            .type("{\"type\":\"LoadReport\",\"serverId\":\"nobody\"}\n{\"type\":\"Nonsense\"}\n")
+                            .endsWith(2)
+                            .err())
+                    .contains("standard input, line 2: type must be one of", "Sent 1 event");
+            tail.awaitText("server 'nobody' is unknown");
+            assertThat(up.run("admit", "cache", "--cpu-mhz", 1000).endsWith(0).out())
+                    .startsWith("Start cache on kvm2");
+            assertThat(up.run("drain", "nobody").endsWith(2).err()).contains("server 'nobody' is unknown");
+            up.run(
+                            "configure",
+                            Files.writeString(
+                                    folder.resolve("s.yaml"),
+                                    "silentAfterReports: 100\napplications: {db: {pinned: true}}"))
+                    .endsWith(0);
+            assertThat(up.run("drain", "kvm2").endsWith(1).out()).contains("Drain blocked: ", "db is pinned");
+            up.run("drain", "kvm2", "--undo").endsWith(0);
+            up.run("pause").endsWith(0);
+            assertThat(Up.get(up.page + "/readyz").statusCode()).isEqualTo(200);
+            await().untilAsserted(() -> assertThat(Up.get(up.page + "/metrics").body())
+                    .contains(
+                            "lowtide_decisions_total{cluster=\"default\",kind=\"MIGRATE\"} 1.0",
+                            "lowtide_watts{cluster=\"default\"}"));
+            assertThat(Program.lowtide(folder, "up", "--kafka-port", 0, "--registry-port", 0)
+                            .endsWith(2)
+                            .err())
+                    .contains("lowtide-data: it is in use");
+            up.program.kill();
+        }
+        try (Up up = new Up(folder)) {
+            assertThat(up.run("status", "kvm2").endsWith(0).out()).contains("the cluster is paused");
+            up.run("resume").endsWith(0);
+            assertThat(up.run("admit", "web", "--cpu-mhz", 1).endsWith(1).out()).contains("it already runs");
+            assertThat(up.run("tail", "--no-follow", "--topic", "migrations")
+                            .endsWith(0)
+                            .out()
+                            .lines())
+                    .hasSize(1);
+        }
+    }
+
+    @Test
+    void wrongInputGivesOneMessageAndStatusTwo() throws IOException {
+        Files.writeString(folder.resolve("t.csv"), "time,app,cpu_percent\n0,a,5\n300,a,oops\n");
+        assertThat(Program.lowtide(folder, "replay", "t.csv", "--out", "out")
+                        .endsWith(2)
+                        .err())
+                .isEqualTo("lowtide: t.csv, line 3: the CPU figure is 'oops', which is not a number\n");
+        assertThat(folder.resolve("out")).doesNotExist();
+    }
+
+    @Test
+    void aBrokerThatDoesNotAnswerGivesOneMessage() throws IOException {
+        try (ServerSocket mute = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            String address = "127.0.0.1:" + mute.getLocalPort();
+            assertThat(Program.lowtide(
+                                    folder,
+                                    "leader",
+                                    "--bootstrap-server",
+                                    address,
+                                    "--schema-registry",
+                                    "http://" + address)
+                            .endsWith(1)
+                            .err())
+                    .isEqualTo("lowtide: cannot use Kafka at " + address + ": no answer\n");
+        }
+    }
+}

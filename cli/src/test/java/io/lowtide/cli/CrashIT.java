@@ -1,0 +1,146 @@
+package io.lowtide.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.lowtide.avro.PolicyName;
+import io.lowtide.cli.embedded.Stack;
+import io.lowtide.client.Connection;
+import io.lowtide.client.TopicReader;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.replay.sim.DirectEngine;
+import io.lowtide.replay.sim.Engine;
+import io.lowtide.replay.sim.KafkaEngine;
+import io.lowtide.replay.sim.Scenario;
+import java.io.File;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Real processes are killed in the middle of a replay. The pauses are printed, not judged. */
+class CrashIT {
+    @TempDir
+    Path folder;
+
+    private final List<Program> programs = new ArrayList<>();
+    private int kafkaPort;
+    private int registryPort;
+
+    /** The broker and the registry as a process of their own. */
+    public static void main(String[] args) throws Exception {
+        System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", "off");
+        System.out.println("serving "
+                + Stack.on(Path.of("data"), Integer.parseInt(args[0]), Integer.parseInt(args[1]))
+                        .bootstrapServer());
+        new CountDownLatch(1).await();
+    }
+
+    private Program stack() {
+        programs.add(Program.java(
+                folder,
+                "-cp",
+                Program.JAR + File.pathSeparator + Program.ROOT.resolve("cli/target/test-classes"),
+                CrashIT.class.getName(),
+                kafkaPort,
+                registryPort));
+        return programs.get(programs.size() - 1).awaitText("serving");
+    }
+
+    private Program leader() {
+        programs.add(Program.lowtide(
+                folder,
+                "leader",
+                "--status-port",
+                0,
+                "--partitions",
+                1,
+                "--bootstrap-server",
+                "127.0.0.1:" + kafkaPort,
+                "--schema-registry",
+                "http://127.0.0.1:" + registryPort));
+        return programs.get(programs.size() - 1);
+    }
+
+    @AfterEach
+    void killAll() {
+        programs.forEach(Program::kill);
+    }
+
+    @Test
+    void committedDecisionsAreThoseOfAnUndisturbedRun() throws Exception {
+        kafkaPort = Program.freePort();
+        registryPort = Program.freePort();
+        AtomicReference<Program> stack = new AtomicReference<>(stack());
+        AtomicReference<Program> active = new AtomicReference<>(leader().awaitText("ready"));
+        Connection connection = Connection.to("127.0.0.1:" + kafkaPort, "http://127.0.0.1:" + registryPort);
+        Scenario scenario = PipelineSuite.day(40, PolicyName.PAPER);
+        Random random = new Random(Long.getLong("seed", 1));
+        Map<Integer, String> faults = Map.of(
+                random.nextInt(6),
+                "restart",
+                9 + random.nextInt(5),
+                "standby",
+                18 + random.nextInt(5),
+                "broker",
+                28 + random.nextInt(5),
+                "restart");
+        long[] longestMs = new long[41];
+        long[] lastNanos = {System.nanoTime()};
+        List<CompletableFuture<Void>> blows = new ArrayList<>();
+        List<String> seen =
+                PipelineSuite.decisions(scenario, new KafkaEngine(connection, Engine.CLUSTER_ID), interval -> {
+                    longestMs[interval] = (System.nanoTime() - lastNanos[0]) / 1_000_000;
+                    String fault = faults.get(interval);
+                    if (fault != null) {
+                        blows.forEach(CompletableFuture::join);
+                        Program standby = fault.equals("standby") ? leader().awaitText("ready") : null;
+                        // The blow falls while the next interval is being worked on.
+                        blows.add(CompletableFuture.runAsync(
+                                () -> {
+                                    (fault.equals("broker") ? stack : active)
+                                            .get()
+                                            .kill();
+                                    if (fault.equals("broker")) {
+                                        stack.set(stack());
+                                    } else {
+                                        active.set(standby == null ? leader() : standby);
+                                    }
+                                },
+                                CompletableFuture.delayedExecutor(random.nextInt(150), TimeUnit.MILLISECONDS)));
+                    }
+                    lastNanos[0] = System.nanoTime();
+                });
+        blows.forEach(CompletableFuture::join);
+        new TreeMap<>(faults)
+                .forEach((interval, fault) -> System.out.println("Pause after a kill (" + fault + "): "
+                        + Arrays.stream(longestMs, interval + 1, interval + 4)
+                                .max()
+                                .orElseThrow() + " ms"));
+        List<String> undisturbed = PipelineSuite.decisions(scenario, new DirectEngine(), interval -> {});
+        assertThat(seen).isEqualTo(undisturbed);
+        List<String> committed = new ArrayList<>();
+        try (TopicReader reader = new TopicReader(
+                connection,
+                Stream.concat(
+                                connection.topics().decisions().stream(),
+                                Stream.of(connection.topics().deadLetters()))
+                        .toList(),
+                null,
+                Instant.EPOCH)) {
+            reader.readStored(value -> committed.add(JsonWriter.line(value)));
+        }
+        assertThat(committed).containsExactlyInAnyOrderElementsOf(undisturbed);
+    }
+}

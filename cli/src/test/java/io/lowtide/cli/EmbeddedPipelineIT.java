@@ -1,0 +1,26 @@
+package io.lowtide.cli;
+
+import io.lowtide.cli.embedded.Stack;
+import io.lowtide.client.Connection;
+import java.io.IOException;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+
+class EmbeddedPipelineIT extends PipelineSuite {
+    private static Stack stack;
+
+    @BeforeAll
+    static void start() throws IOException {
+        stack = Stack.temporary();
+    }
+
+    @AfterAll
+    static void stop() throws IOException {
+        stack.close();
+    }
+
+    @Override
+    Connection broker() {
+        return stack.connection();
+    }
+}

@@ -1,0 +1,118 @@
+package io.lowtide.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.sun.net.httpserver.HttpServer;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.event.Resources;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** A pretend cluster behind a real Prometheus. Its hosts serve exporters' metrics, and its commands arrive over HTTP. */
+final class Exporter implements AutoCloseable {
+    final Map<String, String> hostOf = new ConcurrentHashMap<>();
+    final Set<String> asleep = ConcurrentHashMap.newKeySet();
+    final List<String> commands = new CopyOnWriteArrayList<>();
+    final String prometheusUrl;
+    volatile double coresEach = 0.4;
+
+    private final Map<String, Double> cpuSeconds = new HashMap<>();
+    private final long startNanos = System.nanoTime();
+    private final HttpServer server;
+    private final Program prometheus;
+    private long countedNanos = startNanos;
+
+    Exporter(Path folder) throws IOException {
+        server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        server.createContext("/", exchange -> {
+            List<String> path =
+                    List.of(exchange.getRequestURI().getPath().substring(1).split("/"));
+            byte[] body = answer(path).getBytes(UTF_8);
+            exchange.sendResponseHeaders(
+                    path.get(0).equals("metrics") && asleep.contains(path.get(1)) ? 503 : 200, body.length);
+            exchange.getResponseBody().write(body);
+            exchange.close();
+        });
+        server.start();
+        List<Map<String, ?>> targets = Stream.of("kvm1", "kvm2", "others")
+                .<Map<String, ?>>map(host -> Map.of(
+                        "targets",
+                        List.of(address()),
+                        "labels",
+                        Map.of("instance", host + ":9177", "__metrics_path__", "/metrics/" + host)))
+                .toList();
+        Files.writeString(
+                folder.resolve("prometheus.yml"),
+                JsonWriter.line(Map.of(
+                        "global",
+                        Map.of("scrape_interval", "500ms"),
+                        "scrape_configs",
+                        List.of(Map.of("job_name", "test", "static_configs", targets)))));
+        prometheusUrl = "http://127.0.0.1:" + Program.freePort();
+        prometheus = new Program(
+                        folder,
+                        List.of(
+                                "prometheus",
+                                "--config.file=prometheus.yml",
+                                "--storage.tsdb.path=tsdb",
+                                "--web.listen-address=" + prometheusUrl.substring(7)))
+                .awaitText("ready to receive web requests");
+    }
+
+    String address() {
+        return "127.0.0.1:" + server.getAddress().getPort();
+    }
+
+    private synchronized String answer(List<String> path) {
+        switch (path.get(0)) {
+            case "metrics" -> {
+                return path.get(1).equals("others") ? others() : libvirt(path.get(1));
+            }
+            case "migrate" -> hostOf.put(path.get(1), path.get(2));
+            case "sleep" -> asleep.add(path.get(1));
+            default -> asleep.remove(path.get(1));
+        }
+        commands.add(String.join(" ", path));
+        return "done";
+    }
+
+    private String libvirt(String host) {
+        double seconds = (System.nanoTime() - countedNanos) / 1e9;
+        countedNanos = System.nanoTime();
+        hostOf.forEach((guest, where) -> cpuSeconds.merge(guest + where, coresEach * seconds, Double::sum));
+        StringBuilder text = new StringBuilder(
+                "libvirt_up 1\nnode_memory_MemTotal_bytes 17179869184\nlibvirt_domain_info_state{domain=\"off\"} 5\nlibvirt_domain_info_virtual_cpus{domain=\"off\"} 1\n");
+        IntStream.range(0, 4)
+                .forEach(cpu -> text.append("node_cpu_seconds_total{mode=\"idle\",cpu=\"" + cpu + "\"} 1\n"));
+        hostOf.forEach((guest, where) ->
+                text.append(!where.equals(host) ? "" : """
+            libvirt_domain_info_cpu_time_seconds_total{domain="%1$s"} %2$s
+            libvirt_domain_info_virtual_cpus{domain="%1$s"} 3
+            libvirt_domain_info_maximum_memory_bytes{domain="%1$s"} 134217728
+            """.formatted(guest, cpuSeconds.get(guest + where))));
+        return text.toString();
+    }
+
+    /** Proxmox and cAdvisor. */
+    private String others() {
+        return Resources.text("/other-exporters.txt")
+                .replace("SECONDS", Double.toString((System.nanoTime() - startNanos) / 1e9));
+    }
+
+    @Override
+    public void close() {
+        prometheus.close();
+        server.stop(0);
+    }
+}

@@ -1,0 +1,108 @@
+package io.lowtide.cli;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Random;
+import java.util.UUID;
+import org.jspecify.annotations.NullMarked;
+import org.junit.jupiter.api.Test;
+
+class LayeringTest {
+    private static final JavaClasses MAIN = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages("io.lowtide");
+    private static final String[] CORE = {
+        "..leader.state..",
+        "..leader.placement..",
+        "..leader.policy..",
+        "..leader.action..",
+        "..leader.plan..",
+        "..leader.core..",
+        "io.lowtide.model..",
+        "io.lowtide.sam.."
+    };
+
+    @Test
+    void eachModuleUsesOnlyThoseBelowIt() {
+        layeredArchitecture()
+                .consideringOnlyDependenciesInLayers()
+                .layer("schemas")
+                .definedBy("io.lowtide.avro..", "io.lowtide.serde..", "io.lowtide.event..", "io.lowtide.client..")
+                .layer("model")
+                .definedBy("io.lowtide.model..")
+                .layer("producers")
+                .definedBy("io.lowtide.sam..", "io.lowtide.telemetry..", "io.lowtide.agent..")
+                .layer("leader")
+                .definedBy("io.lowtide.leader..")
+                .layer("replay")
+                .definedBy("io.lowtide.replay..")
+                .layer("cli")
+                .definedBy("io.lowtide.cli..")
+                .whereLayer("schemas")
+                .mayNotAccessAnyLayer()
+                .whereLayer("model")
+                .mayNotAccessAnyLayer()
+                .whereLayer("producers")
+                .mayOnlyAccessLayers("schemas", "model")
+                .whereLayer("leader")
+                .mayOnlyAccessLayers("schemas", "model")
+                .whereLayer("cli")
+                .mayNotBeAccessedByAnyLayer()
+                .ensureAllClassesAreContainedInArchitecture()
+                .check(MAIN);
+        slices().matching("io.lowtide.leader.(*)..").should().beFreeOfCycles().check(MAIN);
+    }
+
+    @Test
+    void theCoreHasNoKafkaNoFilesNoClockAndNoRandomness() {
+        noClasses()
+                .that()
+                .resideInAnyPackage(CORE)
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(
+                        "org.apache.kafka..",
+                        "java.nio.file..",
+                        "java.net..",
+                        "java.util.concurrent..",
+                        "io.lowtide.client..")
+                .orShould()
+                .dependOnClassesThat()
+                .belongToAnyOf(Random.class, UUID.class, Clock.class)
+                .orShould()
+                .callMethod(System.class, "currentTimeMillis")
+                .orShould()
+                .callMethod(System.class, "nanoTime")
+                .orShould()
+                .callMethod(Instant.class, "now")
+                .orShould()
+                .callMethod(Math.class, "random")
+                .check(MAIN);
+    }
+
+    @Test
+    void everyPackageIsCheckedForNulls() {
+        classes()
+                .that()
+                .resideOutsideOfPackage("io.lowtide.avro..")
+                .and()
+                .haveSimpleName("package-info")
+                .should()
+                .beAnnotatedWith(NullMarked.class)
+                .check(MAIN);
+        assertThat(MAIN.stream()
+                        .map(type -> type.getPackageName())
+                        .filter(name -> !name.startsWith("io.lowtide.avro"))
+                        .distinct())
+                .allMatch(name -> MAIN.contain(name + ".package-info"));
+    }
+}

@@ -1,0 +1,168 @@
+package io.lowtide.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.Tick;
+import io.lowtide.client.Connection;
+import io.lowtide.client.TopicReader;
+import io.lowtide.client.Topics;
+import io.lowtide.event.Defaults;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.leader.topology.LeaderService;
+import io.lowtide.replay.sim.DirectEngine;
+import io.lowtide.replay.sim.Engine;
+import io.lowtide.replay.sim.KafkaEngine;
+import io.lowtide.replay.sim.Observer;
+import io.lowtide.replay.sim.ReplayLeader;
+import io.lowtide.replay.sim.Scenario;
+import io.lowtide.replay.sim.Simulation;
+import io.lowtide.replay.sim.Snapshot;
+import io.lowtide.replay.synthetic.SyntheticDays;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** The whole pipeline on a real broker. A subclass says which. */
+abstract class PipelineSuite {
+    private static final AtomicInteger PREFIXES = new AtomicInteger();
+
+    abstract Connection broker();
+
+    private Connection ownTopics() {
+        return broker().with(new Topics("test-" + PREFIXES.incrementAndGet()));
+    }
+
+    static Scenario day(int intervals, PolicyName policy) {
+        SyntheticDays days = new SyntheticDays(60, intervals, 3, true);
+        return new Scenario(days.servers(), days, Defaults.settings()).with(policy);
+    }
+
+    static List<String> decisions(Scenario scenario, Engine engine, IntConsumer afterInterval) {
+        List<String> lines = new ArrayList<>();
+        try (engine) {
+            Simulation.run(scenario, engine, new Observer() {
+                @Override
+                public void decision(Decision decision) {
+                    lines.add(JsonWriter.line(decision));
+                }
+
+                @Override
+                public void interval(Snapshot snapshot) {
+                    afterInterval.accept(snapshot.interval());
+                }
+            });
+        }
+        return lines;
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"ADAPTIVE", "PAPER"})
+    void bothEnginesDecideTheSameAndAReplayLeavesNoTopics(PolicyName policy) throws Exception {
+        Scenario scenario = day(40, policy);
+        try (ReplayLeader leader = new ReplayLeader(broker(), true)) {
+            assertThat(decisions(scenario, leader.open(), interval -> {}))
+                    .hasSizeGreaterThan(60)
+                    .isEqualTo(decisions(scenario, new DirectEngine(), interval -> {}));
+        }
+        try (Admin admin = broker().admin()) {
+            await().until(() ->
+                    admin.listTopics().names().get().stream().noneMatch(name -> name.startsWith("lowtide-replay")));
+        }
+    }
+
+    @Test
+    void aRecordingGivesTheSameDecisionsAgainAndItsDemandCanBeReplayed(@TempDir Path folder) throws IOException {
+        Connection connection = ownTopics();
+        List<String> live;
+        try (LeaderService leader = new LeaderService(connection, 2, Map.of("commit.interval.ms", 10))) {
+            leader.awaitRunning();
+            live = decisions(day(20, PolicyName.ADAPTIVE), new KafkaEngine(connection, "replay-a"), interval -> {});
+        }
+        Path file = folder.resolve("a.avro");
+        Program.lowtide(
+                        folder,
+                        "record",
+                        "--out",
+                        file,
+                        "--cluster",
+                        "replay-a",
+                        "--topic-prefix",
+                        connection.topics().prefix(),
+                        "--bootstrap-server",
+                        connection.clientSettings().get("bootstrap.servers"),
+                        "--schema-registry",
+                        connection.clientSettings().get("schema.registry.url"))
+                .endsWith(0);
+        Program.lowtide(folder, "replay", file, "--out", "again").endsWith(0);
+        assertThat(Files.readAllLines(folder.resolve("again/decisions.jsonl"))).isEqualTo(live);
+        assertThat(Program.lowtide(folder, "replay", file, "--policy", "paper", "--engine", "direct", "--out", "other")
+                        .endsWith(0)
+                        .out())
+                .contains("with the paper policy", "as it really ran");
+        Files.write(file, Arrays.copyOf(Files.readAllBytes(file), (int) Files.size(file) - 30));
+        assertThat(Program.lowtide(folder, "replay", file, "--out", "again")
+                        .endsWith(2)
+                        .err())
+                .contains("cut short");
+    }
+
+    @Test
+    void badOversizedAndMisplacedRecordsOfOneClusterDoNotStopAnother() throws Exception {
+        Connection connection = ownTopics();
+        String events = connection.topics().events();
+        try (LeaderService leader = new LeaderService(connection, 2, Map.of());
+                Admin admin = connection.admin();
+                KafkaProducer<String, byte[]> raw = connection.producer(
+                        new ByteArraySerializer(), Map.of("max.request.size", 4 << 20, "compression.type", "gzip"));
+                TopicReader letters = TopicReader.fromEnd(
+                        connection, List.of(connection.topics().deadLetters()), "bad")) {
+            ConfigResource topic = new ConfigResource(ConfigResource.Type.TOPIC, events);
+            assertThat(admin.describeConfigs(List.of(topic))
+                            .all()
+                            .get()
+                            .get(topic)
+                            .get("message.timestamp.type")
+                            .value())
+                    .isEqualTo("LogAppendTime");
+            byte[] tick = connection.serializer().serialize(events, new ClusterEvent("bad", 0L, new Tick(true)));
+            int other = 1 - Connection.partitionOf("bad", 2);
+            for (byte[] value : List.of(new byte[3 << 20], "junk".getBytes(UTF_8), tick)) {
+                raw.send(new ProducerRecord<>(events, other, "bad", value)).get();
+            }
+            String neighbour = IntStream.range(0, 9)
+                    .mapToObj(number -> "replay-" + number)
+                    .filter(id -> Connection.partitionOf(id, 2) == other)
+                    .findFirst()
+                    .orElseThrow();
+            assertThat(decisions(day(3, PolicyName.ADAPTIVE), new KafkaEngine(connection, neighbour), interval -> {}))
+                    .isNotEmpty();
+            List<Object> seen = new ArrayList<>();
+            await().pollInSameThread()
+                    .until(() -> seen.addAll(letters.poll(Duration.ofMillis(100))) && seen.size() == 3);
+            assertThat(seen.toString()).contains("the limit is 1 MiB", "wire format", "belong on partition");
+            assertThat(leader.alive()).isTrue();
+        }
+    }
+}

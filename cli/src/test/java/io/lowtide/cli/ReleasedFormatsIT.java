@@ -1,0 +1,128 @@
+package io.lowtide.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
+import static org.awaitility.Awaitility.await;
+
+import io.lowtide.agent.Journal;
+import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.AdmissionRequest;
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.OutcomeKind;
+import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.Tick;
+import io.lowtide.client.TelemetryProducer;
+import io.lowtide.client.TopicReader;
+import io.lowtide.client.Topics;
+import io.lowtide.leader.status.ClusterView;
+import io.lowtide.replay.input.SettingsFile;
+import io.lowtide.replay.trace.Recording;
+import io.lowtide.serde.AvroModel;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaCompatibility;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** What each release wrote must stay readable. A release's folder of fixtures is never changed. */
+class ReleasedFormatsIT {
+    private static final Path RELEASED = Program.ROOT.resolve("cli/src/test/resources/released");
+
+    static Stream<Path> releases() throws IOException {
+        return Files.list(RELEASED).sorted();
+    }
+
+    /** Old data reads with today's schemas, and programs built on the old ones read today's data. */
+    @ParameterizedTest
+    @MethodSource("releases")
+    void schemasAreCompatibleBothWays(Path release) throws IOException {
+        for (File file : release.resolve("schemas").toFile().listFiles()) {
+            Schema old = new Schema.Parser().parse(file);
+            Schema current = AvroModel.get().getSchema(AvroModel.get().getClass(old));
+            assertThat(SchemaCompatibility.checkReaderWriterCompatibility(current, old)
+                            .getResult()
+                            .getIncompatibilities())
+                    .isEmpty();
+            assertThat(SchemaCompatibility.checkReaderWriterCompatibility(old, current)
+                            .getResult()
+                            .getIncompatibilities())
+                    .isEmpty();
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("releases")
+    void itsRecordingAndSettingsRead(Path release) {
+        List<String> bodies = new ArrayList<>();
+        new Recording(release.resolve("recording.avro"))
+                .read(event -> bodies.add(event.getBody().getClass().getSimpleName()));
+        assertThat(bodies)
+                .containsExactly(
+                        "OperatorCommand",
+                        "ServerProfile",
+                        "ServerProfile",
+                        "ServerProfile",
+                        "Tick",
+                        "LoadReport",
+                        "LoadReport",
+                        "LoadWarning",
+                        "ImperativeRequest",
+                        "AdmissionRequest",
+                        "ActionOutcome",
+                        "ApplicationStopped",
+                        "AdmissionRequest",
+                        "Tick");
+        assertThat(SettingsFile.read(release.resolve("settings.yaml")).getPolicy())
+                .isEqualTo(PolicyName.ADAPTIVE);
+    }
+
+    /** The folder holds the cluster of the recording, in which the admission of "pending" to kvm1 awaits its outcome. */
+    @ParameterizedTest
+    @MethodSource("releases")
+    void itsDataFolderOpensWithItsStateWhole(Path release, @TempDir Path folder) throws IOException {
+        try (ZipFile zip = new ZipFile(release.resolve("data.zip").toFile())) {
+            for (ZipEntry entry :
+                    zip.stream().filter(entry -> !entry.isDirectory()).toList()) {
+                Path file = folder.resolve(entry.getName());
+                Files.createDirectories(file.getParent());
+                Files.copy(zip.getInputStream(entry), file);
+            }
+        }
+        new Journal(folder.resolve("lowtide-agent")).close();
+        try (Up up = new Up(folder);
+                TelemetryProducer producer = new TelemetryProducer(up.connection());
+                TopicReader reader = TopicReader.fromEnd(
+                        up.connection(), List.of(Topics.DEFAULT.status(), Topics.DEFAULT.servers()), "replay-old")) {
+            Stream.of(
+                            new ActionOutcome("replay-old-2", OutcomeKind.DONE, ""),
+                            new AdmissionRequest("r1", "repeat", 1.0, 0.0, null),
+                            new OperatorCommand(CommandKind.PAUSE, null, null),
+                            new Tick(true))
+                    .forEach(body -> producer.send(new ClusterEvent("replay-old", 2000L, body)));
+            ClusterView view = new ClusterView();
+            await().pollInSameThread().atMost(Program.PATIENCE).until(() -> {
+                reader.poll(Duration.ofMillis(100)).forEach(view::take);
+                return view.status().isPresent() && !view.servers().isEmpty();
+            });
+            assertThat(view.status().orElseThrow())
+                    .extracting("policy", "ticks", "lastSequence", "pendingActions")
+                    .containsExactly(PolicyName.PAPER, 3L, 2L, 0);
+            assertThat(view.servers())
+                    .extracting("serverId", "apps", "demandMhz")
+                    .containsExactlyInAnyOrder(
+                            tuple("kvm1", 2, 4000.0), tuple("kvm2", 1, 5000.0), tuple("kvm3", 0, 0.0));
+        }
+    }
+}

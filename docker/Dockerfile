@@ -1,0 +1,11 @@
+FROM maven:3.9-eclipse-temurin-17 AS build
+WORKDIR /build
+COPY . .
+RUN mvn -B -q -Dquick -Dmaven.test.skip=true package
+
+FROM eclipse-temurin:17-jre
+RUN useradd --system --create-home lowtide
+COPY --from=build /build/cli/target/lowtide.jar /opt/lowtide.jar
+USER lowtide
+WORKDIR /home/lowtide
+ENTRYPOINT ["java", "-jar", "/opt/lowtide.jar"]
