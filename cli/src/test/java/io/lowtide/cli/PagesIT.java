@@ -202,13 +202,18 @@ class PagesIT {
         assertThat(Double.parseDouble(text("headline").split(" ")[0])).isCloseTo(savedKwh, within(0.05));
         assertThat(text("command")).startsWith("lowtide replay t.csv --engine direct");
         looksRight("replay", 7);
+        assertThat(
+                        browser.executeScript(
+                                "return echarts.getInstanceByDom(byId('classes')).getModel().getComponent('yAxis').axis.scale.getExtent()[1]"))
+                .as("the top of the stacked classes")
+                .isEqualTo(40L);
         browser.findElement(By.id("decisions-search")).sendKeys("admit onerror");
         assertThat(text("decisions-count")).startsWith("1 of ");
         assertThat(text("decisions")).contains("Start " + HOSTILE);
     }
 
     @ParameterizedTest
-    @CsvSource({"paper --seeds 1, 7, 11", "sweep --synthetic-apps 60, 9, 18"})
+    @CsvSource({"paper --seeds 1, 7, 11", "sweep --synthetic-apps 60, 9, 13"})
     void anExperimentsReportHasItsTable(String arguments, int charts, int rows) throws IOException {
         Program.lowtide(folder, "experiment", List.of(arguments.split(" ")), "--out", "out")
                 .endsWith(0);

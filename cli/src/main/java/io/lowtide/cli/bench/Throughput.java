@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 /** Load reports a second, from a topic that was filled beforehand to their commit. */
 public final class Throughput {
     private static final int SERVERS = 4000;
-    private static final int ROUNDS = 30;
+    private static final int ROUNDS = 66;
     /** The first rounds fill the demand windows, and are not counted. */
     private static final int UNCOUNTED_ROUNDS = 6;
 

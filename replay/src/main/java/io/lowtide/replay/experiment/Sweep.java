@@ -33,7 +33,7 @@ import java.util.stream.Stream;
 /** A grid of policies and settings on one workload, with the best trade-offs marked. */
 public final class Sweep {
     private static final int MOST_RUNS = 2000;
-    /** Varying a setting that a policy does not read would only repeat a run. */
+    /** Varying a setting that plays no part in a policy's choice of moves would only repeat a run. */
     private static final Map<PolicyName, Set<String>> UNREAD = Map.of(
             PolicyName.PAPER, Set.of("overloadpercent", "paybackseconds", "migrationwatts"),
             PolicyName.ADAPTIVE,
@@ -43,7 +43,8 @@ public final class Sweep {
                             "rapidlookaheadintervals",
                             "moderatelookaheadintervals",
                             "rapidratio",
-                            "moderateratio"));
+                            "moderateratio",
+                            "windowintervals"));
 
     private record Point(Map<String, String> values, Scenario scenario) {
         String policy() {

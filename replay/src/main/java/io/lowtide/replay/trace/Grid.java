@@ -61,8 +61,8 @@ record Grid(long startMs, int intervalSeconds, int intervals) {
         double seconds = Math.min(86_400, stepMs / 1000.0);
         for (long round : ROUND_SECONDS) {
             long nearest = Math.round(seconds / (double) round) * round;
-            if (Math.abs(seconds - (double) nearest) <= 0.04 * (double) round) {
-                return Math.max(1, nearest);
+            if (nearest > 0 && Math.abs(seconds - (double) nearest) <= 0.04 * (double) round) {
+                return nearest;
             }
         }
         return Math.max(1, Math.round(seconds));

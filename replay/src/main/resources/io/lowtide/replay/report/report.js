@@ -29,29 +29,41 @@ function showAnswer(run) {
     [`${amount(s.saved_co2_kg)} kg`, `CO₂ avoided at ${run.co2GramsPerKwh} g a kWh`],
     [`${figure(s.overload_percent, 2)}%`, "of server time overloaded"],
     [`${figure(s.unserved_percent, 3)}%`, "of demand not served"],
-    [figure(s.migrations), `migrations, and ${figure(s.wakes)} wakes`],
+    [figure(s.migrations), `migrations, and ${figure(s.wakes)} ${s.wakes === 1 ? "wake" : "wakes"}`],
   ]);
   say("estimate", `Cluster efficiency (ξ), the mean over the regions that hold a server, is ${figure(s.efficiency, 3)} against the baseline's ${figure(s.baseline_efficiency, 3)}. `
     + `From these two alone the paper estimates E_saved as ${amount(s.paper_estimate_saved_kwh)} kWh. The saving at the top is integrated from the power curves, and is the one to rely on.`);
 }
 
-function showOverTime(run) {
+// Stacking needs a category axis.
+function timeAxis(run) {
   const [unit, unitName] = timeUnit(run.summary.duration_s);
-  const over = (values) => values.map((value, index) => [run.seconds[index] / unit, value]);
+  return {
+    data: run.seconds.map(elapsed),
+    axisTick: { show: false },
+    axisLabel: {
+      hideOverlap: true,
+      interval: (index) => (index + 1) % Math.ceil(run.seconds.length / 6) === 0,
+      formatter: (_, index) => `${figure(run.seconds[index] / unit)} ${unitName}`,
+    },
+  };
+}
+
+function showOverTime(run) {
   const chart = (id, yName, series) => showChart(id, {
-    xAxis: { type: "value", max: run.summary.duration_s / unit, splitLine: { show: false }, axisLabel: { hideOverlap: true, formatter: (value) => `${figure(value)} ${unitName}` } },
+    xAxis: { ...timeAxis(run), boundaryGap: false },
     yAxis: { name: yName, nameTextStyle: { align: "left" } },
     series: series.map((each) => ({ ...each, showSymbol: run.seconds.length < 3 })),
   });
   const stacked = (names, colours, rows) => names.map((name, index) =>
-    line(name, over(rows.map((row) => row[index])), colours[index], { stack: "all", areaStyle: { opacity: 0.9 }, lineStyle: { width: 0 } }));
+    line(name, rows.map((row) => row[index]), colours[index], { stack: "all", areaStyle: { opacity: 0.9 }, lineStyle: { width: 0 } }));
   const filled = { areaStyle: { opacity: 0.15 } };
-  chart("power", "kW", [line("Lowtide", over(run.watts.map((w) => w / 1000)), ACCENT, filled), line("Baseline", over(run.baselineWatts.map((w) => w / 1000)), GREY)]);
-  chart("running", "servers", [line("Lowtide", over(run.running), ACCENT, filled), line("Baseline", over(run.baselineRunning), GREY)]);
+  chart("power", "kW", [line("Lowtide", run.watts.map((w) => w / 1000), ACCENT, filled), line("Baseline", run.baselineWatts.map((w) => w / 1000), GREY)]);
+  chart("running", "servers", [line("Lowtide", run.running, ACCENT, filled), line("Baseline", run.baselineRunning, GREY)]);
   chart("regions", "servers", stacked(REGIONS.map((name) => name.slice(0, 2)), REGION_COLOURS, run.regions));
   chart("classes", "applications", stacked(CLASSES, CLASS_COLOURS, run.classes));
-  chart("ratio", "ratio", [line("In-cluster / local", over(run.requests.map(([cluster, local]) => (local ? Number((cluster / local).toFixed(3)) : null))), ACCENT, { connectNulls: true })]);
-  say("regions-note", run.summary.policy === "adaptive" ? "The adaptive policy fills calm servers past R3 by design." : "Running servers in each region.");
+  chart("ratio", "ratio", [line("In-cluster / local", run.requests.map(([cluster, local]) => (local ? Number((cluster / local).toFixed(3)) : null)), ACCENT, { connectNulls: true })]);
+  say("ratio-note", run.summary.policy === "adaptive" ? " Under the adaptive policy most servers warn, and few warnings lead to a move." : "");
 }
 
 function showRegions(run) {
@@ -64,14 +76,14 @@ function showRegions(run) {
       { name: "Typical", type: "bar", color: ACCENT, data: run.summary.typical_regions_percent },
     ],
   });
-  const [unit, unitName] = timeUnit(run.summary.duration_s);
   const cells = run.heat.flatMap(([, regions], row) => [...regions].map((region, column) => [column, row, Number(region)]).filter((cell) => cell[2]));
-  say("heat-note", `A row for ${run.heat.length < run.serversUsed ? `${run.heat.length}, evenly sampled, of` : "each of"} the ${figure(run.serversUsed)} servers that ran, longest first. White is asleep.`);
+  say("heat-note", `A row for ${run.heat.length < run.serversUsed ? `${run.heat.length}, evenly sampled, of` : "each of"} the ${figure(run.serversUsed)} servers that ran, longest first. White is asleep.`
+    + (run.summary.policy === "adaptive" ? " The adaptive policy goes by risk, and fills calm servers into R4 and R5 by design." : ""));
   showChart("heat", {
     tooltip: { trigger: "item", formatter: ({ data: [column, row, region] }) => `${run.heat[row][0].replace(/[{}]/g, "")} at ${elapsed(run.seconds[column])}: ${REGIONS[region - 1]}` },
     legend: { show: false },
     grid: { left: 8, right: 24, top: 32, bottom: 8, containLabel: true },
-    xAxis: { data: run.seconds.map((seconds) => `${figure(seconds / unit)} ${unitName}`), axisTick: { show: false }, axisLabel: { hideOverlap: true, interval: (index) => (index + 1) % Math.ceil(run.seconds.length / 6) === 0 } },
+    xAxis: timeAxis(run),
     yAxis: { data: run.heat.map(([name]) => name), inverse: true, axisTick: { show: false }, axisLabel: { width: 80, overflow: "truncate", fontSize: 10 } },
     visualMap: { type: "piecewise", orient: "horizontal", top: 0, left: 0, itemWidth: 14, itemHeight: 9, textGap: 4, hoverLink: false,
       pieces: REGIONS.map((name, index) => ({ value: index + 1, label: innerWidth < 700 ? name.slice(0, 2) : name, color: REGION_COLOURS[index] })) },

@@ -60,7 +60,7 @@ class ExperimentsTest {
         List<Map<String, String>> rows = rows(Sweep.run(
                 new Scenario(days.servers(), days, Defaults.settings(), true),
                 List.of(PolicyName.ADAPTIVE, PolicyName.PAPER),
-                new TreeMap<>(Map.of("intervalSeconds", List.of("300", "900"), "lowWarnings", List.of("1", "9"))),
+                new TreeMap<>(Map.of("intervalSeconds", List.of("300", "900"), "windowIntervals", List.of("2", "9"))),
                 RATES,
                 share -> {}));
         assertThat(rows).hasSize(6);

@@ -52,6 +52,7 @@ final class Commands {
         state.setAwakeSeconds(0);
         state.setOverloadedSeconds(0);
         state.setHeadroomShift(0);
-        Forecast.learnPrior(cluster);
+        state.setCommonDrift(0);
+        Forecast.learnPrior(cluster, 0);
     }
 }

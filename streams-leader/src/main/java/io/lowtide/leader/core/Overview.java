@@ -12,7 +12,6 @@ import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.leader.policy.Headroom;
 import io.lowtide.leader.policy.Policy;
-import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Words;
@@ -48,16 +47,7 @@ final class Overview {
             if (server.confirmed()) {
                 regions[server.hardware().region(demand, server.speed()).number() - 1]++;
             }
-            for (App app : server.apps()) {
-                classes[
-                        switch (app.state().getAppClass()) {
-                            case RI -> 0;
-                            case MI -> 1;
-                            case S, UNKNOWN -> 2;
-                            case MD -> 3;
-                            case RD -> 4;
-                        }]++;
-            }
+            server.census().addClassesTo(classes);
         }
         status.setClusterId(cluster.id());
         status.setTimeMs(cluster.nowMs());

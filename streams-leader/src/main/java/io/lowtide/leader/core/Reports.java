@@ -68,7 +68,7 @@ final class Reports {
         state.setReportClockMs(senderMs);
         state.setLateReportClockMs(-1);
         boolean doubt = state.getInDoubt() && server.backingOff();
-        double demand = 0;
+
         int own = 0;
         for (AppLoad listed : report.getApps()) {
             // Most reports list the same applications in the same order, which saves looking them up.
@@ -79,7 +79,7 @@ final class Reports {
             if (app.host() == server) {
                 own++;
                 doubt |= !update(app, listed);
-                demand += app.demand().latestMhz();
+
             } else {
                 doubt |= !awaited(server, app);
             }
@@ -95,8 +95,8 @@ final class Reports {
         state.setInDoubt(doubt);
         state.setReportedEmpty(
                 report.getApps().isEmpty() && report.getIncomingAppIds().isEmpty() && server.vacant());
-        state.setOverloadedShare(
-                requireNonNullElse(report.getOverloadedShare(), demand >= server.capacityMhz() ? 1.0 : 0.0));
+        state.setOverloadedShare(requireNonNullElse(
+                report.getOverloadedShare(), server.demandMhz() >= server.capacityMhz() ? 1.0 : 0.0));
     }
 
     private void checkLimits(Server server, LoadReport report) {

@@ -49,12 +49,11 @@ final class Ticks {
             return false;
         }
         cluster.servers().stream().filter(this::departed).toList().forEach(endings::forget);
-        Forecast.learnPrior(cluster);
-        Headroom.learn(
-                cluster,
-                state.getPlannedMs() < 0
-                        ? 0
-                        : Math.min(cluster.nowMs() - state.getPlannedMs(), cluster.silenceMs()) / 1000.0);
+        double sinceSeconds = state.getPlannedMs() < 0
+                ? 0
+                : Math.min(cluster.nowMs() - state.getPlannedMs(), cluster.silenceMs()) / 1000.0;
+        Forecast.learnPrior(cluster, sinceSeconds);
+        Headroom.learn(cluster, sinceSeconds);
         planner.plan();
         state.setPlans(state.getPlans() + 1);
         state.setPlannedMs(cluster.nowMs());

@@ -16,8 +16,7 @@ import java.util.function.Predicate;
 
 /** Puts vacant servers to sleep, and wakes those that the reserve needs. Targets of moves are woken by dispatch. */
 final class Power {
-    private static final Comparator<Server> BY_EFFICIENCY =
-            Comparator.comparingDouble(server -> server.hardware().fullLoadMhzPerWatt());
+    private static final Comparator<Server> BY_EFFICIENCY = Comparator.comparingDouble(server -> server.mhzPerWatt());
 
     private final Cluster cluster;
     private final Dispatch dispatch;

@@ -43,11 +43,7 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
                 (server, load) -> fits(server.held(), load, sigmas, server.capacityMhz()),
                 this::price,
                 Server::capacityMhz);
-        waking = new Fit(
-                Pool.ASLEEP,
-                roomy.hasRoom(),
-                (server, load) -> -server.hardware().fullLoadMhzPerWatt(),
-                Server::capacityMhz);
+        waking = new Fit(Pool.ASLEEP, roomy.hasRoom(), (server, load) -> -server.mhzPerWatt(), Server::capacityMhz);
     }
 
     static double spread(double meanMhz, double variance) {
@@ -74,9 +70,7 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
         double need = mean + sigmas * spread;
         double share =
                 (load.meanMhz() + sigmas * load.variance() / (2 * spread) + 1e-9) / (need - sigmas * spread / 2) * need;
-        return share
-                / server.hardware().fullLoadMhzPerWatt()
-                * (1 + SNUGNESS * Math.max(0, 1 - need / server.capacityMhz()));
+        return share / server.mhzPerWatt() * (1 + SNUGNESS * Math.max(0, 1 - need / server.capacityMhz()));
     }
 
     @Override
@@ -191,7 +185,7 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
                 .average()
                 .orElse(0);
         double mhzPerWatt = servers.stream()
-                .mapToDouble(server -> server.hardware().fullLoadMhzPerWatt())
+                .mapToDouble(server -> server.mhzPerWatt())
                 .average()
                 .orElse(0);
         double repaying = Math.max(LEAST_MOVE_SECONDS, moveSeconds)

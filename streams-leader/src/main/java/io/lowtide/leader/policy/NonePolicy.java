@@ -23,11 +23,8 @@ final class NonePolicy implements Policy {
                 (server, load) -> carries(server, server.held().plus(load), server.capacityMhz()),
                 (server, load) -> server.held().nowMhz() / server.capacityMhz(),
                 Server::capacityMhz);
-        Fit waking = new Fit(
-                Pool.ASLEEP,
-                bySize.hasRoom(),
-                (server, load) -> -server.hardware().fullLoadMhzPerWatt(),
-                Server::capacityMhz);
+        Fit waking =
+                new Fit(Pool.ASLEEP, bySize.hasRoom(), (server, load) -> -server.mhzPerWatt(), Server::capacityMhz);
         return List.of(bySize, waking, byDemand, waking.in(Pool.DOZING));
     }
 

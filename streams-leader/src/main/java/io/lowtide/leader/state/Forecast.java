@@ -16,6 +16,11 @@ public final class Forecast {
     /** A calm past never outweighs the prior by more than this, since calm applications burst too. */
     private static final double TRUSTED_SAMPLES = 36;
 
+    /** A drift counts half when its square is this many times the variance of the cluster's sum. */
+    private static final double DRIFT_DOUBT = 8;
+
+    private static final double DRIFT_SECONDS = 300;
+
     private Forecast() {}
 
     static Load of(App app, Cluster cluster) {
@@ -44,7 +49,7 @@ public final class Forecast {
                 1,
                 now,
                 future,
-                estimate.levelMhz(),
+                estimate.levelMhz() * (1 + shared.getCommonDrift()),
                 variance,
                 growth,
                 app.state().getSizeMhz(),
@@ -52,8 +57,9 @@ public final class Forecast {
     }
 
     /** Learns what is typical of the cluster's applications. */
-    public static void learnPrior(Cluster cluster) {
+    public static void learnPrior(Cluster cluster, double elapsedSeconds) {
         double level = 0;
+        double latest = 0;
         double size = 0;
         double variance = 0;
         double squaredSize = 0;
@@ -62,6 +68,7 @@ public final class Forecast {
                 Estimate estimate = app.demand().estimate();
                 if (estimate.samples() > 0) {
                     level += estimate.levelMhz();
+                    latest += app.demand().latestMhz();
                     size += scaleMhz(app);
                 }
                 if (estimate.samples() > 1) {
@@ -72,6 +79,14 @@ public final class Forecast {
         }
         cluster.edit().setRelativeLevel(size > 0 ? level / size : -1);
         cluster.edit().setRelativeVariance(squaredSize > 0 ? variance / squaredSize : -1);
+        // Levels lag a daily cycle. The cluster's sum shows that sooner, as far as it stands out from the noise.
+        double ahead = latest - level;
+        double drift =
+                level > 0 && ahead != 0 ? ahead / level * square(ahead) / (square(ahead) + DRIFT_DOUBT * variance) : 0;
+        double weight = elapsedSeconds / (elapsedSeconds + DRIFT_SECONDS);
+        cluster.edit()
+                .setCommonDrift(cluster.state().getCommonDrift() * (1 - weight)
+                        + weight * Math.max(-0.25, Math.min(0.5, drift)));
         cluster.forgetLoads();
     }
 

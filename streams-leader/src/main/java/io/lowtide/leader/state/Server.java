@@ -25,6 +25,10 @@ public final class Server {
     private final ServerState state;
     private Hardware hardware;
     private Speed speed;
+    // A search for a target reads these two for every server.
+    private double capacityMhz;
+    private double mhzPerWatt;
+    private @Nullable Census census;
     private @Nullable Load held;
     private @Nullable Load staying;
     private String note = "";
@@ -53,8 +57,14 @@ public final class Server {
                 return apps.size();
             }
         });
+        readHardware();
+    }
+
+    private void readHardware() {
         hardware = hardware(state.getProfile());
         speed = hardware.speedAt(state.getFrequencyMhz());
+        capacityMhz = hardware.capacityMhz(speed);
+        mhzPerWatt = hardware.fullLoadMhzPerWatt();
     }
 
     private static Hardware hardware(ServerProfile profile) {
@@ -85,14 +95,13 @@ public final class Server {
 
     public void setProfile(ServerProfile profile) {
         edit().setProfile(profile);
-        hardware = hardware(profile);
-        speed = hardware.speedAt(state.getFrequencyMhz());
+        readHardware();
     }
 
     public void setFrequency(int frequencyMhz) {
         edit().setFrequencyMhz(frequencyMhz);
         state.setFrequencyChangedMs(cluster.nowMs());
-        speed = hardware.speedAt(frequencyMhz);
+        readHardware();
     }
 
     /** For reading only. */
@@ -107,6 +116,7 @@ public final class Server {
             cluster.changes().server(this);
         }
         forgetLoads();
+        census = null;
         return state;
     }
 
@@ -125,7 +135,12 @@ public final class Server {
 
     /** At its present frequency. */
     public double capacityMhz() {
-        return hardware.capacityMhz(speed);
+        return capacityMhz;
+    }
+
+    /** At full load and speed. */
+    public double mhzPerWatt() {
+        return mhzPerWatt;
     }
 
     public double fullCapacityMhz() {
@@ -219,11 +234,15 @@ public final class Server {
 
     /** The measured demand of what it holds. */
     public double demandMhz() {
-        double sum = 0;
-        for (App app : apps) {
-            sum += app.demand().latestMhz();
+        return census().demandMhz();
+    }
+
+    /** A report leaves this worked out, so that a tick need not visit every application. */
+    public Census census() {
+        if (census == null) {
+            census = Census.of(apps);
         }
-        return sum;
+        return census;
     }
 
     public PowerState power() {
