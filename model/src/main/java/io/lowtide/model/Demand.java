@@ -133,7 +133,7 @@ public final class Demand {
         return toBytes(ByteBuffer.allocate(0));
     }
 
-    /** Writes into the given buffer if it has room, which spares the collector a new one for each sample. */
+    /** Writes into the given buffer if it has room, and otherwise into a new one. */
     public ByteBuffer toBytes(ByteBuffer reused) {
         int size = 14 + Estimate.BYTES + 8 * kept;
         ByteBuffer bytes = reused.capacity() >= size ? reused.clear() : ByteBuffer.allocate(size);

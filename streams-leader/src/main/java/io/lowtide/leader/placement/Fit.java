@@ -11,17 +11,27 @@ import java.util.function.ToDoubleFunction;
  *
  * @param rank lowest wins, and of equals the lowest id
  * @param limitMhz the demand past which the target should refuse
+ * @param mostCandidates how many servers with room are compared before the best so far is taken
  */
 public record Fit(
         Pool pool,
         BiPredicate<Server, Load> hasRoom,
         ToDoubleBiFunction<Server, Load> rank,
-        ToDoubleFunction<Server> limitMhz) {
+        ToDoubleFunction<Server> limitMhz,
+        int mostCandidates) {
+    public Fit(
+            Pool pool,
+            BiPredicate<Server, Load> hasRoom,
+            ToDoubleBiFunction<Server, Load> rank,
+            ToDoubleFunction<Server> limitMhz) {
+        this(pool, hasRoom, rank, limitMhz, Integer.MAX_VALUE);
+    }
+
     public Fit in(Pool other) {
-        return new Fit(other, hasRoom, rank, limitMhz);
+        return new Fit(other, hasRoom, rank, limitMhz, mostCandidates);
     }
 
     public Fit and(BiPredicate<Server, Load> also) {
-        return new Fit(pool, hasRoom.and(also), rank, limitMhz);
+        return new Fit(pool, hasRoom.and(also), rank, limitMhz, mostCandidates);
     }
 }

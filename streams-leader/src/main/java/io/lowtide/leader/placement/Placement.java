@@ -40,12 +40,16 @@ public sealed interface Placement {
     private static @Nullable Server best(Cluster cluster, Bundle bundle, Fit fit, Set<String> blockers) {
         Load load = bundle.load();
         Server best = null;
+        int candidates = 0;
         double bestRank = Double.POSITIVE_INFINITY;
         for (Server server : cluster.servers()) {
             if (!fit.pool().includes(server, cluster)
                     || !server.takesWork()
                     || !fit.hasRoom().test(server, load)) {
                 continue;
+            }
+            if (best != null && ++candidates >= fit.mostCandidates()) {
+                break;
             }
             double rank = fit.rank().applyAsDouble(server, load);
             if (rank < bestRank && bundle.apps().stream().noneMatch(app -> app.host() == server)) {

@@ -25,6 +25,8 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
     private static final double WELL_USED = 0.86;
     /** An exchange must repay its moves this many times over, since a burst that it counts on may not come again. */
     private static final double EXCHANGE_MARGIN = 3;
+    /** The best of this many targets is about as good as the best of all, and keeps a large cluster's plan short. */
+    private static final int MOST_CANDIDATES = 1000;
     /** A move disturbs its application, even if it has little memory to copy. */
     private static final double LEAST_MOVE_SECONDS = 10;
 
@@ -42,7 +44,8 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
                 Pool.AWAKE,
                 (server, load) -> fits(server.held(), load, sigmas, server.capacityMhz()),
                 this::price,
-                Server::capacityMhz);
+                Server::capacityMhz,
+                MOST_CANDIDATES);
         waking = new Fit(Pool.ASLEEP, roomy.hasRoom(), (server, load) -> -server.mhzPerWatt(), Server::capacityMhz);
     }
 

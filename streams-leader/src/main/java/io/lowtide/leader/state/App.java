@@ -185,9 +185,16 @@ public final class App {
         }
     }
 
-    @SuppressWarnings("ReferenceEquality") // The question is whether the buffer was reused.
+    /** Its state with its demand in a buffer of its own. */
     AppState stored() {
-        ByteBuffer bytes = demand.toBytes(state.getDemand());
+        state.setDemand(demand.toBytes());
+        return state;
+    }
+
+    /** The same in the cluster's one buffer, so it is good only until the next call for any application. */
+    @SuppressWarnings("ReferenceEquality") // Writing the same reference again would cost the collector work.
+    AppState storedBriefly() {
+        ByteBuffer bytes = demand.toBytes(cluster.scratch);
         if (bytes != state.getDemand()) {
             state.setDemand(bytes);
         }

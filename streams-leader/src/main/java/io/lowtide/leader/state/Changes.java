@@ -26,7 +26,7 @@ public final class Changes {
         others.put(key, value);
     }
 
-    /** Hands over each entry, or null for one that is gone. A value must be encoded before the next event. */
+    /** Hands over each entry, or null for one that is gone. A value must be encoded at once, and not kept. */
     public void drainTo(BiConsumer<String, @Nullable SpecificRecord> store) {
         others.forEach(store);
         servers.forEach(server -> store.accept(Storage.SERVER + server.id(), server.state()));

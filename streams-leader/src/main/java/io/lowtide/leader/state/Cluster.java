@@ -7,6 +7,7 @@ import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Hours;
 import io.lowtide.model.Window;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -22,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Every order that can reach a decision follows from what is stored, so a restored copy decides the same.
  */
 public final class Cluster {
+    final ByteBuffer scratch = ByteBuffer.allocate(512);
+
     private final String id;
     private final ClusterState state;
     private final Changes changes = new Changes();

@@ -42,14 +42,14 @@ public final class Server {
     int movesUnderWay;
     boolean changed;
 
-    /** The state's list of applications becomes a view of this server's. */
+    /** The state's list of applications becomes a view of this server's, for an encoder to read one by one. */
     Server(Cluster cluster, ServerState state) {
         this.cluster = cluster;
         this.state = state;
         state.setApps(new AbstractList<>() {
             @Override
             public AppState get(int index) {
-                return apps.get(index).stored();
+                return apps.get(index).storedBriefly();
             }
 
             @Override
