@@ -83,6 +83,7 @@ class ReleasedFormatsIT {
                         "ActionOutcome",
                         "ApplicationStopped",
                         "AdmissionRequest",
+                        "LoadReport",
                         "Tick");
         assertThat(SettingsFile.read(release.resolve("settings.yaml")).getPolicy())
                 .isEqualTo(PolicyName.ADAPTIVE);

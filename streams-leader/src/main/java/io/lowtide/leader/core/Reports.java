@@ -19,6 +19,7 @@ import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Demand;
+import java.util.ArrayList;
 import java.util.List;
 
 /** Follows what servers say of themselves. Reports are the truth, but one may be late, repeated or out of order. */
@@ -64,6 +65,54 @@ final class Reports {
         if (!inOrder(server, senderMs) || !awake(server, report)) {
             return;
         }
+        if (samplesAlone(server, report)) {
+            resample(server, report, senderMs);
+        } else {
+            reconcile(server, report, senderMs);
+        }
+    }
+
+    /** The usual report: the same applications in the same order, with nothing new but their demand. */
+    private static boolean samplesAlone(Server server, LoadReport report) {
+        ServerState state = server.state();
+        List<AppLoad> listed = report.getApps();
+        if (listed.isEmpty()
+                || listed.size() != server.apps().size()
+                || !report.getIncomingAppIds().isEmpty()
+                || state.getInDoubt()
+                || state.getLateReportClockMs() >= 0) {
+            return false;
+        }
+        for (int index = 0; index < listed.size(); index++) {
+            AppLoad load = listed.get(index);
+            AppState known = server.apps().get(index).state();
+            if (load.getCpuMhz() == null
+                    || !load.getAppId().equals(known.getAppId())
+                    || (load.getSizeMhz() > 0 && load.getSizeMhz() != known.getSizeMhz())
+                    || (load.getMemoryMib() > 0 && load.getMemoryMib() != known.getMemoryMib())
+                    || (load.getTraits() != null && !load.getTraits().equals(known.getTraits()))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private static void resample(Server server, LoadReport report, long senderMs) {
+        List<Float> cpuMhz = new ArrayList<>(report.getApps().size());
+        double demand = 0;
+        for (AppLoad load : report.getApps()) {
+            float sample = requireNonNull(load.getCpuMhz()).floatValue();
+            cpuMhz.add(sample);
+            demand += sample;
+        }
+        server.resample(senderMs, overloadedShare(server, report, demand), cpuMhz);
+    }
+
+    private static double overloadedShare(Server server, LoadReport report, double demandMhz) {
+        return requireNonNullElse(report.getOverloadedShare(), demandMhz >= server.capacityMhz() ? 1.0 : 0.0);
+    }
+
+    private void reconcile(Server server, LoadReport report, long senderMs) {
         ServerState state = server.edit();
         state.setReportClockMs(senderMs);
         state.setLateReportClockMs(-1);
@@ -71,11 +120,7 @@ final class Reports {
 
         int own = 0;
         for (AppLoad listed : report.getApps()) {
-            // Most reports list the same applications in the same order, which saves looking them up.
-            App expected = own < server.apps().size() ? server.apps().get(own) : null;
-            App app = expected != null && expected.id().equals(listed.getAppId())
-                    ? expected
-                    : locate(server, listed, report);
+            App app = locate(server, listed, report);
             if (app.host() == server) {
                 own++;
                 doubt |= !update(app, listed);
@@ -95,8 +140,7 @@ final class Reports {
         state.setInDoubt(doubt);
         state.setReportedEmpty(
                 report.getApps().isEmpty() && report.getIncomingAppIds().isEmpty() && server.vacant());
-        state.setOverloadedShare(requireNonNullElse(
-                report.getOverloadedShare(), server.demandMhz() >= server.capacityMhz() ? 1.0 : 0.0));
+        state.setOverloadedShare(overloadedShare(server, report, server.demandMhz()));
     }
 
     private void checkLimits(Server server, LoadReport report) {

@@ -167,7 +167,16 @@ public final class App {
     /** Takes a sample at the cluster's clock, and classifies the application anew. */
     public void observe(double cpuMhz) {
         edit();
-        demand.observe(cluster.nowMs(), cpuMhz, cluster.window());
+        learn(cpuMhz, cluster.nowMs(), cluster.state().getPlans());
+    }
+
+    /** The same without marking its server as changed. */
+    void learn(double cpuMhz, long timeMs, long plans) {
+        load = null;
+        if (action != null) {
+            action.server().forgetLoads();
+        }
+        demand.observe(timeMs, cpuMhz, cluster.window());
         Settings settings = cluster.settings();
         AppClass appClass = switch (Trend.of(
                 demand.trendRatio(cluster.window(), growthMhzPerSecond()),
@@ -181,7 +190,7 @@ public final class App {
         };
         if (appClass != state.getAppClass()) {
             state.setAppClass(appClass);
-            state.setClassChangedPlan(cluster.state().getPlans());
+            state.setClassChangedPlan(plans);
         }
     }
 

@@ -20,6 +20,9 @@ public final class Changes {
     void remove(Server server) {
         servers.remove(server);
         put(Storage.SERVER + server.id(), null);
+        for (int slot = 0; slot < Storage.SAMPLE_SLOTS; slot++) {
+            put(Storage.samples(server.id(), slot), null);
+        }
     }
 
     void put(String key, @Nullable SpecificRecord value) {
@@ -29,15 +32,24 @@ public final class Changes {
     /** Hands over each entry, or null for one that is gone. A value must be encoded at once, and not kept. */
     public void drainTo(BiConsumer<String, @Nullable SpecificRecord> store) {
         others.forEach(store);
-        servers.forEach(server -> store.accept(Storage.SERVER + server.id(), server.state()));
+        for (Server server : servers) {
+            server.state().setVersion(server.state().getVersion() + 1);
+            store.accept(Storage.SERVER + server.id(), server.state());
+        }
         discard();
     }
 
     public void discard() {
-        if (!others.isEmpty()) {
+        // Clearing costs as much as the most that the map has held.
+        if (others.size() > 12) {
             others = new LinkedHashMap<>();
+        } else {
+            others.clear();
         }
-        servers.forEach(server -> server.changed = false);
+        for (Server server : servers) {
+            server.changed = false;
+            server.resamples = 0;
+        }
         servers.clear();
     }
 }

@@ -99,6 +99,8 @@ public final class Cluster {
         window = window(next);
         hours = Hours.of(next);
         changes.put(Storage.SETTINGS, next);
+        // Stored samples would otherwise be learned again under the new settings.
+        servers.forEach(Server::edit);
         List.copyOf(apps.values()).forEach(app -> setTraits(app, app.state().getTraits()));
         forgetLoads();
     }

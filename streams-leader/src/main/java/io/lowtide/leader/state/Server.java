@@ -9,6 +9,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerRules;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.AppState;
+import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Hardware;
@@ -41,6 +42,8 @@ public final class Server {
 
     int movesUnderWay;
     boolean changed;
+    /** The reports of samples alone since it was last stored whole. */
+    int resamples;
 
     /** The state's list of applications becomes a view of this server's, for an encoder to read one by one. */
     Server(Cluster cluster, ServerState state) {
@@ -118,6 +121,37 @@ public final class Server {
         forgetLoads();
         census = null;
         return state;
+    }
+
+    /** Takes a report that has a sample for each application, in order, and changes nothing else. */
+    public void resample(long reportClockMs, double overloadedShare, List<Float> cpuMhz) {
+        SampleState samples = new SampleState(
+                state.getVersion(),
+                cluster.nowMs(),
+                cluster.state().getPlans(),
+                reportClockMs,
+                overloadedShare,
+                cpuMhz);
+        if (changed || resamples >= Storage.SAMPLE_SLOTS) {
+            edit();
+        } else {
+            cluster.changes().put(Storage.samples(id(), resamples), samples);
+        }
+        apply(samples);
+    }
+
+    void apply(SampleState samples) {
+        for (int index = 0; index < apps.size(); index++) {
+            App app = apps.get(index);
+            app.state().setSeenMs(samples.getTimeMs());
+            app.learn(samples.getCpuMhz().get(index), samples.getTimeMs(), samples.getPlans());
+        }
+        state.setHeardMs(samples.getTimeMs());
+        state.setReportClockMs(samples.getReportClockMs());
+        state.setOverloadedShare(samples.getOverloadedShare());
+        resamples++;
+        forgetLoads();
+        census = Census.of(apps);
     }
 
     void forgetLoads() {

@@ -9,6 +9,7 @@ import io.lowtide.avro.state.ActionState;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.RequestState;
+import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.Defaults;
 import io.lowtide.model.Demand;
@@ -27,7 +28,14 @@ public final class Storage {
     static final String ACTION = "a";
     static final String REQUEST = "r";
 
+    /** After this many reports of samples alone, a server is stored whole again. */
+    static final int SAMPLE_SLOTS = 7;
+
     private Storage() {}
+
+    static String samples(String serverId, int slot) {
+        return "d" + slot + serverId;
+    }
 
     public static Cluster restore(String clusterId, Map<String, SpecificRecord> entries) {
         Cluster cluster = new Cluster(
@@ -52,6 +60,12 @@ public final class Storage {
                 .sorted(Map.Entry.comparingByValue())
                 .forEach(request -> cluster.requests().add(request.getKey(), request.getValue()));
         cluster.changes().discard();
+        for (Server server : cluster.servers()) {
+            while (entries.get(samples(server.id(), server.resamples)) instanceof SampleState samples
+                    && samples.getVersion() == server.state().getVersion()) {
+                server.apply(samples);
+            }
+        }
         return cluster;
     }
 

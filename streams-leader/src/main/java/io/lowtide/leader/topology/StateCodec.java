@@ -4,6 +4,7 @@ import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ActionState;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.RequestState;
+import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.Resources;
 import io.lowtide.serde.AvroModel;
@@ -34,6 +35,7 @@ public final class StateCodec {
             ClusterState.getClassSchema(),
             Settings.getClassSchema(),
             ServerState.getClassSchema(),
+            SampleState.getClassSchema(),
             ActionState.getClassSchema(),
             RequestState.getClassSchema());
     private static final short MARKER = (short) 0xc301;
