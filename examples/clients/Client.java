@@ -14,11 +14,24 @@ public final class Client {
     public static void main(String[] args) {
         Connection connection = Connection.to(args[0], args[1]);
         String cluster = "from-java";
-        try (TopicReader decisions = TopicReader.fromEnd(connection, connection.topics().decisions(), cluster);
+        try (TopicReader decisions =
+                        TopicReader.fromEnd(connection, connection.topics().decisions(), cluster);
                 TelemetryProducer events = new TelemetryProducer(connection)) {
-            events.send(cluster, ServerProfile.newBuilder().setServerId("kvm1").setCpuMhz(20_000).setWatts(List.of(100.0, 250.0)).build());
+            events.send(
+                    cluster,
+                    ServerProfile.newBuilder()
+                            .setServerId("kvm1")
+                            .setCpuMhz(20_000)
+                            .setWatts(List.of(100.0, 250.0))
+                            .build());
             events.send(cluster, LoadReport.newBuilder().setServerId("kvm1").build());
-            events.send(cluster, AdmissionRequest.newBuilder().setRequestId(UUID.randomUUID().toString()).setAppId("web").setSizeMhz(2000).build());
+            events.send(
+                    cluster,
+                    AdmissionRequest.newBuilder()
+                            .setRequestId(UUID.randomUUID().toString())
+                            .setAppId("web")
+                            .setSizeMhz(2000)
+                            .build());
             List<Object> answers = List.of();
             while (answers.isEmpty()) {
                 answers = decisions.poll(Duration.ofSeconds(1));

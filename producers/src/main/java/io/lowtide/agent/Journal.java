@@ -63,7 +63,9 @@ public final class Journal implements AutoCloseable {
     }
 
     synchronized void finish(Decision decision, ActionOutcome outcome) {
-        if (decision.getKind() == DecisionKind.SET_FREQUENCY && outcome.getKind() == OutcomeKind.DONE) {
+        // A sleep names no frequency, which stands for full speed.
+        if ((decision.getKind() == DecisionKind.SET_FREQUENCY || decision.getKind() == DecisionKind.SLEEP)
+                && outcome.getKind() == OutcomeKind.DONE) {
             write(JSON.createObjectNode()
                     .put("key", "frequency of " + decision.getServerId())
                     .put("server", decision.getServerId())

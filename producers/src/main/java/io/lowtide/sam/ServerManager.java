@@ -196,7 +196,9 @@ public final class ServerManager {
         } else if (done && decision.getKind() == DecisionKind.SET_FREQUENCY) {
             setFrequency(requireNonNull(decision.getFrequencyMhz()));
         }
-        if (done && decision.getKind() == DecisionKind.WAKE) {
+        if (done && decision.getKind() == DecisionKind.SLEEP) {
+            // It comes back at full speed, and reports at once.
+            frequencyMhz = 0;
             cyclesUntilReport = 0;
         }
     }

@@ -66,6 +66,7 @@ final class Floor {
     void power(Machine machine, boolean on, long nowMs) {
         machine.settle(nowMs, account);
         machine.on = on;
+        machine.speed = machine.hardware.fastest();
         observer.event(nowMs, on ? "on" : "off", machine.id(), "");
     }
 

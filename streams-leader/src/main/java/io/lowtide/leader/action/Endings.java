@@ -120,6 +120,8 @@ public final class Endings {
     private void slept(Server server) {
         if (server.apps().isEmpty()) {
             server.setPower(PowerState.ASLEEP);
+            // A server comes back at full speed.
+            server.setFrequency(0);
             server.edit().setInDoubt(false);
             return;
         }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.tuple;
 import io.lowtide.avro.AppClass;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.ClassChange;
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.CommandKind;
@@ -215,6 +216,22 @@ class PaperPolicyTest extends TinyCluster {
                         tuple(DecisionKind.REJECT, "over", ReasonCode.CLUSTER_FULL),
                         tuple(DecisionKind.REJECT, "x", ReasonCode.ALREADY_RUNNING),
                         tuple(DecisionKind.ADMIT, "fits", ReasonCode.ADMISSION));
+    }
+
+    @Test
+    void aServerWakesAtFullSpeed() {
+        server("a", app("x", 350))
+                .setFrequencySteps(List.of(new FrequencyStep(1000, 0.6, 0.5), new FrequencyStep(2000, 1.0, 1.0)));
+        settings.setMinAwakeServers(0);
+        begin(PolicyName.PAPER);
+        run(1);
+        awake.get("a").clear();
+        send(new ApplicationStopped("x"));
+        run(1);
+        admit("y", 650, 0);
+        obey();
+        assertThat(said()).containsExactly("SET_FREQUENCY a", "SLEEP a", "WAKE a", "ADMIT y a");
+        assertThat(last().getExplanation()).endsWith("65% of 1000 MHz.");
     }
 
     @Test
