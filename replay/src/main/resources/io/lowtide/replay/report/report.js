@@ -51,15 +51,15 @@ function timeAxis(run) {
 
 function showOverTime(run) {
   const chart = (id, yName, series) => showChart(id, {
-    xAxis: { ...timeAxis(run), boundaryGap: false },
+    xAxis: timeAxis(run),
     yAxis: { name: yName, nameTextStyle: { align: "left" } },
     series: series.map((each) => ({ ...each, showSymbol: run.seconds.length < 3 })),
   });
   const stacked = (names, colours, rows) => names.map((name, index) =>
-    line(name, rows.map((row) => row[index]), colours[index], { stack: "all", areaStyle: { opacity: 0.9 }, lineStyle: { width: 0 } }));
-  const filled = { areaStyle: { opacity: 0.15 } };
-  chart("power", "kW", [line("Lowtide", run.watts.map((w) => w / 1000), ACCENT, filled), line("Baseline", run.baselineWatts.map((w) => w / 1000), GREY)]);
-  chart("running", "servers", [line("Lowtide", run.running, ACCENT, filled), line("Baseline", run.baselineRunning, GREY)]);
+    ({ name, type: "bar", stack: "all", barCategoryGap: "-20%", color: colours[index], data: rows.map((row) => row[index]) }));
+  const bold = { lineStyle: { width: 2.5 } };
+  chart("power", "kW", [line("Lowtide", run.watts.map((w) => w / 1000), ACCENT, bold), line("Baseline", run.baselineWatts.map((w) => w / 1000), GREY)]);
+  chart("running", "servers", [line("Lowtide", run.running, ACCENT, bold), line("Baseline", run.baselineRunning, GREY)]);
   chart("regions", "servers", stacked(REGIONS.map((name) => name.slice(0, 2)), REGION_COLOURS, run.regions));
   chart("classes", "applications", stacked(CLASSES, CLASS_COLOURS, run.classes));
   chart("ratio", "ratio", [line("In-cluster / local", run.requests.map(([cluster, local]) => (local ? Number((cluster / local).toFixed(3)) : null)), ACCENT, { connectNulls: true })]);
