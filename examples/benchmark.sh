@@ -2,7 +2,10 @@
 # Runs the energy benchmark of docs/results.md on a folder with one trace file for each VM.
 # Usage: examples/benchmark.sh TRACE_DIR OUT_DIR [more options of 'lowtide replay']
 set -eu
-[ $# -ge 2 ] && [ -d "$1" ] || { echo "usage: $0 TRACE_DIR OUT_DIR [options]" >&2; exit 2; }
+if [ $# -lt 2 ] || [ ! -d "$1" ]; then
+  echo "usage: $0 TRACE_DIR OUT_DIR [options]" >&2
+  exit 2
+fi
 trace=$1
 out=$2
 shift 2
@@ -17,6 +20,7 @@ awk 'BEGIN {
 }' > "$out/servers.csv"
 
 # Four VM sizes, given out by quarters of the sorted names.
+# shellcheck disable=SC2012 # No application's name may hold a line break.
 LC_ALL=C ls "$trace" | awk '{ names[NR] = $0 } END {
   split("2500,870 2000,1740 1000,1740 500,613", sizes, " ")
   quarter = int((NR + 3) / 4)
