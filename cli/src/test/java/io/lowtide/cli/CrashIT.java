@@ -1,30 +1,36 @@
 package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.lowtide.avro.PolicyName;
 import io.lowtide.cli.embedded.Stack;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
 import io.lowtide.event.JsonWriter;
+import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.replay.sim.DirectEngine;
 import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.KafkaEngine;
 import io.lowtide.replay.sim.Scenario;
 import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -58,10 +64,36 @@ class CrashIT {
         return programs.get(programs.size() - 1).awaitText("serving");
     }
 
+    /** The leader that holds the partition now, by the client id that it was given. */
+    private Program active(Connection connection) {
+        String group = LeaderService.applicationId(connection.topics());
+        try (Admin admin = connection.admin()) {
+            return programs.get(await().atMost(Program.PATIENCE)
+                    .until(
+                            () -> admin.describeConsumerGroups(List.of(group)).all().get().get(group).members().stream()
+                                    .filter(member -> !member.assignment()
+                                            .topicPartitions()
+                                            .isEmpty())
+                                    .map(member ->
+                                            Integer.valueOf(member.clientId().split("-")[1]))
+                                    .findFirst(),
+                            Optional::isPresent)
+                    .orElseThrow());
+        }
+    }
+
     private Program leader() {
+        Path config = folder.resolve(programs.size() + ".properties");
+        try {
+            Files.writeString(config, "client.id=leader-" + programs.size());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
         programs.add(Program.lowtide(
                 folder,
                 "leader",
+                "--client-config",
+                config,
                 "--status-port",
                 0,
                 "--partitions",
@@ -82,8 +114,8 @@ class CrashIT {
     void committedDecisionsAreThoseOfAnUndisturbedRun() throws Exception {
         kafkaPort = Program.freePort();
         registryPort = Program.freePort();
-        AtomicReference<Program> stack = new AtomicReference<>(stack());
-        AtomicReference<Program> active = new AtomicReference<>(leader().awaitText("ready"));
+        Program stack = stack();
+        leader().awaitText("ready");
         Connection connection = Connection.to("127.0.0.1:" + kafkaPort, "http://127.0.0.1:" + registryPort);
         Scenario scenario = PipelineSuite.day(40, PolicyName.PAPER);
         Random random = new Random(Long.getLong("seed", 1));
@@ -105,17 +137,18 @@ class CrashIT {
                     String fault = faults.get(interval);
                     if (fault != null) {
                         blows.forEach(CompletableFuture::join);
-                        Program standby = fault.equals("standby") ? leader().awaitText("ready") : null;
+                        if (fault.equals("standby")) {
+                            leader().awaitText("ready");
+                        }
+                        Program victim = fault.equals("broker") ? stack : active(connection);
                         // The blow falls while the next interval is being worked on.
                         blows.add(CompletableFuture.runAsync(
                                 () -> {
-                                    (fault.equals("broker") ? stack : active)
-                                            .get()
-                                            .kill();
+                                    victim.kill();
                                     if (fault.equals("broker")) {
-                                        stack.set(stack());
-                                    } else {
-                                        active.set(standby == null ? leader() : standby);
+                                        stack();
+                                    } else if (fault.equals("restart")) {
+                                        leader();
                                     }
                                 },
                                 CompletableFuture.delayedExecutor(random.nextInt(150), TimeUnit.MILLISECONDS)));
