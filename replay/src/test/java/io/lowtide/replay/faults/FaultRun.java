@@ -21,8 +21,8 @@ import org.apache.avro.specific.SpecificRecord;
 final class FaultRun {
     private static final long STEP_MS = 10_000;
     private static final int FAULTY_STEPS = 180;
-    /** Longer than the longest back-off, which is 16 times the silence period of 90 s. */
-    private static final long QUIET_MS = 1_500_000;
+    /** Longer than an action's deadline and the longest back-off after it, which is 16 times 90 s. */
+    private static final long QUIET_MS = 1_800_000;
 
     private static final int MOST_STEPS = 6000;
     private static final ThreadLocal<StateCodec> CODEC = ThreadLocal.withInitial(StateCodec::new);
