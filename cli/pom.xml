@@ -111,6 +111,41 @@
         </executions>
       </plugin>
       <plugin>
+        <!-- Saves the classes that a small replay loads, so that the launcher starts faster. -->
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.6.4</version>
+        <executions>
+          <execution>
+            <id>class-archive</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <arguments>
+                <argument>-XX:ArchiveClassesAtExit=${project.build.directory}/lowtide.jsa</argument>
+                <argument>-XX:TieredStopAtLevel=1</argument>
+                <argument>--enable-native-access=ALL-UNNAMED</argument>
+                <argument>-jar</argument>
+                <argument>${project.build.directory}/lowtide.jar</argument>
+                <argument>demo</argument>
+                <argument>--engine=direct</argument>
+                <argument>--synthetic-apps=40</argument>
+                <argument>--out=${project.build.directory}/class-archive</argument>
+              </arguments>
+              <outputFile>${project.build.directory}/class-archive.log</outputFile>
+              <!-- Not every Java can do it, and Lowtide runs without. -->
+              <successCodes>
+                <successCode>0</successCode>
+                <successCode>1</successCode>
+              </successCodes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>

@@ -20,11 +20,7 @@ public final class WholeDay {
         Path out = Files.createTempDirectory("lowtide-bench");
         try {
             for (String engine : List.of("direct", "kafka")) {
-                List<String> command = new ArrayList<>(List.of(
-                        Path.of(System.getProperty("java.home"), "bin", "java").toString()));
-                // The launcher gives a replay the same option.
-                command.addAll(List.of(
-                        "-XX:TieredStopAtLevel=1", "-cp", System.getProperty("java.class.path"), main.getName()));
+                List<String> command = new ArrayList<>(program(main));
                 command.addAll(
                         replayArguments.isEmpty()
                                 ? List.of("demo", "--synthetic-apps", "1052")
@@ -43,5 +39,17 @@ public final class WholeDay {
         } finally {
             org.apache.kafka.common.utils.Utils.delete(out.toFile());
         }
+    }
+
+    /** The way that this process was started, since the launcher gives a replay options of its own. */
+    private static List<String> program(Class<?> main) {
+        String launcher = System.getProperty("lowtide.launcher");
+        return launcher != null
+                ? List.of(launcher)
+                : List.of(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        main.getName());
     }
 }
