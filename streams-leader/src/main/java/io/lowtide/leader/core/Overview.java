@@ -12,6 +12,7 @@ import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.leader.policy.Headroom;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.Census;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Words;
@@ -34,21 +35,41 @@ final class Overview {
         ClusterStatus status = new ClusterStatus();
         int[] regions = new int[5];
         int[] classes = new int[5];
+        int asleep = 0;
+        int silent = 0;
+        double demandMhz = 0;
+        double watts = 0;
+        double allAwakeWatts = 0;
+        boolean estimated = false;
         for (Server server : cluster.servers()) {
-            double demand = server.demandMhz();
-            boolean asleep = server.power() == PowerState.ASLEEP;
-            status.setServersAsleep(status.getServersAsleep() + (asleep ? 1 : 0));
-            status.setServersSilent(status.getServersSilent() + (server.silent() ? 1 : 0));
-            status.setDemandMhz(status.getDemandMhz() + demand);
-            status.setWatts(status.getWatts() + watts(server, demand));
-            status.setAllAwakeWatts(status.getAllAwakeWatts() + server.watts(demand));
-            status.setWattsEstimated(
-                    status.getWattsEstimated() || server.profile().getWattsEstimated());
-            if (server.confirmed()) {
-                regions[server.hardware().region(demand, server.speed()).number() - 1]++;
+            Census census = server.census();
+            double awakeWatts = server.watts(census.demandMhz());
+            demandMhz += census.demandMhz();
+            allAwakeWatts += awakeWatts;
+            estimated |= server.profile().getWattsEstimated();
+            census.addClassesTo(classes);
+            if (server.power() == PowerState.ASLEEP) {
+                asleep++;
+                watts += server.profile().getSleepWatts();
+                continue;
             }
-            server.census().addClassesTo(classes);
+            watts += awakeWatts;
+            if (server.confirmed()) {
+                regions[
+                        server.hardware()
+                                        .region(census.demandMhz(), server.speed())
+                                        .number()
+                                - 1]++;
+            } else if (server.silent()) {
+                silent++;
+            }
         }
+        status.setServersAsleep(asleep);
+        status.setServersSilent(silent);
+        status.setDemandMhz(demandMhz);
+        status.setWatts(watts);
+        status.setAllAwakeWatts(allAwakeWatts);
+        status.setWattsEstimated(estimated);
         status.setClusterId(cluster.id());
         status.setTimeMs(cluster.nowMs());
         status.setTicks(state.getTicks());
@@ -57,17 +78,13 @@ final class Overview {
         status.setIntervalSeconds(cluster.settings().getIntervalSeconds());
         status.setReportEveryIntervals(cluster.settings().getReportEveryIntervals());
         status.setPaused(state.getPaused());
-        status.setServersAwake(cluster.servers().size() - status.getServersAsleep());
+        status.setServersAwake(cluster.servers().size() - asleep);
         status.setServersByRegion(Arrays.stream(regions).boxed().toList());
         status.setAppsByClass(Arrays.stream(classes).boxed().toList());
         status.setPendingActions(cluster.pending().size());
         status.setOverloadPercent(Headroom.overloadPercent(cluster));
         status.setHeadroomSigmas(Headroom.sigmas(cluster));
         return status;
-    }
-
-    private static double watts(Server server, double demandMhz) {
-        return server.power() == PowerState.ASLEEP ? server.profile().getSleepWatts() : server.watts(demandMhz);
     }
 
     static List<ServerStatusPage> serverPages(Cluster cluster) {
@@ -123,7 +140,7 @@ final class Overview {
                 demand,
                 server.capacityMhz(),
                 server.held().memoryMib(),
-                watts(server, demand),
+                server.power() == PowerState.ASLEEP ? server.profile().getSleepWatts() : server.watts(demand),
                 server.apps().size(),
                 why.length() > EXPLANATION_CHARS ? why.substring(0, EXPLANATION_CHARS - 1) + "…" : why);
     }

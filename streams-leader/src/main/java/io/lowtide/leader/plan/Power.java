@@ -9,6 +9,7 @@ import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Words;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -47,15 +48,23 @@ final class Power {
     }
 
     void wakeSpares() {
-        List<Server> sleepers = cluster.servers().stream()
-                .filter(server -> server.incoming().isEmpty() && Pool.mayWake(server, cluster))
-                .sorted(Comparator.comparing((Server server) -> !server.neverSleeps())
-                        .thenComparing(BY_EFFICIENCY.reversed()))
-                .toList();
+        List<Server> sleepers = new ArrayList<>();
+        boolean anyMustWake = false;
+        for (Server server : cluster.servers()) {
+            if (server.incoming().isEmpty() && Pool.mayWake(server, cluster)) {
+                sleepers.add(server);
+                anyMustWake |= server.neverSleeps();
+            }
+        }
         if (sleepers.isEmpty()) {
             return;
         }
         Reserve reserve = Reserve.planned(cluster);
+        if (!anyMustWake && reserve.shortfall().isEmpty()) {
+            return;
+        }
+        sleepers.sort(
+                Comparator.comparing((Server server) -> !server.neverSleeps()).thenComparing(BY_EFFICIENCY.reversed()));
         for (Server server : sleepers) {
             Optional<String> cause = server.neverSleeps()
                     ? Optional.of("it is set never to sleep")

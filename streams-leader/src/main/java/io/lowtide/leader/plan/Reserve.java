@@ -3,13 +3,11 @@ package io.lowtide.leader.plan;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.Settings;
 import io.lowtide.event.Limits;
-import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Words;
 import java.util.Comparator;
-import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -43,9 +41,9 @@ final class Reserve {
                     && !server.state().getEvacuating()) {
                 add(server);
             }
-            for (App app : settings.getCoverWakeTime() ? server.apps() : List.<App>of()) {
-                riseMhz += app.demand().windowChangeMhz(cluster.window());
-                squaredGrowth += app.growthMhzPerSecond() * app.growthMhzPerSecond();
+            if (settings.getCoverWakeTime()) {
+                riseMhz += server.growth().windowChangeMhz();
+                squaredGrowth += server.growth().squaredPeaks();
             }
         }
         demandMhz = load.nowMhz();

@@ -45,7 +45,8 @@ final class Regrouping {
                 }
             }
         }
-        List<Server> targets = burstiest.subList(0, Math.min(TARGETS, servers.size()));
+        List<Target> targets =
+                burstiest.stream().limit(TARGETS).map(this::target).toList();
         return misfits.stream()
                 .sorted(Comparator.comparingDouble(misfit -> -misfit.gain()))
                 .limit(MISFITS)
@@ -54,35 +55,51 @@ final class Regrouping {
                 .toList();
     }
 
-    private Optional<Exchange> best(App bursty, List<Server> targets) {
+    /** A server's applications as arrays, which are read once for each misfit. Place 0 stands for none. */
+    @SuppressWarnings("ArrayRecordComponent") // It is never compared.
+    private record Target(Server server, double needMhz, double[] meanMhz, double[] variance) {}
+
+    private Target target(Server server) {
+        List<App> apps = server.apps();
+        Target target =
+                new Target(server, needMhz(server, 0, 0), new double[apps.size() + 1], new double[apps.size() + 1]);
+        for (int index = 0; index < apps.size(); index++) {
+            target.meanMhz()[index + 1] = apps.get(index).load().meanMhz();
+            target.variance()[index + 1] = apps.get(index).load().variance();
+        }
+        return target;
+    }
+
+    private Optional<Exchange> best(App bursty, List<Target> targets) {
         Server source = requireNonNull(bursty.host());
+        Load load = bursty.load();
         double sourceBefore = needMhz(source, 0, 0);
+        double sourceVariance = source.held().variance();
         Exchange best = null;
         double bestSurplus = 0;
-        for (Server target : targets) {
-            if (target == source || target.held().nowMhz() + bursty.load().nowMhz() > target.capacityMhz()) {
+        for (Target candidate : targets) {
+            Server target = candidate.server();
+            if (target == source || target.held().nowMhz() + load.nowMhz() > target.capacityMhz()) {
                 continue;
             }
-            double targetBefore = needMhz(target, 0, 0);
-            for (int index = -1; index < target.apps().size(); index++) {
-                App calm = index < 0 ? null : target.apps().get(index);
-                Load back = calm == null ? Load.NONE : calm.load();
-                double mean = bursty.load().meanMhz() - back.meanMhz();
-                double variance = bursty.load().variance() - back.variance();
+            double targetVariance = target.held().variance();
+            double roomMhz = Math.max(0, target.capacityMhz() - candidate.needMhz());
+            for (int place = 0; place < candidate.meanMhz().length; place++) {
+                double mean = load.meanMhz() - candidate.meanMhz()[place];
+                double variance = load.variance() - candidate.variance()[place];
                 // The target must end up with the larger spread, and have room for the change of level.
-                if (variance <= 0
-                        || target.held().variance() + variance <= source.held().variance()
-                        || mean > Math.max(0, target.capacityMhz() - targetBefore)) {
+                if (variance <= 0 || targetVariance + variance <= sourceVariance || mean > roomMhz) {
                     continue;
                 }
                 double sourceNeed = needMhz(source, -mean, -variance);
                 double targetNeed = needMhz(target, mean, variance);
-                double freed = sourceBefore + targetBefore - sourceNeed - targetNeed;
-                double surplus = freed - (calm == null ? 1 : 2) * leastFreedMhz;
-                if (surplus > bestSurplus
-                        && fits(source, sourceNeed)
-                        && fits(target, targetNeed)
-                        && source.held().nowMhz() + back.nowMhz() <= source.capacityMhz()
+                double freed = sourceBefore + candidate.needMhz() - sourceNeed - targetNeed;
+                double surplus = freed - (place == 0 ? 1 : 2) * leastFreedMhz;
+                if (surplus <= bestSurplus || !fits(source, sourceNeed) || !fits(target, targetNeed)) {
+                    continue;
+                }
+                App calm = place == 0 ? null : target.apps().get(place - 1);
+                if (source.held().nowMhz() + (calm == null ? 0 : calm.load().nowMhz()) <= source.capacityMhz()
                         && (calm == null || movable(calm))) {
                     best = new Exchange(bursty, target, calm, freed);
                     bestSurplus = surplus;

@@ -30,6 +30,7 @@ public final class Server {
     private double capacityMhz;
     private double mhzPerWatt;
     private @Nullable Census census;
+    private @Nullable Growth growth;
     private @Nullable Load held;
     private @Nullable Load staying;
     private String note = "";
@@ -120,6 +121,7 @@ public final class Server {
         }
         forgetLoads();
         census = null;
+        growth = null;
         return state;
     }
 
@@ -152,6 +154,7 @@ public final class Server {
         resamples++;
         forgetLoads();
         census = Census.of(apps);
+        growth = null;
     }
 
     void forgetLoads() {
@@ -277,6 +280,14 @@ public final class Server {
             census = Census.of(apps);
         }
         return census;
+    }
+
+    /** Kept from one report to the next, since the reserve is worked out many times in between. */
+    public Growth growth() {
+        if (growth == null) {
+            growth = Growth.of(apps, cluster.window());
+        }
+        return growth;
     }
 
     public PowerState power() {
