@@ -17,6 +17,7 @@ final class Guest {
 
     private final double expectedGrowthMhzPerSecond;
     private AppLoad sample;
+    long listedInCycle;
 
     Guest(AppLoad sample, double expectedMhz, double expectedGrowthMhzPerSecond) {
         this.sample = sample;

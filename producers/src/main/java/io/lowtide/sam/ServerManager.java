@@ -17,12 +17,10 @@ import io.lowtide.model.Boundaries;
 import io.lowtide.model.CheapestCover;
 import io.lowtide.model.Outlook;
 import io.lowtide.model.Window;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +34,7 @@ public final class ServerManager {
     private Settings settings;
     private int frequencyMhz;
     private int cyclesUntilReport;
+    private long cycles;
 
     /**
      * What one interval gave.
@@ -59,25 +58,28 @@ public final class ServerManager {
     /** Takes the samples of an interval that has ended. They list everything that runs here. */
     public Cycle cycle(long timeMs, List<AppLoad> samples, @Nullable Double overloadedShare) {
         Window window = new Window(1000L * settings.getIntervalSeconds(), settings.getWindowIntervals());
-        Set<String> listed = new HashSet<>();
         int rises = 0;
+        cycles++;
         for (AppLoad sample : samples) {
-            listed.add(sample.getAppId());
-            rises += guests.computeIfAbsent(sample.getAppId(), unused -> new Guest(sample, 0, 0))
-                            .take(sample, timeMs, window)
-                    ? 1
-                    : 0;
+            Guest guest = guests.get(sample.getAppId());
+            if (guest == null) {
+                guest = new Guest(sample, 0, 0);
+                guests.put(sample.getAppId(), guest);
+            }
+            guest.listedInCycle = cycles;
+            rises += guest.take(sample, timeMs, window) ? 1 : 0;
         }
-        guests.keySet().retainAll(listed);
+        guests.values().removeIf(guest -> guest.listedInCycle != cycles);
         if (overloadedShare != null) {
             overloadedShares.add(overloadedShare);
         }
         double projected = 0;
+        boolean known = !guests.isEmpty();
         for (Guest guest : guests.values()) {
             projected += guest.projectedMhz(window);
+            known &= guest.measured();
         }
         projected += arrivingMhz();
-        boolean known = !guests.isEmpty() && guests.values().stream().allMatch(Guest::measured);
         Outlook outlook = Outlook.of(projected / capacityMhz(), boundaries());
         // Missing samples may hide load, so they never lead to a call for evacuation.
         if (!known && (outlook == Outlook.EVACUATE || outlook == Outlook.WARN_LOW)) {

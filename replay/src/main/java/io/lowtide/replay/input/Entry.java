@@ -11,11 +11,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One row of an inventory, by the names of its columns. The first known column names the entry. */
 final class Entry {
+    private static final Pattern BETWEEN_NUMBERS = Pattern.compile("[,;]?\\s+|;");
+    private static final Pattern BETWEEN_WORDS = Pattern.compile("[\\s,;]+");
+
     private final Row row;
     private final Map<String, Integer> columns;
     private final String key;
@@ -136,11 +140,11 @@ final class Entry {
     }
 
     private static Stream<String> parts(String text) {
-        return Arrays.stream(text.split("[,;]?\\s+|;")).filter(part -> !part.isEmpty());
+        return Arrays.stream(BETWEEN_NUMBERS.split(text)).filter(part -> !part.isEmpty());
     }
 
     List<String> words(String column) {
-        return Arrays.stream(text(column).split("[\\s,;]+"))
+        return Arrays.stream(BETWEEN_WORDS.split(text(column)))
                 .filter(word -> !word.isEmpty())
                 .toList();
     }

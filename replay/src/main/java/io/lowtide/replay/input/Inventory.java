@@ -45,6 +45,7 @@ public final class Inventory {
             "affinity_group",
             "anti_affinity_groups",
             "required_labels");
+    private static final PlacementRules NO_RULES = Defaults.of(PlacementRules.class);
 
     private final Numbers numbers;
     private final Consumer<String> notes;
@@ -134,7 +135,7 @@ public final class Inventory {
                 entry.quantity("peak_growth_mhz_per_s"),
                 entry.quantity("migration_cost_s"),
                 entry.quantity("scale_out_cost_s"),
-                rules.equals(Defaults.of(PlacementRules.class)) ? null : rules,
+                rules.equals(NO_RULES) ? null : rules,
                 null);
         Double sizeMhz = entry.quantity("cpu_mhz");
         if (sizeMhz != null && sizeMhz < 1e-3) {

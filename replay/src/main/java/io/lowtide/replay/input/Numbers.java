@@ -37,7 +37,7 @@ public enum Numbers {
             return Double.NaN;
         }
         if (this != COMMA && digitsOnly(text)) {
-            return Double.parseDouble(text);
+            return text.length() < 10 && text.indexOf('.') < 0 ? Integer.parseInt(text) : Double.parseDouble(text);
         }
         String bare = SPACES.matcher(
                         text.endsWith("%")
@@ -56,8 +56,8 @@ public enum Numbers {
         return PLAIN.matcher(bare).matches() ? Double.parseDouble(bare) : Double.NaN;
     }
 
-    /** The usual case, without a regular expression. */
-    private static boolean digitsOnly(String text) {
+    /** Whether it is digits with at most one point: the usual case, which needs no regular expression. */
+    public static boolean digitsOnly(String text) {
         int points = 0;
         for (int i = 0; i < text.length(); i++) {
             char c = text.charAt(i);

@@ -7,6 +7,7 @@ import java.io.InputStream;
 import java.io.Reader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Locale;
 
 /**
  * A file, or an entry of an archive, unpacked as it is read.
@@ -25,18 +26,21 @@ public record Source(String name, String place, Opener opener) {
     }
 
     static Source of(String name, String place, Opener packed) {
-        return new Source(name.replaceFirst("(?i)\\.gz$", ""), place, () -> {
-            InputStream bytes = new BufferedInputStream(packed.open());
-            try {
-                bytes.mark(2);
-                boolean gzip = bytes.read() == 0x1f && bytes.read() == 0x8b;
-                bytes.reset();
-                return gzip ? Unpacked.gzip(bytes, place) : bytes;
-            } catch (IOException | RuntimeException e) {
-                bytes.close();
-                throw e;
-            }
-        });
+        return new Source(
+                name.toLowerCase(Locale.ROOT).endsWith(".gz") ? name.substring(0, name.length() - 3) : name,
+                place,
+                () -> {
+                    InputStream bytes = new BufferedInputStream(packed.open());
+                    try {
+                        bytes.mark(2);
+                        boolean gzip = bytes.read() == 0x1f && bytes.read() == 0x8b;
+                        bytes.reset();
+                        return gzip ? Unpacked.gzip(bytes, place) : bytes;
+                    } catch (IOException | RuntimeException e) {
+                        bytes.close();
+                        throw e;
+                    }
+                });
     }
 
     public String at(long line) {

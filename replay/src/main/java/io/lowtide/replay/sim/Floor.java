@@ -4,10 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The simulated servers and what runs on them. Every change goes through here, so that the meters stay right. */
@@ -17,7 +19,7 @@ final class Floor {
     final List<Workload.AppSpec> apps;
     final BitSet started = new BitSet();
     private final Map<String, Instance> instances = new HashMap<>();
-    private final Map<Integer, List<Instance>> families = new HashMap<>();
+    private final List<List<Instance>> families;
     private final Observer observer;
     private Workload.Frame frame;
 
@@ -25,6 +27,7 @@ final class Floor {
         this.observer = observer;
         apps = scenario.workload().apps();
         frame = new Workload.Frame(apps.size());
+        families = new ArrayList<>(Collections.nCopies(apps.size(), List.of()));
         scenario.servers()
                 .forEach(profile -> machines.put(profile.getServerId(), new Machine(profile, scenario.settings())));
     }
@@ -40,7 +43,7 @@ final class Floor {
 
     /** The application and its replicas, which share its demand equally. */
     List<Instance> family(int app) {
-        return families.getOrDefault(app, List.of());
+        return families.get(app);
     }
 
     double demandMhz(Instance instance) {
@@ -79,7 +82,10 @@ final class Floor {
     void start(Instance instance, long nowMs) {
         instances.put(instance.id, instance);
         started.set(instance.app);
-        families.computeIfAbsent(instance.app, unused -> new ArrayList<>(1)).add(instance);
+        families.set(
+                instance.app,
+                Stream.concat(family(instance.app).stream(), Stream.of(instance))
+                        .toList());
         instance.machine.instances.add(instance);
         family(instance.app).forEach(member -> resum(member.machine, nowMs));
         observer.event(nowMs, "start", instance.machine.id(), instance.id);
@@ -87,11 +93,10 @@ final class Floor {
 
     void stop(Instance instance, long nowMs) {
         instances.remove(instance.id);
-        List<Instance> family = requireNonNull(families.get(instance.app));
-        family.remove(instance);
-        if (family.isEmpty()) {
-            families.remove(instance.app);
-        }
+        List<Instance> family = family(instance.app).stream()
+                .filter(member -> member != instance)
+                .toList();
+        families.set(instance.app, family);
         takeOff(instance, nowMs);
         family.forEach(member -> resum(member.machine, nowMs));
         observer.event(nowMs, "stop", instance.machine.id(), instance.id);

@@ -171,10 +171,8 @@ public final class Simulation {
     private void stopDeparted(Workload.Frame frame) {
         List<String> stopped = new ArrayList<>();
         for (int app = 0; app < floor.apps.size(); app++) {
-            boolean running = !floor.family(app).isEmpty();
-
-            if (!frame.runs(app) && (running || asking.get(app))) {
-                List.copyOf(floor.family(app)).forEach(instance -> floor.stop(instance, nowMs));
+            if (!frame.runs(app) && (asking.get(app) || !floor.family(app).isEmpty())) {
+                floor.family(app).forEach(instance -> floor.stop(instance, nowMs));
                 asking.clear(app);
                 stopped.add(floor.apps.get(app).id());
             }

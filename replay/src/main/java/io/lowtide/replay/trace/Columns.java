@@ -99,7 +99,7 @@ final class Columns {
             readWide(row, timeMs);
             return;
         }
-        Series series = samples.series(app < 0 ? Samples.nameOf(row.source()) : row.cell(app), row);
+        Series series = samples.series(app < 0 ? Samples.nameOf(row.source().name()) : row.cell(app), row);
         samples.addFigure(series, timeMs, row.cell(cpu), CpuUnit.named(names.get(cpu)), large, row.cell(server), row);
         if (memory >= 0 && !row.cell(memory).endsWith("%") && !Numbers.missing(row.cell(memory))) {
             double mib = sizes.quantity(row.cell(memory), "the memory", row) * mibPerUnit();

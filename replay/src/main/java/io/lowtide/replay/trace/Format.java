@@ -4,6 +4,7 @@ import io.lowtide.replay.input.Source;
 import io.lowtide.replay.input.Table;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The layouts of traces. */
@@ -18,6 +19,9 @@ public enum Format {
     JSONL,
     RECORDING;
 
+    private static final Pattern PREAMBLE = Pattern.compile("(#|//|```).*\\R\\s*");
+    private static final Pattern OBJECTS = Pattern.compile("(\\[\\s*)?\\{");
+
     public String label() {
         return name().toLowerCase(Locale.ROOT);
     }
@@ -26,8 +30,9 @@ public enum Format {
     static Optional<Format> of(Source source) {
         String head = source.head(4096).strip();
         // The JSON parser says best what is wrong with a comment or a fence above a document.
-        String start = head.replaceFirst("^(#|//|```).*\\R\\s*", "");
-        if (start.startsWith("{") || start.matches("(?s)\\[\\s*\\{.*")) {
+        Matcher preamble = PREAMBLE.matcher(head);
+        if (OBJECTS.matcher(head.substring(preamble.lookingAt() ? preamble.end() : 0))
+                .lookingAt()) {
             return Optional.of(
                     Pattern.compile("\"resultType\"|\"metric\"\\s*:\\s*\\{|\"errorType\"")
                                     .matcher(head)

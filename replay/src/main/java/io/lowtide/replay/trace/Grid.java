@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.replay.input.Row;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.TreeMap;
@@ -23,7 +24,10 @@ record Grid(long startMs, int intervalSeconds, int intervals) {
     static Grid of(Samples samples) {
         long[] previousMs = new long[samples.series.size()];
         Arrays.fill(previousMs, -1);
-        Map<Long, Long> steps = new TreeMap<>();
+        Map<Long, long[]> steps = new TreeMap<>();
+        // Nearly every step is the one before it, so its count is kept at hand.
+        long lastStepMs = -1;
+        long[] count = {0};
         long latestMs = samples.firstMs;
         long longestGapMs = 0;
         long gapEndMs = 0;
@@ -31,7 +35,11 @@ record Grid(long startMs, int intervalSeconds, int intervals) {
             Spool.Sample sample = all.next();
             long before = previousMs[sample.series()];
             if (before >= 0 && sample.timeMs() > before) {
-                steps.merge(rounded(sample.timeMs() - before), 1L, Long::sum);
+                if (sample.timeMs() - before != lastStepMs) {
+                    lastStepMs = sample.timeMs() - before;
+                    count = steps.computeIfAbsent(rounded(lastStepMs), unused -> new long[1]);
+                }
+                count[0]++;
             }
             previousMs[sample.series()] = sample.timeMs();
             if (sample.timeMs() - latestMs > longestGapMs) {
@@ -41,7 +49,7 @@ record Grid(long startMs, int intervalSeconds, int intervals) {
             latestMs = sample.timeMs();
         }
         long common = steps.entrySet().stream()
-                .max(Map.Entry.comparingByValue())
+                .max(Comparator.comparingLong(step -> step.getValue()[0]))
                 .map(Map.Entry::getKey)
                 .orElse((long) USUAL_SECONDS);
         int seconds = requireNonNullElse(samples.options.intervalSeconds(), (int) common);

@@ -39,7 +39,7 @@ final class GwaReader {
             int capacityColumn = names.indexOf(CAPACITY);
             int coresColumn = names.indexOf("cpucores");
             int memoryColumn = names.indexOf("memorycapacityprovisionedkb");
-            Series app = samples.series(Samples.nameOf(source), header);
+            Series app = samples.series(Samples.nameOf(source.name()), header);
             Numbers numbers = samples.options.numbers();
             double usedMhz = 0;
             double usedShare = 0;

@@ -18,6 +18,7 @@ final class ListReader {
 
     private static final double MOST_PERCENT = 1000;
     private static final Pattern GAPS = Pattern.compile("[\\s\\u00a0;|\"]+");
+    private static final Pattern OUTER_COMMAS = Pattern.compile("^,+|,+$");
     private static final Pattern TITLE = Pattern.compile("[\\s\"]*(#.*|sep=.*|\\p{L}.{3,}|(?i:cpu).*)");
 
     private ListReader() {}
@@ -43,15 +44,12 @@ final class ListReader {
     }
 
     private static List<String> cells(String line) {
-        if (line.length() <= 3
-                && !line.isEmpty()
-                && Character.isDigit(line.charAt(0))
-                && line.chars().allMatch(Character::isDigit)) {
+        if (Numbers.digitsOnly(line)) {
             return List.of(line);
         }
         List<String> cells = new ArrayList<>();
         for (String word : GAPS.split(line.replace(" %", "%").replace("\u00a0%", "%"), -1)) {
-            String bare = word.replaceAll("^,+|,+$", "");
+            String bare = OUTER_COMMAS.matcher(word).replaceAll("");
             // A comma separates where it cannot be a decimal mark.
             for (String cell : bare.contains(".") || bare.contains("%,") ? bare.split(",", -1) : new String[] {bare}) {
                 if (!cell.isEmpty()) {
@@ -64,7 +62,7 @@ final class ListReader {
 
     static void read(Source source, int width, Samples samples) {
         Row first = new Row(source, 1, List.of());
-        String name = Samples.nameOf(source);
+        String name = Samples.nameOf(source.name());
         if (samples.series.containsKey(name)) {
             throw new InputException(
                     source.place(),

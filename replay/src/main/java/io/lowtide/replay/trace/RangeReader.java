@@ -86,7 +86,7 @@ final class RangeReader {
                 .sorted(Map.Entry.comparingByKey())
                 .map(label -> label.getValue().asText())
                 .collect(Collectors.joining("/"));
-        return first(labels, APP_LABELS).orElse(all.isEmpty() ? Samples.nameOf(source) : all);
+        return first(labels, APP_LABELS).orElse(all.isEmpty() ? Samples.nameOf(source.name()) : all);
     }
 
     private static Optional<String> first(JsonNode labels, List<String> names) {

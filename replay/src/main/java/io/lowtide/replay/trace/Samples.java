@@ -5,18 +5,19 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.event.Limits;
 import io.lowtide.replay.input.Numbers;
 import io.lowtide.replay.input.Row;
-import io.lowtide.replay.input.Source;
 import java.math.BigDecimal;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Collects what the readers find. */
 final class Samples {
     private static final int MOST_APPS = 3_000_000;
+    private static final Pattern EXTENSION = Pattern.compile("(?i)(?<=.)(\\.(csv|tsv|txt|jsonl|json))?(\\.gz)?$");
     private static final double MOST_PERCENT = 100_000;
     /** Above this, a figure without a unit is as likely to be MHz as percent. */
     private static final double PLAUSIBLE_PERCENT = 150;
@@ -144,7 +145,7 @@ final class Samples {
     }
 
     /** An application's name from its file's. */
-    static String nameOf(Source source) {
-        return source.name().replaceFirst("(?i)(?<=.)\\.(csv|tsv|txt|jsonl|json)$", "");
+    static String nameOf(String fileName) {
+        return EXTENSION.matcher(fileName).replaceFirst("");
     }
 }

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class Spool implements AutoCloseable {
     private static final int SAMPLE_BYTES = 32;
     private static final int BUFFER_BYTES = 512 * SAMPLE_BYTES;
-    private static final Comparator<Sample> BY_TIME = Comparator.comparingLong(Sample::timeMs);
+    private static final Comparator<Sample> BY_TIME = (one, other) -> Long.compare(one.timeMs, other.timeMs);
 
     private final int runLength;
     private final List<Sample> latest = new ArrayList<>();

@@ -18,7 +18,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 
 /** A trace that has been read. Its samples may lie in a temporary file, which closing removes. */
 public final class Trace implements AutoCloseable {
@@ -74,8 +73,7 @@ public final class Trace implements AutoCloseable {
     /** The demand, with sizes from an inventory where it has them, else from the trace, else assumed. */
     public Workload workload(List<AppLoad> inventory) {
         Map<String, AppLoad> listed = new HashMap<>();
-        inventory.forEach(app ->
-                listed.put(app.getAppId().replaceFirst("(?i)(?<=.)(\\.(csv|tsv|txt|jsonl|json))?(\\.gz)?$", ""), app));
+        inventory.forEach(app -> listed.put(Samples.nameOf(app.getAppId()), app));
         inventory.forEach(app -> listed.put(app.getAppId(), app));
         List<Workload.AppSpec> apps = new ArrayList<>();
         Set<String> ids = new HashSet<>();
@@ -121,10 +119,10 @@ public final class Trace implements AutoCloseable {
         double peak = 0;
         for (int interval = 0; interval < grid.intervals(); interval++) {
             Workload.Frame frame = frames.get();
-            double demand = IntStream.range(0, series.size())
-                    .filter(frame::runs)
-                    .mapToDouble(frame::demandMhz)
-                    .sum();
+            double demand = 0;
+            for (int app = 0; app < series.size(); app++) {
+                demand += frame.runs(app) ? frame.demandMhz(app) : 0;
+            }
             demandSum += demand;
             peak = Math.max(peak, demand);
         }
