@@ -31,11 +31,16 @@ public final class EventCheck {
     private EventCheck() {}
 
     public static void check(ClusterEvent event) {
+        check(event, false);
+    }
+
+    /** For a report whose ids, sizes and traits are known to have passed before, only the rest is checked. */
+    public static void check(ClusterEvent event, boolean knownApps) {
         Require.name("clusterId", event.getClusterId());
         Require.range("timeMs", (double) event.getTimeMs(), 0, (double) Limits.TIME_MS);
         Object body = event.getBody();
         if (body instanceof LoadReport report) {
-            report(report);
+            report(report, knownApps);
         } else if (body instanceof ServerProfile profile) {
             profile(profile);
         } else if (body instanceof LoadWarning warning) {
@@ -121,22 +126,27 @@ public final class EventCheck {
         Require.labels(path + "requiredLabels", rules.getRequiredLabels(), Limits.RULES_PER_APP);
     }
 
-    private static void report(LoadReport report) {
+    private static void report(LoadReport report, boolean knownApps) {
         Require.name("serverId", report.getServerId());
         Require.count("apps", report.getApps(), Limits.APPS_PER_SERVER);
         names("incomingAppIds", report.getIncomingAppIds());
         if (report.getOverloadedShare() != null) {
             Require.range("overloadedShare", report.getOverloadedShare(), 0, 1);
         }
-        Set<String> seen = new HashSet<>(2 * report.getApps().size());
+        Set<String> seen =
+                knownApps ? Set.of() : new HashSet<>(2 * report.getApps().size());
+        int index = 0;
         for (AppLoad app : report.getApps()) {
             try {
-                app(app.getAppId(), app.getSizeMhz(), app.getMemoryMib(), app.getTraits());
+                if (!knownApps) {
+                    app(app.getAppId(), app.getSizeMhz(), app.getMemoryMib(), app.getTraits());
+                    Require.that(seen.add(app.getAppId()), "appId is listed twice");
+                }
                 Require.quantity("cpuMhz", app.getCpuMhz());
-                Require.that(seen.add(app.getAppId()), "appId is listed twice");
             } catch (InvalidEventException e) {
-                throw new InvalidEventException("apps[" + seen.size() + "]." + e.getMessage());
+                throw new InvalidEventException("apps[" + index + "]." + e.getMessage());
             }
+            index++;
         }
     }
 

@@ -73,13 +73,14 @@ public final class Leader {
 
     /** Throws {@link InvalidEventException}, with nothing changed, for an event that cannot be used. */
     public Result handle(ClusterEvent event) {
-        EventCheck.check(event);
         Object body = event.getBody();
+        boolean usual = body instanceof LoadReport report && reports.isUsual(report);
+        EventCheck.check(event, usual);
         boolean planned = false;
         boolean mayFreeActions = true;
         if (body instanceof LoadReport report) {
             int pending = cluster.pending().size();
-            reports.take(known(report.getServerId()), report, event.getTimeMs());
+            reports.take(known(report.getServerId()), report, usual, event.getTimeMs());
             mayFreeActions = cluster.pending().size() < pending;
         } else if (body instanceof LoadWarning warning) {
             mayFreeActions = pleas.warn(known(warning.getServerId()), warning, event.getTimeMs());

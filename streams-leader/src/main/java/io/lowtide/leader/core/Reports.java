@@ -60,41 +60,33 @@ final class Reports {
         }
     }
 
-    void take(Server server, LoadReport report, long senderMs) {
-        checkLimits(server, report);
-        if (!inOrder(server, senderMs) || !awake(server, report)) {
-            return;
-        }
-        if (samplesAlone(server, report)) {
-            resample(server, report, senderMs);
-        } else {
-            reconcile(server, report, senderMs);
-        }
-    }
-
-    /** The usual report: the same applications in the same order, with nothing new but their demand. */
-    private static boolean samplesAlone(Server server, LoadReport report) {
-        ServerState state = server.state();
-        List<AppLoad> listed = report.getApps();
-        if (listed.isEmpty()
-                || listed.size() != server.apps().size()
+    /** Whether it is the usual report: its server's applications in their order, with nothing new but samples. */
+    boolean isUsual(LoadReport report) {
+        Server server = cluster.server(report.getServerId());
+        if (server == null
+                || report.getApps().isEmpty()
                 || !report.getIncomingAppIds().isEmpty()
-                || state.getInDoubt()
-                || state.getLateReportClockMs() >= 0) {
+                || !server.holdsJust(report.getApps())) {
             return false;
         }
-        for (int index = 0; index < listed.size(); index++) {
-            AppLoad load = listed.get(index);
-            AppState known = server.apps().get(index).state();
-            if (load.getCpuMhz() == null
-                    || !load.getAppId().equals(known.getAppId())
-                    || (load.getSizeMhz() > 0 && load.getSizeMhz() != known.getSizeMhz())
-                    || (load.getMemoryMib() > 0 && load.getMemoryMib() != known.getMemoryMib())
-                    || (load.getTraits() != null && !load.getTraits().equals(known.getTraits()))) {
+        for (AppLoad load : report.getApps()) {
+            if (load.getCpuMhz() == null) {
                 return false;
             }
         }
         return true;
+    }
+
+    void take(Server server, LoadReport report, boolean usual, long senderMs) {
+        checkLimits(server, report);
+        if (!inOrder(server, senderMs) || !awake(server, report)) {
+            return;
+        }
+        if (usual && !server.state().getInDoubt() && server.state().getLateReportClockMs() < 0) {
+            resample(server, report, senderMs);
+        } else {
+            reconcile(server, report, senderMs);
+        }
     }
 
     private static void resample(Server server, LoadReport report, long senderMs) {

@@ -2,6 +2,7 @@ package io.lowtide.leader.state;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.RegionBounds;
@@ -31,6 +32,7 @@ public final class Server {
     private double mhzPerWatt;
     private @Nullable Census census;
     private @Nullable Growth growth;
+    private @Nullable Lineup lineup;
     private @Nullable Load held;
     private @Nullable Load staying;
     private String note = "";
@@ -115,14 +117,27 @@ public final class Server {
 
     /** For a change, which will be stored. */
     public ServerState edit() {
+        markChanged();
+        forgetLoads();
+        census = null;
+        growth = null;
+        lineup = null;
+        return state;
+    }
+
+    private void markChanged() {
         if (!changed) {
             changed = true;
             cluster.changes().server(this);
         }
-        forgetLoads();
-        census = null;
-        growth = null;
-        return state;
+    }
+
+    /** Whether a report lists just what it holds, in order, with nothing new about any but its demand. */
+    public boolean holdsJust(List<AppLoad> listed) {
+        if (lineup == null) {
+            lineup = new Lineup(apps);
+        }
+        return lineup.matches(listed);
     }
 
     /** Takes a report that has a sample for each application, in order, and changes nothing else. */
@@ -135,7 +150,7 @@ public final class Server {
                 overloadedShare,
                 cpuMhz);
         if (changed || resamples >= Storage.SAMPLE_SLOTS) {
-            edit();
+            markChanged();
         } else {
             cluster.changes().put(Storage.samples(id(), resamples), samples);
         }
