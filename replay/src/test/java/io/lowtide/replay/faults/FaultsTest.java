@@ -30,31 +30,41 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** More seeds: {@code mvn test -pl replay -am -Dtest=FaultsTest -Dsurefire.failIfNoSpecifiedTests=false -Dseeds=10000}. */
+/**
+ * More seeds: {@code mvn test -pl replay -am -Dtest=FaultsTest -Dsurefire.failIfNoSpecifiedTests=false -Dseeds=10000}.
+ * For one alone, add {@code -DfirstSeed=N -Dseeds=1}.
+ */
 class FaultsTest {
+    private static final int USUAL_SEEDS = 300;
+
     @Test
     void everyInvariantHoldsUnderFaultsAndTheClusterSettles() {
         Map<Integer, String> failures = new ConcurrentSkipListMap<>();
         Set<String> seen = ConcurrentHashMap.newKeySet();
-        IntStream.range(Integer.getInteger("firstSeed", 0), Integer.getInteger("seeds", 300))
-                .parallel()
-                .forEach(seed -> {
-                    try {
-                        new FaultRun(seed, new FaultRun.Plant() {})
-                                .run()
-                                .forEach(decision -> seen.add(decision.getKind() + " " + decision.getReason()));
-                    } catch (AssertionError | RuntimeException e) {
-                        failures.put(
-                                seed,
-                                e instanceof AssertionError
-                                        ? e.getMessage()
-                                        : e + " at " + Arrays.toString(e.getStackTrace()));
-                    }
-                });
+        int first = Integer.getInteger("firstSeed", 0);
+        int seeds = Integer.getInteger("seeds", USUAL_SEEDS);
+        IntStream.range(first, first + seeds).parallel().forEach(seed -> {
+            try {
+                new FaultRun(seed, new FaultRun.Plant() {})
+                        .run()
+                        .forEach(decision -> seen.add(decision.getKind() + " " + decision.getReason()));
+            } catch (AssertionError | RuntimeException e) {
+                failures.put(
+                        seed,
+                        e instanceof AssertionError ? e.getMessage() : e + " at " + Arrays.toString(e.getStackTrace()));
+            }
+        });
         assertThat(failures.entrySet().stream()
                         .map(failure -> "\nseed " + failure)
                         .toList())
                 .isEmpty();
+        // A few seeds cannot be expected to reach every kind of decision.
+        if (seeds >= USUAL_SEEDS) {
+            assertEveryKindWasDecided(seen);
+        }
+    }
+
+    private static void assertEveryKindWasDecided(Set<String> seen) {
         assertThat(seen)
                 .contains(
                         "MIGRATE RELIEF",
