@@ -78,7 +78,7 @@ final class BenchCommand extends Subcommand {
                     case THREADS ->
                         Throughput.byThreads(own.keep(Stack.temporary()).connection(), figures);
                     case PLANNING -> Scale.planning(figures);
-                    case HEAP -> Scale.heap(heapHours, figures);
+                    case HEAP -> Scale.heap(heapHours, terminal::progress, figures);
                     case DAY -> WholeDay.measure(Main.class, day, figures);
                 }
             }

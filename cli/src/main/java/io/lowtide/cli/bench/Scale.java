@@ -19,6 +19,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.DoubleConsumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -46,12 +47,13 @@ public final class Scale {
     }
 
     /** The heap holds the simulated cluster too, so the leader's share is smaller. */
-    public static void heap(int hours, Map<String, Double> figures) {
+    public static void heap(int hours, DoubleConsumer progress, Map<String, Double> figures) {
         int intervals = hours * 12;
         List<Double> usedMib = new ArrayList<>();
         Measured engine = run(LARGE, intervals, new Observer() {
             @Override
             public void interval(Snapshot snapshot) {
+                progress.accept((snapshot.interval() + 1.0) / intervals);
                 if ((snapshot.interval() + 1) % (intervals / 4) == 0) {
                     System.gc();
                     usedMib.add((double) (Runtime.getRuntime().totalMemory()

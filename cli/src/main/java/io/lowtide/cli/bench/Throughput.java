@@ -5,6 +5,7 @@ import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
 import io.lowtide.leader.topology.LeaderService;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleSupplier;
@@ -17,7 +18,8 @@ public final class Throughput {
     /** The first rounds fill the demand windows, and are not counted. */
     private static final int UNCOUNTED_ROUNDS = 6;
 
-    private static final int REPEATS = 3;
+    private static final int WARM_UPS = 1;
+    private static final int REPEATS = 5;
 
     private Throughput() {}
 
@@ -33,15 +35,16 @@ public final class Throughput {
         figures.put("two_threads_ratio", rates.get(0) / rates.get(1));
     }
 
-    /** The medians of runs that take turns, after one of each to warm up. */
+    /** The two run in turns, since the machine's speed drifts less within a pair. The pair of median ratio stands. */
     private static List<Double> compare(DoubleSupplier one, DoubleSupplier other) {
-        List<List<Double>> runs = IntStream.rangeClosed(0, REPEATS)
+        List<List<Double>> pairs = IntStream.range(0, WARM_UPS + REPEATS)
                 .mapToObj(repeat -> List.of(one.getAsDouble(), other.getAsDouble()))
                 .toList();
-        return IntStream.range(0, 2)
-                .mapToObj(side -> Rig.median(
-                        runs.stream().skip(1).map(run -> run.get(side)).toList()))
-                .toList();
+        return pairs.stream()
+                .skip(WARM_UPS)
+                .sorted(Comparator.comparingDouble(pair -> pair.get(0) / pair.get(1)))
+                .toList()
+                .get(REPEATS / 2);
     }
 
     private static double rate(Connection base, boolean leader, int clusters, int threads) {
