@@ -18,5 +18,8 @@ public final class Limits {
     /** The start of the year 3000. A later time is most likely in microseconds. */
     public static final long TIME_MS = 32_503_680_000_000L;
 
+    /** A cluster that was forgotten still counts, since its counters stay. */
+    public static final int CLUSTERS_PER_PARTITION = 10_000;
+
     private Limits() {}
 }

@@ -10,6 +10,8 @@ import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
 import io.lowtide.client.Topics;
 import io.lowtide.event.InvalidEventException;
+import io.lowtide.event.Limits;
+import io.lowtide.event.Require;
 import io.lowtide.leader.core.Leader;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -103,6 +105,9 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
         try {
             event = wire.event(input.key(), input.value(), input.timestamp());
             checkPartition(event.getClusterId());
+            Require.that(
+                    leaders.size() < Limits.CLUSTERS_PER_PARTITION || leaders.containsKey(event.getClusterId()),
+                    "this partition has " + Limits.CLUSTERS_PER_PARTITION + " clusters, which is the limit");
         } catch (InvalidEventException e) {
             deadLetter(input, String.valueOf(e.getMessage()));
             return;

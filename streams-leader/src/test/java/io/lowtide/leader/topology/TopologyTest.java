@@ -17,6 +17,7 @@ import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
+import io.lowtide.event.Limits;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
@@ -28,6 +29,9 @@ import org.apache.avro.Schema;
 import org.apache.avro.SchemaCompatibility;
 import org.apache.avro.SchemaNormalization;
 import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.apache.kafka.streams.TestInputTopic;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -133,6 +137,19 @@ class TopologyTest extends TinyCluster {
                 .satisfies(letter ->
                         assertThat(letter.getCause()).contains("belong on partition 1, not 0", "murmur2_random"));
         assertThat(stored()).isEmpty();
+    }
+
+    @Test
+    void aFloodOfNewClusterIdsIsCutOffAndStopsNoKnownCluster() {
+        send(sleeper("a"));
+        TestInputTopic<String, byte[]> events =
+                driver.createInputTopic(TOPICS.events(), new StringSerializer(), new ByteArraySerializer());
+        for (int number = 1; number < Limits.CLUSTERS_PER_PARTITION; number++) {
+            String id = "replay-" + number;
+            events.pipeInput(id, wire.bytes(TOPICS.events(), new ClusterEvent(id, 0L, new Tick(false))));
+        }
+        assertThat(read(TOPICS.deadLetters(), DeadLetter.class)).isEmpty();
+        refused("more", wire.bytes(TOPICS.events(), new ClusterEvent("more", 0L, sleeper("b"))), "10000 clusters");
     }
 
     @Test
