@@ -13,8 +13,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -62,6 +64,8 @@ final class PrometheusOptions {
 
     private static void readInto(Map<Query, String> queries, Path file) {
         SettingsFile.read(file, json -> {
+            Require.that(json.isObject(), "it must hold PromQL under keys such as appCpu");
+            Set<Query> given = EnumSet.noneOf(Query.class);
             for (Map.Entry<String, JsonNode> entry : json.properties()) {
                 Query query = Arrays.stream(Query.values())
                         .filter(known -> JsonReader.fold(known.key()).equals(JsonReader.fold(entry.getKey())))
@@ -70,6 +74,7 @@ final class PrometheusOptions {
                                 + "'; the keys are "
                                 + Arrays.stream(Query.values()).map(Query::key).toList()));
                 Require.that(entry.getValue().isTextual(), query.key() + " must be PromQL, as text");
+                Require.that(given.add(query), entry.getKey() + " is given twice");
                 queries.put(query, entry.getValue().asText());
             }
             Stream.of(Query.APP_CPU, Query.SERVER_UP)

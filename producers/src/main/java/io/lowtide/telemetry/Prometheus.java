@@ -136,7 +136,7 @@ public final class Prometheus {
         return token != null
                 ? Optional.of("Bearer " + token.toString().strip())
                 : Optional.ofNullable(settings.get("prometheus.basic.auth.user.info"))
-                        .map(Object::toString)
+                        .map(info -> info.toString().strip())
                         .or(() -> Optional.ofNullable(endpoint.userInfo()))
                         .map(Endpoint::basicAuthorization);
     }

@@ -2,9 +2,13 @@ package io.lowtide.replay.input;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
 import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
 import io.lowtide.avro.Settings;
@@ -63,7 +67,7 @@ public final class SettingsFile {
             List<JsonNode> documents = new ArrayList<>();
             try (JsonParser again = YAML.createParser(spaced)) {
                 while (again.nextToken() != null) {
-                    documents.add(YAML.readTree(again));
+                    documents.add(tree(again));
                 }
             }
             documents.removeIf(
@@ -89,6 +93,29 @@ public final class SettingsFile {
         } catch (IOException e) {
             throw InputException.of(source.place(), e);
         }
+    }
+
+    /** YAML reads 010 as 8, and 007 as 7. They stay text here, since they may be a name or a command's argument. */
+    private static JsonNode tree(JsonParser parser) throws IOException {
+        if (parser.hasToken(JsonToken.START_OBJECT)) {
+            ObjectNode object = YAML.createObjectNode();
+            while (parser.nextToken() == JsonToken.FIELD_NAME) {
+                String key = parser.currentName();
+                parser.nextToken();
+                object.set(key, tree(parser));
+            }
+            return object;
+        }
+        if (parser.hasToken(JsonToken.START_ARRAY)) {
+            ArrayNode array = YAML.createArrayNode();
+            while (parser.nextToken() != JsonToken.END_ARRAY) {
+                array.add(tree(parser));
+            }
+            return array;
+        }
+        return parser.hasToken(JsonToken.VALUE_NUMBER_INT) && !parser.getText().matches("0|-?[1-9]\\d*")
+                ? TextNode.valueOf(parser.getText())
+                : YAML.readTree(parser);
     }
 
     /** A copy of the settings with one value changed. */

@@ -48,12 +48,12 @@ public record Source(String name, String place, Opener opener) {
     }
 
     public BufferedReader text() throws IOException {
-        return new BufferedReader(new TextDecoder(opener.open(), this));
+        return new BufferedReader(new TextDecoder(opener.open(), this, false));
     }
 
-    /** All of a small file. */
+    /** All of a small file of settings or commands. */
     public String wholeText(int mostChars) {
-        String text = head(mostChars + 1);
+        String text = head(mostChars + 1, true);
         if (text.length() > mostChars) {
             throw new InputException(place, "it has over " + mostChars + " characters, which is the limit");
         }
@@ -62,7 +62,11 @@ public record Source(String name, String place, Opener opener) {
 
     /** Up to this many characters from the start. */
     public String head(int chars) {
-        try (Reader text = text()) {
+        return head(chars, false);
+    }
+
+    private String head(int chars, boolean exact) {
+        try (Reader text = new TextDecoder(opener.open(), this, exact)) {
             StringBuilder head = new StringBuilder();
             char[] buffer = new char[2048];
             for (int count = 0; count >= 0 && head.length() < chars; count = text.read(buffer)) {

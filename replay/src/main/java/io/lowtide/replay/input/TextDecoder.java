@@ -17,7 +17,11 @@ final class TextDecoder extends Reader {
     static final int MOST_LINE_CHARS = 16 << 20;
     private static final String WINDOWS_1252 = windows1252();
 
+    /** Western text has no more accented letters in a row, where Cyrillic, Greek and Asian code pages have. */
+    private static final int MOST_ACCENTS_IN_A_ROW = 2;
+
     private final InputStream in;
+    private final boolean exact;
     private final Source source;
     private final ByteBuffer bytes = ByteBuffer.allocate(8192).flip();
     private final CharBuffer chars = CharBuffer.allocate(8192).flip();
@@ -30,8 +34,10 @@ final class TextDecoder extends Reader {
     private long line = 1;
     private int lineChars;
 
-    TextDecoder(InputStream in, Source source) {
+    /** Where every name must be exact, another code page is refused and not read as Windows-1252. */
+    TextDecoder(InputStream in, Source source, boolean exact) {
         this.in = in;
+        this.exact = exact;
         this.source = source;
     }
 
@@ -86,11 +92,21 @@ final class TextDecoder extends Reader {
             decoder = charset().newDecoder();
         }
         chars.clear();
+        int afterAccent = -1;
+        int accentsInARow = 0;
         while (decoder.decode(bytes, chars, ended).isError() && chars.hasRemaining()) {
             if (!decoder.charset().equals(UTF_8)) {
                 throw new InputException(source.place(), "it is not valid UTF-16");
             }
+            accentsInARow = chars.position() == afterAccent ? accentsInARow + 1 : 1;
+            if (exact && accentsInARow > MOST_ACCENTS_IN_A_ROW) {
+                throw new InputException(
+                        source.at(line
+                                + chars.flip().chars().filter(c -> c == '\n').count()),
+                        "it is in a code page that cannot be recognised; save the file as UTF-8");
+            }
             chars.put(WINDOWS_1252.charAt(Byte.toUnsignedInt(bytes.get())));
+            afterAccent = chars.position();
         }
         chars.flip();
     }
