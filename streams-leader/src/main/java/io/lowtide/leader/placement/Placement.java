@@ -21,9 +21,14 @@ public sealed interface Placement {
 
     /** Tries each rung in turn, and takes the best server of the first that has any. */
     static Placement find(Cluster cluster, Bundle bundle, List<Fit> ladder) {
+        return find(cluster, cluster.servers(), bundle, ladder);
+    }
+
+    /** The same among some servers, which are in the order of their ids. */
+    static Placement find(Cluster cluster, List<Server> servers, Bundle bundle, List<Fit> ladder) {
         Set<String> blockers = new TreeSet<>();
         for (Fit fit : ladder) {
-            Server best = best(cluster, bundle, fit, blockers);
+            Server best = best(cluster, servers, bundle, fit, blockers);
             if (best != null) {
                 return new Found(best, fit.limitMhz().applyAsDouble(best));
             }
@@ -37,12 +42,21 @@ public sealed interface Placement {
                                 + blockers.stream().limit(4).collect(Collectors.joining(" or ")));
     }
 
-    private static @Nullable Server best(Cluster cluster, Bundle bundle, Fit fit, Set<String> blockers) {
+    /** The servers that a ladder could choose now, whatever the bundle. Many searches in a row can share them. */
+    static List<Server> eligible(Cluster cluster, List<Fit> ladder) {
+        return cluster.servers().stream()
+                .filter(server -> server.takesWork()
+                        && ladder.stream().anyMatch(fit -> fit.pool().includes(server, cluster)))
+                .toList();
+    }
+
+    private static @Nullable Server best(
+            Cluster cluster, List<Server> servers, Bundle bundle, Fit fit, Set<String> blockers) {
         Load load = bundle.load();
         Server best = null;
         int candidates = 0;
         double bestRank = Double.POSITIVE_INFINITY;
-        for (Server server : cluster.servers()) {
+        for (Server server : servers) {
             if (!fit.pool().includes(server, cluster)
                     || !server.takesWork()
                     || !fit.hasRoom().test(server, load)) {

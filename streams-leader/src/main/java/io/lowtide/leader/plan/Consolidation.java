@@ -29,6 +29,8 @@ final class Consolidation {
     private final Endings endings;
     private final Turns turns;
     private @Nullable Reserve reserve;
+    /** Where applications may be gathered. Only a replacement adds a server to these. */
+    private @Nullable List<Server> targets;
 
     Consolidation(Cluster cluster, Policy.Managing policy, Dispatch dispatch, Endings endings) {
         this.cluster = cluster;
@@ -81,6 +83,7 @@ final class Consolidation {
         if (attempt(server, List.of(Bundle.of(List.copyOf(server.apps()))), policy.replacing(server), true)
                 .isEmpty()) {
             reserve = null;
+            targets = null;
             return true;
         }
         turns.failed();
@@ -105,11 +108,19 @@ final class Consolidation {
         return reason.isEmpty();
     }
 
+    private List<Server> targets() {
+        if (targets == null) {
+            targets = Placement.eligible(cluster, policy.consolidating());
+        }
+        return targets;
+    }
+
     /** Queues the whole evacuation, or none of it and returns the obstacle. */
     private Optional<String> attempt(Server server, List<Bundle> bundles, List<Fit> ladder, boolean replacing) {
+        List<Server> servers = replacing ? cluster.servers() : targets();
         Draft draft = new Draft(cluster);
         for (Bundle bundle : bundles) {
-            Placement placement = Placement.find(cluster, bundle, ladder);
+            Placement placement = Placement.find(cluster, servers, bundle, ladder);
             if (placement instanceof Placement.NoRoom noRoom) {
                 draft.drop();
                 return Optional.of("among the servers in use, " + noRoom.reason());
