@@ -167,16 +167,20 @@ public final class App {
     /** Takes a sample at the cluster's clock, and classifies the application anew. */
     public void observe(double cpuMhz) {
         edit();
-        learn(cpuMhz, cluster.nowMs(), cluster.state().getPlans());
+        learn(cpuMhz, cluster.nowMs());
+        classify(cluster.state().getPlans());
     }
 
-    /** The same without marking its server as changed. */
-    void learn(double cpuMhz, long timeMs, long plans) {
+    /** Takes a sample without marking its server as changed. */
+    void learn(double cpuMhz, long timeMs) {
         load = null;
         if (action != null) {
             action.server().forgetLoads();
         }
         demand.observe(timeMs, cpuMhz, cluster.window());
+    }
+
+    void classify(long plans) {
         Settings settings = cluster.settings();
         AppClass appClass = switch (Trend.of(
                 demand.trendRatio(cluster.window(), growthMhzPerSecond()),

@@ -158,10 +158,15 @@ public final class Server {
     }
 
     void apply(SampleState samples) {
-        for (int index = 0; index < apps.size(); index++) {
-            App app = apps.get(index);
+        // Short loops let the processor fetch the applications from memory side by side.
+        for (App app : apps) {
             app.state().setSeenMs(samples.getTimeMs());
-            app.learn(samples.getCpuMhz().get(index), samples.getTimeMs(), samples.getPlans());
+        }
+        for (int index = 0; index < apps.size(); index++) {
+            apps.get(index).learn(samples.getCpuMhz().get(index), samples.getTimeMs());
+        }
+        for (App app : apps) {
+            app.classify(samples.getPlans());
         }
         state.setHeardMs(samples.getTimeMs());
         state.setReportClockMs(samples.getReportClockMs());
