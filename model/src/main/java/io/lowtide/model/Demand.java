@@ -13,9 +13,8 @@ public final class Demand {
 
     private long latestMs;
     private int kept;
-    // Oldest first. Ages count back from latestMs.
-    private int[] agesMs = new int[6];
-    private float[] samplesMhz = new float[6];
+    // Pairs of an age, back from latestMs, and a sample's bits, oldest first. One array is one fetch from memory.
+    private int[] history = new int[12];
     private float growthMhzPerSecond;
     private Estimate estimate = new Estimate();
 
@@ -23,7 +22,7 @@ public final class Demand {
     public void observe(long timeMs, double demandMhz, Window window) {
         float sample = (float) demandMhz;
         if (kept > 0 && timeMs <= latestMs) {
-            samplesMhz[kept - 1] = sample;
+            setSampleMhz(kept - 1, sample);
             return;
         }
         long elapsedMs = kept == 0 ? 0 : timeMs - latestMs;
@@ -40,26 +39,40 @@ public final class Demand {
 
     private void append(float sample, long elapsedMs, Window window) {
         // Dense samples are thinned to two an interval, which bounds the history.
-        if (kept >= 2 && agesMs[kept - 2] < window.intervalMs() / 2) {
+        if (kept >= 2 && ageMs(kept - 2) < window.intervalMs() / 2) {
             kept--;
         }
         int first = 0;
         for (int i = 0; i < kept; i++) {
-            agesMs[i] = (int) Math.min(Integer.MAX_VALUE, agesMs[i] + elapsedMs);
-            if (agesMs[i] >= window.spanMs()) {
+            setAgeMs(i, (int) Math.min(Integer.MAX_VALUE, ageMs(i) + elapsedMs));
+            if (ageMs(i) >= window.spanMs()) {
                 first = i;
             }
         }
         first = Math.max(first, kept - 2 * window.intervals() - 2);
         kept -= first;
-        System.arraycopy(agesMs, first, agesMs, 0, kept);
-        System.arraycopy(samplesMhz, first, samplesMhz, 0, kept);
-        if (kept == agesMs.length) {
-            agesMs = Arrays.copyOf(agesMs, kept + 4);
-            samplesMhz = Arrays.copyOf(samplesMhz, kept + 4);
+        System.arraycopy(history, 2 * first, history, 0, 2 * kept);
+        if (2 * kept == history.length) {
+            history = Arrays.copyOf(history, 2 * (kept + 4));
         }
-        agesMs[kept] = 0;
-        samplesMhz[kept++] = sample;
+        setAgeMs(kept, 0);
+        setSampleMhz(kept++, sample);
+    }
+
+    private int ageMs(int index) {
+        return history[2 * index];
+    }
+
+    private void setAgeMs(int index, int ageMs) {
+        history[2 * index] = ageMs;
+    }
+
+    private float sampleMhz(int index) {
+        return Float.intBitsToFloat(history[2 * index + 1]);
+    }
+
+    private void setSampleMhz(int index, float mhz) {
+        history[2 * index + 1] = Float.floatToRawIntBits(mhz);
     }
 
     public boolean measured() {
@@ -72,7 +85,7 @@ public final class Demand {
 
     /** The latest demand (a), or 0 before the first sample. */
     public double latestMhz() {
-        return kept == 0 ? 0 : samplesMhz[kept - 1];
+        return kept == 0 ? 0 : sampleMhz(kept - 1);
     }
 
     /** The fastest recent rise (λ). */
@@ -103,18 +116,18 @@ public final class Demand {
 
     private double mhzAgo(long ageMs) {
         for (int i = kept - 2; i >= 0; i--) {
-            if (agesMs[i] >= ageMs) {
-                double share = (double) (agesMs[i] - ageMs) / Math.max(1, agesMs[i] - agesMs[i + 1]);
-                return samplesMhz[i] + share * (samplesMhz[i + 1] - samplesMhz[i]);
+            if (ageMs(i) >= ageMs) {
+                double share = (double) (ageMs(i) - ageMs) / Math.max(1, ageMs(i) - ageMs(i + 1));
+                return sampleMhz(i) + share * (sampleMhz(i + 1) - sampleMhz(i));
             }
         }
-        return kept == 0 ? 0 : samplesMhz[0];
+        return kept == 0 ? 0 : sampleMhz(0);
     }
 
     /** Rescales the whole history, for when replicas come to share the demand differently. */
     public void scale(double factor) {
         for (int i = 0; i < kept; i++) {
-            samplesMhz[i] = (float) (samplesMhz[i] * factor);
+            setSampleMhz(i, (float) (sampleMhz(i) * factor));
         }
         growthMhzPerSecond = (float) (growthMhzPerSecond * factor);
         estimate.scale(factor);
@@ -140,7 +153,7 @@ public final class Demand {
         bytes.put(LAYOUT).putLong(latestMs).putFloat(growthMhzPerSecond).put((byte) kept);
         estimate.write(bytes);
         for (int i = 0; i < kept; i++) {
-            bytes.putInt(agesMs[i]).putFloat(samplesMhz[i]);
+            bytes.putInt(ageMs(i)).putFloat(sampleMhz(i));
         }
         return bytes.flip();
     }
@@ -156,11 +169,10 @@ public final class Demand {
         demand.growthMhzPerSecond = bytes.getFloat();
         demand.kept = Byte.toUnsignedInt(bytes.get());
         demand.estimate = Estimate.read(bytes);
-        demand.agesMs = new int[demand.kept + 1];
-        demand.samplesMhz = new float[demand.kept + 1];
+        demand.history = new int[2 * (demand.kept + 1)];
         for (int i = 0; i < demand.kept; i++) {
-            demand.agesMs[i] = bytes.getInt();
-            demand.samplesMhz[i] = bytes.getFloat();
+            demand.setAgeMs(i, bytes.getInt());
+            demand.setSampleMhz(i, bytes.getFloat());
         }
         return demand;
     }

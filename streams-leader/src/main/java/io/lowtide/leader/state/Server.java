@@ -43,6 +43,9 @@ public final class Server {
     @Nullable
     Action control;
 
+    /** Never read. Writing it keeps the compiler from dropping the early reads in {@link #apply}. */
+    double prefetched;
+
     int movesUnderWay;
     boolean changed;
     /** The reports of samples alone since it was last stored whole. */
@@ -159,9 +162,12 @@ public final class Server {
 
     void apply(SampleState samples) {
         // Short loops let the processor fetch the applications from memory side by side.
+        double touched = 0;
         for (App app : apps) {
             app.state().setSeenMs(samples.getTimeMs());
+            touched += app.demand().latestMhz() + app.demand().estimate().samples();
         }
+        prefetched = touched;
         for (int index = 0; index < apps.size(); index++) {
             apps.get(index).learn(samples.getCpuMhz().get(index), samples.getTimeMs());
         }
