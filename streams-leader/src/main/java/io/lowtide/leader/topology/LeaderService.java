@@ -16,6 +16,7 @@ import java.util.Deque;
 import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.streams.CloseOptions;
@@ -115,8 +116,12 @@ public final class LeaderService implements AutoCloseable {
         return StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse.REPLACE_THREAD;
     }
 
-    /** Waits until it has its partitions and their state. */
+    /** Waits until it has its partitions and their state, and says so if that takes long. */
     public LeaderService awaitRunning() {
+        if (!running.copy().completeOnTimeout(false, 1, TimeUnit.MINUTES).join()) {
+            LOG.warn("The leader is not ready after a minute. It may be reading a large state, or waiting for Kafka"
+                    + " to end a transaction. LOWTIDE_LOG=info shows its progress.");
+        }
         running.join();
         return this;
     }
