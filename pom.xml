@@ -11,6 +11,8 @@
   <modules>
     <module>schemas</module>
     <module>model</module>
+    <module>config</module>
+    <module>platforms</module>
     <module>producers</module>
     <module>streams-leader</module>
     <module>replay</module>
@@ -51,6 +53,16 @@
       <dependency>
         <groupId>io.lowtide</groupId>
         <artifactId>lowtide-model</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.lowtide</groupId>
+        <artifactId>lowtide-config</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.lowtide</groupId>
+        <artifactId>lowtide-platforms</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

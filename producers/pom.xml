@@ -7,26 +7,16 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>lowtide-producers</artifactId>
-  <description>The Server Application Manager, telemetry sources, the agent and its hooks.</description>
-
+  <description>The Server Application Manager, and the agent that observes and acts through a platform.</description>
   <dependencies>
     <dependency>
       <groupId>io.lowtide</groupId>
-      <artifactId>lowtide-schemas</artifactId>
+      <artifactId>lowtide-platforms</artifactId>
     </dependency>
     <dependency>
-      <groupId>io.lowtide</groupId>
-      <artifactId>lowtide-model</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.libvirt</groupId>
-      <artifactId>libvirt</artifactId>
-      <version>0.5.3</version>
-    </dependency>
-    <dependency>
-      <groupId>net.java.dev.jna</groupId>
-      <artifactId>jna</artifactId>
-      <version>5.17.0</version>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-simple</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

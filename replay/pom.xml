@@ -8,7 +8,6 @@
   </parent>
   <artifactId>lowtide-replay</artifactId>
   <description>Trace readers, synthetic workloads, the simulated cluster, experiments and reports.</description>
-
   <dependencies>
     <dependency>
       <groupId>io.lowtide</groupId>
@@ -17,15 +16,6 @@
     <dependency>
       <groupId>io.lowtide</groupId>
       <artifactId>lowtide-streams-leader</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>de.siegmar</groupId>
-      <artifactId>fastcsv</artifactId>
-      <version>4.1.0</version>
-    </dependency>
-    <dependency>
-      <groupId>com.fasterxml.jackson.dataformat</groupId>
-      <artifactId>jackson-dataformat-yaml</artifactId>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

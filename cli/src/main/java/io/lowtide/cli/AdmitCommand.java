@@ -44,7 +44,7 @@ final class AdmitCommand extends Subcommand {
     private ClusterOptions cluster;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) {
+    int run(Terminal terminal, OpenResources resources) {
         String requestId = UUID.randomUUID().toString();
         Decision answer = cluster.ask(
                         new AdmissionRequest(requestId, appId, sizeMhz, memoryMib, null),

@@ -1,17 +1,19 @@
 package io.lowtide.cli;
 
 import io.lowtide.agent.Agent;
-import io.lowtide.agent.Hooks;
 import io.lowtide.agent.Journal;
-import io.lowtide.agent.Site;
+import io.lowtide.agent.PlatformCommands;
+import io.lowtide.config.Inventory;
+import io.lowtide.config.SettingsFile;
+import io.lowtide.config.text.InputException;
 import io.lowtide.event.Require;
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.SettingsFile;
-import io.lowtide.telemetry.LibvirtSource;
-import io.lowtide.telemetry.LocalSource;
-import io.lowtide.telemetry.Prometheus;
-import io.lowtide.telemetry.PrometheusSource;
-import io.lowtide.telemetry.TelemetrySource;
+import io.lowtide.platform.ClusterObserver;
+import io.lowtide.platform.hooks.HookDriver;
+import io.lowtide.platform.hooks.Hooks;
+import io.lowtide.platform.libvirt.LibvirtObserver;
+import io.lowtide.platform.local.LocalObserver;
+import io.lowtide.platform.prometheus.Prometheus;
+import io.lowtide.platform.prometheus.PrometheusObserver;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -66,26 +68,30 @@ final class AgentCommand extends Subcommand {
     private PrometheusOptions prometheusOptions;
 
     @Mixin
-    private SiteOptions site;
+    private InventoryOptions inventoryOptions;
 
     @Mixin
     private ClusterOptions cluster;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) throws InterruptedException {
+    int run(Terminal terminal, OpenResources resources) throws InterruptedException {
         require(
                 (prometheusUrl == null ? 0 : 1) + (libvirt.isEmpty() ? 0 : 1) + (local == null ? 0 : 1) == 1,
                 "give one of --prometheus, --libvirt and --local");
         Require.name("--cluster", cluster.id);
-        Site inventory = new Site(site.servers(false, terminal), site.apps(terminal), site.coreMhz());
-        Agent.Acting acting = hooksFile == null
-                ? null
-                : new Agent.Acting(SettingsFile.read(hooksFile, Hooks::new), lifetime.keep(journal()));
-        TelemetrySource source = source(terminal);
-        lifetime.keep(new Agent(cluster.kafka.connect(), cluster.id, source, inventory, acting));
+        Inventory inventory = new Inventory(
+                inventoryOptions.servers(false, terminal), inventoryOptions.apps(terminal), inventoryOptions.coreMhz());
+        Agent.Acting acting = hooksFile == null ? null : acting(SettingsFile.read(hooksFile, Hooks::new), resources);
+        ClusterObserver source = source(terminal);
+        resources.add(new Agent(cluster.kafka.connect(), cluster.id, source, inventory, acting));
         terminal.result((acting == null ? "Advising" : "Acting on") + " cluster " + cluster.id + ". Ctrl-C stops it.");
         new CountDownLatch(1).await();
         return ExitCode.OK;
+    }
+
+    private Agent.Acting acting(Hooks hooks, OpenResources resources) {
+        HookDriver driver = new HookDriver(hooks, state);
+        return new Agent.Acting(new PlatformCommands(driver, driver), hooks.timeout(), resources.add(journal()));
     }
 
     private Journal journal() {
@@ -96,12 +102,12 @@ final class AgentCommand extends Subcommand {
         }
     }
 
-    private TelemetrySource source(Terminal terminal) {
+    private ClusterObserver source(Terminal terminal) {
         if (prometheusUrl == null) {
-            return local == null ? new LibvirtSource(libvirt) : new LocalSource(local);
+            return local == null ? new LibvirtObserver(libvirt) : new LocalObserver(local);
         }
         Prometheus prometheus = new Prometheus(prometheusUrl, cluster.kafka.settings());
-        return new PrometheusSource(
+        return new PrometheusObserver(
                 prometheus, prometheusOptions.queries(prometheus, terminal), prometheusOptions.window);
     }
 }

@@ -3,12 +3,12 @@ package io.lowtide.cli;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.cli.bench.Latency;
-import io.lowtide.cli.bench.Scale;
+import io.lowtide.cli.bench.ReplayBench;
+import io.lowtide.cli.bench.ScaleBench;
 import io.lowtide.cli.bench.Throughput;
-import io.lowtide.cli.bench.WholeDay;
-import io.lowtide.cli.embedded.Stack;
+import io.lowtide.cli.embedded.EmbeddedKafka;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.replay.sim.Figures;
+import io.lowtide.replay.sim.Rounding;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -63,28 +63,29 @@ final class BenchCommand extends Subcommand {
     }
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) throws IOException, InterruptedException {
+    int run(Terminal terminal, OpenResources resources) throws IOException, InterruptedException {
         require(heapHours >= 1 && heapHours <= 10_000, "--heap-hours must be from 1 to 10000");
         Set<Part> chosen = parts.isEmpty() ? EnumSet.allOf(Part.class) : EnumSet.copyOf(parts);
         Map<String, Double> figures = new LinkedHashMap<>();
         for (Part part : chosen) {
             terminal.say("Measuring: " + part.name().toLowerCase(Locale.ROOT));
-            try (Lifetime own = new Lifetime()) {
+            try (OpenResources own = new OpenResources()) {
                 switch (part) {
                     case THROUGHPUT ->
                         Throughput.againstPassThrough(
-                                own.keep(Stack.temporary()).connection(), figures);
-                    case LATENCY -> Latency.measure(own.keep(Stack.temporary()).connection(), figures);
+                                own.add(EmbeddedKafka.temporary()).connection(), figures);
+                    case LATENCY ->
+                        Latency.measure(own.add(EmbeddedKafka.temporary()).connection(), figures);
                     case THREADS ->
-                        Throughput.byThreads(own.keep(Stack.temporary()).connection(), figures);
-                    case PLANNING -> Scale.planning(figures);
-                    case HEAP -> Scale.heap(heapHours, terminal::progress, figures);
-                    case DAY -> WholeDay.measure(Main.class, day, figures);
+                        Throughput.byThreads(own.add(EmbeddedKafka.temporary()).connection(), figures);
+                    case PLANNING -> ScaleBench.planning(figures);
+                    case HEAP -> ScaleBench.heap(heapHours, terminal::progress, figures);
+                    case DAY -> ReplayBench.measure(Main.class, day, figures);
                 }
             }
         }
         ObjectNode result = JsonNodeFactory.instance.objectNode();
-        figures.forEach((name, value) -> result.put(name, Figures.round(value, value >= 100 ? 0 : 2)));
+        figures.forEach((name, value) -> result.put(name, Rounding.round(value, value >= 100 ? 0 : 2)));
         result.put("cores", Runtime.getRuntime().availableProcessors())
                 .put("java", Runtime.version().feature());
         if (json) {
@@ -92,7 +93,7 @@ final class BenchCommand extends Subcommand {
         } else {
             terminal.table(result.properties().stream()
                     .map(entry -> List.of(
-                            entry.getKey(), Figures.text(entry.getValue().asDouble(), 2)))
+                            entry.getKey(), Rounding.text(entry.getValue().asDouble(), 2)))
                     .toList());
         }
         return ExitCode.OK;

@@ -5,8 +5,8 @@ import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Settings;
 import io.lowtide.client.UnreachableException;
+import io.lowtide.config.SettingsFile;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.replay.input.SettingsFile;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -50,7 +50,7 @@ final class ControlCommands {
         private ClusterOptions cluster;
 
         @Override
-        int run(Terminal terminal, Lifetime lifetime) {
+        int run(Terminal terminal, OpenResources resources) {
             setPaused(cluster, true);
             terminal.result("Cluster " + cluster.id + " is paused. Decisions that are already out still stand.");
             return ExitCode.OK;
@@ -63,7 +63,7 @@ final class ControlCommands {
         private ClusterOptions cluster;
 
         @Override
-        int run(Terminal terminal, Lifetime lifetime) {
+        int run(Terminal terminal, OpenResources resources) {
             setPaused(cluster, false);
             terminal.result("Cluster " + cluster.id + " has resumed.");
             return ExitCode.OK;
@@ -87,7 +87,7 @@ final class ControlCommands {
         private ClusterOptions cluster;
 
         @Override
-        int run(Terminal terminal, Lifetime lifetime) {
+        int run(Terminal terminal, OpenResources resources) {
             Settings settings = SettingsFile.read(file);
             if (!dryRun) {
                 cluster.send(cluster.kafka.connect(), new OperatorCommand(CommandKind.CONFIGURE, null, settings));
@@ -117,7 +117,7 @@ final class ControlCommands {
         private ClusterOptions cluster;
 
         @Override
-        int run(Terminal terminal, Lifetime lifetime) {
+        int run(Terminal terminal, OpenResources resources) {
             require(wholeCluster == (serverId == null), "give either a server or --whole-cluster");
             // Only a refusal is answered, so a short silence is the good case.
             cluster.ask(

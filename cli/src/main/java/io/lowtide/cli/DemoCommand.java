@@ -33,14 +33,15 @@ final class DemoCommand extends Subcommand {
     private RatesOptions rates;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) throws IOException {
+    int run(Terminal terminal, OpenResources resources) throws IOException {
         Scenario scenario = synthetic.scenario(settings.over(Defaults.settings()));
         Replay.Context context = rates.context(synthetic.title(), terminal);
         try (OutputFolder folder = new OutputFolder(out)) {
-            Engines engines = engine.open(terminal, lifetime);
+            Engines engines = engine.open(terminal, resources);
             terminal.say("Replaying " + synthetic.title() + " on "
                     + scenario.servers().size() + " servers.");
-            Outcome.print(Replay.run(scenario, engines, folder, context, null, terminal::progress), out, terminal);
+            SummaryPrinter.print(
+                    Replay.run(scenario, engines, folder, context, null, terminal::progress), out, terminal);
         }
         return ExitCode.OK;
     }

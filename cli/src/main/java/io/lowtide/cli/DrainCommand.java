@@ -36,7 +36,7 @@ final class DrainCommand extends Subcommand {
     private ClusterOptions cluster;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) {
+    int run(Terminal terminal, OpenResources resources) {
         ServerStatus server = cluster.ask(
                         new OperatorCommand(undo ? CommandKind.UNDRAIN : CommandKind.DRAIN, serverId, null),
                         topics -> List.of(topics.servers()),

@@ -25,10 +25,10 @@ final class EngineOptions {
     @Mixin
     KafkaOptions kafka;
 
-    Engines open(Terminal terminal, Lifetime lifetime) throws IOException {
+    Engines open(Terminal terminal, OpenResources resources) throws IOException {
         String id = clusterId;
         if (id == null) {
-            return kafka.engines(engine, terminal, lifetime);
+            return kafka.engines(engine, terminal, resources);
         }
         Subcommand.require(engine == KafkaOptions.EngineName.KAFKA, "--on-leaders needs --engine kafka");
         Connection connection = kafka.connect();

@@ -3,12 +3,12 @@ package io.lowtide.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.PolicyName;
+import io.lowtide.config.SettingsFile;
 import io.lowtide.event.Defaults;
 import io.lowtide.replay.experiment.DvfsExperiment;
-import io.lowtide.replay.experiment.Findings;
+import io.lowtide.replay.experiment.ExperimentResults;
 import io.lowtide.replay.experiment.PaperExperiment;
 import io.lowtide.replay.experiment.Sweep;
-import io.lowtide.replay.input.SettingsFile;
 import io.lowtide.replay.report.OutputFolder;
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.report.Replay;
@@ -44,13 +44,13 @@ final class ExperimentCommand {
         @Mixin
         KafkaOptions kafka;
 
-        int report(String title, Terminal terminal, Function<Rates, Findings> experiment) {
+        int report(String title, Terminal terminal, Function<Rates, ExperimentResults> experiment) {
             Replay.Context context = rates.context(title, terminal);
             try (OutputFolder folder = new OutputFolder(out)) {
-                Findings findings = experiment.apply(context.rates());
-                findings.write(folder, context);
-                terminal.table(findings.shown());
-                terminal.result("\n" + findings.headline() + ".\n" + findings.method() + "\nReport: "
+                ExperimentResults results = experiment.apply(context.rates());
+                results.write(folder, context);
+                terminal.table(results.shown());
+                terminal.result("\n" + results.headline() + ".\n" + results.method() + "\nReport: "
                         + out.resolve("report.html"));
             }
             return ExitCode.OK;
@@ -67,9 +67,9 @@ final class ExperimentCommand {
                 description = "In this process (the default), or through Kafka.")
         private KafkaOptions.EngineName engine = KafkaOptions.EngineName.DIRECT;
 
-        Engines engines(Terminal terminal, Lifetime lifetime) throws IOException {
+        Engines engines(Terminal terminal, OpenResources resources) throws IOException {
             require(seeds >= 1 && seeds <= 200, "--seeds must be from 1 to 200");
-            return kafka.engines(engine, terminal, lifetime);
+            return kafka.engines(engine, terminal, resources);
         }
     }
 
@@ -79,8 +79,8 @@ final class ExperimentCommand {
             footer = "%nExample: lowtide experiment paper --out paper")
     static final class Paper extends Seeded {
         @Override
-        int run(Terminal terminal, Lifetime lifetime) throws IOException {
-            Engines engines = engines(terminal, lifetime);
+        int run(Terminal terminal, OpenResources resources) throws IOException {
+            Engines engines = engines(terminal, resources);
             return report(
                     "The paper's experiments",
                     terminal,
@@ -94,8 +94,8 @@ final class ExperimentCommand {
             footer = "%nExample: lowtide experiment dvfs --out dvfs")
     static final class Dvfs extends Seeded {
         @Override
-        int run(Terminal terminal, Lifetime lifetime) throws IOException {
-            Engines engines = engines(terminal, lifetime);
+        int run(Terminal terminal, OpenResources resources) throws IOException {
+            Engines engines = engines(terminal, resources);
             return report("DVFS", terminal, rates -> DvfsExperiment.run(seeds, engines, rates, terminal::progress));
         }
     }
@@ -129,7 +129,7 @@ final class ExperimentCommand {
         private SyntheticOptions synthetic;
 
         @Override
-        int run(Terminal terminal, Lifetime lifetime) {
+        int run(Terminal terminal, OpenResources resources) {
             Map<String, List<String>> grid = new LinkedHashMap<>();
             varied.forEach((key, values) -> grid.put(key, List.of(values.split(",", -1))));
             List<PolicyName> policies =
@@ -141,7 +141,7 @@ final class ExperimentCommand {
                                     .getPolicy())
                             .toList();
             TraceArguments.Loaded loaded =
-                    place == null ? null : trace.load(place, kafka.settings(), terminal, lifetime);
+                    place == null ? null : trace.load(place, kafka.settings(), terminal, resources);
             Scenario base =
                     loaded == null ? synthetic.scenario(settings.over(Defaults.settings())) : loaded.scenario(settings);
             return report(

@@ -21,9 +21,9 @@ final class InspectCommand extends Subcommand {
     private KafkaOptions kafka;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) {
+    int run(Terminal terminal, OpenResources resources) {
         terminal.result(JsonWriter.pretty(
-                trace.load(place, kafka.settings(), terminal, lifetime).description()));
+                trace.load(place, kafka.settings(), terminal, resources).description()));
         return ExitCode.OK;
     }
 }

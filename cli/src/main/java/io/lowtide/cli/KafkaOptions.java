@@ -1,12 +1,12 @@
 package io.lowtide.cli;
 
+import io.lowtide.cli.embedded.EmbeddedKafka;
 import io.lowtide.cli.embedded.Loopback;
-import io.lowtide.cli.embedded.Stack;
 import io.lowtide.client.Connection;
 import io.lowtide.client.Topics;
 import io.lowtide.client.UnreachableException;
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Source;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Source;
 import io.lowtide.replay.sim.Engines;
 import io.lowtide.replay.sim.ReplayLeader;
 import io.lowtide.serde.RegistryClient;
@@ -91,21 +91,21 @@ final class KafkaOptions {
     }
 
     /** Engines for replays. Without a Kafka of the user's, an embedded one is started. */
-    Engines engines(EngineName engine, Terminal terminal, Lifetime lifetime) throws IOException {
+    Engines engines(EngineName engine, Terminal terminal, OpenResources resources) throws IOException {
         if (engine == EngineName.DIRECT) {
             return Engines.DIRECT;
         }
         if (given()) {
-            return lifetime.keep(new ReplayLeader(connect(), true));
+            return resources.add(new ReplayLeader(connect(), true));
         }
         terminal.say("Starting an embedded Kafka broker and registry.");
-        Stack stack = lifetime.keep(Stack.temporary());
+        EmbeddedKafka stack = resources.add(EmbeddedKafka.temporary());
         Map<String, String> settings = settings();
         // The file may choose the serde, but its credentials are not for this broker.
         settings.keySet().retainAll(Set.of("value.serializer", "value.deserializer"));
         settings.putAll(
                 Map.of("bootstrap.servers", stack.bootstrapServer(), RegistryClient.URL_SETTING, stack.registryUrl()));
-        return lifetime.keep(new ReplayLeader(new Connection(settings, Topics.DEFAULT), false));
+        return resources.add(new ReplayLeader(new Connection(settings, Topics.DEFAULT), false));
     }
 
     enum EngineName {

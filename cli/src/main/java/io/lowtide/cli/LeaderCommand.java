@@ -14,10 +14,10 @@ final class LeaderCommand extends Subcommand {
     private KafkaOptions kafka;
 
     @Mixin
-    private Serving serving;
+    private LeaderRuntime runtime;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) throws IOException {
-        return serving.serve(kafka.connect(), terminal, lifetime);
+    int run(Terminal terminal, OpenResources resources) throws IOException {
+        return runtime.serve(kafka.connect(), terminal, resources);
     }
 }

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.client.UnreachableException;
+import io.lowtide.config.text.InputException;
 import io.lowtide.event.InvalidEventException;
-import io.lowtide.replay.input.InputException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
@@ -125,7 +125,7 @@ public final class Main {
                 || failure instanceof KafkaException
                 || failure instanceof IOException
                 || failure instanceof UncheckedIOException;
-        if (Lifetime.stopping()) {
+        if (OpenResources.stopping()) {
             return ExitCode.SOFTWARE;
         }
         if (input || outside) {

@@ -1,14 +1,14 @@
 package io.lowtide.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.config.SettingsFile;
+import io.lowtide.config.text.InputException;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.JsonReader;
 import io.lowtide.event.Require;
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.SettingsFile;
-import io.lowtide.telemetry.Preset;
-import io.lowtide.telemetry.Prometheus;
-import io.lowtide.telemetry.Query;
+import io.lowtide.platform.prometheus.Preset;
+import io.lowtide.platform.prometheus.Prometheus;
+import io.lowtide.platform.prometheus.Query;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;

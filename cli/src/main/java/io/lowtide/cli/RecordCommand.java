@@ -2,8 +2,8 @@ package io.lowtide.cli;
 
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.client.Connection;
+import io.lowtide.config.text.InputException;
 import io.lowtide.leader.topology.EventLog;
-import io.lowtide.replay.input.InputException;
 import io.lowtide.replay.trace.Recording;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -37,12 +37,12 @@ final class RecordCommand extends Subcommand {
     private final AtomicBoolean stopped = new AtomicBoolean();
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) throws IOException {
+    int run(Terminal terminal, OpenResources resources) throws IOException {
         require(!Files.exists(out), out + ": the file exists already");
         Connection connection = cluster.kafka.connect();
         CompletableFuture<Boolean> written = new CompletableFuture<>();
         // A stop waits for the file to be whole.
-        lifetime.keep(() -> {
+        resources.add(() -> {
             stopped.set(true);
             written.get(10, TimeUnit.SECONDS);
         });

@@ -2,7 +2,7 @@ package io.lowtide.cli;
 
 import io.lowtide.event.Defaults;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.leader.state.Words;
+import io.lowtide.leader.state.Units;
 import io.lowtide.replay.report.OutputFolder;
 import io.lowtide.replay.report.Replay;
 import io.lowtide.replay.sim.Engines;
@@ -59,25 +59,25 @@ final class ReplayCommand extends Subcommand {
     private RatesOptions rates;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) throws IOException {
+    int run(Terminal terminal, OpenResources resources) throws IOException {
         if (!TraceArguments.isUrl(place)
-                && Recording.isOne(TraceArguments.path(place))
+                && Recording.isRecording(TraceArguments.path(place))
                 && !closedLoop
                 && !settings.given()) {
             return rerun(terminal);
         }
         // Wrong settings should not cost the time of reading a long trace.
         settings.over(Defaults.settings());
-        TraceArguments.Loaded loaded = trace.load(place, engine.kafka.settings(), terminal, lifetime);
+        TraceArguments.Loaded loaded = trace.load(place, engine.kafka.settings(), terminal, resources);
         Scenario scenario = loaded.scenario(settings);
         Replay.Context context = rates.context(loaded.title(), terminal);
         try (OutputFolder folder = new OutputFolder(out)) {
-            Engines engines = engine.open(terminal, lifetime);
-            terminal.say("Replaying " + Words.count(scenario.workload().apps().size(), "application") + " on "
-                    + Words.count(scenario.servers().size(), "server") + ", in "
-                    + Words.count(scenario.workload().intervals(), "interval") + " of "
+            Engines engines = engine.open(terminal, resources);
+            terminal.say("Replaying " + Units.count(scenario.workload().apps().size(), "application") + " on "
+                    + Units.count(scenario.servers().size(), "server") + ", in "
+                    + Units.count(scenario.workload().intervals(), "interval") + " of "
                     + scenario.workload().intervalSeconds() + " s.");
-            Outcome.print(
+            SummaryPrinter.print(
                     Replay.run(scenario, engines, folder, context, loaded.description(), terminal::progress),
                     out,
                     terminal);

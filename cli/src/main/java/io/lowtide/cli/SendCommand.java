@@ -5,14 +5,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.client.TelemetryProducer;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Json;
+import io.lowtide.config.text.Source;
 import io.lowtide.event.EventCheck;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.JsonReader;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.leader.state.Words;
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Json;
-import io.lowtide.replay.input.Source;
+import io.lowtide.leader.state.Units;
 import java.io.BufferedReader;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -47,13 +47,13 @@ final class SendCommand extends Subcommand {
     private int sent;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) throws IOException {
+    int run(Terminal terminal, OpenResources resources) throws IOException {
         Source source = file == null || file.toString().equals("-") ? null : Source.of(file);
         if (source != null) {
             read(source, event -> {});
             stampsMs.clear();
         }
-        TelemetryProducer producer = dryRun ? null : lifetime.keep(new TelemetryProducer(cluster.kafka.connect()));
+        TelemetryProducer producer = dryRun ? null : resources.add(new TelemetryProducer(cluster.kafka.connect()));
         Consumer<ClusterEvent> sender = event -> {
             if (producer == null) {
                 terminal.result(JsonWriter.line(event));
@@ -71,7 +71,7 @@ final class SendCommand extends Subcommand {
         if (producer != null) {
             producer.flush();
             terminal.say(
-                    "Sent " + Words.count(sent, "event") + (refused == 0 ? "." : ", and refused " + refused + "."));
+                    "Sent " + Units.count(sent, "event") + (refused == 0 ? "." : ", and refused " + refused + "."));
         }
         return refused == 0 ? ExitCode.OK : ExitCode.USAGE;
     }

@@ -1,7 +1,7 @@
 package io.lowtide.cli;
 
 import io.lowtide.avro.Settings;
-import io.lowtide.replay.input.SettingsFile;
+import io.lowtide.config.SettingsFile;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;

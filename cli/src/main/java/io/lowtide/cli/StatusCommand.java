@@ -5,10 +5,10 @@ import io.lowtide.avro.ServerStatus;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
 import io.lowtide.client.Topics;
+import io.lowtide.config.text.InputException;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.leader.state.Words;
+import io.lowtide.leader.state.Units;
 import io.lowtide.leader.status.ClusterView;
-import io.lowtide.replay.input.InputException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -37,7 +37,7 @@ final class StatusCommand extends Subcommand {
     private ClusterOptions cluster;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) {
+    int run(Terminal terminal, OpenResources resources) {
         ClusterView view = latest(cluster.kafka.connect());
         ClusterStatus status = view.status()
                 .orElseThrow(
@@ -52,7 +52,7 @@ final class StatusCommand extends Subcommand {
                 "cluster " + cluster.id + " had no server '" + serverId + "' at its last plan");
         long ageMs = System.currentTimeMillis() - status.getTimeMs();
         if (ageMs > 60_000 && !Topics.isReplay(cluster.id)) {
-            terminal.say("This is " + Words.seconds(ageMs) + " old. Is a leader running?");
+            terminal.say("This is " + Units.seconds(ageMs) + " old. Is a leader running?");
         }
         if (json) {
             terminal.result(JsonWriter.pretty(
@@ -63,10 +63,10 @@ final class StatusCommand extends Subcommand {
             terminal.result("Cluster " + cluster.id + ", policy "
                     + status.getPolicy().name().toLowerCase(Locale.ROOT) + (status.getPaused() ? ", paused" : "") + ": "
                     + status.getServersAwake() + " awake (" + status.getServersSilent() + " silent), "
-                    + status.getServersAsleep() + " asleep, " + Words.count(status.getPendingActions(), "action")
+                    + status.getServersAsleep() + " asleep, " + Units.count(status.getPendingActions(), "action")
                     + " pending.");
-            terminal.result(Words.watts(status.getWatts()) + (status.getWattsEstimated() ? " (an estimate)" : "")
-                    + ", against " + Words.watts(status.getAllAwakeWatts()) + " with every server awake.\n");
+            terminal.result(Units.watts(status.getWatts()) + (status.getWattsEstimated() ? " (an estimate)" : "")
+                    + ", against " + Units.watts(status.getAllAwakeWatts()) + " with every server awake.\n");
         }
         terminal.table(Stream.concat(
                         Stream.of(List.of("SERVER", "REGION", "LOAD", "APPS", "WHY")),
@@ -76,7 +76,7 @@ final class StatusCommand extends Subcommand {
                                         server.getRegion() == 0 ? "-" : "R" + server.getRegion(),
                                         server.getRegion() == 0
                                                 ? "-"
-                                                : Words.percent(server.getDemandMhz() / server.getCapacityMhz()),
+                                                : Units.percent(server.getDemandMhz() / server.getCapacityMhz()),
                                         Integer.toString(server.getApps()),
                                         server.getExplanation())))
                 .toList());
@@ -95,7 +95,7 @@ final class StatusCommand extends Subcommand {
                                 connection.topics().servers()),
                         cluster.id,
                         Instant.now().minus(span))) {
-                    reader.readStored(view::take);
+                    reader.readStored(view::update);
                 }
             }
         }

@@ -1,6 +1,6 @@
 package io.lowtide.cli;
 
-import io.lowtide.replay.input.InputException;
+import io.lowtide.config.text.InputException;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Model.CommandSpec;
@@ -12,12 +12,12 @@ abstract class Subcommand implements Callable<Integer> {
     private CommandSpec spec;
 
     /** Returns the exit status. */
-    abstract int run(Terminal terminal, Lifetime lifetime) throws IOException, InterruptedException;
+    abstract int run(Terminal terminal, OpenResources resources) throws IOException, InterruptedException;
 
     @Override
     public final Integer call() throws IOException, InterruptedException {
-        try (Lifetime lifetime = new Lifetime()) {
-            return run(new Terminal(spec), lifetime);
+        try (OpenResources resources = new OpenResources()) {
+            return run(new Terminal(spec), resources);
         }
     }
 

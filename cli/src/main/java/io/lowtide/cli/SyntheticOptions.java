@@ -1,7 +1,7 @@
 package io.lowtide.cli;
 
 import io.lowtide.avro.Settings;
-import io.lowtide.leader.state.Words;
+import io.lowtide.leader.state.Units;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.synthetic.SyntheticDays;
 import picocli.CommandLine.Option;
@@ -28,6 +28,6 @@ final class SyntheticOptions {
     }
 
     String title() {
-        return apps + " synthetic applications for " + Words.count(hours, "hour");
+        return apps + " synthetic applications for " + Units.count(hours, "hour");
     }
 }

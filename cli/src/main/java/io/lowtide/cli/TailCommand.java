@@ -46,7 +46,7 @@ final class TailCommand extends Subcommand {
     private KafkaOptions kafka;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) {
+    int run(Terminal terminal, OpenResources resources) {
         List<String> known =
                 new Topics("x").all().stream().map(topic -> topic.substring(2)).toList();
         names.forEach(name -> require(known.contains(name), "--topic takes " + String.join(", ", known)));

@@ -1,24 +1,24 @@
 package io.lowtide.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.lowtide.agent.Site;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
+import io.lowtide.config.Inventory;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Times;
 import io.lowtide.event.Defaults;
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Times;
+import io.lowtide.platform.prometheus.Prometheus;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Workload;
+import io.lowtide.replay.trace.AssumedServers;
 import io.lowtide.replay.trace.CpuUnit;
-import io.lowtide.replay.trace.Fleet;
 import io.lowtide.replay.trace.Format;
 import io.lowtide.replay.trace.PrometheusHistory;
 import io.lowtide.replay.trace.Recording;
 import io.lowtide.replay.trace.Trace;
 import io.lowtide.replay.trace.TraceFiles;
 import io.lowtide.replay.trace.TraceOptions;
-import io.lowtide.telemetry.Prometheus;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -35,7 +35,7 @@ import picocli.CommandLine.Option;
 /** How to read a trace, from a path, a recording or Prometheus. */
 final class TraceArguments {
     @Mixin
-    private SiteOptions site;
+    private InventoryOptions inventory;
 
     @Option(
             names = "--format",
@@ -99,28 +99,28 @@ final class TraceArguments {
         }
     }
 
-    Loaded load(String place, Map<String, String> credentials, Terminal terminal, Lifetime lifetime) {
+    Loaded load(String place, Map<String, String> credentials, Terminal terminal, OpenResources resources) {
         Subcommand.require(
                 intervalSeconds == null || (intervalSeconds >= 1 && intervalSeconds <= 86_400),
                 "--interval must be from 1 to 86400 seconds");
-        TraceOptions options =
-                new TraceOptions(format, cpuUnit, dateOrder, zone, site.numbers(), intervalSeconds, site.coreMhz());
-        List<AppLoad> apps = site.apps(terminal);
-        List<ServerProfile> servers = site.servers(!isUrl(place), terminal);
+        TraceOptions options = new TraceOptions(
+                format, cpuUnit, dateOrder, zone, inventory.numbers(), intervalSeconds, inventory.coreMhz());
+        List<AppLoad> apps = inventory.apps(terminal);
+        List<ServerProfile> servers = inventory.servers(!isUrl(place), terminal);
         if (isUrl(place)) {
             Prometheus prometheus = new Prometheus(place, credentials);
             PrometheusHistory history = new PrometheusHistory(
                     prometheus,
                     prometheusOptions.queries(prometheus, terminal),
-                    new Site(servers, apps, site.coreMhz()));
-            Trace trace = lifetime.keep(history.read(last, prometheusOptions.window, options, terminal::note));
+                    new Inventory(servers, apps, inventory.coreMhz()));
+            Trace trace = resources.add(history.read(last, prometheusOptions.window, options, terminal::note));
             return loaded(prometheus.url(), trace, apps, history.servers(), Defaults.settings(), terminal);
         }
         Path path = path(place);
         String title = String.valueOf(path.toAbsolutePath().normalize().getFileName());
-        if (Recording.isOne(path)) {
+        if (Recording.isRecording(path)) {
             Recording recording = new Recording(path);
-            Trace trace = lifetime.keep(recording.demand(options, terminal::note));
+            Trace trace = resources.add(recording.demand(options, terminal::note));
             return loaded(
                     title,
                     trace,
@@ -131,7 +131,7 @@ final class TraceArguments {
         }
         return loaded(
                 title,
-                lifetime.keep(TraceFiles.read(path, options, terminal::note)),
+                resources.add(TraceFiles.read(path, options, terminal::note)),
                 apps,
                 servers,
                 Defaults.settings(),
@@ -158,13 +158,13 @@ final class TraceArguments {
     private static List<ServerProfile> fleet(
             List<String> named, List<ServerProfile> known, Workload workload, Terminal terminal) {
         if (named.isEmpty()) {
-            return known.isEmpty() ? Fleet.fitting(workload, terminal::note) : known;
+            return known.isEmpty() ? AssumedServers.fitting(workload, terminal::note) : known;
         }
         if (!known.isEmpty() && known.stream().map(ServerProfile::getServerId).noneMatch(named::contains)) {
             terminal.note(
                     "The inventory has none of the servers that the trace names, so the replay starts from an empty cluster.");
             return known;
         }
-        return Fleet.named(named, known, workload, terminal::note);
+        return AssumedServers.named(named, known, workload, terminal::note);
     }
 }

@@ -1,7 +1,7 @@
 package io.lowtide.cli;
 
-import io.lowtide.cli.embedded.Stack;
-import io.lowtide.replay.input.InputException;
+import io.lowtide.cli.embedded.EmbeddedKafka;
+import io.lowtide.config.text.InputException;
 import java.io.IOException;
 import java.net.BindException;
 import java.nio.file.Path;
@@ -34,16 +34,16 @@ final class UpCommand extends Subcommand {
     private int registryPort = REGISTRY_PORT;
 
     @Mixin
-    private Serving serving;
+    private LeaderRuntime runtime;
 
     @Override
-    int run(Terminal terminal, Lifetime lifetime) throws IOException {
-        Serving.checkPort(kafkaPort, "--kafka-port");
-        Serving.checkPort(registryPort, "--registry-port");
+    int run(Terminal terminal, OpenResources resources) throws IOException {
+        LeaderRuntime.checkPort(kafkaPort, "--kafka-port");
+        LeaderRuntime.checkPort(registryPort, "--registry-port");
         terminal.say("Starting on " + data + ".");
-        Stack stack;
+        EmbeddedKafka stack;
         try {
-            stack = lifetime.keep(Stack.on(data, kafkaPort, registryPort));
+            stack = resources.add(EmbeddedKafka.on(data, kafkaPort, registryPort));
         } catch (BindException e) {
             throw new BindException(e.getMessage() + "; choose another with --kafka-port or --registry-port");
         } catch (IOException e) {
@@ -51,6 +51,6 @@ final class UpCommand extends Subcommand {
         }
         terminal.result("Kafka            " + stack.bootstrapServer());
         terminal.result("Schema registry  " + stack.registryUrl());
-        return serving.serve(stack.connection(), terminal, lifetime);
+        return runtime.serve(stack.connection(), terminal, resources);
     }
 }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.lowtide.avro.PolicyName;
-import io.lowtide.cli.embedded.Stack;
+import io.lowtide.cli.embedded.EmbeddedKafka;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
 import io.lowtide.event.JsonWriter;
@@ -48,7 +48,7 @@ class CrashIT {
     public static void main(String[] args) throws Exception {
         System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", "off");
         System.out.println("serving "
-                + Stack.on(Path.of("data"), Integer.parseInt(args[0]), Integer.parseInt(args[1]))
+                + EmbeddedKafka.on(Path.of("data"), Integer.parseInt(args[0]), Integer.parseInt(args[1]))
                         .bootstrapServer());
         new CountDownLatch(1).await();
     }

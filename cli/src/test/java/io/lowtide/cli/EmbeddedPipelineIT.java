@@ -1,17 +1,17 @@
 package io.lowtide.cli;
 
-import io.lowtide.cli.embedded.Stack;
+import io.lowtide.cli.embedded.EmbeddedKafka;
 import io.lowtide.client.Connection;
 import java.io.IOException;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 
 class EmbeddedPipelineIT extends PipelineSuite {
-    private static Stack stack;
+    private static EmbeddedKafka stack;
 
     @BeforeAll
     static void start() throws IOException {
-        stack = Stack.temporary();
+        stack = EmbeddedKafka.temporary();
     }
 
     @AfterAll

@@ -9,6 +9,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import io.lowtide.avro.PolicyName;
+import io.lowtide.leader.state.Server;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Random;
@@ -36,11 +38,20 @@ class LayeringTest {
         layeredArchitecture()
                 .consideringOnlyDependenciesInLayers()
                 .layer("schemas")
-                .definedBy("io.lowtide.avro..", "io.lowtide.serde..", "io.lowtide.event..", "io.lowtide.client..")
+                .definedBy(
+                        "io.lowtide.avro..",
+                        "io.lowtide.serde..",
+                        "io.lowtide.event..",
+                        "io.lowtide.client..",
+                        "io.lowtide.http..")
                 .layer("model")
                 .definedBy("io.lowtide.model..")
+                .layer("config")
+                .definedBy("io.lowtide.config..")
+                .layer("platforms")
+                .definedBy("io.lowtide.platform..")
                 .layer("producers")
-                .definedBy("io.lowtide.sam..", "io.lowtide.telemetry..", "io.lowtide.agent..")
+                .definedBy("io.lowtide.sam..", "io.lowtide.agent..")
                 .layer("leader")
                 .definedBy("io.lowtide.leader..")
                 .layer("replay")
@@ -51,15 +62,57 @@ class LayeringTest {
                 .mayNotAccessAnyLayer()
                 .whereLayer("model")
                 .mayNotAccessAnyLayer()
-                .whereLayer("producers")
+                .whereLayer("config")
                 .mayOnlyAccessLayers("schemas", "model")
+                .whereLayer("platforms")
+                .mayOnlyAccessLayers("schemas", "model", "config")
+                .whereLayer("producers")
+                .mayOnlyAccessLayers("schemas", "model", "config", "platforms")
                 .whereLayer("leader")
                 .mayOnlyAccessLayers("schemas", "model")
                 .whereLayer("cli")
                 .mayNotBeAccessedByAnyLayer()
                 .ensureAllClassesAreContainedInArchitecture()
                 .check(MAIN);
-        slices().matching("io.lowtide.leader.(*)..").should().beFreeOfCycles().check(MAIN);
+    }
+
+    @Test
+    void noPackagesFormACycle() {
+        slices().matching("io.lowtide.(**)").should().beFreeOfCycles().check(MAIN);
+    }
+
+    @Test
+    void platformsKnowNoEventsOrDecisions() {
+        noClasses()
+                .that()
+                .resideInAPackage("io.lowtide.platform..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("io.lowtide.avro..")
+                .check(MAIN);
+    }
+
+    @Test
+    void inTheLeaderOnlyAPolicyKnowsWhichPolicyItIs() {
+        noClasses()
+                .that()
+                .resideInAPackage("..leader..")
+                .and()
+                .resideOutsideOfPackage("..leader.policy..")
+                .should()
+                .accessClassesThat()
+                .belongToAnyOf(PolicyName.class)
+                .check(MAIN);
+    }
+
+    @Test
+    void onlyTheStatusReadsTextThatIsKeptForDisplay() {
+        noClasses()
+                .that()
+                .doNotHaveSimpleName("StatusBuilder")
+                .should()
+                .callMethod(Server.class, "statusText")
+                .check(MAIN);
     }
 
     @Test

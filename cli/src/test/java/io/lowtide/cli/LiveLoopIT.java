@@ -5,11 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.lowtide.client.UnreachableException;
-import io.lowtide.telemetry.LibvirtSource;
-import io.lowtide.telemetry.Preset;
-import io.lowtide.telemetry.Prometheus;
-import io.lowtide.telemetry.PrometheusSource;
-import io.lowtide.telemetry.TelemetrySource;
+import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.HostReading;
+import io.lowtide.platform.libvirt.LibvirtObserver;
+import io.lowtide.platform.prometheus.Preset;
+import io.lowtide.platform.prometheus.Prometheus;
+import io.lowtide.platform.prometheus.PrometheusObserver;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -86,7 +87,7 @@ class LiveLoopIT {
     @Test
     void theProxmoxAndCadvisorPresetsReadTheirExporters() throws Exception {
         try (Exporter cluster = new Exporter(folder)) {
-            Function<Preset, List<TelemetrySource.Host>> read = preset -> new PrometheusSource(
+            Function<Preset, List<HostReading>> read = preset -> new PrometheusObserver(
                             new Prometheus(cluster.prometheusUrl, Map.of()), preset.queries(), Duration.ofSeconds(3))
                     .read();
             await().atMost(Duration.ofMinutes(1))
@@ -95,13 +96,13 @@ class LiveLoopIT {
                         assertThat(read.apply(Preset.PROXMOX))
                                 .usingRecursiveComparison()
                                 .ignoringCollectionOrder()
-                                .isEqualTo(List.of(new TelemetrySource.Host(
+                                .isEqualTo(List.of(new HostReading(
                                         "pve1",
                                         16,
                                         8192,
                                         List.of(
-                                                new TelemetrySource.Usage("100", 0.5, 2, 1024),
-                                                new TelemetrySource.Usage("102", null, 1, 0)))));
+                                                new GuestReading("100", 0.5, 2, 1024),
+                                                new GuestReading("102", null, 1, 0)))));
                         assertThat(read.apply(Preset.CADVISOR)).singleElement().satisfies(host -> {
                             assertThat(List.of(host.id(), host.cores(), host.memoryMib()))
                                     .containsExactly("k1", 8.0, 4096.0);
@@ -117,9 +118,9 @@ class LiveLoopIT {
 
     @Test
     void libvirtsTestDriverIsReadAndAHostThatCannotBeIsLeftOut() {
-        try (LibvirtSource source = new LibvirtSource(
+        try (LibvirtObserver source = new LibvirtObserver(
                 Map.of("test", "test:///default", "broken", "test://" + folder.resolve("missing.xml")))) {
-            assertThat(source.read().get(0).apps()).containsExactly(new TelemetrySource.Usage("test", null, 2, 8192));
+            assertThat(source.read().get(0).apps()).containsExactly(new GuestReading("test", null, 2, 8192));
             assertThat(source.read()).singleElement().satisfies(host -> {
                 assertThat(List.of(host.id(), host.cores(), host.memoryMib())).containsExactly("test", 16.0, 3072.0);
                 assertThat(host.apps().get(0).usedCores()).isNotNegative();

@@ -8,7 +8,7 @@ import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Tick;
 import io.lowtide.leader.core.Leader;
 import io.lowtide.leader.state.Action;
-import io.lowtide.leader.status.Board;
+import io.lowtide.leader.status.StatusCache;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -66,16 +66,16 @@ class OtherClientsIT {
                 .containsExactlyInAnyOrder(
                         "kafka", "registry", "leader-1", "leader-2", "replay", "prometheus", "grafana");
         new Program(docker, List.of("promtool", "check", "config", "prometheus.yml")).endsWith(0);
-        Board board = new Board();
-        board.take(new Leader("c")
+        StatusCache cache = new StatusCache();
+        cache.update(new Leader("c")
                 .handle(new ClusterEvent("c", 0L, new Tick(true)))
                 .status());
-        board.take(Action.decision(DecisionKind.WAKE, ReasonCode.RELIEF, ""));
+        cache.update(Action.blankDecision(DecisionKind.WAKE, ReasonCode.RELIEF, ""));
         assertThat(Pattern.compile("lowtide_\\w+")
                         .matcher(Files.readString(docker.resolve("grafana/lowtide.json")))
                         .results()
                         .map(MatchResult::group))
                 .isNotEmpty()
-                .allMatch(metric -> board.metrics().contains("\n" + metric));
+                .allMatch(metric -> cache.metrics().contains("\n" + metric));
     }
 }

@@ -10,10 +10,10 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Tick;
+import io.lowtide.config.Profiles;
 import io.lowtide.leader.core.Leader;
-import io.lowtide.leader.status.Board;
+import io.lowtide.leader.status.StatusCache;
 import io.lowtide.leader.status.StatusServer;
-import io.lowtide.sam.Machines;
 import java.io.File;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -114,7 +114,7 @@ class PagesIT {
 
     @Test
     void theStatusPageShowsAThousandServersWithNamesAsText() throws Exception {
-        Board board = new Board();
+        StatusCache cache = new StatusCache();
         Leader leader = new Leader("rack/" + HOSTILE);
         long startMs = System.currentTimeMillis() - 1_800_000;
         Random random = new Random(1);
@@ -125,11 +125,11 @@ class PagesIT {
                             result.planned() ? leader.serverPages() : List.of(),
                             Stream.ofNullable(result.status()).toList())
                     .flatMap(List::stream)
-                    .forEach(board::take);
+                    .forEach(cache::update);
         };
         IntFunction<String> name = server -> server == 0 ? HOSTILE : "kvm" + server;
         for (int server = 0; server < 1000; server++) {
-            ServerProfile profile = Machines.generic(name.apply(server), 10_000, null);
+            ServerProfile profile = Profiles.generic(name.apply(server), 10_000, null);
             profile.setAsleep(server >= 700);
             feed.accept(new ClusterEvent("c", startMs, profile));
         }
@@ -153,7 +153,7 @@ class PagesIT {
             feed.accept(new ClusterEvent("c", timeMs, new Tick(true)));
         }
         try (StatusServer server = new StatusServer(
-                new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), board, () -> true, () -> false)) {
+                new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), cache, () -> true, () -> false)) {
             String url = "http://127.0.0.1:" + server.port();
             assertThat(List.of(
                             Up.get(url + "/healthz").statusCode(),

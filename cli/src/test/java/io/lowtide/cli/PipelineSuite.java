@@ -17,8 +17,8 @@ import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.replay.sim.DirectEngine;
 import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.KafkaEngine;
-import io.lowtide.replay.sim.Observer;
 import io.lowtide.replay.sim.ReplayLeader;
+import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
 import io.lowtide.replay.sim.Snapshot;
@@ -62,7 +62,7 @@ abstract class PipelineSuite {
     static List<String> decisions(Scenario scenario, Engine engine, IntConsumer afterInterval) {
         List<String> lines = new ArrayList<>();
         try (engine) {
-            Simulation.run(scenario, engine, new Observer() {
+            Simulation.run(scenario, engine, new ReplayListener() {
                 @Override
                 public void decision(Decision decision) {
                     lines.add(JsonWriter.line(decision));

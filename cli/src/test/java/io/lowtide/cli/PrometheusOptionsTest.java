@@ -3,9 +3,9 @@ package io.lowtide.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.lowtide.replay.input.InputException;
-import io.lowtide.telemetry.Preset;
-import io.lowtide.telemetry.Query;
+import io.lowtide.config.text.InputException;
+import io.lowtide.platform.prometheus.Preset;
+import io.lowtide.platform.prometheus.Query;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

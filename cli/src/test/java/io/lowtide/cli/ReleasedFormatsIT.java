@@ -16,10 +16,10 @@ import io.lowtide.avro.Tick;
 import io.lowtide.client.TelemetryProducer;
 import io.lowtide.client.TopicReader;
 import io.lowtide.client.Topics;
+import io.lowtide.config.SettingsFile;
+import io.lowtide.event.AvroModel;
 import io.lowtide.leader.status.ClusterView;
-import io.lowtide.replay.input.SettingsFile;
 import io.lowtide.replay.trace.Recording;
-import io.lowtide.serde.AvroModel;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -114,7 +114,7 @@ class ReleasedFormatsIT {
                     .forEach(body -> producer.send(new ClusterEvent("replay-old", 2000L, body)));
             ClusterView view = new ClusterView();
             await().pollInSameThread().atMost(Program.PATIENCE).until(() -> {
-                reader.poll(Duration.ofMillis(100)).forEach(view::take);
+                reader.poll(Duration.ofMillis(100)).forEach(view::update);
                 return view.status().isPresent() && !view.servers().isEmpty();
             });
             assertThat(view.status().orElseThrow())

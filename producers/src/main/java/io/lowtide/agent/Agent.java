@@ -10,9 +10,11 @@ import io.lowtide.client.Connection;
 import io.lowtide.client.TelemetryProducer;
 import io.lowtide.client.TopicReader;
 import io.lowtide.client.Topics;
+import io.lowtide.config.Inventory;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
-import io.lowtide.telemetry.TelemetrySource;
+import io.lowtide.platform.ClusterObserver;
+import io.lowtide.platform.HostReading;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -41,10 +43,10 @@ public final class Agent implements AutoCloseable {
     private static final long FRESH_NANOS = Duration.ofSeconds(1).toNanos();
 
     private final String clusterId;
-    private final TelemetrySource source;
-    private final Roster roster;
-    private final @Nullable Operator operator;
-    private final Backlog backlog = new Backlog();
+    private final ClusterObserver source;
+    private final ManagedServers servers;
+    private final @Nullable DecisionExecutor operator;
+    private final EventBacklog backlog = new EventBacklog();
     private final TelemetryProducer producer;
     private final TopicReader decisions;
     private final TopicReader statuses;
@@ -53,27 +55,39 @@ public final class Agent implements AutoCloseable {
             new ThreadPoolExecutor(256, 256, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>());
     private final CountDownLatch firstReading = new CountDownLatch(1);
     private final Object readingLock = new Object();
-    private List<TelemetrySource.Host> reading = List.of();
+    private List<HostReading> reading = List.of();
     private long readNanos = System.nanoTime() - FRESH_NANOS;
     private long cycledMs;
 
     /** What an agent needs in order to act. */
-    public record Acting(Hooks hooks, Journal journal) {}
+    public record Acting(PlatformCommands commands, Duration wakeTimeout, Journal journal) {}
 
     private interface Step {
         void run() throws InterruptedException;
     }
 
-    public Agent(Connection connection, String clusterId, TelemetrySource source, Site site, @Nullable Acting acting) {
+    public Agent(
+            Connection connection,
+            String clusterId,
+            ClusterObserver source,
+            Inventory inventory,
+            @Nullable Acting acting) {
         Require.that(
                 !Topics.isReplay(clusterId),
                 "the cluster id '" + clusterId + "' is kept for replays, which no agent serves");
         this.clusterId = clusterId;
         this.source = source;
-        roster = new Roster(site, acting == null ? Map.of() : acting.journal().frequencies());
+        servers = new ManagedServers(
+                inventory, acting == null ? Map.of() : acting.journal().frequencies());
         operator = acting == null
                 ? null
-                : new Operator(acting.hooks(), acting.journal(), roster, this::read, System::currentTimeMillis);
+                : new DecisionExecutor(
+                        acting.commands(),
+                        acting.wakeTimeout(),
+                        acting.journal(),
+                        servers,
+                        this::read,
+                        System::currentTimeMillis);
         // No decision lasts longer than a day.
         decisions = new TopicReader(
                 connection,
@@ -113,7 +127,7 @@ public final class Agent implements AutoCloseable {
         }
     }
 
-    private List<TelemetrySource.Host> read() {
+    private List<HostReading> read() {
         synchronized (readingLock) {
             if (System.nanoTime() - readNanos >= FRESH_NANOS) {
                 long startNanos = System.nanoTime();
@@ -125,17 +139,18 @@ public final class Agent implements AutoCloseable {
     }
 
     private void watch() throws InterruptedException {
-        while (System.currentTimeMillis() / roster.intervalMs() == cycledMs / roster.intervalMs()) {
+        while (System.currentTimeMillis() / servers.intervalMs() == cycledMs / servers.intervalMs()) {
             Thread.sleep(POLL_MS);
         }
-        List<TelemetrySource.Host> hosts = read();
+        List<HostReading> hosts = read();
         cycledMs = System.currentTimeMillis();
-        roster.cycle(hosts, cycledMs).forEach(body -> backlog.add(new ClusterEvent(clusterId, cycledMs, body)));
+        servers.cycle(hosts, cycledMs).forEach(body -> backlog.add(new ClusterEvent(clusterId, cycledMs, body)));
         firstReading.countDown();
     }
 
     private void send() throws InterruptedException {
-        List<ClusterEvent> batch = backlog.next(() -> System.currentTimeMillis() - Math.max(2000, roster.intervalMs()));
+        List<ClusterEvent> batch =
+                backlog.next(() -> System.currentTimeMillis() - Math.max(2000, servers.intervalMs()));
         for (ClusterEvent event : batch) {
             try {
                 producer.send(event);
@@ -150,7 +165,7 @@ public final class Agent implements AutoCloseable {
     private void follow() throws InterruptedException {
         statuses.poll(Duration.ZERO).forEach(value -> {
             if (value instanceof ClusterStatus status) {
-                roster.follow(status);
+                servers.follow(status);
             }
         });
         // Before the first reading no server is known, and every decision would be refused.
@@ -159,14 +174,14 @@ public final class Agent implements AutoCloseable {
                 if (value instanceof Decision decision
                         && decision.getClusterId().equals(clusterId)
                         && decision.getExpiresMs() > System.currentTimeMillis()) {
-                    take(decision);
+                    handle(decision);
                 }
             });
         }
     }
 
-    private void take(Decision decision) {
-        Operator acting = operator;
+    private void handle(Decision decision) {
+        DecisionExecutor acting = operator;
         if (decision.getKind() == DecisionKind.ESCALATE || decision.getKind() == DecisionKind.REJECT) {
             LOG.warn("{}", decision.getExplanation());
         } else if (acting == null) {

@@ -1,7 +1,5 @@
 package io.lowtide.agent;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.lowtide.avro.ActionOutcome;
@@ -31,9 +29,9 @@ public final class Journal implements AutoCloseable {
     /** Refuses a folder that another agent uses. */
     public Journal(Path folder) throws IOException {
         file = folder.resolve("journal.jsonl");
-        lock = Durable.lock(folder);
+        lock = DurableFiles.lock(folder);
         try {
-            for (String line : Durable.lines(file)) {
+            for (String line : DurableFiles.lines(file)) {
                 JsonNode entry = JSON.readTree(line);
                 entries.put(entry.path("key").asText(), entry);
             }
@@ -42,10 +40,6 @@ public final class Journal implements AutoCloseable {
             lock.close();
             throw e;
         }
-    }
-
-    Path folder() {
-        return requireNonNull(file.getParent());
     }
 
     /** The time tells apart the decisions of a leader that was set up afresh. */
@@ -98,7 +92,7 @@ public final class Journal implements AutoCloseable {
 
     private void write(JsonNode entry) {
         try {
-            Durable.append(file, entry.toString());
+            DurableFiles.append(file, entry.toString());
             entries.put(entry.path("key").asText(), entry);
             lines++;
             if (lines > 10_000) {
@@ -112,7 +106,8 @@ public final class Journal implements AutoCloseable {
     private void compact() throws IOException {
         long oldestMs = System.currentTimeMillis() - KEPT_MS;
         entries.values().removeIf(entry -> entry.path("expiresMs").asLong(Long.MAX_VALUE) < oldestMs);
-        Durable.replace(file, entries.values().stream().map(JsonNode::toString).toList());
+        DurableFiles.replace(
+                file, entries.values().stream().map(JsonNode::toString).toList());
         lines = 0;
     }
 

@@ -14,7 +14,7 @@ final class RunningMean {
 
     /** Null if there were none. */
     @Nullable
-    Double take() {
+    Double getAndReset() {
         Double mean = count == 0 ? null : sum / count;
         sum = 0;
         count = 0;

@@ -13,6 +13,7 @@ import io.lowtide.avro.RequestKind;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.WarningKind;
+import io.lowtide.config.Profiles;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.CheapestCover;
 import io.lowtide.model.Outlook;
@@ -27,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Watches one server's applications, looks two intervals ahead, and says what the leader needs to hear. */
 public final class ServerManager {
-    private final Map<String, Guest> guests = new LinkedHashMap<>();
+    private final Map<String, TrackedApp> guests = new LinkedHashMap<>();
     private final Map<String, Decision> incoming = new LinkedHashMap<>();
     private final RunningMean overloadedShares = new RunningMean();
     private ServerProfile profile;
@@ -40,10 +41,10 @@ public final class ServerManager {
      * What one interval gave.
      *
      * @param report a load report, if one is due
-     * @param plea a warning or an imperative request, unless scaling stays local
+     * @param alert a warning or an imperative request, unless scaling stays local
      * @param rises how many applications asked for more CPU
      */
-    public record Cycle(Optional<LoadReport> report, Optional<SpecificRecord> plea, Outlook outlook, int rises) {}
+    public record Cycle(Optional<LoadReport> report, Optional<SpecificRecord> alert, Outlook outlook, int rises) {}
 
     public ServerManager(ServerProfile profile, Settings settings) {
         this.profile = profile;
@@ -61,13 +62,13 @@ public final class ServerManager {
         int rises = 0;
         cycles++;
         for (AppLoad sample : samples) {
-            Guest guest = guests.get(sample.getAppId());
+            TrackedApp guest = guests.get(sample.getAppId());
             if (guest == null) {
-                guest = new Guest(sample, 0, 0);
+                guest = new TrackedApp(sample, 0, 0);
                 guests.put(sample.getAppId(), guest);
             }
             guest.listedInCycle = cycles;
-            rises += guest.take(sample, timeMs, window) ? 1 : 0;
+            rises += guest.observe(sample, timeMs, window) ? 1 : 0;
         }
         guests.values().removeIf(guest -> guest.listedInCycle != cycles);
         if (overloadedShare != null) {
@@ -75,7 +76,7 @@ public final class ServerManager {
         }
         double projected = 0;
         boolean known = !guests.isEmpty();
-        for (Guest guest : guests.values()) {
+        for (TrackedApp guest : guests.values()) {
             projected += guest.projectedMhz(window);
             known &= guest.measured();
         }
@@ -88,12 +89,12 @@ public final class ServerManager {
         cyclesUntilReport--;
         return new Cycle(
                 cyclesUntilReport <= 0 ? Optional.of(report()) : Optional.empty(),
-                plea(outlook, projected, window),
+                alert(outlook, projected, window),
                 outlook,
                 rises);
     }
 
-    private Optional<SpecificRecord> plea(Outlook outlook, double projectedMhz, Window window) {
+    private Optional<SpecificRecord> alert(Outlook outlook, double projectedMhz, Window window) {
         String id = profile.getServerId();
         return switch (outlook) {
             case LOCAL -> Optional.empty();
@@ -125,9 +126,9 @@ public final class ServerManager {
         cyclesUntilReport = settings.getReportEveryIntervals();
         return new LoadReport(
                 profile.getServerId(),
-                guests.values().stream().map(Guest::sample).toList(),
+                guests.values().stream().map(TrackedApp::sample).toList(),
                 List.copyOf(incoming.keySet()),
-                overloadedShares.take());
+                overloadedShares.getAndReset());
     }
 
     /** Why this server will not carry out a decision that names it, if it will not. */
@@ -147,7 +148,7 @@ public final class ServerManager {
         }
         double demand = decision.getCpuMhz() + arrivingMhz();
         double memory = decision.getMemoryMib();
-        for (Guest guest : guests.values()) {
+        for (TrackedApp guest : guests.values()) {
             demand += guest.demandMhz();
             memory += guest.sample().getMemoryMib();
         }
@@ -191,7 +192,7 @@ public final class ServerManager {
         if (done && appId != null) {
             guests.putIfAbsent(
                     appId,
-                    new Guest(
+                    new TrackedApp(
                             new AppLoad(appId, null, 0.0, decision.getMemoryMib(), null),
                             decision.getCpuMhz(),
                             decision.getPeakGrowthMhzPerSecond()));
@@ -249,6 +250,6 @@ public final class ServerManager {
     }
 
     private Boundaries boundaries() {
-        return Machines.boundaries(profile);
+        return Profiles.boundaries(profile);
     }
 }

@@ -15,6 +15,7 @@ import io.lowtide.avro.RequestKind;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.WarningKind;
+import io.lowtide.config.Profiles;
 import io.lowtide.event.Defaults;
 import io.lowtide.model.Outlook;
 import java.util.Comparator;
@@ -24,7 +25,7 @@ import org.junit.jupiter.api.Test;
 
 class ServerManagerTest {
     private final Settings settings = Defaults.settings();
-    private final ServerProfile profile = Machines.generic("s", 1000, 1000.0);
+    private final ServerProfile profile = Profiles.generic("s", 1000, 1000.0);
     private final ServerManager manager = new ServerManager(profile, settings);
 
     ServerManagerTest() {
@@ -57,13 +58,13 @@ class ServerManagerTest {
     @Test
     void theWorkedCasesAreLocalThenAWarningThenARequest() {
         assertThat(manager.cycle(0, List.of(app("a", 300.0, 2, 9), app("b", 250.0, 3, 1)), null)
-                        .plea())
+                        .alert())
                 .isEmpty();
         assertThat(manager.cycle(10_000, List.of(app("a", 300.0, 4, 9), app("b", 250.0, 5, 1)), null)
-                        .plea())
+                        .alert())
                 .contains(new LoadWarning("s", WarningKind.HIGH, 730.0, List.of("b")));
         assertThat(manager.cycle(20_000, List.of(app("a", 300.0, 8, 1), app("b", 250.0, 8, 9)), null)
-                        .plea())
+                        .alert())
                 .contains(new ImperativeRequest("s", RequestKind.SCALE, 870.0, List.of("a")));
     }
 
@@ -74,7 +75,7 @@ class ServerManagerTest {
         assertThat(manager.cycle(10_000, List.of(app("a", 200.0, 0, 1)), null).outlook())
                 .isEqualTo(Outlook.EVACUATE);
         assertThat(manager.cycle(20_000, List.of(app("a", 200.0, 0, 1), app("b", null, 0, 1)), null)
-                        .plea())
+                        .alert())
                 .isEmpty();
     }
 

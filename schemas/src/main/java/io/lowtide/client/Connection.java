@@ -2,8 +2,8 @@ package io.lowtide.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.lowtide.event.AvroModel;
 import io.lowtide.serde.AvroDeserializer;
-import io.lowtide.serde.AvroModel;
 import io.lowtide.serde.AvroSerializer;
 import io.lowtide.serde.RegistryClient;
 import io.lowtide.serde.RegistryUnavailableException;

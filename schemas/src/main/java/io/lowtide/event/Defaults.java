@@ -1,7 +1,6 @@
 package io.lowtide.event;
 
 import io.lowtide.avro.Settings;
-import io.lowtide.serde.AvroModel;
 import org.apache.avro.Schema;
 import org.apache.avro.specific.SpecificData;
 import org.apache.avro.specific.SpecificRecord;

@@ -45,10 +45,10 @@ public final class EventCheck {
             profile(profile);
         } else if (body instanceof LoadWarning warning) {
             Require.that(warning.getKind() != WarningKind.UNKNOWN, "kind must be LOW or HIGH");
-            plea(warning.getServerId(), warning.getProjectedMhz(), warning.getAppIds());
+            alert(warning.getServerId(), warning.getProjectedMhz(), warning.getAppIds());
         } else if (body instanceof ImperativeRequest request) {
             Require.that(request.getKind() != RequestKind.UNKNOWN, "kind must be SCALE or EVACUATE");
-            plea(request.getServerId(), request.getProjectedMhz(), request.getAppIds());
+            alert(request.getServerId(), request.getProjectedMhz(), request.getAppIds());
         } else if (body instanceof AdmissionRequest request) {
             Require.name("requestId", request.getRequestId());
             Require.range("sizeMhz", request.getSizeMhz(), 1e-3, Limits.QUANTITY);
@@ -150,7 +150,7 @@ public final class EventCheck {
         }
     }
 
-    private static void plea(String serverId, double projectedMhz, List<String> appIds) {
+    private static void alert(String serverId, double projectedMhz, List<String> appIds) {
         Require.name("serverId", serverId);
         Require.range("projectedMhz", projectedMhz, 0, Double.MAX_VALUE);
         names("appIds", appIds);

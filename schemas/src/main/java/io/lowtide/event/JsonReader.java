@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.Settings;
-import io.lowtide.serde.AvroModel;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

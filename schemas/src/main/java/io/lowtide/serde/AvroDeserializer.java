@@ -2,6 +2,7 @@ package io.lowtide.serde;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.event.AvroModel;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.lowtide.http.Endpoint;
+import io.lowtide.http.Tls;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URLEncoder;

@@ -42,28 +42,29 @@ public final class Latency {
         List<List<Double>> runs = IntStream.range(0, 3)
                 .mapToObj(repeat -> List.of(p99Ms(base, true), p99Ms(base, false)))
                 .toList();
-        double leader = Rig.median(runs.stream().map(run -> run.get(0)).toList());
-        double passThrough = Rig.median(runs.stream().map(run -> run.get(1)).toList());
+        double leader = BenchTopics.median(runs.stream().map(run -> run.get(0)).toList());
+        double passThrough =
+                BenchTopics.median(runs.stream().map(run -> run.get(1)).toList());
         figures.put("latency_p99_ms", leader);
         figures.put("pass_through_latency_p99_ms", passThrough);
         figures.put("latency_p99_ratio", leader / passThrough);
     }
 
     private static double p99Ms(Connection base, boolean leader) {
-        try (Rig rig = new Rig(base, 1);
-                LeaderService service = rig.start(leader, 1)) {
-            Topics topics = rig.connection.topics();
+        try (BenchTopics bench = new BenchTopics(base, 1);
+                LeaderService service = bench.start(leader, 1)) {
+            Topics topics = bench.connection.topics();
             service.awaitRunning();
-            try (TopicReader ticks = TopicReader.fromEnd(rig.connection, List.of(topics.status()), null)) {
-                prepare(rig);
+            try (TopicReader ticks = TopicReader.fromEnd(bench.connection, List.of(topics.status()), null)) {
+                prepare(bench);
                 AtomicInteger seen = new AtomicInteger();
-                Rig.pollUntil(ticks, () -> seen.get() == 3, status -> seen.incrementAndGet());
+                BenchTopics.pollUntil(ticks, () -> seen.get() == 3, status -> seen.incrementAndGet());
             }
             Map<String, Long> sentNanos = new ConcurrentHashMap<>();
             Map<String, Double> tookMs = new LinkedHashMap<>();
-            try (TopicReader answers = TopicReader.fromEnd(rig.connection, List.of(topics.migrations()), ASKING)) {
-                CompletableFuture<Void> asking = CompletableFuture.runAsync(() -> ask(rig, sentNanos));
-                Rig.pollUntil(answers, () -> tookMs.size() == REQUESTS, value -> {
+            try (TopicReader answers = TopicReader.fromEnd(bench.connection, List.of(topics.migrations()), ASKING)) {
+                CompletableFuture<Void> asking = CompletableFuture.runAsync(() -> ask(bench, sentNanos));
+                BenchTopics.pollUntil(answers, () -> tookMs.size() == REQUESTS, value -> {
                     String server = value instanceof Decision decision
                             ? String.valueOf(decision.getSourceServerId())
                             : ((ImperativeRequest) ((ClusterEvent) value).getBody()).getServerId();
@@ -81,31 +82,31 @@ public final class Latency {
     }
 
     /** As many overloaded servers as there will be requests, and as many with room. */
-    private static void prepare(Rig rig) {
+    private static void prepare(BenchTopics bench) {
         Settings settings = Defaults.settings();
         settings.setMaxMigrationsPerCluster(100_000);
         settings.setMaxMigrationsPerServer(1000);
-        rig.send(ASKING, 0, new OperatorCommand(CommandKind.CONFIGURE, null, settings));
-        rig.introduce(ASKING, 2 * REQUESTS);
-        rig.introduce(REPORTING, REPORTING_SERVERS);
+        bench.send(ASKING, 0, new OperatorCommand(CommandKind.CONFIGURE, null, settings));
+        bench.introduce(ASKING, 2 * REQUESTS);
+        bench.introduce(REPORTING, REPORTING_SERVERS);
         IntStream.range(0, 2 * REQUESTS)
-                .forEach(server -> rig.send(ASKING, 0, rig.report(server, server < REQUESTS ? 1 : 0.2)));
-        rig.send(ASKING, 0, new Tick(false));
+                .forEach(server -> bench.send(ASKING, 0, bench.report(server, server < REQUESTS ? 1 : 0.2)));
+        bench.send(ASKING, 0, new Tick(false));
     }
 
-    private static void ask(Rig rig, Map<String, Long> sentNanos) {
+    private static void ask(BenchTopics bench, Map<String, Long> sentNanos) {
         long startNanos = System.nanoTime();
         for (int request = 0; request < REQUESTS; request++) {
             java.util.concurrent.locks.LockSupport.parkNanos(startNanos + request * GAP_NANOS - System.nanoTime());
             for (int report = request * REPORTS_PER_REQUEST; report < (request + 1) * REPORTS_PER_REQUEST; report++) {
-                long timeMs = (1 + report / REPORTING_SERVERS) * Rig.INTERVAL_MS;
+                long timeMs = (1 + report / REPORTING_SERVERS) * BenchTopics.INTERVAL_MS;
                 if (report % REPORTING_SERVERS == 0) {
-                    rig.send(REPORTING, timeMs, new Tick(false));
+                    bench.send(REPORTING, timeMs, new Tick(false));
                 }
-                rig.send(REPORTING, timeMs, rig.report(report % REPORTING_SERVERS, 0.5));
+                bench.send(REPORTING, timeMs, bench.report(report % REPORTING_SERVERS, 0.5));
             }
             sentNanos.put("server-" + request, System.nanoTime());
-            rig.send(ASKING, 1, new ImperativeRequest("server-" + request, RequestKind.SCALE, 44_000.0, List.of()));
+            bench.send(ASKING, 1, new ImperativeRequest("server-" + request, RequestKind.SCALE, 44_000.0, List.of()));
         }
     }
 }

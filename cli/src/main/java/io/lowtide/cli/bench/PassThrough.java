@@ -5,7 +5,7 @@ import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.Tick;
 import io.lowtide.client.Topics;
 import io.lowtide.leader.topology.LeaderService;
-import io.lowtide.leader.topology.Wire;
+import io.lowtide.leader.topology.RetryingSerde;
 import java.util.stream.Stream;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
@@ -17,19 +17,19 @@ import org.apache.kafka.streams.processor.api.Record;
 
 /** The baseline: decodes each event, encodes it again and writes it out, with no state and no decision. */
 final class PassThrough extends ContextualProcessor<String, byte[], String, byte[]> {
-    private final Wire wire;
+    private final RetryingSerde serde;
     private final Topics topics;
 
-    private PassThrough(Wire wire, Topics topics) {
-        this.wire = wire;
+    private PassThrough(RetryingSerde serde, Topics topics) {
+        this.serde = serde;
         this.topics = topics;
     }
 
     static LeaderService.Layout layout() {
-        return (wire, topics, partitions) -> {
+        return (serde, topics, partitions) -> {
             Topology topology = new Topology()
                     .addSource("events", new StringDeserializer(), new ByteArrayDeserializer(), topics.events())
-                    .addProcessor("copy", () -> new PassThrough(wire, topics), "events");
+                    .addProcessor("copy", () -> new PassThrough(serde, topics), "events");
             Stream.of(topics.status(), topics.migrations(), topics.servers())
                     .forEach(topic ->
                             topology.addSink(topic, topic, new StringSerializer(), new ByteArraySerializer(), "copy"));
@@ -40,10 +40,10 @@ final class PassThrough extends ContextualProcessor<String, byte[], String, byte
     /** Ticks and requests go where the leader's answers to them would, so that both are watched alike. */
     @Override
     public void process(Record<String, byte[]> input) {
-        ClusterEvent event = wire.event(input.key(), input.value(), input.timestamp());
+        ClusterEvent event = serde.decodeEvent(input.key(), input.value(), input.timestamp());
         context()
                 .forward(
-                        input.withValue(wire.bytes(topics.events(), event)),
+                        input.withValue(serde.encode(topics.events(), event)),
                         event.getBody() instanceof Tick
                                 ? topics.status()
                                 : event.getBody() instanceof ImperativeRequest

@@ -48,26 +48,26 @@ public final class Throughput {
     }
 
     private static double rate(Connection base, boolean leader, int clusters, int threads) {
-        try (Rig rig = new Rig(base, clusters == 1 ? 1 : 4)) {
+        try (BenchTopics bench = new BenchTopics(base, clusters == 1 ? 1 : 4)) {
             List<String> ids = IntStream.range(0, clusters)
                     .mapToObj(cluster -> "replay-" + cluster)
                     .toList();
-            ids.forEach(id -> rig.introduce(id, SERVERS / clusters));
+            ids.forEach(id -> bench.introduce(id, SERVERS / clusters));
             for (int round = 1; round <= ROUNDS; round++) {
                 for (String id : ids) {
                     for (int server = 0; server < SERVERS / clusters; server++) {
-                        rig.send(id, round * Rig.INTERVAL_MS, rig.report(server, 0.5));
+                        bench.send(id, round * BenchTopics.INTERVAL_MS, bench.report(server, 0.5));
                     }
-                    rig.send(id, round * Rig.INTERVAL_MS, new Tick(false));
+                    bench.send(id, round * BenchTopics.INTERVAL_MS, new Tick(false));
                 }
             }
-            rig.producer.flush();
+            bench.producer.flush();
             List<Long> tickNanos = new ArrayList<>();
             try (TopicReader reader = TopicReader.fromEnd(
-                            rig.connection, List.of(rig.connection.topics().status()), null);
-                    LeaderService service = rig.start(leader, threads)) {
+                            bench.connection, List.of(bench.connection.topics().status()), null);
+                    LeaderService service = bench.start(leader, threads)) {
                 service.awaitRunning();
-                Rig.pollUntil(
+                BenchTopics.pollUntil(
                         reader,
                         () -> tickNanos.size() == clusters * (ROUNDS + 1),
                         status -> tickNanos.add(System.nanoTime()));

@@ -25,7 +25,7 @@ public final class Registry implements AutoCloseable {
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final Pattern SUBJECT = Pattern.compile("/subjects/([^/]+)(/versions(?:/([^/]+))?)?");
 
-    private final SchemaBook book;
+    private final SchemaStore book;
     private final HttpServer server;
     private final ExecutorService threads = Executors.newFixedThreadPool(2);
 
@@ -42,7 +42,7 @@ public final class Registry implements AutoCloseable {
 
     /** Port 0 picks a free one. */
     public Registry(Path file, int port) throws IOException {
-        book = new SchemaBook(file);
+        book = new SchemaStore(file);
         try {
             server = HttpServer.create(Loopback.at(port), 0);
         } catch (BindException e) {
@@ -92,21 +92,21 @@ public final class Registry implements AutoCloseable {
         if (!route.matches() || route.group(2) == null) {
             return Reply.error(404, "Not found");
         }
-        List<SchemaBook.Version> versions = book.versions(route.group(1));
+        List<SchemaStore.Version> versions = book.versions(route.group(1));
         String wanted = route.group(3);
         if (versions.isEmpty()) {
             return Reply.error(40401, "Subject not found");
         }
         if (wanted == null) {
             return new Reply(
-                    200, versions.stream().map(SchemaBook.Version::version).toList());
+                    200, versions.stream().map(SchemaStore.Version::version).toList());
         }
         String number = wanted.equals("latest") || wanted.equals("-1") ? Integer.toString(versions.size()) : wanted;
         return Reply.of(
                 versions.stream()
                         .filter(version -> Integer.toString(version.version()).equals(number))
                         .findFirst()
-                        .map(SchemaBook.Version::json),
+                        .map(SchemaStore.Version::json),
                 40402,
                 "Version not found");
     }
@@ -126,13 +126,13 @@ public final class Registry implements AutoCloseable {
         String subject = route.group(1);
         if (route.group(2) != null) {
             return Reply.of(
-                    book.register(subject, schema).map(SchemaBook.Version::json),
+                    book.register(subject, schema).map(SchemaStore.Version::json),
                     409,
                     "The schema cannot read the latest version of the subject");
         }
         return book.versions(subject).isEmpty()
                 ? Reply.error(40401, "Subject not found")
-                : Reply.of(book.find(subject, schema).map(SchemaBook.Version::json), 40403, "Schema not found");
+                : Reply.of(book.find(subject, schema).map(SchemaStore.Version::json), 40403, "Schema not found");
     }
 
     @Override

@@ -2,10 +2,10 @@ package io.lowtide.replay.experiment;
 
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.PolicyName;
-import io.lowtide.replay.input.Inventory;
+import io.lowtide.config.InventoryReader;
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.sim.Engines;
-import io.lowtide.replay.sim.Figures;
+import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.synthetic.PaperCluster;
 import java.util.ArrayList;
@@ -29,28 +29,28 @@ public final class DvfsExperiment {
 
     private DvfsExperiment() {}
 
-    public static Findings run(int seeds, Engines engines, Rates rates, DoubleConsumer progress) {
+    public static ExperimentResults run(int seeds, Engines engines, Rates rates, DoubleConsumer progress) {
         List<Case> cases = Stream.of(PolicyName.PAPER, PolicyName.ADAPTIVE)
                 .flatMap(policy -> Stream.of(30, 50, 70)
                         .flatMap(load -> Stream.of(false, true).map(steps -> new Case(policy, load, steps))))
                 .toList();
-        List<Trials> all = Trials.run(
+        List<SeededRuns> all = SeededRuns.run(
                 cases,
                 seeds,
                 (each, seed) -> {
-                    PaperCluster cluster = Trials.cluster(SERVERS, each.loadPercent(), seed);
+                    PaperCluster cluster = SeededRuns.cluster(SERVERS, each.loadPercent(), seed);
                     cluster.servers()
                             .forEach(server ->
-                                    server.setFrequencySteps(each.steps() ? Inventory.paperSteps() : List.of()));
+                                    server.setFrequencySteps(each.steps() ? InventoryReader.paperSteps() : List.of()));
                     return new Scenario(cluster.servers(), cluster, PaperCluster.settings()).with(each.policy());
                 },
                 engines,
                 progress);
-        List<ToDoubleFunction<Trials.Pair>> figures = List.of(
-                Trials::saved,
-                pair -> pair.run().account().overloadPercent(),
-                pair -> pair.run().account().migrations(),
-                pair -> pair.run().account().decisions(DecisionKind.SET_FREQUENCY),
+        List<ToDoubleFunction<SeededRuns.Pair>> figures = List.of(
+                SeededRuns::saved,
+                pair -> pair.run().totals().overloadPercent(),
+                pair -> pair.run().totals().migrations(),
+                pair -> pair.run().totals().decisions(DecisionKind.SET_FREQUENCY),
                 pair -> pair.run().history().typicalAsleep());
         List<List<String>> shown = new ArrayList<>(List.of(List.of(
                 "Policy", "Load", "DVFS", "Saved %", "Overload %", "Migrations", "Frequency changes", "Asleep")));
@@ -67,7 +67,7 @@ public final class DvfsExperiment {
         DoubleSummaryStatistics added = new DoubleSummaryStatistics();
         for (int index = 0; index < cases.size(); index++) {
             Case each = cases.get(index);
-            Trials trials = all.get(index);
+            SeededRuns trials = all.get(index);
             shown.add(Stream.concat(
                             Stream.of(each.policyName(), each.loadPercent() + "%", each.steps() ? "on" : "off"),
                             figures.stream().map(figure -> trials.shown(figure, 1)))
@@ -77,16 +77,16 @@ public final class DvfsExperiment {
                                     each.policyName(),
                                     Integer.toString(each.loadPercent()),
                                     Boolean.toString(each.steps())),
-                            figures.stream().map(figure -> Figures.text(trials.mean(figure), 3)))
+                            figures.stream().map(figure -> Rounding.text(trials.mean(figure), 3)))
                     .toList());
             if (each.steps()) {
-                added.accept(trials.mean(Trials::saved) - all.get(index - 1).mean(Trials::saved));
+                added.accept(trials.mean(SeededRuns::saved) - all.get(index - 1).mean(SeededRuns::saved));
                 runs.add(trials.firstSeed(each.policyName() + " with DVFS at " + each.loadPercent() + "% load", rates));
             }
         }
-        return new Findings(
-                "DVFS changes the saving by " + Figures.text(added.getMin(), 1) + " to "
-                        + Figures.text(added.getMax(), 1) + " points",
+        return new ExperimentResults(
+                "DVFS changes the saving by " + Rounding.text(added.getMin(), 1) + " to "
+                        + Rounding.text(added.getMax(), 1) + " points",
                 SERVERS
                         + " servers in the paper's set-up, with the steps of its Table 2. Mean and standard deviation over "
                         + seeds + " seeds. The saving is against every server on at full speed.",

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.sim.Engines;
-import io.lowtide.replay.sim.Figures;
+import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.synthetic.PaperCluster;
 import java.util.ArrayList;
@@ -38,23 +38,23 @@ public final class PaperExperiment {
 
     private PaperExperiment() {}
 
-    public static Findings run(int seeds, Engines engines, Rates rates, DoubleConsumer progress) {
-        List<Trials> all = Trials.run(
+    public static ExperimentResults run(int seeds, Engines engines, Rates rates, DoubleConsumer progress) {
+        List<SeededRuns> all = SeededRuns.run(
                 CASES,
                 seeds,
                 (each, seed) -> {
-                    PaperCluster cluster = Trials.cluster(each.servers(), each.loadPercent(), seed);
+                    PaperCluster cluster = SeededRuns.cluster(each.servers(), each.loadPercent(), seed);
                     return new Scenario(cluster.servers(), cluster, PaperCluster.settings());
                 },
                 engines,
                 progress);
-        Map<String, ToDoubleFunction<Trials.Pair>> figures = new LinkedHashMap<>();
+        Map<String, ToDoubleFunction<SeededRuns.Pair>> figures = new LinkedHashMap<>();
         IntStream.rangeClosed(1, 5)
                 .forEach(region ->
                         figures.put("r" + region, pair -> pair.run().history().typicalPercent(region)));
         figures.put("in_cluster_to_local", pair -> pair.run().history().inClusterToLocal());
         figures.put("asleep", pair -> pair.run().history().typicalAsleep());
-        figures.put("energy_saved_percent", Trials::saved);
+        figures.put("energy_saved_percent", SeededRuns::saved);
         List<List<String>> shown = new ArrayList<>(List.of(List.of(
                 "Servers",
                 "Load",
@@ -77,13 +77,13 @@ public final class PaperExperiment {
         List<Map<String, Object>> runs = new ArrayList<>();
         for (int index = 0; index < CASES.size(); index++) {
             Case each = CASES.get(index);
-            Trials trials = all.get(index);
+            SeededRuns trials = all.get(index);
             List<String> line = new ArrayList<>(List.of(Integer.toString(each.servers()), each.loadPercent() + "%"));
             List<String> row =
                     new ArrayList<>(List.of(Integer.toString(each.servers()), Integer.toString(each.loadPercent())));
             figures.forEach((name, figure) -> line.add(trials.shown(figure, name.startsWith("in_") ? 2 : 1)));
-            figures.values().forEach(figure -> row.add(Figures.text(trials.mean(figure), 3)));
-            figures.values().forEach(figure -> row.add(Figures.text(trials.spread(figure), 3)));
+            figures.values().forEach(figure -> row.add(Rounding.text(trials.mean(figure), 3)));
+            figures.values().forEach(figure -> row.add(Rounding.text(trials.spread(figure), 3)));
             line.add(each.published());
             row.add(Integer.toString(seeds));
             shown.add(line);
@@ -94,8 +94,8 @@ public final class PaperExperiment {
                 .filter(index -> CASES.get(index).loadPercent() < 70)
                 .mapToDouble(index -> all.get(index).mean(requireNonNull(figures.get("r3"))))
                 .summaryStatistics();
-        return new Findings(
-                "At 30% and 50% load, " + Figures.text(optimal.getMin(), 0) + "–" + Figures.text(optimal.getMax(), 0)
+        return new ExperimentResults(
+                "At 30% and 50% load, " + Rounding.text(optimal.getMin(), 0) + "–" + Rounding.text(optimal.getMax(), 0)
                         + "% of running servers are optimal; the paper has 65–80%",
                 "Mean and standard deviation over " + seeds
                         + " seeds. Regions are shares of running servers in the second half of 1,080 s. The saving is against leaving every server on.",

@@ -2,16 +2,16 @@ package io.lowtide.replay.experiment;
 
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Settings;
+import io.lowtide.config.SettingsFile;
+import io.lowtide.config.text.InputException;
 import io.lowtide.event.JsonReader;
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.SettingsFile;
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.report.Run;
-import io.lowtide.replay.sim.Account;
 import io.lowtide.replay.sim.DirectEngine;
+import io.lowtide.replay.sim.EnergyTotals;
 import io.lowtide.replay.sim.Engines;
-import io.lowtide.replay.sim.Figures;
-import io.lowtide.replay.sim.Observer;
+import io.lowtide.replay.sim.ReplayListener;
+import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
 import java.util.ArrayList;
@@ -74,7 +74,7 @@ public final class Sweep {
                 List.of("2", "8")));
     }
 
-    public static Findings run(
+    public static ExperimentResults run(
             Scenario base,
             List<PolicyName> policies,
             Map<String, List<String>> grid,
@@ -85,11 +85,11 @@ public final class Sweep {
                 .flatMap(policy -> points(base.with(policy), grid).stream())
                 .toList();
         Run baseline = Run.baseline(base, true);
-        List<Account> accounts = Batch.map(
+        List<EnergyTotals> accounts = ParallelJobs.map(
                 points,
                 Engines.DIRECT.parallelism(),
                 progress,
-                point -> Simulation.run(point.scenario(), new DirectEngine(), Observer.NONE));
+                point -> Simulation.run(point.scenario(), new DirectEngine(), ReplayListener.NONE));
         List<String> measures = List.of(
                 "energy_kwh",
                 "energy_saved_percent",
@@ -110,16 +110,16 @@ public final class Sweep {
                 .toList();
         for (int index : byEnergy) {
             Point point = points.get(index);
-            Account account = accounts.get(index);
-            boolean best = accounts.stream().noneMatch(other -> dominates(other, account));
+            EnergyTotals totals = accounts.get(index);
+            boolean best = accounts.stream().noneMatch(other -> dominates(other, totals));
             List<String> figures = List.of(
-                    Figures.text(account.energyKwh(), 3),
-                    Figures.text(
-                            100 * (1 - account.energyKwh() / baseline.account().energyKwh()), 1),
-                    Figures.text(account.overloadPercent(), 3),
-                    Figures.text(account.unservedPercent(), 3),
-                    Integer.toString(account.migrations()),
-                    Integer.toString(account.wakes()));
+                    Rounding.text(totals.energyKwh(), 3),
+                    Rounding.text(
+                            100 * (1 - totals.energyKwh() / baseline.totals().energyKwh()), 1),
+                    Rounding.text(totals.overloadPercent(), 3),
+                    Rounding.text(totals.unservedPercent(), 3),
+                    Integer.toString(totals.migrations()),
+                    Integer.toString(totals.wakes()));
             results.add(Stream.of(
                             List.of(point.policy()),
                             grid.keySet().stream()
@@ -138,11 +138,11 @@ public final class Sweep {
                     "policy",
                     point.policy(),
                     "kwh",
-                    account.energyKwh(),
+                    totals.energyKwh(),
                     "overload",
-                    account.overloadPercent(),
+                    totals.overloadPercent(),
                     "migrations",
-                    account.migrations(),
+                    totals.migrations(),
                     "best",
                     best));
         }
@@ -153,9 +153,9 @@ public final class Sweep {
         Point chosen = points.get(within.orElseGet(() -> Collections.min(
                 byEnergy,
                 Comparator.comparingDouble(index -> accounts.get(index).overloadPercent()))));
-        return new Findings(
+        return new ExperimentResults(
                 (within.isPresent()
-                                ? "Least energy within " + Figures.text(dial, 2) + "% overload: "
+                                ? "Least energy within " + Rounding.text(dial, 2) + "% overload: "
                                 : "Least overload: ")
                         + chosen.label(),
                 points.size()
@@ -166,7 +166,7 @@ public final class Sweep {
                         "points",
                         plotted,
                         "runs",
-                        List.of(Run.of(chosen.scenario(), Engines.DIRECT, 5000, Observer.NONE)
+                        List.of(Run.of(chosen.scenario(), Engines.DIRECT, 5000, ReplayListener.NONE)
                                 .toReport(chosen.label(), baseline, rates))));
     }
 
@@ -203,7 +203,7 @@ public final class Sweep {
         return new Point(values, base.with(settings));
     }
 
-    private static boolean dominates(Account one, Account other) {
+    private static boolean dominates(EnergyTotals one, EnergyTotals other) {
         return one.energyKwh() <= other.energyKwh()
                 && one.overloadPercent() <= other.overloadPercent()
                 && one.migrations() <= other.migrations()

@@ -4,8 +4,8 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.ServerProfile;
-import io.lowtide.replay.sim.Figures;
-import io.lowtide.replay.sim.Observer;
+import io.lowtide.replay.sim.ReplayListener;
+import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Snapshot;
 import io.lowtide.replay.sim.Workload;
 import java.util.ArrayList;
@@ -17,7 +17,7 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /** Follows a run for its report and its typical state. A long run is thinned, so that memory does not grow with it. */
-public final class History implements Observer {
+public final class History implements ReplayListener {
     private static final int MOST_POINTS = 600;
     private static final int MOST_HEAT_ROWS = 160;
 
@@ -104,7 +104,7 @@ public final class History implements Observer {
     }
 
     List<Double> watts() {
-        return points.stream().map(point -> Figures.round(point.watts(), 0)).toList();
+        return points.stream().map(point -> Rounding.round(point.watts(), 0)).toList();
     }
 
     List<Integer> running() {

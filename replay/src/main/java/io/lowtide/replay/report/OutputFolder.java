@@ -2,7 +2,7 @@ package io.lowtide.replay.report;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.lowtide.replay.input.InputException;
+import io.lowtide.config.text.InputException;
 import java.io.BufferedWriter;
 import java.io.IOException;
 import java.io.OutputStreamWriter;

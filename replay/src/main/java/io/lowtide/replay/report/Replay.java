@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.Decision;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.replay.sim.Engines;
-import io.lowtide.replay.sim.Observer;
+import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Snapshot;
 import java.io.Writer;
@@ -37,7 +37,7 @@ public final class Replay {
         Csv timeline = new Csv(out.open("timeline.csv"));
         Writer decisions = out.open("decisions.jsonl");
         timeline.row(List.of("time_s", "event", "server", "app"));
-        Run run = Run.of(scenario, engines, REPORT_DECISIONS, new Observer() {
+        Run run = Run.of(scenario, engines, REPORT_DECISIONS, new ReplayListener() {
             @Override
             public void event(long timeMs, String event, String server, String app) {
                 timeline.row(List.of(

@@ -7,12 +7,12 @@ import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.model.Efficiency;
-import io.lowtide.replay.sim.Account;
+import io.lowtide.replay.sim.ActualBaseline;
+import io.lowtide.replay.sim.EnergyTotals;
 import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.Engines;
-import io.lowtide.replay.sim.Figures;
-import io.lowtide.replay.sim.Observer;
-import io.lowtide.replay.sim.Recorded;
+import io.lowtide.replay.sim.ReplayListener;
+import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
 import io.lowtide.replay.sim.Workload;
@@ -22,73 +22,73 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /** A scenario that has been run, with its history. */
-public record Run(Scenario scenario, Account account, History history, boolean recorded) {
-    public static Run of(Scenario scenario, Engines engines, int mostDecisions, Observer observer) {
+public record Run(Scenario scenario, EnergyTotals totals, History history, boolean recorded) {
+    public static Run of(Scenario scenario, Engines engines, int mostDecisions, ReplayListener listener) {
         History history = new History(scenario.workload(), mostDecisions);
         try (Engine engine = engines.open()) {
-            return new Run(scenario, Simulation.run(scenario, engine, history.and(observer)), history, false);
+            return new Run(scenario, Simulation.run(scenario, engine, history.and(listener)), history, false);
         }
     }
 
     /** What really ran, if the workload places every application throughout; else the policy none. */
     public static Run baseline(Scenario scenario, boolean useRecorded) {
         History history = new History(scenario.workload(), 0);
-        return useRecorded && Recorded.complete(scenario)
-                ? new Run(scenario, Recorded.account(scenario, history), history, true)
-                : of(scenario.with(PolicyName.NONE), Engines.DIRECT, 0, Observer.NONE);
+        return useRecorded && ActualBaseline.complete(scenario)
+                ? new Run(scenario, ActualBaseline.totals(scenario, history), history, true)
+                : of(scenario.with(PolicyName.NONE), Engines.DIRECT, 0, ReplayListener.NONE);
     }
 
     public double savedPercent(Run baseline) {
-        return baseline.account.energyKwh() == 0 ? 0 : 100 * (1 - account.energyKwh() / baseline.account.energyKwh());
+        return baseline.totals.energyKwh() == 0 ? 0 : 100 * (1 - totals.energyKwh() / baseline.totals.energyKwh());
     }
 
     /** The content of summary.json. */
     public ObjectNode summary(Run baseline, Rates rates) {
         Workload workload = scenario.workload();
-        double savedKwh = baseline.account.energyKwh() - account.energyKwh();
+        double savedKwh = baseline.totals.energyKwh() - totals.energyKwh();
         ObjectNode json = JsonNodeFactory.instance
                 .objectNode()
                 .put("policy", scenario.settings().getPolicy().name().toLowerCase(Locale.ROOT))
-                .put("energy_kwh", Figures.round(account.energyKwh(), 6))
+                .put("energy_kwh", Rounding.round(totals.energyKwh(), 6))
                 .put("baseline", baseline.recorded ? "recorded" : "none")
-                .put("baseline_kwh", Figures.round(baseline.account.energyKwh(), 6))
-                .put("saved_kwh", Figures.round(savedKwh, 6))
-                .put("saved_percent", Figures.round(savedPercent(baseline), 2))
-                .put("saved_money", Figures.round(savedKwh * rates.pricePerKwh(), 2))
+                .put("baseline_kwh", Rounding.round(baseline.totals.energyKwh(), 6))
+                .put("saved_kwh", Rounding.round(savedKwh, 6))
+                .put("saved_percent", Rounding.round(savedPercent(baseline), 2))
+                .put("saved_money", Rounding.round(savedKwh * rates.pricePerKwh(), 2))
                 .put("currency", rates.currency())
-                .put("saved_co2_kg", Figures.round(savedKwh * rates.co2GramsPerKwh() / 1000, 3))
+                .put("saved_co2_kg", Rounding.round(savedKwh * rates.co2GramsPerKwh() / 1000, 3))
                 .put("energy_estimated", scenario.servers().stream().anyMatch(ServerProfile::getWattsEstimated))
-                .put("floor_kwh", Figures.round(account.floorKwh(scenario.servers()), 6))
-                .put("overload_percent", Figures.round(account.overloadPercent(), 4))
-                .put("unserved_percent", Figures.round(account.unservedPercent(), 4))
-                .put("baseline_overload_percent", Figures.round(baseline.account.overloadPercent(), 4))
-                .put("baseline_unserved_percent", Figures.round(baseline.account.unservedPercent(), 4))
-                .put("migrations", account.migrations())
-                .put("wakes", account.wakes())
-                .put("refusals", account.refusals())
-                .put("mean_servers_on", Figures.round(account.meanServersOn(), 1))
+                .put("floor_kwh", Rounding.round(totals.floorKwh(scenario.servers()), 6))
+                .put("overload_percent", Rounding.round(totals.overloadPercent(), 4))
+                .put("unserved_percent", Rounding.round(totals.unservedPercent(), 4))
+                .put("baseline_overload_percent", Rounding.round(baseline.totals.overloadPercent(), 4))
+                .put("baseline_unserved_percent", Rounding.round(baseline.totals.unservedPercent(), 4))
+                .put("migrations", totals.migrations())
+                .put("wakes", totals.wakes())
+                .put("refusals", totals.refusals())
+                .put("mean_servers_on", Rounding.round(totals.meanServersOn(), 1))
                 .put("servers", scenario.servers().size())
                 .put("apps", workload.apps().size())
-                .put("apps_never_started", account.appsNeverStarted())
+                .put("apps_never_started", totals.appsNeverStarted())
                 .put("interval_s", workload.intervalSeconds())
                 .put("duration_s", (long) workload.intervalSeconds() * workload.intervals());
         ArrayNode regions = json.putArray("typical_regions_percent");
-        IntStream.rangeClosed(1, 5).forEach(region -> regions.add(Figures.round(history.typicalPercent(region), 1)));
-        json.put("in_cluster_to_local", Figures.round(history.inClusterToLocal(), 3))
-                .put("efficiency", Figures.round(history.typicalEfficiency(), 4))
-                .put("baseline_efficiency", Figures.round(baseline.history.typicalEfficiency(), 4))
+        IntStream.rangeClosed(1, 5).forEach(region -> regions.add(Rounding.round(history.typicalPercent(region), 1)));
+        json.put("in_cluster_to_local", Rounding.round(history.inClusterToLocal(), 3))
+                .put("efficiency", Rounding.round(history.typicalEfficiency(), 4))
+                .put("baseline_efficiency", Rounding.round(baseline.history.typicalEfficiency(), 4))
                 .put(
                         "paper_estimate_saved_kwh",
-                        Figures.round(
+                        Rounding.round(
                                 Efficiency.savedEnergy(
-                                        baseline.account.energyKwh(),
+                                        baseline.totals.energyKwh(),
                                         baseline.history.typicalEfficiency(),
                                         history.typicalEfficiency()),
                                 6));
         ObjectNode decisions = json.putObject("decisions");
         Arrays.stream(DecisionKind.values())
                 .filter(kind -> kind != DecisionKind.UNKNOWN)
-                .forEach(kind -> decisions.put(kind.name().toLowerCase(Locale.ROOT), account.decisions(kind)));
+                .forEach(kind -> decisions.put(kind.name().toLowerCase(Locale.ROOT), totals.decisions(kind)));
         return json;
     }
 

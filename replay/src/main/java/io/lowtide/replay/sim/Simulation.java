@@ -1,5 +1,7 @@
 package io.lowtide.replay.sim;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.AppLoad;
@@ -14,6 +16,7 @@ import io.lowtide.avro.Tick;
 import io.lowtide.event.Defaults;
 import io.lowtide.model.Efficiency;
 import io.lowtide.model.Outlook;
+import io.lowtide.platform.GuestReading;
 import io.lowtide.sam.ServerManager;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -28,9 +31,10 @@ public final class Simulation {
 
     private final Scenario scenario;
     private final Engine engine;
-    private final Observer observer;
-    private final Floor floor;
-    private final Crew crew;
+    private final ReplayListener listener;
+    private final SimulatedCluster cluster;
+    private final SimulatedPlatform platform;
+    private final SimulatedExecutor executor;
     private final long intervalMs;
     private final BitSet asking = new BitSet();
     private final BitSet wanted = new BitSet();
@@ -41,109 +45,110 @@ public final class Simulation {
     private List<Integer> appsByClass = List.of(0, 0, 0, 0, 0);
     private double joulesBefore;
 
-    private Simulation(Scenario scenario, Engine engine, Observer observer) {
+    private Simulation(Scenario scenario, Engine engine, ReplayListener listener) {
         this.scenario = scenario;
         this.engine = engine;
-        this.observer = observer;
-        floor = new Floor(scenario, observer);
-        crew = new Crew(floor, scenario, observer);
+        this.listener = listener;
+        cluster = new SimulatedCluster(scenario, listener);
+        platform = new SimulatedPlatform(cluster, scenario, listener);
+        executor = new SimulatedExecutor(cluster, platform);
         intervalMs = 1000L * scenario.workload().intervalSeconds();
     }
 
-    public static Account run(Scenario scenario, Engine engine, Observer observer) {
-        return new Simulation(scenario, engine, observer).run();
+    public static EnergyTotals run(Scenario scenario, Engine engine, ReplayListener listener) {
+        return new Simulation(scenario, engine, listener).run();
     }
 
-    private Account run() {
+    private EnergyTotals run() {
         Workload workload = scenario.workload();
         Supplier<Workload.Frame> frames = workload.frames();
         send(new OperatorCommand(CommandKind.CONFIGURE, null, scenario.settings()));
         for (int interval = 0; interval < workload.intervals(); interval++) {
             send(new Tick(false));
-            crew.takeOutcomes().forEach(this::send);
-            List<SpecificRecord> pleas = interval == 0 ? List.of() : endInterval(interval - 1);
+            executor.drainOutcomes().forEach(this::send);
+            List<SpecificRecord> alerts = interval == 0 ? List.of() : endInterval(interval - 1);
             Workload.Frame frame = frames.get();
-            floor.load(frame, workload.intervalSeconds());
+            cluster.load(frame, workload.intervalSeconds());
             if (interval == 0) {
                 setUp(frame);
             }
             stopDeparted(frame);
-            pleas.forEach(this::send);
+            alerts.forEach(this::send);
             admitArrivals(frame);
-            exchange(endsCycle(interval - 1));
-            work(nowMs + intervalMs);
+            tickAndExecute(endsCycle(interval - 1));
+            runActionsUntil(nowMs + intervalMs);
         }
         endInterval(workload.intervals() - 1);
-        wanted.andNot(floor.started);
-        floor.account.neverStarted = wanted.cardinality();
-        return floor.account;
+        wanted.andNot(cluster.started);
+        cluster.totals.neverStarted = wanted.cardinality();
+        return cluster.totals;
     }
 
     /** Servers start asleep, but for those on which the trace's applications start. */
     private void setUp(Workload.Frame frame) {
-        for (int app = 0; app < floor.apps.size(); app++) {
-            Machine machine = frame.runs(app) ? floor.machines.get(frame.server(app)) : null;
-            if (machine != null) {
-                if (!machine.on) {
-                    floor.power(machine, true, 0);
+        for (int app = 0; app < cluster.apps.size(); app++) {
+            SimulatedServer server = frame.runs(app) ? cluster.servers.get(frame.server(app)) : null;
+            if (server != null) {
+                if (!server.on) {
+                    cluster.power(server, true, 0);
                 }
-                floor.start(
-                        new Instance(
-                                floor.apps.get(app).id(),
+                cluster.start(
+                        new SimulatedGuest(
+                                cluster.apps.get(app).id(),
                                 app,
-                                floor.apps.get(app).traits(),
-                                machine),
+                                cluster.apps.get(app).traits(),
+                                server),
                         0);
             }
         }
-        for (Machine machine : floor.machines.values()) {
-            ServerProfile profile = Defaults.copy(machine.profile);
-            profile.setAsleep(!machine.on);
+        for (SimulatedServer server : cluster.servers.values()) {
+            ServerProfile profile = Defaults.copy(server.profile);
+            profile.setAsleep(!server.on);
             send(profile);
-            if (machine.on) {
-                machine.manager.cycle(0, samples(machine, false), null).report().ifPresent(this::send);
+            if (server.on) {
+                server.manager.cycle(0, samples(server, false), null).report().ifPresent(this::send);
             }
         }
     }
 
-    /** Sends the reports, and returns the pleas, which follow once the leader has heard from every server. */
+    /** Sends the reports, and returns the alerts, which follow once the leader has heard from every server. */
     private List<SpecificRecord> endInterval(int interval) {
-        floor.settle(nowMs);
-        crew.takeEmptied();
+        cluster.meterUntil(nowMs);
+        executor.drainEmptied();
         boolean last = interval == scenario.workload().intervals() - 1;
-        List<SpecificRecord> pleas = new ArrayList<>();
+        List<SpecificRecord> alerts = new ArrayList<>();
         StringBuilder regions = new StringBuilder();
         Efficiency efficiency = new Efficiency();
         double demand = 0;
         int local = 0;
         int inCluster = 0;
-        for (Machine machine : floor.machines.values()) {
-            regions.append(machine.region());
-            demand += machine.demandMhz;
-            if (machine.ready()) {
-                efficiency.add(machine.hardware, machine.hardware.region(machine.demandMhz, machine.speed));
+        for (SimulatedServer server : cluster.servers.values()) {
+            regions.append(server.region());
+            demand += server.demandMhz;
+            if (server.ready()) {
+                efficiency.add(server.hardware, server.hardware.region(server.demandMhz, server.speed));
             }
-            if (machine.ready() && endsCycle(interval)) {
+            if (server.ready() && endsCycle(interval)) {
                 ServerManager.Cycle cycle =
-                        machine.manager.cycle(nowMs, samples(machine, true), machine.takeOverloadedShare());
+                        server.manager.cycle(nowMs, samples(server, true), server.takeOverloadedShare());
                 cycle.report().filter(unused -> !last).ifPresent(this::send);
-                cycle.plea().ifPresent(pleas::add);
+                cycle.alert().ifPresent(alerts::add);
                 boolean settledAlone = cycle.outlook() == Outlook.LOCAL || cycle.outlook() == Outlook.WARN_LOW;
                 local += settledAlone ? cycle.rises() : 0;
                 inCluster += settledAlone ? 0 : cycle.rises();
             }
         }
-        observer.interval(new Snapshot(
+        listener.interval(new Snapshot(
                 interval,
-                (floor.account.joules - joulesBefore) * 1000 / (double) intervalMs,
+                (cluster.totals.joules - joulesBefore) * 1000 / (double) intervalMs,
                 demand,
                 regions.toString(),
                 appsByClass,
                 local,
                 inCluster,
                 efficiency.ofCluster()));
-        joulesBefore = floor.account.joules;
-        return pleas;
+        joulesBefore = cluster.totals.joules;
+        return alerts;
     }
 
     /** The managers' interval may span several of the workload's. They then see the last of its samples. */
@@ -154,41 +159,40 @@ public final class Simulation {
                 == 0;
     }
 
-    private List<AppLoad> samples(Machine machine, boolean measured) {
-        List<AppLoad> samples = new ArrayList<>(machine.instances.size());
-        for (Instance instance : machine.instances) {
-            Workload.AppSpec spec = floor.apps.get(instance.app);
+    private List<AppLoad> samples(SimulatedServer server, boolean measured) {
+        List<AppLoad> samples = new ArrayList<>(server.guests.size());
+        for (GuestReading guest : platform.read(server).apps()) {
             samples.add(new AppLoad(
-                    instance.id,
-                    measured ? floor.demandMhz(instance) : null,
-                    spec.sizeMhz(),
-                    spec.memoryMib(),
-                    instance.traits));
+                    guest.id(),
+                    measured ? guest.usedCores() : null,
+                    guest.cores(),
+                    guest.memoryMib(),
+                    requireNonNull(cluster.guest(guest.id())).traits));
         }
         return samples;
     }
 
     private void stopDeparted(Workload.Frame frame) {
         List<String> stopped = new ArrayList<>();
-        for (int app = 0; app < floor.apps.size(); app++) {
-            if (!frame.runs(app) && (asking.get(app) || !floor.family(app).isEmpty())) {
-                floor.family(app).forEach(instance -> floor.stop(instance, nowMs));
+        for (int app = 0; app < cluster.apps.size(); app++) {
+            if (!frame.runs(app) && (asking.get(app) || !cluster.family(app).isEmpty())) {
+                cluster.family(app).forEach(guest -> cluster.stop(guest, nowMs));
                 asking.clear(app);
-                stopped.add(floor.apps.get(app).id());
+                stopped.add(cluster.apps.get(app).id());
             }
         }
         if (!stopped.isEmpty()) {
-            crew.abortOrphans();
-            crew.takeOutcomes().forEach(this::send);
+            platform.abortJobsOfStoppedGuests();
+            executor.drainOutcomes().forEach(this::send);
             stopped.forEach(appId -> send(new ApplicationStopped(appId)));
         }
     }
 
     /** One that was turned away asks again in each interval, and its demand counts as not served meanwhile. */
     private void admitArrivals(Workload.Frame frame) {
-        for (int app = 0; app < floor.apps.size(); app++) {
-            if (frame.runs(app) && !asking.get(app) && floor.family(app).isEmpty()) {
-                Workload.AppSpec spec = floor.apps.get(app);
+        for (int app = 0; app < cluster.apps.size(); app++) {
+            if (frame.runs(app) && !asking.get(app) && cluster.family(app).isEmpty()) {
+                Workload.AppSpec spec = cluster.apps.get(app);
                 asking.set(app);
                 wanted.set(app);
                 requests++;
@@ -198,12 +202,12 @@ public final class Simulation {
     }
 
     /** Runs the actions up to the end of the interval. */
-    private void work(long endMs) {
+    private void runActionsUntil(long endMs) {
         long stepMs = Math.min(LONGEST_STEP_MS, intervalMs / 5);
         while (true) {
-            long dueMs = crew.hasOutcomes() ? nowMs : Math.min(endMs, crew.nextEndMs());
+            long dueMs = executor.hasOutcomes() ? nowMs : Math.min(endMs, platform.nextEndMs());
             long nextMs = Math.min(endMs, nowMs + (dueMs - nowMs + stepMs - 1) / stepMs * stepMs);
-            crew.finishUntil(nextMs);
+            platform.advanceTo(nextMs);
             boolean later = nextMs > nowMs;
             nowMs = nextMs;
             if (nowMs == endMs) {
@@ -212,29 +216,29 @@ public final class Simulation {
             if (later) {
                 send(new Tick(false));
             }
-            List<ActionOutcome> outcomes = crew.takeOutcomes();
+            List<ActionOutcome> outcomes = executor.drainOutcomes();
             outcomes.forEach(this::send);
-            List<Machine> emptied = crew.takeEmptied();
-            emptied.forEach(machine -> send(machine.manager.report()));
+            List<SimulatedServer> emptied = executor.drainEmptied();
+            emptied.forEach(server -> send(server.manager.report()));
             // With nothing waiting on these outcomes, the leader's answer can be collected later.
             if (waitingActions > 0 || !emptied.isEmpty()) {
-                exchange(false);
+                tickAndExecute(false);
             }
         }
     }
 
-    private void exchange(boolean plan) {
+    private void tickAndExecute(boolean plan) {
         send(new Tick(plan));
         Engine.Answer answer = engine.await();
-        int begun = crew.jobsUnderWay();
+        int begun = platform.jobsUnderWay();
         for (Decision decision : answer.decisions()) {
-            observer.decision(decision);
-            floor.account.count(decision);
+            listener.decision(decision);
+            cluster.totals.count(decision);
             if (decision.getKind() == DecisionKind.ADMIT || decision.getKind() == DecisionKind.REJECT) {
-                asking.clear(crew.indexOf(decision.getAppId()));
+                asking.clear(platform.indexOf(decision.getAppId()));
             }
             if (decision.getKind() != DecisionKind.REJECT && decision.getKind() != DecisionKind.ESCALATE) {
-                crew.begin(decision, nowMs);
+                executor.begin(decision);
                 begun++;
             }
         }

@@ -4,9 +4,9 @@ import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
+import io.lowtide.config.Profiles;
 import io.lowtide.event.Defaults;
 import io.lowtide.replay.sim.Workload;
-import io.lowtide.sam.Machines;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -36,7 +36,7 @@ public final class PaperCluster implements Workload {
         this.seed = seed;
         Random random = new Random(new SplittableRandom(seed).nextLong());
         for (int number = 1; number <= count; number++) {
-            ServerProfile profile = Machines.generic(String.format(Locale.ROOT, "s%03d", number), CPU_MHZ, null);
+            ServerProfile profile = Profiles.generic(String.format(Locale.ROOT, "s%03d", number), CPU_MHZ, null);
             profile.setWatts(WATTS);
             profile.setBounds(new RegionBounds(
                     between(random, 0.2, 0.25),

@@ -1,8 +1,8 @@
 package io.lowtide.replay.synthetic;
 
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.config.Profiles;
 import io.lowtide.replay.sim.Workload;
-import io.lowtide.sam.Machines;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -19,10 +19,10 @@ public final class SyntheticDays implements Workload {
     private final long seed;
     private final int intervals;
     private final List<AppSpec> apps = new ArrayList<>();
-    private final List<Habit> habits = new ArrayList<>();
+    private final List<DemandPattern> habits = new ArrayList<>();
 
     /** How one application behaves. Loads are shares of its size. */
-    private record Habit(
+    private record DemandPattern(
             double level, double swing, double peakHour, double noise, double burstChance, int first, int last) {}
 
     public SyntheticDays(int count, int intervals, long seed, boolean churn) {
@@ -39,7 +39,7 @@ public final class SyntheticDays implements Workload {
                     2500.0 * cores,
                     1024.0 * cores * (1 + random.nextInt(2)),
                     null));
-            habits.add(new Habit(
+            habits.add(new DemandPattern(
                     0.08 + 0.3 * random.nextDouble(),
                     kind.equals("web") ? 0.4 + 0.4 * random.nextDouble() : 0.2,
                     14 + 2 * random.nextGaussian(),
@@ -56,7 +56,7 @@ public final class SyntheticDays implements Workload {
         List<ServerProfile> servers = new ArrayList<>();
         for (double cpuMhz = 0; cpuMhz * 0.9 < sizeMhz || servers.size() < 2; ) {
             boolean older = servers.size() % 3 == 2;
-            ServerProfile profile = Machines.generic(
+            ServerProfile profile = Profiles.generic(
                     String.format(Locale.ROOT, "%s-%02d", older ? "old" : "new", servers.size() + 1),
                     older ? 30_000 : 40_000,
                     older ? 65_536.0 : 131_072.0);
@@ -100,7 +100,7 @@ public final class SyntheticDays implements Workload {
         return () -> {
             int interval = clock.getAndIncrement();
             for (int app = 0; app < apps.size(); app++) {
-                Habit habit = habits.get(app);
+                DemandPattern habit = habits.get(app);
                 drift[app] = 0.7 * drift[app] + habit.noise() * random.nextGaussian();
                 burst[app] =
                         random.nextDouble() < habit.burstChance() ? 0.3 + 0.4 * random.nextDouble() : 0.6 * burst[app];

@@ -1,11 +1,11 @@
 package io.lowtide.replay.trace;
 
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Numbers;
-import io.lowtide.replay.input.Row;
-import io.lowtide.replay.input.Source;
-import io.lowtide.replay.input.Table;
-import io.lowtide.replay.input.Times;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Table;
+import io.lowtide.config.text.Times;
 import java.util.stream.IntStream;
 
 /** Azure's public traces, V1 and V2: a table of VMs with their lifetimes, and tables of readings. */

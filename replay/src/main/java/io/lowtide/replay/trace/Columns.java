@@ -1,13 +1,13 @@
 package io.lowtide.replay.trace;
 
 import com.fasterxml.jackson.core.JsonToken;
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Json;
-import io.lowtide.replay.input.Numbers;
-import io.lowtide.replay.input.Row;
-import io.lowtide.replay.input.Source;
-import io.lowtide.replay.input.Table;
-import io.lowtide.replay.input.Times;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Json;
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Table;
+import io.lowtide.config.text.Times;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;

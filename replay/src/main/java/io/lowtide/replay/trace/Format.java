@@ -1,7 +1,7 @@
 package io.lowtide.replay.trace;
 
-import io.lowtide.replay.input.Source;
-import io.lowtide.replay.input.Table;
+import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Table;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;

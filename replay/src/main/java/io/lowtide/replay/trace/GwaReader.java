@@ -1,11 +1,11 @@
 package io.lowtide.replay.trace;
 
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Numbers;
-import io.lowtide.replay.input.Row;
-import io.lowtide.replay.input.Source;
-import io.lowtide.replay.input.Table;
-import io.lowtide.replay.input.Times;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Table;
+import io.lowtide.config.text.Times;
 import java.util.List;
 
 /** Bitbrains and Materna, from the Grid Workloads Archive: a file a VM, with its capacity on each row. */

@@ -1,9 +1,9 @@
 package io.lowtide.replay.trace;
 
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Numbers;
-import io.lowtide.replay.input.Row;
-import io.lowtide.replay.input.Source;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -2,15 +2,15 @@ package io.lowtide.replay.trace;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.lowtide.agent.Site;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.client.UnreachableException;
-import io.lowtide.replay.input.Row;
-import io.lowtide.replay.input.Source;
-import io.lowtide.telemetry.Prometheus;
-import io.lowtide.telemetry.PrometheusSource;
-import io.lowtide.telemetry.Query;
-import io.lowtide.telemetry.TelemetrySource;
+import io.lowtide.config.Inventory;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
+import io.lowtide.platform.HostReading;
+import io.lowtide.platform.prometheus.Prometheus;
+import io.lowtide.platform.prometheus.PrometheusObserver;
+import io.lowtide.platform.prometheus.Query;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.EnumMap;
@@ -29,26 +29,26 @@ public final class PrometheusHistory {
 
     private final Prometheus prometheus;
     private final Map<Query, String> queries;
-    private final Site site;
-    private final Map<String, TelemetrySource.Host> hosts = new TreeMap<>();
+    private final Inventory inventory;
+    private final Map<String, HostReading> hosts = new TreeMap<>();
 
-    public PrometheusHistory(Prometheus prometheus, Map<Query, String> queries, Site site) {
+    public PrometheusHistory(Prometheus prometheus, Map<Query, String> queries, Inventory inventory) {
         this.prometheus = prometheus;
         this.queries = queries;
-        this.site = site;
+        this.inventory = inventory;
     }
 
     public Trace read(Duration last, Duration window, TraceOptions options, Consumer<String> notes) {
         long stepMs = 1000L * requireNonNullElse(options.intervalSeconds(), USUAL_STEP_SECONDS);
         long endMs = prometheus.nowMs() / stepMs * stepMs;
         Duration span = Duration.ofMillis(Math.max(stepMs, window.toMillis()));
-        Samples samples = new Samples(options, notes, new Spool(Trace.RUN_LENGTH));
+        Samples samples = new Samples(options, notes, new SortedSamples(Trace.RUN_LENGTH));
         try {
             int steps = PAGE_STEPS;
             for (long fromMs = Math.max(0, endMs - (last.toMillis() / stepMs - 1) * stepMs); fromMs <= endMs; ) {
                 long toMs = Math.min(endMs, fromMs + (steps - 1) * stepMs);
                 try {
-                    take(page(fromMs, toMs, stepMs, span), samples);
+                    addSamples(page(fromMs, toMs, stepMs, span), samples);
                     fromMs = toMs + stepMs;
                 } catch (UnreachableException e) {
                     if (steps == 1 || !String.valueOf(e.getMessage()).matches("(?s).*(too many samples|timed out).*")) {
@@ -59,15 +59,15 @@ public final class PrometheusHistory {
             }
             return new Trace(Format.PROMETHEUS, samples, prometheus.url());
         } catch (RuntimeException e) {
-            samples.spool.close();
+            samples.sorted.close();
             throw e;
         }
     }
 
-    /** The servers whose capacity Prometheus or the site gave, once the history has been read. */
+    /** The servers whose capacity Prometheus or the inventory gave, once the history has been read. */
     public List<ServerProfile> servers() {
         return hosts.values().stream()
-                .flatMap(host -> site.profile(host).stream())
+                .flatMap(host -> inventory.profile(host.id(), host.cores(), host.memoryMib()).stream())
                 .toList();
     }
 
@@ -75,17 +75,18 @@ public final class PrometheusHistory {
         Map<Query, List<Prometheus.Series>> page = new EnumMap<>(Query.class);
         queries.forEach((query, text) -> {
             if (query != Query.SERVER_UP && !text.isBlank()) {
-                page.put(query, prometheus.range(PrometheusSource.expand(text, window), fromMs, toMs, stepMs));
+                page.put(query, prometheus.range(PrometheusObserver.expand(text, window), fromMs, toMs, stepMs));
             }
         });
         return page;
     }
 
-    private void take(Map<Query, List<Prometheus.Series>> page, Samples samples) {
+    private void addSamples(Map<Query, List<Prometheus.Series>> page, Samples samples) {
         Row place = new Row(new Source("", prometheus.url(), InputStream::nullInputStream), 1, List.of());
-        page.getOrDefault(Query.SERVER_CORES, List.of()).forEach(series -> grow(series.server(), peak(series), 0));
+        page.getOrDefault(Query.SERVER_CORES, List.of())
+                .forEach(series -> recordSize(series.server(), peak(series), 0));
         page.getOrDefault(Query.SERVER_MEMORY, List.of())
-                .forEach(series -> grow(series.server(), 0, peak(series) / MIB));
+                .forEach(series -> recordSize(series.server(), 0, peak(series) / MIB));
         // While it migrates, a guest shows on two servers. The busier one is where it runs.
         record Use(double cores, String server) {}
         Map<String, Map<Long, Use>> uses = new TreeMap<>();
@@ -115,17 +116,17 @@ public final class PrometheusHistory {
     }
 
     private double coreMhz(String server) {
-        return site.coreMhz(grow(server, 0, 0));
+        return inventory.coreMhz(server, recordSize(server, 0, 0).cores());
     }
 
-    private TelemetrySource.Host grow(String server, double cores, double memoryMib) {
-        TelemetrySource.Host seen = new TelemetrySource.Host(server, cores, memoryMib, List.of());
+    private HostReading recordSize(String server, double cores, double memoryMib) {
+        HostReading seen = new HostReading(server, cores, memoryMib, List.of());
         return server.isEmpty()
                 ? seen
                 : hosts.merge(
                         server,
                         seen,
-                        (one, other) -> new TelemetrySource.Host(
+                        (one, other) -> new HostReading(
                                 server, Math.max(one.cores(), cores), Math.max(one.memoryMib(), memoryMib), List.of()));
     }
 

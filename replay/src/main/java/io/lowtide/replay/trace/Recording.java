@@ -13,14 +13,14 @@ import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.Tick;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
+import io.lowtide.event.AvroModel;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.EventCheck;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.leader.core.Leader;
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Row;
-import io.lowtide.replay.input.Source;
-import io.lowtide.serde.AvroModel;
 import io.lowtide.serde.BoundedDecoder;
 import java.io.IOException;
 import java.io.InputStream;
@@ -55,7 +55,7 @@ public final class Recording {
         this.file = file;
     }
 
-    public static boolean isOne(Path file) {
+    public static boolean isRecording(Path file) {
         if (!Files.isRegularFile(file)) {
             return false;
         }
@@ -135,25 +135,25 @@ public final class Recording {
 
     /** The demand in its load reports, dated by the cluster's clock. Afterwards the other getters are complete. */
     public Trace demand(TraceOptions options, Consumer<String> notes) {
-        Samples samples = new Samples(options, notes, new Spool(Trace.RUN_LENGTH));
+        Samples samples = new Samples(options, notes, new SortedSamples(Trace.RUN_LENGTH));
         Row place = new Row(Source.of(file), 1, List.of());
         try {
             read(event -> {
                 try {
                     EventCheck.check(event);
-                    take(event, samples, place);
+                    accept(event, samples, place);
                 } catch (InvalidEventException e) {
                     samples.missing++;
                 }
             });
             return new Trace(Format.RECORDING, samples, file.toString());
         } catch (RuntimeException e) {
-            samples.spool.close();
+            samples.sorted.close();
             throw e;
         }
     }
 
-    private void take(ClusterEvent event, Samples samples, Row place) {
+    private void accept(ClusterEvent event, Samples samples, Row place) {
         if (event.getBody() instanceof Tick) {
             clockMs = Math.max(clockMs, event.getTimeMs());
         } else if (event.getBody() instanceof ServerProfile profile) {

@@ -11,12 +11,12 @@ import org.jspecify.annotations.Nullable;
  * without any keeps the value before it. An application runs from its first sample to its last.
  */
 final class Resampler implements Supplier<Workload.Frame> {
-    private final Grid grid;
+    private final TimeGrid grid;
     private final List<Series> series;
     private final List<Workload.AppSpec> apps;
     private final List<String> serverNames;
     private final int[] indexes;
-    private final Iterator<Spool.Sample> samples;
+    private final Iterator<SortedSamples.Sample> samples;
     private final Workload.Frame frame;
     private final int[] counts;
     private final double[] mhz;
@@ -24,7 +24,7 @@ final class Resampler implements Supplier<Workload.Frame> {
     private final int[] servers;
     private final long[] firstSlots;
     private final long[] lastSlots;
-    private Spool.@Nullable Sample ahead;
+    private SortedSamples.@Nullable Sample ahead;
     private int slot = -1;
     long moved;
     long merged;
@@ -33,12 +33,12 @@ final class Resampler implements Supplier<Workload.Frame> {
     double percentSum;
 
     /** The series and the applications are in the same order. */
-    Resampler(Samples source, Grid grid, List<Series> series, List<Workload.AppSpec> apps) {
+    Resampler(Samples source, TimeGrid grid, List<Series> series, List<Workload.AppSpec> apps) {
         this.grid = grid;
         this.series = series;
         this.apps = apps;
         serverNames = List.copyOf(source.servers.keySet());
-        samples = source.spool.read();
+        samples = source.sorted.read();
         frame = new Workload.Frame(apps.size());
         indexes = new int[source.series.size()];
         counts = new int[apps.size()];
@@ -56,13 +56,13 @@ final class Resampler implements Supplier<Workload.Frame> {
         ahead = samples.hasNext() ? samples.next() : null;
     }
 
-    static long firstSlot(Series app, Grid grid) {
+    static long firstSlot(Series app, TimeGrid grid) {
         return Math.min(
                 app.sampled() ? grid.slot(app.firstMs) : Long.MAX_VALUE,
                 app.createdMs < 0 ? Long.MAX_VALUE : grid.slot(app.createdMs));
     }
 
-    static long lastSlot(Series app, Grid grid) {
+    static long lastSlot(Series app, TimeGrid grid) {
         return Math.max(
                 app.sampled() ? grid.slot(app.lastMs) : Long.MIN_VALUE,
                 app.createdMs < 0 ? Long.MIN_VALUE : Math.max(grid.slot(app.createdMs), grid.slot(app.deletedMs) - 1));
@@ -72,7 +72,7 @@ final class Resampler implements Supplier<Workload.Frame> {
     public Workload.Frame get() {
         slot++;
         while (ahead != null && grid.slot(ahead.timeMs()) <= slot) {
-            take(ahead);
+            addSample(ahead);
             ahead = samples.hasNext() ? samples.next() : null;
         }
         for (int app = 0; app < series.size(); app++) {
@@ -88,7 +88,7 @@ final class Resampler implements Supplier<Workload.Frame> {
         return frame;
     }
 
-    private void take(Spool.Sample sample) {
+    private void addSample(SortedSamples.Sample sample) {
         int app = indexes[sample.series()];
         double size = apps.get(app).sizeMhz();
         double sampleMhz = Double.isNaN(sample.mhz()) ? sample.percent() / 100 * size : sample.mhz();

@@ -2,9 +2,9 @@ package io.lowtide.replay.trace;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Row;
 import io.lowtide.event.Limits;
-import io.lowtide.replay.input.Numbers;
-import io.lowtide.replay.input.Row;
 import java.math.BigDecimal;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -24,7 +24,7 @@ final class Samples {
 
     final TraceOptions options;
     final Consumer<String> notes;
-    final Spool spool;
+    final SortedSamples sorted;
     final Map<String, Series> series = new HashMap<>();
     final Map<String, Integer> servers = new LinkedHashMap<>();
     long count;
@@ -43,10 +43,10 @@ final class Samples {
     private double largestBare;
     private @Nullable Row largestBareRow;
 
-    Samples(TraceOptions options, Consumer<String> notes, Spool spool) {
+    Samples(TraceOptions options, Consumer<String> notes, SortedSamples sorted) {
         this.options = options;
         this.notes = notes;
-        this.spool = spool;
+        this.sorted = sorted;
     }
 
     Series series(String name, Row row) {
@@ -111,7 +111,7 @@ final class Samples {
         app.relative |= Double.isNaN(mhz);
         app.peakMhz = mhz > app.peakMhz ? mhz : app.peakMhz;
         span(timeMs, row);
-        spool.add(new Spool.Sample(timeMs, app.number, servers.getOrDefault(server, -1), percent, mhz));
+        sorted.add(new SortedSamples.Sample(timeMs, app.number, servers.getOrDefault(server, -1), percent, mhz));
     }
 
     void span(long timeMs, Row row) {

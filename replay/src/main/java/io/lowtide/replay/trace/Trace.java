@@ -3,11 +3,11 @@ package io.lowtide.replay.trace;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.AppLoad;
-import io.lowtide.leader.state.Words;
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Row;
-import io.lowtide.replay.input.Source;
-import io.lowtide.replay.sim.Figures;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
+import io.lowtide.leader.state.Units;
+import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Workload;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -28,14 +28,14 @@ public final class Trace implements AutoCloseable {
 
     private final Format format;
     private final Samples samples;
-    private final Grid grid;
+    private final TimeGrid grid;
     private final List<Series> series;
 
     Trace(Format format, Samples samples, String place) {
         this.format = format;
         this.samples = samples;
         samples.settleUnit();
-        samples.spool.seal();
+        samples.sorted.seal();
         List<Series> all = samples.series.values().stream()
                 .sorted(Comparator.comparing(app -> app.name))
                 .toList();
@@ -49,7 +49,7 @@ public final class Trace implements AutoCloseable {
         if (samples.lastMs < 0) {
             throw new InputException(place, "it holds no samples");
         }
-        grid = Grid.of(samples);
+        grid = TimeGrid.of(samples);
         series = all.stream()
                 .filter(app -> Resampler.firstSlot(app, grid) < grid.intervals() && Resampler.lastSlot(app, grid) >= 0)
                 .toList();
@@ -61,7 +61,7 @@ public final class Trace implements AutoCloseable {
 
     private void note(long apps, String pattern) {
         if (apps > 0) {
-            samples.notes.accept(pattern.replace("%s", Words.count((int) apps, "application")));
+            samples.notes.accept(pattern.replace("%s", Units.count((int) apps, "application")));
         }
     }
 
@@ -98,11 +98,11 @@ public final class Trace implements AutoCloseable {
                     memoryKnown ? memory : ASSUMED_MEMORY_MIB,
                     given == null ? null : given.getTraits()));
         }
-        note(assumed[0], "Assumed one core of " + Words.mhz(coreMhz) + " for %s (--apps, --core-mhz).");
+        note(assumed[0], "Assumed one core of " + Units.mhz(coreMhz) + " for %s (--apps, --core-mhz).");
         note(
                 assumed[1],
-                "Sized %s at the peak, rounded up to cores of " + Words.mhz(coreMhz) + " (--apps, --core-mhz).");
-        note(assumed[2], "Assumed " + Words.mib(ASSUMED_MEMORY_MIB) + " of memory for %s (--apps).");
+                "Sized %s at the peak, rounded up to cores of " + Units.mhz(coreMhz) + " (--apps, --core-mhz).");
+        note(assumed[2], "Assumed " + Units.mib(ASSUMED_MEMORY_MIB) + " of memory for %s (--apps).");
         note(
                 format == Format.GOOGLE ? series.size() - assumed[3] : 0,
                 "Took the peak memory percent of 4096 MiB for %s (--apps).");
@@ -132,9 +132,9 @@ public final class Trace implements AutoCloseable {
                 .put("apps", series.size())
                 .put("interval_s", grid.intervalSeconds())
                 .put("duration_s", (long) grid.intervals() * grid.intervalSeconds())
-                .put("mean_cpu_percent", Figures.round(frames.percentSum / (double) frames.appIntervals, 4))
-                .put("mean_demand_mhz", Figures.round(demandSum / grid.intervals(), 1))
-                .put("peak_demand_mhz", Figures.round(peak, 1))
+                .put("mean_cpu_percent", Rounding.round(frames.percentSum / (double) frames.appIntervals, 4))
+                .put("mean_demand_mhz", Rounding.round(demandSum / grid.intervals(), 1))
+                .put("peak_demand_mhz", Rounding.round(peak, 1))
                 .put(
                         "memory_mib",
                         Math.round(workload.apps().stream()
@@ -167,7 +167,7 @@ public final class Trace implements AutoCloseable {
 
     @Override
     public void close() {
-        samples.spool.close();
+        samples.sorted.close();
     }
 
     private final class Resampled implements Workload {

@@ -3,10 +3,10 @@ package io.lowtide.replay.trace;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Source;
-import io.lowtide.replay.input.Sources;
-import io.lowtide.replay.input.Times;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Sources;
+import io.lowtide.config.text.Times;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -33,13 +33,13 @@ public final class TraceFiles {
 
     static Trace read(Path path, TraceOptions options, Consumer<String> notes, int runLength) {
         Consumer<String> passedOver = place -> notes.accept("Passed over " + place + ", which is no trace.");
-        Spool spool = new Spool(runLength);
+        SortedSamples sorted = new SortedSamples(runLength);
         try (Sources sources = new Sources(path, passedOver)) {
-            Map<Source, Format> formats = recognise(sources.all(), options.format(), passedOver);
+            Map<Source, Format> formats = recognise(sources.list(), options.format(), passedOver);
             if (formats.isEmpty()) {
                 throw new InputException(path.toString(), "it holds no trace");
             }
-            Samples samples = new Samples(options, notes, spool);
+            Samples samples = new Samples(options, notes, sorted);
             Times times = new Times(options.zone(), options.dateOrder(), List.copyOf(formats.keySet()));
             formats.forEach((source, format) -> {
                 switch (format) {
@@ -55,7 +55,7 @@ public final class TraceFiles {
             });
             return new Trace(formats.values().iterator().next(), samples, path.toString());
         } catch (RuntimeException e) {
-            spool.close();
+            sorted.close();
             throw e;
         }
     }

@@ -1,7 +1,7 @@
 package io.lowtide.replay.trace;
 
-import io.lowtide.replay.input.Numbers;
-import io.lowtide.replay.input.Times;
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Times;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import org.jspecify.annotations.Nullable;

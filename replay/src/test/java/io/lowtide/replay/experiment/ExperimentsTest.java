@@ -19,9 +19,9 @@ import org.junit.jupiter.api.Test;
 class ExperimentsTest {
     private static final Rates RATES = new Rates(0.2, "EUR", 400);
 
-    private static List<Map<String, String>> rows(Findings findings) {
-        List<String> header = findings.results().get(0);
-        return findings.results().stream()
+    private static List<Map<String, String>> rows(ExperimentResults results) {
+        List<String> header = results.results().get(0);
+        return results.results().stream()
                 .skip(1)
                 .map(row -> IntStream.range(0, header.size()).boxed().collect(Collectors.toMap(header::get, row::get)))
                 .toList();
@@ -32,19 +32,22 @@ class ExperimentsTest {
     }
 
     @Test
-    void thePapersGridMeetsItsFigures() {
-        assertThat(rows(PaperExperiment.run(10, Engines.DIRECT, RATES, share -> {})))
-                .hasSize(11)
+    void thePapersGridMeetsItsFiguresUpToHalfLoadAndOnlyAvoidsTheUndesirableRegionsAt70Percent() {
+        List<Map<String, String>> rows = rows(PaperExperiment.run(10, Engines.DIRECT, RATES, share -> {}));
+        assertThat(rows)
+                .filteredOn(row -> of(row, "load_percent") <= 50)
+                .hasSize(8)
                 .allSatisfy(row -> {
-                    boolean crowded = of(row, "load_percent") == 70;
-                    assertThat(of(row, "r1") + of(row, "r5")).isLessThanOrEqualTo(crowded ? 5 : 3);
-                    assertThat(crowded
-                                    || (of(row, "r3") >= 85
-                                            && of(row, "in_cluster_to_local") <= 0.5
-                                            && of(row, "energy_saved_percent") > 0))
-                            .as(row.toString())
-                            .isTrue();
+                    assertThat(of(row, "r1") + of(row, "r5")).isLessThanOrEqualTo(3);
+                    assertThat(of(row, "r3")).isGreaterThanOrEqualTo(85);
+                    assertThat(of(row, "in_cluster_to_local")).isLessThanOrEqualTo(0.5);
+                    assertThat(of(row, "energy_saved_percent")).isPositive();
                 });
+        // These rows miss the paper's share of optimal servers. docs/results.md says why.
+        assertThat(rows)
+                .filteredOn(row -> of(row, "load_percent") == 70)
+                .hasSize(3)
+                .allSatisfy(row -> assertThat(of(row, "r1") + of(row, "r5")).isLessThanOrEqualTo(5));
     }
 
     @Test

@@ -27,21 +27,21 @@ final class FaultRun {
     private static final int MOST_STEPS = 6000;
     private static final ThreadLocal<StateCodec> CODEC = ThreadLocal.withInitial(StateCodec::new);
 
-    private final Dice dice;
+    private final SeededRandom random;
     private final World world;
-    private final Ledger ledger;
+    private final LeaderLog log;
     private final Network<ClusterEvent> events;
     private final Network<Decision> decisions;
-    private final Hands hands;
-    private final Mishaps mishaps;
-    private final Plant plant;
+    private final FakeExecutor executor;
+    private final FaultInjector faults;
+    private final PlantedFault plant;
     private final Map<String, byte[]> store = new HashMap<>();
     private final Leader undisturbed = new Leader("c");
     private Leader leader = new Leader("c");
     private long lastDecisionMs;
 
     /** A fault that is planted on purpose, for the checker to catch. */
-    interface Plant {
+    interface PlantedFault {
         /** Changes what the leader is told. */
         default void toLeader(Object body) {}
 
@@ -54,18 +54,19 @@ final class FaultRun {
         }
     }
 
-    FaultRun(long seed, Plant plant) {
+    FaultRun(long seed, PlantedFault plant) {
         this.plant = plant;
-        dice = new Dice(seed);
-        world = dice.world();
-        ledger = new Ledger(world);
-        events = new Network<>(dice);
-        decisions = new Network<>(dice);
-        hands = new Hands(world, dice, (timeMs, body) -> events.send(new ClusterEvent("c", timeMs, body), world.nowMs));
-        mishaps = new Mishaps(
+        random = new SeededRandom(seed);
+        world = random.world();
+        log = new LeaderLog(world);
+        events = new Network<>(random);
+        decisions = new Network<>(random);
+        executor = new FakeExecutor(
+                world, random, (timeMs, body) -> events.send(new ClusterEvent("c", timeMs, body), world.nowMs));
+        faults = new FaultInjector(
                 world,
-                dice,
-                hands,
+                random,
+                executor,
                 body -> events.send(new ClusterEvent("c", world.nowMs, body), world.nowMs),
                 this::tell);
     }
@@ -75,49 +76,49 @@ final class FaultRun {
         tell(new OperatorCommand(CommandKind.CONFIGURE, null, world.settings));
         world.hosts.values().forEach(host -> tell(host.profile));
         step(0);
-        IntStream.range(0, 10 + dice.nextInt(14)).forEach(unused -> mishaps.arrive());
-        setFaultChance(dice.pick(List.of(0.0, 0.02, 0.06, 0.15)));
+        IntStream.range(0, 10 + random.nextInt(14)).forEach(unused -> faults.arrive());
+        setFaultChance(random.pick(List.of(0.0, 0.02, 0.06, 0.15)));
         for (int step = 1; step <= FAULTY_STEPS; step++) {
-            mishaps.strike();
+            faults.strike();
             step(step);
         }
         setFaultChance(0);
-        world.hosts.values().forEach(mishaps::revive);
+        world.hosts.values().forEach(faults::revive);
         tell(new OperatorCommand(CommandKind.RESUME, null, null));
         lastDecisionMs = world.nowMs;
         for (int step = FAULTY_STEPS + 1; world.nowMs - lastDecisionMs < QUIET_MS; step++) {
             if (step > MOST_STEPS) {
                 throw new AssertionError("SETTLES: "
-                        + ledger.decisions.subList(ledger.decisions.size() - 4, ledger.decisions.size()).stream()
+                        + log.decisions.subList(log.decisions.size() - 4, log.decisions.size()).stream()
                                 .map(Decision::getExplanation)
                                 .toList());
             }
             step(step);
         }
-        Arrays.stream(Invariant.values()).forEach(invariant -> invariant.atEnd(ledger));
-        return ledger.decisions;
+        Arrays.stream(Invariant.values()).forEach(invariant -> invariant.atEnd(log));
+        return log.decisions;
     }
 
     private void setFaultChance(double chance) {
         events.faultChance = chance;
         decisions.faultChance = chance;
-        hands.faultChance = chance;
+        executor.faultChance = chance;
     }
 
     private void step(int step) {
         world.nowMs += STEP_MS;
         tell(new Tick(true));
-        hands.finishDue();
+        executor.finishDue();
         int place = 0;
         for (World.Host host : world.hosts.values()) {
             if (host.power == World.Power.ON && (step == 0 || (step + place) % 3 == 0)) {
-                hands.report(host);
+                executor.report(host);
             }
             place++;
         }
         events.deliver(world.nowMs).forEach(this::handle);
-        decisions.deliver(world.nowMs).forEach(hands::begin);
-        Arrays.stream(Invariant.values()).forEach(invariant -> invariant.afterStep(ledger));
+        decisions.deliver(world.nowMs).forEach(executor::begin);
+        Arrays.stream(Invariant.values()).forEach(invariant -> invariant.afterStep(log));
     }
 
     private void tell(SpecificRecord body) {
@@ -127,8 +128,8 @@ final class FaultRun {
     private void handle(ClusterEvent sent) {
         ClusterEvent event = sent.getBody() instanceof Tick ? sent : Defaults.copy(sent);
         plant.toLeader(event.getBody());
-        ledger.in(sent.getBody());
-        if (dice.chance(0.02)) {
+        log.in(sent.getBody());
+        if (random.chance(0.02)) {
             Map<String, SpecificRecord> entries = new HashMap<>();
             store.forEach((key, bytes) -> entries.put(key, CODEC.get().decode(bytes)));
             leader = Leader.restore("c", entries);
@@ -148,7 +149,7 @@ final class FaultRun {
             store.compute(
                     key, (unused, old) -> value == null ? null : CODEC.get().encode(value));
             if (plant.stores(value)) {
-                ledger.stored.compute(
+                log.stored.compute(
                         key, (unused, old) -> value == null ? null : CODEC.get().decode(store.get(key)));
             }
         });
@@ -161,9 +162,9 @@ final class FaultRun {
         lastDecisionMs = world.nowMs;
         if (decision.getKind() != DecisionKind.REJECT && decision.getKind() != DecisionKind.ESCALATE) {
             Arrays.stream(Invariant.values())
-                    .forEach(invariant -> invariant.before(decision, world.hosts.get(decision.getServerId()), ledger));
+                    .forEach(invariant -> invariant.before(decision, world.hosts.get(decision.getServerId()), log));
             decisions.send(decision, world.nowMs);
         }
-        ledger.out(decision);
+        log.out(decision);
     }
 }

@@ -45,7 +45,7 @@ class FaultsTest {
         int seeds = Integer.getInteger("seeds", USUAL_SEEDS);
         IntStream.range(first, first + seeds).parallel().forEach(seed -> {
             try {
-                new FaultRun(seed, new FaultRun.Plant() {})
+                new FaultRun(seed, new FaultRun.PlantedFault() {})
                         .run()
                         .forEach(decision -> seen.add(decision.getKind() + " " + decision.getReason()));
             } catch (AssertionError | RuntimeException e) {
@@ -83,7 +83,7 @@ class FaultsTest {
     static Stream<Arguments> plants() {
         return Stream.of(
                 Arguments.of("NO_SLEEP_WITH_GUESTS", deciding(DecisionKind.MIGRATE, (move, world) -> {
-                    Decision early = Action.decision(DecisionKind.SLEEP, ReasonCode.EMPTY, "");
+                    Decision early = Action.blankDecision(DecisionKind.SLEEP, ReasonCode.EMPTY, "");
                     early.setServerId(move.getSourceServerId());
                     return List.of(move, early);
                 })),
@@ -119,7 +119,7 @@ class FaultsTest {
 
     @ParameterizedTest(name = "{index} {0}")
     @MethodSource("plants")
-    void theCheckerCatchesAPlantedFault(String invariant, FaultRun.Plant plant) {
+    void theCheckerCatchesAPlantedFault(String invariant, FaultRun.PlantedFault plant) {
         assertThat(IntStream.range(0, 200).anyMatch(seed -> {
                     try {
                         new FaultRun(seed, plant).run();
@@ -131,8 +131,9 @@ class FaultsTest {
                 .isTrue();
     }
 
-    private static FaultRun.Plant deciding(DecisionKind kind, BiFunction<Decision, World, List<Decision>> change) {
-        return new FaultRun.Plant() {
+    private static FaultRun.PlantedFault deciding(
+            DecisionKind kind, BiFunction<Decision, World, List<Decision>> change) {
+        return new FaultRun.PlantedFault() {
             @Override
             public List<Decision> fromLeader(Decision decision, World world) {
                 return decision.getKind() == kind ? change.apply(decision, world) : List.of(decision);
@@ -140,8 +141,8 @@ class FaultsTest {
         };
     }
 
-    private static <T> FaultRun.Plant telling(Class<T> type, Consumer<T> change) {
-        return new FaultRun.Plant() {
+    private static <T> FaultRun.PlantedFault telling(Class<T> type, Consumer<T> change) {
+        return new FaultRun.PlantedFault() {
             @Override
             public void toLeader(Object body) {
                 if (type.isInstance(body)) {
@@ -151,14 +152,14 @@ class FaultsTest {
         };
     }
 
-    private static FaultRun.Plant configuring(Consumer<Settings> change) {
+    private static FaultRun.PlantedFault configuring(Consumer<Settings> change) {
         return telling(
                 OperatorCommand.class,
                 command -> Optional.ofNullable(command.getSettings()).ifPresent(change));
     }
 
-    private static FaultRun.Plant storing(Predicate<SpecificRecord> stores) {
-        return new FaultRun.Plant() {
+    private static FaultRun.PlantedFault storing(Predicate<SpecificRecord> stores) {
+        return new FaultRun.PlantedFault() {
             @Override
             public boolean stores(SpecificRecord value) {
                 return stores.test(value);

@@ -19,24 +19,24 @@ import java.util.stream.Stream;
 enum Invariant {
     NO_APPLICATION_LOST_OR_DOUBLED {
         @Override
-        void afterStep(Ledger ledger) {
-            List<String> ids = ledger.stored(ServerState.class)
+        void afterStep(LeaderLog log) {
+            List<String> ids = log.stored(ServerState.class)
                     .flatMap(server -> server.getApps().stream())
                     .map(AppState::getAppId)
                     .toList();
             hold(ids.size() == Set.copyOf(ids).size(), ids);
-            ledger.world
+            log.world
                     .guests
                     .values()
                     .forEach(guest -> hold(guest.host == null || guest.host.power == World.Power.ON, guest.id));
         }
 
         @Override
-        void atEnd(Ledger ledger) {
-            ledger.stored(ServerState.class).forEach(server -> {
-                World.Host host = ledger.world.hosts.get(server.getProfile().getServerId());
+        void atEnd(LeaderLog log) {
+            log.stored(ServerState.class).forEach(server -> {
+                World.Host host = log.world.hosts.get(server.getProfile().getServerId());
                 Set<String> truth =
-                        ledger.world.on(host).stream().map(guest -> guest.id).collect(Collectors.toSet());
+                        log.world.on(host).stream().map(guest -> guest.id).collect(Collectors.toSet());
                 hold(
                         truth.equals(server.getApps().stream()
                                 .map(AppState::getAppId)
@@ -47,49 +47,47 @@ enum Invariant {
     },
     NO_SLEEP_WITH_GUESTS {
         @Override
-        void before(Decision decision, World.Host host, Ledger ledger) {
+        void before(Decision decision, World.Host host, LeaderLog log) {
             hold(
                     decision.getKind() != DecisionKind.SLEEP
-                            || unknowable(host, ledger)
-                            || ledger.boundFor(host).isEmpty(),
+                            || unknowable(host, log)
+                            || log.boundFor(host).isEmpty(),
                     decision);
         }
     },
     NO_MOVE_TO_SLEEPING_OR_SILENT {
         @Override
-        void before(Decision decision, World.Host host, Ledger ledger) {
+        void before(Decision decision, World.Host host, LeaderLog log) {
             if (arrives(decision)) {
                 hold(host.power == World.Power.ON || host.power == World.Power.DEAD, decision);
-                hold(
-                        ledger.world.nowMs - ledger.heardMs.getOrDefault(host.id(), 0L) < ledger.world.silenceMs(),
-                        decision);
-                hold(ledger.outstanding(host.id(), DecisionKind.SLEEP).findAny().isEmpty(), decision);
+                hold(log.world.nowMs - log.heardMs.getOrDefault(host.id(), 0L) < log.world.silenceMs(), decision);
+                hold(log.outstanding(host.id(), DecisionKind.SLEEP).findAny().isEmpty(), decision);
             }
         }
     },
     MEMORY {
         @Override
-        void before(Decision decision, World.Host host, Ledger ledger) {
-            double used = others(decision, host, ledger)
+        void before(Decision decision, World.Host host, LeaderLog log) {
+            double used = others(decision, host, log)
                     .mapToDouble(guest -> guest.memoryMib)
                     .sum();
             hold(
                     !arrives(decision)
-                            || unknowable(host, ledger)
-                            || used + decision.getMemoryMib() <= ledger.world.memoryLimitMib(host),
+                            || unknowable(host, log)
+                            || used + decision.getMemoryMib() <= log.world.memoryLimitMib(host),
                     decision);
         }
     },
     PLACEMENT_RULES {
         @Override
-        void before(Decision decision, World.Host host, Ledger ledger) {
-            World.Guest guest = arrives(decision) ? ledger.world.guests.get(decision.getAppId()) : null;
+        void before(Decision decision, World.Host host, LeaderLog log) {
+            World.Guest guest = arrives(decision) ? log.world.guests.get(decision.getAppId()) : null;
             if (guest != null) {
                 hold(decision.getKind() == DecisionKind.ADMIT || !guest.rules.getPinned(), decision);
                 hold(host.profile.getLabels().containsAll(guest.rules.getRequiredLabels()), decision);
                 hold(
-                        unknowable(host, ledger)
-                                || others(decision, host, ledger)
+                        unknowable(host, log)
+                                || others(decision, host, log)
                                         .allMatch(other -> Collections.disjoint(
                                                 other.rules.getAntiAffinityGroups(),
                                                 guest.rules.getAntiAffinityGroups())),
@@ -99,15 +97,15 @@ enum Invariant {
 
         /** A group is apart while its members move, and stays so only with an escalation that names it. */
         @Override
-        void atEnd(Ledger ledger) {
-            ledger.world.guests.values().stream()
+        void atEnd(LeaderLog log) {
+            log.world.guests.values().stream()
                     .filter(guest -> guest.host != null && guest.rules.getAffinityGroup() != null)
                     .collect(Collectors.groupingBy(
                             guest -> guest.rules.getAffinityGroup(),
                             Collectors.mapping(guest -> guest.host.id(), Collectors.toSet())))
                     .forEach((group, hosts) -> hold(
                             hosts.size() == 1
-                                    || ledger.decisions.stream()
+                                    || log.decisions.stream()
                                             .anyMatch(decision -> decision.getKind() == DecisionKind.ESCALATE
                                                     && decision.getExplanation()
                                                             .contains("group " + group + " is split")),
@@ -116,13 +114,13 @@ enum Invariant {
     },
     MIGRATION_LIMITS {
         @Override
-        void afterStep(Ledger ledger) {
-            List<Decision> moves = ledger.world.jobs.stream()
+        void afterStep(LeaderLog log) {
+            List<Decision> moves = log.world.jobs.stream()
                     .map(World.Job::decision)
                     .filter(job -> job.getKind() == DecisionKind.MIGRATE)
                     .toList();
-            hold(moves.size() <= ledger.world.settings.getMaxMigrationsPerCluster(), moves);
-            ledger.world
+            hold(moves.size() <= log.world.settings.getMaxMigrationsPerCluster(), moves);
+            log.world
                     .hosts
                     .keySet()
                     .forEach(id -> hold(
@@ -130,25 +128,25 @@ enum Invariant {
                                             .filter(move -> id.equals(move.getServerId())
                                                     || id.equals(move.getSourceServerId()))
                                             .count()
-                                    <= ledger.world.settings.getMaxMigrationsPerServer(),
+                                    <= log.world.settings.getMaxMigrationsPerServer(),
                             moves));
         }
     },
     NO_BOUNCING {
         @Override
-        void before(Decision decision, World.Host host, Ledger ledger) {
-            Settings settings = ledger.world.settings;
+        void before(Decision decision, World.Host host, LeaderLog log) {
+            Settings settings = log.world.settings;
             World.Guest guest =
-                    decision.getKind() == DecisionKind.MIGRATE ? ledger.world.guests.get(decision.getAppId()) : null;
+                    decision.getKind() == DecisionKind.MIGRATE ? log.world.guests.get(decision.getAppId()) : null;
             hold(
                     guest == null
                             || !guest.host.id().equals(decision.getSourceServerId())
-                            || unknowable(guest.host, ledger)
-                            || ledger.world.nowMs - guest.movedMs >= 1000L * settings.getRestSeconds(),
+                            || unknowable(guest.host, log)
+                            || log.world.nowMs - guest.movedMs >= 1000L * settings.getRestSeconds(),
                     decision);
             Map.Entry<DecisionKind, Long> last =
-                    ledger.switched.getOrDefault(host.id(), Map.entry(DecisionKind.UNKNOWN, 0L));
-            long sinceMs = ledger.world.nowMs - last.getValue();
+                    log.switched.getOrDefault(host.id(), Map.entry(DecisionKind.UNKNOWN, 0L));
+            long sinceMs = log.world.nowMs - last.getValue();
             hold(
                     decision.getKind() != DecisionKind.SLEEP
                             || last.getKey() != DecisionKind.WAKE
@@ -163,19 +161,19 @@ enum Invariant {
     },
     CAPACITY_STAYS_AWAKE {
         @Override
-        void before(Decision decision, World.Host host, Ledger ledger) {
+        void before(Decision decision, World.Host host, LeaderLog log) {
             if (decision.getKind() == DecisionKind.SLEEP) {
-                World world = ledger.world;
+                World world = log.world;
                 // One that has just died may still count.
                 List<World.Host> left = world.hosts.values().stream()
                         .filter(other -> other != host
                                 && (other.power == World.Power.ON || other.power == World.Power.DEAD)
-                                && ledger.outstanding(other.id(), DecisionKind.SLEEP)
+                                && log.outstanding(other.id(), DecisionKind.SLEEP)
                                         .findAny()
                                         .isEmpty())
                         .toList();
                 hold(!host.profile.getNeverSleep() && left.size() >= world.settings.getMinAwakeServers(), decision);
-                double reportedMib = ledger.stored(ServerState.class)
+                double reportedMib = log.stored(ServerState.class)
                         .flatMap(server -> server.getApps().stream())
                         .mapToDouble(AppState::getMemoryMib)
                         .sum();
@@ -193,15 +191,15 @@ enum Invariant {
     },
     OPERATOR_IS_OBEYED {
         @Override
-        void before(Decision decision, World.Host host, Ledger ledger) {
-            hold(!ledger.paused || decision.getKind() == DecisionKind.ADMIT, decision);
-            hold(!ledger.drained.contains(host.id()) || decision.getKind() == DecisionKind.SET_FREQUENCY, decision);
+        void before(Decision decision, World.Host host, LeaderLog log) {
+            hold(!log.paused || decision.getKind() == DecisionKind.ADMIT, decision);
+            hold(!log.drained.contains(host.id()) || decision.getKind() == DecisionKind.SET_FREQUENCY, decision);
             long minute = decision.getTimeMs() / 60_000 % 1440;
             boolean consolidates =
                     decision.getReason() == ReasonCode.CONSOLIDATION || decision.getKind() == DecisionKind.SLEEP;
             hold(
                     !consolidates
-                            || ledger.world.settings.getConsolidationHours().isEmpty()
+                            || log.world.settings.getConsolidationHours().isEmpty()
                             || minute < 490
                             || minute >= 500,
                     decision);
@@ -209,35 +207,34 @@ enum Invariant {
     },
     ONE_ANSWER_EACH {
         @Override
-        void afterStep(Ledger ledger) {
-            hold(ledger.answers.values().stream().allMatch(count -> count <= 1), ledger.answers);
+        void afterStep(LeaderLog log) {
+            hold(log.answers.values().stream().allMatch(count -> count <= 1), log.answers);
         }
 
         @Override
-        void atEnd(Ledger ledger) {
-            hold(ledger.answers.values().stream().allMatch(count -> count == 1), ledger.answers);
+        void atEnd(LeaderLog log) {
+            hold(log.answers.values().stream().allMatch(count -> count == 1), log.answers);
         }
     },
     NO_LEAKED_RESERVATION {
         @Override
-        void afterStep(Ledger ledger) {
-            ledger.stored(ActionState.class)
-                    .forEach(action -> hold(action.getDeadlineMs() >= ledger.world.nowMs, action));
+        void afterStep(LeaderLog log) {
+            log.stored(ActionState.class).forEach(action -> hold(action.getDeadlineMs() >= log.world.nowMs, action));
         }
 
         @Override
-        void atEnd(Ledger ledger) {
-            hold(ledger.stored(ActionState.class).findAny().isEmpty(), "an action is left");
+        void atEnd(LeaderLog log) {
+            hold(log.stored(ActionState.class).findAny().isEmpty(), "an action is left");
         }
     };
 
     /** Judges a decision that names a server to act on, before it is entered in the ledger. */
-    void before(Decision decision, World.Host host, Ledger ledger) {}
+    void before(Decision decision, World.Host host, LeaderLog log) {}
 
-    void afterStep(Ledger ledger) {}
+    void afterStep(LeaderLog log) {}
 
     /** Once the faults have stopped and the cluster has settled. */
-    void atEnd(Ledger ledger) {}
+    void atEnd(LeaderLog log) {}
 
     void hold(boolean condition, Object evidence) {
         if (!condition) {
@@ -249,11 +246,11 @@ enum Invariant {
         return decision.getKind() == DecisionKind.MIGRATE || decision.getKind() == DecisionKind.ADMIT;
     }
 
-    private static boolean unknowable(World.Host host, Ledger ledger) {
-        return ledger.world.nowMs < host.unknownUntilMs;
+    private static boolean unknowable(World.Host host, LeaderLog log) {
+        return log.world.nowMs < host.unknownUntilMs;
     }
 
-    private static Stream<World.Guest> others(Decision decision, World.Host host, Ledger ledger) {
-        return ledger.boundFor(host).stream().filter(guest -> !guest.id.equals(decision.getAppId()));
+    private static Stream<World.Guest> others(Decision decision, World.Host host, LeaderLog log) {
+        return log.boundFor(host).stream().filter(guest -> !guest.id.equals(decision.getAppId()));
     }
 }

@@ -9,19 +9,19 @@ final class Network<T> {
     /** Under the time after which a server is silent, as the guarantees require. */
     static final long MOST_DELAY_MS = 60_000;
 
-    private final Dice dice;
+    private final SeededRandom random;
     private final List<Map.Entry<Long, T>> flying = new ArrayList<>();
     double faultChance;
 
-    Network(Dice dice) {
-        this.dice = dice;
+    Network(SeededRandom random) {
+        this.random = random;
     }
 
     void send(T message, long nowMs) {
-        int copies = dice.chance(faultChance) ? 0 : dice.chance(faultChance) ? 2 : 1;
+        int copies = random.chance(faultChance) ? 0 : random.chance(faultChance) ? 2 : 1;
         for (int copy = 0; copy < copies; copy++) {
             flying.add(Map.entry(
-                    nowMs + (copy > 0 || dice.chance(2 * faultChance) ? dice.nextInt((int) MOST_DELAY_MS) : 0),
+                    nowMs + (copy > 0 || random.chance(2 * faultChance) ? random.nextInt((int) MOST_DELAY_MS) : 0),
                     message));
         }
     }

@@ -9,12 +9,12 @@ import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
+import io.lowtide.config.Profiles;
 import io.lowtide.event.Defaults;
 import io.lowtide.replay.synthetic.SyntheticDays;
 import io.lowtide.replay.trace.Trace;
 import io.lowtide.replay.trace.TraceFiles;
 import io.lowtide.replay.trace.TraceOptions;
-import io.lowtide.sam.Machines;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -40,11 +40,11 @@ class PoliciesTest {
         for (double dial : new double[] {0.3, 3}) {
             Settings settings = Defaults.settings();
             settings.setOverloadPercent(dial);
-            Account account = Simulation.run(
-                    new Scenario(days.servers(), days, settings, true), new DirectEngine(), Observer.NONE);
-            assertThat(account.overloadPercent()).isBetween(dial / 3, dial);
-            assertThat(account.energyKwh()).isLessThan(kwh);
-            kwh = account.energyKwh();
+            EnergyTotals totals = Simulation.run(
+                    new Scenario(days.servers(), days, settings, true), new DirectEngine(), ReplayListener.NONE);
+            assertThat(totals.overloadPercent()).isBetween(dial / 3, dial);
+            assertThat(totals.energyKwh()).isLessThan(kwh);
+            kwh = totals.energyKwh();
         }
     }
 
@@ -63,8 +63,10 @@ class PoliciesTest {
         Map<String, Set<String>> held = new HashMap<>();
         Map<String, Long> changedMs = new HashMap<>();
         DoubleSummaryStatistics used = new DoubleSummaryStatistics();
-        Account account = Simulation.run(
-                new Scenario(servers, days, Defaults.settings()).with(policy), new DirectEngine(), new Observer() {
+        EnergyTotals totals = Simulation.run(
+                new Scenario(servers, days, Defaults.settings()).with(policy),
+                new DirectEngine(),
+                new ReplayListener() {
                     @Override
                     public void event(long timeMs, String event, String server, String app) {
                         Set<String> apps = held.computeIfAbsent(server, unused -> new HashSet<>());
@@ -94,21 +96,21 @@ class PoliciesTest {
                     }
                 });
         assertThat(used.getMax()).isEqualTo(39_936);
-        assertThat(account.migrations()).isPositive();
-        assertThat(account.appsNeverStarted()).isZero();
+        assertThat(totals.migrations()).isPositive();
+        assertThat(totals.appsNeverStarted()).isZero();
     }
 
     @Test
     void noneNeverMovesOrSleeps() {
         SyntheticDays days = new SyntheticDays(50, 100, 1, true);
-        Account account = Simulation.run(
+        EnergyTotals totals = Simulation.run(
                 new Scenario(days.servers(), days, Defaults.settings(), true).with(PolicyName.NONE),
                 new DirectEngine(),
-                Observer.NONE);
+                ReplayListener.NONE);
         assertThat(List.of(
-                        account.decisions(DecisionKind.ADMIT),
-                        account.migrations(),
-                        account.decisions(DecisionKind.SLEEP)))
+                        totals.decisions(DecisionKind.ADMIT),
+                        totals.migrations(),
+                        totals.decisions(DecisionKind.SLEEP)))
                 .containsExactly(50, 0, 0);
     }
 
@@ -123,19 +125,19 @@ class PoliciesTest {
                 note -> {})) {
             Workload workload = trace.workload(
                     List.of(new AppLoad("web", null, 400.0, 10.0, new AppTraits(0.0, 60.0, 5.0, null, null))));
-            Account account = Simulation.run(
+            EnergyTotals totals = Simulation.run(
                     new Scenario(
-                                    List.of(Machines.generic("a", 1000, null), Machines.generic("b", 1000, null)),
+                                    List.of(Profiles.generic("a", 1000, null), Profiles.generic("b", 1000, null)),
                                     workload,
                                     Defaults.settings())
                             .with(PolicyName.PAPER),
                     new DirectEngine(),
-                    Observer.NONE);
+                    ReplayListener.NONE);
             assertThat(Stream.of(DecisionKind.SCALE_OUT, DecisionKind.SCALE_IN, DecisionKind.SLEEP)
-                            .map(account::decisions))
+                            .map(totals::decisions))
                     .containsExactly(1, 1, 1);
             // 200 MHz are missing for one interval, and for the 5 s in which the replica starts.
-            assertThat(account.unservedPercent())
+            assertThat(totals.unservedPercent())
                     .isCloseTo(100.0 * 200 * 305 / (300 * (8 * 1200 + 16 * 300)), within(1e-9));
         }
     }

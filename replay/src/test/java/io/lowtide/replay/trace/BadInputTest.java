@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.lowtide.replay.input.InputException;
-import io.lowtide.replay.input.Inventory;
-import io.lowtide.replay.input.Numbers;
-import io.lowtide.replay.input.SettingsFile;
+import io.lowtide.config.InventoryReader;
+import io.lowtide.config.SettingsFile;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Numbers;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -114,7 +114,7 @@ class BadInputTest {
             })
     void soIsABadInventory(String csv, String message) throws IOException {
         Path file = Files.writeString(folder.resolve("s.csv"), csv.replace("\\n", "\n"));
-        assertThatThrownBy(() -> new Inventory(Numbers.EITHER, note -> {}).servers(file, true))
+        assertThatThrownBy(() -> new InventoryReader(Numbers.EITHER, note -> {}).servers(file, true))
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(message);
     }
@@ -154,7 +154,7 @@ class BadInputTest {
                 "31/31/31",
                 "\t",
                 ".");
-        Inventory inventory = new Inventory(Numbers.EITHER, note -> {});
+        InventoryReader inventory = new InventoryReader(Numbers.EITHER, note -> {});
         List<Consumer<Path>> readers = List.of(
                 file -> TraceFormsTest.inspect(file, TraceOptions.DEFAULT),
                 file -> inventory.servers(file, true),

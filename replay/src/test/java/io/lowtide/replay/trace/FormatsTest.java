@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.event.Defaults;
 import io.lowtide.replay.sim.DirectEngine;
-import io.lowtide.replay.sim.Observer;
+import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
 import io.lowtide.replay.sim.Workload;
@@ -88,9 +88,12 @@ class FormatsTest {
                     .isEqualTo(expected);
             assertThat(Simulation.run(
                                     new Scenario(
-                                            Fleet.fitting(workload, note -> {}), workload, Defaults.settings(), true),
+                                            AssumedServers.fitting(workload, note -> {}),
+                                            workload,
+                                            Defaults.settings(),
+                                            true),
                                     new DirectEngine(),
-                                    Observer.NONE)
+                                    ReplayListener.NONE)
                             .appsNeverStarted())
                     .isZero();
         }

@@ -10,10 +10,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
-import io.lowtide.replay.input.Inventory;
-import io.lowtide.replay.input.Numbers;
-import io.lowtide.replay.input.SettingsFile;
-import io.lowtide.replay.input.Times;
+import io.lowtide.config.InventoryReader;
+import io.lowtide.config.SettingsFile;
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Times;
 import io.lowtide.replay.sim.Workload;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -182,7 +182,7 @@ class TraceFormsTest {
 
     @Test
     void inventoriesAndSettingsAreReadAsLeniently() throws IOException {
-        Inventory inventory = new Inventory(Numbers.EITHER, note -> {});
+        InventoryReader inventory = new InventoryReader(Numbers.EITHER, note -> {});
         List<ServerProfile> clean = inventory.servers(
                 Files.writeString(
                         folder.resolve("a.csv"),

@@ -8,14 +8,14 @@ import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
-import io.lowtide.leader.placement.Bundle;
+import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
-import io.lowtide.leader.state.Words;
+import io.lowtide.leader.state.Units;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Demand;
 import java.util.List;
@@ -62,8 +62,8 @@ public final class Admission {
         double demand = app.load().nowMhz();
         double capacity = 0;
         for (Server server : cluster.servers()) {
-            demand += server.staying().nowMhz();
-            capacity += server.state().getDrained() ? 0 : server.fullCapacityMhz();
+            demand += server.load().planned().nowMhz();
+            capacity += server.drained() ? 0 : server.spec().fullCapacityMhz();
         }
         double limit = cluster.settings().getAdmissionLimitShare();
         if (demand > capacity * (limit + Boundaries.TOLERANCE)) {
@@ -71,15 +71,15 @@ public final class Admission {
                     requestId,
                     app,
                     ReasonCode.CLUSTER_FULL,
-                    "demand would be " + Words.mhz(demand) + ", over " + Words.percent(limit) + " of the cluster's "
-                            + Words.mhz(capacity) + " (admissionLimitShare)");
+                    "demand would be " + Units.mhz(demand) + ", over " + Units.percent(limit) + " of the cluster's "
+                            + Units.mhz(capacity) + " (admissionLimitShare)");
         }
         return place(requestId, app, null);
     }
 
     /** Looks for another target for an admission that was cancelled before it was issued. */
     void retry(Action cancelled) {
-        if (cluster.nowMs() >= cancelled.state().getDeadlineMs()) {
+        if (cluster.nowMs() >= cancelled.deadlineMs()) {
             withdraw(cancelled, ReasonCode.NO_TARGET, "no server with room for it woke in time");
         } else {
             place(requireNonNull(cancelled.decision().getRequestId()), requireNonNull(cancelled.newApp()), cancelled);
@@ -93,36 +93,34 @@ public final class Admission {
 
     private Optional<Action> place(String requestId, App app, @Nullable Action earlier) {
         Placement placement = Placement.find(
-                cluster, Bundle.of(List.of(app)), Policy.of(cluster).placing());
+                cluster, MoveGroup.of(List.of(app)), Policy.of(cluster).placementTiers());
         if (placement instanceof Placement.NoRoom noRoom) {
             return reject(
                     requestId,
                     app,
                     ReasonCode.NO_TARGET,
-                    noRoom.reason() + (cluster.state().getPaused() ? ", and a paused cluster wakes none" : ""));
+                    noRoom.reason() + (cluster.paused() ? ", and a paused cluster wakes none" : ""));
         }
         Placement.Found found = (Placement.Found) placement;
         Server target = found.target();
-        Action action = Action.of(DecisionKind.ADMIT, ReasonCode.ADMISSION, target, null, app);
-        action.decision().setRequestId(requestId);
-        action.decision().setCpuLimitMhz(found.limitMhz());
+        Action action = Action.admit(requestId, app, target, found.limitMhz());
         cluster.pending().reserve(action);
-        action.decision()
-                .setExplanation("Start " + app.id() + " on " + target.id() + ": with "
-                        + Words.mhz(app.load().nowMhz()) + " set aside for it, " + Dispatch.loadAfter(target) + ".");
-        // Long enough to try again after a wake that never ends.
-        action.state()
-                .setDeadlineMs(
+        cluster.pending()
+                .enqueue(
+                        action,
+                        "Start " + app.id() + " on " + target.id() + ": with "
+                                + Units.mhz(app.load().nowMhz()) + " set aside for it, " + Dispatcher.loadAfter(target)
+                                + ".",
+                        // Long enough to try other servers if a wake never ends.
                         earlier == null
-                                ? cluster.nowMs() + 3 * Dispatch.patienceMs(cluster, target)
-                                : earlier.state().getDeadlineMs());
-        cluster.pending().keep(action);
+                                ? cluster.nowMs() + 3 * Dispatcher.longestWaitMs(cluster, target)
+                                : earlier.deadlineMs());
         return Optional.of(action);
     }
 
     private Optional<Action> reject(String requestId, App app, ReasonCode reason, String cause) {
         Decision decision =
-                Action.decision(DecisionKind.REJECT, reason, "Do not start " + app.id() + ": " + cause + ".");
+                Action.blankDecision(DecisionKind.REJECT, reason, "Do not start " + app.id() + ": " + cause + ".");
         decision.setAppId(app.id());
         decision.setRequestId(requestId);
         outbox.send(decision);

@@ -6,16 +6,11 @@ import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 
 /** Numbers decisions, and collects them until the event is handled. */
 public final class Outbox {
-    /** A trouble that comes back after this long is escalated again. */
-    private static final long QUIET_MS = Duration.ofHours(1).toMillis();
 
     private final Cluster cluster;
     private final List<Decision> decisions = new ArrayList<>();
@@ -25,8 +20,7 @@ public final class Outbox {
     }
 
     void send(Decision decision) {
-        long sequence = cluster.state().getSequence() + 1;
-        cluster.edit().setSequence(sequence);
+        long sequence = cluster.nextSequence();
         decision.setId(cluster.id() + "-" + sequence);
         decision.setClusterId(cluster.id());
         decision.setSequence(sequence);
@@ -35,19 +29,15 @@ public final class Outbox {
         decisions.add(decision);
     }
 
-    /** Asks for help from outside the cluster, once for as long as the trouble lasts. */
+    /** Asks for help from outside the cluster, once for as long as the problem lasts. */
     public void escalate(Server server, ReasonCode reason, String explanation) {
         escalate(server, reason, reason.name(), explanation);
     }
 
-    /** The subject tells one trouble of a server from another. */
+    /** The subject tells one problem of a server from another. */
     public void escalate(Server server, ReasonCode reason, String subject, String explanation) {
-        Map<String, Long> seen = new TreeMap<>(server.state().getEscalations());
-        seen.values().removeIf(lastMs -> cluster.nowMs() - lastMs > Math.max(QUIET_MS, 2 * cluster.silenceMs()));
-        boolean news = seen.put(subject, cluster.nowMs()) == null;
-        server.edit().setEscalations(seen);
-        if (news) {
-            Decision decision = Action.decision(DecisionKind.ESCALATE, reason, explanation);
+        if (server.escalations().record(subject)) {
+            Decision decision = Action.blankDecision(DecisionKind.ESCALATE, reason, explanation);
             decision.setServerId(server.id());
             send(decision);
         }

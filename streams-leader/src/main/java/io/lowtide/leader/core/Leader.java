@@ -16,11 +16,12 @@ import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.avro.Tick;
 import io.lowtide.event.EventCheck;
 import io.lowtide.event.InvalidEventException;
+import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Admission;
-import io.lowtide.leader.action.Dispatch;
-import io.lowtide.leader.action.Endings;
+import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.plan.Planner;
+import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Storage;
@@ -40,71 +41,71 @@ public final class Leader {
     private final Cluster cluster;
     private final Outbox outbox;
     private final Admission admission;
-    private final Endings endings;
-    private final Dispatch dispatch;
-    private final Reports reports;
-    private final Pleas pleas;
-    private final Ticks ticks;
-    private final Commands commands;
+    private final ActionLifecycle lifecycle;
+    private final Dispatcher dispatcher;
+    private final ReportHandler reports;
+    private final LoadAlerts alerts;
+    private final TickHandler ticks;
+    private final CommandHandler commands;
 
     /** What one event gave. A tick has a status, and one that planned also has server pages and class changes. */
     public record Result(List<Decision> decisions, @Nullable ClusterStatus status, boolean planned) {}
 
     public Leader(String clusterId) {
-        this(new Cluster(clusterId));
+        this(new Cluster(clusterId, Policy::unmeasuredDemand));
     }
 
     private Leader(Cluster cluster) {
         this.cluster = cluster;
         outbox = new Outbox(cluster);
         admission = new Admission(cluster, outbox);
-        endings = new Endings(cluster, outbox, admission);
-        dispatch = new Dispatch(cluster, outbox, endings);
-        Planner planner = new Planner(cluster, outbox, dispatch, endings);
-        reports = new Reports(cluster, endings);
-        pleas = new Pleas(cluster, planner);
-        ticks = new Ticks(cluster, planner, endings);
-        commands = new Commands(cluster, endings);
+        lifecycle = new ActionLifecycle(cluster, outbox, admission);
+        dispatcher = new Dispatcher(cluster, outbox, lifecycle);
+        Planner planner = new Planner(cluster, outbox, dispatcher, lifecycle);
+        reports = new ReportHandler(cluster, lifecycle);
+        alerts = new LoadAlerts(cluster, planner);
+        ticks = new TickHandler(cluster, planner, lifecycle);
+        commands = new CommandHandler(cluster, lifecycle);
     }
 
     public static Leader restore(String clusterId, Map<String, SpecificRecord> entries) {
-        return new Leader(Storage.restore(clusterId, entries));
+        return new Leader(Storage.restore(clusterId, Policy::unmeasuredDemand, entries));
     }
 
     /** Throws {@link InvalidEventException}, with nothing changed, for an event that cannot be used. */
     public Result handle(ClusterEvent event) {
         Object body = event.getBody();
-        boolean usual = body instanceof LoadReport report && reports.isUsual(report);
-        EventCheck.check(event, usual);
+        boolean onlySamples = body instanceof LoadReport report && reports.hasOnlySamples(report);
+        EventCheck.check(event, onlySamples);
         boolean planned = false;
         boolean mayFreeActions = true;
         if (body instanceof LoadReport report) {
             int pending = cluster.pending().size();
-            reports.take(known(report.getServerId()), report, usual, event.getTimeMs());
+            reports.handleReport(known(report.getServerId()), report, onlySamples, event.getTimeMs());
             mayFreeActions = cluster.pending().size() < pending;
         } else if (body instanceof LoadWarning warning) {
-            mayFreeActions = pleas.warn(known(warning.getServerId()), warning, event.getTimeMs());
+            mayFreeActions = alerts.handleWarning(known(warning.getServerId()), warning, event.getTimeMs());
         } else if (body instanceof ImperativeRequest request) {
-            mayFreeActions = pleas.demand(known(request.getServerId()), request, event.getTimeMs());
+            mayFreeActions = alerts.handleRequest(known(request.getServerId()), request, event.getTimeMs());
         } else if (body instanceof AdmissionRequest request) {
-            admission.request(request).ifPresent(dispatch::offer);
+            admission.request(request).ifPresent(dispatcher::issueIfReady);
             mayFreeActions = false;
         } else if (body instanceof ActionOutcome outcome) {
-            endings.outcome(outcome);
+            lifecycle.applyOutcome(outcome);
         } else if (body instanceof ApplicationStopped stopped) {
-            reports.stopped(stopped.getAppId());
+            reports.handleStop(stopped.getAppId());
         } else if (body instanceof ServerProfile profile) {
-            reports.introduce(profile);
+            reports.handleProfile(profile);
             mayFreeActions = false;
         } else if (body instanceof OperatorCommand command) {
-            commands.obey(command, this::known);
+            commands.handle(command, this::known);
         } else {
-            planned = ticks.take((Tick) body, event.getTimeMs());
+            planned = ticks.handle((Tick) body, event.getTimeMs());
         }
         if (mayFreeActions) {
-            dispatch.all();
+            dispatcher.issueAllReady();
         }
-        return new Result(outbox.drain(), body instanceof Tick ? Overview.status(cluster) : null, planned);
+        return new Result(outbox.drain(), body instanceof Tick ? StatusBuilder.status(cluster) : null, planned);
     }
 
     private Server known(@Nullable String serverId) {
@@ -117,12 +118,12 @@ public final class Leader {
 
     /** The running and sleeping lists. To be called right after a tick that planned. */
     public List<ServerStatusPage> serverPages() {
-        return Overview.serverPages(cluster);
+        return StatusBuilder.serverPages(cluster);
     }
 
     /** The classes that changed before the latest plan. To be called right after a tick that planned. */
     public List<ClassChanges> classChanges() {
-        return Overview.classChanges(cluster);
+        return StatusBuilder.classChanges(cluster);
     }
 
     /** Hands over each entry that changed since the last call, or null for one that is gone. */

@@ -15,20 +15,20 @@ import java.util.Optional;
 public final class Constraints {
     private Constraints() {}
 
-    /** The rule that keeps a bundle off a server, if one does. A bundle that is already on its way there counts once. */
-    public static Optional<String> blocker(Cluster cluster, Bundle bundle, Server target) {
-        Load held = target.held();
-        Load extra = bundle.apps().get(0).destination() == target ? Load.NONE : bundle.load();
-        if (held.memoryMib() + extra.memoryMib() > target.memoryLimitMib() + Boundaries.TOLERANCE) {
+    /** The rule that keeps a group off a server, if one does. A group that is already on its way there counts once. */
+    public static Optional<String> violatedRule(Cluster cluster, MoveGroup group, Server target) {
+        Load held = target.load().reserved();
+        Load extra = group.apps().get(0).destination() == target ? Load.NONE : group.load();
+        if (held.memoryMib() + extra.memoryMib() > target.spec().memoryLimitMib() + Boundaries.TOLERANCE) {
             return Optional.of("memory");
         }
         if (held.apps() + extra.apps() > Limits.APPS_PER_SERVER) {
             return Optional.of("the limit on applications a server");
         }
-        for (App app : bundle.apps()) {
-            Optional<String> blocker = misplacement(cluster, app, target)
-                    .or(() -> separation(cluster, app, bundle, target))
-                    .or(() -> clash(app, bundle.apps()));
+        for (App app : group.apps()) {
+            Optional<String> blocker = brokenPlacementRule(cluster, app, target)
+                    .or(() -> affinityConflict(cluster, app, group, target))
+                    .or(() -> antiAffinityConflict(app, group.apps()));
             if (blocker.isPresent()) {
                 return blocker;
             }
@@ -37,9 +37,9 @@ public final class Constraints {
     }
 
     /** The label or anti-affinity rule that an application would break on a server. */
-    public static Optional<String> misplacement(Cluster cluster, App app, Server server) {
+    public static Optional<String> brokenPlacementRule(Cluster cluster, App app, Server server) {
         for (String label : app.rules().requiredLabels()) {
-            if (!server.hasLabel(label)) {
+            if (!server.spec().hasLabel(label)) {
                 return Optional.of("required label " + label);
             }
         }
@@ -48,8 +48,8 @@ public final class Constraints {
                 && !app.isReplica()) {
             return Optional.empty();
         }
-        return clash(app, server.apps())
-                .or(() -> clash(
+        return antiAffinityConflict(app, server.apps())
+                .or(() -> antiAffinityConflict(
                         app,
                         server.incoming().stream()
                                 .map(action -> requireNonNull(action.arriving()))
@@ -57,7 +57,7 @@ public final class Constraints {
     }
 
     /** The rule by which an application may not share a server with some others. */
-    public static Optional<String> clash(App app, List<App> others) {
+    public static Optional<String> antiAffinityConflict(App app, List<App> others) {
         for (App other : others) {
             if (other == app) {
                 continue;
@@ -65,9 +65,9 @@ public final class Constraints {
             if (other.familyId().equals(app.familyId())) {
                 return Optional.of("keeping the replicas of " + app.familyId() + " apart");
             }
-            for (String group : app.rules().antiAffinityGroups()) {
-                if (other.rules().antiAffinityGroups().contains(group)) {
-                    return Optional.of("anti-affinity group " + group);
+            for (String name : app.rules().antiAffinityGroups()) {
+                if (other.rules().antiAffinityGroups().contains(name)) {
+                    return Optional.of("anti-affinity group " + name);
                 }
             }
         }
@@ -75,20 +75,20 @@ public final class Constraints {
     }
 
     /** If its affinity group has other members, it must go where one of them will be. */
-    private static Optional<String> separation(Cluster cluster, App app, Bundle bundle, Server target) {
-        String group = app.rules().affinityGroup();
-        if (group == null) {
+    private static Optional<String> affinityConflict(Cluster cluster, App app, MoveGroup group, Server target) {
+        String name = app.rules().affinityGroup();
+        if (name == null) {
             return Optional.empty();
         }
         boolean alone = true;
-        for (App member : cluster.affinityGroups().members(group)) {
-            if (!bundle.apps().contains(member)) {
+        for (App member : cluster.affinityGroups().members(name)) {
+            if (!group.apps().contains(member)) {
                 if (member.destination() == target) {
                     return Optional.empty();
                 }
                 alone = false;
             }
         }
-        return alone ? Optional.empty() : Optional.of("affinity group " + group);
+        return alone ? Optional.empty() : Optional.of("affinity group " + name);
     }
 }

@@ -1,17 +1,15 @@
 package io.lowtide.leader.plan;
 
 import io.lowtide.avro.ReasonCode;
-import io.lowtide.leader.action.Dispatch;
-import io.lowtide.leader.action.Endings;
-import io.lowtide.leader.placement.Bundle;
-import io.lowtide.leader.placement.Draft;
-import io.lowtide.leader.placement.Fit;
+import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
+import io.lowtide.leader.placement.PlacementTier;
+import io.lowtide.leader.placement.TentativeMoves;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.policy.Savings;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
-import io.lowtide.leader.state.Words;
+import io.lowtide.leader.state.Units;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -20,126 +18,129 @@ import org.jspecify.annotations.Nullable;
 
 /** Empties servers that do too little. Every move of an evacuation is planned before one of them starts. */
 final class Consolidation {
-    static final String BACKING_OFF =
-            "it is left alone for a while after an action that was refused, failed or expired";
-
+    private final Plan plan;
     private final Cluster cluster;
-    private final Policy.Managing policy;
-    private final Dispatch dispatch;
-    private final Endings endings;
-    private final Turns turns;
-    private @Nullable Reserve reserve;
-    /** Where applications may be gathered. Only a replacement adds a server to these. */
+    private final Policy.Optimising policy;
+    private final SearchBudget budget;
+    private @Nullable SpareCapacity spare;
+
+    /** The servers on which applications may be gathered. Only a replacement adds one to them. */
     private @Nullable List<Server> targets;
 
-    Consolidation(Cluster cluster, Policy.Managing policy, Dispatch dispatch, Endings endings) {
-        this.cluster = cluster;
+    Consolidation(Plan plan, Policy.Optimising policy) {
+        this.plan = plan;
         this.policy = policy;
-        this.dispatch = dispatch;
-        this.endings = endings;
-        turns = new Turns(cluster, ReasonCode.CONSOLIDATION);
+        cluster = plan.cluster;
+        budget = new SearchBudget(cluster, ReasonCode.CONSOLIDATION);
     }
 
-    void all() {
+    void evacuateAll() {
         List<Server> candidates = new ArrayList<>();
         for (Server server : cluster.servers()) {
-            if (server.state().getEvacuating() && server.staying().apps() > 0) {
-                endings.stopEvacuation(server);
+            if (server.evacuating() && server.load().planned().apps() > 0) {
+                plan.lifecycle.stopEvacuation(server);
             }
-            if (server.note().isEmpty() && isCandidate(server)) {
+            if (!plan.isUnresolved(server) && isCandidate(server)) {
                 candidates.add(server);
             }
         }
-        candidates.sort(Comparator.comparingDouble(policy::worth));
-        turns.order(candidates).forEach(this::one);
+        candidates.sort(Comparator.comparingDouble(policy::workPerWatt));
+        budget.rotate(candidates).forEach(this::evacuate);
     }
 
-    boolean one(Server server) {
-        if (!turns.allow(server) || !isCandidate(server)) {
+    /** Returns whether an evacuation was planned. */
+    boolean evacuate(Server server) {
+        Optional<String> exhausted = budget.exhausted();
+        exhausted.ifPresent(server::setStatusText);
+        if (exhausted.isPresent() || !isCandidate(server)) {
             return false;
         }
-        List<Bundle> bundles = Bundle.on(server);
+        List<MoveGroup> groups = MoveGroup.on(server);
         // The largest is the hardest to place, so it goes first.
-        bundles.sort(Comparator.comparingDouble(bundle -> -Math.max(
-                (bundle.load().meanMhz() + Math.sqrt(bundle.load().variance())) / server.capacityMhz(),
-                bundle.load().memoryMib() / Math.max(1, server.memoryLimitMib()))));
-        Optional<String> hold = bundles.stream()
-                .flatMap(bundle -> bundle.hold().stream())
-                .map(Bundle.Hold::cause)
+        groups.sort(Comparator.comparingDouble(group -> -Math.max(
+                (group.load().meanMhz() + Math.sqrt(group.load().variance()))
+                        / server.spec().capacityMhz(),
+                group.load().memoryMib() / Math.max(1, server.spec().memoryLimitMib()))));
+        Optional<String> immobile = groups.stream()
+                .flatMap(group -> group.obstacle().stream())
+                .map(MoveGroup.Obstacle::cause)
                 .findFirst();
-        if (hold.isPresent()) {
-            server.note(hold.get());
+        if (immobile.isPresent()) {
+            server.setStatusText(immobile.get());
             return false;
         }
-        if (reserve == null) {
-            reserve = Reserve.planned(cluster);
+        if (spare == null) {
+            spare = SpareCapacity.planned(cluster);
         }
-        Optional<String> obstacle =
-                reserve.needs(server).or(() -> attempt(server, bundles, policy.consolidating(), false));
+        Optional<String> obstacle = spare.reasonToKeep(server)
+                .or(() -> queueEvacuation(server, groups, policy.consolidationTiers(), false));
         if (obstacle.isEmpty()) {
-            reserve.lose(server);
+            spare.remove(server);
             return true;
         }
-        if (attempt(server, List.of(Bundle.of(List.copyOf(server.apps()))), policy.replacing(server), true)
+        if (queueEvacuation(
+                        server,
+                        List.of(MoveGroup.of(List.copyOf(server.apps()))),
+                        policy.replacementTiers(server),
+                        true)
                 .isEmpty()) {
-            reserve = null;
+            spare = null;
             targets = null;
             return true;
         }
-        turns.failed();
-        server.note(obstacle.get());
+        budget.recordFailure();
+        server.setStatusText(obstacle.get());
         return false;
     }
 
     private boolean isCandidate(Server server) {
-        if (!server.confirmed()
-                || server.apps().isEmpty()
-                || server.state().getEvacuating()
-                || server.state().getDrained()) {
+        if (!server.reporting() || server.apps().isEmpty() || server.evacuating() || server.drained()) {
             return false;
         }
         boolean busy = !server.incoming().isEmpty()
-                || server.control() != null
+                || server.powerAction() != null
                 || server.apps().stream().anyMatch(app -> app.action() != null);
         Optional<String> reason = busy
                 ? Optional.of("actions are under way on it")
-                : Power.reasonToStayAwake(cluster, server).or(() -> policy.reasonToKeep(server));
-        reason.ifPresent(server::note);
+                : PowerPlanning.reasonToStayAwake(cluster, server).or(() -> policy.reasonToKeep(server));
+        reason.ifPresent(server::setStatusText);
         return reason.isEmpty();
     }
 
     private List<Server> targets() {
         if (targets == null) {
-            targets = Placement.eligible(cluster, policy.consolidating());
+            targets = Placement.eligible(cluster, policy.consolidationTiers());
         }
         return targets;
     }
 
     /** Queues the whole evacuation, or none of it and returns the obstacle. */
-    private Optional<String> attempt(Server server, List<Bundle> bundles, List<Fit> ladder, boolean replacing) {
+    private Optional<String> queueEvacuation(
+            Server server, List<MoveGroup> groups, List<PlacementTier> tiers, boolean replacing) {
         List<Server> servers = replacing ? cluster.servers() : targets();
-        Draft draft = new Draft(cluster);
-        for (Bundle bundle : bundles) {
-            Placement placement = Placement.find(cluster, servers, bundle, ladder);
-            if (placement instanceof Placement.NoRoom noRoom) {
-                draft.drop();
-                return Optional.of("among the servers in use, " + noRoom.reason());
+        try (TentativeMoves moves = new TentativeMoves(cluster)) {
+            for (MoveGroup group : groups) {
+                Placement placement = Placement.find(cluster, servers, group, tiers);
+                if (placement instanceof Placement.NoRoom noRoom) {
+                    return Optional.of("among the servers in use, " + noRoom.reason());
+                }
+                moves.move(group, (Placement.Found) placement, ReasonCode.CONSOLIDATION);
             }
-            draft.move(bundle, (Placement.Found) placement, ReasonCode.CONSOLIDATION);
+            Savings savings = Savings.of(cluster, server, moves.actions());
+            Optional<String> objection = policy.reasonAgainstEvacuation(server, savings)
+                    .or(() -> replacing ? SpareCapacity.planned(cluster).reasonToKeep(server) : Optional.empty());
+            if (objection.isPresent()) {
+                return objection;
+            }
+            server.setEvacuating(true);
+            server.setStatusText("");
+            plan.dispatcher.queue(
+                    moves,
+                    server.id() + " is at "
+                            + Units.percent(
+                                    server.load().demandMhz() / server.spec().capacityMhz())
+                            + ", and emptying it saves about " + Units.watts(savings.watts()));
+            return Optional.empty();
         }
-        Savings savings = Savings.of(cluster, server, draft.actions());
-        Optional<String> objection = policy.objection(server, savings)
-                .or(() -> replacing ? Reserve.planned(cluster).needs(server) : Optional.empty());
-        if (objection.isPresent()) {
-            draft.drop();
-            return objection;
-        }
-        server.edit().setEvacuating(true);
-        server.note("");
-        dispatch.queue(
-                draft,
-                server.id() + " is at " + Words.percent(server.demandMhz() / server.capacityMhz())
-                        + ", and emptying it saves about " + Words.watts(savings.watts()));
-        return Optional.empty();
     }
 }

@@ -3,18 +3,15 @@ package io.lowtide.leader.plan;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ReasonCode;
-import io.lowtide.leader.action.Dispatch;
-import io.lowtide.leader.action.Outbox;
-import io.lowtide.leader.placement.Bundle;
 import io.lowtide.leader.placement.Constraints;
-import io.lowtide.leader.placement.Draft;
-import io.lowtide.leader.placement.Fit;
+import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
-import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.placement.PlacementTier;
+import io.lowtide.leader.placement.TentativeMoves;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
-import io.lowtide.leader.state.Words;
+import io.lowtide.leader.state.Units;
 import io.lowtide.model.Boundaries;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -26,111 +23,118 @@ import java.util.stream.Stream;
 
 /** The moves that an operator's rules demand under every policy: off drained servers, and out of broken constraints. */
 final class Evictions {
-    private final Cluster cluster;
-    private final List<Fit> ladder;
-    private final Dispatch dispatch;
-    private final Outbox outbox;
-    private final Turns turns;
+    private static final int MOST_OBSTACLES_NAMED = 5;
 
-    Evictions(Cluster cluster, Policy policy, Dispatch dispatch, Outbox outbox) {
-        this.cluster = cluster;
-        this.dispatch = dispatch;
-        this.outbox = outbox;
-        ladder = policy.placing();
-        turns = new Turns(cluster, ReasonCode.DRAIN);
+    private final Plan plan;
+    private final Cluster cluster;
+    private final List<PlacementTier> tiers;
+    private final SearchBudget budget;
+
+    Evictions(Plan plan) {
+        this.plan = plan;
+        cluster = plan.cluster;
+        tiers = plan.policy.placementTiers();
+        budget = new SearchBudget(cluster, ReasonCode.DRAIN);
     }
 
-    void all() {
-        List<Server> suspects = cluster.servers().stream()
-                .filter(server -> server.confirmed()
-                        && !server.backingOff()
-                        && (server.state().getDrained()
+    void evictAll() {
+        List<Server> toCheck = cluster.servers().stream()
+                .filter(server -> server.reporting()
+                        && !server.backoff().active()
+                        && (server.drained()
                                 || overMemory(server)
                                 || server.apps().stream()
                                         .anyMatch(app -> app.rules().restrictsPlace())))
                 .toList();
-        for (Server server : turns.order(suspects)) {
-            List<Bundle> bundles = Bundle.on(server);
-            bundles.sort(Comparator.comparingDouble(bundle -> -bundle.load().memoryMib()));
-            List<String> blocked = new ArrayList<>();
-            boolean drained = server.state().getDrained();
-            ReasonCode reason = drained ? ReasonCode.DRAIN : ReasonCode.RULE_REPAIR;
-            for (Bundle bundle : bundles) {
-                Optional<String> cause =
-                        drained ? Optional.of(server.id() + " is being drained") : breach(server, bundle);
-                cause.flatMap(text -> evict(server, bundle, reason, text))
-                        .ifPresent(obstacle -> blocked.add(drained ? obstacle : cause.get() + ", but " + obstacle));
-            }
-            if (!blocked.isEmpty()
-                    && (drained
-                            || Bundle.on(server).stream()
-                                    .anyMatch(bundle -> breach(server, bundle).isPresent()))) {
-                server.note(String.join("; ", blocked.subList(0, Math.min(5, blocked.size())))
-                        + (blocked.size() > 5 ? "; and " + (blocked.size() - 5) + " more" : ""));
-                outbox.escalate(
-                        server,
-                        drained ? ReasonCode.DRAIN_BLOCKED : reason,
-                        (drained ? "The drain of " + server.id() + " is blocked: " : "A rule stays broken: ")
-                                + server.note() + ".");
-            }
+        budget.rotate(toCheck).forEach(this::evictFrom);
+        cluster.affinityGroups().names().forEach(this::rejoinAffinityGroup);
+    }
+
+    private void evictFrom(Server server) {
+        List<MoveGroup> groups = MoveGroup.on(server);
+        groups.sort(Comparator.comparingDouble(group -> -group.load().memoryMib()));
+        List<String> obstacles = new ArrayList<>();
+        boolean drained = server.drained();
+        ReasonCode reason = drained ? ReasonCode.DRAIN : ReasonCode.RULE_REPAIR;
+        for (MoveGroup group : groups) {
+            Optional<String> cause =
+                    drained ? Optional.of(server.id() + " is being drained") : brokenRule(server, group);
+            cause.flatMap(text -> evict(server, group, reason, text))
+                    .ifPresent(obstacle -> obstacles.add(drained ? obstacle : cause.get() + ", but " + obstacle));
         }
-        cluster.affinityGroups().names().forEach(this::reunite);
+        if (obstacles.isEmpty()
+                || (!drained
+                        && MoveGroup.on(server).stream()
+                                .allMatch(group -> brokenRule(server, group).isEmpty()))) {
+            return;
+        }
+        int named = Math.min(MOST_OBSTACLES_NAMED, obstacles.size());
+        String summary = String.join("; ", obstacles.subList(0, named))
+                + (obstacles.size() > named ? "; and " + (obstacles.size() - named) + " more" : "");
+        plan.leaveUnresolved(server, summary);
+        plan.outbox.escalate(
+                server,
+                drained ? ReasonCode.DRAIN_BLOCKED : reason,
+                (drained ? "The drain of " + server.id() + " is blocked: " : "A rule stays broken: ") + summary + ".");
     }
 
     private static boolean overMemory(Server server) {
-        return server.staying().memoryMib() > server.memoryLimitMib() + Boundaries.TOLERANCE;
+        return server.load().planned().memoryMib() > server.spec().memoryLimitMib() + Boundaries.TOLERANCE;
     }
 
-    private Optional<String> breach(Server server, Bundle bundle) {
+    private Optional<String> brokenRule(Server server, MoveGroup group) {
         List<App> staying =
                 server.apps().stream().filter(app -> app.action() == null).toList();
-        for (App app : bundle.apps()) {
+        for (App app : group.apps()) {
             Optional<String> rule = app.rules().requiredLabels().stream()
-                    .filter(label -> !server.hasLabel(label))
+                    .filter(label -> !server.spec().hasLabel(label))
                     .findFirst()
                     .map(label -> "required label " + label)
                     .or(() -> app.rules().antiAffinityGroups().isEmpty()
                             ? Optional.empty()
-                            : Constraints.clash(app, staying));
+                            : Constraints.antiAffinityConflict(app, staying));
             if (rule.isPresent()) {
                 return Optional.of(app.id() + " on " + server.id() + " breaks " + rule.get());
             }
         }
-        return overMemory(server) && bundle.load().memoryMib() > 0
-                ? Optional.of(
-                        server.id() + " holds " + Words.mib(server.staying().memoryMib()) + ", over its limit of "
-                                + Words.mib(server.memoryLimitMib()))
+        return overMemory(server) && group.load().memoryMib() > 0
+                ? Optional.of(server.id() + " holds "
+                        + Units.mib(server.load().planned().memoryMib()) + ", over its limit of "
+                        + Units.mib(server.spec().memoryLimitMib()))
                 : Optional.empty();
     }
 
-    /** Queues the moves, or returns a lasting obstacle. A passing one goes into the server's note. */
-    private Optional<String> evict(Server server, Bundle bundle, ReasonCode reason, String cause) {
-        Optional<Bundle.Hold> hold = bundle.hold();
-        if (hold.isPresent()) {
-            server.note(hold.get().cause());
-            return hold.filter(Bundle.Hold::lasting).map(Bundle.Hold::cause);
+    /** Queues the moves, or returns an obstacle that will not pass with time. */
+    private Optional<String> evict(Server server, MoveGroup group, ReasonCode reason, String cause) {
+        Optional<MoveGroup.Obstacle> obstacle =
+                group.obstacle().or(() -> budget.exhausted().map(text -> new MoveGroup.Obstacle(text, false)));
+        if (obstacle.isPresent()) {
+            plan.leaveUnresolved(server, obstacle.get().cause());
+            return obstacle.filter(MoveGroup.Obstacle::lasting).map(MoveGroup.Obstacle::cause);
         }
-        if (!turns.allow(server)) {
-            return Optional.empty();
-        }
-        Placement placement = Placement.find(cluster, bundle, ladder);
+        Placement placement = Placement.find(cluster, group, tiers);
         if (placement instanceof Placement.NoRoom noRoom) {
-            turns.failed();
+            budget.recordFailure();
             return Optional.of(noRoom.reason());
         }
-        Draft draft = new Draft(cluster);
-        draft.move(bundle, (Placement.Found) placement, reason);
-        dispatch.queue(draft, cause);
+        try (TentativeMoves moves = new TentativeMoves(cluster)) {
+            moves.move(group, (Placement.Found) placement, reason);
+            plan.dispatcher.queue(moves, cause);
+        }
         return Optional.empty();
     }
 
     /** Moves one part of a split group to another part, or else all of it to a server that has room. */
-    private void reunite(String group) {
-        List<App> members = List.copyOf(cluster.affinityGroups().members(group));
+    private void rejoinAffinityGroup(String name) {
+        List<App> members = List.copyOf(cluster.affinityGroups().members(name));
         Map<Server, List<App>> parts = new LinkedHashMap<>();
         for (App member : members) {
             Server host = member.host();
-            if (member.action() != null || host == null || !host.confirmed() || host.backingOff() || member.resting()) {
+            if (member.action() != null
+                    || host == null
+                    || !host.reporting()
+                    || host.backoff().active()
+                    || member.resting()) {
                 return;
             }
             parts.computeIfAbsent(host, unused -> new ArrayList<>()).add(member);
@@ -138,19 +142,20 @@ final class Evictions {
         if (parts.size() < 2) {
             return;
         }
-        String cause = "affinity group " + group + " is split over " + parts.size() + " servers";
+        String cause = "affinity group " + name + " is split over " + parts.size() + " servers";
         Server first = requireNonNull(members.get(0).host());
         List<List<App>> tries = Stream.concat(
                         parts.values().stream().sorted(Comparator.comparingInt(List::size)), Stream.of(members))
                 .toList();
         Optional<String> obstacle = Optional.empty();
         for (List<App> part : tries) {
-            obstacle = evict(first, Bundle.of(part), ReasonCode.RULE_REPAIR, cause);
+            obstacle = evict(first, MoveGroup.of(part), ReasonCode.RULE_REPAIR, cause);
             if (obstacle.isEmpty()) {
                 return;
             }
         }
-        first.note(cause + ", but " + obstacle.orElseThrow());
-        outbox.escalate(first, ReasonCode.RULE_REPAIR, "group " + group, "A rule stays broken: " + first.note() + ".");
+        String summary = cause + ", but " + obstacle.orElseThrow();
+        plan.leaveUnresolved(first, summary);
+        plan.outbox.escalate(first, ReasonCode.RULE_REPAIR, "group " + name, "A rule stays broken: " + summary + ".");
     }
 }

@@ -3,17 +3,16 @@ package io.lowtide.leader.plan;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ReasonCode;
-import io.lowtide.leader.action.Dispatch;
-import io.lowtide.leader.placement.Bundle;
 import io.lowtide.leader.placement.Constraints;
-import io.lowtide.leader.placement.Draft;
+import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
+import io.lowtide.leader.placement.TentativeMoves;
 import io.lowtide.leader.policy.Exchange;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
-import io.lowtide.leader.state.Words;
+import io.lowtide.leader.state.Units;
 import java.util.List;
 
 /** Queues the exchanges that the policy proposes and the constraints allow, a few in each plan. */
@@ -22,49 +21,49 @@ final class Exchanges {
 
     private Exchanges() {}
 
-    static void queue(Cluster cluster, Policy.Managing policy, Dispatch dispatch) {
+    static void queueBest(Plan plan, Policy.Optimising policy) {
+        Cluster cluster = plan.cluster;
         if (!cluster.inConsolidationHours()) {
             return;
         }
         List<Server> servers = cluster.servers().stream()
-                .filter(server -> !server.apps().isEmpty() && undisturbed(server))
+                .filter(server -> !server.apps().isEmpty() && hasNoActions(server))
                 .toList();
         int left = 1 + servers.size() / SERVERS_PER_EXCHANGE;
         for (Exchange exchange : policy.exchanges(servers)) {
             Server source = requireNonNull(exchange.bursty().host());
             if (left == 0
                     || !cluster.pending().hasRoomFor(ReasonCode.CONSOLIDATION)
-                    || !undisturbed(source)
-                    || !undisturbed(exchange.target())) {
+                    || !hasNoActions(source)
+                    || !hasNoActions(exchange.target())) {
                 continue;
             }
-            Draft draft = new Draft(cluster);
-            if (move(cluster, draft, exchange.bursty(), exchange.target())
-                    && (exchange.calm() == null || move(cluster, draft, exchange.calm(), source))) {
-                dispatch.queue(
-                        draft,
-                        "with " + exchange.bursty().id() + " among other bursty applications, the two servers need "
-                                + Words.mhz(exchange.freedMhz()) + " less headroom");
-                left--;
-            } else {
-                draft.drop();
+            try (TentativeMoves moves = new TentativeMoves(cluster)) {
+                if (addIfAllowed(cluster, moves, exchange.bursty(), exchange.target())
+                        && (exchange.calm() == null || addIfAllowed(cluster, moves, exchange.calm(), source))) {
+                    plan.dispatcher.queue(
+                            moves,
+                            "with " + exchange.bursty().id() + " among other bursty applications, the two servers need "
+                                    + Units.mhz(exchange.freedMhz()) + " less headroom");
+                    left--;
+                }
             }
         }
     }
 
-    private static boolean undisturbed(Server server) {
-        return server.confirmed()
-                && server.takesWork()
-                && server.control() == null
+    private static boolean hasNoActions(Server server) {
+        return server.reporting()
+                && server.acceptsWork()
+                && server.powerAction() == null
                 && server.incoming().isEmpty()
                 && server.apps().stream().allMatch(app -> app.action() == null);
     }
 
-    private static boolean move(Cluster cluster, Draft draft, App app, Server target) {
-        Bundle bundle = Bundle.of(List.of(app));
-        boolean allowed = Constraints.blocker(cluster, bundle, target).isEmpty();
+    private static boolean addIfAllowed(Cluster cluster, TentativeMoves moves, App app, Server target) {
+        MoveGroup group = MoveGroup.of(List.of(app));
+        boolean allowed = Constraints.violatedRule(cluster, group, target).isEmpty();
         if (allowed) {
-            draft.move(bundle, new Placement.Found(target, target.capacityMhz()), ReasonCode.CONSOLIDATION);
+            moves.move(group, new Placement.Found(target, target.spec().capacityMhz()), ReasonCode.CONSOLIDATION);
         }
         return allowed;
     }

@@ -1,75 +1,80 @@
 package io.lowtide.leader.plan;
 
-import io.lowtide.leader.action.Dispatch;
-import io.lowtide.leader.action.Endings;
+import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
 
-/** Runs the steps of a plan, the most urgent first. The steps that cannot wait are also run on request. */
+/** Runs the steps of a plan in order. Relief and evacuation can also be run for one server, on its request. */
 public final class Planner {
+    /** The most urgent first, since each step takes the room that it needs before the next. */
+    private static final List<PlanStep> STEPS = List.of(
+            optimising((plan, policy) -> new Relief(plan, policy).relieveAll()),
+            plan -> new Evictions(plan).evictAll(),
+            optimising((plan, policy) -> Replicas.scaleIn(plan)),
+            optimising((plan, policy) -> PowerPlanning.wakeSpares(plan)),
+            optimising((plan, policy) -> new Consolidation(plan, policy).evacuateAll()),
+            optimising(Exchanges::queueBest),
+            optimising((plan, policy) -> PowerPlanning.sleepVacant(plan, server -> true)),
+            optimising((plan, policy) -> new FrequencyScaling(plan, policy).stepDownWhereCalm()));
+
     private final Cluster cluster;
     private final Outbox outbox;
-    private final Dispatch dispatch;
-    private final Endings endings;
+    private final Dispatcher dispatcher;
+    private final ActionLifecycle lifecycle;
 
-    public Planner(Cluster cluster, Outbox outbox, Dispatch dispatch, Endings endings) {
+    public Planner(Cluster cluster, Outbox outbox, Dispatcher dispatcher, ActionLifecycle lifecycle) {
         this.cluster = cluster;
         this.outbox = outbox;
-        this.dispatch = dispatch;
-        this.endings = endings;
+        this.dispatcher = dispatcher;
+        this.lifecycle = lifecycle;
+    }
+
+    /** A step that is left out under a policy that does not optimise. */
+    private static PlanStep optimising(BiConsumer<Plan, Policy.Optimising> step) {
+        return plan -> plan.policy.optimising().ifPresent(policy -> step.accept(plan, policy));
     }
 
     public void plan() {
-        cluster.servers().forEach(server -> server.note(""));
-        if (!cluster.state().getPaused()) {
-            Policy policy = Policy.of(cluster);
-            managing(policy).ifPresent(managing -> new Relief(cluster, policy, managing, dispatch, outbox).all());
-            new Evictions(cluster, policy, dispatch, outbox).all();
-            managing(policy).ifPresent(managing -> {
-                new Replicas(cluster).scaleIn(policy, dispatch);
-                Power power = new Power(cluster, dispatch);
-                power.wakeSpares();
-                new Consolidation(cluster, managing, dispatch, endings).all();
-                Exchanges.queue(cluster, managing, dispatch);
-                power.sleepVacant(server -> true);
-                new Frequency(cluster, policy, dispatch).stepDown(managing);
-            });
+        cluster.servers().forEach(server -> server.setStatusText(""));
+        newPlan().ifPresent(plan -> STEPS.forEach(step -> step.run(plan)));
+        for (Server server : cluster.servers()) {
+            if (server.alerts().awaitsAnswer()) {
+                server.alerts().setAwaitsAnswer(false);
+            }
         }
-        cluster.servers().stream()
-                .filter(server -> server.state().getPleaOpen())
-                .forEach(server -> server.edit().setPleaOpen(false));
     }
 
     /** Answers a server that asks to shed load. Returns whether anything was planned. */
     public boolean relieve(Server server) {
-        Policy policy = Policy.of(cluster);
-        return managing(policy)
-                .map(managing -> new Relief(cluster, policy, managing, dispatch, outbox).relieve(server))
-                .orElse(false);
+        return onRequest((plan, policy) -> new Relief(plan, policy).relieve(server));
     }
 
     /** Answers a server that asks to be emptied. Returns whether anything was planned. */
     public boolean evacuate(Server server) {
-        return managing(Policy.of(cluster))
-                .map(managing -> new Consolidation(cluster, managing, dispatch, endings).one(server))
-                .orElse(false);
+        return onRequest((plan, policy) -> new Consolidation(plan, policy).evacuate(server));
     }
 
     /** Puts evacuated servers to sleep without waiting for the next plan. */
     public void sleepEvacuated() {
-        managing(Policy.of(cluster))
-                .ifPresent(unused -> new Power(cluster, dispatch)
-                        .sleepVacant(server -> server.state().getEvacuating()));
+        newPlan().ifPresent(optimising((plan, policy) -> PowerPlanning.sleepVacant(plan, Server::evacuating))::run);
     }
 
-    private Optional<Policy.Managing> managing(Policy policy) {
-        return policy instanceof Policy.Managing managing
-                        && cluster.state().getRunning()
-                        && !cluster.state().getPaused()
-                ? Optional.of(managing)
+    private boolean onRequest(BiPredicate<Plan, Policy.Optimising> step) {
+        return newPlan()
+                .flatMap(plan -> plan.policy.optimising().map(policy -> step.test(plan, policy)))
+                .orElse(false);
+    }
+
+    private Optional<Plan> newPlan() {
+        return cluster.clock().running() && !cluster.paused()
+                ? Optional.of(new Plan(cluster, dispatcher, lifecycle, outbox))
                 : Optional.empty();
     }
 }

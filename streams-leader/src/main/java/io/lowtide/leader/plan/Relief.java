@@ -1,12 +1,10 @@
 package io.lowtide.leader.plan;
 
 import io.lowtide.avro.ReasonCode;
-import io.lowtide.leader.action.Dispatch;
-import io.lowtide.leader.action.Outbox;
-import io.lowtide.leader.placement.Bundle;
-import io.lowtide.leader.placement.Draft;
-import io.lowtide.leader.placement.Fit;
+import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
+import io.lowtide.leader.placement.PlacementTier;
+import io.lowtide.leader.placement.TentativeMoves;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
@@ -17,105 +15,113 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Takes load off servers in trouble: by a faster step, a replica or a move, or else by calling for help. */
+/** Takes load off overloaded servers: by a faster frequency step, a replica or a move, or else by escalating. */
 final class Relief {
-    /** Bundles of one server for which a search may fail before the server is given up on. */
+    /** The groups of one server for which a search may fail before the server is given up on. */
     private static final int MOST_MISSES = 4;
 
+    private final Plan plan;
     private final Cluster cluster;
-    private final Policy.Managing policy;
-    private final Dispatch dispatch;
-    private final Outbox outbox;
-    private final Frequency frequency;
-    private final Turns turns;
+    private final Policy.Optimising policy;
+    private final FrequencyScaling frequency;
+    private final SearchBudget budget;
 
-    Relief(Cluster cluster, Policy policy, Policy.Managing managing, Dispatch dispatch, Outbox outbox) {
-        this.cluster = cluster;
-        this.policy = managing;
-        this.dispatch = dispatch;
-        this.outbox = outbox;
-        frequency = new Frequency(cluster, policy, dispatch);
-        turns = new Turns(cluster, ReasonCode.RELIEF);
+    /** What the search for one server's relief has run into so far. */
+    private static final class Search {
+        final Set<App> unplaced = new HashSet<>();
+        Optional<String> obstacle = Optional.empty();
     }
 
-    void all() {
-        List<Server> troubled = cluster.servers().stream()
-                .filter(server -> server.confirmed() && policy.trouble(server).isPresent())
-                .sorted(Comparator.comparingDouble(server -> -server.staying().nowMhz() / server.capacityMhz()))
+    Relief(Plan plan, Policy.Optimising policy) {
+        this.plan = plan;
+        this.policy = policy;
+        cluster = plan.cluster;
+        frequency = new FrequencyScaling(plan, policy);
+        budget = new SearchBudget(cluster, ReasonCode.RELIEF);
+    }
+
+    void relieveAll() {
+        List<Server> overloaded = cluster.servers().stream()
+                .filter(server -> server.reporting() && policy.overload(server).isPresent())
+                .sorted(Comparator.comparingDouble(server ->
+                        -server.load().planned().nowMhz() / server.spec().capacityMhz()))
                 .toList();
-        turns.order(troubled).forEach(this::relieve);
+        budget.rotate(overloaded).forEach(this::relieve);
     }
 
+    /** Returns whether anything was planned. */
     boolean relieve(Server server) {
-        Optional<Policy.Trouble> trouble =
-                server.confirmed() && server.control() == null ? policy.trouble(server) : Optional.empty();
-        if (trouble.isEmpty() || !turns.allow(server)) {
+        Optional<Policy.Overload> overload =
+                server.reporting() && server.powerAction() == null ? policy.overload(server) : Optional.empty();
+        if (overload.isEmpty()) {
             return false;
         }
-        // The note goes into an escalation, so it must be this search's own.
-        server.note("");
-        if (server.backingOff()) {
-            server.note(Consolidation.BACKING_OFF);
+        Optional<String> delay = budget.exhausted()
+                .or(() -> server.backoff().active() ? Optional.of(PowerPlanning.BACKING_OFF) : Optional.empty());
+        if (delay.isPresent()) {
+            plan.leaveUnresolved(server, delay.get());
             return false;
         }
+        server.setStatusText("");
         if (frequency.stepUpIfCheaper(
-                server, policy.shedding(server), trouble.get().cause())) {
+                server, policy.shedOrder(server), overload.get().cause())) {
             return true;
         }
         boolean helped = false;
-        Set<App> unplaced = new HashSet<>();
-        while (trouble.isPresent() && shedOne(server, trouble.get(), unplaced)) {
+        Search search = new Search();
+        while (overload.isPresent() && shedOneGroup(server, overload.get(), search)) {
             helped = true;
-            trouble = policy.trouble(server);
+            overload = policy.overload(server);
         }
-        if (trouble.isEmpty()) {
-            server.note("");
+        if (overload.isEmpty()) {
             return true;
         }
-        turns.failed();
-        if (frequency.stepUp(server, trouble.get().cause() + ", and no move helps")) {
+        search.obstacle.ifPresent(obstacle -> plan.leaveUnresolved(server, obstacle));
+        budget.recordFailure();
+        if (frequency.stepUp(server, overload.get().cause() + ", and no move helps")) {
             return true;
         }
-        if (trouble.get().urgent()) {
-            outbox.escalate(
+        if (overload.get().urgent()) {
+            plan.outbox.escalate(
                     server,
                     ReasonCode.NO_TARGET,
-                    "Help is needed from outside the cluster: " + trouble.get().cause() + ", but "
-                            + (server.note().isEmpty() ? "it has nothing left to move" : server.note()) + ".");
+                    "Help is needed from outside the cluster: " + overload.get().cause() + ", but "
+                            + search.obstacle.orElse("it has nothing left to move") + ".");
         }
         return helped;
     }
 
-    private boolean shedOne(Server server, Policy.Trouble trouble, Set<App> unplaced) {
-        List<Fit> ladder = policy.relieving(server, trouble);
-        List<Bundle> bundles = policy.shedding(server);
-        for (int next = 0; next < bundles.size(); next++) {
-            if (unplaced.size() == MOST_MISSES / 2) {
+    private boolean shedOneGroup(Server server, Policy.Overload overload, Search search) {
+        List<PlacementTier> tiers = policy.reliefTiers(server, overload);
+        List<MoveGroup> groups = policy.shedOrder(server);
+        for (int next = 0; next < groups.size(); next++) {
+            if (search.unplaced.size() == MOST_MISSES / 2) {
                 // The best few found no room, so the smallest have the best chance.
-                bundles.subList(next, bundles.size())
+                groups.subList(next, groups.size())
                         .sort(Comparator.comparingDouble(other -> other.load().nowMhz()));
             }
-            Bundle bundle = bundles.get(next);
-            if (unplaced.size() >= MOST_MISSES
-                    || unplaced.contains(bundle.apps().get(0))) {
+            MoveGroup group = groups.get(next);
+            if (search.unplaced.size() >= MOST_MISSES
+                    || search.unplaced.contains(group.apps().get(0))) {
                 continue;
             }
-            Optional<Bundle.Hold> hold = bundle.hold();
-            if (hold.isPresent()) {
-                server.note(server.note().isEmpty() ? hold.get().cause() : server.note());
+            Optional<MoveGroup.Obstacle> obstacle = group.obstacle();
+            if (obstacle.isPresent()) {
+                search.obstacle = search.obstacle.or(() -> obstacle.map(MoveGroup.Obstacle::cause));
                 continue;
             }
-            Draft draft = new Draft(cluster);
-            if (!new Replicas(cluster).scaleOut(bundle, ladder, draft)) {
-                Placement placement = Placement.find(cluster, bundle, ladder);
-                if (placement instanceof Placement.NoRoom noRoom) {
-                    server.note(noRoom.reason());
-                    unplaced.add(bundle.apps().get(0));
-                    continue;
+            try (TentativeMoves moves = new TentativeMoves(cluster)) {
+                if (!Replicas.scaleOut(cluster, group, tiers, moves)) {
+                    Placement placement = Placement.find(cluster, group, tiers);
+                    if (placement instanceof Placement.NoRoom noRoom) {
+                        search.obstacle = Optional.of(noRoom.reason());
+                        search.unplaced.add(group.apps().get(0));
+                        continue;
+                    }
+                    moves.move(group, (Placement.Found) placement, ReasonCode.RELIEF);
                 }
-                draft.move(bundle, (Placement.Found) placement, ReasonCode.RELIEF);
+                plan.dispatcher.queue(moves, overload.cause());
             }
-            dispatch.queue(draft, trouble.cause());
             return true;
         }
         return false;

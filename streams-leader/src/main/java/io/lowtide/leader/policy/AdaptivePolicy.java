@@ -1,26 +1,27 @@
 package io.lowtide.leader.policy;
 
 import io.lowtide.avro.Settings;
-import io.lowtide.leader.placement.Bundle;
-import io.lowtide.leader.placement.Fit;
-import io.lowtide.leader.placement.Pool;
+import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.placement.PlacementTier;
+import io.lowtide.leader.placement.ServerPool;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.ClusterStatistics;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
-import io.lowtide.leader.state.Words;
+import io.lowtide.leader.state.Units;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 
 /** Sizes each server's headroom for the pooled risk of its applications: their mean, plus some standard deviations. */
-final class AdaptivePolicy implements Policy, Policy.Managing {
-    /** Applications move together by this share of their demand, which pooling does not shrink. */
+final class AdaptivePolicy implements Policy.Optimising {
+    /** The share by which all applications rise and fall together. Sharing a server does not average it out. */
     private static final double COMMON_SPREAD = 0.02;
     /** A server is relieved only when it has lost this much of its headroom, so that noise moves nothing. */
     private static final double RELIEF_GAP_SIGMAS = 0.6;
-    /** How much a snug fit counts beside keeping bursty applications together. */
-    private static final double SNUGNESS = 0.3;
+    /** How much filling a server up counts beside keeping bursty applications together. */
+    private static final double BEST_FIT_WEIGHT = 0.3;
     /** A server is left alone when more than this share of it is needed. */
     private static final double WELL_USED = 0.86;
     /** An exchange must repay its moves this many times over, since a burst that it counts on may not come again. */
@@ -30,23 +31,30 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
     /** A move disturbs its application, even if it has little memory to copy. */
     private static final double LEAST_MOVE_SECONDS = 10;
 
+    private final Cluster cluster;
     private final Settings settings;
     private final double sigmas;
     private final double reliefSigmas;
-    private final Fit roomy;
-    private final Fit waking;
+    private final PlacementTier withHeadroom;
+    private final PlacementTier waking;
 
     AdaptivePolicy(Cluster cluster) {
+        this.cluster = cluster;
         settings = cluster.settings();
         sigmas = Headroom.sigmas(cluster);
         reliefSigmas = Math.max(sigmas / 3, sigmas - RELIEF_GAP_SIGMAS);
-        roomy = new Fit(
-                Pool.AWAKE,
-                (server, load) -> fits(server.held(), load, sigmas, server.capacityMhz()),
-                this::price,
-                Server::capacityMhz,
+        withHeadroom = new PlacementTier(
+                ServerPool.AWAKE,
+                (server, load) -> fits(
+                        server.load().reserved(), load, sigmas, server.spec().capacityMhz()),
+                this::marginalWatts,
+                server -> server.spec().capacityMhz(),
                 MOST_CANDIDATES);
-        waking = new Fit(Pool.ASLEEP, roomy.hasRoom(), (server, load) -> -server.mhzPerWatt(), Server::capacityMhz);
+        waking = new PlacementTier(
+                ServerPool.ASLEEP,
+                withHeadroom.hasRoom(),
+                (server, load) -> -server.spec().mhzPerWatt(),
+                server -> server.spec().capacityMhz());
     }
 
     static double spread(double meanMhz, double variance) {
@@ -67,115 +75,155 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
      * The watts that a load ties up on a server: its share of the need there, at what the server draws when full.
      * Variance is cheap where there is much already, so bursty applications gather, and calm ones pack tightly.
      */
-    private double price(Server server, Load load) {
-        double mean = server.held().meanMhz() + load.meanMhz();
-        double spread = Math.max(1e-9, spread(mean, server.held().variance() + load.variance()));
+    private double marginalWatts(Server server, Load load) {
+        double mean = server.load().reserved().meanMhz() + load.meanMhz();
+        double spread = Math.max(1e-9, spread(mean, server.load().reserved().variance() + load.variance()));
         double need = mean + sigmas * spread;
         double share =
                 (load.meanMhz() + sigmas * load.variance() / (2 * spread) + 1e-9) / (need - sigmas * spread / 2) * need;
-        return share / server.mhzPerWatt() * (1 + SNUGNESS * Math.max(0, 1 - need / server.capacityMhz()));
+        return share
+                / server.spec().mhzPerWatt()
+                * (1 + BEST_FIT_WEIGHT * Math.max(0, 1 - need / server.spec().capacityMhz()));
     }
 
     @Override
-    public List<Fit> placing() {
-        Fit tight = new Fit(
-                Pool.AWAKE,
-                (server, load) ->
-                        fits(server.held(), load, server.vacant() ? 0 : reliefSigmas, server.fullCapacityMhz()),
-                this::price,
-                Server::fullCapacityMhz);
-        return List.of(roomy.in(Pool.BUSY), roomy, waking, tight, tight.in(Pool.ASLEEP), tight.in(Pool.DOZING));
+    public void adapt(ClusterStatistics.OverloadSample overload, double elapsedSeconds) {
+        if (!cluster.paused()) {
+            Headroom.adjust(cluster, overload, elapsedSeconds);
+        }
     }
 
     @Override
-    public boolean carries(Server server, Load load, double capacityMhz) {
+    public Optional<String> explainInaction(Server server) {
+        return server.load().demandMhz() > server.spec().capacityMhz()
+                        && overload(server).isEmpty()
+                ? Optional.of("its demand looks like a passing spike, since its applications' level is "
+                        + Units.mhz(server.load().reserved().meanMhz()))
+                : Optional.empty();
+    }
+
+    @Override
+    public List<PlacementTier> placementTiers() {
+        PlacementTier withLessHeadroom = new PlacementTier(
+                ServerPool.AWAKE,
+                (server, load) -> fits(
+                        server.load().reserved(),
+                        load,
+                        server.vacant() ? 0 : reliefSigmas,
+                        server.spec().fullCapacityMhz()),
+                this::marginalWatts,
+                server -> server.spec().fullCapacityMhz());
+        return List.of(
+                withHeadroom.in(ServerPool.BUSY),
+                withHeadroom,
+                waking,
+                withLessHeadroom,
+                withLessHeadroom.in(ServerPool.ASLEEP),
+                withLessHeadroom.in(ServerPool.WAKE_COOLDOWN));
+    }
+
+    @Override
+    public boolean fitsWithHeadroom(Server server, Load load, double capacityMhz) {
         return fits(load, Load.NONE, sigmas, capacityMhz);
     }
 
     @Override
-    public Optional<Trouble> trouble(Server server) {
-        Load load = server.staying();
-        double capacity = server.capacityMhz();
+    public Optional<Overload> overload(Server server) {
+        Load load = server.load().planned();
+        double capacity = server.spec().capacityMhz();
         if (needMhz(load, load.apps() > 1 ? reliefSigmas : 0) <= capacity) {
             return Optional.empty();
         }
-        return Optional.of(new Trouble(
-                server.id() + " expects " + Words.mhz(load.meanMhz()) + ", give or take "
-                        + Words.mhz(spread(load.meanMhz(), load.variance())) + ", and has " + Words.mhz(capacity),
+        return Optional.of(new Overload(
+                server.id() + " expects " + Units.mhz(load.meanMhz()) + ", give or take "
+                        + Units.mhz(spread(load.meanMhz(), load.variance())) + ", and has " + Units.mhz(capacity),
                 load.meanMhz() > capacity || load.nowMhz() > capacity));
     }
 
     /** The one that sheds most of the excess for its cost goes first, and of equals the smallest. */
     @Override
-    public List<Bundle> shedding(Server server) {
-        Load load = server.staying();
+    public List<MoveGroup> shedOrder(Server server) {
+        Load load = server.load().planned();
         double need = needMhz(load, sigmas);
-        double excess = need - server.capacityMhz();
-        List<Bundle> bundles = Bundle.on(server);
-        bundles.removeIf(bundle -> needMhz(bundle.load(), sigmas) <= 0);
-        bundles.sort(Comparator.comparingDouble(bundle -> {
-            double mean = load.meanMhz() - bundle.load().meanMhz();
+        double excess = need - server.spec().capacityMhz();
+        List<MoveGroup> groups = MoveGroup.on(server);
+        groups.removeIf(group -> needMhz(group.load(), sigmas) <= 0);
+        groups.sort(Comparator.comparingDouble(group -> {
+            double mean = load.meanMhz() - group.load().meanMhz();
             double shed = need
                     - mean
                     - sigmas
                             * spread(
                                     mean,
-                                    Math.max(0, load.variance() - bundle.load().variance()));
+                                    Math.max(0, load.variance() - group.load().variance()));
             return -(Math.min(shed, excess) - 0.1 * Math.max(0, shed - excess))
-                    / Math.pow(LEAST_MOVE_SECONDS + bundle.migrationSeconds(), 0.25);
+                    / Math.pow(LEAST_MOVE_SECONDS + group.migrationSeconds(), 0.25);
         }));
-        return bundles;
+        return groups;
     }
 
     @Override
-    public List<Fit> relieving(Server source, Trouble trouble) {
-        Fit tight = new Fit(
-                Pool.AWAKE,
-                (server, load) -> fits(server.held(), load, server.vacant() ? 0 : reliefSigmas, server.capacityMhz()),
-                this::price,
-                Server::capacityMhz);
-        return trouble.urgent()
-                ? List.of(roomy.in(Pool.BUSY), roomy, waking, tight, tight.in(Pool.ASLEEP))
-                : List.of(roomy.in(Pool.BUSY), roomy, waking);
+    public List<PlacementTier> reliefTiers(Server source, Overload overload) {
+        PlacementTier withLessHeadroom = new PlacementTier(
+                ServerPool.AWAKE,
+                (server, load) -> fits(
+                        server.load().reserved(),
+                        load,
+                        server.vacant() ? 0 : reliefSigmas,
+                        server.spec().capacityMhz()),
+                this::marginalWatts,
+                server -> server.spec().capacityMhz());
+        return overload.urgent()
+                ? List.of(
+                        withHeadroom.in(ServerPool.BUSY),
+                        withHeadroom,
+                        waking,
+                        withLessHeadroom,
+                        withLessHeadroom.in(ServerPool.ASLEEP))
+                : List.of(withHeadroom.in(ServerPool.BUSY), withHeadroom, waking);
     }
 
     @Override
     public Optional<String> reasonToKeep(Server server) {
-        double used = needMhz(server.held(), sigmas) / server.capacityMhz();
+        double used = needMhz(server.load().reserved(), sigmas) / server.spec().capacityMhz();
         return used > WELL_USED
-                ? Optional.of("its applications need " + Words.percent(used) + " of it, headroom included")
+                ? Optional.of("its applications need " + Units.percent(used) + " of it, headroom included")
                 : Optional.empty();
     }
 
     /** The work that it does for a watt. */
     @Override
-    public double worth(Server server) {
-        return needMhz(server.held(), sigmas)
-                / Math.max(1e-9, server.watts(server.held().meanMhz()));
+    public double workPerWatt(Server server) {
+        return needMhz(server.load().reserved(), sigmas)
+                / Math.max(1e-9, server.spec().watts(server.load().reserved().meanMhz()));
     }
 
     @Override
-    public List<Fit> consolidating() {
-        return List.of(roomy.in(Pool.BUSY));
+    public List<PlacementTier> consolidationTiers() {
+        return List.of(withHeadroom.in(ServerPool.BUSY));
     }
 
     @Override
-    public List<Fit> replacing(Server source) {
+    public List<PlacementTier> replacementTiers(Server source) {
         // Only a clear gain, so that two unlike servers do not take turns.
-        double mostWatts = 0.9 * source.watts(source.held().meanMhz());
-        return List.of(new Fit(
-                Pool.UNUSED,
-                (server, load) -> server.watts(load.meanMhz()) < mostWatts
-                        && fits(load, Load.NONE, sigmas + RELIEF_GAP_SIGMAS, server.capacityMhz()),
-                (server, load) -> server.watts(load.meanMhz()),
-                Server::capacityMhz));
+        double mostWatts = 0.9 * source.spec().watts(source.load().reserved().meanMhz());
+        return List.of(new PlacementTier(
+                ServerPool.UNUSED,
+                (server, load) -> server.spec().watts(load.meanMhz()) < mostWatts
+                        && fits(
+                                load,
+                                Load.NONE,
+                                sigmas + RELIEF_GAP_SIGMAS,
+                                server.spec().capacityMhz()),
+                (server, load) -> server.spec().watts(load.meanMhz()),
+                server -> server.spec().capacityMhz()));
     }
 
     @Override
-    public Optional<String> objection(Server source, Savings savings) {
+    public Optional<String> reasonAgainstEvacuation(Server source, Savings savings) {
         return savings.watts() * settings.getPaybackSeconds() > savings.costJoules()
                 ? Optional.empty()
-                : Optional.of("emptying it would save " + Words.watts(savings.watts())
+                : Optional.of("emptying it would save " + Units.watts(savings.watts())
                         + ", which does not repay the moves' " + Math.round(savings.costJoules() / 3600) + " Wh within "
                         + settings.getPaybackSeconds() + " s (paybackSeconds)");
     }
@@ -188,18 +236,18 @@ final class AdaptivePolicy implements Policy, Policy.Managing {
                 .average()
                 .orElse(0);
         double mhzPerWatt = servers.stream()
-                .mapToDouble(server -> server.mhzPerWatt())
+                .mapToDouble(server -> server.spec().mhzPerWatt())
                 .average()
                 .orElse(0);
         double repaying = Math.max(LEAST_MOVE_SECONDS, moveSeconds)
                 * Math.max(1, settings.getMigrationWatts())
                 / settings.getPaybackSeconds()
                 * mhzPerWatt;
-        return new Regrouping(sigmas, EXCHANGE_MARGIN * repaying).among(servers);
+        return new ExchangeSearch(sigmas, EXCHANGE_MARGIN * repaying).among(servers);
     }
 
     @Override
-    public boolean maySlow(Server server) {
+    public boolean maySlowDown(Server server) {
         return true;
     }
 }

@@ -1,9 +1,7 @@
 package io.lowtide.leader.policy;
 
-import io.lowtide.avro.PolicyName;
-import io.lowtide.avro.state.ClusterState;
 import io.lowtide.leader.state.Cluster;
-import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.ClusterStatistics;
 import io.lowtide.model.Normal;
 
 /**
@@ -21,10 +19,8 @@ public final class Headroom {
     private static final double REPAYING_SECONDS = 21600;
 
     private static final double MOST_SHIFT = 3;
-    /** A smaller cluster sees few overloads, so each one says less. */
-    private static final double TELLING_SERVERS = 20;
-
-    private static final double FADING_SECONDS = 86_400;
+    /** Below this many servers the feedback is weaker, since a single overload is then mostly chance. */
+    private static final double FULL_GAIN_SERVERS = 20;
 
     private Headroom() {}
 
@@ -33,37 +29,20 @@ public final class Headroom {
         return Math.max(
                 0.25,
                 Normal.upperQuantile(cluster.settings().getOverloadPercent() / 100)
-                        + cluster.state().getHeadroomShift());
+                        + cluster.statistics().headroomShift());
     }
 
-    public static double overloadPercent(Cluster cluster) {
-        ClusterState state = cluster.state();
-        return state.getAwakeSeconds() == 0 ? 0 : 100 * state.getOverloadedSeconds() / state.getAwakeSeconds();
-    }
-
-    /** Takes in the overload that the servers last reported, for the time since the last plan. */
-    public static void learn(Cluster cluster, double elapsedSeconds) {
-        int awake = 0;
-        double overloaded = 0;
-        for (Server server : cluster.servers()) {
-            if (server.confirmed()) {
-                awake++;
-                overloaded += server.state().getOverloadedShare();
-            }
-        }
-        ClusterState state = cluster.edit();
-        double kept = FADING_SECONDS / (FADING_SECONDS + elapsedSeconds);
-        state.setAwakeSeconds(kept * state.getAwakeSeconds() + awake * elapsedSeconds);
-        state.setOverloadedSeconds(kept * state.getOverloadedSeconds() + overloaded * elapsedSeconds);
-        if (cluster.settings().getPolicy() == PolicyName.ADAPTIVE && !state.getPaused()) {
-            double aim = AIM * cluster.settings().getOverloadPercent() / 100;
-            double usual = Math.max(awake, Math.sqrt(TELLING_SERVERS * Math.max(1, awake)));
-            double debt = (state.getOverloadedSeconds() - aim * state.getAwakeSeconds()) / REPAYING_SECONDS;
-            double allowed = aim * awake - Math.max(-0.25 * aim * awake, Math.min(0.75 * aim * awake, debt));
-            double excess = (overloaded - allowed) / (aim * usual);
-            state.setHeadroomShift(Math.max(
-                    LEAST_SHIFT,
-                    Math.min(MOST_SHIFT, state.getHeadroomShift() + GAIN_PER_HOUR * excess * elapsedSeconds / 3600)));
-        }
+    /** Raises the headroom while overload runs above its budget, and lowers it while overload runs below. */
+    static void adjust(Cluster cluster, ClusterStatistics.OverloadSample seen, double elapsedSeconds) {
+        ClusterStatistics statistics = cluster.statistics();
+        int awake = seen.awakeServers();
+        double aim = AIM * cluster.settings().getOverloadPercent() / 100;
+        double usual = Math.max(awake, Math.sqrt(FULL_GAIN_SERVERS * Math.max(1, awake)));
+        double debt = (statistics.overloadedSeconds() - aim * statistics.awakeSeconds()) / REPAYING_SECONDS;
+        double allowed = aim * awake - Math.max(-0.25 * aim * awake, Math.min(0.75 * aim * awake, debt));
+        double excess = (seen.overloadedServers() - allowed) / (aim * usual);
+        statistics.setHeadroomShift(Math.max(
+                LEAST_SHIFT,
+                Math.min(MOST_SHIFT, statistics.headroomShift() + GAIN_PER_HOUR * excess * elapsedSeconds / 3600)));
     }
 }

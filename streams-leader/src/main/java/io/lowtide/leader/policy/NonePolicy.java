@@ -1,35 +1,50 @@
 package io.lowtide.leader.policy;
 
-import io.lowtide.leader.placement.Fit;
-import io.lowtide.leader.placement.Pool;
+import io.lowtide.leader.placement.PlacementTier;
+import io.lowtide.leader.placement.ServerPool;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
 import java.util.List;
+import java.util.Optional;
 
 /** The baseline: admits by size onto the most efficient servers, and then leaves everything alone. */
 final class NonePolicy implements Policy {
     @Override
-    public List<Fit> placing() {
-        Fit bySize = new Fit(
-                Pool.AWAKE,
+    public List<PlacementTier> placementTiers() {
+        PlacementTier bySize = new PlacementTier(
+                ServerPool.AWAKE,
+                (server, load) -> Math.max(
+                                        server.load().reserved().sizeMhz(),
+                                        server.load().reserved().nowMhz())
+                                + Math.max(load.sizeMhz(), load.nowMhz())
+                        <= server.spec().capacityMhz(),
                 (server, load) ->
-                        Math.max(server.held().sizeMhz(), server.held().nowMhz())
-                                        + Math.max(load.sizeMhz(), load.nowMhz())
-                                <= server.capacityMhz(),
-                (server, load) -> server.capacityMhz() - server.held().sizeMhz(),
-                Server::capacityMhz);
-        Fit byDemand = new Fit(
-                Pool.AWAKE,
-                (server, load) -> carries(server, server.held().plus(load), server.capacityMhz()),
-                (server, load) -> server.held().nowMhz() / server.capacityMhz(),
-                Server::capacityMhz);
-        Fit waking =
-                new Fit(Pool.ASLEEP, bySize.hasRoom(), (server, load) -> -server.mhzPerWatt(), Server::capacityMhz);
-        return List.of(bySize, waking, byDemand, waking.in(Pool.DOZING));
+                        server.spec().capacityMhz() - server.load().reserved().sizeMhz(),
+                server -> server.spec().capacityMhz());
+        PlacementTier byDemand = new PlacementTier(
+                ServerPool.AWAKE,
+                (server, load) -> fitsWithHeadroom(
+                        server,
+                        server.load().reserved().plus(load),
+                        server.spec().capacityMhz()),
+                (server, load) ->
+                        server.load().reserved().nowMhz() / server.spec().capacityMhz(),
+                server -> server.spec().capacityMhz());
+        PlacementTier waking = new PlacementTier(
+                ServerPool.ASLEEP,
+                bySize.hasRoom(),
+                (server, load) -> -server.spec().mhzPerWatt(),
+                server -> server.spec().capacityMhz());
+        return List.of(bySize, waking, byDemand, waking.in(ServerPool.WAKE_COOLDOWN));
     }
 
     @Override
-    public boolean carries(Server server, Load load, double capacityMhz) {
+    public boolean fitsWithHeadroom(Server server, Load load, double capacityMhz) {
         return load.nowMhz() <= capacityMhz;
+    }
+
+    @Override
+    public Optional<String> explainInaction(Server server) {
+        return Optional.of("the policy is none, which moves nothing");
     }
 }

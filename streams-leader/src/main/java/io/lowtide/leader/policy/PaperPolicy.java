@@ -4,15 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.WarningKind;
-import io.lowtide.avro.state.ServerState;
-import io.lowtide.leader.placement.Bundle;
-import io.lowtide.leader.placement.Fit;
-import io.lowtide.leader.placement.Pool;
+import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.placement.PlacementTier;
+import io.lowtide.leader.placement.ServerPool;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
-import io.lowtide.leader.state.Words;
+import io.lowtide.leader.state.Units;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Region;
 import java.util.ArrayList;
@@ -21,47 +20,49 @@ import java.util.List;
 import java.util.Optional;
 
 /** Paya and Marinescu's leader: it keeps servers in their optimal region, acting on what their managers ask for. */
-final class PaperPolicy implements Policy, Policy.Managing {
+final class PaperPolicy implements Policy.Optimising {
     private final Settings settings;
-    private final Fit optimal;
+    private final PlacementTier optimal;
     /** Of the servers that the paper allows, those that will not warn as soon as the application is there. */
-    private final Fit lasting;
+    private final PlacementTier staysOptimal;
 
-    private final Fit withinR4;
+    private final PlacementTier withinR4;
 
     PaperPolicy(Cluster cluster) {
         settings = cluster.settings();
-        optimal = new Fit(
-                Pool.AWAKE,
+        optimal = new PlacementTier(
+                ServerPool.AWAKE,
                 (server, load) -> within(promisedMhz(server) + load.futureMhz(), server, Region.R3)
-                        && within(server.held().nowMhz() + load.nowMhz(), server, Region.R4),
+                        && within(server.load().reserved().nowMhz() + load.nowMhz(), server, Region.R4),
                 (server, load) -> listOrder(server),
                 server -> topMhz(server, Region.R4));
-        lasting = optimal.and((server, load) -> within(projectedMhz(server, load), server, Region.R3));
-        withinR4 = new Fit(
-                Pool.AWAKE,
-                (server, load) -> within(server.held().nowMhz() + load.nowMhz(), server, Region.R4),
-                (server, load) -> (server.held().nowMhz() + load.nowMhz()) / topMhz(server, Region.R4),
+        staysOptimal = optimal.and((server, load) -> within(projectedMhz(server, load), server, Region.R3));
+        withinR4 = new PlacementTier(
+                ServerPool.AWAKE,
+                (server, load) -> within(server.load().reserved().nowMhz() + load.nowMhz(), server, Region.R4),
+                (server, load) -> (server.load().reserved().nowMhz() + load.nowMhz()) / topMhz(server, Region.R4),
                 server -> topMhz(server, Region.R4));
     }
 
     private double projectedMhz(Server server, Load extra) {
-        return server.held().projectedMhz(settings.getIntervalSeconds())
+        return server.load().reserved().projectedMhz(settings.getIntervalSeconds())
                 + extra.projectedMhz(settings.getIntervalSeconds());
     }
 
     /** By computing power, and among equals by available capacity. */
     private static double listOrder(Server server) {
-        return server.hardware().cpuMhz()
+        return server.spec().hardware().cpuMhz()
                 + 1e-3
-                        * server.hardware()
+                        * server.spec()
+                                .hardware()
                                 .boundaries()
-                                .availableShare(server.held().nowMhz() / server.capacityMhz());
+                                .availableShare(server.load().reserved().nowMhz()
+                                        / server.spec().capacityMhz());
     }
 
     /** What a server holds, with room kept for the growth of what is on its way. */
     private static double promisedMhz(Server server) {
-        double mhz = server.held().nowMhz();
+        double mhz = server.load().reserved().nowMhz();
         for (Action action : server.incoming()) {
             Load load = requireNonNull(action.arriving()).load();
             mhz += Math.max(0, load.futureMhz() - load.nowMhz());
@@ -70,135 +71,147 @@ final class PaperPolicy implements Policy, Policy.Managing {
     }
 
     private static double topMhz(Server server, Region region) {
-        return server.capacityMhz() * server.hardware().boundaries().highEnd(region);
+        return server.spec().capacityMhz()
+                * server.spec().hardware().boundaries().highEnd(region);
     }
 
     private static boolean within(double mhz, Server server, Region region) {
-        return mhz <= topMhz(server, region) + Boundaries.TOLERANCE * server.capacityMhz();
+        return mhz
+                <= topMhz(server, region) + Boundaries.TOLERANCE * server.spec().capacityMhz();
     }
 
     private static boolean worthWaking(Server server, Load load) {
-        return load.nowMhz() >= topMhz(server, Region.R1) - Boundaries.TOLERANCE * server.capacityMhz();
+        return load.nowMhz()
+                >= topMhz(server, Region.R1)
+                        - Boundaries.TOLERANCE * server.spec().capacityMhz();
     }
 
     @Override
-    public List<Fit> placing() {
+    public boolean countsAlerts() {
+        return true;
+    }
+
+    @Override
+    public List<PlacementTier> placementTiers() {
         // An application too large for any optimal region still runs, on a server of its own.
-        Fit alone = new Fit(
-                Pool.UNUSED,
-                (server, load) -> load.nowMhz() <= server.fullCapacityMhz(),
+        PlacementTier alone = new PlacementTier(
+                ServerPool.UNUSED,
+                (server, load) -> load.nowMhz() <= server.spec().fullCapacityMhz(),
                 optimal.rank(),
-                Server::fullCapacityMhz);
-        Fit atFullSpeed = new Fit(
-                Pool.AWAKE,
-                (server, load) -> server.held().nowMhz() + load.nowMhz()
-                        <= server.fullCapacityMhz()
-                                * server.hardware().boundaries().suboptimalHigh(),
+                server -> server.spec().fullCapacityMhz());
+        PlacementTier atFullSpeed = new PlacementTier(
+                ServerPool.AWAKE,
+                (server, load) -> server.load().reserved().nowMhz() + load.nowMhz()
+                        <= server.spec().fullCapacityMhz()
+                                * server.spec().hardware().boundaries().suboptimalHigh(),
                 optimal.rank(),
-                Server::fullCapacityMhz);
+                server -> server.spec().fullCapacityMhz());
         return List.of(
-                lasting,
+                staysOptimal,
                 optimal,
-                optimal.in(Pool.ASLEEP).and(PaperPolicy::worthWaking),
-                optimal.in(Pool.ASLEEP),
+                optimal.in(ServerPool.ASLEEP).and(PaperPolicy::worthWaking),
+                optimal.in(ServerPool.ASLEEP),
                 withinR4,
-                withinR4.in(Pool.ASLEEP),
+                withinR4.in(ServerPool.ASLEEP),
                 atFullSpeed,
                 alone,
-                alone.in(Pool.DOZING));
+                alone.in(ServerPool.WAKE_COOLDOWN));
     }
 
     @Override
-    public boolean carries(Server server, Load load, double capacityMhz) {
+    public boolean fitsWithHeadroom(Server server, Load load, double capacityMhz) {
         return load.projectedMhz(settings.getIntervalSeconds())
-                <= capacityMhz * (server.hardware().boundaries().optimalHigh() + Boundaries.TOLERANCE);
+                <= capacityMhz * (server.spec().hardware().boundaries().optimalHigh() + Boundaries.TOLERANCE);
     }
 
     @Override
-    public Optional<Trouble> trouble(Server server) {
-        ServerState state = server.state();
-        if (!state.getPleaOpen() || state.getWarningKind() != WarningKind.HIGH) {
+    public Optional<Overload> overload(Server server) {
+        if (!server.alerts().awaitsAnswerTo(WarningKind.HIGH)) {
             return Optional.empty();
         }
         double interval = settings.getIntervalSeconds();
-        double projected = state.getProjectedMhz()
-                - (server.held().projectedMhz(interval) - server.staying().projectedMhz(interval));
-        // A last application that fits today would only take its worst case along to the next server.
+        double projected = server.alerts().projectedMhz()
+                - (server.load().reserved().projectedMhz(interval)
+                        - server.load().planned().projectedMhz(interval));
+        // Moving a lone application that fits today gains nothing: its worst case would be the same on the next server.
         if (within(projected, server, Region.R3)
-                || (server.staying().apps() <= 1 && within(server.staying().nowMhz(), server, Region.R3))) {
+                || (server.load().planned().apps() <= 1
+                        && within(server.load().planned().nowMhz(), server, Region.R3))) {
             return Optional.empty();
         }
-        return Optional.of(new Trouble(
-                server.id() + " may reach " + Words.mhz(projected)
+        return Optional.of(new Overload(
+                server.id() + " may reach " + Units.mhz(projected)
                         + " within two intervals, and its optimal region ends at "
-                        + Words.mhz(topMhz(server, Region.R3)),
+                        + Units.mhz(topMhz(server, Region.R3)),
                 !within(projected, server, Region.R4)));
     }
 
     /** First what the server offered, then the rest by cost for its size. */
     @Override
-    public List<Bundle> shedding(Server server) {
-        List<String> offered = server.state().getOfferedAppIds();
-        List<Bundle> bundles = Bundle.on(server);
-        bundles.removeIf(bundle -> bundle.load().projectedMhz(settings.getIntervalSeconds()) <= 0);
-        bundles.sort(Comparator.comparing(
-                        (Bundle bundle) -> bundle.apps().stream().noneMatch(app -> offered.contains(app.id())))
-                .thenComparingDouble(bundle ->
-                        (1 + bundle.migrationSeconds()) / bundle.load().projectedMhz(settings.getIntervalSeconds())));
-        return bundles;
+    public List<MoveGroup> shedOrder(Server server) {
+        List<String> offered = server.alerts().offeredAppIds();
+        List<MoveGroup> groups = MoveGroup.on(server);
+        groups.removeIf(group -> group.load().projectedMhz(settings.getIntervalSeconds()) <= 0);
+        groups.sort(Comparator.comparing(
+                        (MoveGroup group) -> group.apps().stream().noneMatch(app -> offered.contains(app.id())))
+                .thenComparingDouble(group ->
+                        (1 + group.migrationSeconds()) / group.load().projectedMhz(settings.getIntervalSeconds())));
+        return groups;
     }
 
     @Override
-    public List<Fit> relieving(Server source, Trouble trouble) {
-        Fit waking = optimal.in(Pool.ASLEEP);
-        List<Fit> ladder = new ArrayList<>(List.of(lasting, optimal, waking.and(PaperPolicy::worthWaking)));
-        if (trouble.urgent()) {
-            Fit lastingR4 = withinR4.and((server, load) -> within(projectedMhz(server, load), server, Region.R4));
+    public List<PlacementTier> reliefTiers(Server source, Overload overload) {
+        PlacementTier waking = optimal.in(ServerPool.ASLEEP);
+        List<PlacementTier> tiers =
+                new ArrayList<>(List.of(staysOptimal, optimal, waking.and(PaperPolicy::worthWaking)));
+        if (overload.urgent()) {
+            PlacementTier staysWithinR4 =
+                    withinR4.and((server, load) -> within(projectedMhz(server, load), server, Region.R4));
             // A server that is in R4 already takes the load without another leaving its optimal region.
-            ladder.addAll(List.of(
+            tiers.addAll(List.of(
                     waking,
-                    lastingR4.and((server, load) -> !within(server.held().nowMhz(), server, Region.R3)),
-                    lastingR4));
+                    staysWithinR4.and(
+                            (server, load) -> !within(server.load().reserved().nowMhz(), server, Region.R3)),
+                    staysWithinR4));
         }
-        if (!within(source.staying().nowMhz(), source, Region.R4)) {
-            ladder.addAll(List.of(withinR4, withinR4.in(Pool.ASLEEP)));
+        if (!within(source.load().planned().nowMhz(), source, Region.R4)) {
+            tiers.addAll(List.of(withinR4, withinR4.in(ServerPool.ASLEEP)));
         }
-        return ladder;
+        return tiers;
     }
 
     @Override
     public Optional<String> reasonToKeep(Server server) {
-        ServerState state = server.state();
-        boolean low = state.getWarningKind() == WarningKind.LOW;
-        if (low && state.getPleaOpen()) {
+        if (server.alerts().awaitsAnswerTo(WarningKind.LOW)) {
             return Optional.empty();
         }
         return Optional.of(
-                server.hardware().region(server.demandMhz(), server.speed()).number() >= 3
+                server.spec().region(server.load().demandMhz()).number() >= 3
                         ? "its load is not below its optimal region"
-                        : "it has not sent " + Words.count(settings.getLowWarnings(), "low warning")
+                        : "it has not sent " + Units.count(settings.getLowWarnings(), "low warning")
                                 + " in a row (lowWarnings)");
     }
 
     @Override
-    public double worth(Server server) {
-        return server.held().nowMhz() / server.capacityMhz();
+    public double workPerWatt(Server server) {
+        return server.load().reserved().nowMhz() / server.spec().capacityMhz();
     }
 
     @Override
-    public List<Fit> consolidating() {
-        return List.of(lasting.in(Pool.BUSY), optimal.in(Pool.BUSY));
+    public List<PlacementTier> consolidationTiers() {
+        return List.of(staysOptimal.in(ServerPool.BUSY), optimal.in(ServerPool.BUSY));
     }
 
     @Override
-    public List<Fit> replacing(Server source) {
-        return List.of(optimal.in(Pool.UNUSED)
-                .and((server, load) ->
-                        server.hardware().cpuMhz() < source.hardware().cpuMhz() && worthWaking(server, load)));
+    public List<PlacementTier> replacementTiers(Server source) {
+        return List.of(optimal.in(ServerPool.UNUSED)
+                .and((server, load) -> server.spec().hardware().cpuMhz()
+                                < source.spec().hardware().cpuMhz()
+                        && worthWaking(server, load)));
     }
 
     @Override
-    public Optional<String> objection(Server source, Savings savings) {
+    public Optional<String> reasonAgainstEvacuation(Server source, Savings savings) {
         return Optional.empty();
     }
 
@@ -208,11 +221,11 @@ final class PaperPolicy implements Policy, Policy.Managing {
     }
 
     @Override
-    public boolean maySlow(Server server) {
-        return server.hardware()
-                                .region(server.held().projectedMhz(settings.getIntervalSeconds()), server.speed())
+    public boolean maySlowDown(Server server) {
+        return server.spec()
+                                .region(server.load().reserved().projectedMhz(settings.getIntervalSeconds()))
                                 .number()
                         >= 3
-                || server.state().getPleaOpen();
+                || server.alerts().awaitsAnswer();
     }
 }

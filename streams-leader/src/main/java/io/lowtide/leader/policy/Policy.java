@@ -1,15 +1,19 @@
 package io.lowtide.leader.policy;
 
-import io.lowtide.leader.placement.Bundle;
-import io.lowtide.leader.placement.Fit;
+import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.Settings;
+import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.ClusterStatistics;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.UnmeasuredDemand;
 import java.util.List;
 import java.util.Optional;
 
 /** The judgements in which policies differ. The constraints and the life of an action are the same for all. */
-public sealed interface Policy permits AdaptivePolicy, PaperPolicy, NonePolicy {
+public sealed interface Policy permits Policy.Optimising, NonePolicy {
     static Policy of(Cluster cluster) {
         return switch (cluster.settings().getPolicy()) {
             case PAPER -> new PaperPolicy(cluster);
@@ -18,43 +22,70 @@ public sealed interface Policy permits AdaptivePolicy, PaperPolicy, NonePolicy {
         };
     }
 
+    /** What the policy that these settings name takes an application's demand for, before its first sample. */
+    static UnmeasuredDemand unmeasuredDemand(Settings settings) {
+        return settings.getPolicy() == PolicyName.ADAPTIVE
+                ? UnmeasuredDemand.TYPICAL_SHARE
+                : UnmeasuredDemand.FULL_SIZE;
+    }
+
+    /** Its judgements on relief and consolidation. Empty if it moves only what an operator's rules demand. */
+    default Optional<Optimising> optimising() {
+        return this instanceof Optimising optimising ? Optional.of(optimising) : Optional.empty();
+    }
+
+    /** Whether it counts servers' warnings and requests. Otherwise a request to scale only prompts a look at the server. */
+    default boolean countsAlerts() {
+        return false;
+    }
+
+    /** Learns from the overload that was seen over the time since the last plan. */
+    default void adapt(ClusterStatistics.OverloadSample overload, double elapsedSeconds) {}
+
+    /** Why it leaves a server as it is, where that is the policy's own choice. For display. */
+    default Optional<String> explainInaction(Server server) {
+        return Optional.empty();
+    }
+
     /** Where to look for room for a new application, or for one that has to leave its server. */
-    List<Fit> placing();
+    List<PlacementTier> placementTiers();
 
     /** Whether a server of this capacity would carry a load with the headroom that the policy wants. */
-    boolean carries(Server server, Load load, double capacityMhz);
+    boolean fitsWithHeadroom(Server server, Load load, double capacityMhz);
 
-    /** A server that needs relief, and the numbers behind that. Urgent trouble that cannot be helped is escalated. */
-    record Trouble(String cause, boolean urgent) {}
+    /** A server that needs relief, and the numbers behind that. Urgent overload that cannot be helped is escalated. */
+    record Overload(String cause, boolean urgent) {}
 
     /** A policy that also moves applications of its own accord, and puts servers to sleep. */
-    sealed interface Managing permits AdaptivePolicy, PaperPolicy {
-        /** The trouble that is left once the pending actions are done. */
-        Optional<Trouble> trouble(Server server);
+    sealed interface Optimising extends Policy permits AdaptivePolicy, PaperPolicy {
+        /** The overload that is left once the pending actions are done. */
+        Optional<Overload> overload(Server server);
 
-        /** The bundles of a server in trouble, in the order in which they should go. */
-        List<Bundle> shedding(Server server);
+        /** The groups of an overloaded server, in the order in which they should go. */
+        List<MoveGroup> shedOrder(Server server);
 
-        List<Fit> relieving(Server source, Trouble trouble);
+        /** Where to look for room for what an overloaded server sheds. */
+        List<PlacementTier> reliefTiers(Server source, Overload overload);
 
         /** Why a server should not be emptied, if it should not. */
         Optional<String> reasonToKeep(Server server);
 
-        /** The lowest is emptied first. */
-        double worth(Server server);
+        /** How well a server is used. The lowest is emptied first. */
+        double workPerWatt(Server server);
 
-        List<Fit> consolidating();
+        /** Where to look for room for the applications of a server that is being emptied. */
+        List<PlacementTier> consolidationTiers();
 
         /** Where to look for one unused server that would do all of a source's work better. */
-        List<Fit> replacing(Server source);
+        List<PlacementTier> replacementTiers(Server source);
 
         /** Why an evacuation that is possible is not worth its moves, if it is not. */
-        Optional<String> objection(Server source, Savings savings);
+        Optional<String> reasonAgainstEvacuation(Server source, Savings savings);
 
         /** Moves between servers in use that would make room for later evacuations, best first. */
         List<Exchange> exchanges(List<Server> servers);
 
         /** Whether the server has had its chance to be emptied, so that it may slow down instead. */
-        boolean maySlow(Server server);
+        boolean maySlowDown(Server server);
     }
 }

@@ -16,7 +16,8 @@ import java.util.Map;
 public record Savings(double watts, double costJoules) {
     /** The moves must be reserved, so that each target's load includes them. */
     public static Savings of(Cluster cluster, Server source, List<Action> moves) {
-        double watts = source.watts(source.held().meanMhz()) - source.profile().getSleepWatts();
+        double watts = source.spec().watts(source.load().reserved().meanMhz())
+                - source.spec().profile().getSleepWatts();
         double joules = 0;
         Map<Server, Load> arriving = new LinkedHashMap<>();
         for (Action move : moves) {
@@ -26,15 +27,17 @@ public record Savings(double watts, double costJoules) {
         }
         for (Map.Entry<Server, Load> entry : arriving.entrySet()) {
             Server target = entry.getKey();
-            Load after = target.staying();
-            boolean wouldSleep = after.apps() == entry.getValue().apps() && !target.neverSleeps();
-            watts -= target.watts(after.meanMhz())
+            Load after = target.load().planned();
+            boolean wouldSleep =
+                    after.apps() == entry.getValue().apps() && !target.spec().neverSleeps();
+            watts -= target.spec().watts(after.meanMhz())
                     - (wouldSleep
-                            ? target.profile().getSleepWatts()
-                            : target.watts(after.meanMhz() - entry.getValue().meanMhz()));
-            if (wouldSleep && target.power() == PowerState.ASLEEP) {
-                joules += target.hardware().curve().idleWatts()
-                        * (double) target.profile().getWakeMs()
+                            ? target.spec().profile().getSleepWatts()
+                            : target.spec()
+                                    .watts(after.meanMhz() - entry.getValue().meanMhz()));
+            if (wouldSleep && target.power().is(PowerState.ASLEEP)) {
+                joules += target.spec().hardware().curve().idleWatts()
+                        * (double) target.spec().profile().getWakeMs()
                         / 1000;
             }
         }

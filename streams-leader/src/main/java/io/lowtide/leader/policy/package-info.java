@@ -1,4 +1,4 @@
-/** The policies: what counts as room, as trouble, and as worth a move. */
+/** The policies: what counts as room, as overload, and as worth a move. */
 @NullMarked
 package io.lowtide.leader.policy;
 

@@ -8,39 +8,83 @@ import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.state.ActionState;
 import org.jspecify.annotations.Nullable;
 
-/** A decision from its planning to its outcome. It reserves capacity for as long as it is pending. */
+/** A decision from its planning to its outcome. {@link PendingActions} moves it through its {@link ActionPhase}s. */
 public final class Action {
-    private final ActionState state;
+    final ActionState stored;
+    ActionPhase phase;
     private final Server server;
     private final @Nullable App app;
     private final @Nullable App newApp;
 
-    Action(ActionState state, Server server, @Nullable App app, @Nullable App newApp) {
-        this.state = state;
+    Action(ActionState stored, ActionPhase phase, Server server, @Nullable App app, @Nullable App newApp) {
+        this.stored = stored;
+        this.phase = phase;
         this.server = server;
         this.app = app;
         this.newApp = newApp;
     }
 
-    /** An action that waits. It acts on an application that runs already, starts a new one, does both or neither. */
-    public static Action of(
+    /** The target should refuse if its demand would pass the limit. */
+    public static Action admit(String requestId, App app, Server target, double cpuLimitMhz) {
+        Action action = tentative(DecisionKind.ADMIT, ReasonCode.ADMISSION, target, null, app);
+        action.decision().setAppId(app.id());
+        action.decision().setRequestId(requestId);
+        action.decision().setCpuLimitMhz(cpuLimitMhz);
+        return action;
+    }
+
+    public static Action migrate(App app, Server target, double cpuLimitMhz, ReasonCode reason) {
+        Action action = tentative(DecisionKind.MIGRATE, reason, target, app, null);
+        action.decision().setCpuLimitMhz(cpuLimitMhz);
+        return action;
+    }
+
+    /** The application keeps the given share of its demand once the replica runs. */
+    public static Action scaleOut(App app, App replica, Server target, double cpuLimitMhz, double keptShare) {
+        Action action = tentative(DecisionKind.SCALE_OUT, ReasonCode.RELIEF, target, app, replica);
+        action.decision().setReplicaId(replica.id());
+        action.decision().setCpuLimitMhz(cpuLimitMhz);
+        action.stored.setKeptShare(keptShare);
+        return action;
+    }
+
+    public static Action scaleIn(App replica) {
+        Action action =
+                tentative(DecisionKind.SCALE_IN, ReasonCode.DEMAND_FELL, requireNonNull(replica.host()), replica, null);
+        action.decision().setAppId(replica.familyId());
+        action.decision().setReplicaId(replica.id());
+        return action;
+    }
+
+    public static Action wake(Server server, ReasonCode reason) {
+        return tentative(DecisionKind.WAKE, reason, server, null, null);
+    }
+
+    public static Action sleep(Server server) {
+        return tentative(DecisionKind.SLEEP, ReasonCode.EMPTY, server, null, null);
+    }
+
+    public static Action setFrequency(Server server, int frequencyMhz, ReasonCode reason) {
+        Action action = tentative(DecisionKind.SET_FREQUENCY, reason, server, null, null);
+        action.decision().setFrequencyMhz(frequencyMhz);
+        return action;
+    }
+
+    private static Action tentative(
             DecisionKind kind, ReasonCode reason, Server server, @Nullable App app, @Nullable App newApp) {
-        Decision decision = decision(kind, reason, "");
+        Decision decision = blankDecision(kind, reason, "");
         decision.setServerId(server.id());
         if (app != null) {
             decision.setAppId(app.id());
             decision.setSourceServerId(requireNonNull(app.host()).id());
         }
-        if (newApp != null && app != null) {
-            decision.setReplicaId(newApp.id());
-        } else if (newApp != null) {
-            decision.setAppId(newApp.id());
-        }
-        return new Action(new ActionState(0L, decision, false, null, 0.0, 0L), server, app, newApp);
+        ActionState stored = new ActionState();
+        stored.setDecision(decision);
+        return new Action(stored, ActionPhase.TENTATIVE, server, app, newApp);
     }
 
-    /** A decision that names nothing yet. */
-    public static Decision decision(DecisionKind kind, ReasonCode reason, String explanation) {
+    /** A decision that has no id, and names no server or application yet. */
+    public static Decision blankDecision(DecisionKind kind, ReasonCode reason, String explanation) {
         Decision decision = new Decision();
         decision.setId("");
         decision.setClusterId("");
@@ -50,12 +94,8 @@ public final class Action {
         return decision;
     }
 
-    public ActionState state() {
-        return state;
-    }
-
     public Decision decision() {
-        return state.getDecision();
+        return stored.getDecision();
     }
 
     public DecisionKind kind() {
@@ -66,12 +106,23 @@ public final class Action {
         return decision().getReason();
     }
 
-    public long number() {
-        return state.getNumber();
+    public ActionPhase phase() {
+        return phase;
     }
 
+    /** Whether its decision is out, and may be carried out or have been. */
     public boolean issued() {
-        return state.getIssued();
+        return phase == ActionPhase.ISSUED;
+    }
+
+    /** When the leader gives up on it. */
+    public long deadlineMs() {
+        return stored.getDeadlineMs();
+    }
+
+    /** For a scale-out, the share of its demand that the application keeps. */
+    public double keptShare() {
+        return stored.getKeptShare();
     }
 
     /** The server that receives an application, or on which the action is carried out. */
@@ -102,6 +153,10 @@ public final class Action {
     /** Where a move starts. */
     public Server source() {
         return requireNonNull(requireNonNull(app).host());
+    }
+
+    long number() {
+        return stored.getNumber();
     }
 
     /** Lower goes first. */

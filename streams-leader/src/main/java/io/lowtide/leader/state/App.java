@@ -1,20 +1,21 @@
 package io.lowtide.leader.state;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppClass;
 import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.AppState;
+import io.lowtide.event.Defaults;
 import io.lowtide.model.Demand;
 import io.lowtide.model.Trend;
-import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** An application. It is stored with its server, or with the action that will start it. */
 public final class App {
     private final Cluster cluster;
-    private final AppState state;
+    private final AppState stored;
     private final Demand demand;
     private @Nullable Load load;
     Rules rules = Rules.NONE;
@@ -25,9 +26,9 @@ public final class App {
     @Nullable
     Action action;
 
-    App(Cluster cluster, AppState state, Demand demand) {
+    App(Cluster cluster, AppState stored, Demand demand) {
         this.cluster = cluster;
-        this.state = state;
+        this.stored = stored;
         this.demand = demand;
         readRules();
     }
@@ -35,37 +36,43 @@ public final class App {
     /** An application that is on no server yet. */
     public static App create(
             Cluster cluster, String id, double sizeMhz, double memoryMib, @Nullable AppTraits traits, Demand demand) {
-        return new App(
-                cluster,
-                new AppState(
-                        id,
-                        sizeMhz,
-                        memoryMib,
-                        traits,
-                        demand.toBytes(),
-                        AppClass.S,
-                        cluster.state().getPlans(),
-                        cluster.nowMs(),
-                        -1L,
-                        null,
-                        0.0),
-                demand);
+        AppState stored = new AppState();
+        stored.setAppId(id);
+        stored.setSizeMhz(sizeMhz);
+        stored.setMemoryMib(memoryMib);
+        stored.setTraits(traits);
+        stored.setAppClass(AppClass.S);
+        stored.setClassChangedPlan(cluster.clock().plans());
+        stored.setSeenMs(cluster.nowMs());
+        stored.setMovedMs(-1);
+        return new App(cluster, stored, demand);
     }
 
-    void readRules() {
-        AppTraits traits = state.getTraits();
+    /** A replica that is on no server yet. The whole application's demand says later when it can go again. */
+    public App newReplica(String replicaId, double keptShare, double familyMhz) {
+        AppTraits traits = Defaults.copy(requireNonNull(traits()));
+        traits.setReplicaOf(familyId());
+        Demand share = demand.copy();
+        share.scale(keptShare);
+        App replica = create(cluster, replicaId, sizeMhz(), memoryMib(), traits, share);
+        replica.stored.setScaledOutAtMhz(familyMhz);
+        return replica;
+    }
+
+    private void readRules() {
+        AppTraits traits = stored.getTraits();
         rules = Rules.NONE
                 .and(traits == null ? null : traits.getRules())
                 .and(cluster.settings().getApplications().get(familyId()));
     }
 
     public String id() {
-        return state.getAppId();
+        return stored.getAppId();
     }
 
     /** The application that this is a replica of, or its own id. */
     public String familyId() {
-        AppTraits traits = state.getTraits();
+        AppTraits traits = stored.getTraits();
         return traits == null ? id() : requireNonNullElse(traits.getReplicaOf(), id());
     }
 
@@ -73,23 +80,99 @@ public final class App {
         return !familyId().equals(id());
     }
 
-    /** For reading only. */
-    public AppState state() {
-        return state;
+    /** Its demand at 100%, or 0 if that is unknown. */
+    public double sizeMhz() {
+        return stored.getSizeMhz();
     }
 
-    /** For a change to the state or to the demand. */
-    public AppState edit() {
-        load = null;
+    public double memoryMib() {
+        return stored.getMemoryMib();
+    }
+
+    public @Nullable AppTraits traits() {
+        return stored.getTraits();
+    }
+
+    public AppClass appClass() {
+        return stored.getAppClass();
+    }
+
+    /** Whether it arrived or changed class in the interval before the latest plan. */
+    public boolean classIsNew() {
+        return stored.getClassChangedPlan() == cluster.clock().plans() - 1;
+    }
+
+    /** For a replica, the whole application's demand when the leader added it; otherwise 0. */
+    public double scaledOutAtMhz() {
+        return stored.getScaledOutAtMhz();
+    }
+
+    /** Takes the sizes from a report, in which 0 means unknown. */
+    public void resize(double sizeMhz, double memoryMib) {
+        stored.setSizeMhz(sizeMhz > 0 ? sizeMhz : sizeMhz());
+        stored.setMemoryMib(memoryMib > 0 ? memoryMib : memoryMib());
+        markChanged();
+    }
+
+    /** Notes that it is known to be on its server now. */
+    public void markSeen() {
+        stored.setSeenMs(cluster.nowMs());
+        markChanged();
+    }
+
+    /** The time since it was last known to be on its server. */
+    public long unseenMs() {
+        return cluster.nowMs() - stored.getSeenMs();
+    }
+
+    /** Records that it has started on a server, or has moved there from the one that it was on. */
+    public void arriveOn(Server server) {
+        if (host == null) {
+            stored.setClassChangedPlan(cluster.clock().plans());
+        } else {
+            stored.setPreviousServerId(host.id());
+            startRest();
+        }
+        cluster.place(this, server);
+        markSeen();
+        server.reports().requireNewEmptyReport();
+    }
+
+    /** Keeps it where it is for restSeconds. */
+    public void startRest() {
+        stored.setMovedMs(cluster.nowMs());
+        markChanged();
+    }
+
+    /** Whether it left this server so recently that a late report from there may still list it. */
+    public boolean justLeft(Server server) {
+        return server.id().equals(stored.getPreviousServerId())
+                && cluster.nowMs() - stored.getMovedMs() < cluster.silenceMs();
+    }
+
+    /** Rescales its history, for when its replicas come to share the demand differently. */
+    public void scaleDemand(double factor) {
+        demand.scale(factor);
+        markChanged();
+        if (host == null) {
+            cluster.pending().store(requireNonNull(action));
+        }
+    }
+
+    void setTraits(@Nullable AppTraits traits) {
+        stored.setTraits(traits);
+        readRules();
+        markChanged();
+    }
+
+    private void markChanged() {
+        invalidateLoad();
         if (host != null) {
-            host.edit();
+            host.markAppsChanged();
         }
-        if (action != null) {
-            action.server().forgetLoads();
-        }
-        return state;
     }
 
+    /** Not to be changed. */
     public Demand demand() {
         return demand;
     }
@@ -118,13 +201,13 @@ public final class App {
     }
 
     /** Whether its server's last report listed it. */
-    public boolean present() {
-        return host != null && state.getSeenMs() >= host.state().getHeardMs();
+    public boolean inLastReport() {
+        return host != null && stored.getSeenMs() >= host.reports().heardMs();
     }
 
     public boolean resting() {
-        return state.getMovedMs() >= 0
-                && cluster.nowMs() - state.getMovedMs()
+        return stored.getMovedMs() >= 0
+                && cluster.nowMs() - stored.getMovedMs()
                         < 1000L * cluster.settings().getRestSeconds();
     }
 
@@ -135,27 +218,30 @@ public final class App {
         return load;
     }
 
-    void forgetLoad() {
+    void invalidateLoad() {
         load = null;
+        if (action != null) {
+            action.server().load().invalidatePlans();
+        }
     }
 
-    /** λ: as declared, or else as learned. */
+    /** The fastest rise of its demand (λ): as declared, or else as learned. */
     public double growthMhzPerSecond() {
-        AppTraits traits = state.getTraits();
+        AppTraits traits = stored.getTraits();
         Double declared = traits == null ? null : traits.getPeakGrowthMhzPerSecond();
         return declared == null ? demand.growthMhzPerSecond() : declared;
     }
 
-    /** p: as declared, or else the time to copy its memory. */
+    /** The cost of a migration (p): as declared, or else the time to copy its memory. */
     public double migrationSeconds() {
-        AppTraits traits = state.getTraits();
+        AppTraits traits = stored.getTraits();
         Double declared = traits == null ? null : traits.getMigrationCostSeconds();
-        return declared == null ? state.getMemoryMib() / cluster.settings().getMigrationMibPerSecond() : declared;
+        return declared == null ? stored.getMemoryMib() / cluster.settings().getMigrationMibPerSecond() : declared;
     }
 
     /** Its class as of its last sample. */
     Trend trend() {
-        return switch (state.getAppClass()) {
+        return switch (stored.getAppClass()) {
             case RI -> Trend.RI;
             case MI -> Trend.MI;
             case S, UNKNOWN -> Trend.S;
@@ -166,21 +252,19 @@ public final class App {
 
     /** Takes a sample at the cluster's clock, and classifies the application anew. */
     public void observe(double cpuMhz) {
-        edit();
-        learn(cpuMhz, cluster.nowMs());
-        classify(cluster.state().getPlans());
+        markChanged();
+        applySample(cpuMhz, cluster.nowMs(), cluster.clock().plans());
     }
 
-    /** Takes a sample without marking its server as changed. */
-    void learn(double cpuMhz, long timeMs) {
-        load = null;
-        if (action != null) {
-            action.server().forgetLoads();
-        }
+    /** Takes a sample without having its server stored whole. */
+    void applySample(double cpuMhz, long timeMs, long plans) {
+        invalidateLoad();
+        stored.setSeenMs(timeMs);
         demand.observe(timeMs, cpuMhz, cluster.window());
+        classify(plans);
     }
 
-    void classify(long plans) {
+    private void classify(long plans) {
         Settings settings = cluster.settings();
         AppClass appClass = switch (Trend.of(
                 demand.trendRatio(cluster.window(), growthMhzPerSecond()),
@@ -192,25 +276,14 @@ public final class App {
             case MD -> AppClass.MD;
             case RD -> AppClass.RD;
         };
-        if (appClass != state.getAppClass()) {
-            state.setAppClass(appClass);
-            state.setClassChangedPlan(plans);
+        if (appClass != stored.getAppClass()) {
+            stored.setAppClass(appClass);
+            stored.setClassChangedPlan(plans);
         }
     }
 
-    /** Its state with its demand in a buffer of its own. */
-    AppState stored() {
-        state.setDemand(demand.toBytes());
-        return state;
-    }
-
-    /** The same in the cluster's one buffer, so it is good only until the next call for any application. */
-    @SuppressWarnings("ReferenceEquality") // Writing the same reference again would cost the collector work.
-    AppState storedBriefly() {
-        ByteBuffer bytes = demand.toBytes(cluster.scratch);
-        if (bytes != state.getDemand()) {
-            state.setDemand(bytes);
-        }
-        return state;
+    AppState toStored() {
+        stored.setDemand(demand.toBytes());
+        return stored;
     }
 }

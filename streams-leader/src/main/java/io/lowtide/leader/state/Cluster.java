@@ -1,19 +1,21 @@
 package io.lowtide.leader.state;
 
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.PowerState;
+import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Hours;
 import io.lowtide.model.Window;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -23,30 +25,36 @@ import org.jspecify.annotations.Nullable;
  * <p>Every order that can reach a decision follows from what is stored, so a restored copy decides the same.
  */
 public final class Cluster {
-    final ByteBuffer scratch = ByteBuffer.allocate(512);
 
     private final String id;
     private final ClusterState state;
-    private final Changes changes = new Changes();
+    private final UnsavedChanges changes = new UnsavedChanges();
     private final Map<String, Server> serversById = new HashMap<>();
     private final List<Server> servers = new ArrayList<>();
     private final Map<String, App> apps = new HashMap<>();
-    private final Groups affinity = new Groups();
-    private final Groups replicas = new Groups();
-    private final Pending pending = new Pending(this);
-    private final Requests requests = new Requests(changes);
+    private final AppGroups affinity = new AppGroups();
+    private final AppGroups replicas = new AppGroups();
+    private final PendingActions pending = new PendingActions(this);
+    private final SeenRequests requests = new SeenRequests(changes);
+    private final ClusterClock clock;
+    private final ClusterStatistics statistics;
+    private final Function<Settings, UnmeasuredDemand> policyChoice;
     private Settings settings;
     private Window window;
     private Hours hours;
 
-    public Cluster(String id) {
-        this(id, Defaults.of(ClusterState.class), Defaults.settings());
+    /** The function gives the choice of the policy that the settings name. */
+    public Cluster(String id, Function<Settings, UnmeasuredDemand> policyChoice) {
+        this(id, policyChoice, Defaults.of(ClusterState.class), Defaults.settings());
     }
 
-    Cluster(String id, ClusterState state, Settings settings) {
+    Cluster(String id, Function<Settings, UnmeasuredDemand> policyChoice, ClusterState state, Settings settings) {
         this.id = id;
+        this.policyChoice = policyChoice;
         this.state = state;
         this.settings = settings;
+        clock = new ClusterClock(this, state);
+        statistics = new ClusterStatistics(this, state);
         window = window(settings);
         hours = Hours.of(settings);
     }
@@ -59,26 +67,57 @@ public final class Cluster {
         return id;
     }
 
-    /** For reading only. */
-    public ClusterState state() {
-        return state;
+    public ClusterClock clock() {
+        return clock;
     }
 
-    /** For a change, which will be stored. */
-    public ClusterState edit() {
+    public ClusterStatistics statistics() {
+        return statistics;
+    }
+
+    public boolean paused() {
+        return state.getPaused();
+    }
+
+    public void setPaused(boolean paused) {
+        state.setPaused(paused);
+        markChanged();
+    }
+
+    /** The sequence number of the latest decision. */
+    public long lastSequence() {
+        return state.getSequence();
+    }
+
+    public long nextSequence() {
+        state.setSequence(state.getSequence() + 1);
+        markChanged();
+        return state.getSequence();
+    }
+
+    long nextActionNumber() {
+        state.setActions(state.getActions() + 1);
+        markChanged();
+        return state.getActions();
+    }
+
+    UnmeasuredDemand unmeasuredDemand() {
+        return policyChoice.apply(settings);
+    }
+
+    void markChanged() {
         changes.put(Storage.CLUSTER, state);
-        return state;
     }
 
-    public Changes changes() {
+    public UnsavedChanges changes() {
         return changes;
     }
 
-    public Pending pending() {
+    public PendingActions pending() {
         return pending;
     }
 
-    public Requests requests() {
+    public SeenRequests requests() {
         return requests;
     }
 
@@ -99,10 +138,10 @@ public final class Cluster {
         window = window(next);
         hours = Hours.of(next);
         changes.put(Storage.SETTINGS, next);
-        // Stored samples would otherwise be learned again under the new settings.
-        servers.forEach(Server::edit);
-        List.copyOf(apps.values()).forEach(app -> setTraits(app, app.state().getTraits()));
-        forgetLoads();
+        // Each server is stored whole, or a restore would apply its stored samples under the new settings.
+        servers.forEach(Server::markAppsChanged);
+        List.copyOf(apps.values()).forEach(app -> setTraits(app, app.traits()));
+        invalidateLoads();
     }
 
     public long reportPeriodMs() {
@@ -118,7 +157,7 @@ public final class Cluster {
         return hours.include(nowMs());
     }
 
-    /** In the order of their ids, and for reading only. */
+    /** In the order of their ids, and not to be changed. */
     public List<Server> servers() {
         return servers;
     }
@@ -127,11 +166,20 @@ public final class Cluster {
         return serversById.get(serverId);
     }
 
-    public Server addServer(ServerState stored) {
+    /** Adds a server that is new to the leader. */
+    public void addServer(ServerProfile profile) {
+        ServerState stored = Defaults.of(ServerState.class);
+        stored.setProfile(profile);
+        stored.setPower(profile.getAsleep() ? PowerState.ASLEEP : PowerState.AWAKE);
+        stored.setPowerChangedMs(profile.getAsleep() ? -1 : nowMs());
+        addServer(stored);
+    }
+
+    Server addServer(ServerState stored) {
         Server server = new Server(this, stored);
         serversById.put(server.id(), server);
         servers.add(-1 - Collections.binarySearch(servers, server, Comparator.comparing(Server::id)), server);
-        server.edit();
+        server.markChanged();
         return server;
     }
 
@@ -141,7 +189,9 @@ public final class Cluster {
         serversById.remove(server.id());
         servers.remove(server);
         changes.remove(server);
-        edit().setRunning(state.getRunning() && !servers.isEmpty());
+        if (servers.isEmpty()) {
+            clock.stop();
+        }
     }
 
     /** An application that runs, or that a pending action will start. */
@@ -157,19 +207,19 @@ public final class Cluster {
     public void place(App app, Server server) {
         if (app.host != null) {
             app.host.apps.remove(app);
-            app.host.edit();
+            app.host.markAppsChanged();
         }
         index(app);
         app.host = server;
         server.apps.add(app);
-        server.edit();
+        server.markAppsChanged();
     }
 
     /** Its action must have ended first. */
     public void removeApp(App app) {
         if (app.host != null) {
             app.host.apps.remove(app);
-            app.host.edit();
+            app.host.markAppsChanged();
             app.host = null;
         }
         unindex(app);
@@ -177,8 +227,7 @@ public final class Cluster {
 
     public void setTraits(App app, @Nullable AppTraits traits) {
         unindex(app);
-        app.state().setTraits(traits);
-        app.readRules();
+        app.setTraits(traits);
         index(app);
     }
 
@@ -194,12 +243,12 @@ public final class Cluster {
         replicas.remove(app.familyId(), app);
     }
 
-    public Groups affinityGroups() {
+    public AppGroups affinityGroups() {
         return affinity;
     }
 
     /** Replicas, by the application whose demand they share. */
-    public Groups replicas() {
+    public AppGroups replicas() {
         return replicas;
     }
 
@@ -209,8 +258,8 @@ public final class Cluster {
                 .toList();
     }
 
-    void forgetLoads() {
-        apps.values().forEach(App::forgetLoad);
-        servers.forEach(Server::forgetLoads);
+    void invalidateLoads() {
+        apps.values().forEach(App::invalidateLoad);
+        servers.forEach(server -> server.load().invalidatePlans());
     }
 }

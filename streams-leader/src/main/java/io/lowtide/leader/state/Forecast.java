@@ -1,11 +1,9 @@
 package io.lowtide.leader.state;
 
-import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Settings;
-import io.lowtide.avro.state.ClusterState;
 import io.lowtide.model.Estimate;
 
-/** Turns an application's history into a {@link Load}, leaning on the cluster's experience while that is short. */
+/** Turns an application's history into a {@link Load}, using what is typical of the cluster while that is short. */
 public final class Forecast {
     /** What is assumed of an application in a cluster that has measured none, as shares of its size. */
     private static final double FIRST_LEVEL = 0.2;
@@ -17,7 +15,7 @@ public final class Forecast {
     private static final double TRUSTED_SAMPLES = 36;
 
     /** A drift counts half when its square is this many times the variance of the cluster's sum. */
-    private static final double DRIFT_DOUBT = 8;
+    private static final double DRIFT_NOISE_FACTOR = 8;
 
     private static final double DRIFT_SECONDS = 300;
 
@@ -25,17 +23,17 @@ public final class Forecast {
 
     static Load of(App app, Cluster cluster) {
         Settings settings = cluster.settings();
-        ClusterState shared = cluster.state();
+        ClusterStatistics shared = cluster.statistics();
         Estimate estimate = app.demand().estimate();
         double size = scaleMhz(app);
-        double memory = app.state().getMemoryMib();
+        double memory = app.memoryMib();
         double growth = app.growthMhzPerSecond();
         if (!app.demand().measured()) {
-            double mean = size * Math.max(FIRST_LEVEL, shared.getRelativeLevel());
-            double now = settings.getPolicy() == PolicyName.ADAPTIVE ? mean : size;
+            double mean = size * Math.max(FIRST_LEVEL, shared.relativeLevel());
+            double now = cluster.unmeasuredDemand() == UnmeasuredDemand.TYPICAL_SHARE ? mean : size;
             return new Load(1, now, now, mean, square(FIRST_SPREAD * size), growth, size, memory);
         }
-        double typical = shared.getRelativeVariance() < 0 ? square(FIRST_SPREAD / 2) : shared.getRelativeVariance();
+        double typical = shared.relativeVariance() < 0 ? square(FIRST_SPREAD / 2) : shared.relativeVariance();
         double own = Math.min(estimate.samples() - 1, TRUSTED_SAMPLES);
         double variance = (own * estimate.variance() + PRIOR_SAMPLES * typical * size * size) / (own + PRIOR_SAMPLES);
         double now = app.demand().latestMhz();
@@ -49,10 +47,10 @@ public final class Forecast {
                 1,
                 now,
                 future,
-                estimate.levelMhz() * (1 + shared.getCommonDrift()),
+                estimate.levelMhz() * (1 + shared.commonDrift()),
                 variance,
                 growth,
-                app.state().getSizeMhz(),
+                app.sizeMhz(),
                 memory);
     }
 
@@ -77,22 +75,26 @@ public final class Forecast {
                 }
             }
         }
-        cluster.edit().setRelativeLevel(size > 0 ? level / size : -1);
-        cluster.edit().setRelativeVariance(squaredSize > 0 ? variance / squaredSize : -1);
-        // Levels lag a daily cycle. The cluster's sum shows that sooner, as far as it stands out from the noise.
+
+        // Each application's level is an average, so it lags behind a daily cycle. The sum over the cluster is less
+        // noisy and shows the change sooner. The gap counts only as far as it stands out from that noise.
         double ahead = latest - level;
-        double drift =
-                level > 0 && ahead != 0 ? ahead / level * square(ahead) / (square(ahead) + DRIFT_DOUBT * variance) : 0;
+        double drift = level > 0 && ahead != 0
+                ? ahead / level * square(ahead) / (square(ahead) + DRIFT_NOISE_FACTOR * variance)
+                : 0;
         double weight = elapsedSeconds / (elapsedSeconds + DRIFT_SECONDS);
-        cluster.edit()
-                .setCommonDrift(cluster.state().getCommonDrift() * (1 - weight)
-                        + weight * Math.max(-0.25, Math.min(0.5, drift)));
-        cluster.forgetLoads();
+        cluster.statistics()
+                .setPrior(
+                        size > 0 ? level / size : -1,
+                        squaredSize > 0 ? variance / squaredSize : -1,
+                        cluster.statistics().commonDrift() * (1 - weight)
+                                + weight * Math.max(-0.25, Math.min(0.5, drift)));
+        cluster.invalidateLoads();
     }
 
     /** The level stands in for a size that is unknown. */
     private static double scaleMhz(App app) {
-        return Math.max(app.state().getSizeMhz(), app.demand().estimate().levelMhz());
+        return Math.max(app.sizeMhz(), app.demand().estimate().levelMhz());
     }
 
     private static double square(double value) {

@@ -18,6 +18,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.apache.avro.specific.SpecificRecord;
 
 /** The keys under which a cluster is stored, and the way back from them. The keys are a stored format. */
@@ -37,10 +38,13 @@ public final class Storage {
         return "d" + slot + serverId;
     }
 
-    public static Cluster restore(String clusterId, Map<String, SpecificRecord> entries) {
+    public static Cluster restore(
+            String clusterId, Function<Settings, UnmeasuredDemand> policyChoice, Map<String, SpecificRecord> entries) {
         Cluster cluster = new Cluster(
-                clusterId, (ClusterState) entries.getOrDefault(CLUSTER, Defaults.of(ClusterState.class)), (Settings)
-                        entries.getOrDefault(SETTINGS, Defaults.settings()));
+                clusterId,
+                policyChoice,
+                (ClusterState) entries.getOrDefault(CLUSTER, Defaults.of(ClusterState.class)),
+                (Settings) entries.getOrDefault(SETTINGS, Defaults.settings()));
         List<ActionState> actions = new ArrayList<>();
         Map<String, Long> requests = new HashMap<>();
         entries.forEach((key, value) -> {
@@ -61,9 +65,9 @@ public final class Storage {
                 .forEach(request -> cluster.requests().add(request.getKey(), request.getValue()));
         cluster.changes().discard();
         for (Server server : cluster.servers()) {
-            while (entries.get(samples(server.id(), server.resamples)) instanceof SampleState samples
-                    && samples.getVersion() == server.state().getVersion()) {
-                server.apply(samples);
+            while (entries.get(samples(server.id(), server.samples().entries)) instanceof SampleState samples
+                    && samples.getVersion() == server.stored.getVersion()) {
+                server.samples().apply(samples);
             }
         }
         return cluster;
@@ -74,11 +78,12 @@ public final class Storage {
         String appId = decision.getKind() == DecisionKind.SCALE_IN ? decision.getReplicaId() : decision.getAppId();
         Action action = new Action(
                 stored,
+                stored.getIssued() ? ActionPhase.ISSUED : ActionPhase.WAITING,
                 requireNonNull(cluster.server(decision.getServerId())),
                 decision.getSourceServerId() == null ? null : requireNonNull(cluster.app(appId)),
                 stored.getNewApp() == null ? null : app(cluster, stored.getNewApp()));
         cluster.pending().reserve(action);
-        cluster.pending().count(action, 1);
+        cluster.pending().index(action);
     }
 
     private static App app(Cluster cluster, AppState stored) {

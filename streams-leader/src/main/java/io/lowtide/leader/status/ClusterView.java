@@ -29,7 +29,7 @@ public final class ClusterView {
     private @Nullable ClusterStatus status;
 
     /** Takes any record of the status, servers or decision topics. */
-    public synchronized void take(Object value) {
+    public synchronized void update(Object value) {
         if (value instanceof ClusterStatus next) {
             status = next;
             remember(next);

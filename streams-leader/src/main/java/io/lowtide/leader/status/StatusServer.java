@@ -30,7 +30,7 @@ public final class StatusServer implements AutoCloseable {
 
     private final HttpServer server;
     private final ExecutorService threads = Executors.newFixedThreadPool(4);
-    private final Board board;
+    private final StatusCache cache;
     private final BooleanSupplier alive;
     private final BooleanSupplier ready;
 
@@ -48,9 +48,9 @@ public final class StatusServer implements AutoCloseable {
         }
     }
 
-    public StatusServer(InetSocketAddress address, Board board, BooleanSupplier alive, BooleanSupplier ready)
+    public StatusServer(InetSocketAddress address, StatusCache cache, BooleanSupplier alive, BooleanSupplier ready)
             throws IOException {
-        this.board = board;
+        this.cache = cache;
         this.alive = alive;
         this.ready = ready;
         server = HttpServer.create(address, 0);
@@ -96,10 +96,10 @@ public final class StatusServer implements AutoCloseable {
             case "/style.css" -> Reply.asset("text/css", ASSETS + "style.css");
             case "/page.js", "/shared.js" -> Reply.asset("text/javascript", ASSETS + path.substring(1));
             case "/echarts.js" -> Reply.asset("text/javascript", ECHARTS);
-            case "/metrics" -> new Reply(200, "text/plain; version=0.0.4", board.metrics());
+            case "/metrics" -> new Reply(200, "text/plain; version=0.0.4", cache.metrics());
             case "/healthz" -> health(alive, "the leader has stopped");
             case "/readyz" -> health(ready, "the leader is starting, rebalancing or waiting for the registry");
-            case "/api/v1/clusters" -> Reply.json(board.statuses());
+            case "/api/v1/clusters" -> Reply.json(cache.statuses());
             default -> cluster(path);
         };
     }
@@ -113,7 +113,7 @@ public final class StatusServer implements AutoCloseable {
         if (!route.matches()) {
             return Reply.error(404, "there is no such route");
         }
-        return board.cluster(URLDecoder.decode(route.group(1).replace("+", "%2B"), UTF_8))
+        return cache.cluster(URLDecoder.decode(route.group(1).replace("+", "%2B"), UTF_8))
                 .map(view -> Reply.json(
                         switch (requireNonNullElse(route.group(2), "")) {
                             case "/servers" -> view.servers();

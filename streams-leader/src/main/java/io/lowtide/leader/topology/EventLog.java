@@ -15,7 +15,7 @@ import org.slf4j.LoggerFactory;
 /** One cluster's events from the oldest on, exactly as they reach its leader's core. For one thread. */
 public final class EventLog implements AutoCloseable {
     private final String clusterId;
-    private final Wire wire;
+    private final RetryingSerde serde;
     private final KafkaConsumer<String, byte[]> consumer;
     private final TopicPartition partition;
     private final long start;
@@ -23,7 +23,7 @@ public final class EventLog implements AutoCloseable {
 
     public EventLog(Connection connection, String clusterId) {
         this.clusterId = clusterId;
-        wire = new Wire(connection);
+        serde = new RetryingSerde(connection);
         consumer = connection.consumer();
         String topic = connection.topics().events();
         int partitions = consumer.partitionsFor(topic).size();
@@ -51,7 +51,7 @@ public final class EventLog implements AutoCloseable {
         for (ConsumerRecord<String, byte[]> next : consumer.poll(Duration.ofMillis(200))) {
             try {
                 if (clusterId.equals(next.key())) {
-                    events.add(wire.event(clusterId, next.value(), next.timestamp()));
+                    events.add(serde.decodeEvent(clusterId, next.value(), next.timestamp()));
                 }
             } catch (InvalidEventException e) {
                 LoggerFactory.getLogger(EventLog.class)

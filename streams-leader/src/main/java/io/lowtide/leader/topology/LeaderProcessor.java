@@ -41,13 +41,13 @@ import org.slf4j.LoggerFactory;
  */
 final class LeaderProcessor implements Processor<String, byte[], String, byte[]> {
     private static final Logger LOG = LoggerFactory.getLogger(LeaderProcessor.class);
-    /** Parts a store key into the cluster's id and the entry's key. No id holds a control character. */
+    /** Splits a store key into the cluster's id and the entry's key. No id holds a control character. */
     private static final char SEPARATOR = '\n';
 
     private static final long TICK_MS = 5000;
     private static final int DEAD_LETTER_BYTES = 64 << 10;
 
-    private final Wire wire;
+    private final RetryingSerde serde;
     private final Topics topics;
     private final int partitions;
     private final StateCodec codec = new StateCodec();
@@ -56,8 +56,8 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     private @Nullable ProcessorContext<String, byte[]> context;
     private @Nullable KeyValueStore<String, byte[]> store;
 
-    LeaderProcessor(Wire wire, Topics topics, int partitions) {
-        this.wire = wire;
+    LeaderProcessor(RetryingSerde serde, Topics topics, int partitions) {
+        this.serde = serde;
         this.topics = topics;
         this.partitions = partitions;
     }
@@ -103,7 +103,7 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     public void process(Record<String, byte[]> input) {
         ClusterEvent event;
         try {
-            event = wire.event(input.key(), input.value(), input.timestamp());
+            event = serde.decodeEvent(input.key(), input.value(), input.timestamp());
             checkPartition(event.getClusterId());
             Require.that(
                     leaders.size() < Limits.CLUSTERS_PER_PARTITION || leaders.containsKey(event.getClusterId()),
@@ -180,7 +180,8 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     }
 
     private void send(String topic, @Nullable String key, SpecificRecord value) {
-        context().forward(new Record<>(key, wire.bytes(topic, value), context().currentSystemTimeMs()), topic);
+        context()
+                .forward(new Record<>(key, serde.encode(topic, value), context().currentSystemTimeMs()), topic);
     }
 
     private ProcessorContext<String, byte[]> context() {

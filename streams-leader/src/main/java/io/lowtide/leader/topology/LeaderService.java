@@ -33,7 +33,7 @@ public final class LeaderService implements AutoCloseable {
     /** A thread that fails is replaced, but this many failures in a minute will not pass by themselves. */
     private static final int MOST_FAILURES = 10;
 
-    private final Wire wire;
+    private final RetryingSerde serde;
     private final KafkaStreams streams;
     private final Path folder;
     private final Deque<Long> failuresNanos = new ArrayDeque<>();
@@ -48,20 +48,20 @@ public final class LeaderService implements AutoCloseable {
 
     /** Builds a topology over Lowtide's topics. */
     public interface Layout {
-        Topology build(Wire wire, Topics topics, int partitions);
+        Topology build(RetryingSerde serde, Topics topics, int partitions);
     }
 
     /** Runs another topology with the leader's own settings, to compare the two. */
     public LeaderService(Connection connection, int partitions, Map<String, ?> defaults, Layout layout) {
         int actual = TopicSetup.ensure(connection, partitions);
-        wire = new Wire(connection);
-        wire.register();
+        serde = new RetryingSerde(connection);
+        serde.register();
         try {
             folder = Files.createTempDirectory("lowtide-leader");
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        streams = new KafkaStreams(layout.build(wire, connection.topics(), actual), settings(connection, defaults));
+        streams = new KafkaStreams(layout.build(serde, connection.topics(), actual), settings(connection, defaults));
         streams.setUncaughtExceptionHandler(this::failed);
         streams.setStateListener((now, before) -> {
             if (now == KafkaStreams.State.RUNNING) {
@@ -136,13 +136,13 @@ public final class LeaderService implements AutoCloseable {
     }
 
     public boolean ready() {
-        return streams.state() == KafkaStreams.State.RUNNING && !wire.paused();
+        return streams.state() == KafkaStreams.State.RUNNING && !serde.paused();
     }
 
     @Override
     public void close() {
         closing = true;
-        wire.close();
+        serde.close();
         streams.close(CloseOptions.timeout(Duration.ofSeconds(10))
                 .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
         ended.complete(true);

@@ -21,7 +21,7 @@ public final class LeaderTopology {
     private LeaderTopology() {}
 
     /** The partitions are those of the events topic. */
-    public static Topology build(Wire wire, Topics topics, int partitions) {
+    public static Topology build(RetryingSerde serde, Topics topics, int partitions) {
         Topology topology = new Topology();
         topology.addSource(
                 AutoOffsetReset.earliest(),
@@ -30,7 +30,7 @@ public final class LeaderTopology {
                 new StringDeserializer(),
                 new ByteArrayDeserializer(),
                 topics.events());
-        topology.addProcessor("leader", () -> new LeaderProcessor(wire, topics, partitions), "events");
+        topology.addProcessor("leader", () -> new LeaderProcessor(serde, topics, partitions), "events");
 
         topology.addStateStore(
                 Stores.keyValueStoreBuilder(Stores.inMemoryKeyValueStore(STORE), Serdes.String(), Serdes.ByteArray())

@@ -6,8 +6,8 @@ import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.RequestState;
 import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
+import io.lowtide.event.AvroModel;
 import io.lowtide.event.Resources;
-import io.lowtide.serde.AvroModel;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -41,12 +41,12 @@ public final class StateCodec {
     private static final short MARKER = (short) 0xc301;
     private static final int HEADER_BYTES = 10;
 
-    private final Map<Class<?>, Writing> writers = new HashMap<>();
+    private final Map<Class<?>, HeaderAndWriter> writers = new HashMap<>();
     private final Map<Long, DatumReader<SpecificRecord>> readers = new HashMap<>();
     private final ByteArrayOutputStream buffer = new ByteArrayOutputStream(4096);
     private final BinaryEncoder encoder = EncoderFactory.get().binaryEncoder(buffer, null);
 
-    private record Writing(ByteBuffer header, DatumWriter<SpecificRecord> writer) {}
+    private record HeaderAndWriter(ByteBuffer header, DatumWriter<SpecificRecord> writer) {}
 
     /** For one thread. */
     public StateCodec() {
@@ -68,9 +68,9 @@ public final class StateCodec {
     }
 
     public byte[] encode(SpecificRecord value) {
-        Writing writing = writers.computeIfAbsent(
+        HeaderAndWriter writing = writers.computeIfAbsent(
                 value.getClass(),
-                unused -> new Writing(
+                unused -> new HeaderAndWriter(
                         ByteBuffer.allocate(HEADER_BYTES)
                                 .putShort(MARKER)
                                 .order(ByteOrder.LITTLE_ENDIAN)

@@ -18,6 +18,7 @@ import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
 import io.lowtide.event.Limits;
+import io.lowtide.leader.testing.TinyCluster;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
@@ -71,12 +72,12 @@ class TopologyTest extends TinyCluster {
     @ParameterizedTest(name = "{1}")
     @MethodSource("invalidEvents")
     void anInvalidEventIsADeadLetterAndChangesNothing(SpecificRecord body, String cause) {
-        refused("replay", wire.bytes(TOPICS.events(), new ClusterEvent("replay", nowMs + 1, body)), cause);
+        refused("replay", serde.encode(TOPICS.events(), new ClusterEvent("replay", nowMs + 1, body)), cause);
     }
 
     @Test
     void soIsARecordThatIsNoEventOfThisCluster() {
-        byte[] tick = wire.bytes(TOPICS.events(), new ClusterEvent("replay", 0L, new Tick(true)));
+        byte[] tick = serde.encode(TOPICS.events(), new ClusterEvent("replay", 0L, new Tick(true)));
         refused("other", tick, "the key must be");
         refused(null, tick, "the key must be");
         refused("replay", null, "no value");
@@ -85,11 +86,11 @@ class TopologyTest extends TinyCluster {
         refused("replay", Arrays.copyOf(tick, tick.length - 1), "ends too soon");
         refused(
                 "replay",
-                wire.bytes(TOPICS.appClasses(), new ClassChanges("replay", 0L, List.of())),
+                serde.encode(TOPICS.appClasses(), new ClassChanges("replay", 0L, List.of())),
                 "not a ClusterEvent");
         refused(
                 "live",
-                wire.bytes(
+                serde.encode(
                         TOPICS.events(),
                         new ClusterEvent("live", System.currentTimeMillis() + 3_600_000, new Tick(true))),
                 "ahead of the broker's clock");
@@ -97,7 +98,7 @@ class TopologyTest extends TinyCluster {
 
     @Test
     void aRecordThatClaimsAHugeArrayIsRefusedBeforeAnythingIsAllocated() {
-        byte[] report = wire.bytes(
+        byte[] report = serde.encode(
                 TOPICS.events(), new ClusterEvent("replay", 0L, new LoadReport("a", List.of(), List.of(), null)));
         byte[] claim = {(byte) 0xfe, (byte) 0xff, (byte) 0xff, (byte) 0xff, 0x07};
         refused(
@@ -146,10 +147,10 @@ class TopologyTest extends TinyCluster {
                 driver.createInputTopic(TOPICS.events(), new StringSerializer(), new ByteArraySerializer());
         for (int number = 1; number < Limits.CLUSTERS_PER_PARTITION; number++) {
             String id = "replay-" + number;
-            events.pipeInput(id, wire.bytes(TOPICS.events(), new ClusterEvent(id, 0L, new Tick(false))));
+            events.pipeInput(id, serde.encode(TOPICS.events(), new ClusterEvent(id, 0L, new Tick(false))));
         }
         assertThat(read(TOPICS.deadLetters(), DeadLetter.class)).isEmpty();
-        refused("more", wire.bytes(TOPICS.events(), new ClusterEvent("more", 0L, sleeper("b"))), "10000 clusters");
+        refused("more", serde.encode(TOPICS.events(), new ClusterEvent("more", 0L, sleeper("b"))), "10000 clusters");
     }
 
     @Test

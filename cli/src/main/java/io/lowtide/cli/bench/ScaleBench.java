@@ -1,0 +1,164 @@
+package io.lowtide.cli.bench;
+
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Tick;
+import io.lowtide.config.Profiles;
+import io.lowtide.event.Defaults;
+import io.lowtide.leader.topology.StateCodec;
+import io.lowtide.replay.sim.DirectEngine;
+import io.lowtide.replay.sim.Engine;
+import io.lowtide.replay.sim.ReplayListener;
+import io.lowtide.replay.sim.Scenario;
+import io.lowtide.replay.sim.Simulation;
+import io.lowtide.replay.sim.Snapshot;
+import io.lowtide.replay.sim.Workload;
+import io.lowtide.replay.synthetic.SyntheticDays;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.DoubleConsumer;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Planning time and heap for large clusters, in closed loop from a start with every server on and lightly loaded. */
+public final class ScaleBench {
+    private static final int LARGE = 10_000;
+    private static final int SMALL = 1000;
+    private static final int PLANS = 8;
+    private static final double MIB = 1 << 20;
+
+    private ScaleBench() {}
+
+    public static void planning(Map<String, Double> figures) {
+        run(LARGE / 4, PLANS, ReplayListener.NONE);
+        double small =
+                BenchTopics.median(Stream.generate(() -> Collections.max(run(SMALL, PLANS, ReplayListener.NONE).planMs))
+                        .limit(5)
+                        .toList());
+        double large =
+                BenchTopics.median(Stream.generate(() -> Collections.max(run(LARGE, PLANS, ReplayListener.NONE).planMs))
+                        .limit(3)
+                        .toList());
+        figures.put("planning_ms_1000", small);
+        figures.put("planning_ms_10000", large);
+        figures.put("planning_growth", large / small);
+    }
+
+    /** The heap holds the simulated cluster too, so the leader's share is smaller. */
+    public static void heap(int hours, DoubleConsumer progress, Map<String, Double> figures) {
+        int intervals = hours * 12;
+        List<Double> usedMib = new ArrayList<>();
+        TimedEngine engine = run(LARGE, intervals, new ReplayListener() {
+            @Override
+            public void interval(Snapshot snapshot) {
+                progress.accept((snapshot.interval() + 1.0) / intervals);
+                if ((snapshot.interval() + 1) % (intervals / 4) == 0) {
+                    System.gc();
+                    usedMib.add((double) (Runtime.getRuntime().totalMemory()
+                                    - Runtime.getRuntime().freeMemory())
+                            / MIB);
+                }
+            }
+        });
+        figures.put("heap_mib", Collections.max(usedMib));
+        figures.put("heap_last_to_first_quarter", usedMib.get(usedMib.size() - 1) / usedMib.get(0));
+        figures.put("heap_hours", (double) hours);
+        figures.put("heap_run_slowest_plan_ms", Collections.max(engine.planMs));
+        figures.put(
+                "state_mib",
+                (double) engine.store.values().stream()
+                                .mapToLong(bytes -> bytes.length)
+                                .sum()
+                        / MIB);
+    }
+
+    private static TimedEngine run(int servers, int intervals, ReplayListener listener) {
+        List<ServerProfile> profiles = IntStream.range(0, servers)
+                .mapToObj(server -> Profiles.generic("server-" + server, 60_000, 262_144.0))
+                .toList();
+        TimedEngine engine = new TimedEngine();
+        Simulation.run(
+                new Scenario(
+                        profiles,
+                        new EvenlyPlaced(
+                                new SyntheticDays(servers * BenchTopics.APPS_PER_SERVER, intervals, 1, false),
+                                profiles),
+                        Defaults.settings()),
+                engine,
+                listener);
+        return engine;
+    }
+
+    /** A workload that starts with ten applications on each server. */
+    private record EvenlyPlaced(Workload days, List<ServerProfile> servers) implements Workload {
+        @Override
+        public List<AppSpec> apps() {
+            return days.apps();
+        }
+
+        @Override
+        public int intervalSeconds() {
+            return days.intervalSeconds();
+        }
+
+        @Override
+        public int intervals() {
+            return days.intervals();
+        }
+
+        @Override
+        public long startMs() {
+            return 0;
+        }
+
+        @Override
+        public Supplier<Frame> frames() {
+            Supplier<Frame> frames = days.frames();
+            return () -> {
+                Frame frame = frames.get();
+                IntStream.range(0, apps().size())
+                        .forEach(app -> frame.set(
+                                app,
+                                frame.demandMhz(app),
+                                servers.get(app / BenchTopics.APPS_PER_SERVER).getServerId()));
+                return frame;
+            };
+        }
+    }
+
+    /** Does all that the topology does for an event but talk to Kafka, and times the ticks that plan. */
+    private static final class TimedEngine implements Engine {
+        final List<Double> planMs = new ArrayList<>();
+        final Map<String, byte[]> store = new HashMap<>();
+        private final StateCodec codec = new StateCodec();
+        private final DirectEngine engine = new DirectEngine((leader, result) -> {
+            leader.save(
+                    (key, value) -> store.compute(key, (unused, old) -> value == null ? null : codec.encode(value)));
+            if (result.planned()) {
+                leader.serverPages();
+                leader.classChanges();
+            }
+        });
+
+        @Override
+        public void send(ClusterEvent event) {
+            long start = System.nanoTime();
+            engine.send(event);
+            if (event.getBody() instanceof Tick tick && tick.getPlan()) {
+                planMs.add((double) (System.nanoTime() - start) / 1e6);
+            }
+        }
+
+        @Override
+        public Answer await() {
+            return engine.await();
+        }
+
+        @Override
+        public void close() {}
+    }
+}

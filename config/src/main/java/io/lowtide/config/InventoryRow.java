@@ -1,0 +1,164 @@
+package io.lowtide.config;
+
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Table;
+import io.lowtide.event.InvalidEventException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One row of an inventory, by the names of its columns. The first known column names the entry. */
+final class InventoryRow {
+    private static final Pattern BETWEEN_NUMBERS = Pattern.compile("[,;]?\\s+|;");
+    private static final Pattern BETWEEN_WORDS = Pattern.compile("[\\s,;]+");
+
+    private final Row row;
+    private final Map<String, Integer> columns;
+    private final String key;
+    private final Numbers numbers;
+    private final Numbers sizes;
+
+    private InventoryRow(Row row, Map<String, Integer> columns, String key, Numbers numbers, Numbers sizes) {
+        this.sizes = sizes;
+        this.row = row;
+        this.columns = columns;
+        this.key = key;
+        this.numbers = numbers;
+    }
+
+    static <T> List<T> read(
+            Path file,
+            List<String> known,
+            int most,
+            Numbers numbers,
+            Consumer<String> notes,
+            Function<InventoryRow, T> parse) {
+        String key = known.get(0);
+        try (Table table = new Table(Source.of(file))) {
+            Row header = table.header(
+                            row -> row.cells().size() > 1 && row.names().contains(key))
+                    .orElseThrow(() -> new InputException(
+                            file + ", line 1",
+                            "no header names the column " + key + " and another of "
+                                    + String.join(", ", known.subList(1, known.size()))));
+            Map<String, Integer> columns = columns(header, known, notes);
+            Map<String, Long> lines = new HashMap<>();
+            List<T> entries = new ArrayList<>();
+            for (Row row = table.next(); row != null; row = table.next()) {
+                if (row.cells().equals(header.cells())) {
+                    continue;
+                }
+                row.requireWithin(header);
+                InventoryRow entry = new InventoryRow(row, columns, key, numbers, numbers.forSizes(table.separator()));
+                Long earlier = lines.put(entry.name(), row.line());
+                if (earlier != null || lines.size() > most) {
+                    throw row.error(
+                            earlier != null
+                                    ? InputException.quote(entry.name()) + " is also on line " + earlier
+                                    : "there are over " + most + " rows, which is the limit");
+                }
+                try {
+                    entries.add(parse.apply(entry));
+                } catch (InvalidEventException e) {
+                    throw row.error(String.valueOf(e.getMessage()));
+                }
+            }
+            if (entries.isEmpty()) {
+                throw header.error("no rows follow the header");
+            }
+            return entries;
+        }
+    }
+
+    private static Map<String, Integer> columns(Row header, List<String> known, Consumer<String> notes) {
+        Map<String, Integer> columns = new HashMap<>();
+        List<String> names = header.names();
+        for (int i = 0; i < names.size(); i++) {
+            String name = names.get(i);
+            String quoted = InputException.quote(header.cell(i));
+            Optional<String> meant = known.stream()
+                    .filter(column -> name.equals(column.replace("_", "")))
+                    .findFirst();
+            if (meant.isPresent() && columns.put(meant.get(), i) != null) {
+                throw header.error("the column " + meant.get() + " is there twice");
+            }
+            if (meant.isEmpty() && !name.isEmpty()) {
+                // A misspelt rule or another unit must not pass as a column of the user's own.
+                known.stream()
+                        .filter(column -> !columns.containsKey(column)
+                                && !names.contains(column.replace("_", ""))
+                                && name.startsWith(column.replace("_", "").substring(0, 3)))
+                        .findFirst()
+                        .ifPresent(column -> {
+                            throw header.error(
+                                    "the column " + quoted + " is unknown; is it meant to be " + column + "?");
+                        });
+                notes.accept("The column " + quoted + " of " + header.source().place() + " is not used.");
+            }
+        }
+        return columns;
+    }
+
+    InputException error(String cause) {
+        return row.error(cause);
+    }
+
+    String name() {
+        return row.name(columns.getOrDefault(key, -1), key);
+    }
+
+    String text(String column) {
+        return row.cell(columns.getOrDefault(column, -1));
+    }
+
+    @Nullable
+    Double quantity(String column) {
+        String text = text(column);
+        if (text.endsWith("%")) {
+            throw error(column + " is " + InputException.quote(text) + ", but it is no percentage");
+        }
+        return text.isEmpty() ? null : sizes.quantity(text, column, row);
+    }
+
+    List<Double> quantities(String column, String text) {
+        return parts(text).map(part -> sizes.quantity(part, column, row)).toList();
+    }
+
+    /** Like quantities, but 35% is 0.35. */
+    List<Double> shares(String column, String text) {
+        return parts(text.replace(" %", "%"))
+                .map(part -> numbers.quantity(part, column, row) / (part.endsWith("%") ? 100 : 1))
+                .toList();
+    }
+
+    private static Stream<String> parts(String text) {
+        return Arrays.stream(BETWEEN_NUMBERS.split(text)).filter(part -> !part.isEmpty());
+    }
+
+    List<String> words(String column) {
+        return Arrays.stream(BETWEEN_WORDS.split(text(column)))
+                .filter(word -> !word.isEmpty())
+                .toList();
+    }
+
+    boolean flag(String column) {
+        return switch (text(column).toLowerCase(Locale.ROOT)) {
+            case "true", "yes", "y", "x", "1" -> true;
+            case "false", "no", "n", "0", "" -> false;
+            default -> throw error(column + " is " + InputException.quote(text(column)) + "; it must be true or false");
+        };
+    }
+}

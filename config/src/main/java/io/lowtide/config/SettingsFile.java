@@ -1,0 +1,158 @@
+package io.lowtide.config;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
+import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
+import io.lowtide.avro.Settings;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Json;
+import io.lowtide.config.text.Source;
+import io.lowtide.event.Defaults;
+import io.lowtide.event.InvalidEventException;
+import io.lowtide.event.JsonReader;
+import io.lowtide.event.SettingsCheck;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** Settings from a YAML file, and from {@code key=value} pairs. */
+public final class SettingsFile {
+    private static final int MOST_CHARS = 2 << 20;
+    private static final ObjectMapper YAML = new ObjectMapper(YAMLFactory.builder()
+            .streamReadConstraints(Json.LIMITS)
+            .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+            .build());
+
+    private SettingsFile() {}
+
+    public static Settings read(Path file) {
+        return read(file, json -> apply(json, Defaults.settings()));
+    }
+
+    /** Reads any YAML file. The reader's complaint starts with a key, by which its line is found. */
+    public static <T> T read(Path file, Function<JsonNode, T> reader) {
+        Source source = Source.of(file);
+        String text = source.wholeText(MOST_CHARS);
+        try {
+            return reader.apply(yaml(text, source));
+        } catch (InvalidEventException e) {
+            throw new InputException(
+                    placeOf(String.valueOf(e.getMessage()), text, source), String.valueOf(e.getMessage()));
+        }
+    }
+
+    private static JsonNode yaml(String text, Source source) {
+        // YAML forbids tabs, but editors put them in.
+        String spaced = Pattern.compile("(?m)^\\t+")
+                .matcher(text.replace('\u00a0', ' '))
+                .replaceAll(tabs -> "    ".repeat(tabs.group().length()));
+        try (YAMLParser parser = (YAMLParser) YAML.createParser(spaced)) {
+            while (parser.nextToken() != null) {
+                if (parser.isCurrentAlias()) {
+                    throw new InputException(
+                            source.at(parser.currentTokenLocation().getLineNr()),
+                            "YAML aliases are not supported; write the value out");
+                }
+            }
+            List<JsonNode> documents = new ArrayList<>();
+            try (JsonParser again = YAML.createParser(spaced)) {
+                while (again.nextToken() != null) {
+                    documents.add(tree(again));
+                }
+            }
+            documents.removeIf(
+                    node -> node.isNull() || (node.isTextual() && node.asText().isEmpty()));
+            if (documents.size() > 1) {
+                throw new InputException(source.place(), "it holds more than one YAML document");
+            }
+            // A failed export must not reset every rule.
+            if (documents.isEmpty()) {
+                throw new InputException(source.at(1), "the file is empty; write {} if that is meant");
+            }
+            return documents.get(0);
+        } catch (JsonProcessingException e) {
+            String cause = e.getOriginalMessage()
+                    .lines()
+                    .filter(line -> !line.startsWith(" "))
+                    .collect(Collectors.joining(": "));
+            throw new InputException(
+                    e.getLocation() == null
+                            ? source.place()
+                            : source.at(e.getLocation().getLineNr()),
+                    cause.replaceAll(", from `.*", ")"));
+        } catch (IOException e) {
+            throw InputException.of(source.place(), e);
+        }
+    }
+
+    /** YAML reads 010 as 8, and 007 as 7. They stay text here, since they may be a name or a command's argument. */
+    private static JsonNode tree(JsonParser parser) throws IOException {
+        if (parser.hasToken(JsonToken.START_OBJECT)) {
+            ObjectNode object = YAML.createObjectNode();
+            while (parser.nextToken() == JsonToken.FIELD_NAME) {
+                String key = parser.currentName();
+                parser.nextToken();
+                object.set(key, tree(parser));
+            }
+            return object;
+        }
+        if (parser.hasToken(JsonToken.START_ARRAY)) {
+            ArrayNode array = YAML.createArrayNode();
+            while (parser.nextToken() != JsonToken.END_ARRAY) {
+                array.add(tree(parser));
+            }
+            return array;
+        }
+        return parser.hasToken(JsonToken.VALUE_NUMBER_INT) && !parser.getText().matches("0|-?[1-9]\\d*")
+                ? TextNode.valueOf(parser.getText())
+                : YAML.readTree(parser);
+    }
+
+    /** A copy of the settings with one value changed. */
+    public static Settings with(Settings base, String key, String value) {
+        try {
+            return apply(YAML.createObjectNode().put(key, value), base);
+        } catch (InvalidEventException e) {
+            throw new InputException(key + "=" + value, String.valueOf(e.getMessage()));
+        }
+    }
+
+    private static Settings apply(JsonNode json, Settings base) {
+        Settings settings = JsonReader.settings(json, base);
+        SettingsCheck.check(settings);
+        return settings;
+    }
+
+    /** Follows the key that a message starts with down the file. */
+    private static String placeOf(String message, String text, Source source) {
+        String path = message.startsWith("unknown key '")
+                ? message.substring(13, Math.max(13, message.indexOf("';")))
+                : message.split(" ", 2)[0];
+        List<String> lines = text.lines()
+                .map(line -> JsonReader.fold(line).replaceAll("[\"']", ""))
+                .toList();
+        int found = -1;
+        for (String key : path.replaceAll("\\[\\d+]", "").split("\\.", -1)) {
+            String folded = JsonReader.fold(key) + ":";
+            found = IntStream.range(Math.max(0, found), lines.size())
+                    .filter(line ->
+                            lines.get(line).contains(folded) && !lines.get(line).startsWith("#"))
+                    .findFirst()
+                    .orElse(found);
+        }
+        return found < 0 ? source.place() : source.at(found + 1L);
+    }
+}

@@ -1,0 +1,127 @@
+package io.lowtide.config.text;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.Charset;
+import java.nio.file.FileVisitOption;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+
+/** The files at a path: a file, a folder or a zip archive, in the order of their names. */
+public final class Sources implements AutoCloseable {
+    private static final int MOST_FILES = 500_000;
+    private static final Pattern STRAY = Pattern.compile(
+            "(?i)(.*/)?(\\..*|__MACOSX/.*|~\\$.*|(readme|license|licence|notice|changelog)(\\.\\w+)?|thumbs\\.db|desktop\\.ini|[^/]*(\\.(md|pdf|png|jpe?g|html|docx|bak|swp)|~))");
+
+    private final List<Source> found = new ArrayList<>();
+    private final List<ZipFile> archives = new ArrayList<>();
+    private final Consumer<String> passedOver;
+
+    public Sources(Path path, Consumer<String> passedOver) {
+        this.passedOver = passedOver;
+        try {
+            if (Files.isDirectory(path)) {
+                folder(path);
+            } else {
+                file(path);
+            }
+        } catch (IOException e) {
+            close();
+            throw InputException.of(path.toString(), e);
+        } catch (UncheckedIOException e) {
+            close();
+            throw InputException.of(path.toString(), requireNonNull(e.getCause()));
+        } catch (InputException e) {
+            close();
+            throw e;
+        }
+    }
+
+    public List<Source> list() {
+        return Collections.unmodifiableList(found);
+    }
+
+    private void folder(Path folder) throws IOException {
+        try (Stream<Path> tree = Files.walk(folder, 8, FileVisitOption.FOLLOW_LINKS)) {
+            List<Path> files = tree.filter(Files::isRegularFile)
+                    .limit(MOST_FILES + 1)
+                    .sorted()
+                    .toList();
+            checkCount(files.size(), folder);
+            for (Path file : files) {
+                if (STRAY.matcher(folder.relativize(file).toString().replace(File.separatorChar, '/'))
+                        .matches()) {
+                    passedOver.accept(file.toString());
+                } else {
+                    file(file);
+                }
+            }
+        }
+    }
+
+    private static void checkCount(int files, Path path) {
+        if (files > MOST_FILES) {
+            throw new InputException(path.toString(), "it holds over " + MOST_FILES + " files, which is the limit");
+        }
+    }
+
+    private void file(Path file) throws IOException {
+        if (Files.exists(file) && !Files.isRegularFile(file)) {
+            throw new InputException(
+                    file.toString(), "a trace is read more than once, so it must be a file and not a pipe");
+        }
+        long size = Files.size(file);
+        if (!file.toString().toLowerCase(Locale.ROOT).endsWith(".zip")) {
+            found.add(Source.of(file));
+            return;
+        }
+        ZipFile zip = new ZipFile(file.toFile(), Charset.forName("IBM437"));
+        archives.add(zip);
+        checkCount(zip.size(), file);
+        DecompressionLimit.check(
+                zip.stream()
+                        .mapToLong(entry -> Math.min(entry.getSize(), 1L << 40))
+                        .sum(),
+                size,
+                file.toString());
+        for (ZipEntry entry : zip.stream()
+                .filter(entry -> !entry.isDirectory())
+                .sorted(Comparator.comparing(ZipEntry::getName))
+                .toList()) {
+            String name = entry.getName().replace('\\', '/').replaceFirst("^(\\./)+", "");
+            String place = file + "!" + name;
+            if (STRAY.matcher(name).matches()) {
+                passedOver.accept(place);
+            } else {
+                found.add(Source.of(
+                        name.substring(name.lastIndexOf('/') + 1),
+                        place,
+                        () -> new DecompressionLimit(zip.getInputStream(entry), entry::getCompressedSize, place)));
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        for (ZipFile zip : archives) {
+            try {
+                zip.close();
+            } catch (IOException e) {
+                throw InputException.of(zip.getName(), e);
+            }
+        }
+    }
+}

@@ -1,0 +1,134 @@
+package io.lowtide.config.text;
+
+import static java.util.Objects.requireNonNull;
+
+import de.siegmar.fastcsv.reader.CsvParseException;
+import de.siegmar.fastcsv.reader.CsvReader;
+import de.siegmar.fastcsv.reader.CsvRecord;
+import de.siegmar.fastcsv.reader.CsvRecordHandler;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The rows of a CSV file, whatever its separator. Empty rows and comments are passed over. */
+public final class Table implements AutoCloseable {
+    public static final int MOST_COLUMNS = 100_000;
+    private static final int MOST_TITLE_ROWS = 20;
+    private static final Pattern QUOTED = Pattern.compile("\"[^\"]*+\"");
+    private static final Pattern DECLARED = Pattern.compile("(?i)\\s*\"?sep=([,;|\t])");
+
+    private final Source source;
+    private final char separator;
+    private final CsvReader<CsvRecord> reader;
+    private final Iterator<CsvRecord> records;
+    private long line;
+
+    public Table(Source source) {
+        this.source = source;
+        separator = detect(source.head(16_384));
+        try {
+            reader = CsvReader.builder()
+                    .fieldSeparator(separator)
+                    .allowExtraFields(true)
+                    .allowMissingFields(true)
+                    .trimWhitespacesAroundQuotes(separator != '\t')
+                    .build(
+                            CsvRecordHandler.builder()
+                                    .maxFields(MOST_COLUMNS)
+                                    .maxFieldSize(65_536)
+                                    .build(),
+                            source.text());
+        } catch (IOException e) {
+            throw InputException.of(source.place(), e);
+        }
+        records = reader.iterator();
+    }
+
+    /** A comma may be a decimal mark, so another separator wins if about as many lines have it. */
+    private static char detect(String head) {
+        Matcher declared = DECLARED.matcher(head);
+        if (declared.lookingAt()) {
+            return declared.group(1).charAt(0);
+        }
+        List<String> lines = head.lines()
+                .filter(text -> !text.isBlank() && !text.startsWith("#"))
+                .limit(50)
+                .map(text ->
+                        QUOTED.matcher(text).replaceAll("x").replace(",\t", ",").strip())
+                .toList();
+        char best = ',';
+        long most = 0;
+        for (char candidate : new char[] {';', '\t', '|', ','}) {
+            long count =
+                    lines.stream().filter(text -> text.indexOf(candidate) >= 0).count();
+            if (2 * count > 3 * most) {
+                best = candidate;
+                most = count;
+            }
+        }
+        return best;
+    }
+
+    public char separator() {
+        return separator;
+    }
+
+    /** The first row that looks like a header. What is above it is taken for a title. */
+    public Optional<Row> header(Predicate<Row> looksRight) {
+        for (int i = 0; i < MOST_TITLE_ROWS; i++) {
+            Row row = next();
+            if (row == null || looksRight.test(row)) {
+                return Optional.ofNullable(row);
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** Null at the end. */
+    public @Nullable Row next() {
+        try {
+            while (records.hasNext()) {
+                CsvRecord record = records.next();
+                line = record.getStartingLineNumber();
+                List<String> cells = new ArrayList<>(record.getFieldCount());
+                record.getFields()
+                        .forEach(field -> cells.add(field.replace('\u00a0', ' ').strip()));
+                while (!cells.isEmpty() && cells.get(cells.size() - 1).isEmpty()) {
+                    cells.remove(cells.size() - 1);
+                }
+                if (!cells.isEmpty()
+                        && !(cells.get(0).startsWith("# ")
+                                || (cells.size() == 1 && cells.get(0).startsWith("#")))) {
+                    return new Row(source, line, cells);
+                }
+            }
+            return null;
+        } catch (UncheckedIOException e) {
+            throw InputException.of(source.at(line + 1), requireNonNull(e.getCause()));
+        } catch (CsvParseException e) {
+            if (e.getCause() instanceof InputException cause) {
+                throw cause;
+            }
+            throw new InputException(
+                    source.at(line + 1),
+                    "the row has an unclosed quote, or passes the limit of " + MOST_COLUMNS
+                            + " columns or 65536 characters a cell");
+        }
+    }
+
+    @Override
+    public void close() {
+        try {
+            reader.close();
+        } catch (IOException e) {
+            throw InputException.of(source.place(), e);
+        }
+    }
+}

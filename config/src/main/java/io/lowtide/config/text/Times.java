@@ -1,0 +1,135 @@
+package io.lowtide.config.text;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.event.Limits;
+import java.io.IOException;
+import java.time.DateTimeException;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Scanner;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Times as epoch numbers, ISO dates, or dates with the year last. A time without a zone is in the given one. */
+public final class Times {
+    private static final Pattern DATE = Pattern.compile(
+            "(?i)(\\d{1,4})([-./])(\\d{1,2})\\2(\\d{1,4})(?:[T ,]+(\\d{1,2}):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d{1,9}))?)?[ \\u202f]*([AP]M)?)? ?(Z|UTC|GMT|[-+]\\d\\d(?::?\\d\\d)?)?(?: UTC|\\[[\\w/+-]+])?");
+    private static final Pattern YEAR_LAST =
+            Pattern.compile("(?<![\\w/-])(\\d{1,2})([-/])(\\d{1,2})\\2(\\d{4}|\\d\\d)(?![\\d/-])");
+
+    private static final Pattern SERIAL = Pattern.compile("\\d{5}[.,]\\d{4,}");
+
+    private final ZoneId zone;
+    private final List<Source> sources;
+    private @Nullable Order order;
+
+    /** Which comes first in a date such as 05/11/2015. */
+    public enum Order {
+        DMY,
+        MDY
+    }
+
+    /** Without an order, the sources are searched for a date that shows it. */
+    public Times(ZoneId zone, @Nullable Order order, List<Source> sources) {
+        this.zone = zone;
+        this.order = order;
+        this.sources = sources;
+    }
+
+    public static boolean looksLike(String text) {
+        return !Double.isNaN(Numbers.EITHER.parse(text)) || DATE.matcher(text).matches();
+    }
+
+    /** The size of an epoch number gives its unit, since headers are known to lie. A small one counts from the start. */
+    public long millis(String text, boolean headerSaysMs, Row row) {
+        double number = text.indexOf(':') < 0 ? Numbers.EITHER.parse(text) : Double.NaN;
+        if (number > 20_000 && number < 80_000 && SERIAL.matcher(text).matches()) {
+            throw row.error(
+                    "the time " + InputException.quote(text)
+                            + " looks like a spreadsheet's count of days; format that column as a date and time, and save again");
+        }
+        double millis = Double.isNaN(number)
+                ? (double) date(text, row)
+                : number >= 1e17
+                        ? number / 1e6
+                        : number >= 1e14
+                                ? number / 1e3
+                                : number >= 1e11 || (headerSaysMs && number < 1e9) ? number : number * 1000;
+        if (millis < 0 || millis > (double) Limits.TIME_MS / 2) {
+            throw row.error("the time " + InputException.quote(text) + " is before 1970 or far in the future");
+        }
+        return Math.round(millis);
+    }
+
+    private long date(String text, Row row) {
+        Matcher parts = DATE.matcher(text);
+        if (!parts.matches()) {
+            throw row.error(
+                    text.isEmpty()
+                            ? "the time is empty"
+                            : InputException.quote(text)
+                                    + " is not a time; use epoch seconds, or a date such as 2026-03-01T12:00:00Z");
+        }
+        int first = Integer.parseInt(parts.group(1));
+        int second = Integer.parseInt(parts.group(3));
+        int third = Integer.parseInt(parts.group(4));
+        int year = third >= 100 ? third : third + (third < 70 ? 2000 : 1900);
+        try {
+            LocalDate day = parts.group(1).length() > 2
+                    ? LocalDate.of(first, second, third)
+                    : dayFirst(parts, row) ? LocalDate.of(year, second, first) : LocalDate.of(year, first, second);
+            int hour = Integer.parseInt(requireNonNullElse(parts.group(5), "0"));
+            hour = parts.group(9) == null ? hour : hour % 12 + (parts.group(9).equalsIgnoreCase("PM") ? 12 : 0);
+            LocalDateTime time = day.atTime(
+                    hour,
+                    Integer.parseInt(requireNonNullElse(parts.group(6), "0")),
+                    Integer.parseInt(requireNonNullElse(parts.group(7), "0")),
+                    Integer.parseInt((requireNonNullElse(parts.group(8), "") + "000000000").substring(0, 9)));
+            return time.atZone(
+                            parts.group(10) == null
+                                    ? zone
+                                    : ZoneId.of(parts.group(10).toUpperCase(Locale.ROOT)))
+                    .toInstant()
+                    .toEpochMilli();
+        } catch (DateTimeException e) {
+            throw row.error("there is no such time as " + InputException.quote(text));
+        }
+    }
+
+    private boolean dayFirst(Matcher parts, Row row) {
+        if (order == null
+                && (parts.group(2).equals(".")
+                        || Integer.parseInt(parts.group(1)) == Integer.parseInt(parts.group(3)))) {
+            return true;
+        }
+        if (order == null) {
+            order = sources.stream()
+                    .flatMap(source -> shownBy(source).stream())
+                    .findFirst()
+                    .orElseThrow(
+                            () -> row.error(
+                                    InputException.quote(parts.group())
+                                            + " may have the day or the month first, and no other date shows which; say so with --date-order dmy or --date-order mdy"));
+        }
+        return order == Order.DMY;
+    }
+
+    private static Optional<Order> shownBy(Source source) {
+        try (Scanner text = new Scanner(source.text()).useDelimiter("[\\s,;\"|]+")) {
+            return text.tokens()
+                    .map(YEAR_LAST::matcher)
+                    .filter(Matcher::lookingAt)
+                    .filter(date -> Integer.parseInt(date.group(1)) > 12 != Integer.parseInt(date.group(3)) > 12)
+                    .map(date -> Integer.parseInt(date.group(1)) > 12 ? Order.DMY : Order.MDY)
+                    .findFirst();
+        } catch (IOException e) {
+            throw InputException.of(source.place(), e);
+        }
+    }
+}

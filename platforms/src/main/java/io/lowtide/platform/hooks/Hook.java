@@ -1,0 +1,28 @@
+package io.lowtide.platform.hooks;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The commands that a hooks file may hold. */
+public enum Hook {
+    ADMIT("admit", "decision", "app"),
+    MIGRATE("migrate", "decision", "app", "source"),
+    SCALE_OUT("scaleOut", "decision", "app", "source", "replica"),
+    SCALE_IN("scaleIn", "decision", "app", "source", "replica"),
+    SLEEP("sleep", "decision"),
+    WAKE("wake", "decision"),
+    SET_FREQUENCY("frequency", "decision", "frequencyMhz");
+
+    final String key;
+
+    @SuppressWarnings("ImmutableEnumChecker") // The list is unmodifiable.
+    final List<String> placeholders;
+
+    Hook(String key, String... besidesServer) {
+        this.key = key;
+        placeholders = Stream.concat(Stream.of("server"), Arrays.stream(besidesServer))
+                .sorted()
+                .toList();
+    }
+}

@@ -1,0 +1,5 @@
+/** Commands that the operator supplies. */
+@NullMarked
+package io.lowtide.platform.hooks;
+
+import org.jspecify.annotations.NullMarked;

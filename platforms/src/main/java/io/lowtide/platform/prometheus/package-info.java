@@ -1,0 +1,5 @@
+/** A cluster as its exporters show it to Prometheus. */
+@NullMarked
+package io.lowtide.platform.prometheus;
+
+import org.jspecify.annotations.NullMarked;

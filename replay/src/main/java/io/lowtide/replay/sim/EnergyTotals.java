@@ -1,0 +1,85 @@
+package io.lowtide.replay.sim;
+
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.config.Profiles;
+import io.lowtide.model.Hardware;
+import io.lowtide.model.Speed;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+
+/** What a replay adds up. Energy is integrated from the power curves between events. */
+public final class EnergyTotals {
+    double joules;
+    double onSeconds;
+    double overloadedSeconds;
+    double demandedMhzSeconds;
+    double servedMhzSeconds;
+    double seconds;
+    int migrations;
+    int wakes;
+    int neverStarted;
+    private final Map<DecisionKind, Integer> decisions = new EnumMap<>(DecisionKind.class);
+    int refusals;
+
+    public double energyKwh() {
+        return joules / 3.6e6;
+    }
+
+    /** Overloaded time over all servers' on-time. */
+    public double overloadPercent() {
+        return onSeconds == 0 ? 0 : 100 * overloadedSeconds / onSeconds;
+    }
+
+    public double unservedPercent() {
+        return demandedMhzSeconds == 0 ? 0 : 100 * Math.max(0, 1 - servedMhzSeconds / demandedMhzSeconds);
+    }
+
+    public double meanServersOn() {
+        return onSeconds / seconds;
+    }
+
+    public int migrations() {
+        return migrations;
+    }
+
+    /** Those after the first interval, in which the cluster starts. */
+    public int wakes() {
+        return wakes;
+    }
+
+    public int appsNeverStarted() {
+        return neverStarted;
+    }
+
+    public int refusals() {
+        return refusals;
+    }
+
+    public int decisions(DecisionKind kind) {
+        return decisions.getOrDefault(kind, 0);
+    }
+
+    /** The energy that all demand would take at the best rate of any server at any step and load on its curve. */
+    public double floorKwh(List<ServerProfile> servers) {
+        double best = 0;
+        for (ServerProfile profile : servers) {
+            Hardware hardware = Profiles.hardware(profile);
+            for (Speed speed : hardware.speeds()) {
+                for (int point = 1; point < profile.getWatts().size(); point++) {
+                    double mhz = hardware.capacityMhz(speed)
+                            * point
+                            / (profile.getWatts().size() - 1);
+                    best = Math.max(best, mhz / hardware.watts(mhz, speed));
+                }
+            }
+        }
+        return demandedMhzSeconds / best / 3.6e6;
+    }
+
+    void count(Decision decision) {
+        decisions.merge(decision.getKind(), 1, Integer::sum);
+    }
+}

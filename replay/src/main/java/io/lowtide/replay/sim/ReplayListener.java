@@ -1,0 +1,38 @@
+package io.lowtide.replay.sim;
+
+import io.lowtide.avro.Decision;
+
+/** Is told what happens in a replay. Times count from its start. */
+public interface ReplayListener {
+    ReplayListener NONE = new ReplayListener() {};
+
+    /** A row of the timeline. The application is empty for an event of the server alone. */
+    default void event(long timeMs, String event, String server, String app) {}
+
+    default void decision(Decision decision) {}
+
+    default void interval(Snapshot snapshot) {}
+
+    default ReplayListener and(ReplayListener other) {
+        ReplayListener first = this;
+        return new ReplayListener() {
+            @Override
+            public void event(long timeMs, String event, String server, String app) {
+                first.event(timeMs, event, server, app);
+                other.event(timeMs, event, server, app);
+            }
+
+            @Override
+            public void decision(Decision decision) {
+                first.decision(decision);
+                other.decision(decision);
+            }
+
+            @Override
+            public void interval(Snapshot snapshot) {
+                first.interval(snapshot);
+                other.interval(snapshot);
+            }
+        };
+    }
+}

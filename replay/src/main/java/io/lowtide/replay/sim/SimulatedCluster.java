@@ -1,0 +1,130 @@
+package io.lowtide.replay.sim;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The simulated servers and what runs on them. Every change goes through here, so that the meters stay right. */
+final class SimulatedCluster {
+    final EnergyTotals totals = new EnergyTotals();
+    final Map<String, SimulatedServer> servers = new LinkedHashMap<>();
+    final List<Workload.AppSpec> apps;
+    final BitSet started = new BitSet();
+    private final Map<String, SimulatedGuest> guests = new HashMap<>();
+    private final List<List<SimulatedGuest>> families;
+    private final ReplayListener listener;
+    private Workload.Frame frame;
+
+    SimulatedCluster(Scenario scenario, ReplayListener listener) {
+        this.listener = listener;
+        apps = scenario.workload().apps();
+        frame = new Workload.Frame(apps.size());
+        families = new ArrayList<>(Collections.nCopies(apps.size(), List.of()));
+        scenario.servers()
+                .forEach(profile ->
+                        servers.put(profile.getServerId(), new SimulatedServer(profile, scenario.settings())));
+    }
+
+    SimulatedServer server(@Nullable String id) {
+        return requireNonNull(servers.get(id), "a decision names an unknown server");
+    }
+
+    @Nullable
+    SimulatedGuest guest(@Nullable String id) {
+        return guests.get(id);
+    }
+
+    /** The application and its replicas, which share its demand equally. */
+    List<SimulatedGuest> family(int app) {
+        return families.get(app);
+    }
+
+    double demandMhz(SimulatedGuest guest) {
+        return frame.runs(guest.app)
+                ? frame.demandMhz(guest.app) / family(guest.app).size()
+                : 0;
+    }
+
+    void meterUntil(long nowMs) {
+        servers.values().forEach(server -> server.meterUntil(nowMs, totals));
+    }
+
+    /** Starts an interval. The meters must be settled. */
+    void load(Workload.Frame next, int seconds) {
+        frame = next;
+        totals.seconds += seconds;
+        for (int app = 0; app < apps.size(); app++) {
+            totals.demandedMhzSeconds += next.runs(app) ? next.demandMhz(app) * seconds : 0;
+        }
+        servers.values().forEach(this::sum);
+    }
+
+    void power(SimulatedServer server, boolean on, long nowMs) {
+        server.meterUntil(nowMs, totals);
+        server.on = on;
+        server.speed = server.hardware.fastest();
+        listener.event(nowMs, on ? "on" : "off", server.id(), "");
+    }
+
+    void setSpeed(SimulatedServer server, int frequencyMhz, long nowMs) {
+        server.meterUntil(nowMs, totals);
+        server.speed = server.hardware.speedAt(frequencyMhz);
+        listener.event(nowMs, "frequency:" + frequencyMhz, server.id(), "");
+    }
+
+    void start(SimulatedGuest guest, long nowMs) {
+        guests.put(guest.id, guest);
+        started.set(guest.app);
+        families.set(
+                guest.app,
+                Stream.concat(family(guest.app).stream(), Stream.of(guest)).toList());
+        guest.server.guests.add(guest);
+        family(guest.app).forEach(member -> meterAndSum(member.server, nowMs));
+        listener.event(nowMs, "start", guest.server.id(), guest.id);
+    }
+
+    void stop(SimulatedGuest guest, long nowMs) {
+        guests.remove(guest.id);
+        List<SimulatedGuest> family =
+                family(guest.app).stream().filter(member -> member != guest).toList();
+        families.set(guest.app, family);
+        removeFromServer(guest, nowMs);
+        family.forEach(member -> meterAndSum(member.server, nowMs));
+        listener.event(nowMs, "stop", guest.server.id(), guest.id);
+    }
+
+    void arrive(SimulatedGuest guest, SimulatedServer target, long nowMs) {
+        removeFromServer(guest, nowMs);
+        guest.server = target;
+        target.guests.add(guest);
+        meterAndSum(target, nowMs);
+        listener.event(nowMs, "arrive", target.id(), guest.id);
+    }
+
+    private void removeFromServer(SimulatedGuest guest, long nowMs) {
+        guest.server.guests.remove(guest);
+        guest.server.manager.left(guest.id);
+        meterAndSum(guest.server, nowMs);
+    }
+
+    /** The meter runs up to now on the old sum, which only this changes. */
+    private void meterAndSum(SimulatedServer server, long nowMs) {
+        server.meterUntil(nowMs, totals);
+        sum(server);
+    }
+
+    private void sum(SimulatedServer server) {
+        server.demandMhz = 0;
+        for (SimulatedGuest guest : server.guests) {
+            server.demandMhz += demandMhz(guest);
+        }
+    }
+}

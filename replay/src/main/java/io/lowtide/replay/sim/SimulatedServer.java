@@ -1,0 +1,75 @@
+package io.lowtide.replay.sim;
+
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
+import io.lowtide.config.Profiles;
+import io.lowtide.model.Boundaries;
+import io.lowtide.model.Hardware;
+import io.lowtide.model.Speed;
+import io.lowtide.sam.ServerManager;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A simulated server with its meter. Call {@link #meterUntil} before any change to its load, power or speed. */
+final class SimulatedServer {
+    final ServerProfile profile;
+    final Hardware hardware;
+    final ServerManager manager;
+    final List<SimulatedGuest> guests = new ArrayList<>();
+    Speed speed;
+    /** Drawing power, which it does from the start of a wake. */
+    boolean on;
+
+    boolean waking;
+    double demandMhz;
+    private long settledMs;
+    private long onMs;
+    private long overloadedMs;
+
+    SimulatedServer(ServerProfile profile, Settings settings) {
+        this.profile = profile;
+        hardware = Profiles.hardware(profile);
+        manager = new ServerManager(profile, settings);
+        speed = hardware.fastest();
+    }
+
+    String id() {
+        return profile.getServerId();
+    }
+
+    boolean ready() {
+        return on && !waking;
+    }
+
+    void meterUntil(long nowMs, EnergyTotals totals) {
+        long elapsedMs = nowMs - settledMs;
+        double seconds = elapsedMs / 1000.0;
+        settledMs = nowMs;
+        if (!on) {
+            totals.joules += profile.getSleepWatts() * seconds;
+            return;
+        }
+        double capacity = hardware.capacityMhz(speed);
+        totals.joules += hardware.watts(demandMhz, speed) * seconds;
+        totals.onSeconds += seconds;
+        totals.servedMhzSeconds += Math.min(demandMhz, capacity) * seconds;
+        onMs += elapsedMs;
+        if (demandMhz > capacity + Boundaries.TOLERANCE) {
+            totals.overloadedSeconds += seconds;
+            overloadedMs += elapsedMs;
+        }
+    }
+
+    /** The share of its on-time since the last call that it was overloaded. */
+    double takeOverloadedShare() {
+        double share = onMs == 0 ? 0 : (double) overloadedMs / (double) onMs;
+        onMs = 0;
+        overloadedMs = 0;
+        return share;
+    }
+
+    /** Its region, or 0 if it is off. */
+    int region() {
+        return on ? hardware.region(demandMhz, speed).number() : 0;
+    }
+}

@@ -1,0 +1,197 @@
+package io.lowtide.leader.action;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.PowerState;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.Settings;
+import io.lowtide.leader.placement.Constraints;
+import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.placement.TentativeMoves;
+import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.PowerTransition;
+import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.Units;
+import io.lowtide.model.Boundaries;
+import java.util.List;
+
+/** Issues waiting actions, most urgent first, once each can be carried out alone and within the limits. */
+public final class Dispatcher {
+    private final Cluster cluster;
+    private final Outbox outbox;
+    private final ActionLifecycle lifecycle;
+
+    public Dispatcher(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle) {
+        this.cluster = cluster;
+        this.outbox = outbox;
+        this.lifecycle = lifecycle;
+    }
+
+    /** How long an action may wait for its turn and for its target. */
+    static long longestWaitMs(Cluster cluster, Server target) {
+        Settings settings = cluster.settings();
+        return 1000L * (settings.getActionTimeoutSeconds() + settings.getMinAsleepSeconds())
+                + target.spec().profile().getWakeMs()
+                + cluster.silenceMs();
+    }
+
+    static String loadAfter(Server target) {
+        return target.id() + " will be at "
+                + Units.percent(target.load().planned().nowMhz() / target.spec().capacityMhz()) + " of "
+                + Units.mhz(target.spec().capacityMhz());
+    }
+
+    /** Queues the moves. The cause is a clause that says why they are made. */
+    public void queue(TentativeMoves moves, String cause) {
+        for (Action action : moves.actions()) {
+            String app = requireNonNull(action.app()).id();
+            String what = action.kind() == DecisionKind.MIGRATE ? "Move " + app : "Add a replica of " + app;
+            cluster.pending()
+                    .enqueue(
+                            action,
+                            what + " ("
+                                    + Units.mhz(requireNonNull(action.arriving())
+                                            .load()
+                                            .nowMhz()) + ") from "
+                                    + action.source().id() + " to "
+                                    + action.server().id() + ": " + cause + "; " + loadAfter(action.server()) + ".",
+                            cluster.nowMs() + longestWaitMs(cluster, action.server()));
+        }
+    }
+
+    /** Issues an action that needs no target: a wake, a sleep, a change of frequency or a scale-in. */
+    public void issueNow(Action action, String explanation) {
+        cluster.pending().reserve(action);
+        cluster.pending().enqueue(action, explanation, 0);
+        issue(action);
+    }
+
+    public void wake(Server server, ReasonCode reason, String cause) {
+        issueNow(
+                Action.wake(server, reason),
+                "Wake " + server.id() + " (" + Units.mhz(server.spec().fullCapacityMhz()) + "): " + cause + ".");
+        server.power().apply(PowerTransition.WAKE_ISSUED);
+    }
+
+    public void sleep(Server server) {
+        issueNow(
+                Action.sleep(server),
+                "Put " + server.id() + " to sleep: it reported that it is empty, nothing is on its way, and it draws "
+                        + Units.watts(server.spec().watts(0)) + " idle against "
+                        + Units.watts(server.spec().profile().getSleepWatts()) + " asleep.");
+        server.power().apply(PowerTransition.SLEEP_ISSUED);
+    }
+
+    public void issueAllReady() {
+        for (Action action : cluster.pending().waiting()) {
+            if (action.phase().isOpen()) {
+                issueIfReady(action);
+            }
+        }
+    }
+
+    /** Issues a waiting action, wakes its target, cancels it, or lets it wait. */
+    public void issueIfReady(Action action) {
+        if (!cluster.clock().running()) {
+            return;
+        }
+        Server target = action.server();
+        if (!stillWanted(action)) {
+            lifecycle.cancel(action);
+        } else if (target.power().mayWake()) {
+            wake(
+                    target,
+                    action.reason(),
+                    "it is to receive " + Units.count(target.incoming().size(), "application") + " with "
+                            + Units.mhz(target.load().reserved().nowMhz())
+                            + (action.reason() == ReasonCode.CONSOLIDATION
+                                    ? ", and suits that load better"
+                                    : ", for which no awake server has room"));
+        } else if (target.reporting() && !target.reports().inDoubt() && hasSlot(action)) {
+            if (stillFits(action)) {
+                issue(action);
+            } else {
+                lifecycle.cancel(action);
+            }
+        }
+    }
+
+    private boolean stillWanted(Action action) {
+        Server target = action.server();
+        boolean paused = cluster.paused();
+        if (cluster.nowMs() >= action.deadlineMs()
+                || target.silent()
+                || target.backoff().active()
+                || target.drained()
+                || (paused
+                        && !target.power().is(PowerState.AWAKE)
+                        && !target.power().is(PowerState.WAKING))) {
+            return false;
+        }
+        if (!action.isMove()) {
+            return true;
+        }
+        App app = requireNonNull(action.app());
+        boolean optional = action.reason() == ReasonCode.CONSOLIDATION || action.reason() == ReasonCode.RELIEF;
+        return !paused
+                && action.source().reporting()
+                && app.inLastReport()
+                && !app.rules().pinned()
+                && !app.resting()
+                && !(optional && Policy.of(cluster).optimising().isEmpty())
+                && (action.reason() != ReasonCode.DRAIN || action.source().drained())
+                && (action.reason() != ReasonCode.CONSOLIDATION || cluster.inConsolidationHours());
+    }
+
+    private boolean hasSlot(Action action) {
+        int each = cluster.settings().getMaxMigrationsPerServer();
+        return !action.isMove()
+                || (cluster.pending().movesUnderWay() < cluster.settings().getMaxMigrationsPerCluster()
+                        && action.source().movesUnderWay() < each
+                        && action.server().movesUnderWay() < each);
+    }
+
+    /** Loads and rules may have changed while it waited. */
+    private boolean stillFits(Action action) {
+        return action.server().load().reserved().nowMhz()
+                        <= action.decision().getCpuLimitMhz() * (1 + 10 * Boundaries.TOLERANCE)
+                && Constraints.violatedRule(
+                                cluster, MoveGroup.of(List.of(requireNonNull(action.arriving()))), action.server())
+                        .isEmpty();
+    }
+
+    private void issue(Action action) {
+        Decision decision = action.decision();
+        Server server = action.server();
+        App arriving = action.arriving();
+        double expectedSeconds = action.kind() == DecisionKind.WAKE
+                ? (double) server.spec().profile().getWakeMs() / 1000
+                : 0;
+        if (arriving != null) {
+            decision.setCpuMhz(arriving.load().nowMhz());
+            decision.setMemoryMib(arriving.load().memoryMib());
+            decision.setPeakGrowthMhzPerSecond(arriving.growthMhzPerSecond());
+            decision.setMemoryLimitMib(
+                    server.spec().profile().getMemoryMib() == null
+                            ? null
+                            : server.spec().memoryLimitMib());
+            server.reports().requireNewEmptyReport();
+            expectedSeconds = action.isMove() ? Math.min(arriving.migrationSeconds(), 86_400) : 0;
+        }
+        outbox.send(decision);
+        // The executor may start just before the decision expires, and its outcome may take a silence period to arrive.
+        // Without an outcome a sleep is judged by the server's silence, which takes one such period more.
+        int silencePeriods = action.kind() == DecisionKind.SLEEP ? 2 : 1;
+        cluster.pending()
+                .markIssued(
+                        action,
+                        decision.getExpiresMs()
+                                + Math.round(2000 * expectedSeconds)
+                                + silencePeriods * cluster.silenceMs());
+    }
+}

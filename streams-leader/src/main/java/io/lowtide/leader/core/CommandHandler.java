@@ -1,0 +1,50 @@
+package io.lowtide.leader.core;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.event.Defaults;
+import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** An operator's commands. Each takes effect in a plan on the next tick. */
+final class CommandHandler {
+    private final Cluster cluster;
+    private final ActionLifecycle lifecycle;
+
+    CommandHandler(Cluster cluster, ActionLifecycle lifecycle) {
+        this.cluster = cluster;
+        this.lifecycle = lifecycle;
+    }
+
+    void handle(OperatorCommand command, Function<@Nullable String, Server> known) {
+        switch (command.getKind()) {
+            case CONFIGURE -> cluster.configure(requireNonNull(command.getSettings()));
+            case DRAIN, UNDRAIN -> {
+                Server server = known.apply(command.getServerId());
+                lifecycle.stopEvacuation(server);
+                server.setDrained(command.getKind() == CommandKind.DRAIN);
+                server.escalations().clear();
+            }
+            case PAUSE, RESUME -> cluster.setPaused(command.getKind() == CommandKind.PAUSE);
+            case FORGET_SERVER -> lifecycle.removeServer(known.apply(command.getServerId()));
+            default -> forgetCluster();
+        }
+        cluster.clock().requestPlan();
+    }
+
+    /** The counters stay, so that no decision id is ever used twice. */
+    private void forgetCluster() {
+        cluster.servers().forEach(server -> server.setDrained(true));
+        List.copyOf(cluster.servers()).forEach(lifecycle::removeServer);
+        cluster.requests().forgetOld(Long.MAX_VALUE);
+        cluster.configure(Defaults.settings());
+        cluster.setPaused(false);
+        cluster.statistics().reset();
+    }
+}

@@ -1,0 +1,233 @@
+package io.lowtide.leader.core;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.PowerState;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.event.Limits;
+import io.lowtide.event.Require;
+import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.PowerTransition;
+import io.lowtide.leader.state.Server;
+import io.lowtide.model.Demand;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Follows what servers say of themselves. Reports are the truth, but one may be late, repeated or out of order. */
+final class ReportHandler {
+    private final Cluster cluster;
+    private final ActionLifecycle lifecycle;
+
+    ReportHandler(Cluster cluster, ActionLifecycle lifecycle) {
+        this.cluster = cluster;
+        this.lifecycle = lifecycle;
+    }
+
+    void handleProfile(ServerProfile profile) {
+        Server server = cluster.server(profile.getServerId());
+        if (server != null) {
+            if (!server.spec().profile().equals(profile)) {
+                server.setProfile(profile);
+            }
+            return;
+        }
+        Require.that(
+                cluster.servers().size() < Limits.SERVERS_PER_CLUSTER,
+                "the cluster has " + Limits.SERVERS_PER_CLUSTER + " servers, which is the limit");
+        cluster.addServer(profile);
+    }
+
+    void handleStop(String appId) {
+        for (App app : cluster.family(appId)) {
+            Action action = app.action();
+            // A start that is already out keeps its reservation. If it never happens, reports will show that.
+            if (app.host() != null || (action != null && !action.issued())) {
+                lifecycle.removeApp(app);
+            }
+        }
+    }
+
+    /** Whether it lists its server's applications in their order, with nothing new but samples. */
+    boolean hasOnlySamples(LoadReport report) {
+        Server server = cluster.server(report.getServerId());
+        if (server == null
+                || report.getApps().isEmpty()
+                || !report.getIncomingAppIds().isEmpty()
+                || !server.samples().matchesApps(report.getApps())) {
+            return false;
+        }
+        for (AppLoad load : report.getApps()) {
+            if (load.getCpuMhz() == null) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    void handleReport(Server server, LoadReport report, boolean onlySamples, long senderMs) {
+        checkLimits(server, report);
+        if (!server.reports().acceptInOrder(senderMs) || !confirmAwake(server, report)) {
+            return;
+        }
+        if (onlySamples && !server.reports().inDoubt() && !server.reports().hasSkippedReport()) {
+            takeSamples(server, report, senderMs);
+        } else {
+            reconcile(server, report, senderMs);
+        }
+    }
+
+    private static void takeSamples(Server server, LoadReport report, long senderMs) {
+        List<Float> cpuMhz = new ArrayList<>(report.getApps().size());
+        double demand = 0;
+        for (AppLoad load : report.getApps()) {
+            float sample = requireNonNull(load.getCpuMhz()).floatValue();
+            cpuMhz.add(sample);
+            demand += sample;
+        }
+        server.samples().append(senderMs, overloadedShare(server, report, demand), cpuMhz);
+    }
+
+    private static double overloadedShare(Server server, LoadReport report, double demandMhz) {
+        return requireNonNullElse(
+                report.getOverloadedShare(), demandMhz >= server.spec().capacityMhz() ? 1.0 : 0.0);
+    }
+
+    private void reconcile(Server server, LoadReport report, long senderMs) {
+        boolean doubt = server.reports().inDoubt() && server.backoff().active();
+
+        int own = 0;
+        for (AppLoad listed : report.getApps()) {
+            App app = locate(server, listed, report);
+            if (app.host() == server) {
+                own++;
+                doubt |= !update(app, listed);
+
+            } else {
+                doubt |= !awaited(server, app);
+            }
+        }
+        for (String appId : report.getIncomingAppIds()) {
+            App app = cluster.app(appId);
+            doubt |= app == null || !(app.host() == server || awaited(server, app));
+        }
+        if (own < server.apps().size()) {
+            dropLongAbsent(server);
+        }
+        server.reports()
+                .recordReport(
+                        senderMs,
+                        overloadedShare(server, report, server.load().demandMhz()),
+                        doubt,
+                        report.getApps().isEmpty() && report.getIncomingAppIds().isEmpty() && server.vacant());
+    }
+
+    private void checkLimits(Server server, LoadReport report) {
+        int listed = report.getApps().size();
+        if (cluster.appCount() + listed > Limits.APPS_PER_CLUSTER
+                || server.apps().size() + listed > 2 * Limits.APPS_PER_SERVER) {
+            long unknown = report.getApps().stream()
+                    .filter(app -> cluster.app(app.getAppId()) == null)
+                    .count();
+            Require.that(
+                    cluster.appCount() + unknown <= Limits.APPS_PER_CLUSTER,
+                    "the cluster would pass its limit of " + Limits.APPS_PER_CLUSTER + " applications");
+            // Applications from earlier reports count until they are dropped. Once the server is silent, a report is
+            // taken again.
+            Require.that(
+                    !server.reports().heardRecently() || server.apps().size() + unknown <= 2 * Limits.APPS_PER_SERVER,
+                    "the server has listed over " + 2 * Limits.APPS_PER_SERVER
+                            + " applications of late, which is the limit");
+        }
+    }
+
+    /** Returns whether the report shows that the server is awake. One written just before a sleep does not. */
+    private boolean confirmAwake(Server server, LoadReport report) {
+        if (server.power().is(PowerState.AWAKE) || server.power().is(PowerState.FALLING_ASLEEP)) {
+            return true;
+        }
+        if (!server.power().unchangedFor(cluster.silenceMs())
+                && report.getApps().stream().allMatch(app -> cluster.app(app.getAppId()) != null)) {
+            return false;
+        }
+        Action wake = server.powerAction();
+        if (wake != null) {
+            lifecycle.complete(wake);
+        } else {
+            server.power().apply(PowerTransition.FOUND_AWAKE);
+        }
+        return true;
+    }
+
+    /** Finds a listed application, and puts it on this server unless it may still be on another. */
+    private App locate(Server server, AppLoad listed, LoadReport report) {
+        App app = cluster.app(listed.getAppId());
+        if (app == null) {
+            app = App.create(
+                    cluster,
+                    listed.getAppId(),
+                    listed.getSizeMhz(),
+                    listed.getMemoryMib(),
+                    listed.getTraits(),
+                    new Demand());
+            cluster.place(app, server);
+            // If the server was in doubt, this may be an application whose move there was given up on, so it rests.
+            if (server.reports().inDoubt()) {
+                app.startRest();
+            }
+            return app;
+        }
+        Server host = app.host();
+        if (host == server
+                || report.getIncomingAppIds().contains(app.id())
+                || (host != null && ((app.inLastReport() && host.reporting()) || app.justLeft(server)))) {
+            return app;
+        }
+        if (awaited(server, app)) {
+            lifecycle.complete(requireNonNull(app.action()));
+            return app;
+        }
+        lifecycle.supersede(app, ReasonCode.ALREADY_RUNNING, server.id() + " reports that it already runs there");
+        if (host == null) {
+            cluster.place(app, server);
+        } else {
+            app.arriveOn(server);
+        }
+        return app;
+    }
+
+    private static boolean awaited(Server server, App app) {
+        Action action = app.action();
+        return action != null && action.issued() && action.server() == server && action.arriving() == app;
+    }
+
+    /** Returns whether its demand is known. */
+    private boolean update(App app, AppLoad listed) {
+        app.markSeen();
+        app.resize(listed.getSizeMhz(), listed.getMemoryMib());
+        if (listed.getTraits() != null && !listed.getTraits().equals(app.traits())) {
+            cluster.setTraits(app, listed.getTraits());
+        }
+        Double cpuMhz = listed.getCpuMhz();
+        if (cpuMhz != null) {
+            app.observe(cpuMhz);
+        }
+        return app.demand().measured() && cluster.nowMs() - app.demand().latestMs() < cluster.silenceMs();
+    }
+
+    /** One report that lacks an application may have been written before it arrived. */
+    private void dropLongAbsent(Server server) {
+        for (App app : List.copyOf(server.apps())) {
+            Action action = app.action();
+            if (app.unseenMs() >= cluster.silenceMs() && (action == null || !action.issued())) {
+                lifecycle.removeApp(app);
+            }
+        }
+    }
+}

@@ -1,0 +1,54 @@
+package io.lowtide.leader.core;
+
+import io.lowtide.avro.Tick;
+import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.plan.Planner;
+import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Forecast;
+import io.lowtide.leader.state.Server;
+import java.time.Duration;
+
+/** Moves the clock, ends what is overdue, and plans once an interval. */
+final class TickHandler {
+    private static final long FORGET_SILENT_MS = Duration.ofDays(7).toMillis();
+
+    private final Cluster cluster;
+    private final Planner planner;
+    private final ActionLifecycle lifecycle;
+
+    TickHandler(Cluster cluster, Planner planner, ActionLifecycle lifecycle) {
+        this.cluster = cluster;
+        this.planner = planner;
+        this.lifecycle = lifecycle;
+    }
+
+    /** Returns whether it planned. */
+    boolean handle(Tick tick, long timeMs) {
+        cluster.clock().tick(timeMs);
+        cluster.requests().forgetOld(cluster.nowMs());
+        lifecycle.expireOverdue();
+        if (!tick.getPlan() || !cluster.clock().planDue()) {
+            planner.sleepEvacuated();
+            return false;
+        }
+        cluster.servers().stream().filter(this::departed).toList().forEach(lifecycle::removeServer);
+        double elapsedSeconds = cluster.clock().secondsSincePlan();
+        Forecast.learnPrior(cluster, elapsedSeconds);
+        Policy.of(cluster).adapt(cluster.statistics().recordOverload(elapsedSeconds), elapsedSeconds);
+        planner.plan();
+        cluster.clock().recordPlan();
+        return true;
+    }
+
+    private boolean departed(Server server) {
+
+        return server.silent()
+                && !server.drained()
+                && cluster.nowMs()
+                                - Math.max(
+                                        server.reports().heardMs(),
+                                        server.power().switchedMs())
+                        > Math.max(FORGET_SILENT_MS, 2 * cluster.silenceMs());
+    }
+}

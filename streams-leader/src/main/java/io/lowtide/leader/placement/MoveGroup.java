@@ -1,0 +1,72 @@
+package io.lowtide.leader.placement;
+
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Load;
+import io.lowtide.leader.state.Server;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Applications that go to one server together. */
+public record MoveGroup(List<App> apps, Load load) {
+    public static MoveGroup of(List<App> apps) {
+        Load load = Load.NONE;
+        for (App app : apps) {
+            load = load.plus(app.load());
+        }
+        return new MoveGroup(apps, load);
+    }
+
+    /** The applications of a server that have no action yet, with each affinity group as one. */
+    public static List<MoveGroup> on(Server server) {
+        List<MoveGroup> groups = new ArrayList<>();
+        Map<String, List<App>> affinityGroups = new LinkedHashMap<>();
+        for (App app : server.apps()) {
+            String name = app.rules().affinityGroup();
+            if (app.action() == null && name == null) {
+                groups.add(new MoveGroup(List.of(app), app.load()));
+            } else if (app.action() == null) {
+                affinityGroups
+                        .computeIfAbsent(name, unused -> new ArrayList<>())
+                        .add(app);
+            }
+        }
+        affinityGroups.values().forEach(members -> groups.add(of(members)));
+        return groups;
+    }
+
+    public String name() {
+        return apps.get(0).id() + (apps.size() == 1 ? "" : " and " + (apps.size() - 1) + " more");
+    }
+
+    public double migrationSeconds() {
+        double sum = 0;
+        for (App app : apps) {
+            sum += app.migrationSeconds();
+        }
+        return sum;
+    }
+
+    /** Why it cannot leave its server now, if it cannot. */
+    public Optional<Obstacle> obstacle() {
+        for (App app : apps) {
+            if (app.rules().pinned()) {
+                return Optional.of(new Obstacle(app.id() + " is pinned", true));
+            }
+        }
+        for (App app : apps) {
+            if (app.resting()) {
+                return Optional.of(new Obstacle(app.id() + " is resting after its last move (restSeconds)", false));
+            }
+            if (!app.inLastReport()) {
+                return Optional.of(new Obstacle(app.id() + " was missing from the last report", false));
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** What keeps a group where it is. A lasting one does not pass with time. */
+    public record Obstacle(String cause, boolean lasting) {}
+}

@@ -1,0 +1,106 @@
+package io.lowtide.leader.plan;
+
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/** Puts vacant servers to sleep, and wakes those needed as spare capacity. The dispatcher wakes the targets of moves. */
+final class PowerPlanning {
+    static final String BACKING_OFF =
+            "it is left alone for a while after an action that was refused, failed or expired";
+
+    private static final Comparator<Server> BY_EFFICIENCY =
+            Comparator.comparingDouble(server -> server.spec().mhzPerWatt());
+
+    private PowerPlanning() {}
+
+    /** What keeps a server awake whatever its load. */
+    static Optional<String> reasonToStayAwake(Cluster cluster, Server server) {
+        int leastSeconds = cluster.settings().getMinAwakeSeconds();
+        if (server.spec().neverSleeps()) {
+            return Optional.of("it never sleeps (neverSleep)");
+        }
+        if (server.backoff().active()) {
+            return Optional.of(BACKING_OFF);
+        }
+        if (server.reports().inDoubt()) {
+            return Optional.of("it holds or awaits an application that is unmeasured or unaccounted for");
+        }
+        if (!server.power().unchangedFor(1000L * leastSeconds)) {
+            return Optional.of("it has been awake for less than " + leastSeconds + " s (minAwakeSeconds)");
+        }
+        return cluster.inConsolidationHours()
+                ? Optional.empty()
+                : Optional.of("it is outside the hours for consolidation (consolidationHours)");
+    }
+
+    static void wakeSpares(Plan plan) {
+        List<Server> sleepers = new ArrayList<>();
+        boolean anyMustWake = false;
+        for (Server server : plan.cluster.servers()) {
+            if (server.incoming().isEmpty() && server.power().mayWake()) {
+                sleepers.add(server);
+                anyMustWake |= server.spec().neverSleeps();
+            }
+        }
+        if (sleepers.isEmpty()) {
+            return;
+        }
+        SpareCapacity spare = SpareCapacity.planned(plan.cluster);
+        if (!anyMustWake && spare.shortfall().isEmpty()) {
+            return;
+        }
+        sleepers.sort(Comparator.comparing((Server server) -> !server.spec().neverSleeps())
+                .thenComparing(BY_EFFICIENCY.reversed()));
+        for (Server server : sleepers) {
+            Optional<String> cause = server.spec().neverSleeps()
+                    ? Optional.of("it is set never to sleep")
+                    : spare.shortfall().map(text -> "without it, " + text);
+            if (cause.isEmpty()) {
+                return;
+            }
+            plan.dispatcher.wake(server, ReasonCode.SPARE_CAPACITY, cause.get());
+            spare.add(server);
+        }
+    }
+
+    static void sleepVacant(Plan plan, Predicate<Server> chosen) {
+        Cluster cluster = plan.cluster;
+        List<Server> vacant = cluster.servers().stream()
+                .filter(server -> chosen.test(server)
+                        && server.reporting()
+                        && server.vacant()
+                        && server.powerAction() == null
+                        && !server.drained())
+                .sorted(BY_EFFICIENCY)
+                .toList();
+        SpareCapacity spare = null;
+        for (Server server : vacant) {
+            Optional<String> reason = reasonToStayAwake(cluster, server);
+            if (reason.isEmpty() && !server.reports().reportedEmpty()) {
+                server.setStatusText("it has yet to report that it is empty");
+                continue;
+            }
+            if (reason.isEmpty()) {
+                spare = spare == null ? SpareCapacity.reporting(cluster) : spare;
+                reason = spare.reasonToKeep(server);
+                if (reason.isEmpty()) {
+                    // An evacuating server was never counted as spare capacity.
+                    if (!server.evacuating()) {
+                        spare.remove(server);
+                    }
+                    plan.dispatcher.sleep(server);
+                }
+            }
+            reason.ifPresent(server::setStatusText);
+            if (server.evacuating()) {
+                server.setEvacuating(false);
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+package io.lowtide.leader.policy;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Load;
+import io.lowtide.leader.state.Server;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+
+/** Finds exchanges that free headroom. Variances add but standard deviations do not, so bursty applications need less of it together. */
+final class ExchangeSearch {
+    private static final int CANDIDATES = 32;
+    private static final int TARGETS = 48;
+
+    private final double sigmas;
+    private final double leastFreedMhz;
+
+    /** Each move of an exchange must free at least the given headroom. */
+    ExchangeSearch(double sigmas, double leastFreedMhz) {
+        this.sigmas = sigmas;
+        this.leastFreedMhz = leastFreedMhz;
+    }
+
+    /** The best exchange for each of the applications with most to gain, best first. They are alternatives, and may share servers. */
+    List<Exchange> among(List<Server> servers) {
+        if (servers.size() < 2) {
+            return List.of();
+        }
+        List<Server> burstiest = servers.stream()
+                .sorted(Comparator.comparingDouble(
+                        server -> -server.load().reserved().variance()))
+                .toList();
+        double high = burstiest.get(servers.size() / 8).load().reserved().variance();
+        record Candidate(App app, double gain) {}
+        List<Candidate> candidates = new ArrayList<>();
+        for (Server server : servers) {
+            double own = server.load().reserved().variance();
+            for (App app : server.apps()) {
+                double variance = app.load().variance();
+                double gain = sigmas * (root(own) - root(own - variance) - (root(high + variance) - root(high)));
+                if (gain > leastFreedMhz && movable(app)) {
+                    candidates.add(new Candidate(app, gain));
+                }
+            }
+        }
+        List<Target> targets =
+                burstiest.stream().limit(TARGETS).map(this::target).toList();
+        return candidates.stream()
+                .sorted(Comparator.comparingDouble(candidate -> -candidate.gain()))
+                .limit(CANDIDATES)
+                .flatMap(candidate -> best(candidate.app(), targets).stream())
+                .sorted(Comparator.comparingDouble(exchange -> -exchange.freedMhz()))
+                .toList();
+    }
+
+    /** A server's applications as arrays, which are read once for each candidate. Index 0 stands for none. */
+    @SuppressWarnings("ArrayRecordComponent") // It is never compared.
+    private record Target(Server server, double needMhz, double[] meanMhz, double[] variance) {}
+
+    private Target target(Server server) {
+        List<App> apps = server.apps();
+        Target target =
+                new Target(server, needMhz(server, 0, 0), new double[apps.size() + 1], new double[apps.size() + 1]);
+        for (int index = 0; index < apps.size(); index++) {
+            target.meanMhz()[index + 1] = apps.get(index).load().meanMhz();
+            target.variance()[index + 1] = apps.get(index).load().variance();
+        }
+        return target;
+    }
+
+    private Optional<Exchange> best(App bursty, List<Target> targets) {
+        Server source = requireNonNull(bursty.host());
+        Load load = bursty.load();
+        double sourceBefore = needMhz(source, 0, 0);
+        double sourceVariance = source.load().reserved().variance();
+        Exchange best = null;
+        double bestSurplus = 0;
+        for (Target option : targets) {
+            Server target = option.server();
+            if (target == source
+                    || target.load().reserved().nowMhz() + load.nowMhz()
+                            > target.spec().capacityMhz()) {
+                continue;
+            }
+            double targetVariance = target.load().reserved().variance();
+            double roomMhz = Math.max(0, target.spec().capacityMhz() - option.needMhz());
+            for (int place = 0; place < option.meanMhz().length; place++) {
+                double mean = load.meanMhz() - option.meanMhz()[place];
+                double variance = load.variance() - option.variance()[place];
+                // The target must end up with the larger spread, and have room for the change of level.
+                if (variance <= 0 || targetVariance + variance <= sourceVariance || mean > roomMhz) {
+                    continue;
+                }
+                double sourceNeed = needMhz(source, -mean, -variance);
+                double targetNeed = needMhz(target, mean, variance);
+                double freed = sourceBefore + option.needMhz() - sourceNeed - targetNeed;
+                double surplus = freed - (place == 0 ? 1 : 2) * leastFreedMhz;
+                if (surplus <= bestSurplus || !fits(source, sourceNeed) || !fits(target, targetNeed)) {
+                    continue;
+                }
+                App calm = place == 0 ? null : target.apps().get(place - 1);
+                if (source.load().reserved().nowMhz()
+                                        + (calm == null ? 0 : calm.load().nowMhz())
+                                <= source.spec().capacityMhz()
+                        && (calm == null || movable(calm))) {
+                    best = new Exchange(bursty, target, calm, freed);
+                    bestSurplus = surplus;
+                }
+            }
+        }
+        return Optional.ofNullable(best);
+    }
+
+    private boolean fits(Server server, double needMhz) {
+        return needMhz <= Math.max(server.spec().capacityMhz(), needMhz(server, 0, 0));
+    }
+
+    private double needMhz(Server server, double moreMhz, double moreVariance) {
+        double mean = server.load().reserved().meanMhz() + moreMhz;
+        return mean
+                + sigmas
+                        * AdaptivePolicy.spread(
+                                mean, Math.max(0, server.load().reserved().variance() + moreVariance));
+    }
+
+    private static boolean movable(App app) {
+        return app.rules().affinityGroup() == null && !app.rules().pinned() && !app.resting() && app.inLastReport();
+    }
+
+    private static double root(double variance) {
+        return Math.sqrt(Math.max(0, variance));
+    }
+}

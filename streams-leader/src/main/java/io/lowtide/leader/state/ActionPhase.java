@@ -1,0 +1,38 @@
+package io.lowtide.leader.state;
+
+import java.util.Map;
+import java.util.Set;
+
+/** The phases of an action's life, and the only transitions between them. {@link PendingActions} applies them. */
+public enum ActionPhase {
+    /** It holds its room while the rest of a plan is worked out. It is not stored. */
+    TENTATIVE,
+    /** It waits for its target to wake, or for a free migration slot. */
+    WAITING,
+    /** Its decision has been published. */
+    ISSUED,
+    DONE,
+    /** The executor did not start it. */
+    REFUSED,
+    FAILED,
+    /** No outcome came before its deadline. */
+    EXPIRED,
+    /** It was called off before it was issued. */
+    CANCELLED,
+    /** Its application stopped or turned up elsewhere, or its server was removed. */
+    SUPERSEDED;
+
+    private static final Map<ActionPhase, Set<ActionPhase>> NEXT = Map.of(
+            TENTATIVE, Set.of(WAITING, CANCELLED),
+            WAITING, Set.of(ISSUED, CANCELLED, SUPERSEDED),
+            ISSUED, Set.of(DONE, REFUSED, FAILED, EXPIRED, SUPERSEDED));
+
+    boolean mayBecome(ActionPhase next) {
+        return NEXT.getOrDefault(this, Set.of()).contains(next);
+    }
+
+    /** Whether an action in this phase still holds its room. */
+    public boolean isOpen() {
+        return NEXT.containsKey(this);
+    }
+}

@@ -1,0 +1,88 @@
+package io.lowtide.leader.state;
+
+import io.lowtide.avro.state.ClusterState;
+
+/** What has been learned of a cluster as a whole: what its applications are like, and how much overload it has had. */
+public final class ClusterStatistics {
+    /** Server time counts for less as it ages, over about this span. */
+    private static final double FADING_SECONDS = 86_400;
+
+    private final Cluster cluster;
+    private final ClusterState stored;
+
+    ClusterStatistics(Cluster cluster, ClusterState stored) {
+        this.cluster = cluster;
+        this.stored = stored;
+    }
+
+    /** How many servers report, and the sum of their overloaded shares. */
+    public record OverloadSample(int awakeServers, double overloadedServers) {}
+
+    /** Adds the overload that the servers last reported, for the time since the last plan, and returns it. */
+    public OverloadSample recordOverload(double elapsedSeconds) {
+        int awake = 0;
+        double overloaded = 0;
+        for (Server server : cluster.servers()) {
+            if (server.reporting()) {
+                awake++;
+                overloaded += server.reports().overloadedShare();
+            }
+        }
+        double kept = FADING_SECONDS / (FADING_SECONDS + elapsedSeconds);
+        stored.setAwakeSeconds(kept * awakeSeconds() + awake * elapsedSeconds);
+        stored.setOverloadedSeconds(kept * overloadedSeconds() + overloaded * elapsedSeconds);
+        cluster.markChanged();
+        return new OverloadSample(awake, overloaded);
+    }
+
+    public double awakeSeconds() {
+        return stored.getAwakeSeconds();
+    }
+
+    public double overloadedSeconds() {
+        return stored.getOverloadedSeconds();
+    }
+
+    public double overloadPercent() {
+        return awakeSeconds() == 0 ? 0 : 100 * overloadedSeconds() / awakeSeconds();
+    }
+
+    /** What feedback has added to the headroom, in standard deviations. */
+    public double headroomShift() {
+        return stored.getHeadroomShift();
+    }
+
+    public void setHeadroomShift(double sigmas) {
+        stored.setHeadroomShift(sigmas);
+        cluster.markChanged();
+    }
+
+    /** The cluster's demand over its applications' size, or -1. */
+    double relativeLevel() {
+        return stored.getRelativeLevel();
+    }
+
+    /** The typical variance of demand over squared size, or -1. */
+    double relativeVariance() {
+        return stored.getRelativeVariance();
+    }
+
+    /** The share by which the cluster's demand runs ahead of its applications' levels. */
+    double commonDrift() {
+        return stored.getCommonDrift();
+    }
+
+    void setPrior(double relativeLevel, double relativeVariance, double commonDrift) {
+        stored.setRelativeLevel(relativeLevel);
+        stored.setRelativeVariance(relativeVariance);
+        stored.setCommonDrift(commonDrift);
+        cluster.markChanged();
+    }
+
+    public void reset() {
+        stored.setAwakeSeconds(0);
+        stored.setOverloadedSeconds(0);
+        stored.setHeadroomShift(0);
+        setPrior(-1, -1, 0);
+    }
+}

@@ -1,0 +1,171 @@
+package io.lowtide.leader.state;
+
+import io.lowtide.avro.ReasonCode;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** The open actions, linked to the servers and applications that they hold. Only this class changes an action's phase. */
+public final class PendingActions {
+    private final Cluster cluster;
+    private final Map<Long, Action> all = new TreeMap<>();
+    private final Set<Action> waiting =
+            new TreeSet<>(Comparator.comparingInt(Action::urgency).thenComparingLong(Action::number));
+    private final Map<String, Action> byDecisionId = new HashMap<>();
+    private int moves;
+    private int consolidations;
+    private int movesUnderWay;
+
+    PendingActions(Cluster cluster) {
+        this.cluster = cluster;
+    }
+
+    /** Reserves what a tentative action needs, so that later planning counts it. Follow with enqueue or end. */
+    public void reserve(Action action) {
+        link(action, action);
+        if (action.arriving() != null) {
+            action.server().incoming.add(action);
+        } else if (action.app() == null) {
+            action.server().powerAction = action;
+        }
+        if (action.newApp() != null) {
+            cluster.index(action.newApp());
+        }
+    }
+
+    /** Stores a reserved action, which then waits to be issued until the deadline. */
+    public void enqueue(Action action, String explanation, long deadlineMs) {
+        action.decision().setExplanation(explanation);
+        action.stored.setNumber(cluster.nextActionNumber());
+        action.stored.setDeadlineMs(deadlineMs);
+        transition(action, ActionPhase.WAITING);
+    }
+
+    /** Records that its decision, which now has an id, has been sent. An outcome is awaited until the deadline. */
+    public void markIssued(Action action, long deadlineMs) {
+        action.stored.setDeadlineMs(deadlineMs);
+        transition(action, ActionPhase.ISSUED);
+    }
+
+    /** Ends an action in one of the final phases, and frees its room. */
+    public void end(Action action, ActionPhase outcome) {
+        transition(action, outcome);
+    }
+
+    public void setDeadline(Action action, long deadlineMs) {
+        action.stored.setDeadlineMs(deadlineMs);
+        store(action);
+    }
+
+    private void transition(Action action, ActionPhase next) {
+        if (!action.phase.mayBecome(next)) {
+            throw new IllegalStateException("a " + action.kind() + " cannot go from " + action.phase + " to " + next);
+        }
+        boolean wasStored = action.phase != ActionPhase.TENTATIVE;
+        if (wasStored) {
+            unindex(action);
+        }
+        action.phase = next;
+        action.stored.setIssued(action.issued());
+        if (next.isOpen()) {
+            index(action);
+            store(action);
+            return;
+        }
+        release(action);
+        if (wasStored) {
+            cluster.changes().put(Storage.ACTION + action.number(), null);
+        }
+    }
+
+    private void release(Action action) {
+        link(action, null);
+        action.server().incoming.remove(action);
+        if (action.server().powerAction == action) {
+            action.server().powerAction = null;
+        }
+        if (action.newApp() != null) {
+            cluster.unindex(action.newApp());
+        }
+    }
+
+    /** Points the action's applications at it, or with null at none. */
+    private static void link(Action action, @Nullable Action link) {
+        action.server().load().invalidatePlans();
+        if (action.app() != null) {
+            action.app().action = link;
+            action.source().load().invalidatePlans();
+        }
+        if (action.newApp() != null) {
+            action.newApp().action = link;
+        }
+    }
+
+    void store(Action action) {
+        action.stored.setNewApp(action.newApp() == null ? null : action.newApp().toStored());
+        cluster.changes().put(Storage.ACTION + action.number(), action.stored);
+    }
+
+    void index(Action action) {
+        all.put(action.number(), action);
+        if (action.issued()) {
+            byDecisionId.put(action.decision().getId(), action);
+        } else {
+            waiting.add(action);
+        }
+        countMove(action, 1);
+    }
+
+    private void unindex(Action action) {
+        all.remove(action.number());
+        waiting.remove(action);
+        byDecisionId.remove(action.decision().getId());
+        countMove(action, -1);
+    }
+
+    private void countMove(Action action, int change) {
+        if (!action.isMove()) {
+            return;
+        }
+        moves += change;
+        consolidations += action.reason() == ReasonCode.CONSOLIDATION ? change : 0;
+        if (action.phase == ActionPhase.ISSUED) {
+            movesUnderWay += change;
+            action.source().movesUnderWay += change;
+            action.server().movesUnderWay += change;
+        }
+    }
+
+    /** A copy, oldest first. */
+    public List<Action> all() {
+        return List.copyOf(all.values());
+    }
+
+    /** A copy of those not yet issued, most urgent first. */
+    public List<Action> waiting() {
+        return List.copyOf(waiting);
+    }
+
+    public @Nullable Action issuedAs(String decisionId) {
+        return byDecisionId.get(decisionId);
+    }
+
+    public int size() {
+        return all.size();
+    }
+
+    public int movesUnderWay() {
+        return movesUnderWay;
+    }
+
+    /** Whether more moves may be planned for a reason. Consolidation never takes the room of urgent moves. */
+    public boolean hasRoomFor(ReasonCode reason) {
+        int most = Math.min(4 * cluster.settings().getMaxMigrationsPerCluster(), 2048);
+        return (reason == ReasonCode.CONSOLIDATION ? moves : moves - consolidations) < most;
+    }
+}

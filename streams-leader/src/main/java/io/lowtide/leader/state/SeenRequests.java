@@ -1,0 +1,47 @@
+package io.lowtide.leader.state;
+
+import io.lowtide.avro.state.RequestState;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** The ids of the last day's admission requests, so that a repeat gets no second answer. */
+public final class SeenRequests {
+    private static final long KEPT_MS = Duration.ofDays(1).toMillis();
+    private final UnsavedChanges changes;
+    /** Oldest first. */
+    private final Map<String, Long> timesMs = new LinkedHashMap<>();
+
+    SeenRequests(UnsavedChanges changes) {
+        this.changes = changes;
+    }
+
+    public boolean contains(String requestId) {
+        return timesMs.containsKey(requestId);
+    }
+
+    public int size() {
+        return timesMs.size();
+    }
+
+    public void add(String requestId, long timeMs) {
+        timesMs.put(requestId, timeMs);
+        changes.put(Storage.REQUEST + requestId, new RequestState(timeMs));
+    }
+
+    public void shift(long byMs) {
+        new LinkedHashMap<>(timesMs).forEach((requestId, timeMs) -> add(requestId, timeMs + byMs));
+    }
+
+    public void forgetOld(long nowMs) {
+        for (Iterator<Map.Entry<String, Long>> oldest = timesMs.entrySet().iterator(); oldest.hasNext(); ) {
+            Map.Entry<String, Long> request = oldest.next();
+            if (nowMs - request.getValue() < KEPT_MS) {
+                return;
+            }
+            changes.put(Storage.REQUEST + request.getKey(), null);
+            oldest.remove();
+        }
+    }
+}

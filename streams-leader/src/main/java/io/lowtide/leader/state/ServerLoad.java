@@ -1,0 +1,89 @@
+package io.lowtide.leader.state;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.DecisionKind;
+import org.jspecify.annotations.Nullable;
+
+/** Sums over a server's applications. Each is kept until something that it depends on changes. */
+public final class ServerLoad {
+    private final Cluster cluster;
+    private final Server server;
+    private @Nullable Load reserved;
+    private @Nullable Load planned;
+    private @Nullable ClassCounts classCounts;
+    private @Nullable Growth growth;
+
+    ServerLoad(Cluster cluster, Server server) {
+        this.cluster = cluster;
+        this.server = server;
+    }
+
+    /** All that it must have room for: what it holds, leaving or not, and what is on its way. */
+    public Load reserved() {
+        if (reserved == null) {
+            Load sum = incoming();
+            for (App app : server.apps) {
+                sum = sum.plus(app.load());
+            }
+            reserved = sum;
+        }
+        return reserved;
+    }
+
+    /** What it will hold once the pending actions are done. */
+    public Load planned() {
+        if (planned == null) {
+            Load sum = incoming();
+            for (App app : server.apps) {
+                Action action = app.action;
+                if (action == null) {
+                    sum = sum.plus(app.load());
+                } else if (action.kind() == DecisionKind.SCALE_OUT) {
+                    sum = sum.plus(app.load().times(action.keptShare()));
+                }
+            }
+            planned = sum;
+        }
+        return planned;
+    }
+
+    private Load incoming() {
+        Load sum = Load.NONE;
+        for (Action action : server.incoming) {
+            sum = sum.plus(requireNonNull(action.arriving()).load());
+        }
+        return sum;
+    }
+
+    /** The measured demand of what it holds. */
+    public double demandMhz() {
+        return classCounts().demandMhz();
+    }
+
+    public ClassCounts classCounts() {
+        if (classCounts == null) {
+            classCounts = ClassCounts.of(server.apps);
+        }
+        return classCounts;
+    }
+
+    public Growth growth() {
+        if (growth == null) {
+            growth = Growth.of(server.apps, cluster.window());
+        }
+        return growth;
+    }
+
+    /** For when an action or a forecast has changed, but no measurement. */
+    void invalidatePlans() {
+        reserved = null;
+        planned = null;
+    }
+
+    void invalidateAll() {
+        invalidatePlans();
+        classCounts = null;
+        growth = null;
+    }
+}

@@ -1,0 +1,99 @@
+package io.lowtide.leader.state;
+
+import io.lowtide.avro.RegionBounds;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.ServerRules;
+import io.lowtide.avro.Settings;
+import io.lowtide.model.Boundaries;
+import io.lowtide.model.Hardware;
+import io.lowtide.model.PowerCurve;
+import io.lowtide.model.Region;
+import io.lowtide.model.Speed;
+
+/** What a server can do at its present frequency, by its profile and the settings. */
+public final class ServerSpec {
+    private final Cluster cluster;
+    private final ServerProfile profile;
+    private final Hardware hardware;
+    private final Speed speed;
+    private final double capacityMhz;
+    private final double mhzPerWatt;
+
+    ServerSpec(Cluster cluster, ServerProfile profile, int frequencyMhz) {
+        this.cluster = cluster;
+        this.profile = profile;
+        RegionBounds bounds = profile.getBounds();
+        hardware = new Hardware(
+                profile.getCpuMhz(),
+                new PowerCurve(profile.getWatts()),
+                bounds == null
+                        ? Boundaries.DEFAULT
+                        : new Boundaries(
+                                bounds.getSuboptimalLow(),
+                                bounds.getOptimalLow(),
+                                bounds.getOptimalHigh(),
+                                bounds.getSuboptimalHigh()),
+                profile.getFrequencySteps().stream()
+                        .map(step ->
+                                new Speed(step.getFrequencyMhz(), step.getPerformanceShare(), step.getPowerShare()))
+                        .toList());
+        speed = hardware.speedAt(frequencyMhz);
+        capacityMhz = hardware.capacityMhz(speed);
+        mhzPerWatt = hardware.fullLoadMhzPerWatt();
+    }
+
+    /** Not to be changed. */
+    public ServerProfile profile() {
+        return profile;
+    }
+
+    public Hardware hardware() {
+        return hardware;
+    }
+
+    public Speed speed() {
+        return speed;
+    }
+
+    public double capacityMhz() {
+        return capacityMhz;
+    }
+
+    /** At its fastest step. */
+    public double fullCapacityMhz() {
+        return hardware.capacityMhz(hardware.fastest());
+    }
+
+    /** At full load and speed. */
+    public double mhzPerWatt() {
+        return mhzPerWatt;
+    }
+
+    public double watts(double demandMhz) {
+        return hardware.watts(demandMhz, speed);
+    }
+
+    public Region region(double demandMhz) {
+        return hardware.region(demandMhz, speed);
+    }
+
+    /** The most memory that may be promised to applications. */
+    public double memoryLimitMib() {
+        Double memory = profile.getMemoryMib();
+        Settings settings = cluster.settings();
+        return memory == null
+                ? Double.POSITIVE_INFINITY
+                : Math.max(0, memory - settings.getMemoryReserveMib()) * settings.getMemoryOvercommitRatio();
+    }
+
+    public boolean neverSleeps() {
+        ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
+        return profile.getNeverSleep() || (rules != null && rules.getNeverSleep());
+    }
+
+    public boolean hasLabel(String label) {
+        ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
+        return profile.getLabels().contains(label)
+                || (rules != null && rules.getLabels().contains(label));
+    }
+}

@@ -1,0 +1,104 @@
+package io.lowtide.leader.status;
+
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.DeadLetter;
+import io.lowtide.avro.Decision;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import org.apache.avro.specific.SpecificRecordBase;
+
+/** Every cluster's view, and the metrics over them. Thread-safe. */
+public final class StatusCache {
+    private static final int MOST_CLUSTERS = 10_000;
+
+    private final Map<String, ClusterView> clusters = new ConcurrentSkipListMap<>();
+    private final PrometheusMeterRegistry meters = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+
+    public StatusCache() {
+        meters.counter("lowtide.dead.letters");
+    }
+
+    public void update(Object value) {
+        if (value instanceof DeadLetter) {
+            meters.counter("lowtide.dead.letters").increment();
+        } else if (value instanceof SpecificRecordBase fields && fields.hasField("clusterId")) {
+            String clusterId = String.valueOf(fields.get("clusterId"));
+            if (clusters.size() < MOST_CLUSTERS || clusters.containsKey(clusterId)) {
+                clusters.computeIfAbsent(clusterId, this::watch).update(value);
+                if (value instanceof Decision decision) {
+                    meters.counter(
+                                    "lowtide.decisions",
+                                    "cluster",
+                                    clusterId,
+                                    "kind",
+                                    decision.getKind().name())
+                            .increment();
+                }
+            }
+        }
+    }
+
+    private ClusterView watch(String clusterId) {
+        ClusterView view = new ClusterView();
+        Tags tags = Tags.of("cluster", clusterId);
+        gauge("watts", tags, view, ClusterStatus::getWatts);
+        gauge("all.awake.watts", tags, view, ClusterStatus::getAllAwakeWatts);
+        gauge("demand.mhz", tags, view, ClusterStatus::getDemandMhz);
+        gauge("overload.percent", tags, view, ClusterStatus::getOverloadPercent);
+        gauge("pending.actions", tags, view, ClusterStatus::getPendingActions);
+        gauge("clock.seconds", tags, view, status -> status.getTimeMs() / 1000.0);
+        gauge(
+                "servers",
+                tags.and("state", "awake"),
+                view,
+                status -> status.getServersAwake() - status.getServersSilent());
+        gauge("servers", tags.and("state", "silent"), view, ClusterStatus::getServersSilent);
+        gauge("servers", tags.and("state", "asleep"), view, ClusterStatus::getServersAsleep);
+        List<String> classes = List.of("RI", "MI", "S", "MD", "RD");
+        IntStream.range(0, 5).forEach(index -> {
+            gauge(
+                    "region.servers",
+                    tags.and("region", "R" + (index + 1)),
+                    view,
+                    status -> status.getServersByRegion().get(index));
+            gauge(
+                    "apps",
+                    tags.and("class", classes.get(index)),
+                    view,
+                    status -> status.getAppsByClass().get(index));
+        });
+        return view;
+    }
+
+    private void gauge(String name, Tags tags, ClusterView view, ToDoubleFunction<ClusterStatus> value) {
+        Gauge.builder(
+                        "lowtide." + name,
+                        () -> view.status().map(value::applyAsDouble).orElse(Double.NaN))
+                .tags(tags)
+                .register(meters);
+    }
+
+    List<ClusterStatus> statuses() {
+        return clusters.values().stream()
+                .flatMap(view -> view.status().stream())
+                .toList();
+    }
+
+    Optional<ClusterView> cluster(String clusterId) {
+        return Optional.ofNullable(clusters.get(clusterId))
+                .filter(view -> view.status().isPresent());
+    }
+
+    /** In Prometheus' text format. */
+    public String metrics() {
+        return meters.scrape();
+    }
+}
