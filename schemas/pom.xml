@@ -40,6 +40,8 @@
               <goal>idl</goal>
             </goals>
             <configuration>
+              <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
+              <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
               <stringType>String</stringType>
               <createNullSafeAnnotations>true</createNullSafeAnnotations>
             </configuration>

@@ -32,6 +32,7 @@ import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaCompatibility;
+import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -59,6 +60,36 @@ class ReleasedFormatsIT {
                             .getResult()
                             .getIncompatibilities())
                     .isEmpty();
+        }
+    }
+
+    /** A program that calls a released constructor still links, and the fields that it does not know get their defaults. */
+    @ParameterizedTest
+    @MethodSource("releases")
+    void itsConstructorsStillExist(Path release) throws Exception {
+        for (File file : release.resolve("schemas").toFile().listFiles()) {
+            Schema.Parser parser = new Schema.Parser();
+            parser.parse(file);
+            for (Schema old : parser.getTypes().values().stream()
+                    .filter(type -> type.getType() == Schema.Type.RECORD)
+                    .toList()) {
+                Class<?> type = AvroModel.get().getClass(old);
+                List<Schema.Field> fields = AvroModel.get().getSchema(type).getFields();
+                int known = old.getFields().size();
+                assertThat(fields.subList(0, known))
+                        .extracting(Schema.Field::name)
+                        .isEqualTo(
+                                old.getFields().stream().map(Schema.Field::name).toList());
+                assertThat(type.getConstructors())
+                        .as(old.getName())
+                        .anyMatch(constructor -> constructor.getParameterCount() == known);
+                SpecificRecord blank = (SpecificRecord) type.getConstructor().newInstance();
+                for (Schema.Field added : fields.subList(known, fields.size())) {
+                    assertThat(blank.get(added.pos()))
+                            .as(added.name())
+                            .isEqualTo(AvroModel.get().getDefaultValue(added));
+                }
+            }
         }
     }
 

@@ -13,6 +13,7 @@ import io.lowtide.avro.FrequencyStep;
 import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.LoadWarning;
+import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PlacementRules;
@@ -24,6 +25,7 @@ import io.lowtide.avro.WarningKind;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Checks all of an event that can be judged without knowing the cluster. Throws {@link InvalidEventException}. */
@@ -133,6 +135,14 @@ public final class EventCheck {
         if (report.getOverloadedShare() != null) {
             Require.range("overloadedShare", report.getOverloadedShare(), 0, 1);
         }
+        Require.quantity("hostCpuMhz", report.getHostCpuMhz());
+        if (report.getDoubt() != null) {
+            Require.text("doubt", report.getDoubt(), Limits.CAUSE_BYTES);
+        }
+        if (report.getStoppedApps() != null) {
+            Require.count("stoppedApps", report.getStoppedApps(), Limits.APPS_PER_SERVER);
+            report.getStoppedApps().forEach(app -> app(app.getAppId(), app.getSizeMhz(), app.getMemoryMib(), null));
+        }
         Set<String> seen =
                 knownApps ? Set.of() : new HashSet<>(2 * report.getApps().size());
         int index = 0;
@@ -140,6 +150,7 @@ public final class EventCheck {
             try {
                 if (!knownApps) {
                     app(app.getAppId(), app.getSizeMhz(), app.getMemoryMib(), app.getTraits());
+                    moveLimits(app.getMoveLimits());
                     Require.that(seen.add(app.getAppId()), "appId is listed twice");
                 }
                 Require.quantity("cpuMhz", app.getCpuMhz());
@@ -148,6 +159,20 @@ public final class EventCheck {
             }
             index++;
         }
+    }
+
+    private static void moveLimits(@Nullable MoveLimits limits) {
+        if (limits == null) {
+            return;
+        }
+        if (limits.getImmovable() != null) {
+            Require.text("moveLimits.immovable", limits.getImmovable(), Limits.CAUSE_BYTES);
+        }
+        Require.count("moveLimits.barredServers", limits.getBarredServers().keySet(), Limits.SERVERS_PER_CLUSTER);
+        new TreeMap<>(limits.getBarredServers()).forEach((server, cause) -> {
+            Require.name("a name in moveLimits.barredServers", server);
+            Require.text("moveLimits.barredServers." + server, cause, Limits.CAUSE_BYTES);
+        });
     }
 
     private static void alert(String serverId, double projectedMhz, List<String> appIds) {
@@ -168,6 +193,14 @@ public final class EventCheck {
                 SettingsCheck.check(requireNonNull(command.getSettings()));
             }
             case DRAIN, UNDRAIN, FORGET_SERVER -> Require.name("serverId", command.getServerId());
+            case CLEAR -> {
+                Require.that(
+                        (command.getServerId() == null) != (command.getAppId() == null),
+                        "CLEAR needs either serverId or appId");
+                Require.name(
+                        command.getAppId() == null ? "serverId" : "appId",
+                        command.getAppId() == null ? command.getServerId() : command.getAppId());
+            }
             default -> Require.that(command.getKind() != CommandKind.UNKNOWN, "the command is of no known kind");
         }
     }

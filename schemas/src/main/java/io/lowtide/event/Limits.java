@@ -6,6 +6,8 @@ public final class Limits {
     public static final int STATE_BYTES = 8 << 20;
     public static final int NAME_BYTES = 253;
     public static final int LABEL_BYTES = 63;
+    public static final int CAUSE_BYTES = 1000;
+    public static final int STARTABLE_DECISIONS = 20_000;
     public static final int RULES_PER_APP = 8;
     public static final int LABELS_PER_SERVER = 64;
     public static final int CURVE_POINTS = 101;

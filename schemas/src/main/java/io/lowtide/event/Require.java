@@ -64,4 +64,10 @@ public final class Require {
                 ? BigDecimal.valueOf(value).stripTrailingZeros().toPlainString()
                 : Double.toString(value);
     }
+
+    /** A platform's message as one line that is short enough for an event. */
+    public static String oneLine(String text) {
+        String line = text.replaceAll("[\\s\\p{Cc}]+", " ").strip();
+        return line.length() > 300 ? line.substring(0, 299) + "…" : line;
+    }
 }
