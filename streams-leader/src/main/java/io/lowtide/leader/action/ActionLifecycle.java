@@ -3,8 +3,9 @@ package io.lowtide.leader.action;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ActionOutcome;
-import io.lowtide.avro.Decision;
+import io.lowtide.avro.Blame;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Require;
@@ -15,22 +16,28 @@ import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.PowerTransition;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
+import java.time.Duration;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** Every way in which an action ends. Each frees its reservation. */
+/** Every way in which an action ends, and what each means for its server and application. */
 public final class ActionLifecycle {
+    /** How long room is kept for a move that was given up on and could not be called off. */
+    private static final long LONGEST_STRAY_MS = Duration.ofHours(1).toMillis();
 
     private final Cluster cluster;
     private final Outbox outbox;
     private final Admission admission;
+    private final FailureAttribution attribution;
 
     public ActionLifecycle(Cluster cluster, Outbox outbox, Admission admission) {
         this.cluster = cluster;
         this.outbox = outbox;
         this.admission = admission;
+        attribution = new FailureAttribution(cluster, outbox);
     }
 
-    /** An outcome for an action that has ended already is a repeat, or late, and changes nothing. */
+    /** An outcome for an action that has had one is a repeat, or late, and changes nothing. */
     public void applyOutcome(ActionOutcome outcome) {
         Action action = cluster.pending().issuedAs(outcome.getDecisionId());
         if (action == null) {
@@ -39,16 +46,16 @@ public final class ActionLifecycle {
                     "decisionId '" + outcome.getDecisionId() + "' names no decision of this cluster");
         } else if (outcome.getKind() == OutcomeKind.DONE) {
             complete(action);
-        } else {
+        } else if (!action.unconfirmed()) {
             boolean refused = outcome.getKind() == OutcomeKind.REFUSED;
-            String detail = outcome.getDetail()
-                    .substring(0, Math.min(300, outcome.getDetail().length()))
-                    .replaceAll("\\p{Cc}", " ");
+            String detail = Require.oneLine(outcome.getDetail());
             fail(
                     action,
-                    refused ? ActionPhase.REFUSED : ActionPhase.FAILED,
-                    (refused ? "was refused" : "failed") + (detail.isEmpty() ? "" : " (" + detail + ")"),
-                    refused ? cluster.window().intervalMs() : cluster.silenceMs());
+                    new FailureAttribution.Failure(
+                            refused ? ActionPhase.REFUSED : ActionPhase.FAILED,
+                            (refused ? "was refused" : "failed") + (detail.isEmpty() ? "" : " (" + detail + ")"),
+                            outcome.getBlame(),
+                            outcome.getMayStillRun()));
         }
     }
 
@@ -65,7 +72,11 @@ public final class ActionLifecycle {
         server.backoff().recordSuccess();
         switch (action.kind()) {
             case ADMIT -> requireNonNull(action.newApp()).arriveOn(server);
-            case MIGRATE -> requireNonNull(action.app()).arriveOn(server);
+            case MIGRATE -> {
+                App app = requireNonNull(action.app());
+                attribution.blameEarlierTargets(app, server);
+                app.arriveOn(server);
+            }
             case SCALE_OUT -> {
                 App replica = requireNonNull(action.newApp());
                 scaleFamily(replica.familyId(), action.keptShare());
@@ -79,6 +90,10 @@ public final class ActionLifecycle {
                 scaleFamily(replica.familyId(), (left + 1.0) / Math.max(1, left));
             }
             case WAKE -> {
+                // If its BMC can be read and has never said off, it was on all along.
+                server.power()
+                        .setShutdownPending(server.power().offBySilenceOnly()
+                                && server.spec().profile().getPoweredOn() != null);
                 server.power().apply(PowerTransition.WAKE_DONE);
                 server.reports().recordWake();
             }
@@ -94,9 +109,7 @@ public final class ActionLifecycle {
     private void completeSleep(Server server) {
         if (server.apps().isEmpty()) {
             server.power().apply(PowerTransition.SLEEP_DONE);
-            // A server comes back at full speed.
-            server.setFrequency(0);
-            server.reports().setInDoubt(false);
+            server.power().setShutdownPending(false);
             return;
         }
         server.power().apply(PowerTransition.SLEEP_NOT_DONE);
@@ -108,65 +121,114 @@ public final class ActionLifecycle {
                         + Units.count(server.apps().size(), "new application") + ". Wake it by hand.");
     }
 
-    /** Gives up on issued actions whose outcome is overdue. */
-    public void expireOverdue() {
-        for (Action action : cluster.pending().all()) {
-            if (!action.issued() || cluster.nowMs() < action.deadlineMs()) {
+    /** Gives up on an issued action if its outcome is overdue. */
+    public void expireIfOverdue(Action action) {
+        if (!action.issued() || !action.phase().isOpen() || cluster.nowMs() < action.deadlineMs()) {
+            return;
+        }
+        Server server = action.server();
+        if (action.unconfirmed()) {
+            // Its target has not reported since, so what became of it is still not known.
+            cluster.pending().setDeadline(action, cluster.nowMs() + 2 * cluster.silenceMs());
+        } else if (action.kind() == DecisionKind.SLEEP
+                && !server.reports().heardRecently()
+                && server.apps().isEmpty()
+                && !Boolean.TRUE.equals(server.spec().profile().getPoweredOn())) {
+            // It has stopped reporting, so most likely only the outcome was lost.
+            complete(action);
+            server.power()
+                    .setShutdownPending(
+                            !server.spec().seenOff() && !server.spec().adviceOnly());
+        } else {
+            fail(
+                    action,
+                    new FailureAttribution.Failure(
+                            ActionPhase.EXPIRED,
+                            "got no outcome in time",
+                            server.spec().adviceOnly() ? Blame.NOBODY : null,
+                            false));
+        }
+    }
+
+    /** Takes from a server's report what it shows of the moves to that server. */
+    public void followIncoming(Server server, LoadReport report) {
+        for (Action action : List.copyOf(server.incoming())) {
+            if (!action.issued()) {
                 continue;
             }
-            if (action.kind() == DecisionKind.SLEEP
-                    && !action.server().reports().heardRecently()
-                    && action.server().apps().isEmpty()) {
-                // It has stopped reporting, so only the outcome was lost.
-                complete(action);
-            } else {
-                fail(
-                        action,
-                        ActionPhase.EXPIRED,
-                        "got no outcome in time",
-                        Math.max(cluster.silenceMs(), 1000L * cluster.settings().getActionTimeoutSeconds()));
+            long silenceMs = cluster.silenceMs();
+            String appId = requireNonNull(action.arriving()).id();
+            if (report.getIncomingAppIds().contains(appId)
+                    || (action.unconfirmed()
+                            && report.getApps().stream()
+                                    .anyMatch(app -> app.getAppId().equals(appId)))
+                    || mayHaveArrivedUnseen(action, report)) {
+                // A long copy is not given up on, and neither is an application that is seen on both servers or on
+                // neither.
+
+                cluster.pending().setDeadline(action, Math.max(action.deadlineMs(), cluster.nowMs() + 2 * silenceMs));
+            } else if (action.unconfirmed() && cluster.nowMs() >= action.deadlineMs() - silenceMs) {
+                // This report was written after the failure, and the application has not arrived.
+                cluster.pending().end(action, ActionPhase.FAILED);
             }
         }
     }
 
-    /** If it may have started, the back-off must outlast any report that was written before that. */
-    private void fail(Action action, ActionPhase outcome, String how, long backoffMs) {
-        boolean mayHaveStarted = outcome != ActionPhase.REFUSED;
-        Server server = action.server();
-        server.backoff().recordFailure(backoffMs);
-        if (mayHaveStarted && action.isMove()) {
-            action.source().backoff().recordFailure(backoffMs);
+    /** Whether an application whose move failed is seen nowhere, while its target's monitoring may have gone blind. */
+    public static boolean mayHaveArrivedUnseen(Action action, LoadReport targetReport) {
+        App app = action.app();
+        boolean blind = targetReport.getDoubt() != null
+                || (targetReport.getUnverified() && targetReport.getApps().isEmpty());
+        return action.unconfirmed()
+                && blind
+                && (action.kind() != DecisionKind.MIGRATE
+                        || app == null
+                        || !app.inLastReport()
+                        || !action.source().reporting());
+    }
+
+    /** An operator says that a move which was reported as failed did not happen, and will not. */
+    public void dismissIfUnconfirmed(@Nullable Action action) {
+        if (action != null && action.unconfirmed()) {
+            cluster.pending().end(action, ActionPhase.FAILED);
         }
-        abandon(action, outcome, mayHaveStarted);
+    }
+
+    private void fail(Action action, FailureAttribution.Failure failure) {
+        Server server = action.server();
+        attribution.attribute(action, failure);
+        boolean unheededAdvice =
+                failure.phase() == ActionPhase.EXPIRED && server.spec().adviceOnly();
+        boolean mayHaveHappened = failure.mayHaveStarted() && !unheededAdvice;
+        if (mayHaveHappened && action.arriving() != null) {
+            cluster.pending()
+                    .markUnconfirmed(
+                            action,
+                            cluster.nowMs() + (failure.mayStillRun() ? LONGEST_STRAY_MS : 0) + 2 * cluster.silenceMs());
+            stopEvacuationOf(action);
+            // Another way to the same end is looked for at once.
+            cluster.clock().requestPlan();
+            return;
+        }
+        abandon(action, failure.phase(), mayHaveHappened);
         if (action.kind() == DecisionKind.WAKE) {
             server.power().apply(PowerTransition.WAKE_NOT_DONE);
         } else if (action.kind() == DecisionKind.SLEEP) {
             server.power().apply(PowerTransition.SLEEP_NOT_DONE);
+            server.power().setShutdownPending(server.power().shutdownPending() || mayHaveHappened);
             server.reports().requireNewEmptyReport();
-        }
-        if (action.kind() == DecisionKind.WAKE) {
-            outbox.escalate(
-                    server,
-                    ReasonCode.ACTION_FAILED,
-                    "The wake of " + server.id() + " " + how + ". Other servers are tried first for a while.");
-        } else if (action.kind() == DecisionKind.ADMIT) {
-            Decision decision = Action.blankDecision(
-                    DecisionKind.ESCALATE,
-                    ReasonCode.ACTION_FAILED,
-                    "The start of " + action.decision().getAppId() + " on " + server.id() + " " + how
-                            + ". Ask again with a new request id.");
-            decision.setServerId(server.id());
-            decision.setAppId(action.decision().getAppId());
-            decision.setRequestId(action.decision().getRequestId());
-            outbox.send(decision);
         }
     }
 
-    private void abandon(Action action, ActionPhase outcome, boolean mayHaveStarted) {
+    private void abandon(Action action, ActionPhase outcome, boolean mayHaveHappened) {
         cluster.pending().end(action, outcome);
-        if (mayHaveStarted && action.arriving() != null) {
+        if (mayHaveHappened && action.arriving() != null) {
             action.server().reports().setInDoubt(true);
         }
+        stopEvacuationOf(action);
+    }
+
+    private void stopEvacuationOf(Action action) {
         if (action.isMove() && action.reason() == ReasonCode.CONSOLIDATION) {
             stopEvacuation(action.source());
         }

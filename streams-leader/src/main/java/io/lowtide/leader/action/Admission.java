@@ -18,6 +18,7 @@ import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Demand;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +50,10 @@ public final class Admission {
                 request.getMemoryMib(),
                 request.getTraits(),
                 new Demand());
+        definers(app).stream()
+                .flatMap(server -> server.reports().stoppedApps().stream())
+                .filter(stopped -> stopped.getAppId().equals(app.id()))
+                .forEach(stopped -> app.resize(app.sizeMhz(), Math.max(app.memoryMib(), stopped.getMemoryMib())));
         if (cluster.app(app.id()) != null) {
             return reject(requestId, app, ReasonCode.ALREADY_RUNNING, "it already runs, or has been admitted");
         }
@@ -92,14 +97,32 @@ public final class Admission {
     }
 
     private Optional<Action> place(String requestId, App app, @Nullable Action earlier) {
+        List<Server> definers = definers(app);
+        List<Server> candidates = definers.isEmpty()
+                ? cluster.servers().stream()
+                        .filter(server -> !server.spec().profile().getStartsOnlyStoppedApps())
+                        .toList()
+                : definers;
+        if (candidates.isEmpty()) {
+            return reject(requestId, app, ReasonCode.NO_TARGET, "no server has reported a stopped guest of that name");
+        }
         Placement placement = Placement.find(
-                cluster, MoveGroup.of(List.of(app)), Policy.of(cluster).placementTiers());
+                cluster,
+                candidates,
+                MoveGroup.of(List.of(app)),
+                Policy.of(cluster).placementTiers());
         if (placement instanceof Placement.NoRoom noRoom) {
             return reject(
                     requestId,
                     app,
                     ReasonCode.NO_TARGET,
-                    noRoom.reason() + (cluster.paused() ? ", and a paused cluster wakes none" : ""));
+                    (definers.isEmpty()
+                                    ? ""
+                                    : "it is defined only on "
+                                            + Units.names(definers.stream()
+                                                    .map(Server::id)
+                                                    .toList()) + ", and ")
+                            + noRoom.diagnose(candidates).reason());
         }
         Placement.Found found = (Placement.Found) placement;
         Server target = found.target();
@@ -116,6 +139,17 @@ public final class Admission {
                                 ? cluster.nowMs() + 3 * Dispatcher.longestWaitMs(cluster, target)
                                 : earlier.deadlineMs());
         return Optional.of(action);
+    }
+
+    /** The servers that list it as stopped. It can start nowhere else. */
+    private List<Server> definers(App app) {
+        List<Server> definers = new ArrayList<>();
+        for (Server server : cluster.servers()) {
+            if (server.reports().listsAsStopped(app.id())) {
+                definers.add(server);
+            }
+        }
+        return definers;
     }
 
     private Optional<Action> reject(String requestId, App app, ReasonCode reason, String cause) {

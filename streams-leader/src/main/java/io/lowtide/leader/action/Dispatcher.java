@@ -2,6 +2,7 @@ package io.lowtide.leader.action;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.PowerState;
@@ -25,8 +26,10 @@ public final class Dispatcher {
     private final Cluster cluster;
     private final Outbox outbox;
     private final ActionLifecycle lifecycle;
+    private final ExceptionBarrier barrier;
 
-    public Dispatcher(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle) {
+    public Dispatcher(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle, ExceptionBarrier barrier) {
+        this.barrier = barrier;
         this.cluster = cluster;
         this.outbox = outbox;
         this.lifecycle = lifecycle;
@@ -83,14 +86,23 @@ public final class Dispatcher {
                 Action.sleep(server),
                 "Put " + server.id() + " to sleep: it reported that it is empty, nothing is on its way, and it draws "
                         + Units.watts(server.spec().watts(0)) + " idle against "
-                        + Units.watts(server.spec().profile().getSleepWatts()) + " asleep.");
+                        + Units.watts(server.spec().profile().getSleepWatts()) + " asleep." + stoppedAppsNote(server));
         server.power().apply(PowerTransition.SLEEP_ISSUED);
+    }
+
+    /** A sentence on the stopped applications that stay on a sleeping server, or nothing. */
+    public static String stoppedAppsNote(Server server) {
+        List<String> stopped =
+                server.reports().stoppedApps().stream().map(AppLoad::getAppId).toList();
+        return stopped.isEmpty()
+                ? ""
+                : " Stopped on it: " + Units.names(stopped) + ". 'lowtide admit' wakes it to start one.";
     }
 
     public void issueAllReady() {
         for (Action action : cluster.pending().waiting()) {
             if (action.phase().isOpen()) {
-                issueIfReady(action);
+                barrier.run("issuing an action", () -> issueIfReady(action));
             }
         }
     }
@@ -124,8 +136,12 @@ public final class Dispatcher {
     private boolean stillWanted(Action action) {
         Server target = action.server();
         boolean paused = cluster.paused();
-        if (cluster.nowMs() >= action.deadlineMs()
-                || target.silent()
+        // Advised moves wait behind ones that no one may ever take, and are part of the advice for as long.
+        boolean timeless = action.isMove() && target.spec().adviceOnly();
+        if ((cluster.nowMs() >= action.deadlineMs() && !timeless)
+                || (target.silent() && !target.silentWhileReceiving())
+                || target.power().shutdownPending()
+                || (!target.spec().switchable() && target.power().is(PowerState.ASLEEP))
                 || target.backoff().active()
                 || target.drained()
                 || (paused
@@ -140,9 +156,7 @@ public final class Dispatcher {
         boolean optional = action.reason() == ReasonCode.CONSOLIDATION || action.reason() == ReasonCode.RELIEF;
         return !paused
                 && action.source().reporting()
-                && app.inLastReport()
-                && !app.rules().pinned()
-                && !app.resting()
+                && MoveGroup.of(List.of(app)).obstacle().isEmpty()
                 && !(optional && Policy.of(cluster).optimising().isEmpty())
                 && (action.reason() != ReasonCode.DRAIN || action.source().drained())
                 && (action.reason() != ReasonCode.CONSOLIDATION || cluster.inConsolidationHours());

@@ -43,6 +43,16 @@ public final class Outbox {
         }
     }
 
+    /** Asks for help with one application, each time that it is called. */
+    void escalate(Action action, ReasonCode reason, String explanation) {
+        Decision decision = Action.blankDecision(DecisionKind.ESCALATE, reason, explanation);
+        decision.setServerId(
+                action.isMove() ? action.source().id() : action.server().id());
+        decision.setAppId(action.decision().getAppId());
+        decision.setRequestId(action.decision().getRequestId());
+        send(decision);
+    }
+
     public List<Decision> drain() {
         List<Decision> sent = List.copyOf(decisions);
         decisions.clear();

@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.event.Defaults;
+import io.lowtide.event.Require;
 import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.List;
@@ -16,8 +18,10 @@ import org.jspecify.annotations.Nullable;
 final class CommandHandler {
     private final Cluster cluster;
     private final ActionLifecycle lifecycle;
+    private final ServerDoubts doubts;
 
-    CommandHandler(Cluster cluster, ActionLifecycle lifecycle) {
+    CommandHandler(Cluster cluster, ActionLifecycle lifecycle, ServerDoubts doubts) {
+        this.doubts = doubts;
         this.cluster = cluster;
         this.lifecycle = lifecycle;
     }
@@ -33,6 +37,16 @@ final class CommandHandler {
             }
             case PAUSE, RESUME -> cluster.setPaused(command.getKind() == CommandKind.PAUSE);
             case FORGET_SERVER -> lifecycle.removeServer(known.apply(command.getServerId()));
+            case CLEAR -> {
+                if (command.getAppId() == null) {
+                    doubts.clear(known.apply(command.getServerId()));
+                } else {
+                    App app = cluster.app(command.getAppId());
+                    Require.that(app != null, "application '" + command.getAppId() + "' is unknown");
+                    requireNonNull(app).moveFailures().clear();
+                    lifecycle.dismissIfUnconfirmed(app.action());
+                }
+            }
             default -> forgetCluster();
         }
         cluster.clock().requestPlan();

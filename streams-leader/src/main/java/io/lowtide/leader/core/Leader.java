@@ -19,6 +19,7 @@ import io.lowtide.event.InvalidEventException;
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Admission;
 import io.lowtide.leader.action.Dispatcher;
+import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.plan.Planner;
 import io.lowtide.leader.policy.Policy;
@@ -40,6 +41,7 @@ import org.jspecify.annotations.Nullable;
 public final class Leader {
     private final Cluster cluster;
     private final Outbox outbox;
+    private final ExceptionBarrier barrier;
     private final Admission admission;
     private final ActionLifecycle lifecycle;
     private final Dispatcher dispatcher;
@@ -48,8 +50,13 @@ public final class Leader {
     private final TickHandler ticks;
     private final CommandHandler commands;
 
-    /** What one event gave. A tick has a status, and one that planned also has server pages and class changes. */
-    public record Result(List<Decision> decisions, @Nullable ClusterStatus status, boolean planned) {}
+    /**
+     * What one event gave. A tick has a status, and one that planned also has server pages and class changes.
+     *
+     * @param errors exceptions that cut a part of the work short. They have been escalated, and are here for the log
+     */
+    public record Result(
+            List<Decision> decisions, @Nullable ClusterStatus status, boolean planned, List<RuntimeException> errors) {}
 
     public Leader(String clusterId) {
         this(new Cluster(clusterId, Policy::unmeasuredDemand));
@@ -58,14 +65,16 @@ public final class Leader {
     private Leader(Cluster cluster) {
         this.cluster = cluster;
         outbox = new Outbox(cluster);
+        barrier = new ExceptionBarrier(cluster, outbox);
         admission = new Admission(cluster, outbox);
         lifecycle = new ActionLifecycle(cluster, outbox, admission);
-        dispatcher = new Dispatcher(cluster, outbox, lifecycle);
-        Planner planner = new Planner(cluster, outbox, dispatcher, lifecycle);
+        dispatcher = new Dispatcher(cluster, outbox, lifecycle, barrier);
+        Planner planner = new Planner(cluster, outbox, dispatcher, lifecycle, barrier);
+        ServerDoubts doubts = new ServerDoubts(outbox, lifecycle);
         reports = new ReportHandler(cluster, lifecycle);
         alerts = new LoadAlerts(cluster, planner);
-        ticks = new TickHandler(cluster, planner, lifecycle);
-        commands = new CommandHandler(cluster, lifecycle);
+        ticks = new TickHandler(cluster, planner, lifecycle, doubts, barrier);
+        commands = new CommandHandler(cluster, lifecycle, doubts);
     }
 
     public static Leader restore(String clusterId, Map<String, SpecificRecord> entries) {
@@ -88,6 +97,7 @@ public final class Leader {
         } else if (body instanceof ImperativeRequest request) {
             mayFreeActions = alerts.handleRequest(known(request.getServerId()), request, event.getTimeMs());
         } else if (body instanceof AdmissionRequest request) {
+            reports.dropIfStopped(request.getAppId());
             admission.request(request).ifPresent(dispatcher::issueIfReady);
             mayFreeActions = false;
         } else if (body instanceof ActionOutcome outcome) {
@@ -105,7 +115,18 @@ public final class Leader {
         if (mayFreeActions) {
             dispatcher.issueAllReady();
         }
-        return new Result(outbox.drain(), body instanceof Tick ? StatusBuilder.status(cluster) : null, planned);
+        return new Result(
+                outbox.drain(), body instanceof Tick ? StatusBuilder.status(cluster) : null, planned, barrier.drain());
+    }
+
+    /** Makes it known that an event could not be handled. To be called on a leader restored to before that event. */
+    public List<Decision> reportFailure(ClusterEvent event, RuntimeException exception) {
+        if (event.getBody() instanceof Tick) {
+            // The clock goes on, or a tick that always fails would hold every other event at one time.
+            cluster.clock().tick(event.getTimeMs());
+        }
+        barrier.report("handling a " + event.getBody().getClass().getSimpleName(), exception);
+        return outbox.drain();
     }
 
     private Server known(@Nullable String serverId) {

@@ -8,12 +8,14 @@ import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.CpuUse;
 import io.lowtide.leader.state.PowerTransition;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Demand;
@@ -24,17 +26,28 @@ import java.util.List;
 final class ReportHandler {
     private final Cluster cluster;
     private final ActionLifecycle lifecycle;
+    private final MissingApps missingApps;
 
     ReportHandler(Cluster cluster, ActionLifecycle lifecycle) {
         this.cluster = cluster;
         this.lifecycle = lifecycle;
+        missingApps = new MissingApps(cluster, lifecycle);
     }
 
     void handleProfile(ServerProfile profile) {
         Server server = cluster.server(profile.getServerId());
         if (server != null) {
-            if (!server.spec().profile().equals(profile)) {
-                server.setProfile(profile);
+            ServerProfile known = server.spec().profile();
+            ServerProfile next = profile;
+            if (profile.getMemoryMib() == null && profile.getMemoryUnknown() && known.getMemoryMib() != null) {
+                next = Defaults.copy(profile);
+                next.setMemoryMib(known.getMemoryMib());
+            }
+            if (!known.equals(next)) {
+                server.setProfile(next);
+            }
+            if (server.spec().seenOff() && server.power().offBySilenceOnly()) {
+                server.power().setShutdownPending(false);
             }
             return;
         }
@@ -54,12 +67,23 @@ final class ReportHandler {
         }
     }
 
+    /** An application that its server lists as stopped may be started again before it would have been dropped. */
+    void dropIfStopped(String appId) {
+        App app = cluster.app(appId);
+        Server host = app == null ? null : app.host();
+        if (app != null && host != null && !app.inLastReport() && host.reports().listsAsStopped(appId)) {
+            lifecycle.removeApp(app);
+        }
+    }
+
     /** Whether it lists its server's applications in their order, with nothing new but samples. */
     boolean hasOnlySamples(LoadReport report) {
         Server server = cluster.server(report.getServerId());
         if (server == null
                 || report.getApps().isEmpty()
                 || !report.getIncomingAppIds().isEmpty()
+                || report.getDoubt() != null
+                || !server.reports().stoppedApps().equals(requireNonNullElse(report.getStoppedApps(), List.of()))
                 || !server.samples().matchesApps(report.getApps())) {
             return false;
         }
@@ -81,6 +105,9 @@ final class ReportHandler {
         } else {
             reconcile(server, report, senderMs);
         }
+        if (!server.incoming().isEmpty()) {
+            lifecycle.followIncoming(server, report);
+        }
     }
 
     private static void takeSamples(Server server, LoadReport report, long senderMs) {
@@ -91,22 +118,17 @@ final class ReportHandler {
             cpuMhz.add(sample);
             demand += sample;
         }
-        server.samples().append(senderMs, overloadedShare(server, report, demand), cpuMhz);
-    }
-
-    private static double overloadedShare(Server server, LoadReport report, double demandMhz) {
-        return requireNonNullElse(
-                report.getOverloadedShare(), demandMhz >= server.spec().capacityMhz() ? 1.0 : 0.0);
+        server.samples()
+                .append(senderMs, CpuUse.of(report, demand, server.spec().capacityMhz()), cpuMhz);
     }
 
     private void reconcile(Server server, LoadReport report, long senderMs) {
         boolean doubt = server.reports().inDoubt() && server.backoff().active();
 
-        int own = 0;
         for (AppLoad listed : report.getApps()) {
             App app = locate(server, listed, report);
             if (app.host() == server) {
-                own++;
+
                 doubt |= !update(app, listed);
 
             } else {
@@ -117,15 +139,16 @@ final class ReportHandler {
             App app = cluster.app(appId);
             doubt |= app == null || !(app.host() == server || awaited(server, app));
         }
-        if (own < server.apps().size()) {
-            dropLongAbsent(server);
-        }
         server.reports()
-                .recordReport(
+                .recordListing(
+                        report, doubt, missingApps.resolve(server, report).orElse(null));
+        server.reports()
+                .recordUse(
                         senderMs,
-                        overloadedShare(server, report, server.load().demandMhz()),
-                        doubt,
-                        report.getApps().isEmpty() && report.getIncomingAppIds().isEmpty() && server.vacant());
+                        CpuUse.of(
+                                report,
+                                server.load().classCounts().demandMhz(),
+                                server.spec().capacityMhz()));
     }
 
     private void checkLimits(Server server, LoadReport report) {
@@ -154,12 +177,23 @@ final class ReportHandler {
         }
         if (!server.power().unchangedFor(cluster.silenceMs())
                 && report.getApps().stream().allMatch(app -> cluster.app(app.getAppId()) != null)) {
+            if (server.power().is(PowerState.ASLEEP)) {
+                server.reports().recordReportWhileAsleep();
+            }
             return false;
         }
         Action wake = server.powerAction();
+        if (wake != null && server.power().offBySilenceOnly()) {
+            // Only the executor can tell whether the wake brought it back, or it never went off.
+            return false;
+        }
         if (wake != null) {
             lifecycle.complete(wake);
         } else {
+            // If its reports never paused, it has not gone off yet, and still may.
+            server.power()
+                    .setShutdownPending(
+                            server.power().offBySilenceOnly() || server.power().reportsWhileAsleep());
             server.power().apply(PowerTransition.FOUND_AWAKE);
         }
         return true;
@@ -211,6 +245,7 @@ final class ReportHandler {
     private boolean update(App app, AppLoad listed) {
         app.markSeen();
         app.resize(listed.getSizeMhz(), listed.getMemoryMib());
+        app.setMoveLimits(listed.getMoveLimits());
         if (listed.getTraits() != null && !listed.getTraits().equals(app.traits())) {
             cluster.setTraits(app, listed.getTraits());
         }
@@ -219,15 +254,5 @@ final class ReportHandler {
             app.observe(cpuMhz);
         }
         return app.demand().measured() && cluster.nowMs() - app.demand().latestMs() < cluster.silenceMs();
-    }
-
-    /** One report that lacks an application may have been written before it arrived. */
-    private void dropLongAbsent(Server server) {
-        for (App app : List.copyOf(server.apps())) {
-            Action action = app.action();
-            if (app.unseenMs() >= cluster.silenceMs() && (action == null || !action.issued())) {
-                lifecycle.removeApp(app);
-            }
-        }
     }
 }

@@ -4,16 +4,14 @@ import io.lowtide.avro.ClassChange;
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.PowerState;
-import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.ServerStatusPage;
+import io.lowtide.leader.plan.StartableDecisions;
 import io.lowtide.leader.policy.Headroom;
-import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ClassCounts;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
-import io.lowtide.leader.state.Units;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -41,8 +39,8 @@ final class StatusBuilder {
         boolean estimated = false;
         for (Server server : cluster.servers()) {
             ClassCounts counts = server.load().classCounts();
-            double awakeWatts = server.spec().watts(counts.demandMhz());
-            demandMhz += counts.demandMhz();
+            double awakeWatts = server.spec().watts(server.load().demandMhz());
+            demandMhz += server.load().demandMhz();
             allAwakeWatts += awakeWatts;
             estimated |= server.spec().profile().getWattsEstimated();
             counts.addClassesTo(classes);
@@ -53,7 +51,7 @@ final class StatusBuilder {
             }
             watts += awakeWatts;
             if (server.reporting()) {
-                regions[server.spec().region(counts.demandMhz()).number() - 1]++;
+                regions[server.spec().region(server.load().demandMhz()).number() - 1]++;
             } else if (server.silent()) {
                 silent++;
             }
@@ -78,6 +76,8 @@ final class StatusBuilder {
         status.setPendingActions(cluster.pending().size());
         status.setOverloadPercent(cluster.statistics().overloadPercent());
         status.setHeadroomSigmas(Headroom.sigmas(cluster));
+        status.setStartable(StartableDecisions.of(cluster));
+        status.setInternalError(cluster.recentInternalError().orElse(null));
         return status;
     }
 
@@ -94,8 +94,13 @@ final class StatusBuilder {
                 .toList();
         List<List<ServerStatus>> pages = pages(servers, SERVERS_PER_PAGE);
         return IntStream.range(0, pages.size())
-                .mapToObj(page ->
-                        new ServerStatusPage(cluster.id(), cluster.nowMs(), page, pages.size(), pages.get(page)))
+                .mapToObj(page -> new ServerStatusPage(
+                        cluster.id(),
+                        cluster.nowMs(),
+                        page,
+                        pages.size(),
+                        pages.get(page),
+                        page == 0 ? PlanSummaries.of(cluster).orElse(null) : null))
                 .toList();
     }
 
@@ -122,13 +127,13 @@ final class StatusBuilder {
 
     private static ServerStatus describe(Cluster cluster, Server server) {
         double demand = server.load().demandMhz();
-        String why = explain(cluster, server, demand);
+        String why = ServerExplanations.of(cluster, server);
         return new ServerStatus(
                 server.id(),
                 server.power().state(),
                 server.silent(),
                 server.drained(),
-                drainBlocked(server),
+                ServerExplanations.drainBlocked(server),
                 server.power().is(PowerState.AWAKE)
                         ? server.spec().region(demand).number()
                         : 0,
@@ -139,62 +144,9 @@ final class StatusBuilder {
                         ? server.spec().profile().getSleepWatts()
                         : server.spec().watts(demand),
                 server.apps().size(),
-                why.length() > EXPLANATION_CHARS ? why.substring(0, EXPLANATION_CHARS - 1) + "…" : why);
-    }
-
-    private static boolean drainBlocked(Server server) {
-        return server.escalations().seenNow(ReasonCode.DRAIN_BLOCKED.name());
-    }
-
-    private static String explain(Cluster cluster, Server server, double demandMhz) {
-
-        if (!server.power().is(PowerState.AWAKE)) {
-            return switch (server.power().state()) {
-                case WAKING -> "Waking: the outcome of the wake is awaited.";
-                case FALLING_ASLEEP -> "Told to sleep: the outcome is awaited.";
-                default ->
-                    server.drained()
-                            ? "Asleep and drained: it will not be woken."
-                            : server.backoff().active()
-                                    ? "Asleep: its last wake failed, so it is passed over for a while."
-                                    : "Asleep.";
-            };
-        }
-        if (server.silent()) {
-            return "Silent: "
-                    + (server.reports().heardMs() < 0
-                            ? "it has not reported"
-                            : "its last report was "
-                                    + Units.seconds(
-                                            cluster.nowMs() - server.reports().heardMs()) + " ago")
-                    + ", so it is neither a target nor put to sleep.";
-        }
-        if (server.drained() && server.vacant()) {
-            return "Drained: it holds nothing, and is left to the operator.";
-        }
-        boolean overloaded = demandMhz > server.spec().capacityMhz();
-        return (overloaded
-                        ? "Overloaded: "
-                        : drainBlocked(server) ? "Drain blocked: " : server.drained() ? "Draining: " : "Awake: ")
-                + cause(cluster, server) + ".";
-    }
-
-    private static String cause(Cluster cluster, Server server) {
-        long leaving =
-                server.apps().stream().filter(app -> app.action() != null).count();
-        if (cluster.paused()) {
-            return "the cluster is paused";
-        }
-        if (leaving > 0 && (server.statusText().isEmpty() || !server.drained())) {
-            return Units.count((int) leaving, "application") + (leaving == 1 ? " is" : " are") + " about to leave";
-        }
-        if (server.drained()) {
-            return server.statusText().isEmpty()
-                    ? "it waits after an action that did not succeed"
-                    : server.statusText();
-        }
-        return Policy.of(cluster)
-                .explainInaction(server)
-                .orElse(server.statusText().isEmpty() ? "actions are under way on it" : server.statusText());
+                why.length() > EXPLANATION_CHARS ? why.substring(0, EXPLANATION_CHARS - 1) + "…" : why,
+                server.incoming().size(),
+                ServerExplanations.knownEmpty(server),
+                server.reports().inDoubt() || ServerDoubts.describe(server).isPresent());
     }
 }

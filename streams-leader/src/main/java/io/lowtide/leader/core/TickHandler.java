@@ -2,6 +2,7 @@ package io.lowtide.leader.core;
 
 import io.lowtide.avro.Tick;
 import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.plan.Planner;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
@@ -16,8 +17,17 @@ final class TickHandler {
     private final Cluster cluster;
     private final Planner planner;
     private final ActionLifecycle lifecycle;
+    private final ServerDoubts doubts;
+    private final ExceptionBarrier barrier;
 
-    TickHandler(Cluster cluster, Planner planner, ActionLifecycle lifecycle) {
+    TickHandler(
+            Cluster cluster,
+            Planner planner,
+            ActionLifecycle lifecycle,
+            ServerDoubts doubts,
+            ExceptionBarrier barrier) {
+        this.doubts = doubts;
+        this.barrier = barrier;
         this.cluster = cluster;
         this.planner = planner;
         this.lifecycle = lifecycle;
@@ -27,15 +37,22 @@ final class TickHandler {
     boolean handle(Tick tick, long timeMs) {
         cluster.clock().tick(timeMs);
         cluster.requests().forgetOld(cluster.nowMs());
-        lifecycle.expireOverdue();
+        cluster.pending()
+                .all()
+                .forEach(action -> barrier.run("ending an action", () -> lifecycle.expireIfOverdue(action)));
         if (!tick.getPlan() || !cluster.clock().planDue()) {
-            planner.sleepEvacuated();
+            barrier.run("putting servers to sleep", planner::sleepEvacuated);
             return false;
         }
-        cluster.servers().stream().filter(this::departed).toList().forEach(lifecycle::removeServer);
-        double elapsedSeconds = cluster.clock().secondsSincePlan();
-        Forecast.learnPrior(cluster, elapsedSeconds);
-        Policy.of(cluster).adapt(cluster.statistics().recordOverload(elapsedSeconds), elapsedSeconds);
+        barrier.run("reviewing servers", () -> {
+            cluster.servers().forEach(doubts::review);
+            cluster.servers().stream().filter(this::departed).toList().forEach(lifecycle::removeServer);
+        });
+        barrier.run("learning demand", () -> {
+            double elapsedSeconds = cluster.clock().secondsSincePlan();
+            Forecast.learnPrior(cluster, elapsedSeconds);
+            Policy.of(cluster).adapt(cluster.statistics().recordOverload(elapsedSeconds), elapsedSeconds);
+        });
         planner.plan();
         cluster.clock().recordPlan();
         return true;

@@ -2,6 +2,7 @@ package io.lowtide.leader.placement;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.MoveLimits;
 import io.lowtide.event.Limits;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
@@ -13,6 +14,8 @@ import java.util.Optional;
 
 /** The hard rules of placement. They count what is leaving and what is on its way, so they hold during a move. */
 public final class Constraints {
+    private static final String MEMORY = "memory (memoryOvercommitRatio)";
+
     private Constraints() {}
 
     /** The rule that keeps a group off a server, if one does. A group that is already on its way there counts once. */
@@ -20,7 +23,7 @@ public final class Constraints {
         Load held = target.load().reserved();
         Load extra = group.apps().get(0).destination() == target ? Load.NONE : group.load();
         if (held.memoryMib() + extra.memoryMib() > target.spec().memoryLimitMib() + Boundaries.TOLERANCE) {
-            return Optional.of("memory");
+            return Optional.of(MEMORY);
         }
         if (held.apps() + extra.apps() > Limits.APPS_PER_SERVER) {
             return Optional.of("the limit on applications a server");
@@ -36,8 +39,12 @@ public final class Constraints {
         return Optional.empty();
     }
 
-    /** The label or anti-affinity rule that an application would break on a server. */
+    /** The platform's limit, label or anti-affinity rule that an application would break on a server. */
     public static Optional<String> brokenPlacementRule(Cluster cluster, App app, Server server) {
+        MoveLimits limits = app.moveLimits();
+        if (limits != null && limits.getBarredServers().containsKey(server.id())) {
+            return Optional.ofNullable(limits.getBarredServers().get(server.id()));
+        }
         for (String label : app.rules().requiredLabels()) {
             if (!server.spec().hasLabel(label)) {
                 return Optional.of("required label " + label);

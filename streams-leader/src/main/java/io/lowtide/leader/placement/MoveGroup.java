@@ -19,15 +19,15 @@ public record MoveGroup(List<App> apps, Load load) {
         return new MoveGroup(apps, load);
     }
 
-    /** The applications of a server that have no action yet, with each affinity group as one. */
+    /** The applications of a server that are not leaving it, with each affinity group as one. */
     public static List<MoveGroup> on(Server server) {
         List<MoveGroup> groups = new ArrayList<>();
         Map<String, List<App>> affinityGroups = new LinkedHashMap<>();
         for (App app : server.apps()) {
             String name = app.rules().affinityGroup();
-            if (app.action() == null && name == null) {
+            if (!app.hasLiveAction() && name == null) {
                 groups.add(new MoveGroup(List.of(app), app.load()));
-            } else if (app.action() == null) {
+            } else if (!app.hasLiveAction()) {
                 affinityGroups
                         .computeIfAbsent(name, unused -> new ArrayList<>())
                         .add(app);
@@ -55,8 +55,17 @@ public record MoveGroup(List<App> apps, Load load) {
             if (app.rules().pinned()) {
                 return Optional.of(new Obstacle(app.id() + " is pinned", true));
             }
+            Optional<String> cannot =
+                    app.reasonImmovable().or(() -> app.moveFailures().reasonStuck());
+            if (cannot.isPresent()) {
+                return Optional.of(new Obstacle(app.id() + " cannot move: " + cannot.get(), true));
+            }
         }
         for (App app : apps) {
+            if (app.moveFailures().awaitsRetry() || (app.action() != null && !app.hasLiveAction())) {
+                return Optional.of(
+                        new Obstacle(app.id() + " waits for another try after a move that did not succeed", false));
+            }
             if (app.resting()) {
                 return Optional.of(new Obstacle(app.id() + " is resting after its last move (restSeconds)", false));
             }
@@ -69,4 +78,23 @@ public record MoveGroup(List<App> apps, Load load) {
 
     /** What keeps a group where it is. A lasting one does not pass with time. */
     public record Obstacle(String cause, boolean lasting) {}
+
+    boolean isOn(Server server) {
+        for (App app : apps) {
+            if (app.host() == server) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Whether a move of one of its applications to this server has lately failed. */
+    boolean avoids(Server server) {
+        for (App app : apps) {
+            if (app.moveFailures().avoids(server)) {
+                return true;
+            }
+        }
+        return false;
+    }
 }

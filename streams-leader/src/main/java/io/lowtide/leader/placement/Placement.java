@@ -3,12 +3,7 @@ package io.lowtide.leader.placement;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
-import io.lowtide.leader.state.Units;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
-import java.util.TreeSet;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The answer to where a group can go. */
@@ -16,8 +11,17 @@ public sealed interface Placement {
     /** The target, which should refuse if its demand would pass the limit. */
     record Found(Server target, double limitMhz) implements Placement {}
 
-    /** There is no target. The reason is a clause for a person. */
-    record NoRoom(String reason) implements Placement {}
+    /** There is no target. Finding out why takes a pass over the servers, so it is left until someone asks. */
+    record NoRoom(Cluster cluster, MoveGroup group, List<PlacementTier> tiers) implements Placement {
+        /** To be called before anything is reserved or released. */
+        public Diagnosis diagnose() {
+            return diagnose(cluster.servers());
+        }
+
+        public Diagnosis diagnose(List<Server> candidates) {
+            return Diagnosis.of(cluster, candidates, group, tiers);
+        }
+    }
 
     /** Tries each tier in turn, and takes the best server of the first that has any. */
     static Placement find(Cluster cluster, MoveGroup group, List<PlacementTier> tiers) {
@@ -26,20 +30,13 @@ public sealed interface Placement {
 
     /** The same among some servers, which are in the order of their ids. */
     static Placement find(Cluster cluster, List<Server> servers, MoveGroup group, List<PlacementTier> tiers) {
-        Set<String> blockers = new TreeSet<>();
         for (PlacementTier tier : tiers) {
-            Server best = best(cluster, servers, group, tier, blockers);
+            Server best = best(cluster, servers, group, tier);
             if (best != null) {
                 return new Found(best, tier.limitMhz().applyAsDouble(best));
             }
         }
-        String need = group.name() + " (" + Units.mhz(group.load().nowMhz()) + ", "
-                + Units.mib(group.load().memoryMib()) + ")";
-        return new NoRoom(
-                blockers.isEmpty()
-                        ? "no server has CPU room for " + need
-                        : "each server with CPU room for " + need + " is ruled out by "
-                                + blockers.stream().limit(4).collect(Collectors.joining(" or ")));
+        return new NoRoom(cluster, group, tiers);
     }
 
     /** The servers that these tiers could choose now, whatever the group. Many searches in a row can share them. */
@@ -50,8 +47,7 @@ public sealed interface Placement {
                 .toList();
     }
 
-    private static @Nullable Server best(
-            Cluster cluster, List<Server> servers, MoveGroup group, PlacementTier tier, Set<String> blockers) {
+    private static @Nullable Server best(Cluster cluster, List<Server> servers, MoveGroup group, PlacementTier tier) {
         Load load = group.load();
         Server best = null;
         int candidates = 0;
@@ -66,13 +62,12 @@ public sealed interface Placement {
                 break;
             }
             double rank = tier.rank().applyAsDouble(server, load);
-            if (rank < bestRank && group.apps().stream().noneMatch(app -> app.host() == server)) {
-                Optional<String> blocker = Constraints.violatedRule(cluster, group, server);
-                blocker.ifPresent(blockers::add);
-                if (blocker.isEmpty()) {
-                    best = server;
-                    bestRank = rank;
-                }
+            if (rank < bestRank
+                    && !group.isOn(server)
+                    && !group.avoids(server)
+                    && Constraints.violatedRule(cluster, group, server).isEmpty()) {
+                best = server;
+                bestRank = rank;
             }
         }
         return best;

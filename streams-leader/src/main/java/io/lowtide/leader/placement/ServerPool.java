@@ -17,12 +17,14 @@ public enum ServerPool {
     UNUSED;
 
     boolean includes(Server server, Cluster cluster) {
+        return (server.power().is(PowerState.AWAKE) || !cluster.paused()) && includesByPower(server);
+    }
+
+    boolean includesByPower(Server server) {
         boolean awake = server.power().is(PowerState.AWAKE)
                 || server.power().is(PowerState.WAKING)
                 || !server.incoming().isEmpty();
-        if (!server.power().is(PowerState.AWAKE) && cluster.paused()) {
-            return false;
-        }
+
         return switch (this) {
             case AWAKE -> awake;
             case BUSY -> awake && (!server.vacant() || server.spec().neverSleeps());

@@ -7,6 +7,7 @@ import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.TentativeMoves;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.policy.Savings;
+import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
@@ -45,7 +46,7 @@ final class Consolidation {
             }
         }
         candidates.sort(Comparator.comparingDouble(policy::workPerWatt));
-        budget.rotate(candidates).forEach(this::evacuate);
+        budget.rotate(candidates).forEach(server -> plan.barrier.run("consolidation", () -> evacuate(server)));
     }
 
     /** Returns whether an evacuation was planned. */
@@ -94,17 +95,29 @@ final class Consolidation {
     }
 
     private boolean isCandidate(Server server) {
-        if (!server.reporting() || server.apps().isEmpty() || server.evacuating() || server.drained()) {
+        if (!server.reporting() || server.apps().isEmpty() || !SpareCapacity.dependable(server)) {
             return false;
         }
         boolean busy = !server.incoming().isEmpty()
                 || server.powerAction() != null
-                || server.apps().stream().anyMatch(app -> app.action() != null);
+                || server.apps().stream().anyMatch(App::hasLiveAction);
         Optional<String> reason = busy
                 ? Optional.of("actions are under way on it")
-                : PowerPlanning.reasonToStayAwake(cluster, server).or(() -> policy.reasonToKeep(server));
+                : PowerPlanning.reasonToStayAwake(cluster, server)
+                        .or(() -> tooFewSamples(server))
+                        .or(() -> policy.reasonToKeep(server));
         reason.ifPresent(server::setStatusText);
         return reason.isEmpty();
+    }
+
+    /** The least time awake also stands for the least time for which its applications are watched, up to a window. */
+    private Optional<String> tooFewSamples(Server server) {
+        long wanted = Math.min(
+                cluster.window().intervals(),
+                1000L * cluster.settings().getMinAwakeSeconds() / cluster.reportPeriodMs());
+        return PowerPlanning.allSampled(server, wanted)
+                ? Optional.empty()
+                : Optional.of("it holds an application with fewer than " + wanted + " samples");
     }
 
     private List<Server> targets() {
@@ -122,7 +135,8 @@ final class Consolidation {
             for (MoveGroup group : groups) {
                 Placement placement = Placement.find(cluster, servers, group, tiers);
                 if (placement instanceof Placement.NoRoom noRoom) {
-                    return Optional.of("among the servers in use, " + noRoom.reason());
+                    return Optional.of(
+                            "among the servers in use, " + noRoom.diagnose().reason());
                 }
                 moves.move(group, (Placement.Found) placement, ReasonCode.CONSOLIDATION);
             }

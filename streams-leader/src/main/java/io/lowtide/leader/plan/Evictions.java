@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.placement.Constraints;
+import io.lowtide.leader.placement.Diagnosis;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
@@ -40,13 +41,12 @@ final class Evictions {
     void evictAll() {
         List<Server> toCheck = cluster.servers().stream()
                 .filter(server -> server.reporting()
-                        && !server.backoff().active()
-                        && (server.drained()
+                        && (mustEmpty(server)
                                 || overMemory(server)
                                 || server.apps().stream()
                                         .anyMatch(app -> app.rules().restrictsPlace())))
                 .toList();
-        budget.rotate(toCheck).forEach(this::evictFrom);
+        budget.rotate(toCheck).forEach(server -> plan.barrier.run("drains and rules", () -> evictFrom(server)));
         cluster.affinityGroups().names().forEach(this::rejoinAffinityGroup);
     }
 
@@ -82,9 +82,16 @@ final class Evictions {
         return server.load().planned().memoryMib() > server.spec().memoryLimitMib() + Boundaries.TOLERANCE;
     }
 
+    private static boolean mustEmpty(Server server) {
+        return server.drained() || server.power().shutdownPending();
+    }
+
     private Optional<String> brokenRule(Server server, MoveGroup group) {
+        if (server.power().shutdownPending()) {
+            return Optional.of(server.id() + " may still act on an earlier shutdown");
+        }
         List<App> staying =
-                server.apps().stream().filter(app -> app.action() == null).toList();
+                server.apps().stream().filter(app -> !app.hasLiveAction()).toList();
         for (App app : group.apps()) {
             Optional<String> rule = app.rules().requiredLabels().stream()
                     .filter(label -> !server.spec().hasLabel(label))
@@ -115,7 +122,9 @@ final class Evictions {
         Placement placement = Placement.find(cluster, group, tiers);
         if (placement instanceof Placement.NoRoom noRoom) {
             budget.recordFailure();
-            return Optional.of(noRoom.reason());
+            Diagnosis diagnosis = noRoom.diagnose();
+            plan.leaveUnresolved(server, diagnosis.reason());
+            return diagnosis.temporary() ? Optional.empty() : Optional.of(diagnosis.reason());
         }
         try (TentativeMoves moves = new TentativeMoves(cluster)) {
             moves.move(group, (Placement.Found) placement, reason);
@@ -130,11 +139,8 @@ final class Evictions {
         Map<Server, List<App>> parts = new LinkedHashMap<>();
         for (App member : members) {
             Server host = member.host();
-            if (member.action() != null
-                    || host == null
-                    || !host.reporting()
-                    || host.backoff().active()
-                    || member.resting()) {
+            if (member.action() != null || host == null || !host.reporting() || member.resting()) {
+
                 return;
             }
             parts.computeIfAbsent(host, unused -> new ArrayList<>()).add(member);

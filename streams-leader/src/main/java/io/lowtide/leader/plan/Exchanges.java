@@ -19,6 +19,9 @@ import java.util.List;
 final class Exchanges {
     private static final int SERVERS_PER_EXCHANGE = 16;
 
+    /** With fewer, an application's variance is only the cluster's typical one, and says nothing of its bursts. */
+    private static final int LEAST_SAMPLES = 4;
+
     private Exchanges() {}
 
     static void queueBest(Plan plan, Policy.Optimising policy) {
@@ -27,7 +30,11 @@ final class Exchanges {
             return;
         }
         List<Server> servers = cluster.servers().stream()
-                .filter(server -> !server.apps().isEmpty() && hasNoActions(server))
+                .filter(server -> !server.apps().isEmpty()
+                        && hasNoActions(server)
+                        && server.power()
+                                .unchangedFor(1000L * cluster.settings().getMinAwakeSeconds())
+                        && PowerPlanning.allSampled(server, LEAST_SAMPLES))
                 .toList();
         int left = 1 + servers.size() / SERVERS_PER_EXCHANGE;
         for (Exchange exchange : policy.exchanges(servers)) {
@@ -61,7 +68,8 @@ final class Exchanges {
 
     private static boolean addIfAllowed(Cluster cluster, TentativeMoves moves, App app, Server target) {
         MoveGroup group = MoveGroup.of(List.of(app));
-        boolean allowed = Constraints.violatedRule(cluster, group, target).isEmpty();
+        boolean allowed = !app.moveFailures().avoids(target)
+                && Constraints.violatedRule(cluster, group, target).isEmpty();
         if (allowed) {
             moves.move(group, new Placement.Found(target, target.spec().capacityMhz()), ReasonCode.CONSOLIDATION);
         }

@@ -72,6 +72,7 @@ final class FrequencyScaling {
         Settings settings = cluster.settings();
         for (Server server : cluster.servers()) {
             if (server.spec().hardware().speeds().size() == 1
+                    || !server.spec().switchable()
                     || !server.reporting()
                     || server.powerAction() != null
                     || server.backoff().active()) {

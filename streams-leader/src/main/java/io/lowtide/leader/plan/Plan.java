@@ -2,6 +2,7 @@ package io.lowtide.leader.plan;
 
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Dispatcher;
+import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
@@ -16,10 +17,12 @@ final class Plan {
     final Dispatcher dispatcher;
     final ActionLifecycle lifecycle;
     final Outbox outbox;
+    final ExceptionBarrier barrier;
 
     private final Set<Server> unresolved = new HashSet<>();
 
-    Plan(Cluster cluster, Dispatcher dispatcher, ActionLifecycle lifecycle, Outbox outbox) {
+    Plan(Cluster cluster, Dispatcher dispatcher, ActionLifecycle lifecycle, Outbox outbox, ExceptionBarrier barrier) {
+        this.barrier = barrier;
         this.cluster = cluster;
         this.dispatcher = dispatcher;
         this.lifecycle = lifecycle;

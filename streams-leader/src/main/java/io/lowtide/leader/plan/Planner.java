@@ -2,6 +2,7 @@ package io.lowtide.leader.plan;
 
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Dispatcher;
+import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
@@ -14,7 +15,7 @@ import java.util.function.BiPredicate;
 /** Runs the steps of a plan in order. Relief and evacuation can also be run for one server, on its request. */
 public final class Planner {
     /** The most urgent first, since each step takes the room that it needs before the next. */
-    private static final List<PlanStep> STEPS = List.of(
+    static final List<PlanStep> STEPS = List.of(
             optimising((plan, policy) -> new Relief(plan, policy).relieveAll()),
             plan -> new Evictions(plan).evictAll(),
             optimising((plan, policy) -> Replicas.scaleIn(plan)),
@@ -28,8 +29,27 @@ public final class Planner {
     private final Outbox outbox;
     private final Dispatcher dispatcher;
     private final ActionLifecycle lifecycle;
+    private final ExceptionBarrier barrier;
+    private final List<PlanStep> steps;
 
-    public Planner(Cluster cluster, Outbox outbox, Dispatcher dispatcher, ActionLifecycle lifecycle) {
+    public Planner(
+            Cluster cluster,
+            Outbox outbox,
+            Dispatcher dispatcher,
+            ActionLifecycle lifecycle,
+            ExceptionBarrier barrier) {
+        this(cluster, outbox, dispatcher, lifecycle, barrier, STEPS);
+    }
+
+    Planner(
+            Cluster cluster,
+            Outbox outbox,
+            Dispatcher dispatcher,
+            ActionLifecycle lifecycle,
+            ExceptionBarrier barrier,
+            List<PlanStep> steps) {
+        this.barrier = barrier;
+        this.steps = steps;
         this.cluster = cluster;
         this.outbox = outbox;
         this.dispatcher = dispatcher;
@@ -43,7 +63,7 @@ public final class Planner {
 
     public void plan() {
         cluster.servers().forEach(server -> server.setStatusText(""));
-        newPlan().ifPresent(plan -> STEPS.forEach(step -> step.run(plan)));
+        newPlan().ifPresent(plan -> steps.forEach(step -> barrier.run("a step of the plan", () -> step.run(plan))));
         for (Server server : cluster.servers()) {
             if (server.alerts().awaitsAnswer()) {
                 server.alerts().setAwaitsAnswer(false);
@@ -74,7 +94,7 @@ public final class Planner {
 
     private Optional<Plan> newPlan() {
         return cluster.clock().running() && !cluster.paused()
-                ? Optional.of(new Plan(cluster, dispatcher, lifecycle, outbox))
+                ? Optional.of(new Plan(cluster, dispatcher, lifecycle, outbox, barrier))
                 : Optional.empty();
     }
 }

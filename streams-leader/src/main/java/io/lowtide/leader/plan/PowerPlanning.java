@@ -3,6 +3,7 @@ package io.lowtide.leader.plan;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.Units;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -27,6 +28,9 @@ final class PowerPlanning {
         }
         if (server.backoff().active()) {
             return Optional.of(BACKING_OFF);
+        }
+        if (server.power().shutdownPending() && server.backoff().keepsFailing()) {
+            return Optional.of("it has not acted on repeated shutdowns");
         }
         if (server.reports().inDoubt()) {
             return Optional.of("it holds or awaits an application that is unmeasured or unaccounted for");
@@ -90,11 +94,10 @@ final class PowerPlanning {
                 spare = spare == null ? SpareCapacity.reporting(cluster) : spare;
                 reason = spare.reasonToKeep(server);
                 if (reason.isEmpty()) {
-                    // An evacuating server was never counted as spare capacity.
-                    if (!server.evacuating()) {
+                    if (SpareCapacity.dependable(server)) {
                         spare.remove(server);
                     }
-                    plan.dispatcher.sleep(server);
+                    reason = sleepIfSwitchable(plan, server);
                 }
             }
             reason.ifPresent(server::setStatusText);
@@ -102,5 +105,20 @@ final class PowerPlanning {
                 server.setEvacuating(false);
             }
         }
+    }
+
+    private static Optional<String> sleepIfSwitchable(Plan plan, Server server) {
+        if (server.spec().switchable()) {
+            plan.dispatcher.sleep(server);
+            return Optional.empty();
+        }
+        return Optional.of("it is empty, and switching it off would save "
+                + Units.watts(server.spec().watts(0) - server.spec().profile().getSleepWatts())
+                + ", but its agent may not switch its power, or has no way to");
+    }
+
+    /** Whether each application of a server has been sampled this often. */
+    static boolean allSampled(Server server, long samples) {
+        return server.apps().stream().allMatch(app -> app.demand().estimate().samples() >= samples);
     }
 }

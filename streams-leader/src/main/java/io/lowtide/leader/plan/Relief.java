@@ -46,7 +46,7 @@ final class Relief {
                 .sorted(Comparator.comparingDouble(server ->
                         -server.load().planned().nowMhz() / server.spec().capacityMhz()))
                 .toList();
-        budget.rotate(overloaded).forEach(this::relieve);
+        budget.rotate(overloaded).forEach(server -> plan.barrier.run("relief", () -> relieve(server)));
     }
 
     /** Returns whether anything was planned. */
@@ -56,15 +56,16 @@ final class Relief {
         if (overload.isEmpty()) {
             return false;
         }
-        Optional<String> delay = budget.exhausted()
-                .or(() -> server.backoff().active() ? Optional.of(PowerPlanning.BACKING_OFF) : Optional.empty());
+        Optional<String> delay = budget.exhausted();
         if (delay.isPresent()) {
             plan.leaveUnresolved(server, delay.get());
             return false;
         }
         server.setStatusText("");
-        if (frequency.stepUpIfCheaper(
-                server, policy.shedOrder(server), overload.get().cause())) {
+        boolean mayStep = server.spec().switchable() && !server.backoff().active();
+        if (mayStep
+                && frequency.stepUpIfCheaper(
+                        server, policy.shedOrder(server), overload.get().cause())) {
             return true;
         }
         boolean helped = false;
@@ -78,7 +79,7 @@ final class Relief {
         }
         search.obstacle.ifPresent(obstacle -> plan.leaveUnresolved(server, obstacle));
         budget.recordFailure();
-        if (frequency.stepUp(server, overload.get().cause() + ", and no move helps")) {
+        if (mayStep && frequency.stepUp(server, overload.get().cause() + ", and no move helps")) {
             return true;
         }
         if (overload.get().urgent()) {
@@ -114,7 +115,7 @@ final class Relief {
                 if (!Replicas.scaleOut(cluster, group, tiers, moves)) {
                     Placement placement = Placement.find(cluster, group, tiers);
                     if (placement instanceof Placement.NoRoom noRoom) {
-                        search.obstacle = Optional.of(noRoom.reason());
+                        search.obstacle = Optional.of(noRoom.diagnose().reason());
                         search.unplaced.add(group.apps().get(0));
                         continue;
                     }

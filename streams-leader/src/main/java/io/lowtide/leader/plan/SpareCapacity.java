@@ -36,7 +36,7 @@ final class SpareCapacity {
         for (Server server : cluster.servers()) {
             load = load.plus(server.load().planned());
             wakeMs = Math.max(wakeMs, server.spec().profile().getWakeMs());
-            if (counts.test(server) && !server.drained() && !server.evacuating()) {
+            if (counts.test(server) && dependable(server)) {
                 add(server);
             }
             if (settings.getCoverWakeTime()) {
@@ -63,7 +63,13 @@ final class SpareCapacity {
                 cluster,
                 server -> server.reporting()
                         || server.power().is(PowerState.WAKING)
+                        || server.silentWhileReceiving()
                         || (!server.silent() && !server.incoming().isEmpty()));
+    }
+
+    /** Whether an awake server can be counted on to stay in use. */
+    static boolean dependable(Server server) {
+        return !server.drained() && !server.evacuating() && !server.power().shutdownPending();
     }
 
     void add(Server server) {
@@ -87,12 +93,12 @@ final class SpareCapacity {
 
     /** Why this server cannot be done without, if it cannot. */
     Optional<String> reasonToKeep(Server server) {
-        int counted = server.evacuating() ? 0 : 1;
-        if (counted == 1) {
+        boolean counted = dependable(server);
+        if (counted) {
             remove(server);
         }
         Optional<String> shortfall = shortfall(SLEEP_MARGIN);
-        if (counted == 1) {
+        if (counted) {
             add(server);
         }
         return shortfall.map(cause -> "without it, " + cause);

@@ -10,6 +10,7 @@ import io.lowtide.leader.state.ClusterStatistics;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
+import io.lowtide.model.Saturation;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -67,7 +68,8 @@ final class AdaptivePolicy implements Policy.Optimising {
 
     private static boolean fits(Load held, Load extra, double sigmas, double capacityMhz) {
         double mean = held.meanMhz() + extra.meanMhz();
-        return held.nowMhz() + extra.nowMhz() <= capacityMhz
+        return held.nowMhz() + extra.nowMhz()
+                        <= (held.apps() + extra.apps() > 1 ? Saturation.SAFE_SHARE : 1) * capacityMhz
                 && mean + sigmas * spread(mean, held.variance() + extra.variance()) <= capacityMhz;
     }
 
@@ -91,15 +93,6 @@ final class AdaptivePolicy implements Policy.Optimising {
         if (!cluster.paused()) {
             Headroom.adjust(cluster, overload, elapsedSeconds);
         }
-    }
-
-    @Override
-    public Optional<String> explainInaction(Server server) {
-        return server.load().demandMhz() > server.spec().capacityMhz()
-                        && overload(server).isEmpty()
-                ? Optional.of("its demand looks like a passing spike, since its applications' level is "
-                        + Units.mhz(server.load().reserved().meanMhz()))
-                : Optional.empty();
     }
 
     @Override
@@ -131,6 +124,12 @@ final class AdaptivePolicy implements Policy.Optimising {
     public Optional<Overload> overload(Server server) {
         Load load = server.load().planned();
         double capacity = server.spec().capacityMhz();
+        if (server.reports().saturated() && load.nowMhz() > (load.apps() > 1 ? Saturation.SAFE_SHARE : 1) * capacity) {
+            return Optional.of(new Overload(
+                    server.id() + " is saturated, with a demand of "
+                            + Units.mhz(server.load().demandMhz()) + " or more on " + Units.mhz(capacity),
+                    true));
+        }
         if (needMhz(load, load.apps() > 1 ? reliefSigmas : 0) <= capacity) {
             return Optional.empty();
         }
@@ -145,17 +144,25 @@ final class AdaptivePolicy implements Policy.Optimising {
     public List<MoveGroup> shedOrder(Server server) {
         Load load = server.load().planned();
         double need = needMhz(load, sigmas);
-        double excess = need - server.spec().capacityMhz();
+        double saturatedBy = server.reports().saturated()
+                ? load.nowMhz() - Saturation.SAFE_SHARE * server.spec().capacityMhz()
+                : 0;
+        double excess = saturatedBy > 0 ? saturatedBy : need - server.spec().capacityMhz();
         List<MoveGroup> groups = MoveGroup.on(server);
         groups.removeIf(group -> needMhz(group.load(), sigmas) <= 0);
         groups.sort(Comparator.comparingDouble(group -> {
             double mean = load.meanMhz() - group.load().meanMhz();
-            double shed = need
-                    - mean
-                    - sigmas
-                            * spread(
-                                    mean,
-                                    Math.max(0, load.variance() - group.load().variance()));
+            double shed = saturatedBy > 0
+                    ? group.load().nowMhz()
+                    : need
+                            - mean
+                            - sigmas
+                                    * spread(
+                                            mean,
+                                            Math.max(
+                                                    0,
+                                                    load.variance()
+                                                            - group.load().variance()));
             return -(Math.min(shed, excess) - 0.1 * Math.max(0, shed - excess))
                     / Math.pow(LEAST_MOVE_SECONDS + group.migrationSeconds(), 0.25);
         }));

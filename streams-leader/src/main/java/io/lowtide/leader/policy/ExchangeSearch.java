@@ -2,6 +2,7 @@ package io.lowtide.leader.policy;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
@@ -101,6 +102,10 @@ final class ExchangeSearch {
                 if (surplus <= bestSurplus || !fits(source, sourceNeed) || !fits(target, targetNeed)) {
                     continue;
                 }
+                if (place == 0 && source.apps().size() == 1) {
+                    // Emptying a server is consolidation's job, which has checks of its own.
+                    continue;
+                }
                 App calm = place == 0 ? null : target.apps().get(place - 1);
                 if (source.load().reserved().nowMhz()
                                         + (calm == null ? 0 : calm.load().nowMhz())
@@ -127,7 +132,8 @@ final class ExchangeSearch {
     }
 
     private static boolean movable(App app) {
-        return app.rules().affinityGroup() == null && !app.rules().pinned() && !app.resting() && app.inLastReport();
+        return app.rules().affinityGroup() == null
+                && MoveGroup.of(List.of(app)).obstacle().isEmpty();
     }
 
     private static double root(double variance) {

@@ -8,6 +8,7 @@ import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.ServerPool;
 import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
@@ -129,10 +130,13 @@ final class PaperPolicy implements Policy.Optimising {
         if (!server.alerts().awaitsAnswerTo(WarningKind.HIGH)) {
             return Optional.empty();
         }
-        double interval = settings.getIntervalSeconds();
-        double projected = server.alerts().projectedMhz()
-                - (server.load().reserved().projectedMhz(interval)
-                        - server.load().planned().projectedMhz(interval));
+        double projected = server.alerts().projectedMhz();
+        for (App app : server.apps()) {
+            if (app.hasLiveAction()) {
+                projected -= app.load().projectedMhz(settings.getIntervalSeconds())
+                        * (1 - requireNonNull(app.action()).keptShare());
+            }
+        }
         // Moving a lone application that fits today gains nothing: its worst case would be the same on the next server.
         if (within(projected, server, Region.R3)
                 || (server.load().planned().apps() <= 1

@@ -112,7 +112,11 @@ public final class Action {
 
     /** Whether its decision is out, and may be carried out or have been. */
     public boolean issued() {
-        return phase == ActionPhase.ISSUED;
+        return phase == ActionPhase.ISSUED || unconfirmed();
+    }
+
+    public boolean unconfirmed() {
+        return phase == ActionPhase.UNCONFIRMED;
     }
 
     /** When the leader gives up on it. */

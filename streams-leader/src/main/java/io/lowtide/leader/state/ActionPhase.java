@@ -11,6 +11,8 @@ public enum ActionPhase {
     WAITING,
     /** Its decision has been published. */
     ISSUED,
+    /** A move failed or got no outcome, but may have happened. It holds its room until reports show which. */
+    UNCONFIRMED,
     DONE,
     /** The executor did not start it. */
     REFUSED,
@@ -23,9 +25,14 @@ public enum ActionPhase {
     SUPERSEDED;
 
     private static final Map<ActionPhase, Set<ActionPhase>> NEXT = Map.of(
-            TENTATIVE, Set.of(WAITING, CANCELLED),
-            WAITING, Set.of(ISSUED, CANCELLED, SUPERSEDED),
-            ISSUED, Set.of(DONE, REFUSED, FAILED, EXPIRED, SUPERSEDED));
+            TENTATIVE,
+            Set.of(WAITING, CANCELLED),
+            WAITING,
+            Set.of(ISSUED, CANCELLED, SUPERSEDED),
+            ISSUED,
+            Set.of(DONE, REFUSED, FAILED, UNCONFIRMED, EXPIRED, SUPERSEDED),
+            UNCONFIRMED,
+            Set.of(DONE, FAILED, SUPERSEDED));
 
     boolean mayBecome(ActionPhase next) {
         return NEXT.getOrDefault(this, Set.of()).contains(next);

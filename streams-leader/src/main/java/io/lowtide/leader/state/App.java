@@ -4,18 +4,26 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppClass;
+import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.event.Defaults;
 import io.lowtide.model.Demand;
 import io.lowtide.model.Trend;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** An application. It is stored with its server, or with the action that will start it. */
 public final class App {
+    /** A change of memory by this share counts as a new size, and not as a fluctuating measurement. */
+    private static final double RESIZE_SHARE = 0.25;
+
     private final Cluster cluster;
-    private final AppState stored;
+    final AppState stored;
     private final Demand demand;
     private @Nullable Load load;
     Rules rules = Rules.NONE;
@@ -109,9 +117,49 @@ public final class App {
 
     /** Takes the sizes from a report, in which 0 means unknown. */
     public void resize(double sizeMhz, double memoryMib) {
+        if (memoryMib > 0 && moveFailures().stuck() && Math.abs(memoryMib - memoryMib()) > RESIZE_SHARE * memoryMib()) {
+            moveFailures().clear();
+        }
         stored.setSizeMhz(sizeMhz > 0 ? sizeMhz : sizeMhz());
         stored.setMemoryMib(memoryMib > 0 ? memoryMib : memoryMib());
         markChanged();
+    }
+
+    public @Nullable MoveLimits moveLimits() {
+        return stored.getMoveLimits();
+    }
+
+    /** If the platform lifts its ban on moving it, whatever made its moves fail may be gone too. */
+    public void setMoveLimits(@Nullable MoveLimits limits) {
+        boolean wasImmovable = reasonImmovable().isPresent();
+        stored.setMoveLimits(limits);
+        if (wasImmovable && reasonImmovable().isEmpty() && action == null) {
+            moveFailures().clear();
+        }
+        markChanged();
+    }
+
+    /** Why its platform cannot move it, if it cannot. */
+    public Optional<String> reasonImmovable() {
+        return Optional.ofNullable(moveLimits()).map(MoveLimits::getImmovable);
+    }
+
+    public MoveFailures moveFailures() {
+        return new MoveFailures(cluster, this, stored);
+    }
+
+    /** Whether an action that is expected to succeed concerns it. */
+    public boolean hasLiveAction() {
+        return action != null && !action.unconfirmed();
+    }
+
+    /** Whether an entry in a report is this application, with nothing new but its demand. */
+    boolean matches(AppLoad listed) {
+        return listed.getAppId().equals(id())
+                && (listed.getSizeMhz() == 0 || listed.getSizeMhz() == sizeMhz())
+                && (listed.getMemoryMib() == 0 || listed.getMemoryMib() == memoryMib())
+                && Objects.equals(listed.getMoveLimits(), moveLimits())
+                && (listed.getTraits() == null || listed.getTraits().equals(traits()));
     }
 
     /** Notes that it is known to be on its server now. */
@@ -132,6 +180,7 @@ public final class App {
         } else {
             stored.setPreviousServerId(host.id());
             startRest();
+            moveFailures().clear();
         }
         cluster.place(this, server);
         markSeen();
@@ -165,7 +214,7 @@ public final class App {
         markChanged();
     }
 
-    private void markChanged() {
+    void markChanged() {
         invalidateLoad();
         if (host != null) {
             host.markAppsChanged();
@@ -191,7 +240,7 @@ public final class App {
 
     /** Where it will be once its pending action is done, or null if nowhere. */
     public @Nullable Server destination() {
-        return action == null
+        return action == null || action.unconfirmed()
                 ? host
                 : switch (action.kind()) {
                     case ADMIT, MIGRATE -> action.server();
@@ -253,18 +302,18 @@ public final class App {
     /** Takes a sample at the cluster's clock, and classifies the application anew. */
     public void observe(double cpuMhz) {
         markChanged();
-        applySample(cpuMhz, cluster.nowMs(), cluster.clock().plans());
+        learn(cpuMhz, cluster.nowMs());
+        classify(cluster.clock().plans());
     }
 
     /** Takes a sample without having its server stored whole. */
-    void applySample(double cpuMhz, long timeMs, long plans) {
+    void learn(double cpuMhz, long timeMs) {
         invalidateLoad();
         stored.setSeenMs(timeMs);
         demand.observe(timeMs, cpuMhz, cluster.window());
-        classify(plans);
     }
 
-    private void classify(long plans) {
+    void classify(long plans) {
         Settings settings = cluster.settings();
         AppClass appClass = switch (Trend.of(
                 demand.trendRatio(cluster.window(), growthMhzPerSecond()),
@@ -280,6 +329,16 @@ public final class App {
             stored.setAppClass(appClass);
             stored.setClassChangedPlan(plans);
         }
+    }
+
+    /** Its state with its demand in a shared buffer, so it is good only until that is used again. */
+    @SuppressWarnings("ReferenceEquality") // Writing the same reference again would cost the collector work.
+    AppState toStoredIn(ByteBuffer shared) {
+        ByteBuffer bytes = demand.toBytes(shared);
+        if (bytes != stored.getDemand()) {
+            stored.setDemand(bytes);
+        }
+        return stored;
     }
 
     AppState toStored() {

@@ -20,9 +20,28 @@ public final class Backoff {
         return cluster.nowMs() < stored.getBackoffUntilMs();
     }
 
+    public long untilMs() {
+        return stored.getBackoffUntilMs();
+    }
+
     public void recordFailure(long firstBackoffMs) {
         extendTo(cluster.nowMs() + (firstBackoffMs << stored.getFailures()));
         stored.setFailures(Math.min(MOST_DOUBLINGS, stored.getFailures() + 1));
+    }
+
+    /** Counts a failure that only later showed itself to be this server's, without leaving the server alone yet. */
+    public void recordPastFailure() {
+        stored.setFailures(Math.min(MOST_DOUBLINGS, stored.getFailures() + 1));
+        server.markChanged();
+    }
+
+    public boolean keepsFailing() {
+        return stored.getFailures() >= MoveFailures.MOST;
+    }
+
+    public void clear() {
+        stored.setBackoffUntilMs(0);
+        recordSuccess();
     }
 
     public void recordSuccess() {

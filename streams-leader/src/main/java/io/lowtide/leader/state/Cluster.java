@@ -9,12 +9,14 @@ import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Hours;
 import io.lowtide.model.Window;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Every order that can reach a decision follows from what is stored, so a restored copy decides the same.
  */
 public final class Cluster {
+
+    final ByteBuffer demandBuffer = ByteBuffer.allocate(512);
 
     private final String id;
     private final ClusterState state;
@@ -82,6 +86,22 @@ public final class Cluster {
     public void setPaused(boolean paused) {
         state.setPaused(paused);
         markChanged();
+    }
+
+    /** Notes an exception that was caught, and returns whether it is time to escalate one again. */
+    public boolean recordInternalError(String description) {
+        Long escalatedMs = state.getInternalErrorEscalatedMs();
+        boolean due = escalatedMs == null || nowMs() - escalatedMs >= EscalationHistory.QUIET_MS;
+        state.setInternalError(description);
+        state.setInternalErrorMs(nowMs());
+        state.setInternalErrorEscalatedMs(due ? Long.valueOf(nowMs()) : escalatedMs);
+        markChanged();
+        return due;
+    }
+
+    public Optional<String> recentInternalError() {
+        return Optional.ofNullable(state.getInternalError())
+                .filter(unused -> nowMs() - state.getInternalErrorMs() < silenceMs());
     }
 
     /** The sequence number of the latest decision. */

@@ -4,6 +4,9 @@ import io.lowtide.avro.state.ClusterState;
 
 /** A cluster's time, which only a tick moves, and the schedule of its plans. */
 public final class ClusterClock {
+    /** A tick may be this late or early without the clock being taken to have jumped. */
+    private static final long MOST_SKEW_MS = 5000;
+
     private final Cluster cluster;
     private final ClusterState stored;
 
@@ -25,15 +28,26 @@ public final class ClusterClock {
         return stored.getPlans();
     }
 
-    /** Takes a tick. The clock never goes back. */
+    /** Takes a tick. The clock goes back only once two ticks in a row show that their source was set back. */
     public void tick(long timeMs) {
-        long elapsedMs = Math.max(0, timeMs - stored.getClockMs());
-        stored.setClockMs(stored.getClockMs() + elapsedMs);
+        long elapsedMs = timeMs - stored.getClockMs();
+        Long behindMs = stored.getBehindTickMs();
+        boolean behind = elapsedMs < -MOST_SKEW_MS;
+        boolean setBack = behind && behindMs != null && timeMs > behindMs;
+        stored.setBehindTickMs(behind && !setBack ? timeMs : null);
         stored.setTicks(stored.getTicks() + 1);
-        if (!running()) {
-            StoredTimes.rebaseToNow(cluster, elapsedMs);
-            stored.setRunning(!cluster.servers().isEmpty());
+        if (elapsedMs > 0 || setBack) {
+            stored.setClockMs(timeMs);
         }
+        long intervalMs = cluster.window().intervalMs();
+        if (setBack) {
+            StoredTimes.shiftAll(cluster, stored, elapsedMs);
+        } else if (!running()) {
+            StoredTimes.rebaseToNow(cluster, Math.max(0, elapsedMs));
+        } else if (elapsedMs > intervalMs + Math.min(intervalMs, MOST_SKEW_MS)) {
+            StoredTimes.skipGap(cluster, elapsedMs);
+        }
+        stored.setRunning(!cluster.servers().isEmpty());
         cluster.markChanged();
     }
 

@@ -8,7 +8,7 @@ import java.util.TreeMap;
 /** The problems that were escalated for a server, so that each is escalated once for as long as it lasts. */
 public final class EscalationHistory {
     /** A problem that comes back after this long is escalated again. */
-    private static final long QUIET_MS = Duration.ofHours(1).toMillis();
+    static final long QUIET_MS = Duration.ofHours(1).toMillis();
 
     private final Cluster cluster;
     private final Server server;

@@ -36,7 +36,7 @@ public final class Forecast {
         double typical = shared.relativeVariance() < 0 ? square(FIRST_SPREAD / 2) : shared.relativeVariance();
         double own = Math.min(estimate.samples() - 1, TRUSTED_SAMPLES);
         double variance = (own * estimate.variance() + PRIOR_SAMPLES * typical * size * size) / (own + PRIOR_SAMPLES);
-        double now = app.demand().latestMhz();
+        double now = assumedDemandMhz(app);
         double future = app.trend()
                 .futureMhz(
                         now,
@@ -52,6 +52,17 @@ public final class Forecast {
                 growth,
                 app.sizeMhz(),
                 memory);
+    }
+
+    /** On a saturated server it is taken to want more than it got, up to its size. */
+    private static double assumedDemandMhz(App app) {
+        double measured = app.demand().latestMhz();
+        Server host = app.host();
+        if (host == null || !host.reports().saturated()) {
+            return measured;
+        }
+        double raised = measured * host.reports().demandFactor();
+        return app.sizeMhz() > 0 ? Math.max(measured, Math.min(app.sizeMhz(), raised)) : raised;
     }
 
     /** Learns what is typical of the cluster's applications. */

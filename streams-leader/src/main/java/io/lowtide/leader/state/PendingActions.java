@@ -52,6 +52,12 @@ public final class PendingActions {
         transition(action, ActionPhase.ISSUED);
     }
 
+    public void markUnconfirmed(Action action, long deadlineMs) {
+        action.stored.setDeadlineMs(deadlineMs);
+        transition(action, ActionPhase.UNCONFIRMED);
+        link(action, action);
+    }
+
     /** Ends an action in one of the final phases, and frees its room. */
     public void end(Action action, ActionPhase outcome) {
         transition(action, outcome);
@@ -72,6 +78,7 @@ public final class PendingActions {
         }
         action.phase = next;
         action.stored.setIssued(action.issued());
+        action.stored.setUnconfirmed(action.unconfirmed());
         if (next.isOpen()) {
             index(action);
             store(action);
@@ -129,7 +136,7 @@ public final class PendingActions {
     }
 
     private void countMove(Action action, int change) {
-        if (!action.isMove()) {
+        if (!action.isMove() || action.unconfirmed()) {
             return;
         }
         moves += change;

@@ -11,7 +11,9 @@ public enum PowerTransition {
     SLEEP_DONE(PowerState.FALLING_ASLEEP, PowerState.ASLEEP, true),
     SLEEP_NOT_DONE(PowerState.FALLING_ASLEEP, PowerState.AWAKE, false),
     /** It reports again, although Lowtide did not wake it. */
-    FOUND_AWAKE(PowerState.ASLEEP, PowerState.AWAKE, true);
+    FOUND_AWAKE(PowerState.ASLEEP, PowerState.AWAKE, true),
+    /** It has gone off while no sleep was pending: late, or by an operator's hand. */
+    FOUND_OFF(PowerState.AWAKE, PowerState.ASLEEP, true);
 
     final PowerState from;
     final PowerState to;

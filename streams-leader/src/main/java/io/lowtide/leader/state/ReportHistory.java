@@ -1,6 +1,13 @@
 package io.lowtide.leader.state;
 
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.state.ServerState;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** What a server's load reports say of the server itself: when it was heard, and how far its list can be trusted. */
 public final class ReportHistory {
@@ -38,6 +45,36 @@ public final class ReportHistory {
         return stored.getOverloadedShare();
     }
 
+    /** The CPU that it last used for itself. */
+    public double hostCpuMhz() {
+        return stored.getHostCpuMhz();
+    }
+
+    /** Whether its last report showed all of its CPU in use, so that its applications may want more than they got. */
+    public boolean saturated() {
+        return stored.getSaturationFactor() > 0;
+    }
+
+    /** From its applications' measured demand to what they are taken to want. */
+    double demandFactor() {
+        return Math.max(1, stored.getSaturationFactor());
+    }
+
+    /** The applications that are defined on it and do not run. */
+    public List<AppLoad> stoppedApps() {
+        return requireNonNullElse(stored.getStoppedApps(), List.of());
+    }
+
+    public boolean listsAsStopped(String appId) {
+        return stored.getStoppedApps() != null
+                && stoppedApps().stream().anyMatch(app -> app.getAppId().equals(appId));
+    }
+
+    /** Why its list of applications is not believed, if it is not. */
+    public Optional<String> listingDoubt() {
+        return Optional.ofNullable(stored.getListingDoubt());
+    }
+
     /** Whether a report has been passed over as out of order since the last one that was taken. */
     public boolean hasSkippedReport() {
         return stored.getLateReportClockMs() >= 0;
@@ -51,28 +88,60 @@ public final class ReportHistory {
         if (senderMs >= stored.getReportClockMs()) {
             return senderMs > stored.getReportClockMs() || heardMs() == cluster.nowMs();
         }
-        // If older times keep rising while no newer report comes, the server's clock was set back.
-        boolean clockSetBack = hasSkippedReport() && senderMs > stored.getLateReportClockMs() && !heardRecently();
+        // If older times keep rising while no newer report comes for a whole period, the server's clock was set back.
+        boolean clockSetBack = hasSkippedReport()
+                && senderMs > stored.getLateReportClockMs()
+                && cluster.nowMs() - heardMs() > cluster.reportPeriodMs();
         stored.setLateReportClockMs(senderMs);
         server.markChanged();
         return clockSetBack;
     }
 
-    /** Records a report whose applications have been reconciled with those known. */
-    public void recordReport(long senderMs, double overloadedShare, boolean inDoubt, boolean empty) {
-        stored.setHeardMs(cluster.nowMs());
-        stored.setReportClockMs(senderMs);
+    /** Records the list of a report whose applications have been reconciled with those known. */
+    public void recordListing(LoadReport report, boolean unaccountedApps, @Nullable String listingDoubt) {
         stored.setLateReportClockMs(-1);
-        stored.setOverloadedShare(overloadedShare);
-        stored.setInDoubt(inDoubt);
-        stored.setReportedEmpty(empty);
+        stored.setStoppedApps(report.getStoppedApps());
+        stored.setListingDoubt(listingDoubt);
+        stored.setInDoubt(unaccountedApps || listingDoubt != null);
+        stored.setReportedEmpty(report.getApps().isEmpty()
+                && report.getIncomingAppIds().isEmpty()
+                && server.vacant()
+                && listingDoubt == null);
+        server.markChanged();
+    }
+
+    /** Records the load of the server as a whole, from a report that is stored whole. */
+    public void recordUse(long senderMs, CpuUse use) {
+        applyUse(cluster.nowMs(), senderMs, use);
+        server.markChanged();
+    }
+
+    void applyUse(long timeMs, long senderMs, CpuUse use) {
+        if (use.saturationFactor() != stored.getSaturationFactor()) {
+            server.apps.forEach(App::invalidateLoad);
+        }
+        stored.setHeardMs(timeMs);
+        stored.setReportClockMs(senderMs);
+        stored.setOverloadedShare(use.overloadedShare());
+        stored.setHostCpuMhz(use.hostCpuMhz());
+        stored.setSaturationFactor(use.saturationFactor());
+        server.load().invalidatePlans();
+    }
+
+    /** Notes a report that is not taken, because the server is thought to be asleep. */
+    public void recordReportWhileAsleep() {
+        stored.setHeardMs(cluster.nowMs());
+        server.markChanged();
+    }
+
+    public void clearListingDoubt() {
+        stored.setListingDoubt(null);
         server.markChanged();
     }
 
     /** A server that has just woken counts as heard, so that it is not silent before its first report. */
     public void recordWake() {
-        stored.setHeardMs(cluster.nowMs());
-        stored.setOverloadedShare(0);
+        recordUse(stored.getReportClockMs(), CpuUse.IDLE);
         setInDoubt(false);
     }
 

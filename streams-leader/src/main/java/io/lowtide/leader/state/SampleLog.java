@@ -4,7 +4,6 @@ import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Takes the reports that bring a server nothing but new samples, which most do. Each is stored as a small entry that
@@ -14,10 +13,12 @@ public final class SampleLog {
     private final Cluster cluster;
     private final Server server;
     private final ServerState stored;
-    private @Nullable AppFingerprint fingerprint;
 
     /** The small entries written since the server was last stored whole. */
     int entries;
+
+    /** Never read. Writing it keeps the compiler from dropping the early reads in {@link #apply}. */
+    double prefetched;
 
     SampleLog(Cluster cluster, Server server, ServerState stored) {
         this.cluster = cluster;
@@ -27,16 +28,28 @@ public final class SampleLog {
 
     /** Whether a report lists just what the server holds, in order, with nothing new about any but its demand. */
     public boolean matchesApps(List<AppLoad> listed) {
-        if (fingerprint == null) {
-            fingerprint = new AppFingerprint(server.apps);
+        if (listed.size() != server.apps.size()) {
+            return false;
         }
-        return fingerprint.matches(listed);
+        for (int index = 0; index < listed.size(); index++) {
+            if (!server.apps.get(index).matches(listed.get(index))) {
+                return false;
+            }
+        }
+        return true;
     }
 
     /** Takes a sample for each application, in their order. */
-    public void append(long senderMs, double overloadedShare, List<Float> cpuMhz) {
+    public void append(long senderMs, CpuUse use, List<Float> cpuMhz) {
         SampleState samples = new SampleState(
-                stored.getVersion(), cluster.nowMs(), cluster.clock().plans(), senderMs, overloadedShare, cpuMhz);
+                stored.getVersion(),
+                cluster.nowMs(),
+                cluster.clock().plans(),
+                senderMs,
+                use.overloadedShare(),
+                cpuMhz,
+                use.hostCpuMhz(),
+                use.saturationFactor());
         if (server.changed || entries >= Storage.SAMPLE_SLOTS) {
             server.markChanged();
         } else {
@@ -46,19 +59,28 @@ public final class SampleLog {
     }
 
     void apply(SampleState samples) {
-        for (int index = 0; index < server.apps.size(); index++) {
-            server.apps.get(index).applySample(samples.getCpuMhz().get(index), samples.getTimeMs(), samples.getPlans());
+        // Most of the time goes into waiting for memory. With one short loop for each part of the work, the processor
+        // fetches all applications side by side, and not one after the other.
+        double touched = 0;
+        for (App app : server.apps) {
+            touched += app.demand().latestMhz() + app.demand().estimate().samples();
         }
-        stored.setHeardMs(samples.getTimeMs());
-        stored.setReportClockMs(samples.getReportClockMs());
-        stored.setOverloadedShare(samples.getOverloadedShare());
+        prefetched = touched;
+        for (int index = 0; index < server.apps.size(); index++) {
+            server.apps.get(index).learn(samples.getCpuMhz().get(index), samples.getTimeMs());
+        }
+        for (App app : server.apps) {
+            app.classify(samples.getPlans());
+        }
+        server.reports()
+                .applyUse(
+                        samples.getTimeMs(),
+                        samples.getReportClockMs(),
+                        new CpuUse(
+                                samples.getOverloadedShare(), samples.getHostCpuMhz(), samples.getSaturationFactor()));
         entries++;
         server.load().invalidateAll();
         // Counting now, while the applications are in the processor's cache, spares each tick a visit to all of them.
         server.load().classCounts();
-    }
-
-    void invalidateFingerprint() {
-        fingerprint = null;
     }
 }

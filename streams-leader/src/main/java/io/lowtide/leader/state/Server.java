@@ -4,6 +4,7 @@ import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.avro.state.ServerState;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +42,18 @@ public final class Server {
         reports = new ReportHistory(cluster, this, stored);
         backoff = new Backoff(cluster, this, stored);
         samples = new SampleLog(cluster, this, stored);
+        // An encoder reads the applications one by one, so they can all share one buffer for their demand.
+        stored.setApps(new AbstractList<>() {
+            @Override
+            public AppState get(int index) {
+                return apps.get(index).toStoredIn(cluster.demandBuffer);
+            }
+
+            @Override
+            public int size() {
+                return apps.size();
+            }
+        });
         spec = new ServerSpec(cluster, stored.getProfile(), stored.getFrequencyMhz());
     }
 
@@ -155,7 +168,20 @@ public final class Server {
 
     /** Whether new work may be planned for it, now or after a wake. */
     public boolean acceptsWork() {
-        return !drained() && !evacuating() && !reports.inDoubt() && !backoff.active() && !silent();
+        return !drained()
+                && !evacuating()
+                && !reports.inDoubt()
+                && !backoff.active()
+                && !silent()
+                && !power.shutdownPending()
+                && (spec.switchable() || power.is(PowerState.AWAKE));
+    }
+
+    /** Whether it is silent during a move to it. Some exporters hang for that long, so the server is likely well. */
+    public boolean silentWhileReceiving() {
+        return silent()
+                && !spec.seenOff()
+                && incoming.stream().anyMatch(action -> action.isMove() && action.phase() == ActionPhase.ISSUED);
     }
 
     /** What the latest plan found in the way, for the status alone. It is not stored, and decides nothing. */
@@ -179,14 +205,10 @@ public final class Server {
     void markAppsChanged() {
         markChanged();
         load.invalidateAll();
-        samples.invalidateFingerprint();
     }
 
     /** Its state with its applications, to be encoded at once. */
     ServerState toStored() {
-        List<AppState> storedApps = new ArrayList<>(apps.size());
-        apps.forEach(app -> storedApps.add(app.toStored()));
-        stored.setApps(storedApps);
         return stored;
     }
 }

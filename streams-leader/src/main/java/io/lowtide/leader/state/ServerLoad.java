@@ -22,7 +22,7 @@ public final class ServerLoad {
     /** All that it must have room for: what it holds, leaving or not, and what is on its way. */
     public Load reserved() {
         if (reserved == null) {
-            Load sum = incoming();
+            Load sum = ownUseAndIncoming(true);
             for (App app : server.apps) {
                 sum = sum.plus(app.load());
             }
@@ -34,10 +34,10 @@ public final class ServerLoad {
     /** What it will hold once the pending actions are done. */
     public Load planned() {
         if (planned == null) {
-            Load sum = incoming();
+            Load sum = ownUseAndIncoming(false);
             for (App app : server.apps) {
                 Action action = app.action;
-                if (action == null) {
+                if (action == null || action.unconfirmed()) {
                     sum = sum.plus(app.load());
                 } else if (action.kind() == DecisionKind.SCALE_OUT) {
                     sum = sum.plus(app.load().times(action.keptShare()));
@@ -48,17 +48,20 @@ public final class ServerLoad {
         return planned;
     }
 
-    private Load incoming() {
-        Load sum = Load.NONE;
+    private Load ownUseAndIncoming(boolean withUnconfirmed) {
+        double ownMhz = server.reports().hostCpuMhz();
+        Load sum = ownMhz == 0 ? Load.NONE : new Load(0, ownMhz, ownMhz, ownMhz, 0, 0, 0, 0);
         for (Action action : server.incoming) {
-            sum = sum.plus(requireNonNull(action.arriving()).load());
+            if (withUnconfirmed || !action.unconfirmed()) {
+                sum = sum.plus(requireNonNull(action.arriving()).load());
+            }
         }
         return sum;
     }
 
-    /** The measured demand of what it holds. */
+    /** The measured demand of what it holds, with its own use. */
     public double demandMhz() {
-        return classCounts().demandMhz();
+        return classCounts().demandMhz() + server.reports().hostCpuMhz();
     }
 
     public ClassCounts classCounts() {

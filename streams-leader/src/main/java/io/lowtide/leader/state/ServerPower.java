@@ -31,7 +31,38 @@ public final class ServerPower {
         if (transition.switched) {
             stored.setPowerChangedMs(cluster.nowMs());
         }
+        if (transition.switched && transition.to == PowerState.ASLEEP) {
+            stored.setListingDoubt(null);
+            stored.setHostCpuMhz(0);
+            stored.setSaturationFactor(0);
+            stored.setInDoubt(false);
+            server.load().invalidateAll();
+            // A server comes back at full speed.
+            server.setFrequency(0);
+        }
         server.markChanged();
+    }
+
+    /** Whether it was told to shut down and has not been seen off. It may then go off at any time, so it gets no work. */
+    public boolean shutdownPending() {
+        return stored.getShutdownPending() && (is(PowerState.AWAKE) || is(PowerState.FALLING_ASLEEP));
+    }
+
+    /** Whether it is taken for off only because it fell silent after a shutdown. If it just reports again, it never was. */
+    public boolean offBySilenceOnly() {
+        return stored.getShutdownPending() && !shutdownPending();
+    }
+
+    public void setShutdownPending(boolean pending) {
+        stored.setShutdownPending(pending);
+        server.markChanged();
+    }
+
+    /** Whether it has gone on reporting since its sleep was said to be done. */
+    public boolean reportsWhileAsleep() {
+        return is(PowerState.ASLEEP)
+                && server.reports().heardMs() > switchedMs()
+                && server.reports().heardRecently();
     }
 
     /** When it last woke or fell asleep, or -1 if it has slept for as long as it is known. */
@@ -47,6 +78,8 @@ public final class ServerPower {
     /** Whether it is asleep, and nothing forbids a wake now. */
     public boolean mayWake() {
         return is(PowerState.ASLEEP)
+                && server.spec().switchable()
+                && !reportsWhileAsleep()
                 && !server.drained()
                 && !server.backoff().active()
                 && unchangedFor(1000L * cluster.settings().getMinAsleepSeconds());

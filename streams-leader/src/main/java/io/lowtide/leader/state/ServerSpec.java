@@ -4,6 +4,7 @@ import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerRules;
 import io.lowtide.avro.Settings;
+import io.lowtide.avro.Trust;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Hardware;
 import io.lowtide.model.PowerCurve;
@@ -95,5 +96,20 @@ public final class ServerSpec {
         ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
         return profile.getLabels().contains(label)
                 || (rules != null && rules.getLabels().contains(label));
+    }
+
+    /** Whether wakes, sleeps and changes of frequency may be decided for it. */
+    public boolean switchable() {
+        return profile.getTrust() != Trust.MOVE;
+    }
+
+    /** Whether its agent only advises, so that a decision may well go unanswered. */
+    public boolean adviceOnly() {
+        return profile.getTrust() == Trust.ADVISE;
+    }
+
+    /** Whether its BMC says that it is off. */
+    public boolean seenOff() {
+        return Boolean.FALSE.equals(profile.getPoweredOn());
     }
 }

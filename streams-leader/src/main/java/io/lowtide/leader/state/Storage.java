@@ -78,7 +78,9 @@ public final class Storage {
         String appId = decision.getKind() == DecisionKind.SCALE_IN ? decision.getReplicaId() : decision.getAppId();
         Action action = new Action(
                 stored,
-                stored.getIssued() ? ActionPhase.ISSUED : ActionPhase.WAITING,
+                stored.getUnconfirmed()
+                        ? ActionPhase.UNCONFIRMED
+                        : stored.getIssued() ? ActionPhase.ISSUED : ActionPhase.WAITING,
                 requireNonNull(cluster.server(decision.getServerId())),
                 decision.getSourceServerId() == null ? null : requireNonNull(cluster.app(appId)),
                 stored.getNewApp() == null ? null : app(cluster, stored.getNewApp()));

@@ -1,6 +1,11 @@
 package io.lowtide.leader.state;
 
+import io.lowtide.avro.PowerState;
+import io.lowtide.avro.state.ClusterState;
+import io.lowtide.avro.state.MoveFailureState;
 import io.lowtide.avro.state.ServerState;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** Adjusts the times that a cluster has stored, for when its clock has not run evenly. */
 final class StoredTimes {
@@ -23,5 +28,66 @@ final class StoredTimes {
                 .all()
                 .forEach(action -> cluster.pending().setDeadline(action, action.deadlineMs() + elapsedMs));
         cluster.requests().shift(elapsedMs);
+    }
+
+    /**
+     * No tick came for a while: the leader was down, or its clock jumped ahead. It could hear nothing meanwhile, so that
+     * time counts neither as a server's silence nor towards an action's deadline.
+     */
+    static void skipGap(Cluster cluster, long gapMs) {
+        shiftWaits(cluster, gapMs);
+        if (gapMs >= cluster.silenceMs()) {
+            cluster.servers().forEach(server -> server.reports().requireNewEmptyReport());
+        }
+    }
+
+    /** The clock was set back. Every stored time goes back with it, so that each span keeps its length. */
+    static void shiftAll(Cluster cluster, ClusterState state, long byMs) {
+        for (Action action : cluster.pending().all()) {
+            action.decision().setExpiresMs(shifted(action.decision().getExpiresMs(), byMs));
+        }
+        shiftWaits(cluster, byMs);
+        for (Server server : cluster.servers()) {
+            ServerState stored = server.stored;
+            stored.setPowerChangedMs(shifted(stored.getPowerChangedMs(), byMs));
+            stored.setFrequencyChangedMs(shifted(stored.getFrequencyChangedMs(), byMs));
+            stored.setBackoffUntilMs(shifted(stored.getBackoffUntilMs(), byMs));
+            Map<String, Long> escalations = new TreeMap<>(stored.getEscalations());
+            escalations.replaceAll((subject, timeMs) -> shifted(timeMs, byMs));
+            stored.setEscalations(escalations);
+            for (App app : server.apps) {
+                app.stored.setMovedMs(shifted(app.stored.getMovedMs(), byMs));
+                MoveFailureState failures = app.stored.getMoveFailures();
+                if (failures != null) {
+                    failures.setRetryAtMs(shifted(failures.getRetryAtMs(), byMs));
+                }
+            }
+        }
+        state.setPlannedMs(shifted(state.getPlannedMs(), byMs));
+        state.setInternalErrorMs(shifted(state.getInternalErrorMs(), byMs));
+        state.setInternalErrorEscalatedMs(null);
+        cluster.requests().shift(byMs);
+    }
+
+    /** Shifts the times from which the leader waits for a report or an outcome. */
+    private static void shiftWaits(Cluster cluster, long byMs) {
+        for (Server server : cluster.servers()) {
+            // The last report of a sleeping server stays before its sleep.
+            if (byMs < 0 || !server.power().is(PowerState.ASLEEP)) {
+                server.stored.setHeardMs(shifted(server.stored.getHeardMs(), byMs));
+            }
+            server.stored.setWarnedMs(shifted(server.stored.getWarnedMs(), byMs));
+            for (App app : server.apps) {
+                app.stored.setSeenMs(shifted(app.stored.getSeenMs(), byMs));
+                app.demand().shift(byMs);
+            }
+            server.markAppsChanged();
+        }
+        cluster.pending().all().forEach(action -> cluster.pending().setDeadline(action, action.deadlineMs() + byMs));
+    }
+
+    /** A negative time stands for never, and stays. */
+    private static long shifted(long timeMs, long byMs) {
+        return timeMs < 0 ? timeMs : Math.max(0, timeMs + byMs);
     }
 }

@@ -1,5 +1,7 @@
 package io.lowtide.leader.state;
 
+import java.util.List;
+
 /** Quantities as explanations give them: the same in every locale. */
 public final class Units {
     private Units() {}
@@ -26,5 +28,16 @@ public final class Units {
 
     public static String count(int count, String noun) {
         return count + " " + noun + (count == 1 ? "" : "s");
+    }
+
+    /** Up to three names, and how many more there are. */
+    public static String names(List<String> names) {
+        if (names.size() > 3) {
+            return String.join(", ", names.subList(0, 2)) + " and " + (names.size() - 2) + " more";
+        }
+        int last = names.size() - 1;
+        return last < 1
+                ? String.join("", names)
+                : String.join(", ", names.subList(0, last)) + " and " + names.get(last);
     }
 }

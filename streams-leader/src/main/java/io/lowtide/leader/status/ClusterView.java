@@ -2,8 +2,10 @@ package io.lowtide.leader.status;
 
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.PlanSummary;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.ServerStatusPage;
+import io.lowtide.event.Defaults;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,6 +28,7 @@ public final class ClusterView {
     private List<ClusterStatus> history = new ArrayList<>();
     private long spacingMs = 1000;
     private int nextPage;
+    private @Nullable PlanSummary plan;
     private @Nullable ClusterStatus status;
 
     /** Takes any record of the status, servers or decision topics. */
@@ -41,6 +44,7 @@ public final class ClusterView {
         } else if (value instanceof ServerStatusPage page && (page.getPage() == 0 || page.getPage() == nextPage)) {
             if (page.getPage() == 0) {
                 gathering.clear();
+                plan = page.getPlan();
             }
             gathering.addAll(page.getServers());
             nextPage = page.getPage() + 1;
@@ -52,7 +56,9 @@ public final class ClusterView {
     private void remember(ClusterStatus next) {
         if (history.isEmpty()
                 || next.getTimeMs() - history.get(history.size() - 1).getTimeMs() >= spacingMs) {
-            history.add(next);
+            ClusterStatus point = Defaults.copy(next);
+            point.setStartable(null);
+            history.add(point);
         }
         history.removeIf(
                 old -> next.getTimeMs() - old.getTimeMs() > Duration.ofDays(1).toMillis());
@@ -72,6 +78,10 @@ public final class ClusterView {
     /** As of the last plan whose pages have all come. */
     public synchronized List<ServerStatus> servers() {
         return status != null && status.getServersAwake() + status.getServersAsleep() == 0 ? List.of() : servers;
+    }
+
+    public synchronized Optional<PlanSummary> plan() {
+        return Optional.ofNullable(plan);
     }
 
     /** Newest first. */

@@ -54,6 +54,7 @@ public final class StatusCache {
         gauge("demand.mhz", tags, view, ClusterStatus::getDemandMhz);
         gauge("overload.percent", tags, view, ClusterStatus::getOverloadPercent);
         gauge("pending.actions", tags, view, ClusterStatus::getPendingActions);
+        gauge("internal.error", tags, view, status -> status.getInternalError() == null ? 0 : 1);
         gauge("clock.seconds", tags, view, status -> status.getTimeMs() / 1000.0);
         gauge(
                 "servers",

@@ -116,7 +116,11 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
         Leader leader = Objects.requireNonNullElseGet(leaders.get(clusterId), () -> new Leader(clusterId));
         List<Map.Entry<String, SpecificRecord>> outputs;
         try {
-            outputs = outputs(leader, leader.handle(event));
+            Leader.Result result = leader.handle(event);
+            result.errors().stream()
+                    .findFirst()
+                    .ifPresent(error -> LOG.error("Cluster {} skipped a part of its work", clusterId, error));
+            outputs = outputs(leader, result);
         } catch (InvalidEventException e) {
             deadLetter(input, String.valueOf(e.getMessage()));
             return;
@@ -126,7 +130,8 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
             leaders.remove(clusterId);
             restore(clusterId + SEPARATOR);
             deadLetter(input, "the leader failed on this event, which is a fault in Lowtide: " + e);
-            return;
+            leader = Objects.requireNonNullElseGet(leaders.get(clusterId), () -> new Leader(clusterId));
+            outputs = outputs(leader, new Leader.Result(leader.reportFailure(event, e), null, false, List.of()));
         }
         leaders.put(clusterId, leader);
         leader.save(

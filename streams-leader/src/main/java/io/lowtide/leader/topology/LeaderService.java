@@ -15,8 +15,12 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Map;
 import java.util.Properties;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.streams.CloseOptions;
@@ -33,8 +37,17 @@ public final class LeaderService implements AutoCloseable {
     /** A thread that fails is replaced, but this many failures in a minute will not pass by themselves. */
     private static final int MOST_FAILURES = 10;
 
+    private static final long MOST_SET_BACK_MS = 5000;
+
     private final RetryingSerde serde;
-    private final KafkaStreams streams;
+    private final Supplier<KafkaStreams> newStreams;
+    private final ScheduledExecutorService clockWatch = Executors.newSingleThreadScheduledExecutor(task -> {
+        Thread thread = new Thread(task, "lowtide-clock-watch");
+        thread.setDaemon(true);
+        return thread;
+    });
+    private volatile KafkaStreams streams;
+    private long clockOffsetMs = clockOffsetMs();
     private final Path folder;
     private final Deque<Long> failuresNanos = new ArrayDeque<>();
     private final CompletableFuture<Boolean> running = new CompletableFuture<>();
@@ -61,17 +74,54 @@ public final class LeaderService implements AutoCloseable {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        streams = new KafkaStreams(layout.build(serde, connection.topics(), actual), settings(connection, defaults));
-        streams.setUncaughtExceptionHandler(this::failed);
-        streams.setStateListener((now, before) -> {
+        newStreams = () ->
+                new KafkaStreams(layout.build(serde, connection.topics(), actual), settings(connection, defaults));
+        streams = newStreams.get();
+        start();
+        clockWatch.execute(this::watchClock);
+    }
+
+    private void start() {
+        KafkaStreams started = streams;
+        started.setUncaughtExceptionHandler(this::failed);
+        started.setStateListener((now, before) -> {
             if (now == KafkaStreams.State.RUNNING) {
                 running.complete(true);
             }
-            if (now.hasCompletedShutdown()) {
+            if (now.hasCompletedShutdown() && started == streams) {
                 ended.complete(true);
             }
         });
-        streams.start();
+        started.start();
+    }
+
+    /** The wall clock less a clock that never jumps. */
+    private static long clockOffsetMs() {
+        return System.currentTimeMillis() - System.nanoTime() / 1_000_000;
+    }
+
+    /**
+     * Kafka's clients time their commits, heartbeats and our ticks by the wall clock. After it is set back they would all
+     * wait until it has caught up, so they are replaced.
+     */
+    @SuppressWarnings("FutureReturnValueIgnored") // It schedules itself again, and ends with the executor.
+    private void watchClock() {
+        long setBackMs = clockOffsetMs - clockOffsetMs();
+        clockOffsetMs -= setBackMs;
+        if (setBackMs > MOST_SET_BACK_MS && !closing) {
+            LOG.warn("The clock was set back by {} s, so the leader starts anew", setBackMs / 1000);
+            try {
+                KafkaStreams old = streams;
+                streams = newStreams.get();
+                old.close(Duration.ofSeconds(5));
+                start();
+            } catch (RuntimeException e) {
+                ended.completeExceptionally(e);
+            }
+        }
+        if (!closing) {
+            clockWatch.schedule(this::watchClock, 1, TimeUnit.SECONDS);
+        }
     }
 
     public static String applicationId(Topics topics) {
@@ -95,7 +145,10 @@ public final class LeaderService implements AutoCloseable {
         settings.remove(ConsumerConfig.GROUP_ID_CONFIG);
         settings.put(StreamsConfig.APPLICATION_ID_CONFIG, applicationId(connection.topics()));
         settings.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
-        settings.put(StreamsConfig.STATE_DIR_CONFIG, folder.toString());
+        // An instance that is being replaced may still hold the lock on its own folder.
+        settings.put(
+                StreamsConfig.STATE_DIR_CONFIG,
+                folder.resolve(UUID.randomUUID().toString()).toString());
         return settings;
     }
 
@@ -142,6 +195,7 @@ public final class LeaderService implements AutoCloseable {
     @Override
     public void close() {
         closing = true;
+        clockWatch.shutdownNow();
         serde.close();
         streams.close(CloseOptions.timeout(Duration.ofSeconds(10))
                 .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));

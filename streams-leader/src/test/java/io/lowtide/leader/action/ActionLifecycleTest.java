@@ -152,8 +152,12 @@ class ActionLifecycleTest extends TinyCluster {
         run(4);
         assertThat(servers.get("b").getApps()).isEqualTo(1);
         command(CommandKind.FORGET_SERVER, "a");
-        nowMs += Duration.ofDays(8).toMillis();
-        send(new Tick(true));
+        settings.setIntervalSeconds(86_400);
+        configure();
+        for (int day = 0; day < 8; day++) {
+            nowMs += Duration.ofDays(1).toMillis();
+            send(new Tick(true));
+        }
         assertThat(stored()).containsOnlyKeys("replay\nc", "replay\no");
     }
 }

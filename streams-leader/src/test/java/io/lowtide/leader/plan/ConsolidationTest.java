@@ -2,6 +2,7 @@ package io.lowtide.leader.plan;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.leader.testing.TinyCluster;
@@ -23,5 +24,23 @@ class ConsolidationTest extends TinyCluster {
         interval();
         assertThat(said()).containsExactly("WAKE frugal");
         assertThat(List.of(why("a"), why("b"))).containsOnly("Awake: 1 application is about to leave.");
+    }
+
+    @Test
+    void nothingIsMovedOnOneSampleHoweverLongItsServerHasBeenKnown() {
+        settings.setMinAwakeSeconds(600);
+        server("a");
+        server("b");
+        begin(PolicyName.NONE);
+        run(20);
+        settings.setPolicy(PolicyName.ADAPTIVE);
+        configure();
+        awake.get("a").put("x", new AppLoad("x", 50.0, 1000.0, 1.0, null));
+        awake.get("b").put("y", new AppLoad("y", 50.0, 1000.0, 1.0, null));
+        run(3);
+        assertThat(said()).isEmpty();
+        assertThat(why("a")).contains("fewer than 4 samples");
+        run(1);
+        assertThat(said()).singleElement().asString().startsWith("MIGRATE");
     }
 }

@@ -17,6 +17,7 @@ import io.lowtide.avro.LoadWarning;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PlacementRules;
+import io.lowtide.avro.PlanSummary;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.RequestKind;
@@ -71,6 +72,7 @@ public abstract class TinyCluster {
     public TopologyTestDriver driver;
     public String clusterId = "replay";
     public ClusterStatus status;
+    public PlanSummary plan;
     public long nowMs = 86_400_000;
     private int obeyed;
 
@@ -253,6 +255,7 @@ public abstract class TinyCluster {
                 .forEach(decisions::add);
         read(TOPICS.status(), ClusterStatus.class).forEach(next -> status = next);
         read(TOPICS.servers(), ServerStatusPage.class).forEach(page -> {
+            plan = page.getPlan();
             servers.clear();
             page.getServers().forEach(server -> servers.put(server.getServerId(), server));
         });

@@ -103,8 +103,9 @@ class TopologyTest extends TinyCluster {
         byte[] claim = {(byte) 0xfe, (byte) 0xff, (byte) 0xff, (byte) 0xff, 0x07};
         refused(
                 "replay",
-                ByteBuffer.allocate(report.length + 2)
-                        .put(report, 0, report.length - 3)
+                // The last seven bytes are the report's fields from its list of applications on.
+                ByteBuffer.allocate(report.length - 2)
+                        .put(report, 0, report.length - 7)
                         .put(claim)
                         .array(),
                 "claims 1073741823 items");

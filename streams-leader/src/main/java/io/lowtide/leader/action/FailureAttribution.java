@@ -1,0 +1,147 @@
+package io.lowtide.leader.action;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.Blame;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.ActionPhase;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** Holds an action that did not succeed against the application or server that caused it, and escalates what keeps failing. */
+final class FailureAttribution {
+    private final Cluster cluster;
+    private final Outbox outbox;
+
+    /**
+     * An action's end without success.
+     *
+     * @param how a phrase such as "failed (no route to host)"
+     * @param blame what the executor said, if anything
+     */
+    record Failure(ActionPhase phase, String how, @Nullable Blame blame, boolean mayStillRun) {
+        boolean mayHaveStarted() {
+            return phase != ActionPhase.REFUSED;
+        }
+    }
+
+    FailureAttribution(Cluster cluster, Outbox outbox) {
+        this.cluster = cluster;
+        this.outbox = outbox;
+    }
+
+    /** To be called while the action is still open. */
+    void attribute(Action action, Failure failure) {
+        Server server = action.server();
+        if (action.kind() == DecisionKind.ADMIT
+                && !(failure.phase() == ActionPhase.EXPIRED && failure.blame() == Blame.NOBODY)) {
+            outbox.escalate(
+                    action,
+                    ReasonCode.ACTION_FAILED,
+                    "The start of " + action.decision().getAppId() + " on " + server.id() + " " + failure.how()
+                            + ". Ask again with a new request id.");
+        }
+        if (failure.blame() == Blame.NOBODY) {
+            if (action.kind() == DecisionKind.WAKE && failure.phase() == ActionPhase.REFUSED) {
+                // What waits for the server would otherwise have it woken again at once.
+                server.backoff().extendTo(cluster.nowMs() + 2 * cluster.reportPeriodMs());
+            }
+            return;
+        }
+        if (action.isMove()) {
+            attributeMove(action, failure);
+        } else if (action.kind() == DecisionKind.WAKE) {
+            server.backoff().recordFailure(firstBackoffMs(failure));
+            outbox.escalate(
+                    server,
+                    ReasonCode.ACTION_FAILED,
+                    "The wake of " + server.id() + " " + failure.how()
+                            + ". Other servers are tried first for a while.");
+        } else if (failure.blame() != Blame.APP) {
+            blameServer(server, action.kind().name().toLowerCase(Locale.ROOT).replace('_', ' '), failure);
+        }
+    }
+
+    private void attributeMove(Action action, Failure failure) {
+        Server target = action.server();
+        Blame blame = requireNonNullElse(failure.blame(), Blame.UNKNOWN);
+        boolean unexplained = blame == Blame.UNKNOWN;
+        if (blame == Blame.TARGET || (unexplained && (failure.phase() != ActionPhase.FAILED || target.silent()))) {
+            blameServer(target, "move to it", failure);
+        }
+        if (failure.phase() == ActionPhase.EXPIRED) {
+            // No one is carrying decisions out, so a move to another target would only expire too.
+            requireNonNull(action.app())
+                    .moveFailures()
+                    .delayRetry(target.backoff().untilMs());
+        } else if (blame == Blame.SOURCE) {
+            requireNonNull(action.app()).moveFailures().delayRetry(cluster.nowMs() + cluster.reportPeriodMs());
+        } else if (blame == Blame.APP || (unexplained && failure.phase() == ActionPhase.FAILED && !target.silent())) {
+            blameApp(
+                    action,
+                    failure,
+                    failure.mayStillRun() || (blame == Blame.APP && failure.phase() == ActionPhase.FAILED));
+        }
+    }
+
+    private void blameApp(Action action, Failure failure, boolean conclusive) {
+        App app = requireNonNull(action.app());
+        app.moveFailures().record(action.server(), "to " + action.server().id() + " " + failure.how(), conclusive);
+        app.moveFailures()
+                .reasonStuck()
+                .ifPresent(reason -> outbox.escalate(
+                        action,
+                        ReasonCode.APP_STUCK,
+                        app.id() + " is left on " + action.source().id() + ": " + reason
+                                + ". Mend the cause, and run 'lowtide clear --app " + app.id() + "'."));
+    }
+
+    private void blameServer(Server server, String what, Failure failure) {
+        server.backoff().recordFailure(firstBackoffMs(failure));
+        // With no outcome at all, nothing is known against the server.
+        if (server.backoff().keepsFailing() && failure.phase() != ActionPhase.EXPIRED) {
+            outbox.escalate(
+                    server,
+                    ReasonCode.ACTION_FAILED,
+                    "keeps failing",
+                    "Actions on " + server.id() + " keep failing. The last " + what + " " + failure.how() + ".");
+        }
+    }
+
+    /** If the action may have started, the back-off must outlast any report that was written before that. */
+    private long firstBackoffMs(Failure failure) {
+        return switch (failure.phase()) {
+            case REFUSED -> cluster.window().intervalMs();
+            case EXPIRED ->
+                Math.max(cluster.silenceMs(), 1000L * cluster.settings().getActionTimeoutSeconds());
+            default -> cluster.silenceMs();
+        };
+    }
+
+    /** An application is about to arrive on a server, which shows that its earlier failures were their targets'. */
+    void blameEarlierTargets(App app, Server reached) {
+        for (String serverId : app.moveFailures().targets()) {
+            Server earlier = cluster.server(serverId);
+            if (earlier == null || earlier == reached) {
+                continue;
+            }
+            earlier.backoff().recordPastFailure();
+            if (earlier.backoff().keepsFailing()) {
+                blameServer(
+                        earlier,
+                        "move to it",
+                        new Failure(
+                                ActionPhase.FAILED,
+                                "failed, although " + app.id() + " could then move to " + reached.id(),
+                                null,
+                                false));
+            }
+        }
+    }
+}

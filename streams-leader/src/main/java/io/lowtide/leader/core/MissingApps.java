@@ -1,0 +1,91 @@
+package io.lowtide.leader.core;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.LoadReport;
+import io.lowtide.event.Require;
+import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.Units;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Decides what it means that a report lacks applications which its server was known to hold. */
+final class MissingApps {
+    /** Monitoring can lose a single series for a few scrapes. */
+    private static final long UNVERIFIED_GRACE_MS = Duration.ofMinutes(5).toMillis();
+
+    /** A server that uses this share of its CPU is running something, whatever its monitoring lists. */
+    private static final double BUSY_SHARE = 0.25;
+
+    private final Cluster cluster;
+    private final ActionLifecycle lifecycle;
+
+    MissingApps(Cluster cluster, ActionLifecycle lifecycle) {
+        this.cluster = cluster;
+        this.lifecycle = lifecycle;
+    }
+
+    /**
+     * Removes those that have stopped, and returns why the report's list is not believed, if it is not. The
+     * applications that it does list must have been marked as seen.
+     */
+    Optional<String> resolve(Server server, LoadReport report) {
+        if (report.getDoubt() != null) {
+            return Optional.of(Require.oneLine(report.getDoubt()));
+        }
+        Set<String> stopped = requireNonNullElse(report.getStoppedApps(), List.<AppLoad>of()).stream()
+                .map(AppLoad::getAppId)
+                .collect(Collectors.toSet());
+        List<App> missing = server.apps().stream()
+                .filter(app -> app.unseenMs() > 0 && !isUnderWay(app))
+                .toList();
+        List<App> unexplained = report.getUnverified()
+                ? missing.stream().filter(app -> !stopped.contains(app.id())).toList()
+                : List.of();
+        // An exporter that has failed looks just like guests that all stopped at once.
+        boolean suspect = unexplained.size() > 1
+                || (unexplained.size() == 1
+                        && (report.getApps().isEmpty()
+                                || server.reports().listingDoubt().isPresent()));
+        for (App app : missing) {
+            // One report that lacks an application may have been written before it arrived.
+            long graceMs = Math.max(cluster.silenceMs(), unexplained.contains(app) ? UNVERIFIED_GRACE_MS : 0);
+            if (app.unseenMs() >= graceMs && !(suspect && unexplained.contains(app))) {
+                lifecycle.removeApp(app);
+            }
+        }
+        if (suspect && unexplained.stream().anyMatch(app -> app.unseenMs() >= cluster.silenceMs())) {
+            return Optional.of(Units.names(unexplained.stream().map(App::id).toList())
+                    + " vanished from its monitoring with no sign of having stopped");
+        }
+        for (Action action : server.incoming()) {
+            if (ActionLifecycle.mayHaveArrivedUnseen(action, report)) {
+                return Optional.of(requireNonNull(action.arriving()).id() + " was sent to it, and is seen nowhere");
+            }
+        }
+        double busyShare =
+                requireNonNullElse(report.getHostCpuMhz(), 0.0) / server.spec().capacityMhz();
+        return report.getUnverified()
+                        && report.getApps().isEmpty()
+                        && server.vacant()
+                        && busyShare > BUSY_SHARE
+                        && server.power().unchangedFor(cluster.silenceMs() + UNVERIFIED_GRACE_MS)
+                ? Optional.of(
+                        "its monitoring lists no guest, but " + Units.percent(busyShare) + " of its CPU is in use")
+                : Optional.empty();
+    }
+
+    private static boolean isUnderWay(App app) {
+        Action action = app.action();
+        return action != null && action.issued();
+    }
+}

@@ -1,0 +1,106 @@
+package io.lowtide.leader.core;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.PowerState;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.action.Dispatcher;
+import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.Units;
+
+/** Says in a sentence why a server is in its present state. */
+final class ServerExplanations {
+    private ServerExplanations() {}
+
+    static boolean drainBlocked(Server server) {
+        return server.escalations().seenNow(ReasonCode.DRAIN_BLOCKED.name());
+    }
+
+    /** Whether there is positive, current evidence that it holds and awaits nothing. */
+    static boolean knownEmpty(Server server) {
+        return server.vacant()
+                && (server.power().is(PowerState.ASLEEP)
+                        || (server.reports().heardRecently()
+                                && server.reports().reportedEmpty()
+                                && !server.reports().inDoubt()));
+    }
+
+    static String of(Cluster cluster, Server server) {
+        boolean advice = server.spec().adviceOnly();
+        return switch (server.power().state()) {
+            case WAKING -> advice ? "Asleep: the advice is to wake it." : "Waking: it has yet to be seen up.";
+            case FALLING_ASLEEP ->
+                advice
+                        ? "Awake: it is empty, and the advice is to put it to sleep."
+                        : "Told to sleep: it has yet to be seen off.";
+            case ASLEEP, UNKNOWN -> asleep(server) + Dispatcher.stoppedAppsNote(server);
+            case AWAKE ->
+                ServerDoubts.describe(server)
+                        .map(doubt -> "In doubt: " + doubt.text() + ".")
+                        .orElseGet(() -> awake(cluster, server));
+        };
+    }
+
+    private static String asleep(Server server) {
+        if (server.drained()) {
+            return "Asleep and drained: it will not be woken.";
+        }
+        if (!server.spec().switchable()) {
+            return "Asleep: its agent may not wake it, or has no way to.";
+        }
+        return server.backoff().active()
+                ? "Asleep: its last wake failed, so it is passed over for a while."
+                : "Asleep.";
+    }
+
+    private static String awake(Cluster cluster, Server server) {
+        if (server.silent()) {
+            long heardMs = server.reports().heardMs();
+            return "Silent: "
+                    + (heardMs < 0
+                            ? "it has not reported"
+                            : "its last report was " + Units.seconds(cluster.nowMs() - heardMs) + " ago")
+                    + ", so it is neither a target nor put to sleep.";
+        }
+        if (server.drained() && knownEmpty(server)) {
+            return "Drained: it holds nothing, and is left to the operator.";
+        }
+        String state = server.reports().saturated()
+                ? "Overloaded"
+                : drainBlocked(server) ? "Drain blocked" : server.drained() ? "Draining" : "Awake";
+        return state + ": " + cause(cluster, server) + ".";
+    }
+
+    private static String cause(Cluster cluster, Server server) {
+        int leaving = (int) server.apps().stream().filter(App::hasLiveAction).count();
+        String found = server.statusText();
+        if (cluster.paused()) {
+            return "the cluster is paused";
+        }
+        if (leaving > 0 && (found.isEmpty() || !server.drained())) {
+            return server.spec().adviceOnly()
+                    ? "the advice is to move " + Units.count(leaving, "application") + " off it"
+                    : Units.count(leaving, "application") + (leaving == 1 ? " is" : " are") + " about to leave";
+        }
+        if (!server.drained()) {
+            return Policy.of(cluster)
+                    .explainInaction(server)
+                    .orElse(found.isEmpty() ? "actions are under way on it" : found);
+        }
+        if (!found.isEmpty()) {
+            return found;
+        }
+        if (!server.incoming().isEmpty()) {
+            return Units.names(server.incoming().stream()
+                            .map(action -> requireNonNull(action.arriving()).id())
+                            .toList())
+                    + " may still arrive on it";
+        }
+        return server.apps().isEmpty()
+                ? "it has yet to report that it is empty"
+                : "it waits after a move that did not succeed";
+    }
+}

@@ -1,0 +1,119 @@
+package io.lowtide.leader.placement;
+
+import io.lowtide.avro.PowerState;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.Units;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * Why a search found no target.
+ *
+ * @param reason a clause for a person, which names what rules each server out
+ * @param temporary some server would do, once a wait of a few intervals is over
+ */
+public record Diagnosis(String reason, boolean temporary) {
+    private static final String CPU = "too little CPU room";
+    private static final int MOST_CAUSES_NAMED = 4;
+
+    static Diagnosis of(Cluster cluster, List<Server> servers, MoveGroup group, List<PlacementTier> tiers) {
+        boolean mayWake = tiers.stream().anyMatch(tier -> tier.pool() == ServerPool.ASLEEP);
+        Map<String, List<String>> serversByCause = new LinkedHashMap<>();
+        boolean temporary = false;
+        for (Server server : servers) {
+            if (group.isOn(server) || !(mayWake || inAnyPool(cluster, server, tiers))) {
+                continue;
+            }
+            Optional<String> lasting =
+                    unavailability(cluster, server).or(() -> lackOfRoom(cluster, server, group, tiers));
+            Optional<String> passing = lasting.isPresent() ? Optional.empty() : wait(server, group);
+            temporary |= passing.isPresent();
+            serversByCause
+                    .computeIfAbsent(lasting.or(() -> passing).orElse(CPU), unused -> new ArrayList<>())
+                    .add(server.id());
+        }
+        String need = group.name() + " (" + Units.mhz(group.load().nowMhz()) + ", "
+                + Units.mib(group.load().memoryMib()) + ")";
+        if (serversByCause.isEmpty()) {
+            return new Diagnosis("there is no other server for " + need, false);
+        }
+        if (serversByCause.keySet().equals(Set.of(CPU))) {
+            return new Diagnosis("no server has CPU room for " + need, false);
+        }
+        return new Diagnosis(
+                need + " is ruled out "
+                        + serversByCause.entrySet().stream()
+                                .sorted(Comparator.comparing(
+                                        cause -> cause.getKey().equals(CPU)))
+                                .limit(MOST_CAUSES_NAMED)
+                                .map(cause -> "by " + cause.getKey() + " on " + Units.names(cause.getValue()))
+                                .collect(Collectors.joining(", and ")),
+                temporary);
+    }
+
+    private static boolean inAnyPool(Cluster cluster, Server server, List<PlacementTier> tiers) {
+        for (PlacementTier tier : tiers) {
+            if (tier.pool().includes(server, cluster)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** What keeps a server out of use whatever its load, and will not pass by itself. */
+    private static Optional<String> unavailability(Cluster cluster, Server server) {
+        boolean awake = server.power().is(PowerState.AWAKE);
+        if (server.drained()) {
+            return Optional.of("a drain");
+        }
+        if (server.silent()) {
+            return Optional.of("silence");
+        }
+        if (server.power().shutdownPending()) {
+            return Optional.of("a shutdown that may still happen");
+        }
+        if (server.reports().inDoubt()) {
+            return Optional.of("applications that are unmeasured or unaccounted for");
+        }
+        if (!awake && cluster.paused()) {
+            return Optional.of("the pause, which allows no wake,");
+        }
+        return awake || server.spec().switchable()
+                ? Optional.empty()
+                : Optional.of("an agent that may not switch power");
+    }
+
+    private static Optional<String> lackOfRoom(
+            Cluster cluster, Server server, MoveGroup group, List<PlacementTier> tiers) {
+        return Constraints.violatedRule(cluster, group, server).or(() -> {
+            for (PlacementTier tier : tiers) {
+                if (tier.hasRoom().test(server, group.load())) {
+                    return Optional.empty();
+                }
+            }
+            return Optional.of(CPU);
+        });
+    }
+
+    private static Optional<String> wait(Server server, MoveGroup group) {
+        if (server.backoff().active()) {
+            return Optional.of("a back-off after a failed action");
+        }
+        if (group.avoids(server)) {
+            return Optional.of("its own failed move");
+        }
+        if (server.evacuating()) {
+            return Optional.of("an evacuation");
+        }
+        return ServerPool.WAKE_COOLDOWN.includesByPower(server)
+                ? Optional.of("a recent sleep (minAsleepSeconds)")
+                : Optional.empty();
+    }
+}

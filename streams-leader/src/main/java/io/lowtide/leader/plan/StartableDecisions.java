@@ -1,0 +1,91 @@
+package io.lowtide.leader.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.event.Limits;
+import io.lowtide.leader.placement.Constraints;
+import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.ActionPhase;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Says which issued decisions may still be started. One that an operator has since forbidden is left out. */
+public final class StartableDecisions {
+    private final Cluster cluster;
+    private final boolean optimising;
+    private @Nullable Boolean enoughAwake;
+
+    private StartableDecisions(Cluster cluster) {
+        this.cluster = cluster;
+        optimising = Policy.of(cluster).optimising().isPresent();
+    }
+
+    /** Their sequence numbers, oldest first. */
+    public static List<Long> of(Cluster cluster) {
+        StartableDecisions check = new StartableDecisions(cluster);
+        return cluster.pending().all().stream()
+                .filter(action -> action.phase() == ActionPhase.ISSUED
+                        && cluster.nowMs() < action.decision().getExpiresMs()
+                        && check.permits(action))
+                .map(action -> action.decision().getSequence())
+                .sorted()
+                .limit(Limits.STARTABLE_DECISIONS)
+                .toList();
+    }
+
+    private boolean permits(Action action) {
+        Server server = action.server();
+        if (cluster.paused() && action.kind() != DecisionKind.ADMIT) {
+            return false;
+        }
+        return switch (action.kind()) {
+            case ADMIT -> mayReceive(action);
+            case MIGRATE, SCALE_OUT -> mayReceive(action) && mayLeave(action);
+            case SLEEP -> maySleep(server);
+            case WAKE -> !server.drained();
+            case SET_FREQUENCY -> cluster.settings().getFrequencyScaling() || action.reason() != ReasonCode.DEMAND_FELL;
+            default -> !requireNonNull(action.app()).rules().pinned();
+        };
+    }
+
+    private boolean mayReceive(Action action) {
+        Server target = action.server();
+        return !target.drained()
+                && !target.power().shutdownPending()
+                && Constraints.violatedRule(cluster, MoveGroup.of(List.of(requireNonNull(action.arriving()))), target)
+                        .isEmpty();
+    }
+
+    private boolean mayLeave(Action action) {
+        Server source = action.source();
+        return !requireNonNull(action.app()).rules().pinned()
+                && switch (action.reason()) {
+                    case DRAIN -> source.drained();
+                    case RELIEF -> optimising;
+                    case CONSOLIDATION ->
+                        optimising
+                                && cluster.inConsolidationHours()
+                                && !(source.evacuating() && source.spec().neverSleeps());
+                    default -> true;
+                };
+    }
+
+    private boolean maySleep(Server server) {
+        if (enoughAwake == null) {
+            enoughAwake = SpareCapacity.reporting(cluster).shortfall().isEmpty();
+        }
+        return optimising
+                && enoughAwake
+                && cluster.inConsolidationHours()
+                && server.vacant()
+                && !server.reports().inDoubt()
+                && !server.spec().neverSleeps()
+                && !server.drained();
+    }
+}
