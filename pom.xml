@@ -27,6 +27,7 @@
     <!-- JUnit tags left out of a plain build. The profiles below bring them in. -->
     <excluded.interop>interop</excluded.interop>
     <excluded.docker>docker</excluded.docker>
+    <excluded.lab>lab</excluded.lab>
   </properties>
 
   <dependencyManagement>
@@ -267,6 +268,13 @@
       <id>interop</id>
       <properties>
         <excluded.interop>nothing</excluded.interop>
+      </properties>
+    </profile>
+    <profile>
+      <!-- Adds the scenarios on real libvirt hosts. They need root, and the packages of 'lab/lab install'. -->
+      <id>lab</id>
+      <properties>
+        <excluded.lab>nothing</excluded.lab>
       </properties>
     </profile>
     <profile>

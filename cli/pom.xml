@@ -149,7 +149,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <excludedGroups>${excluded.interop},${excluded.docker}</excludedGroups>
+          <excludedGroups>${excluded.interop},${excluded.docker},${excluded.lab}</excludedGroups>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>off</org.slf4j.simpleLogger.defaultLogLevel>
             <lowtide.jar>${project.build.directory}/lowtide.jar</lowtide.jar>

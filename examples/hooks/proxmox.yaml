@@ -1,7 +1,21 @@
 # For an agent on a Proxmox node that never sleeps. An application's name is its guest's number.
-# Keep minAwakeServers above half of the nodes, or the cluster loses its quorum. Pin containers: qm cannot move them.
-# Not run against real hosts by this project: try each command by hand first.
+# Keep minAwakeServers above half of the nodes, or the cluster loses its quorum. Pin containers: they cannot move live.
+# pvesh passes each call on to the node that it names. Try each command by hand first.
 timeoutSeconds: 600
-migrate: [ssh, "{source}", qm, migrate, "{app}", "{server}", --online]
+# Each node is asked itself, because the cluster's own list shows running guests as down when its statistics stall.
+guests:
+  - bash
+  - -c
+  - |
+    set -eo pipefail
+    for kind in qemu lxc; do
+      pvesh get "/nodes/$1/$kind" --output-format json |
+        perl -MJSON::PP -0777 -ne 'print "$_->{vmid}\t$_->{status}\n" for @{decode_json($_)}'
+    done
+  - guests
+  - "{server}"
+# For an HA guest this only queues a request. The agent waits until it sees the guest on its target.
+migrate: [pvesh, create, "/nodes/{source}/qemu/{app}/migrate", --target, "{server}", --online, "1"]
+admit: [pvesh, create, "/nodes/{server}/qemu/{app}/status/start"]
 sleep: [pvesh, create, "/nodes/{server}/status", --command, shutdown]
 wake: [pvenode, wakeonlan, "{server}"]

@@ -2,6 +2,7 @@ package io.lowtide.cli;
 
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.DeadLetter;
+import io.lowtide.avro.OperatorCommand;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TelemetryProducer;
 import io.lowtide.client.TopicReader;
@@ -35,6 +36,11 @@ final class ClusterOptions {
             producer.flush();
         }
         return event;
+    }
+
+    /** Sends a command, and throws if the leader refuses it. Only a refusal is answered, so a short silence is the good case. */
+    void command(OperatorCommand command) {
+        ask(command, topics -> List.of(), Duration.ofSeconds(2), value -> Optional.empty());
     }
 
     /** Sends an event, and hands over the records of some topics until the handler has its answer or time is up. */

@@ -52,7 +52,8 @@ final class ControlCommands {
         @Override
         int run(Terminal terminal, OpenResources resources) {
             setPaused(cluster, true);
-            terminal.result("Cluster " + cluster.id + " is paused. Decisions that are already out still stand.");
+            terminal.result("Cluster " + cluster.id
+                    + " is paused. What has already started runs to its end, and nothing else starts.");
             return ExitCode.OK;
         }
     }
@@ -119,13 +120,8 @@ final class ControlCommands {
         @Override
         int run(Terminal terminal, OpenResources resources) {
             require(wholeCluster == (serverId == null), "give either a server or --whole-cluster");
-            // Only a refusal is answered, so a short silence is the good case.
-            cluster.ask(
-                    new OperatorCommand(
-                            wholeCluster ? CommandKind.FORGET_CLUSTER : CommandKind.FORGET_SERVER, serverId, null),
-                    topics -> List.of(),
-                    Duration.ofSeconds(2),
-                    value -> Optional.empty());
+            cluster.command(new OperatorCommand(
+                    wholeCluster ? CommandKind.FORGET_CLUSTER : CommandKind.FORGET_SERVER, serverId, null));
             terminal.result("The command is in the log of cluster " + cluster.id
                     + ". An agent that still sees a server will introduce it again.");
             return ExitCode.OK;

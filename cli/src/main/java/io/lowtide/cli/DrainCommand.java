@@ -56,9 +56,6 @@ final class DrainCommand extends Subcommand {
     private boolean settled(ServerStatus server) {
         return server.getServerId().equals(serverId)
                 && server.getDrained() != undo
-                && (undo
-                        || patience == null
-                        || (server.getApps() == 0 && !server.getSilent())
-                        || server.getDrainBlocked());
+                && (undo || patience == null || server.getEmpty() || server.getDrainBlocked());
     }
 }

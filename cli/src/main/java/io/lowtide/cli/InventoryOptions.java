@@ -2,11 +2,13 @@ package io.lowtide.cli;
 
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.config.BmcAddress;
 import io.lowtide.config.InventoryReader;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.replay.trace.TraceOptions;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -15,7 +17,7 @@ final class InventoryOptions {
     @Option(
             names = "--servers",
             paramLabel = "CSV",
-            description = "The servers: server, cpu_mhz, memory_mib, watts, sleep_watts, wake_s and more.")
+            description = "The servers: server, cpu_mhz, memory_mib, watts, sleep_watts, wake_s, bmc and more.")
     private @Nullable Path servers;
 
     @Option(
@@ -56,5 +58,9 @@ final class InventoryOptions {
 
     List<AppLoad> apps(Terminal terminal) {
         return apps == null ? List.of() : new InventoryReader(numbers(), terminal::note).apps(apps);
+    }
+
+    Map<String, BmcAddress> bmcs(Terminal terminal) {
+        return servers == null ? Map.of() : new InventoryReader(numbers(), terminal::note).bmcs(servers);
     }
 }

@@ -38,7 +38,7 @@ final class KafkaOptions {
     @Option(
             names = "--client-config",
             paramLabel = "FILE",
-            description = "A properties file with the settings for SASL, TLS, the registry and Prometheus.")
+            description = "A properties file with the settings for SASL, TLS, the registry, Prometheus and IPMI.")
     private @Nullable Path clientConfig;
 
     @Option(

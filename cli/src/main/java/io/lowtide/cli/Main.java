@@ -44,6 +44,7 @@ import picocli.CommandLine.TypeConversionException;
             StatusCommand.class,
             AdmitCommand.class,
             DrainCommand.class,
+            ClearCommand.class,
             ControlCommands.Pause.class,
             ControlCommands.Resume.class,
             ControlCommands.Configure.class,

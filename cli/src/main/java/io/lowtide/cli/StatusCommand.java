@@ -1,5 +1,6 @@
 package io.lowtide.cli;
 
+import io.lowtide.agent.PlanText;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.client.Connection;
@@ -80,6 +81,12 @@ final class StatusCommand extends Subcommand {
                                         Integer.toString(server.getApps()),
                                         server.getExplanation())))
                 .toList());
+        if (serverId == null) {
+            view.plan().ifPresent(plan -> terminal.result("\n" + PlanText.of(plan)));
+        }
+        if (status.getInternalError() != null) {
+            terminal.say(status.getInternalError());
+        }
         return ExitCode.OK;
     }
 

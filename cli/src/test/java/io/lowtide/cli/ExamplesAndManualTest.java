@@ -6,6 +6,7 @@ import io.lowtide.avro.Settings;
 import io.lowtide.config.InventoryReader;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.Numbers;
+import io.lowtide.platform.hooks.Hook;
 import io.lowtide.platform.hooks.Hooks;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -27,6 +28,15 @@ class ExamplesAndManualTest {
                 .isNotEmpty();
         try (Stream<Path> hooks = Files.list(examples.resolve("hooks"))) {
             assertThat(hooks.map(file -> SettingsFile.read(file, Hooks::new))).hasSize(3);
+        }
+    }
+
+    @Test
+    void theHooksOfTheLastReleaseStillRead() throws IOException {
+        try (Stream<Path> hooks = Files.list(Program.ROOT.resolve("cli/src/test/resources/released-hooks"))) {
+            assertThat(hooks.map(file -> SettingsFile.read(file, Hooks::new)))
+                    .hasSize(3)
+                    .allMatch(read -> read.has(Hook.MIGRATE));
         }
     }
 

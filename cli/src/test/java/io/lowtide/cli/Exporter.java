@@ -10,6 +10,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +26,12 @@ final class Exporter implements AutoCloseable {
     final Set<String> asleep = ConcurrentHashMap.newKeySet();
     final List<String> commands = new CopyOnWriteArrayList<>();
     final String prometheusUrl;
+    /** By host, what its exporter serves in place of its guests. */
+    final Map<String, String> instead = new ConcurrentHashMap<>();
+
+    /** Whether the exporters count their domains, as inovex's does. */
+    volatile boolean counts;
+
     volatile double coresEach = 0.4;
 
     private final Map<String, Double> cpuSeconds = new HashMap<>();
@@ -77,7 +84,9 @@ final class Exporter implements AutoCloseable {
     private synchronized String answer(List<String> path) {
         switch (path.get(0)) {
             case "metrics" -> {
-                return path.get(1).equals("others") ? others() : libvirt(path.get(1));
+                return path.get(1).equals("others")
+                        ? others()
+                        : instead.getOrDefault(path.get(1), libvirt(path.get(1)));
             }
             case "migrate" -> hostOf.put(path.get(1), path.get(2));
             case "sleep" -> asleep.add(path.get(1));
@@ -101,7 +110,7 @@ final class Exporter implements AutoCloseable {
             libvirt_domain_info_virtual_cpus{domain="%1$s"} 3
             libvirt_domain_info_maximum_memory_bytes{domain="%1$s"} 134217728
             """.formatted(guest, cpuSeconds.get(guest + where))));
-        return text.toString();
+        return text + (counts ? "libvirt_domains " + (1 + Collections.frequency(hostOf.values(), host)) + "\n" : "");
     }
 
     /** Proxmox and cAdvisor. */

@@ -109,7 +109,7 @@ class LayeringTest {
     void onlyTheStatusReadsTextThatIsKeptForDisplay() {
         noClasses()
                 .that()
-                .doNotHaveSimpleName("StatusBuilder")
+                .doNotHaveSimpleName("ServerExplanations")
                 .should()
                 .callMethod(Server.class, "statusText")
                 .check(MAIN);

@@ -5,8 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.lowtide.client.UnreachableException;
+import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.GuestState;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Listing;
+import io.lowtide.platform.libvirt.LibvirtHosts;
 import io.lowtide.platform.libvirt.LibvirtObserver;
 import io.lowtide.platform.prometheus.Preset;
 import io.lowtide.platform.prometheus.Prometheus;
@@ -16,6 +20,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -54,7 +60,8 @@ class LiveLoopIT {
                     Files.writeString(folder.resolve("apps.csv"), "app,pinned\ndb,true\nmail,true\n")
                             .toString());
             try (Program advising = up.run(watching)) {
-                advising.awaitText("Advice: Move web");
+                advising.awaitText("Advice: Move web")
+                        .awaitText("a day:\n  Move web from kvm1 to kvm2\n  Put kvm1 to sleep");
                 assertThat(cluster.commands).isEmpty();
             }
             try (Program acting = up.run(watching, "--act", "hooks.yaml")) {
@@ -96,17 +103,32 @@ class LiveLoopIT {
                         assertThat(read.apply(Preset.PROXMOX))
                                 .usingRecursiveComparison()
                                 .ignoringCollectionOrder()
-                                .isEqualTo(List.of(new HostReading(
-                                        "pve1",
-                                        16,
-                                        8192,
+                                .isEqualTo(
                                         List.of(
-                                                new GuestReading("100", 0.5, 2, 1024),
-                                                new GuestReading("102", null, 1, 0)))));
+                                                new HostReading(
+                                                        "pve1",
+                                                        16,
+                                                        8192,
+                                                        null,
+                                                        List.of(
+                                                                GuestReading.running("100", 0.5, 2, 1024),
+                                                                GuestReading.running("101", null, 0, 0)
+                                                                        .in(GuestState.STOPPED),
+                                                                GuestReading.running("102", null, 1, 0)),
+                                                        Listing.UNVERIFIED),
+                                                new HostReading(
+                                                        "stalled",
+                                                        0,
+                                                        0,
+                                                        null,
+                                                        List.of(GuestReading.running("103", null, 0, 0)
+                                                                .in(GuestState.STOPPED)),
+                                                        Listing.doubted(
+                                                                "its exporter answers, but without the series that show its list of guests to be current"))));
                         assertThat(read.apply(Preset.CADVISOR)).singleElement().satisfies(host -> {
                             assertThat(List.of(host.id(), host.cores(), host.memoryMib()))
                                     .containsExactly("k1", 8.0, 4096.0);
-                            assertThat(host.apps())
+                            assertThat(host.guests())
                                     .extracting(
                                             app -> app.id() + " " + Math.round(requireNonNullElse(app.usedCores(), 0.0))
                                                     + " " + app.memoryMib())
@@ -117,13 +139,39 @@ class LiveLoopIT {
     }
 
     @Test
+    void anExporterThatIsUpButListsTooFewGuestsIsNotBelieved() throws Exception {
+        try (Exporter cluster = new Exporter(folder)) {
+            cluster.hostOf.putAll(Map.of("web", "kvm1", "db", "kvm2"));
+            cluster.counts = true;
+            ClusterObserver observer = new PrometheusObserver(
+                    new Prometheus(cluster.prometheusUrl, Map.of()), Preset.LIBVIRT.queries(), Duration.ofSeconds(3));
+            Consumer<Listing> awaitListing = listing -> await().atMost(Program.PATIENCE)
+                    .untilAsserted(() -> assertThat(observer.inspect(Set.of("kvm1")))
+                            .extracting(HostReading::listing)
+                            .containsExactly(listing));
+            awaitListing.accept(Listing.VERIFIED);
+            cluster.instead.put("kvm1", "libvirt_up 1\nlibvirt_domains 2\n");
+            awaitListing.accept(Listing.doubted("its exporter counts 2 guests and lists 0"));
+            cluster.instead.put("kvm1", "libvirt_up 1\n");
+            awaitListing.accept(Listing.doubted(
+                    "its exporter answers, but without the series that show its list of guests to be current"));
+            cluster.instead.put("kvm1", "libvirt_up 1\nlibvirt_domains 0\n");
+            awaitListing.accept(Listing.VERIFIED);
+        }
+    }
+
+    @Test
     void libvirtsTestDriverIsReadAndAHostThatCannotBeIsLeftOut() {
         try (LibvirtObserver source = new LibvirtObserver(
-                Map.of("test", "test:///default", "broken", "test://" + folder.resolve("missing.xml")))) {
-            assertThat(source.read().get(0).apps()).containsExactly(new GuestReading("test", null, 2, 8192));
+                new LibvirtHosts(
+                        Map.of("test", "test:///default", "broken", "test://" + folder.resolve("missing.xml")),
+                        Map.of(),
+                        List.of("/guest")),
+                false)) {
+            assertThat(source.read().get(0).guests()).containsExactly(GuestReading.running("test", null, 2, 8192));
             assertThat(source.read()).singleElement().satisfies(host -> {
                 assertThat(List.of(host.id(), host.cores(), host.memoryMib())).containsExactly("test", 16.0, 3072.0);
-                assertThat(host.apps().get(0).usedCores()).isNotNegative();
+                assertThat(host.guests().get(0).usedCores()).isNotNegative();
             });
         }
     }

@@ -12,12 +12,15 @@ import io.lowtide.config.text.Numbers;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.EventCheck;
 import io.lowtide.event.Limits;
+import io.lowtide.event.Require;
 import io.lowtide.model.GenericCurve;
 import io.lowtide.model.Speed;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
@@ -33,7 +36,8 @@ public final class InventoryReader {
             "bounds",
             "frequency_steps",
             "labels",
-            "never_sleep");
+            "never_sleep",
+            "bmc");
     private static final List<String> APP_COLUMNS = List.of(
             "app",
             "cpu_mhz",
@@ -59,6 +63,21 @@ public final class InventoryReader {
     public List<ServerProfile> servers(Path file, boolean needSizes) {
         return InventoryRow.read(
                 file, SERVER_COLUMNS, Limits.SERVERS_PER_CLUSTER, numbers, notes, entry -> server(entry, needSizes));
+    }
+
+    /** The addresses in the column bmc, by server. */
+    public Map<String, BmcAddress> bmcs(Path file) {
+        Map<String, BmcAddress> bmcs = new LinkedHashMap<>();
+        InventoryRow.read(file, SERVER_COLUMNS, Limits.SERVERS_PER_CLUSTER, numbers, notes, entry -> {
+            if (!entry.text("bmc").isEmpty()) {
+                BmcAddress address = BmcAddress.parse(entry.text("bmc"));
+                // A shutdown that is meant for an empty server would reach one that is not.
+                Require.that(!bmcs.containsValue(address), "its bmc is also that of an earlier server");
+                bmcs.put(entry.name(), address);
+            }
+            return entry.name();
+        });
+        return bmcs;
     }
 
     public List<AppLoad> apps(Path file) {

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
@@ -24,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 final class InventoryRow {
     private static final Pattern BETWEEN_NUMBERS = Pattern.compile("[,;]?\\s+|;");
     private static final Pattern BETWEEN_WORDS = Pattern.compile("[\\s,;]+");
+
+    /** Inventories older than these columns may have one of their own, such as bmc_notes, and must still open. */
+    private static final Set<String> OWN_COLUMNS_MAY_START_WITH = Set.of("bmc");
 
     private final Row row;
     private final Map<String, Integer> columns;
@@ -98,7 +102,8 @@ final class InventoryRow {
             if (meant.isEmpty() && !name.isEmpty()) {
                 // A misspelt rule or another unit must not pass as a column of the user's own.
                 known.stream()
-                        .filter(column -> !columns.containsKey(column)
+                        .filter(column -> !OWN_COLUMNS_MAY_START_WITH.contains(column)
+                                && !columns.containsKey(column)
                                 && !names.contains(column.replace("_", ""))
                                 && name.startsWith(column.replace("_", "").substring(0, 3)))
                         .findFirst()

@@ -1,30 +1,48 @@
 package io.lowtide.platform;
 
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Turns counters of CPU seconds into cores in use, from one reading to the next. */
+/** Turns counters of CPU seconds into cores in use. For one thread at a time. */
 public final class CpuRates {
-    private Map<String, Double> before = Map.of();
-    private Map<String, Double> now = new HashMap<>();
-    private long beforeNanos;
-    private long nowNanos;
+    /** Between two intervals, over a shorter span a counter that moves in steps gives a rate that is mostly noise. */
+    private static final long LEAST_SPAN_NANOS = Duration.ofMillis(900).toNanos();
 
-    /** Starts a reading. Counters that it does not name are forgotten. */
-    public void begin(long nanos) {
-        before = now;
-        beforeNanos = nowNanos;
-        now = new HashMap<>();
+    private Map<String, Sample> previous = Map.of();
+    private Map<String, Sample> current = new HashMap<>();
+    private long nowNanos;
+    private boolean endsInterval;
+
+    private record Sample(
+            long nanos, double cpuSeconds, @Nullable Double cores) {}
+
+    /**
+     * Starts a reading. One that ends an interval is the base of later rates, and counters that it does not name are
+     * forgotten. Any other gives the rate since the last such reading.
+     */
+    public void begin(long nanos, boolean endsInterval) {
         nowNanos = nanos;
+        this.endsInterval = endsInterval;
+        if (endsInterval) {
+            previous = current;
+            current = new HashMap<>();
+        }
     }
 
     /** Null for a counter that is new or was reset, since its rate is unknown. */
     public @Nullable Double cores(String key, double cpuSeconds) {
-        now.put(key, cpuSeconds);
-        Double earlier = before.get(key);
-        return earlier == null || cpuSeconds < earlier || nowNanos <= beforeNanos
+        Sample base = (endsInterval ? previous : current).get(key);
+        boolean usable = base != null && cpuSeconds >= base.cpuSeconds();
+        Double cores = base == null || !usable
                 ? null
-                : (cpuSeconds - earlier) * 1e9 / (double) (nowNanos - beforeNanos);
+                : nowNanos - base.nanos() < (endsInterval ? 1 : LEAST_SPAN_NANOS)
+                        ? base.cores()
+                        : Double.valueOf((cpuSeconds - base.cpuSeconds()) * 1e9 / (double) (nowNanos - base.nanos()));
+        if (endsInterval || !usable) {
+            current.put(key, new Sample(nowNanos, cpuSeconds, cores));
+        }
+        return cores;
     }
 }

@@ -4,16 +4,43 @@ import java.util.concurrent.CompletableFuture;
 
 /** Moves and starts guests. No method blocks. The job id names the command in logs. */
 public interface GuestControl {
-    CompletableFuture<CommandResult> migrate(String jobId, String guest, String source, String target);
+    /** For a platform that can only be observed. */
+    static GuestControl none() {
+        return new GuestControl() {};
+    }
 
-    CompletableFuture<CommandResult> start(String jobId, String guest, String server);
+    default CompletableFuture<CommandResult> migrate(String jobId, String guest, String source, String target) {
+        return CommandResult.refusal("the agent has no way to move a guest");
+    }
+
+    /** After a restart: completes once the source runs no migration of the guest any more, as far as can be told. */
+    default CompletableFuture<CommandResult> rejoinMigration(String guest, String source) {
+        return CompletableFuture.completedFuture(CommandResult.success());
+    }
+
+    /** Calls a migration off, if the platform can. The guest then runs on where it was. */
+    default void abortMigration(String guest, String source) {}
+
+    /** Whether a command may return before its work is done, so that its effect is worth waiting for. */
+    default boolean returnsEarly() {
+        return false;
+    }
+
+    default CompletableFuture<CommandResult> start(String jobId, String guest, String server) {
+        return CommandResult.refusal("the agent has no way to start a guest");
+    }
+
+    /** Whether a guest can start only on a server that lists it as stopped. */
+    default boolean startsOnlyStoppedGuests() {
+        return false;
+    }
 
     default CompletableFuture<CommandResult> addReplica(
             String jobId, String guest, String source, String replica, String server) {
-        return CommandResult.refusal("this platform cannot add replicas");
+        return CommandResult.refusal("the agent has no way to add a replica");
     }
 
     default CompletableFuture<CommandResult> removeReplica(String jobId, String guest, String replica, String server) {
-        return CommandResult.refusal("this platform cannot remove replicas");
+        return CommandResult.refusal("the agent has no way to remove a replica");
     }
 }

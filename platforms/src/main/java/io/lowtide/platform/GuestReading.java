@@ -1,6 +1,45 @@
 package io.lowtide.platform;
 
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A guest as it was observed. A size that the platform does not know is 0, and a use that it does not know is null. */
-public record GuestReading(String id, @Nullable Double usedCores, double cores, double memoryMib) {}
+/**
+ * A guest as it was observed. A size that the platform does not know is 0.
+ *
+ * @param usedCores the CPU that it got, or null if that is not known
+ * @param waitCores the CPU that it was ready to use and did not get, or 0 if that is not known
+ */
+public record GuestReading(
+        String id,
+        GuestState state,
+        @Nullable Double usedCores,
+        double waitCores,
+        double cores,
+        double memoryMib,
+        Mobility mobility) {
+    /** A running guest, of which no wait time and no limit on moves is known. */
+    public static GuestReading running(String id, @Nullable Double usedCores, double cores, double memoryMib) {
+        return new GuestReading(id, GuestState.RUNNING, usedCores, 0, cores, memoryMib, Mobility.FREE);
+    }
+
+    public GuestReading in(GuestState other) {
+        return new GuestReading(id, other, usedCores, waitCores, cores, memoryMib, mobility);
+    }
+
+    public boolean active() {
+        return state != GuestState.STOPPED;
+    }
+
+    /** What it used and waited for. Waiting cannot take it past its own cores. */
+    public @Nullable Double demandCores() {
+        if (usedCores == null) {
+            return state == GuestState.PAUSED ? Double.valueOf(0) : null;
+        }
+        return cores > 0 ? Math.max(usedCores, Math.min(cores, usedCores + waitCores)) : usedCores + waitCores;
+    }
+
+    /** Why it must not be moved now, if it must not. Moving a paused guest can crash QEMU. */
+    public Optional<String> reasonImmovable() {
+        return state == GuestState.PAUSED ? Optional.of("it is paused") : Optional.ofNullable(mobility.immovable());
+    }
+}

@@ -1,11 +1,59 @@
 package io.lowtide.platform;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A server as it was observed. A size that the platform does not know is 0. */
-public record HostReading(String id, double cores, double memoryMib, List<GuestReading> apps) {
-    public boolean holds(@Nullable String appId) {
-        return apps.stream().anyMatch(app -> app.id().equals(appId));
+/**
+ * A server as it was observed. A size that the platform does not know is 0.
+ *
+ * @param ownCores the CPU that it used besides its guests, or null if that is not known
+ * @param guests all that are defined on it, stopped ones included where the platform shows those
+ */
+public record HostReading(
+        String id,
+        double cores,
+        double memoryMib,
+        @Nullable Double ownCores,
+        List<GuestReading> guests,
+        Listing listing) {
+    /** The guests that would lose power with it. */
+    public List<GuestReading> activeGuests() {
+        return guests.stream().filter(GuestReading::active).toList();
+    }
+
+    public Optional<GuestReading> guest(String guestId) {
+        for (GuestReading guest : guests) {
+            if (guest.id().equals(guestId)) {
+                return Optional.of(guest);
+            }
+        }
+        return Optional.empty();
+    }
+
+    public boolean holds(String guestId) {
+        return guest(guestId).filter(GuestReading::active).isPresent();
+    }
+
+    public HostReading with(List<GuestReading> otherGuests, Listing otherListing) {
+        return new HostReading(id, cores, memoryMib, ownCores, otherGuests, otherListing);
+    }
+
+    /** What a server's total use leaves once its guests' is taken off. Unknown if any part is. */
+    public static @Nullable Double ownCores(@Nullable Double totalCores, List<GuestReading> guests) {
+        if (totalCores == null) {
+            return null;
+        }
+        double own = totalCores;
+        for (GuestReading guest : guests) {
+            Double used = guest.usedCores();
+            if (used == null && guest.state() == GuestState.RUNNING) {
+                return null;
+            }
+            own -= requireNonNullElse(used, 0.0);
+        }
+        return Math.max(0, own);
     }
 }

@@ -4,16 +4,30 @@ import java.util.concurrent.CompletableFuture;
 
 /** Switches servers on and off, and reads whether they are. No method blocks. The job id names the command in logs. */
 public interface PowerControl {
-    CompletableFuture<CommandResult> powerOn(String jobId, String server);
+    /** For a cluster whose power is out of reach. */
+    static PowerControl none() {
+        return new PowerControl() {};
+    }
 
-    /** Asks the operating system to shut down. It may take minutes to, or never do. */
-    CompletableFuture<CommandResult> shutDown(String jobId, String server);
+    /** Whether it has any command for this server's power. */
+    default boolean controls(String server) {
+        return false;
+    }
+
+    default CompletableFuture<CommandResult> powerOn(String jobId, String server) {
+        return CommandResult.refusal("the agent has no way to wake " + server);
+    }
+
+    /** Asks the operating system to shut down. It may take minutes to, or never do. Power is never cut. */
+    default CompletableFuture<CommandResult> shutDown(String jobId, String server) {
+        return CommandResult.refusal("the agent has no way to shut " + server + " down");
+    }
 
     default CompletableFuture<PowerReading> readPower(String server) {
         return CompletableFuture.completedFuture(PowerReading.UNSUPPORTED);
     }
 
     default CompletableFuture<CommandResult> setFrequency(String jobId, String server, int frequencyMhz) {
-        return CommandResult.refusal("this platform cannot set a frequency");
+        return CommandResult.refusal("the agent has no way to set a frequency");
     }
 }

@@ -6,119 +6,133 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ServerStatusPage;
+import io.lowtide.avro.Trust;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TelemetryProducer;
 import io.lowtide.client.TopicReader;
 import io.lowtide.client.Topics;
+import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Inventory;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
 import io.lowtide.platform.ClusterObserver;
-import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Platform;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.CountDownLatch;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.apache.avro.specific.SpecificRecord;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Telemetry in, commands out. Without hooks it only logs the leader's decisions as advice.
+ * A live agent: an {@link AgentCore} between a platform and Kafka.
  *
- * <p>One thread reads telemetry, one sends events, one follows decisions, and a pool runs commands.
+ * <p>One thread runs the core, one sends its events, and one reads the leader's topics.
  */
 public final class Agent implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Agent.class);
     private static final long RETRY_MS = 1000;
-    private static final long POLL_MS = 200;
-    /** Decisions that come together share one reading. */
-    private static final long FRESH_NANOS = Duration.ofSeconds(1).toNanos();
+    private static final long POLL_MS = 100;
 
     private final String clusterId;
-    private final ClusterObserver source;
-    private final ManagedServers servers;
-    private final @Nullable DecisionExecutor operator;
+    private final ClusterObserver observer;
+    private final boolean advising;
+    private final AgentCore core;
+    private final AdviceLog advice = new AdviceLog();
     private final EventBacklog backlog = new EventBacklog();
+    private final Queue<Received> inbox = new ConcurrentLinkedQueue<>();
     private final TelemetryProducer producer;
     private final TopicReader decisions;
     private final TopicReader statuses;
     private final ExecutorService loops = Executors.newFixedThreadPool(3);
-    private final ThreadPoolExecutor commands =
-            new ThreadPoolExecutor(256, 256, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>());
-    private final CountDownLatch firstReading = new CountDownLatch(1);
-    private final Object readingLock = new Object();
-    private List<HostReading> reading = List.of();
-    private long readNanos = System.nanoTime() - FRESH_NANOS;
-    private long cycledMs;
+    private final long startMs = System.currentTimeMillis();
+    private final long startNanos = System.nanoTime();
+    private final Outage telemetryOutage = new Outage("Telemetry");
+    private volatile long intervalMs;
+    private long lastIntervalMs;
+    private long nextTryMs;
 
-    /** What an agent needs in order to act. */
-    public record Acting(PlatformCommands commands, Duration wakeTimeout, Journal journal) {}
+    private record Received(Object value, long timeMs) {}
 
     private interface Step {
         void run() throws InterruptedException;
     }
 
+    /** Logs an outage once when it starts, and once when it ends. */
+    private static final class Outage {
+        private final String what;
+        private String cause = "";
+
+        Outage(String what) {
+            this.what = what;
+        }
+
+        void failed(RuntimeException failure) {
+            String now = requireNonNullElse(failure.getMessage(), failure.toString());
+            if (!now.equals(cause)) {
+                LOG.warn("{} is paused and will be retried: {}", what, now);
+            }
+            cause = now;
+        }
+
+        void worked() {
+            if (!cause.isEmpty()) {
+                LOG.info("{} works again", what);
+            }
+            cause = "";
+        }
+    }
+
     public Agent(
             Connection connection,
             String clusterId,
-            ClusterObserver source,
+            Platform platform,
             Inventory inventory,
-            @Nullable Acting acting) {
+            Journal journal,
+            AgentOptions options) {
         Require.that(
                 !Topics.isReplay(clusterId),
                 "the cluster id '" + clusterId + "' is kept for replays, which no agent serves");
         this.clusterId = clusterId;
-        this.source = source;
-        servers = new ManagedServers(
-                inventory, acting == null ? Map.of() : acting.journal().frequencies());
-        operator = acting == null
-                ? null
-                : new DecisionExecutor(
-                        acting.commands(),
-                        acting.wakeTimeout(),
-                        acting.journal(),
-                        servers,
-                        this::read,
-                        System::currentTimeMillis);
+        observer = platform.observer();
+        advising = options.trust() == Trust.ADVISE;
+        core = new AgentCore(platform, inventory, journal, options, LOG, this::enqueue);
+        intervalMs = core.intervalMs();
+        Topics topics = connection.topics();
         // No decision lasts longer than a day.
         decisions = new TopicReader(
+                connection, topics.decisions(), clusterId, Instant.now().minus(Duration.ofDays(1)));
+        statuses = TopicReader.fromEnd(
                 connection,
-                connection.topics().decisions(),
-                clusterId,
-                Instant.now().minus(Duration.ofDays(1)));
-        statuses = TopicReader.fromEnd(connection, List.of(connection.topics().status()), clusterId);
+                advising ? List.of(topics.status(), topics.servers()) : List.of(topics.status()),
+                clusterId);
         producer = new TelemetryProducer(connection);
-        commands.allowCoreThreadTimeOut(true);
-        loops.execute(() -> repeat("Telemetry", this::watch));
-        loops.execute(() -> repeat("Sending", this::send));
-        loops.execute(() -> repeat("Following decisions", this::follow));
+        loops.execute(() -> repeat(new Outage("Acting"), this::runCore));
+        loops.execute(() -> repeat(new Outage("Sending"), this::send));
+        loops.execute(() -> repeat(new Outage("Following decisions"), this::receive));
     }
 
-    /** Logs an outage once when it starts, and once when it ends. */
-    private void repeat(String what, Step step) {
-        String trouble = "";
+    /** The wall clock at the start, plus the time since. It does not jump when the machine's clock is set. */
+    private long nowMs() {
+        return startMs + (System.nanoTime() - startNanos) / 1_000_000;
+    }
+
+    private void repeat(Outage outage, Step step) {
         try {
             while (!loops.isShutdown()) {
                 try {
                     step.run();
-                    if (!trouble.isEmpty()) {
-                        LOG.info("{} works again", what);
-                    }
-                    trouble = "";
+                    outage.worked();
                 } catch (RuntimeException e) {
-                    String cause = requireNonNullElse(e.getMessage(), e.toString());
-                    if (!cause.equals(trouble) && !loops.isShutdown()) {
-                        LOG.warn("{} is paused and will be retried: {}", what, cause);
+                    if (!loops.isShutdown()) {
+                        outage.failed(e);
                     }
-                    trouble = cause;
                     Thread.sleep(RETRY_MS);
                 }
             }
@@ -127,30 +141,41 @@ public final class Agent implements AutoCloseable {
         }
     }
 
-    private List<HostReading> read() {
-        synchronized (readingLock) {
-            if (System.nanoTime() - readNanos >= FRESH_NANOS) {
-                long startNanos = System.nanoTime();
-                reading = source.read();
-                readNanos = startNanos;
-            }
-            return reading;
-        }
+    private void enqueue(SpecificRecord body) {
+        backlog.add(new ClusterEvent(clusterId, nowMs(), body));
     }
 
-    private void watch() throws InterruptedException {
-        while (System.currentTimeMillis() / servers.intervalMs() == cycledMs / servers.intervalMs()) {
-            Thread.sleep(POLL_MS);
+    private void runCore() throws InterruptedException {
+        if (nowMs() / intervalMs != lastIntervalMs / intervalMs && nowMs() >= nextTryMs) {
+            endInterval();
         }
-        List<HostReading> hosts = read();
-        cycledMs = System.currentTimeMillis();
-        servers.cycle(hosts, cycledMs).forEach(body -> backlog.add(new ClusterEvent(clusterId, cycledMs, body)));
-        firstReading.countDown();
+        for (Received next = inbox.poll(); next != null; next = inbox.poll()) {
+            if (next.value() instanceof ClusterStatus status) {
+                core.onStatus(status, next.timeMs());
+            } else if (next.value() instanceof Decision decision) {
+                core.onDecision(decision);
+            }
+        }
+        intervalMs = core.intervalMs();
+        core.advance(nowMs());
+        Thread.sleep(POLL_MS);
+    }
+
+    /** Commands that are under way are still followed while telemetry is down. */
+    private void endInterval() {
+        long beganMs = nowMs();
+        try {
+            core.endInterval(beganMs).alerts().forEach(this::enqueue);
+            lastIntervalMs = beganMs;
+            telemetryOutage.worked();
+        } catch (UnreachableException e) {
+            nextTryMs = nowMs() + RETRY_MS;
+            telemetryOutage.failed(e);
+        }
     }
 
     private void send() throws InterruptedException {
-        List<ClusterEvent> batch =
-                backlog.next(() -> System.currentTimeMillis() - Math.max(2000, servers.intervalMs()));
+        List<ClusterEvent> batch = backlog.next(() -> nowMs() - Math.max(2000, intervalMs));
         for (ClusterEvent event : batch) {
             try {
                 producer.send(event);
@@ -162,55 +187,42 @@ public final class Agent implements AutoCloseable {
         backlog.sent(batch);
     }
 
-    private void follow() throws InterruptedException {
-        statuses.poll(Duration.ZERO).forEach(value -> {
-            if (value instanceof ClusterStatus status) {
-                servers.follow(status);
+    private void receive() {
+        for (Object value : decisions.poll(Duration.ofMillis(POLL_MS))) {
+            if (value instanceof Decision decision && decision.getClusterId().equals(clusterId)) {
+                log(decision);
+                inbox.add(new Received(decision, nowMs()));
             }
-        });
-        // Before the first reading no server is known, and every decision would be refused.
-        if (firstReading.await(POLL_MS, TimeUnit.MILLISECONDS)) {
-            decisions.poll(Duration.ofMillis(POLL_MS)).forEach(value -> {
-                if (value instanceof Decision decision
-                        && decision.getClusterId().equals(clusterId)
-                        && decision.getExpiresMs() > System.currentTimeMillis()) {
-                    handle(decision);
-                }
-            });
+        }
+        for (Object value : statuses.poll(Duration.ZERO)) {
+            if (value instanceof ServerStatusPage page) {
+                advice.show(page);
+            } else {
+                inbox.add(new Received(value, nowMs()));
+            }
         }
     }
 
-    private void handle(Decision decision) {
-        DecisionExecutor acting = operator;
+    private void log(Decision decision) {
+        if (decision.getExpiresMs() <= System.currentTimeMillis()) {
+            return;
+        }
         if (decision.getKind() == DecisionKind.ESCALATE || decision.getKind() == DecisionKind.REJECT) {
             LOG.warn("{}", decision.getExplanation());
-        } else if (acting == null) {
-            LOG.info("Advice: {}", decision.getExplanation());
-        } else {
-            commands.execute(() -> {
-                try {
-                    acting.carryOut(decision)
-                            .ifPresent(outcome ->
-                                    backlog.add(new ClusterEvent(clusterId, System.currentTimeMillis(), outcome)));
-                } catch (InterruptedException e) {
-                    LOG.warn("Stopped while {} was running. It will not be run again", decision.getId());
-                } catch (RuntimeException e) {
-                    LOG.warn("{} got no outcome: {}", decision.getId(), e.getMessage());
-                }
-            });
+        } else if (advising) {
+            advice.show(decision);
         }
     }
 
-    /** Commands that are running are left to finish on their own. */
+    /** Commands that are running are left to finish on their own. The next agent follows them to their end. */
     @Override
     public void close() {
         loops.shutdownNow();
-        commands.shutdownNow();
         try {
-            if (loops.awaitTermination(5, TimeUnit.SECONDS) && commands.awaitTermination(5, TimeUnit.SECONDS)) {
+            if (loops.awaitTermination(5, TimeUnit.SECONDS)) {
                 decisions.close();
                 statuses.close();
-                source.close();
+                observer.close();
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

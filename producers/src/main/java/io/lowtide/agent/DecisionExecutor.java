@@ -1,113 +1,198 @@
 package io.lowtide.agent;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.Blame;
+import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.OutcomeKind;
+import io.lowtide.avro.Trust;
 import io.lowtide.client.UnreachableException;
-import io.lowtide.platform.CommandResult;
+import io.lowtide.event.Limits;
+import io.lowtide.event.Require;
 import io.lowtide.platform.HostReading;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ExecutionException;
-import java.util.function.LongSupplier;
-import java.util.function.Supplier;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** Carries out one decision at a time on each of its callers' threads, and at most once. */
+/** Starts each decision at most once, and only while the leader says that it may. It follows each to its outcome. */
 final class DecisionExecutor {
-    private static final Logger LOG = LoggerFactory.getLogger(DecisionExecutor.class);
+    /** A live leader sends a status every five seconds. An older one may be from before an operator's command. */
+    private static final long FRESH_STATUS_MS = Duration.ofSeconds(20).toMillis();
 
-    private final PlatformCommands commands;
-    private final Duration wakeTimeout;
-    private final Journal journal;
-    private final ManagedServers servers;
-    private final Supplier<List<HostReading>> telemetry;
-    private final LongSupplier clockMs;
+    /** An outcome is sent again after a restart, unless its decision expired longer ago than this. */
+    private static final long RESEND_MS = Duration.ofHours(1).toMillis();
 
-    DecisionExecutor(
-            PlatformCommands commands,
-            Duration wakeTimeout,
-            Journal journal,
-            ManagedServers servers,
-            Supplier<List<HostReading>> telemetry,
-            LongSupplier clockMs) {
-        this.commands = commands;
-        this.wakeTimeout = wakeTimeout;
-        this.journal = journal;
-        this.servers = servers;
-        this.telemetry = telemetry;
-        this.clockMs = clockMs;
+    private static final Set<DecisionKind> POWER_KINDS =
+            EnumSet.of(DecisionKind.WAKE, DecisionKind.SLEEP, DecisionKind.SET_FREQUENCY);
+
+    private final ExecutionContext context;
+    private final Logger log;
+    private final Consumer<SpecificRecord> events;
+
+    /** Decisions that no status has been seen for yet, and the executions of the others, both oldest first. */
+    private final Map<Long, Decision> received = new TreeMap<>();
+
+    private final Map<Long, Execution> executions = new TreeMap<>();
+    private @Nullable ClusterStatus status;
+    private long statusReceivedMs;
+    private Set<Long> startable = Set.of();
+
+    DecisionExecutor(ExecutionContext context, Logger log, Consumer<SpecificRecord> events) {
+        this.context = context;
+        this.log = log;
+        this.events = events;
     }
 
-    /** The outcome to send, if there is one. A repeat gets the first one's. */
-    Optional<ActionOutcome> carryOut(Decision decision) throws InterruptedException {
-        if (expired(decision) || !journal.start(decision)) {
-            return journal.outcome(decision);
+    void onStatus(ClusterStatus next, long nowMs) {
+        if (next.getStartable() == null && status == null && context.options().trust() != Trust.ADVISE) {
+            log.warn("The leader is of an earlier release, and does not say which decisions may start. Upgrade it");
         }
-        ActionOutcome outcome = attempt(decision);
-        journal.finish(decision, outcome);
-        LOG.info(
+        status = next;
+        statusReceivedMs = nowMs;
+        startable = new HashSet<>(requireNonNullElse(next.getStartable(), List.of()));
+    }
+
+    void onDecision(Decision decision) {
+        boolean informs = decision.getKind() == DecisionKind.REJECT
+                || decision.getKind() == DecisionKind.ESCALATE
+                || decision.getKind() == DecisionKind.UNKNOWN;
+        if (!informs && context.options().trust() != Trust.ADVISE && !executions.containsKey(decision.getSequence())) {
+            received.put(decision.getSequence(), decision);
+        }
+    }
+
+    int unanswered() {
+        return received.size() + executions.size();
+    }
+
+    void advance(long nowMs) {
+        ClusterStatus latest = status;
+        if (latest == null || !context.servers().hasRead()) {
+            return;
+        }
+        received.values().removeIf(decision -> takeUp(decision, latest, nowMs));
+        List<Execution> due = new ArrayList<>();
+        for (Execution execution : List.copyOf(executions.values())) {
+            if (!execution.started() && withdrawn(execution.decision, latest)) {
+                finish(
+                        execution,
+                        execution
+                                .refused(Blame.NOBODY, "the leader has withdrawn it")
+                                .orElseThrow());
+            } else if ((execution.started() || mayStart(execution, nowMs)) && execution.due(nowMs)) {
+                due.add(execution);
+            }
+        }
+        Observation seen = observe(due, nowMs);
+        Set<String> sources = new LinkedHashSet<>();
+        for (Execution execution : due) {
+            execution.advance(seen, nowMs).ifPresent(ended -> {
+                finish(execution, ended);
+                if (ended.getKind() == OutcomeKind.DONE && execution.decision.getSourceServerId() != null) {
+                    sources.add(execution.decision.getSourceServerId());
+                }
+            });
+        }
+        sources.forEach(source -> seen.host(source).ifPresent(context.servers()::reportIfEmpty));
+    }
+
+    /** Returns false if the decision must wait for a status that is as new as itself. */
+    private boolean takeUp(Decision decision, ClusterStatus latest, long nowMs) {
+        Optional<ActionOutcome> earlier = context.journal().outcome(decision);
+        if (earlier.isPresent()) {
+            earlier.filter(unused -> latest.getTimeMs() < decision.getExpiresMs() + RESEND_MS)
+                    .ifPresent(events);
+            return true;
+        }
+        boolean interrupted = context.journal().wasStarted(decision);
+        if (!interrupted && latest.getTimeMs() >= decision.getExpiresMs()) {
+            return true;
+        }
+        if (!interrupted && latest.getLastSequence() < decision.getSequence()) {
+            return false;
+        }
+        Execution execution = Execution.of(context, decision);
+        executions.put(decision.getSequence(), execution);
+        if (context.options().trust() != Trust.POWER && POWER_KINDS.contains(decision.getKind())) {
+            finish(
+                    execution,
+                    (interrupted
+                                    ? execution.failed(
+                                            Blame.NOBODY,
+                                            "the agent was restarted during it, and may no longer switch power")
+                                    : execution.refused(Blame.NOBODY, "the agent may not switch power (--trust)"))
+                            .orElseThrow());
+        } else if (interrupted) {
+            log.info("{} was started before this agent was, and is followed to its end", decision.getId());
+            execution.rejoin(nowMs);
+        }
+        return true;
+    }
+
+    /** A list that is full says nothing of the decisions after its last. */
+    private boolean withdrawn(Decision decision, ClusterStatus latest) {
+        List<Long> listed = latest.getStartable();
+        return listed != null
+                && !startable.contains(decision.getSequence())
+                && (listed.size() < Limits.STARTABLE_DECISIONS
+                        || decision.getSequence() < listed.get(listed.size() - 1));
+    }
+
+    private boolean mayStart(Execution execution, long nowMs) {
+        return nowMs - statusReceivedMs <= FRESH_STATUS_MS && startable.contains(execution.decision.getSequence());
+    }
+
+    /** One look serves all executions that are due. */
+    private Observation observe(List<Execution> due, long nowMs) {
+        Set<String> serverIds = new HashSet<>();
+        Set<Set<String>> added = Collections.newSetFromMap(new IdentityHashMap<>());
+        for (Execution execution : due) {
+            // Many starts at once would each add every server again.
+            Set<String> wanted = execution.serversToObserve();
+            if (added.add(wanted)) {
+                serverIds.addAll(wanted);
+            }
+        }
+        try {
+            List<HostReading> hosts = serverIds.isEmpty()
+                    ? List.of()
+                    : context.platform().observer().inspect(serverIds);
+            hosts.forEach(host -> context.servers().refresh(host, nowMs));
+            return new Observation(hosts, null);
+        } catch (UnreachableException e) {
+            return new Observation(List.of(), Require.oneLine(String.valueOf(e.getMessage())));
+        }
+    }
+
+    private void finish(Execution execution, ActionOutcome outcome) {
+        Decision decision = execution.decision;
+        executions.remove(decision.getSequence());
+        if (execution.started() || outcome.getKind() == OutcomeKind.DONE) {
+            context.servers().end(decision, outcome.getKind() == OutcomeKind.DONE);
+        }
+        events.accept(outcome);
+        log.info(
                 "{} {}{}: {}",
                 decision.getId(),
                 outcome.getKind(),
                 outcome.getDetail().isEmpty() ? "" : " (" + outcome.getDetail() + ")",
                 decision.getExplanation());
-        return Optional.of(outcome);
-    }
-
-    private boolean expired(Decision decision) {
-        return clockMs.getAsLong() >= decision.getExpiresMs();
-    }
-
-    private ActionOutcome attempt(Decision decision) throws InterruptedException {
-        try {
-            List<HostReading> reading = decision.getKind() == DecisionKind.WAKE ? List.of() : telemetry.get();
-            Optional<String> refusal = expired(decision)
-                    ? Optional.of("it expired before it could start")
-                    : servers.admit(decision, reading, clockMs.getAsLong());
-            if (refusal.isPresent()) {
-                return new ActionOutcome(decision.getId(), OutcomeKind.REFUSED, refusal.get());
-            }
-        } catch (UnreachableException e) {
-            return new ActionOutcome(decision.getId(), OutcomeKind.REFUSED, String.valueOf(e.getMessage()));
-        }
-        CommandResult result;
-        try {
-            result = commands.start(decision).get();
-        } catch (ExecutionException e) {
-            throw new IllegalStateException(e.getCause());
-        }
-        if (result instanceof CommandResult.Refused refused) {
-            servers.end(decision, false, clockMs.getAsLong());
-            return new ActionOutcome(decision.getId(), OutcomeKind.REFUSED, refused.reason());
-        }
-        Optional<String> failure =
-                result instanceof CommandResult.Failed failed ? Optional.of(failed.message()) : Optional.empty();
-        if (failure.isEmpty() && decision.getKind() == DecisionKind.WAKE && !comesUp(decision.getServerId())) {
-            failure = Optional.of("it did not answer within " + wakeTimeout.toSeconds() + " s of the command");
-        }
-        servers.end(decision, failure.isEmpty(), clockMs.getAsLong());
-        return new ActionOutcome(
-                decision.getId(), failure.isEmpty() ? OutcomeKind.DONE : OutcomeKind.FAILED, failure.orElse(""));
-    }
-
-    /** A wake is done when the server shows in telemetry again, not when its command returns. */
-    private boolean comesUp(@Nullable String serverId) throws InterruptedException {
-        long deadlineMs = clockMs.getAsLong() + wakeTimeout.toMillis();
-        while (clockMs.getAsLong() < deadlineMs) {
-            try {
-                if (telemetry.get().stream().anyMatch(host -> host.id().equals(serverId))) {
-                    return true;
-                }
-            } catch (UnreachableException e) {
-                LOG.debug("Still waiting for {}: {}", serverId, e.getMessage());
-            }
-            Thread.sleep(Math.min(5000, servers.intervalMs() / 2));
-        }
-        return false;
+        context.journal().recordOutcome(decision, outcome);
     }
 }

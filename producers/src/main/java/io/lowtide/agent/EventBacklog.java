@@ -31,6 +31,8 @@ final class EventBacklog {
     }
 
     synchronized void add(ClusterEvent event) {
+        // Taken out first, so that it goes after all that came before it.
+        events.remove(subject(event));
         events.put(subject(event), event);
         if (events.size() > MOST_EVENTS) {
             LOG.warn("The backlog is full, so its oldest event is dropped");

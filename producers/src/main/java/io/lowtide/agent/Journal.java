@@ -2,7 +2,9 @@ package io.lowtide.agent;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.Blame;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.OutcomeKind;
@@ -14,17 +16,28 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
-/** The decisions that have been started, on disk before their command runs, so that none runs twice. Thread-safe. */
+/**
+ * What an agent must not forget in a restart: the decisions that it has started, so that none runs twice, and the
+ * frequencies and sizes of its servers. Each entry is a line of JSON, and a later one replaces an earlier of its key.
+ */
 public final class Journal implements AutoCloseable {
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final long KEPT_MS = Duration.ofDays(1).toMillis();
+    private static final int LINES_BETWEEN_COMPACTIONS = 10_000;
 
-    private final Path file;
-    private final FileChannel lock;
+    private final @Nullable Path file;
+    private final @Nullable FileChannel lock;
     private final Map<String, JsonNode> entries = new LinkedHashMap<>();
     private int lines;
+
+    record Size(double cores, double memoryMib) {}
+
+    private Journal() {
+        file = null;
+        lock = null;
+    }
 
     /** Refuses a folder that another agent uses. */
     public Journal(Path folder) throws IOException {
@@ -35,11 +48,16 @@ public final class Journal implements AutoCloseable {
                 JsonNode entry = JSON.readTree(line);
                 entries.put(entry.path("key").asText(), entry);
             }
-            compact();
+            compact(System.currentTimeMillis());
         } catch (IOException e) {
             lock.close();
             throw e;
         }
+    }
+
+    /** For an agent that only advises, or is simulated. */
+    public static Journal inMemory() {
+        return new Journal();
     }
 
     /** The time tells apart the decisions of a leader that was set up afresh. */
@@ -47,72 +65,102 @@ public final class Journal implements AutoCloseable {
         return decision.getId() + "@" + decision.getTimeMs();
     }
 
-    /** Returns false if it has been started before. */
-    synchronized boolean start(Decision decision) {
-        if (entries.containsKey(key(decision))) {
-            return false;
-        }
-        write(JSON.createObjectNode().put("key", key(decision)).put("expiresMs", decision.getExpiresMs()));
-        return true;
+    boolean wasStarted(Decision decision) {
+        return entries.containsKey(key(decision));
     }
 
-    synchronized void finish(Decision decision, ActionOutcome outcome) {
+    /** Returns once the entry is on disk. */
+    void recordStart(Decision decision) {
+        write(entry(key(decision)).put("expiresMs", decision.getExpiresMs()), decision.getTimeMs());
+    }
+
+    void recordOutcome(Decision decision, ActionOutcome outcome) {
         // A sleep names no frequency, which stands for full speed.
         if ((decision.getKind() == DecisionKind.SET_FREQUENCY || decision.getKind() == DecisionKind.SLEEP)
                 && outcome.getKind() == OutcomeKind.DONE) {
-            write(JSON.createObjectNode()
-                    .put("key", "frequency of " + decision.getServerId())
-                    .put("server", decision.getServerId())
-                    .put("frequencyMhz", decision.getFrequencyMhz()));
+            write(
+                    entry("frequency of " + decision.getServerId())
+                            .put("server", decision.getServerId())
+                            .put("frequencyMhz", decision.getFrequencyMhz()),
+                    0);
         }
-        write(JSON.createObjectNode()
-                .put("key", key(decision))
-                .put("expiresMs", decision.getExpiresMs())
-                .put("outcome", outcome.getKind().name())
-                .put("detail", outcome.getDetail()));
+        write(
+                entry(key(decision))
+                        .put("expiresMs", decision.getExpiresMs())
+                        .put("outcome", outcome.getKind().name())
+                        .put("detail", outcome.getDetail())
+                        .put(
+                                "blame",
+                                outcome.getBlame() == null
+                                        ? null
+                                        : outcome.getBlame().name())
+                        .put("mayStillRun", outcome.getMayStillRun()),
+                decision.getTimeMs());
     }
 
-    /** Empty while it runs, and for good if the agent stopped meanwhile. */
-    synchronized Optional<ActionOutcome> outcome(Decision decision) {
+    /** Empty for a decision that has not been started, or not finished. */
+    Optional<ActionOutcome> outcome(Decision decision) {
         return Optional.ofNullable(entries.get(key(decision)))
                 .filter(entry -> entry.has("outcome"))
                 .map(entry -> new ActionOutcome(
                         decision.getId(),
                         OutcomeKind.valueOf(entry.path("outcome").asText()),
-                        entry.path("detail").asText()));
+                        entry.path("detail").asText(),
+                        entry.hasNonNull("blame")
+                                ? Blame.valueOf(entry.path("blame").asText())
+                                : null,
+                        entry.path("mayStillRun").asBoolean()));
     }
 
-    synchronized Map<String, Integer> frequencies() {
-        return entries.values().stream()
-                .filter(entry -> entry.has("server"))
-                .collect(Collectors.toMap(
-                        entry -> entry.path("server").asText(),
-                        entry -> entry.path("frequencyMhz").asInt()));
+    /** The step that a command last set, or 0 for full speed. */
+    int frequencyMhz(String serverId) {
+        return entries.getOrDefault("frequency of " + serverId, JSON.missingNode())
+                .path("frequencyMhz")
+                .asInt();
     }
 
-    private void write(JsonNode entry) {
+    Optional<Size> size(String serverId) {
+        return Optional.ofNullable(entries.get("size of " + serverId))
+                .map(entry -> new Size(
+                        entry.path("cores").asDouble(), entry.path("memoryMib").asDouble()));
+    }
+
+    void recordSize(String serverId, Size size) {
+        write(entry("size of " + serverId).put("cores", size.cores()).put("memoryMib", size.memoryMib()), 0);
+    }
+
+    private static ObjectNode entry(String key) {
+        return JSON.createObjectNode().put("key", key);
+    }
+
+    /** The time is the cluster's, or 0 if it is not at hand. */
+    private void write(JsonNode entry, long timeMs) {
         try {
-            DurableFiles.append(file, entry.toString());
+            if (file != null) {
+                DurableFiles.append(file, entry.toString());
+            }
             entries.put(entry.path("key").asText(), entry);
-            lines++;
-            if (lines > 10_000) {
-                compact();
+            if (++lines > LINES_BETWEEN_COMPACTIONS && timeMs > 0) {
+                compact(timeMs);
             }
         } catch (IOException e) {
             throw new UncheckedIOException("cannot write " + file, e);
         }
     }
 
-    private void compact() throws IOException {
-        long oldestMs = System.currentTimeMillis() - KEPT_MS;
-        entries.values().removeIf(entry -> entry.path("expiresMs").asLong(Long.MAX_VALUE) < oldestMs);
-        DurableFiles.replace(
-                file, entries.values().stream().map(JsonNode::toString).toList());
+    private void compact(long nowMs) throws IOException {
+        entries.values().removeIf(entry -> entry.path("expiresMs").asLong(Long.MAX_VALUE) < nowMs - KEPT_MS);
+        if (file != null) {
+            DurableFiles.replace(
+                    file, entries.values().stream().map(JsonNode::toString).toList());
+        }
         lines = 0;
     }
 
     @Override
     public void close() throws IOException {
-        lock.close();
+        if (lock != null) {
+            lock.close();
+        }
     }
 }

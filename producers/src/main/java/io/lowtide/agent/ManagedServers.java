@@ -1,208 +1,222 @@
 package io.lowtide.agent;
 
-import static java.util.Objects.requireNonNull;
-
-import io.lowtide.avro.AppLoad;
-import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
-import io.lowtide.avro.DecisionKind;
-import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.Inventory;
 import io.lowtide.event.Defaults;
+import io.lowtide.model.Outlook;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Platform;
+import io.lowtide.platform.PowerReading;
 import io.lowtide.sam.ServerManager;
-import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.stream.Collectors;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** A manager for each server that the agent watches. Thread-safe. */
+/** The servers that an agent watches, each with a manager. It turns readings of them into profiles and reports. */
 final class ManagedServers {
-    private static final Logger LOG = LoggerFactory.getLogger(ManagedServers.class);
-    /** A leader may have forgotten a server, so it is told again. */
-    private static final long REINTRODUCE_MS = Duration.ofMinutes(10).toMillis();
-
+    private final Platform platform;
     private final Inventory inventory;
-    private final MissingAppTracker missingApps = new MissingAppTracker();
-    private final Map<String, Member> members = new HashMap<>();
-    private final Set<String> unsized = new HashSet<>();
-    private final Map<String, Integer> frequencies;
+    private final Journal journal;
+    private final Logger log;
+    private final Consumer<SpecificRecord> events;
+    private final ServerIntroductions introductions;
+    private final LoadReports reports;
+    private final Map<String, ManagedServer> servers = new LinkedHashMap<>();
+    private final List<ManagedServer> awaitingPower = new ArrayList<>();
     private Settings settings = Defaults.settings();
-    private boolean begun;
+    private boolean hasRead;
 
-    private static final class Member {
-        final ServerManager manager;
-        ServerProfile profile;
-        long introducedMs;
-        /** When a command put it to sleep, if it has answered ever since; else -1. */
-        long sleptMs = -1;
+    ManagedServers(
+            Platform platform,
+            Inventory inventory,
+            Journal journal,
+            AgentOptions options,
+            Logger log,
+            Consumer<SpecificRecord> events) {
+        this.platform = platform;
+        this.inventory = inventory;
+        this.journal = journal;
+        this.log = log;
+        this.events = events;
+        introductions = new ServerIntroductions(platform, inventory, journal, options, log, events);
+        reports = new LoadReports(inventory);
+        inventory.serverIds().forEach(this::server);
+    }
 
-        Member(ServerProfile profile, Settings settings) {
-            this.profile = profile;
-            manager = new ServerManager(profile, settings);
+    /** A server that is asleep when the agent starts has the sizes that it had when it was last seen. */
+    private ManagedServer server(String id) {
+        return servers.computeIfAbsent(id, unused -> {
+            ManagedServer server = new ManagedServer(id);
+            journal.size(id).ifPresent(size -> {
+                server.cores = size.cores();
+                server.memoryMib = size.memoryMib();
+            });
+            return server;
+        });
+    }
+
+    void configure(Settings next) {
+        settings = next;
+        servers.values().forEach(server -> server.profileStale = true);
+    }
+
+    void follow(ClusterStatus status) {
+        if (status.getIntervalSeconds() != settings.getIntervalSeconds()
+                || status.getReportEveryIntervals() != settings.getReportEveryIntervals()) {
+            Settings next = Defaults.copy(settings);
+            next.setIntervalSeconds(status.getIntervalSeconds());
+            next.setReportEveryIntervals(status.getReportEveryIntervals());
+            configure(next);
         }
     }
 
-    /** The frequencies are those that commands have set, by server. */
-    ManagedServers(Inventory inventory, Map<String, Integer> frequencies) {
-        this.inventory = inventory;
-        this.frequencies = Map.copyOf(frequencies);
-    }
-
-    synchronized void follow(ClusterStatus status) {
-        settings = Defaults.copy(settings);
-        settings.setIntervalSeconds(status.getIntervalSeconds());
-        settings.setReportEveryIntervals(status.getReportEveryIntervals());
-    }
-
-    synchronized long intervalMs() {
+    long intervalMs() {
         return 1000L * settings.getIntervalSeconds();
     }
 
-    /** The events of one interval. A server that did not answer has none, so that the leader sees it fall silent. */
-    synchronized List<SpecificRecord> cycle(List<HostReading> reading, long nowMs) {
-        List<SpecificRecord> events = new ArrayList<>();
+    Set<String> ids() {
+        return servers.keySet();
+    }
+
+    /** Whether the platform has been read once. Before that no server is known, and no decision can be checked. */
+    boolean hasRead() {
+        return hasRead;
+    }
+
+    /** A server that does not answer gets no report, so that the leader sees it fall silent. */
+    AgentCore.Interval endInterval(long nowMs) {
+        List<HostReading> hosts = platform.observer().read();
+        Set<String> answering = new HashSet<>();
+        for (HostReading host : hosts) {
+            answering.add(host.id());
+            noteAnswer(host);
+        }
+        for (ManagedServer server : servers.values()) {
+            server.answering = answering.contains(server.id);
+            if (server.powerRequest == null && (!server.answering || server.seenOff())) {
+                server.powerRequest = platform.power().readPower(server.id);
+                awaitingPower.add(server);
+            }
+        }
+        collectPowerReadings(nowMs);
         List<SpecificRecord> alerts = new ArrayList<>();
-        Set<String> answered = reading.stream().map(HostReading::id).collect(Collectors.toSet());
-        members.forEach((id, member) -> member.sleptMs = answered.contains(id) ? member.sleptMs : -1);
-        for (HostReading host :
-                missingApps.complete(reading, nowMs, appId -> events.add(new ApplicationStopped(appId)))) {
-            Member member = enrol(host, false, nowMs, events);
-            // Prometheus keeps serving a stopped server's last sample for five minutes, so ignore it.
-            if (member == null
-                    || (member.sleptMs >= 0
-                            && nowMs - member.sleptMs < MissingAppTracker.GRACE_MS
-                            && host.apps().isEmpty())) {
+        int localRises = 0;
+        int inClusterRises = 0;
+        for (HostReading host : hosts) {
+            ManagedServer server = server(host.id());
+            introductions.introduce(server, settings, nowMs);
+            ServerManager manager = server.manager;
+            // Monitoring can go on showing a server's last samples for minutes after it has gone off.
+            if (manager == null || server.seenOff()) {
                 continue;
             }
-            member.sleptMs = nowMs - member.sleptMs < MissingAppTracker.GRACE_MS ? member.sleptMs : -1;
-            double coreMhz = inventory.coreMhz(host.id(), host.cores());
-            List<AppLoad> samples = host.apps().stream()
-                    .map(usage -> inventory.load(
-                            usage.id(),
-                            usage.usedCores() == null
-                                    ? null
-                                    : usage.usedCores() * coreMhz * member.manager.performanceShare(),
-                            usage.cores() * coreMhz,
-                            usage.memoryMib()))
-                    .toList();
-            ServerManager.Cycle cycle = member.manager.cycle(nowMs, samples, null);
-            cycle.report().ifPresent(events::add);
+            ServerManager.Cycle cycle = manager.cycle(nowMs, reports.samples(host, server, manager.performanceShare()));
+            cycle.report().ifPresent(report -> events.accept(reports.complete(report, host)));
             cycle.alert().ifPresent(alerts::add);
+            boolean local = cycle.outlook() == Outlook.LOCAL || cycle.outlook() == Outlook.WARN_LOW;
+            localRises += local ? cycle.rises() : 0;
+            inClusterRises += local ? 0 : cycle.rises();
         }
-        if (!begun) {
-            inventory.serverIds().stream()
-                    .filter(id -> !answered.contains(id))
-                    .forEach(id -> enrol(new HostReading(id, 0, 0, List.of()), true, nowMs, events));
-            LOG.info(
-                    "Watching {} servers with {} applications",
-                    answered.size(),
-                    reading.stream().mapToInt(host -> host.apps().size()).sum());
-            Set<String> unseen = new TreeSet<>(inventory.appIds());
-            reading.forEach(host -> host.apps().forEach(app -> unseen.remove(app.id())));
-            if (!unseen.isEmpty()) {
-                LOG.warn(
-                        "The inventory has rules for {} names that telemetry lacks, such as '{}'",
-                        unseen.size(),
-                        unseen.iterator().next());
+        if (!hasRead) {
+            logFirstReading(hosts);
+            hasRead = true;
+        }
+        return new AgentCore.Interval(alerts, localRises, inClusterRises);
+    }
+
+    private ManagedServer noteAnswer(HostReading host) {
+        ManagedServer server = server(host.id());
+        double cores = host.cores() > 0 ? host.cores() : server.cores;
+        double memoryMib = host.memoryMib() > 0 ? host.memoryMib() : server.memoryMib;
+        server.profileStale |= !server.answering;
+        server.answering = true;
+        if (cores != server.cores || memoryMib != server.memoryMib) {
+            server.cores = cores;
+            server.memoryMib = memoryMib;
+            server.profileStale = true;
+            journal.recordSize(server.id, new Journal.Size(cores, memoryMib));
+        }
+        return server;
+    }
+
+    private void logFirstReading(List<HostReading> hosts) {
+        log.info(
+                "Watching {} servers with {} applications",
+                hosts.size(),
+                hosts.stream().mapToInt(host -> host.activeGuests().size()).sum());
+        Set<String> unseen = new TreeSet<>(inventory.appIds());
+        hosts.forEach(host -> host.guests().forEach(guest -> unseen.remove(guest.id())));
+        if (!unseen.isEmpty()) {
+            log.warn(
+                    "The inventory has rules for {} names that telemetry lacks, such as '{}'",
+                    unseen.size(),
+                    unseen.iterator().next());
+        }
+    }
+
+    /** A server that does not answer is introduced only once its BMC has said whether it is off. */
+    void collectPowerReadings(long nowMs) {
+        awaitingPower.removeIf(server -> {
+            CompletableFuture<PowerReading> request = server.powerRequest;
+            if (request != null && request.isDone()) {
+                notePower(server.id, request.join(), nowMs);
             }
-            begun = true;
-        }
-        events.addAll(alerts);
-        return events;
+            return server.powerRequest == null;
+        });
     }
 
-    private @Nullable Member enrol(HostReading host, boolean asleep, long nowMs, List<SpecificRecord> events) {
-        Member member = members.get(host.id());
-        ServerProfile profile = inventory
-                .profile(host.id(), host.cores(), host.memoryMib())
-                .orElse(member == null ? null : member.profile);
-        if (profile == null) {
-            if (unsized.add(host.id())) {
-                LOG.warn("{} is left out until its capacity is known; give its cpu_mhz in --servers", host.id());
-            }
-            return null;
+    /** Takes a reading, which replaces any older one that is still under way. */
+    void notePower(String serverId, PowerReading reading, long nowMs) {
+        ManagedServer server = server(serverId);
+        if (reading.state() == PowerReading.State.FAILED && !reading.equals(server.power)) {
+            log.warn("The power state of {} cannot be read: {}", serverId, reading.problem());
         }
-        profile.setAsleep(asleep);
-        // A gap in the telemetry of its size must not lift the limit on its memory.
-        if (member != null && profile.getMemoryMib() == null) {
-            profile.setMemoryMib(member.profile.getMemoryMib());
-        }
-        boolean news =
-                member == null || !member.profile.equals(profile) || nowMs - member.introducedMs >= REINTRODUCE_MS;
-        if (member == null) {
-            member = new Member(profile, settings);
-            member.manager.setFrequency(frequencies.getOrDefault(host.id(), 0));
-            members.put(host.id(), member);
-        }
-        member.profile = profile;
-        member.manager.update(profile, settings);
-        if (news) {
-            member.introducedMs = nowMs;
-            events.add(profile);
-        }
-        return member;
+        server.profileStale |= !reading.equals(server.power);
+        server.power = reading;
+        server.powerRequest = null;
+        introductions.introduce(server, settings, nowMs);
     }
 
-    /** Reserves room for a decision, or says why it must not be run. The reading must be fresh. */
-    synchronized Optional<String> admit(Decision decision, List<HostReading> reading, long nowMs) {
-        if (decision.getKind() == DecisionKind.WAKE) {
-            return Optional.empty();
+    /** Takes a look that was had between two intervals, so that the server's manager judges by it. */
+    void refresh(HostReading host, long nowMs) {
+        ManagedServer server = noteAnswer(host);
+        introductions.introduce(server, settings, nowMs);
+        ServerManager manager = server.manager;
+        if (manager != null) {
+            manager.refresh(reports.samples(host, server, manager.performanceShare()));
         }
-        Map<String, HostReading> hosts =
-                reading.stream().collect(Collectors.toMap(HostReading::id, host -> host, (one, other) -> one));
-        Member member = members.get(decision.getServerId());
-        HostReading host = hosts.get(decision.getServerId());
-        if (member == null || host == null || member.sleptMs >= 0) {
-            return Optional.of(decision.getServerId() + " does not answer");
-        }
-        String appId = decision.getKind() == DecisionKind.SCALE_IN ? decision.getReplicaId() : decision.getAppId();
-        HostReading source = hosts.get(decision.getSourceServerId());
-        if (decision.getSourceServerId() != null && (source == null || !source.holds(appId))) {
-            return Optional.of(appId + " is not on " + decision.getSourceServerId());
-        }
-        if (decision.getKind() == DecisionKind.ADMIT && reading.stream().anyMatch(any -> any.holds(appId))) {
-            return Optional.of(appId + " runs already");
-        }
-        if (decision.getKind() == DecisionKind.SLEEP && !host.apps().isEmpty()) {
-            return Optional.of(host.id() + " holds " + host.apps().get(0).id());
-        }
-        Optional<String> refusal = member.manager.refusal(decision);
-        if (refusal.isEmpty()) {
-            member.manager.accept(decision);
-            // From here on nothing may be sent its way, even while the command still runs.
-            member.sleptMs = decision.getKind() == DecisionKind.SLEEP ? nowMs : member.sleptMs;
-        }
-        return refusal;
     }
 
-    synchronized void end(Decision decision, boolean done, long nowMs) {
-        Member member = members.get(decision.getServerId());
-        if (member == null) {
-            return;
+    /** Empty for a server whose capacity is not known, or whose BMC says that it is off. */
+    Optional<ServerManager> usableManager(String serverId) {
+        return Optional.ofNullable(servers.get(serverId))
+                .filter(server -> !server.seenOff())
+                .map(server -> server.manager);
+    }
+
+    /** Frees what a decision had reserved on its server, and applies the decision if it was done. */
+    void end(Decision decision, boolean done) {
+        ManagedServer server = servers.get(decision.getServerId());
+        if (server != null && server.manager != null) {
+            server.manager.end(decision, done);
         }
-        member.manager.end(decision, done);
-        String arriving = ServerManager.arrivingId(decision);
-        if (done && arriving != null) {
-            missingApps.promise(requireNonNull(decision.getServerId()), arriving, decision.getMemoryMib(), nowMs);
-        }
-        if (done && decision.getKind() == DecisionKind.SCALE_IN) {
-            missingApps.forget(requireNonNull(decision.getReplicaId()));
-        }
-        if (decision.getKind() == DecisionKind.SLEEP || decision.getKind() == DecisionKind.WAKE) {
-            member.sleptMs = done && decision.getKind() == DecisionKind.SLEEP ? nowMs : -1;
-        }
+    }
+
+    /** Reports a server out of turn if it has become empty, so that it can sleep without waiting for an interval. */
+    void reportIfEmpty(HostReading host) {
+        usableManager(host.id())
+                .filter(ServerManager::vacant)
+                .ifPresent(manager -> events.accept(reports.complete(manager.report(), host)));
     }
 }

@@ -1,6 +1,7 @@
 package io.lowtide.sam;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.Decision;
@@ -17,6 +18,7 @@ import io.lowtide.config.Profiles;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.CheapestCover;
 import io.lowtide.model.Outlook;
+import io.lowtide.model.Saturation;
 import io.lowtide.model.Window;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,9 +35,11 @@ public final class ServerManager {
     private final RunningMean overloadedShares = new RunningMean();
     private ServerProfile profile;
     private Settings settings;
+    private @Nullable Double hostMhz;
+    private boolean shuttingDown;
     private int frequencyMhz;
     private int cyclesUntilReport;
-    private long cycles;
+    private long listings;
 
     /**
      * What one interval gave.
@@ -45,6 +49,13 @@ public final class ServerManager {
      * @param rises how many applications asked for more CPU
      */
     public record Cycle(Optional<LoadReport> report, Optional<SpecificRecord> alert, Outlook outlook, int rises) {}
+
+    /**
+     * Everything that runs on the server.
+     *
+     * @param hostMhz the CPU that it uses for itself, or null if that is not measured
+     */
+    public record Samples(List<AppLoad> apps, @Nullable Double hostMhz) {}
 
     public ServerManager(ServerProfile profile, Settings settings) {
         this.profile = profile;
@@ -56,25 +67,19 @@ public final class ServerManager {
         settings = nextSettings;
     }
 
-    /** Takes the samples of an interval that has ended. They list everything that runs here. */
-    public Cycle cycle(long timeMs, List<AppLoad> samples, @Nullable Double overloadedShare) {
+    /** Takes the samples of an interval that has ended. */
+    public Cycle cycle(long timeMs, Samples samples) {
         Window window = new Window(1000L * settings.getIntervalSeconds(), settings.getWindowIntervals());
+        refresh(samples);
         int rises = 0;
-        cycles++;
-        for (AppLoad sample : samples) {
-            TrackedApp guest = guests.get(sample.getAppId());
-            if (guest == null) {
-                guest = new TrackedApp(sample, 0, 0);
-                guests.put(sample.getAppId(), guest);
-            }
-            guest.listedInCycle = cycles;
-            rises += guest.observe(sample, timeMs, window) ? 1 : 0;
+        double appsMhz = 0;
+        for (TrackedApp guest : guests.values()) {
+            rises += guest.learnSample(timeMs, window) ? 1 : 0;
+            appsMhz += guest.currentMhz();
         }
-        guests.values().removeIf(guest -> guest.listedInCycle != cycles);
-        if (overloadedShare != null) {
-            overloadedShares.add(overloadedShare);
-        }
-        double projected = 0;
+        boolean saturated = Saturation.isSaturated(appsMhz, hostMhz, capacityMhz());
+        overloadedShares.add(saturated ? 1 : 0);
+        double projected = requireNonNullElse(hostMhz, 0.0);
         boolean known = !guests.isEmpty();
         for (TrackedApp guest : guests.values()) {
             projected += guest.projectedMhz(window);
@@ -88,10 +93,23 @@ public final class ServerManager {
         }
         cyclesUntilReport--;
         return new Cycle(
-                cyclesUntilReport <= 0 ? Optional.of(report()) : Optional.empty(),
+                // Relief must not wait for a report's turn.
+                cyclesUntilReport <= 0 || saturated ? Optional.of(report()) : Optional.empty(),
                 alert(outlook, projected, window),
                 outlook,
                 rises);
+    }
+
+    /** Takes a fresh list, by which decisions are then judged. Nothing is learned from its samples. */
+    public void refresh(Samples samples) {
+        listings++;
+        hostMhz = samples.hostMhz();
+        for (AppLoad sample : samples.apps()) {
+            TrackedApp guest = guests.computeIfAbsent(sample.getAppId(), unused -> new TrackedApp(sample));
+            guest.setSample(sample);
+            guest.lastListing = listings;
+        }
+        guests.values().removeIf(guest -> guest.lastListing != listings);
     }
 
     private Optional<SpecificRecord> alert(Outlook outlook, double projectedMhz, Window window) {
@@ -111,7 +129,7 @@ public final class ServerManager {
     /** The ν applications whose leaving restores the optimal region at the least cost. */
     private List<String> cheapestToMove(double projectedMhz, Window window) {
         List<CheapestCover.Item<String>> items = guests.entrySet().stream()
-                .filter(entry -> !entry.getValue().pinned())
+                .filter(entry -> entry.getValue().movable())
                 .map(entry -> new CheapestCover.Item<>(
                         entry.getKey(),
                         entry.getValue().projectedMhz(window),
@@ -128,11 +146,18 @@ public final class ServerManager {
                 profile.getServerId(),
                 guests.values().stream().map(TrackedApp::sample).toList(),
                 List.copyOf(incoming.keySet()),
-                overloadedShares.getAndReset());
+                overloadedShares.getAndReset(),
+                hostMhz,
+                null,
+                false,
+                null);
     }
 
     /** Why this server will not carry out a decision that names it, if it will not. */
     public Optional<String> refusal(Decision decision) {
+        if (shuttingDown) {
+            return Optional.of(profile.getServerId() + " is shutting down");
+        }
         if (decision.getKind() == DecisionKind.SLEEP && !vacant()) {
             return Optional.of(profile.getServerId() + " holds or awaits "
                     + Stream.concat(guests.keySet().stream(), incoming.keySet().stream())
@@ -146,10 +171,10 @@ public final class ServerManager {
         if (holds(appId) || incoming.containsKey(appId)) {
             return Optional.of(profile.getServerId() + " already holds or awaits " + appId);
         }
-        double demand = decision.getCpuMhz() + arrivingMhz();
+        double demand = decision.getCpuMhz() + arrivingMhz() + requireNonNullElse(hostMhz, 0.0);
         double memory = decision.getMemoryMib();
         for (TrackedApp guest : guests.values()) {
-            demand += guest.demandMhz();
+            demand += guest.currentMhz();
             memory += guest.sample().getMemoryMib();
         }
         for (Decision other : incoming.values()) {
@@ -159,7 +184,8 @@ public final class ServerManager {
             return Optional.of("its demand would be " + Math.round(demand) + " MHz, over the limit of "
                     + Math.round(decision.getCpuLimitMhz()));
         }
-        Double limit = decision.getMemoryLimitMib();
+        // A decision has no limit if it was made before the server's memory was known.
+        Double limit = decision.getMemoryLimitMib() == null ? profile.getMemoryMib() : decision.getMemoryLimitMib();
         return limit != null && memory > limit + 100 * Boundaries.TOLERANCE
                 ? Optional.of("its memory in use would be " + Math.round(memory) + " MiB, over the limit of "
                         + Math.round(limit))
@@ -177,6 +203,7 @@ public final class ServerManager {
 
     /** Reserves room for a decision that it did not refuse. */
     public void accept(Decision decision) {
+        shuttingDown |= decision.getKind() == DecisionKind.SLEEP;
         String appId = arrivingId(decision);
         if (appId != null) {
             incoming.put(appId, decision);
@@ -185,17 +212,16 @@ public final class ServerManager {
 
     /** Ends an accepted decision, and applies it if it was done. */
     public void end(Decision decision, boolean done) {
+        shuttingDown &= decision.getKind() != DecisionKind.SLEEP;
         String appId = arrivingId(decision);
         if (appId != null) {
             incoming.remove(appId);
         }
         if (done && appId != null) {
-            guests.putIfAbsent(
-                    appId,
-                    new TrackedApp(
-                            new AppLoad(appId, null, 0.0, decision.getMemoryMib(), null),
-                            decision.getCpuMhz(),
-                            decision.getPeakGrowthMhzPerSecond()));
+            guests.computeIfAbsent(
+                            appId,
+                            unused -> new TrackedApp(new AppLoad(appId, null, 0.0, decision.getMemoryMib(), null)))
+                    .expect(decision.getCpuMhz(), decision.getPeakGrowthMhzPerSecond());
         } else if (done && decision.getKind() == DecisionKind.SET_FREQUENCY) {
             setFrequency(requireNonNull(decision.getFrequencyMhz()));
         }
@@ -219,6 +245,11 @@ public final class ServerManager {
 
     public boolean holds(String appId) {
         return guests.containsKey(appId);
+    }
+
+    /** Whether it has accepted a sleep that has not ended yet. */
+    public boolean shuttingDown() {
+        return shuttingDown;
     }
 
     public boolean vacant() {

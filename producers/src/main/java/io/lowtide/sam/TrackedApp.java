@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.Settings;
 import io.lowtide.model.Demand;
 import io.lowtide.model.Outlook;
@@ -13,22 +14,33 @@ import io.lowtide.model.Window;
 final class TrackedApp {
     private final Demand demand = new Demand();
     /** What the leader said to expect, which stands until there are samples to go by. */
-    private final double expectedMhz;
+    private double expectedMhz;
 
-    private final double expectedGrowthMhzPerSecond;
+    private double expectedGrowthMhzPerSecond;
     private AppLoad sample;
-    long listedInCycle;
+    long lastListing;
 
-    TrackedApp(AppLoad sample, double expectedMhz, double expectedGrowthMhzPerSecond) {
+    TrackedApp(AppLoad sample) {
         this.sample = sample;
-        this.expectedMhz = expectedMhz;
-        this.expectedGrowthMhzPerSecond = expectedGrowthMhzPerSecond;
     }
 
-    /** Returns whether demand rose. */
-    boolean observe(AppLoad next, long timeMs, Window window) {
+    void expect(double mhz, double growthMhzPerSecond) {
+        expectedMhz = mhz;
+        expectedGrowthMhzPerSecond = growthMhzPerSecond;
+    }
+
+    void setSample(AppLoad next) {
         sample = next;
-        Double cpuMhz = next.getCpuMhz();
+    }
+
+    /** Its latest sample, learned or not, or else its last known demand. */
+    double currentMhz() {
+        return requireNonNullElse(sample.getCpuMhz(), demandMhz());
+    }
+
+    /** Adds its latest sample to its history, and returns whether demand rose. */
+    boolean learnSample(long timeMs, Window window) {
+        Double cpuMhz = sample.getCpuMhz();
         if (cpuMhz == null) {
             return false;
         }
@@ -46,7 +58,7 @@ final class TrackedApp {
         return sample.getCpuMhz() != null;
     }
 
-    double demandMhz() {
+    private double demandMhz() {
         return demand.measured() ? demand.latestMhz() : expectedMhz;
     }
 
@@ -58,12 +70,16 @@ final class TrackedApp {
         return Outlook.projectedMhz(demandMhz(), requireNonNullElse(declared, learned), window.intervalSeconds(), 2);
     }
 
-    boolean pinned() {
+    boolean movable() {
         AppTraits traits = sample.getTraits();
-        return traits != null && traits.getRules() != null && traits.getRules().getPinned();
+        MoveLimits limits = sample.getMoveLimits();
+        return (traits == null
+                        || traits.getRules() == null
+                        || !traits.getRules().getPinned())
+                && (limits == null || limits.getImmovable() == null);
     }
 
-    /** p + q. A second is added so that among moves that cost nothing, the fewest win. */
+    /** The cost of a move and of a replica (p + q). A second is added so that among moves that cost nothing, the fewest win. */
     double costSeconds(Settings settings) {
         AppTraits traits = sample.getTraits();
         double copySeconds = sample.getMemoryMib() / settings.getMigrationMibPerSecond();

@@ -57,45 +57,57 @@ class ServerManagerTest {
 
     @Test
     void theWorkedCasesAreLocalThenAWarningThenARequest() {
-        assertThat(manager.cycle(0, List.of(app("a", 300.0, 2, 9), app("b", 250.0, 3, 1)), null)
+        assertThat(manager.cycle(
+                                0,
+                                new ServerManager.Samples(List.of(app("a", 300.0, 2, 9), app("b", 250.0, 3, 1)), null))
                         .alert())
                 .isEmpty();
-        assertThat(manager.cycle(10_000, List.of(app("a", 300.0, 4, 9), app("b", 250.0, 5, 1)), null)
+        assertThat(manager.cycle(
+                                10_000,
+                                new ServerManager.Samples(List.of(app("a", 300.0, 4, 9), app("b", 250.0, 5, 1)), null))
                         .alert())
                 .contains(new LoadWarning("s", WarningKind.HIGH, 730.0, List.of("b")));
-        assertThat(manager.cycle(20_000, List.of(app("a", 300.0, 8, 1), app("b", 250.0, 8, 9)), null)
+        assertThat(manager.cycle(
+                                20_000,
+                                new ServerManager.Samples(List.of(app("a", 300.0, 8, 1), app("b", 250.0, 8, 9)), null))
                         .alert())
                 .contains(new ImperativeRequest("s", RequestKind.SCALE, 870.0, List.of("a")));
     }
 
     @Test
     void lowLoadWarnsAndAsksForEvacuationButMissingSamplesNeverDo() {
-        assertThat(manager.cycle(0, List.of(app("a", 300.0, 0, 1)), null).outlook())
+        assertThat(manager.cycle(0, new ServerManager.Samples(List.of(app("a", 300.0, 0, 1)), null))
+                        .outlook())
                 .isEqualTo(Outlook.WARN_LOW);
-        assertThat(manager.cycle(10_000, List.of(app("a", 200.0, 0, 1)), null).outlook())
+        assertThat(manager.cycle(10_000, new ServerManager.Samples(List.of(app("a", 200.0, 0, 1)), null))
+                        .outlook())
                 .isEqualTo(Outlook.EVACUATE);
-        assertThat(manager.cycle(20_000, List.of(app("a", 200.0, 0, 1), app("b", null, 0, 1)), null)
+        assertThat(manager.cycle(
+                                20_000,
+                                new ServerManager.Samples(List.of(app("a", 200.0, 0, 1), app("b", null, 0, 1)), null))
                         .alert())
                 .isEmpty();
     }
 
     @Test
-    void reportsComeEveryFewIntervalsWithTheMeanOverload() {
+    void reportsComeEveryFewIntervalsAndAtOnceWhenTheServerIsSaturated() {
         settings.setReportEveryIntervals(3);
         List<Double> shares = IntStream.range(0, 7)
-                .mapToObj(cycle -> manager.cycle(10_000L * cycle, List.of(), cycle == 2 ? 0.6 : 0.0)
+                .mapToObj(cycle -> manager.cycle(
+                                10_000L * cycle,
+                                new ServerManager.Samples(List.of(app("a", cycle == 2 ? 900.0 : 500.0, 0, 1)), 90.0))
                         .report()
                         .map(LoadReport::getOverloadedShare)
                         .orElse(-1.0))
                 .toList();
         assertThat(shares)
                 .usingElementComparator(Comparator.comparing(share -> Math.round(share * 1000)))
-                .containsExactly(0.0, -1.0, -1.0, 0.2, -1.0, -1.0, 0.0);
+                .containsExactly(0.0, -1.0, 0.5, -1.0, -1.0, 0.0, -1.0);
     }
 
     @Test
     void asATargetItCountsWhatIsAlreadyOnItsWay() {
-        manager.cycle(0, List.of(app("a", 400.0, 0, 1)), null);
+        manager.cycle(0, new ServerManager.Samples(List.of(app("a", 400.0, 0, 1)), null));
         Decision first = decision(DecisionKind.MIGRATE, "b", 300, 300);
         assertThat(manager.refusal(first)).isEmpty();
         manager.accept(first);

@@ -12,7 +12,11 @@ public enum Hook {
     SCALE_IN("scaleIn", "decision", "app", "source", "replica"),
     SLEEP("sleep", "decision"),
     WAKE("wake", "decision"),
-    SET_FREQUENCY("frequency", "decision", "frequencyMhz");
+    SET_FREQUENCY("frequency", "decision", "frequencyMhz"),
+    /** Prints a server's guests, one on each line. A tab and a state may follow the name. */
+    GUESTS("guests"),
+    /** Prints text that ends in on or off. */
+    POWER_STATE("powerState");
 
     final String key;
 

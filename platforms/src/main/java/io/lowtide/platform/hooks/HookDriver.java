@@ -4,40 +4,65 @@ import io.lowtide.event.InvalidEventException;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.PowerReading;
 import io.lowtide.platform.Subprocess;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
-/** Carries commands out by running the operator's hooks. Thread-safe. */
+/** Carries commands out by running the operator's hooks. What has no hook is passed to another driver. Thread-safe. */
 public final class HookDriver implements GuestControl, PowerControl {
-    private static final Logger LOG = LoggerFactory.getLogger(HookDriver.class);
+    private static final Pattern POWER_WORD = Pattern.compile("(?i)\\b(on|off)\\W*$");
 
     private final Hooks hooks;
-    private final Path logFolder;
+    private final FailureLogs failureLogs;
+    private final GuestControl otherGuests;
+    private final PowerControl otherPower;
 
     /** The output of a command that fails is kept in the folder. */
-    public HookDriver(Hooks hooks, Path logFolder) {
+    public HookDriver(Hooks hooks, Path logFolder, GuestControl otherGuests, PowerControl otherPower) {
         this.hooks = hooks;
-        this.logFolder = logFolder;
+        this.otherGuests = otherGuests;
+        this.otherPower = otherPower;
+        failureLogs = new FailureLogs(logFolder);
     }
 
     @Override
     public CompletableFuture<CommandResult> migrate(String jobId, String guest, String source, String target) {
-        return run(Hook.MIGRATE, jobId, target, Map.of("app", guest, "source", source));
+        return hooks.has(Hook.MIGRATE)
+                ? run(Hook.MIGRATE, jobId, target, Map.of("app", guest, "source", source))
+                : otherGuests.migrate(jobId, guest, source, target);
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> rejoinMigration(String guest, String source) {
+        return otherGuests.rejoinMigration(guest, source);
+    }
+
+    @Override
+    public void abortMigration(String guest, String source) {
+        otherGuests.abortMigration(guest, source);
+    }
+
+    @Override
+    public boolean returnsEarly() {
+        return hooks.has(Hook.MIGRATE) || hooks.has(Hook.ADMIT) || hooks.has(Hook.SCALE_OUT);
     }
 
     @Override
     public CompletableFuture<CommandResult> start(String jobId, String guest, String server) {
-        return run(Hook.ADMIT, jobId, server, Map.of("app", guest));
+        return hooks.has(Hook.ADMIT)
+                ? run(Hook.ADMIT, jobId, server, Map.of("app", guest))
+                : otherGuests.start(jobId, guest, server);
+    }
+
+    @Override
+    public boolean startsOnlyStoppedGuests() {
+        return !hooks.has(Hook.ADMIT) && otherGuests.startsOnlyStoppedGuests();
     }
 
     @Override
@@ -52,13 +77,38 @@ public final class HookDriver implements GuestControl, PowerControl {
     }
 
     @Override
+    public boolean controls(String server) {
+        return hooks.has(Hook.SLEEP)
+                || hooks.has(Hook.WAKE)
+                || hooks.has(Hook.SET_FREQUENCY)
+                || otherPower.controls(server);
+    }
+
+    @Override
     public CompletableFuture<CommandResult> powerOn(String jobId, String server) {
-        return run(Hook.WAKE, jobId, server, Map.of());
+        return hooks.has(Hook.WAKE) ? run(Hook.WAKE, jobId, server, Map.of()) : otherPower.powerOn(jobId, server);
     }
 
     @Override
     public CompletableFuture<CommandResult> shutDown(String jobId, String server) {
-        return run(Hook.SLEEP, jobId, server, Map.of());
+        return hooks.has(Hook.SLEEP) ? run(Hook.SLEEP, jobId, server, Map.of()) : otherPower.shutDown(jobId, server);
+    }
+
+    @Override
+    public CompletableFuture<PowerReading> readPower(String server) {
+        if (!hooks.has(Hook.POWER_STATE)) {
+            return otherPower.readPower(server);
+        }
+        return hooks.query(Hook.POWER_STATE, server).thenApply(ended -> {
+            Matcher word = POWER_WORD.matcher(ended.output().strip());
+            if (ended.failure() != null || !word.find()) {
+                return PowerReading.failed(
+                        ended.failure() == null
+                                ? "the output of the powerState hook ends in neither on nor off"
+                                : hooks.describe(ended));
+            }
+            return word.group(1).equalsIgnoreCase("on") ? PowerReading.ON : PowerReading.OFF;
+        });
     }
 
     @Override
@@ -73,29 +123,21 @@ public final class HookDriver implements GuestControl, PowerControl {
         try {
             command = hooks.command(hook, values);
         } catch (InvalidEventException e) {
-            return CommandResult.refusal(String.valueOf(e.getMessage()));
+            boolean guestAtFault = others.containsKey("app") && (!hooks.has(hook) || !Hooks.isSafe(others.get("app")));
+            return CompletableFuture.completedFuture(
+                    new CommandResult.Refused(String.valueOf(e.getMessage()), guestAtFault));
         }
-        Path output = logFolder.resolve("running-" + jobId.substring(jobId.lastIndexOf('-') + 1) + ".log");
-        return Subprocess.start(
-                        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(output.toFile()),
-                        hooks.timeout())
-                .thenApply(failure -> {
-                    keepIfFailed(output, failure.isPresent(), hook, jobId);
-                    return failure.<CommandResult>map(CommandResult.Failed::new).orElse(CommandResult.SUCCEEDED);
-                });
-    }
-
-    /** The output may hold secrets, so it goes only to a file. */
-    private static void keepIfFailed(Path output, boolean failed, Hook hook, String jobId) {
-        try {
-            if (failed && Files.exists(output)) {
-                Path kept = output.resolveSibling("failed-" + hook.name().toLowerCase(Locale.ROOT) + ".log");
-                Files.move(output, kept, StandardCopyOption.REPLACE_EXISTING);
-                LOG.warn("The output of the command for {} is in {}", jobId, kept);
+        return Subprocess.start(command, Map.of(), hooks.timeout()).thenApply(ended -> {
+            if (ended.failure() == null) {
+                return CommandResult.success();
             }
-            Files.deleteIfExists(output);
-        } catch (IOException e) {
-            LOG.warn("Could not tidy {}: {}", output, e.getMessage());
-        }
+            if (!ended.started()) {
+                return new CommandResult.Refused(ended.failure(), false);
+            }
+            failureLogs.keep(hook, jobId, ended);
+            return ended.timedOut()
+                    ? new CommandResult.TimedOut(hooks.describe(ended))
+                    : new CommandResult.Failed(hooks.describe(ended), false);
+        });
     }
 }

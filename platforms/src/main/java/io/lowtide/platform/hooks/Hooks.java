@@ -4,24 +4,31 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.JsonReader;
 import io.lowtide.event.Require;
+import io.lowtide.platform.Subprocess;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** The operator's commands. Each is a list of arguments that no shell reads, and a name fills only its own argument. */
 public final class Hooks {
     private static final List<String> KEYS =
             Arrays.stream(Hook.values()).map(hook -> hook.key).sorted().toList();
+    private static final Duration QUERY_LIMIT = Duration.ofSeconds(20);
     private static final Pattern PLACEHOLDER = Pattern.compile("(?<![$%])\\{(\\w+)}");
     /** Safe as an argument, and also where ssh hands it to a remote shell. */
     private static final Pattern SAFE = Pattern.compile("[\\p{L}\\p{N}_][\\p{L}\\p{N}_.:/~-]*");
 
     private final Map<Hook, List<String>> commands = new EnumMap<>(Hook.class);
     private Duration timeout = Duration.ofMinutes(10);
+    private boolean quoteErrors = true;
 
     /** Throws {@link InvalidEventException}, with a message that starts with the key. */
     public Hooks(JsonNode file) {
@@ -36,11 +43,16 @@ public final class Hooks {
                 timeout = Duration.ofSeconds(value.asInt());
                 continue;
             }
+            if (key.equals("quoteerrors")) {
+                Require.that(value.isBoolean(), "quoteErrors must be true or false");
+                quoteErrors = value.asBoolean();
+                continue;
+            }
             Hook hook = Arrays.stream(Hook.values())
                     .filter(known -> JsonReader.fold(known.key).equals(key))
                     .findFirst()
-                    .orElseThrow(() -> new InvalidEventException(
-                            "unknown key '" + entry.getKey() + "'; the keys are timeoutSeconds and " + KEYS));
+                    .orElseThrow(() -> new InvalidEventException("unknown key '" + entry.getKey()
+                            + "'; the keys are timeoutSeconds, quoteErrors and " + KEYS));
             Require.that(
                     commands.put(hook, arguments(entry.getKey(), value, hook)) == null,
                     entry.getKey() + " is given twice");
@@ -72,6 +84,30 @@ public final class Hooks {
         return timeout;
     }
 
+    public boolean has(Hook hook) {
+        return commands.containsKey(hook);
+    }
+
+    /** Runs a hook that only reads. The agent waits for these, so they get less time than a command. */
+    CompletableFuture<Subprocess.Ended> query(Hook hook, String server) {
+        try {
+            return Subprocess.start(
+                    command(hook, Map.of("server", server)), Map.of(), Collections.min(List.of(timeout, QUERY_LIMIT)));
+        } catch (InvalidEventException e) {
+            return CompletableFuture.completedFuture(new Subprocess.Ended(false, false, e.getMessage(), "", ""));
+        }
+    }
+
+    /** Why a hook failed, in words that may go into events. */
+    String describe(Subprocess.Ended ended) {
+        Optional<String> said = quoteErrors ? ErrorLine.of(ended.errors(), System.getenv()) : Optional.empty();
+        return ended.failure() + said.map(line -> ": " + line).orElse("");
+    }
+
+    static boolean isSafe(@Nullable String name) {
+        return name != null && SAFE.matcher(name).matches() && !name.contains("..");
+    }
+
     /** Throws {@link InvalidEventException} if there is no command, or a name is not safe in one. */
     List<String> command(Hook hook, Map<String, String> values) {
         List<String> template = commands.get(hook);
@@ -87,7 +123,7 @@ public final class Hooks {
 
     private static String requireSafe(String value) {
         Require.that(
-                SAFE.matcher(value).matches() && !value.contains(".."),
+                isSafe(value),
                 "the name '" + value + "' is not safe in a command; it may hold letters, digits and _ . : / ~ -");
         return value;
     }

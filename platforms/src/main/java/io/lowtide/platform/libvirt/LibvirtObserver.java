@@ -1,139 +1,114 @@
 package io.lowtide.platform.libvirt;
 
-import io.lowtide.client.UnreachableException;
 import io.lowtide.platform.ClusterObserver;
-import io.lowtide.platform.CpuRates;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Mobility;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import org.apache.kafka.common.errors.InterruptException;
-import org.jspecify.annotations.Nullable;
-import org.libvirt.Connect;
-import org.libvirt.Domain;
-import org.libvirt.DomainInfo;
-import org.libvirt.LibvirtException;
-import org.libvirt.NodeInfo;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.stream.Collectors;
 
-/** The running domains of some libvirt hosts, over read-only connections. A host that hangs holds up no other. */
+/** The domains of some libvirt hosts. A host that hangs holds up no other. */
 public final class LibvirtObserver implements ClusterObserver {
-    private static final Logger LOG = LoggerFactory.getLogger(LibvirtObserver.class);
-    private static final Duration PATIENCE = Duration.ofSeconds(10);
+    private static final Duration PATIENCE = Duration.ofSeconds(6);
 
-    private final List<Link> links = new ArrayList<>();
-    private final ExecutorService threads = Executors.newCachedThreadPool(task -> {
-        Thread thread = new Thread(task, "lowtide-libvirt");
-        thread.setDaemon(true);
-        return thread;
-    });
+    /** A host that did not answer last time is most likely off, so it is not waited for as long. */
+    private static final Duration PATIENCE_WHILE_FAILING = Duration.ofMillis(700);
 
-    /** The URIs are by the name of their server. */
-    public LibvirtObserver(Map<String, String> uris) {
-        try {
-            // Without a callback, libvirt prints each error to the terminal as well.
-            Connect.setErrorCallback(Link.SILENCE);
-        } catch (LibvirtException | LinkageError e) {
-            throw new UnreachableException("cannot load the libvirt library; install it (libvirt0 on Debian)");
-        }
-        uris.forEach((serverId, uri) -> links.add(new Link(serverId, uri)));
+    private final Map<String, LibvirtHostReader> readers = new LinkedHashMap<>();
+    private final ExecutorService threads = Executors.newCachedThreadPool(LibvirtLibrary::daemon);
+
+    /** Kept while a host sleeps, so that it is not woken for a guest that cannot run on it. */
+    private final Map<String, LibvirtSession.Reading> lastReadings = new TreeMap<>();
+
+    /** A writable connection changes nothing here, but may ask what CPUs the hypervisor can emulate. */
+    public LibvirtObserver(LibvirtHosts hosts, boolean writable) {
+        LibvirtApi api = LibvirtLibrary.load();
+        hosts.uris()
+                .forEach((serverId, uri) -> readers.put(
+                        serverId,
+                        new LibvirtHostReader(
+                                serverId,
+                                uri,
+                                () -> new LibvirtSession(
+                                        new LibvirtConnection(api, uri, writable), hosts.sharedPaths()),
+                                threads)));
     }
 
     @Override
     public List<HostReading> read() {
-        long deadline = System.nanoTime() + PATIENCE.toNanos();
-        List<Link> asked = links.stream().filter(link -> link.answer.isDone()).toList();
-        asked.forEach(link -> link.answer = CompletableFuture.supplyAsync(link::read, threads));
-        List<HostReading> hosts = new ArrayList<>();
-        for (Link link : asked) {
-            try {
-                link.answer
-                        .get(Math.max(0, deadline - System.nanoTime()), TimeUnit.NANOSECONDS)
-                        .ifPresent(hosts::add);
-            } catch (TimeoutException | ExecutionException e) {
-                LOG.warn("libvirt on {} does not answer", link.serverId);
-            } catch (InterruptedException e) {
-                throw new InterruptException(e);
+        return read(readers.keySet(), true);
+    }
+
+    @Override
+    public List<HostReading> inspect(Set<String> serverIds) {
+        return read(serverIds, false);
+    }
+
+    private List<HostReading> read(Set<String> serverIds, boolean endsInterval) {
+        Set<CpuRequirement> cpus = lastReadings.values().stream()
+                .flatMap(reading -> reading.cpus().values().stream())
+                .collect(Collectors.toSet());
+        long startNanos = System.nanoTime();
+        List<LibvirtHostReader> begun = new ArrayList<>();
+        readers.forEach((serverId, reader) -> {
+            if (serverIds.contains(serverId) && reader.begin(endsInterval, cpus)) {
+                begun.add(reader);
             }
+        });
+        List<LibvirtSession.Reading> readings = begun.stream()
+                .flatMap(reader ->
+                        reader
+                                .await(startNanos + (reader.failing() ? PATIENCE_WHILE_FAILING : PATIENCE).toNanos())
+                                .stream())
+                .toList();
+        readings.forEach(reading -> lastReadings.put(reading.host().id(), reading));
+        return readings.stream()
+                .map(reading -> withBarredServers(reading, lastReadings.values()))
+                .toList();
+    }
+
+    /** Adds to each guest the hosts on which it cannot run. */
+    static HostReading withBarredServers(LibvirtSession.Reading source, Collection<LibvirtSession.Reading> all) {
+        List<GuestReading> guests = new ArrayList<>();
+        for (GuestReading guest : source.host().guests()) {
+            CpuRequirement cpu = source.cpus().get(guest.id());
+            // If libvirt says so even of the host that the guest runs on, its comparison means nothing for this CPU.
+            boolean comparable = cpu != null && !source.lacksCpu().getOrDefault(cpu, true);
+            Map<String, String> barred = new TreeMap<>();
+            for (LibvirtSession.Reading other : all) {
+                if (other.host().id().equals(source.host().id())) {
+                    continue;
+                }
+                if (guest.cores() > other.host().cores()) {
+                    barred.put(other.host().id(), "its " + Math.round(guest.cores()) + " vCPUs");
+                } else if (comparable && other.lacksCpu().getOrDefault(cpu, false)) {
+                    barred.put(other.host().id(), "its CPU model");
+                }
+            }
+            guests.add(new GuestReading(
+                    guest.id(),
+                    guest.state(),
+                    guest.usedCores(),
+                    guest.waitCores(),
+                    guest.cores(),
+                    guest.memoryMib(),
+                    new Mobility(guest.mobility().immovable(), barred)));
         }
-        return hosts;
+        return source.host().with(guests, source.host().listing());
     }
 
     @Override
     public void close() {
-        links.stream().filter(link -> link.answer.isDone()).forEach(Link::disconnect);
+        readers.values().forEach(LibvirtHostReader::close);
         threads.shutdownNow();
-    }
-
-    private static final class Link {
-        static final org.libvirt.jna.Libvirt.VirErrorCallback SILENCE = (data, error) -> {};
-
-        final String serverId;
-        final String uri;
-        final CpuRates rates = new CpuRates();
-        CompletableFuture<Optional<HostReading>> answer = CompletableFuture.completedFuture(Optional.empty());
-        private @Nullable Connect connection;
-        private boolean failing;
-
-        Link(String serverId, String uri) {
-            this.serverId = serverId;
-            this.uri = uri;
-        }
-
-        /** A list that lacks a domain would hide its load, so any failure drops the whole reading. */
-        Optional<HostReading> read() {
-            try {
-                Connect open = connection == null ? new Connect(uri, true) : connection;
-                connection = open;
-                rates.begin(System.nanoTime());
-                List<GuestReading> apps = new ArrayList<>();
-                for (int id : open.listDomains()) {
-                    Domain domain = open.domainLookupByID(id);
-                    try {
-                        DomainInfo info = domain.getInfo();
-                        Double used = info.cpuTime <= 0
-                                ? null
-                                : rates.cores(Integer.toString(id), (double) info.cpuTime / 1e9);
-                        apps.add(new GuestReading(domain.getName(), used, info.nrVirtCpu, (double) info.maxMem / 1024));
-                    } finally {
-                        domain.free();
-                    }
-                }
-                NodeInfo node = open.nodeInfo();
-                failing = false;
-                return Optional.of(new HostReading(serverId, node.cpus, (double) node.memory / 1024, apps));
-            } catch (LibvirtException e) {
-                if (!failing) {
-                    LOG.warn(
-                            "libvirt on {} cannot be read: {}",
-                            serverId,
-                            String.valueOf(e.getMessage()).replace(uri, "its URI"));
-                }
-                failing = true;
-                disconnect();
-                return Optional.empty();
-            }
-        }
-
-        void disconnect() {
-            try {
-                if (connection != null) {
-                    connection.close();
-                }
-            } catch (LibvirtException e) {
-                LOG.debug("The connection to {} was broken already", serverId);
-            }
-            connection = null;
-        }
     }
 }

@@ -6,7 +6,10 @@ import io.lowtide.event.Limits;
 import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.CpuRates;
 import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.GuestState;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Listing;
+import io.lowtide.platform.Mobility;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
@@ -16,6 +19,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
@@ -43,7 +47,16 @@ public final class LocalObserver implements ClusterObserver {
 
     @Override
     public List<HostReading> read() {
-        rates.begin(nanos.getAsLong());
+        return read(true);
+    }
+
+    @Override
+    public List<HostReading> inspect(Set<String> serverIds) {
+        return serverIds.contains(serverId) ? read(false) : List.of();
+    }
+
+    private List<HostReading> read(boolean endsInterval) {
+        rates.begin(nanos.getAsLong(), endsInterval);
         List<GuestReading> apps = units();
         apps = apps.isEmpty() ? programs() : apps;
         double memoryMib = field(proc.resolve("meminfo"), "MemTotal:").orElse(0) / 1024;
@@ -51,10 +64,12 @@ public final class LocalObserver implements ClusterObserver {
                 serverId,
                 Runtime.getRuntime().availableProcessors(),
                 memoryMib,
+                null,
                 apps.stream()
                         .sorted(Comparator.comparingDouble(app -> -app.memoryMib()))
                         .limit(Limits.APPS_PER_SERVER)
-                        .toList()));
+                        .toList(),
+                Listing.VERIFIED));
     }
 
     /** The services, machines and sessions in the slices of cgroup v2. */
@@ -66,15 +81,25 @@ public final class LocalObserver implements ClusterObserver {
                         kind.isDirectory() && String.valueOf(path.getParent()).endsWith(".slice"))) {
             return found.sorted()
                     .flatMap(unit -> field(unit.resolve("cpu.stat"), "usage_usec ").stream()
-                            .mapToObj(micros -> new GuestReading(
-                                    String.valueOf(unit.getFileName()),
-                                    rates.cores(unit.toString(), micros / 1e6),
-                                    0,
-                                    field(unit.resolve("memory.current"), "").orElse(0) / MIB)))
+                            .mapToObj(micros -> unit(unit, micros)))
                     .toList();
         } catch (IOException | UncheckedIOException e) {
             return List.of();
         }
+    }
+
+    private GuestReading unit(Path unit, double usedMicros) {
+        // The total at the end of this line is the time for which some task of the unit has waited for a CPU.
+        OptionalDouble waitMicros = field(unit.resolve("cpu.pressure"), "some ");
+        Double waited = waitMicros.isPresent() ? rates.cores("wait " + unit, waitMicros.getAsDouble() / 1e6) : null;
+        return new GuestReading(
+                String.valueOf(unit.getFileName()),
+                GuestState.RUNNING,
+                rates.cores(unit.toString(), usedMicros / 1e6),
+                requireNonNullElse(waited, 0.0),
+                0,
+                field(unit.resolve("memory.current"), "").orElse(0) / MIB,
+                Mobility.FREE);
     }
 
     private List<GuestReading> programs() {
@@ -90,8 +115,8 @@ public final class LocalObserver implements ClusterObserver {
                         field(proc.resolve(process.pid() + "/status"), "VmRSS:").orElse(0) / 1024;
                 programs.merge(
                         name,
-                        new GuestReading(name, cores, 0, memoryMib),
-                        (one, other) -> new GuestReading(
+                        GuestReading.running(name, cores, 0, memoryMib),
+                        (one, other) -> GuestReading.running(
                                 name,
                                 one.usedCores() == null
                                         ? other.usedCores()
@@ -103,12 +128,12 @@ public final class LocalObserver implements ClusterObserver {
         return List.copyOf(programs.values());
     }
 
-    /** The number on the first line with a prefix. The file may be gone, as its process or unit may. */
+    /** The last number on the first line with a prefix. The file may be gone, as its process or unit may. */
     private static OptionalDouble field(Path file, String prefix) {
         try {
             return Files.readAllLines(file, StandardCharsets.ISO_8859_1).stream()
                     .filter(line -> line.startsWith(prefix))
-                    .mapToDouble(line -> Double.parseDouble(line.replaceAll("\\D", "")))
+                    .mapToDouble(line -> Double.parseDouble(line.replaceAll(".*=|\\D", "")))
                     .findFirst();
         } catch (IOException | NumberFormatException e) {
             return OptionalDouble.empty();

@@ -1,6 +1,7 @@
 package io.lowtide.platform.prometheus;
 
 import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.Map;
 import java.util.Optional;
 
@@ -10,10 +11,15 @@ public enum Preset {
     PROXMOX("pve_cpu_usage_ratio"),
     CADVISOR("container_cpu_usage_seconds_total");
 
-    private final String telltale;
+    // In libvirt, state 3 is paused and state 5 is shut off.
+    private static final String PAUSED_DOMAINS = "({__name__=~\"libvirt_domain_info_v?state\"} == 3)";
+    private static final String STOPPED_DOMAINS = "({__name__=~\"libvirt_domain_info_v?state\"} == 5)";
 
-    Preset(String telltale) {
-        this.telltale = telltale;
+    /** A metric that only this exporter has. */
+    private final String markerMetric;
+
+    Preset(String markerMetric) {
+        this.markerMetric = markerMetric;
     }
 
     /** The first whose exporter Prometheus knows. */
@@ -21,47 +27,81 @@ public enum Preset {
         long nowMs = prometheus.nowMs();
         return Arrays.stream(values())
                 .filter(preset -> !prometheus
-                        .instant("count(" + preset.telltale + ")", nowMs)
+                        .instant("count(" + preset.markerMetric + ")", nowMs)
                         .isEmpty())
                 .findFirst();
     }
 
     public Map<Query, String> queries() {
         return switch (this) {
-            case LIBVIRT ->
-                Map.of(
-                        Query.APP_CPU,
-                        domains("rate(" + telltale + "[$window])"),
-                        Query.APP_CORES,
-                        domains("libvirt_domain_info_virtual_cpus"),
-                        Query.APP_MEMORY,
-                        domains("libvirt_domain_info_maximum_memory_bytes"),
-                        Query.SERVER_UP,
-                        "min by (server) (" + byTarget(fresh("libvirt_up")) + ")",
-                        Query.SERVER_CORES,
-                        "max by (server) (" + byTarget("count by (instance) (node_cpu_seconds_total{mode=\"idle\"})")
-                                + ")",
-                        Query.SERVER_MEMORY,
-                        "max by (server) (" + byTarget("node_memory_MemTotal_bytes") + ")");
-            case PROXMOX ->
-                Map.of(
-                        Query.APP_CPU,
-                                guests(
-                                        "max by (id) (avg_over_time(pve_cpu_usage_ratio[$window])) * max by (id) (pve_cpu_usage_limit)"),
-                        Query.APP_CORES, guests("max by (id) (pve_cpu_usage_limit)"),
-                        Query.APP_MEMORY, guests("max by (id) (pve_memory_size_bytes)"),
-                        Query.SERVER_UP, nodes(fresh("pve_up{id=~\"node/.+\"}")),
-                        Query.SERVER_CORES, nodes("pve_cpu_usage_limit{id=~\"node/.+\"}"),
-                        Query.SERVER_MEMORY, nodes("pve_memory_size_bytes{id=~\"node/.+\"}"));
-            case CADVISOR ->
-                Map.of(
-                        Query.APP_CPU, containers("rate(" + telltale + "{image!=\"\",container!=\"POD\"}[$window])"),
-                        Query.APP_MEMORY,
-                                containers("container_memory_working_set_bytes{image!=\"\",container!=\"POD\"}"),
-                        Query.SERVER_UP, "max by (server) (" + byNode(fresh("machine_cpu_cores")) + ")",
-                        Query.SERVER_CORES, "max by (server) (" + byNode("machine_cpu_cores") + ")",
-                        Query.SERVER_MEMORY, "max by (server) (" + byNode("machine_memory_bytes") + ")");
+            case LIBVIRT -> libvirt();
+            case PROXMOX -> proxmox();
+            case CADVISOR -> cadvisor();
         };
+    }
+
+    private Map<Query, String> libvirt() {
+        Map<Query, String> queries = new EnumMap<>(Query.class);
+        queries.put(Query.APP_CPU, activeDomains("rate(" + markerMetric + "[$window])"));
+        queries.put(
+                Query.APP_WAIT,
+                activeDomains("sum by (instance, domain) (rate(libvirt_domain_vcpu_delay_seconds_total[$window]))"));
+        queries.put(Query.APP_CORES, activeDomains("libvirt_domain_info_virtual_cpus"));
+        queries.put(Query.APP_MEMORY, activeDomains("libvirt_domain_info_maximum_memory_bytes"));
+        queries.put(Query.APP_PAUSED, domains(PAUSED_DOMAINS));
+        queries.put(
+                Query.APP_STOPPED,
+                domains("(libvirt_domain_info_maximum_memory_bytes and on (instance, domain) " + STOPPED_DOMAINS
+                        + ") or on (instance, domain) (0 * " + STOPPED_DOMAINS + ")"));
+        queries.put(Query.SERVER_UP, "min by (server) (" + byTarget(fresh("libvirt_up")) + ")");
+        queries.put(Query.SERVER_APPS, servers("libvirt_domains"));
+        // An exporter that counts its domains leaves the count out when it could not list them, and is up all the same.
+        queries.put(
+                Query.SERVER_DOUBT,
+                servers(
+                        "(libvirt_up unless on (instance) (libvirt_domains or libvirt_domain_info_virtual_cpus)) and on () count_over_time(libvirt_domains[1d])"));
+        queries.put(
+                Query.SERVER_CPU,
+                servers("sum by (instance) (rate(node_cpu_seconds_total{mode!~\"idle|iowait|steal\"}[$window]))"));
+        queries.put(Query.SERVER_CORES, servers("count by (instance) (node_cpu_seconds_total{mode=\"idle\"})"));
+        queries.put(Query.SERVER_MEMORY, servers("node_memory_MemTotal_bytes"));
+        return queries;
+    }
+
+    private static Map<Query, String> proxmox() {
+        String used = "max by (id) (avg_over_time(pve_cpu_usage_ratio[$window])) * max by (id) (pve_cpu_usage_limit)";
+        String upNodes = "pve_up{id=~\"node/.+\"}";
+        Map<Query, String> queries = new EnumMap<>(Query.class);
+        queries.put(Query.APP_CPU, guests(used, "unless"));
+        queries.put(Query.APP_CORES, guests("max by (id) (pve_cpu_usage_limit)", "unless"));
+        queries.put(Query.APP_MEMORY, guests("max by (id) (pve_memory_size_bytes)", "unless"));
+        queries.put(
+                Query.APP_STOPPED, guests("max by (id) (pve_memory_size_bytes) or max by (id) (0 * pve_up)", "and"));
+        queries.put(Query.SERVER_UP, nodes(fresh(upNodes)));
+        // When a node's statistics stall, its guests show as down while they run on, and the node loses this series.
+        queries.put(Query.SERVER_DOUBT, nodes(upNodes + " unless on (id) pve_cpu_usage_ratio"));
+        queries.put(Query.SERVER_CPU, nodes("(" + used + ") and on (id) " + upNodes));
+        queries.put(Query.SERVER_CORES, nodes("pve_cpu_usage_limit{id=~\"node/.+\"}"));
+        queries.put(Query.SERVER_MEMORY, nodes("pve_memory_size_bytes{id=~\"node/.+\"}"));
+        return queries;
+    }
+
+    private Map<Query, String> cadvisor() {
+        String real = "{image!=\"\",container!=\"POD\"}";
+        String memory = containers("container_memory_working_set_bytes" + real);
+        Map<Query, String> queries = new EnumMap<>(Query.class);
+        queries.put(Query.APP_CPU, containers("rate(" + markerMetric + real + "[$window])"));
+        queries.put(
+                Query.APP_WAIT, containers("rate(container_pressure_cpu_waiting_seconds_total" + real + "[$window])"));
+        queries.put(Query.APP_MEMORY, memory);
+        queries.put(Query.SERVER_UP, "max by (server) (" + byNode(fresh("machine_cpu_cores")) + ")");
+        // Containers often end together, and leave no series behind. So a list is believed unless it is empty.
+        queries.put(Query.SERVER_APPS, "0 * count by (server) (" + memory + ")");
+        queries.put(
+                Query.SERVER_CPU, "max by (server) (" + byNode("rate(" + markerMetric + "{id=\"/\"}[$window])") + ")");
+        queries.put(Query.SERVER_CORES, "max by (server) (" + byNode("machine_cpu_cores") + ")");
+        queries.put(Query.SERVER_MEMORY, "max by (server) (" + byNode("machine_memory_bytes") + ")");
+        return queries;
     }
 
     /** Prometheus may serve a series' last value for minutes after its scrapes have stopped. */
@@ -81,22 +121,22 @@ public enum Preset {
         return relabel(byTarget(expression), "server", "node", "(.+)");
     }
 
-    /** State 5 is libvirt's "shut off". */
-    private static String domains(String expression) {
-        return "max by (server, app) ("
-                + relabel(
-                        byTarget(expression
-                                + " unless on (instance, domain) ({__name__=~\"libvirt_domain_info_v?state\"} == 5)"),
-                        "app",
-                        "domain",
-                        "(.+)")
-                + ")";
+    private static String servers(String expression) {
+        return "max by (server) (" + byTarget(expression) + ")";
     }
 
-    /** The number of a guest is its name, as Proxmox's commands take it. */
-    private static String guests(String expression) {
-        String placed = "(" + expression
-                + ") * on (id) group_right () max by (id, node) (pve_guest_info) unless on (id) (pve_up == 0)";
+    private static String domains(String expression) {
+        return "max by (server, app) (" + relabel(byTarget(expression), "app", "domain", "(.+)") + ")";
+    }
+
+    private static String activeDomains(String expression) {
+        return domains(expression + " unless on (instance, domain) " + STOPPED_DOMAINS);
+    }
+
+    /** The number of a guest is its name, as Proxmox's commands take it. "and" keeps those that are down, "unless" the rest. */
+    private static String guests(String expression, String operator) {
+        String placed = "(" + expression + ") * on (id) group_right () max by (id, node) (pve_guest_info) " + operator
+                + " on (id) (pve_up == 0)";
         return "max by (server, app) (" + relabel(relabel(placed, "server", "node", "(.+)"), "app", "id", "\\w+/(.+)")
                 + ")";
     }

@@ -1,13 +1,18 @@
 package io.lowtide.platform.prometheus;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.client.UnreachableException;
 import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.GuestState;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Listing;
+import io.lowtide.platform.Mobility;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -16,6 +21,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A whole cluster as Prometheus sees it. All of a reading's queries are asked of the same instant. */
 public final class PrometheusObserver implements ClusterObserver {
@@ -26,6 +33,22 @@ public final class PrometheusObserver implements ClusterObserver {
     private final Duration window;
 
     private record Place(String server, String app) {}
+
+    private record Answers(Map<Query, Map<Place, Double>> byQuery) {
+        Map<Place, Double> of(Query query) {
+            return requireNonNull(byQuery.get(query));
+        }
+
+        @Nullable
+        Double value(Query query, Place place) {
+            Double value = of(query).get(place);
+            return value == null || value.isNaN() ? null : value;
+        }
+
+        double orZero(Query query, Place place) {
+            return requireNonNullElse(value(query, place), 0.0);
+        }
+    }
 
     public PrometheusObserver(Prometheus prometheus, Map<Query, String> queries, Duration window) {
         this.prometheus = prometheus;
@@ -46,42 +69,67 @@ public final class PrometheusObserver implements ClusterObserver {
         for (Query query : Query.values()) {
             answers.put(query, ask(query, nowMs));
         }
-        Map<Place, Double> cpu = requireNonNull(answers.get(Query.APP_CPU));
-        Map<Place, Double> cores = requireNonNull(answers.get(Query.APP_CORES));
-        Map<Place, Double> memory = requireNonNull(answers.get(Query.APP_MEMORY));
-        Set<Place> places = new LinkedHashSet<>(cores.keySet());
-        places.addAll(memory.keySet());
-        // A rate lingers after its application has moved, so it places only those that nothing else does.
-        Set<String> placed = places.stream().map(Place::app).collect(Collectors.toSet());
-        cpu.keySet().stream().filter(place -> !placed.contains(place.app())).forEach(places::add);
-        if (places.isEmpty()) {
-            throw new UnreachableException("Prometheus at " + prometheus.url()
-                    + " shows no application at all, which is taken for missing data");
-        }
-        Map<String, List<GuestReading>> apps = new HashMap<>();
-        for (Place place : places) {
-            double used = cpu.getOrDefault(place, Double.NaN);
-            apps.computeIfAbsent(place.server(), unused -> new ArrayList<>())
-                    .add(new GuestReading(
-                            place.app(),
-                            Double.isNaN(used) ? null : used,
-                            size(cores, place),
-                            size(memory, place) / MIB));
-        }
-        return requireNonNull(answers.get(Query.SERVER_UP)).entrySet().stream()
+        Answers all = new Answers(answers);
+        Set<Place> places = new LinkedHashSet<>(all.of(Query.APP_CORES).keySet());
+        places.addAll(all.of(Query.APP_MEMORY).keySet());
+        places.addAll(all.of(Query.APP_PAUSED).keySet());
+        // A rate lingers after its application has moved or stopped, so it places only those that nothing else does.
+        Set<String> placed = Stream.concat(places.stream(), all.of(Query.APP_STOPPED).keySet().stream())
+                .map(Place::app)
+                .collect(Collectors.toSet());
+        all.of(Query.APP_CPU).keySet().stream()
+                .filter(place -> !placed.contains(place.app()))
+                .forEach(places::add);
+        Map<String, List<GuestReading>> guests = new HashMap<>();
+        places.forEach(place -> guests.computeIfAbsent(place.server(), unused -> new ArrayList<>())
+                .add(activeGuest(all, place)));
+        all.of(Query.APP_STOPPED).keySet().stream()
+                .filter(place -> !places.contains(place))
+                .forEach(place -> guests.computeIfAbsent(place.server(), unused -> new ArrayList<>())
+                        .add(GuestReading.running(place.app(), null, 0, all.orZero(Query.APP_STOPPED, place) / MIB)
+                                .in(GuestState.STOPPED)));
+        return all.of(Query.SERVER_UP).entrySet().stream()
                 .filter(up -> up.getValue() > 0)
                 .map(Map.Entry::getKey)
-                .map(place -> new HostReading(
-                        place.server(),
-                        size(requireNonNull(answers.get(Query.SERVER_CORES)), place),
-                        size(requireNonNull(answers.get(Query.SERVER_MEMORY)), place) / MIB,
-                        apps.getOrDefault(place.server(), List.of())))
+                .map(server -> host(all, server, guests.getOrDefault(server.server(), List.of()), guests.isEmpty()))
                 .toList();
     }
 
-    private static double size(Map<Place, Double> sizes, Place place) {
-        double size = sizes.getOrDefault(place, 0.0);
-        return Double.isNaN(size) ? 0 : size;
+    private static GuestReading activeGuest(Answers all, Place place) {
+        return new GuestReading(
+                place.app(),
+                all.of(Query.APP_PAUSED).containsKey(place) ? GuestState.PAUSED : GuestState.RUNNING,
+                all.value(Query.APP_CPU, place),
+                all.orZero(Query.APP_WAIT, place),
+                all.orZero(Query.APP_CORES, place),
+                all.orZero(Query.APP_MEMORY, place) / MIB,
+                Mobility.FREE);
+    }
+
+    private static HostReading host(Answers all, Place server, List<GuestReading> guests, boolean clusterLooksEmpty) {
+        return new HostReading(
+                server.server(),
+                all.orZero(Query.SERVER_CORES, server),
+                all.orZero(Query.SERVER_MEMORY, server) / MIB,
+                HostReading.ownCores(all.value(Query.SERVER_CPU, server), guests),
+                guests.stream().sorted(Comparator.comparing(GuestReading::id)).toList(),
+                listing(all, server, guests.size(), clusterLooksEmpty));
+    }
+
+    private static Listing listing(Answers all, Place server, int listed, boolean clusterLooksEmpty) {
+        if (all.orZero(Query.SERVER_DOUBT, server) > 0) {
+            return Listing.doubted(
+                    "its exporter answers, but without the series that show its list of guests to be current");
+        }
+        Double counted = all.value(Query.SERVER_APPS, server);
+        if (counted != null) {
+            return counted > listed
+                    ? Listing.doubted("its exporter counts " + Math.round(counted) + " guests and lists " + listed)
+                    : Listing.VERIFIED;
+        }
+        return clusterLooksEmpty
+                ? Listing.doubted("Prometheus shows no application at all, which is taken for missing data")
+                : Listing.UNVERIFIED;
     }
 
     /** NaN stands for a series without a usable value. */
@@ -90,7 +138,7 @@ public final class PrometheusObserver implements ClusterObserver {
         String text = queries.getOrDefault(query, "");
         for (Prometheus.Series series :
                 text.isBlank() ? List.<Prometheus.Series>of() : prometheus.instant(expand(text, window), nowMs)) {
-            boolean ofApps = query == Query.APP_CPU || query == Query.APP_CORES || query == Query.APP_MEMORY;
+            boolean ofApps = query.ofApps();
             if (series.server().isEmpty() || (ofApps && series.app().isEmpty())) {
                 throw new UnreachableException("the query " + query.key() + " gives a series without the label "
                         + (series.server().isEmpty() ? "server" : "app"));

@@ -4,12 +4,24 @@ package io.lowtide.platform.prometheus;
 public enum Query {
     /** The cores that each application uses. */
     APP_CPU("appCpu"),
+    /** The cores that each was ready to use and did not get. */
+    APP_WAIT("appWait"),
     /** The cores that each may use. */
     APP_CORES("appCores"),
     /** The bytes of memory that each needs. */
     APP_MEMORY("appMemory"),
-    /** A value above 0 for each server whose list of applications can be trusted now. */
+    /** A series for each that is paused. */
+    APP_PAUSED("appPaused"),
+    /** For each that is defined and stopped, the bytes of memory that it would need, or 0. */
+    APP_STOPPED("appStopped"),
+    /** A value above 0 for each server that answers. */
     SERVER_UP("serverUp"),
+    /** How many applications, running or stopped, each server says that it has. */
+    SERVER_APPS("serverApps"),
+    /** A value above 0 for each server whose list of applications cannot be believed now. */
+    SERVER_DOUBT("serverDoubt"),
+    /** The cores that each server uses, with its applications. */
+    SERVER_CPU("serverCpu"),
     SERVER_CORES("serverCores"),
     /** In bytes. */
     SERVER_MEMORY("serverMemory");
@@ -23,5 +35,9 @@ public enum Query {
     /** Its name in a file of queries. */
     public String key() {
         return key;
+    }
+
+    boolean ofApps() {
+        return key.startsWith("app");
     }
 }

@@ -21,13 +21,13 @@ class LocalObserverTest {
         Files.writeString(unit.resolve("cpu.stat"), "usage_usec " + usedMicros + "\nuser_usec 7\n");
         Files.writeString(unit.resolve("memory.current"), "3145728\n");
         nanos.addAndGet(1_000_000_000);
-        return source.read().get(0).apps().get(0);
+        return source.read().get(0).guests().get(0);
     }
 
     @Test
     void aCounterGivesCoresAndNothingWhenItIsNewOrReset() throws IOException {
         LocalObserver source = new LocalObserver("here", folder, folder, nanos::get);
-        assertThat(readAfterASecond(source, 5_000_000)).isEqualTo(new GuestReading("web.service", null, 0, 3));
+        assertThat(readAfterASecond(source, 5_000_000)).isEqualTo(GuestReading.running("web.service", null, 0, 3));
         assertThat(readAfterASecond(source, 6_500_000).usedCores()).isEqualTo(1.5);
         assertThat(readAfterASecond(source, 100).usedCores()).isNull();
     }
@@ -36,7 +36,7 @@ class LocalObserverTest {
     void withoutCgroupsItFindsThisVeryProgram() {
         LocalObserver source = new LocalObserver("here", folder, Path.of("/proc"), System::nanoTime);
         source.read();
-        assertThat(source.read().get(0).apps())
+        assertThat(source.read().get(0).guests())
                 .filteredOn(app -> app.id().equals("java"))
                 .singleElement()
                 .satisfies(app -> assertThat(app.usedCores()).isNotNegative());

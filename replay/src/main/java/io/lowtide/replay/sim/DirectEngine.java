@@ -30,6 +30,9 @@ public final class DirectEngine implements Engine {
     @Override
     public void send(ClusterEvent event) {
         Leader.Result result = leader.handle(event);
+        if (!result.errors().isEmpty()) {
+            throw result.errors().get(0);
+        }
         afterEvent.accept(leader, result);
         decisions.addAll(result.decisions());
         status = result.status();

@@ -28,9 +28,7 @@ final class SimulatedCluster {
         apps = scenario.workload().apps();
         frame = new Workload.Frame(apps.size());
         families = new ArrayList<>(Collections.nCopies(apps.size(), List.of()));
-        scenario.servers()
-                .forEach(profile ->
-                        servers.put(profile.getServerId(), new SimulatedServer(profile, scenario.settings())));
+        scenario.servers().forEach(profile -> servers.put(profile.getServerId(), new SimulatedServer(profile)));
     }
 
     SimulatedServer server(@Nullable String id) {
@@ -57,7 +55,15 @@ final class SimulatedCluster {
         servers.values().forEach(server -> server.meterUntil(nowMs, totals));
     }
 
-    /** Starts an interval. The meters must be settled. */
+    /** Works out what each guest got in the interval that ends now. */
+    void endInterval(long nowMs) {
+        meterUntil(nowMs);
+        for (SimulatedServer server : servers.values()) {
+            server.guests.forEach(guest -> guest.endInterval(demandMhz(guest), nowMs));
+        }
+    }
+
+    /** Starts an interval. The meters must be up to date. */
     void load(Workload.Frame next, int seconds) {
         frame = next;
         totals.seconds += seconds;
@@ -88,6 +94,7 @@ final class SimulatedCluster {
                 Stream.concat(family(guest.app).stream(), Stream.of(guest)).toList());
         guest.server.guests.add(guest);
         family(guest.app).forEach(member -> meterAndSum(member.server, nowMs));
+        guest.startMeter(nowMs);
         listener.event(nowMs, "start", guest.server.id(), guest.id);
     }
 
@@ -103,15 +110,17 @@ final class SimulatedCluster {
 
     void arrive(SimulatedGuest guest, SimulatedServer target, long nowMs) {
         removeFromServer(guest, nowMs);
+        guest.meterUntil(nowMs);
         guest.server = target;
         target.guests.add(guest);
         meterAndSum(target, nowMs);
+        guest.startMeter(nowMs);
         listener.event(nowMs, "arrive", target.id(), guest.id);
     }
 
     private void removeFromServer(SimulatedGuest guest, long nowMs) {
         guest.server.guests.remove(guest);
-        guest.server.manager.left(guest.id);
+
         meterAndSum(guest.server, nowMs);
     }
 

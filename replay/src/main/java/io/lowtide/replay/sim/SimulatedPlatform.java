@@ -10,6 +10,7 @@ import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Listing;
 import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.PowerReading;
 import java.util.ArrayList;
@@ -19,12 +20,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The simulated cluster as a platform. Each command takes the time that it would on hardware. */
+/**
+ * The simulated cluster as a platform. Like real telemetry it shows the CPU that guests got, never what they wanted,
+ * and only for intervals that have ended. Each command takes the time that it would on hardware.
+ */
 final class SimulatedPlatform implements ClusterObserver, GuestControl, PowerControl {
-    /** Traces are in MHz, so readings count a core as one MHz. */
+    /** Traces are in MHz, so readings count a core as one MHz at full speed. */
     static final double CORE_MHZ = 1;
 
     private static final String GUEST_STOPPED = "the application has stopped";
@@ -65,17 +70,33 @@ final class SimulatedPlatform implements ClusterObserver, GuestControl, PowerCon
                 .toList();
     }
 
-    HostReading read(SimulatedServer server) {
+    @Override
+    public List<HostReading> inspect(Set<String> serverIds) {
+        return serverIds.stream()
+                .sorted()
+                .map(cluster::server)
+                .filter(SimulatedServer::ready)
+                .map(this::read)
+                .toList();
+    }
+
+    private HostReading read(SimulatedServer server) {
         List<GuestReading> guests = new ArrayList<>(server.guests.size());
         for (SimulatedGuest guest : server.guests) {
             Workload.AppSpec spec = cluster.apps.get(guest.app);
-            guests.add(new GuestReading(guest.id, cluster.demandMhz(guest), spec.sizeMhz(), spec.memoryMib()));
+            guests.add(GuestReading.running(
+                    guest.id,
+                    guest.gotMhz == null ? null : guest.gotMhz / server.speed.performanceShare(),
+                    spec.sizeMhz(),
+                    spec.memoryMib()));
         }
         return new HostReading(
                 server.id(),
                 server.profile.getCpuMhz(),
                 requireNonNullElse(server.profile.getMemoryMib(), 0.0),
-                guests);
+                0.0,
+                guests,
+                Listing.VERIFIED);
     }
 
     @Override
@@ -124,6 +145,11 @@ final class SimulatedPlatform implements ClusterObserver, GuestControl, PowerCon
     }
 
     @Override
+    public boolean controls(String server) {
+        return true;
+    }
+
+    @Override
     public CompletableFuture<CommandResult> powerOn(String jobId, String serverId) {
         SimulatedServer server = cluster.server(serverId);
         cluster.power(server, true, nowMs);
@@ -162,7 +188,7 @@ final class SimulatedPlatform implements ClusterObserver, GuestControl, PowerCon
                 .sorted(Comparator.comparingLong(Job::number))
                 .toList()) {
             jobs.remove(job);
-            job.result().complete(new CommandResult.Refused(GUEST_STOPPED));
+            job.result().complete(new CommandResult.Refused(GUEST_STOPPED, true));
         }
     }
 
@@ -177,12 +203,8 @@ final class SimulatedPlatform implements ClusterObserver, GuestControl, PowerCon
             Job job = jobs.remove();
             nowMs = job.endMs();
             job.effect().run();
-            job.result().complete(CommandResult.SUCCEEDED);
+            job.result().complete(CommandResult.success());
         }
         nowMs = timeMs;
-    }
-
-    int jobsUnderWay() {
-        return jobs.size();
     }
 }

@@ -1,12 +1,10 @@
 package io.lowtide.replay.sim;
 
 import io.lowtide.avro.ServerProfile;
-import io.lowtide.avro.Settings;
 import io.lowtide.config.Profiles;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Hardware;
 import io.lowtide.model.Speed;
-import io.lowtide.sam.ServerManager;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -14,7 +12,7 @@ import java.util.List;
 final class SimulatedServer {
     final ServerProfile profile;
     final Hardware hardware;
-    final ServerManager manager;
+
     final List<SimulatedGuest> guests = new ArrayList<>();
     Speed speed;
     /** Drawing power, which it does from the start of a wake. */
@@ -22,14 +20,16 @@ final class SimulatedServer {
 
     boolean waking;
     double demandMhz;
-    private long settledMs;
-    private long onMs;
-    private long overloadedMs;
 
-    SimulatedServer(ServerProfile profile, Settings settings) {
+    /** Time, weighted by the share of demand that it could not serve. It only grows. */
+    double starvedMs;
+
+    private long settledMs;
+
+    SimulatedServer(ServerProfile profile) {
         this.profile = profile;
         hardware = Profiles.hardware(profile);
-        manager = new ServerManager(profile, settings);
+
         speed = hardware.fastest();
     }
 
@@ -53,19 +53,11 @@ final class SimulatedServer {
         totals.joules += hardware.watts(demandMhz, speed) * seconds;
         totals.onSeconds += seconds;
         totals.servedMhzSeconds += Math.min(demandMhz, capacity) * seconds;
-        onMs += elapsedMs;
+
         if (demandMhz > capacity + Boundaries.TOLERANCE) {
             totals.overloadedSeconds += seconds;
-            overloadedMs += elapsedMs;
+            starvedMs += (double) elapsedMs * (1 - capacity / demandMhz);
         }
-    }
-
-    /** The share of its on-time since the last call that it was overloaded. */
-    double takeOverloadedShare() {
-        double share = onMs == 0 ? 0 : (double) overloadedMs / (double) onMs;
-        onMs = 0;
-        overloadedMs = 0;
-        return share;
     }
 
     /** Its region, or 0 if it is off. */

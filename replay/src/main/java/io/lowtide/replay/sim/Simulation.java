@@ -1,7 +1,8 @@
 package io.lowtide.replay.sim;
 
-import static java.util.Objects.requireNonNull;
-
+import io.lowtide.agent.AgentCore;
+import io.lowtide.agent.AgentOptions;
+import io.lowtide.agent.Journal;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.AppLoad;
@@ -10,31 +11,38 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.OperatorCommand;
-import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.OutcomeKind;
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Tick;
-import io.lowtide.event.Defaults;
+import io.lowtide.avro.Trust;
+import io.lowtide.config.Inventory;
 import io.lowtide.model.Efficiency;
-import io.lowtide.model.Outlook;
-import io.lowtide.platform.GuestReading;
-import io.lowtide.sam.ServerManager;
+import io.lowtide.platform.Platform;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Supplier;
 import org.apache.avro.specific.SpecificRecord;
+import org.slf4j.helpers.NOPLogger;
 
-/** One closed-loop run. The leader sees a sample only when its interval has ended. */
+/** One closed-loop run of the real agent and leader on the simulated platform. The leader sees a sample only when its interval has ended. */
 public final class Simulation {
     /** Outcomes reach the leader on a grid, so that a batch of them costs one round trip. */
     private static final long LONGEST_STEP_MS = 30_000;
+
+    /** Nothing is lost here, and nothing times out. */
+    private static final Duration NEVER = Duration.ofDays(36_500);
 
     private final Scenario scenario;
     private final Engine engine;
     private final ReplayListener listener;
     private final SimulatedCluster cluster;
     private final SimulatedPlatform platform;
-    private final SimulatedExecutor executor;
+    private final AgentCore agent;
+    private final List<SpecificRecord> agentEvents = new ArrayList<>();
     private final long intervalMs;
     private final BitSet asking = new BitSet();
     private final BitSet wanted = new BitSet();
@@ -51,7 +59,18 @@ public final class Simulation {
         this.listener = listener;
         cluster = new SimulatedCluster(scenario, listener);
         platform = new SimulatedPlatform(cluster, scenario, listener);
-        executor = new SimulatedExecutor(cluster, platform);
+        List<AppLoad> apps = cluster.apps.stream()
+                .filter(app -> app.traits() != null)
+                .map(app -> new AppLoad(app.id(), null, 0.0, 0.0, app.traits()))
+                .toList();
+        agent = new AgentCore(
+                new Platform(platform, platform, platform),
+                new Inventory(scenario.servers(), apps, SimulatedPlatform.CORE_MHZ),
+                Journal.inMemory(),
+                new AgentOptions(Trust.POWER, NEVER, NEVER, Duration.ZERO),
+                NOPLogger.NOP_LOGGER,
+                agentEvents::add);
+        agent.configure(scenario.settings());
         intervalMs = 1000L * scenario.workload().intervalSeconds();
     }
 
@@ -65,7 +84,7 @@ public final class Simulation {
         send(new OperatorCommand(CommandKind.CONFIGURE, null, scenario.settings()));
         for (int interval = 0; interval < workload.intervals(); interval++) {
             send(new Tick(false));
-            executor.drainOutcomes().forEach(this::send);
+            advanceAgent();
             List<SpecificRecord> alerts = interval == 0 ? List.of() : endInterval(interval - 1);
             Workload.Frame frame = frames.get();
             cluster.load(frame, workload.intervalSeconds());
@@ -101,41 +120,27 @@ public final class Simulation {
                         0);
             }
         }
-        for (SimulatedServer server : cluster.servers.values()) {
-            ServerProfile profile = Defaults.copy(server.profile);
-            profile.setAsleep(!server.on);
-            send(profile);
-            if (server.on) {
-                server.manager.cycle(0, samples(server, false), null).report().ifPresent(this::send);
-            }
-        }
+        agent.endInterval(0);
+        sendAgentEvents();
     }
 
     /** Sends the reports, and returns the alerts, which follow once the leader has heard from every server. */
     private List<SpecificRecord> endInterval(int interval) {
-        cluster.meterUntil(nowMs);
-        executor.drainEmptied();
-        boolean last = interval == scenario.workload().intervals() - 1;
-        List<SpecificRecord> alerts = new ArrayList<>();
+        cluster.endInterval(nowMs);
+        // The managers' interval may span several of the workload's. They then see the last of its samples.
+        AgentCore.Interval seen =
+                endsCycle(interval) ? agent.endInterval(nowMs) : new AgentCore.Interval(List.of(), 0, 0);
+        if (interval < scenario.workload().intervals() - 1) {
+            sendAgentEvents();
+        }
         StringBuilder regions = new StringBuilder();
         Efficiency efficiency = new Efficiency();
         double demand = 0;
-        int local = 0;
-        int inCluster = 0;
         for (SimulatedServer server : cluster.servers.values()) {
             regions.append(server.region());
             demand += server.demandMhz;
             if (server.ready()) {
                 efficiency.add(server.hardware, server.hardware.region(server.demandMhz, server.speed));
-            }
-            if (server.ready() && endsCycle(interval)) {
-                ServerManager.Cycle cycle =
-                        server.manager.cycle(nowMs, samples(server, true), server.takeOverloadedShare());
-                cycle.report().filter(unused -> !last).ifPresent(this::send);
-                cycle.alert().ifPresent(alerts::add);
-                boolean settledAlone = cycle.outlook() == Outlook.LOCAL || cycle.outlook() == Outlook.WARN_LOW;
-                local += settledAlone ? cycle.rises() : 0;
-                inCluster += settledAlone ? 0 : cycle.rises();
             }
         }
         listener.interval(new Snapshot(
@@ -144,32 +149,18 @@ public final class Simulation {
                 demand,
                 regions.toString(),
                 appsByClass,
-                local,
-                inCluster,
+                seen.localRises(),
+                seen.inClusterRises(),
                 efficiency.ofCluster()));
         joulesBefore = cluster.totals.joules;
-        return alerts;
+        return seen.alerts();
     }
 
-    /** The managers' interval may span several of the workload's. They then see the last of its samples. */
     private boolean endsCycle(int interval) {
         return (interval + 1L)
                         * scenario.workload().intervalSeconds()
                         % scenario.settings().getIntervalSeconds()
                 == 0;
-    }
-
-    private List<AppLoad> samples(SimulatedServer server, boolean measured) {
-        List<AppLoad> samples = new ArrayList<>(server.guests.size());
-        for (GuestReading guest : platform.read(server).apps()) {
-            samples.add(new AppLoad(
-                    guest.id(),
-                    measured ? guest.usedCores() : null,
-                    guest.cores(),
-                    guest.memoryMib(),
-                    requireNonNull(cluster.guest(guest.id())).traits));
-        }
-        return samples;
     }
 
     private void stopDeparted(Workload.Frame frame) {
@@ -183,7 +174,7 @@ public final class Simulation {
         }
         if (!stopped.isEmpty()) {
             platform.abortJobsOfStoppedGuests();
-            executor.drainOutcomes().forEach(this::send);
+            advanceAgent();
             stopped.forEach(appId -> send(new ApplicationStopped(appId)));
         }
     }
@@ -205,7 +196,7 @@ public final class Simulation {
     private void runActionsUntil(long endMs) {
         long stepMs = Math.min(LONGEST_STEP_MS, intervalMs / 5);
         while (true) {
-            long dueMs = executor.hasOutcomes() ? nowMs : Math.min(endMs, platform.nextEndMs());
+            long dueMs = !agentEvents.isEmpty() ? nowMs : Math.min(endMs, platform.nextEndMs());
             long nextMs = Math.min(endMs, nowMs + (dueMs - nowMs + stepMs - 1) / stepMs * stepMs);
             platform.advanceTo(nextMs);
             boolean later = nextMs > nowMs;
@@ -216,12 +207,9 @@ public final class Simulation {
             if (later) {
                 send(new Tick(false));
             }
-            List<ActionOutcome> outcomes = executor.drainOutcomes();
-            outcomes.forEach(this::send);
-            List<SimulatedServer> emptied = executor.drainEmptied();
-            emptied.forEach(server -> send(server.manager.report()));
+            boolean reported = advanceAgent();
             // With nothing waiting on these outcomes, the leader's answer can be collected later.
-            if (waitingActions > 0 || !emptied.isEmpty()) {
+            if (waitingActions > 0 || reported) {
                 tickAndExecute(false);
             }
         }
@@ -230,20 +218,39 @@ public final class Simulation {
     private void tickAndExecute(boolean plan) {
         send(new Tick(plan));
         Engine.Answer answer = engine.await();
-        int begun = platform.jobsUnderWay();
+
         for (Decision decision : answer.decisions()) {
             listener.decision(decision);
             cluster.totals.count(decision);
             if (decision.getKind() == DecisionKind.ADMIT || decision.getKind() == DecisionKind.REJECT) {
                 asking.clear(platform.indexOf(decision.getAppId()));
             }
-            if (decision.getKind() != DecisionKind.REJECT && decision.getKind() != DecisionKind.ESCALATE) {
-                executor.begin(decision);
-                begun++;
+            if (decision.getReason() == ReasonCode.INTERNAL_ERROR) {
+                throw new IllegalStateException(decision.getExplanation());
             }
+            agent.onDecision(decision);
         }
-        waitingActions = answer.status().getPendingActions() - begun;
+        waitingActions = answer.status().getPendingActions() - agent.unanswered();
+        agent.onStatus(answer.status(), nowMs);
+        agent.advance(nowMs);
         appsByClass = answer.status().getAppsByClass();
+    }
+
+    /** Lets the agent see what has ended, and returns whether it reported a server out of turn. */
+    private boolean advanceAgent() {
+        agent.advance(nowMs);
+        boolean reported = agentEvents.stream().anyMatch(LoadReport.class::isInstance);
+        sendAgentEvents();
+        return reported;
+    }
+
+    private void sendAgentEvents() {
+        for (SpecificRecord event : agentEvents) {
+            cluster.totals.refusals +=
+                    event instanceof ActionOutcome outcome && outcome.getKind() == OutcomeKind.REFUSED ? 1 : 0;
+            send(event);
+        }
+        agentEvents.clear();
     }
 
     private void send(SpecificRecord body) {

@@ -7,7 +7,6 @@ import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Inventory;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
-import io.lowtide.platform.HostReading;
 import io.lowtide.platform.prometheus.Prometheus;
 import io.lowtide.platform.prometheus.PrometheusObserver;
 import io.lowtide.platform.prometheus.Query;
@@ -16,6 +15,7 @@ import java.time.Duration;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 
@@ -25,12 +25,16 @@ public final class PrometheusHistory {
     private static final int PAGE_STEPS = 144;
 
     private static final int USUAL_STEP_SECONDS = 300;
+    private static final Set<Query> QUERIES =
+            Set.of(Query.APP_CPU, Query.APP_CORES, Query.APP_MEMORY, Query.SERVER_CORES, Query.SERVER_MEMORY);
     private static final double MIB = 1 << 20;
 
     private final Prometheus prometheus;
     private final Map<Query, String> queries;
     private final Inventory inventory;
-    private final Map<String, HostReading> hosts = new TreeMap<>();
+    private final Map<String, HostSize> hosts = new TreeMap<>();
+
+    private record HostSize(String id, double cores, double memoryMib) {}
 
     public PrometheusHistory(Prometheus prometheus, Map<Query, String> queries, Inventory inventory) {
         this.prometheus = prometheus;
@@ -74,7 +78,7 @@ public final class PrometheusHistory {
     private Map<Query, List<Prometheus.Series>> page(long fromMs, long toMs, long stepMs, Duration window) {
         Map<Query, List<Prometheus.Series>> page = new EnumMap<>(Query.class);
         queries.forEach((query, text) -> {
-            if (query != Query.SERVER_UP && !text.isBlank()) {
+            if (QUERIES.contains(query) && !text.isBlank()) {
                 page.put(query, prometheus.range(PrometheusObserver.expand(text, window), fromMs, toMs, stepMs));
             }
         });
@@ -119,15 +123,15 @@ public final class PrometheusHistory {
         return inventory.coreMhz(server, recordSize(server, 0, 0).cores());
     }
 
-    private HostReading recordSize(String server, double cores, double memoryMib) {
-        HostReading seen = new HostReading(server, cores, memoryMib, List.of());
+    private HostSize recordSize(String server, double cores, double memoryMib) {
+        HostSize seen = new HostSize(server, cores, memoryMib);
         return server.isEmpty()
                 ? seen
                 : hosts.merge(
                         server,
                         seen,
-                        (one, other) -> new HostReading(
-                                server, Math.max(one.cores(), cores), Math.max(one.memoryMib(), memoryMib), List.of()));
+                        (one, other) -> new HostSize(
+                                server, Math.max(one.cores(), cores), Math.max(one.memoryMib(), memoryMib)));
     }
 
     private static double peak(Prometheus.Series series) {

@@ -27,7 +27,7 @@ final class FakeExecutor {
 
     void report(World.Host host) {
         List<AppLoad> samples = samples(host);
-        ServerManager.Cycle cycle = host.manager.cycle(world.nowMs, samples, null);
+        ServerManager.Cycle cycle = host.manager.cycle(world.nowMs, new ServerManager.Samples(samples, null));
         cycle.report().ifPresent(report -> send.accept(world.nowMs + host.skewMs, report));
         cycle.alert().ifPresent(alert -> send.accept(world.nowMs + host.skewMs, alert));
     }

@@ -7,17 +7,12 @@ import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Tick;
 import io.lowtide.event.Defaults;
-import io.lowtide.event.JsonWriter;
-import io.lowtide.leader.core.Leader;
-import io.lowtide.leader.topology.StateCodec;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.avro.specific.SpecificRecord;
 
-/** One seeded run of the real managers and leader: half an hour of faults, then calm until the cluster settles. */
+/** One seeded run of the real managers and leader, under an executor that goes by the documented rules and no more: half an hour of faults, then calm until the cluster settles. */
 final class FaultRun {
     private static final long STEP_MS = 10_000;
     private static final int FAULTY_STEPS = 180;
@@ -25,7 +20,6 @@ final class FaultRun {
     private static final long QUIET_MS = 1_800_000;
 
     private static final int MOST_STEPS = 6000;
-    private static final ThreadLocal<StateCodec> CODEC = ThreadLocal.withInitial(StateCodec::new);
 
     private final SeededRandom random;
     private final World world;
@@ -35,9 +29,7 @@ final class FaultRun {
     private final FakeExecutor executor;
     private final FaultInjector faults;
     private final PlantedFault plant;
-    private final Map<String, byte[]> store = new HashMap<>();
-    private final Leader undisturbed = new Leader("c");
-    private Leader leader = new Leader("c");
+    private final RestartingLeader leader;
     private long lastDecisionMs;
 
     /** A fault that is planted on purpose, for the checker to catch. */
@@ -59,6 +51,11 @@ final class FaultRun {
         random = new SeededRandom(seed);
         world = random.world();
         log = new LeaderLog(world);
+        leader = new RestartingLeader(random, (key, value) -> {
+            if (plant.stores(value)) {
+                log.stored.compute(key, (unused, old) -> value);
+            }
+        });
         events = new Network<>(random);
         decisions = new Network<>(random);
         executor = new FakeExecutor(
@@ -129,31 +126,7 @@ final class FaultRun {
         ClusterEvent event = sent.getBody() instanceof Tick ? sent : Defaults.copy(sent);
         plant.toLeader(event.getBody());
         log.in(sent.getBody());
-        if (random.chance(0.02)) {
-            Map<String, SpecificRecord> entries = new HashMap<>();
-            store.forEach((key, bytes) -> entries.put(key, CODEC.get().decode(bytes)));
-            leader = Leader.restore("c", entries);
-        }
-        List<Decision> made = leader.handle(event).decisions();
-        List<Decision> expected = undisturbed.handle(event).decisions();
-        if (!made.equals(expected)) {
-            throw new AssertionError("A REBUILT LEADER DECIDES THE SAME: " + made + " for " + expected);
-        }
-        // With -Dtrace=true and one seed, this shows what led up to a failure.
-        if (Boolean.getBoolean("trace")) {
-            System.out.println(JsonWriter.line(event)
-                    + made.stream().map(Decision::getExplanation).toList());
-        }
-        undisturbed.discardChanges();
-        leader.save((key, value) -> {
-            store.compute(
-                    key, (unused, old) -> value == null ? null : CODEC.get().encode(value));
-            if (plant.stores(value)) {
-                log.stored.compute(
-                        key, (unused, old) -> value == null ? null : CODEC.get().decode(store.get(key)));
-            }
-        });
-        made.stream()
+        leader.handle(event).decisions().stream()
                 .flatMap(decision -> plant.fromLeader(Defaults.copy(decision), world).stream())
                 .forEach(this::judge);
     }

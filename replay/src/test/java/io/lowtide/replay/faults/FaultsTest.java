@@ -1,7 +1,5 @@
 package io.lowtide.replay.faults;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
@@ -11,18 +9,12 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.leader.state.Action;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.Test;
@@ -30,54 +22,24 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/**
- * More seeds: {@code mvn test -pl replay -am -Dtest=FaultsTest -Dsurefire.failIfNoSpecifiedTests=false -Dseeds=10000}.
- * For one alone, add {@code -DfirstSeed=N -Dseeds=1}.
- */
+/** The leader under a faulty network and a third party's executor. {@link Seeds} says how to run more seeds. */
 class FaultsTest {
-    private static final int USUAL_SEEDS = 300;
 
     @Test
     void everyInvariantHoldsUnderFaultsAndTheClusterSettles() {
-        Map<Integer, String> failures = new ConcurrentSkipListMap<>();
-        Set<String> seen = ConcurrentHashMap.newKeySet();
-        int first = Integer.getInteger("firstSeed", 0);
-        int seeds = Integer.getInteger("seeds", USUAL_SEEDS);
-        IntStream.range(first, first + seeds).parallel().forEach(seed -> {
-            try {
-                new FaultRun(seed, new FaultRun.PlantedFault() {})
-                        .run()
-                        .forEach(decision -> seen.add(decision.getKind() + " " + decision.getReason()));
-            } catch (AssertionError | RuntimeException e) {
-                failures.put(
-                        seed,
-                        e instanceof AssertionError ? e.getMessage() : e + " at " + Arrays.toString(e.getStackTrace()));
-            }
-        });
-        assertThat(failures.entrySet().stream()
-                        .map(failure -> "\nseed " + failure)
-                        .toList())
-                .isEmpty();
-        // A few seeds cannot be expected to reach every kind of decision.
-        if (seeds >= USUAL_SEEDS) {
-            assertEveryKindWasDecided(seen);
-        }
-    }
-
-    private static void assertEveryKindWasDecided(Set<String> seen) {
-        assertThat(seen)
-                .contains(
-                        "MIGRATE RELIEF",
-                        "MIGRATE CONSOLIDATION",
-                        "MIGRATE DRAIN",
-                        "MIGRATE RULE_REPAIR",
-                        "SLEEP EMPTY",
-                        "WAKE ADMISSION",
-                        "WAKE RELIEF",
-                        "WAKE SPARE_CAPACITY",
-                        "SET_FREQUENCY RELIEF",
-                        "REJECT NO_TARGET",
-                        "ESCALATE ACTION_FAILED");
+        Seeds.run(
+                seed -> new FaultRun(seed, new FaultRun.PlantedFault() {}).run(),
+                "MIGRATE RELIEF",
+                "MIGRATE CONSOLIDATION",
+                "MIGRATE DRAIN",
+                "MIGRATE RULE_REPAIR",
+                "SLEEP EMPTY",
+                "WAKE ADMISSION",
+                "WAKE RELIEF",
+                "WAKE SPARE_CAPACITY",
+                "SET_FREQUENCY RELIEF",
+                "REJECT NO_TARGET",
+                "ESCALATE ACTION_FAILED");
     }
 
     static Stream<Arguments> plants() {
@@ -120,15 +82,7 @@ class FaultsTest {
     @ParameterizedTest(name = "{index} {0}")
     @MethodSource("plants")
     void theCheckerCatchesAPlantedFault(String invariant, FaultRun.PlantedFault plant) {
-        assertThat(IntStream.range(0, 200).anyMatch(seed -> {
-                    try {
-                        new FaultRun(seed, plant).run();
-                        return false;
-                    } catch (AssertionError e) {
-                        return e.getMessage().startsWith(invariant);
-                    }
-                }))
-                .isTrue();
+        Seeds.assertCaught(invariant, seed -> new FaultRun(seed, plant).run());
     }
 
     private static FaultRun.PlantedFault deciding(

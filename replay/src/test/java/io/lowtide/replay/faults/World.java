@@ -16,6 +16,8 @@ import java.util.stream.Stream;
 
 /** The truth: servers, guests, and the work under way. The leader learns of it only through the network. */
 final class World {
+    static final long NEVER = Long.MAX_VALUE;
+
     enum Power {
         ON,
         WAKING,
@@ -40,6 +42,18 @@ final class World {
         /** Until then the leader cannot know what was done to it by hand. */
         long unknownUntilMs;
 
+        /** When a shutdown that it has been told of takes effect, or a boot ends. */
+        long offAtMs = NEVER;
+
+        long upAtMs;
+
+        /** Until then its monitoring lists no guest, or does not answer. */
+        long blindUntilMs;
+
+        long hungUntilMs;
+
+        long overloadedSinceMs = NEVER;
+
         Host(ServerProfile profile, Settings settings) {
             this.profile = profile;
             manager = new ServerManager(profile, settings);
@@ -59,6 +73,14 @@ final class World {
         AppTraits traits;
         Host host;
         long movedMs = Long.MIN_VALUE / 2;
+        boolean paused;
+        boolean stopped;
+
+        /** Every move of it fails. The platform may or may not know that in advance. */
+        boolean unmovable;
+
+        boolean knownUnmovable;
+        int movesTriedSinceCalm;
     }
 
     record Job(Decision decision, long endMs) {}
@@ -68,7 +90,9 @@ final class World {
     }
 
     List<Guest> on(Host host) {
-        return guests.values().stream().filter(guest -> guest.host == host).toList();
+        return guests.values().stream()
+                .filter(guest -> guest.host == host && !guest.stopped)
+                .toList();
     }
 
     /** What a host holds, and what is being copied to it. */

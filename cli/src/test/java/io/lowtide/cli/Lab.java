@@ -1,0 +1,139 @@
+package io.lowtide.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+
+/** A lab of real libvirt hosts, with Lowtide running inside it. */
+final class Lab implements AutoCloseable {
+    static final List<String> HOSTS = List.of("kvm1", "kvm2", "kvm3");
+
+    private final Path folder;
+    private final Path files;
+    private final List<Program> programs = new ArrayList<>();
+
+    private final Set<String> guests = new TreeSet<>();
+
+    Lab(Path folder) {
+        this.folder = folder;
+        files = folder.resolve("lab");
+        run("up");
+    }
+
+    private Program start(Object... arguments) {
+        return new Program(
+                folder,
+                Program.words("env", "LAB_DIR=" + files, Program.ROOT.resolve("lab/lab"), Program.words(arguments)));
+    }
+
+    String run(Object... arguments) {
+        return start(arguments).endsWith(0).out();
+    }
+
+    void guest(String host, String name, String kind) {
+        run("guest", host, name, kind);
+        guests.add(name);
+    }
+
+    Program lowtide(Object... arguments) {
+        Program program = start(
+                "run",
+                Path.of(System.getProperty("java.home"), "bin", "java"),
+                "-XX:TieredStopAtLevel=1",
+                "-XX:+UseSerialGC",
+                "-Djava.io.tmpdir=" + folder,
+                "-jar",
+                Program.JAR,
+                Program.words(arguments));
+        programs.add(program);
+        return program;
+    }
+
+    Program leader() {
+        return lowtide("up").awaitText("Lowtide is ready");
+    }
+
+    /** The lab's own settings, with some more lines. */
+    void configure(String more) throws IOException {
+        lowtide(
+                        "configure",
+                        Files.writeString(
+                                folder.resolve("settings.yaml"),
+                                Files.readString(files.resolve("settings.yaml")) + more))
+                .endsWith(0);
+    }
+
+    Program libvirtAgent(Object... arguments) {
+        return lowtide(
+                        "agent",
+                        HOSTS.stream()
+                                .map(host -> "--libvirt=" + host + "=qemu+ssh://" + host + "/system")
+                                .toList(),
+                        "--servers",
+                        files.resolve("servers.csv"),
+                        "--client-config",
+                        files.resolve("client.properties"),
+                        Program.words(arguments))
+                .awaitText("Watching");
+    }
+
+    /** By host: "off", or its guests in the order of their names. */
+    Map<String, String> hosts() {
+        Map<String, String> hosts = new TreeMap<>();
+        run("ls")
+                .lines()
+                .forEach(line -> hosts.put(
+                        line.substring(0, 4), line.substring(4).strip().replaceFirst("^on\\s*", "")));
+        return hosts;
+    }
+
+    void awaitHosts(String kvm1, String kvm2, String kvm3) {
+        awaitHosts(hosts -> assertThat(hosts.values()).containsExactly(kvm1, kvm2, kvm3));
+    }
+
+    /** Also makes sure that no guest has been lost: nothing in the lab starts one again by itself. */
+    void awaitHosts(Consumer<Map<String, String>> condition) {
+        await().atMost(Program.PATIENCE).pollInterval(Duration.ofMillis(500)).untilAsserted(() -> {
+            try {
+                Map<String, String> hosts = hosts();
+                condition.accept(hosts);
+                assertThat(String.join(" ", hosts.values())).contains(guests);
+            } catch (AssertionError e) {
+                throw new AssertionError(
+                        e.getMessage()
+                                + programs.stream()
+                                        .map(program -> "\n" + program.err())
+                                        .collect(Collectors.joining()),
+                        e);
+            }
+        });
+    }
+
+    /** The commands that the BMCs have been sent, such as "kvm1 set shutdown 1". */
+    List<String> powerCommands() throws IOException {
+        Path log = files.resolve("logs/power.log");
+        return Files.exists(log)
+                ? Files.readAllLines(log).stream()
+                        .map(line -> line.substring(9))
+                        .toList()
+                : List.of();
+    }
+
+    @Override
+    public void close() {
+        programs.forEach(Program::kill);
+        run("down");
+    }
+}

@@ -1,0 +1,5 @@
+/** Power control through BMCs that speak IPMI. */
+@NullMarked
+package io.lowtide.platform.ipmi;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,60 @@
+package io.lowtide.platform.libvirt;
+
+import io.lowtide.event.Require;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What a running domain's XML says of where it can go. */
+record DomainDefinition(
+        @Nullable String immovable, @Nullable CpuRequirement cpu) {
+    /** The capabilities are those of the host that it runs on. */
+    static DomainDefinition parse(String domainXml, String capabilitiesXml, SharedStorage shared) {
+        Xml domain = Xml.parse(domainXml);
+        return new DomainDefinition(
+                hostDevice(domain)
+                        .or(() -> localDisk(domain, shared))
+                        .map(Require::oneLine)
+                        .orElse(null),
+                cpu(domain, capabilitiesXml).orElse(null));
+    }
+
+    private static Optional<String> hostDevice(Xml domain) {
+        if (!domain.all("/domain/devices/hostdev | /domain/devices/interface[@type='hostdev']")
+                .isEmpty()) {
+            return Optional.of("it uses a device of its host");
+        }
+        return domain.all("/domain/devices/filesystem").isEmpty()
+                ? Optional.empty()
+                : Optional.of("it uses a folder of its host");
+    }
+
+    private static Optional<String> localDisk(Xml domain, SharedStorage shared) {
+        for (Xml source :
+                domain.all("/domain/devices/disk[@type!='network' and not(readonly) and not(shareable)]/source")) {
+            String pool = source.text("@pool");
+            String path = source.text("@file | @dev | @dir");
+            if (!pool.isEmpty() && !shared.pools().contains(pool)) {
+                return Optional.of(
+                        "its disk " + source.text("@volume") + " is in the local pool " + pool + " (--shared-storage)");
+            }
+            if (pool.isEmpty() && !shared.holds(path)) {
+                return Optional.of("its disk " + path + " is not known to be on shared storage (--shared-storage)");
+            }
+        }
+        return Optional.empty();
+    }
+
+    private static Optional<CpuRequirement> cpu(Xml domain, String capabilitiesXml) {
+        // Such a guest sees its host's own CPU, so the target needs every feature of that.
+        if (Set.of("host-passthrough", "maximum").contains(domain.text("/domain/cpu/@mode"))) {
+            return Xml.parse(capabilitiesXml).all("/capabilities/host/cpu[model]").stream()
+                    .findFirst()
+                    .map(cpu -> new CpuRequirement(cpu.serialize(), null, null));
+        }
+        return domain.all("/domain/cpu[model]").stream()
+                .findFirst()
+                .map(cpu -> new CpuRequirement(
+                        cpu.serialize(), domain.text("/domain/os/type/@arch"), domain.text("/domain/@type")));
+    }
+}

@@ -1,0 +1,123 @@
+package io.lowtide.platform.libvirt;
+
+import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.GuestControl;
+import io.lowtide.platform.GuestState;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Starts and live-migrates libvirt domains. Each command has a thread and a connection of its own. Thread-safe. */
+public final class LibvirtControl implements GuestControl {
+    private static final Logger LOG = LoggerFactory.getLogger(LibvirtControl.class);
+    private static final Duration JOB_POLL = Duration.ofMillis(500);
+
+    /** How often a source that cannot be reached is tried again, before its migration is given up on. */
+    private static final int MOST_RECONNECTS = 5;
+
+    private final LibvirtApi api = LibvirtLibrary.load();
+    private final LibvirtHosts hosts;
+    private final Executor threads = Executors.newCachedThreadPool(LibvirtLibrary::daemon);
+
+    public LibvirtControl(LibvirtHosts hosts) {
+        this.hosts = hosts;
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> migrate(String jobId, String guest, String source, String target) {
+        if (LibvirtHosts.hostName(hosts.peerUri(target)).isEmpty()) {
+            return CommandResult.refusal(
+                    source + " cannot reach " + target + " by its URI; give one that it can with --libvirt-peer");
+        }
+        return run(source, connection -> {
+            // It may have been paused since the agent looked.
+            if (connection.state(guest) != GuestState.RUNNING) {
+                return new CommandResult.Refused(guest + " is not running", true);
+            }
+            try {
+                connection.migrate(guest, hosts.peerUri(target));
+                return CommandResult.success();
+            } catch (LibvirtException e) {
+                // If only this connection was lost, the migration goes on without it.
+                awaitJobEnd(guest, source);
+                return new CommandResult.Failed(String.valueOf(e.getMessage()), e.guestCannotMigrate());
+            }
+        });
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> rejoinMigration(String guest, String source) {
+        return CompletableFuture.supplyAsync(
+                () -> {
+                    awaitJobEnd(guest, source);
+                    return CommandResult.success();
+                },
+                threads);
+    }
+
+    private void awaitJobEnd(String guest, String source) {
+        for (int tries = 0; tries < MOST_RECONNECTS; tries++) {
+            try (LibvirtConnection connection = connect(source)) {
+                while (connection.state(guest) != GuestState.STOPPED && connection.hasJob(guest)) {
+                    LockSupport.parkNanos(JOB_POLL.toNanos());
+                }
+                return;
+            } catch (LibvirtException e) {
+                if (e.noSuchDomain()) {
+                    return;
+                }
+                LockSupport.parkNanos(JOB_POLL.toNanos());
+            }
+        }
+    }
+
+    @Override
+    public void abortMigration(String guest, String source) {
+        threads.execute(() -> {
+            try (LibvirtConnection connection = connect(source)) {
+                connection.abortJob(guest);
+            } catch (LibvirtException e) {
+                LOG.warn("The migration of {} could not be aborted: {}", guest, e.getMessage());
+            }
+        });
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> start(String jobId, String guest, String server) {
+        return run(server, connection -> {
+            connection.start(guest);
+            return CommandResult.success();
+        });
+    }
+
+    @Override
+    public boolean startsOnlyStoppedGuests() {
+        return true;
+    }
+
+    private CompletableFuture<CommandResult> run(String server, Function<LibvirtConnection, CommandResult> command) {
+        return CompletableFuture.supplyAsync(
+                () -> {
+                    try (LibvirtConnection connection = connect(server)) {
+                        return command.apply(connection);
+                    } catch (LibvirtException e) {
+                        return new CommandResult.Failed(String.valueOf(e.getMessage()), e.noSuchDomain());
+                    }
+                },
+                threads);
+    }
+
+    private LibvirtConnection connect(String server) {
+        String uri = hosts.uris().get(server);
+        // Given no URI, libvirt would pick a hypervisor by itself.
+        if (uri == null) {
+            throw new LibvirtException(0, server + " is not among the hosts of --libvirt");
+        }
+        return new LibvirtConnection(api, uri, true);
+    }
+}

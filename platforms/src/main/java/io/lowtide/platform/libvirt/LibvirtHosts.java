@@ -1,0 +1,35 @@
+package io.lowtide.platform.libvirt;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * How to reach some libvirt hosts.
+ *
+ * @param uris by server, as the agent reaches each
+ * @param peerUris by server, as the other hosts reach it, where that differs
+ * @param sharedPaths folders and devices that are the same storage on every host
+ */
+public record LibvirtHosts(Map<String, String> uris, Map<String, String> peerUris, List<String> sharedPaths) {
+    private static final Pattern HOST = Pattern.compile("[\\w+]+://(?:[^/@]*@)?(?:\\[([^]]*)]|([^/:?]*)).*");
+
+    String peerUri(String server) {
+        return peerUris.getOrDefault(server, uris.getOrDefault(server, ""));
+    }
+
+    /** Whether a server's URI names no host, and so leads to the machine that the agent runs on. */
+    public boolean isThisMachine(String server) {
+        return uris.containsKey(server)
+                && Set.of("", "localhost", "127.0.0.1", "::1").contains(hostName(uris.getOrDefault(server, "")));
+    }
+
+    static String hostName(String uri) {
+        Matcher parts = HOST.matcher(uri);
+        return parts.matches() ? requireNonNullElse(parts.group(1), parts.group(2)) : "";
+    }
+}

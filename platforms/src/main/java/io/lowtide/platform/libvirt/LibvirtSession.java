@@ -1,0 +1,128 @@
+package io.lowtide.platform.libvirt;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.platform.CpuRates;
+import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.GuestState;
+import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Listing;
+import io.lowtide.platform.Mobility;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What is read over one connection to a host. For one thread at a time. */
+final class LibvirtSession implements AutoCloseable {
+    /** A disk or device can be attached to a running guest, so its definition is read again after this long. */
+    private static final long DEFINITION_NANOS = Duration.ofMinutes(1).toNanos();
+
+    private final LibvirtConnection connection;
+    private final List<String> sharedPaths;
+    private final CpuRates rates = new CpuRates();
+    private final Map<CpuRequirement, Boolean> lacksCpu = new HashMap<>();
+    private final Map<String, DomainDefinition> definitions = new HashMap<>();
+    private long definitionsReadNanos = System.nanoTime();
+
+    /**
+     * One reading of a host. Its guests know nothing of other hosts yet.
+     *
+     * @param cpus what each guest needs, by its name
+     * @param lacksCpu whether this host lacks each CPU that it has been asked about
+     */
+    record Reading(HostReading host, Map<String, CpuRequirement> cpus, Map<CpuRequirement, Boolean> lacksCpu) {}
+
+    LibvirtSession(LibvirtConnection connection, List<String> sharedPaths) {
+        this.connection = connection;
+        this.sharedPaths = sharedPaths;
+    }
+
+    /** A list that lacks a domain would hide it, so any failure fails the whole reading. */
+    Reading read(String serverId, boolean endsInterval, Set<CpuRequirement> cpusOfOtherHosts) {
+        List<DomainStats> domains = connection.domains();
+        OptionalDouble busySeconds = connection.busySeconds();
+        rates.begin(System.nanoTime(), endsInterval);
+        readDefinitions(domains);
+        List<GuestReading> guests = new ArrayList<>();
+        Map<String, CpuRequirement> cpus = new HashMap<>();
+        for (DomainStats domain : domains) {
+            DomainDefinition definition = definitions.get(key(domain));
+            guests.add(guest(domain, definition == null ? null : definition.immovable()));
+            if (definition != null && definition.cpu() != null) {
+                cpus.put(domain.name(), definition.cpu());
+            }
+        }
+        guests.sort(Comparator.comparing(GuestReading::id));
+        Stream.concat(cpusOfOtherHosts.stream(), cpus.values().stream())
+                .forEach(cpu -> lacksCpu.computeIfAbsent(cpu, connection::lacksCpu));
+        LibvirtConnection.Node node = connection.node();
+        Double busyCores = busySeconds.isPresent() ? rates.cores("host", busySeconds.getAsDouble()) : null;
+        return new Reading(
+                new HostReading(
+                        serverId,
+                        node.cpus(),
+                        node.memoryMib(),
+                        HostReading.ownCores(busyCores, guests),
+                        guests,
+                        Listing.VERIFIED),
+                cpus,
+                Map.copyOf(lacksCpu));
+    }
+
+    private static String key(DomainStats domain) {
+        return domain.runId() + " " + domain.name();
+    }
+
+    private GuestReading guest(DomainStats domain, @Nullable String immovable) {
+        boolean counting = domain.state() != GuestState.STOPPED && domain.cpuSeconds() > 0;
+        Double used = counting ? rates.cores("used " + key(domain), domain.cpuSeconds()) : null;
+        Double waited =
+                counting && domain.waitSeconds() > 0 ? rates.cores("wait " + key(domain), domain.waitSeconds()) : null;
+        return new GuestReading(
+                domain.name(),
+                domain.state(),
+                used,
+                requireNonNullElse(waited, 0.0),
+                domain.vcpus(),
+                domain.memoryMib(),
+                new Mobility(immovable, Map.of()));
+    }
+
+    private void readDefinitions(List<DomainStats> domains) {
+        if (System.nanoTime() - definitionsReadNanos > DEFINITION_NANOS) {
+            definitions.clear();
+            definitionsReadNanos = System.nanoTime();
+        }
+        List<DomainStats> unread = domains.stream()
+                .filter(domain -> domain.state() == GuestState.RUNNING && !definitions.containsKey(key(domain)))
+                .toList();
+        if (unread.isEmpty()) {
+            return;
+        }
+        String capabilities = connection.capabilitiesXml();
+        SharedStorage shared = SharedStorage.of(sharedPaths, connection.storagePoolXml());
+        for (DomainStats domain : unread) {
+            try {
+                definitions.put(
+                        key(domain), DomainDefinition.parse(connection.domainXml(domain.name()), capabilities, shared));
+            } catch (LibvirtException e) {
+                // It may have left since it was listed.
+                if (!e.noSuchDomain()) {
+                    throw e;
+                }
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        connection.close();
+    }
+}

@@ -1,0 +1,86 @@
+package io.lowtide.platform.libvirt;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Listing;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class DomainDefinitionTest {
+    private static final String CAPABILITIES =
+            "<capabilities><host><cpu><arch>x86_64</arch><model>EPYC</model></cpu></host></capabilities>";
+    private static final SharedStorage SHARED = SharedStorage.of(
+            List.of("/srv/ceph"),
+            List.of(
+                    "<pool type='netfs'><name>nfs</name><target><path>/mnt/nfs</path></target></pool>",
+                    "<pool type='iscsi'><name>san</name><target><path>/dev/disk/by-path</path></target></pool>",
+                    "<pool type='dir'><name>default</name><target><path>/images</path></target></pool>"));
+
+    private static DomainDefinition parse(String inner) {
+        return DomainDefinition.parse(
+                "<domain type='kvm'><os><type arch='x86_64'/></os>" + inner + "</domain>", CAPABILITIES, SHARED);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            <disk type='file'><source file='/mnt/nfs/a'/></disk>                |
+            <disk type='file'><source file='/srv/ceph/a'/></disk>               |
+            <disk type='volume'><source pool='san' volume='unit:0'/></disk>     |
+            <disk type='network'><source protocol='rbd' name='a'/></disk>       |
+            <disk type='file'><source file='/images/a.iso'/><readonly/></disk>  |
+            <disk type='file'><source file='/mnt/nfs2/a'/></disk>               | its disk /mnt/nfs2/a is not known
+            <disk type='block'><source dev='/dev/disk/by-path/pci-0'/></disk>   | its disk /dev/disk/by-path/pci-0 is not known
+            <disk type='volume'><source pool='default' volume='a'/></disk>      | its disk a is in the local pool default
+            <hostdev mode='subsystem' type='pci'/>                              | it uses a device of its host
+            <interface type='hostdev'/>                                         | it uses a device of its host
+            """)
+    void aGuestWithALocalDiskOrAHostDeviceCannotMove(String device, String cause) {
+        String immovable = parse("<devices>" + device + "</devices>").immovable();
+        if (cause == null) {
+            assertThat(immovable).isNull();
+        } else {
+            assertThat(immovable).startsWith(cause);
+        }
+    }
+
+    @Test
+    void aGuestNeedsItsOwnCpuModelOrWithPassThroughItsHosts() {
+        assertThat(parse("<cpu mode='custom'><model>Haswell</model></cpu>").cpu())
+                .isEqualTo(new CpuRequirement("<cpu mode=\"custom\"><model>Haswell</model></cpu>", "x86_64", "kvm"));
+        assertThat(parse("<cpu mode='host-passthrough'/>").cpu().xml()).contains("EPYC");
+        assertThat(parse("").cpu()).isNull();
+    }
+
+    @Test
+    void aGuestIsBarredFromHostsWithTooFewCpusOrWithoutItsModel() {
+        CpuRequirement cpu = new CpuRequirement("<cpu/>", null, null);
+        Function<Boolean, LibvirtSession.Reading> source = lacksOwn -> new LibvirtSession.Reading(
+                host("a", 8, GuestReading.running("x", null, 4, 1)), Map.of("x", cpu), Map.of(cpu, lacksOwn));
+        List<LibvirtSession.Reading> others = List.of(
+                new LibvirtSession.Reading(host("small", 2), Map.of(), Map.of(cpu, false)),
+                new LibvirtSession.Reading(host("old", 8), Map.of(), Map.of(cpu, true)),
+                new LibvirtSession.Reading(host("fine", 4), Map.of(), Map.of(cpu, false)));
+        assertThat(LibvirtObserver.withBarredServers(source.apply(false), others)
+                        .guests()
+                        .get(0)
+                        .mobility()
+                        .barredServers())
+                .isEqualTo(Map.of("small", "its 4 vCPUs", "old", "its CPU model"));
+        assertThat(LibvirtObserver.withBarredServers(source.apply(true), others)
+                        .guests()
+                        .get(0)
+                        .mobility()
+                        .barredServers())
+                .containsOnlyKeys("small");
+    }
+
+    private static HostReading host(String id, int cores, GuestReading... guests) {
+        return new HostReading(id, cores, 1, null, List.of(guests), Listing.VERIFIED);
+    }
+}

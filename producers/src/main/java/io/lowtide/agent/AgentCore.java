@@ -1,0 +1,77 @@
+package io.lowtide.agent;
+
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.Settings;
+import io.lowtide.client.UnreachableException;
+import io.lowtide.config.Inventory;
+import io.lowtide.platform.Platform;
+import java.util.List;
+import java.util.function.Consumer;
+import org.apache.avro.specific.SpecificRecord;
+import org.slf4j.Logger;
+
+/**
+ * All of an agent's logic, without threads, Kafka or a clock. A live agent, a replay and the fault simulation each
+ * call it on their own platform. For one thread.
+ */
+public final class AgentCore {
+    private final ManagedServers servers;
+    private final DecisionExecutor executor;
+
+    /** Events go to the consumer in the order in which the leader must get them. */
+    public AgentCore(
+            Platform platform,
+            Inventory inventory,
+            Journal journal,
+            AgentOptions options,
+            Logger log,
+            Consumer<SpecificRecord> events) {
+        servers = new ManagedServers(platform, inventory, journal, options, log, events);
+        executor = new DecisionExecutor(new ExecutionContext(platform, servers, journal, options), log, events);
+    }
+
+    /**
+     * What the servers' managers made of an interval.
+     *
+     * @param alerts their warnings and requests, for the caller to send after the reports
+     * @param localRises how many applications asked for more CPU on servers that could settle that alone
+     * @param inClusterRises the same on servers that turned to the leader
+     */
+    public record Interval(List<SpecificRecord> alerts, int localRises, int inClusterRises) {}
+
+    /** Reads the platform and reports on each server that answers. Throws {@link UnreachableException} in an outage. */
+    public Interval endInterval(long nowMs) {
+        return servers.endInterval(nowMs);
+    }
+
+    /** Takes the settings that the managers go by. A live agent learns only the intervals, from the status. */
+    public void configure(Settings settings) {
+        servers.configure(settings);
+    }
+
+    public long intervalMs() {
+        return servers.intervalMs();
+    }
+
+    public void onStatus(ClusterStatus status, long nowMs) {
+        servers.follow(status);
+        executor.onStatus(status, nowMs);
+    }
+
+    /** A repeat is harmless. The decision starts in a later {@link #advance}, once a status says that it may. */
+    public void onDecision(Decision decision) {
+        executor.onDecision(decision);
+    }
+
+    /** Starts what may start, and follows what is under way. */
+    public void advance(long nowMs) {
+        servers.collectPowerReadings(nowMs);
+        executor.advance(nowMs);
+    }
+
+    /** How many decisions it has taken up and not yet answered. */
+    public int unanswered() {
+        return executor.unanswered();
+    }
+}

@@ -1,0 +1,169 @@
+package io.lowtide.agent;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.Blame;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.OutcomeKind;
+import io.lowtide.event.Require;
+import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.HostReading;
+import io.lowtide.sam.ServerManager;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One decision, from the last look before its command to the look that shows its effect. What a command says of
+ * itself is only a claim, so only {@link #verify} ends an execution as done.
+ */
+abstract class Execution {
+    final ExecutionContext context;
+    final Decision decision;
+    final String serverId;
+
+    private @Nullable CompletableFuture<CommandResult> command;
+    private long deadlineMs;
+    private long nextLookMs;
+    private boolean rejoined;
+
+    /** When its command was first seen to have ended, or -1. */
+    private long commandEndedMs = -1;
+
+    Execution(ExecutionContext context, Decision decision) {
+        this.context = context;
+        this.decision = decision;
+        serverId = requireNonNull(decision.getServerId());
+    }
+
+    static Execution of(ExecutionContext context, Decision decision) {
+        return switch (decision.getKind()) {
+            case MIGRATE -> new MigrateExecution(context, decision);
+            case ADMIT, SCALE_OUT -> new StartExecution(context, decision);
+            case SCALE_IN -> new ScaleInExecution(context, decision);
+            case SLEEP -> new SleepExecution(context, decision);
+            case WAKE -> new WakeExecution(context, decision);
+            default -> new FrequencyExecution(context, decision);
+        };
+    }
+
+    /** The servers that the next check or verification needs a fresh look at. */
+    Set<String> serversToObserve() {
+        return Set.of(serverId);
+    }
+
+    /** Whether what it needs besides that look is at hand, such as a power reading. It is asked for if it is not. */
+    boolean prepare() {
+        return true;
+    }
+
+    /** A refusal, if the command must not be run. */
+    abstract Optional<ActionOutcome> check(Observation seen, long nowMs);
+
+    abstract CompletableFuture<CommandResult> run();
+
+    /** The outcome, once there is one. There must be one when the deadline has passed. */
+    abstract Optional<ActionOutcome> verify(Observation seen, CommandResult result, long nowMs);
+
+    /** For a command that was started before the agent restarted: completes when it is no longer known to run. */
+    CompletableFuture<CommandResult> awaitEarlierCommand() {
+        return CompletableFuture.completedFuture(CommandResult.success());
+    }
+
+    /** Is called once if the command is still running at the deadline. */
+    void abort() {}
+
+    long timeoutMs() {
+        return context.options().timeout().toMillis();
+    }
+
+    final boolean started() {
+        return command != null;
+    }
+
+    final boolean rejoined() {
+        return rejoined;
+    }
+
+    final boolean overdue(long nowMs) {
+        return nowMs >= deadlineMs;
+    }
+
+    /** The time since the command was seen to have ended. */
+    final long sinceCommandEndedMs(long nowMs) {
+        return nowMs - commandEndedMs;
+    }
+
+    /** Takes over a decision that the journal shows as started and not finished. Its command is not run again. */
+    final void rejoin(long nowMs) {
+        rejoined = true;
+        begin(this::awaitEarlierCommand, nowMs);
+    }
+
+    private void begin(Supplier<CompletableFuture<CommandResult>> start, long nowMs) {
+        context.servers().usableManager(serverId).ifPresent(manager -> manager.accept(decision));
+        deadlineMs = nowMs + timeoutMs();
+        command = start.get()
+                .exceptionally(failure -> new CommandResult.Failed(Require.oneLine(failure.toString()), false));
+    }
+
+    /** Whether {@link #advance} has something to do now. */
+    final boolean due(long nowMs) {
+        if (command != null && !command.isDone()) {
+            if (!overdue(nowMs)) {
+                return false;
+            }
+            abort();
+            command.complete(new CommandResult.TimedOut("it was given up on after " + timeoutMs() / 1000 + " s"));
+        }
+        return nowMs >= nextLookMs && prepare();
+    }
+
+    final Optional<ActionOutcome> advance(Observation seen, long nowMs) {
+        if (command == null) {
+            Optional<ActionOutcome> early = check(seen, nowMs);
+            if (early.isEmpty()) {
+                context.journal().recordStart(decision);
+                begin(this::run, nowMs);
+            }
+            return early;
+        }
+        CommandResult result = command.join();
+        if (result instanceof CommandResult.Refused refused) {
+            return refused(refused.guestAtFault() ? Blame.APP : Blame.TARGET, refused.reason());
+        }
+        commandEndedMs = commandEndedMs < 0 ? nowMs : commandEndedMs;
+        nextLookMs = nowMs + context.options().pollEvery().toMillis();
+        return verify(seen, result, nowMs);
+    }
+
+    /** A refusal unless the decision's server answers, its list is believed, and its manager accepts the decision. */
+    final Optional<ActionOutcome> checkServer(Observation seen) {
+        if (seen.outage() != null) {
+            return refused(Blame.NOBODY, seen.outage());
+        }
+        Optional<ServerManager> manager = context.servers().usableManager(serverId);
+        Optional<HostReading> host = seen.host(serverId);
+        if (manager.isEmpty() || host.isEmpty()) {
+            return refused(Blame.TARGET, serverId + " does not answer");
+        }
+        return Optional.ofNullable(host.get().listing().doubt())
+                .or(() -> manager.get().refusal(decision))
+                .flatMap(cause -> refused(Blame.TARGET, cause));
+    }
+
+    final Optional<ActionOutcome> done() {
+        return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.DONE, ""));
+    }
+
+    final Optional<ActionOutcome> refused(Blame blame, String detail) {
+        return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.REFUSED, detail, blame, false));
+    }
+
+    final Optional<ActionOutcome> failed(@Nullable Blame blame, String detail) {
+        return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.FAILED, detail, blame, false));
+    }
+}

@@ -1,0 +1,81 @@
+package io.lowtide.agent;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.Blame;
+import io.lowtide.avro.Decision;
+import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.GuestState;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+
+/** A live migration. */
+final class MigrateExecution extends ArrivalExecution {
+    /** A copy that is slower than this is taken not to converge. */
+    private static final double SLOWEST_MIB_PER_SECOND = 25;
+
+    private final String sourceId;
+
+    MigrateExecution(ExecutionContext context, Decision decision) {
+        super(context, decision);
+        sourceId = requireNonNull(decision.getSourceServerId());
+    }
+
+    @Override
+    Set<String> serversToObserve() {
+        return Set.of(sourceId, serverId);
+    }
+
+    @Override
+    Optional<ActionOutcome> check(Observation seen, long nowMs) {
+        if (seen.outage() != null) {
+            return refused(Blame.NOBODY, seen.outage());
+        }
+        GuestReading guest = seen.host(sourceId)
+                .flatMap(host -> host.guest(guestId))
+                .filter(GuestReading::active)
+                .orElse(null);
+        if (guest == null) {
+            return refused(
+                    Blame.SOURCE,
+                    seen.host(sourceId).isEmpty() ? sourceId + " does not answer" : guestId + " is not on " + sourceId);
+        }
+        if (guest.state() == GuestState.IN_TRANSIT) {
+            return refused(Blame.SOURCE, guestId + " is starting, stopping or moving already");
+        }
+        return guest.reasonImmovable()
+                .or(() -> Optional.ofNullable(guest.mobility().barredServers().get(serverId))
+                        .map(cause -> serverId + " is ruled out by " + cause))
+                .flatMap(cause -> refused(Blame.APP, cause))
+                .or(() -> checkServer(seen));
+    }
+
+    @Override
+    CompletableFuture<CommandResult> run() {
+        return context.platform().guests().migrate(decision.getId(), guestId, sourceId, serverId);
+    }
+
+    @Override
+    CompletableFuture<CommandResult> awaitEarlierCommand() {
+        return context.platform().guests().rejoinMigration(guestId, sourceId);
+    }
+
+    @Override
+    void abort() {
+        context.platform().guests().abortMigration(guestId, sourceId);
+    }
+
+    @Override
+    long timeoutMs() {
+        return super.timeoutMs() + Math.round(1000 * decision.getMemoryMib() / SLOWEST_MIB_PER_SECOND);
+    }
+
+    /** During the copy the guest shows on both servers, so it has arrived only when its source has let go. */
+    @Override
+    boolean arrived(Observation seen) {
+        return super.arrived(seen) && !seen.holds(sourceId, guestId);
+    }
+}

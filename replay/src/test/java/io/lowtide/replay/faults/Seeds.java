@@ -1,0 +1,61 @@
+package io.lowtide.replay.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.lowtide.avro.Decision;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/**
+ * Runs a simulation for many seeds. For more than the usual:
+ * {@code mvn test -pl replay -am -Dtest='*FaultsTest' -Dsurefire.failIfNoSpecifiedTests=false -Dseeds=20000}.
+ * For one alone, give {@code -DfirstSeed=N -Dseeds=1}, and {@code -Dtrace=true} to see its events.
+ */
+final class Seeds {
+    private static final int USUAL_SEEDS = 300;
+
+    private Seeds() {}
+
+    /** Each of the kinds of decision, such as "SLEEP EMPTY", must be reached by some seed. */
+    static void run(IntFunction<List<Decision>> simulation, String... kindsReached) {
+        Map<Integer, String> failures = new ConcurrentSkipListMap<>();
+        Set<String> seen = ConcurrentHashMap.newKeySet();
+        int first = Integer.getInteger("firstSeed", 0);
+        int seeds = Integer.getInteger("seeds", USUAL_SEEDS);
+        IntStream.range(first, first + seeds).parallel().forEach(seed -> {
+            try {
+                simulation.apply(seed).forEach(decision -> seen.add(decision.getKind() + " " + decision.getReason()));
+            } catch (AssertionError | RuntimeException e) {
+                failures.put(
+                        seed,
+                        e instanceof AssertionError ? e.getMessage() : e + " at " + Arrays.toString(e.getStackTrace()));
+            }
+        });
+        assertThat(failures.entrySet().stream()
+                        .map(failure -> "\nseed " + failure)
+                        .toList())
+                .isEmpty();
+        // A few seeds cannot be expected to reach every kind of decision.
+        if (seeds >= USUAL_SEEDS) {
+            assertThat(seen).contains(kindsReached);
+        }
+    }
+
+    static void assertCaught(String invariant, IntFunction<List<Decision>> simulation) {
+        assertThat(IntStream.range(0, USUAL_SEEDS).anyMatch(seed -> {
+                    try {
+                        simulation.apply(seed);
+                        return false;
+                    } catch (AssertionError e) {
+                        return e.getMessage().startsWith(invariant);
+                    }
+                }))
+                .isTrue();
+    }
+}
