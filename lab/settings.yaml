@@ -1,0 +1,9 @@
+# Seconds where a real cluster has minutes, so that there is something to watch.
+intervalSeconds: 3
+silentAfterReports: 4
+minAwakeSeconds: 12
+minAsleepSeconds: 5
+restSeconds: 10
+actionTimeoutSeconds: 120
+# A lab host wakes within one interval, so no spare is kept for that time.
+coverWakeTime: false
