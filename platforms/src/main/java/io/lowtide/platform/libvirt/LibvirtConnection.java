@@ -168,7 +168,11 @@ final class LibvirtConnection implements AutoCloseable {
 
     /** With the CPU that the guest really has in place of "host-model". */
     String domainXml(String name) {
-        return withDomain(name, domain -> takeText(api.virDomainGetXMLDesc(domain, XML_UPDATE_CPU)));
+        return withDomain(name, domain -> {
+            Pointer xml = api.virDomainGetXMLDesc(domain, XML_UPDATE_CPU);
+            // Some drivers refuse the flag.
+            return takeText(xml == null ? api.virDomainGetXMLDesc(domain, 0) : xml);
+        });
     }
 
     /** Whether libvirt says that this host cannot give a guest that CPU. A comparison that fails says nothing. */
