@@ -10,6 +10,8 @@ import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
+import io.lowtide.leader.placement.PlacementTier;
+import io.lowtide.leader.placement.ServerPool;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
@@ -106,11 +108,17 @@ public final class Admission {
         if (candidates.isEmpty()) {
             return reject(requestId, app, ReasonCode.NO_TARGET, "no server has reported a stopped guest of that name");
         }
-        Placement placement = Placement.find(
-                cluster,
-                candidates,
-                MoveGroup.of(List.of(app)),
-                Policy.of(cluster).placementTiers());
+        List<PlacementTier> tiers = new ArrayList<>(Policy.of(cluster).placementTiers());
+        if (!definers.isEmpty()) {
+            // It has no other place to start, and relief can move it once it runs.
+            tiers.add(new PlacementTier(
+                    ServerPool.AWAKE,
+                    (server, load) -> server.load().reserved().nowMhz() + load.nowMhz()
+                            <= server.spec().fullCapacityMhz(),
+                    (server, load) -> server.load().reserved().nowMhz(),
+                    server -> server.spec().fullCapacityMhz()));
+        }
+        Placement placement = Placement.find(cluster, candidates, MoveGroup.of(List.of(app)), tiers);
         if (placement instanceof Placement.NoRoom noRoom) {
             return reject(
                     requestId,

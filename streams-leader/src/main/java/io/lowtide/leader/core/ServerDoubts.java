@@ -27,6 +27,10 @@ final class ServerDoubts {
         if (!server.power().is(PowerState.AWAKE)) {
             return;
         }
+        if (server.silent() && server.spec().seenOff()) {
+            // Nothing can be arriving on a server that is off.
+            List.copyOf(server.incoming()).forEach(lifecycle::dismissIfUnconfirmed);
+        }
         if (wentOffAsExpected(server)) {
             server.power().apply(PowerTransition.FOUND_OFF);
             server.power().setShutdownPending(!server.spec().seenOff());
