@@ -42,6 +42,8 @@
             <configuration>
               <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
               <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
+              <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
+              <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
               <stringType>String</stringType>
               <createNullSafeAnnotations>true</createNullSafeAnnotations>
             </configuration>

@@ -39,7 +39,7 @@ final class BenchCommand extends Subcommand {
             names = "--only",
             split = ",",
             paramLabel = "PART",
-            description = "throughput, latency, planning, heap, threads or day. Default: all.")
+            description = "throughput, latency, planning, history, heap, threads or day. Default: all.")
     private List<Part> parts = new ArrayList<>();
 
     @Option(
@@ -58,6 +58,7 @@ final class BenchCommand extends Subcommand {
         LATENCY,
         THREADS,
         PLANNING,
+        HISTORY,
         HEAP,
         DAY
     }
@@ -79,6 +80,7 @@ final class BenchCommand extends Subcommand {
                     case THREADS ->
                         Throughput.byThreads(own.add(EmbeddedKafka.temporary()).connection(), figures);
                     case PLANNING -> ScaleBench.planning(figures);
+                    case HISTORY -> ScaleBench.history(figures);
                     case HEAP -> ScaleBench.heap(heapHours, terminal::progress, figures);
                     case DAY -> ReplayBench.measure(Main.class, day, figures);
                 }

@@ -37,7 +37,8 @@ public final class InventoryReader {
             "frequency_steps",
             "labels",
             "never_sleep",
-            "bmc");
+            "bmc",
+            "memory_reserve_mib");
     private static final List<String> APP_COLUMNS = List.of(
             "app",
             "cpu_mhz",
@@ -111,6 +112,7 @@ public final class InventoryReader {
         }
         profile.setFrequencySteps(steps(entry));
         profile.setLabels(entry.words("labels"));
+        profile.setMemoryReserveMib(entry.quantity("memory_reserve_mib"));
         profile.setNeverSleep(entry.flag("never_sleep"));
         EventCheck.profile(profile);
         if (cpuMhz == null) {

@@ -27,7 +27,7 @@ final class InventoryRow {
     private static final Pattern BETWEEN_WORDS = Pattern.compile("[\\s,;]+");
 
     /** Inventories older than these columns may have one of their own, such as bmc_notes, and must still open. */
-    private static final Set<String> OWN_COLUMNS_MAY_START_WITH = Set.of("bmc");
+    private static final Set<String> OWN_COLUMNS_MAY_START_WITH = Set.of("bmc", "memory_reserve_mib");
 
     private final Row row;
     private final Map<String, Integer> columns;

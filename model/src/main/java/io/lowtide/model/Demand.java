@@ -2,6 +2,7 @@ package io.lowtide.model;
 
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One application's recent samples, and what has been learned from all of them.
@@ -9,14 +10,15 @@ import java.util.Arrays;
  * <p>It is stored by {@link #toBytes}. The fields are floats so that a restored copy is exactly the original.
  */
 public final class Demand {
-    private static final byte LAYOUT = 1;
+    private static final byte LAYOUT = 2;
 
     private long latestMs;
     private int kept;
     // Pairs of an age, back from latestMs, and a sample's bits, oldest first. One array is one fetch from memory.
-    private int[] history = new int[12];
+    private int[] recent = new int[12];
     private float growthMhzPerSecond;
     private Estimate estimate = new Estimate();
+    private final DemandHistory history = new DemandHistory();
 
     /** Takes a sample. A second one for the same time replaces the first in the window, and is not learned twice. */
     public void observe(long timeMs, double demandMhz, Window window) {
@@ -51,28 +53,28 @@ public final class Demand {
         }
         first = Math.max(first, kept - 2 * window.intervals() - 2);
         kept -= first;
-        System.arraycopy(history, 2 * first, history, 0, 2 * kept);
-        if (2 * kept == history.length) {
-            history = Arrays.copyOf(history, 2 * (kept + 4));
+        System.arraycopy(recent, 2 * first, recent, 0, 2 * kept);
+        if (2 * kept == recent.length) {
+            recent = Arrays.copyOf(recent, 2 * (kept + 4));
         }
         setAgeMs(kept, 0);
         setSampleMhz(kept++, sample);
     }
 
     private int ageMs(int index) {
-        return history[2 * index];
+        return recent[2 * index];
     }
 
     private void setAgeMs(int index, int ageMs) {
-        history[2 * index] = ageMs;
+        recent[2 * index] = ageMs;
     }
 
     private float sampleMhz(int index) {
-        return Float.intBitsToFloat(history[2 * index + 1]);
+        return Float.intBitsToFloat(recent[2 * index + 1]);
     }
 
     private void setSampleMhz(int index, float mhz) {
-        history[2 * index + 1] = Float.floatToRawIntBits(mhz);
+        recent[2 * index + 1] = Float.floatToRawIntBits(mhz);
     }
 
     public boolean measured() {
@@ -91,6 +93,11 @@ public final class Demand {
     /** The fastest recent rise (λ). */
     public double growthMhzPerSecond() {
         return growthMhzPerSecond;
+    }
+
+    /** Its owner records into it, since a server's manager has no use for one. */
+    public DemandHistory history() {
+        return history;
     }
 
     public Estimate estimate() {
@@ -131,15 +138,19 @@ public final class Demand {
         }
         growthMhzPerSecond = (float) (growthMhzPerSecond * factor);
         estimate.scale(factor);
+        history.scale(factor);
     }
 
-    /** Moves the whole history in time. */
+    /** Moves the recent samples in time. */
     public void shift(long byMs) {
         latestMs += byMs;
     }
 
+    /** A copy of the recent samples and the estimates, with no history. */
     public Demand copy() {
-        return fromBytes(toBytes());
+        Demand copy = new Demand();
+        copy.readSamples(toBytes());
+        return copy;
     }
 
     public ByteBuffer toBytes() {
@@ -148,32 +159,42 @@ public final class Demand {
 
     /** Writes into the given buffer if it has room, and otherwise into a new one. */
     public ByteBuffer toBytes(ByteBuffer reused) {
-        int size = 14 + Estimate.BYTES + 8 * kept;
+        int size = 14 + Estimate.BYTES + 8 * kept + history.recentBytes();
         ByteBuffer bytes = reused.capacity() >= size ? reused.clear() : ByteBuffer.allocate(size);
         bytes.put(LAYOUT).putLong(latestMs).putFloat(growthMhzPerSecond).put((byte) kept);
         estimate.write(bytes);
         for (int i = 0; i < kept; i++) {
             bytes.putInt(ageMs(i)).putFloat(sampleMhz(i));
         }
+        history.writeRecent(bytes);
         return bytes.flip();
     }
 
-    public static Demand fromBytes(ByteBuffer stored) {
+    /** The week is what {@link DemandHistory#saveWeek} last gave, if anything. The first layout has no history. */
+    public static Demand fromBytes(ByteBuffer stored, @Nullable ByteBuffer week) {
         ByteBuffer bytes = stored.duplicate();
-        byte layout = bytes.get();
-        if (layout != LAYOUT) {
-            throw new IllegalArgumentException("demand layout " + layout + " is from a later release");
-        }
         Demand demand = new Demand();
-        demand.latestMs = bytes.getLong();
-        demand.growthMhzPerSecond = bytes.getFloat();
-        demand.kept = Byte.toUnsignedInt(bytes.get());
-        demand.estimate = Estimate.read(bytes);
-        demand.history = new int[2 * (demand.kept + 1)];
-        for (int i = 0; i < demand.kept; i++) {
-            demand.setAgeMs(i, bytes.getInt());
-            demand.setSampleMhz(i, bytes.getFloat());
+        if (demand.readSamples(bytes) > 1) {
+            demand.history.read(bytes, week);
         }
         return demand;
+    }
+
+    /** Returns the layout. */
+    private byte readSamples(ByteBuffer bytes) {
+        byte layout = bytes.get();
+        if (layout > LAYOUT) {
+            throw new IllegalArgumentException("demand layout " + layout + " is from a later release");
+        }
+        latestMs = bytes.getLong();
+        growthMhzPerSecond = bytes.getFloat();
+        kept = Byte.toUnsignedInt(bytes.get());
+        estimate = Estimate.read(bytes, layout > 1);
+        recent = new int[2 * (kept + 1)];
+        for (int i = 0; i < kept; i++) {
+            setAgeMs(i, bytes.getInt());
+            setSampleMhz(i, bytes.getFloat());
+        }
+        return layout;
     }
 }

@@ -9,6 +9,8 @@ public final class Saturation {
 
     private static final double SATURATED_SHARE = 0.98;
 
+    private static final double OVERLOADED_SHARE = 0.995;
+
     /** Where the server's own use is not measured, it hides in the last few percent. */
     private static final double SATURATED_SHARE_OF_GUESTS_ALONE = 0.95;
 
@@ -22,6 +24,13 @@ public final class Saturation {
         return hostMhz == null
                 ? guestsMhz >= SATURATED_SHARE_OF_GUESTS_ALONE * capacityMhz
                 : guestsMhz + hostMhz >= SATURATED_SHARE * capacityMhz;
+    }
+
+    /** Stricter: a server that measurably had CPU left over needs relief, and has not yet kept any application waiting. */
+    public static boolean isOverloaded(double guestsMhz, @Nullable Double hostMhz, double capacityMhz) {
+        return hostMhz == null
+                ? isSaturated(guestsMhz, null, capacityMhz)
+                : guestsMhz + hostMhz >= OVERLOADED_SHARE * capacityMhz;
     }
 
     /** From what the guests of a saturated server got to what they are taken to want. At least 1. */

@@ -82,7 +82,7 @@ class ModelTest {
                 demand.observe(time, 1000 + slope * time / 1000, WINDOW);
             }
             assertThat(demand.windowChangeMhz(WINDOW)).isCloseTo(40 * slope, within(0.01));
-            assertThat(demand.toBytes().remaining()).isLessThan(160);
+            assertThat(demand.toBytes().remaining()).isLessThan(220);
         }
     }
 

@@ -78,7 +78,7 @@ public final class ServerManager {
             appsMhz += guest.currentMhz();
         }
         boolean saturated = Saturation.isSaturated(appsMhz, hostMhz, capacityMhz());
-        overloadedShares.add(saturated ? 1 : 0);
+        overloadedShares.add(Saturation.isOverloaded(appsMhz, hostMhz, capacityMhz()) ? 1 : 0);
         double projected = requireNonNullElse(hostMhz, 0.0);
         boolean known = !guests.isEmpty();
         for (TrackedApp guest : guests.values()) {

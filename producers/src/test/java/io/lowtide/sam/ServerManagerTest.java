@@ -95,7 +95,7 @@ class ServerManagerTest {
         List<Double> shares = IntStream.range(0, 7)
                 .mapToObj(cycle -> manager.cycle(
                                 10_000L * cycle,
-                                new ServerManager.Samples(List.of(app("a", cycle == 2 ? 900.0 : 500.0, 0, 1)), 90.0))
+                                new ServerManager.Samples(List.of(app("a", cycle == 2 ? 910.0 : 500.0, 0, 1)), 90.0))
                         .report()
                         .map(LoadReport::getOverloadedShare)
                         .orElse(-1.0))

@@ -71,6 +71,7 @@ public final class EventCheck {
         Require.name("serverId", profile.getServerId());
         Require.range("cpuMhz", profile.getCpuMhz(), 1e-3, Limits.QUANTITY);
         Require.quantity("memoryMib", profile.getMemoryMib());
+        Require.quantity("memoryReserveMib", profile.getMemoryReserveMib());
         Require.quantity("sleepWatts", profile.getSleepWatts());
         Require.range("wakeMs", (double) profile.getWakeMs(), 0, 86_400_000);
         Require.labels("labels", profile.getLabels(), Limits.LABELS_PER_SERVER);

@@ -1,5 +1,7 @@
 package io.lowtide.event;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Settings;
 import java.util.TreeMap;
@@ -28,6 +30,11 @@ public final class SettingsCheck {
         Require.quantity("migrationWatts", settings.getMigrationWatts());
         Require.range("migrationMibPerSecond", settings.getMigrationMibPerSecond(), 0.1, 1e9);
         Require.quantity("memoryReserveMib", settings.getMemoryReserveMib());
+        Require.range("memoryReservePercent", settings.getMemoryReservePercent(), 0, 90);
+        Require.quantity("moveWhPerGib", settings.getMoveWhPerGib());
+        Require.quantity("powerCycleWh", settings.getPowerCycleWh());
+        Require.range("maxMovesPerDay", requireNonNullElse(settings.getMaxMovesPerDay(), 0), 0, 1e9);
+        Require.range("maxPowerCyclesPerDay", requireNonNullElse(settings.getMaxPowerCyclesPerDay(), 0), 0, 1e9);
         Require.range("memoryOvercommitRatio", settings.getMemoryOvercommitRatio(), 0.1, 100);
         Require.range("minAwakeServers", settings.getMinAwakeServers(), 0, Limits.SERVERS_PER_CLUSTER);
         Require.range("spareServers", settings.getSpareServers(), 0, 1000);
@@ -46,6 +53,7 @@ public final class SettingsCheck {
         });
         new TreeMap<>(settings.getServers()).forEach((server, rules) -> {
             Require.name("a name in servers", server);
+            Require.quantity("servers." + server + ".memoryReserveMib", rules.getMemoryReserveMib());
             Require.labels("servers." + server + ".labels", rules.getLabels(), Limits.LABELS_PER_SERVER);
         });
     }

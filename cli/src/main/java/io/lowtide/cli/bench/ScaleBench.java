@@ -1,11 +1,14 @@
 package io.lowtide.cli.bench;
 
+import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Tick;
 import io.lowtide.config.Profiles;
 import io.lowtide.event.Defaults;
 import io.lowtide.leader.topology.StateCodec;
+import io.lowtide.model.DemandHistory;
 import io.lowtide.replay.sim.DirectEngine;
 import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.ReplayListener;
@@ -48,6 +51,21 @@ public final class ScaleBench {
         figures.put("planning_growth", large / small);
     }
 
+    /** The slowest plan, and the heap that is left in use, when every application has a week of history. */
+    public static void history(Map<String, Double> figures) {
+        TimedEngine engine = run(LARGE, DemandHistory.SLOTS, PLANS, ReplayListener.NONE);
+        figures.put("planning_ms_10000_with_history", Collections.max(engine.planMs));
+        figures.put("heap_mib_with_history", usedHeapMib());
+        Reference.reachabilityFence(engine);
+    }
+
+    private static double usedHeapMib() {
+        System.gc();
+        return (double) (Runtime.getRuntime().totalMemory()
+                        - Runtime.getRuntime().freeMemory())
+                / MIB;
+    }
+
     /** The heap holds the simulated cluster too, so the leader's share is smaller. */
     public static void heap(int hours, DoubleConsumer progress, Map<String, Double> figures) {
         int intervals = hours * 12;
@@ -57,10 +75,7 @@ public final class ScaleBench {
             public void interval(Snapshot snapshot) {
                 progress.accept((snapshot.interval() + 1.0) / intervals);
                 if ((snapshot.interval() + 1) % (intervals / 4) == 0) {
-                    System.gc();
-                    usedMib.add((double) (Runtime.getRuntime().totalMemory()
-                                    - Runtime.getRuntime().freeMemory())
-                            / MIB);
+                    usedMib.add(usedHeapMib());
                 }
             }
         });
@@ -77,24 +92,50 @@ public final class ScaleBench {
     }
 
     private static TimedEngine run(int servers, int intervals, ReplayListener listener) {
+        return run(servers, 0, intervals, listener);
+    }
+
+    private static TimedEngine run(int servers, int pastSlots, int intervals, ReplayListener listener) {
         List<ServerProfile> profiles = IntStream.range(0, servers)
                 .mapToObj(server -> Profiles.generic("server-" + server, 60_000, 262_144.0))
                 .toList();
         TimedEngine engine = new TimedEngine();
-        Simulation.run(
-                new Scenario(
-                        profiles,
-                        new EvenlyPlaced(
-                                new SyntheticDays(servers * BenchTopics.APPS_PER_SERVER, intervals, 1, false),
-                                profiles),
-                        Defaults.settings()),
-                engine,
-                listener);
+        int apps = servers * BenchTopics.APPS_PER_SERVER;
+        if (pastSlots > 0) {
+            reportPast(engine, profiles, new SyntheticDays(apps, pastSlots, 1, false));
+        }
+        Workload workload = new EvenlyPlaced(
+                new SyntheticDays(apps, intervals, 1, false), profiles, pastSlots * DemandHistory.SLOT_MS);
+        Simulation.run(new Scenario(profiles, workload, Defaults.settings()), engine, listener);
         return engine;
     }
 
+    /** Sends one round of reports for each slot of the history, with no plan, so that nothing moves yet. */
+    private static void reportPast(Engine engine, List<ServerProfile> profiles, Workload past) {
+        profiles.forEach(profile -> engine.send(new ClusterEvent(Engine.CLUSTER_ID, 0L, profile)));
+        Supplier<Workload.Frame> frames = past.frames();
+        for (int slot = 0; slot < past.intervals(); slot++) {
+            long timeMs = slot * DemandHistory.SLOT_MS;
+            Workload.Frame frame = frames.get();
+            engine.send(new ClusterEvent(Engine.CLUSTER_ID, timeMs, new Tick(false)));
+            for (int server = 0; server < profiles.size(); server++) {
+                List<AppLoad> loads = new ArrayList<>();
+                for (int app = server * BenchTopics.APPS_PER_SERVER;
+                        loads.size() < BenchTopics.APPS_PER_SERVER;
+                        app++) {
+                    Workload.AppSpec spec = past.apps().get(app);
+                    loads.add(new AppLoad(spec.id(), frame.demandMhz(app), spec.sizeMhz(), spec.memoryMib(), null));
+                }
+                engine.send(new ClusterEvent(
+                        Engine.CLUSTER_ID,
+                        timeMs,
+                        new LoadReport(profiles.get(server).getServerId(), loads, List.of(), null)));
+            }
+        }
+    }
+
     /** A workload that starts with ten applications on each server. */
-    private record EvenlyPlaced(Workload days, List<ServerProfile> servers) implements Workload {
+    private record EvenlyPlaced(Workload days, List<ServerProfile> servers, long startMs) implements Workload {
         @Override
         public List<AppSpec> apps() {
             return days.apps();
@@ -108,11 +149,6 @@ public final class ScaleBench {
         @Override
         public int intervals() {
             return days.intervals();
-        }
-
-        @Override
-        public long startMs() {
-            return 0;
         }
 
         @Override

@@ -46,6 +46,12 @@ final class SeededRandom extends Random {
         settings.setMigrationMibPerSecond(200);
         // The run starts at 08:00.
         settings.setConsolidationHours(chance(0.25) ? List.of("08:00-08:10", "08:20-07:00") : List.of());
+        // A run is too short for a sleep to repay its usual costs, and would otherwise have few actions to disturb.
+        if (chance(0.8)) {
+            settings.setMoveWhPerGib(0.0);
+            settings.setPowerCycleWh(0.0);
+        }
+        settings.setMaxMovesPerDay(pick(List.of(10, 1000, 1000, 1000)));
         World world = new World(settings);
         for (int number = 6 + nextInt(5); number > 0; number--) {
             ServerProfile profile =

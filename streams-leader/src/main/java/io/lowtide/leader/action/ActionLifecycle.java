@@ -75,6 +75,7 @@ public final class ActionLifecycle {
             case MIGRATE -> {
                 App app = requireNonNull(action.app());
                 attribution.blameEarlierTargets(app, server);
+                cluster.activity().recordMove();
                 app.arriveOn(server);
             }
             case SCALE_OUT -> {
@@ -127,7 +128,14 @@ public final class ActionLifecycle {
             return;
         }
         Server server = action.server();
-        if (action.unconfirmed()) {
+        App moving = action.kind() == DecisionKind.MIGRATE ? action.app() : null;
+        if (action.unconfirmed()
+                && moving != null
+                && moving.inLastReport()
+                && action.source().reporting()) {
+            // Its source still runs it, so it may move elsewhere. The target is in doubt until it reports.
+            abandon(action, ActionPhase.FAILED, true);
+        } else if (action.unconfirmed()) {
             // Its target has not reported since, so what became of it is still not known.
             cluster.pending().setDeadline(action, cluster.nowMs() + 2 * cluster.silenceMs());
         } else if (action.kind() == DecisionKind.SLEEP
@@ -187,7 +195,7 @@ public final class ActionLifecycle {
                         || !action.source().reporting());
     }
 
-    /** An operator says that a move which was reported as failed did not happen, and will not. */
+    /** Ends a move that was reported as failed, once it is known that it did not happen and will not. */
     public void dismissIfUnconfirmed(@Nullable Action action) {
         if (action != null && action.unconfirmed()) {
             cluster.pending().end(action, ActionPhase.FAILED);

@@ -53,6 +53,7 @@ public final class Dispatcher {
     public void queue(TentativeMoves moves, String cause) {
         for (Action action : moves.actions()) {
             String app = requireNonNull(action.app()).id();
+            action.setCause(cause);
             String what = action.kind() == DecisionKind.MIGRATE ? "Move " + app : "Add a replica of " + app;
             cluster.pending()
                     .enqueue(
@@ -79,6 +80,9 @@ public final class Dispatcher {
                 Action.wake(server, reason),
                 "Wake " + server.id() + " (" + Units.mhz(server.spec().fullCapacityMhz()) + "): " + cause + ".");
         server.power().apply(PowerTransition.WAKE_ISSUED);
+        if (reason == ReasonCode.RELIEF) {
+            cluster.activity().recordReliefWake();
+        }
     }
 
     public void sleep(Server server) {
@@ -123,7 +127,8 @@ public final class Dispatcher {
                             + Units.mhz(target.load().reserved().nowMhz())
                             + (action.reason() == ReasonCode.CONSOLIDATION
                                     ? ", and suits that load better"
-                                    : ", for which no awake server has room"));
+                                    : ", for which no awake server has room")
+                            + action.cause().map(cause -> ", since " + cause).orElse(""));
         } else if (target.reporting() && !target.reports().inDoubt() && hasSlot(action)) {
             if (stillFits(action)) {
                 issue(action);

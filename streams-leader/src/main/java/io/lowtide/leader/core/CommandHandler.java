@@ -60,5 +60,6 @@ final class CommandHandler {
         cluster.configure(Defaults.settings());
         cluster.setPaused(false);
         cluster.statistics().reset();
+        cluster.activity().reset();
     }
 }

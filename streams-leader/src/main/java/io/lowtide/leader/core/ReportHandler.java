@@ -118,8 +118,7 @@ final class ReportHandler {
             cpuMhz.add(sample);
             demand += sample;
         }
-        server.samples()
-                .append(senderMs, CpuUse.of(report, demand, server.spec().capacityMhz()), cpuMhz);
+        server.samples().append(senderMs, CpuUse.of(report, server, demand), cpuMhz);
     }
 
     private void reconcile(Server server, LoadReport report, long senderMs) {
@@ -145,10 +144,7 @@ final class ReportHandler {
         server.reports()
                 .recordUse(
                         senderMs,
-                        CpuUse.of(
-                                report,
-                                server.load().classCounts().demandMhz(),
-                                server.spec().capacityMhz()));
+                        CpuUse.of(report, server, server.load().classCounts().demandMhz()));
     }
 
     private void checkLimits(Server server, LoadReport report) {

@@ -8,6 +8,7 @@ import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.Units;
 import io.lowtide.model.Boundaries;
 import java.util.List;
 import java.util.Optional;
@@ -31,7 +32,7 @@ public final class Constraints {
         for (App app : group.apps()) {
             Optional<String> blocker = brokenPlacementRule(cluster, app, target)
                     .or(() -> affinityConflict(cluster, app, group, target))
-                    .or(() -> antiAffinityConflict(app, group.apps()));
+                    .or(() -> keepsApart(cluster, app) ? antiAffinityConflict(app, group.apps()) : Optional.empty());
             if (blocker.isPresent()) {
                 return blocker;
             }
@@ -39,7 +40,7 @@ public final class Constraints {
         return Optional.empty();
     }
 
-    /** The platform's limit, label or anti-affinity rule that an application would break on a server. */
+    /** The platform's limit, label, size or anti-affinity rule that an application would break on a server. */
     public static Optional<String> brokenPlacementRule(Cluster cluster, App app, Server server) {
         MoveLimits limits = app.moveLimits();
         if (limits != null && limits.getBarredServers().containsKey(server.id())) {
@@ -50,9 +51,10 @@ public final class Constraints {
                 return Optional.of("required label " + label);
             }
         }
-        if (app.rules().antiAffinityGroups().isEmpty()
-                && cluster.replicas().members(app.familyId()).isEmpty()
-                && !app.isReplica()) {
+        if (app.sizeMhz() > server.spec().fullCapacityMhz() * (1 + Boundaries.TOLERANCE)) {
+            return Optional.of("its size of " + Units.mhz(app.sizeMhz()));
+        }
+        if (!keepsApart(cluster, app)) {
             return Optional.empty();
         }
         return antiAffinityConflict(app, server.apps())
@@ -61,6 +63,12 @@ public final class Constraints {
                         server.incoming().stream()
                                 .map(action -> requireNonNull(action.arriving()))
                                 .toList()));
+    }
+
+    private static boolean keepsApart(Cluster cluster, App app) {
+        return app.isReplica()
+                || !app.rules().antiAffinityGroups().isEmpty()
+                || !cluster.replicas().members(app.familyId()).isEmpty();
     }
 
     /** The rule by which an application may not share a server with some others. */

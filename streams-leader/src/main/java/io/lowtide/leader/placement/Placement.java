@@ -49,27 +49,25 @@ public sealed interface Placement {
 
     private static @Nullable Server best(Cluster cluster, List<Server> servers, MoveGroup group, PlacementTier tier) {
         Load load = group.load();
-        Server best = null;
+        Shortlist shortlist = new Shortlist(group, tier);
         int candidates = 0;
-        double bestRank = Double.POSITIVE_INFINITY;
         for (Server server : servers) {
             if (!tier.pool().includes(server, cluster)
                     || !server.acceptsWork()
                     || !tier.hasRoom().test(server, load)) {
                 continue;
             }
-            if (best != null && ++candidates >= tier.mostCandidates()) {
+            if (!shortlist.isEmpty() && ++candidates >= tier.mostCandidates()) {
                 break;
             }
             double rank = tier.rank().applyAsDouble(server, load);
-            if (rank < bestRank
+            if (shortlist.wouldTake(rank)
                     && !group.isOn(server)
                     && !group.avoids(server)
                     && Constraints.violatedRule(cluster, group, server).isEmpty()) {
-                best = server;
-                bestRank = rank;
+                shortlist.add(server, rank);
             }
         }
-        return best;
+        return shortlist.best();
     }
 }

@@ -12,26 +12,35 @@ import java.util.function.ToDoubleFunction;
  * @param rank lowest wins, and of equals the lowest id
  * @param limitMhz the demand past which the target should refuse
  * @param mostCandidates how many servers with room are compared before the best so far is taken
+ * @param correlationWeight by how much a rank rises for a covariance with the server's applications, relative to the
+ *     server's capacity times the group's own spread. With 0, histories are not looked at
  */
 public record PlacementTier(
         ServerPool pool,
         BiPredicate<Server, Load> hasRoom,
         ToDoubleBiFunction<Server, Load> rank,
         ToDoubleFunction<Server> limitMhz,
-        int mostCandidates) {
+        int mostCandidates,
+        double correlationWeight) {
+
     public PlacementTier(
             ServerPool pool,
             BiPredicate<Server, Load> hasRoom,
             ToDoubleBiFunction<Server, Load> rank,
             ToDoubleFunction<Server> limitMhz) {
-        this(pool, hasRoom, rank, limitMhz, Integer.MAX_VALUE);
+        this(pool, hasRoom, rank, limitMhz, Integer.MAX_VALUE, 0);
     }
 
     public PlacementTier in(ServerPool other) {
-        return new PlacementTier(other, hasRoom, rank, limitMhz, mostCandidates);
+        return new PlacementTier(other, hasRoom, rank, limitMhz, mostCandidates, correlationWeight);
+    }
+
+    /** The same room among sleeping servers, which are taken in the order in which they should wake. */
+    public PlacementTier waking(ServerPool sleepers) {
+        return new PlacementTier(sleepers, hasRoom, (server, load) -> WakeOrder.rank(server), limitMhz);
     }
 
     public PlacementTier and(BiPredicate<Server, Load> also) {
-        return new PlacementTier(pool, hasRoom.and(also), rank, limitMhz, mostCandidates);
+        return new PlacementTier(pool, hasRoom.and(also), rank, limitMhz, mostCandidates, correlationWeight);
     }
 }

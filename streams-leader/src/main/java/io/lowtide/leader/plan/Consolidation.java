@@ -1,6 +1,9 @@
 package io.lowtide.leader.plan;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.event.Limits;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
@@ -13,8 +16,12 @@ import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Empties servers that do too little. Every move of an evacuation is planned before one of them starts. */
@@ -27,6 +34,11 @@ final class Consolidation {
 
     /** The servers on which applications may be gathered. Only a replacement adds one to them. */
     private @Nullable List<Server> targets;
+
+    /** The same without those that are likely to be emptied themselves, from which applications would only move again. */
+    private @Nullable List<Server> lastingTargets;
+
+    private Set<Server> likelyToSleep = Set.of();
 
     Consolidation(Plan plan, Policy.Optimising policy) {
         this.plan = plan;
@@ -45,8 +57,47 @@ final class Consolidation {
                 candidates.add(server);
             }
         }
-        candidates.sort(Comparator.comparingDouble(policy::workPerWatt));
+        Map<Server, Double> ranks =
+                candidates.stream().collect(Collectors.toMap(server -> server, policy::evacuationRank));
+        candidates.sort(Comparator.comparingDouble(server -> requireNonNull(ranks.get(server))));
+        likelyToSleep = likelyToSleep(candidates);
         budget.rotate(candidates).forEach(server -> plan.barrier.run("consolidation", () -> evacuate(server)));
+    }
+
+    /** The first candidates whose applications the other servers in use have room for in sum. */
+    private Set<Server> likelyToSleep(List<Server> ranked) {
+        Set<Server> likely = new HashSet<>();
+        double freeMhz = 0;
+        double freeMib = 0;
+        for (Server server : ranked.size() < 2 ? List.<Server>of() : targets()) {
+            freeMhz += server.spec().capacityMhz() - policy.neededMhz(server);
+            freeMib += Math.min(Limits.QUANTITY, server.spec().memoryLimitMib())
+                    - server.load().reserved().memoryMib();
+        }
+        for (Server server : ranked) {
+            freeMhz -= server.spec().capacityMhz();
+            freeMib -= Math.min(Limits.QUANTITY, server.spec().memoryLimitMib());
+            if (freeMhz < 0 || freeMib < 0) {
+                break;
+            }
+            // One that holds what cannot move will stay, and so is a good target.
+            if (MoveGroup.on(server).stream().allMatch(group -> group.obstacle().isEmpty())) {
+                likely.add(server);
+            } else {
+                freeMhz += server.spec().capacityMhz();
+                freeMib += Math.min(Limits.QUANTITY, server.spec().memoryLimitMib());
+            }
+        }
+        return likely;
+    }
+
+    private List<Server> lastingTargets() {
+        if (lastingTargets == null) {
+            lastingTargets = targets().stream()
+                    .filter(server -> !likelyToSleep.contains(server))
+                    .toList();
+        }
+        return lastingTargets;
     }
 
     /** Returns whether an evacuation was planned. */
@@ -56,6 +107,15 @@ final class Consolidation {
         if (exhausted.isPresent() || !isCandidate(server)) {
             return false;
         }
+        Optional<String> overBudget = plan.budget(policy).refuse(server.apps().size(), 1);
+        if (overBudget.isPresent()) {
+            server.setStatusText(overBudget.get());
+            return false;
+        }
+        if (spare == null) {
+            spare = SpareCapacity.planned(cluster);
+        }
+        Optional<String> needed = reasonToKeep(server, spare);
         List<MoveGroup> groups = MoveGroup.on(server);
         // The largest is the hardest to place, so it goes first.
         groups.sort(Comparator.comparingDouble(group -> -Math.max(
@@ -70,11 +130,8 @@ final class Consolidation {
             server.setStatusText(immobile.get());
             return false;
         }
-        if (spare == null) {
-            spare = SpareCapacity.planned(cluster);
-        }
-        Optional<String> obstacle = spare.reasonToKeep(server)
-                .or(() -> queueEvacuation(server, groups, policy.consolidationTiers(), false));
+        Optional<String> obstacle =
+                needed.or(() -> queueEvacuation(server, groups, policy.consolidationTiers(), false));
         if (obstacle.isEmpty()) {
             spare.remove(server);
             return true;
@@ -87,6 +144,7 @@ final class Consolidation {
                 .isEmpty()) {
             spare = null;
             targets = null;
+            lastingTargets = null;
             return true;
         }
         budget.recordFailure();
@@ -94,24 +152,31 @@ final class Consolidation {
         return false;
     }
 
+    private Optional<String> reasonToKeep(Server server, SpareCapacity awake) {
+        return awake.reasonToKeep(server).or(() -> policy.reasonAgainstSleep(server, awake.capacityWithout(server)));
+    }
+
     private boolean isCandidate(Server server) {
         if (!server.reporting() || server.apps().isEmpty() || !SpareCapacity.dependable(server)) {
             return false;
         }
-        boolean busy = !server.incoming().isEmpty()
-                || server.powerAction() != null
-                || server.apps().stream().anyMatch(App::hasLiveAction);
-        Optional<String> reason = busy
-                ? Optional.of("actions are under way on it")
-                : PowerPlanning.reasonToStayAwake(cluster, server)
-                        .or(() -> tooFewSamples(server))
-                        .or(() -> policy.reasonToKeep(server));
+        Optional<String> reason = reasonToLeaveAlone(cluster, server).or(() -> policy.reasonToKeep(server));
         reason.ifPresent(server::setStatusText);
         return reason.isEmpty();
     }
 
+    /** What keeps a server from being emptied, under any policy. */
+    static Optional<String> reasonToLeaveAlone(Cluster cluster, Server server) {
+        boolean busy = !server.incoming().isEmpty()
+                || server.powerAction() != null
+                || server.apps().stream().anyMatch(App::hasLiveAction);
+        return busy
+                ? Optional.of("actions are under way on it")
+                : PowerPlanning.reasonToStayAwake(cluster, server).or(() -> tooFewSamples(cluster, server));
+    }
+
     /** The least time awake also stands for the least time for which its applications are watched, up to a window. */
-    private Optional<String> tooFewSamples(Server server) {
+    private static Optional<String> tooFewSamples(Cluster cluster, Server server) {
         long wanted = Math.min(
                 cluster.window().intervals(),
                 1000L * cluster.settings().getMinAwakeSeconds() / cluster.reportPeriodMs());
@@ -130,23 +195,34 @@ final class Consolidation {
     /** Queues the whole evacuation, or none of it and returns the obstacle. */
     private Optional<String> queueEvacuation(
             Server server, List<MoveGroup> groups, List<PlacementTier> tiers, boolean replacing) {
-        List<Server> servers = replacing ? cluster.servers() : targets();
+
         try (TentativeMoves moves = new TentativeMoves(cluster)) {
             for (MoveGroup group : groups) {
-                Placement placement = Placement.find(cluster, servers, group, tiers);
+                Placement placement =
+                        Placement.find(cluster, replacing ? cluster.servers() : lastingTargets(), group, tiers);
+                if (placement instanceof Placement.NoRoom
+                        && !replacing
+                        && !likelyToSleep.equals(Set.of(server))
+                        && !likelyToSleep.isEmpty()) {
+                    placement = Placement.find(cluster, targets(), group, tiers);
+                }
                 if (placement instanceof Placement.NoRoom noRoom) {
                     return Optional.of(
-                            "among the servers in use, " + noRoom.diagnose().reason());
+                            replacing
+                                    ? "no unused server suits it better"
+                                    : "among the servers in use, "
+                                            + noRoom.diagnose().reason());
                 }
                 moves.move(group, (Placement.Found) placement, ReasonCode.CONSOLIDATION);
             }
-            Savings savings = Savings.of(cluster, server, moves.actions());
+            Savings savings = Savings.of(cluster, List.of(server), moves.actions());
             Optional<String> objection = policy.reasonAgainstEvacuation(server, savings)
-                    .or(() -> replacing ? SpareCapacity.planned(cluster).reasonToKeep(server) : Optional.empty());
+                    .or(() -> replacing ? reasonToKeep(server, SpareCapacity.planned(cluster)) : Optional.empty());
             if (objection.isPresent()) {
                 return objection;
             }
             server.setEvacuating(true);
+            plan.budget(policy).planSleeps(1);
             server.setStatusText("");
             plan.dispatcher.queue(
                     moves,

@@ -13,6 +13,7 @@ import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
+import io.lowtide.model.Correlation;
 import java.util.List;
 
 /** Queues the exchanges that the policy proposes and the constraints allow, a few in each plan. */
@@ -26,7 +27,7 @@ final class Exchanges {
 
     static void queueBest(Plan plan, Policy.Optimising policy) {
         Cluster cluster = plan.cluster;
-        if (!cluster.inConsolidationHours()) {
+        if (!cluster.inConsolidationHours() || plan.budget(policy).refuse(2, 0).isPresent()) {
             return;
         }
         List<Server> servers = cluster.servers().stream()
@@ -40,6 +41,7 @@ final class Exchanges {
         for (Exchange exchange : policy.exchanges(servers)) {
             Server source = requireNonNull(exchange.bursty().host());
             if (left == 0
+                    || plan.budget(policy).refuse(2, 0).isPresent()
                     || !cluster.pending().hasRoomFor(ReasonCode.CONSOLIDATION)
                     || !hasNoActions(source)
                     || !hasNoActions(exchange.target())) {
@@ -58,7 +60,7 @@ final class Exchanges {
         }
     }
 
-    private static boolean hasNoActions(Server server) {
+    static boolean hasNoActions(Server server) {
         return server.reporting()
                 && server.acceptsWork()
                 && server.powerAction() == null
@@ -68,7 +70,11 @@ final class Exchanges {
 
     private static boolean addIfAllowed(Cluster cluster, TentativeMoves moves, App app, Server target) {
         MoveGroup group = MoveGroup.of(List.of(app));
+        // An exchange counts on bursts being independent, and must not undo a separation.
         boolean allowed = !app.moveFailures().avoids(target)
+                && new Correlation(List.of(app.history()))
+                                .covariance(target.load().pastMhz())
+                        <= 0
                 && Constraints.violatedRule(cluster, group, target).isEmpty();
         if (allowed) {
             moves.move(group, new Placement.Found(target, target.spec().capacityMhz()), ReasonCode.CONSOLIDATION);

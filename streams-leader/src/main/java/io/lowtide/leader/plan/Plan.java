@@ -9,6 +9,7 @@ import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.HashSet;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** What the steps of one plan share. */
 final class Plan {
@@ -19,6 +20,7 @@ final class Plan {
     final Outbox outbox;
     final ExceptionBarrier barrier;
 
+    private @Nullable DailyBudget budget;
     private final Set<Server> unresolved = new HashSet<>();
 
     Plan(Cluster cluster, Dispatcher dispatcher, ActionLifecycle lifecycle, Outbox outbox, ExceptionBarrier barrier) {
@@ -34,6 +36,13 @@ final class Plan {
     void leaveUnresolved(Server server, String obstacle) {
         unresolved.add(server);
         server.setStatusText(obstacle);
+    }
+
+    DailyBudget budget(Policy.Optimising optimising) {
+        if (budget == null) {
+            budget = new DailyBudget(cluster, optimising);
+        }
+        return budget;
     }
 
     boolean isUnresolved(Server server) {

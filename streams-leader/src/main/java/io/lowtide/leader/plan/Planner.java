@@ -21,8 +21,10 @@ public final class Planner {
             optimising((plan, policy) -> Replicas.scaleIn(plan)),
             optimising((plan, policy) -> PowerPlanning.wakeSpares(plan)),
             optimising((plan, policy) -> new Consolidation(plan, policy).evacuateAll()),
+            optimising((plan, policy) -> new Swaps(plan, policy).queueBest()),
+            optimising((plan, policy) -> new Separations(plan, policy).queueBest()),
             optimising(Exchanges::queueBest),
-            optimising((plan, policy) -> PowerPlanning.sleepVacant(plan, server -> true)),
+            optimising((plan, policy) -> PowerPlanning.sleepVacant(plan, policy, server -> true)),
             optimising((plan, policy) -> new FrequencyScaling(plan, policy).stepDownWhereCalm()));
 
     private final Cluster cluster;
@@ -83,7 +85,9 @@ public final class Planner {
 
     /** Puts evacuated servers to sleep without waiting for the next plan. */
     public void sleepEvacuated() {
-        newPlan().ifPresent(optimising((plan, policy) -> PowerPlanning.sleepVacant(plan, Server::evacuating))::run);
+        newPlan()
+                .ifPresent(
+                        optimising((plan, policy) -> PowerPlanning.sleepVacant(plan, policy, Server::evacuating))::run);
     }
 
     private boolean onRequest(BiPredicate<Plan, Policy.Optimising> step) {

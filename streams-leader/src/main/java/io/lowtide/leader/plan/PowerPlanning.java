@@ -1,6 +1,8 @@
 package io.lowtide.leader.plan;
 
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.placement.WakeOrder;
+import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
@@ -15,8 +17,10 @@ final class PowerPlanning {
     static final String BACKING_OFF =
             "it is left alone for a while after an action that was refused, failed or expired";
 
-    private static final Comparator<Server> BY_EFFICIENCY =
-            Comparator.comparingDouble(server -> server.spec().mhzPerWatt());
+    /** The least efficient sleep first, and of like servers the one with the fewest power cycles. */
+    private static final Comparator<Server> SLEEP_ORDER = Comparator.comparingDouble(
+                    (Server server) -> server.spec().mhzPerWatt())
+            .thenComparingInt(server -> server.power().cycles());
 
     private PowerPlanning() {}
 
@@ -60,7 +64,7 @@ final class PowerPlanning {
             return;
         }
         sleepers.sort(Comparator.comparing((Server server) -> !server.spec().neverSleeps())
-                .thenComparing(BY_EFFICIENCY.reversed()));
+                .thenComparingDouble(WakeOrder::rank));
         for (Server server : sleepers) {
             Optional<String> cause = server.spec().neverSleeps()
                     ? Optional.of("it is set never to sleep")
@@ -73,7 +77,7 @@ final class PowerPlanning {
         }
     }
 
-    static void sleepVacant(Plan plan, Predicate<Server> chosen) {
+    static void sleepVacant(Plan plan, Policy.Optimising policy, Predicate<Server> chosen) {
         Cluster cluster = plan.cluster;
         List<Server> vacant = cluster.servers().stream()
                 .filter(server -> chosen.test(server)
@@ -81,7 +85,7 @@ final class PowerPlanning {
                         && server.vacant()
                         && server.powerAction() == null
                         && !server.drained())
-                .sorted(BY_EFFICIENCY)
+                .sorted(SLEEP_ORDER)
                 .toList();
         SpareCapacity spare = null;
         for (Server server : vacant) {
@@ -93,6 +97,13 @@ final class PowerPlanning {
             if (reason.isEmpty()) {
                 spare = spare == null ? SpareCapacity.reporting(cluster) : spare;
                 reason = spare.reasonToKeep(server);
+                // An evacuation was weighed as a whole, and a shutdown that is pending is only repeated.
+                if (reason.isEmpty() && SpareCapacity.dependable(server)) {
+                    reason = policy.reasonAgainstSleep(server, spare.capacityWithout(server))
+                            .or(() -> plan.budget(policy).refuse(0, 1));
+                    plan.budget(policy)
+                            .planSleeps(reason.isEmpty() && server.spec().switchable() ? 1 : 0);
+                }
                 if (reason.isEmpty()) {
                     if (SpareCapacity.dependable(server)) {
                         spare.remove(server);

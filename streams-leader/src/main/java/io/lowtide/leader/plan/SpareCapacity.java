@@ -47,9 +47,10 @@ final class SpareCapacity {
         demandMhz = load.nowMhz();
         usedMib = load.memoryMib();
         // The cluster's own rise, and its applications' peaks as if they were independent.
-        growthMhz = (Math.max(0, riseMhz) * 1000 / (double) cluster.window().spanMs() + Math.sqrt(squaredGrowth))
-                * (double) wakeMs
-                / 1000;
+        double risePerMs = Math.max(0, riseMhz) / (double) cluster.window().spanMs();
+        // A steady rise also goes on until the next reports, at which a wake could first be decided.
+        growthMhz = risePerMs * (double) (wakeMs + (wakeMs > 0 ? cluster.reportPeriodMs() : 0))
+                + Math.sqrt(squaredGrowth) * (double) wakeMs / 1000;
     }
 
     /** Counts only servers that are known to be awake. */
@@ -84,6 +85,11 @@ final class SpareCapacity {
         servers += sign;
         cpuMhz.change(server.spec().fullCapacityMhz(), sign);
         memoryMib.change(Math.min(server.spec().memoryLimitMib(), Limits.QUANTITY), sign);
+    }
+
+    /** The CPU of the servers that it counts, less this one's. */
+    double capacityWithout(Server server) {
+        return cpuMhz.without(0) - (dependable(server) ? server.spec().fullCapacityMhz() : 0);
     }
 
     /** Why a server has to wake, if one has to. */

@@ -4,36 +4,43 @@ import io.lowtide.avro.Settings;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.ServerPool;
-import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.ClusterStatistics;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
 import io.lowtide.model.Saturation;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.ToDoubleFunction;
 
 /** Sizes each server's headroom for the pooled risk of its applications: their mean, plus some standard deviations. */
 final class AdaptivePolicy implements Policy.Optimising {
     /** The share by which all applications rise and fall together. Sharing a server does not average it out. */
     private static final double COMMON_SPREAD = 0.02;
     /** A server is relieved only when it has lost this much of its headroom, so that noise moves nothing. */
-    private static final double RELIEF_GAP_SIGMAS = 0.6;
+    private static final double RELIEF_GAP_SIGMAS = 1.3;
     /** How much filling a server up counts beside keeping bursty applications together. */
     private static final double BEST_FIT_WEIGHT = 0.3;
     /** A server is left alone when more than this share of it is needed. */
-    private static final double WELL_USED = 0.86;
+    private static final double WELL_USED = 0.92;
     /** An exchange must repay its moves this many times over, since a burst that it counts on may not come again. */
     private static final double EXCHANGE_MARGIN = 3;
     /** The best of this many targets is about as good as the best of all, and keeps a large cluster's plan short. */
     private static final int MOST_CANDIDATES = 1000;
-    /** A move disturbs its application, even if it has little memory to copy. */
-    private static final double LEAST_MOVE_SECONDS = 10;
+    /** How much it counts against a target that its applications burst together with the newcomer. */
+    private static final double CORRELATION_WEIGHT = 4;
+
+    /** A server is relieved ahead of a rise that is foretold to take it past this share. */
+    private static final double FORETOLD_SHARE = 0.98;
+
+    /** The time for which an exchange is expected to free its headroom. */
+    private static final double EXCHANGE_SECONDS = 14400;
 
     private final Cluster cluster;
     private final Settings settings;
+    private final Costs costs;
+    private final LullCheck lulls;
     private final double sigmas;
     private final double reliefSigmas;
     private final PlacementTier withHeadroom;
@@ -42,20 +49,19 @@ final class AdaptivePolicy implements Policy.Optimising {
     AdaptivePolicy(Cluster cluster) {
         this.cluster = cluster;
         settings = cluster.settings();
+        costs = new Costs(settings);
+        lulls = new LullCheck(cluster, costs);
         sigmas = Headroom.sigmas(cluster);
         reliefSigmas = Math.max(sigmas / 3, sigmas - RELIEF_GAP_SIGMAS);
         withHeadroom = new PlacementTier(
                 ServerPool.AWAKE,
-                (server, load) -> fits(
+                (server, load) -> fitsAhead(
                         server.load().reserved(), load, sigmas, server.spec().capacityMhz()),
                 this::marginalWatts,
                 server -> server.spec().capacityMhz(),
-                MOST_CANDIDATES);
-        waking = new PlacementTier(
-                ServerPool.ASLEEP,
-                withHeadroom.hasRoom(),
-                (server, load) -> -server.spec().mhzPerWatt(),
-                server -> server.spec().capacityMhz());
+                MOST_CANDIDATES,
+                CORRELATION_WEIGHT);
+        waking = withHeadroom.waking(ServerPool.ASLEEP);
     }
 
     static double spread(double meanMhz, double variance) {
@@ -71,6 +77,13 @@ final class AdaptivePolicy implements Policy.Optimising {
         return held.nowMhz() + extra.nowMhz()
                         <= (held.apps() + extra.apps() > 1 ? Saturation.SAFE_SHARE : 1) * capacityMhz
                 && mean + sigmas * spread(mean, held.variance() + extra.variance()) <= capacityMhz;
+    }
+
+    /** Whether it also fits the peak that is foretold for the next hours. */
+    private static boolean fitsAhead(Load held, Load extra, double sigmas, double capacityMhz) {
+        boolean alone = held.apps() + extra.apps() <= 1;
+        return held.laterMhz() + extra.laterMhz() <= (alone ? 1 : Saturation.SAFE_SHARE) * capacityMhz
+                && fits(held, extra, sigmas, capacityMhz);
     }
 
     /**
@@ -111,13 +124,13 @@ final class AdaptivePolicy implements Policy.Optimising {
                 withHeadroom,
                 waking,
                 withLessHeadroom,
-                withLessHeadroom.in(ServerPool.ASLEEP),
-                withLessHeadroom.in(ServerPool.WAKE_COOLDOWN));
+                withLessHeadroom.waking(ServerPool.ASLEEP),
+                withLessHeadroom.waking(ServerPool.WAKE_COOLDOWN));
     }
 
     @Override
     public boolean fitsWithHeadroom(Server server, Load load, double capacityMhz) {
-        return fits(load, Load.NONE, sigmas, capacityMhz);
+        return fitsAhead(load, Load.NONE, sigmas, capacityMhz);
     }
 
     @Override
@@ -131,7 +144,9 @@ final class AdaptivePolicy implements Policy.Optimising {
                     true));
         }
         if (needMhz(load, load.apps() > 1 ? reliefSigmas : 0) <= capacity) {
-            return Optional.empty();
+            return riseForetold(server)
+                    ? Optional.of(new Overload(RhythmExplanation.of(cluster, server, FORETOLD_SHARE * capacity), false))
+                    : Optional.empty();
         }
         return Optional.of(new Overload(
                 server.id() + " expects " + Units.mhz(load.meanMhz()) + ", give or take "
@@ -139,34 +154,62 @@ final class AdaptivePolicy implements Policy.Optimising {
                 load.meanMhz() > capacity || load.nowMhz() > capacity));
     }
 
-    /** The one that sheds most of the excess for its cost goes first, and of equals the smallest. */
+    private static boolean riseForetold(Server server) {
+        Load load = server.load().planned();
+        return load.apps() > 1
+                && load.soonMhz()
+                        > Math.max(
+                                load.meanMhz(), FORETOLD_SHARE * server.spec().capacityMhz());
+    }
+
     @Override
     public List<MoveGroup> shedOrder(Server server) {
         Load load = server.load().planned();
-        double need = needMhz(load, sigmas);
-        double saturatedBy = server.reports().saturated()
-                ? load.nowMhz() - Saturation.SAFE_SHARE * server.spec().capacityMhz()
-                : 0;
-        double excess = saturatedBy > 0 ? saturatedBy : need - server.spec().capacityMhz();
-        List<MoveGroup> groups = MoveGroup.on(server);
-        groups.removeIf(group -> needMhz(group.load(), sigmas) <= 0);
-        groups.sort(Comparator.comparingDouble(group -> {
-            double mean = load.meanMhz() - group.load().meanMhz();
-            double shed = saturatedBy > 0
-                    ? group.load().nowMhz()
-                    : need
-                            - mean
-                            - sigmas
-                                    * spread(
-                                            mean,
-                                            Math.max(
-                                                    0,
-                                                    load.variance()
-                                                            - group.load().variance()));
-            return -(Math.min(shed, excess) - 0.1 * Math.max(0, shed - excess))
-                    / Math.pow(LEAST_MOVE_SECONDS + group.migrationSeconds(), 0.25);
-        }));
-        return groups;
+        double safeMhz = Saturation.SAFE_SHARE * server.spec().capacityMhz();
+        ToDoubleFunction<Load> shedMhz;
+        double excessMhz;
+        if (server.reports().saturated() && load.nowMhz() > safeMhz) {
+            shedMhz = Load::nowMhz;
+            excessMhz = load.nowMhz() - safeMhz;
+        } else if (riseForetold(server)) {
+            shedMhz = Load::laterMhz;
+            excessMhz = load.laterMhz() - safeMhz;
+        } else {
+            shedMhz = part -> part.meanMhz()
+                    + sigmas
+                            * (spread(load.meanMhz(), load.variance())
+                                    - spread(
+                                            load.meanMhz() - part.meanMhz(),
+                                            Math.max(0, load.variance() - part.variance())));
+            excessMhz = needMhz(load, sigmas) - server.spec().capacityMhz();
+        }
+        return ShedOrder.of(server, excessMhz, shedMhz, costs);
+    }
+
+    @Override
+    public double evacuationRank(Server server) {
+        // Servers that come and go should hold little that is costly to move.
+        return workPerWatt(server) * (1 + costs.moveJoules(server.apps()) / (1 + costs.powerCycleJoules(server)));
+    }
+
+    @Override
+    public Optional<String> reasonAgainstSleep(Server server, double remainingMhz) {
+        return lulls.reasonToStayAwake(server, remainingMhz);
+    }
+
+    @Override
+    public boolean swapsServers() {
+        return true;
+    }
+
+    @Override
+    public int usualMovesPerDay() {
+        return 50 + 3 * cluster.appCount();
+    }
+
+    @Override
+    public int usualPowerCyclesPerDay() {
+        return 4 * cluster.servers().size();
     }
 
     @Override
@@ -186,7 +229,7 @@ final class AdaptivePolicy implements Policy.Optimising {
                         withHeadroom,
                         waking,
                         withLessHeadroom,
-                        withLessHeadroom.in(ServerPool.ASLEEP))
+                        withLessHeadroom.waking(ServerPool.ASLEEP))
                 : List.of(withHeadroom.in(ServerPool.BUSY), withHeadroom, waking);
     }
 
@@ -217,7 +260,7 @@ final class AdaptivePolicy implements Policy.Optimising {
         return List.of(new PlacementTier(
                 ServerPool.UNUSED,
                 (server, load) -> server.spec().watts(load.meanMhz()) < mostWatts
-                        && fits(
+                        && fitsAhead(
                                 load,
                                 Load.NONE,
                                 sigmas + RELIEF_GAP_SIGMAS,
@@ -237,24 +280,27 @@ final class AdaptivePolicy implements Policy.Optimising {
 
     @Override
     public List<Exchange> exchanges(List<Server> servers) {
-        double moveSeconds = servers.stream()
-                .flatMap(server -> server.apps().stream())
-                .mapToDouble(App::migrationSeconds)
-                .average()
-                .orElse(0);
         double mhzPerWatt = servers.stream()
                 .mapToDouble(server -> server.spec().mhzPerWatt())
                 .average()
                 .orElse(0);
-        double repaying = Math.max(LEAST_MOVE_SECONDS, moveSeconds)
-                * Math.max(1, settings.getMigrationWatts())
-                / settings.getPaybackSeconds()
-                * mhzPerWatt;
-        return new ExchangeSearch(sigmas, EXCHANGE_MARGIN * repaying).among(servers);
+        return new ExchangeSearch(
+                        sigmas, app -> EXCHANGE_MARGIN * costs.moveJoules(app) / EXCHANGE_SECONDS * mhzPerWatt)
+                .among(servers);
     }
 
     @Override
     public boolean maySlowDown(Server server) {
         return true;
+    }
+
+    @Override
+    public double neededMhz(Server server) {
+        return needMhz(server.load().reserved(), sigmas);
+    }
+
+    @Override
+    public List<Separation> separations(List<Server> servers) {
+        return new SeparationSearch(costs).among(servers);
     }
 }

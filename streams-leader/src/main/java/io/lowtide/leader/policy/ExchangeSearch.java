@@ -6,10 +6,13 @@ import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
+import io.lowtide.model.Saturation;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+import org.jspecify.annotations.Nullable;
 
 /** Finds exchanges that free headroom. Variances add but standard deviations do not, so bursty applications need less of it together. */
 final class ExchangeSearch {
@@ -17,10 +20,10 @@ final class ExchangeSearch {
     private static final int TARGETS = 48;
 
     private final double sigmas;
-    private final double leastFreedMhz;
+    private final ToDoubleFunction<App> leastFreedMhz;
 
-    /** Each move of an exchange must free at least the given headroom. */
-    ExchangeSearch(double sigmas, double leastFreedMhz) {
+    /** Each move of an exchange must free at least the headroom that the function gives for its application. */
+    ExchangeSearch(double sigmas, ToDoubleFunction<App> leastFreedMhz) {
         this.sigmas = sigmas;
         this.leastFreedMhz = leastFreedMhz;
     }
@@ -42,7 +45,7 @@ final class ExchangeSearch {
             for (App app : server.apps()) {
                 double variance = app.load().variance();
                 double gain = sigmas * (root(own) - root(own - variance) - (root(high + variance) - root(high)));
-                if (gain > leastFreedMhz && movable(app)) {
+                if (gain > leastFreedMhz.applyAsDouble(app) && movable(app)) {
                     candidates.add(new Candidate(app, gain));
                 }
             }
@@ -98,7 +101,11 @@ final class ExchangeSearch {
                 double sourceNeed = needMhz(source, -mean, -variance);
                 double targetNeed = needMhz(target, mean, variance);
                 double freed = sourceBefore + option.needMhz() - sourceNeed - targetNeed;
-                double surplus = freed - (place == 0 ? 1 : 2) * leastFreedMhz;
+                double surplus = freed
+                        - leastFreedMhz.applyAsDouble(bursty)
+                        - (place == 0
+                                ? 0
+                                : leastFreedMhz.applyAsDouble(target.apps().get(place - 1)));
                 if (surplus <= bestSurplus || !fits(source, sourceNeed) || !fits(target, targetNeed)) {
                     continue;
                 }
@@ -110,13 +117,23 @@ final class ExchangeSearch {
                 if (source.load().reserved().nowMhz()
                                         + (calm == null ? 0 : calm.load().nowMhz())
                                 <= source.spec().capacityMhz()
-                        && (calm == null || movable(calm))) {
+                        && (calm == null || movable(calm))
+                        && fitsLater(target, bursty, calm)
+                        && fitsLater(source, calm, bursty)) {
                     best = new Exchange(bursty, target, calm, freed);
                     bestSurplus = surplus;
                 }
             }
         }
         return Optional.ofNullable(best);
+    }
+
+    private static boolean fitsLater(Server server, @Nullable App arriving, @Nullable App leaving) {
+        double moreMhz = (arriving == null ? 0 : arriving.load().laterMhz())
+                - (leaving == null ? 0 : leaving.load().laterMhz());
+        return moreMhz <= 0
+                || server.load().reserved().laterMhz() + moreMhz
+                        <= Saturation.SAFE_SHARE * server.spec().capacityMhz();
     }
 
     private boolean fits(Server server, double needMhz) {

@@ -10,9 +10,9 @@ import io.lowtide.model.Normal;
  */
 public final class Headroom {
     /** Aims a little under the dial, so that chance does not carry the result over it. */
-    private static final double AIM = 0.88;
+    private static final double AIM = 0.92;
     /** Standard deviations added for an hour at twice the aim. */
-    private static final double GAIN_PER_HOUR = 0.2;
+    private static final double GAIN_PER_HOUR = 0.3;
 
     private static final double LEAST_SHIFT = -1.2;
     /** Overload that ran ahead of the budget is made up for over this time. */
@@ -21,6 +21,9 @@ public final class Headroom {
     private static final double MOST_SHIFT = 3;
     /** Below this many servers the feedback is weaker, since a single overload is then mostly chance. */
     private static final double FULL_GAIN_SERVERS = 20;
+
+    /** Debt, or budget that was left unused, changes the aim by at most this share. */
+    private static final double MOST_REPAID_SHARE = 0.75;
 
     private Headroom() {}
 
@@ -39,7 +42,8 @@ public final class Headroom {
         double aim = AIM * cluster.settings().getOverloadPercent() / 100;
         double usual = Math.max(awake, Math.sqrt(FULL_GAIN_SERVERS * Math.max(1, awake)));
         double debt = (statistics.overloadedSeconds() - aim * statistics.awakeSeconds()) / REPAYING_SECONDS;
-        double allowed = aim * awake - Math.max(-0.25 * aim * awake, Math.min(0.75 * aim * awake, debt));
+        double mostRepaid = MOST_REPAID_SHARE * aim * awake;
+        double allowed = aim * awake - Math.max(-mostRepaid, Math.min(mostRepaid, debt));
         double excess = (seen.overloadedServers() - allowed) / (aim * usual);
         statistics.setHeadroomShift(Math.max(
                 LEAST_SHIFT,

@@ -232,4 +232,9 @@ final class PaperPolicy implements Policy.Optimising {
                         >= 3
                 || server.alerts().awaitsAnswer();
     }
+
+    @Override
+    public double neededMhz(Server server) {
+        return server.load().reserved().nowMhz() + server.spec().capacityMhz() - topMhz(server, Region.R3);
+    }
 }

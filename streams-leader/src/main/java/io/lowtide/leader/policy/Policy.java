@@ -70,8 +70,35 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
         /** Why a server should not be emptied, if it should not. */
         Optional<String> reasonToKeep(Server server);
 
-        /** How well a server is used. The lowest is emptied first. */
+        /** The part of a server's capacity that what it holds and awaits takes up, headroom included. */
+        double neededMhz(Server server);
+
+        /** How well a server is used. */
         double workPerWatt(Server server);
+
+        /** The lowest is emptied first. */
+        default double evacuationRank(Server server) {
+            return workPerWatt(server);
+        }
+
+        /** Why a server should stay on although the others, of this capacity, have room now. */
+        default Optional<String> reasonAgainstSleep(Server server, double remainingMhz) {
+            return Optional.empty();
+        }
+
+        /** Whether it replaces several servers by one. */
+        default boolean swapsServers() {
+            return false;
+        }
+
+        /** The daily budgets, where the settings give none. */
+        default int usualMovesPerDay() {
+            return Integer.MAX_VALUE;
+        }
+
+        default int usualPowerCyclesPerDay() {
+            return Integer.MAX_VALUE;
+        }
 
         /** Where to look for room for the applications of a server that is being emptied. */
         List<PlacementTier> consolidationTiers();
@@ -84,6 +111,11 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
 
         /** Moves between servers in use that would make room for later evacuations, best first. */
         List<Exchange> exchanges(List<Server> servers);
+
+        /** Moves that would part applications which burst together, best first. */
+        default List<Separation> separations(List<Server> servers) {
+            return List.of();
+        }
 
         /** Whether the server has had its chance to be emptied, so that it may slow down instead. */
         boolean maySlowDown(Server server);

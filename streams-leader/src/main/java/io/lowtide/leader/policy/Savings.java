@@ -15,9 +15,12 @@ import java.util.Map;
 /** What an evacuation would save, and what its moves and wakes would cost. */
 public record Savings(double watts, double costJoules) {
     /** The moves must be reserved, so that each target's load includes them. */
-    public static Savings of(Cluster cluster, Server source, List<Action> moves) {
-        double watts = source.spec().watts(source.load().reserved().meanMhz())
-                - source.spec().profile().getSleepWatts();
+    public static Savings of(Cluster cluster, List<Server> sources, List<Action> moves) {
+        double watts = 0;
+        for (Server source : sources) {
+            watts += source.spec().watts(source.load().reserved().meanMhz())
+                    - source.spec().profile().getSleepWatts();
+        }
         double joules = 0;
         Map<Server, Load> arriving = new LinkedHashMap<>();
         for (Action move : moves) {

@@ -6,6 +6,7 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.state.ActionState;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A decision from its planning to its outcome. {@link PendingActions} moves it through its {@link ActionPhase}s. */
@@ -117,6 +118,16 @@ public final class Action {
 
     public boolean unconfirmed() {
         return phase == ActionPhase.UNCONFIRMED;
+    }
+
+    /** For a move, the clause that says why it is made. */
+    public Optional<String> cause() {
+        return Optional.ofNullable(stored.getCause());
+    }
+
+    /** To be called before it is queued. */
+    public void setCause(String cause) {
+        stored.setCause(cause);
     }
 
     /** When the leader gives up on it. */

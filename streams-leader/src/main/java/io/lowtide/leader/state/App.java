@@ -9,8 +9,10 @@ import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.AppState;
+import io.lowtide.avro.state.HistoryState;
 import io.lowtide.event.Defaults;
 import io.lowtide.model.Demand;
+import io.lowtide.model.DemandHistory;
 import io.lowtide.model.Trend;
 import java.nio.ByteBuffer;
 import java.util.Objects;
@@ -25,6 +27,7 @@ public final class App {
     private final Cluster cluster;
     final AppState stored;
     private final Demand demand;
+    private final int stagger;
     private @Nullable Load load;
     Rules rules = Rules.NONE;
 
@@ -38,6 +41,7 @@ public final class App {
         this.cluster = cluster;
         this.stored = stored;
         this.demand = demand;
+        stagger = stored.getAppId().hashCode();
         readRules();
     }
 
@@ -205,6 +209,8 @@ public final class App {
         markChanged();
         if (host == null) {
             cluster.pending().store(requireNonNull(action));
+        } else if (!history().isEmpty()) {
+            saveHistory();
         }
     }
 
@@ -311,6 +317,33 @@ public final class App {
         invalidateLoad();
         stored.setSeenMs(timeMs);
         demand.observe(timeMs, cpuMhz, cluster.window());
+    }
+
+    /** Adds its latest sample to its history, once its server's report has shown whether it got all that it wanted. */
+    void recordHistory(long timeMs) {
+        if (history().record(timeMs, assumedDemandMhz(), stagger)) {
+            saveHistory();
+        }
+    }
+
+    /** Its server is stored whole too, since the rest of the history is there, and the two parts must agree. */
+    private void saveHistory() {
+        cluster.changes().put(Storage.HISTORY + id(), new HistoryState(history().saveWeek()));
+        requireNonNull(host).markChanged();
+    }
+
+    public DemandHistory history() {
+        return demand.history();
+    }
+
+    /** Its latest sample. On a saturated server it is taken to want more than it got, up to its size. */
+    double assumedDemandMhz() {
+        double measured = demand.latestMhz();
+        if (host == null || !host.reports().saturated()) {
+            return measured;
+        }
+        double raised = measured * host.reports().demandFactor();
+        return sizeMhz() > 0 ? Math.max(measured, Math.min(sizeMhz(), raised)) : raised;
     }
 
     void classify(long plans) {

@@ -40,6 +40,7 @@ public final class Cluster {
     private final AppGroups replicas = new AppGroups();
     private final PendingActions pending = new PendingActions(this);
     private final SeenRequests requests = new SeenRequests(changes);
+    private final RecentActivity activity = new RecentActivity(this);
     private final ClusterClock clock;
     private final ClusterStatistics statistics;
     private final Function<Settings, UnmeasuredDemand> policyChoice;
@@ -77,6 +78,10 @@ public final class Cluster {
 
     public ClusterStatistics statistics() {
         return statistics;
+    }
+
+    public RecentActivity activity() {
+        return activity;
     }
 
     public boolean paused() {
@@ -200,6 +205,7 @@ public final class Cluster {
         serversById.put(server.id(), server);
         servers.add(-1 - Collections.binarySearch(servers, server, Comparator.comparing(Server::id)), server);
         server.markChanged();
+        statistics.wakeTimesChanged();
         return server;
     }
 
@@ -209,6 +215,7 @@ public final class Cluster {
         serversById.remove(server.id());
         servers.remove(server);
         changes.remove(server);
+        statistics.wakeTimesChanged();
         if (servers.isEmpty()) {
             clock.stop();
         }
@@ -241,6 +248,9 @@ public final class Cluster {
             app.host.apps.remove(app);
             app.host.markAppsChanged();
             app.host = null;
+        }
+        if (!app.history().isEmpty()) {
+            changes.put(Storage.HISTORY + app.id(), null);
         }
         unindex(app);
     }

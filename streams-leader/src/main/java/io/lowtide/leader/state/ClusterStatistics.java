@@ -9,6 +9,7 @@ public final class ClusterStatistics {
 
     private final Cluster cluster;
     private final ClusterState stored;
+    private long longestWakeMs = -1;
 
     ClusterStatistics(Cluster cluster, ClusterState stored) {
         this.cluster = cluster;
@@ -77,6 +78,49 @@ public final class ClusterStatistics {
         stored.setRelativeVariance(relativeVariance);
         stored.setCommonDrift(commonDrift);
         cluster.markChanged();
+    }
+
+    /**
+     * Sums over all applications.
+     *
+     * @param rhythmicMhz the peak that is foretold for the next hours, of those whose rhythm is proven
+     * @param foretoldMhz the same of all, with the expected demand for those that have no rhythm
+     */
+    public record Totals(double expectedMhz, double rhythmicMhz, double foretoldMhz) {}
+
+    /** It visits every application, so a plan should ask once. */
+    public Totals totals() {
+        double expected = 0;
+        double rhythmic = 0;
+        double foretold = 0;
+        for (Server server : cluster.servers()) {
+            for (App app : server.apps) {
+                Load load = app.load();
+                expected += load.meanMhz();
+                foretold += load.laterMhz();
+                rhythmic += app.history().rhythm().proven() ? load.laterMhz() : 0;
+            }
+        }
+        return new Totals(expected, rhythmic, foretold);
+    }
+
+    /** The time that the slowest server takes to wake. */
+    long longestWakeMs() {
+        if (longestWakeMs < 0) {
+            longestWakeMs = cluster.servers().stream()
+                    .mapToLong(server -> server.spec().profile().getWakeMs())
+                    .max()
+                    .orElse(0);
+        }
+        return longestWakeMs;
+    }
+
+    /** Is called when a server has come, gone or changed its wake time, on which every forecast depends. */
+    void wakeTimesChanged() {
+        if (longestWakeMs >= 0) {
+            longestWakeMs = -1;
+            cluster.invalidateLoads();
+        }
     }
 
     public void reset() {

@@ -1,7 +1,9 @@
 package io.lowtide.leader.state;
 
 import io.lowtide.avro.Settings;
+import io.lowtide.model.DemandHistory;
 import io.lowtide.model.Estimate;
+import io.lowtide.model.Period;
 
 /** Turns an application's history into a {@link Load}, using what is typical of the cluster while that is short. */
 public final class Forecast {
@@ -19,6 +21,12 @@ public final class Forecast {
 
     private static final double DRIFT_SECONDS = 300;
 
+    /** A move that takes longer than this is not made ahead of a rise. */
+    private static final double LONGEST_LEAD_MS = 1_800_000;
+
+    /** Two hours, which is about the shortest sleep that repays itself. */
+    private static final int LATER_SLOTS = 8;
+
     private Forecast() {}
 
     static Load of(App app, Cluster cluster) {
@@ -31,44 +39,41 @@ public final class Forecast {
         if (!app.demand().measured()) {
             double mean = size * Math.max(FIRST_LEVEL, shared.relativeLevel());
             double now = cluster.unmeasuredDemand() == UnmeasuredDemand.TYPICAL_SHARE ? mean : size;
-            return new Load(1, now, now, mean, square(FIRST_SPREAD * size), growth, size, memory);
+            return new Load(1, now, now, mean, square(FIRST_SPREAD * size), mean, mean, growth, size, memory);
         }
         double typical = shared.relativeVariance() < 0 ? square(FIRST_SPREAD / 2) : shared.relativeVariance();
         double own = Math.min(estimate.samples() - 1, TRUSTED_SAMPLES);
         double variance = (own * estimate.variance() + PRIOR_SAMPLES * typical * size * size) / (own + PRIOR_SAMPLES);
-        double now = assumedDemandMhz(app);
+        double now = app.assumedDemandMhz();
         double future = app.trend()
                 .futureMhz(
                         now,
                         growth * settings.getIntervalSeconds(),
                         settings.getModerateLookaheadIntervals(),
                         settings.getRapidLookaheadIntervals());
-        return new Load(
-                1,
-                now,
-                future,
-                estimate.levelMhz() * (1 + shared.commonDrift()),
-                variance,
-                growth,
-                app.sizeMhz(),
-                memory);
-    }
-
-    /** On a saturated server it is taken to want more than it got, up to its size. */
-    private static double assumedDemandMhz(App app) {
-        double measured = app.demand().latestMhz();
-        Server host = app.host();
-        if (host == null || !host.reports().saturated()) {
-            return measured;
+        double mean = estimate.expectedMhz() * (1 + shared.commonDrift());
+        if (app.sizeMhz() >= Math.max(now, estimate.expectedMhz())) {
+            // It cannot rise past its size, however much it has varied.
+            mean = Math.min(mean, app.sizeMhz());
+            variance = Math.min(variance, square(app.sizeMhz() - mean));
         }
-        double raised = measured * host.reports().demandFactor();
-        return app.sizeMhz() > 0 ? Math.max(measured, Math.min(app.sizeMhz(), raised)) : raised;
+        DemandHistory history = app.history();
+        double leadMs = shared.longestWakeMs()
+                + Math.min(LONGEST_LEAD_MS, 1000 * app.migrationSeconds())
+                + (double) cluster.reportPeriodMs();
+        int soonSlots = (int) Math.min(
+                Period.DAY.slots,
+                Math.max(0, (long) (app.demand().latestMs() + leadMs) / DemandHistory.SLOT_MS - history.slot()));
+        double later = Math.max(mean, history.rhythm().foretoldPeakMhz(history, soonSlots + LATER_SLOTS));
+        double soon = later > mean ? Math.max(mean, history.rhythm().foretoldPeakMhz(history, soonSlots)) : mean;
+        return new Load(1, now, future, mean, variance, soon, later, growth, app.sizeMhz(), memory);
     }
 
     /** Learns what is typical of the cluster's applications. */
     public static void learnPrior(Cluster cluster, double elapsedSeconds) {
         double level = 0;
         double latest = 0;
+        double irregular = 0;
         double size = 0;
         double variance = 0;
         double squaredSize = 0;
@@ -76,7 +81,8 @@ public final class Forecast {
             for (App app : server.apps()) {
                 Estimate estimate = app.demand().estimate();
                 if (estimate.samples() > 0) {
-                    level += estimate.levelMhz();
+                    level += estimate.expectedMhz();
+                    irregular += app.history().rhythm().proven() ? 0 : app.assumedDemandMhz();
                     latest += app.demand().latestMhz();
                     size += scaleMhz(app);
                 }
@@ -100,6 +106,7 @@ public final class Forecast {
                         squaredSize > 0 ? variance / squaredSize : -1,
                         cluster.statistics().commonDrift() * (1 - weight)
                                 + weight * Math.max(-0.25, Math.min(0.5, drift)));
+        cluster.activity().recordDemand(irregular);
         cluster.invalidateLoads();
     }
 

@@ -9,6 +9,8 @@ import io.lowtide.model.Outlook;
  * @param futureMhz the demand that each one's class leads the paper to expect
  * @param meanMhz the expected demand in the coming intervals
  * @param variance the spread around that, in MHz²
+ * @param soonMhz the peak that their rhythms foretell for the time that a wake and a move take, and at least the mean
+ * @param laterMhz the same for two hours more
  * @param growthMhzPerSecond the sum of the fastest rises (λ)
  */
 public record Load(
@@ -17,10 +19,17 @@ public record Load(
         double futureMhz,
         double meanMhz,
         double variance,
+        double soonMhz,
+        double laterMhz,
         double growthMhzPerSecond,
         double sizeMhz,
         double memoryMib) {
-    public static final Load NONE = new Load(0, 0, 0, 0, 0, 0, 0, 0);
+    public static final Load NONE = steady(0);
+
+    /** CPU use that belongs to no application. */
+    static Load steady(double mhz) {
+        return new Load(0, mhz, mhz, mhz, 0, mhz, mhz, 0, 0, 0);
+    }
 
     public Load plus(Load other) {
         return new Load(
@@ -29,6 +38,8 @@ public record Load(
                 futureMhz + other.futureMhz,
                 meanMhz + other.meanMhz,
                 variance + other.variance,
+                soonMhz + other.soonMhz,
+                laterMhz + other.laterMhz,
                 growthMhzPerSecond + other.growthMhzPerSecond,
                 sizeMhz + other.sizeMhz,
                 memoryMib + other.memoryMib);
@@ -42,6 +53,8 @@ public record Load(
                 futureMhz * share,
                 meanMhz * share,
                 variance * share * share,
+                soonMhz * share,
+                laterMhz * share,
                 growthMhzPerSecond * share,
                 sizeMhz,
                 memoryMib);

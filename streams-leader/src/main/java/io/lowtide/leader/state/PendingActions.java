@@ -166,6 +166,11 @@ public final class PendingActions {
         return all.size();
     }
 
+    /** Moves that wait or are under way. */
+    public int moves() {
+        return moves;
+    }
+
     public int movesUnderWay() {
         return movesUnderWay;
     }

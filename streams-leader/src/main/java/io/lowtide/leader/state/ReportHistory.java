@@ -125,6 +125,11 @@ public final class ReportHistory {
         stored.setOverloadedShare(use.overloadedShare());
         stored.setHostCpuMhz(use.hostCpuMhz());
         stored.setSaturationFactor(use.saturationFactor());
+        for (App app : server.apps) {
+            if (app.demand().measured() && app.demand().latestMs() == timeMs) {
+                app.recordHistory(timeMs);
+            }
+        }
         server.load().invalidatePlans();
     }
 

@@ -94,6 +94,9 @@ public final class Server {
     }
 
     public void setProfile(ServerProfile profile) {
+        if (profile.getWakeMs() != stored.getProfile().getWakeMs()) {
+            cluster.statistics().wakeTimesChanged();
+        }
         stored.setProfile(profile);
         spec = new ServerSpec(cluster, profile, stored.getFrequencyMhz());
         markChanged();

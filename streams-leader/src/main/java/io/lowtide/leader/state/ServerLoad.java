@@ -3,6 +3,7 @@ package io.lowtide.leader.state;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.model.DemandHistory;
 import org.jspecify.annotations.Nullable;
 
 /** Sums over a server's applications. Each is kept until something that it depends on changes. */
@@ -13,6 +14,7 @@ public final class ServerLoad {
     private @Nullable Load planned;
     private @Nullable ClassCounts classCounts;
     private @Nullable Growth growth;
+    private int @Nullable [] pastMhz;
 
     ServerLoad(Cluster cluster, Server server) {
         this.cluster = cluster;
@@ -50,7 +52,7 @@ public final class ServerLoad {
 
     private Load ownUseAndIncoming(boolean withUnconfirmed) {
         double ownMhz = server.reports().hostCpuMhz();
-        Load sum = ownMhz == 0 ? Load.NONE : new Load(0, ownMhz, ownMhz, ownMhz, 0, 0, 0, 0);
+        Load sum = ownMhz == 0 ? Load.NONE : Load.steady(ownMhz);
         for (Action action : server.incoming) {
             if (withUnconfirmed || !action.unconfirmed()) {
                 sum = sum.plus(requireNonNull(action.arriving()).load());
@@ -78,8 +80,25 @@ public final class ServerLoad {
         return growth;
     }
 
+    /** The summed histories of what it will hold, laid out as {@link DemandHistory#addTo} does. Not to be changed. */
+    public int[] pastMhz() {
+        if (pastMhz == null) {
+            int[] sum = new int[DemandHistory.SLOTS];
+            for (App app : server.apps) {
+                if (app.destination() == server) {
+                    app.history().addTo(sum);
+                }
+            }
+            server.incoming.forEach(
+                    action -> requireNonNull(action.arriving()).history().addTo(sum));
+            pastMhz = sum;
+        }
+        return pastMhz;
+    }
+
     /** For when an action or a forecast has changed, but no measurement. */
     void invalidatePlans() {
+        pastMhz = null;
         reserved = null;
         planned = null;
     }

@@ -32,6 +32,8 @@ public final class ServerPower {
             stored.setPowerChangedMs(cluster.nowMs());
         }
         if (transition.switched && transition.to == PowerState.ASLEEP) {
+            stored.setPowerCycles(stored.getPowerCycles() + 1);
+            cluster.activity().recordSleep();
             stored.setListingDoubt(null);
             stored.setHostCpuMhz(0);
             stored.setSaturationFactor(0);
@@ -63,6 +65,11 @@ public final class ServerPower {
         return is(PowerState.ASLEEP)
                 && server.reports().heardMs() > switchedMs()
                 && server.reports().heardRecently();
+    }
+
+    /** How often it has gone to sleep. */
+    public int cycles() {
+        return stored.getPowerCycles();
     }
 
     /** When it last woke or fell asleep, or -1 if it has slept for as long as it is known. */

@@ -82,9 +82,17 @@ public final class ServerSpec {
     public double memoryLimitMib() {
         Double memory = profile.getMemoryMib();
         Settings settings = cluster.settings();
-        return memory == null
-                ? Double.POSITIVE_INFINITY
-                : Math.max(0, memory - settings.getMemoryReserveMib()) * settings.getMemoryOvercommitRatio();
+        if (memory == null) {
+            return Double.POSITIVE_INFINITY;
+        }
+        ServerRules rules = settings.getServers().get(profile.getServerId());
+        Double own = rules == null || rules.getMemoryReserveMib() == null
+                ? profile.getMemoryReserveMib()
+                : rules.getMemoryReserveMib();
+        double reserve = own != null
+                ? own
+                : Math.max(settings.getMemoryReserveMib(), memory * settings.getMemoryReservePercent() / 100);
+        return Math.max(0, memory - reserve) * settings.getMemoryOvercommitRatio();
     }
 
     public boolean neverSleeps() {

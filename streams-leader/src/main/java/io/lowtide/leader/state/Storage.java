@@ -6,8 +6,10 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ActionState;
+import io.lowtide.avro.state.ActivityState;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.avro.state.ClusterState;
+import io.lowtide.avro.state.HistoryState;
 import io.lowtide.avro.state.RequestState;
 import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
@@ -20,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 
 /** The keys under which a cluster is stored, and the way back from them. The keys are a stored format. */
 public final class Storage {
@@ -28,6 +31,8 @@ public final class Storage {
     static final String SERVER = "s";
     static final String ACTION = "a";
     static final String REQUEST = "r";
+    static final String HISTORY = "h";
+    static final String ACTIVITY = "p";
 
     /** After this many reports of samples alone, a server is stored whole again. */
     static final int SAMPLE_SLOTS = 7;
@@ -51,9 +56,12 @@ public final class Storage {
             if (value instanceof ServerState stored) {
                 List<AppState> apps = stored.getApps();
                 Server server = cluster.addServer(stored);
-                apps.forEach(app -> cluster.place(app(cluster, app), server));
+                apps.forEach(app ->
+                        cluster.place(app(cluster, app, (HistoryState) entries.get(HISTORY + app.getAppId())), server));
             } else if (value instanceof ActionState action) {
                 actions.add(action);
+            } else if (value instanceof ActivityState activity) {
+                cluster.activity().restore(activity);
             } else if (value instanceof RequestState request) {
                 requests.put(key.substring(REQUEST.length()), request.getTimeMs());
             }
@@ -83,12 +91,13 @@ public final class Storage {
                         : stored.getIssued() ? ActionPhase.ISSUED : ActionPhase.WAITING,
                 requireNonNull(cluster.server(decision.getServerId())),
                 decision.getSourceServerId() == null ? null : requireNonNull(cluster.app(appId)),
-                stored.getNewApp() == null ? null : app(cluster, stored.getNewApp()));
+                stored.getNewApp() == null ? null : app(cluster, stored.getNewApp(), null));
         cluster.pending().reserve(action);
         cluster.pending().index(action);
     }
 
-    private static App app(Cluster cluster, AppState stored) {
-        return new App(cluster, stored, Demand.fromBytes(stored.getDemand()));
+    private static App app(Cluster cluster, AppState stored, @Nullable HistoryState history) {
+        return new App(
+                cluster, stored, Demand.fromBytes(stored.getDemand(), history == null ? null : history.getWeek()));
     }
 }

@@ -40,4 +40,8 @@ public final class Units {
                 ? String.join("", names)
                 : String.join(", ", names.subList(0, last)) + " and " + names.get(last);
     }
+
+    public static String minutes(long durationMs) {
+        return Math.round(durationMs / 60_000.0) + " min";
+    }
 }

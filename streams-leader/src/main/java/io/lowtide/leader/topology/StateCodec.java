@@ -2,7 +2,9 @@ package io.lowtide.leader.topology;
 
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ActionState;
+import io.lowtide.avro.state.ActivityState;
 import io.lowtide.avro.state.ClusterState;
+import io.lowtide.avro.state.HistoryState;
 import io.lowtide.avro.state.RequestState;
 import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
@@ -37,7 +39,9 @@ public final class StateCodec {
             ServerState.getClassSchema(),
             SampleState.getClassSchema(),
             ActionState.getClassSchema(),
-            RequestState.getClassSchema());
+            RequestState.getClassSchema(),
+            HistoryState.getClassSchema(),
+            ActivityState.getClassSchema());
     private static final short MARKER = (short) 0xc301;
     private static final int HEADER_BYTES = 10;
 

@@ -158,6 +158,6 @@ class ActionLifecycleTest extends TinyCluster {
             nowMs += Duration.ofDays(1).toMillis();
             send(new Tick(true));
         }
-        assertThat(stored()).containsOnlyKeys("replay\nc", "replay\no");
+        assertThat(stored()).containsOnlyKeys("replay\nc", "replay\no", "replay\np");
     }
 }

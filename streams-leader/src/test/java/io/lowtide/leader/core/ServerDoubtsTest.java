@@ -97,6 +97,7 @@ class ServerDoubtsTest extends TinyCluster {
     void guestsThatVanishTogetherFromMonitoringKeepTheirServerOnAndAreEscalated() {
         server("a", app("x", 100), app("w", 100));
         server("b", app("y", 900)).setNeverSleep(true);
+        settings.setPowerCycleWh(0.0);
         begin(PolicyName.ADAPTIVE);
         reportUnverified("a");
         assertThat(said()).containsExactly("ESCALATE a");
@@ -120,6 +121,7 @@ class ServerDoubtsTest extends TinyCluster {
     void aServerWhoseLastGuestIsSeenToStopSleepsAndIsWokenToStartIt() {
         server("a", app("x", 300)).setStartsOnlyStoppedApps(true);
         server("b", app("y", 800)).setStartsOnlyStoppedApps(true);
+        settings.setPowerCycleWh(0.0);
         begin(PolicyName.ADAPTIVE);
         awake.remove("a");
         while (decisions.isEmpty() && status.getTicks() < 100) {

@@ -158,6 +158,7 @@ class ConstraintsTest extends TinyCluster {
     @CsvSource({"ADAPTIVE, 0, 1", "ADAPTIVE, 180000, 2", "PAPER, 0, 1", "PAPER, 180000, 2"})
     void roomIsKeptForGrowthDuringAWake(PolicyName policy, long wakeMs, int expected) {
         AppLoad rising = app("x", 500);
+        rising.setSizeMhz(1000.0);
         rising.getTraits().setPeakGrowthMhzPerSecond(3.0);
         server("a", rising);
         server("b").setWakeMs(wakeMs);

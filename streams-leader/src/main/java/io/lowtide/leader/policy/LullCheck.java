@@ -1,0 +1,77 @@
+package io.lowtide.leader.policy;
+
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.ClusterStatistics;
+import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.Units;
+import io.lowtide.model.DemandHistory;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Says whether a server can be expected to stay off for long enough to repay its sleep. A lull is expected to last
+ * until a rhythm foretells its end, and otherwise for as long again as it has lasted.
+ */
+final class LullCheck {
+    /** Demand cannot be packed perfectly, so a peak needs the servers that it fills to this share. */
+    private static final double PACKED_SHARE = 0.85;
+
+    /** A peak that is this close to the present demand marks no lull, and the headroom already covers it. */
+    private static final double STEADY_FACTOR = 1.08;
+
+    /** Its applications move out now, and somewhat more move around when it wakes. */
+    private static final double MOVES_PER_SLEEP = 3;
+
+    /**
+     * A wake for relief shows that the others could not cope, so until some time has passed only a server that is cheap
+     * to empty may go. The time is this multiple of what its moves take to repay.
+     */
+    private static final double CAUTION_AFTER_WAKE = 3;
+
+    /** Moves that cost less than this share of a power cycle need no such wait. */
+    private static final double SMALL_MOVES_SHARE = 0.1;
+
+    private final Cluster cluster;
+    private final Costs costs;
+    private ClusterStatistics.@Nullable Totals totals;
+
+    LullCheck(Cluster cluster, Costs costs) {
+        this.cluster = cluster;
+        this.costs = costs;
+    }
+
+    /** The capacity is that of the servers that would stay awake. */
+    Optional<String> reasonToStayAwake(Server server, double remainingMhz) {
+        if (totals == null) {
+            totals = cluster.statistics().totals();
+        }
+        ClusterStatistics.Totals totals = this.totals;
+        double limitMhz = Math.max(PACKED_SHARE * remainingMhz, STEADY_FACTOR * totals.expectedMhz());
+        if (totals.foretoldMhz() > limitMhz) {
+            return Optional.of("the lull is a short one, since the cluster's rhythm foretells "
+                    + Units.mhz(totals.foretoldMhz()) + " within about two hours");
+        }
+
+        double joules = costs.powerCycleJoules(server) + MOVES_PER_SLEEP * costs.moveJoules(server.apps());
+        double savedWatts =
+                Math.max(1, server.spec().watts(0) - server.spec().profile().getSleepWatts());
+        long breakEvenMs = Math.round(1000 * joules / savedWatts);
+        long sinceWakeMs = cluster.activity().sinceReliefWakeMs();
+        double waitMs = 1000
+                * CAUTION_AFTER_WAKE
+                * MOVES_PER_SLEEP
+                * (costs.moveJoules(server.apps()) - SMALL_MOVES_SHARE * costs.powerCycleJoules(server))
+                / savedWatts;
+        if (sinceWakeMs < waitMs) {
+            return Optional.of("a server had to be woken " + Units.minutes(sinceWakeMs)
+                    + " ago, and its moves cost enough to wait " + Units.minutes(Math.round(waitMs))
+                    + " after that (moveWhPerGib)");
+        }
+        return cluster.activity()
+                .lastPeakAbove(limitMhz - totals.rhythmicMhz())
+                .filter(peak -> breakEvenMs >= DemandHistory.SLOT_MS && peak.agoMs() < breakEvenMs)
+                .map(peak -> "the cluster needed it " + Units.minutes(peak.agoMs()) + " ago, at "
+                        + Units.mhz(peak.mhz() + totals.rhythmicMhz()) + ", and a sleep must last "
+                        + Units.minutes(breakEvenMs) + " to repay its wear and moves (powerCycleWh, moveWhPerGib)");
+    }
+}

@@ -1,0 +1,127 @@
+package io.lowtide.leader.policy;
+
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Server;
+import io.lowtide.model.Correlation;
+import io.lowtide.model.DemandHistory;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+
+/**
+ * Finds applications that burst together, and servers whose load complements theirs. It lays the histories over the
+ * present placement, and asks which move would have kept the servers furthest from being full.
+ */
+final class SeparationSearch {
+    /** Load counts as pressure from this share of a server on, and with the square of what is above it. */
+    private static final double EASY_SHARE = 0.6;
+
+    /** A history is right to within 3%, and a saturated server shows no more than it has. */
+    private static final double FULL_SHARE = 0.97;
+
+    /** A server whose applications would have overloaded it for less than this many slots is left alone. */
+    private static final int LEAST_OVERLOADED_SLOTS = 3;
+
+    /** The pressure that a move must take off for each watt-hour that it costs. */
+    private static final double PRESSURE_PER_WH = 0.02;
+
+    /** A move must also take off this share of its server's pressure, or the gain is likely to be chance. */
+    private static final double LEAST_GAIN_SHARE = 0.13;
+
+    /** The applications of one server for which targets are looked for. */
+    private static final int MOST_APPS = 8;
+
+    /** The servers under most pressure, for which moves are looked for. */
+    private static final int MOST_SOURCES = 3;
+
+    private final Costs costs;
+
+    private record Candidate(App app, Server target, double gain, double worth) {}
+
+    SeparationSearch(Costs costs) {
+        this.costs = costs;
+    }
+
+    /** The moves from the servers under most pressure, best first. */
+    List<Separation> among(List<Server> servers) {
+        record Source(Server server, int overloadedSlots, double pressure) {}
+        List<Source> sources = servers.stream()
+                .filter(server -> server.apps().size() > 1)
+                .map(server ->
+                        new Source(server, overloadedSlots(server), pressure(server, new int[DemandHistory.SLOTS], 0)))
+                .filter(source -> source.overloadedSlots() >= LEAST_OVERLOADED_SLOTS)
+                .sorted(Comparator.comparingDouble(source -> -source.pressure()))
+                .limit(MOST_SOURCES)
+                .toList();
+        return sources.stream()
+                .flatMap(source -> from(source.server(), source.pressure(), servers).stream()
+                        .map(found -> new Separation(
+                                found.app(), found.target(), source.overloadedSlots() * DemandHistory.SLOT_MS)))
+                .toList();
+    }
+
+    private List<Candidate> from(Server source, double pressure, List<Server> servers) {
+        List<Candidate> leaving = new ArrayList<>();
+        for (App app : source.apps()) {
+            if (Separation.isIdle(app, source)) {
+                continue;
+            }
+            double gain = pressure - pressure(source, pastMhz(app), -1);
+            if (gain > LEAST_GAIN_SHARE * pressure) {
+                leaving.add(new Candidate(app, source, gain, gain - cost(app)));
+            }
+        }
+        leaving.sort(Comparator.comparingDouble(each -> -each.worth()));
+        List<Candidate> moves = new ArrayList<>();
+        for (Candidate each : leaving.subList(0, Math.min(MOST_APPS, leaving.size()))) {
+            int[] pastMhz = pastMhz(each.app());
+            if (!burstsWithNeighbours(each.app(), pastMhz, source)) {
+                continue;
+            }
+            for (Server target : servers) {
+                double gain = each.gain() - (pressure(target, pastMhz, 1) - pressure(target, pastMhz, 0));
+                if (target != source && gain > LEAST_GAIN_SHARE * pressure && gain > cost(each.app())) {
+                    moves.add(new Candidate(each.app(), target, gain, gain - cost(each.app())));
+                }
+            }
+        }
+        moves.sort(Comparator.comparingDouble(each -> -each.worth()));
+        return moves;
+    }
+
+    private double cost(App app) {
+        return PRESSURE_PER_WH * costs.moveJoules(app) / 3600;
+    }
+
+    private static boolean burstsWithNeighbours(App app, int[] pastMhz, Server server) {
+        int[] othersMhz = server.load().pastMhz().clone();
+        Arrays.setAll(othersMhz, index -> othersMhz[index] - pastMhz[index]);
+        return new Correlation(List.of(app.history())).covariance(othersMhz) > 0;
+    }
+
+    private static int[] pastMhz(App app) {
+        int[] mhz = new int[DemandHistory.SLOTS];
+        app.history().addTo(mhz);
+        return mhz;
+    }
+
+    private static int overloadedSlots(Server server) {
+        double capacityMhz = server.spec().capacityMhz();
+        return (int) Arrays.stream(server.load().pastMhz())
+                .filter(mhz -> mhz > FULL_SHARE * capacityMhz)
+                .count();
+    }
+
+    /** A server's pressure over the week, with some other history added so many times. */
+    private static double pressure(Server server, int[] otherMhz, int times) {
+        int[] pastMhz = server.load().pastMhz();
+        double perMhz = 1 / server.spec().capacityMhz();
+        double sum = 0;
+        for (int index = 0; index < pastMhz.length; index++) {
+            double above = (pastMhz[index] + times * otherMhz[index]) * perMhz - EASY_SHARE;
+            sum += above > 0 ? above * above : 0;
+        }
+        return sum;
+    }
+}

@@ -1,0 +1,127 @@
+package io.lowtide.leader.state;
+
+import io.lowtide.avro.state.ActivityState;
+import io.lowtide.model.DemandHistory;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+
+/** The cluster's peaks of demand over the last two days, and its moves and power cycles over the last one. */
+public final class RecentActivity {
+    private static final int PEAK_SLOTS = 192;
+    private static final int HOURS = 24;
+    private static final long HOUR_MS = Duration.ofHours(1).toMillis();
+
+    private final Cluster cluster;
+    private ActivityState stored = empty();
+
+    RecentActivity(Cluster cluster) {
+        this.cluster = cluster;
+    }
+
+    private static ActivityState empty() {
+        return new ActivityState(0L, new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), null);
+    }
+
+    void restore(ActivityState state) {
+        stored = new ActivityState(
+                state.getTimeMs(),
+                new ArrayList<>(state.getPeakMhz()),
+                new ArrayList<>(state.getMoves()),
+                new ArrayList<>(state.getSleeps()),
+                state.getReliefWakeMs());
+    }
+
+    public void reset() {
+        stored = empty();
+        cluster.changes().put(Storage.ACTIVITY, null);
+    }
+
+    /** Each list has its newest entry first, and gets a new one for each slot or hour that has begun. */
+    private void catchUp() {
+        long nowMs = cluster.nowMs();
+        age(
+                stored.getPeakMhz(),
+                nowMs / DemandHistory.SLOT_MS - stored.getTimeMs() / DemandHistory.SLOT_MS,
+                0f,
+                PEAK_SLOTS);
+        age(stored.getMoves(), hoursBehind(), 0, HOURS);
+        age(stored.getSleeps(), hoursBehind(), 0, HOURS);
+        stored.setTimeMs(nowMs);
+        cluster.changes().put(Storage.ACTIVITY, stored);
+    }
+
+    private long hoursBehind() {
+        return Math.max(0, cluster.nowMs() / HOUR_MS - stored.getTimeMs() / HOUR_MS);
+    }
+
+    private static <T> void age(List<T> newestFirst, long steps, T zero, int most) {
+        newestFirst.addAll(
+                0, Collections.nCopies(newestFirst.isEmpty() ? 1 : (int) Math.max(0, Math.min(most, steps)), zero));
+        newestFirst
+                .subList(Math.min(most, newestFirst.size()), newestFirst.size())
+                .clear();
+    }
+
+    /** Takes the present demand of the applications whose rhythm is not known. The others' peaks are foretold. */
+    void recordDemand(double mhz) {
+        if (stored.getPeakMhz().isEmpty()
+                || mhz > stored.getPeakMhz().get(0)
+                || cluster.nowMs() / DemandHistory.SLOT_MS != stored.getTimeMs() / DemandHistory.SLOT_MS) {
+            catchUp();
+            stored.getPeakMhz().set(0, Math.max(stored.getPeakMhz().get(0), (float) mhz));
+        }
+    }
+
+    /** When that demand last passed a limit, as the time since the end of that slot and the peak in it. */
+    public record Peak(long agoMs, double mhz) {}
+
+    public Optional<Peak> lastPeakAbove(double limitMhz) {
+        List<Float> peaks = stored.getPeakMhz();
+        for (int ago = 0; ago < peaks.size(); ago++) {
+            if (peaks.get(ago) > limitMhz) {
+                long endMs = (stored.getTimeMs() / DemandHistory.SLOT_MS - ago + 1) * DemandHistory.SLOT_MS;
+                return Optional.of(new Peak(Math.max(0, cluster.nowMs() - endMs), peaks.get(ago)));
+            }
+        }
+        return Optional.empty();
+    }
+
+    public void recordMove() {
+        catchUp();
+        stored.getMoves().set(0, stored.getMoves().get(0) + 1);
+    }
+
+    void recordSleep() {
+        catchUp();
+        stored.getSleeps().set(0, stored.getSleeps().get(0) + 1);
+    }
+
+    public void recordReliefWake() {
+        catchUp();
+        stored.setReliefWakeMs(cluster.nowMs());
+    }
+
+    public long sinceReliefWakeMs() {
+        Long wakeMs = stored.getReliefWakeMs();
+        return wakeMs == null ? Long.MAX_VALUE : cluster.nowMs() - wakeMs;
+    }
+
+    public int movesInLastDay() {
+        return inLastDay(stored.getMoves());
+    }
+
+    public int sleepsInLastDay() {
+        return inLastDay(stored.getSleeps());
+    }
+
+    private int inLastDay(List<Integer> byHour) {
+        int sum = 0;
+        for (int ago = 0; ago < Math.min(byHour.size(), HOURS - hoursBehind()); ago++) {
+            sum += byHour.get(ago);
+        }
+        return sum;
+    }
+}
