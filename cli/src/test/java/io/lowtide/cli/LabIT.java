@@ -119,9 +119,12 @@ class LabIT {
             lab.configure("policy: none\n");
             Program agent = lab.libvirtAgent("--trust", "power");
             await().atMost(Program.PATIENCE)
-                    .until(() -> lab.lowtide("status").endsWith(0).out().contains("kvm1"));
+                    .until(() -> lab.lowtide("status").endsWith(0).out().contains("kvm3"));
+            // With kvm3 out of the way at first, the target is known.
+            lab.lowtide("drain", "kvm3").endsWith(0);
             lab.lowtide("drain", "kvm1");
             lab.awaitHosts("big", "big(paused)", "");
+            lab.lowtide("drain", "kvm3", "--undo").endsWith(0);
             lab.run("unplug", "kvm2");
             agent.awaitText("FAILED").awaitText("kvm2 is not used: its BMC says that it is off");
             lab.awaitHosts("big", "off", "big(paused)");

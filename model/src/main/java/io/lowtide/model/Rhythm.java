@@ -84,6 +84,9 @@ public final class Rhythm {
     /** The highest demand that a trusted period foretells from a history's present slot to some later, or -1 if none does. */
     public int foretoldPeakMhz(DemandHistory history, int slotsAhead) {
         int peak = -1;
+        if (history.isEmpty()) {
+            return peak;
+        }
         for (Period period : PERIODS) {
             if (trusts(period)) {
                 for (int ahead = 0; ahead <= Math.min(slotsAhead, period.slots - 1); ahead++) {

@@ -17,6 +17,7 @@ import io.lowtide.replay.sim.Simulation;
 import io.lowtide.replay.sim.Snapshot;
 import io.lowtide.replay.sim.Workload;
 import io.lowtide.replay.synthetic.SyntheticDays;
+import java.lang.ref.Reference;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;

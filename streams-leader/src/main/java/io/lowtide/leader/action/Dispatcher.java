@@ -162,7 +162,7 @@ public final class Dispatcher {
         return !paused
                 && action.source().reporting()
                 && MoveGroup.of(List.of(app)).obstacle().isEmpty()
-                && !(optional && Policy.of(cluster).optimising().isEmpty())
+                && !(optional && !Policy.optimises(cluster.settings()))
                 && (action.reason() != ReasonCode.DRAIN || action.source().drained())
                 && (action.reason() != ReasonCode.CONSOLIDATION || cluster.inConsolidationHours());
     }

@@ -23,7 +23,7 @@ public final class StartableDecisions {
 
     private StartableDecisions(Cluster cluster) {
         this.cluster = cluster;
-        optimising = Policy.of(cluster).optimising().isPresent();
+        optimising = Policy.optimises(cluster.settings());
     }
 
     /** Their sequence numbers, oldest first. */

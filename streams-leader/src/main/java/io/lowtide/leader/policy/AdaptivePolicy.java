@@ -27,7 +27,7 @@ final class AdaptivePolicy implements Policy.Optimising {
     /** An exchange must repay its moves this many times over, since a burst that it counts on may not come again. */
     private static final double EXCHANGE_MARGIN = 3;
     /** The best of this many targets is about as good as the best of all, and keeps a large cluster's plan short. */
-    private static final int MOST_CANDIDATES = 1000;
+    private static final int MOST_CANDIDATES = 250;
     /** How much it counts against a target that its applications burst together with the newcomer. */
     private static final double CORRELATION_WEIGHT = 4;
 
@@ -36,6 +36,9 @@ final class AdaptivePolicy implements Policy.Optimising {
 
     /** The time for which an exchange is expected to free its headroom. */
     private static final double EXCHANGE_SECONDS = 14400;
+
+    /** Even where moves are given no cost, an exchange must gain more than the noise in its estimates. */
+    private static final double LEAST_EXCHANGE_JOULES = 3600;
 
     private final Cluster cluster;
     private final Settings settings;
@@ -285,7 +288,11 @@ final class AdaptivePolicy implements Policy.Optimising {
                 .average()
                 .orElse(0);
         return new ExchangeSearch(
-                        sigmas, app -> EXCHANGE_MARGIN * costs.moveJoules(app) / EXCHANGE_SECONDS * mhzPerWatt)
+                        sigmas,
+                        app -> EXCHANGE_MARGIN
+                                * Math.max(LEAST_EXCHANGE_JOULES, costs.moveJoules(app))
+                                / EXCHANGE_SECONDS
+                                * mhzPerWatt)
                 .among(servers);
     }
 

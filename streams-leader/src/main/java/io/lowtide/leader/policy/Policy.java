@@ -22,6 +22,11 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
         };
     }
 
+    /** Whether the policy that these settings name is {@link Optimising}, without the cost of building it. */
+    static boolean optimises(Settings settings) {
+        return settings.getPolicy() != PolicyName.NONE;
+    }
+
     /** What the policy that these settings name takes an application's demand for, before its first sample. */
     static UnmeasuredDemand unmeasuredDemand(Settings settings) {
         return settings.getPolicy() == PolicyName.ADAPTIVE

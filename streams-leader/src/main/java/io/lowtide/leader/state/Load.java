@@ -1,6 +1,7 @@
 package io.lowtide.leader.state;
 
 import io.lowtide.model.Outlook;
+import java.util.List;
 
 /**
  * What some applications ask of a server.
@@ -43,6 +44,32 @@ public record Load(
                 growthMhzPerSecond + other.growthMhzPerSecond,
                 sizeMhz + other.sizeMhz,
                 memoryMib + other.memoryMib);
+    }
+
+    /** The same as adding each one's load in turn, without a new record for each. */
+    Load plusAll(List<App> others) {
+        double now = nowMhz;
+        double future = futureMhz;
+        double mean = meanMhz;
+        double squares = variance;
+        double soon = soonMhz;
+        double later = laterMhz;
+        double growth = growthMhzPerSecond;
+        double size = sizeMhz;
+        double memory = memoryMib;
+        for (App app : others) {
+            Load other = app.load();
+            now += other.nowMhz;
+            future += other.futureMhz;
+            mean += other.meanMhz;
+            squares += other.variance;
+            soon += other.soonMhz;
+            later += other.laterMhz;
+            growth += other.growthMhzPerSecond;
+            size += other.sizeMhz;
+            memory += other.memoryMib;
+        }
+        return new Load(apps + others.size(), now, future, mean, squares, soon, later, growth, size, memory);
     }
 
     /** The same applications with a share of their demand. Their size and memory stay. */

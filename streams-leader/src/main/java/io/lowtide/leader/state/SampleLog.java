@@ -17,7 +17,7 @@ public final class SampleLog {
     /** The small entries written since the server was last stored whole. */
     int entries;
 
-    /** Never read. Writing it keeps the compiler from dropping the early reads in {@link #apply}. */
+    /** Never read. Writing it keeps the compiler from dropping the early reads in {@link #prefetch}. */
     double prefetched;
 
     SampleLog(Cluster cluster, Server server, ServerState stored) {
@@ -31,12 +31,31 @@ public final class SampleLog {
         if (listed.size() != server.apps.size()) {
             return false;
         }
+        prefetch();
         for (int index = 0; index < listed.size(); index++) {
             if (!server.apps.get(index).matches(listed.get(index))) {
                 return false;
             }
         }
         return true;
+    }
+
+    /**
+     * Most of a report's time goes into waiting for memory. In these short loops the processor fetches all applications
+     * side by side, and not one after the other.
+     */
+    private void prefetch() {
+        double touched = 0;
+        for (App app : server.apps) {
+            touched += app.sizeMhz() + app.demand().latestMs();
+        }
+        for (App app : server.apps) {
+            touched += app.id().length()
+                    + app.demand().latestMhz()
+                    + app.demand().estimate().samples()
+                    + app.history().slot();
+        }
+        prefetched = touched;
     }
 
     /** Takes a sample for each application, in their order. */
@@ -59,13 +78,7 @@ public final class SampleLog {
     }
 
     void apply(SampleState samples) {
-        // Most of the time goes into waiting for memory. With one short loop for each part of the work, the processor
-        // fetches all applications side by side, and not one after the other.
-        double touched = 0;
-        for (App app : server.apps) {
-            touched += app.demand().latestMhz() + app.demand().estimate().samples();
-        }
-        prefetched = touched;
+
         for (int index = 0; index < server.apps.size(); index++) {
             server.apps.get(index).learn(samples.getCpuMhz().get(index), samples.getTimeMs());
         }

@@ -31,6 +31,7 @@ public final class Server {
     private final ReportHistory reports;
     private final Backoff backoff;
     private final SampleLog samples;
+    private final String id;
     private ServerSpec spec;
     private String statusText = "";
 
@@ -55,10 +56,11 @@ public final class Server {
             }
         });
         spec = new ServerSpec(cluster, stored.getProfile(), stored.getFrequencyMhz());
+        id = stored.getProfile().getServerId();
     }
 
     public String id() {
-        return stored.getProfile().getServerId();
+        return id;
     }
 
     public ServerSpec spec() {

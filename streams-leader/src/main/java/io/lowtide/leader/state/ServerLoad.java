@@ -24,18 +24,16 @@ public final class ServerLoad {
     /** All that it must have room for: what it holds, leaving or not, and what is on its way. */
     public Load reserved() {
         if (reserved == null) {
-            Load sum = ownUseAndIncoming(true);
-            for (App app : server.apps) {
-                sum = sum.plus(app.load());
-            }
-            reserved = sum;
+            reserved = ownUseAndIncoming(true).plusAll(server.apps);
         }
         return reserved;
     }
 
     /** What it will hold once the pending actions are done. */
     public Load planned() {
-        if (planned == null) {
+        if (planned == null && server.incoming.isEmpty() && !anyAppHasAction()) {
+            planned = reserved();
+        } else if (planned == null) {
             Load sum = ownUseAndIncoming(false);
             for (App app : server.apps) {
                 Action action = app.action;
@@ -48,6 +46,15 @@ public final class ServerLoad {
             planned = sum;
         }
         return planned;
+    }
+
+    private boolean anyAppHasAction() {
+        for (App app : server.apps) {
+            if (app.action != null) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private Load ownUseAndIncoming(boolean withUnconfirmed) {

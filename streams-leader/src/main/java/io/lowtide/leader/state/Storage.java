@@ -35,12 +35,12 @@ public final class Storage {
     static final String ACTIVITY = "p";
 
     /** After this many reports of samples alone, a server is stored whole again. */
-    static final int SAMPLE_SLOTS = 7;
+    static final int SAMPLE_SLOTS = 15;
 
     private Storage() {}
 
     static String samples(String serverId, int slot) {
-        return "d" + slot + serverId;
+        return "d" + Character.forDigit(slot, SAMPLE_SLOTS) + serverId;
     }
 
     public static Cluster restore(
