@@ -56,8 +56,11 @@ public final class ScaleBench {
     public static void history(Map<String, Double> figures) {
         TimedEngine engine = run(LARGE, DemandHistory.SLOTS, PLANS, ReplayListener.NONE);
         figures.put("planning_ms_10000_with_history", Collections.max(engine.planMs));
-        figures.put("heap_mib_with_history", usedHeapMib());
-        Reference.reachabilityFence(engine);
+        try {
+            figures.put("heap_mib_with_history", usedHeapMib());
+        } finally {
+            Reference.reachabilityFence(engine);
+        }
     }
 
     private static double usedHeapMib() {

@@ -113,15 +113,8 @@ final class AdaptivePolicy implements Policy.Optimising {
 
     @Override
     public List<PlacementTier> placementTiers() {
-        PlacementTier withLessHeadroom = new PlacementTier(
-                ServerPool.AWAKE,
-                (server, load) -> fits(
-                        server.load().reserved(),
-                        load,
-                        server.vacant() ? 0 : reliefSigmas,
-                        server.spec().fullCapacityMhz()),
-                this::marginalWatts,
-                server -> server.spec().fullCapacityMhz());
+        PlacementTier withLessHeadroom =
+                withLessHeadroom(server -> server.spec().fullCapacityMhz());
         return List.of(
                 withHeadroom.in(ServerPool.BUSY),
                 withHeadroom,
@@ -129,6 +122,18 @@ final class AdaptivePolicy implements Policy.Optimising {
                 withLessHeadroom,
                 withLessHeadroom.waking(ServerPool.ASLEEP),
                 withLessHeadroom.waking(ServerPool.WAKE_COOLDOWN));
+    }
+
+    private PlacementTier withLessHeadroom(ToDoubleFunction<Server> capacityMhz) {
+        return new PlacementTier(
+                ServerPool.AWAKE,
+                (server, load) -> fits(
+                        server.load().reserved(),
+                        load,
+                        server.vacant() ? 0 : reliefSigmas,
+                        capacityMhz.applyAsDouble(server)),
+                this::marginalWatts,
+                capacityMhz);
     }
 
     @Override
@@ -217,15 +222,8 @@ final class AdaptivePolicy implements Policy.Optimising {
 
     @Override
     public List<PlacementTier> reliefTiers(Server source, Overload overload) {
-        PlacementTier withLessHeadroom = new PlacementTier(
-                ServerPool.AWAKE,
-                (server, load) -> fits(
-                        server.load().reserved(),
-                        load,
-                        server.vacant() ? 0 : reliefSigmas,
-                        server.spec().capacityMhz()),
-                this::marginalWatts,
-                server -> server.spec().capacityMhz());
+        PlacementTier withLessHeadroom =
+                withLessHeadroom(server -> server.spec().capacityMhz());
         return overload.urgent()
                 ? List.of(
                         withHeadroom.in(ServerPool.BUSY),
