@@ -119,6 +119,7 @@ public final class ReportHistory {
     void applyUse(long timeMs, long senderMs, CpuUse use) {
         if (use.saturationFactor() != stored.getSaturationFactor()) {
             server.apps.forEach(App::invalidateLoad);
+            server.load().invalidateAll();
         }
         stored.setHeardMs(timeMs);
         stored.setReportClockMs(senderMs);
