@@ -10,7 +10,7 @@ guests:
     set -eo pipefail
     for kind in qemu lxc; do
       pvesh get "/nodes/$1/$kind" --output-format json |
-        perl -MJSON::PP -0777 -ne 'print "$_->{vmid}\t$_->{status}\n" for @{decode_json($_)}'
+        perl -MJSON::PP -0777 -ne 'print join("\t", @$_{qw(vmid status)}), "\n" for @{decode_json($_)}'
     done
   - guests
   - "{server}"
