@@ -1,6 +1,5 @@
 package io.lowtide.replay.sim;
 
-import static org.awaitility.Awaitility.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.avro.ClusterEvent;
