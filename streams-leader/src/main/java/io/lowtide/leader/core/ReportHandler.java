@@ -43,6 +43,13 @@ final class ReportHandler {
                 next = Defaults.copy(profile);
                 next.setMemoryMib(known.getMemoryMib());
             }
+            if (profile.getPoweredOn() == null
+                    && Boolean.TRUE.equals(known.getPoweredOn())
+                    && server.power().shutdownUnconfirmed()) {
+                // A BMC that stops answering must not pass for no BMC, or silence alone would count as off.
+                next = Defaults.copy(next);
+                next.setPoweredOn(true);
+            }
             if (!known.equals(next)) {
                 server.setProfile(next);
             }

@@ -55,6 +55,11 @@ public final class ServerPower {
         return stored.getShutdownPending() && !shutdownPending();
     }
 
+    /** Whether it was told to shut down, and no BMC has confirmed that it did. */
+    public boolean shutdownUnconfirmed() {
+        return stored.getShutdownPending() || is(PowerState.FALLING_ASLEEP);
+    }
+
     public void setShutdownPending(boolean pending) {
         stored.setShutdownPending(pending);
         server.markChanged();

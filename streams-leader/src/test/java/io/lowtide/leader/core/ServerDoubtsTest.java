@@ -77,6 +77,20 @@ class ServerDoubtsTest extends TinyCluster {
     }
 
     @Test
+    void aServerIsNotTakenForOffBecauseItsBmcAndItsMonitoringBothFallSilent() {
+        answer(sleepOfA(), OutcomeKind.FAILED);
+        awake.remove("a");
+        for (Boolean poweredOn : new Boolean[] {true, null}) {
+            profiles.get("a").setPoweredOn(poweredOn);
+            send(profiles.get("a"));
+        }
+        run(4);
+        admit("x", 100, 950);
+        assertThat(status.getServersAsleep()).isZero();
+        assertThat(said()).endsWith("REJECT x");
+    }
+
+    @Test
     void aServerThatIsOffWithoutASleepIsEscalatedAndNotWoken() {
         ServerProfile profile = server("a", app("x", 100));
         server("b", app("y", 900));
