@@ -94,7 +94,7 @@ public final class Journal implements AutoCloseable {
                                 outcome.getBlame() == null
                                         ? null
                                         : outcome.getBlame().name())
-                        .put("mayStillRun", outcome.getMayStillRun()),
+                        .put("mayStillRun", Boolean.TRUE.equals(outcome.getMayStillRun())),
                 decision.getTimeMs());
     }
 

@@ -30,7 +30,7 @@ public final class SettingsCheck {
         Require.quantity("migrationWatts", settings.getMigrationWatts());
         Require.range("migrationMibPerSecond", settings.getMigrationMibPerSecond(), 0.1, 1e9);
         Require.quantity("memoryReserveMib", settings.getMemoryReserveMib());
-        Require.range("memoryReservePercent", settings.getMemoryReservePercent(), 0, 90);
+        Require.range("memoryReservePercent", requireNonNullElse(settings.getMemoryReservePercent(), 0.0), 0, 90);
         Require.quantity("moveWhPerGib", settings.getMoveWhPerGib());
         Require.quantity("powerCycleWh", settings.getPowerCycleWh());
         Require.range("maxMovesPerDay", requireNonNullElse(settings.getMaxMovesPerDay(), 0), 0, 1e9);

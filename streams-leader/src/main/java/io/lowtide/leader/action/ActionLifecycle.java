@@ -55,7 +55,7 @@ public final class ActionLifecycle {
                             refused ? ActionPhase.REFUSED : ActionPhase.FAILED,
                             (refused ? "was refused" : "failed") + (detail.isEmpty() ? "" : " (" + detail + ")"),
                             outcome.getBlame(),
-                            outcome.getMayStillRun()));
+                            Boolean.TRUE.equals(outcome.getMayStillRun())));
         }
     }
 
@@ -186,7 +186,7 @@ public final class ActionLifecycle {
     public static boolean mayHaveArrivedUnseen(Action action, LoadReport targetReport) {
         App app = action.app();
         boolean blind = targetReport.getDoubt() != null
-                || (targetReport.getUnverified() && targetReport.getApps().isEmpty());
+                || (Boolean.TRUE.equals(targetReport.getUnverified()) && targetReport.getApps().isEmpty());
         return action.unconfirmed()
                 && blind
                 && (action.kind() != DecisionKind.MIGRATE

@@ -48,7 +48,7 @@ final class MissingApps {
         List<App> missing = server.apps().stream()
                 .filter(app -> app.unseenMs() > 0 && !isUnderWay(app))
                 .toList();
-        List<App> unexplained = report.getUnverified()
+        List<App> unexplained = Boolean.TRUE.equals(report.getUnverified())
                 ? missing.stream().filter(app -> !stopped.contains(app.id())).toList()
                 : List.of();
         // An exporter that has failed looks just like guests that all stopped at once.
@@ -74,7 +74,7 @@ final class MissingApps {
         }
         double busyShare =
                 requireNonNullElse(report.getHostCpuMhz(), 0.0) / server.spec().capacityMhz();
-        return report.getUnverified()
+        return Boolean.TRUE.equals(report.getUnverified())
                         && report.getApps().isEmpty()
                         && server.vacant()
                         && busyShare > BUSY_SHARE

@@ -1,5 +1,6 @@
 package io.lowtide.leader.state;
 
+import static java.util.Objects.requireNonNullElse;
 import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerRules;
@@ -91,7 +92,7 @@ public final class ServerSpec {
                 : rules.getMemoryReserveMib();
         double reserve = own != null
                 ? own
-                : Math.max(settings.getMemoryReserveMib(), memory * settings.getMemoryReservePercent() / 100);
+                : Math.max(settings.getMemoryReserveMib(), memory * requireNonNullElse(settings.getMemoryReservePercent(), 0.0) / 100);
         return Math.max(0, memory - reserve) * settings.getMemoryOvercommitRatio();
     }
 
