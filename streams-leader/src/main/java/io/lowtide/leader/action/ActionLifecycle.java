@@ -186,7 +186,8 @@ public final class ActionLifecycle {
     public static boolean mayHaveArrivedUnseen(Action action, LoadReport targetReport) {
         App app = action.app();
         boolean blind = targetReport.getDoubt() != null
-                || (Boolean.TRUE.equals(targetReport.getUnverified()) && targetReport.getApps().isEmpty());
+                || (Boolean.TRUE.equals(targetReport.getUnverified())
+                        && targetReport.getApps().isEmpty());
         return action.unconfirmed()
                 && blind
                 && (action.kind() != DecisionKind.MIGRATE

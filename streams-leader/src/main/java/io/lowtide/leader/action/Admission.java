@@ -102,7 +102,8 @@ public final class Admission {
         List<Server> definers = definers(app);
         List<Server> candidates = definers.isEmpty()
                 ? cluster.servers().stream()
-                        .filter(server -> !Boolean.TRUE.equals(server.spec().profile().getStartsOnlyStoppedApps()))
+                        .filter(server ->
+                                !Boolean.TRUE.equals(server.spec().profile().getStartsOnlyStoppedApps()))
                         .toList()
                 : definers;
         if (candidates.isEmpty()) {

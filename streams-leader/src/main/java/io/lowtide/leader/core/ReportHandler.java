@@ -39,7 +39,9 @@ final class ReportHandler {
         if (server != null) {
             ServerProfile known = server.spec().profile();
             ServerProfile next = profile;
-            if (profile.getMemoryMib() == null && Boolean.TRUE.equals(profile.getMemoryUnknown()) && known.getMemoryMib() != null) {
+            if (profile.getMemoryMib() == null
+                    && Boolean.TRUE.equals(profile.getMemoryUnknown())
+                    && known.getMemoryMib() != null) {
                 next = Defaults.copy(profile);
                 next.setMemoryMib(known.getMemoryMib());
             }

@@ -1,6 +1,7 @@
 package io.lowtide.leader.state;
 
 import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerRules;
@@ -92,7 +93,9 @@ public final class ServerSpec {
                 : rules.getMemoryReserveMib();
         double reserve = own != null
                 ? own
-                : Math.max(settings.getMemoryReserveMib(), memory * requireNonNullElse(settings.getMemoryReservePercent(), 0.0) / 100);
+                : Math.max(
+                        settings.getMemoryReserveMib(),
+                        memory * requireNonNullElse(settings.getMemoryReservePercent(), 0.0) / 100);
         return Math.max(0, memory - reserve) * settings.getMemoryOvercommitRatio();
     }
 
