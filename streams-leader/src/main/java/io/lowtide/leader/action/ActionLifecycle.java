@@ -37,7 +37,7 @@ public final class ActionLifecycle {
         attribution = new FailureAttribution(cluster, outbox);
     }
 
-    /** An outcome for an action that has had one is a repeat, or late, and changes nothing. */
+    /** An outcome for an action that has had one is a repeat, or late, and can only prolong a doubt. */
     public void applyOutcome(ActionOutcome outcome) {
         Action action = cluster.pending().issuedAs(outcome.getDecisionId());
         if (action == null) {
@@ -46,7 +46,13 @@ public final class ActionLifecycle {
                     "decisionId '" + outcome.getDecisionId() + "' names no decision of this cluster");
         } else if (outcome.getKind() == OutcomeKind.DONE) {
             complete(action);
-        } else if (!action.unconfirmed()) {
+        } else if (action.unconfirmed()) {
+            if (Boolean.TRUE.equals(outcome.getMayStillRun())) {
+                // It had expired already, and only this late outcome says that it could not be called off.
+                long strayUntilMs = cluster.nowMs() + LONGEST_STRAY_MS + 2 * cluster.silenceMs();
+                cluster.pending().setDeadline(action, Math.max(action.deadlineMs(), strayUntilMs));
+            }
+        } else {
             boolean refused = outcome.getKind() == OutcomeKind.REFUSED;
             String detail = Require.oneLine(outcome.getDetail());
             fail(

@@ -99,6 +99,24 @@ class FailureAttributionTest extends TinyCluster {
     }
 
     @Test
+    void aLateWordThatAnExpiredMoveMayStillRunKeepsItsTargetOn() {
+        server("a", app("x", 100));
+        server("b");
+        begin(PolicyName.ADAPTIVE);
+        command(CommandKind.DRAIN, "a");
+        interval();
+        String move = last().getId();
+        while (nowMs < decisions.get(0).getExpiresMs() + 240_000) {
+            interval();
+        }
+        send(new ActionOutcome(move, OutcomeKind.FAILED, "x is not seen on b", null, true));
+        command(CommandKind.UNDRAIN, "a");
+        IntStream.range(0, 50).forEach(unused -> interval());
+        assertThat(said()).doesNotContain("SLEEP b");
+        assertThat(servers.get("b").getIncoming()).isEqualTo(1);
+    }
+
+    @Test
     void whatThePlatformRulesOutIsNeverTriedAndIsNamed() {
         server("a", app("paused", 100), app("wide", 100));
         server("b");
