@@ -52,7 +52,10 @@ final class LibvirtHostReader {
         CompletableFuture<Attempt> earlier = running;
         if (earlier != null && earlier.isDone()) {
             session = earlier.isCompletedExceptionally() ? null : earlier.join().session();
-            failing = session == null;
+            if (session != null) {
+                // It may have ended after its deadline, as the first reading over a new connection often does.
+                markAnswering();
+            }
         } else if (earlier != null) {
             // Each call that never returns keeps a thread, so the next is given up on later.
             if (System.nanoTime() - startedNanos < HUNG_AFTER.toNanos() << Math.min(6, abandoned.get())) {
@@ -82,10 +85,7 @@ final class LibvirtHostReader {
         try {
             Attempt attempt =
                     requireNonNull(running).get(Math.max(0, deadlineNanos - System.nanoTime()), TimeUnit.NANOSECONDS);
-            if (failing) {
-                LOG.info("libvirt on {} answers again", serverId);
-            }
-            failing = false;
+            markAnswering();
             return Optional.of(attempt.reading());
         } catch (TimeoutException | ExecutionException e) {
             if (!failing) {
@@ -100,6 +100,13 @@ final class LibvirtHostReader {
             Thread.currentThread().interrupt();
             return Optional.empty();
         }
+    }
+
+    private void markAnswering() {
+        if (failing) {
+            LOG.info("libvirt on {} answers again", serverId);
+        }
+        failing = false;
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for the clean-up.
