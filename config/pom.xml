@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.lowtide</groupId>
     <artifactId>lowtide</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>lowtide-config</artifactId>
   <description>Reads what users write: settings, inventories, tables and text.</description>
@@ -21,6 +21,11 @@
       <groupId>de.siegmar</groupId>
       <artifactId>fastcsv</artifactId>
       <version>4.1.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.dhatim</groupId>
+      <artifactId>fastexcel-reader</artifactId>
+      <version>0.20.2</version>
     </dependency>
     <dependency>
       <groupId>com.fasterxml.jackson.dataformat</groupId>

@@ -4,8 +4,15 @@
   <parent>
     <groupId>io.lowtide</groupId>
     <artifactId>lowtide</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>lowtide-model</artifactId>
   <description>The arithmetic: regions, power curves, efficiency, demand windows and classes.</description>
+  <dependencies>
+    <dependency>
+      <groupId>org.hipparchus</groupId>
+      <artifactId>hipparchus-core</artifactId>
+      <version>4.1</version>
+    </dependency>
+  </dependencies>
 </project>

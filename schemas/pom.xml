@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.lowtide</groupId>
     <artifactId>lowtide</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>lowtide-schemas</artifactId>
   <description>Avro events and decisions, topic names, the serde and its registry client.</description>
@@ -40,8 +40,6 @@
               <goal>idl</goal>
             </goals>
             <configuration>
-              <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
-              <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
               <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
               <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
               <stringType>String</stringType>

@@ -4,24 +4,42 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
+import io.lowtide.http.Endpoint;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Where a server's BMC listens for IPMI. */
-public record BmcAddress(String host, int port) {
-    private static final int IPMI_PORT = 623;
-    private static final Pattern FORM =
-            Pattern.compile("(?i)(?:ipmi://)?(?:(\\w[\\w.-]*)|\\[([\\da-f:.]+)])(?::(\\d{1,5}))?/?");
+/** Where a server's BMC listens. */
+public sealed interface BmcAddress {
+    /** A host for IPMI. */
+    record Ipmi(String host, int port) implements BmcAddress {
+        private static final int USUAL_PORT = 623;
+        private static final Pattern FORM =
+                Pattern.compile("(?i)(?:ipmi://)?(?:(\\w[\\w.-]*)|\\[([\\da-f:.]+)])(?::(\\d{1,5}))?/?");
+    }
+
+    /** The path names one system of a service that has several, and is otherwise empty. */
+    record Redfish(String origin, String systemPath) implements BmcAddress {
+        private static final Pattern FORM = Pattern.compile(
+                "(?i)(https?|redfish)(://(?:\\w[\\w.-]*|\\[[\\da-f:.]+])(?::\\d{1,5})?)(?:/redfish/v1|(/redfish/v1/Systems/[\\w.%-]+))?/?");
+    }
 
     /** Throws {@link InvalidEventException}. The message does not quote the text, which may hold a password. */
     static BmcAddress parse(String text) {
-        Matcher parts = FORM.matcher(text);
+        Matcher url = Redfish.FORM.matcher(text);
+        if (url.matches()) {
+            String origin = (url.group(1).equalsIgnoreCase("http") ? "http" : "https")
+                    + url.group(2).toLowerCase(Locale.ROOT);
+            Require.that(
+                    new Endpoint(origin, null).confidential(), "bmc must use https; plain http is for loopback only");
+            return new Redfish(origin, requireNonNullElse(url.group(3), ""));
+        }
+        Matcher parts = Ipmi.FORM.matcher(text);
         Require.that(
                 parts.matches(),
-                "bmc must be a host name or address, with a port if it is not 623, as in kvm1-bmc or [fd00::1]:6230; credentials go in --client-config");
-        int port = parts.group(3) == null ? IPMI_PORT : Integer.parseInt(parts.group(3));
+                "bmc must be a host for IPMI, as in kvm1-bmc or [fd00::1]:6230, or a URL for Redfish, as in https://kvm1-bmc; credentials go in --client-config");
+        int port = parts.group(3) == null ? Ipmi.USUAL_PORT : Integer.parseInt(parts.group(3));
         Require.that(port >= 1 && port <= 65_535, "the port in bmc must be from 1 to 65535");
-        return new BmcAddress(requireNonNullElse(parts.group(1), parts.group(2)).toLowerCase(Locale.ROOT), port);
+        return new Ipmi(requireNonNullElse(parts.group(1), parts.group(2)).toLowerCase(Locale.ROOT), port);
     }
 }

@@ -2,6 +2,7 @@ package io.lowtide.config;
 
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.config.text.Names;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
 import java.util.HashMap;
@@ -22,7 +23,7 @@ public final class Inventory {
 
     public Inventory(List<ServerProfile> servers, List<AppLoad> apps, double coreMhz) {
         servers.forEach(server -> this.servers.put(server.getServerId(), server));
-        apps.forEach(app -> this.apps.put(app.getAppId(), app));
+        apps.forEach(app -> this.apps.put(Names.normal(app.getAppId()), app));
         this.coreMhz = coreMhz;
     }
 
@@ -54,7 +55,7 @@ public final class Inventory {
 
     /** An application's entry in a report. What the inventory gives takes the place of the sizes that were observed. */
     public AppLoad load(String appId, @Nullable Double cpuMhz, double sizeMhz, double memoryMib) {
-        AppLoad listed = apps.getOrDefault(appId, UNLISTED);
+        AppLoad listed = apps.isEmpty() ? UNLISTED : apps.getOrDefault(Names.normal(appId), UNLISTED);
         return new AppLoad(
                 appId,
                 cpuMhz == null ? null : Math.min(Limits.QUANTITY, cpuMhz),

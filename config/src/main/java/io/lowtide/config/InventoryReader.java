@@ -8,6 +8,8 @@ import io.lowtide.avro.FrequencyStep;
 import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.EventCheck;
@@ -18,10 +20,12 @@ import io.lowtide.model.Speed;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /** The two inventory tables: servers and applications. A size that a file leaves out is 0, and a curve is empty. */
@@ -38,7 +42,8 @@ public final class InventoryReader {
             "labels",
             "never_sleep",
             "bmc",
-            "memory_reserve_mib");
+            "memory_reserve_mib",
+            "cluster");
     private static final List<String> APP_COLUMNS = List.of(
             "app",
             "cpu_mhz",
@@ -49,7 +54,10 @@ public final class InventoryReader {
             "pinned",
             "affinity_group",
             "anti_affinity_groups",
-            "required_labels");
+            "required_labels",
+            "cluster",
+            "portable");
+    private static final int MOST_APPS = 5_000_000;
     private static final PlacementRules NO_RULES = Defaults.of(PlacementRules.class);
 
     private final Numbers numbers;
@@ -81,8 +89,43 @@ public final class InventoryReader {
         return bmcs;
     }
 
+    /** The column cluster, by server. If one server has a cluster, all must. */
+    public Map<String, String> clusters(Path file) {
+        Map<String, String> clusters = new LinkedHashMap<>();
+        List<InventoryRow> rows =
+                InventoryRow.read(file, SERVER_COLUMNS, Limits.SERVERS_PER_CLUSTER, numbers, notes, entry -> entry);
+        boolean several = rows.stream()
+                        .map(entry -> entry.text("cluster"))
+                        .filter(name -> !name.isEmpty())
+                        .distinct()
+                        .count()
+                > 1;
+        for (InventoryRow entry : several ? rows : List.<InventoryRow>of()) {
+            clusters.put(entry.name(), Names.normal(entry.name("cluster")));
+        }
+        return clusters;
+    }
+
+    /** The column cluster, by application. It must name one of the given clusters, or be empty. */
+    public Map<String, String> homes(Path file, Set<String> clusters) {
+        Map<String, String> homes = new HashMap<>();
+        Names known = new Names(clusters);
+        InventoryRow.read(file, APP_COLUMNS, MOST_APPS, numbers, notes, entry -> {
+            String home = entry.text("cluster");
+            if (!home.isEmpty()) {
+                homes.put(
+                        entry.name(),
+                        known.match(home, new Names(List.of()))
+                                .orElseThrow(() ->
+                                        entry.error("no server is in the cluster " + InputException.quote(home))));
+            }
+            return home;
+        });
+        return homes;
+    }
+
     public List<AppLoad> apps(Path file) {
-        return InventoryRow.read(file, APP_COLUMNS, 5_000_000, numbers, notes, InventoryReader::app);
+        return InventoryRow.read(file, APP_COLUMNS, MOST_APPS, numbers, notes, InventoryReader::app);
     }
 
     private static ServerProfile server(InventoryRow entry, boolean needSize) {
@@ -151,7 +194,8 @@ public final class InventoryReader {
                 entry.flag("pinned"),
                 group.isEmpty() ? null : group,
                 entry.words("anti_affinity_groups"),
-                entry.words("required_labels"));
+                entry.words("required_labels"),
+                entry.flag("portable") ? Boolean.TRUE : null);
         AppTraits traits = new AppTraits(
                 entry.quantity("peak_growth_mhz_per_s"),
                 entry.quantity("migration_cost_s"),

@@ -1,10 +1,13 @@
 package io.lowtide.config;
 
 import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Measure;
+import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
 import io.lowtide.config.text.Table;
+import io.lowtide.config.text.Workbook;
 import io.lowtide.event.InvalidEventException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -14,9 +17,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +32,8 @@ final class InventoryRow {
     private static final Pattern BETWEEN_WORDS = Pattern.compile("[\\s,;]+");
 
     /** Inventories older than these columns may have one of their own, such as bmc_notes, and must still open. */
-    private static final Set<String> OWN_COLUMNS_MAY_START_WITH = Set.of("bmc", "memory_reserve_mib");
+    private static final Set<String> OWN_COLUMNS_MAY_START_WITH =
+            Set.of("bmc", "memory_reserve_mib", "cluster", "portable");
 
     private final Row row;
     private final Map<String, Integer> columns;
@@ -51,9 +57,9 @@ final class InventoryRow {
             Consumer<String> notes,
             Function<InventoryRow, T> parse) {
         String key = known.get(0);
-        try (Table table = new Table(Source.of(file))) {
-            Row header = table.header(
-                            row -> row.cells().size() > 1 && row.names().contains(key))
+        Predicate<Row> isHeader = row -> row.cells().size() > 1 && row.names().contains(key);
+        try (Table table = new Table(sheetWith(isHeader, Workbook.tables(file)))) {
+            Row header = table.header(isHeader)
                     .orElseThrow(() -> new InputException(
                             file + ", line 1",
                             "no header names the column " + key + " and another of "
@@ -67,7 +73,13 @@ final class InventoryRow {
                 }
                 row.requireWithin(header);
                 InventoryRow entry = new InventoryRow(row, columns, key, numbers, numbers.forSizes(table.separator()));
-                Long earlier = lines.put(entry.name(), row.line());
+                String name = row.cell(columns.getOrDefault(key, -1));
+                if (Names.isTotal(name) && !entries.isEmpty()) {
+                    notes.accept("Took " + InputException.quote(name) + " in "
+                            + row.source().at(row.line()) + " for a total, and left it out.");
+                    continue;
+                }
+                Long earlier = lines.put(Names.normal(entry.name()), row.line());
                 if (earlier != null || lines.size() > most) {
                     throw row.error(
                             earlier != null
@@ -85,6 +97,18 @@ final class InventoryRow {
             }
             return entries;
         }
+    }
+
+    /** One workbook may hold both inventories. */
+    private static Source sheetWith(Predicate<Row> isHeader, List<Source> sheets) {
+        for (Source sheet : sheets.subList(0, sheets.size() == 1 ? 0 : sheets.size())) {
+            try (Table table = new Table(sheet)) {
+                if (table.header(isHeader).isPresent()) {
+                    return sheet;
+                }
+            }
+        }
+        return sheets.get(0);
     }
 
     private static Map<String, Integer> columns(Row header, List<String> known, Consumer<String> notes) {
@@ -122,7 +146,11 @@ final class InventoryRow {
     }
 
     String name() {
-        return row.name(columns.getOrDefault(key, -1), key);
+        return name(key);
+    }
+
+    String name(String column) {
+        return row.name(columns.getOrDefault(column, -1), column);
     }
 
     String text(String column) {
@@ -135,11 +163,27 @@ final class InventoryRow {
         if (text.endsWith("%")) {
             throw error(column + " is " + InputException.quote(text) + ", but it is no percentage");
         }
-        return text.isEmpty() ? null : sizes.quantity(text, column, row);
+        return text.isEmpty() ? null : size(column, text);
+    }
+
+    /** The column's name ends in its unit. A cell may give another. */
+    private double size(String column, String text) {
+        Measure measure = column.endsWith("watts")
+                ? Measure.WATTS
+                : column.endsWith("_mib")
+                        ? Measure.MEBIBYTES
+                        : column.endsWith("_mhz")
+                                ? Measure.MEGAHERTZ
+                                : column.endsWith("_s") && !column.endsWith("per_s") ? Measure.SECONDS : null;
+        OptionalDouble converted =
+                measure == null ? OptionalDouble.empty() : measure.withUnit(text, sizes, column, row);
+        return converted.orElseGet(() -> sizes.quantity(text, column, row));
     }
 
     List<Double> quantities(String column, String text) {
-        return parts(text).map(part -> sizes.quantity(part, column, row)).toList();
+        return parts(text.replaceAll("(?<=\\d)\\s(?=\\p{L})", ""))
+                .map(part -> size(column, part))
+                .toList();
     }
 
     /** Like quantities, but 35% is 0.35. */

@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a server's profile into the model's terms. */
 public final class Profiles {
+    public static final long ASSUMED_WAKE_MS = 120_000;
+    public static final double ASSUMED_SLEEP_WATTS = 8;
+
     private Profiles() {}
 
     public static Boundaries boundaries(ServerProfile profile) {
@@ -44,6 +47,14 @@ public final class Profiles {
         profile.setMemoryMib(memoryMib);
         profile.setWatts(GenericCurve.forCapacity(cpuMhz).watts());
         profile.setWattsEstimated(true);
+        return profile;
+    }
+
+    /** The same, with the sleep watts and the wake time that a replay assumes of a server that it knows only by its size. */
+    public static ServerProfile assumed(String serverId, double cpuMhz, @Nullable Double memoryMib) {
+        ServerProfile profile = generic(serverId, cpuMhz, memoryMib);
+        profile.setWakeMs(ASSUMED_WAKE_MS);
+        profile.setSleepWatts(ASSUMED_SLEEP_WATTS);
         return profile;
     }
 }

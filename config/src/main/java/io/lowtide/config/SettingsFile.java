@@ -39,7 +39,12 @@ public final class SettingsFile {
     private SettingsFile() {}
 
     public static Settings read(Path file) {
-        return read(file, json -> apply(json, Defaults.settings()));
+        return read(file, SettingsFile::of);
+    }
+
+    /** Throws {@link InvalidEventException}. */
+    public static Settings of(JsonNode json) {
+        return apply(json, Defaults.settings());
     }
 
     /** Reads any YAML file. The reader's complaint starts with a key, by which its line is found. */

@@ -25,7 +25,7 @@ class InventoryReaderTest {
     @Test
     void aBmcIsAHostWithAnOptionalPort() throws IOException {
         assertThat(bmcs("server,bmc\na,A-bmc\nb,ipmi://[fd00::1]:6230\nc,\n"))
-                .isEqualTo(Map.of("a", new BmcAddress("a-bmc", 623), "b", new BmcAddress("fd00::1", 6230)));
+                .isEqualTo(Map.of("a", new BmcAddress.Ipmi("a-bmc", 623), "b", new BmcAddress.Ipmi("fd00::1", 6230)));
     }
 
     @Test
@@ -35,8 +35,8 @@ class InventoryReaderTest {
 
     @ParameterizedTest
     @CsvSource({
-        "-H x, bmc must be a host name",
-        "me:hunter2@x, bmc must be a host name",
+        "-H x, bmc must be a host for IPMI",
+        "me:hunter2@x, bmc must be a host for IPMI",
         "x:70000, the port",
         "FIRST:623, also that of an earlier server"
     })

@@ -127,6 +127,11 @@ public final class DemandHistory {
     /** The whole week, which must now be stored. */
     public ByteBuffer saveWeek() {
         unsavedSlots = 0;
+        return week();
+    }
+
+    /** The whole week as it is now. */
+    public ByteBuffer week() {
         return ByteBuffer.wrap(codes.clone());
     }
 

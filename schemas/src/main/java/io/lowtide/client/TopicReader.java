@@ -10,6 +10,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -31,11 +32,15 @@ public final class TopicReader implements AutoCloseable {
     private final List<TopicPartition> partitions = new ArrayList<>();
     private final Map<TopicPartition, Long> ends;
     private final Deque<ConsumerRecord<String, byte[]>> undecoded = new ArrayDeque<>();
-    private final @Nullable String key;
+    private final Predicate<@Nullable String> keys;
 
     /** Starts at the first record stored from a time on, or at the end if there is none. A null key reads all keys. */
     public TopicReader(Connection connection, List<String> topics, @Nullable String key, Instant from) {
-        this.key = key;
+        this(connection, topics, from, next -> key == null || key.equals(next));
+    }
+
+    private TopicReader(Connection connection, List<String> topics, Instant from, Predicate<@Nullable String> keys) {
+        this.keys = keys;
         deserializer = connection.deserializer();
         consumer = connection.consumer();
         try {
@@ -65,6 +70,11 @@ public final class TopicReader implements AutoCloseable {
         return new TopicReader(connection, topics, key, Instant.ofEpochMilli(Limits.TIME_MS));
     }
 
+    /** Reads what comes from now on under the keys that a test picks. */
+    public static TopicReader forKeys(Connection connection, List<String> topics, Predicate<@Nullable String> keys) {
+        return new TopicReader(connection, topics, Instant.ofEpochMilli(Limits.TIME_MS), keys);
+    }
+
     /** The next values, skipping any that cannot be decoded. After a registry outage is thrown, none is lost. */
     public List<Object> poll(Duration patience) {
         if (undecoded.isEmpty()) {
@@ -74,8 +84,8 @@ public final class TopicReader implements AutoCloseable {
         for (; !undecoded.isEmpty(); undecoded.removeFirst()) {
             ConsumerRecord<String, byte[]> next = undecoded.getFirst();
             try {
-                if (next.value() != null && (key == null || key.equals(next.key()))) {
-                    values.add(deserializer.deserialize(next.topic(), next.value()));
+                if (next.value() != null && keys.test(next.key())) {
+                    values.add(deserializer.deserialize(next.topic(), next.headers(), next.value()));
                 }
             } catch (RegistryUnavailableException e) {
                 if (values.isEmpty()) {

@@ -3,12 +3,18 @@ package io.lowtide.client;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.ExecutionException;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
@@ -16,42 +22,128 @@ import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.errors.InvalidConfigurationException;
+import org.apache.kafka.common.errors.PolicyViolationException;
 import org.apache.kafka.common.errors.RetriableException;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.errors.TopicExistsException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Creates the topics that are missing, and leaves the others as they are. */
 public final class TopicSetup {
+
+    private static final Logger LOG = LoggerFactory.getLogger(TopicSetup.class);
+
+    /** What a managed Kafka may refuse, the least needed first. Each try goes without one more of these groups. */
+    private static final List<Set<String>> DISPENSABLE = List.of(
+            Set.of(TopicConfig.SEGMENT_MS_CONFIG, TopicConfig.SEGMENT_BYTES_CONFIG),
+            Set.of(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, TopicConfig.RETENTION_MS_CONFIG),
+            Set.of(TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG));
+
     private TopicSetup() {}
 
     /** Returns the number of partitions that the events topic has. Replication is the broker's default. */
     public static int ensure(Connection connection, int partitions) {
         Topics topics = connection.topics();
-        try (Admin admin = connection.admin()) {
+        return withAdmin(connection, admin -> {
             Set<String> present = admin.listTopics().names().get();
-            List<NewTopic> missing = topics.all().stream()
+            Map<String, Map<String, String>> missing = new LinkedHashMap<>();
+            topics.withFederation().stream()
                     .filter(name -> !present.contains(name))
-                    .map(name -> new NewTopic(name, Optional.of(partitions), Optional.empty())
-                            .configs(settings(name, topics)))
-                    .toList();
-            Map<String, KafkaFuture<Void>> created = admin.createTopics(missing).values();
-            boolean createdEvents = false;
-            for (Map.Entry<String, KafkaFuture<Void>> topic : created.entrySet()) {
-                createdEvents |= succeeded(topic.getValue()) && topic.getKey().equals(topics.events());
+                    .forEach(name -> missing.put(name, settings(name, topics)));
+            create(admin, missing, partitions, Set.of(topics.federation(), topics.handovers()));
+            return partitionsOf(admin, topics.events());
+        });
+    }
+
+    /** Creates a topic with as many partitions as another has, and returns that number. */
+    public static int ensureBeside(Connection connection, String other, String name, Map<String, String> settings) {
+        return withAdmin(connection, admin -> {
+            int partitions = partitionsOf(admin, other);
+            if (!admin.listTopics().names().get().contains(name)) {
+                create(admin, Map.of(name, settings), partitions, Set.of());
             }
-            awaitServed(admin, created.keySet());
-            return createdEvents
-                    ? partitions
-                    : requireNonNull(admin.describeTopics(List.of(topics.events()))
-                                    .allTopicNames()
-                                    .get()
-                                    .get(topics.events()))
-                            .partitions()
-                            .size();
+            return partitions;
+        });
+    }
+
+    /** The topics that carry decisions. That of handovers is left out where it does not exist, or may not be read. */
+    public static List<String> decisionTopics(Connection connection) {
+        Topics topics = connection.topics();
+        boolean handovers =
+                withAdmin(connection, admin -> admin.listTopics().names().get().contains(topics.handovers()));
+        return handovers
+                ? Stream.concat(topics.decisions().stream(), Stream.of(topics.handovers()))
+                        .toList()
+                : topics.decisions();
+    }
+
+    private interface AdminCall<T> {
+        T on(Admin admin) throws ExecutionException, InterruptedException;
+    }
+
+    private static <T> T withAdmin(Connection connection, AdminCall<T> call) {
+        try (Admin admin = connection.admin()) {
+            return call.on(admin);
         } catch (ExecutionException e) {
             throw connection.failure(e);
         } catch (InterruptedException e) {
             throw new InterruptException(e);
         }
+    }
+
+    private static int partitionsOf(Admin admin, String name) throws ExecutionException, InterruptedException {
+        return requireNonNull(admin.describeTopics(List.of(name))
+                        .allTopicNames()
+                        .get()
+                        .get(name))
+                .partitions()
+                .size();
+    }
+
+    /** A leader that is in no federation must go on without the right to create the optional topics. */
+    private static void create(
+            Admin admin, Map<String, Map<String, String>> wanted, int partitions, Set<String> optional)
+            throws ExecutionException, InterruptedException {
+        Set<String> dropped = new TreeSet<>();
+        Set<String> left = new LinkedHashSet<>(wanted.keySet());
+        Set<String> created = new HashSet<>();
+        for (int tries = 0; !left.isEmpty(); tries++) {
+            List<NewTopic> requests = new ArrayList<>();
+            for (String name : left) {
+                Map<String, String> settings = new HashMap<>(requireNonNull(wanted.get(name)));
+                settings.keySet().removeAll(dropped);
+                requests.add(new NewTopic(name, Optional.of(partitions), Optional.empty()).configs(settings));
+            }
+            for (Map.Entry<String, KafkaFuture<Void>> topic :
+                    admin.createTopics(requests).values().entrySet()) {
+                Throwable refusal = topic.getValue()
+                        .toCompletionStage()
+                        .toCompletableFuture()
+                        .handle((unused, failure) -> failure)
+                        .get();
+                boolean settingsRefused =
+                        refusal instanceof InvalidConfigurationException || refusal instanceof PolicyViolationException;
+                if (refusal == null || refusal instanceof TopicExistsException) {
+                    created.add(topic.getKey());
+                    left.remove(topic.getKey());
+                } else if (refusal instanceof TopicAuthorizationException && optional.contains(topic.getKey())) {
+                    left.remove(topic.getKey());
+                } else if (!settingsRefused
+                        || refusal instanceof TopicAuthorizationException
+                        || tries == DISPENSABLE.size()) {
+                    throw new ExecutionException(refusal);
+                }
+            }
+            if (!left.isEmpty()) {
+                dropped.addAll(DISPENSABLE.get(tries));
+            }
+        }
+        if (!dropped.isEmpty()) {
+            LOG.warn("Kafka refused some topic settings, so topics were created without {}", dropped);
+        }
+        awaitServed(admin, created);
     }
 
     /** A broker that is sent records before it serves a new partition can refuse the first and take the second. */
@@ -74,18 +166,6 @@ public final class TopicSetup {
                 }
                 Thread.sleep(50);
             }
-        }
-    }
-
-    private static boolean succeeded(KafkaFuture<Void> creation) throws ExecutionException, InterruptedException {
-        try {
-            creation.get();
-            return true;
-        } catch (ExecutionException e) {
-            if (e.getCause() instanceof TopicExistsException) {
-                return false;
-            }
-            throw e;
         }
     }
 

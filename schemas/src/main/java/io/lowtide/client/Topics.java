@@ -3,6 +3,7 @@ package io.lowtide.client;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.kafka.common.config.ConfigException;
 
 /** The names of Lowtide's topics under one prefix. */
@@ -51,7 +52,23 @@ public record Topics(String prefix) {
         return prefix + ".dead-letters";
     }
 
-    /** The four topics that carry {@link Decision} records. */
+    /** What the clusters of a federation tell its broker. */
+    public String federation() {
+        return prefix + ".federation";
+    }
+
+    /** Moves between clusters. They have a topic of their own, so that no reader takes one for a move within its cluster. */
+    public String handovers() {
+        return prefix + ".handovers";
+    }
+
+    /** {@link #all}, and the two that only a federation uses. */
+    public List<String> withFederation() {
+        return Stream.concat(all().stream(), Stream.of(federation(), handovers()))
+                .toList();
+    }
+
+    /** The four topics that carry the {@link Decision} records within a cluster. */
     public List<String> decisions() {
         return List.of(admissions(), migrations(), power(), escalations());
     }
@@ -74,6 +91,7 @@ public record Topics(String prefix) {
             case ADMIT, REJECT -> admissions();
             case MIGRATE, SCALE_OUT, SCALE_IN -> migrations();
             case WAKE, SLEEP, SET_FREQUENCY -> power();
+            case HANDOVER -> handovers();
             case ESCALATE, UNKNOWN -> escalations();
         };
     }

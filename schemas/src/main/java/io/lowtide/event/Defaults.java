@@ -1,5 +1,7 @@
 package io.lowtide.event;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.avro.Settings;
 import org.apache.avro.Schema;
 import org.apache.avro.specific.SpecificData;
@@ -28,5 +30,10 @@ public final class Defaults {
 
     public static <T extends SpecificRecord> T copy(T value) {
         return AvroModel.get().deepCopy(value.getSchema(), value);
+    }
+
+    /** How fast a move to another cluster copies memory. */
+    public static double handoverMibPerSecond(Settings settings) {
+        return requireNonNullElse(settings.getHandoverMibPerSecond(), settings.getMigrationMibPerSecond() / 4);
     }
 }

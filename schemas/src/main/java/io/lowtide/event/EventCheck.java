@@ -1,6 +1,7 @@
 package io.lowtide.event;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AdmissionRequest;
@@ -10,6 +11,7 @@ import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.FrequencyStep;
+import io.lowtide.avro.GridRates;
 import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.LoadWarning;
@@ -24,6 +26,7 @@ import io.lowtide.avro.Tick;
 import io.lowtide.avro.WarningKind;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -60,6 +63,7 @@ public final class EventCheck {
         } else if (body instanceof ActionOutcome outcome) {
             Require.text("decisionId", outcome.getDecisionId(), Limits.NAME_BYTES + 20);
             Require.that(outcome.getKind() != OutcomeKind.UNKNOWN, "kind must be DONE, REFUSED or FAILED");
+            Require.range("wakeMs", (double) requireNonNullElse(outcome.getWakeMs(), 0L), 0, 86_400_000);
         } else if (body instanceof OperatorCommand command) {
             command(command);
         } else {
@@ -73,6 +77,8 @@ public final class EventCheck {
         Require.quantity("memoryMib", profile.getMemoryMib());
         Require.quantity("memoryReserveMib", profile.getMemoryReserveMib());
         Require.quantity("sleepWatts", profile.getSleepWatts());
+        Require.quantity("measuredWatts", profile.getMeasuredWatts());
+        platformRules(profile);
         Require.range("wakeMs", (double) profile.getWakeMs(), 0, 86_400_000);
         Require.labels("labels", profile.getLabels(), Limits.LABELS_PER_SERVER);
         List<Double> watts = profile.getWatts();
@@ -100,6 +106,18 @@ public final class EventCheck {
                     "frequencySteps must go from slowest to fastest");
             slower = step;
         }
+    }
+
+    private static void platformRules(ServerProfile profile) {
+        if (profile.getKeepAwakeReason() != null) {
+            Require.text("keepAwakeReason", profile.getKeepAwakeReason(), Limits.CAUSE_BYTES);
+        }
+        Map<String, Integer> quorums = new TreeMap<>(requireNonNullElse(profile.getQuorums(), Map.of()));
+        Require.count("quorums", quorums.keySet(), Limits.APPS_PER_SERVER);
+        quorums.forEach((name, least) -> {
+            Require.name("a name in quorums", name);
+            Require.range("quorums." + name, least, 0, Limits.SERVERS_PER_CLUSTER);
+        });
     }
 
     public static void app(String appId, double sizeMhz, double memoryMib, @Nullable AppTraits traits) {
@@ -194,6 +212,21 @@ public final class EventCheck {
                 SettingsCheck.check(requireNonNull(command.getSettings()));
             }
             case DRAIN, UNDRAIN, FORGET_SERVER -> Require.name("serverId", command.getServerId());
+            case LEASE -> Require.name("agentId", command.getAgentId());
+            case SET_RATES -> {
+                GridRates rates = command.getRates();
+                Require.that(rates != null, "SET_RATES needs rates");
+                Require.quantity("rates.co2GramsPerKwh", requireNonNull(rates).getCo2GramsPerKwh());
+                Require.range(
+                        "rates.pricePerKwh",
+                        requireNonNullElse(rates.getPricePerKwh(), 0.0),
+                        -Limits.QUANTITY,
+                        Limits.QUANTITY);
+            }
+            case HANDOVER -> {
+                Require.that(command.getHandover() != null, "HANDOVER needs a handover");
+                FederationCheck.handover(requireNonNull(command.getHandover()));
+            }
             case CLEAR -> {
                 Require.that(
                         (command.getServerId() == null) != (command.getAppId() == null),

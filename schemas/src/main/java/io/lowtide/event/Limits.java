@@ -23,5 +23,8 @@ public final class Limits {
     /** A cluster that was forgotten still counts, since its counters stay. */
     public static final int CLUSTERS_PER_PARTITION = 10_000;
 
+    /** How long an agent keeps the right to act after it last asked for it. */
+    public static final long LEASE_MS = 60_000;
+
     private Limits() {}
 }

@@ -68,6 +68,7 @@ public final class Require {
     /** A platform's message as one line that is short enough for an event. */
     public static String oneLine(String text) {
         String line = text.replaceAll("[\\s\\p{Cc}]+", " ").strip();
-        return line.length() > 300 ? line.substring(0, 299) + "…" : line;
+        // A certificate's fingerprint and the remedy must fit, and three bytes a character stay within the limit.
+        return line.length() > 330 ? line.substring(0, 329) + "…" : line;
     }
 }

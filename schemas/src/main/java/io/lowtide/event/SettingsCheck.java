@@ -2,8 +2,12 @@ package io.lowtide.event;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.avro.Objective;
 import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.Quorum;
 import io.lowtide.avro.Settings;
+import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 
 /** Refuses impossible settings by name, with an {@link InvalidEventException}. */
@@ -46,6 +50,9 @@ public final class SettingsCheck {
         Require.range("actionTimeoutSeconds", settings.getActionTimeoutSeconds(), 1, DAY_SECONDS);
         Require.count("consolidationHours", settings.getConsolidationHours(), 48);
         Hours.of(settings);
+        rates(settings);
+        federation(settings);
+        quorums(settings);
         // Sorted, so that the same settings always name the same fault.
         new TreeMap<>(settings.getApplications()).forEach((app, rules) -> {
             Require.name("a name in applications", app);
@@ -55,6 +62,37 @@ public final class SettingsCheck {
             Require.name("a name in servers", server);
             Require.quantity("servers." + server + ".memoryReserveMib", rules.getMemoryReserveMib());
             Require.labels("servers." + server + ".labels", rules.getLabels(), Limits.LABELS_PER_SERVER);
+        });
+    }
+
+    private static void rates(Settings settings) {
+        Require.range(
+                "pricePerKwh", requireNonNullElse(settings.getPricePerKwh(), 0.0), -Limits.QUANTITY, Limits.QUANTITY);
+        Require.quantity("co2GramsPerKwh", settings.getCo2GramsPerKwh());
+        Require.text("currency", requireNonNullElse(settings.getCurrency(), Tariff.USUAL_CURRENCY), Limits.LABEL_BYTES);
+        Tariff.of(settings);
+    }
+
+    private static void federation(Settings settings) {
+        if (settings.getFederation() != null) {
+            Require.name("federation", settings.getFederation());
+        }
+        Require.that(settings.getObjective() != Objective.UNKNOWN, "objective must be energy, cost or carbon");
+        Require.range(
+                "offerIntervalSeconds", requireNonNullElse(settings.getOfferIntervalSeconds(), 1), 1, DAY_SECONDS);
+        Require.range("handoverMibPerSecond", Defaults.handoverMibPerSecond(settings), 0.01, 1e9);
+    }
+
+    private static void quorums(Settings settings) {
+        Map<String, Quorum> quorums = new TreeMap<>(requireNonNullElse(settings.getQuorums(), Map.of()));
+        Require.count("quorums", quorums.keySet(), Limits.LABELS_PER_SERVER);
+        quorums.forEach((name, quorum) -> {
+            Require.text("a name in quorums", name, Limits.LABEL_BYTES);
+            quorum.getServers().forEach(server -> Require.name("quorums." + name + ".servers", server));
+            int members = quorum.getServers().isEmpty()
+                    ? Limits.SERVERS_PER_CLUSTER
+                    : Set.copyOf(quorum.getServers()).size();
+            Require.range("quorums." + name + ".minAwake", quorum.getMinAwake(), 1, members);
         });
     }
 }

@@ -4,9 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.net.ConnectException;
+import java.net.NoRouteToHostException;
+import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URLDecoder;
+import java.net.UnknownHostException;
 import java.util.Base64;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -19,7 +22,8 @@ public record Endpoint(String url, @Nullable String userInfo) {
     public static Endpoint parse(String text, String what) {
         Matcher parts = Pattern.compile("(?i)(https?://)(?:(.*)@)?([^?#@]+?)/*").matcher(text.strip());
         try {
-            if (parts.matches() && new URI(parts.group(1) + parts.group(3)).getHost() != null) {
+            // Java takes a host name with an underscore for none, but containers often have one.
+            if (parts.matches() && new URI(parts.group(1) + parts.group(3).replace('_', 'x')).getHost() != null) {
                 String userInfo = parts.group(2);
                 return new Endpoint(
                         parts.group(1) + parts.group(3),
@@ -35,9 +39,24 @@ public record Endpoint(String url, @Nullable String userInfo) {
         return "Basic " + Base64.getEncoder().encodeToString(userInfo.getBytes(UTF_8));
     }
 
-    /** The JDK gives no message for a refused connection. */
+    /** In plainer words than the JDK's, which for an unknown host are only its name. */
     public static String describe(IOException failure) {
-        return failure instanceof ConnectException ? "no connection" : String.valueOf(failure.getMessage());
+        if (failure instanceof ConnectException || failure instanceof NoRouteToHostException) {
+            return "no connection";
+        }
+        if (failure instanceof UnknownHostException) {
+            return "its host name is unknown";
+        }
+        String message = String.valueOf(failure.getMessage());
+        if (message.matches("(?s)No (subject alternative|name matching).*")) {
+            return "its certificate is for another name; use that name in the URL, or pin its fingerprint";
+        }
+        return failure instanceof SocketTimeoutException ? "it timed out" : message;
+    }
+
+    /** Whether secrets can be sent to it: over TLS, or without leaving this machine. */
+    public boolean confidential() {
+        return url.matches("(?i)https://.*|http://(localhost|127(\\.\\d{1,3}){3}|\\[::1])(:\\d+)?(/.*)?");
     }
 
     @Override

@@ -1,31 +1,64 @@
 package io.lowtide.http;
 
-import java.net.http.HttpClient;
-import java.time.Duration;
+import java.security.GeneralSecurityException;
 import java.util.HashMap;
 import java.util.Map;
+import javax.net.ssl.HttpsURLConnection;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLSocketFactory;
+import javax.net.ssl.TrustManager;
 import org.apache.kafka.common.config.ConfigDef;
+import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.security.ssl.DefaultSslEngineFactory;
+import org.jspecify.annotations.Nullable;
 
-/** Builds TLS contexts from Kafka's own {@code ssl.*} settings. */
+/** Whom an HTTPS client trusts. */
 public final class Tls {
-    private Tls() {}
+    public static final Tls SYSTEM = new Tls(null, false);
 
-    /** An HTTP client that follows the {@code ssl.*} settings found under a prefix. */
-    public static HttpClient httpClient(Map<String, ?> settings, String prefix) {
+    private final @Nullable SSLSocketFactory sockets;
+    private final boolean pinned;
+
+    private Tls(@Nullable SSLSocketFactory sockets, boolean pinned) {
+        this.sockets = sockets;
+        this.pinned = pinned;
+    }
+
+    /** By Kafka's own {@code ssl.*} settings, found under a prefix. */
+    public static Tls fromKafkaSettings(Map<String, ?> settings, String prefix) {
         Map<String, Object> ssl = new HashMap<>();
         settings.forEach((name, value) -> {
             if (name.startsWith(prefix + "ssl.")) {
                 ssl.put(name.substring(prefix.length()), value);
             }
         });
-        HttpClient.Builder client =
-                HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(Duration.ofSeconds(4));
-        if (!ssl.isEmpty()) {
-            DefaultSslEngineFactory factory = new DefaultSslEngineFactory();
-            factory.configure(new ConfigDef().withClientSslSupport().parse(ssl));
-            client.sslContext(factory.sslContext());
+        if (ssl.isEmpty()) {
+            return SYSTEM;
         }
-        return client.build();
+        DefaultSslEngineFactory factory = new DefaultSslEngineFactory();
+        factory.configure(new ConfigDef().withClientSslSupport().parse(ssl));
+        return new Tls(factory.sslContext().getSocketFactory(), false);
+    }
+
+    /** By {@code fingerprint} or {@code ca.file} under a prefix, or else the system's CAs. Throws {@link ConfigException}. */
+    public static Tls fromCaOrFingerprint(Map<String, String> settings, String prefix) {
+        CertificateCheck check = new CertificateCheck(settings, prefix);
+        try {
+            SSLContext context = SSLContext.getInstance("TLS");
+            context.init(null, new TrustManager[] {check}, null);
+            return new Tls(context.getSocketFactory(), check.pinned());
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    void applyTo(HttpsURLConnection connection) {
+        if (sockets != null) {
+            connection.setSSLSocketFactory(sockets);
+        }
+        if (pinned) {
+            // The fingerprint has identified the server. A BMC's certificate seldom has its name in it.
+            connection.setHostnameVerifier((host, session) -> true);
+        }
     }
 }

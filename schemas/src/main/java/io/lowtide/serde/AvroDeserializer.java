@@ -7,11 +7,14 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Map;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.avro.Schema;
 import org.apache.avro.io.DatumReader;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.errors.SerializationException;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.serialization.Deserializer;
 import org.jspecify.annotations.Nullable;
 
@@ -21,12 +24,19 @@ import org.jspecify.annotations.Nullable;
  * <p>A bad record gives a {@link SerializationException}, an outage a {@link RegistryUnavailableException}.
  */
 public final class AvroDeserializer<T extends SpecificRecord> implements Deserializer<T> {
-    private final Map<Integer, DatumReader<T>> readers = new ConcurrentHashMap<>();
+    private static final int ID_BYTES = 5;
+    private static final int GUID_BYTES = 17;
+
+    /** By id or GUID. */
+    private final Map<Object, DatumReader<T>> readers = new ConcurrentHashMap<>();
+
     private @Nullable RegistryClient registry;
+    private String headerName = "__value_schema_id";
 
     @Override
     public void configure(Map<String, ?> settings, boolean isKey) {
         registry = new RegistryClient(settings);
+        headerName = isKey ? "__key_schema_id" : "__value_schema_id";
     }
 
     @Override
@@ -34,12 +44,32 @@ public final class AvroDeserializer<T extends SpecificRecord> implements Deseria
         if (bytes == null) {
             return null;
         }
-        if (bytes.length < 5 || bytes[0] != 0 || bytes[1] < 0) {
-            throw new SerializationException(
-                    "the value does not start with byte 0 and a schema id, as Confluent's wire format does");
+        return read(readerNamedBy(bytes), bytes, bytes[0] == 0 ? ID_BYTES : GUID_BYTES);
+    }
+
+    /** A header may name the schema, and the value is then Avro binary alone. */
+    @Override
+    public @Nullable T deserialize(String topic, @Nullable Headers headers, byte @Nullable [] bytes) {
+        Header header = headers == null ? null : headers.lastHeader(headerName);
+        return header == null || header.value() == null || bytes == null
+                ? deserialize(topic, bytes)
+                : read(readerNamedBy(header.value()), bytes, 0);
+    }
+
+    private DatumReader<T> readerNamedBy(byte[] start) {
+        ByteBuffer bytes = ByteBuffer.wrap(start);
+        if (start.length >= ID_BYTES && start[0] == 0 && start[1] >= 0) {
+            return readers.computeIfAbsent(bytes.getInt(1), this::readerFor);
         }
-        DatumReader<T> reader = readers.computeIfAbsent(ByteBuffer.wrap(bytes).getInt(1), this::readerFor);
-        BoundedDecoder decoder = new BoundedDecoder(bytes, 5);
+        if (start.length >= GUID_BYTES && start[0] == 1) {
+            return readers.computeIfAbsent(new UUID(bytes.getLong(1), bytes.getLong(9)), this::readerFor);
+        }
+        throw new SerializationException(
+                "the value does not start with byte 0 and a schema id, as Confluent's wire format does");
+    }
+
+    private T read(DatumReader<T> reader, byte[] bytes, int offset) {
+        BoundedDecoder decoder = new BoundedDecoder(bytes, offset);
         try {
             T value = reader.read(null, decoder);
             if (!decoder.atEnd()) {
@@ -54,9 +84,9 @@ public final class AvroDeserializer<T extends SpecificRecord> implements Deseria
         }
     }
 
-    private DatumReader<T> readerFor(int id) {
-        Schema written =
-                requireNonNull(registry, "configure the deserializer first").schemaOf(id);
+    private DatumReader<T> readerFor(Object id) {
+        RegistryClient client = requireNonNull(registry, "configure the deserializer first");
+        Schema written = id instanceof UUID guid ? client.schemaOf(guid) : client.schemaOf((Integer) id);
         Class<?> type =
                 written.getType() == Schema.Type.RECORD && written.getFullName().startsWith("io.lowtide.avro.")
                         ? AvroModel.get().getClass(written)

@@ -2,29 +2,26 @@ package io.lowtide.serde;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.lowtide.http.Endpoint;
+import io.lowtide.http.Http;
 import io.lowtide.http.Tls;
 import java.io.IOException;
-import java.net.URI;
 import java.net.URLEncoder;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.avro.Schema;
 import org.apache.kafka.common.config.ConfigException;
-import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.SerializationException;
 import org.jspecify.annotations.Nullable;
 
@@ -36,78 +33,100 @@ public final class RegistryClient {
 
     private final List<Endpoint> endpoints = new ArrayList<>();
     private final Map<String, ?> settings;
-    private final HttpClient http;
+    private final Http.Transport http;
+
+    /** A route that has given a schema before. */
+    private volatile String knownRoute = "/subjects";
 
     public RegistryClient(Map<String, ?> settings) {
         this.settings = settings;
         for (String url : setting(URL_SETTING, "").split(",", -1)) {
             endpoints.add(Endpoint.parse(url, URL_SETTING));
         }
-        http = Tls.httpClient(settings, "schema.registry.");
+        http = Http.transport(Tls.fromKafkaSettings(settings, "schema.registry."));
     }
 
     /** Throws {@link RegistryUnavailableException} unless the registry answers. */
     public void ping() {
-        HttpResponse<String> response = call("/subjects", null);
-        if (response.statusCode() != 200) {
-            throw unavailable(response);
+        require(call("/subjects", null, false));
+    }
+
+    private void require(Http.Reply reply) {
+        if (reply.status() != 200) {
+            throw unavailable(reply);
         }
     }
 
     /** The schema's id in a subject. If it may not be registered, it must be there already. */
     public int idOf(String subject, Schema schema, boolean register) {
         String path = "/subjects/" + URLEncoder.encode(subject, UTF_8) + (register ? "/versions" : "");
-        HttpResponse<String> response = call(
-                path, JSON.createObjectNode().put("schema", schema.toString()).toString());
-        JsonNode body = body(response);
-        if (response.statusCode() != 200 || !body.path("id").isInt()) {
+        Http.Reply reply = call(
+                path, JSON.createObjectNode().put("schema", schema.toString()).toString(), false);
+        JsonNode body = body(reply);
+        if (reply.status() != 200 || !body.path("id").isInt()) {
             throw new SerializationException("the schema registry has no id for " + schema.getName() + " in subject "
-                    + subject + ": " + body.path("message").asText("HTTP " + response.statusCode()));
+                    + subject + ": " + body.path("message").asText("HTTP " + reply.status()));
         }
         return body.path("id").intValue();
     }
 
-    /** Throws {@link SerializationException} if the registry says that it has no such Avro schema. */
+    /** Throws {@link SerializationException} if the registry says that it has no such Avro schema, or will not give it. */
     public Schema schemaOf(int id) {
-        HttpResponse<String> response = call("/schemas/ids/" + id, null);
-        JsonNode body = body(response);
+        return schemaAt("/schemas/ids/" + id, "id " + id);
+    }
+
+    /** The same by the GUID that Confluent's newer clients use. */
+    public Schema schemaOf(UUID guid) {
+        return schemaAt("/schemas/guids/" + guid, "GUID " + guid);
+    }
+
+    private Schema schemaAt(String route, String name) {
+        Http.Reply reply = call(route, null, true);
         // A bare 404 may come from a proxy, and says nothing of the record.
-        if (body.path("error_code").asInt() == 40403) {
-            throw new SerializationException("the schema registry has no schema with id " + id);
+        if (reply.json().path("error_code").asInt() == 40403) {
+            throw new SerializationException("the schema registry has no schema with " + name);
         }
-        if (!body.path("schema").isTextual()) {
-            throw unavailable(response);
+        // A registry with access rules answers so for an unknown id, and one that knows no GUIDs for their route.
+        if (reply.status() == 403 || (reply.status() == 404 && name.startsWith("GUID"))) {
+            // If it also refuses what it gave before, the fault is not the record's.
+            require(call(knownRoute, null, false));
+            throw new SerializationException(
+                    "the schema registry does not give the schema with " + name + " (HTTP " + reply.status() + ")");
         }
+        JsonNode text = body(reply).path("schema");
+        if (!text.isTextual()) {
+            throw unavailable(reply);
+        }
+        knownRoute = knownRoute.equals("/subjects") ? route : knownRoute;
         try {
-            return new Schema.Parser().parse(body.path("schema").textValue());
+            return new Schema.Parser().parse(text.textValue());
         } catch (RuntimeException e) {
-            throw new SerializationException("schema " + id + " is not a self-contained Avro schema");
+            throw new SerializationException("the schema with " + name + " is not a self-contained Avro schema");
         }
     }
 
-    private HttpResponse<String> call(String path, @Nullable String body) {
+    private Http.Reply call(String path, @Nullable String body, boolean forbiddenIsAnswer) {
         String trouble = "";
         for (Endpoint endpoint : endpoints) {
-            HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(endpoint.url() + path))
-                    .timeout(TIMEOUT)
-                    .header("Content-Type", "application/vnd.schemaregistry.v1+json");
-            authorization(endpoint).ifPresent(value -> request.header("Authorization", value));
-            if (body != null) {
-                request.POST(HttpRequest.BodyPublishers.ofString(body));
-            }
+            Map<String, String> headers =
+                    new HashMap<>(Map.of("Content-Type", "application/vnd.schemaregistry.v1+json"));
+            authorization(endpoint).ifPresent(value -> headers.put("Authorization", value));
             try {
-                HttpResponse<String> response = http.send(request.build(), HttpResponse.BodyHandlers.ofString());
-                int status = response.statusCode();
-                if (status == 200 || status == 404 || status == 409 || status == 422) {
-                    return response;
+                Http.Reply reply = http.send(
+                        new Http.Request(body == null ? "GET" : "POST", endpoint.url() + path, headers, body, TIMEOUT));
+                int status = reply.status();
+                if (status == 200
+                        || status == 404
+                        || status == 409
+                        || status == 422
+                        || (status == 403 && forbiddenIsAnswer)) {
+                    return reply;
                 }
                 trouble = status == 401 || status == 403
                         ? "it refused the credentials (HTTP " + status + ")"
                         : "HTTP " + status;
             } catch (IOException e) {
                 trouble = Endpoint.describe(e);
-            } catch (InterruptedException e) {
-                throw new InterruptException(e);
             }
         }
         throw unavailable(trouble);
@@ -139,16 +158,16 @@ public final class RegistryClient {
         return Objects.toString(settings.get(name), otherwise).strip();
     }
 
-    private JsonNode body(HttpResponse<String> response) {
-        try {
-            return JSON.readTree(response.body());
-        } catch (JsonProcessingException e) {
-            throw unavailable(response);
+    private JsonNode body(Http.Reply reply) {
+        JsonNode body = reply.json();
+        if (body.isMissingNode()) {
+            throw unavailable(reply);
         }
+        return body;
     }
 
-    private RegistryUnavailableException unavailable(HttpResponse<String> response) {
-        return unavailable("its answer (HTTP " + response.statusCode() + ") is not a registry's");
+    private RegistryUnavailableException unavailable(Http.Reply reply) {
+        return unavailable("its answer (HTTP " + reply.status() + ") is not a registry's");
     }
 
     private RegistryUnavailableException unavailable(String trouble) {

@@ -12,21 +12,25 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 
-/** The files at a path: a file, a folder or a zip archive, in the order of their names. */
+/** The files at a path: a file, a workbook's sheets, a folder or a zip archive, in the order of their names. */
 public final class Sources implements AutoCloseable {
     private static final int MOST_FILES = 500_000;
     private static final Pattern STRAY = Pattern.compile(
             "(?i)(.*/)?(\\..*|__MACOSX/.*|~\\$.*|(readme|license|licence|notice|changelog)(\\.\\w+)?|thumbs\\.db|desktop\\.ini|[^/]*(\\.(md|pdf|png|jpe?g|html|docx|bak|swp)|~))");
 
     private final List<Source> found = new ArrayList<>();
+    private final Set<Source> sheets = new HashSet<>();
     private final List<ZipFile> archives = new ArrayList<>();
     private final Consumer<String> passedOver;
 
@@ -54,6 +58,10 @@ public final class Sources implements AutoCloseable {
         return Collections.unmodifiableList(found);
     }
 
+    public boolean isSheet(Source source) {
+        return sheets.contains(source);
+    }
+
     private void folder(Path folder) throws IOException {
         try (Stream<Path> tree = Files.walk(folder, 8, FileVisitOption.FOLLOW_LINKS)) {
             List<Path> files = tree.filter(Files::isRegularFile)
@@ -61,9 +69,15 @@ public final class Sources implements AutoCloseable {
                     .sorted()
                     .toList();
             checkCount(files.size(), folder);
+            Predicate<Path> stray =
+                    file -> STRAY.matcher(folder.relativize(file).toString().replace(File.separatorChar, '/'))
+                            .matches();
+            Predicate<Path> workbook =
+                    file -> file.toString().toLowerCase(Locale.ROOT).endsWith(".xlsx");
+            // Beside other files, a workbook is most likely a copy of them.
+            boolean workbooksOnly = files.stream().allMatch(stray.or(workbook));
             for (Path file : files) {
-                if (STRAY.matcher(folder.relativize(file).toString().replace(File.separatorChar, '/'))
-                        .matches()) {
+                if (stray.test(file) || (!workbooksOnly && workbook.test(file))) {
                     passedOver.accept(file.toString());
                 } else {
                     file(file);
@@ -84,6 +98,12 @@ public final class Sources implements AutoCloseable {
                     file.toString(), "a trace is read more than once, so it must be a file and not a pipe");
         }
         long size = Files.size(file);
+        if (Workbook.is(file)) {
+            List<Source> sheets = Workbook.tables(file);
+            found.addAll(sheets);
+            this.sheets.addAll(sheets);
+            return;
+        }
         if (!file.toString().toLowerCase(Locale.ROOT).endsWith(".zip")) {
             found.add(Source.of(file));
             return;

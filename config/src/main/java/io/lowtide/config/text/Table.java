@@ -103,9 +103,7 @@ public final class Table implements AutoCloseable {
                 while (!cells.isEmpty() && cells.get(cells.size() - 1).isEmpty()) {
                     cells.remove(cells.size() - 1);
                 }
-                if (!cells.isEmpty()
-                        && !(cells.get(0).startsWith("# ")
-                                || (cells.size() == 1 && cells.get(0).startsWith("#")))) {
+                if (!cells.isEmpty() && !isComment(cells)) {
                     return new Row(source, line, cells);
                 }
             }
@@ -121,6 +119,12 @@ public final class Table implements AutoCloseable {
                     "the row has an unclosed quote, or passes the limit of " + MOST_COLUMNS
                             + " columns or 65536 characters a cell");
         }
+    }
+
+    /** sadf writes its header as a comment. */
+    private static boolean isComment(List<String> cells) {
+        String first = cells.get(0);
+        return (first.startsWith("# ") && !first.equals("# hostname")) || (cells.size() == 1 && first.startsWith("#"));
     }
 
     @Override

@@ -112,6 +112,17 @@ final class TextDecoder extends Reader {
     }
 
     private Charset charset() {
+        String magic = new String(bytes.array(), 0, Math.min(5, bytes.remaining()), StandardCharsets.ISO_8859_1);
+        if (magic.equals("PAR1\u0015")) {
+            throw new InputException(
+                    source.place(),
+                    "Parquet is not read; convert it, as with: duckdb -c \"COPY (FROM 'in.parquet') TO 'out.csv'\"");
+        }
+        if (magic.startsWith("\u00d0\u00cf\u0011\u00e0")) {
+            throw new InputException(
+                    source.place(),
+                    "it is an .xls or an encrypted workbook; save it as .xlsx or CSV, without a password");
+        }
         int start = bytes.remaining() < 2 ? 0 : Short.toUnsignedInt(bytes.getShort(0));
         if (start == 0xefbb && bytes.remaining() > 2) {
             bytes.position(3);

@@ -14,15 +14,31 @@ import java.util.Optional;
 import java.util.Scanner;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Times as epoch numbers, ISO dates, or dates with the year last. A time without a zone is in the given one. */
+/** Times as epoch numbers, ISO dates, or dates with the year last or the month's name. A time without a zone is in the given one. */
 public final class Times {
     private static final Pattern DATE = Pattern.compile(
             "(?i)(\\d{1,4})([-./])(\\d{1,2})\\2(\\d{1,4})(?:[T ,]+(\\d{1,2}):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d{1,9}))?)?[ \\u202f]*([AP]M)?)? ?(Z|UTC|GMT|[-+]\\d\\d(?::?\\d\\d)?)?(?: UTC|\\[[\\w/+-]+])?");
     private static final Pattern YEAR_LAST =
             Pattern.compile("(?<![\\w/-])(\\d{1,2})([-/])(\\d{1,2})\\2(\\d{4}|\\d\\d)(?![\\d/-])");
 
+    private static final List<String> MONTHS = List.of(
+            "january",
+            "february",
+            "march",
+            "april",
+            "may",
+            "june",
+            "july",
+            "august",
+            "september",
+            "october",
+            "november",
+            "december");
+    private static final Pattern NAMED_MONTH = Pattern.compile(
+            "(?i)(?:[a-z]{3,9},? )?(?:(\\d{1,2})\\.?[ /-]([a-z]{3,9})\\.?,?|([a-z]{3,9})\\.? +(\\d{1,2}),?)[ /-](\\d{4}|\\d\\d)(?!\\d)(?::(?=\\d\\d:\\d\\d:)|,? (?:at )?|$)(.*)");
     private static final Pattern SERIAL = Pattern.compile("\\d{5}[.,]\\d{4,}");
 
     private final ZoneId zone;
@@ -43,7 +59,8 @@ public final class Times {
     }
 
     public static boolean looksLike(String text) {
-        return !Double.isNaN(Numbers.EITHER.parse(text)) || DATE.matcher(text).matches();
+        return !Double.isNaN(Numbers.EITHER.parse(text))
+                || DATE.matcher(withMonthAsNumber(text)).matches();
     }
 
     /** The size of an epoch number gives its unit, since headers are known to lie. A small one counts from the start. */
@@ -67,9 +84,30 @@ public final class Times {
         return Math.round(millis);
     }
 
+    /** Turns "14 Mar 2026 10:00" or "March 14, 2026 10:00" into "2026-3-14 10:00". Other text stays. */
+    private static String withMonthAsNumber(String text) {
+        Matcher parts = NAMED_MONTH.matcher(text);
+        if (!parts.matches()) {
+            return text;
+        }
+        String name = requireNonNullElse(parts.group(2), parts.group(3)).toLowerCase(Locale.ROOT);
+        int year = Integer.parseInt(parts.group(5));
+        return IntStream.range(0, MONTHS.size())
+                .filter(month -> MONTHS.get(month).startsWith(name))
+                .mapToObj(month -> (fullYear(year) + "-" + (month + 1) + "-"
+                                + requireNonNullElse(parts.group(1), parts.group(4)) + " " + parts.group(6))
+                        .strip())
+                .findFirst()
+                .orElse(text);
+    }
+
+    private static int fullYear(int year) {
+        return year >= 100 ? year : year + (year < 70 ? 2000 : 1900);
+    }
+
     private long date(String text, Row row) {
         Matcher parts = DATE.matcher(text);
-        if (!parts.matches()) {
+        if (!parts.matches() && !parts.reset(withMonthAsNumber(text)).matches()) {
             throw row.error(
                     text.isEmpty()
                             ? "the time is empty"
@@ -79,7 +117,7 @@ public final class Times {
         int first = Integer.parseInt(parts.group(1));
         int second = Integer.parseInt(parts.group(3));
         int third = Integer.parseInt(parts.group(4));
-        int year = third >= 100 ? third : third + (third < 70 ? 2000 : 1900);
+        int year = fullYear(third);
         try {
             LocalDate day = parts.group(1).length() > 2
                     ? LocalDate.of(first, second, third)
