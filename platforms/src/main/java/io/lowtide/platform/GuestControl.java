@@ -21,6 +21,15 @@ public interface GuestControl {
     /** Calls a migration off, if the platform can. The guest then runs on where it was. */
     default void abortMigration(String guest, String source) {}
 
+    /** Moves a guest to a server of another cluster. */
+    default CompletableFuture<CommandResult> handOver(
+            String jobId, String guest, String source, String cluster, String target) {
+        return CommandResult.refusal("the agent has no way to move a guest to another cluster");
+    }
+
+    /** Is called often, for a driver that has to ask how its commands are getting on. */
+    default void poll() {}
+
     /** Whether a command may return before its work is done, so that its effect is worth waiting for. */
     default boolean returnsEarly() {
         return false;

@@ -1,5 +1,6 @@
 package io.lowtide.platform;
 
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -8,7 +9,18 @@ import org.jspecify.annotations.Nullable;
  *
  * @param immovable why it cannot move at all, as a clause
  * @param barredServers the servers on which it cannot run, each with the cause as a noun phrase
+ * @param grouping its groups, or null on a platform that has no such rules
  */
-public record Mobility(@Nullable String immovable, Map<String, String> barredServers) {
+public record Mobility(
+        @Nullable String immovable,
+        Map<String, String> barredServers,
+        @Nullable Grouping grouping) {
     public static final Mobility FREE = new Mobility(null, Map.of());
+
+    /** The members of the affinity group share a server, and those of each other group never do. */
+    public record Grouping(@Nullable String affinityGroup, List<String> antiAffinityGroups) {}
+
+    public Mobility(@Nullable String immovable, Map<String, String> barredServers) {
+        this(immovable, barredServers, null);
+    }
 }

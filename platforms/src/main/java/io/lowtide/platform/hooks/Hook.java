@@ -8,6 +8,7 @@ import java.util.stream.Stream;
 public enum Hook {
     ADMIT("admit", "decision", "app"),
     MIGRATE("migrate", "decision", "app", "source"),
+    HANDOVER("handover", "decision", "app", "source", "cluster"),
     SCALE_OUT("scaleOut", "decision", "app", "source", "replica"),
     SCALE_IN("scaleIn", "decision", "app", "source", "replica"),
     SLEEP("sleep", "decision"),

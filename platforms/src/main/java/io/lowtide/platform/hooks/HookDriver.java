@@ -39,6 +39,19 @@ public final class HookDriver implements GuestControl, PowerControl {
     }
 
     @Override
+    public CompletableFuture<CommandResult> handOver(
+            String jobId, String guest, String source, String cluster, String target) {
+        return hooks.has(Hook.HANDOVER)
+                ? run(Hook.HANDOVER, jobId, target, Map.of("app", guest, "source", source, "cluster", cluster))
+                : otherGuests.handOver(jobId, guest, source, cluster, target);
+    }
+
+    @Override
+    public void poll() {
+        otherGuests.poll();
+    }
+
+    @Override
     public CompletableFuture<CommandResult> rejoinMigration(String guest, String source) {
         return otherGuests.rejoinMigration(guest, source);
     }
@@ -50,7 +63,11 @@ public final class HookDriver implements GuestControl, PowerControl {
 
     @Override
     public boolean returnsEarly() {
-        return hooks.has(Hook.MIGRATE) || hooks.has(Hook.ADMIT) || hooks.has(Hook.SCALE_OUT);
+        return hooks.has(Hook.MIGRATE)
+                || hooks.has(Hook.ADMIT)
+                || hooks.has(Hook.SCALE_OUT)
+                || hooks.has(Hook.HANDOVER)
+                || otherGuests.returnsEarly();
     }
 
     @Override
@@ -78,10 +95,10 @@ public final class HookDriver implements GuestControl, PowerControl {
 
     @Override
     public boolean controls(String server) {
-        return hooks.has(Hook.SLEEP)
+        // A server that could be shut down and not woken is not switched at all.
+        return otherPower.controls(server)
                 || hooks.has(Hook.WAKE)
-                || hooks.has(Hook.SET_FREQUENCY)
-                || otherPower.controls(server);
+                || (hooks.has(Hook.SET_FREQUENCY) && !hooks.has(Hook.SLEEP));
     }
 
     @Override

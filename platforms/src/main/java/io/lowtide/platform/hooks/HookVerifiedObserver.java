@@ -4,6 +4,7 @@ import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.GuestState;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.HostRules;
 import io.lowtide.platform.Listing;
 import io.lowtide.platform.Subprocess;
 import java.util.ArrayList;
@@ -36,6 +37,11 @@ public final class HookVerifiedObserver implements ClusterObserver {
     @Override
     public List<HostReading> inspect(Set<String> serverIds) {
         return verify(monitoring.inspect(serverIds));
+    }
+
+    @Override
+    public Map<String, HostRules> rules() {
+        return monitoring.rules();
     }
 
     private List<HostReading> verify(List<HostReading> hosts) {

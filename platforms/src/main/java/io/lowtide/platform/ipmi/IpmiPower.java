@@ -4,44 +4,56 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.config.BmcAddress;
+import io.lowtide.config.Secrets;
 import io.lowtide.config.text.InputException;
-import io.lowtide.config.text.Source;
 import io.lowtide.event.Require;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.PowerMeter;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.platform.Subprocess;
-import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Power control through each server's BMC, with ipmitool. It never cuts power. Thread-safe. */
-public final class IpmiPower implements PowerControl {
+public final class IpmiPower implements PowerControl, PowerMeter {
     private static final Duration LIMIT = Duration.ofSeconds(20);
     private static final Pattern STATE = Pattern.compile("Chassis Power is (on|off)");
+
+    private static final Pattern DCMI_WATTS =
+            Pattern.compile("(?s)Instantaneous power reading:\\s*(\\d+) Watts(?!.*deactivated)");
+
+    /** Vendors' names for the sensor of the whole system. Those of single supplies and CPUs would give too little. */
+    private static final Pattern SENSOR_WATTS = Pattern.compile(
+            "(?im)^(?:Pwr Consumption|Power Meter|PW Consumption|(?:Sys|System|Total)[ _]?(?:Power|Pwr)|Power)\\s*\\|\\s*(\\d+(?:\\.\\d+)?) Watts");
 
     /** Left to itself ipmitool asks the BMC for its cipher suites, and waits 10 s on one that does not answer that. */
     private static final List<String> USUAL_CIPHER_SUITES = List.of("17", "3");
 
-    private final Map<String, BmcAddress> addresses;
+    private final Map<String, BmcAddress.Ipmi> addresses;
     private final String user;
     private final String password;
     private final List<String> cipherSuites;
+    private final Set<String> withoutDcmi = ConcurrentHashMap.newKeySet();
     private final Map<String, String> workingSuites = new ConcurrentHashMap<>();
 
     /**
      * The addresses are by server. The settings are {@code ipmi.user}, {@code ipmi.password} or
      * {@code ipmi.password.file}, and {@code ipmi.cipher.suite}. Throws {@link InputException} if they are wrong.
      */
-    public IpmiPower(Map<String, BmcAddress> addresses, Map<String, String> settings) {
+    public IpmiPower(Map<String, BmcAddress.Ipmi> addresses, Map<String, String> settings) {
         this.addresses = Map.copyOf(addresses);
         user = settings.getOrDefault("ipmi.user", "").strip();
-        password = password(settings);
+        password = Secrets.get(settings, "ipmi.password");
         if (user.isEmpty() || password.isEmpty()) {
             throw new InputException(
                     "the BMCs in --servers need ipmi.user, and ipmi.password or ipmi.password.file, in the file for --client-config");
@@ -52,17 +64,6 @@ public final class IpmiPower implements PowerControl {
                     "ipmi.cipher.suite is " + InputException.quote(suite) + "; it must be a number such as 3 or 17");
         }
         cipherSuites = suite.isEmpty() ? USUAL_CIPHER_SUITES : List.of(suite);
-    }
-
-    private static String password(Map<String, String> settings) {
-        String file = settings.get("ipmi.password.file");
-        return file == null
-                ? settings.getOrDefault("ipmi.password", "")
-                : Source.of(Path.of(file.strip()))
-                        .wholeText(4096)
-                        .lines()
-                        .findFirst()
-                        .orElse("");
     }
 
     @Override
@@ -89,7 +90,7 @@ public final class IpmiPower implements PowerControl {
             String suite = workingSuites.get(server);
             return suite == null || reading.state() == PowerReading.State.FAILED
                     ? CommandResult.refusal(reading.problem())
-                    : run(server, suite, word)
+                    : run(server, suite, "chassis", "power", word)
                             .thenApply(ended -> ended.failure() == null
                                     ? CommandResult.success()
                                     : new CommandResult.Failed(describe(server, ended), false));
@@ -106,7 +107,7 @@ public final class IpmiPower implements PowerControl {
     }
 
     private CompletableFuture<PowerReading> read(String server, List<String> suites) {
-        return run(server, suites.get(0), "status").thenCompose(ended -> {
+        return run(server, suites.get(0), "chassis", "power", "status").thenCompose(ended -> {
             Matcher state = STATE.matcher(ended.output());
             if (ended.failure() == null && state.find()) {
                 workingSuites.put(server, suites.get(0));
@@ -120,30 +121,62 @@ public final class IpmiPower implements PowerControl {
         });
     }
 
+    @Override
+    public boolean meters(String server) {
+        return controls(server);
+    }
+
+    /** By DCMI, or from the sensor list where a BMC has answered without it. */
+    @Override
+    public CompletableFuture<OptionalDouble> readWatts(String server) {
+        String suite = workingSuites.get(server);
+        if (suite == null) {
+            return readPower(server)
+                    .thenCompose(
+                            unused -> workingSuites.containsKey(server) ? readWatts(server) : PowerMeter.noReading());
+        }
+        if (withoutDcmi.contains(server)) {
+            return run(server, suite, "sdr", "list", "full").thenApply(ended -> watts(SENSOR_WATTS, ended));
+        }
+        return run(server, suite, "dcmi", "power", "reading").thenCompose(ended -> {
+            OptionalDouble watts = watts(DCMI_WATTS, ended);
+            if (watts.isPresent() || !(ended.output() + ended.errors()).matches("(?s).*(DCMI|deactivated).*")) {
+                return CompletableFuture.completedFuture(watts);
+            }
+            withoutDcmi.add(server);
+            return readWatts(server);
+        });
+    }
+
+    private static OptionalDouble watts(Pattern pattern, Subprocess.Ended ended) {
+        Matcher found = pattern.matcher(ended.output());
+        return found.find() ? OptionalDouble.of(Double.parseDouble(found.group(1))) : OptionalDouble.empty();
+    }
+
     /** The password goes through the environment, where other users cannot read it. */
-    private CompletableFuture<Subprocess.Ended> run(String server, String suite, String word) {
-        BmcAddress address = requireNonNull(addresses.get(server));
+    private CompletableFuture<Subprocess.Ended> run(String server, String suite, String... words) {
+        BmcAddress.Ipmi address = requireNonNull(addresses.get(server));
         return Subprocess.start(
-                List.of(
-                        "ipmitool",
-                        "-I",
-                        "lanplus",
-                        "-H",
-                        address.host(),
-                        "-p",
-                        Integer.toString(address.port()),
-                        "-U",
-                        user,
-                        "-E",
-                        "-C",
-                        suite,
-                        "-N",
-                        "1",
-                        "-R",
-                        "2",
-                        "chassis",
-                        "power",
-                        word),
+                Stream.concat(
+                                Stream.of(
+                                        "ipmitool",
+                                        "-I",
+                                        "lanplus",
+                                        "-H",
+                                        address.host(),
+                                        "-p",
+                                        Integer.toString(address.port()),
+                                        "-U",
+                                        user,
+                                        "-E",
+                                        "-C",
+                                        suite,
+                                        "-N",
+                                        "1",
+                                        "-R",
+                                        "2"),
+                                Arrays.stream(words))
+                        .toList(),
                 Map.of("IPMITOOL_PASSWORD", password, "IPMI_PASSWORD", password),
                 LIMIT);
     }

@@ -34,13 +34,28 @@ public final class LibvirtControl implements GuestControl {
             return CommandResult.refusal(
                     source + " cannot reach " + target + " by its URI; give one that it can with --libvirt-peer");
         }
+        return migrate(guest, source, hosts.peerUri(target));
+    }
+
+    /** The target is known only by its URI, which is given as CLUSTER/SERVER among the peers. */
+    @Override
+    public CompletableFuture<CommandResult> handOver(
+            String jobId, String guest, String source, String cluster, String target) {
+        String uri = hosts.peerUris().get(cluster + "/" + target);
+        return uri == null
+                ? CommandResult.refusal(
+                        "the agent has no URI for it; give one with --libvirt-peer " + cluster + "/" + target + "=URI")
+                : migrate(guest, source, uri);
+    }
+
+    private CompletableFuture<CommandResult> migrate(String guest, String source, String targetUri) {
         return run(source, connection -> {
             // It may have been paused since the agent looked.
             if (connection.state(guest) != GuestState.RUNNING) {
                 return new CommandResult.Refused(guest + " is not running", true);
             }
             try {
-                connection.migrate(guest, hosts.peerUri(target));
+                connection.migrate(guest, targetUri);
                 return CommandResult.success();
             } catch (LibvirtException e) {
                 // If only this connection was lost, the migration goes on without it.

@@ -94,13 +94,21 @@ public enum Preset {
         queries.put(
                 Query.APP_WAIT, containers("rate(container_pressure_cpu_waiting_seconds_total" + real + "[$window])"));
         queries.put(Query.APP_MEMORY, memory);
-        queries.put(Query.SERVER_UP, "max by (server) (" + byNode(fresh("machine_cpu_cores")) + ")");
+        // Standalone cAdvisor renews the timestamps of its machine series only every five minutes.
+        String cores = "last_over_time(machine_cpu_cores[15m])";
+        queries.put(
+                Query.SERVER_UP,
+                "max by (server) ("
+                        + byNode("(" + cores + " and on (job, instance) ((" + fresh("up") + ") == 1)) or ("
+                                + fresh("machine_cpu_cores") + ")")
+                        + ")");
         // Containers often end together, and leave no series behind. So a list is believed unless it is empty.
         queries.put(Query.SERVER_APPS, "0 * count by (server) (" + memory + ")");
         queries.put(
                 Query.SERVER_CPU, "max by (server) (" + byNode("rate(" + markerMetric + "{id=\"/\"}[$window])") + ")");
-        queries.put(Query.SERVER_CORES, "max by (server) (" + byNode("machine_cpu_cores") + ")");
-        queries.put(Query.SERVER_MEMORY, "max by (server) (" + byNode("machine_memory_bytes") + ")");
+        queries.put(Query.SERVER_CORES, "max by (server) (" + byNode(cores) + ")");
+        queries.put(
+                Query.SERVER_MEMORY, "max by (server) (" + byNode("last_over_time(machine_memory_bytes[15m])") + ")");
         return queries;
     }
 

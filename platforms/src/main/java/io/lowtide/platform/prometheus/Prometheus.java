@@ -1,46 +1,36 @@
 package io.lowtide.platform.prometheus;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.http.Endpoint;
+import io.lowtide.http.Http;
 import io.lowtide.http.Tls;
 import java.io.IOException;
 import java.math.BigDecimal;
-import java.net.URI;
-import java.net.URLEncoder;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
-import org.apache.kafka.common.errors.InterruptException;
 
 /** A client of Prometheus' HTTP API. Its failures are {@link UnreachableException}s that hold no secret. */
 public final class Prometheus {
-    private static final ObjectMapper JSON = new ObjectMapper();
 
     private final Endpoint endpoint;
     private final Map<String, ?> settings;
-    private final HttpClient http;
+    private final Http.Transport http;
 
     /** One series of an answer. A label that it lacks is empty. Only finite values from 0 up are kept. */
     public record Series(String app, String server, NavigableMap<Long, Double> valuesByMs) {}
 
-    /** The settings are {@code prometheus.bearer.token}, {@code prometheus.basic.auth.user.info} and {@code prometheus.ssl.*}. */
+    /** The settings are {@code prometheus.bearer.token}, {@code prometheus.basic.auth.user.info}, {@code prometheus.tenant} and {@code prometheus.ssl.*}. */
     public Prometheus(String url, Map<String, ?> settings) {
         this.settings = settings;
         endpoint = Endpoint.parse(url, "the address of Prometheus");
-        http = Tls.httpClient(settings, "prometheus.");
+        http = Http.transport(Tls.fromKafkaSettings(settings, "prometheus."));
     }
 
     public String url() {
@@ -49,12 +39,23 @@ public final class Prometheus {
 
     /** Prometheus' own clock, so that no other needs to agree with it. */
     public long nowMs() {
-        return Math.round(
-                1000 * call("query", Map.of("query", "time()")).path(0).asDouble());
+        return Math.round(1000 * single("time()"));
     }
 
     public List<Series> instant(String query, long timeMs) {
         return series(call("query", Map.of("query", query, "time", seconds(timeMs))));
+    }
+
+    /** The present value of a query that gives one series, which may be negative. */
+    public double single(String query) {
+        JsonNode result = call("query", Map.of("query", query));
+        // VictoriaMetrics answers with a vector also where Prometheus gives a scalar.
+        JsonNode point = result.path(0).isObject() ? result.path(0).path("value") : result;
+        double value = point.path(1).asDouble(Double.NaN);
+        if (!Double.isFinite(value) || (result.path(0).isObject() && result.size() > 1)) {
+            throw failure("the query " + query + " must give one series with a number");
+        }
+        return value;
     }
 
     public List<Series> range(String query, long startMs, long endMs, long stepMs) {
@@ -86,41 +87,35 @@ public final class Prometheus {
     }
 
     private JsonNode call(String route, Map<String, String> form) {
-        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(endpoint.url() + "/api/v1/" + route))
-                .timeout(Duration.ofSeconds(route.equals("query") ? 20 : 130))
-                .header("Content-Type", "application/x-www-form-urlencoded")
-                .POST(HttpRequest.BodyPublishers.ofString(form.entrySet().stream()
-                        .map(field -> field.getKey() + "=" + URLEncoder.encode(field.getValue(), UTF_8))
-                        .collect(Collectors.joining("&"))));
-        try {
-            authorization().ifPresent(value -> request.header("Authorization", value));
-        } catch (IllegalArgumentException e) {
-            throw failure("prometheus.bearer.token holds a character that a header cannot");
+        Map<String, String> headers = new HashMap<>(Map.of("Content-Type", "application/x-www-form-urlencoded"));
+        authorization().ifPresent(value -> headers.put("Authorization", value));
+        Object tenant = settings.get("prometheus.tenant");
+        if (tenant != null) {
+            headers.put("X-Scope-OrgID", tenant.toString().strip());
         }
         try {
-            HttpResponse<byte[]> response = http.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
-            int status = response.statusCode();
-            if (status == 401 || status == 403) {
-                throw failure("it refused the credentials (HTTP " + status + ")");
-            }
-            return result(response);
+            return result(http.send(new Http.Request(
+                    "POST",
+                    endpoint.url() + "/api/v1/" + route,
+                    headers,
+                    Http.form(form),
+                    Duration.ofSeconds(route.equals("query") ? 20 : 130))));
         } catch (IOException e) {
             throw failure(Endpoint.describe(e));
-        } catch (InterruptedException e) {
-            throw new InterruptException(e);
         }
     }
 
-    private JsonNode result(HttpResponse<byte[]> response) throws IOException {
-        JsonNode body;
-        try {
-            body = JSON.readTree(response.body());
-        } catch (JsonProcessingException e) {
-            body = JSON.missingNode();
+    private JsonNode result(Http.Reply reply) {
+        if (reply.status() == 401 || reply.status() == 403) {
+            throw failure("it refused the credentials (HTTP " + reply.status() + ")"
+                    + (settings.containsKey("prometheus.tenant") ? "" : "; Mimir also needs prometheus.tenant"));
+        }
+        JsonNode body = reply.json();
+        if (body.path("isPartial").asBoolean()) {
+            throw failure("its answer is partial");
         }
         if (!body.path("status").asText().equals("success")) {
-            throw failure(
-                    body.path("error").asText("its answer (HTTP " + response.statusCode() + ") is not from its API"));
+            throw failure(body.path("error").asText("its answer (HTTP " + reply.status() + ") is not from its API"));
         }
         for (JsonNode warning : body.path("warnings")) {
             // A partial answer could make a busy server look empty.

@@ -1,0 +1,203 @@
+package io.lowtide.platform.proxmox;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.config.Secrets;
+import io.lowtide.config.text.InputException;
+import io.lowtide.event.Require;
+import io.lowtide.http.Endpoint;
+import io.lowtide.http.Http;
+import io.lowtide.http.Tls;
+import java.io.IOException;
+import java.net.URLEncoder;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Proxmox's REST API, through whichever of a cluster's URLs works. Each method blocks. Thread-safe. */
+public final class ProxmoxApi {
+    private static final Duration LIMIT = Duration.ofSeconds(15);
+    private static final Pattern TOKEN = Pattern.compile("[^\\s!=]+@[\\w.-]+![\\w.-]+=[!-~]+");
+    private static final Pattern MISSING_RIGHT = Pattern.compile("Permission check failed \\(([^,]+), ([^)]+)\\)");
+
+    private final List<String> urls = new ArrayList<>();
+    private final Http.Transport http;
+    private final Map<String, String> headers;
+
+    /** By URL, the node that last answered there. */
+    private final Map<String, String> nodesByUrl = new ConcurrentHashMap<>();
+
+    private volatile String current;
+
+    /** A call that did not succeed. Unless it was refused, it may have had its effect. */
+    static final class Failure extends Exception {
+        private static final long serialVersionUID = 1;
+
+        /** 0 without an answer. */
+        final int status;
+
+        final boolean refused;
+
+        Failure(String message, int status, boolean refused) {
+            super(message);
+            this.status = status;
+            this.refused = refused;
+        }
+
+        String text() {
+            return String.valueOf(getMessage());
+        }
+    }
+
+    /** The settings are {@code proxmox.token}, and {@code proxmox.ca.file} or {@code proxmox.fingerprint}. */
+    public ProxmoxApi(List<String> urls, Map<String, String> settings) {
+        this(urls, settings, Http.transport(Tls.fromCaOrFingerprint(settings, "proxmox.")));
+    }
+
+    public ProxmoxApi(List<String> givenUrls, Map<String, String> settings, Http.Transport http) {
+        this.http = http;
+        for (String text : givenUrls) {
+            // A browser's address bar has the page's state after a #.
+            Endpoint endpoint = Endpoint.parse(text.replaceFirst("#.*", ""), "the address of Proxmox");
+            if (!endpoint.confidential() || endpoint.userInfo() != null) {
+                throw new InputException(
+                        endpoint.url(),
+                        "Proxmox needs an https URL without credentials; plain http is for loopback only");
+            }
+            urls.add(endpoint.url().replaceFirst("/api2(/json)?$", ""));
+        }
+        String token = Secrets.get(settings, "proxmox.token").strip().replaceFirst("^PVEAPIToken=", "");
+        if (!TOKEN.matcher(token).matches()) {
+            throw new InputException("Proxmox needs proxmox.token=USER@REALM!ID=SECRET in the file for --client-config"
+                    + (token.isEmpty() ? "" : "; the one given has another form"));
+        }
+        headers = Map.of("Authorization", "PVEAPIToken=" + token, "Content-Type", "application/x-www-form-urlencoded");
+        current = urls.get(0);
+    }
+
+    public String url() {
+        return current;
+    }
+
+    /**
+     * The cluster's members. It takes a node that has quorum as the way in, if there is one.
+     *
+     * @param askAll also learns which node is behind each other URL, and whether that works
+     */
+    JsonNode members(boolean askAll) throws Failure {
+        JsonNode best = null;
+        Failure first = null;
+        for (String url :
+                Stream.concat(Stream.of(current), urls.stream()).distinct().toList()) {
+            if (best != null && Members.quorate(best) && (!askAll || isOffline(url, best))) {
+                continue;
+            }
+            try {
+                JsonNode members = call(url, "GET", "/cluster/status", Map.of());
+                Members.local(members).ifPresent(node -> nodesByUrl.put(url, node));
+                if (best == null || (!Members.quorate(best) && Members.quorate(members))) {
+                    best = members;
+                    current = url;
+                }
+            } catch (Failure e) {
+                // A wrong token or certificate says more than a node that is off.
+                first = first == null || (first.status == 0 && !first.text().contains("certificate")) ? e : first;
+                if (best != null && !isOffline(url, best)) {
+                    nodesByUrl.remove(url);
+                }
+            }
+        }
+        if (best == null) {
+            throw requireNonNull(first);
+        }
+        return best;
+    }
+
+    private boolean isOffline(String url, JsonNode members) {
+        String node = nodesByUrl.get(url);
+        return node != null && !Members.online(members).contains(node);
+    }
+
+    /** The nodes that are known to be behind the URLs. */
+    Set<String> waysIn() {
+        return new TreeSet<>(nodesByUrl.values());
+    }
+
+    /** By URL, what is wrong with each that does not work. */
+    public Map<String, String> problems() {
+        Map<String, String> problems = new LinkedHashMap<>();
+        for (String url : urls) {
+            try {
+                call(url, "GET", "/cluster/status", Map.of());
+            } catch (Failure e) {
+                problems.put(url, e.text());
+            }
+        }
+        return problems;
+    }
+
+    JsonNode get(String path) throws Failure {
+        return get(path, Map.of());
+    }
+
+    JsonNode get(String path, Map<String, String> query) throws Failure {
+        return call(current, "GET", path, query);
+    }
+
+    /** It is sent once, and to one URL, so that no command runs twice. */
+    JsonNode send(String method, String path, Map<String, String> form) throws Failure {
+        return call(current, method, path, form);
+    }
+
+    static String encode(String segment) {
+        return URLEncoder.encode(segment, UTF_8);
+    }
+
+    private JsonNode call(String url, String method, String path, Map<String, String> fields) throws Failure {
+        boolean inBody = method.equals("POST");
+        String query = inBody || fields.isEmpty() ? "" : "?" + Http.form(fields);
+        String start = "cannot use Proxmox at " + url + ": ";
+        Http.Reply reply;
+        try {
+            reply = http.send(new Http.Request(
+                    method, url + "/api2/json" + path + query, headers, inBody ? Http.form(fields) : null, LIMIT));
+        } catch (IOException e) {
+            String cause = Endpoint.describe(e);
+            throw new Failure(
+                    start + cause + (cause.contains(";") ? "" : "; check the URL, whose port is usually 8006"),
+                    0,
+                    e instanceof Http.NotSentException);
+        }
+        JsonNode body = reply.json();
+        if (reply.status() == 200 && body.has("data")) {
+            return body.path("data");
+        }
+        String said = Require.oneLine(body.path("message").asText(reply.reason())
+                + body.path("errors").properties().stream()
+                        .map(error ->
+                                " " + error.getKey() + ": " + error.getValue().asText())
+                        .collect(Collectors.joining(",")));
+        Matcher right = MISSING_RIGHT.matcher(said);
+        String message = reply.status() == 401
+                ? start + "it refused the token; check proxmox.token, and that the token has not expired"
+                : right.find()
+                        ? start + "the token lacks " + right.group(2) + " on " + right.group(1)
+                                + "; grant that to the token and to its user, under Datacenter, Permissions"
+                        : reply.status() == 200 || said.isEmpty()
+                                ? start + "its answer (HTTP " + reply.status() + ") is not from its API"
+                                : said;
+        // From 595 on, the node that was asked lost its connection to the one that does the work.
+        throw new Failure(message, reply.status(), reply.status() >= 400 && reply.status() <= 501);
+    }
+}

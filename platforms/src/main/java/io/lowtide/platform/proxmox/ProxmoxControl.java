@@ -1,0 +1,184 @@
+package io.lowtide.platform.proxmox;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.event.Require;
+import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.GuestControl;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Moves and starts guests through Proxmox's tasks. Thread-safe. */
+public final class ProxmoxControl implements GuestControl {
+    private static final Logger LOG = LoggerFactory.getLogger(ProxmoxControl.class);
+    private static final long POLL_MS = 2000;
+
+    private final ProxmoxApi api;
+    private final ProxmoxOptions options;
+
+    /** By guest. */
+    private final Map<String, Task> tasks = new ConcurrentSkipListMap<>();
+
+    private final AtomicBoolean polling = new AtomicBoolean();
+    private volatile long polledMs;
+
+    private record Task(String path, CompletableFuture<CommandResult> result) {
+        Task(String node, String upid, CompletableFuture<CommandResult> result) {
+            this("/nodes/" + ProxmoxApi.encode(node) + "/tasks/" + ProxmoxApi.encode(upid), result);
+        }
+    }
+
+    public ProxmoxControl(ProxmoxApi api, ProxmoxOptions options) {
+        this.api = api;
+        this.options = options;
+        polledMs = options.clockMs().getAsLong();
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> migrate(String jobId, String guestId, String source, String target) {
+        return startTask(
+                guestId,
+                source,
+                "/migrate",
+                guest -> Map.of("target", target, guest.isContainer() ? "restart" : "online", "1"));
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> handOver(
+            String jobId, String guest, String source, String cluster, String target) {
+        return CommandResult.refusal("the Proxmox driver moves no guest to another cluster; give a handover hook");
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> start(String jobId, String guestId, String server) {
+        return startTask(guestId, server, "/status/start", guest -> Map.of());
+    }
+
+    @Override
+    public boolean startsOnlyStoppedGuests() {
+        return true;
+    }
+
+    /** For an HA guest a task only queues a request, which the HA manager carries out later, or never. */
+    @Override
+    public boolean returnsEarly() {
+        return true;
+    }
+
+    private CompletableFuture<CommandResult> startTask(
+            String guestId, String node, String route, Function<Guest, Map<String, String>> form) {
+        CompletableFuture<CommandResult> result = new CompletableFuture<>();
+        options.threads().execute(() -> {
+            boolean sent = false;
+            try {
+                Guest guest = Guest.in(api.get("/cluster/resources", Map.of("type", "vm"))).stream()
+                        .filter(each -> each.id().equals(guestId) && each.node().equals(node))
+                        .findFirst()
+                        .orElseThrow(() -> new ProxmoxApi.Failure(guestId + " is not on " + node, 0, true));
+                sent = true;
+                tasks.put(
+                        guestId,
+                        new Task(
+                                node,
+                                api.send("POST", guest.path() + route, form.apply(guest))
+                                        .asText(),
+                                result));
+            } catch (ProxmoxApi.Failure e) {
+                result.complete(
+                        e.refused || !sent
+                                ? new CommandResult.Refused(e.text(), e.status == 403 || e.status == 500)
+                                : new CommandResult.TimedOut(e.text()));
+            }
+        });
+        return result;
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> rejoinMigration(String guestId, String source) {
+        CompletableFuture<CommandResult> result = new CompletableFuture<>();
+        options.threads().execute(() -> {
+            try {
+                api.get("/nodes/" + ProxmoxApi.encode(source) + "/tasks", Map.of("source", "active", "vmid", guestId))
+                        .valueStream()
+                        .filter(task -> task.path("type").asText().endsWith("migrate"))
+                        .findFirst()
+                        .ifPresentOrElse(
+                                task -> tasks.put(
+                                        guestId,
+                                        new Task(source, task.path("upid").asText(), result)),
+                                () -> result.complete(CommandResult.success()));
+            } catch (ProxmoxApi.Failure e) {
+                // What became of it shows in where the guest is seen.
+                result.complete(CommandResult.success());
+            }
+        });
+        return result;
+    }
+
+    @Override
+    public void abortMigration(String guestId, String source) {
+        Task task = tasks.remove(guestId);
+        if (task == null) {
+            return;
+        }
+        options.threads().execute(() -> {
+            try {
+                api.send("DELETE", task.path(), Map.of());
+            } catch (ProxmoxApi.Failure e) {
+                LOG.warn("The migration of {} could not be aborted: {}", guestId, e.text());
+            }
+        });
+    }
+
+    @Override
+    public void poll() {
+        long nowMs = options.clockMs().getAsLong();
+        if (tasks.isEmpty() || nowMs - polledMs < POLL_MS || !polling.compareAndSet(false, true)) {
+            return;
+        }
+        polledMs = nowMs;
+        options.threads().execute(() -> {
+            try {
+                tasks.values().forEach(this::follow);
+                tasks.values().removeIf(task -> task.result().isDone());
+            } finally {
+                polling.set(false);
+            }
+        });
+    }
+
+    private void follow(Task task) {
+        try {
+            JsonNode status = api.get(task.path() + "/status");
+            if (!status.path("status").asText().equals("stopped")) {
+                return;
+            }
+            String exit = status.path("exitstatus").asText();
+            if (exit.equals("OK") || exit.startsWith("WARNINGS")) {
+                task.result().complete(CommandResult.success());
+                return;
+            }
+            String cause = firstError(task).orElse(exit);
+            task.result()
+                    .complete(new CommandResult.Failed(
+                            Require.oneLine(cause), cause.matches("(?s).*can't (live )?migrate.*")));
+        } catch (ProxmoxApi.Failure e) {
+            LOG.debug("A task is asked about again: {}", e.text());
+        }
+    }
+
+    /** A migration's exit status only says that it was aborted. */
+    private Optional<String> firstError(Task task) throws ProxmoxApi.Failure {
+        return api.get(task.path() + "/log", Map.of("limit", "5000"))
+                .valueStream()
+                .map(line -> line.path("t").asText())
+                .filter(line -> line.contains("ERROR: ") || line.contains("can't migrate"))
+                .findFirst()
+                .map(line -> line.replaceFirst("^[\\d: -]*(.*ERROR: )?", ""));
+    }
+}

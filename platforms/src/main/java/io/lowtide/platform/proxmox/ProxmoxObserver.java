@@ -1,0 +1,206 @@
+package io.lowtide.platform.proxmox;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.client.UnreachableException;
+import io.lowtide.platform.ClusterObserver;
+import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.GuestState;
+import io.lowtide.platform.HostReading;
+import io.lowtide.platform.HostRules;
+import io.lowtide.platform.Listing;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A Proxmox cluster. A reading takes a dozen requests, two for each node now and then, and two for each of a few VMs. */
+public final class ProxmoxObserver implements ClusterObserver {
+    private static final Logger LOG = LoggerFactory.getLogger(ProxmoxObserver.class);
+    private static final int VMS_CHECKED_A_READING = 30;
+    private static final long NODE_FACTS_LAST_MS = Duration.ofMinutes(10).toMillis();
+
+    /** Statistics are renewed every 10 s. When that stops, Proxmox goes on serving the last ones for minutes. */
+    private static final long STALE_AFTER_MS = Duration.ofSeconds(45).toMillis();
+
+    private final ProxmoxApi api;
+    private final ProxmoxOptions options;
+    private final MigrationChecks checks;
+    private final Map<String, NodeFacts> facts = new ConcurrentHashMap<>();
+    private final Map<String, Uptime> uptimes = new HashMap<>();
+    private @Nullable ClusterRules rules;
+    private volatile Map<String, HostRules> hostRules = Map.of();
+    private volatile Set<String> online = Set.of();
+
+    /** A node's uptime, and since when its statistics have shown that figure. */
+    private record Uptime(long seconds, long sinceMs) {}
+
+    public ProxmoxObserver(ProxmoxApi api, ProxmoxOptions options) {
+        this.api = api;
+        this.options = options;
+        checks = new MigrationChecks(api);
+    }
+
+    @Override
+    public List<HostReading> read() {
+        return read(VMS_CHECKED_A_READING);
+    }
+
+    /** A reading for which every VM is checked, however many requests that takes. */
+    public List<HostReading> readThoroughly() {
+        return read(Integer.MAX_VALUE);
+    }
+
+    private List<HostReading> read(int mostChecks) {
+        try {
+            JsonNode members = api.members(true);
+            ClusterRules next = ClusterRules.read(api);
+            if (next.rebalancing() && (rules == null || !rules.rebalancing())) {
+                LOG.warn(ProxmoxReview.REBALANCING);
+            }
+            rules = next;
+            JsonNode resources = api.get("/cluster/resources");
+            online = Members.online(members);
+            hostRules = NodeRules.of(
+                    next, members, api.waysIn(), options.ownNodes(members), NodeRules.inMaintenance(resources));
+            facts.keySet().retainAll(Members.all(members));
+            Members.all(members).forEach(this::renewFacts);
+            List<Guest> guests = Guest.in(resources);
+            if (Members.quorate(members)) {
+                checks.checkSome(
+                        mostChecks,
+                        guests,
+                        resources,
+                        next.rights(),
+                        options.clockMs().getAsLong());
+            }
+            return readings(members, resources, guests, online);
+        } catch (ProxmoxApi.Failure e) {
+            throw new UnreachableException(e.text());
+        }
+    }
+
+    private void renewFacts(String node) {
+        long nowMs = options.clockMs().getAsLong();
+        NodeFacts known = facts.computeIfAbsent(node, unused -> NodeFacts.UNKNOWN);
+        if (online.contains(node) && (!known.known() || nowMs - known.timeMs() >= NODE_FACTS_LAST_MS)) {
+            try {
+                facts.put(node, NodeFacts.read(api, node, nowMs));
+            } catch (ProxmoxApi.Failure e) {
+                LOG.debug("{} is asked again at the next reading: {}", node, e.text());
+            }
+        }
+    }
+
+    /** Each node is asked for its own list, in which a guest that has just started shows as running. */
+    @Override
+    public List<HostReading> inspect(Set<String> serverIds) {
+        if (rules == null) {
+            read();
+        }
+        try {
+            JsonNode members = api.members(false);
+            online = Members.online(members);
+            JsonNode resources = api.get("/cluster/resources");
+            List<Guest> guests = new ArrayList<>();
+            Set<String> asked =
+                    online.stream().filter(serverIds::contains).collect(Collectors.toCollection(TreeSet::new));
+            Map<String, Listing> unlisted = new HashMap<>();
+            for (String node : asked) {
+                try {
+                    guests.addAll(LiveGuests.on(api, node, resources));
+                    renewFacts(node);
+                } catch (ProxmoxApi.Failure e) {
+                    // It is still a member, so leaving it out would make it pass for off.
+                    unlisted.put(node, Listing.doubted("it does not list its guests: " + e.text()));
+                    Guest.in(resources).stream()
+                            .filter(guest -> guest.node().equals(node))
+                            .forEach(guests::add);
+                }
+            }
+            return readings(members, resources, guests, asked).stream()
+                    .map(host -> host.with(host.guests(), unlisted.getOrDefault(host.id(), host.listing())))
+                    .toList();
+        } catch (ProxmoxApi.Failure e) {
+            throw new UnreachableException(e.text());
+        }
+    }
+
+    private List<HostReading> readings(JsonNode members, JsonNode resources, List<Guest> guests, Set<String> nodes) {
+        ClusterRules known = requireNonNull(rules);
+        GuestRules guestRules = new GuestRules(
+                known.ha(), checks, facts, NodeRules.inMaintenance(resources), options.restartContainers());
+        Optional<String> clusterDoubt =
+                Members.quorate(members) ? known.rights().blindness() : Optional.of("the cluster has no quorum");
+        Map<String, List<Guest>> byNode =
+                guests.stream().filter(guest -> !guest.isIdleTemplate()).collect(Collectors.groupingBy(Guest::node));
+        uptimes.keySet().retainAll(online);
+        List<HostReading> readings = new ArrayList<>();
+        for (JsonNode entry : resources) {
+            String node = entry.path("node").asText();
+            if (!entry.path("type").asText().equals("node") || !nodes.contains(node)) {
+                continue;
+            }
+            boolean stale = isStale(node, entry);
+            List<GuestReading> listed = byNode.getOrDefault(node, List.of()).stream()
+                    .map(guest -> reading(guest, stale, guestRules))
+                    .toList();
+            double cores = entry.path("maxcpu").asDouble();
+            Optional<String> doubt = clusterDoubt.or(
+                    () -> stale ? Optional.of("its statistics are stale; restart pvestatd on it") : Optional.empty());
+            readings.add(new HostReading(
+                    node,
+                    cores,
+                    entry.path("maxmem").asDouble() / (1 << 20),
+                    doubt.isPresent()
+                            ? null
+                            : HostReading.ownCores(entry.path("cpu").asDouble() * cores, listed),
+                    listed,
+                    doubt.map(Listing::doubted).orElse(Listing.VERIFIED)));
+        }
+        return readings;
+    }
+
+    private static GuestReading reading(Guest guest, boolean stale, GuestRules rules) {
+        boolean measured =
+                !stale && !guest.unknown() && guest.entry().has("cpu") && guest.state() != GuestState.STOPPED;
+        return new GuestReading(
+                guest.id(),
+                guest.state(),
+                measured ? Double.valueOf(guest.entry().path("cpu").asDouble() * guest.cores()) : null,
+                0,
+                guest.cores(),
+                guest.memoryMib(),
+                rules.of(guest));
+    }
+
+    private boolean isStale(String node, JsonNode entry) {
+        long nowMs = options.clockMs().getAsLong();
+        Uptime uptime = uptimes.merge(
+                node,
+                new Uptime(entry.path("uptime").asLong(), nowMs),
+                (earlier, latest) -> earlier.seconds() == latest.seconds() ? earlier : latest);
+        return !entry.path("status").asText().equals("online") || nowMs - uptime.sinceMs() >= STALE_AFTER_MS;
+    }
+
+    @Override
+    public Map<String, HostRules> rules() {
+        return hostRules;
+    }
+
+    /** A node that is off cannot be asked, so a wake is tried. One that is up needs a MAC address in its options. */
+    public boolean wakesOnLan(String node) {
+        NodeFacts known = facts.getOrDefault(node, NodeFacts.UNKNOWN);
+        return known.known() ? known.wakeOnLan() : facts.containsKey(node) && !online.contains(node);
+    }
+}

@@ -1,0 +1,54 @@
+package io.lowtide.platform.proxmox;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.platform.DaemonThreads;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.NetworkInterface;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import java.util.function.LongSupplier;
+
+/**
+ * How the driver behaves.
+ *
+ * @param restartContainers whether a container may be stopped, moved and started again
+ * @param ownNames the node name and the addresses of the machine that the agent runs on
+ * @param clockMs any clock that does not jump
+ * @param threads where blocking calls are made
+ */
+public record ProxmoxOptions(boolean restartContainers, Set<String> ownNames, LongSupplier clockMs, Executor threads) {
+    public static ProxmoxOptions live(boolean restartContainers) {
+        return new ProxmoxOptions(
+                restartContainers, namesOfThisMachine(), () -> System.nanoTime() / 1_000_000, DaemonThreads.POOL);
+    }
+
+    private static Set<String> namesOfThisMachine() {
+        Set<String> names = new HashSet<>();
+        try {
+            NetworkInterface.networkInterfaces()
+                    .flatMap(NetworkInterface::inetAddresses)
+                    .filter(address -> !address.isLoopbackAddress())
+                    .forEach(address -> names.add(address.getHostAddress()));
+            // On a node, this links to the folder with the node's name.
+            Path local = Path.of("/etc/pve/local");
+            if (Files.isSymbolicLink(local)) {
+                names.add(String.valueOf(Files.readSymbolicLink(local).getFileName()));
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException("cannot tell whether this machine is one of the nodes", e);
+        }
+        return names;
+    }
+
+    /** The nodes of a cluster that are this machine. */
+    Set<String> ownNodes(JsonNode members) {
+        return Members.nodes(
+                members,
+                node -> ownNames.contains(node.path("name").asText())
+                        || ownNames.contains(node.path("ip").asText()));
+    }
+}

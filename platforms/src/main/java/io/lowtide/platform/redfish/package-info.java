@@ -1,0 +1,5 @@
+/** Power control and watts through Redfish. */
+@NullMarked
+package io.lowtide.platform.redfish;
+
+import org.jspecify.annotations.NullMarked;
