@@ -6,14 +6,17 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.GridRates;
 import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.avro.Trust;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TelemetryProducer;
 import io.lowtide.client.TopicReader;
+import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Inventory;
+import io.lowtide.event.Commands;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
 import io.lowtide.platform.ClusterObserver;
@@ -21,11 +24,13 @@ import io.lowtide.platform.Platform;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.apache.avro.specific.SpecificRecord;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -44,6 +49,7 @@ public final class Agent implements AutoCloseable {
     private final ClusterObserver observer;
     private final boolean advising;
     private final AgentCore core;
+    private final Supplier<Optional<GridRates>> rates;
     private final AdviceLog advice = new AdviceLog();
     private final EventBacklog backlog = new EventBacklog();
     private final Queue<Received> inbox = new ConcurrentLinkedQueue<>();
@@ -89,13 +95,16 @@ public final class Agent implements AutoCloseable {
         }
     }
 
+    /** The rates are asked for once an interval. */
     public Agent(
             Connection connection,
             String clusterId,
             Platform platform,
             Inventory inventory,
             Journal journal,
-            AgentOptions options) {
+            AgentOptions options,
+            Supplier<Optional<GridRates>> rates) {
+        this.rates = rates;
         Require.that(
                 !Topics.isReplay(clusterId),
                 "the cluster id '" + clusterId + "' is kept for replays, which no agent serves");
@@ -107,7 +116,10 @@ public final class Agent implements AutoCloseable {
         Topics topics = connection.topics();
         // No decision lasts longer than a day.
         decisions = new TopicReader(
-                connection, topics.decisions(), clusterId, Instant.now().minus(Duration.ofDays(1)));
+                connection,
+                TopicSetup.decisionTopics(connection),
+                clusterId,
+                Instant.now().minus(Duration.ofDays(1)));
         statuses = TopicReader.fromEnd(
                 connection,
                 advising ? List.of(topics.status(), topics.servers()) : List.of(topics.status()),
@@ -167,6 +179,9 @@ public final class Agent implements AutoCloseable {
         try {
             core.endInterval(beganMs).alerts().forEach(this::enqueue);
             lastIntervalMs = beganMs;
+            if (!core.standingBy()) {
+                rates.get().ifPresent(now -> enqueue(Commands.setRates(now)));
+            }
             telemetryOutage.worked();
         } catch (UnreachableException e) {
             nextTryMs = nowMs() + RETRY_MS;

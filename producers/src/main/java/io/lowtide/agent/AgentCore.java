@@ -5,6 +5,7 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.Settings;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Inventory;
+import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.Platform;
 import java.util.List;
 import java.util.function.Consumer;
@@ -18,6 +19,8 @@ import org.slf4j.Logger;
 public final class AgentCore {
     private final ManagedServers servers;
     private final DecisionExecutor executor;
+    private final LeaseKeeper lease;
+    private final GuestControl guests;
 
     /** Events go to the consumer in the order in which the leader must get them. */
     public AgentCore(
@@ -27,8 +30,14 @@ public final class AgentCore {
             AgentOptions options,
             Logger log,
             Consumer<SpecificRecord> events) {
-        servers = new ManagedServers(platform, inventory, journal, options, log, events);
-        executor = new DecisionExecutor(new ExecutionContext(platform, servers, journal, options), log, events);
+        guests = platform.guests();
+        lease = new LeaseKeeper(journal.agentId(), options, log, events);
+        servers = new ManagedServers(platform, inventory, journal, options, log, event -> {
+            if (!standingBy()) {
+                events.accept(event);
+            }
+        });
+        executor = new DecisionExecutor(new ExecutionContext(platform, servers, journal, options), lease, log, events);
     }
 
     /**
@@ -42,7 +51,13 @@ public final class AgentCore {
 
     /** Reads the platform and reports on each server that answers. Throws {@link UnreachableException} in an outage. */
     public Interval endInterval(long nowMs) {
-        return servers.endInterval(nowMs);
+        Interval interval = servers.endInterval(nowMs);
+        return standingBy() ? new Interval(List.of(), 0, 0) : interval;
+    }
+
+    /** Whether another agent acts on the cluster, and reports on it. */
+    public boolean standingBy() {
+        return lease.standingBy();
     }
 
     /** Takes the settings that the managers go by. A live agent learns only the intervals, from the status. */
@@ -55,6 +70,9 @@ public final class AgentCore {
     }
 
     public void onStatus(ClusterStatus status, long nowMs) {
+        if (lease.follow(status)) {
+            servers.reintroduceAll();
+        }
         servers.follow(status);
         executor.onStatus(status, nowMs);
     }
@@ -66,6 +84,8 @@ public final class AgentCore {
 
     /** Starts what may start, and follows what is under way. */
     public void advance(long nowMs) {
+        lease.renewIfDue(nowMs);
+        guests.poll();
         servers.collectPowerReadings(nowMs);
         executor.advance(nowMs);
     }

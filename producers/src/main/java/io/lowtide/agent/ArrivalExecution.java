@@ -1,6 +1,7 @@
 package io.lowtide.agent;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
@@ -21,11 +22,23 @@ abstract class ArrivalExecution extends Execution {
 
     ArrivalExecution(ExecutionContext context, Decision decision) {
         super(context, decision);
-        guestId = requireNonNull(ServerManager.arrivingId(decision));
+        guestId = requireNonNullElse(ServerManager.arrivingId(decision), requireNonNull(decision.getAppId()));
     }
 
     boolean arrived(Observation seen) {
         return seen.runs(serverId, guestId);
+    }
+
+    /** Whether a command that has ended may yet show its effect. */
+    boolean stillArriving(Observation seen) {
+        return seen.host(serverId).isEmpty() || seen.holds(serverId, guestId);
+    }
+
+    /** What is seen in place of the effect, as a clause. */
+    String absence(Observation seen) {
+        return seen.host(serverId).isPresent()
+                ? guestId + " is not seen on " + serverId
+                : serverId + " does not answer";
     }
 
     @Override
@@ -33,7 +46,7 @@ abstract class ArrivalExecution extends Execution {
         if (arrived(seen)) {
             return done();
         }
-        boolean targetAnswers = seen.host(serverId).isPresent();
+        boolean targetAnswers = !isOnOwnServer() || seen.host(serverId).isPresent();
         Blame targetIfSilent = targetAnswers || seen.outage() != null ? null : Blame.TARGET;
         if (result instanceof CommandResult.Failed failed) {
             return failed(failed.guestAtFault() ? Blame.APP : targetIfSilent, failed.message());
@@ -45,7 +58,7 @@ abstract class ArrivalExecution extends Execution {
         }
         boolean mayYetShow = unobservable
                 ? !overdue(nowMs) || sinceCommandEndedMs(nowMs) < Math.min(MONITORING_LAG_MS, timeoutMs())
-                : !overdue(nowMs) && (!targetAnswers || seen.holds(serverId, guestId));
+                : !overdue(nowMs) && stillArriving(seen);
         if (mayYetShow) {
             return Optional.empty();
         }
@@ -58,14 +71,10 @@ abstract class ArrivalExecution extends Execution {
         if (seen.outage() != null) {
             return giveUp(Blame.NOBODY, "its result could not be observed: " + seen.outage(), unobservable);
         }
-        return giveUp(
-                targetIfSilent,
-                "its command succeeded, but "
-                        + (targetAnswers ? guestId + " is not seen on " + serverId : serverId + " does not answer"),
-                unobservable);
+        return giveUp(targetIfSilent, "its command succeeded, but " + absence(seen), unobservable);
     }
 
     private Optional<ActionOutcome> giveUp(@Nullable Blame blame, String detail, boolean mayStillRun) {
-        return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.FAILED, detail, blame, mayStillRun));
+        return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.FAILED, detail, blame, mayStillRun, null));
     }
 }

@@ -42,6 +42,7 @@ final class DecisionExecutor {
             EnumSet.of(DecisionKind.WAKE, DecisionKind.SLEEP, DecisionKind.SET_FREQUENCY);
 
     private final ExecutionContext context;
+    private final LeaseKeeper lease;
     private final Logger log;
     private final Consumer<SpecificRecord> events;
 
@@ -53,7 +54,8 @@ final class DecisionExecutor {
     private long statusReceivedMs;
     private Set<Long> startable = Set.of();
 
-    DecisionExecutor(ExecutionContext context, Logger log, Consumer<SpecificRecord> events) {
+    DecisionExecutor(ExecutionContext context, LeaseKeeper lease, Logger log, Consumer<SpecificRecord> events) {
+        this.lease = lease;
         this.context = context;
         this.log = log;
         this.events = events;
@@ -86,10 +88,18 @@ final class DecisionExecutor {
         if (latest == null || !context.servers().hasRead()) {
             return;
         }
-        received.values().removeIf(decision -> takeUp(decision, latest, nowMs));
+        if (lease.granted()) {
+            received.values().removeIf(decision -> takeUp(decision, latest, nowMs));
+        } else {
+            putBackUnstarted(latest);
+        }
         List<Execution> due = new ArrayList<>();
         for (Execution execution : List.copyOf(executions.values())) {
-            if (!execution.started() && withdrawn(execution.decision, latest)) {
+            if (!execution.started() && lease.inherited(execution.decision)) {
+                // Another agent has held the lease since this was taken up.
+                executions.remove(execution.decision.getSequence());
+                received.put(execution.decision.getSequence(), execution.decision);
+            } else if (!execution.started() && withdrawn(execution.decision, latest)) {
                 finish(
                         execution,
                         execution
@@ -112,6 +122,17 @@ final class DecisionExecutor {
         sources.forEach(source -> seen.host(source).ifPresent(context.servers()::reportIfEmpty));
     }
 
+    /** Without the lease it neither starts nor refuses anything. What it has started, it follows to its end. */
+    private void putBackUnstarted(ClusterStatus latest) {
+        executions.values().stream()
+                .filter(execution -> !execution.started())
+                .forEach(execution -> received.put(execution.decision.getSequence(), execution.decision));
+        executions.values().removeIf(execution -> !execution.started());
+        received.values()
+                .removeIf(decision -> latest.getTimeMs() >= decision.getExpiresMs() + RESEND_MS
+                        && !context.journal().wasStarted(decision));
+    }
+
     /** Returns false if the decision must wait for a status that is as new as itself. */
     private boolean takeUp(Decision decision, ClusterStatus latest, long nowMs) {
         Optional<ActionOutcome> earlier = context.journal().outcome(decision);
@@ -126,6 +147,14 @@ final class DecisionExecutor {
         }
         if (!interrupted && latest.getLastSequence() < decision.getSequence()) {
             return false;
+        }
+        if (!interrupted && lease.inherited(decision)) {
+            // The earlier agent may have started it, so it is only watched. If it is no longer open, the leader's
+            // deadline ends it.
+            if (!startable.contains(decision.getSequence())) {
+                return true;
+            }
+            interrupted = true;
         }
         Execution execution = Execution.of(context, decision);
         executions.put(decision.getSequence(), execution);
@@ -155,7 +184,9 @@ final class DecisionExecutor {
     }
 
     private boolean mayStart(Execution execution, long nowMs) {
-        return nowMs - statusReceivedMs <= FRESH_STATUS_MS && startable.contains(execution.decision.getSequence());
+        return lease.mayStart(nowMs)
+                && nowMs - statusReceivedMs <= FRESH_STATUS_MS
+                && startable.contains(execution.decision.getSequence());
     }
 
     /** One look serves all executions that are due. */
@@ -183,7 +214,7 @@ final class DecisionExecutor {
     private void finish(Execution execution, ActionOutcome outcome) {
         Decision decision = execution.decision;
         executions.remove(decision.getSequence());
-        if (execution.started() || outcome.getKind() == OutcomeKind.DONE) {
+        if (execution.isOnOwnServer() && (execution.started() || outcome.getKind() == OutcomeKind.DONE)) {
             context.servers().end(decision, outcome.getKind() == OutcomeKind.DONE);
         }
         events.accept(outcome);

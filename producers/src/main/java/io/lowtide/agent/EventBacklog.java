@@ -4,6 +4,7 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.LoadWarning;
+import io.lowtide.avro.ServerProfile;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +27,10 @@ final class EventBacklog {
 
     private static List<Object> subject(ClusterEvent event) {
         SpecificRecord body = (SpecificRecord) event.getBody();
+        if (body instanceof ServerProfile profile && profile.getMeasuredWatts() != null) {
+            // A reading must not take the place of the profile that the server's reports depend on.
+            return List.of("watts", profile.getServerId());
+        }
         // The first field names the server, application or decision.
         return List.of(body instanceof LoadWarning ? ImperativeRequest.class : body.getClass(), body.get(0));
     }

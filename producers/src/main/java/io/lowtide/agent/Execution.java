@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.event.Require;
 import io.lowtide.platform.CommandResult;
@@ -26,6 +27,7 @@ abstract class Execution {
     final String serverId;
 
     private @Nullable CompletableFuture<CommandResult> command;
+    private long startedMs;
     private long deadlineMs;
     private long nextLookMs;
     private boolean rejoined;
@@ -42,6 +44,7 @@ abstract class Execution {
     static Execution of(ExecutionContext context, Decision decision) {
         return switch (decision.getKind()) {
             case MIGRATE -> new MigrateExecution(context, decision);
+            case HANDOVER -> new HandoverExecution(context, decision);
             case ADMIT, SCALE_OUT -> new StartExecution(context, decision);
             case SCALE_IN -> new ScaleInExecution(context, decision);
             case SLEEP -> new SleepExecution(context, decision);
@@ -80,6 +83,15 @@ abstract class Execution {
         return context.options().timeout().toMillis();
     }
 
+    /** A handover names a server of another cluster, which may have the name of one of this cluster. */
+    final boolean isOnOwnServer() {
+        return decision.getKind() != DecisionKind.HANDOVER;
+    }
+
+    final long sinceStartMs(long nowMs) {
+        return nowMs - startedMs;
+    }
+
     final boolean started() {
         return command != null;
     }
@@ -104,7 +116,10 @@ abstract class Execution {
     }
 
     private void begin(Supplier<CompletableFuture<CommandResult>> start, long nowMs) {
-        context.servers().usableManager(serverId).ifPresent(manager -> manager.accept(decision));
+        if (isOnOwnServer()) {
+            context.servers().usableManager(serverId).ifPresent(manager -> manager.accept(decision));
+        }
+        startedMs = nowMs;
         deadlineMs = nowMs + timeoutMs();
         command = start.get()
                 .exceptionally(failure -> new CommandResult.Failed(Require.oneLine(failure.toString()), false));
@@ -160,10 +175,10 @@ abstract class Execution {
     }
 
     final Optional<ActionOutcome> refused(Blame blame, String detail) {
-        return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.REFUSED, detail, blame, false));
+        return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.REFUSED, detail, blame, false, null));
     }
 
     final Optional<ActionOutcome> failed(@Nullable Blame blame, String detail) {
-        return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.FAILED, detail, blame, false));
+        return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.FAILED, detail, blame, false, null));
     }
 }

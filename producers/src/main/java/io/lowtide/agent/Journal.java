@@ -1,5 +1,7 @@
 package io.lowtide.agent;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -16,6 +18,7 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  * frequencies and sizes of its servers. Each entry is a line of JSON, and a later one replaces an earlier of its key.
  */
 public final class Journal implements AutoCloseable {
+    static final String SIZE_OF = "size of ";
+    private static final String FILE = "journal.jsonl";
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final long KEPT_MS = Duration.ofDays(1).toMillis();
     private static final int LINES_BETWEEN_COMPACTIONS = 10_000;
@@ -41,18 +46,24 @@ public final class Journal implements AutoCloseable {
 
     /** Refuses a folder that another agent uses. */
     public Journal(Path folder) throws IOException {
-        file = folder.resolve("journal.jsonl");
+        file = folder.resolve(FILE);
         lock = DurableFiles.lock(folder);
         try {
-            for (String line : DurableFiles.lines(file)) {
-                JsonNode entry = JSON.readTree(line);
-                entries.put(entry.path("key").asText(), entry);
-            }
+            entries.putAll(entriesIn(folder));
             compact(System.currentTimeMillis());
         } catch (IOException e) {
             lock.close();
             throw e;
         }
+    }
+
+    static Map<String, JsonNode> entriesIn(Path folder) throws IOException {
+        Map<String, JsonNode> entries = new LinkedHashMap<>();
+        for (String line : DurableFiles.lines(folder.resolve(FILE))) {
+            JsonNode entry = JSON.readTree(line);
+            entries.put(entry.path("key").asText(), entry);
+        }
+        return entries;
     }
 
     /** For an agent that only advises, or is simulated. */
@@ -71,7 +82,11 @@ public final class Journal implements AutoCloseable {
 
     /** Returns once the entry is on disk. */
     void recordStart(Decision decision) {
-        write(entry(key(decision)).put("expiresMs", decision.getExpiresMs()), decision.getTimeMs());
+        ObjectNode entry = entry(key(decision)).put("expiresMs", decision.getExpiresMs());
+        if (decision.getKind() == DecisionKind.SLEEP) {
+            entry.put("shutsDown", decision.getServerId()).put("timeMs", decision.getTimeMs());
+        }
+        write(entry, decision.getTimeMs());
     }
 
     void recordOutcome(Decision decision, ActionOutcome outcome) {
@@ -109,7 +124,8 @@ public final class Journal implements AutoCloseable {
                         entry.hasNonNull("blame")
                                 ? Blame.valueOf(entry.path("blame").asText())
                                 : null,
-                        entry.path("mayStillRun").asBoolean()));
+                        entry.path("mayStillRun").asBoolean(),
+                        null));
     }
 
     /** The step that a command last set, or 0 for full speed. */
@@ -119,14 +135,22 @@ public final class Journal implements AutoCloseable {
                 .asInt();
     }
 
+    /** It stays the same over restarts, so that the agent need not wait for its own lease to run out. */
+    String agentId() {
+        if (!entries.containsKey("agent")) {
+            write(entry("agent").put("id", UUID.randomUUID().toString()), 0);
+        }
+        return requireNonNull(entries.get("agent")).path("id").asText();
+    }
+
     Optional<Size> size(String serverId) {
-        return Optional.ofNullable(entries.get("size of " + serverId))
+        return Optional.ofNullable(entries.get(SIZE_OF + serverId))
                 .map(entry -> new Size(
                         entry.path("cores").asDouble(), entry.path("memoryMib").asDouble()));
     }
 
     void recordSize(String serverId, Size size) {
-        write(entry("size of " + serverId).put("cores", size.cores()).put("memoryMib", size.memoryMib()), 0);
+        write(entry(SIZE_OF + serverId).put("cores", size.cores()).put("memoryMib", size.memoryMib()), 0);
     }
 
     private static ObjectNode entry(String key) {

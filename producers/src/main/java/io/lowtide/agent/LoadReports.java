@@ -34,6 +34,7 @@ final class LoadReports {
                         guest.cores() * coreMhz,
                         guest.memoryMib());
                 load.setMoveLimits(limits(guest));
+                load.setTraits(Traits.grouped(load.getTraits(), guest.mobility().grouping()));
                 apps.add(load);
             }
         }

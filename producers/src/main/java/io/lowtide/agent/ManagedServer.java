@@ -1,6 +1,7 @@
 package io.lowtide.agent;
 
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.platform.HostRules;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.sam.ServerManager;
 import java.util.concurrent.CompletableFuture;
@@ -20,6 +21,11 @@ final class ManagedServer {
     double memoryMib;
 
     boolean answering;
+    HostRules rules = HostRules.NONE;
+
+    /** Whether there is a way to wake it and to shut it down. */
+    boolean switchable;
+
     PowerReading power = PowerReading.UNSUPPORTED;
 
     @Nullable

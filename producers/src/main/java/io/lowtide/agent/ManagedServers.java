@@ -4,9 +4,11 @@ import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.Inventory;
+import io.lowtide.config.text.Names;
 import io.lowtide.event.Defaults;
 import io.lowtide.model.Outlook;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.HostRules;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.sam.ServerManager;
@@ -32,6 +34,7 @@ final class ManagedServers {
     private final Consumer<SpecificRecord> events;
     private final ServerIntroductions introductions;
     private final LoadReports reports;
+    private final MeterReadings meters;
     private final Map<String, ManagedServer> servers = new LinkedHashMap<>();
     private final List<ManagedServer> awaitingPower = new ArrayList<>();
     private Settings settings = Defaults.settings();
@@ -51,6 +54,7 @@ final class ManagedServers {
         this.events = events;
         introductions = new ServerIntroductions(platform, inventory, journal, options, log, events);
         reports = new LoadReports(inventory);
+        meters = new MeterReadings(platform.meter(), events);
         inventory.serverIds().forEach(this::server);
     }
 
@@ -69,6 +73,14 @@ final class ManagedServers {
     void configure(Settings next) {
         settings = next;
         servers.values().forEach(server -> server.profileStale = true);
+    }
+
+    /** For when the leader has been hearing from another agent. */
+    void reintroduceAll() {
+        servers.values().forEach(server -> {
+            server.profileStale = true;
+            server.sentProfile = null;
+        });
     }
 
     void follow(ClusterStatus status) {
@@ -102,7 +114,10 @@ final class ManagedServers {
             answering.add(host.id());
             noteAnswer(host);
         }
+        Map<String, HostRules> rules = platform.observer().rules();
+        rules.keySet().forEach(this::server);
         for (ManagedServer server : servers.values()) {
+            noteRules(server, rules.getOrDefault(server.id, HostRules.NONE));
             server.answering = answering.contains(server.id);
             if (server.powerRequest == null && (!server.answering || server.seenOff())) {
                 server.powerRequest = platform.power().readPower(server.id);
@@ -128,11 +143,20 @@ final class ManagedServers {
             localRises += local ? cycle.rises() : 0;
             inClusterRises += local ? 0 : cycle.rises();
         }
+        meters.request(servers.values(), nowMs);
+        meters.collect();
         if (!hasRead) {
             logFirstReading(hosts);
             hasRead = true;
         }
         return new AgentCore.Interval(alerts, localRises, inClusterRises);
+    }
+
+    private void noteRules(ManagedServer server, HostRules rules) {
+        boolean switchable = platform.power().controls(server.id);
+        server.profileStale |= switchable != server.switchable || !rules.equals(server.rules);
+        server.switchable = switchable;
+        server.rules = rules;
     }
 
     private ManagedServer noteAnswer(HostReading host) {
@@ -156,7 +180,7 @@ final class ManagedServers {
                 hosts.size(),
                 hosts.stream().mapToInt(host -> host.activeGuests().size()).sum());
         Set<String> unseen = new TreeSet<>(inventory.appIds());
-        hosts.forEach(host -> host.guests().forEach(guest -> unseen.remove(guest.id())));
+        hosts.forEach(host -> host.guests().forEach(guest -> unseen.remove(Names.normal(guest.id()))));
         if (!unseen.isEmpty()) {
             log.warn(
                     "The inventory has rules for {} names that telemetry lacks, such as '{}'",
@@ -167,6 +191,7 @@ final class ManagedServers {
 
     /** A server that does not answer is introduced only once its BMC has said whether it is off. */
     void collectPowerReadings(long nowMs) {
+        meters.collect();
         awaitingPower.removeIf(server -> {
             CompletableFuture<PowerReading> request = server.powerRequest;
             if (request != null && request.isDone()) {

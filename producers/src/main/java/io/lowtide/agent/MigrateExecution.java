@@ -13,11 +13,11 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
 /** A live migration. */
-final class MigrateExecution extends ArrivalExecution {
+class MigrateExecution extends ArrivalExecution {
     /** A copy that is slower than this is taken not to converge. */
     private static final double SLOWEST_MIB_PER_SECOND = 25;
 
-    private final String sourceId;
+    final String sourceId;
 
     MigrateExecution(ExecutionContext context, Decision decision) {
         super(context, decision);
@@ -47,10 +47,18 @@ final class MigrateExecution extends ArrivalExecution {
             return refused(Blame.SOURCE, guestId + " is starting, stopping or moving already");
         }
         return guest.reasonImmovable()
-                .or(() -> Optional.ofNullable(guest.mobility().barredServers().get(serverId))
-                        .map(cause -> serverId + " is ruled out by " + cause))
                 .flatMap(cause -> refused(Blame.APP, cause))
+                .or(() -> checkTarget(seen, guest));
+    }
+
+    Optional<ActionOutcome> checkTarget(Observation seen, GuestReading guest) {
+        return Optional.ofNullable(guest.mobility().barredServers().get(serverId))
+                .flatMap(cause -> refused(Blame.APP, serverId + " is ruled out by " + cause))
                 .or(() -> checkServer(seen));
+    }
+
+    double slowestMibPerSecond() {
+        return SLOWEST_MIB_PER_SECOND;
     }
 
     @Override
@@ -70,7 +78,7 @@ final class MigrateExecution extends ArrivalExecution {
 
     @Override
     long timeoutMs() {
-        return super.timeoutMs() + Math.round(1000 * decision.getMemoryMib() / SLOWEST_MIB_PER_SECOND);
+        return super.timeoutMs() + Math.round(1000 * decision.getMemoryMib() / slowestMibPerSecond());
     }
 
     /** During the copy the guest shows on both servers, so it has arrived only when its source has let go. */

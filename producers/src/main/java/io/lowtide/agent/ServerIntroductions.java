@@ -59,9 +59,10 @@ final class ServerIntroductions {
                         && (server.sentProfile == null || server.sentProfile.getAsleep())));
         profile.setPoweredOn(server.poweredOn());
         profile.setMemoryUnknown(profile.getMemoryMib() == null);
-        profile.setTrust(
-                options.trust() == Trust.POWER && !platform.power().controls(server.id) ? Trust.MOVE : options.trust());
+        profile.setTrust(options.trust() == Trust.POWER && !server.switchable ? Trust.MOVE : options.trust());
         profile.setStartsOnlyStoppedApps(platform.guests().startsOnlyStoppedGuests());
+        profile.setKeepAwakeReason(server.rules.keepAwakeReason());
+        profile.setQuorums(server.rules.quorums().isEmpty() ? null : server.rules.quorums());
         if (server.manager == null) {
             server.manager = new ServerManager(profile, settings);
             server.manager.setFrequency(journal.frequencyMhz(server.id));

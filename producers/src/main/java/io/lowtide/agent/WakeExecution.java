@@ -3,6 +3,7 @@ package io.lowtide.agent;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.OutcomeKind;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.sam.ServerManager;
@@ -56,7 +57,10 @@ final class WakeExecution extends PowerExecution {
         PowerReading power = takePowerReading(nowMs);
         boolean off = power.state() == PowerReading.State.OFF;
         if (!off && up(seen)) {
-            return done();
+            Long tookMs = context.options().live() && !rejoined()
+                    ? Long.valueOf(Math.min(86_400_000, sinceStartMs(nowMs)))
+                    : null;
+            return Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.DONE, "", null, null, tookMs));
         }
         if (result.failure().isPresent() && power.state() != PowerReading.State.ON) {
             return failed(Blame.TARGET, result.failure().get());

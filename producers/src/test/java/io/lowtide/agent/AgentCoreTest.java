@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.AgentLease;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
@@ -119,6 +120,9 @@ class AgentCoreTest {
         return GuestReading.running(id, 0.5, 1, 100);
     }
 
+    private AgentLease lease;
+    private long inherited;
+
     @BeforeEach
     void start() throws IOException {
         platform.show("a", guest("x"));
@@ -180,6 +184,7 @@ class AgentCoreTest {
         for (int elapsed = 0; elapsed < seconds; elapsed += 5) {
             nowMs += 5000;
             ClusterStatus status = new ClusterStatus();
+            status.setLease(lease == null ? new AgentLease(journal.agentId(), nowMs, nowMs, inherited) : lease);
             status.setTimeMs(nowMs);
             status.setLastSequence(sequence);
             status.setIntervalSeconds(60);

@@ -1,0 +1,70 @@
+package io.lowtide.agent;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.Decision;
+import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.GuestReading;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * A move to a server of another cluster. This agent cannot see that one, so here it is done when the guest has left its
+ * source. The other cluster's leader waits to see it arrive.
+ */
+final class HandoverExecution extends MigrateExecution {
+    /** The least speed that a link between two sites is taken to have. */
+    private static final double SLOWEST_MIB_PER_SECOND = 5;
+
+    HandoverExecution(ExecutionContext context, Decision decision) {
+        super(context, decision);
+    }
+
+    @Override
+    Set<String> serversToObserve() {
+        return Set.of(sourceId);
+    }
+
+    @Override
+    Optional<ActionOutcome> checkTarget(Observation seen, GuestReading guest) {
+        return Optional.empty();
+    }
+
+    @Override
+    CompletableFuture<CommandResult> run() {
+        return context.platform()
+                .guests()
+                .handOver(
+                        decision.getId(),
+                        guestId,
+                        sourceId,
+                        requireNonNull(decision.getTargetClusterId()),
+                        requireNonNull(decision.getServerId()));
+    }
+
+    @Override
+    double slowestMibPerSecond() {
+        return SLOWEST_MIB_PER_SECOND;
+    }
+
+    /** A guest that is listed as stopped has not moved, but died. */
+    @Override
+    boolean arrived(Observation seen) {
+        return seen.host(sourceId)
+                .filter(host ->
+                        host.listing().doubt() == null && host.guest(guestId).isEmpty())
+                .isPresent();
+    }
+
+    @Override
+    boolean stillArriving(Observation seen) {
+        return !seen.runs(sourceId, guestId);
+    }
+
+    @Override
+    String absence(Observation seen) {
+        return guestId + " is not seen to have left " + sourceId;
+    }
+}

@@ -1,0 +1,77 @@
+package io.lowtide.agent;
+
+import io.lowtide.avro.AgentLease;
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.Trust;
+import io.lowtide.event.Commands;
+import io.lowtide.event.Limits;
+import java.util.function.Consumer;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+
+/** Asks the leader for the right to act, which only one agent of a cluster has at a time. */
+final class LeaseKeeper {
+    private static final long RENEW_MS = Limits.LEASE_MS / 4;
+
+    /** The agent stops well before the leader would give the lease to another. */
+    private static final long VALID_MS = Limits.LEASE_MS * 3 / 4;
+
+    private final String agentId;
+    private final AgentOptions options;
+    private final Logger log;
+    private final Consumer<SpecificRecord> events;
+    private @Nullable AgentLease lease;
+    private @Nullable Long requestedMs;
+
+    LeaseKeeper(String agentId, AgentOptions options, Logger log, Consumer<SpecificRecord> events) {
+        this.agentId = agentId;
+        this.options = options;
+        this.log = log;
+        this.events = events;
+    }
+
+    void renewIfDue(long nowMs) {
+        if (options.live()
+                && options.trust() != Trust.ADVISE
+                && (requestedMs == null || nowMs - requestedMs >= RENEW_MS)) {
+            requestedMs = nowMs;
+            events.accept(Commands.lease(agentId));
+        }
+    }
+
+    /** Returns whether another agent's lease has ended with this status. */
+    boolean follow(ClusterStatus status) {
+        boolean stoodBy = standingBy();
+        lease = status.getLease();
+        if (standingBy() && !stoodBy) {
+            log.info("Another agent acts on this cluster, so this one stands by");
+        } else if (stoodBy && !standingBy()) {
+            log.info("The other agent has been silent for a minute, so this one takes over");
+            requestedMs = null;
+        }
+        return stoodBy && !standingBy();
+    }
+
+    /** Whether another agent holds the lease. This one then reports nothing, or the two would contradict each other. */
+    boolean standingBy() {
+        return lease != null && !lease.getAgentId().equals(agentId);
+    }
+
+    /** Whether the latest status names this agent. */
+    boolean granted() {
+        return !options.live() || (lease != null && !standingBy());
+    }
+
+    /** It goes by its own clock in the request that the leader last saw, so a status that comes late cannot mislead it. */
+    boolean mayStart(long nowMs) {
+        long ageMs = lease == null ? -1 : nowMs - lease.getAgentClockMs();
+        return !options.live() || (granted() && ageMs >= 0 && ageMs < VALID_MS);
+    }
+
+    /** Whether an earlier agent may have started the decision. */
+    boolean inherited(Decision decision) {
+        return lease != null && decision.getSequence() <= lease.getInheritedSequence();
+    }
+}

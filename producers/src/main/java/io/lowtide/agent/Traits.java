@@ -1,0 +1,39 @@
+package io.lowtide.agent;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.PlacementRules;
+import io.lowtide.event.Defaults;
+import io.lowtide.event.Limits;
+import io.lowtide.platform.Mobility;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Adds a platform's rules to an application's traits. */
+public final class Traits {
+    private Traits() {}
+
+    /** With a grouping the result is never null, so that a group which has been dissolved ends in the leader too. */
+    public static @Nullable AppTraits grouped(@Nullable AppTraits listed, Mobility.@Nullable Grouping grouping) {
+        if (grouping == null) {
+            return listed;
+        }
+        AppTraits traits = listed == null ? new AppTraits() : Defaults.copy(listed);
+        PlacementRules rules =
+                requireNonNullElse(traits.getRules(), new PlacementRules(false, null, List.of(), List.of()));
+        rules.setAffinityGroup(grouping.affinityGroup() == null ? rules.getAffinityGroup() : grouping.affinityGroup());
+        rules.setAntiAffinityGroups(
+                Stream.concat(grouping.antiAffinityGroups().stream(), rules.getAntiAffinityGroups().stream())
+                        .distinct()
+                        .toList());
+        // Rather than break a rule that does not fit into an event, the application stays where it is.
+        rules.setPinned(rules.getPinned() || rules.getAntiAffinityGroups().size() > Limits.RULES_PER_APP);
+        rules.setAntiAffinityGroups(rules.getAntiAffinityGroups().stream()
+                .limit(Limits.RULES_PER_APP)
+                .toList());
+        traits.setRules(rules);
+        return traits;
+    }
+}
