@@ -29,12 +29,14 @@ public final class ActionLifecycle {
     private final Outbox outbox;
     private final Admission admission;
     private final FailureAttribution attribution;
+    private final HandoverEndings handovers;
 
     public ActionLifecycle(Cluster cluster, Outbox outbox, Admission admission) {
         this.cluster = cluster;
         this.outbox = outbox;
         this.admission = admission;
         attribution = new FailureAttribution(cluster, outbox);
+        handovers = new HandoverEndings(cluster, outbox);
     }
 
     /** An outcome for an action that has had one is a repeat, or late, and can only prolong a doubt. */
@@ -46,6 +48,10 @@ public final class ActionLifecycle {
                     "decisionId '" + outcome.getDecisionId() + "' names no decision of this cluster");
         } else if (outcome.getKind() == OutcomeKind.DONE) {
             complete(action);
+            Long wakeMs = outcome.getWakeMs();
+            if (wakeMs != null && action.kind() == DecisionKind.WAKE) {
+                action.server().meter().recordWake(wakeMs);
+            }
         } else if (action.unconfirmed()) {
             if (Boolean.TRUE.equals(outcome.getMayStillRun())) {
                 // It had expired already, and only this late outcome says that it could not be called off.
@@ -77,11 +83,19 @@ public final class ActionLifecycle {
         cluster.pending().end(action, ActionPhase.DONE);
         server.backoff().recordSuccess();
         switch (action.kind()) {
-            case ADMIT -> requireNonNull(action.newApp()).arriveOn(server);
+            case ADMIT -> {
+                requireNonNull(action.newApp()).arriveOn(server);
+                if (action.isReservation()) {
+                    requireNonNull(action.newApp()).startRest();
+                    cluster.totals().countTakenIn();
+                }
+            }
+            case HANDOVER -> handovers.departed(action);
             case MIGRATE -> {
                 App app = requireNonNull(action.app());
                 attribution.blameEarlierTargets(app, server);
                 cluster.activity().recordMove();
+                cluster.totals().countMove();
                 app.arriveOn(server);
             }
             case SCALE_OUT -> {
@@ -135,7 +149,16 @@ public final class ActionLifecycle {
         }
         Server server = action.server();
         App moving = action.kind() == DecisionKind.MIGRATE ? action.app() : null;
-        if (action.unconfirmed()
+        if (action.isReservation()) {
+            handovers.reservationExpired(action);
+            abandon(action, ActionPhase.EXPIRED, action.reason() != ReasonCode.ADMISSION);
+        } else if (action.kind() == DecisionKind.HANDOVER
+                && server.reporting()
+                && !server.reports().inDoubt()
+                && !requireNonNull(action.app()).inLastReport()) {
+            // It has gone, so most likely only the outcome was lost. The other cluster says so if it never arrives.
+            complete(action);
+        } else if (action.unconfirmed()
                 && moving != null
                 && moving.inLastReport()
                 && action.source().reporting()) {
@@ -211,10 +234,17 @@ public final class ActionLifecycle {
 
     private void fail(Action action, FailureAttribution.Failure failure) {
         Server server = action.server();
-        attribution.attribute(action, failure);
         boolean unheededAdvice =
                 failure.phase() == ActionPhase.EXPIRED && server.spec().adviceOnly();
         boolean mayHaveHappened = failure.mayHaveStarted() && !unheededAdvice;
+        if (mayHaveHappened) {
+            cluster.totals().countFailedAction();
+        }
+        if (action.kind() == DecisionKind.HANDOVER) {
+            handovers.failed(action, failure, LONGEST_STRAY_MS);
+        } else {
+            attribution.attribute(action, failure);
+        }
         if (mayHaveHappened && action.arriving() != null) {
             cluster.pending()
                     .markUnconfirmed(
@@ -265,6 +295,8 @@ public final class ActionLifecycle {
         abandon(action, ActionPhase.CANCELLED, false);
         if (action.kind() == DecisionKind.ADMIT) {
             admission.retry(action);
+        } else if (action.kind() == DecisionKind.HANDOVER) {
+            handovers.cancelled(action);
         }
     }
 

@@ -3,8 +3,6 @@ package io.lowtide.leader.action;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.AdmissionRequest;
-import io.lowtide.avro.Decision;
-import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
@@ -29,10 +27,12 @@ import org.jspecify.annotations.Nullable;
 public final class Admission {
     private final Cluster cluster;
     private final Outbox outbox;
+    private final Referrals referrals;
 
     public Admission(Cluster cluster, Outbox outbox) {
         this.cluster = cluster;
         this.outbox = outbox;
+        referrals = new Referrals(cluster, outbox);
     }
 
     /** Returns the admission, if one was planned. */
@@ -56,37 +56,56 @@ public final class Admission {
                 .flatMap(server -> server.reports().stoppedApps().stream())
                 .filter(stopped -> stopped.getAppId().equals(app.id()))
                 .forEach(stopped -> app.resize(app.sizeMhz(), Math.max(app.memoryMib(), stopped.getMemoryMib())));
-        if (cluster.app(app.id()) != null) {
+        return admit(requestId, app);
+    }
+
+    /** The same for a request that is known to be new. */
+    public Optional<Action> admit(String requestId, App app) {
+        if (cluster.app(app.id()) != null || cluster.membership().referral(app.id()) != null) {
             return reject(requestId, app, ReasonCode.ALREADY_RUNNING, "it already runs, or has been admitted");
         }
+        Optional<String> full = reasonFull(app);
+        return full.isPresent()
+                ? reject(requestId, app, ReasonCode.CLUSTER_FULL, full.get())
+                : place(requestId, app, null);
+    }
+
+    /** Why the cluster as a whole cannot take an application, if it cannot. */
+    public Optional<String> reasonFull(App app) {
         if (cluster.appCount() >= Limits.APPS_PER_CLUSTER) {
-            return reject(
-                    requestId,
-                    app,
-                    ReasonCode.CLUSTER_FULL,
-                    "the cluster has " + Limits.APPS_PER_CLUSTER + " applications, which is the limit");
+            return Optional.of("the cluster has " + Limits.APPS_PER_CLUSTER + " applications, which is the limit");
         }
-        double demand = app.load().nowMhz();
+        Use use = use(cluster, app.load().nowMhz());
+        double limit = cluster.settings().getAdmissionLimitShare();
+        return use.demandMhz() > use.capacityMhz() * (limit + Boundaries.TOLERANCE)
+                ? Optional.of("demand would be " + Units.mhz(use.demandMhz()) + ", over " + Units.percent(limit)
+                        + " of the cluster's " + Units.mhz(use.capacityMhz()) + " (admissionLimitShare)")
+                : Optional.empty();
+    }
+
+    /** The demand that may still be admitted. */
+    public static double admissibleMhz(Cluster cluster) {
+        Use use = use(cluster, 0);
+        return Math.max(0, use.capacityMhz() * cluster.settings().getAdmissionLimitShare() - use.demandMhz());
+    }
+
+    private record Use(double demandMhz, double capacityMhz) {}
+
+    private static Use use(Cluster cluster, double extraMhz) {
+        double demand = extraMhz;
         double capacity = 0;
         for (Server server : cluster.servers()) {
             demand += server.load().planned().nowMhz();
             capacity += server.drained() ? 0 : server.spec().fullCapacityMhz();
         }
-        double limit = cluster.settings().getAdmissionLimitShare();
-        if (demand > capacity * (limit + Boundaries.TOLERANCE)) {
-            return reject(
-                    requestId,
-                    app,
-                    ReasonCode.CLUSTER_FULL,
-                    "demand would be " + Units.mhz(demand) + ", over " + Units.percent(limit) + " of the cluster's "
-                            + Units.mhz(capacity) + " (admissionLimitShare)");
-        }
-        return place(requestId, app, null);
+        return new Use(demand, capacity);
     }
 
     /** Looks for another target for an admission that was cancelled before it was issued. */
     void retry(Action cancelled) {
-        if (cluster.nowMs() >= cancelled.deadlineMs()) {
+        if (cancelled.isReservation()) {
+            withdraw(cancelled, ReasonCode.NO_TARGET, "the server that had room for it cannot be used");
+        } else if (cluster.nowMs() >= cancelled.deadlineMs()) {
             withdraw(cancelled, ReasonCode.NO_TARGET, "no server with room for it woke in time");
         } else {
             place(requireNonNull(cancelled.decision().getRequestId()), requireNonNull(cancelled.newApp()), cancelled);
@@ -95,15 +114,22 @@ public final class Admission {
 
     /** Gives the final answer for an admission that was cancelled before it was issued. */
     void withdraw(Action cancelled, ReasonCode reason, String cause) {
-        reject(requireNonNull(cancelled.decision().getRequestId()), requireNonNull(cancelled.newApp()), reason, cause);
+        if (cancelled.isReservation()) {
+            outbox.declineHandover(requireNonNull(cancelled.handover()), cause);
+        } else {
+            reject(
+                    requireNonNull(cancelled.decision().getRequestId()),
+                    requireNonNull(cancelled.newApp()),
+                    reason,
+                    cause);
+        }
     }
 
     private Optional<Action> place(String requestId, App app, @Nullable Action earlier) {
         List<Server> definers = definers(app);
         List<Server> candidates = definers.isEmpty()
                 ? cluster.servers().stream()
-                        .filter(server ->
-                                !Boolean.TRUE.equals(server.spec().profile().getStartsOnlyStoppedApps()))
+                        .filter(server -> server.spec().startsNewApps())
                         .toList()
                 : definers;
         if (candidates.isEmpty()) {
@@ -161,12 +187,16 @@ public final class Admission {
         return definers;
     }
 
+    /** A portable application is passed to the federation instead, unless it came from there or is defined here. */
     private Optional<Action> reject(String requestId, App app, ReasonCode reason, String cause) {
-        Decision decision =
-                Action.blankDecision(DecisionKind.REJECT, reason, "Do not start " + app.id() + ": " + cause + ".");
-        decision.setAppId(app.id());
-        decision.setRequestId(requestId);
-        outbox.send(decision);
+        if ((reason == ReasonCode.CLUSTER_FULL || reason == ReasonCode.NO_TARGET)
+                && app.portability().allowed()
+                && !app.portability().everTakenIn()
+                && definers(app).isEmpty()) {
+            referrals.refer(requestId, app, reason, cause);
+        } else {
+            outbox.reject(requestId, app.id(), reason, cause);
+        }
         return Optional.empty();
     }
 }

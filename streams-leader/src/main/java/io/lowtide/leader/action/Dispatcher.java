@@ -5,9 +5,12 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.Handover;
+import io.lowtide.avro.HandoverStep;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Settings;
+import io.lowtide.event.Defaults;
 import io.lowtide.leader.placement.Constraints;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.TentativeMoves;
@@ -117,7 +120,9 @@ public final class Dispatcher {
             return;
         }
         Server target = action.server();
-        if (!stillWanted(action)) {
+        if (action.kind() == DecisionKind.HANDOVER) {
+            issueHandoverIfReady(action);
+        } else if (!stillWanted(action)) {
             lifecycle.cancel(action);
         } else if (target.power().mayWake()) {
             wake(
@@ -130,12 +135,44 @@ public final class Dispatcher {
                                     : ", for which no awake server has room")
                             + action.cause().map(cause -> ", since " + cause).orElse(""));
         } else if (target.reporting() && !target.reports().inDoubt() && hasSlot(action)) {
-            if (stillFits(action)) {
-                issue(action);
-            } else {
+            if (!stillFits(action)) {
                 lifecycle.cancel(action);
+            } else if (action.isReservation()) {
+                confirmReservation(action);
+            } else {
+                issue(action);
             }
         }
+    }
+
+    /** It waits for the other cluster's room, and must start before that is given up. */
+    private void issueHandoverIfReady(Action action) {
+        Handover step = requireNonNull(action.handover());
+        App app = requireNonNull(action.app());
+        if (cluster.nowMs() >= action.deadlineMs()
+                || cluster.paused()
+                || !action.source().reporting()
+                || !app.portability().allowed()
+                || MoveGroup.of(List.of(app)).obstacle().isPresent()) {
+            lifecycle.cancel(action);
+        } else if (step.getStep() == HandoverStep.RESERVED && hasSlot(action)) {
+            Decision decision = action.decision();
+            outbox.send(decision);
+            decision.setExpiresMs(Math.min(decision.getExpiresMs(), step.getExpiresMs()));
+            cluster.pending().markIssued(action, decision.getExpiresMs() + 2 * step.getCopyMs() + cluster.silenceMs());
+        }
+    }
+
+    /** Tells the other cluster that its move may start. The room is kept until well after that one would give up. */
+    private void confirmReservation(Action reservation) {
+        Handover answer = Defaults.copy(requireNonNull(reservation.handover()));
+        answer.setServerId(reservation.server().id());
+        answer.setExpiresMs(cluster.nowMs() + 1000L * cluster.settings().getActionTimeoutSeconds());
+        long deadlineMs = answer.getExpiresMs() + 2 * answer.getCopyMs() + 3 * cluster.silenceMs();
+        reservation.server().reports().requireNewEmptyReport();
+        reservation.decision().setId(answer.getId());
+        cluster.pending().markIssued(reservation, deadlineMs);
+        cluster.pending().updateHandover(reservation, outbox.sendStep(answer, HandoverStep.RESERVED), deadlineMs);
     }
 
     private boolean stillWanted(Action action) {
@@ -169,7 +206,7 @@ public final class Dispatcher {
 
     private boolean hasSlot(Action action) {
         int each = cluster.settings().getMaxMigrationsPerServer();
-        return !action.isMove()
+        return !(action.isMove() || action.kind() == DecisionKind.HANDOVER)
                 || (cluster.pending().movesUnderWay() < cluster.settings().getMaxMigrationsPerCluster()
                         && action.source().movesUnderWay() < each
                         && action.server().movesUnderWay() < each);

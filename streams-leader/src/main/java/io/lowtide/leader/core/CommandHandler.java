@@ -14,19 +14,30 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** An operator's commands. Each takes effect in a plan on the next tick. */
+/** Commands. An operator's takes effect in a plan on the next tick. */
 final class CommandHandler {
     private final Cluster cluster;
     private final ActionLifecycle lifecycle;
     private final ServerDoubts doubts;
+    private final HandoverHandler handovers;
 
-    CommandHandler(Cluster cluster, ActionLifecycle lifecycle, ServerDoubts doubts) {
+    CommandHandler(Cluster cluster, ActionLifecycle lifecycle, ServerDoubts doubts, HandoverHandler handovers) {
+        this.handovers = handovers;
         this.doubts = doubts;
         this.cluster = cluster;
         this.lifecycle = lifecycle;
     }
 
-    void handle(OperatorCommand command, Function<@Nullable String, Server> known) {
+    void handle(OperatorCommand command, long senderMs, Function<@Nullable String, Server> known) {
+        switch (command.getKind()) {
+            case LEASE -> cluster.actingAgent().request(requireNonNull(command.getAgentId()), senderMs);
+            case SET_RATES -> cluster.rates().set(requireNonNull(command.getRates()));
+            case HANDOVER -> handovers.handle(requireNonNull(command.getHandover()));
+            default -> obey(command, known);
+        }
+    }
+
+    private void obey(OperatorCommand command, Function<@Nullable String, Server> known) {
         switch (command.getKind()) {
             case CONFIGURE -> cluster.configure(requireNonNull(command.getSettings()));
             case DRAIN, UNDRAIN -> {
@@ -61,5 +72,6 @@ final class CommandHandler {
         cluster.setPaused(false);
         cluster.statistics().reset();
         cluster.activity().reset();
+        cluster.totals().reset();
     }
 }

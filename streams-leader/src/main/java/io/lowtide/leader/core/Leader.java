@@ -7,6 +7,7 @@ import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.FederationEvent;
 import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.LoadWarning;
@@ -21,6 +22,9 @@ import io.lowtide.leader.action.Admission;
 import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
+import io.lowtide.leader.action.Referrals;
+import io.lowtide.leader.handover.IncomingHandovers;
+import io.lowtide.leader.handover.OutgoingHandovers;
 import io.lowtide.leader.plan.Planner;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
@@ -49,6 +53,7 @@ public final class Leader {
     private final LoadAlerts alerts;
     private final TickHandler ticks;
     private final CommandHandler commands;
+    private final Referrals referrals;
 
     /**
      * What one event gave. A tick has a status, and one that planned also has server pages and class changes.
@@ -56,7 +61,11 @@ public final class Leader {
      * @param errors exceptions that cut a part of the work short. They have been escalated, and are here for the log
      */
     public record Result(
-            List<Decision> decisions, @Nullable ClusterStatus status, boolean planned, List<RuntimeException> errors) {}
+            List<Decision> decisions,
+            List<FederationEvent> federationEvents,
+            @Nullable ClusterStatus status,
+            boolean planned,
+            List<RuntimeException> errors) {}
 
     public Leader(String clusterId) {
         this(new Cluster(clusterId, Policy::unmeasuredDemand));
@@ -73,8 +82,16 @@ public final class Leader {
         ServerDoubts doubts = new ServerDoubts(outbox, lifecycle);
         reports = new ReportHandler(cluster, lifecycle);
         alerts = new LoadAlerts(cluster, planner);
-        ticks = new TickHandler(cluster, planner, lifecycle, doubts, barrier);
-        commands = new CommandHandler(cluster, lifecycle, doubts);
+        ticks = new TickHandler(cluster, planner, lifecycle, doubts, barrier, outbox);
+        referrals = new Referrals(cluster, outbox);
+        commands = new CommandHandler(
+                cluster,
+                lifecycle,
+                doubts,
+                new HandoverHandler(
+                        referrals,
+                        new OutgoingHandovers(cluster, outbox, lifecycle),
+                        new IncomingHandovers(cluster, outbox, admission)));
     }
 
     public static Leader restore(String clusterId, Map<String, SpecificRecord> entries) {
@@ -103,12 +120,13 @@ public final class Leader {
         } else if (body instanceof ActionOutcome outcome) {
             lifecycle.applyOutcome(outcome);
         } else if (body instanceof ApplicationStopped stopped) {
+            referrals.withdraw(stopped.getAppId());
             reports.handleStop(stopped.getAppId());
         } else if (body instanceof ServerProfile profile) {
             reports.handleProfile(profile);
             mayFreeActions = false;
         } else if (body instanceof OperatorCommand command) {
-            commands.handle(command, this::known);
+            commands.handle(command, event.getTimeMs(), this::known);
         } else {
             planned = ticks.handle((Tick) body, event.getTimeMs());
         }
@@ -116,7 +134,11 @@ public final class Leader {
             dispatcher.issueAllReady();
         }
         return new Result(
-                outbox.drain(), body instanceof Tick ? StatusBuilder.status(cluster) : null, planned, barrier.drain());
+                outbox.drain(),
+                outbox.drainFederationEvents(),
+                body instanceof Tick ? StatusBuilder.status(cluster) : null,
+                planned,
+                barrier.drain());
     }
 
     /** Makes it known that an event could not be handled. To be called on a leader restored to before that event. */

@@ -35,9 +35,21 @@ final class ReportHandler {
     }
 
     void handleProfile(ServerProfile profile) {
+        Double watts = profile.getMeasuredWatts();
+        if (watts == null) {
+            introduce(profile);
+            return;
+        }
+        ServerProfile lasting = Defaults.copy(profile);
+        lasting.setMeasuredWatts(null);
+        introduce(lasting);
+        requireNonNull(cluster.server(profile.getServerId())).meter().record(watts);
+    }
+
+    private void introduce(ServerProfile profile) {
         Server server = cluster.server(profile.getServerId());
         if (server != null) {
-            ServerProfile known = server.spec().profile();
+            ServerProfile known = server.reportedProfile();
             ServerProfile next = profile;
             if (profile.getMemoryMib() == null
                     && Boolean.TRUE.equals(profile.getMemoryUnknown())

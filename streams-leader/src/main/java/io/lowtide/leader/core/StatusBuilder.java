@@ -1,31 +1,44 @@
 package io.lowtide.leader.core;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.avro.ClassChange;
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.ServerStatusPage;
+import io.lowtide.event.Require;
+import io.lowtide.event.Tariff;
 import io.lowtide.leader.plan.StartableDecisions;
 import io.lowtide.leader.policy.Headroom;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ClassCounts;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /** The records in which the leader shows what it sees, and says why. */
 final class StatusBuilder {
     private static final int SERVERS_PER_PAGE = 500;
     private static final int CHANGES_PER_RECORD = 1000;
-    /** With the longest names, a page still fits in a record. */
     private static final int EXPLANATION_CHARS = 500;
+    private static final int MOST_APPS_NAMED = 50;
+    private static final int MOST_IMMOVABLE_NAMED = 10;
+
+    /** With this much text, at three bytes a character, a page still fits in a record. */
+    private static final int PAGE_CHARS = 250_000;
 
     private StatusBuilder() {}
 
+    /** To be called once for each tick, since it also counts the energy since the last. */
     static ClusterStatus status(Cluster cluster) {
 
         ClusterStatus status = new ClusterStatus();
@@ -37,6 +50,8 @@ final class StatusBuilder {
         double watts = 0;
         double allAwakeWatts = 0;
         boolean estimated = false;
+        double measuredWatts = 0;
+        double unmeasuredWatts = 0;
         for (Server server : cluster.servers()) {
             ClassCounts counts = server.load().classCounts();
             double awakeWatts = server.spec().watts(server.load().demandMhz());
@@ -44,13 +59,18 @@ final class StatusBuilder {
             allAwakeWatts += awakeWatts;
             estimated |= server.spec().profile().getWattsEstimated();
             counts.addClassesTo(classes);
-            if (server.power().is(PowerState.ASLEEP)) {
+            boolean sleeps = server.power().is(PowerState.ASLEEP);
+            double byCurve = sleeps ? server.spec().profile().getSleepWatts() : awakeWatts;
+            Double measured = server.meter().watts();
+            watts += byCurve;
+            measuredWatts += measured == null ? 0 : measured;
+            unmeasuredWatts += measured == null ? byCurve : 0;
+            status.setServersMetered(status.getServersMetered() + (measured == null ? 0 : 1));
+            status.setServersLearned(
+                    status.getServersLearned() + (server.meter().learnedCurve() == null ? 0 : 1));
+            if (sleeps) {
                 asleep++;
-                watts += server.spec().profile().getSleepWatts();
-                continue;
-            }
-            watts += awakeWatts;
-            if (server.reporting()) {
+            } else if (server.reporting()) {
                 regions[server.spec().region(server.load().demandMhz()).number() - 1]++;
             } else if (server.silent()) {
                 silent++;
@@ -62,6 +82,14 @@ final class StatusBuilder {
         status.setWatts(watts);
         status.setAllAwakeWatts(allAwakeWatts);
         status.setWattsEstimated(estimated);
+        status.setMeasuredWatts(status.getServersMetered() == 0 ? null : measuredWatts + unmeasuredWatts);
+        status.setTotals(
+                cluster.totals().addEnergy(measuredWatts + unmeasuredWatts, measuredWatts, allAwakeWatts - watts));
+        status.setRates(cluster.rates().now().toRecord());
+        status.setCurrency(requireNonNullElse(cluster.settings().getCurrency(), Tariff.USUAL_CURRENCY));
+        status.setLease(cluster.actingAgent().lease());
+        status.setFederation(cluster.membership().federationId());
+        status.setFederationEvents(cluster.membership().eventsSent());
         status.setClusterId(cluster.id());
         status.setTimeMs(cluster.nowMs());
         status.setTicks(cluster.clock().ticks());
@@ -92,7 +120,7 @@ final class StatusBuilder {
                                         / server.spec().capacityMhz())))
                 .map(server -> describe(cluster, server))
                 .toList();
-        List<List<ServerStatus>> pages = pages(servers, SERVERS_PER_PAGE);
+        List<List<ServerStatus>> pages = paginate(servers);
         return IntStream.range(0, pages.size())
                 .mapToObj(page -> new ServerStatusPage(
                         cluster.id(),
@@ -102,6 +130,33 @@ final class StatusBuilder {
                         pages.get(page),
                         page == 0 ? PlanSummaries.of(cluster).orElse(null) : null))
                 .toList();
+    }
+
+    private static List<List<ServerStatus>> paginate(List<ServerStatus> servers) {
+        List<List<ServerStatus>> pages = new ArrayList<>();
+        int from = 0;
+        int chars = 0;
+        for (int next = 0; next < servers.size(); next++) {
+            chars += chars(servers.get(next));
+            if (chars >= PAGE_CHARS || next + 1 - from == SERVERS_PER_PAGE || next + 1 == servers.size()) {
+                pages.add(servers.subList(from, next + 1));
+                from = next + 1;
+                chars = 0;
+            }
+        }
+        return pages;
+    }
+
+    private static int chars(ServerStatus server) {
+        int chars = server.getServerId().length() + server.getExplanation().length();
+        for (String appId : requireNonNull(server.getAppIds())) {
+            chars += appId.length();
+        }
+        for (Map.Entry<String, String> app :
+                requireNonNull(server.getImmovableApps()).entrySet()) {
+            chars += app.getKey().length() + app.getValue().length();
+        }
+        return chars;
     }
 
     static List<ClassChanges> classChanges(Cluster cluster) {
@@ -128,6 +183,20 @@ final class StatusBuilder {
     private static ServerStatus describe(Cluster cluster, Server server) {
         double demand = server.load().demandMhz();
         String why = ServerExplanations.of(cluster, server);
+        List<String> appIds =
+                new ArrayList<>(Math.min(MOST_APPS_NAMED, server.apps().size()));
+        Map<String, String> immovable = new TreeMap<>();
+        for (App app : server.apps()) {
+            if (appIds.size() < MOST_APPS_NAMED) {
+                appIds.add(app.id());
+            }
+            if (immovable.size() < MOST_IMMOVABLE_NAMED && app.mayBeImmovable()) {
+                app.reasonImmovable()
+                        .or(() -> app.moveFailures().reasonStuck())
+                        .ifPresent(cause -> immovable.put(app.id(), Require.oneLine(cause)));
+            }
+        }
+        double memoryLimitMib = server.spec().memoryLimitMib();
         return new ServerStatus(
                 server.id(),
                 server.power().state(),
@@ -147,6 +216,11 @@ final class StatusBuilder {
                 why.length() > EXPLANATION_CHARS ? why.substring(0, EXPLANATION_CHARS - 1) + "…" : why,
                 server.incoming().size(),
                 ServerExplanations.knownEmpty(server),
-                server.reports().inDoubt() || ServerDoubts.describe(server).isPresent());
+                server.reports().inDoubt() || ServerDoubts.describe(server).isPresent(),
+                appIds,
+                immovable,
+                Double.isFinite(memoryLimitMib) ? Double.valueOf(memoryLimitMib) : null,
+                server.meter().watts(),
+                server.meter().learnedCurve());
     }
 }

@@ -3,6 +3,9 @@ package io.lowtide.leader.core;
 import io.lowtide.avro.Tick;
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.ExceptionBarrier;
+import io.lowtide.leader.action.Outbox;
+import io.lowtide.leader.action.Referrals;
+import io.lowtide.leader.plan.Offers;
 import io.lowtide.leader.plan.Planner;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
@@ -10,7 +13,7 @@ import io.lowtide.leader.state.Forecast;
 import io.lowtide.leader.state.Server;
 import java.time.Duration;
 
-/** Moves the clock, ends what is overdue, and plans once an interval. */
+/** Moves the clock, ends what is overdue, plans once an interval, and makes the offers to its federation. */
 final class TickHandler {
     private static final long FORGET_SILENT_MS = Duration.ofDays(7).toMillis();
 
@@ -19,13 +22,18 @@ final class TickHandler {
     private final ActionLifecycle lifecycle;
     private final ServerDoubts doubts;
     private final ExceptionBarrier barrier;
+    private final Outbox outbox;
+    private final Referrals referrals;
 
     TickHandler(
             Cluster cluster,
             Planner planner,
             ActionLifecycle lifecycle,
             ServerDoubts doubts,
-            ExceptionBarrier barrier) {
+            ExceptionBarrier barrier,
+            Outbox outbox) {
+        this.outbox = outbox;
+        referrals = new Referrals(cluster, outbox);
         this.doubts = doubts;
         this.barrier = barrier;
         this.cluster = cluster;
@@ -35,6 +43,15 @@ final class TickHandler {
 
     /** Returns whether it planned. */
     boolean handle(Tick tick, long timeMs) {
+        boolean planned = planIfDue(tick, timeMs);
+        if (cluster.membership().offerDue()) {
+            cluster.membership().recordOffer();
+            barrier.run("making an offer", () -> outbox.sendToFederation(Offers.of(cluster)));
+        }
+        return planned;
+    }
+
+    private boolean planIfDue(Tick tick, long timeMs) {
         cluster.clock().tick(timeMs);
         cluster.requests().forgetOld(cluster.nowMs());
         cluster.pending()
@@ -45,6 +62,7 @@ final class TickHandler {
             return false;
         }
         barrier.run("reviewing servers", () -> {
+            referrals.followUp();
             cluster.servers().forEach(doubts::review);
             cluster.servers().stream().filter(this::departed).toList().forEach(lifecycle::removeServer);
         });

@@ -106,8 +106,8 @@ final class Evictions {
         }
         return overMemory(server) && group.load().memoryMib() > 0
                 ? Optional.of(server.id() + " holds "
-                        + Units.mib(server.load().planned().memoryMib()) + ", over its limit of "
-                        + Units.mib(server.spec().memoryLimitMib()))
+                        + Units.mib(server.load().planned().memoryMib()) + " of memory, over its limit of "
+                        + Units.mib(server.spec().memoryLimitMib()) + " (memoryOvercommitRatio)")
                 : Optional.empty();
     }
 

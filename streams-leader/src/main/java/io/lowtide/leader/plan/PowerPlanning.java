@@ -1,8 +1,11 @@
 package io.lowtide.leader.plan;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.placement.WakeOrder;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
@@ -28,7 +31,7 @@ final class PowerPlanning {
     static Optional<String> reasonToStayAwake(Cluster cluster, Server server) {
         int leastSeconds = cluster.settings().getMinAwakeSeconds();
         if (server.spec().neverSleeps()) {
-            return Optional.of("it never sleeps (neverSleep)");
+            return Optional.of(server.spec().keepAwakeReason());
         }
         if (server.backoff().active()) {
             return Optional.of(BACKING_OFF);
@@ -60,20 +63,21 @@ final class PowerPlanning {
             return;
         }
         SpareCapacity spare = SpareCapacity.planned(plan.cluster);
-        if (!anyMustWake && spare.shortfall().isEmpty()) {
+        if (!anyMustWake
+                && sleepers.stream().allMatch(server -> spare.shortfall(server).isEmpty())) {
             return;
         }
         sleepers.sort(Comparator.comparing((Server server) -> !server.spec().neverSleeps())
                 .thenComparingDouble(WakeOrder::rank));
         for (Server server : sleepers) {
             Optional<String> cause = server.spec().neverSleeps()
-                    ? Optional.of("it is set never to sleep")
-                    : spare.shortfall().map(text -> "without it, " + text);
-            if (cause.isEmpty()) {
-                return;
+                    ? Optional.of(requireNonNullElse(
+                            server.spec().profile().getKeepAwakeReason(), "it is set never to sleep"))
+                    : spare.shortfall(server).map(text -> "without it, " + text);
+            if (cause.isPresent()) {
+                plan.dispatcher.wake(server, ReasonCode.SPARE_CAPACITY, cause.get());
+                spare.add(server);
             }
-            plan.dispatcher.wake(server, ReasonCode.SPARE_CAPACITY, cause.get());
-            spare.add(server);
         }
     }
 
@@ -130,6 +134,11 @@ final class PowerPlanning {
 
     /** Whether each application of a server has been sampled this often. */
     static boolean allSampled(Server server, long samples) {
-        return server.apps().stream().allMatch(app -> app.demand().estimate().samples() >= samples);
+        for (App app : server.apps()) {
+            if (app.demand().estimate().samples() < samples) {
+                return false;
+            }
+        }
+        return true;
     }
 }

@@ -1,6 +1,7 @@
 package io.lowtide.leader.plan;
 
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.handover.OutgoingHandovers;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
@@ -15,7 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Takes load off overloaded servers: by a faster frequency step, a replica or a move, or else by escalating. */
+/** Takes load off overloaded servers: by a faster frequency step, a replica, a move or a handover, or else by escalating. */
 final class Relief {
     /** The groups of one server for which a search may fail before the server is given up on. */
     private static final int MOST_MISSES = 4;
@@ -82,6 +83,9 @@ final class Relief {
         if (mayStep && frequency.stepUp(server, overload.get().cause() + ", and no move helps")) {
             return true;
         }
+        if (!search.unplaced.isEmpty() && askFederation(server, overload.get().cause())) {
+            return true;
+        }
         if (overload.get().urgent()) {
             plan.outbox.escalate(
                     server,
@@ -90,6 +94,25 @@ final class Relief {
                             + search.obstacle.orElse("it has nothing left to move") + ".");
         }
         return helped;
+    }
+
+    /** Returns whether that would end the overload. After a refusal the federation is not asked for a while, so it is escalated. */
+    private boolean askFederation(Server server, String cause) {
+        if (cluster.membership().federationId() == null
+                || server.apps().stream().anyMatch(app -> app.portability().backingOff())) {
+            return false;
+        }
+        OutgoingHandovers handovers = new OutgoingHandovers(cluster, plan.outbox, plan.lifecycle);
+        for (MoveGroup group : policy.shedOrder(server)) {
+            App app = group.apps().get(0);
+            if (OutgoingHandovers.mayLeave(app) && cluster.pending().hasRoomFor(ReasonCode.RELIEF)) {
+                handovers.requestRelief(app, cause + ", and no server of its cluster has room");
+                if (policy.overload(server).isEmpty()) {
+                    return true;
+                }
+            }
+        }
+        return false;
     }
 
     private boolean shedOneGroup(Server server, Policy.Overload overload, Search search) {

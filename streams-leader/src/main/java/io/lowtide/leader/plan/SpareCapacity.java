@@ -14,12 +14,13 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
-/** The capacity that must stay awake: a least number of servers, N+k, and room to grow while a server wakes. */
+/** The capacity that must stay awake: quorums, a least number of servers, N+k, and room to grow while a server wakes. */
 final class SpareCapacity {
     /** A server goes only if this much more than the need is left, so that noise does not wake it again. */
     private static final double SLEEP_MARGIN = 1.05;
 
     private final Settings settings;
+    private final Quorums quorums;
     private final Sizes cpuMhz = new Sizes();
     private final Sizes memoryMib = new Sizes();
     private final double demandMhz;
@@ -29,6 +30,7 @@ final class SpareCapacity {
 
     private SpareCapacity(Cluster cluster, Predicate<Server> counts) {
         settings = cluster.settings();
+        quorums = new Quorums(settings);
         Load load = Load.NONE;
         double riseMhz = 0;
         double squaredGrowth = 0;
@@ -83,6 +85,7 @@ final class SpareCapacity {
 
     private void change(Server server, int sign) {
         servers += sign;
+        quorums.count(server, sign);
         cpuMhz.change(server.spec().fullCapacityMhz(), sign);
         memoryMib.change(Math.min(server.spec().memoryLimitMib(), Limits.QUANTITY), sign);
     }
@@ -92,9 +95,9 @@ final class SpareCapacity {
         return cpuMhz.without(0) - (dependable(server) ? server.spec().fullCapacityMhz() : 0);
     }
 
-    /** Why a server has to wake, if one has to. */
-    Optional<String> shortfall() {
-        return shortfall(1);
+    /** Why a server that is not counted is needed, if it is. */
+    Optional<String> shortfall(Server server) {
+        return quorums.shortfall(server).or(() -> shortfall(1));
     }
 
     /** Why this server cannot be done without, if it cannot. */
@@ -103,7 +106,7 @@ final class SpareCapacity {
         if (counted) {
             remove(server);
         }
-        Optional<String> shortfall = shortfall(SLEEP_MARGIN);
+        Optional<String> shortfall = quorums.shortfall(server).or(() -> shortfall(SLEEP_MARGIN));
         if (counted) {
             add(server);
         }

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class StartableDecisions {
     private final Cluster cluster;
     private final boolean optimising;
-    private @Nullable Boolean enoughAwake;
+    private @Nullable SpareCapacity awake;
 
     private StartableDecisions(Cluster cluster) {
         this.cluster = cluster;
@@ -47,6 +47,8 @@ public final class StartableDecisions {
         return switch (action.kind()) {
             case ADMIT -> mayReceive(action);
             case MIGRATE, SCALE_OUT -> mayReceive(action) && mayLeave(action);
+            case HANDOVER ->
+                mayLeave(action) && requireNonNull(action.app()).portability().allowed();
             case SLEEP -> maySleep(server);
             case WAKE -> !server.drained();
             case SET_FREQUENCY -> cluster.settings().getFrequencyScaling() || action.reason() != ReasonCode.DEMAND_FELL;
@@ -68,7 +70,7 @@ public final class StartableDecisions {
                 && switch (action.reason()) {
                     case DRAIN -> source.drained();
                     case RELIEF -> optimising;
-                    case CONSOLIDATION ->
+                    case CONSOLIDATION, OBJECTIVE, RETURN_HOME ->
                         optimising
                                 && cluster.inConsolidationHours()
                                 && !(source.evacuating() && source.spec().neverSleeps());
@@ -77,11 +79,11 @@ public final class StartableDecisions {
     }
 
     private boolean maySleep(Server server) {
-        if (enoughAwake == null) {
-            enoughAwake = SpareCapacity.reporting(cluster).shortfall().isEmpty();
+        if (awake == null) {
+            awake = SpareCapacity.reporting(cluster);
         }
         return optimising
-                && enoughAwake
+                && awake.shortfall(server).isEmpty()
                 && cluster.inConsolidationHours()
                 && server.vacant()
                 && !server.reports().inDoubt()

@@ -8,7 +8,7 @@ import io.lowtide.leader.state.Server;
 import java.util.List;
 
 /** What moves and power cycles cost an operator, in the joules that a saving must win back. */
-final class Costs {
+public final class Costs {
     private static final double USUAL_MOVE_WH_PER_GIB = 1;
     private static final double USUAL_POWER_CYCLE_WH = 200;
 
@@ -17,7 +17,7 @@ final class Costs {
 
     private final Settings settings;
 
-    Costs(Settings settings) {
+    public Costs(Settings settings) {
         this.settings = settings;
     }
 
@@ -29,6 +29,12 @@ final class Costs {
                 + settings.getMigrationWatts() * app.migrationSeconds();
     }
 
+    /** The same for the slower copy to another cluster. */
+    public double handoverJoules(App app) {
+        return moveJoules(app)
+                + settings.getMigrationWatts() * (app.portability().copySeconds() - app.migrationSeconds());
+    }
+
     double moveJoules(List<App> apps) {
         double sum = 0;
         for (App app : apps) {
@@ -38,7 +44,7 @@ final class Costs {
     }
 
     /** The wear, and the energy of the next boot. */
-    double powerCycleJoules(Server server) {
+    public double powerCycleJoules(Server server) {
         return 3600 * requireNonNullElse(settings.getPowerCycleWh(), USUAL_POWER_CYCLE_WH)
                 + server.spec().watts(0) * (double) server.spec().profile().getWakeMs() / 1000;
     }

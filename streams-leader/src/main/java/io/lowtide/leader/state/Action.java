@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.Handover;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.state.ActionState;
 import java.util.Optional;
@@ -54,6 +55,25 @@ public final class Action {
                 tentative(DecisionKind.SCALE_IN, ReasonCode.DEMAND_FELL, requireNonNull(replica.host()), replica, null);
         action.decision().setAppId(replica.familyId());
         action.decision().setReplicaId(replica.id());
+        return action;
+    }
+
+    /** The move of an application to another cluster. Its server is the one that the application leaves. */
+    public static Action handOver(App app, Handover request) {
+        Action action = tentative(DecisionKind.HANDOVER, request.getReason(), requireNonNull(app.host()), app, null);
+        action.decision().setCpuMhz(app.load().nowMhz());
+        action.decision().setMemoryMib(app.memoryMib());
+        action.stored.setHandover(request);
+        return action;
+    }
+
+    /** Room for an application from another cluster. It is held as for an admission, but no decision is published. */
+    public static Action reserveFor(Handover request, App app, Server target, double cpuLimitMhz) {
+        Action action = admit(request.getId(), app, target, cpuLimitMhz);
+        action.decision().setRequestId(null);
+        action.decision().setReason(request.getReason());
+        action.setCause("cluster " + request.getSourceClusterId() + " sends " + app.id());
+        action.stored.setHandover(request);
         return action;
     }
 
@@ -165,6 +185,15 @@ public final class Action {
         return kind() == DecisionKind.MIGRATE || kind() == DecisionKind.SCALE_OUT;
     }
 
+    /** For a handover or a reservation, its latest step. */
+    public @Nullable Handover handover() {
+        return stored.getHandover();
+    }
+
+    public boolean isReservation() {
+        return kind() == DecisionKind.ADMIT && handover() != null;
+    }
+
     /** Where a move starts. */
     public Server source() {
         return requireNonNull(requireNonNull(app).host());
@@ -174,13 +203,19 @@ public final class Action {
         return stored.getNumber();
     }
 
+    /** Whether it is made only for a gain. */
+    public boolean optional() {
+        return reason() == ReasonCode.CONSOLIDATION
+                || reason() == ReasonCode.OBJECTIVE
+                || reason() == ReasonCode.RETURN_HOME;
+    }
+
     /** Lower goes first. */
     int urgency() {
         return switch (reason()) {
             case ADMISSION -> 0;
             case RELIEF -> 1;
-            case CONSOLIDATION -> 3;
-            default -> 2;
+            default -> optional() ? 3 : 2;
         };
     }
 }

@@ -74,6 +74,7 @@ public final class App {
     private void readRules() {
         AppTraits traits = stored.getTraits();
         rules = Rules.NONE
+                .and(stored.getCarriedRules())
                 .and(traits == null ? null : traits.getRules())
                 .and(cluster.settings().getApplications().get(familyId()));
     }
@@ -148,6 +149,15 @@ public final class App {
         return Optional.ofNullable(moveLimits()).map(MoveLimits::getImmovable);
     }
 
+    /** False for nearly all applications, and cheap to ask. */
+    public boolean mayBeImmovable() {
+        return stored.getMoveLimits() != null || stored.getMoveFailures() != null;
+    }
+
+    public Portability portability() {
+        return new Portability(cluster, this);
+    }
+
     public MoveFailures moveFailures() {
         return new MoveFailures(cluster, this, stored);
     }
@@ -186,7 +196,11 @@ public final class App {
             startRest();
             moveFailures().clear();
         }
+        boolean bringsHistory = host == null && !history().isEmpty();
         cluster.place(this, server);
+        if (bringsHistory) {
+            saveHistory();
+        }
         markSeen();
         server.reports().requireNewEmptyReport();
     }

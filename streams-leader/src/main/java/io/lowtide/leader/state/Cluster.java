@@ -8,6 +8,7 @@ import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Hours;
+import io.lowtide.event.Tariff;
 import io.lowtide.model.Window;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -43,10 +44,15 @@ public final class Cluster {
     private final RecentActivity activity = new RecentActivity(this);
     private final ClusterClock clock;
     private final ClusterStatistics statistics;
+    private final ClusterRates rates;
+    private final RunningTotals totals;
+    private final ActingAgent actingAgent;
+    private final Membership membership;
     private final Function<Settings, UnmeasuredDemand> policyChoice;
     private Settings settings;
     private Window window;
     private Hours hours;
+    private Tariff tariff;
 
     /** The function gives the choice of the policy that the settings name. */
     public Cluster(String id, Function<Settings, UnmeasuredDemand> policyChoice) {
@@ -62,6 +68,11 @@ public final class Cluster {
         statistics = new ClusterStatistics(this, state);
         window = window(settings);
         hours = Hours.of(settings);
+        tariff = Tariff.of(settings);
+        rates = new ClusterRates(this, state);
+        totals = new RunningTotals(this, state);
+        actingAgent = new ActingAgent(this, state);
+        membership = new Membership(this, state);
     }
 
     private static Window window(Settings settings) {
@@ -82,6 +93,26 @@ public final class Cluster {
 
     public RecentActivity activity() {
         return activity;
+    }
+
+    public ClusterRates rates() {
+        return rates;
+    }
+
+    Tariff tariff() {
+        return tariff;
+    }
+
+    public RunningTotals totals() {
+        return totals;
+    }
+
+    public ActingAgent actingAgent() {
+        return actingAgent;
+    }
+
+    public Membership membership() {
+        return membership;
     }
 
     public boolean paused() {
@@ -162,6 +193,10 @@ public final class Cluster {
         settings = next;
         window = window(next);
         hours = Hours.of(next);
+        tariff = Tariff.of(next);
+        // The last offer went by the earlier settings.
+        state.setOfferedMs(null);
+        markChanged();
         changes.put(Storage.SETTINGS, next);
         // Each server is stored whole, or a restore would apply its stored samples under the new settings.
         servers.forEach(Server::markAppsChanged);
@@ -215,6 +250,7 @@ public final class Cluster {
         serversById.remove(server.id());
         servers.remove(server);
         changes.remove(server);
+        server.meter().remove();
         statistics.wakeTimesChanged();
         if (servers.isEmpty()) {
             clock.stop();

@@ -44,6 +44,7 @@ public final class ClusterClock {
             StoredTimes.shiftAll(cluster, stored, elapsedMs);
         } else if (!running()) {
             StoredTimes.rebaseToNow(cluster, Math.max(0, elapsedMs));
+            stored.setRatesMs(cluster.nowMs());
         } else if (elapsedMs > intervalMs + Math.min(intervalMs, MOST_SKEW_MS)) {
             StoredTimes.skipGap(cluster, elapsedMs);
         }

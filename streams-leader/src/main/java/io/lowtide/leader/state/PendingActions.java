@@ -1,5 +1,7 @@
 package io.lowtide.leader.state;
 
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.Handover;
 import io.lowtide.avro.ReasonCode;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -66,6 +68,20 @@ public final class PendingActions {
     public void setDeadline(Action action, long deadlineMs) {
         action.stored.setDeadlineMs(deadlineMs);
         store(action);
+    }
+
+    /** Notes the next step of a handover. */
+    public void updateHandover(Action action, Handover step, long deadlineMs) {
+        action.stored.setHandover(step);
+        setDeadline(action, deadlineMs);
+    }
+
+    /** The open action that a step of a handover belongs to. */
+    public @Nullable Action ofHandover(Handover step) {
+        App app = cluster.app(step.getApp().getAppId());
+        Action action = app == null ? null : app.action;
+        Handover known = action == null ? null : action.handover();
+        return known != null && known.getId().equals(step.getId()) ? action : null;
     }
 
     private void transition(Action action, ActionPhase next) {
@@ -136,15 +152,15 @@ public final class PendingActions {
     }
 
     private void countMove(Action action, int change) {
-        if (!action.isMove() || action.unconfirmed()) {
+        if (!(action.isMove() || action.kind() == DecisionKind.HANDOVER) || action.unconfirmed()) {
             return;
         }
         moves += change;
-        consolidations += action.reason() == ReasonCode.CONSOLIDATION ? change : 0;
+        consolidations += action.optional() ? change : 0;
         if (action.phase == ActionPhase.ISSUED) {
             movesUnderWay += change;
             action.source().movesUnderWay += change;
-            action.server().movesUnderWay += change;
+            action.server().movesUnderWay += action.isMove() ? change : 0;
         }
     }
 

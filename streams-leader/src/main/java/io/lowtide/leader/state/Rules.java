@@ -7,8 +7,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Where an application may run: what it reports, and what the settings add. */
 public record Rules(
-        boolean pinned, @Nullable String affinityGroup, List<String> antiAffinityGroups, List<String> requiredLabels) {
-    static final Rules NONE = new Rules(false, null, List.of(), List.of());
+        boolean pinned,
+        @Nullable String affinityGroup,
+        List<String> antiAffinityGroups,
+        List<String> requiredLabels,
+        boolean portable) {
+    static final Rules NONE = new Rules(false, null, List.of(), List.of(), false);
 
     Rules and(@Nullable PlacementRules more) {
         return more == null
@@ -17,7 +21,12 @@ public record Rules(
                         pinned || more.getPinned(),
                         more.getAffinityGroup() == null ? affinityGroup : more.getAffinityGroup(),
                         union(antiAffinityGroups, more.getAntiAffinityGroups()),
-                        union(requiredLabels, more.getRequiredLabels()));
+                        union(requiredLabels, more.getRequiredLabels()),
+                        portable || Boolean.TRUE.equals(more.getPortable()));
+    }
+
+    PlacementRules toRecord() {
+        return new PlacementRules(pinned, affinityGroup, antiAffinityGroups, requiredLabels, portable);
     }
 
     public boolean restrictsPlace() {

@@ -31,6 +31,7 @@ public final class Server {
     private final ReportHistory reports;
     private final Backoff backoff;
     private final SampleLog samples;
+    private final ServerMeter meter;
     private final String id;
     private ServerSpec spec;
     private String statusText = "";
@@ -43,6 +44,7 @@ public final class Server {
         reports = new ReportHistory(cluster, this, stored);
         backoff = new Backoff(cluster, this, stored);
         samples = new SampleLog(cluster, this, stored);
+        meter = new ServerMeter(cluster, this);
         // An encoder reads the applications one by one, so they can all share one buffer for their demand.
         stored.setApps(new AbstractList<>() {
             @Override
@@ -95,13 +97,27 @@ public final class Server {
         return new EscalationHistory(cluster, this, stored);
     }
 
+    public ServerMeter meter() {
+        return meter;
+    }
+
+    /** As its agent gave it. The one in {@link #spec} also has what has been measured since. */
+    public ServerProfile reportedProfile() {
+        return stored.getProfile();
+    }
+
     public void setProfile(ServerProfile profile) {
-        if (profile.getWakeMs() != stored.getProfile().getWakeMs()) {
+        stored.setProfile(profile);
+        updateSpec();
+        markChanged();
+    }
+
+    void updateSpec() {
+        long wakeMs = spec.profile().getWakeMs();
+        spec = new ServerSpec(cluster, meter.applyTo(stored.getProfile()), stored.getFrequencyMhz());
+        if (spec.profile().getWakeMs() != wakeMs) {
             cluster.statistics().wakeTimesChanged();
         }
-        stored.setProfile(profile);
-        spec = new ServerSpec(cluster, profile, stored.getFrequencyMhz());
-        markChanged();
     }
 
     /** 0 stands for the fastest step. */

@@ -30,10 +30,12 @@ public final class ServerPower {
         stored.setPower(transition.to);
         if (transition.switched) {
             stored.setPowerChangedMs(cluster.nowMs());
+            server.meter().interrupt();
         }
         if (transition.switched && transition.to == PowerState.ASLEEP) {
             stored.setPowerCycles(stored.getPowerCycles() + 1);
             cluster.activity().recordSleep();
+            cluster.totals().countPowerCycle();
             stored.setListingDoubt(null);
             stored.setHostCpuMhz(0);
             stored.setSaturationFactor(0);

@@ -5,13 +5,15 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerRules;
-import io.lowtide.avro.Settings;
 import io.lowtide.avro.Trust;
+import io.lowtide.event.MemoryLimit;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Hardware;
 import io.lowtide.model.PowerCurve;
 import io.lowtide.model.Region;
 import io.lowtide.model.Speed;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** What a server can do at its present frequency, by its profile and the settings. */
 public final class ServerSpec {
@@ -82,26 +84,32 @@ public final class ServerSpec {
 
     /** The most memory that may be promised to applications. */
     public double memoryLimitMib() {
-        Double memory = profile.getMemoryMib();
-        Settings settings = cluster.settings();
-        if (memory == null) {
-            return Double.POSITIVE_INFINITY;
-        }
-        ServerRules rules = settings.getServers().get(profile.getServerId());
-        Double own = rules == null || rules.getMemoryReserveMib() == null
-                ? profile.getMemoryReserveMib()
-                : rules.getMemoryReserveMib();
-        double reserve = own != null
-                ? own
-                : Math.max(
-                        settings.getMemoryReserveMib(),
-                        memory * requireNonNullElse(settings.getMemoryReservePercent(), 0.0) / 100);
-        return Math.max(0, memory - reserve) * settings.getMemoryOvercommitRatio();
+        return MemoryLimit.of(profile, cluster.settings());
     }
 
     public boolean neverSleeps() {
         ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
-        return profile.getNeverSleep() || (rules != null && rules.getNeverSleep());
+        return profile.getNeverSleep()
+                || profile.getKeepAwakeReason() != null
+                || (rules != null && rules.getNeverSleep());
+    }
+
+    /** Why it never sleeps, as a clause. */
+    public String keepAwakeReason() {
+        return requireNonNullElse(profile.getKeepAwakeReason(), "it never sleeps (neverSleep)");
+    }
+
+    /** Whether it can start an application that is not defined on it. */
+    public boolean startsNewApps() {
+        return !Boolean.TRUE.equals(profile.getStartsOnlyStoppedApps());
+    }
+
+    public List<String> labels() {
+        ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
+        return rules == null
+                ? profile.getLabels()
+                : Stream.concat(profile.getLabels().stream(), rules.getLabels().stream())
+                        .toList();
     }
 
     public boolean hasLabel(String label) {

@@ -4,17 +4,21 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.Handover;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ActionState;
 import io.lowtide.avro.state.ActivityState;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.HistoryState;
+import io.lowtide.avro.state.MeterState;
+import io.lowtide.avro.state.ReferralState;
 import io.lowtide.avro.state.RequestState;
 import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.Defaults;
 import io.lowtide.model.Demand;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -33,6 +37,8 @@ public final class Storage {
     static final String REQUEST = "r";
     static final String HISTORY = "h";
     static final String ACTIVITY = "p";
+    static final String METER = "m";
+    static final String REFERRAL = "f";
 
     /** After this many reports of samples alone, a server is stored whole again. */
     static final int SAMPLE_SLOTS = 15;
@@ -56,12 +62,18 @@ public final class Storage {
             if (value instanceof ServerState stored) {
                 List<AppState> apps = stored.getApps();
                 Server server = cluster.addServer(stored);
+                if (entries.get(METER + server.id()) instanceof MeterState meter) {
+                    server.meter().restore(meter);
+                    server.updateSpec();
+                }
                 apps.forEach(app ->
                         cluster.place(app(cluster, app, (HistoryState) entries.get(HISTORY + app.getAppId())), server));
             } else if (value instanceof ActionState action) {
                 actions.add(action);
             } else if (value instanceof ActivityState activity) {
                 cluster.activity().restore(activity);
+            } else if (value instanceof ReferralState referral) {
+                cluster.membership().putReferral(referral);
             } else if (value instanceof RequestState request) {
                 requests.put(key.substring(REQUEST.length()), request.getTimeMs());
             }
@@ -89,11 +101,21 @@ public final class Storage {
                 stored.getUnconfirmed()
                         ? ActionPhase.UNCONFIRMED
                         : stored.getIssued() ? ActionPhase.ISSUED : ActionPhase.WAITING,
-                requireNonNull(cluster.server(decision.getServerId())),
+                requireNonNull(cluster.server(
+                        decision.getKind() == DecisionKind.HANDOVER
+                                ? decision.getSourceServerId()
+                                : decision.getServerId())),
                 decision.getSourceServerId() == null ? null : requireNonNull(cluster.app(appId)),
-                stored.getNewApp() == null ? null : app(cluster, stored.getNewApp(), null));
+                stored.getNewApp() == null
+                        ? null
+                        : app(cluster, stored.getNewApp(), carriedHistory(stored.getHandover())));
         cluster.pending().reserve(action);
         cluster.pending().index(action);
+    }
+
+    private static @Nullable HistoryState carriedHistory(@Nullable Handover handover) {
+        ByteBuffer week = handover == null ? null : handover.getApp().getWeek();
+        return week == null ? null : new HistoryState(week);
     }
 
     private static App app(Cluster cluster, AppState stored, @Nullable HistoryState history) {

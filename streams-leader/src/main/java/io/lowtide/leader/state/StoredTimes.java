@@ -3,6 +3,7 @@ package io.lowtide.leader.state;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.MoveFailureState;
+import io.lowtide.avro.state.ReferralState;
 import io.lowtide.avro.state.ServerState;
 import java.util.Map;
 import java.util.TreeMap;
@@ -28,6 +29,7 @@ final class StoredTimes {
                 .all()
                 .forEach(action -> cluster.pending().setDeadline(action, action.deadlineMs() + elapsedMs));
         cluster.requests().shift(elapsedMs);
+        cluster.actingAgent().shift(elapsedMs);
     }
 
     /**
@@ -57,11 +59,16 @@ final class StoredTimes {
             stored.setEscalations(escalations);
             for (App app : server.apps) {
                 app.stored.setMovedMs(shifted(app.stored.getMovedMs(), byMs));
+                app.stored.setHandoverAfterMs(shifted(app.stored.getHandoverAfterMs(), byMs));
                 MoveFailureState failures = app.stored.getMoveFailures();
                 if (failures != null) {
                     failures.setRetryAtMs(shifted(failures.getRetryAtMs(), byMs));
                 }
             }
+        }
+        for (ReferralState referral : cluster.membership().referrals()) {
+            referral.getHandover().setExpiresMs(shifted(referral.getHandover().getExpiresMs(), byMs));
+            cluster.membership().putReferral(referral);
         }
         state.setPlannedMs(shifted(state.getPlannedMs(), byMs));
         state.setInternalErrorMs(shifted(state.getInternalErrorMs(), byMs));
@@ -71,6 +78,7 @@ final class StoredTimes {
 
     /** Shifts the times from which the leader waits for a report or an outcome. */
     private static void shiftWaits(Cluster cluster, long byMs) {
+        cluster.actingAgent().shift(byMs);
         for (Server server : cluster.servers()) {
             // The last report of a sleeping server stays before its sleep.
             if (byMs < 0 || !server.power().is(PowerState.ASLEEP)) {

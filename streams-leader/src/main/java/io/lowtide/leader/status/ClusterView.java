@@ -1,7 +1,10 @@
 package io.lowtide.leader.status;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.PlanSummary;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.ServerStatusPage;
@@ -23,6 +26,10 @@ public final class ClusterView {
     private static final int POINTS_KEPT = 720;
 
     private final NavigableMap<Long, Decision> decisions = new TreeMap<>();
+
+    /** Kept apart, so that a burst of moves does not push them out. */
+    private final NavigableMap<Long, Decision> escalations = new TreeMap<>();
+
     private final List<ServerStatus> gathering = new ArrayList<>();
     private List<ServerStatus> servers = List.of();
     private List<ClusterStatus> history = new ArrayList<>();
@@ -37,9 +44,9 @@ public final class ClusterView {
             status = next;
             remember(next);
         } else if (value instanceof Decision decision) {
-            decisions.put(decision.getSequence(), decision);
-            if (decisions.size() > DECISIONS_KEPT) {
-                decisions.pollFirstEntry();
+            keep(decisions, decision);
+            if (decision.getKind() == DecisionKind.ESCALATE) {
+                keep(escalations, decision);
             }
         } else if (value instanceof ServerStatusPage page && (page.getPage() == 0 || page.getPage() == nextPage)) {
             if (page.getPage() == 0) {
@@ -49,6 +56,13 @@ public final class ClusterView {
             gathering.addAll(page.getServers());
             nextPage = page.getPage() + 1;
             servers = nextPage == page.getPages() ? List.copyOf(gathering) : servers;
+        }
+    }
+
+    private static void keep(NavigableMap<Long, Decision> kept, Decision decision) {
+        kept.put(decision.getSequence(), decision);
+        if (kept.size() > DECISIONS_KEPT) {
+            kept.pollFirstEntry();
         }
     }
 
@@ -89,6 +103,11 @@ public final class ClusterView {
         return List.copyOf(decisions.descendingMap().values());
     }
 
+    /** Newest first. */
+    synchronized List<Decision> escalations() {
+        return List.copyOf(escalations.descendingMap().values());
+    }
+
     synchronized List<Map<String, Number>> history() {
         return history.stream()
                 .map(point -> Map.<String, Number>of(
@@ -98,6 +117,8 @@ public final class ClusterView {
                         point.getWatts(),
                         "allAwakeWatts",
                         point.getAllAwakeWatts(),
+                        "measuredWatts",
+                        requireNonNullElse(point.getMeasuredWatts(), -1.0),
                         "serversAwake",
                         point.getServersAwake()))
                 .toList();

@@ -1,8 +1,15 @@
 package io.lowtide.leader.status;
 
+import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
+
 import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.DeadLetter;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ServerStatus;
+import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
@@ -63,6 +70,28 @@ public final class StatusCache {
                 status -> status.getServersAwake() - status.getServersSilent());
         gauge("servers", tags.and("state", "silent"), view, ClusterStatus::getServersSilent);
         gauge("servers", tags.and("state", "asleep"), view, ClusterStatus::getServersAsleep);
+        gauge("measured.watts", tags, view, status -> requireNonNullElse(status.getMeasuredWatts(), Double.NaN));
+        gauge("paused", tags, view, status -> status.getPaused() ? 1 : 0);
+        Gauge.builder(
+                        "lowtide.servers.in.doubt",
+                        () -> view.servers().stream()
+                                .filter(ServerStatus::getInDoubt)
+                                .count())
+                .tags(tags)
+                .register(meters);
+        counter("moves", tags, view, ClusterTotals::getMoves);
+        counter("power.cycles", tags, view, ClusterTotals::getPowerCycles);
+        counter("failed.actions", tags, view, ClusterTotals::getFailedActions);
+        counter("handovers", tags.and("direction", "out"), view, ClusterTotals::getHandedOut);
+        counter("handovers", tags.and("direction", "in"), view, ClusterTotals::getTakenIn);
+        counter("energy.joules", tags, view, totals -> 3.6e6 * totals.getKwh());
+        counter("measured.energy.joules", tags, view, totals -> 3.6e6 * totals.getMeasuredKwh());
+        // A saving can fall, as at a negative price, so these are no counters.
+        gauge("saved.joules", tags, view, status -> 3.6e6 * totalsOf(status).getSavedKwh());
+        gauge("saved.money", tags, view, status -> totalsOf(status).getSavedMoney());
+        gauge("saved.co2.grams", tags, view, status -> 1000 * totalsOf(status).getSavedCo2Kg());
+        // An alert on an increase must see the count at 0 first.
+        meters.counter("lowtide.decisions", "cluster", clusterId, "kind", DecisionKind.ESCALATE.name());
         List<String> classes = List.of("RI", "MI", "S", "MD", "RD");
         IntStream.range(0, 5).forEach(index -> {
             gauge(
@@ -85,6 +114,22 @@ public final class StatusCache {
                         () -> view.status().map(value::applyAsDouble).orElse(Double.NaN))
                 .tags(tags)
                 .register(meters);
+    }
+
+    /** The leader keeps these counts, so they go on over a restart. */
+    private void counter(String name, Tags tags, ClusterView view, ToDoubleFunction<ClusterTotals> value) {
+        FunctionCounter.builder(
+                        "lowtide." + name,
+                        view,
+                        seen -> seen.status()
+                                .map(status -> value.applyAsDouble(totalsOf(status)))
+                                .orElse(Double.NaN))
+                .tags(tags)
+                .register(meters);
+    }
+
+    private static ClusterTotals totalsOf(ClusterStatus status) {
+        return requireNonNullElseGet(status.getTotals(), ClusterTotals::new);
     }
 
     List<ClusterStatus> statuses() {

@@ -2,6 +2,7 @@ package io.lowtide.leader.status;
 
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
+import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import java.time.Duration;
 import java.time.Instant;
@@ -22,7 +23,8 @@ public final class StatusFeed implements AutoCloseable {
     public StatusFeed(Connection connection, StatusCache cache) {
         Topics topics = connection.topics();
         List<String> small = Stream.concat(
-                        topics.decisions().stream(), Stream.of(topics.status(), topics.deadLetters()))
+                        TopicSetup.decisionTopics(connection).stream(),
+                        Stream.of(topics.status(), topics.deadLetters()))
                 .toList();
         TopicReader history =
                 new TopicReader(connection, small, null, Instant.now().minus(Duration.ofHours(6)));
@@ -39,7 +41,7 @@ public final class StatusFeed implements AutoCloseable {
             long pauseMs = 0;
             while (!closed.await(pauseMs, TimeUnit.MILLISECONDS)) {
                 try {
-                    history.poll(Duration.ofMillis(100)).forEach(cache::update);
+                    history.poll(Duration.ofMillis(500)).forEach(cache::update);
                     servers.poll(Duration.ZERO).forEach(cache::update);
                     pauseMs = 0;
                 } catch (RuntimeException e) {

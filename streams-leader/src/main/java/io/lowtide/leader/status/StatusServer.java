@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import io.lowtide.avro.PlanSummary;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.event.Resources;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URLDecoder;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -25,7 +27,7 @@ public final class StatusServer implements AutoCloseable {
     public static final String ASSETS = "/io/lowtide/leader/status/";
 
     private static final Pattern CLUSTER_ROUTE =
-            Pattern.compile("/api/v1/clusters/([^/]+)(/servers|/decisions|/history)?");
+            Pattern.compile("/api/v1/clusters/([^/]+)(/servers|/decisions|/escalations|/plan|/history)?");
     private static final Pattern LOOPBACK_HOST = Pattern.compile("(?i)(localhost|127\\.[\\d.]+|\\[::1])(:\\d+)?");
 
     private final HttpServer server;
@@ -118,6 +120,8 @@ public final class StatusServer implements AutoCloseable {
                         switch (requireNonNullElse(route.group(2), "")) {
                             case "/servers" -> view.servers();
                             case "/decisions" -> view.decisions();
+                            case "/escalations" -> view.escalations();
+                            case "/plan" -> view.plan().orElseGet(() -> new PlanSummary(List.of(), 0, 0, 0, 0.0));
                             case "/history" -> view.history();
                             default -> view.status().orElseThrow();
                         }))

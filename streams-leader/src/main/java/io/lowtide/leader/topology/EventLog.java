@@ -51,7 +51,7 @@ public final class EventLog implements AutoCloseable {
         for (ConsumerRecord<String, byte[]> next : consumer.poll(Duration.ofMillis(200))) {
             try {
                 if (clusterId.equals(next.key())) {
-                    events.add(serde.decodeEvent(clusterId, next.value(), next.timestamp()));
+                    events.add(serde.decodeEvent(clusterId, next.headers(), next.value(), next.timestamp()));
                 }
             } catch (InvalidEventException e) {
                 LoggerFactory.getLogger(EventLog.class)

@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.DeadLetter;
+import io.lowtide.avro.FederationEvent;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
@@ -103,7 +105,7 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     public void process(Record<String, byte[]> input) {
         ClusterEvent event;
         try {
-            event = serde.decodeEvent(input.key(), input.value(), input.timestamp());
+            event = serde.decodeEvent(input.key(), input.headers(), input.value(), input.timestamp());
             checkPartition(event.getClusterId());
             Require.that(
                     leaders.size() < Limits.CLUSTERS_PER_PARTITION || leaders.containsKey(event.getClusterId()),
@@ -131,13 +133,19 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
             restore(clusterId + SEPARATOR);
             deadLetter(input, "the leader failed on this event, which is a fault in Lowtide: " + e);
             leader = Objects.requireNonNullElseGet(leaders.get(clusterId), () -> new Leader(clusterId));
-            outputs = outputs(leader, new Leader.Result(leader.reportFailure(event, e), null, false, List.of()));
+            outputs = outputs(
+                    leader, new Leader.Result(leader.reportFailure(event, e), List.of(), null, false, List.of()));
         }
         leaders.put(clusterId, leader);
         leader.save(
                 (key, value) -> store().put(clusterId + SEPARATOR + key, value == null ? null : codec.encode(value)));
-        outputs.forEach(output -> send(output.getKey(), clusterId, output.getValue()));
-        if (event.getBody() instanceof OperatorCommand) {
+        outputs.forEach(output -> send(
+                output.getKey(),
+                output.getValue() instanceof FederationEvent sent ? sent.getFederationId() : clusterId,
+                output.getValue()));
+        if (event.getBody() instanceof OperatorCommand command
+                && command.getKind() != CommandKind.SET_RATES
+                && command.getKind() != CommandKind.HANDOVER) {
             tickedMs.remove(clusterId);
         }
     }
@@ -155,6 +163,7 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     private List<Map.Entry<String, SpecificRecord>> outputs(Leader leader, Leader.Result result) {
         List<Map.Entry<String, SpecificRecord>> outputs = new ArrayList<>();
         result.decisions().forEach(decision -> outputs.add(Map.entry(topics.of(decision.getKind()), decision)));
+        result.federationEvents().forEach(sent -> outputs.add(Map.entry(topics.federation(), sent)));
         if (result.planned()) {
             leader.serverPages().forEach(page -> outputs.add(Map.entry(topics.servers(), page)));
             leader.classChanges().forEach(changes -> outputs.add(Map.entry(topics.appClasses(), changes)));

@@ -31,7 +31,7 @@ import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A running leader. Several with the same topics share the partitions, and stand by for one another. */
+/** A running leader, or broker. Several with the same topics share the partitions, and stand by for one another. */
 public final class LeaderService implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(LeaderService.class);
     /** A thread that fails is replaced, but this many failures in a minute will not pass by themselves. */
@@ -39,6 +39,7 @@ public final class LeaderService implements AutoCloseable {
 
     private static final long MOST_SET_BACK_MS = 5000;
 
+    private final String applicationId;
     private final RetryingSerde serde;
     private final Supplier<KafkaStreams> newStreams;
     private final ScheduledExecutorService clockWatch = Executors.newSingleThreadScheduledExecutor(task -> {
@@ -66,7 +67,38 @@ public final class LeaderService implements AutoCloseable {
 
     /** Runs another topology with the leader's own settings, to compare the two. */
     public LeaderService(Connection connection, int partitions, Map<String, ?> defaults, Layout layout) {
-        int actual = TopicSetup.ensure(connection, partitions);
+        this(
+                connection,
+                partitions,
+                defaults,
+                applicationId(connection.topics()),
+                connection.topics().events(),
+                layout);
+    }
+
+    /** Runs the broker of every federation on these topics, with the leader's own settings. */
+    public static LeaderService broker(Connection connection, int partitions, Map<String, ?> defaults) {
+        Topics topics = connection.topics();
+        return new LeaderService(
+                connection,
+                partitions,
+                defaults,
+                brokerApplicationId(topics),
+                topics.federation(),
+                (serde, unused, count) -> BrokerTopology.build(serde, topics));
+    }
+
+    private LeaderService(
+            Connection connection,
+            int partitions,
+            Map<String, ?> defaults,
+            String applicationId,
+            String input,
+            Layout layout) {
+        this.applicationId = applicationId;
+        TopicSetup.ensure(connection, partitions);
+        int actual =
+                TopicSetup.ensureBeside(connection, input, changelog(applicationId), LeaderTopology.CHANGELOG_SETTINGS);
         serde = new RetryingSerde(connection);
         serde.register();
         try {
@@ -128,6 +160,15 @@ public final class LeaderService implements AutoCloseable {
         return topics.prefix() + "-leader";
     }
 
+    public static String brokerApplicationId(Topics topics) {
+        return topics.prefix() + "-broker";
+    }
+
+    /** The name that Kafka Streams gives an application's changelog. */
+    public static String changelog(String applicationId) {
+        return applicationId + "-" + LeaderTopology.STORE + "-changelog";
+    }
+
     private Properties settings(Connection connection, Map<String, ?> defaults) {
         Properties settings = new Properties();
         settings.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, 1);
@@ -143,7 +184,7 @@ public final class LeaderService implements AutoCloseable {
         settings.putAll(defaults);
         settings.putAll(connection.clientSettings());
         settings.remove(ConsumerConfig.GROUP_ID_CONFIG);
-        settings.put(StreamsConfig.APPLICATION_ID_CONFIG, applicationId(connection.topics()));
+        settings.put(StreamsConfig.APPLICATION_ID_CONFIG, applicationId);
         settings.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
         // An instance that is being replaced may still hold the lock on its own folder.
         settings.put(
@@ -182,6 +223,19 @@ public final class LeaderService implements AutoCloseable {
     /** Waits until it is closed, or throws what made it give up. */
     public void awaitEnd() {
         ended.join();
+    }
+
+    /** The same for a while. Returns whether it has ended. */
+    public boolean awaitEnd(Duration patience) {
+        return ended.copy()
+                .completeOnTimeout(false, patience.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
+    }
+
+    /** Makes it give up when another service of the same process does. */
+    @SuppressWarnings("FutureReturnValueIgnored") // Its only effect is the one on this service.
+    public void endWith(LeaderService other) {
+        other.ended.exceptionally(ended::completeExceptionally);
     }
 
     public boolean alive() {

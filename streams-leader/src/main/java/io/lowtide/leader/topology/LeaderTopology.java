@@ -11,6 +11,8 @@ import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.streams.AutoOffsetReset;
 import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.processor.api.ProcessorSupplier;
+import org.apache.kafka.streams.state.KeyValueBytesStoreSupplier;
 import org.apache.kafka.streams.state.Stores;
 
 /** Events in, one processor with a changelogged store, and a sink for each topic. */
@@ -18,31 +20,50 @@ public final class LeaderTopology {
     /** Part of the changelog topic's name, and so a stored format. */
     public static final String STORE = "state";
 
+    static final String PROCESSOR = "leader";
+
+    static final Map<String, String> CHANGELOG_SETTINGS = Map.of(
+            TopicConfig.CLEANUP_POLICY_CONFIG,
+            TopicConfig.CLEANUP_POLICY_COMPACT,
+            TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
+            Integer.toString(Limits.STATE_BYTES),
+            TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG,
+            "LogAppendTime",
+            // Only closed segments are compacted, and a restart reads all that is not.
+            TopicConfig.SEGMENT_BYTES_CONFIG,
+            Integer.toString(64 << 20));
+
     private LeaderTopology() {}
 
     /** The partitions are those of the events topic. */
     public static Topology build(RetryingSerde serde, Topics topics, int partitions) {
-        Topology topology = new Topology();
-        topology.addSource(
-                AutoOffsetReset.earliest(),
-                "events",
-                (record, unused) -> Math.max(0, record.timestamp()),
-                new StringDeserializer(),
-                new ByteArrayDeserializer(),
-                topics.events());
-        topology.addProcessor("leader", () -> new LeaderProcessor(serde, topics, partitions), "events");
-
-        topology.addStateStore(
-                Stores.keyValueStoreBuilder(Stores.inMemoryKeyValueStore(STORE), Serdes.String(), Serdes.ByteArray())
-                        .withLoggingEnabled(Map.of(
-                                TopicConfig.MAX_MESSAGE_BYTES_CONFIG, Integer.toString(Limits.STATE_BYTES),
-                                TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime",
-                                // Only closed segments are compacted, and a restart reads all that is not.
-                                TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(64 << 20))),
-                "leader");
-        topics.all()
+        Topology topology = withStore(
+                topics.events(),
+                () -> new LeaderProcessor(serde, topics, partitions),
+                Stores.inMemoryKeyValueStore(STORE));
+        topics.withFederation()
                 .forEach(topic ->
-                        topology.addSink(topic, topic, new StringSerializer(), new ByteArraySerializer(), "leader"));
+                        topology.addSink(topic, topic, new StringSerializer(), new ByteArraySerializer(), PROCESSOR));
         return topology;
+    }
+
+    /** A source, and a processor with a store. */
+    static Topology withStore(
+            String topic,
+            ProcessorSupplier<String, byte[], String, byte[]> processor,
+            KeyValueBytesStoreSupplier store) {
+        return new Topology()
+                .addSource(
+                        AutoOffsetReset.earliest(),
+                        "events",
+                        (record, unused) -> Math.max(0, record.timestamp()),
+                        new StringDeserializer(),
+                        new ByteArrayDeserializer(),
+                        topic)
+                .addProcessor(PROCESSOR, processor, "events")
+                .addStateStore(
+                        Stores.keyValueStoreBuilder(store, Serdes.String(), Serdes.ByteArray())
+                                .withLoggingEnabled(CHANGELOG_SETTINGS),
+                        PROCESSOR);
     }
 }

@@ -7,11 +7,13 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.DeadLetter;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.FederationEvent;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
 import io.lowtide.client.Topics;
+import io.lowtide.event.FederationCheck;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
@@ -32,6 +34,7 @@ import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.SerializationException;
+import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.serialization.Deserializer;
 import org.apache.kafka.common.serialization.Serializer;
 import org.jspecify.annotations.Nullable;
@@ -75,20 +78,8 @@ public final class RetryingSerde {
     }
 
     /** The event in a record. Throws {@link InvalidEventException} if it is none, or has the wrong key or time. */
-    public ClusterEvent decodeEvent(@Nullable String key, byte @Nullable [] value, long recordTimeMs) {
-        if (value == null) {
-            throw new InvalidEventException("the record has no value");
-        }
-        if (value.length > Limits.EVENT_BYTES) {
-            throw new InvalidEventException("the value takes " + value.length + " bytes; the limit is 1 MiB");
-        }
-        Object decoded;
-        try {
-            decoded = retrying(() -> deserializer.deserialize(topics.events(), value));
-        } catch (SerializationException e) {
-            throw new InvalidEventException(String.valueOf(e.getMessage()));
-        }
-        if (!(decoded instanceof ClusterEvent event)) {
+    public ClusterEvent decodeEvent(@Nullable String key, Headers headers, byte @Nullable [] value, long recordTimeMs) {
+        if (!(decode(topics.events(), headers, value) instanceof ClusterEvent event)) {
             throw new InvalidEventException("the value is not a ClusterEvent");
         }
         Require.that(event.getClusterId().equals(key), "the key must be the event's clusterId, as UTF-8 text");
@@ -98,6 +89,30 @@ public final class RetryingSerde {
                         || event.getTimeMs() <= recordTimeMs + MOST_TICK_LEAD_MS,
                 "the tick is over 10 minutes ahead of the broker's clock");
         return event;
+    }
+
+    /** The same for the broker's input. */
+    FederationEvent decodeFederationEvent(@Nullable String key, Headers headers, byte @Nullable [] value) {
+        if (!(decode(topics.federation(), headers, value) instanceof FederationEvent event)) {
+            throw new InvalidEventException("the value is not a FederationEvent");
+        }
+        Require.that(event.getFederationId().equals(key), "the key must be the event's federationId, as UTF-8 text");
+        FederationCheck.check(event);
+        return event;
+    }
+
+    private Object decode(String topic, Headers headers, byte @Nullable [] value) {
+        if (value == null) {
+            throw new InvalidEventException("the record has no value");
+        }
+        if (value.length > Limits.EVENT_BYTES) {
+            throw new InvalidEventException("the value takes " + value.length + " bytes; the limit is 1 MiB");
+        }
+        try {
+            return retrying(() -> deserializer.deserialize(topic, headers, value));
+        } catch (SerializationException e) {
+            throw new InvalidEventException(String.valueOf(e.getMessage()));
+        }
     }
 
     public byte[] encode(String topic, SpecificRecord value) {

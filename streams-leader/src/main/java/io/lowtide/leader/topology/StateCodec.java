@@ -1,10 +1,13 @@
 package io.lowtide.leader.topology;
 
+import io.lowtide.avro.FederationEvent;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ActionState;
 import io.lowtide.avro.state.ActivityState;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.HistoryState;
+import io.lowtide.avro.state.MeterState;
+import io.lowtide.avro.state.ReferralState;
 import io.lowtide.avro.state.RequestState;
 import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
@@ -41,7 +44,10 @@ public final class StateCodec {
             ActionState.getClassSchema(),
             RequestState.getClassSchema(),
             HistoryState.getClassSchema(),
-            ActivityState.getClassSchema());
+            ActivityState.getClassSchema(),
+            MeterState.getClassSchema(),
+            ReferralState.getClassSchema(),
+            FederationEvent.getClassSchema());
     private static final short MARKER = (short) 0xc301;
     private static final int HEADER_BYTES = 10;
 

@@ -7,13 +7,13 @@ import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.MoveLimits;
-import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PlanSummary;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Tick;
 import io.lowtide.avro.Trust;
+import io.lowtide.event.Commands;
 import io.lowtide.leader.testing.TinyCluster;
 import java.util.List;
 import java.util.Map;
@@ -56,7 +56,7 @@ class FailureAttributionTest extends TinyCluster {
                 .satisfies(decision ->
                         assertThat(decision.getExplanation()).contains("stuck is left on a", "no such bridge"));
         assertThat(why("a")).startsWith("Drain blocked: stuck cannot move");
-        send(new OperatorCommand(CommandKind.CLEAR, null, null, "stuck"));
+        send(Commands.clear(null, "stuck"));
         runFailing("nothing", 1);
         assertThat(hostOf("stuck")).isEqualTo("b");
     }
@@ -92,7 +92,7 @@ class FailureAttributionTest extends TinyCluster {
         begin(PolicyName.ADAPTIVE);
         command(CommandKind.DRAIN, "a");
         interval();
-        send(new ActionOutcome(last().getId(), OutcomeKind.FAILED, "x is not seen on b", null, true));
+        send(new ActionOutcome(last().getId(), OutcomeKind.FAILED, "x is not seen on b", null, true, null));
         command(CommandKind.UNDRAIN, "a");
         IntStream.range(0, 50).forEach(unused -> interval());
         assertThat(said()).containsExactly("MIGRATE x b", "ESCALATE x a");
@@ -109,7 +109,7 @@ class FailureAttributionTest extends TinyCluster {
         while (nowMs < decisions.get(0).getExpiresMs() + 240_000) {
             interval();
         }
-        send(new ActionOutcome(move, OutcomeKind.FAILED, "x is not seen on b", null, true));
+        send(new ActionOutcome(move, OutcomeKind.FAILED, "x is not seen on b", null, true, null));
         command(CommandKind.UNDRAIN, "a");
         IntStream.range(0, 50).forEach(unused -> interval());
         assertThat(said()).doesNotContain("SLEEP b");

@@ -1,0 +1,73 @@
+package io.lowtide.leader.action;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.Blame;
+import io.lowtide.avro.Handover;
+import io.lowtide.avro.HandoverStep;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.ActionPhase;
+import io.lowtide.leader.state.Cluster;
+import java.time.Duration;
+
+/** What the end of a handover's action means, on the side that gives the application and on the side that keeps room. */
+final class HandoverEndings {
+    private static final long WAIT_AFTER_REFUSAL_MS = Duration.ofMinutes(30).toMillis();
+    private static final long WAIT_AFTER_FAILURE_MS = Duration.ofHours(6).toMillis();
+
+    private final Cluster cluster;
+    private final Outbox outbox;
+
+    HandoverEndings(Cluster cluster, Outbox outbox) {
+        this.cluster = cluster;
+        this.outbox = outbox;
+    }
+
+    /** The application has left for the other cluster. */
+    void departed(Action action) {
+        outbox.sendStep(requireNonNull(action.handover()), HandoverStep.COMMIT);
+        cluster.removeApp(requireNonNull(action.app()));
+        cluster.activity().recordMove();
+        cluster.totals().countHandedOut();
+    }
+
+    /** It was declined or called off before its move was decided. */
+    void cancelled(Action action) {
+        Handover handover = requireNonNull(action.handover());
+        requireNonNull(action.app()).portability().backOff(WAIT_AFTER_REFUSAL_MS);
+        if (handover.getStep() == HandoverStep.RESERVED) {
+            outbox.abortHandover(handover, 0);
+        }
+    }
+
+    /** The other cluster keeps the room for as long as the move might still arrive. */
+    void failed(Action action, FailureAttribution.Failure failure, long longestStrayMs) {
+        Handover handover = requireNonNull(action.handover());
+        boolean mayStillRun = failure.mayStillRun() || failure.phase() == ActionPhase.EXPIRED;
+        outbox.abortHandover(handover, mayStillRun ? longestStrayMs : 0);
+        boolean withdrawn = failure.blame() == Blame.NOBODY && !failure.mayHaveStarted();
+        requireNonNull(action.app()).portability().backOff(withdrawn ? WAIT_AFTER_REFUSAL_MS : WAIT_AFTER_FAILURE_MS);
+        if (!withdrawn) {
+            outbox.escalate(
+                    action.server(),
+                    ReasonCode.ACTION_FAILED,
+                    "handover",
+                    "The move of " + handover.getApp().getAppId() + " to " + handover.getServerId() + " in cluster "
+                            + handover.getTargetClusterId() + " " + failure.how()
+                            + ". It is not tried again for six hours.");
+        }
+    }
+
+    /** Room was kept for an application that has not been seen. */
+    void reservationExpired(Action reservation) {
+        Handover handover = requireNonNull(reservation.handover());
+        if (handover.getStep() == HandoverStep.COMMIT) {
+            outbox.escalate(
+                    reservation,
+                    ReasonCode.ACTION_FAILED,
+                    handover.getApp().getAppId() + " has left cluster " + handover.getSourceClusterId() + " for "
+                            + reservation.server().id() + ", and has not been seen there. Look for it on both sides.");
+        }
+    }
+}

@@ -1,0 +1,110 @@
+package io.lowtide.leader.action;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.Handover;
+import io.lowtide.avro.HandoverStep;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.state.ReferralState;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import java.time.Duration;
+import java.util.Objects;
+
+/**
+ * Admission requests that the cluster has no room for, and passes to its federation.
+ *
+ * <p>Until this cluster commits, it gives the answer: a REJECT. From then on the other cluster does, and the commit is
+ * repeated until that has confirmed it.
+ */
+public final class Referrals {
+    /** The other cluster tells a repeated commit from a new one for a day. */
+    private static final long REPEAT_COMMIT_MS = Duration.ofHours(20).toMillis();
+
+    private final Cluster cluster;
+    private final Outbox outbox;
+
+    public Referrals(Cluster cluster, Outbox outbox) {
+        this.cluster = cluster;
+        this.outbox = outbox;
+    }
+
+    void refer(String requestId, App app, ReasonCode reason, String cause) {
+        Handover request = app.portability().request(ReasonCode.ADMISSION, Outbox.handoverDeadlineMs(cluster), cause);
+        request.setRequestId(requestId);
+        cluster.membership().putReferral(new ReferralState(request, reason));
+        outbox.sendToFederation(request);
+    }
+
+    /** Takes the other cluster's answer. */
+    public void handle(Handover answer) {
+        String appId = answer.getApp().getAppId();
+        ReferralState referral = cluster.membership().referral(appId);
+        Handover sent = referral != null && referral.getHandover().getId().equals(answer.getId())
+                ? referral.getHandover()
+                : null;
+        boolean open = sent != null && sent.getStep() == HandoverStep.REQUEST;
+        if (answer.getStep() == HandoverStep.RESERVED && open) {
+            Handover commit = outbox.sendStep(answer, HandoverStep.COMMIT);
+            cluster.membership()
+                    .putReferral(
+                            new ReferralState(commit, requireNonNull(referral).getReason()));
+            cluster.totals().countHandedOut();
+        } else if (answer.getStep() == HandoverStep.RESERVED
+                && (sent == null || !Objects.equals(sent.getTargetClusterId(), answer.getTargetClusterId()))) {
+            outbox.abortHandover(answer, 0);
+        } else if (answer.getStep() == HandoverStep.DECLINED && open) {
+            reject(requireNonNull(referral), answer.getDetail());
+        } else if (answer.getStep() == HandoverStep.COMMITTED && sent != null) {
+            cluster.membership().removeReferral(appId);
+        }
+    }
+
+    /** Runs before each plan. */
+    public void followUp() {
+        for (ReferralState referral : cluster.membership().referrals()) {
+            Handover sent = referral.getHandover();
+            if (sent.getStep() == HandoverStep.REQUEST) {
+                if (cluster.nowMs() >= sent.getExpiresMs()) {
+                    reject(referral, "the federation did not answer in time");
+                }
+            } else if (cluster.nowMs() < sent.getExpiresMs() + REPEAT_COMMIT_MS) {
+                outbox.sendToFederation(sent);
+            } else {
+                cluster.membership().removeReferral(sent.getApp().getAppId());
+                Decision decision = Action.blankDecision(
+                        DecisionKind.ESCALATE,
+                        ReasonCode.ACTION_FAILED,
+                        "Cluster " + sent.getTargetClusterId() + " was to answer the request for "
+                                + sent.getApp().getAppId()
+                                + ", and has not confirmed that. Look there before you ask again.");
+                decision.setAppId(sent.getApp().getAppId());
+                decision.setRequestId(sent.getRequestId());
+                outbox.send(decision);
+            }
+        }
+    }
+
+    /** The application has been stopped before it was started. */
+    public void withdraw(String appId) {
+        ReferralState referral = cluster.membership().referral(appId);
+        if (referral != null && referral.getHandover().getStep() == HandoverStep.REQUEST) {
+            reject(
+                    new ReferralState(referral.getHandover(), ReasonCode.CANCELLED),
+                    "it was stopped before another cluster took it");
+        }
+    }
+
+    private void reject(ReferralState referral, String outcome) {
+        Handover request = referral.getHandover();
+        cluster.membership().removeReferral(request.getApp().getAppId());
+        outbox.reject(
+                requireNonNull(request.getRequestId()),
+                request.getApp().getAppId(),
+                referral.getReason(),
+                request.getDetail() + ", and " + outcome);
+    }
+}

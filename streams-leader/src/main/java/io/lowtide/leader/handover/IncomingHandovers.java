@@ -1,0 +1,147 @@
+package io.lowtide.leader.handover;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.Handover;
+import io.lowtide.avro.HandoverStep;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.action.Admission;
+import io.lowtide.leader.action.Outbox;
+import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.placement.Placement;
+import io.lowtide.leader.placement.PlacementTier;
+import io.lowtide.leader.placement.ServerPool;
+import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.ActionPhase;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Portability;
+import io.lowtide.leader.state.Server;
+import java.util.List;
+import java.util.Optional;
+
+/** Keeps room for applications from other clusters. The broker goes by an old offer, so this side has the last word. */
+public final class IncomingHandovers {
+    private final Cluster cluster;
+    private final Outbox outbox;
+    private final Admission admission;
+
+    public IncomingHandovers(Cluster cluster, Outbox outbox, Admission admission) {
+        this.cluster = cluster;
+        this.outbox = outbox;
+        this.admission = admission;
+    }
+
+    /** The dispatcher sends RESERVED once the chosen server is awake. */
+    public void reserve(Handover request) {
+        App app = Portability.unpack(cluster, request.getApp());
+        if (cluster.membership().federationId() == null || !isFirst(request)) {
+            return;
+        }
+        Optional<String> refusal = refusal(request, app);
+        if (refusal.isPresent()) {
+            outbox.declineHandover(request, refusal.get());
+            return;
+        }
+        List<Server> candidates = cluster.servers().stream()
+                .filter(server -> !server.spec().adviceOnly()
+                        && (request.getReason() != ReasonCode.ADMISSION
+                                || server.spec().startsNewApps()))
+                .toList();
+        Placement placement = Placement.find(cluster, candidates, MoveGroup.of(List.of(app)), tiers(request));
+        if (placement instanceof Placement.Found found) {
+            Action reservation = Action.reserveFor(request, app, found.target(), found.limitMhz());
+            cluster.pending().reserve(reservation);
+            cluster.pending().enqueue(reservation, "", request.getExpiresMs());
+        } else {
+            outbox.declineHandover(
+                    request, ((Placement.NoRoom) placement).diagnose(candidates).reason());
+        }
+    }
+
+    private Optional<String> refusal(Handover request, App app) {
+        if (cluster.nowMs() >= request.getExpiresMs()) {
+            return Optional.of("the request came too late");
+        }
+        if (cluster.paused()) {
+            return Optional.of("it is paused");
+        }
+        return cluster.app(app.id()) != null
+                ? Optional.of("it has an application of that name")
+                : admission.reasonFull(app);
+    }
+
+    /** Only what has nowhere else to run is given a place with less than the usual headroom. */
+    private List<PlacementTier> tiers(Handover request) {
+        Policy policy = Policy.of(cluster);
+        if (request.getReason() == ReasonCode.ADMISSION) {
+            return policy.placementTiers();
+        }
+        return policy.placementTiers().stream()
+                .filter(tier -> tier.pool() != ServerPool.WAKE_COOLDOWN
+                        && (request.getMayWake() || tier.pool() != ServerPool.ASLEEP))
+                .map(tier -> tier.and((server, load) -> policy.fitsWithHeadroom(
+                        server,
+                        server.load().reserved().plus(load),
+                        server.spec().capacityMhz())))
+                .toList();
+    }
+
+    /** An admission is answered now. A move is done only once the server reports the application. */
+    public void commit(Handover commit) {
+        App app = Portability.unpack(cluster, commit.getApp());
+        Action reservation = cluster.pending().ofHandover(commit);
+        if (commit.getReason() != ReasonCode.ADMISSION) {
+            if (reservation != null && reservation.issued()) {
+                cluster.pending().updateHandover(reservation, commit, cluster.nowMs() + 2 * cluster.silenceMs());
+            } else {
+                adopt(app);
+            }
+            return;
+        }
+        if (isFirst(commit)) {
+            if (reservation != null) {
+                cluster.pending().end(reservation, ActionPhase.SUPERSEDED);
+            }
+            cluster.totals().countTakenIn();
+            admission.admit(requireNonNull(commit.getRequestId()), app);
+        }
+        outbox.sendStep(commit, HandoverStep.COMMITTED);
+    }
+
+    /** An application that arrived after its room was given up was taken for new, and now gets its rules and history. */
+    private void adopt(App carried) {
+        App seen = cluster.app(carried.id());
+        Server host = seen == null ? null : seen.host();
+        if (seen != null
+                && host != null
+                && seen.action() == null
+                && !seen.portability().everTakenIn()) {
+            cluster.removeApp(seen);
+            carried.arriveOn(host);
+            cluster.totals().countTakenIn();
+        }
+    }
+
+    /** The room is kept until the given time, and for long enough that a report would show the application. */
+    public void abort(Handover abort) {
+        Action reservation = cluster.pending().ofHandover(abort);
+        Handover known = reservation == null ? null : reservation.handover();
+        if (reservation != null && known != null && known.getStep() == HandoverStep.RESERVED) {
+            cluster.pending()
+                    .setDeadline(reservation, Math.max(abort.getExpiresMs(), cluster.nowMs()) + cluster.silenceMs());
+        }
+    }
+
+    /** Notes a step, and returns whether it is no repeat. */
+    private boolean isFirst(Handover step) {
+        // No request id holds a control character, so these cannot be taken for one.
+        String key = step.getStep() + "\t" + step.getId();
+        boolean first = !cluster.requests().contains(key);
+        if (first) {
+            cluster.requests().add(key, cluster.nowMs());
+        }
+        return first;
+    }
+}

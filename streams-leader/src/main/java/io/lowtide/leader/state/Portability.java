@@ -1,0 +1,116 @@
+package io.lowtide.leader.state;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.Handover;
+import io.lowtide.avro.HandoverStep;
+import io.lowtide.avro.PortableApp;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.event.Defaults;
+import io.lowtide.event.InvalidEventException;
+import io.lowtide.event.Limits;
+import io.lowtide.model.Demand;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** An application as something that can pass between the clusters of a federation. */
+public final class Portability {
+    /** A move between clusters is slow, so one that is not urgent waits this long after the last. */
+    private static final long LEAST_STAY_MS = Duration.ofHours(3).toMillis();
+
+    private final Cluster cluster;
+    private final App app;
+
+    Portability(Cluster cluster, App app) {
+        this.cluster = cluster;
+        this.app = app;
+    }
+
+    /** An application from another cluster, on no server yet. Throws {@link InvalidEventException}. */
+    public static App unpack(Cluster cluster, PortableApp packed) {
+        Demand demand;
+        try {
+            ByteBuffer samples = packed.getDemand();
+            demand = samples == null ? new Demand() : Demand.fromBytes(samples, packed.getWeek());
+        } catch (RuntimeException e) {
+            throw new InvalidEventException("the application's history cannot be read; upgrade this leader");
+        }
+        App app = App.create(cluster, packed.getAppId(), packed.getSizeMhz(), packed.getMemoryMib(), null, demand);
+        app.stored.setCarriedRules(packed.getTraits().getRules());
+        app.stored.setHomeClusterId(cluster.id().equals(packed.getHomeClusterId()) ? null : packed.getHomeClusterId());
+        app.stored.setTakenInMs(Math.max(1, cluster.nowMs()));
+        app.setTraits(packed.getTraits());
+        return app;
+    }
+
+    /** Whether it may go alone. The members of an affinity group, and replicas, belong with others. */
+    public boolean allowed() {
+        return app.rules().portable()
+                && app.rules().antiAffinityGroups().size() <= Limits.RULES_PER_APP
+                && app.rules().requiredLabels().size() <= Limits.RULES_PER_APP
+                && cluster.membership().federationId() != null
+                && app.rules().affinityGroup() == null
+                && !app.isReplica()
+                && cluster.replicas().members(app.id()).isEmpty();
+    }
+
+    /** The cluster that it left for lack of room, or null if it is at home. */
+    public @Nullable String homeClusterId() {
+        return app.stored.getHomeClusterId();
+    }
+
+    public boolean everTakenIn() {
+        return app.stored.getTakenInMs() > 0;
+    }
+
+    public boolean arrivedRecently() {
+        return everTakenIn() && Math.abs(cluster.nowMs() - app.stored.getTakenInMs()) < LEAST_STAY_MS;
+    }
+
+    /** Whether a handover of it has lately been declined, or has failed. */
+    public boolean backingOff() {
+        return cluster.nowMs() < app.stored.getHandoverAfterMs();
+    }
+
+    public void backOff(long durationMs) {
+        app.stored.setHandoverAfterMs(cluster.nowMs() + durationMs);
+        app.markChanged();
+    }
+
+    public double copySeconds() {
+        double within = cluster.settings().getMigrationMibPerSecond();
+        return Math.min(86_400, app.migrationSeconds() * within / Defaults.handoverMibPerSecond(cluster.settings()));
+    }
+
+    /** Without its history, as an offer lists it. */
+    public PortableApp summary() {
+        AppTraits traits = Defaults.copy(requireNonNullElse(app.traits(), new AppTraits()));
+        traits.setRules(app.rules().toRecord());
+        Load load = app.load();
+        double demandMhz =
+                Math.max(Math.max(load.nowMhz(), load.laterMhz()), load.meanMhz() + Math.sqrt(load.variance()));
+        return new PortableApp(
+                app.id(), app.sizeMhz(), app.memoryMib(), demandMhz, traits, homeClusterId(), null, null);
+    }
+
+    /** The first step of a handover of it. One that is made for lack of room has it come back later. */
+    public Handover request(ReasonCode reason, long expiresMs, String detail) {
+        PortableApp packed = summary();
+        packed.setHomeClusterId(
+                reason == ReasonCode.OBJECTIVE ? null : requireNonNullElse(homeClusterId(), cluster.id()));
+        packed.setDemand(app.demand().toBytes());
+        packed.setWeek(app.history().isEmpty() ? null : app.history().week());
+        Handover request = Defaults.of(Handover.class);
+        request.setId(cluster.membership().nextHandoverId());
+        request.setStep(HandoverStep.REQUEST);
+        request.setReason(reason);
+        request.setSourceClusterId(cluster.id());
+        request.setApp(packed);
+        request.setExpiresMs(expiresMs);
+        request.setCopyMs(reason == ReasonCode.ADMISSION ? 0 : Math.round(1000 * copySeconds()));
+        request.setDetail(detail);
+        return request;
+    }
+}
