@@ -14,6 +14,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Follows a run for its report and its typical state. A long run is thinned, so that memory does not grow with it. */
@@ -77,12 +78,26 @@ public final class History implements ReplayListener {
                     gathering.stream().mapToDouble(Snapshot::watts).average().orElse(0),
                     snapshot.demandMhz(),
                     snapshot.regions(),
+                    withOverloads(snapshot.loads()),
                     snapshot.appsByClass(),
                     gathering.stream().mapToInt(Snapshot::local).sum(),
                     gathering.stream().mapToInt(Snapshot::inCluster).sum(),
                     snapshot.efficiency()));
             gathering.clear();
         }
+    }
+
+    /** A point stands for several intervals, and must not hide an overload in one of the earlier ones. */
+    private String withOverloads(String loads) {
+        char[] bands = loads.toCharArray();
+        for (Snapshot earlier : gathering) {
+            for (int server = earlier.loads().indexOf('5');
+                    server >= 0;
+                    server = earlier.loads().indexOf('5', server + 1)) {
+                bands[server] = '5';
+            }
+        }
+        return new String(bands);
     }
 
     /** The mean share of running servers in a region, over the second half of the run. */
@@ -117,7 +132,8 @@ public final class History implements ReplayListener {
         // The servers that were on at all, longest first, and evenly sampled if there are too many to draw.
         List<Integer> used = IntStream.range(0, servers.size())
                 .boxed()
-                .map(server -> Map.entry(server, heat(server).replace("0", "").length()))
+                .map(server -> Map.entry(
+                        server, heat(server, Snapshot::regions).replace("0", "").length()))
                 .filter(entry -> entry.getValue() > 0)
                 .sorted(Map.Entry.comparingByValue(Comparator.reverseOrder()))
                 .map(Map.Entry::getKey)
@@ -139,6 +155,16 @@ public final class History implements ReplayListener {
                                 .boxed()
                                 .toList())
                         .toList());
+        report.put(
+                "loads",
+                points.stream()
+                        .map(point -> IntStream.rangeClosed('1', '5')
+                                .mapToObj(band -> point.loads()
+                                        .chars()
+                                        .filter(digit -> digit == band)
+                                        .count())
+                                .toList())
+                        .toList());
         report.put("initialRegions", Arrays.stream(initial).skip(1).boxed().toList());
         report.put("classes", points.stream().map(Snapshot::appsByClass).toList());
         report.put(
@@ -150,7 +176,10 @@ public final class History implements ReplayListener {
                 "heat",
                 IntStream.range(0, rows)
                         .map(row -> used.get(row * used.size() / rows))
-                        .mapToObj(server -> List.of(servers.get(server).getServerId(), heat(server)))
+                        .mapToObj(server -> List.of(
+                                servers.get(server).getServerId(),
+                                heat(server, Snapshot::regions),
+                                heat(server, Snapshot::loads)))
                         .toList());
         report.put("serversUsed", used.size());
         report.put("decisions", decisions);
@@ -158,9 +187,9 @@ public final class History implements ReplayListener {
         return report;
     }
 
-    private String heat(int server) {
-        StringBuilder regions = new StringBuilder();
-        points.forEach(point -> regions.append(point.regions().charAt(server)));
-        return regions.toString();
+    private String heat(int server, Function<Snapshot, String> digits) {
+        StringBuilder row = new StringBuilder();
+        points.forEach(point -> row.append(digits.apply(point).charAt(server)));
+        return row.toString();
     }
 }

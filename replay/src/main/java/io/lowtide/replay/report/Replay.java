@@ -20,7 +20,18 @@ import org.jspecify.annotations.Nullable;
 public final class Replay {
     private static final int REPORT_DECISIONS = 20_000;
 
+    /** Beyond this many samples, the further runs of a comparison take minutes. */
+    private static final long MOST_SAMPLES_COMPARED = 1_500_000;
+
     private Replay() {}
+
+    /** Whether a scenario is short enough to be compared with others unless the user says otherwise. */
+    public static boolean comparedByDefault(Scenario scenario) {
+        return (long) scenario.workload().intervals()
+                        * (scenario.workload().apps().size()
+                                + scenario.servers().size())
+                <= MOST_SAMPLES_COMPARED;
+    }
 
     /** How a run is named and reproduced, and what was assumed for it. */
     public record Context(String title, String command, List<String> notes, Rates rates) {}
@@ -32,6 +43,7 @@ public final class Replay {
             OutputFolder out,
             Context context,
             @Nullable JsonNode trace,
+            boolean compare,
             DoubleConsumer progress) {
         CompletableFuture<Run> baseline = CompletableFuture.supplyAsync(() -> Run.baseline(scenario, true));
         Csv timeline = new Csv(out.open("timeline.csv"));
@@ -56,6 +68,9 @@ public final class Replay {
             }
         });
         ObjectNode summary = run.summary(baseline.join(), context.rates());
+        Findings.addTo(summary, run, baseline.join(), compare);
+        Map<String, Object> report = run.toReport(context.title(), baseline.join(), context.rates());
+        report.put("summary", summary);
         if (trace != null) {
             summary.set("trace", trace);
         }
@@ -70,7 +85,7 @@ public final class Replay {
                         "notes",
                         context.notes(),
                         "runs",
-                        List.of(run.toReport(context.title(), baseline.join(), context.rates())))));
+                        List.of(report))));
         out.commit();
         return summary;
     }

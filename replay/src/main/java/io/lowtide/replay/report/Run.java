@@ -1,13 +1,17 @@
 package io.lowtide.replay.report;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.Objective;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.model.Efficiency;
 import io.lowtide.replay.sim.ActualBaseline;
+import io.lowtide.replay.sim.Bill;
 import io.lowtide.replay.sim.EnergyTotals;
 import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.Engines;
@@ -17,6 +21,7 @@ import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
 import io.lowtide.replay.sim.Workload;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -54,9 +59,11 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                 .put("baseline_kwh", Rounding.round(baseline.totals.energyKwh(), 6))
                 .put("saved_kwh", Rounding.round(savedKwh, 6))
                 .put("saved_percent", Rounding.round(savedPercent(baseline), 2))
-                .put("saved_money", Rounding.round(savedKwh * rates.pricePerKwh(), 2))
-                .put("currency", rates.currency())
-                .put("saved_co2_kg", Rounding.round(savedKwh * rates.co2GramsPerKwh() / 1000, 3))
+                .put("saved_money", Rounding.round(baseline.money(rates) - money(rates), 2))
+                .put("currency", requireNonNullElse(scenario.settings().getCurrency(), rates.currency()))
+                .put("saved_co2_kg", Rounding.round(baseline.co2Kg(rates) - co2Kg(rates), 3))
+                .put("money", Rounding.round(money(rates), 2))
+                .put("co2_kg", Rounding.round(co2Kg(rates), 3))
                 .put("energy_estimated", scenario.servers().stream().anyMatch(ServerProfile::getWattsEstimated))
                 .put("floor_kwh", Rounding.round(totals.floorKwh(scenario.servers()), 6))
                 .put("overload_percent", Rounding.round(totals.overloadPercent(), 4))
@@ -65,6 +72,7 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                 .put("baseline_unserved_percent", Rounding.round(baseline.totals.unservedPercent(), 4))
                 .put("migrations", totals.migrations())
                 .put("wakes", totals.wakes())
+                .put("sleeps", totals.sleeps())
                 .put("refusals", totals.refusals())
                 .put("mean_servers_on", Rounding.round(totals.meanServersOn(), 1))
                 .put("servers", scenario.servers().size())
@@ -89,7 +97,48 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
         Arrays.stream(DecisionKind.values())
                 .filter(kind -> kind != DecisionKind.UNKNOWN)
                 .forEach(kind -> decisions.put(kind.name().toLowerCase(Locale.ROOT), totals.decisions(kind)));
+        if (scenario.layout().federated()) {
+            describeFederation(json, rates);
+        }
         return json;
+    }
+
+    private double money(Rates rates) {
+        return totals.bills().values().stream()
+                .mapToDouble(bill -> bill.money(rates.pricePerKwh()))
+                .sum();
+    }
+
+    private double co2Kg(Rates rates) {
+        return totals.bills().values().stream()
+                .mapToDouble(bill -> bill.co2Kg(rates.co2GramsPerKwh()))
+                .sum();
+    }
+
+    private void describeFederation(ObjectNode json, Rates rates) {
+        json.put(
+                "objective",
+                requireNonNullElse(scenario.settings().getObjective(), Objective.ENERGY)
+                        .name()
+                        .toLowerCase(Locale.ROOT));
+        ArrayNode clusters = json.putArray("clusters");
+        totals.bills()
+                .forEach((name, bill) -> clusters.addObject()
+                        .put("name", name)
+                        .put(
+                                "servers",
+                                Collections.frequency(
+                                        scenario.layout().serverClusters().values(), name))
+                        .put("energy_kwh", Rounding.round(bill.kwh(), 3))
+                        .put("money", Rounding.round(bill.money(rates.pricePerKwh()), 2))
+                        .put("co2_kg", Rounding.round(bill.co2Kg(rates.co2GramsPerKwh()), 3)));
+        ArrayNode passages = json.putArray("between_clusters");
+        totals.passages()
+                .forEach(passage -> passages.addObject()
+                        .put("from", passage.from())
+                        .put("to", passage.to())
+                        .put("admissions", passage.admissions())
+                        .put("moves", passage.moves()));
     }
 
     /** What a report shows of this run. */
@@ -106,6 +155,10 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                 baseline.history.running(),
                 "settings",
                 scenario.settings(),
+                "pricesVary",
+                totals.bills().values().stream().anyMatch(Bill::hasOwnPrices),
+                "intensitiesVary",
+                totals.bills().values().stream().anyMatch(Bill::hasOwnIntensities),
                 "pricePerKwh",
                 rates.pricePerKwh(),
                 "co2GramsPerKwh",

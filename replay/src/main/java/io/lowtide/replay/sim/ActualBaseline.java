@@ -1,7 +1,6 @@
 package io.lowtide.replay.sim;
 
 import io.lowtide.avro.ServerProfile;
-import io.lowtide.model.Efficiency;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -24,7 +23,7 @@ public final class ActualBaseline {
                         .allMatch(app -> !frame.runs(app) || known.contains(frame.server(app))));
     }
 
-    /** A server counts as on only while it holds an application, since a trace does not show an idle one. */
+    /** A server counts as on only while it holds an application, since a trace does not show an idle one, or if the inventory says that it is. */
     public static EnergyTotals totals(Scenario scenario, ReplayListener listener) {
         Workload workload = scenario.workload();
         SimulatedCluster cluster = new SimulatedCluster(scenario, ReplayListener.NONE);
@@ -32,7 +31,7 @@ public final class ActualBaseline {
         for (int interval = 0; interval < workload.intervals(); interval++) {
             Workload.Frame frame = frames.get();
             cluster.load(frame, workload.intervalSeconds());
-            cluster.servers.values().forEach(server -> server.on = false);
+            cluster.servers.values().forEach(server -> server.on = server.reallyOn());
             for (int app = 0; app < cluster.apps.size(); app++) {
                 SimulatedServer server = frame.runs(app) ? cluster.servers.get(frame.server(app)) : null;
                 if (server != null) {
@@ -40,25 +39,9 @@ public final class ActualBaseline {
                     server.demandMhz += frame.demandMhz(app);
                 }
             }
-            double before = cluster.totals.joules;
+
             cluster.meterUntil(1000L * workload.intervalSeconds() * (interval + 1));
-            StringBuilder regions = new StringBuilder();
-            Efficiency efficiency = new Efficiency();
-            for (SimulatedServer server : cluster.servers.values()) {
-                regions.append(server.region());
-                if (server.on) {
-                    efficiency.add(server.hardware, server.hardware.region(server.demandMhz, server.speed));
-                }
-            }
-            listener.interval(new Snapshot(
-                    interval,
-                    (cluster.totals.joules - before) / workload.intervalSeconds(),
-                    0,
-                    regions.toString(),
-                    List.of(0, 0, 0, 0, 0),
-                    0,
-                    0,
-                    efficiency.ofCluster()));
+            listener.interval(cluster.closeInterval(interval, List.of(0, 0, 0, 0, 0), 0, 0));
         }
         return cluster.totals;
     }

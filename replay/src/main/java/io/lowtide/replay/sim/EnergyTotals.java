@@ -2,13 +2,17 @@ package io.lowtide.replay.sim;
 
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.Profiles;
 import io.lowtide.model.Hardware;
 import io.lowtide.model.Speed;
+import java.util.Comparator;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 
 /** What a replay adds up. Energy is integrated from the power curves between events. */
 public final class EnergyTotals {
@@ -17,12 +21,23 @@ public final class EnergyTotals {
     double overloadedSeconds;
     double demandedMhzSeconds;
     double servedMhzSeconds;
+    double memoryMibSeconds;
     double seconds;
+    int sleeps;
     int migrations;
     int wakes;
     int neverStarted;
     private final Map<DecisionKind, Integer> decisions = new EnumMap<>(DecisionKind.class);
     int refusals;
+    final Map<String, Bill> bills = new TreeMap<>();
+    private final Map<List<String>, Passage> passages = new HashMap<>();
+    private final Map<ReasonCode, Escalations> escalations = new EnumMap<>(ReasonCode.class);
+
+    /** What went from one cluster to another: applications that were started there instead, and ones that were moved. */
+    public record Passage(String from, String to, int admissions, int moves) {}
+
+    /** The escalations of one reason, with the explanation of the first. */
+    public record Escalations(int count, String first) {}
 
     public double energyKwh() {
         return joules / 3.6e6;
@@ -48,6 +63,34 @@ public final class EnergyTotals {
     /** Those after the first interval, in which the cluster starts. */
     public int wakes() {
         return wakes;
+    }
+
+    public int sleeps() {
+        return sleeps;
+    }
+
+    public double meanDemandMhz() {
+        return demandedMhzSeconds / seconds;
+    }
+
+    /** Of the applications that run. */
+    public double meanMemoryMib() {
+        return memoryMibSeconds / seconds;
+    }
+
+    /** By cluster. */
+    public Map<String, Bill> bills() {
+        return bills;
+    }
+
+    public List<Passage> passages() {
+        return passages.values().stream()
+                .sorted(Comparator.comparing(Passage::from).thenComparing(Passage::to))
+                .toList();
+    }
+
+    public Map<ReasonCode, Escalations> escalations() {
+        return escalations;
     }
 
     public int appsNeverStarted() {
@@ -81,5 +124,21 @@ public final class EnergyTotals {
 
     void count(Decision decision) {
         decisions.merge(decision.getKind(), 1, Integer::sum);
+        if (decision.getKind() == DecisionKind.ESCALATE) {
+            escalations.merge(
+                    decision.getReason(),
+                    new Escalations(1, decision.getExplanation()),
+                    (earlier, next) -> new Escalations(earlier.count() + 1, earlier.first()));
+        }
+    }
+
+    void countPassage(String from, String to, boolean moved) {
+        if (!from.equals(to)) {
+            passages.merge(
+                    List.of(from, to),
+                    new Passage(from, to, moved ? 0 : 1, moved ? 1 : 0),
+                    (earlier, next) -> new Passage(
+                            from, to, earlier.admissions() + next.admissions(), earlier.moves() + next.moves()));
+        }
     }
 }

@@ -3,21 +3,30 @@ package io.lowtide.replay.sim;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.Round;
 import java.util.List;
 
-/** A leader at the other end of a replay. */
+/** The leaders, and the broker between them, at the other end of a replay. */
 public interface Engine extends AutoCloseable {
     /** No leader ticks a cluster of this id, and no agent serves it. */
     String CLUSTER_ID = "replay";
 
+    /** The id of the replay's cluster. In a federation it is that of the federation, and starts those of its clusters. */
+    default String id() {
+        return CLUSTER_ID;
+    }
+
     void send(ClusterEvent event);
 
-    /** Waits for the status of the last tick sent, and returns it with the decisions not yet returned, in order. */
-    Answer await();
+    /** Has the broker handle all that the leaders have sent it up to their last answers, and then tick the clusters. */
+    void runBroker(Round round, long timeMs);
+
+    /** Waits for the status of a cluster's last tick, and returns it with the decisions not yet returned, in order. */
+    Answer await(String clusterId);
 
     @Override
     void close();
 
-    /** What the leader has said up to a tick. */
+    /** What a leader has said up to a tick. */
     record Answer(List<Decision> decisions, ClusterStatus status) {}
 }

@@ -3,7 +3,6 @@ package io.lowtide.replay.sim;
 import io.lowtide.client.Connection;
 import io.lowtide.client.Topics;
 import io.lowtide.leader.topology.LeaderService;
-import io.lowtide.leader.topology.LeaderTopology;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -12,6 +11,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.common.errors.InterruptException;
+import org.jspecify.annotations.Nullable;
 
 /** A leader of a replay's own, on topics of its own, so that no live cluster's hooks can see its decisions. */
 public final class ReplayLeader implements Engines {
@@ -33,6 +33,7 @@ public final class ReplayLeader implements Engines {
     private final Connection connection;
     private final LeaderService leader;
     private final boolean removeTopics;
+    private @Nullable LeaderService broker;
     private final AtomicInteger runs = new AtomicInteger();
 
     /** Topics need not be removed from a broker that is about to go itself. */
@@ -46,7 +47,14 @@ public final class ReplayLeader implements Engines {
     @Override
     public Engine open() {
         int run = runs.incrementAndGet();
-        return new KafkaEngine(connection, run == 1 ? Engine.CLUSTER_ID : Engine.CLUSTER_ID + "-" + run);
+        return new KafkaEngine(
+                connection, run == 1 ? Engine.CLUSTER_ID : Engine.CLUSTER_ID + "-" + run, this::startBroker);
+    }
+
+    private synchronized void startBroker() {
+        if (broker == null) {
+            broker = LeaderService.broker(connection, 1, TUNING);
+        }
     }
 
     /** Runs that wait together share the leader's commits. */
@@ -56,13 +64,19 @@ public final class ReplayLeader implements Engines {
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
         leader.close();
+        if (broker != null) {
+            broker.close();
+        }
         if (!removeTopics) {
             return;
         }
-        List<String> names = new ArrayList<>(connection.topics().all());
-        names.add(LeaderService.applicationId(connection.topics()) + "-" + LeaderTopology.STORE + "-changelog");
+        List<String> names = new ArrayList<>(connection.topics().withFederation());
+        names.add(LeaderService.changelog(LeaderService.applicationId(connection.topics())));
+        if (broker != null) {
+            names.add(LeaderService.changelog(LeaderService.brokerApplicationId(connection.topics())));
+        }
         try (Admin admin = connection.admin()) {
             admin.deleteTopics(names).all().get();
         } catch (ExecutionException e) {

@@ -11,13 +11,18 @@ import java.util.List;
  *
  * @param warm servers that are woken at the very start are up at once, as if they had been running
  */
-public record Scenario(List<ServerProfile> servers, Workload workload, Settings settings, boolean warm) {
+public record Scenario(
+        List<ServerProfile> servers, Workload workload, Settings settings, boolean warm, ClusterLayout layout) {
+    public Scenario(List<ServerProfile> servers, Workload workload, Settings settings, boolean warm) {
+        this(servers, workload, settings, warm, ClusterLayout.SINGLE);
+    }
+
     public Scenario(List<ServerProfile> servers, Workload workload, Settings settings) {
         this(servers, workload, settings, false);
     }
 
     public Scenario with(Settings other) {
-        return new Scenario(servers, workload, other, warm);
+        return new Scenario(servers, workload, other, warm, layout);
     }
 
     public Scenario {

@@ -2,6 +2,7 @@ package io.lowtide.replay.sim;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.model.Efficiency;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collections;
@@ -21,14 +22,64 @@ final class SimulatedCluster {
     private final Map<String, SimulatedGuest> guests = new HashMap<>();
     private final List<List<SimulatedGuest>> families;
     private final ReplayListener listener;
+    private final long startMs;
+    private final long intervalMs;
     private Workload.Frame frame;
+    private double joulesBefore;
 
     SimulatedCluster(Scenario scenario, ReplayListener listener) {
         this.listener = listener;
         apps = scenario.workload().apps();
         frame = new Workload.Frame(apps.size());
         families = new ArrayList<>(Collections.nCopies(apps.size(), List.of()));
-        scenario.servers().forEach(profile -> servers.put(profile.getServerId(), new SimulatedServer(profile)));
+        startMs = scenario.workload().startMs();
+        intervalMs = 1000L * scenario.workload().intervalSeconds();
+        ClusterLayout layout = scenario.layout();
+        List<String> names = layout.names();
+        names.forEach(name -> totals.bills.put(
+                name, new Bill(scenario.settings(), layout.grids().get(name))));
+        scenario.servers()
+                .forEach(profile -> servers.put(
+                        profile.getServerId(),
+                        new SimulatedServer(
+                                profile, layout.serverClusters().getOrDefault(profile.getServerId(), names.get(0)))));
+    }
+
+    Bill bill(String clusterName) {
+        return requireNonNull(totals.bills.get(clusterName));
+    }
+
+    /** Bills an interval whose meters are up to date, and describes its end. */
+    Snapshot closeInterval(int interval, List<Integer> appsByClass, int local, int inCluster) {
+        StringBuilder regions = new StringBuilder();
+        StringBuilder loads = new StringBuilder();
+        Efficiency efficiency = new Efficiency();
+        Map<String, double[]> joules = new HashMap<>();
+        double demandMhz = 0;
+        for (SimulatedServer server : servers.values()) {
+            regions.append(server.region());
+            loads.append(server.loadBand());
+            demandMhz += server.demandMhz;
+            joules.computeIfAbsent(server.clusterName, unused -> new double[1])[0] += server.unbilledJoules;
+            server.unbilledJoules = 0;
+            if (server.ready()) {
+                efficiency.add(server.hardware, server.hardware.region(server.demandMhz, server.speed));
+            }
+        }
+        long fromMs = startMs + interval * intervalMs;
+        joules.forEach((name, used) -> bill(name).add(used[0], fromMs, fromMs + intervalMs));
+        double watts = (totals.joules - joulesBefore) * 1000 / (double) intervalMs;
+        joulesBefore = totals.joules;
+        return new Snapshot(
+                interval,
+                watts,
+                demandMhz,
+                regions.toString(),
+                loads.toString(),
+                appsByClass,
+                local,
+                inCluster,
+                efficiency.ofCluster());
     }
 
     SimulatedServer server(@Nullable String id) {
@@ -69,6 +120,7 @@ final class SimulatedCluster {
         totals.seconds += seconds;
         for (int app = 0; app < apps.size(); app++) {
             totals.demandedMhzSeconds += next.runs(app) ? next.demandMhz(app) * seconds : 0;
+            totals.memoryMibSeconds += next.runs(app) ? apps.get(app).memoryMib() * seconds : 0;
         }
         servers.values().forEach(this::sum);
     }
@@ -76,6 +128,7 @@ final class SimulatedCluster {
     void power(SimulatedServer server, boolean on, long nowMs) {
         server.meterUntil(nowMs, totals);
         server.on = on;
+        totals.sleeps += on ? 0 : 1;
         server.speed = server.hardware.fastest();
         listener.event(nowMs, on ? "on" : "off", server.id(), "");
     }

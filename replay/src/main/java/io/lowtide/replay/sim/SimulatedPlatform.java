@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.CommandResult;
@@ -22,13 +24,14 @@ import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The simulated cluster as a platform. Like real telemetry it shows the CPU that guests got, never what they wanted,
  * and only for intervals that have ended. Each command takes the time that it would on hardware.
  */
-final class SimulatedPlatform implements ClusterObserver, GuestControl, PowerControl {
+final class SimulatedPlatform implements GuestControl, PowerControl {
     /** Traces are in MHz, so readings count a core as one MHz at full speed. */
     static final double CORE_MHZ = 1;
 
@@ -62,22 +65,26 @@ final class SimulatedPlatform implements ClusterObserver, GuestControl, PowerCon
         return requireNonNull(appIndexes.get(appId));
     }
 
-    @Override
-    public List<HostReading> read() {
-        return cluster.servers.values().stream()
-                .filter(SimulatedServer::ready)
-                .map(this::read)
+    /** What the agent of these servers sees. */
+    ClusterObserver observerOf(List<ServerProfile> profiles) {
+        List<SimulatedServer> own = profiles.stream()
+                .map(profile -> cluster.server(profile.getServerId()))
                 .toList();
+        return new ClusterObserver() {
+            @Override
+            public List<HostReading> read() {
+                return readAll(own.stream());
+            }
+
+            @Override
+            public List<HostReading> inspect(Set<String> serverIds) {
+                return readAll(serverIds.stream().sorted().map(cluster::server));
+            }
+        };
     }
 
-    @Override
-    public List<HostReading> inspect(Set<String> serverIds) {
-        return serverIds.stream()
-                .sorted()
-                .map(cluster::server)
-                .filter(SimulatedServer::ready)
-                .map(this::read)
-                .toList();
+    private List<HostReading> readAll(Stream<SimulatedServer> servers) {
+        return servers.filter(SimulatedServer::ready).map(this::read).toList();
     }
 
     private HostReading read(SimulatedServer server) {
@@ -111,17 +118,30 @@ final class SimulatedPlatform implements ClusterObserver, GuestControl, PowerCon
 
     @Override
     public CompletableFuture<CommandResult> migrate(String jobId, String guestId, String source, String target) {
+        return move(guestId, target, 1);
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> handOver(
+            String jobId, String guestId, String source, String clusterId, String target) {
+        Settings settings = scenario.settings();
+        return move(guestId, target, settings.getMigrationMibPerSecond() / Defaults.handoverMibPerSecond(settings));
+    }
+
+    /** The slowness is the copy's time over that within a cluster. */
+    private CompletableFuture<CommandResult> move(String guestId, String target, double slowness) {
         SimulatedGuest guest = cluster.guest(guestId);
         if (guest == null) {
             return CommandResult.refusal(GUEST_STOPPED);
         }
         listener.event(nowMs, "migrate", target, guest.id);
         cluster.totals.migrations++;
+        cluster.totals.countPassage(guest.server.clusterName, cluster.server(target).clusterName, true);
         Double declared = guest.traits == null ? null : guest.traits.getMigrationCostSeconds();
         double seconds = Math.max(
                 requireNonNullElse(declared, 0.0),
                 cluster.apps.get(guest.app).memoryMib() / scenario.settings().getMigrationMibPerSecond());
-        return schedule(seconds, guestId, () -> cluster.arrive(guest, cluster.server(target), nowMs));
+        return schedule(slowness * seconds, guestId, () -> cluster.arrive(guest, cluster.server(target), nowMs));
     }
 
     @Override

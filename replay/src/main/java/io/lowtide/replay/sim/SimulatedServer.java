@@ -11,6 +11,7 @@ import java.util.List;
 /** A simulated server with its meter. Call {@link #meterUntil} before any change to its load, power or speed. */
 final class SimulatedServer {
     final ServerProfile profile;
+    final String clusterName;
     final Hardware hardware;
 
     final List<SimulatedGuest> guests = new ArrayList<>();
@@ -24,9 +25,13 @@ final class SimulatedServer {
     /** Time, weighted by the share of demand that it could not serve. It only grows. */
     double starvedMs;
 
+    /** The energy that it has used since it was last billed. */
+    double unbilledJoules;
+
     private long settledMs;
 
-    SimulatedServer(ServerProfile profile) {
+    SimulatedServer(ServerProfile profile, String clusterName) {
+        this.clusterName = clusterName;
         this.profile = profile;
         hardware = Profiles.hardware(profile);
 
@@ -45,12 +50,13 @@ final class SimulatedServer {
         long elapsedMs = nowMs - settledMs;
         double seconds = elapsedMs / 1000.0;
         settledMs = nowMs;
+        totals.joules += watts() * seconds;
+        unbilledJoules += watts() * seconds;
         if (!on) {
-            totals.joules += profile.getSleepWatts() * seconds;
             return;
         }
         double capacity = hardware.capacityMhz(speed);
-        totals.joules += hardware.watts(demandMhz, speed) * seconds;
+
         totals.onSeconds += seconds;
         totals.servedMhzSeconds += Math.min(demandMhz, capacity) * seconds;
 
@@ -58,6 +64,23 @@ final class SimulatedServer {
             totals.overloadedSeconds += seconds;
             starvedMs += (double) elapsedMs * (1 - capacity / demandMhz);
         }
+    }
+
+    double watts() {
+        return on ? hardware.watts(demandMhz, speed) : profile.getSleepWatts();
+    }
+
+    /** Whether the inventory says that it is on in the real cluster, with or without applications. */
+    boolean reallyOn() {
+        return Boolean.TRUE.equals(profile.getPoweredOn());
+    }
+
+    /** 0 if it is off, 1 to 4 for the quarters of its capacity, and 5 if it is overloaded. */
+    int loadBand() {
+        double capacity = hardware.capacityMhz(speed);
+        return !on
+                ? 0
+                : demandMhz > capacity + Boundaries.TOLERANCE ? 5 : Math.min(4, 1 + (int) (4 * demandMhz / capacity));
     }
 
     /** Its region, or 0 if it is off. */

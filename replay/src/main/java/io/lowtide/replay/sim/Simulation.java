@@ -1,8 +1,8 @@
 package io.lowtide.replay.sim;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.agent.AgentCore;
-import io.lowtide.agent.AgentOptions;
-import io.lowtide.agent.Journal;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.AppLoad;
@@ -11,49 +11,62 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.GridRates;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.Round;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
 import io.lowtide.avro.Tick;
-import io.lowtide.avro.Trust;
 import io.lowtide.config.Inventory;
-import io.lowtide.model.Efficiency;
+import io.lowtide.event.Commands;
+import io.lowtide.event.Defaults;
 import io.lowtide.platform.Platform;
+import io.lowtide.platform.PowerMeter;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.avro.specific.SpecificRecord;
-import org.slf4j.helpers.NOPLogger;
+import org.jspecify.annotations.Nullable;
 
-/** One closed-loop run of the real agent and leader on the simulated platform. The leader sees a sample only when its interval has ended. */
+/** One closed-loop run of the real agents and leaders on the simulated platform. A leader sees a sample only when its interval has ended. */
 public final class Simulation {
     /** Outcomes reach the leader on a grid, so that a batch of them costs one round trip. */
     private static final long LONGEST_STEP_MS = 30_000;
 
-    /** Nothing is lost here, and nothing times out. */
-    private static final Duration NEVER = Duration.ofDays(36_500);
+    private static final long REPEAT_RATES_MS = Duration.ofHours(1).toMillis();
 
     private final Scenario scenario;
     private final Engine engine;
     private final ReplayListener listener;
     private final SimulatedCluster cluster;
     private final SimulatedPlatform platform;
-    private final AgentCore agent;
-    private final List<SpecificRecord> agentEvents = new ArrayList<>();
+
+    /** By the name of their cluster, in order. */
+    private final Map<String, SimulatedAgent> agents = new LinkedHashMap<>();
+
     private final long intervalMs;
     private final BitSet asking = new BitSet();
     private final BitSet wanted = new BitSet();
-
     private long nowMs;
     private long requests;
-    private int waitingActions;
-    private List<Integer> appsByClass = List.of(0, 0, 0, 0, 0);
-    private double joulesBefore;
+    private long brokeredEvents;
 
-    private Simulation(Scenario scenario, Engine engine, ReplayListener listener) {
+    /** The agents are told of the servers by the given profiles, which need not be true, and read the given meter. */
+    Simulation(
+            Scenario scenario,
+            Engine engine,
+            ReplayListener listener,
+            List<ServerProfile> told,
+            Function<SimulatedCluster, PowerMeter> meter) {
         this.scenario = scenario;
         this.engine = engine;
         this.listener = listener;
@@ -63,36 +76,45 @@ public final class Simulation {
                 .filter(app -> app.traits() != null)
                 .map(app -> new AppLoad(app.id(), null, 0.0, 0.0, app.traits()))
                 .toList();
-        agent = new AgentCore(
-                new Platform(platform, platform, platform),
-                new Inventory(scenario.servers(), apps, SimulatedPlatform.CORE_MHZ),
-                Journal.inMemory(),
-                new AgentOptions(Trust.POWER, NEVER, NEVER, Duration.ZERO),
-                NOPLogger.NOP_LOGGER,
-                agentEvents::add);
-        agent.configure(scenario.settings());
+        for (String name : scenario.layout().names()) {
+            List<ServerProfile> own = told.stream()
+                    .filter(server ->
+                            cluster.server(server.getServerId()).clusterName.equals(name))
+                    .toList();
+            agents.put(
+                    name,
+                    new SimulatedAgent(
+                            name,
+                            name.isEmpty() ? engine.id() : engine.id() + "-" + name,
+                            new Platform(platform.observerOf(own), platform, platform, meter.apply(cluster)),
+                            new Inventory(own, apps, SimulatedPlatform.CORE_MHZ),
+                            scenario.settings()));
+        }
         intervalMs = 1000L * scenario.workload().intervalSeconds();
     }
 
     public static EnergyTotals run(Scenario scenario, Engine engine, ReplayListener listener) {
-        return new Simulation(scenario, engine, listener).run();
+        return new Simulation(scenario, engine, listener, scenario.servers(), unused -> PowerMeter.none()).run();
     }
 
-    private EnergyTotals run() {
+    EnergyTotals run() {
         Workload workload = scenario.workload();
         Supplier<Workload.Frame> frames = workload.frames();
-        send(new OperatorCommand(CommandKind.CONFIGURE, null, scenario.settings()));
+        Settings settings = Defaults.copy(scenario.settings());
+        settings.setFederation(scenario.layout().federated() ? engine.id() : null);
+        sendToAll(new OperatorCommand(CommandKind.CONFIGURE, null, settings));
         for (int interval = 0; interval < workload.intervals(); interval++) {
-            send(new Tick(false));
-            advanceAgent();
-            List<SpecificRecord> alerts = interval == 0 ? List.of() : endInterval(interval - 1);
+            sendToAll(new Tick(false));
+            advanceAgents();
+            Map<SimulatedAgent, List<SpecificRecord>> alerts = interval == 0 ? Map.of() : endInterval(interval - 1);
             Workload.Frame frame = frames.get();
             cluster.load(frame, workload.intervalSeconds());
+            agents.values().forEach(this::sendRates);
             if (interval == 0) {
                 setUp(frame);
             }
             stopDeparted(frame);
-            alerts.forEach(this::send);
+            alerts.forEach((agent, own) -> own.forEach(alert -> send(agent, alert)));
             admitArrivals(frame);
             tickAndExecute(endsCycle(interval - 1));
             runActionsUntil(nowMs + intervalMs);
@@ -103,8 +125,11 @@ public final class Simulation {
         return cluster.totals;
     }
 
-    /** Servers start asleep, but for those on which the trace's applications start. */
+    /** Servers start asleep, but for those on which the trace's applications start, and those that are known to be on. */
     private void setUp(Workload.Frame frame) {
+        cluster.servers.values().stream()
+                .filter(SimulatedServer::reallyOn)
+                .forEach(server -> cluster.power(server, true, 0));
         for (int app = 0; app < cluster.apps.size(); app++) {
             SimulatedServer server = frame.runs(app) ? cluster.servers.get(frame.server(app)) : null;
             if (server != null) {
@@ -120,40 +145,48 @@ public final class Simulation {
                         0);
             }
         }
-        agent.endInterval(0);
-        sendAgentEvents();
+        for (SimulatedAgent agent : agents.values()) {
+            agent.core.endInterval(0);
+            sendEvents(agent);
+        }
+        if (scenario.layout().federated()) {
+            // The broker needs the first offers before the first admission request.
+            tickAndExecute(false);
+        }
     }
 
-    /** Sends the reports, and returns the alerts, which follow once the leader has heard from every server. */
-    private List<SpecificRecord> endInterval(int interval) {
+    private void sendRates(SimulatedAgent agent) {
+        GridRates rates = cluster.bill(agent.name).gridRates(clockMs());
+        if (rates != null && (!rates.equals(agent.sentRates) || nowMs - agent.sentRatesMs >= REPEAT_RATES_MS)) {
+            agent.sentRates = rates;
+            agent.sentRatesMs = nowMs;
+            send(agent, Commands.setRates(rates));
+        }
+    }
+
+    /** Sends the reports, and returns the alerts, which follow once the leaders have heard from every server. */
+    private Map<SimulatedAgent, List<SpecificRecord>> endInterval(int interval) {
         cluster.endInterval(nowMs);
-        // The managers' interval may span several of the workload's. They then see the last of its samples.
-        AgentCore.Interval seen =
-                endsCycle(interval) ? agent.endInterval(nowMs) : new AgentCore.Interval(List.of(), 0, 0);
-        if (interval < scenario.workload().intervals() - 1) {
-            sendAgentEvents();
-        }
-        StringBuilder regions = new StringBuilder();
-        Efficiency efficiency = new Efficiency();
-        double demand = 0;
-        for (SimulatedServer server : cluster.servers.values()) {
-            regions.append(server.region());
-            demand += server.demandMhz;
-            if (server.ready()) {
-                efficiency.add(server.hardware, server.hardware.region(server.demandMhz, server.speed));
+        Map<SimulatedAgent, List<SpecificRecord>> alerts = new LinkedHashMap<>();
+        int[] classes = new int[5];
+        int local = 0;
+        int inCluster = 0;
+        for (SimulatedAgent agent : agents.values()) {
+            // The managers' interval may span several of the workload's. They then see the last of its samples.
+            if (endsCycle(interval)) {
+                AgentCore.Interval seen = agent.core.endInterval(nowMs);
+                alerts.put(agent, seen.alerts());
+                local += seen.localRises();
+                inCluster += seen.inClusterRises();
             }
+            if (interval < scenario.workload().intervals() - 1) {
+                sendEvents(agent);
+            }
+            Arrays.setAll(classes, index -> classes[index] + agent.appsByClass.get(index));
         }
-        listener.interval(new Snapshot(
-                interval,
-                (cluster.totals.joules - joulesBefore) * 1000 / (double) intervalMs,
-                demand,
-                regions.toString(),
-                appsByClass,
-                seen.localRises(),
-                seen.inClusterRises(),
-                efficiency.ofCluster()));
-        joulesBefore = cluster.totals.joules;
-        return seen.alerts();
+        listener.interval(
+                cluster.closeInterval(interval, Arrays.stream(classes).boxed().toList(), local, inCluster));
+        return alerts;
     }
 
     private boolean endsCycle(int interval) {
@@ -174,8 +207,8 @@ public final class Simulation {
         }
         if (!stopped.isEmpty()) {
             platform.abortJobsOfStoppedGuests();
-            advanceAgent();
-            stopped.forEach(appId -> send(new ApplicationStopped(appId)));
+            advanceAgents();
+            stopped.forEach(appId -> sendToAll(new ApplicationStopped(appId)));
         }
     }
 
@@ -187,16 +220,26 @@ public final class Simulation {
                 asking.set(app);
                 wanted.set(app);
                 requests++;
-                send(new AdmissionRequest("r" + requests, spec.id(), spec.sizeMhz(), spec.memoryMib(), spec.traits()));
+                send(
+                        home(spec.id(), frame.server(app)),
+                        new AdmissionRequest(
+                                "r" + requests, spec.id(), spec.sizeMhz(), spec.memoryMib(), spec.traits()));
             }
         }
+    }
+
+    private SimulatedAgent home(String appId, @Nullable String serverId) {
+        SimulatedServer server = cluster.servers.get(serverId);
+        String name = scenario.layout().homes().getOrDefault(appId, server == null ? "" : server.clusterName);
+        return agents.getOrDefault(name, agents.values().iterator().next());
     }
 
     /** Runs the actions up to the end of the interval. */
     private void runActionsUntil(long endMs) {
         long stepMs = Math.min(LONGEST_STEP_MS, intervalMs / 5);
         while (true) {
-            long dueMs = !agentEvents.isEmpty() ? nowMs : Math.min(endMs, platform.nextEndMs());
+            boolean unsent = agents.values().stream().anyMatch(agent -> !agent.events.isEmpty());
+            long dueMs = unsent ? nowMs : Math.min(endMs, platform.nextEndMs());
             long nextMs = Math.min(endMs, nowMs + (dueMs - nowMs + stepMs - 1) / stepMs * stepMs);
             platform.advanceTo(nextMs);
             boolean later = nextMs > nowMs;
@@ -205,55 +248,83 @@ public final class Simulation {
                 return;
             }
             if (later) {
-                send(new Tick(false));
+                sendToAll(new Tick(false));
             }
-            boolean reported = advanceAgent();
-            // With nothing waiting on these outcomes, the leader's answer can be collected later.
-            if (waitingActions > 0 || reported) {
+            boolean reported = advanceAgents();
+            // With nothing waiting on these outcomes, the leaders' answers can be collected later.
+            if (reported || agents.values().stream().anyMatch(agent -> agent.waitingActions > 0)) {
                 tickAndExecute(false);
             }
         }
     }
 
+    /** Ticks every cluster, and then lets the broker and the leaders talk until none has more to say. */
     private void tickAndExecute(boolean plan) {
-        send(new Tick(plan));
-        Engine.Answer answer = engine.await();
+        sendToAll(new Tick(plan));
+        while (true) {
+            agents.values().forEach(this::execute);
+            long sent = agents.values().stream()
+                    .mapToLong(agent -> agent.federationEvents)
+                    .sum();
+            if (sent == brokeredEvents) {
+                return;
+            }
+            brokeredEvents = sent;
+            engine.runBroker(
+                    new Round(agents.values().stream()
+                            .map(agent -> agent.clusterId)
+                            .toList()),
+                    clockMs());
+        }
+    }
 
+    private void execute(SimulatedAgent agent) {
+        Engine.Answer answer = engine.await(agent.clusterId);
         for (Decision decision : answer.decisions()) {
             listener.decision(decision);
             cluster.totals.count(decision);
             if (decision.getKind() == DecisionKind.ADMIT || decision.getKind() == DecisionKind.REJECT) {
                 asking.clear(platform.indexOf(decision.getAppId()));
             }
+            if (decision.getKind() == DecisionKind.ADMIT) {
+                cluster.totals.countPassage(home(requireNonNull(decision.getAppId()), null).name, agent.name, false);
+            }
             if (decision.getReason() == ReasonCode.INTERNAL_ERROR) {
                 throw new IllegalStateException(decision.getExplanation());
             }
-            agent.onDecision(decision);
         }
-        waitingActions = answer.status().getPendingActions() - agent.unanswered();
-        agent.onStatus(answer.status(), nowMs);
-        agent.advance(nowMs);
-        appsByClass = answer.status().getAppsByClass();
+        agent.follow(answer, nowMs);
     }
 
-    /** Lets the agent see what has ended, and returns whether it reported a server out of turn. */
-    private boolean advanceAgent() {
-        agent.advance(nowMs);
-        boolean reported = agentEvents.stream().anyMatch(LoadReport.class::isInstance);
-        sendAgentEvents();
+    /** Lets the agents see what has ended, and returns whether one reported a server out of turn. */
+    private boolean advanceAgents() {
+        boolean reported = false;
+        for (SimulatedAgent agent : agents.values()) {
+            agent.core.advance(nowMs);
+            reported |= agent.events.stream().anyMatch(LoadReport.class::isInstance);
+            sendEvents(agent);
+        }
         return reported;
     }
 
-    private void sendAgentEvents() {
-        for (SpecificRecord event : agentEvents) {
+    private void sendEvents(SimulatedAgent agent) {
+        for (SpecificRecord event : agent.events) {
             cluster.totals.refusals +=
                     event instanceof ActionOutcome outcome && outcome.getKind() == OutcomeKind.REFUSED ? 1 : 0;
-            send(event);
+            send(agent, event);
         }
-        agentEvents.clear();
+        agent.events.clear();
     }
 
-    private void send(SpecificRecord body) {
-        engine.send(new ClusterEvent(Engine.CLUSTER_ID, scenario.workload().startMs() + nowMs, body));
+    private void sendToAll(SpecificRecord body) {
+        agents.values().forEach(agent -> send(agent, body));
+    }
+
+    private void send(SimulatedAgent agent, SpecificRecord body) {
+        engine.send(new ClusterEvent(agent.clusterId, clockMs(), body));
+    }
+
+    private long clockMs() {
+        return scenario.workload().startMs() + nowMs;
     }
 }

@@ -21,6 +21,20 @@ public interface Workload {
     /** Gives one frame for each interval. A frame is good until the next is taken. */
     Supplier<Frame> frames();
 
+    /** The same demand from applications that are described otherwise. */
+    default Workload withApps(List<AppSpec> others) {
+        return new Redescribed(this, others, intervalSeconds(), intervals(), startMs());
+    }
+
+    /** See {@link #withApps}. */
+    record Redescribed(Workload demand, List<AppSpec> apps, int intervalSeconds, int intervals, long startMs)
+            implements Workload {
+        @Override
+        public Supplier<Frame> frames() {
+            return demand.frames();
+        }
+    }
+
     /** An application, as its admission request describes it. */
     record AppSpec(
             String id,

@@ -28,8 +28,6 @@ public final class AssumedServers {
 
     private static final double SMALLEST_MHZ = 10_000;
     private static final double LARGEST_USUAL_MHZ = 160_000;
-    private static final long WAKE_MS = 120_000;
-    private static final double SLEEP_WATTS = 8;
 
     private AssumedServers() {}
 
@@ -94,17 +92,13 @@ public final class AssumedServers {
     }
 
     private static ServerProfile server(String id, double cpuMhz, double memoryMib) {
-        ServerProfile profile =
-                Profiles.generic(id, Math.min(cpuMhz, Limits.QUANTITY), Math.min(memoryMib, Limits.QUANTITY));
-        profile.setWakeMs(WAKE_MS);
-        profile.setSleepWatts(SLEEP_WATTS);
-        return profile;
+        return Profiles.assumed(id, Math.min(cpuMhz, Limits.QUANTITY), Math.min(memoryMib, Limits.QUANTITY));
     }
 
     private static String power(ServerProfile server) {
         return "drawing " + Math.round(server.getWatts().get(0)) + " to "
-                + Units.watts(Collections.max(server.getWatts())) + ", " + Units.watts(SLEEP_WATTS)
-                + " asleep, and waking in " + Units.seconds(WAKE_MS);
+                + Units.watts(Collections.max(server.getWatts())) + ", " + Units.watts(server.getSleepWatts())
+                + " asleep, and waking in " + Units.seconds(server.getWakeMs());
     }
 
     private static double powerOfTwo(double least) {

@@ -17,7 +17,9 @@ public enum Format {
     PROMETHEUS,
     CSV,
     JSONL,
-    RECORDING;
+    RECORDING,
+    /** History from the API. Saved replies are JSON. */
+    PROXMOX;
 
     private static final Pattern PREAMBLE = Pattern.compile("(#|//|```).*\\R\\s*");
     private static final Pattern OBJECTS = Pattern.compile("(\\[\\s*)?\\{");
@@ -27,7 +29,7 @@ public enum Format {
     }
 
     /** Judges by the start of a file. */
-    static Optional<Format> of(Source source) {
+    static Optional<Format> of(Source source, TableHints hints) {
         String head = source.head(4096).strip();
         // The JSON parser says best what is wrong with a comment or a fence above a document.
         Matcher preamble = PREAMBLE.matcher(head);
@@ -40,7 +42,7 @@ public enum Format {
                             ? PROMETHEUS
                             : JSONL);
         }
-        int width = ListReader.width(head);
+        int width = hints.columns().isEmpty() ? ListReader.width(head) : 0;
         if (width == 1
                 || (width == 2
                         && !head.lines()
@@ -50,8 +52,10 @@ public enum Format {
             return Optional.of(width == 1 ? PLANETLAB : GOOGLE);
         }
         try (Table table = new Table(source)) {
-            return table.header(row -> Columns.isHeader(row) || AzureReader.isRow(row))
-                    .map(row -> GwaReader.isHeader(row) ? GwaReader.format(row) : AzureReader.isRow(row) ? AZURE : CSV);
+            return table.header(row -> TableReader.starts(row, hints) || AzureReader.isRow(row))
+                    .map(row -> !hints.columns().isEmpty() || Layout.of(row).isPresent()
+                            ? CSV
+                            : GwaReader.isHeader(row) ? GwaReader.format(row) : AzureReader.isRow(row) ? AZURE : CSV);
         }
     }
 }

@@ -1,6 +1,7 @@
 package io.lowtide.replay.trace;
 
 import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
@@ -17,7 +18,7 @@ final class GwaReader {
     private GwaReader() {}
 
     static boolean isHeader(Row row) {
-        return row.names().containsAll(List.of(USAGE_MHZ, CAPACITY)) && Columns.timeColumn(row.names()) >= 0;
+        return row.names().containsAll(List.of(USAGE_MHZ, CAPACITY)) && Role.TIME.in(row.names()) >= 0;
     }
 
     static Format format(Row header) {
@@ -33,7 +34,7 @@ final class GwaReader {
                             source.at(1),
                             "no header names Timestamp, CPU capacity provisioned [MHZ] and CPU usage [MHZ]"));
             List<String> names = header.names();
-            int timeColumn = Columns.timeColumn(names);
+            int timeColumn = Role.TIME.in(names);
             int mhzColumn = names.indexOf(USAGE_MHZ);
             int percentColumn = names.indexOf(USAGE_PERCENT);
             int capacityColumn = names.indexOf(CAPACITY);
@@ -45,7 +46,7 @@ final class GwaReader {
             double usedShare = 0;
             double cores = 0;
             for (Row row = table.next(); row != null; row = table.next()) {
-                if (row.cells().equals(header.cells())) {
+                if (row.cells().equals(header.cells()) || Names.isTotal(row.cell(timeColumn))) {
                     continue;
                 }
                 row.requireWithin(header);

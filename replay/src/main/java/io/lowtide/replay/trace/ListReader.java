@@ -1,6 +1,7 @@
 package io.lowtide.replay.trace;
 
 import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
@@ -63,7 +64,7 @@ final class ListReader {
     static void read(Source source, int width, Samples samples) {
         Row first = new Row(source, 1, List.of());
         String name = Samples.nameOf(source.name());
-        if (samples.series.containsKey(name)) {
+        if (samples.series.containsKey(Names.normal(name))) {
             throw new InputException(
                     source.place(),
                     "another file has the same name, and these files hold no times; replay one day's folder at a time");

@@ -13,11 +13,14 @@ import io.lowtide.platform.prometheus.Query;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.EnumMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** A cluster's recent past from Prometheus, read in pages that stay within its limits. */
 public final class PrometheusHistory {
@@ -25,14 +28,22 @@ public final class PrometheusHistory {
     private static final int PAGE_STEPS = 144;
 
     private static final int USUAL_STEP_SECONDS = 300;
-    private static final Set<Query> QUERIES =
-            Set.of(Query.APP_CPU, Query.APP_CORES, Query.APP_MEMORY, Query.SERVER_CORES, Query.SERVER_MEMORY);
+    private static final Set<Query> QUERIES = Set.of(
+            Query.APP_CPU, Query.APP_CORES, Query.APP_MEMORY, Query.SERVER_UP, Query.SERVER_CORES, Query.SERVER_MEMORY);
+
+    /** How Prometheus, Mimir and VictoriaMetrics say that a query asks for too much. */
+    private static final Pattern TOO_LARGE =
+            Pattern.compile("too many|timed out|maximum number of|exceed|err-mimir-max-");
+
     private static final double MIB = 1 << 20;
 
     private final Prometheus prometheus;
     private final Map<Query, String> queries;
     private final Inventory inventory;
     private final Map<String, HostSize> hosts = new TreeMap<>();
+
+    /** Guests and unrelated machines run node_exporter too, so having a size does not make a machine a server. */
+    private final Set<String> hypervisors = new HashSet<>();
 
     private record HostSize(String id, double cores, double memoryMib) {}
 
@@ -55,7 +66,10 @@ public final class PrometheusHistory {
                     addSamples(page(fromMs, toMs, stepMs, span), samples);
                     fromMs = toMs + stepMs;
                 } catch (UnreachableException e) {
-                    if (steps == 1 || !String.valueOf(e.getMessage()).matches("(?s).*(too many samples|timed out).*")) {
+                    if (steps == 1
+                            || !TOO_LARGE
+                                    .matcher(String.valueOf(e.getMessage()))
+                                    .find()) {
                         throw e;
                     }
                     steps /= 2;
@@ -71,6 +85,7 @@ public final class PrometheusHistory {
     /** The servers whose capacity Prometheus or the inventory gave, once the history has been read. */
     public List<ServerProfile> servers() {
         return hosts.values().stream()
+                .filter(host -> hypervisors.contains(host.id()))
                 .flatMap(host -> inventory.profile(host.id(), host.cores(), host.memoryMib()).stream())
                 .toList();
     }
@@ -87,6 +102,10 @@ public final class PrometheusHistory {
 
     private void addSamples(Map<Query, List<Prometheus.Series>> page, Samples samples) {
         Row place = new Row(new Source("", prometheus.url(), InputStream::nullInputStream), 1, List.of());
+        Stream.of(Query.SERVER_UP, Query.APP_CPU)
+                .flatMap(query -> page.getOrDefault(query, List.of()).stream())
+                .filter(series -> peak(series) > 0 || !series.app().isEmpty())
+                .forEach(series -> hypervisors.add(series.server()));
         page.getOrDefault(Query.SERVER_CORES, List.of())
                 .forEach(series -> recordSize(series.server(), peak(series), 0));
         page.getOrDefault(Query.SERVER_MEMORY, List.of())

@@ -13,6 +13,7 @@ import io.lowtide.config.text.Times;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -53,6 +54,14 @@ final class RangeReader {
             throw row.error(InputException.quote(metric)
                     + " is a counter; query its rate(), and read that with --cpu-unit cores");
         }
+        Map<String, String> texts = new TreeMap<>();
+        labels.properties()
+                .forEach(label -> texts.put(label.getKey(), label.getValue().asText()));
+        if (texts.containsKey("mode")) {
+            throw row.error(
+                    "the series has the label mode, and so is one CPU mode and no application; query a sum without (mode, cpu) of the modes other than idle");
+        }
+        samples.variant = samples.variants.of(texts, Variants.Kind.LABELS, row);
         Series app = samples.series(name(labels, row.source()), row);
         String server = first(labels, SERVER_LABELS)
                 .orElse(labels.has("domain") ? labels.path("instance").asText().replaceFirst(":\\d+$", "") : "");

@@ -157,9 +157,13 @@ public final class Recording {
         if (event.getBody() instanceof Tick) {
             clockMs = Math.max(clockMs, event.getTimeMs());
         } else if (event.getBody() instanceof ServerProfile profile) {
+            // What a BMC or a meter said at some time is nothing to start a replay from.
+            profile.setPoweredOn(null);
+            profile.setMeasuredWatts(null);
             servers.put(profile.getServerId(), profile);
         } else if (event.getBody() instanceof OperatorCommand command && command.getKind() == CommandKind.CONFIGURE) {
             settings = requireNonNull(command.getSettings());
+            settings.setFederation(null);
         } else if (event.getBody() instanceof LoadReport report) {
             for (AppLoad load : report.getApps()) {
                 Series app = samples.series(load.getAppId(), place);

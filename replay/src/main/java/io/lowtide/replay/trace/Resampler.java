@@ -18,6 +18,7 @@ final class Resampler implements Supplier<Workload.Frame> {
     private final int[] indexes;
     private final Iterator<SortedSamples.Sample> samples;
     private final Workload.Frame frame;
+    private final SortedSamples.@Nullable Sample[] latest;
     private final int[] counts;
     private final double[] mhz;
     private final double[] percent;
@@ -33,11 +34,13 @@ final class Resampler implements Supplier<Workload.Frame> {
     double percentSum;
 
     /** The series and the applications are in the same order. */
-    Resampler(Samples source, TimeGrid grid, List<Series> series, List<Workload.AppSpec> apps) {
+    Resampler(
+            Samples source, TimeGrid grid, List<Series> series, List<Workload.AppSpec> apps, List<String> serverNames) {
         this.grid = grid;
         this.series = series;
         this.apps = apps;
-        serverNames = List.copyOf(source.servers.keySet());
+        this.serverNames = serverNames;
+        latest = new SortedSamples.Sample[apps.size()];
         samples = source.sorted.read();
         frame = new Workload.Frame(apps.size());
         indexes = new int[source.series.size()];
@@ -51,7 +54,7 @@ final class Resampler implements Supplier<Workload.Frame> {
             indexes[series.get(app).number] = app;
             percent[app] = series.get(app).meanPercent;
             mhz[app] = percent[app] / 100 * apps.get(app).sizeMhz();
-            servers[app] = -1;
+            servers[app] = series.get(app).firstServer;
         }
         ahead = samples.hasNext() ? samples.next() : null;
     }
@@ -91,8 +94,20 @@ final class Resampler implements Supplier<Workload.Frame> {
     private void addSample(SortedSamples.Sample sample) {
         int app = indexes[sample.series()];
         double size = apps.get(app).sizeMhz();
-        double sampleMhz = Double.isNaN(sample.mhz()) ? sample.percent() / 100 * size : sample.mhz();
-        double samplePercent = Double.isNaN(sample.percent()) ? 100 * sample.mhz() / size : sample.percent();
+        double sampleMhz = mhzOf(sample, size);
+        double samplePercent = percentOf(sample, size);
+        SortedSamples.Sample before = latest[app];
+        if (before != null && counts[app] > 0 && Collisions.collide(before, sample)) {
+            // While it moves, a guest shows in two places. The busier one is where it runs.
+            if (sampleMhz > mhzOf(before, size)) {
+                mhz[app] += (sampleMhz - mhzOf(before, size)) / counts[app];
+                percent[app] += (samplePercent - percentOf(before, size)) / counts[app];
+                servers[app] = sample.server() < 0 ? servers[app] : sample.server();
+                latest[app] = sample;
+            }
+            return;
+        }
+        latest[app] = sample;
         counts[app]++;
         boolean first = counts[app] == 1;
         mhz[app] = first ? sampleMhz : mhz[app] + (sampleMhz - mhz[app]) / counts[app];
@@ -100,5 +115,13 @@ final class Resampler implements Supplier<Workload.Frame> {
         servers[app] = sample.server() < 0 ? servers[app] : sample.server();
         moved += grid.on(sample.timeMs()) ? 0 : 1;
         merged += first ? 0 : 1;
+    }
+
+    private static double mhzOf(SortedSamples.Sample sample, double sizeMhz) {
+        return Double.isNaN(sample.mhz()) ? sample.percent() / 100 * sizeMhz : sample.mhz();
+    }
+
+    private static double percentOf(SortedSamples.Sample sample, double sizeMhz) {
+        return Double.isNaN(sample.percent()) ? 100 * sample.mhz() / sizeMhz : sample.percent();
     }
 }

@@ -2,14 +2,18 @@ package io.lowtide.replay.trace;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.config.text.Measure;
+import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
 import io.lowtide.event.Limits;
+import io.lowtide.leader.state.Units;
 import java.math.BigDecimal;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +21,8 @@ import org.jspecify.annotations.Nullable;
 /** Collects what the readers find. */
 final class Samples {
     private static final int MOST_APPS = 3_000_000;
-    private static final Pattern EXTENSION = Pattern.compile("(?i)(?<=.)(\\.(csv|tsv|txt|jsonl|json))?(\\.gz)?$");
+    private static final Pattern EXTENSION =
+            Pattern.compile("(?i)(?<=.)(\\.(csv|tsv|txt|jsonl|ndjson|json))?(\\.gz)?$");
     private static final double MOST_PERCENT = 100_000;
     /** Above this, a figure without a unit is as likely to be MHz as percent. */
     private static final double PLAUSIBLE_PERCENT = 150;
@@ -25,8 +30,22 @@ final class Samples {
     final TraceOptions options;
     final Consumer<String> notes;
     final SortedSamples sorted;
+
+    /** By the normal form of their names. */
     final Map<String, Series> series = new HashMap<>();
+
     final Map<String, Integer> servers = new LinkedHashMap<>();
+    final Variants variants = new Variants();
+    final MemorySizes memory = new MemorySizes(this);
+
+    /** The layout that was recognised within a table or JSON, if any. */
+    @Nullable
+    String layout;
+
+    /** The variant of the samples that are added next. */
+    int variant;
+
+    long invalid;
     long count;
     long missing;
     long unsorted;
@@ -39,6 +58,9 @@ final class Samples {
     @Nullable
     Row lastRow;
 
+    private long at101;
+    private long elseAbove100;
+    private boolean notedCoreMhz;
     private boolean sawPercentSign;
     private double largestBare;
     private @Nullable Row largestBareRow;
@@ -51,10 +73,11 @@ final class Samples {
 
     Series series(String name, Row row) {
         Series known = series.get(name);
+        known = known == null ? series.get(Names.normal(name)) : known;
         if (known == null) {
             known = new Series(
                     new Row(row.source(), row.line(), List.of(name)).name(0, "the application's name"), series.size());
-            series.put(name, known);
+            series.put(Names.normal(name), known);
             if (series.size() > MOST_APPS) {
                 throw row.error("the trace has over " + MOST_APPS + " applications, which is the limit");
             }
@@ -71,10 +94,22 @@ final class Samples {
             Numbers numbers,
             String server,
             Row row) {
+        OptionalDouble mhz = Measure.MEGAHERTZ.withUnit(text, numbers, "the CPU figure", row);
+        OptionalDouble cores = Measure.CORES.withUnit(text, numbers, "the CPU figure", row);
+        if (mhz.isPresent() || cores.isPresent()) {
+            add(app, timeMs, Double.NaN, mhz.orElseGet(() -> cores.getAsDouble() * options.coreMhz()), server, row);
+            return;
+        }
+        if (isMarkedInvalid(text)) {
+            invalid++;
+            return;
+        }
         CpuUnit unit =
                 text.endsWith("%") ? CpuUnit.PERCENT : options.cpuUnit() == null ? columnUnit : options.cpuUnit();
         double value = (unit == CpuUnit.MHZ ? numbers : options.numbers()).optional(text, "the CPU figure", row);
         sawPercentSign |= text.endsWith("%");
+        at101 += value == 101 ? 1 : 0;
+        elseAbove100 += value > 100 && value != 101 ? 1 : 0;
         if (unit == null && value > largestBare) {
             largestBare = value;
             largestBareRow = row;
@@ -82,9 +117,47 @@ final class Samples {
         switch (requireNonNullElse(unit, CpuUnit.PERCENT)) {
             case PERCENT -> add(app, timeMs, value, Double.NaN, server, row);
             case FRACTION -> add(app, timeMs, 100 * value, Double.NaN, server, row);
-            case CORES -> add(app, timeMs, Double.NaN, value * options.coreMhz(), server, row);
+            case CORES -> {
+                noteCoreMhz();
+                add(app, timeMs, Double.NaN, value * options.coreMhz(), server, row);
+            }
             case MHZ -> add(app, timeMs, Double.NaN, value, server, row);
         }
+    }
+
+    /** Collectors write -1 for a sample that they could not take. Alibaba's also write 101. */
+    private boolean isMarkedInvalid(String text) {
+        return (text.startsWith("-1") && Numbers.EITHER.parse(text) == -1)
+                || (options.hints().marks101() && text.startsWith("101") && Numbers.EITHER.parse(text) == 101);
+    }
+
+    /** Whether the figures of 101 that were taken for samples are marks, since -1 is and nothing else passes 100. */
+    boolean took101ForSample() {
+        return at101 > 0 && elseAbove100 == 0 && (invalid > 0 || "alibaba".equals(layout));
+    }
+
+    void noteCoreMhz() {
+        if (!notedCoreMhz) {
+            notedCoreMhz = true;
+            notes.accept("Took a core for " + Units.mhz(options.coreMhz())
+                    + ", where no inventory says otherwise (--core-mhz).");
+        }
+    }
+
+    /** The index of a server. */
+    int server(String name, Row row) {
+        Integer known = servers.get(name);
+        known = known == null ? servers.get(Names.normal(name)) : known;
+        if (known != null) {
+            return known;
+        }
+        servers.put(
+                Names.normal(new Row(row.source(), row.line(), List.of(name)).name(0, "the server's name")),
+                servers.size());
+        if (servers.size() > Limits.SERVERS_PER_CLUSTER) {
+            throw row.error("the trace names over " + Limits.SERVERS_PER_CLUSTER + " servers, which is the limit");
+        }
+        return servers.size() - 1;
     }
 
     /** With neither figure, the sample counts as missing. The server may be empty. */
@@ -96,14 +169,8 @@ final class Samples {
         if (percent > MOST_PERCENT || mhz > Limits.QUANTITY / MOST_PERCENT) {
             throw row.error("the CPU figure is too large; if it is not a percentage, give its unit with --cpu-unit");
         }
-        if (!server.isEmpty() && !servers.containsKey(server)) {
-            servers.put(
-                    new Row(row.source(), row.line(), List.of(server)).name(0, "the server's name"), servers.size());
-            if (servers.size() > Limits.SERVERS_PER_CLUSTER) {
-                throw row.error("the trace names over " + Limits.SERVERS_PER_CLUSTER + " servers, which is the limit");
-            }
-        }
         count++;
+        app.samples++;
         unsorted += timeMs < app.previousMs ? 1 : 0;
         app.previousMs = timeMs;
         app.firstMs = Math.min(app.firstMs, timeMs);
@@ -111,7 +178,8 @@ final class Samples {
         app.relative |= Double.isNaN(mhz);
         app.peakMhz = mhz > app.peakMhz ? mhz : app.peakMhz;
         span(timeMs, row);
-        sorted.add(new SortedSamples.Sample(timeMs, app.number, servers.getOrDefault(server, -1), percent, mhz));
+        sorted.add(new SortedSamples.Sample(
+                timeMs, app.number, server.isEmpty() ? -1 : server(server, row), variant, percent, mhz));
     }
 
     void span(long timeMs, Row row) {

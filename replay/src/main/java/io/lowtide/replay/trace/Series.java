@@ -8,6 +8,11 @@ final class Series {
     double memoryMib;
     double peakMhz;
     boolean relative;
+    long samples;
+
+    /** Where an inventory says that it runs, as an index of the servers, or -1. */
+    int firstServer = -1;
+
     long firstMs = Long.MAX_VALUE;
     long lastMs = -1;
     long previousMs = -1;

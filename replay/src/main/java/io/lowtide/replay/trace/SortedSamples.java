@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Samples in the order of their times. What does not fit in memory is sorted in runs in a temporary file. */
 final class SortedSamples implements AutoCloseable {
-    private static final int SAMPLE_BYTES = 32;
+    private static final int SAMPLE_BYTES = 36;
     private static final int BUFFER_BYTES = 512 * SAMPLE_BYTES;
     private static final Comparator<Sample> BY_TIME = (one, other) -> Long.compare(one.timeMs, other.timeMs);
 
@@ -31,8 +31,8 @@ final class SortedSamples implements AutoCloseable {
     private @Nullable FileChannel file;
     private int runs;
 
-    /** A figure that the trace does not give is NaN, and a server -1. */
-    record Sample(long timeMs, int series, int server, double percent, double mhz) {}
+    /** A figure that the trace does not give is NaN, and a server -1. The variant is one of {@link Variants}. */
+    record Sample(long timeMs, int series, int server, int variant, double percent, double mhz) {}
 
     SortedSamples(int runLength) {
         this.runLength = runLength;
@@ -63,6 +63,7 @@ final class SortedSamples implements AutoCloseable {
             out.writeLong(sample.timeMs());
             out.writeInt(sample.series());
             out.writeInt(sample.server());
+            out.writeInt(sample.variant());
             out.writeDouble(sample.percent());
             out.writeDouble(sample.mhz());
         }
@@ -149,7 +150,12 @@ final class SortedSamples implements AutoCloseable {
                 position += buffer.flip().limit();
             }
             return new Sample(
-                    buffer.getLong(), buffer.getInt(), buffer.getInt(), buffer.getDouble(), buffer.getDouble());
+                    buffer.getLong(),
+                    buffer.getInt(),
+                    buffer.getInt(),
+                    buffer.getInt(),
+                    buffer.getDouble(),
+                    buffer.getDouble());
         }
     }
 }

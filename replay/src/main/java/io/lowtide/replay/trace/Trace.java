@@ -1,9 +1,13 @@
 package io.lowtide.replay.trace;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
 import io.lowtide.leader.state.Units;
@@ -30,11 +34,15 @@ public final class Trace implements AutoCloseable {
     private final Samples samples;
     private final TimeGrid grid;
     private final List<Series> series;
+    private final Names names;
+    private List<String> serverIds;
 
     Trace(Format format, Samples samples, String place) {
         this.format = format;
         this.samples = samples;
         samples.settleUnit();
+        samples.memory.settleUnit();
+        serverIds = List.copyOf(samples.servers.keySet());
         samples.sorted.seal();
         List<Series> all = samples.series.values().stream()
                 .sorted(Comparator.comparing(app -> app.name))
@@ -53,6 +61,9 @@ public final class Trace implements AutoCloseable {
         series = all.stream()
                 .filter(app -> Resampler.firstSlot(app, grid) < grid.intervals() && Resampler.lastSlot(app, grid) >= 0)
                 .toList();
+        names = new Names(series.stream().map(app -> app.name).toList());
+        names.caseClash().ifPresent(samples.notes);
+        new Names(serverIds).caseClash().ifPresent(samples.notes);
         note(all.size() - series.size(), "Left out %s without any sample or life in the trace's span.");
         note(
                 series.stream().filter(app -> !app.sampled()).count(),
@@ -65,9 +76,31 @@ public final class Trace implements AutoCloseable {
         }
     }
 
+    int intervalSeconds() {
+        return grid.intervalSeconds();
+    }
+
     /** The servers that the trace names, in the order of their names. */
     public List<String> serverNames() {
-        return samples.servers.keySet().stream().sorted().toList();
+        return serverIds.stream().sorted().toList();
+    }
+
+    /**
+     * Fits the trace to an inventory. Its servers take the inventory's spelling, and applications for which the trace names
+     * no server start where the inventory has them.
+     */
+    public void fitTo(List<String> listedServers, Map<String, String> placement) {
+        Names placed = new Names(placement.keySet());
+        Row whole = new Row(new Source("", "the inventory", InputStream::nullInputStream), 1, List.of());
+        for (Series app : samples.servers.isEmpty() ? series : List.<Series>of()) {
+            placed.match(app.name, names)
+                    .ifPresent(name -> app.firstServer = samples.server(requireNonNull(placement.get(name)), whole));
+        }
+        Names listed = new Names(listedServers);
+        Names own = new Names(samples.servers.keySet());
+        serverIds = samples.servers.keySet().stream()
+                .map(name -> listed.match(name, own).orElse(name))
+                .toList();
     }
 
     /** The demand, with sizes from an inventory where it has them, else from the trace, else assumed. */
@@ -75,20 +108,21 @@ public final class Trace implements AutoCloseable {
         Map<String, AppLoad> listed = new HashMap<>();
         inventory.forEach(app -> listed.put(Samples.nameOf(app.getAppId()), app));
         inventory.forEach(app -> listed.put(app.getAppId(), app));
+        Names listedNames = new Names(listed.keySet());
+        listedNames.caseClash().ifPresent(samples.notes);
         List<Workload.AppSpec> apps = new ArrayList<>();
         Set<String> ids = new HashSet<>();
         double coreMhz = samples.options.coreMhz();
         int[] assumed = new int[4];
         for (Series app : series) {
-            AppLoad given = listed.get(app.name);
+            AppLoad given = listed.get(listedNames.match(app.name, names).orElse(app.name));
             double size = given != null && given.getSizeMhz() > 0 ? given.getSizeMhz() : app.sizeMhz;
             double memory = given != null && given.getMemoryMib() > 0 ? given.getMemoryMib() : app.memoryMib;
             boolean memoryKnown = memory > 0 || given != null;
             assumed[app.relative ? 0 : 1] += size >= 1e-3 ? 0 : 1;
             assumed[2] += memoryKnown ? 0 : 1;
             assumed[3] += given == null ? 0 : 1;
-            String id = given == null
-                            || (!given.getAppId().equals(app.name) && samples.series.containsKey(given.getAppId()))
+            String id = given == null || samples.series.getOrDefault(Names.normal(given.getAppId()), app) != app
                     ? app.name
                     : given.getAppId();
             ids.add(id);
@@ -114,7 +148,7 @@ public final class Trace implements AutoCloseable {
 
     /** What was understood of the trace. It holds nothing that depends on how or where the trace was saved. */
     public ObjectNode describe(Workload workload) {
-        Resampler frames = new Resampler(samples, grid, series, workload.apps());
+        Resampler frames = new Resampler(samples, grid, series, workload.apps(), serverIds);
         double demandSum = 0;
         double peak = 0;
         for (int interval = 0; interval < grid.intervals(); interval++) {
@@ -128,7 +162,7 @@ public final class Trace implements AutoCloseable {
         }
         ObjectNode json = JsonNodeFactory.instance
                 .objectNode()
-                .put("format", format.label())
+                .put("format", requireNonNullElse(samples.layout, format.label()))
                 .put("apps", series.size())
                 .put("interval_s", grid.intervalSeconds())
                 .put("duration_s", (long) grid.intervals() * grid.intervalSeconds())
@@ -156,6 +190,11 @@ public final class Trace implements AutoCloseable {
                 .put("moved_to_interval", frames.moved)
                 .put("averaged", frames.merged)
                 .put("gaps_filled", frames.filled);
+        if (samples.invalid > 0) {
+            json.put("invalid_samples", samples.invalid);
+            samples.notes.accept("Took " + Units.count((int) samples.invalid, "sample")
+                    + " marked as invalid (-1, or 101 beside it) for gaps.");
+        }
         if (frames.moved + frames.merged + frames.filled + samples.unsorted + samples.missing > 0) {
             samples.notes.accept(
                     "Of " + samples.count + " samples, " + frames.moved + " were moved to the nearest interval, "
@@ -199,7 +238,7 @@ public final class Trace implements AutoCloseable {
 
         @Override
         public Supplier<Frame> frames() {
-            return new Resampler(samples, grid, series, apps);
+            return new Resampler(samples, grid, series, apps, serverIds);
         }
     }
 }

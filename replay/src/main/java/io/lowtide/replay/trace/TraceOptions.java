@@ -14,7 +14,23 @@ public record TraceOptions(
         ZoneId zone,
         Numbers numbers,
         @Nullable Integer intervalSeconds,
-        double coreMhz) {
+        double coreMhz,
+        TableHints hints) {
     public static final TraceOptions DEFAULT =
             new TraceOptions(null, null, null, ZoneOffset.UTC, Numbers.EITHER, null, 2500);
+
+    public TraceOptions(
+            @Nullable Format format,
+            @Nullable CpuUnit cpuUnit,
+            Times.@Nullable Order dateOrder,
+            ZoneId zone,
+            Numbers numbers,
+            @Nullable Integer intervalSeconds,
+            double coreMhz) {
+        this(format, cpuUnit, dateOrder, zone, numbers, intervalSeconds, coreMhz, TableHints.NONE);
+    }
+
+    public TraceOptions with(TableHints other) {
+        return new TraceOptions(format, cpuUnit, dateOrder, zone, numbers, intervalSeconds, coreMhz, other);
+    }
 }

@@ -34,7 +34,7 @@ class ReplayTest {
 
     private JsonNode replay(Scenario scenario) {
         try (OutputFolder out = new OutputFolder(folder.resolve("out"))) {
-            return Replay.run(scenario, Engines.DIRECT, out, CONTEXT, null, share -> {});
+            return Replay.run(scenario, Engines.DIRECT, out, CONTEXT, null, false, share -> {});
         }
     }
 
@@ -112,8 +112,8 @@ class ReplayTest {
         replay(scenario);
         String before = Files.readString(folder.resolve("out/timeline.csv"));
         try (OutputFolder out = new OutputFolder(folder.resolve("out"))) {
-            assertThatThrownBy(() ->
-                            Replay.run(scenario.with(PolicyName.NONE), Engines.DIRECT, out, CONTEXT, null, share -> {
+            assertThatThrownBy(() -> Replay.run(
+                            scenario.with(PolicyName.NONE), Engines.DIRECT, out, CONTEXT, null, false, share -> {
                                 throw new IllegalStateException("stop");
                             }))
                     .hasMessage("stop");

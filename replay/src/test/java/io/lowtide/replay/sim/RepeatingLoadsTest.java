@@ -6,6 +6,7 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.Round;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.Profiles;
 import io.lowtide.event.Defaults;
@@ -181,7 +182,12 @@ class RepeatingLoadsTest {
         }
 
         @Override
-        public Answer await() {
+        public void runBroker(Round round, long timeMs) {
+            throw new AssertionError("it is in no federation");
+        }
+
+        @Override
+        public Answer await(String clusterId) {
             Answer answer = new Answer(List.copyOf(unread), status);
             unread.clear();
             return answer;

@@ -37,7 +37,7 @@ class BadInputTest {
                 Arguments.of("", "line 1: the file is empty"),
                 Arguments.of("hello\nworld\n", "line 1: the format is not recognised"),
                 Arguments.of("1\n2\nx\n4\n", "line 3: the CPU percent is 'x', which is not a number"),
-                Arguments.of(HEADER + "300,a,-1\n", "line 3: the CPU figure is '-1', which is negative"),
+                Arguments.of(HEADER + "300,a,-2\n", "line 3: the CPU figure is '-2', which is negative"),
                 Arguments.of(HEADER + "300,a,1e400\n", "line 3: the CPU figure is '1e400', which is too large"),
                 Arguments.of(HEADER + "300,a,1,5\n", "line 3: the row has 4 cells"),
                 Arguments.of(HEADER + "300,,1\n", "line 3: the application's name is empty"),

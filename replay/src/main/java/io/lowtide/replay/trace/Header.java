@@ -1,0 +1,95 @@
+package io.lowtide.replay.trace;
+
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Row;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The role of each column of a table: as the user says, or else by its layout, or else by its name. */
+final class Header {
+    /** Columns of these names identify something, even where their cells are numbers. */
+    static final Pattern IDENTIFIER = Pattern.compile(
+            ".*(id|name|instance|entity|host|node|server|machine|vm|guest|metric|counter|item|device|address|mode|namespace|cluster)|ip|v?cpu|core|index|key");
+
+    final Row row;
+    final List<String> names;
+    final @Nullable Layout layout;
+    private final Map<Role, List<Integer>> columns = new EnumMap<>(Role.class);
+
+    Header(Row row, TableHints hints) {
+        this.row = row;
+        names = row.names();
+        // A user who names the CPU column knows better than a layout.
+        layout = hints.columns().containsKey(Role.CPU) ? null : Layout.of(row).orElse(null);
+        hints.columns().forEach((role, name) -> columns.put(role, named(name)));
+        for (Role role : Role.values()) {
+            if (!columns.containsKey(role)) {
+                List<Integer> found = layout == null
+                        ? byName(role)
+                        : inLayout(layout.columns().getOrDefault(role, ""));
+                columns.put(role, found.stream().filter(column -> !has(column)).toList());
+            }
+        }
+    }
+
+    /** Empty unless all are there. A name is taken whole if it can be, since it may hold a + itself. */
+    private List<Integer> named(String text) {
+        if (indexOf(text) >= 0) {
+            return List.of(indexOf(text));
+        }
+        List<Integer> parts =
+                Arrays.stream(text.split("\\+", -1)).map(this::indexOf).toList();
+        return parts.contains(-1) ? List.of() : parts;
+    }
+
+    private int indexOf(String name) {
+        int exact = row.cells().indexOf(name.strip());
+        String folded = new Row(row.source(), 0, List.of(name)).names().get(0);
+        return exact >= 0 || folded.isEmpty() ? exact : names.indexOf(folded);
+    }
+
+    private List<Integer> byName(Role role) {
+        List<String> free = IntStream.range(0, names.size())
+                .mapToObj(column -> has(column) ? "" : names.get(column))
+                .toList();
+        return role.in(free) < 0 ? List.of() : List.of(role.in(free));
+    }
+
+    private List<Integer> inLayout(String joined) {
+        return Arrays.stream(joined.split("\\+", -1))
+                .filter(name -> !name.isEmpty())
+                .map(name -> Layout.find(name, names))
+                .filter(column -> column >= 0)
+                .toList();
+    }
+
+    /** Whether a column has any role. */
+    boolean has(int column) {
+        return columns.values().stream().anyMatch(list -> list.contains(column));
+    }
+
+    List<Integer> all(Role role) {
+        return columns.getOrDefault(role, List.of());
+    }
+
+    /** -1 if no column has the role. */
+    int column(Role role) {
+        return all(role).isEmpty() ? -1 : all(role).get(0);
+    }
+
+    String name(Role role) {
+        return column(role) < 0 ? "" : names.get(column(role));
+    }
+
+    /** For a message. */
+    String listing() {
+        return row.cells().stream().limit(12).map(InputException::quote).collect(Collectors.joining(", "))
+                + (names.size() > 12 ? " and more" : "");
+    }
+}

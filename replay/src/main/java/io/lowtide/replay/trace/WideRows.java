@@ -1,0 +1,174 @@
+package io.lowtide.replay.trace;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Names;
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Row;
+import io.lowtide.replay.sim.Rounding;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** A table with a column for each application, as Grafana exports it. */
+final class WideRows implements TableReader.Rows {
+    private static final Pattern CPU_MODE = Pattern.compile(
+            "(?i)(?:(.*?)[\\s:/._-]+)??(?:cpu[\\s._-]*)?(?:busy[\\s._-]*)?%?(user|usr|system|sys|nice|irqs?|softirq|other|idle|iowait|steal|guest|guest_nice)");
+
+    /** Waiting and stolen time is no use of the CPU, and guests' time is a part of user time. */
+    private static final Set<String> NOT_COUNTED = Set.of("idle", "iowait", "steal", "guest", "guest_nice");
+
+    private final Header header;
+    private final Samples samples;
+    private final Numbers numbers;
+    private final List<Integer> columns = new ArrayList<>();
+
+    /** By machine, the columns of its busy CPU modes. */
+    private final Map<String, List<Integer>> modes = new TreeMap<>();
+
+    /** By column, whether it holds text, once a cell has shown that. */
+    private final Map<Integer, Boolean> holdsText = new HashMap<>();
+
+    private final Set<String> repeatedNames = new HashSet<>();
+
+    WideRows(Header header, Samples samples, char separator, Predicate<String> isTotal) {
+        this.header = header;
+        this.samples = samples;
+        numbers = samples.options.numbers().forSamples(separator);
+        List<Integer> all = IntStream.range(0, header.names.size())
+                .filter(column -> column != header.column(Role.TIME)
+                        && !header.all(Role.IGNORE).contains(column)
+                        && !isTotal.test(header.row.cell(column)))
+                .boxed()
+                .toList();
+        Map<String, List<Integer>> byMachine = all.stream()
+                .filter(column -> mode(header.row.cell(column)).matches())
+                .collect(Collectors.groupingBy(column -> requireNonNullElse(group(column, 1), "")));
+        byMachine
+                .values()
+                .removeIf(group -> !areCpuModes(group.stream()
+                        .map(column -> requireNonNull(group(column, 2)))
+                        .toList()));
+        byMachine.forEach((machine, group) -> modes.put(
+                machine.isEmpty() ? Samples.nameOf(header.row.source().name()) : machine,
+                group.stream()
+                        .filter(column -> !NOT_COUNTED.contains(
+                                requireNonNull(group(column, 2)).toLowerCase(Locale.ROOT)))
+                        .toList()));
+        Set<Integer> taken = byMachine.values().stream().flatMap(List::stream).collect(Collectors.toSet());
+        all.stream().filter(column -> !taken.contains(column)).forEach(columns::add);
+        Set<String> seen = new HashSet<>();
+        columns.stream()
+                .map(column -> Names.normal(header.row.cell(column)))
+                .filter(name -> !seen.add(name))
+                .forEach(repeatedNames::add);
+        if (!modes.isEmpty()) {
+            samples.notes.accept(
+                    "Took the columns of CPU modes for one machine each, and added up those other than idle, iowait and steal.");
+        }
+    }
+
+    private static Matcher mode(String name) {
+        return CPU_MODE.matcher(name.length() > 300 ? "" : name);
+    }
+
+    private @Nullable String group(int column, int number) {
+        Matcher mode = mode(header.row.cell(column));
+        return mode.matches() ? mode.group(number) : null;
+    }
+
+    /** Applications may be called "user" or "system", but hardly beside one called "idle" or "iowait". */
+    static boolean areCpuModes(Collection<String> names) {
+        Set<String> all =
+                names.stream().map(name -> name.toLowerCase(Locale.ROOT)).collect(Collectors.toSet());
+        return !Collections.disjoint(all, Set.of("idle", "iowait", "softirq"))
+                && !Collections.disjoint(all, Set.of("user", "usr", "system", "sys"));
+    }
+
+    @Override
+    public void read(Row row, long timeMs) {
+        Map<String, String> texts = new LinkedHashMap<>();
+        for (int column : columns) {
+            if (isText(column, row)) {
+                texts.put(header.row.cell(column), row.cell(column));
+            }
+        }
+        int variant = texts.isEmpty() ? 0 : samples.variants.of(texts, Variants.Kind.COLUMNS, row);
+        for (int column : columns) {
+            String name = header.row.cell(column);
+            if (holdsText.getOrDefault(column, false)
+                    || (name.isEmpty() && row.cell(column).isEmpty())) {
+                continue;
+            }
+            samples.variant = !repeatedNames.isEmpty() && repeatedNames.contains(Names.normal(name))
+                    ? samples.variants.of(
+                            Map.of("column", Integer.toString(column + 1)), Variants.Kind.LEGEND, header.row)
+                    : variant;
+            if (Numbers.missing(row.cell(column))) {
+                samples.missing++;
+            } else {
+                samples.addFigure(samples.series(name, header.row), timeMs, row.cell(column), null, numbers, "", row);
+            }
+        }
+        samples.variant = variant;
+        modes.forEach((machine, busy) -> addModes(machine, busy, row, timeMs));
+    }
+
+    /** A column's first value decides. One that then changes its kind has a typo somewhere, and is refused. */
+    private boolean isText(int column, Row row) {
+        String cell = row.cell(column);
+        if (Numbers.missing(cell)) {
+            return false;
+        }
+        boolean text = Variants.isText(cell);
+        Boolean known = holdsText.putIfAbsent(column, text);
+        String name = InputException.quote(header.row.cell(column));
+        if (known != null && known != text && !(known && Double.isNaN(numbers.parse(cell)))) {
+            throw row.error("the column " + name + " has both text and numbers, such as " + InputException.quote(cell)
+                    + "; if it is no application, say so with --column ignore=NAME");
+        }
+        if (known == null
+                && text
+                && column == header.column(Role.APP)
+                && !header.name(Role.APP).matches("name|id|series")) {
+            throw header.row.error(
+                    "there is a column for the application but none for its CPU; name that one cpu_percent, cpu_fraction, cpu_cores or cpu_mhz, or say which it is with --column cpu=NAME");
+        }
+        if (known == null && text) {
+            samples.notes.accept("The column " + name + " holds text, and is not taken for an application.");
+        }
+        return known == null ? text : known;
+    }
+
+    private void addModes(String machine, List<Integer> busy, Row row, long timeMs) {
+        double sum = busy.stream()
+                .mapToDouble(column -> samples.options.numbers().optional(row.cell(column), "the CPU figure", row))
+                .sum();
+        boolean percent = busy.stream().anyMatch(column -> row.cell(column).endsWith("%"));
+        String text = Double.isNaN(sum) ? "" : Rounding.text(sum, 9) + (percent ? "%" : "");
+        samples.addFigure(
+                samples.series(machine, header.row),
+                timeMs,
+                samples.options.numbers() == Numbers.COMMA ? text.replace('.', ',') : text,
+                null,
+                numbers,
+                "",
+                row);
+    }
+}
