@@ -1,8 +1,10 @@
 package io.lowtide.cli;
 
 import io.lowtide.avro.AdmissionRequest;
+import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.event.JsonWriter;
@@ -37,6 +39,11 @@ final class AdmitCommand extends Subcommand {
             description = "How long to wait, which includes any wake. Default: 5m.")
     private Duration patience = Duration.ofMinutes(5);
 
+    @Option(
+            names = "--portable",
+            description = "Lets it start in another cluster of the federation, if this one has no room.")
+    private boolean portable;
+
     @Option(names = "--json", description = "Prints the decision as JSON.")
     private boolean json;
 
@@ -47,11 +54,27 @@ final class AdmitCommand extends Subcommand {
     int run(Terminal terminal, OpenResources resources) {
         String requestId = UUID.randomUUID().toString();
         Decision answer = cluster.ask(
-                        new AdmissionRequest(requestId, appId, sizeMhz, memoryMib, null),
+                        new AdmissionRequest(
+                                requestId,
+                                appId,
+                                sizeMhz,
+                                memoryMib,
+                                portable
+                                        ? new AppTraits(
+                                                null,
+                                                null,
+                                                null,
+                                                new PlacementRules(false, null, List.of(), List.of(), true),
+                                                null)
+                                        : null),
+                        // The settings can make it portable too, and the answer then comes from the cluster that takes
+                        // it.
+                        null,
                         topics -> List.of(topics.admissions(), topics.power()),
                         patience,
                         value -> {
                             if (value instanceof Decision wake
+                                    && wake.getClusterId().equals(cluster.id())
                                     && wake.getKind() == DecisionKind.WAKE
                                     && wake.getReason() == ReasonCode.ADMISSION) {
                                 terminal.say(wake.getExplanation());
@@ -62,7 +85,13 @@ final class AdmitCommand extends Subcommand {
                         })
                 .orElseThrow(() -> new UnreachableException(
                         "request " + requestId + " has no answer yet, and still stands; 'lowtide tail' will show it"));
-        terminal.result(json ? JsonWriter.line(answer) : answer.getExplanation());
+        terminal.result(
+                json
+                        ? JsonWriter.line(answer)
+                        : answer.getExplanation()
+                                + (answer.getClusterId().equals(cluster.id())
+                                        ? ""
+                                        : " That is in cluster " + answer.getClusterId() + "."));
         return answer.getKind() == DecisionKind.ADMIT ? ExitCode.OK : ExitCode.SOFTWARE;
     }
 }

@@ -2,6 +2,7 @@ package io.lowtide.cli;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.lowtide.cli.bench.BrokerBench;
 import io.lowtide.cli.bench.Latency;
 import io.lowtide.cli.bench.ReplayBench;
 import io.lowtide.cli.bench.ScaleBench;
@@ -39,7 +40,7 @@ final class BenchCommand extends Subcommand {
             names = "--only",
             split = ",",
             paramLabel = "PART",
-            description = "throughput, latency, planning, history, heap, threads or day. Default: all.")
+            description = "throughput, latency, planning, history, heap, threads, broker or day. Default: all.")
     private List<Part> parts = new ArrayList<>();
 
     @Option(
@@ -60,6 +61,7 @@ final class BenchCommand extends Subcommand {
         PLANNING,
         HISTORY,
         HEAP,
+        BROKER,
         DAY
     }
 
@@ -82,6 +84,7 @@ final class BenchCommand extends Subcommand {
                     case PLANNING -> ScaleBench.planning(figures);
                     case HISTORY -> ScaleBench.history(figures);
                     case HEAP -> ScaleBench.heap(heapHours, terminal::progress, figures);
+                    case BROKER -> BrokerBench.measure(figures);
                     case DAY -> ReplayBench.measure(Main.class, day, figures);
                 }
             }

@@ -1,7 +1,6 @@
 package io.lowtide.cli;
 
-import io.lowtide.avro.CommandKind;
-import io.lowtide.avro.OperatorCommand;
+import io.lowtide.event.Commands;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -32,8 +31,8 @@ final class ClearCommand extends Subcommand {
     @Override
     int run(Terminal terminal, OpenResources resources) {
         require((serverId == null) != (appId == null), "give either a server or --app");
-        cluster.command(new OperatorCommand(CommandKind.CLEAR, serverId, null, appId));
-        terminal.result("The command is in the log of cluster " + cluster.id
+        cluster.command(Commands.clear(serverId, appId));
+        terminal.result("The command is in the log of cluster " + cluster.id()
                 + ". 'lowtide status' shows its effect after the next plan.");
         return ExitCode.OK;
     }

@@ -17,20 +17,31 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.serialization.Serializer;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** One cluster, and the way to it. */
 final class ClusterOptions {
     @Option(names = "--cluster", paramLabel = "ID", description = "The cluster. Default: default.")
-    String id = "default";
+    private @Nullable String given;
 
     @Mixin
     KafkaOptions kafka;
 
+    /** As given, or else as the file of --config says. */
+    String id() {
+        if (given == null) {
+            given = kafka.serviceFile()
+                    .map(service -> service.agent.cluster.id())
+                    .orElse("default");
+        }
+        return given;
+    }
+
     /** Returns once Kafka has the event. */
     ClusterEvent send(Connection connection, SpecificRecord body) {
-        ClusterEvent event = new ClusterEvent(id, System.currentTimeMillis(), body);
+        ClusterEvent event = new ClusterEvent(id(), System.currentTimeMillis(), body);
         try (TelemetryProducer producer = new TelemetryProducer(connection)) {
             producer.send(event);
             producer.flush();
@@ -49,13 +60,23 @@ final class ClusterOptions {
             Function<Topics, List<String>> topics,
             Duration patience,
             Function<Object, Optional<T>> handler) {
-        EventCheck.check(new ClusterEvent(id, 0L, body));
+        return ask(body, id(), topics, patience, handler);
+    }
+
+    /** The same for the records of one cluster, or with null of all. */
+    <T> Optional<T> ask(
+            SpecificRecord body,
+            @Nullable String heard,
+            Function<Topics, List<String>> topics,
+            Duration patience,
+            Function<Object, Optional<T>> handler) {
+        EventCheck.check(new ClusterEvent(id(), 0L, body));
         Connection connection = kafka.connect();
         List<String> watched = Stream.concat(
                         topics.apply(connection.topics()).stream(),
                         Stream.of(connection.topics().deadLetters()))
                 .toList();
-        try (TopicReader reader = TopicReader.fromEnd(connection, watched, id);
+        try (TopicReader reader = TopicReader.fromEnd(connection, watched, heard);
                 Serializer<SpecificRecord> serializer = connection.serializer()) {
             ByteBuffer sent =
                     ByteBuffer.wrap(serializer.serialize(connection.topics().events(), send(connection, body)));
@@ -63,7 +84,7 @@ final class ClusterOptions {
                 for (Object value : reader.poll(Duration.ofMillis(200))) {
                     if (value instanceof DeadLetter letter && letter.getValue().equals(sent)) {
                         throw new InputException(
-                                "cluster " + id, letter.getCause().replace("; send its ServerProfile first", ""));
+                                "cluster " + id(), letter.getCause().replace("; send its ServerProfile first", ""));
                     }
                     Optional<T> answer = handler.apply(value);
                     if (answer.isPresent()) {

@@ -52,7 +52,7 @@ final class ControlCommands {
         @Override
         int run(Terminal terminal, OpenResources resources) {
             setPaused(cluster, true);
-            terminal.result("Cluster " + cluster.id
+            terminal.result("Cluster " + cluster.id()
                     + " is paused. What has already started runs to its end, and nothing else starts.");
             return ExitCode.OK;
         }
@@ -66,7 +66,7 @@ final class ControlCommands {
         @Override
         int run(Terminal terminal, OpenResources resources) {
             setPaused(cluster, false);
-            terminal.result("Cluster " + cluster.id + " has resumed.");
+            terminal.result("Cluster " + cluster.id() + " has resumed.");
             return ExitCode.OK;
         }
     }
@@ -96,7 +96,7 @@ final class ControlCommands {
             terminal.result(
                     dryRun
                             ? JsonWriter.pretty(settings)
-                            : "The settings of cluster " + cluster.id + " are in its log.");
+                            : "The settings of cluster " + cluster.id() + " are in its log.");
             return ExitCode.OK;
         }
     }
@@ -122,7 +122,7 @@ final class ControlCommands {
             require(wholeCluster == (serverId == null), "give either a server or --whole-cluster");
             cluster.command(new OperatorCommand(
                     wholeCluster ? CommandKind.FORGET_CLUSTER : CommandKind.FORGET_SERVER, serverId, null));
-            terminal.result("The command is in the log of cluster " + cluster.id
+            terminal.result("The command is in the log of cluster " + cluster.id()
                     + ". An agent that still sees a server will introduce it again.");
             return ExitCode.OK;
         }

@@ -32,16 +32,20 @@ final class DemoCommand extends Subcommand {
     @Mixin
     private RatesOptions rates;
 
+    @Mixin
+    private CompareOption compare;
+
     @Override
     int run(Terminal terminal, OpenResources resources) throws IOException {
         Scenario scenario = synthetic.scenario(settings.over(Defaults.settings()));
+        boolean compared = compare.decide(scenario, terminal);
         Replay.Context context = rates.context(synthetic.title(), terminal);
         try (OutputFolder folder = new OutputFolder(out)) {
             Engines engines = engine.open(terminal, resources);
             terminal.say("Replaying " + synthetic.title() + " on "
                     + scenario.servers().size() + " servers.");
             SummaryPrinter.print(
-                    Replay.run(scenario, engines, folder, context, null, terminal::progress), out, terminal);
+                    Replay.run(scenario, engines, folder, context, null, compared, terminal::progress), out, terminal);
         }
         return ExitCode.OK;
     }

@@ -140,12 +140,12 @@ final class ExperimentCommand {
                             .map(name -> SettingsFile.with(Defaults.settings(), "policy", name)
                                     .getPolicy())
                             .toList();
-            TraceArguments.Loaded loaded =
-                    place == null ? null : trace.load(place, kafka.settings(), terminal, resources);
-            Scenario base =
-                    loaded == null ? synthetic.scenario(settings.over(Defaults.settings())) : loaded.scenario(settings);
+            LoadedTrace loaded = !trace.given(place) ? null : trace.load(place, kafka.settings(), terminal, resources);
+            Scenario base = loaded == null
+                    ? synthetic.scenario(settings.over(Defaults.settings()))
+                    : loaded.scenario(settings, workload -> trace.layout(workload, terminal));
             return report(
-                    "A sweep on " + (loaded == null ? synthetic.title() : loaded.title()),
+                    "A sweep on " + (loaded == null ? synthetic.title() : loaded.title),
                     terminal,
                     rates -> Sweep.run(
                             base, policies, varied.isEmpty() ? Sweep.usualGrid() : grid, rates, terminal::progress));

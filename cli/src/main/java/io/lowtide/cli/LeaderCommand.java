@@ -18,6 +18,6 @@ final class LeaderCommand extends Subcommand {
 
     @Override
     int run(Terminal terminal, OpenResources resources) throws IOException {
-        return runtime.serve(kafka.connect(), terminal, resources);
+        return runtime.serve(kafka.connect(), kafka.settings(), terminal, resources);
     }
 }

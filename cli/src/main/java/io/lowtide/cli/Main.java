@@ -35,6 +35,10 @@ import picocli.CommandLine.TypeConversionException;
         description = "Packs a cluster's applications onto fewer servers, and puts the rest to sleep.",
         subcommands = {
             DemoCommand.class,
+            InitCommand.class,
+            DoctorCommand.class,
+            RunCommand.class,
+            WakeAllCommand.class,
             ReplayCommand.class,
             InspectCommand.class,
             ExperimentCommand.class,
@@ -83,12 +87,9 @@ public final class Main {
     }
 
     static int run(PrintWriter out, PrintWriter err, String... args) {
-        CommandLine line = new CommandLine(new Main())
+        CommandLine line = withConverters(new CommandLine(new Main()))
                 .setOut(out)
                 .setErr(err)
-                .setCaseInsensitiveEnumValuesAllowed(true)
-                .setExpandAtFiles(false)
-                .registerConverter(Duration.class, Main::duration)
                 .setParameterExceptionHandler(Main::misused)
                 .setExecutionExceptionHandler((failure, command, parsed) -> failed(failure, err));
         try {
@@ -97,6 +98,13 @@ public final class Main {
             err.println("lowtide: out of memory; give Java more, as in JAVA_OPTS=-Xmx4g");
             return ExitCode.SOFTWARE;
         }
+    }
+
+    /** Flags and the keys of lowtide.yaml are read alike. */
+    static CommandLine withConverters(CommandLine line) {
+        return line.setCaseInsensitiveEnumValuesAllowed(true)
+                .setExpandAtFiles(false)
+                .registerConverter(Duration.class, Main::duration);
     }
 
     private static Duration duration(String text) {

@@ -46,7 +46,7 @@ final class RecordCommand extends Subcommand {
             stopped.set(true);
             written.get(10, TimeUnit.SECONDS);
         });
-        try (EventLog log = new EventLog(connection, cluster.id);
+        try (EventLog log = new EventLog(connection, cluster.id());
                 DataFileWriter<ClusterEvent> writer = Recording.writer(create())) {
             long events = 0;
             while (!stopped.get() && (follow || !log.caughtUp())) {
@@ -56,7 +56,7 @@ final class RecordCommand extends Subcommand {
                 }
                 writer.flush();
             }
-            terminal.result("Recorded " + events + " events of cluster " + cluster.id + " in " + out + ".");
+            terminal.result("Recorded " + events + " events of cluster " + cluster.id() + " in " + out + ".");
             if (!log.whole()) {
                 terminal.say(
                         "Kafka has deleted the oldest events of this partition, so a leader that is run over the file may decide otherwise.");

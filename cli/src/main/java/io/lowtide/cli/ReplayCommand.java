@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
@@ -20,25 +21,27 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "replay",
-        description = "Replays a trace, a recording or Prometheus' history in closed loop, and reports the saving.",
+        description =
+                "Replays a trace, a recording, or the history in Prometheus or Proxmox in closed loop, and reports the saving.",
         footer = {
             "%nExamples:",
             "  lowtide replay usage.csv --out out",
             "  lowtide replay http://localhost:9090 --last 7d --engine direct --out out",
+            "  lowtide replay --proxmox https://pve1:8006 --last 7d --client-config client.properties",
             "  lowtide replay cluster.avro --set overloadPercent=0.3 --out out"
         })
 final class ReplayCommand extends Subcommand {
     @Parameters(
             paramLabel = "TRACE",
-            description = "A file, a folder, a .gz or .zip, a recording, or the URL of Prometheus.")
-    private String place;
+            arity = "0..1",
+            description = "A file, a folder, a .gz, .zip or .xlsx, a recording, or the URL of Prometheus.")
+    private @Nullable String place;
 
     @Option(
             names = "--out",
-            required = true,
             paramLabel = "DIR",
-            description = "Gets summary.json, timeline.csv, decisions.jsonl and report.html.")
-    private Path out;
+            description = "Gets summary.json, timeline.csv, decisions.jsonl and report.html. Default: lowtide-replay.")
+    private Path out = Path.of("lowtide-replay");
 
     @Option(
             names = "--closed-loop",
@@ -58,38 +61,44 @@ final class ReplayCommand extends Subcommand {
     @Mixin
     private RatesOptions rates;
 
+    @Mixin
+    private CompareOption compare;
+
     @Override
     int run(Terminal terminal, OpenResources resources) throws IOException {
-        if (!TraceArguments.isUrl(place)
+        if (place != null
+                && !TraceArguments.isUrl(place)
                 && Recording.isRecording(TraceArguments.path(place))
                 && !closedLoop
                 && !settings.given()) {
-            return rerun(terminal);
+            return rerun(place, terminal);
         }
         // Wrong settings should not cost the time of reading a long trace.
         settings.over(Defaults.settings());
-        TraceArguments.Loaded loaded = trace.load(place, engine.kafka.settings(), terminal, resources);
-        Scenario scenario = loaded.scenario(settings);
-        Replay.Context context = rates.context(loaded.title(), terminal);
+        LoadedTrace loaded = trace.load(place, engine.kafka.settings(), terminal, resources);
+        Scenario scenario = loaded.scenario(settings, workload -> trace.layout(workload, terminal));
+        boolean compared = compare.decide(scenario, terminal);
+        Replay.Context context = rates.context(loaded.title, terminal);
         try (OutputFolder folder = new OutputFolder(out)) {
             Engines engines = engine.open(terminal, resources);
             terminal.say("Replaying " + Units.count(scenario.workload().apps().size(), "application") + " on "
                     + Units.count(scenario.servers().size(), "server") + ", in "
                     + Units.count(scenario.workload().intervals(), "interval") + " of "
-                    + scenario.workload().intervalSeconds() + " s.");
+                    + scenario.workload().intervalSeconds() + " s."
+                    + (compared ? " Other settings are tried afterwards; --no-compare skips that." : ""));
             SummaryPrinter.print(
-                    Replay.run(scenario, engines, folder, context, loaded.description(), terminal::progress),
+                    Replay.run(scenario, engines, folder, context, loaded.description, compared, terminal::progress),
                     out,
                     terminal);
         }
         return ExitCode.OK;
     }
 
-    private int rerun(Terminal terminal) {
+    private int rerun(String recording, Terminal terminal) {
         try (OutputFolder folder = new OutputFolder(out)) {
             Writer decisions = folder.open("decisions.jsonl");
             AtomicLong count = new AtomicLong();
-            long unused = new Recording(TraceArguments.path(place)).rerun(decision -> {
+            long unused = new Recording(TraceArguments.path(recording)).rerun(decision -> {
                 count.incrementAndGet();
                 OutputFolder.line(decisions, JsonWriter.line(decision));
             });

@@ -105,7 +105,7 @@ final class SendCommand extends Subcommand {
                                     + json.path("serverId").asText(),
                             System.currentTimeMillis(),
                             (last, now) -> json.has("serverId") ? Math.max(last + 1, now) : now);
-                    ClusterEvent event = JsonReader.event(json, cluster.id, stampMs);
+                    ClusterEvent event = JsonReader.event(json, cluster.id(), stampMs);
                     EventCheck.check(event);
                     handler.accept(event);
                 } catch (InvalidEventException e) {

@@ -2,6 +2,7 @@ package io.lowtide.cli;
 
 import io.lowtide.agent.PlanText;
 import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
@@ -10,6 +11,7 @@ import io.lowtide.config.text.InputException;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.leader.state.Units;
 import io.lowtide.leader.status.ClusterView;
+import io.lowtide.replay.sim.Rounding;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -43,16 +45,16 @@ final class StatusCommand extends Subcommand {
         ClusterStatus status = view.status()
                 .orElseThrow(
                         () -> new InputException(
-                                "cluster " + cluster.id,
+                                "cluster " + cluster.id(),
                                 "no leader has reported on it in the last two hours; check --cluster, and that a leader and an agent run"));
         List<ServerStatus> servers = view.servers().stream()
                 .filter(server -> serverId == null || server.getServerId().equals(serverId))
                 .toList();
         require(
                 serverId == null || !servers.isEmpty(),
-                "cluster " + cluster.id + " had no server '" + serverId + "' at its last plan");
+                "cluster " + cluster.id() + " had no server '" + serverId + "' at its last plan");
         long ageMs = System.currentTimeMillis() - status.getTimeMs();
-        if (ageMs > 60_000 && !Topics.isReplay(cluster.id)) {
+        if (ageMs > 60_000 && !Topics.isReplay(cluster.id())) {
             terminal.say("This is " + Units.seconds(ageMs) + " old. Is a leader running?");
         }
         if (json) {
@@ -61,13 +63,12 @@ final class StatusCommand extends Subcommand {
             return ExitCode.OK;
         }
         if (serverId == null) {
-            terminal.result("Cluster " + cluster.id + ", policy "
+            terminal.result("Cluster " + cluster.id() + ", policy "
                     + status.getPolicy().name().toLowerCase(Locale.ROOT) + (status.getPaused() ? ", paused" : "") + ": "
                     + status.getServersAwake() + " awake (" + status.getServersSilent() + " silent), "
                     + status.getServersAsleep() + " asleep, " + Units.count(status.getPendingActions(), "action")
                     + " pending.");
-            terminal.result(Units.watts(status.getWatts()) + (status.getWattsEstimated() ? " (an estimate)" : "")
-                    + ", against " + Units.watts(status.getAllAwakeWatts()) + " with every server awake.\n");
+            terminal.result(power(status) + totals(status) + "\n");
         }
         terminal.table(Stream.concat(
                         Stream.of(List.of("SERVER", "REGION", "LOAD", "APPS", "WHY")),
@@ -90,6 +91,36 @@ final class StatusCommand extends Subcommand {
         return ExitCode.OK;
     }
 
+    private static String power(ClusterStatus status) {
+        int servers = status.getServersAwake() + status.getServersAsleep();
+        Double measured = status.getMeasuredWatts();
+        return Units.watts(status.getWatts()) + (status.getWattsEstimated() ? " (an estimate)" : "") + ", against "
+                + Units.watts(status.getAllAwakeWatts()) + " with every server awake"
+                + (status.getServersLearned() > 0
+                        ? ", by curves of which " + status.getServersLearned() + " of " + servers + " are learned."
+                        : ".")
+                + (measured == null
+                        ? ""
+                        : " With the meters of " + status.getServersMetered() + " of " + servers + " servers: "
+                                + Units.watts(measured) + ".");
+    }
+
+    private static String totals(ClusterStatus status) {
+        ClusterTotals totals = status.getTotals();
+        if (totals == null || totals.getKwh() == 0) {
+            return "";
+        }
+        return "\nSince " + Instant.ofEpochSecond(totals.getSinceMs() / 1000) + ": " + Rounding.text(totals.getKwh(), 2)
+                + " kWh used, of which " + Rounding.text(totals.getMeasuredKwh(), 2)
+                + " measured. Saved, by the curves: "
+                + Rounding.text(totals.getSavedKwh(), 2) + " kWh, " + Rounding.text(totals.getSavedMoney(), 2) + " "
+                + status.getCurrency() + ", " + Rounding.text(totals.getSavedCo2Kg(), 1) + " kg CO2."
+                + (status.getFederation() == null
+                        ? ""
+                        : "\nIn federation " + status.getFederation() + ": " + totals.getHandedOut() + " handed out, "
+                                + totals.getTakenIn() + " taken in.");
+    }
+
     /** Looks further back only if it has to. */
     private ClusterView latest(Connection connection) {
         ClusterView view = new ClusterView();
@@ -100,7 +131,7 @@ final class StatusCommand extends Subcommand {
                         List.of(
                                 connection.topics().status(),
                                 connection.topics().servers()),
-                        cluster.id,
+                        cluster.id(),
                         Instant.now().minus(span))) {
                     reader.readStored(view::update);
                 }

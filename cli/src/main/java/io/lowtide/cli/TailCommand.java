@@ -3,6 +3,7 @@ package io.lowtide.cli;
 import io.lowtide.avro.Decision;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
+import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import io.lowtide.event.JsonWriter;
 import java.time.Duration;
@@ -27,7 +28,7 @@ final class TailCommand extends Subcommand {
             split = ",",
             paramLabel = "NAME",
             description =
-                    "events, admissions, migrations, power, escalations, app-classes, status, servers or dead-letters.")
+                    "events, admissions, migrations, power, escalations, app-classes, status, servers, dead-letters, handovers or federation.")
     private List<String> names = new ArrayList<>();
 
     @Option(names = "--cluster", paramLabel = "ID", description = "Only this cluster. Default: all.")
@@ -47,13 +48,13 @@ final class TailCommand extends Subcommand {
 
     @Override
     int run(Terminal terminal, OpenResources resources) {
-        List<String> known =
-                new Topics("x").all().stream().map(topic -> topic.substring(2)).toList();
+        List<String> known = new Topics("x")
+                .withFederation().stream().map(topic -> topic.substring(2)).toList();
         names.forEach(name -> require(known.contains(name), "--topic takes " + String.join(", ", known)));
         Connection connection = kafka.connect();
         Topics topics = connection.topics();
         List<String> chosen = names.isEmpty()
-                ? Stream.concat(topics.decisions().stream(), Stream.of(topics.deadLetters()))
+                ? Stream.concat(TopicSetup.decisionTopics(connection).stream(), Stream.of(topics.deadLetters()))
                         .toList()
                 : names.stream()
                         .distinct()

@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
 
 /** What a command shows: results on standard output, notes and progress on standard error. */
 final class Terminal {
@@ -76,6 +77,13 @@ final class Terminal {
                     .collect(Collectors.joining("  "))
                     .stripTrailing());
         }
+    }
+
+    /** The options that were typed, each once. */
+    List<OptionSpec> matchedOptions() {
+        return spec.commandLine().getParseResult().matchedOptions().stream()
+                .distinct()
+                .toList();
     }
 
     /** The command as it was typed, ready for a shell. */

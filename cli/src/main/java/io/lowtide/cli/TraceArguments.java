@@ -1,32 +1,38 @@
 package io.lowtide.cli;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
-import io.lowtide.avro.Settings;
+import io.lowtide.config.GridSeries;
 import io.lowtide.config.Inventory;
+import io.lowtide.config.InventoryExport;
 import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Times;
 import io.lowtide.event.Defaults;
 import io.lowtide.platform.prometheus.Prometheus;
-import io.lowtide.replay.sim.Scenario;
+import io.lowtide.platform.proxmox.ProxmoxApi;
+import io.lowtide.replay.sim.ClusterLayout;
 import io.lowtide.replay.sim.Workload;
-import io.lowtide.replay.trace.AssumedServers;
 import io.lowtide.replay.trace.CpuUnit;
 import io.lowtide.replay.trace.Format;
 import io.lowtide.replay.trace.PrometheusHistory;
+import io.lowtide.replay.trace.ProxmoxTrace;
 import io.lowtide.replay.trace.Recording;
 import io.lowtide.replay.trace.Trace;
 import io.lowtide.replay.trace.TraceFiles;
 import io.lowtide.replay.trace.TraceOptions;
+import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
+import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -41,7 +47,7 @@ final class TraceArguments {
             names = "--format",
             paramLabel = "NAME",
             description =
-                    "planetlab, google, bitbrains, materna, azure, prometheus, csv or jsonl. Default: recognised.")
+                    "planetlab, google, bitbrains, materna, azure, prometheus, csv or jsonl. Tools' exports are csv or jsonl. Default: recognised.")
     private @Nullable Format format;
 
     @Option(
@@ -68,24 +74,23 @@ final class TraceArguments {
     @Option(
             names = "--last",
             paramLabel = "SPAN",
-            description = "How much history to read from a Prometheus URL. Default: 1d.")
+            description = "How much history to read from Prometheus or Proxmox. Default: 1d.")
     private Duration last = Duration.ofDays(1);
 
     @Mixin
     private PrometheusOptions prometheusOptions;
 
-    /** A trace that has been read. The servers are worked out only when they are asked for. */
-    record Loaded(
-            String title,
-            Workload workload,
-            ObjectNode description,
-            Supplier<List<ServerProfile>> servers,
-            boolean assumedFleet,
-            Settings settings) {
-        Scenario scenario(SettingsOptions options) {
-            return new Scenario(servers.get(), workload, options.over(settings), assumedFleet);
-        }
-    }
+    @Mixin
+    private TableOptions table;
+
+    @Mixin
+    private ProxmoxArguments proxmox;
+
+    @Option(
+            names = "--grid",
+            paramLabel = "[CLUSTER=]FILE",
+            description = "A time series of carbon intensity, price or both, for one cluster or all. May be repeated.")
+    private List<String> grids = new ArrayList<>();
 
     static boolean isUrl(String place) {
         return place.matches("(?i)https?://.*");
@@ -99,14 +104,63 @@ final class TraceArguments {
         }
     }
 
-    Loaded load(String place, Map<String, String> credentials, Terminal terminal, OpenResources resources) {
+    /** Whether a trace, or Proxmox in its place, has been named. */
+    boolean given(@Nullable String place) {
+        return place != null || !proxmox.urls.isEmpty();
+    }
+
+    /** What is at a place, if that is an inventory from another tool and no trace. */
+    Optional<InventoryExport> exportAt(@Nullable String place, Terminal terminal) {
+        return place == null || isUrl(place) || Recording.isRecording(path(place)) || holdsOtherFiles(path(place))
+                ? Optional.empty()
+                : inventory.exportAt(path(place), terminal);
+    }
+
+    private static boolean holdsOtherFiles(Path folder) {
+        String[] others = folder.toFile().list((parent, name) -> !name.matches("(?i)rvtools.*|\\..*"));
+        return others != null && others.length > 0;
+    }
+
+    LoadedTrace load(
+            @Nullable String place, Map<String, String> credentials, Terminal terminal, OpenResources resources) {
+        Subcommand.require((place == null) != proxmox.urls.isEmpty(), "give either a trace or --proxmox");
         Subcommand.require(
                 intervalSeconds == null || (intervalSeconds >= 1 && intervalSeconds <= 86_400),
                 "--interval must be from 1 to 86400 seconds");
+        Subcommand.require(
+                exportAt(place, terminal).isEmpty(),
+                place
+                        + ": it is an inventory, and holds no demand; give it as --inventory beside a trace, such as one from Get-Stat");
         TraceOptions options = new TraceOptions(
-                format, cpuUnit, dateOrder, zone, inventory.numbers(), intervalSeconds, inventory.coreMhz());
+                format,
+                cpuUnit,
+                dateOrder,
+                zone,
+                inventory.numbers(),
+                intervalSeconds,
+                inventory.coreMhz(),
+                table.hints());
         List<AppLoad> apps = inventory.apps(terminal);
-        List<ServerProfile> servers = inventory.servers(!isUrl(place), terminal);
+        List<ServerProfile> servers = inventory.servers(place != null && !isUrl(place), terminal);
+        Map<String, String> placement = inventory.placement(terminal);
+        if (place == null) {
+            ProxmoxApi api = new ProxmoxApi(proxmox.urls, credentials);
+            ProxmoxTrace read = ProxmoxTrace.read(
+                    api,
+                    proxmox.restartContainers,
+                    new Inventory(servers, apps, inventory.coreMhz()),
+                    last,
+                    options,
+                    terminal::note);
+            return new LoadedTrace(
+                    api.url(),
+                    resources.add(read.trace()),
+                    read.apps(),
+                    read.servers(),
+                    read.placement(),
+                    Defaults.settings(),
+                    terminal);
+        }
         if (isUrl(place)) {
             Prometheus prometheus = new Prometheus(place, credentials);
             PrometheusHistory history = new PrometheusHistory(
@@ -114,57 +168,68 @@ final class TraceArguments {
                     prometheusOptions.queries(prometheus, terminal),
                     new Inventory(servers, apps, inventory.coreMhz()));
             Trace trace = resources.add(history.read(last, prometheusOptions.window, options, terminal::note));
-            return loaded(prometheus.url(), trace, apps, history.servers(), Defaults.settings(), terminal);
+            return new LoadedTrace(
+                    prometheus.url(), trace, apps, history.servers(), placement, Defaults.settings(), terminal);
         }
         Path path = path(place);
         String title = String.valueOf(path.toAbsolutePath().normalize().getFileName());
         if (Recording.isRecording(path)) {
             Recording recording = new Recording(path);
             Trace trace = resources.add(recording.demand(options, terminal::note));
-            return loaded(
+            return new LoadedTrace(
                     title,
                     trace,
                     Stream.concat(recording.apps().stream(), apps.stream()).toList(),
                     servers.isEmpty() ? recording.servers() : servers,
+                    placement,
                     recording.settings(),
                     terminal);
         }
-        return loaded(
+        return new LoadedTrace(
                 title,
                 resources.add(TraceFiles.read(path, options, terminal::note)),
                 apps,
                 servers,
+                placement,
                 Defaults.settings(),
                 terminal);
     }
 
-    private static Loaded loaded(
-            String title,
-            Trace trace,
-            List<AppLoad> apps,
-            List<ServerProfile> known,
-            Settings settings,
-            Terminal terminal) {
-        Workload workload = trace.workload(apps);
-        return new Loaded(
-                title,
-                workload,
-                trace.describe(workload),
-                () -> fleet(trace.serverNames(), known, workload, terminal),
-                known.isEmpty(),
-                settings);
-    }
-
-    private static List<ServerProfile> fleet(
-            List<String> named, List<ServerProfile> known, Workload workload, Terminal terminal) {
-        if (named.isEmpty()) {
-            return known.isEmpty() ? AssumedServers.fitting(workload, terminal::note) : known;
+    /** The clusters of the inventory, with their grids fitted to the workload's time. */
+    ClusterLayout layout(Workload workload, Terminal terminal) {
+        Map<String, String> clusters = inventory.clusters(terminal);
+        Map<String, String> homes = inventory.homes(Set.copyOf(clusters.values()), terminal);
+        List<String> names = new ClusterLayout(clusters, homes, Map.of()).names();
+        if (!clusters.isEmpty() && workload.apps().stream().anyMatch(app -> !homes.containsKey(app.id()))) {
+            terminal.note("An application with no cluster in --apps belongs to its server's, or else to " + names.get(0)
+                    + ".");
         }
-        if (!known.isEmpty() && known.stream().map(ServerProfile::getServerId).noneMatch(named::contains)) {
-            terminal.note(
-                    "The inventory has none of the servers that the trace names, so the replay starts from an empty cluster.");
-            return known;
+        Map<String, GridSeries> series = new HashMap<>();
+        for (String grid : grids) {
+            String[] parts =
+                    grid.contains("=") && !Files.exists(path(grid)) ? grid.split("=", 2) : new String[] {"", grid};
+            String name = Names.normal(parts[0]);
+            Subcommand.require(
+                    name.isEmpty() || clusters.isEmpty() || names.contains(name),
+                    "--grid names the cluster " + InputException.quote(name) + ", but --servers has "
+                            + String.join(", ", names));
+            Subcommand.require(
+                    !clusters.isEmpty() || grids.size() == 1,
+                    "--grid is given more than once, but --servers has only one cluster");
+            GridSeries read = GridSeries.read(path(parts[1]), inventory.numbers(), dateOrder, terminal::note);
+            if (!read.covers(
+                    workload.startMs(),
+                    workload.startMs() + 1000L * workload.intervals() * workload.intervalSeconds())) {
+                terminal.note(
+                        parts[1]
+                                + " does not cover the trace's time. It is moved by whole days to start with the trace where needed, and repeated.");
+            }
+            if (name.isEmpty() || clusters.isEmpty()) {
+                names.forEach(each -> series.putIfAbsent(each, read.startingOn(workload.startMs())));
+            } else {
+                series.put(name, read.startingOn(workload.startMs()));
+            }
         }
-        return AssumedServers.named(named, known, workload, terminal::note);
+        return new ClusterLayout(clusters, homes, series);
     }
 }

@@ -20,7 +20,7 @@ class CommandLineIT {
         assertThat(Program.lowtide(folder, "demo", "--hours", 3, "--synthetic-apps", 60)
                         .endsWith(0)
                         .out())
-                .contains("Baseline", "Saved", "Migrations", "Overload", "Regions");
+                .contains("Baseline", "Saved", "Migrations", "Overload", "careful", "bold", "No quorum");
         assertThat(folder.toFile().list((parent, name) -> name.startsWith("lowtide")))
                 .containsExactly("lowtide-demo");
         assertThat(folder.resolve("lowtide-demo").toFile().list())

@@ -48,7 +48,7 @@ class CrashIT {
     public static void main(String[] args) throws Exception {
         System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", "off");
         System.out.println("serving "
-                + EmbeddedKafka.on(Path.of("data"), Integer.parseInt(args[0]), Integer.parseInt(args[1]))
+                + EmbeddedKafka.on(Path.of("data"), Integer.parseInt(args[0]), Integer.parseInt(args[1]), Map.of())
                         .bootstrapServer());
         new CountDownLatch(1).await();
     }

@@ -27,6 +27,8 @@ class LayeringTest {
         "..leader.placement..",
         "..leader.policy..",
         "..leader.action..",
+        "..leader.handover..",
+        "..leader.federation..",
         "..leader.plan..",
         "..leader.core..",
         "io.lowtide.model..",

@@ -40,7 +40,7 @@ final class PassThrough extends ContextualProcessor<String, byte[], String, byte
     /** Ticks and requests go where the leader's answers to them would, so that both are watched alike. */
     @Override
     public void process(Record<String, byte[]> input) {
-        ClusterEvent event = serde.decodeEvent(input.key(), input.value(), input.timestamp());
+        ClusterEvent event = serde.decodeEvent(input.key(), input.headers(), input.value(), input.timestamp());
         context()
                 .forward(
                         input.withValue(serde.encode(topics.events(), event)),

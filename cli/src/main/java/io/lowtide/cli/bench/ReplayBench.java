@@ -26,7 +26,7 @@ public final class ReplayBench {
                                 ? List.of("demo", "--synthetic-apps", "1052")
                                 : Stream.concat(Stream.of("replay"), replayArguments.stream())
                                         .toList());
-                command.addAll(List.of("--engine", engine, "--out", out.toString()));
+                command.addAll(List.of("--no-compare", "--engine", engine, "--out", out.toString()));
                 long start = System.nanoTime();
                 Process process =
                         new ProcessBuilder(command).redirectErrorStream(true).start();

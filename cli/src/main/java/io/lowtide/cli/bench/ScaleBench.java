@@ -3,6 +3,7 @@ package io.lowtide.cli.bench;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.Round;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Tick;
 import io.lowtide.config.Profiles;
@@ -194,8 +195,13 @@ public final class ScaleBench {
         }
 
         @Override
-        public Answer await() {
-            return engine.await();
+        public void runBroker(Round round, long timeMs) {
+            engine.runBroker(round, timeMs);
+        }
+
+        @Override
+        public Answer await(String clusterId) {
+            return engine.await(clusterId);
         }
 
         @Override

@@ -112,15 +112,21 @@ public final class Broker implements AutoCloseable {
         node.awaitShutdown();
     }
 
-    private static Map<String, String> settings(String logs, String roles, String otherListeners, String controller) {
+    /** The settings in one of the properties files beside this class. */
+    public static Map<String, String> settingsIn(String name) {
         Map<String, String> settings = new HashMap<>();
         Properties fixed = new Properties();
         try {
-            fixed.load(new StringReader(Resources.text("/io/lowtide/cli/embedded/broker.properties")));
+            fixed.load(new StringReader(Resources.text("/io/lowtide/cli/embedded/" + name)));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        fixed.forEach((name, value) -> settings.put(name.toString(), value.toString()));
+        fixed.forEach((key, value) -> settings.put(key.toString(), value.toString()));
+        return settings;
+    }
+
+    private static Map<String, String> settings(String logs, String roles, String otherListeners, String controller) {
+        Map<String, String> settings = settingsIn("broker.properties");
         settings.put("log.dirs", logs);
         settings.put("node.id", Integer.toString(NODE_ID));
         settings.put("process.roles", roles);

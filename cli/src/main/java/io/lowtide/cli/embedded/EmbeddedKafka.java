@@ -16,14 +16,16 @@ public final class EmbeddedKafka implements AutoCloseable {
     private final Registry registry;
     private final Broker broker;
 
-    private EmbeddedKafka(Path folder, boolean temporary, int brokerPort, int registryPort) throws IOException {
+    private EmbeddedKafka(
+            Path folder, boolean temporary, int brokerPort, int registryPort, Map<String, String> overrides)
+            throws IOException {
         this.folder = folder;
         this.temporary = temporary;
         lock = DurableFiles.lock(folder);
         Registry started = null;
         try {
             started = new Registry(folder.resolve("schemas.jsonl"), registryPort);
-            broker = new Broker(folder.resolve("kafka"), brokerPort, Map.of());
+            broker = new Broker(folder.resolve("kafka"), brokerPort, overrides);
         } catch (IOException | RuntimeException e) {
             if (started != null) {
                 started.close();
@@ -34,14 +36,15 @@ public final class EmbeddedKafka implements AutoCloseable {
         registry = started;
     }
 
-    /** Port 0 picks a free one. */
-    public static EmbeddedKafka on(Path folder, int brokerPort, int registryPort) throws IOException {
-        return new EmbeddedKafka(folder, false, brokerPort, registryPort);
+    /** Port 0 picks a free one. The overrides are broker settings. */
+    public static EmbeddedKafka on(Path folder, int brokerPort, int registryPort, Map<String, String> overrides)
+            throws IOException {
+        return new EmbeddedKafka(folder, false, brokerPort, registryPort, overrides);
     }
 
     /** On free ports, and in a folder that closing removes. */
     public static EmbeddedKafka temporary() throws IOException {
-        return new EmbeddedKafka(Files.createTempDirectory("lowtide"), true, 0, 0);
+        return new EmbeddedKafka(Files.createTempDirectory("lowtide"), true, 0, 0, Map.of());
     }
 
     public String bootstrapServer() {
