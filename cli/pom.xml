@@ -66,6 +66,11 @@
   <build>
     <plugins>
       <plugin>
+        <!-- The fake Proxmox serves the tests of several modules. -->
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+      </plugin>
+      <plugin>
         <artifactId>maven-shade-plugin</artifactId>
         <version>3.6.2</version>
         <executions>

@@ -45,7 +45,10 @@ final class AgentFaultRun {
     private final HardwareFaults faults;
     private final RestartingLeader leader;
     private final Consumer<SpecificRecord> plant;
-    private final Journal journal = Journal.inMemory();
+    /** Null unless the agent goes through Proxmox. */
+private final ProxmoxOnWorld proxmox;
+
+ private Journal journal = Journal.inMemory();
 
     /** What the agent has yet to hand to Kafka, and what the leader has yet to read from it. */
     private final List<ClusterEvent> backlog = new ArrayList<>();
@@ -58,15 +61,18 @@ final class AgentFaultRun {
     private long kafkaDownUntilMs;
     private long clockAheadUntilMs;
     private long lastBusyMs;
+private long lastDecisionMs;
 
     /** The plant may change each event on its way to the leader, and each status on its way to the agent. */
-    AgentFaultRun(long seed, Consumer<SpecificRecord> plant) {
+    AgentFaultRun(long seed, boolean throughProxmox, Consumer<SpecificRecord> plant) {
         this.plant = plant;
         random = new SeededRandom(seed);
         world = random.world();
         world.hosts.values().forEach(host -> host.profile.setFrequencySteps(List.of()));
         checker = new TruthChecker(world);
-        platform = new FaultyPlatform(world, random, checker);
+        platform = new FaultyPlatform(world, random, checker, !throughProxmox && random.chance(0.5));
+random.guestPrefix = throughProxmox ? "10" : "g";
+proxmox = throughProxmox ? new ProxmoxOnWorld(world, random, platform) : null;
         faults = new HardwareFaults(
                 world, random, platform, checker, body -> log.add(new ClusterEvent("c", world.nowMs, body)));
         leader = new RestartingLeader(random, null);
@@ -112,10 +118,19 @@ final class AgentFaultRun {
             agent = null;
             backlog.clear();
             agentDownUntilMs = world.nowMs + random.nextInt(random.chance(0.3) ? 600_000 : 20_000);
-            agentSkewMs = random.chance(0.2) ? (long) (random.nextGaussian() * 3_600_000) : agentSkewMs;
+            // A standby takes over, which has a journal of its own.
+journal = random.chance(0.25) ? Journal.inMemory() : journal;
+agentSkewMs = random.chance(0.2) ? (long) (random.nextGaussian() * 3_600_000) : agentSkewMs;
         }
-        if (random.chance(0.005)) {
-            leaderDownUntilMs = world.nowMs + random.nextInt(400_000);
+        if (agent == null && lastDecisionMs == world.nowMs && random.chance(0.3)) {
+ // The agent comes back to a decision that has not expired, but has been forbidden since.
+ faults.setPaused(true);
+ agentDownUntilMs = world.nowMs + 30_000;
+}
+if (proxmox != null && random.chance(0.01)) {
+ random.pick(world.hosts.values()).blindUntilMs = world.nowMs + random.nextInt(900_000);
+}
+if (random.chance(0.005)) { leaderDownUntilMs = world.nowMs + random.nextInt(400_000);
         }
         if (random.chance(0.004)) {
             kafkaDownUntilMs = world.nowMs + random.nextInt(400_000);
@@ -128,6 +143,7 @@ final class AgentFaultRun {
     private void step(int step) {
         world.nowMs += STEP_MS;
         platform.advance();
+if (proxmox != null) { proxmox.defineNewGuests(); }
         if (agent == null && world.nowMs >= agentDownUntilMs) {
             startAgent();
         }
@@ -150,7 +166,7 @@ final class AgentFaultRun {
         // Memory is known from telemetry alone, which a sleeping host does not give.
         servers.forEach(profile -> profile.setMemoryMib(null));
         agent = new AgentCore(
-                new Platform(platform, platform, platform),
+                proxmox == null ? new Platform(platform, platform, platform) : proxmox.driver(),
                 new Inventory(servers, List.of(), FaultyPlatform.CORE_MHZ),
                 journal,
                 AgentOptions.live(Trust.POWER, Duration.ofSeconds(60)),
@@ -166,7 +182,7 @@ final class AgentFaultRun {
                     .alerts()
                     .forEach(alert -> backlog.add(new ClusterEvent("c", world.nowMs + agentSkewMs, alert)));
         } catch (UnreachableException e) {
-            assertThat(world.nowMs).isLessThan(platform.outageUntilMs);
+            assertThat(proxmox == null ? world.nowMs < platform.outageUntilMs : !checker.calm).as(e.getMessage()).isTrue();
         }
     }
 
@@ -198,7 +214,8 @@ final class AgentFaultRun {
         for (Decision made : result.decisions()) {
             Decision decision = Defaults.copy(made);
             lastBusyMs = world.nowMs;
-            checker.note(decision);
+            lastDecisionMs = world.nowMs;
+checker.note(decision);
             if (agent != null) {
                 agent.onDecision(decision);
             }

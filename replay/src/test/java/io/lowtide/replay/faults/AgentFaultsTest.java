@@ -20,7 +20,7 @@ class AgentFaultsTest {
     @Test
     void noGuestLosesPowerAndTheClusterSettles() {
         Seeds.run(
-                seed -> new AgentFaultRun(seed, record -> {}).run(),
+                seed -> new AgentFaultRun(seed, false,  record -> {}).run(),
                 "MIGRATE RELIEF",
                 "MIGRATE CONSOLIDATION",
                 "MIGRATE DRAIN",
@@ -33,7 +33,12 @@ class AgentFaultsTest {
                 "ESCALATE ACTION_FAILED");
     }
 
-    static Stream<Arguments> plantedFaults() {
+    @Test
+void throughProxmoxQuorumAndCephHostsAreKeptToo() {
+ Seeds.run(40, seed -> new AgentFaultRun(seed, true, record -> {}).run(), "MIGRATE CONSOLIDATION", "SLEEP EMPTY", "WAKE ADMISSION", "ESCALATE SERVER_IN_DOUBT");
+}
+
+static Stream<Arguments> plantedFaults() {
         return Stream.of(
                 plant(
                         "a host that was not seen off is trusted again",
@@ -90,6 +95,6 @@ class AgentFaultsTest {
     @ParameterizedTest(name = "{0}")
     @MethodSource("plantedFaults")
     void theCheckerCatchesAPlantedFault(String name, String invariant, Consumer<SpecificRecord> plant) {
-        Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, plant).run());
+        Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, false,  plant).run());
     }
 }

@@ -38,11 +38,11 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
 
     record Move(World.Guest guest, World.Host target, long endMs, CompletableFuture<CommandResult> result) {}
 
-    FaultyPlatform(World world, SeededRandom random, TruthChecker checker) {
+    FaultyPlatform(World world, SeededRandom random, TruthChecker checker, boolean monitored) {
         this.world = world;
         this.random = random;
         this.checker = checker;
-        monitored = random.chance(0.5);
+        this.monitored = monitored;
         powerReadable = !monitored || random.chance(0.5);
     }
 
@@ -171,13 +171,14 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
         if (wakeJobs.add(jobId)) {
             checker.beforeCommand("wake " + serverId);
         }
-        if (host.power == World.Power.OFF && !random.chance(faultChance)) {
-            host.power = World.Power.WAKING;
-            host.upAtMs =
-                    world.nowMs + host.profile.getWakeMs() + (random.chance(faultChance) ? random.nextInt(200_000) : 0);
-        }
-        return CompletableFuture.completedFuture(successOrFalseFailure());
-    }
+        switchOn(host);
+ return CompletableFuture.completedFuture(successOrFalseFailure()); }
+
+ void switchOn(World.Host host) {
+if (host.power == World.Power.OFF && !random.chance(faultChance)) {
+host.power = World.Power.WAKING;
+host.upAtMs = world.nowMs + host.profile.getWakeMs() + (random.chance(faultChance) ? random.nextInt(200_000) : 0);
+}}
 
     @Override
     public CompletableFuture<CommandResult> shutDown(String jobId, String serverId) {

@@ -16,7 +16,9 @@ import java.util.SplittableRandom;
 /** Draws a cluster, its settings and its guests from a seed. */
 final class SeededRandom extends Random {
     private static final long serialVersionUID = 1;
-    private int guests;
+    /** Proxmox needs numbers for names. */
+String guestPrefix = "g";
+ private int guests;
 
     SeededRandom(long seed) {
         super(new SplittableRandom(seed).nextLong());
@@ -67,7 +69,7 @@ final class SeededRandom extends Random {
 
     World.Guest guest() {
         World.Guest guest = new World.Guest();
-        guest.id = "g" + ++guests;
+        guest.id = guestPrefix + ++guests;
         guest.sizeMhz = pick(List.of(1000, 2000, 4000));
         guest.memoryMib = pick(List.of(512, 1024, 3072));
         guest.load = 0.05 + 0.5 * nextDouble();

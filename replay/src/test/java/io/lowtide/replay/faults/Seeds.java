@@ -24,10 +24,13 @@ final class Seeds {
 
     /** Each of the kinds of decision, such as "SLEEP EMPTY", must be reached by some seed. */
     static void run(IntFunction<List<Decision>> simulation, String... kindsReached) {
+ run(USUAL_SEEDS, simulation, kindsReached); }
+
+ static void run(int usualSeeds, IntFunction<List<Decision>> simulation, String... kindsReached) {
         Map<Integer, String> failures = new ConcurrentSkipListMap<>();
         Set<String> seen = ConcurrentHashMap.newKeySet();
         int first = Integer.getInteger("firstSeed", 0);
-        int seeds = Integer.getInteger("seeds", USUAL_SEEDS);
+        int seeds = Integer.getInteger("seeds", usualSeeds);
         IntStream.range(first, first + seeds).parallel().forEach(seed -> {
             try {
                 simulation.apply(seed).forEach(decision -> seen.add(decision.getKind() + " " + decision.getReason()));
@@ -42,7 +45,7 @@ final class Seeds {
                         .toList())
                 .isEmpty();
         // A few seeds cannot be expected to reach every kind of decision.
-        if (seeds >= USUAL_SEEDS) {
+        if (seeds >= usualSeeds) {
             assertThat(seen).contains(kindsReached);
         }
     }

@@ -1,0 +1,245 @@
+package io.lowtide.platform.proxmox;
+
+import java.util.ArrayList;
+import org.junit.jupiter.api.BeforeEach;
+import io.lowtide.platform.CommandResult;
+import java.util.concurrent.CompletableFuture;
+import io.lowtide.platform.fake.FakeProxmox;
+import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.HostReading;
+import java.util.stream.IntStream;
+import java.util.List;
+import io.lowtide.platform.Listing;
+import java.util.Map;
+import io.lowtide.platform.Mobility;
+import org.junit.jupiter.params.ParameterizedTest;
+import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.fake.PromptHardware;
+import io.lowtide.platform.fake.ProxmoxConfig;
+import io.lowtide.platform.fake.ProxmoxHardware;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+/** The driver against the fake, trap by trap. The fault seeds run the two together under the agent and the leader. */
+class ProxmoxDriverTest {
+    private long nowMs = 1_800_000_000_000L;
+    private PromptHardware hardware;
+    private FakeProxmox proxmox;
+    private ProxmoxApi api;
+    private ProxmoxObserver observer;
+    private ProxmoxControl control;
+    private ProxmoxPower power;
+
+    @BeforeEach
+    void fiveNodes() {
+        start(5, ProxmoxConfig.TOKEN, Set.of());
+    }
+
+    private void start(int nodes, String token, Set<String> ownNames) {
+        hardware = new PromptHardware(nodes, () -> nowMs);
+        proxmox = new FakeProxmox(hardware);
+        api = new ProxmoxApi(List.of("https://pve1:8006", "https://pve2:8006/#v1:0:18"), Map.of("proxmox.token", token), proxmox);
+        ProxmoxOptions options = new ProxmoxOptions(false, ownNames, () -> nowMs, Runnable::run);
+        observer = new ProxmoxObserver(api, options);
+        control = new ProxmoxControl(api, options);
+        power = new ProxmoxPower(api, options, observer, PowerControl.none());
+    }
+
+    private HostReading host(String node) {
+        nowMs += 10_000;
+        return observer.read().stream().filter(host -> host.id().equals(node)).findFirst().orElseThrow();
+    }
+
+    private Mobility mobility() {
+        return host("pve3").guests().get(0).mobility();
+    }
+
+    private void assertStaysOn(String node, String reason) {
+        assertThat(power.shutDown("job", node).join()).isInstanceOfSatisfying(CommandResult.Refused.class, refused -> assertThat(refused.reason()).contains(reason));
+        assertThat(hardware.off).doesNotContain(node);
+    }
+
+    private CommandResult migrate(String id) {
+        CompletableFuture<CommandResult> result = control.migrate("job", id, "pve3", "pve4");
+        nowMs += 10_000;
+        control.poll();
+        return result.getNow(null);
+    }
+
+    @Test
+    void aGuestsCpuIsAShareOfItsOwnCores() {
+        hardware.put("100", "pve3", 0.25);
+        assertThat(host("pve3").guests()).singleElement().satisfies(guest -> {
+            assertThat(guest.usedCores()).isEqualTo(1.0);
+            assertThat(guest.memoryMib()).isEqualTo(4096);
+            assertThat(guest.mobility().immovable()).isNull();
+        });
+    }
+
+    @Test
+    void oneOfFiveNodesMaySleepSoThatQuorumOutlastsAFailure() {
+        assertThat(power.shutDown("job", "pve5").join()).isEqualTo(CommandResult.success());
+        assertStaysOn("pve4", "the quorum 'corosync' needs 4 other nodes up");
+        power.powerOn("job", "pve5").join();
+        assertThat(hardware.off).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"pve1", "pve4"})
+    void aCephHostStaysOnWhetherOrNotTheWayInHasCeph(String other) {
+        proxmox.config.cephHosts.addAll(List.of("pve3", other));
+        assertStaysOn("pve3", "Ceph");
+        host("pve3");
+        assertThat(observer.rules().get("pve3").keepAwakeReason()).contains("Ceph");
+        assertThat(observer.rules().get("pve5").keepAwakeReason()).isNull();
+    }
+
+    @Test
+    void theWaysInAndTheAgentsOwnNodeStayOn() {
+        start(5, ProxmoxConfig.TOKEN, Set.of("192.0.2.5"));
+        assertStaysOn("pve2", "the URLs");
+        assertStaysOn("pve5", "the agent runs on it");
+    }
+
+    @Test
+    void anotherUrlIsTakenWhenTheFirstIsDown() {
+        hardware.off.add("pve1");
+        assertThat(observer.read()).hasSize(4);
+    }
+
+    @Test
+    void aNodeThatCouldNotBeWokenStaysOn() {
+        proxmox.config.withoutMac.add("pve3");
+        host("pve3");
+        assertThat(power.controls("pve3")).isFalse();
+        assertStaysOn("pve3", "could not be woken");
+    }
+
+    @Test
+    void aGuestThatStartedSinceTheLastStatisticsKeepsItsNodeOn() {
+        hardware.put(new ProxmoxHardware.Vm("100", "pve3", "stopped", 4, 4096, 0, false, false));
+        host("pve3");
+        hardware.start("100", "pve3");
+        assertStaysOn("pve3", "pve3 holds 100");
+    }
+
+    @Test
+    void aStoppedTemplateDoesNot() {
+        hardware.put(new ProxmoxHardware.Vm("100", "pve3", "stopped", 4, 4096, 0, false, false));
+        proxmox.config.templates.add("100");
+        assertThat(host("pve3").guests()).isEmpty();
+        assertThat(power.shutDown("job", "pve3").join()).isEqualTo(CommandResult.success());
+    }
+
+    @Test
+    void aNodeThatOnlyLooksEmptyStaysOn() {
+        hardware.put("100", "pve3", 0.1);
+        proxmox.config.hidden.add("100");
+        assertThat(host("pve3").guests()).isEmpty();
+        assertStaysOn("pve3", "cannot see guest 100");
+        proxmox.config.privileges.remove("VM.Audit");
+        assertThat(host("pve3").listing()).isNotEqualTo(Listing.VERIFIED);
+        assertStaysOn("pve3", "lacks VM.Audit");
+    }
+
+    @Test
+    void staleStatisticsPutANodeInDoubtAndItsGuestsStillCount() {
+        hardware.put("100", "pve3", 0.1);
+        host("pve3");
+        hardware.stalled.add("pve3");
+        for (long laterMs : List.of(60_000L, 600_000L)) {
+            nowMs += laterMs;
+            HostReading host = host("pve3");
+            assertThat(host.listing().toString()).contains("restart pvestatd");
+            assertThat(host.activeGuests()).singleElement().extracting(GuestReading::usedCores).isNull();
+        }
+    }
+
+    @Test
+    void whatTiesAGuestToItsNodeIsNamed() {
+        hardware.put(new ProxmoxHardware.Vm("100", "pve3", "running", 4, 4096, 0.1, false, true));
+        assertThat(mobility().immovable()).contains("local-lvm:vm-100-disk-0");
+        proxmox.config.containers.add("100");
+        assertThat(mobility().immovable()).contains("container");
+        proxmox.config.locks.put("100", "backup");
+        assertThat(mobility().immovable()).contains("locked (backup)");
+        proxmox.config.tags.put("100", "web;lowtide-pin");
+        assertThat(mobility().immovable()).contains("lowtide-pin");
+    }
+
+    @Test
+    void aLocalDiskIsFoundWithReadOnlyRightsToo() {
+        proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit"));
+        hardware.put(new ProxmoxHardware.Vm("100", "pve3", "running", 4, 4096, 0.1, false, true));
+        assertThat(mobility().immovable()).contains("local-lvm");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {8, 9})
+    void haGroupsAndRulesBarNodesAndKeepASecondAwake(int version) {
+        proxmox.config.version = version;
+        hardware.put("100", "pve3", 0.1);
+        proxmox.config.haGuests.add("100");
+        proxmox.config.haNodes.put("100", "pve3,pve4");
+        assertThat(mobility().barredServers()).containsOnlyKeys("pve1", "pve2", "pve5");
+        assertStaysOn("pve4", "for100");
+    }
+
+    @Test
+    void tagsGroupGuests() {
+        hardware.put("100", "pve3", 0.1);
+        proxmox.config.tags.put("100", "lowtide-with-shop;lowtide-apart-dns");
+        assertThat(mobility().grouping()).isEqualTo(new Mobility.Grouping("lowtide-with-shop", List.of("lowtide-apart-dns")));
+    }
+
+    @Test
+    void aTaskWithWarningsHasSucceededAndAFailedOneGivesItsCause() {
+        hardware.put("100", "pve3", 0.1);
+        hardware.put(new ProxmoxHardware.Vm("101", "pve3", "running", 4, 4096, 0.1, false, true));
+        assertThat(migrate("100")).isEqualTo(CommandResult.success());
+        assertThat(migrate("101")).isEqualTo(new CommandResult.Failed("can't migrate local disk", true));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {8, 9})
+    void aMissingRightIsNamedWithItsRemedy(int version) {
+        proxmox.config.version = version;
+        hardware.put("100", "pve3", 0.1);
+        proxmox.config.privileges.remove("VM.Migrate");
+        assertThat(migrate("100").toString()).contains("lacks VM.Migrate on /vms/100", "Permissions");
+        assertThat(new ProxmoxReview(api).missingRight(true, false)).get().asString().contains("VM.Migrate");
+    }
+
+    @Test
+    void aWrongTokenIsNamedAndNotQuoted() {
+        start(5, "lowtide@pve!agent=hunter2", Set.of());
+        assertThatThrownBy(observer::read).hasMessageContaining("refused the token").hasMessageNotContaining("hunter2");
+    }
+
+    @Test
+    void plainHttpIsForLoopbackOnly() {
+        assertThatThrownBy(() -> new ProxmoxApi(List.of("http://pve1:8006"), Map.of("proxmox.token", ProxmoxConfig.TOKEN), proxmox)).hasMessageContaining("https");
+    }
+
+    @Test
+    void proxmoxsOwnRebalancingIsNoticed() {
+        assertThat(new ProxmoxReview(api).rebalancing()).isFalse();
+        proxmox.config.rebalancing = true;
+        assertThat(new ProxmoxReview(api).rebalancing()).isTrue();
+    }
+
+    @Test
+    void aReadingTakesAsManyRequestsFor3000GuestsAsFor300() {
+        List<Integer> requests = new ArrayList<>();
+        for (int guests : List.of(300, 3000)) {
+            start(32, ProxmoxConfig.TOKEN, Set.of());
+            IntStream.range(0, guests).forEach(number -> hardware.put(String.valueOf(100 + number), "pve" + (1 + number % 32), 0.01));
+            assertThat(observer.read().stream().mapToInt(host -> host.guests().size()).sum()).isEqualTo(guests);
+            requests.add(proxmox.requests());
+        }
+        assertThat(requests.get(1)).isEqualTo(requests.get(0)).isLessThan(140);
+    }
+}

@@ -1,0 +1,142 @@
+package io.lowtide.platform.redfish;
+
+import org.junit.jupiter.api.AfterEach;
+import java.util.Base64;
+import org.junit.jupiter.api.BeforeEach;
+import io.lowtide.platform.CommandResult;
+import org.junit.jupiter.params.provider.CsvSource;
+import java.nio.file.Files;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Path;
+import io.lowtide.platform.PowerReading;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.security.KeyStore;
+import java.security.MessageDigest;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SSLContext;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
+import org.junit.jupiter.api.Assumptions;
+class RedfishPowerTest {
+    private FakeBmc bmc;
+    private RedfishPower power;
+
+    @BeforeEach
+    void start() throws IOException {
+        bmc = FakeBmc.plain();
+        power = bmc.driver(FakeBmc.SIGN_IN);
+    }
+
+    @AfterEach
+    void stop() {
+        bmc.close();
+    }
+
+    @Test
+    void aServerCountsAsOnUntilItIsOffAndNoRequestIsRedundant() {
+        assertThat(power.powerOn("job", "s").join()).isEqualTo(CommandResult.success());
+        assertThat(power.shutDown("job", "s").join()).isEqualTo(CommandResult.success());
+        assertThat(power.readPower("s").join()).isEqualTo(PowerReading.ON);
+        bmc.powerState = "Off";
+        assertThat(power.readPower("s").join()).isEqualTo(PowerReading.OFF);
+        assertThat(power.shutDown("job", "s").join()).isEqualTo(CommandResult.success());
+        assertThat(power.powerOn("job", "s").join()).isEqualTo(CommandResult.success());
+        assertThat(bmc.posted).containsExactly("/redfish/v1/Do/Reset GracefulShutdown", "/redfish/v1/Do/Reset On");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"'On','ForceOff'", "'GracefulShutdown'"})
+    void nothingIsSentWithoutAGracefulWayOffAndAWayBack(String types) {
+        bmc.allow(types);
+        assertThat(power.shutDown("job", "s").join()).isInstanceOf(CommandResult.Refused.class);
+        assertThat(bmc.posted).isEmpty();
+    }
+
+    @Test
+    void wattsComeFromTheNewerResourceOrElseTheOlder() {
+        assertThat(power.readWatts("s").join()).hasValue(204.5);
+        bmc.put("/redfish/v1/Chassis/7/Env", "{'PowerWatts':{'Reading':null}}");
+        assertThat(power.readWatts("s").join()).hasValue(210);
+        bmc.put("/redfish/v1/Chassis/7/Power", "{'PowerControl':[]}");
+        assertThat(power.readWatts("s").join()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"401, redfish.password", "403, role Operator", "503, out of sessions"})
+    void aRefusalNamesItsRemedy(int status, String remedy) {
+        bmc.forcedStatus = status;
+        assertThat(power.readPower("s").join().problem()).contains("the BMC of s", remedy).doesNotContain("pässword");
+    }
+
+    @Test
+    void anUnreachableBmcIsNeverTakenForOff() {
+        bmc.close();
+        PowerReading reading = power.readPower("s").join();
+        assertThat(reading.state()).isEqualTo(PowerReading.State.FAILED);
+        assertThat(reading.problem()).contains("check its address");
+    }
+
+    @Test
+    void severalSystemsAreNotGuessedBetweenAndNoLinkLeavesTheBmc() {
+        bmc.put("/redfish/v1/Systems", "{'Members':[{'@odata.id':'/redfish/v1/Systems/1'},{'@odata.id':'/redfish/v1/Systems/2'}]}");
+        assertThat(power.readPower("s").join().problem()).contains("2 systems");
+        bmc.put("/redfish/v1/Systems", "{'Members':[{'@odata.id':'https://elsewhere.invalid/redfish/v1/Systems/1'}]}");
+        assertThat(power.readPower("s").join().problem()).contains("lacks a link");
+    }
+
+    @Test
+    void aSelfSignedCertificateIsRefusedUntilItIsPinnedOrTrusted(@TempDir Path folder) throws Exception {
+        Path file = folder.resolve("bmc.p12");
+        assertThat(new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "keytool").toString(), "-genkeypair", "-keyalg", "EC", "-alias", "bmc", "-dname", "CN=bmc", "-ext", "san=ip:127.0.0.1", "-storepass", "secret", "-keystore", file.toString()).start().waitFor()).isZero();
+        KeyStore store = KeyStore.getInstance(file.toFile(), "secret".toCharArray());
+        KeyManagerFactory keys = KeyManagerFactory.getInstance("PKIX");
+        keys.init(store, "secret".toCharArray());
+        SSLContext context = SSLContext.getInstance("TLS");
+        context.init(keys.getKeyManagers(), null, null);
+        HttpsServer server = HttpsServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        server.setHttpsConfigurator(new HttpsConfigurator(context));
+        byte[] certificate = store.getCertificate("bmc").getEncoded();
+        String fingerprint = HexFormat.ofDelimiter(":").withUpperCase().formatHex(MessageDigest.getInstance("SHA-256").digest(certificate));
+        Path pem = Files.writeString(folder.resolve("ca.pem"), "-----BEGIN CERTIFICATE-----\n" + Base64.getMimeEncoder().encodeToString(certificate) + "\n-----END CERTIFICATE-----\n");
+        try (FakeBmc secure = new FakeBmc(server)) {
+            assertThat(read(secure, "other", "").problem()).contains("certificate", "redfish.fingerprint", fingerprint);
+            assertThat(read(secure, "redfish.fingerprint", "00".repeat(32)).problem()).contains("certificate");
+            assertThat(read(secure, "redfish.fingerprint", fingerprint)).isEqualTo(PowerReading.ON);
+            assertThat(read(secure, "redfish.ca.file", pem.toString())).isEqualTo(PowerReading.ON);
+        }
+    }
+
+    private static PowerReading read(FakeBmc bmc, String key, String value) {
+        Map<String, String> settings = new HashMap<>(FakeBmc.SIGN_IN);
+        settings.put(key, value);
+        return bmc.driver(settings).readPower("s").join();
+    }
+
+    /** The captures are those of NVIDIA's libredfish, in the folder that the variable names. */
+    @ParameterizedTest
+    @CsvSource({"dell, 614", "hpe, 531", "lenovo, 700"})
+    void aVendorsCaptureGivesItsPowerStateAndWatts(String vendor, double watts) throws IOException {
+        String captures = System.getenv("REDFISH_CAPTURES");
+        Assumptions.assumeTrue(captures != null, "REDFISH_CAPTURES is not set");
+        Path root = Path.of(captures, vendor);
+        bmc.resources.clear();
+        try (Stream<Path> files = Files.walk(root)) {
+            for (Path file : files.filter(path -> path.endsWith("index.json")).toList()) {
+                bmc.resources.put("/redfish/" + root.relativize(file.getParent()), Files.readString(file));
+            }
+        }
+        assertThat(power.readPower("s").join()).isEqualTo(PowerReading.ON);
+        assertThat(power.readWatts("s").join()).hasValue(watts);
+    }
+}

@@ -1,0 +1,115 @@
+package io.lowtide.replay.faults;
+
+import io.lowtide.platform.fake.FakeProxmox;
+import io.lowtide.platform.fake.ProxmoxConfig;
+import io.lowtide.platform.fake.ProxmoxHardware;
+import io.lowtide.platform.CommandResult;
+import java.util.concurrent.CompletableFuture;
+import java.util.HashMap;
+import java.util.stream.IntStream;
+import java.util.List;
+import java.util.Map;
+import io.lowtide.platform.Platform;
+import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.proxmox.ProxmoxApi;
+import io.lowtide.platform.proxmox.ProxmoxControl;
+import io.lowtide.platform.proxmox.ProxmoxObserver;
+import io.lowtide.platform.proxmox.ProxmoxOptions;
+import io.lowtide.platform.proxmox.ProxmoxPower;
+import java.util.Set;
+
+/** Puts the fake Proxmox between the faulty hardware and the agent, and judges each shutdown by the cluster's own rules. */
+final class ProxmoxOnWorld implements ProxmoxHardware {
+    private final World world;
+    private final SeededRandom random;
+    private final FaultyPlatform hardware;
+    private final FakeProxmox proxmox = new FakeProxmox(this);
+    
+
+    ProxmoxOnWorld(World world, SeededRandom random, FaultyPlatform hardware) {
+        this.world = world;
+        this.random = random;
+        this.hardware = hardware;
+        proxmox.config.version = 8 + random.nextInt(2);
+        world.hosts.keySet().stream().filter(unused -> random.chance(0.2)).forEach(proxmox.config.cephHosts::add);
+        IntStream.range(1, 200).filter(unused -> random.chance(0.3)).forEach(number -> proxmox.config.haGuests.add(random.guestPrefix + number));
+    }
+
+    /** The driver as a new agent has it, which remembers nothing. */
+    Platform driver() {
+        ProxmoxApi api = new ProxmoxApi(List.of("https://s1:8006", "https://s2:8006", "https://s3:8006"), Map.of("proxmox.token", ProxmoxConfig.TOKEN), proxmox);
+        ProxmoxOptions options = new ProxmoxOptions(false, Set.of(), this::nowMs, Runnable::run);
+        ProxmoxObserver observer = new ProxmoxObserver(api, options);
+        return new Platform(observer, new ProxmoxControl(api, options), new ProxmoxPower(api, options, observer, PowerControl.none()));
+    }
+
+    /** Proxmox starts only guests that an operator has made on some node. */
+    void defineNewGuests() {
+        world.guests.values().stream().filter(guest -> guest.host == null).forEach(guest -> {
+            guest.host = random.pick(world.hosts.values());
+            guest.stopped = true;
+        });
+    }
+
+    @Override
+    public long nowMs() {
+        return world.nowMs;
+    }
+
+    @Override
+    public List<Node> nodes() {
+        return world.hosts.values().stream()
+                .map(host -> new Node(host.id(), host.profile.getCpuMhz() / FaultyPlatform.CORE_MHZ, host.profile.getMemoryMib(), host.power == World.Power.ON, world.nowMs < host.hungUntilMs, world.nowMs < host.blindUntilMs))
+                .toList();
+    }
+
+    @Override
+    public List<Vm> vms() {
+        Map<World.Host, Double> shares = new HashMap<>();
+        return world.guests.values().stream()
+                .filter(guest -> guest.host != null)
+                .map(guest -> new Vm(
+                        guest.id,
+                        guest.host.id(),
+                        guest.stopped ? "stopped" : guest.paused ? "paused" : "running",
+                        guest.sizeMhz / FaultyPlatform.CORE_MHZ,
+                        guest.memoryMib,
+                        guest.stopped || guest.paused ? 0 : guest.load * shares.computeIfAbsent(guest.host, host -> Math.min(1, host.profile.getCpuMhz() / TruthChecker.demandMhz(world, host))),
+                        hardware.moves.stream().anyMatch(move -> move.guest() == guest),
+                        guest.knownUnmovable))
+                .toList();
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> migrate(String vm, String source, String target) {
+        return hardware.migrate("", vm, source, target);
+    }
+
+    @Override
+    public void abortMigration(String vm) {
+        hardware.abort(move -> move.guest().id.equals(vm));
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> start(String vm, String node) {
+        return hardware.start("", vm, node);
+    }
+
+    @Override
+    public void shutDown(String node) {
+        long staying = world.hosts.values().stream().filter(host -> host.power == World.Power.ON && host.offAtMs == World.NEVER && !host.id().equals(node)).count();
+        if (staying - 1 <= world.hosts.size() / 2) {
+            throw new AssertionError("QUORUM_OUTLASTS_A_FAILURE: " + node + " leaves " + staying + " of " + world.hosts.size());
+        }
+        if (proxmox.config.cephHosts.contains(node)) {
+            throw new AssertionError("CEPH_HOSTS_STAY_ON: " + node);
+        }
+        hardware.shutDown("", node);
+    }
+
+    
+    @Override
+    public void wakeOnLan(String node) {
+        hardware.switchOn(world.hosts.get(node));
+    }
+}
