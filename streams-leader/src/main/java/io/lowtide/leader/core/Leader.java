@@ -27,6 +27,7 @@ import io.lowtide.leader.handover.IncomingHandovers;
 import io.lowtide.leader.handover.OutgoingHandovers;
 import io.lowtide.leader.plan.Planner;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Storage;
@@ -157,6 +158,12 @@ public final class Leader {
             throw new InvalidEventException("server '" + serverId + "' is unknown; send its ServerProfile first");
         }
         return server;
+    }
+
+    /** An equal string, which is the one that this leader holds if it knows the application. */
+    public String ownAppId(String appId) {
+        App app = cluster.app(appId);
+        return app == null ? appId : app.id();
     }
 
     /** The running and sleeping lists. To be called right after a tick that planned. */

@@ -50,8 +50,7 @@ public final class SampleLog {
             touched += app.sizeMhz() + app.demand().latestMs();
         }
         for (App app : server.apps) {
-            touched += app.id().length()
-                    + app.demand().latestMhz()
+            touched += app.demand().latestMhz()
                     + app.demand().estimate().samples()
                     + app.history().slot();
         }

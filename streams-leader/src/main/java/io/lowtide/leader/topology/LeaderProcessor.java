@@ -7,6 +7,7 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.DeadLetter;
 import io.lowtide.avro.FederationEvent;
+import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
@@ -57,6 +58,7 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     private final Map<String, Long> tickedMs = new HashMap<>();
     private @Nullable ProcessorContext<String, byte[]> context;
     private @Nullable KeyValueStore<String, byte[]> store;
+    private @Nullable RepeatedReports repeats;
 
     LeaderProcessor(RetryingSerde serde, Topics topics, int partitions) {
         this.serde = serde;
@@ -72,6 +74,10 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
         tickedMs.clear();
         restore("");
         taskContext.schedule(Duration.ofMillis(200), PunctuationType.WALL_CLOCK_TIME, this::appendTicks);
+        taskContext.schedule(
+                Duration.ofHours(6),
+                PunctuationType.WALL_CLOCK_TIME,
+                unused -> repeats().forgetAll());
     }
 
     private void restore(String keyPrefix) {
@@ -103,9 +109,14 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
 
     @Override
     public void process(Record<String, byte[]> input) {
+        // A header may name another schema.
+        boolean plain = !input.headers().iterator().hasNext();
+        ClusterEvent repeat = plain ? repeats().decode(input.key(), input.value()) : null;
         ClusterEvent event;
         try {
-            event = serde.decodeEvent(input.key(), input.headers(), input.value(), input.timestamp());
+            event = repeat != null
+                    ? repeat
+                    : serde.decodeEvent(input.key(), input.headers(), input.value(), input.timestamp());
             checkPartition(event.getClusterId());
             Require.that(
                     leaders.size() < Limits.CLUSTERS_PER_PARTITION || leaders.containsKey(event.getClusterId()),
@@ -123,6 +134,9 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
                     .findFirst()
                     .ifPresent(error -> LOG.error("Cluster {} skipped a part of its work", clusterId, error));
             outputs = outputs(leader, result);
+            if (plain && repeat == null && event.getBody() instanceof LoadReport report) {
+                repeats().remember(clusterId, report, input.value(), leader::ownAppId);
+            }
         } catch (InvalidEventException e) {
             deadLetter(input, String.valueOf(e.getMessage()));
             return;
@@ -196,6 +210,13 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     private void send(String topic, @Nullable String key, SpecificRecord value) {
         context()
                 .forward(new Record<>(key, serde.encode(topic, value), context().currentSystemTimeMs()), topic);
+    }
+
+    private RepeatedReports repeats() {
+        if (repeats == null) {
+            repeats = new RepeatedReports(serde.encode(topics.events(), new ClusterEvent("", 0L, new Tick(false))));
+        }
+        return repeats;
     }
 
     private ProcessorContext<String, byte[]> context() {
