@@ -7,10 +7,15 @@ import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.MoveLimits;
+import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
 import io.lowtide.avro.Tick;
 import io.lowtide.config.Profiles;
+import io.lowtide.event.Defaults;
 import io.lowtide.leader.core.Leader;
 import io.lowtide.leader.status.StatusCache;
 import io.lowtide.leader.status.StatusServer;
@@ -127,6 +132,9 @@ class PagesIT {
                     .flatMap(List::stream)
                     .forEach(cache::update);
         };
+        Settings settings = Defaults.settings();
+        settings.setFederation("europe");
+        feed.accept(new ClusterEvent("c", startMs, new OperatorCommand(CommandKind.CONFIGURE, null, settings)));
         IntFunction<String> name = server -> server == 0 ? HOSTILE : "kvm" + server;
         for (int server = 0; server < 1000; server++) {
             ServerProfile profile = Profiles.generic(name.apply(server), 10_000, null);
@@ -145,8 +153,9 @@ class PagesIT {
                                         "app" + server,
                                         13.0 * server * (0.9 + 0.2 * random.nextDouble()),
                                         10_000.0,
-                                        0.0,
-                                        null)),
+                                        1024.0,
+                                        null,
+                                        server == 1 ? new MoveLimits("its disk " + HOSTILE, Map.of()) : null)),
                                 List.of(),
                                 null)));
             }
@@ -163,11 +172,18 @@ class PagesIT {
             browser.get(url);
             await().pollInSameThread().until(() -> text("servers-count").startsWith("1,000 of 1,000"));
             assertThat(text("headline")).contains(HOSTILE, "700 of 1,000 servers awake");
-            assertThat(text("warning")).isEqualTo("Silent: " + HOSTILE);
+            assertThat(text("attention-list"))
+                    .startsWith(HOSTILE + ": Silent")
+                    .contains("app1 on kvm1 cannot move: its disk " + HOSTILE);
+            assertThat(text("tiles"))
+                    .containsPattern("[1-9][\\d.]* kWhsaved since")
+                    .contains("EUR", "CO₂");
+            assertThat(text("clusters")).contains("700 of 1000");
             assertThat(text("decisions")).contains("emptying it saves");
             looksRight("status", 3);
-            browser.findElement(By.id("servers-search")).sendKeys("kvm999");
+            browser.findElement(By.id("servers-search")).sendKeys("app699");
             assertThat(text("servers-count")).isEqualTo("1 of 1,000");
+            assertThat(text("servers")).contains("kvm699awake");
             browser.get("about:blank");
         }
     }
@@ -201,7 +217,10 @@ class PagesIT {
                 .asDouble();
         assertThat(Double.parseDouble(text("headline").split(" ")[0])).isCloseTo(savedKwh, within(0.05));
         assertThat(text("command")).startsWith("lowtide replay t.csv --engine direct");
-        looksRight("replay", 7);
+        assertThat(text("comparison")).contains("careful", "bold", "spareServers=1");
+        assertThat(text("assumed")).contains("No quorum");
+        assertThat(text("heat-title")).isEqualTo("Each server's load");
+        looksRight("replay", 5);
         assertThat(
                         browser.executeScript(
                                 "return echarts.getInstanceByDom(byId('classes')).getModel().getComponent('yAxis').axis.scale.getExtent()[1]"))
@@ -213,7 +232,7 @@ class PagesIT {
     }
 
     @ParameterizedTest
-    @CsvSource({"paper --seeds 1, 7, 11", "sweep --synthetic-apps 60, 9, 13"})
+    @CsvSource({"paper --seeds 1, 7, 11", "sweep --synthetic-apps 60, 7, 13"})
     void anExperimentsReportHasItsTable(String arguments, int charts, int rows) throws IOException {
         Program.lowtide(folder, "experiment", List.of(arguments.split(" ")), "--out", "out")
                 .endsWith(0);

@@ -2,6 +2,9 @@ const data = JSON.parse(byId("data").textContent);
 const say = (id, text) => { byId(id).textContent = text; };
 const amount = (value) => figure(value, Math.abs(value) < 1 ? 3 : undefined);
 
+const byLoad = (run) => run.summary.policy === "adaptive";
+const bands = (run) => (byLoad(run) ? [LOADS, LOADS, LOAD_COLOURS] : [REGIONS, REGIONS.map((name) => name.slice(0, 2)), REGION_COLOURS]);
+
 function elapsed(seconds) {
   const two = (value) => String(Math.floor(value)).padStart(2, "0");
   return `${seconds >= 86400 ? `${Math.floor(seconds / 86400)}d ` : ""}${two((seconds / 3600) % 24)}:${two((seconds / 60) % 60)}:${two(seconds % 60)}`;
@@ -25,14 +28,33 @@ function showAnswer(run) {
   say("warning", `${figure(s.apps_never_started)} applications never found a server. Their demand counts as not served.`);
   showTiles("tiles", [
     [`${amount(s.saved_kwh)} kWh`, "energy saved"],
-    [`${figure(s.saved_money, 2)} ${s.currency}`, `saved at ${run.pricePerKwh} a kWh`],
-    [`${amount(s.saved_co2_kg)} kg`, `CO₂ avoided at ${run.co2GramsPerKwh} g a kWh`],
+    [`${money(s.saved_money)} ${s.currency}`, run.pricesVary ? "saved, at each hour's price" : `saved at ${run.pricePerKwh} a kWh`],
+    [`${amount(s.saved_co2_kg)} kg`, run.intensitiesVary ? "CO₂ avoided, hour by hour" : `CO₂ avoided at ${run.co2GramsPerKwh} g a kWh`],
     [`${figure(s.overload_percent, 2)}%`, "of server time overloaded"],
     [`${figure(s.unserved_percent, 3)}%`, "of demand not served"],
     [figure(s.migrations), `migrations, and ${figure(s.wakes)} ${s.wakes === 1 ? "wake" : "wakes"}`],
   ]);
   say("estimate", `Cluster efficiency (ξ), the mean over the regions that hold a server, is ${figure(s.efficiency, 3)} against the baseline's ${figure(s.baseline_efficiency, 3)}. `
     + `From these two alone the paper estimates E_saved as ${amount(s.paper_estimate_saved_kwh)} kWh. The saving at the top is integrated from the power curves, and is the one to rely on.`);
+}
+
+function showFindings(s) {
+  const part = (id, items = [], show) => {
+    byId(id).closest("section").hidden = !items.length;
+    show(items);
+  };
+  const list = (id, items, text) => part(id, items, (found) => showList(id, found.map(text)));
+  const table = (id, items, columns, cells) => part(id, items, (found) => showTable(id, columns, found.map(cells)));
+  list("why-none", s.why_no_saving, String);
+  list("escalations", s.escalations, (each) => `${figure(each.count)} like this: ${each.first}`);
+  list("limits", s.limits, (each) => each.text);
+  list("assumed", s.assumed, String);
+  table("comparison", s.comparison, ["Settings", "Saved", "Overload", "Moves a day", "Power cycles a day", "What differs"], (each) => [
+    each.name, `${figure(each.saved_percent)}%`, `${figure(each.overload_percent, 2)}%`, figure(each.moves_per_day), figure(each.power_cycles_per_day),
+    each.settings + (each.apps_never_started ? ` (${each.apps_never_started} never started)` : "")]);
+  table("clusters", s.clusters, ["Cluster", "Servers", "kWh", s.currency, "kg CO₂"],
+    (each) => [each.name, figure(each.servers), amount(each.energy_kwh), money(each.money), amount(each.co2_kg)]);
+  table("passages", s.between_clusters, ["From", "To", "Admissions", "Moves"], (each) => [each.from, each.to, figure(each.admissions), figure(each.moves)]);
 }
 
 // Stacking needs a category axis.
@@ -60,10 +82,12 @@ function showOverTime(run) {
   const bold = { lineStyle: { width: 2.5 } };
   chart("power", "kW", [line("Lowtide", run.watts.map((w) => w / 1000), ACCENT, bold), line("Baseline", run.baselineWatts.map((w) => w / 1000), GREY)]);
   chart("running", "servers", [line("Lowtide", run.running, ACCENT, bold), line("Baseline", run.baselineRunning, GREY)]);
-  chart("regions", "servers", stacked(REGIONS.map((name) => name.slice(0, 2)), REGION_COLOURS, run.regions));
+  const [, shortNames, colours] = bands(run);
+  say("regions-title", `Running servers by ${byLoad(run) ? "load" : "region"}`);
+  chart("regions", "servers", stacked(shortNames, colours, byLoad(run) ? run.loads : run.regions));
   chart("classes", "applications", stacked(CLASSES, CLASS_COLOURS, run.classes));
+  if (byLoad(run)) return;
   chart("ratio", "ratio", [line("In-cluster / local", run.requests.map(([cluster, local]) => (local ? Number((cluster / local).toFixed(3)) : null)), ACCENT, { connectNulls: true })]);
-  say("ratio-note", run.summary.policy === "adaptive" ? " Under the adaptive policy most servers warn, and few warnings lead to a move." : "");
 }
 
 function showRegions(run) {
@@ -76,25 +100,34 @@ function showRegions(run) {
       { name: "Typical", type: "bar", color: ACCENT, data: run.summary.typical_regions_percent },
     ],
   });
-  const cells = run.heat.flatMap(([, regions], row) => [...regions].map((region, column) => [column, row, Number(region)]).filter((cell) => cell[2]));
+}
+
+function showServers(run) {
+  const [names, shortNames, colours] = bands(run);
+  const cells = run.heat.flatMap(([, regions, loads], row) =>
+    [...(byLoad(run) ? loads : regions)].map((band, column) => [column, row, Number(band)]).filter((cell) => cell[2]));
+  say("heat-title", `Each server's ${byLoad(run) ? "load" : "region"}`);
   say("heat-note", `A row for ${run.heat.length < run.serversUsed ? `${run.heat.length}, evenly sampled, of` : "each of"} the ${figure(run.serversUsed)} servers that ran, longest first. White is asleep.`
-    + (run.summary.policy === "adaptive" ? " The adaptive policy goes by risk, and fills calm servers into R4 and R5 by design." : ""));
+    + (byLoad(run) ? " Red is any overload in that column's time." : ""));
   showChart("heat", {
-    tooltip: { trigger: "item", formatter: ({ data: [column, row, region] }) => `${run.heat[row][0].replace(/[{}]/g, "")} at ${elapsed(run.seconds[column])}: ${REGIONS[region - 1]}` },
+    tooltip: { trigger: "item", formatter: ({ data: [column, row, band] }) => `${run.heat[row][0].replace(/[{}]/g, "")} at ${elapsed(run.seconds[column])}: ${names[band - 1]}` },
     legend: { show: false },
     grid: { left: 8, right: 24, top: 32, bottom: 8, containLabel: true },
     xAxis: timeAxis(run),
     yAxis: { data: run.heat.map(([name]) => name), inverse: true, axisTick: { show: false }, axisLabel: { width: 80, overflow: "truncate", fontSize: 10 } },
-    visualMap: { type: "piecewise", orient: "horizontal", top: 0, left: 0, itemWidth: 14, itemHeight: 9, textGap: 4, hoverLink: false,
-      pieces: REGIONS.map((name, index) => ({ value: index + 1, label: innerWidth < 700 ? name.slice(0, 2) : name, color: REGION_COLOURS[index] })) },
+    visualMap: { type: "piecewise", orient: "horizontal", top: 0, left: 0, itemWidth: 14, itemHeight: 9, textGap: 4, itemGap: innerWidth < 700 ? 4 : 10, textStyle: { fontSize: innerWidth < 700 ? 9 : 12 }, hoverLink: false,
+      pieces: names.map((name, index) => ({ value: index + 1, label: innerWidth < 700 ? shortNames[index] : name, color: colours[index] })) },
     series: [{ type: "heatmap", data: cells, progressive: 4000, emphasis: { disabled: true } }],
   });
 }
 
 function showRun(run) {
+  document.querySelectorAll(".paper").forEach((section) => { section.hidden = byLoad(run); });
   showAnswer(run);
+  showFindings(run.summary);
   showOverTime(run);
-  showRegions(run);
+  showServers(run);
+  if (!byLoad(run)) showRegions(run);
   showSearchable("decisions", ["Time", "Kind", "Reason", "Why"], run.decisions.map(([seconds, ...rest]) => [elapsed(seconds), ...rest]));
   say("decisions-note", run.decisions.length < run.decisionCount ? `. This page holds the first ${figure(run.decisions.length)} of ${figure(run.decisionCount)} decisions.` : "");
   say("settings", Object.entries(run.settings).map(([key, value]) => `${key}: ${JSON.stringify(value)}`).join("\n"));
@@ -117,7 +150,7 @@ function showTradeOff(id, key, name) {
 
 say("title", data.title);
 say("command", data.command);
-byId("notes").append(...data.notes.map((note) => element("li", note)));
+showList("notes", data.notes);
 if (data.table) {
   byId("experiment").hidden = false;
   say("finding", data.headline);

@@ -2,6 +2,8 @@
 
 const REFRESH_MS = 3000;
 const STALE_MS = 60000;
+const ESCALATION_SHOWN_MS = 2 * 3600000;
+const MOST_ITEMS = 50;
 
 async function get(path) {
   const response = await fetch(`api/v1/clusters${path}`);
@@ -17,22 +19,58 @@ function warn(text) {
   byId("warning").hidden = !text;
 }
 
-function showOverview(status, servers) {
-  const saved = status.allAwakeWatts - status.watts;
-  const silent = servers.filter((server) => server.silent).map((server) => server.serverId);
+function showOverview(status) {
   const stale = !/^replay(-|$)/.test(status.clusterId) && Date.now() - status.timeMs > STALE_MS;
-  byId("headline").textContent = `${status.clusterId}: ${figure(status.serversAwake)} of ${figure(status.serversAwake + status.serversAsleep)} servers awake`;
-  byId("subline").textContent = `Policy ${status.policy.toLowerCase()}${status.paused ? ", paused" : ""}, as of ${clock(status.timeMs)}.`
-    + (status.wattsEstimated ? " Power is an estimate from generic curves." : "");
-  warn((stale ? "The cluster's clock has stopped: no leader is ticking it. " : "")
-    + (silent.length ? `Silent: ${silent.slice(0, 20).join(", ")}${silent.length > 20 ? ` and ${silent.length - 20} more` : ""}` : ""));
+  const all = status.serversAwake + status.serversAsleep;
+  const totals = status.totals;
+  byId("headline").textContent = `${status.clusterId}: ${figure(status.serversAwake)} of ${figure(all)} servers awake`;
+  byId("subline").textContent = `Policy ${status.policy.toLowerCase()}${status.paused ? ", paused" : ""}, as of ${clock(status.timeMs)}. `
+    + (status.serversMetered
+      ? `Power is measured on ${status.serversMetered} of ${all} servers. The saving is worked out from power curves, of which ${status.serversLearned} are learned.`
+      : `Power is not measured, but worked out from ${status.wattsEstimated ? "generic" : "the given"} power curves.`);
+  warn(stale ? "The cluster's clock has stopped: no leader is ticking it." : "");
   showTiles("tiles", [
-    [`${figure(saved, 0)} W`, `saved now, ${figure((100 * saved) / (status.allAwakeWatts || 1), 0)}% of all awake`],
-    [`${figure(status.watts, 0)} W`, "drawn now"],
+    ...(totals ? [
+      [`${figure(totals.savedKwh)} kWh`, `saved since ${new Date(totals.sinceMs).toLocaleDateString()}`],
+      [`${money(totals.savedMoney)} ${status.currency}`, "saved"],
+      [`${figure(totals.savedCo2Kg)} kg`, "CO₂ avoided"],
+    ] : []),
+    [`${figure(status.measuredWatts ?? status.watts, 0)} W`, `drawn now, and ${figure(status.allAwakeWatts - status.watts, 0)} W saved`],
     [`${figure(status.overloadPercent, 2)}%`, "of server time overloaded"],
     [figure(status.pendingActions), "actions pending"],
-    [figure(status.serversSilent), "servers silent"],
   ]);
+}
+
+function showAttention(status, servers, escalations) {
+  const recent = escalations.filter((each) => status.timeMs - each.timeMs < ESCALATION_SHOWN_MS);
+  // A lasting problem is escalated again and again, and the newest word on it is enough.
+  const subject = (each) => `${each.reason} ${each.serverId} ${each.appId}`;
+  const items = [
+    ...(status.internalError ? [`Lowtide has met a fault of its own: ${status.internalError}`] : []),
+    ...servers.filter((server) => server.inDoubt || server.silent).map((server) => `${server.serverId}: ${server.explanation}`),
+    ...recent.filter((each, index) => recent.findIndex((other) => subject(other) === subject(each)) === index)
+      .map((each) => `At ${clock(each.timeMs)}: ${each.explanation}`),
+    ...servers.flatMap((server) => Object.entries(server.immovableApps ?? {})
+      .map(([app, cause]) => `${app} on ${server.serverId} cannot move: ${cause}.`)),
+  ];
+  byId("attention").hidden = !items.length;
+  showList("attention-list", items.length > MOST_ITEMS ? [...items.slice(0, MOST_ITEMS), `And ${figure(items.length - MOST_ITEMS)} more.`] : items);
+}
+
+function showPlan(plan) {
+  byId("plan").hidden = !plan.steps.length;
+  byId("plan-saving").textContent = plan.savedWatts > 0 ? `Carried out, it saves ${figure(plan.savedWatts, 0)} W.` : "";
+  showList("plan-steps", plan.steps);
+}
+
+function showFederation(status, statuses) {
+  byId("federation").hidden = !status.federation;
+  byId("federation-name").textContent = `Federation ${status.federation}`;
+  showTable("clusters", ["Cluster", "Awake", "Watts", "Price a kWh", "g CO₂ a kWh", "Handed out", "Taken in"],
+    statuses.filter((each) => each.federation && each.federation === status.federation).map((each) => [
+      each.clusterId, `${each.serversAwake} of ${each.serversAwake + each.serversAsleep}`, figure(each.measuredWatts ?? each.watts, 0),
+      `${figure(each.rates.pricePerKwh, 3)} ${each.currency}`, figure(each.rates.co2GramsPerKwh, 0),
+      figure(each.totals?.handedOut ?? 0), figure(each.totals?.takenIn ?? 0)]));
 }
 
 function showCharts(status, servers, history) {
@@ -40,8 +78,9 @@ function showCharts(status, servers, history) {
     xAxis: { type: "time", axisLabel: { hideOverlap: true } },
     yAxis: { name: "W" },
     series: [
-      line("Drawn", history.map((point) => [point.timeMs, Math.round(point.watts)]), ACCENT, { areaStyle: { opacity: 0.15 } }),
+      line("By the curves", history.map((point) => [point.timeMs, Math.round(point.watts)]), ACCENT, { areaStyle: { opacity: 0.15 } }),
       line("With every server awake", history.map((point) => [point.timeMs, Math.round(point.allAwakeWatts)]), GREY),
+      ...(status.serversMetered ? [line("Measured", history.map((point) => [point.timeMs, point.measuredWatts < 0 ? null : Math.round(point.measuredWatts)]), "#3f6fb5")] : []),
     ],
   });
   showChart("classes", {
@@ -50,23 +89,31 @@ function showCharts(status, servers, history) {
     series: [{ type: "bar", label: { show: true, position: "top" }, data: status.appsByClass.map((value, index) => ({ value, itemStyle: { color: CLASS_COLOURS[index] } })) }],
   });
   const awake = servers.filter((server) => server.region > 0 && !server.silent).sort((a, b) => loadOf(b) - loadOf(a));
+  const byLoad = status.policy === "ADAPTIVE";
+  const band = (server) => (!byLoad ? server.region - 1 : loadOf(server) >= 100 ? 4 : Math.floor(loadOf(server) / 25));
   showChart("loads", {
     tooltip: { formatter: ([point]) => `${awake[point.dataIndex].serverId.replace(/[{}]/g, "")}: ${figure(loadOf(awake[point.dataIndex]))}%` },
     xAxis: { data: awake.map((server) => server.serverId), axisLabel: { show: awake.length <= 24, width: 90, overflow: "truncate" }, axisTick: { show: false } },
     yAxis: { axisLabel: { formatter: "{value}%" }, max: (range) => Math.max(100, Math.ceil(range.max / 20) * 20) },
-    series: REGIONS.map((name, index) => ({
-      name, type: "bar", stack: "load", color: REGION_COLOURS[index], barMaxWidth: 48, barMinHeight: 0, barCategoryGap: awake.length > 150 ? "0%" : "20%",
-      data: awake.map((server) => (server.region === index + 1 ? loadOf(server) : 0)),
+    series: (byLoad ? LOADS : REGIONS).map((name, index) => ({
+      name, type: "bar", stack: "load", color: (byLoad ? LOAD_COLOURS : REGION_COLOURS)[index], barMaxWidth: 48, barMinHeight: 0, barCategoryGap: awake.length > 150 ? "0%" : "20%",
+      data: awake.map((server) => (band(server) === index ? loadOf(server) : 0)),
     })),
   });
 }
 
 function showLists(servers, decisions) {
-  const trouble = (server) => (server.silent ? 1000 : server.region ? loadOf(server) : -1);
-  showSearchable("servers", ["Server", "Region", "Load", "Applications", "Watts", "Why"],
+  const trouble = (server) => (server.silent || server.inDoubt ? 1000 : server.region ? loadOf(server) : -1);
+  const gib = (mib) => figure(mib / 1024);
+  const guests = ({ apps, appIds }) => (appIds ? appIds.join(", ") + (apps > appIds.length ? ` and ${apps - appIds.length} more` : "") : apps);
+  showSearchable("servers", ["Server", "Power", "Load", "Memory, GiB", "Watts", "Guests", "Why"],
     [...servers].sort((a, b) => trouble(b) - trouble(a)).map((server) => [
-      server.serverId, server.region ? `R${server.region}` : "", server.region ? `${figure(loadOf(server), 0)}%` : "",
-      server.apps, figure(server.watts, 0), server.explanation]));
+      server.serverId,
+      server.inDoubt ? "in doubt" : server.silent ? "silent" : server.power.toLowerCase().replaceAll("_", " "),
+      server.region ? `${figure(loadOf(server), 0)}%` : "",
+      gib(server.memoryMib) + (server.memoryLimitMib ? ` of ${gib(server.memoryLimitMib)}` : ""),
+      server.measuredWatts == null ? figure(server.watts, 0) : `${figure(server.measuredWatts, 0)}, measured`,
+      guests(server), server.explanation]));
   showSearchable("decisions", ["Time", "Kind", "Why"], decisions.map((decision) => [clock(decision.timeMs), decision.kind, decision.explanation]));
 }
 
@@ -79,10 +126,13 @@ async function refresh() {
     picker.replaceChildren(...statuses.map((each) => new Option(each.clusterId, each.clusterId, false, each === status)));
     picker.hidden = statuses.length < 2;
   }
-  const [servers, decisions, history] = await Promise.all(
-    ["servers", "decisions", "history"].map((part) => get(`/${encodeURIComponent(status.clusterId)}/${part}`)));
+  const [servers, decisions, history, escalations, plan] = await Promise.all(
+    ["servers", "decisions", "history", "escalations", "plan"].map((part) => get(`/${encodeURIComponent(status.clusterId)}/${part}`)));
   byId("content").hidden = false;
-  showOverview(status, servers);
+  showOverview(status);
+  showAttention(status, servers, escalations);
+  showPlan(plan);
+  showFederation(status, statuses);
   showCharts(status, servers, history);
   showLists(servers, decisions);
 }

@@ -3,8 +3,11 @@
 
 const REGIONS = ["R1 far too low", "R2 low", "R3 optimal", "R4 high", "R5 far too high"];
 const REGION_COLOURS = ["#3f6fb5", "#9dc1e6", "#3aa58b", "#f0b64d", "#cf4a3c"];
+// The adaptive policy fills calm servers past the paper's optimal region on purpose, so its colours go by load.
+const LOADS = ["under 25%", "25-50%", "50-75%", "75-100%", "overloaded"];
+const LOAD_COLOURS = ["#d3e9e6", "#8fcac3", "#3f9f97", "#0b625e", "#cf4a3c"];
 const CLASSES = ["RI", "MI", "S", "MD", "RD"];
-const CLASS_COLOURS = ["#cf4a3c", "#f0b64d", "#b4c0c7", "#9dc1e6", "#3f6fb5"];
+const CLASS_COLOURS = ["#7a5aa6", "#c3aee0", "#b4c0c7", "#9dc1e6", "#3f6fb5"];
 const ACCENT = "#0b7a75";
 const GREY = "#8b9aa3";
 
@@ -21,12 +24,18 @@ function figure(value, decimals) {
   return value.toLocaleString("en", { maximumFractionDigits: decimals ?? (Math.abs(value) < 100 ? 1 : 0) });
 }
 
+const money = (value) => value.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
 function showTiles(id, tiles) {
   byId(id).replaceChildren(...tiles.map(([value, label]) => {
     const tile = element("div", "", "tile");
     tile.append(element("b", value), element("span", label));
     return tile;
   }));
+}
+
+function showList(id, texts) {
+  byId(id).replaceChildren(...texts.map((text) => element("li", text)));
 }
 
 function showTable(id, columns, rows) {
