@@ -61,8 +61,13 @@ final class ServerIntroductions {
         profile.setMemoryUnknown(profile.getMemoryMib() == null);
         profile.setTrust(options.trust() == Trust.POWER && !server.switchable ? Trust.MOVE : options.trust());
         profile.setStartsOnlyStoppedApps(platform.guests().startsOnlyStoppedGuests());
-        profile.setKeepAwakeReason(server.rules.keepAwakeReason());
-        profile.setQuorums(server.rules.quorums().isEmpty() ? null : server.rules.quorums());
+        // The inventory has rules of its own in a what-if, where the platform is simulated.
+        if (server.rules.keepAwakeReason() != null) {
+            profile.setKeepAwakeReason(server.rules.keepAwakeReason());
+        }
+        if (!server.rules.quorums().isEmpty()) {
+            profile.setQuorums(server.rules.quorums());
+        }
         if (server.manager == null) {
             server.manager = new ServerManager(profile, settings);
             server.manager.setFrequency(journal.frequencyMhz(server.id));
