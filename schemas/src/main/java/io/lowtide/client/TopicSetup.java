@@ -27,6 +27,7 @@ import org.apache.kafka.common.errors.PolicyViolationException;
 import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.errors.TopicExistsException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -118,11 +119,7 @@ public final class TopicSetup {
             }
             for (Map.Entry<String, KafkaFuture<Void>> topic :
                     admin.createTopics(requests).values().entrySet()) {
-                Throwable refusal = topic.getValue()
-                        .toCompletionStage()
-                        .toCompletableFuture()
-                        .handle((unused, failure) -> failure)
-                        .get();
+                Throwable refusal = failureOf(topic.getValue());
                 boolean settingsRefused =
                         refusal instanceof InvalidConfigurationException || refusal instanceof PolicyViolationException;
                 if (refusal == null || refusal instanceof TopicExistsException) {
@@ -144,6 +141,15 @@ public final class TopicSetup {
             LOG.warn("Kafka refused some topic settings, so topics were created without {}", dropped);
         }
         awaitServed(admin, created);
+    }
+
+    private static @Nullable Throwable failureOf(KafkaFuture<Void> result) throws InterruptedException {
+        try {
+            result.get();
+            return null;
+        } catch (ExecutionException e) {
+            return e.getCause();
+        }
     }
 
     /** A broker that is sent records before it serves a new partition can refuse the first and take the second. */
