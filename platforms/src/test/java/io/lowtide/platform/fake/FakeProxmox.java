@@ -1,23 +1,23 @@
 package io.lowtide.platform.fake;
 
-import java.util.ArrayList;
-import java.util.function.BiFunction;
-import java.util.stream.Collectors;
-import io.lowtide.platform.CommandResult;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
-import java.util.HashMap;
 import io.lowtide.http.Http;
-import java.io.IOException;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-
+import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.fake.ProxmoxHardware.Node;
 import io.lowtide.platform.fake.ProxmoxHardware.Vm;
 import io.lowtide.platform.fake.ProxmoxRoutes.Call;
 import io.lowtide.platform.fake.ProxmoxRoutes.Refusal;
+import java.io.IOException;
 import java.net.URI;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
 /**
  * A fake of Proxmox VE's API, written from its schema and source. Like the real one it hides guests without a word,
  * serves old statistics, only queues an HA guest's move, and shuts a node down whatever that costs.
@@ -61,57 +61,125 @@ public final class FakeProxmox implements Http.Transport {
 
     private void addClusterRoutes() {
         routes.add("GET /cluster/status", "Sys.Audit", this::members);
-        routes.add("GET /cluster/resources", "", call -> statistics.resources(call.parameters().containsKey("type")), "type=vm");
+        routes.add(
+                "GET /cluster/resources",
+                "",
+                call -> statistics.resources(call.parameters().containsKey("type")),
+                "type=vm");
         routes.add("GET /access/permissions", "", call -> {
             Map<String, Integer> held = config.privileges.stream().collect(Collectors.toMap(name -> name, name -> 1));
             return Map.of("/", held, "/access", held, "/nodes", held, "/vms", held);
         });
-        routes.add("GET /cluster/config/nodes", "Sys.Audit", call -> hardware.nodes().stream().map(node -> Map.of("node", node.name(), "quorum_votes", "1")).toList());
+        routes.add(
+                "GET /cluster/config/nodes",
+                "Sys.Audit",
+                call -> hardware.nodes().stream()
+                        .map(node -> Map.of("node", node.name(), "quorum_votes", "1"))
+                        .toList());
         routes.add("GET /cluster/config/qdevice", "Sys.Audit", call -> Map.of());
-        routes.add("GET /cluster/options", "", call -> config.rebalancing ? Map.of("crs", Map.of("ha-auto-rebalance", 1)) : Map.of());
+        routes.add(
+                "GET /cluster/options",
+                "",
+                call -> config.rebalancing ? Map.of("crs", Map.of("ha-auto-rebalance", 1)) : Map.of());
         routes.add("GET /cluster/ceph/metadata", "Sys.Audit", this::ceph, "scope=all|versions");
-        routes.add("GET /cluster/ha/resources", "Sys.Audit", call -> config.haGuests.stream()
-                .map(id -> config.version < 9 && config.haNodes.containsKey(id) ? Map.of("sid", "vm:" + id, "group", "for" + id) : Map.of("sid", "vm:" + id))
-                .toList());
+        routes.add(
+                "GET /cluster/ha/resources",
+                "Sys.Audit",
+                call -> config.haGuests.stream()
+                        .map(id -> config.version < 9 && config.haNodes.containsKey(id)
+                                ? Map.of("sid", "vm:" + id, "group", "for" + id)
+                                : Map.of("sid", "vm:" + id))
+                        .toList());
         routes.add("GET /cluster/ha/groups", "Sys.Audit", call -> {
             require(config.version < 9, 500, "cannot index groups: ha groups have been migrated to rules");
             return haNodes((id, nodes) -> Map.of("group", "for" + id, "nodes", nodes, "restricted", 1));
         });
         routes.add("GET /cluster/ha/rules", "Sys.Audit", call -> {
             require(config.version >= 9, 501, "Method 'GET /cluster/ha/rules' not implemented");
-            return haNodes((id, nodes) -> Map.of("rule", "for" + id, "type", "node-affinity", "resources", "vm:" + id, "nodes", nodes, "strict", 1));
+            return haNodes((id, nodes) -> Map.of(
+                    "rule", "for" + id, "type", "node-affinity", "resources", "vm:" + id, "nodes", nodes, "strict", 1));
         });
-        routes.add("GET /cluster/nextid", "", call -> {
-            String id = call.parameters().get("vmid");
-            require(hardware.vms().stream().noneMatch(vm -> vm.id().equals(id)), 400, "Parameter verification failed.");
-            return id;
-        }, "!vmid=\\d+");
+        routes.add(
+                "GET /cluster/nextid",
+                "",
+                call -> {
+                    String id = call.parameters().get("vmid");
+                    require(
+                            hardware.vms().stream().noneMatch(vm -> vm.id().equals(id)),
+                            400,
+                            "Parameter verification failed.");
+                    return id;
+                },
+                "!vmid=\\d+");
     }
 
     private void addNodeRoutes() {
-        routes.add("GET /nodes/{node}/status", "Sys.Audit", proxied(call -> Map.of("cpuinfo", Map.of("model", "Xeon Silver 4310"))));
+        routes.add(
+                "GET /nodes/{node}/status",
+                "Sys.Audit",
+                proxied(call -> Map.of("cpuinfo", Map.of("model", "Xeon Silver 4310"))));
         routes.add("GET /nodes/{node}/time", "Sys.Audit", proxied(call -> Map.of("time", hardware.nowMs() / 1000)));
-        routes.add("GET /nodes/{node}/config", "Sys.Audit", proxied(call -> config.withoutMac.contains(call.node()) ? Map.of() : Map.of("wakeonlan", "02:00:00:00:00:01")));
-        routes.add("POST /nodes/{node}/status", "Sys.PowerMgmt", proxied(call -> {
-            hardware.shutDown(call.node());
-            return null;
-        }), "!command=shutdown");
+        routes.add(
+                "GET /nodes/{node}/config",
+                "Sys.Audit",
+                proxied(call ->
+                        config.withoutMac.contains(call.node()) ? Map.of() : Map.of("wakeonlan", "02:00:00:00:00:01")));
+        routes.add(
+                "POST /nodes/{node}/status",
+                "Sys.PowerMgmt",
+                proxied(call -> {
+                    hardware.shutDown(call.node());
+                    return null;
+                }),
+                "!command=shutdown");
         routes.add("POST /nodes/{node}/wakeonlan", "Sys.PowerMgmt", call -> {
-            require(!call.node().equals(call.wayIn()), 500, "'" + call.node() + "' is local node, cannot wake my self!");
-            require(!config.withoutMac.contains(call.node()), 500, "No wake on LAN MAC address defined for '" + call.node() + "'!");
+            require(
+                    !call.node().equals(call.wayIn()),
+                    500,
+                    "'" + call.node() + "' is local node, cannot wake my self!");
+            require(
+                    !config.withoutMac.contains(call.node()),
+                    500,
+                    "No wake on LAN MAC address defined for '" + call.node() + "'!");
             hardware.wakeOnLan(call.node());
             return "02:00:00:00:00:01";
         });
         routes.add("GET /nodes/{node}/qemu", "", proxied(call -> guests(call, "qemu")), "full=[01]");
         routes.add("GET /nodes/{node}/lxc", "", proxied(call -> guests(call, "lxc")));
-        routes.add("GET /nodes/{node}/tasks", "", proxied(this::taskList), "source=archive|active|all", "vmid=\\d+", "typefilter=\\w+", "limit=\\d+");
+        routes.add(
+                "GET /nodes/{node}/tasks",
+                "",
+                proxied(this::taskList),
+                "source=archive|active|all",
+                "vmid=\\d+",
+                "typefilter=\\w+",
+                "limit=\\d+");
         routes.add("GET /nodes/{node}/tasks/{id}/status", "", proxied(call -> {
             CommandResult result = tasks.get(call.id()).result().getNow(null);
-            return result == null ? Map.of("status", "running") : Map.of("status", "stopped", "exitstatus", result.failure().isEmpty() ? "WARNINGS: 1" : "migration aborted");
+            return result == null
+                    ? Map.of("status", "running")
+                    : Map.of(
+                            "status",
+                            "stopped",
+                            "exitstatus",
+                            result.failure().isEmpty() ? "WARNINGS: 1" : "migration aborted");
         }));
-        routes.add("GET /nodes/{node}/tasks/{id}/log", "", proxied(call -> List.of(
-                Map.of("n", 1, "t", "2026-03-14 10:00:00 starting migration"),
-                Map.of("n", 2, "t", "2026-03-14 10:00:02 ERROR: " + tasks.get(call.id()).result().join().failure().orElseThrow()))), "limit=\\d+");
+        routes.add(
+                "GET /nodes/{node}/tasks/{id}/log",
+                "",
+                proxied(call -> List.of(
+                        Map.of("n", 1, "t", "2026-03-14 10:00:00 starting migration"),
+                        Map.of(
+                                "n",
+                                2,
+                                "t",
+                                "2026-03-14 10:00:02 ERROR: "
+                                        + tasks.get(call.id())
+                                                .result()
+                                                .join()
+                                                .failure()
+                                                .orElseThrow()))),
+                "limit=\\d+");
         routes.add("DELETE /nodes/{node}/tasks/{id}", "", proxied(call -> {
             // An HA guest's move is another task, which goes on.
             if (tasks.get(call.id()).type().equals("qmigrate")) {
@@ -123,13 +191,44 @@ public final class FakeProxmox implements Http.Transport {
 
     private void addGuestRoutes() {
         String guest = " /nodes/{node}/(?:qemu|lxc)/{id}";
-        routes.add("GET" + guest + "/config", "VM.Audit", proxied(call -> Map.of("cpu", "x86-64-v2-AES", "scsi0", volume(vm(call)) + ",size=32G", "ide2", "none,media=cdrom")), "current=[01]");
-        routes.add("GET" + guest + "/rrddata", "VM.Audit", call -> statistics.history(vm(call), call.parameters().get("timeframe")), "!timeframe=hour|day|week|month|year", "cf=AVERAGE|MAX");
-        routes.add("GET /nodes/{node}/qemu/{id}/migrate", "VM.Migrate", proxied(call -> Map.of(
-                "running", 1, "not_allowed_nodes", Map.of(), "local_resources", List.of(), "mapped-resources", List.of(),
-                "local_disks", unlocked(call).localDisk() ? List.of(Map.of("volid", volume(vm(call)))) : List.of())));
-        routes.add("POST /nodes/{node}/qemu/{id}/migrate", "VM.Migrate", proxied(this::migrate), "!target=[\\w-]+", "!online=1");
-        routes.add("POST /nodes/{node}/lxc/{id}/migrate", "VM.Migrate", proxied(this::migrate), "!target=[\\w-]+", "!restart=1");
+        routes.add(
+                "GET" + guest + "/config",
+                "VM.Audit",
+                proxied(call -> Map.of(
+                        "cpu", "x86-64-v2-AES", "scsi0", volume(vm(call)) + ",size=32G", "ide2", "none,media=cdrom")),
+                "current=[01]");
+        routes.add(
+                "GET" + guest + "/rrddata",
+                "VM.Audit",
+                call -> statistics.history(vm(call), call.parameters().get("timeframe")),
+                "!timeframe=hour|day|week|month|year",
+                "cf=AVERAGE|MAX");
+        routes.add(
+                "GET /nodes/{node}/qemu/{id}/migrate",
+                "VM.Migrate",
+                proxied(call -> Map.of(
+                        "running",
+                        1,
+                        "not_allowed_nodes",
+                        Map.of(),
+                        "local_resources",
+                        List.of(),
+                        "mapped-resources",
+                        List.of(),
+                        "local_disks",
+                        unlocked(call).localDisk() ? List.of(Map.of("volid", volume(vm(call)))) : List.of())));
+        routes.add(
+                "POST /nodes/{node}/qemu/{id}/migrate",
+                "VM.Migrate",
+                proxied(this::migrate),
+                "!target=[\\w-]+",
+                "!online=1");
+        routes.add(
+                "POST /nodes/{node}/lxc/{id}/migrate",
+                "VM.Migrate",
+                proxied(this::migrate),
+                "!target=[\\w-]+",
+                "!restart=1");
         routes.add("POST" + guest + "/status/start", "VM.PowerMgmt", proxied(call -> {
             require(quorate(), 500, "cluster not ready - no quorum?");
             return task(call, "qmstart", hardware.start(unlocked(call).id(), call.node()));
@@ -137,36 +236,67 @@ public final class FakeProxmox implements Http.Transport {
     }
 
     private Object members(Call call) {
-        List<Object> members = new ArrayList<>(List.of(Map.of("type", "cluster", "name", "fake", "quorate", quorate() ? 1 : 0)));
-        hardware.nodes().forEach(node -> members.add(Map.of(
-                "type", "node", "name", node.name(), "online", node.up() ? 1 : 0, "local", node.name().equals(call.wayIn()) ? 1 : 0, "ip", "192.0.2." + members.size())));
+        List<Object> members =
+                new ArrayList<>(List.of(Map.of("type", "cluster", "name", "fake", "quorate", quorate() ? 1 : 0)));
+        hardware.nodes()
+                .forEach(node -> members.add(Map.of(
+                        "type",
+                        "node",
+                        "name",
+                        node.name(),
+                        "online",
+                        node.up() ? 1 : 0,
+                        "local",
+                        node.name().equals(call.wayIn()) ? 1 : 0,
+                        "ip",
+                        "2001:db8::" + members.size())));
         return members;
     }
 
     /** Nodes that are off still count among the votes. */
     private boolean quorate() {
-        return 2 * hardware.nodes().stream().filter(Node::up).count() > hardware.nodes().size();
+        return 2 * hardware.nodes().stream().filter(Node::up).count()
+                > hardware.nodes().size();
     }
 
     private Object ceph(Call call) {
         if ("versions".equals(call.parameters().get("scope"))) {
-            return Map.of("node", config.cephHosts.stream().collect(Collectors.toMap(host -> host, host -> Map.of("version", Map.of("str", "19.2.1")))));
+            return Map.of(
+                    "node",
+                    config.cephHosts.stream()
+                            .collect(Collectors.toMap(
+                                    host -> host, host -> Map.of("version", Map.of("str", "19.2.1")))));
         }
         require(config.cephHosts.contains(call.wayIn()), 500, "binary not installed: /usr/bin/ceph-mon");
-        return Map.of("osd", config.cephHosts.stream().map(host -> Map.of("hostname", host)).toList());
+        return Map.of(
+                "osd",
+                config.cephHosts.stream().map(host -> Map.of("hostname", host)).toList());
     }
 
     private Object haNodes(BiFunction<String, String, Object> entry) {
-        return config.haNodes.entrySet().stream().map(rule -> entry.apply(rule.getKey(), rule.getValue())).toList();
+        return config.haNodes.entrySet().stream()
+                .map(rule -> entry.apply(rule.getKey(), rule.getValue()))
+                .toList();
     }
 
     /** A paused VM shows as running, except in the full list. */
     private Object guests(Call call, String type) {
         return hardware.vms().stream()
-                .filter(vm -> vm.node().equals(call.node()) && statistics.visible(vm) && statistics.type(vm).equals(type))
+                .filter(vm -> vm.node().equals(call.node())
+                        && statistics.visible(vm)
+                        && statistics.type(vm).equals(type))
                 .map(vm -> {
                     Map<String, Object> entry = new HashMap<>(Map.of(
-                            "vmid", Long.parseLong(vm.id()), "status", vm.status().replace("paused", "running"), "cpus", vm.cores(), "cpu", 0, "maxmem", ProxmoxStatistics.bytes(vm.memoryMib())));
+                            "vmid",
+                            Long.parseLong(vm.id()),
+                            "status",
+                            vm.status().replace("paused", "running"),
+                            "cpus",
+                            vm.cores(),
+                            "cpu",
+                            0,
+                            "maxmem",
+                            ProxmoxStatistics.bytes(vm.memoryMib())));
                     if ("1".equals(call.parameters().get("full"))) {
                         entry.put("qmpstatus", vm.status());
                     }
@@ -184,8 +314,11 @@ public final class FakeProxmox implements Http.Transport {
                     .toList();
         }
         return tasks.entrySet().stream()
-                .filter(task -> task.getValue().node().equals(call.node()) && task.getValue().vm().equals(call.parameters().get("vmid")) && !task.getValue().result().isDone())
-                .map(task -> Map.of("upid", task.getKey(), "type", task.getValue().type()))
+                .filter(task -> task.getValue().node().equals(call.node())
+                        && task.getValue().vm().equals(call.parameters().get("vmid"))
+                        && !task.getValue().result().isDone())
+                .map(task ->
+                        Map.of("upid", task.getKey(), "type", task.getValue().type()))
                 .toList();
     }
 
@@ -196,11 +329,14 @@ public final class FakeProxmox implements Http.Transport {
         require(node(target).up(), 500, "target node '" + target + "' is not online");
         String id = unlocked(call).id();
         CompletableFuture<CommandResult> move = hardware.migrate(id, call.node(), target);
-        return config.haGuests.contains(id) ? task(call, "hamigrate", CompletableFuture.completedFuture(CommandResult.success())) : task(call, "qmigrate", move);
+        return config.haGuests.contains(id)
+                ? task(call, "hamigrate", CompletableFuture.completedFuture(CommandResult.success()))
+                : task(call, "qmigrate", move);
     }
 
     private String task(Call call, String type, CompletableFuture<CommandResult> result) {
-        String upid = "UPID:%s:%08X:00000000:00000000:%s:%s:lowtide@pve!agent:".formatted(call.node(), tasks.size(), type, call.id());
+        String upid = "UPID:%s:%08X:00000000:00000000:%s:%s:lowtide@pve!agent:"
+                .formatted(call.node(), tasks.size(), type, call.id());
         tasks.put(upid, new Task(call.node(), type, call.id(), result));
         return upid;
     }
@@ -215,13 +351,20 @@ public final class FakeProxmox implements Http.Transport {
     }
 
     private Node node(String name) {
-        return hardware.nodes().stream().filter(node -> node.name().equals(name)).findFirst()
+        return hardware.nodes().stream()
+                .filter(node -> node.name().equals(name))
+                .findFirst()
                 .orElseThrow(() -> new Refusal(500, "hostname lookup '" + name + "' failed"));
     }
 
     private Vm vm(Call call) {
-        return hardware.vms().stream().filter(vm -> vm.id().equals(call.id()) && vm.node().equals(call.node())).findFirst()
-                .orElseThrow(() -> new Refusal(500, "Configuration file 'nodes/" + call.node() + "/qemu-server/" + call.id() + ".conf' does not exist"));
+        return hardware.vms().stream()
+                .filter(vm -> vm.id().equals(call.id()) && vm.node().equals(call.node()))
+                .findFirst()
+                .orElseThrow(() -> new Refusal(
+                        500,
+                        "Configuration file 'nodes/" + call.node() + "/qemu-server/" + call.id()
+                                + ".conf' does not exist"));
     }
 
     private Vm unlocked(Call call) {

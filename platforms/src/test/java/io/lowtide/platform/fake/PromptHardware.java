@@ -1,14 +1,14 @@
 package io.lowtide.platform.fake;
 
-import java.util.concurrent.ConcurrentSkipListSet;
 import io.lowtide.platform.CommandResult;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.stream.IntStream;
 import java.util.List;
-import java.util.function.LongSupplier;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
 
 /** Nodes pve1 and up, of 16 cores and 64 GiB, that do at once what they are told. Thread-safe. */
 public final class PromptHardware implements ProxmoxHardware {
@@ -42,8 +42,10 @@ public final class PromptHardware implements ProxmoxHardware {
 
     @Override
     public List<Node> nodes() {
-        return IntStream.rangeClosed(1, nodes).mapToObj(number -> "pve" + number)
-                .map(name -> new Node(name, 16, 65_536, !off.contains(name), false, stalled.contains(name))).toList();
+        return IntStream.rangeClosed(1, nodes)
+                .mapToObj(number -> "pve" + number)
+                .map(name -> new Node(name, 16, 65_536, !off.contains(name), false, stalled.contains(name)))
+                .toList();
     }
 
     @Override
@@ -70,7 +72,9 @@ public final class PromptHardware implements ProxmoxHardware {
 
     @Override
     public void shutDown(String node) {
-        vms().stream().filter(vm -> vm.node().equals(node) && !vm.status().equals("stopped")).forEach(vm -> lost.add(vm.id()));
+        vms().stream()
+                .filter(vm -> vm.node().equals(node) && !vm.status().equals("stopped"))
+                .forEach(vm -> lost.add(vm.id()));
         off.add(node);
     }
 

@@ -1,10 +1,10 @@
 package io.lowtide.platform.fake;
 
-import java.util.concurrent.ConcurrentSkipListSet;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListSet;
 
 /** What an operator has set up in a {@link FakeProxmox}. */
 public final class ProxmoxConfig {
@@ -13,9 +13,11 @@ public final class ProxmoxConfig {
     public volatile int version = 9;
     public volatile boolean rebalancing;
     /** They hold on / and propagate. */
-    public final Set<String> privileges = concurrent("Sys.Audit", "VM.Audit", "VM.Migrate", "VM.PowerMgmt", "Sys.PowerMgmt");
+    public final Set<String> privileges =
+            concurrent("Sys.Audit", "VM.Audit", "VM.Migrate", "VM.PowerMgmt", "Sys.PowerMgmt");
     /** Guests under a NoAccess rule. */
     public final Set<String> hidden = concurrent();
+
     public final Set<String> cephHosts = concurrent();
     public final Set<String> withoutMac = concurrent();
     public final Set<String> containers = concurrent();

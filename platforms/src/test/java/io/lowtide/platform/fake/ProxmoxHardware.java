@@ -1,8 +1,8 @@
 package io.lowtide.platform.fake;
 
 import io.lowtide.platform.CommandResult;
-import java.util.concurrent.CompletableFuture;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 
 /** The machines under a {@link FakeProxmox}. They check nothing, as real ones do not. */
 public interface ProxmoxHardware {
@@ -10,7 +10,15 @@ public interface ProxmoxHardware {
     record Node(String name, double cores, double memoryMib, boolean up, boolean hangs, boolean stalled) {}
 
     /** The status is running, paused or stopped. */
-    record Vm(String id, String node, String status, double cores, double memoryMib, double load, boolean migrating, boolean localDisk) {}
+    record Vm(
+            String id,
+            String node,
+            String status,
+            double cores,
+            double memoryMib,
+            double load,
+            boolean migrating,
+            boolean localDisk) {}
 
     long nowMs();
 

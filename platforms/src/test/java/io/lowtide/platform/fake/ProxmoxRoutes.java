@@ -1,24 +1,25 @@
 package io.lowtide.platform.fake;
 
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.stream.Collectors;
-import java.util.function.Function;
-import java.util.HashMap;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.lowtide.http.Http;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.net.URLDecoder;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Matcher;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import java.net.URLDecoder;
-import java.io.UncheckedIOException;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.net.URI;
 /** Checks a request as Proxmox does: its token, its route, its parameters and its right, in that order. */
 final class ProxmoxRoutes {
     private static final ObjectMapper JSON = new ObjectMapper();
@@ -40,7 +41,8 @@ final class ProxmoxRoutes {
         }
     }
 
-    private record Route(Pattern pattern, String privilege, Map<String, String> forms, Function<Call, Object> handler) {}
+    private record Route(
+            Pattern pattern, String privilege, Map<String, String> forms, Function<Call, Object> handler) {}
 
     ProxmoxRoutes(ProxmoxConfig config) {
         this.config = config;
@@ -51,7 +53,9 @@ final class ProxmoxRoutes {
         routes.add(new Route(
                 Pattern.compile(route.replace("{node}", "([^/]+)").replace("{id}", "([^/]+)")),
                 privilege,
-                Stream.of(parameters).map(text -> text.split("=", 2)).collect(Collectors.toMap(pair -> pair[0], pair -> pair[1])),
+                Stream.of(parameters)
+                        .map(text -> text.split("=", 2))
+                        .collect(Collectors.toMap(pair -> pair[0], pair -> pair[1])),
                 handler));
     }
 
@@ -95,7 +99,9 @@ final class ProxmoxRoutes {
 
     private void requireRight(String privilege, Call call) {
         if (!privilege.isEmpty() && (!config.privileges.contains(privilege) || config.hidden.contains(call.id()))) {
-            String path = privilege.startsWith("VM.") ? "/vms/" + call.id() : call.node().isEmpty() ? "/" : "/nodes/" + call.node();
+            String path = privilege.startsWith("VM.")
+                    ? "/vms/" + call.id()
+                    : call.node().isEmpty() ? "/" : "/nodes/" + call.node();
             throw new Refusal(403, "Permission check failed (" + path + ", " + privilege + ")");
         }
     }
@@ -112,7 +118,9 @@ final class ProxmoxRoutes {
             }
             given.put(pair[0], value);
         }
-        route.forms().keySet().stream().filter(name -> name.startsWith("!")).forEach(name -> assertThat(given).containsKey(name.substring(1)));
+        route.forms().keySet().stream()
+                .filter(name -> name.startsWith("!"))
+                .forEach(name -> assertThat(given).containsKey(name.substring(1)));
         return given;
     }
 

@@ -1,12 +1,12 @@
 package io.lowtide.platform.fake;
 
 import java.util.ArrayList;
-import java.util.stream.Collectors;
 import java.util.HashMap;
 import java.util.List;
-import java.util.stream.LongStream;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 
 /** What Proxmox's statistics daemon last published. It is up to ten seconds old, and older on a node where it stalls. */
 final class ProxmoxStatistics {
@@ -29,9 +29,13 @@ final class ProxmoxStatistics {
         List<ProxmoxHardware.Vm> vms = hardware.vms();
         List<Map<String, Object>> entries = new ArrayList<>();
         for (ProxmoxHardware.Node node : hardware.nodes()) {
-            List<ProxmoxHardware.Vm> own = vms.stream().filter(vm -> vm.node().equals(node.name())).toList();
+            List<ProxmoxHardware.Vm> own =
+                    vms.stream().filter(vm -> vm.node().equals(node.name())).toList();
             Sample sample = sample(node, own);
-            own.stream().filter(this::visible).forEach(vm -> entries.add(guest(vm, sample == null ? null : sample.vms().get(vm.id()))));
+            own.stream()
+                    .filter(this::visible)
+                    .forEach(vm -> entries.add(
+                            guest(vm, sample == null ? null : sample.vms().get(vm.id()))));
             if (!guestsOnly) {
                 entries.add(node(node, sample));
             }
@@ -46,27 +50,61 @@ final class ProxmoxStatistics {
     private Sample sample(ProxmoxHardware.Node node, List<ProxmoxHardware.Vm> own) {
         Sample last = samples.get(node.name());
         if (node.up() && !node.stalled() && (last == null || hardware.nowMs() - last.timeMs() >= RENEWED_MS)) {
-            last = new Sample(hardware.nowMs(), own.stream().collect(Collectors.toMap(ProxmoxHardware.Vm::id, vm -> vm)));
+            last = new Sample(
+                    hardware.nowMs(), own.stream().collect(Collectors.toMap(ProxmoxHardware.Vm::id, vm -> vm)));
             samples.put(node.name(), last);
         }
         return last != null && hardware.nowMs() - last.timeMs() < EXPIRES_MS ? last : null;
     }
 
     private Map<String, Object> node(ProxmoxHardware.Node node, Sample sample) {
-        Map<String, Object> entry = new HashMap<>(Map.of("id", "node/" + node.name(), "type", "node", "node", node.name()));
+        Map<String, Object> entry =
+                new HashMap<>(Map.of("id", "node/" + node.name(), "type", "node", "node", node.name()));
         entry.put("status", !node.up() ? "offline" : sample == null ? "unknown" : "online");
         if (sample != null && config.privileges.contains("Sys.Audit")) {
-            double used = sample.vms().values().stream().mapToDouble(vm -> vm.load() * vm.cores()).sum();
-            entry.putAll(Map.of("uptime", sample.timeMs() / 1000 % 100_000_000, "maxcpu", node.cores(), "cpu", Math.min(1, used / node.cores()), "maxmem", bytes(node.memoryMib())));
+            double used = sample.vms().values().stream()
+                    .mapToDouble(vm -> vm.load() * vm.cores())
+                    .sum();
+            entry.putAll(Map.of(
+                    "uptime",
+                    sample.timeMs() / 1000 % 100_000_000,
+                    "maxcpu",
+                    node.cores(),
+                    "cpu",
+                    Math.min(1, used / node.cores()),
+                    "maxmem",
+                    bytes(node.memoryMib())));
         }
         return entry;
     }
 
     /** Where a guest is comes from the cluster's file system, and is never old. */
     private Map<String, Object> guest(ProxmoxHardware.Vm vm, ProxmoxHardware.Vm sampled) {
-        Map<String, Object> entry = new HashMap<>(Map.of("id", type(vm) + "/" + vm.id(), "type", type(vm), "vmid", Long.parseLong(vm.id()), "node", vm.node(), "status", "unknown"));
+        Map<String, Object> entry = new HashMap<>(Map.of(
+                "id",
+                type(vm) + "/" + vm.id(),
+                "type",
+                type(vm),
+                "vmid",
+                Long.parseLong(vm.id()),
+                "node",
+                vm.node(),
+                "status",
+                "unknown"));
         if (sampled != null) {
-            entry.putAll(Map.of("name", "vm" + vm.id(), "status", sampled.status(), "cpu", sampled.load(), "maxcpu", vm.cores(), "maxmem", bytes(vm.memoryMib()), "template", config.templates.contains(vm.id()) ? 1 : 0));
+            entry.putAll(Map.of(
+                    "name",
+                    "vm" + vm.id(),
+                    "status",
+                    sampled.status(),
+                    "cpu",
+                    sampled.load(),
+                    "maxcpu",
+                    vm.cores(),
+                    "maxmem",
+                    bytes(vm.memoryMib()),
+                    "template",
+                    config.templates.contains(vm.id()) ? 1 : 0));
         }
         lock(vm).ifPresent(lock -> entry.put("lock", lock));
         Optional.ofNullable(config.tags.get(vm.id())).ifPresent(tags -> entry.put("tags", tags));
@@ -87,14 +125,23 @@ final class ProxmoxStatistics {
     /** A daily wave around the present load. A gap omits the keys, and the newest row always is one. */
     List<Map<String, Object>> history(ProxmoxHardware.Vm vm, String timeframe) {
         int frame = List.of("hour", "day", "week", "month", "year").indexOf(timeframe);
-        long step = 60L * (config.version >= 9 ? List.of(1, 1, 30, 30, 360) : List.of(1, 30, 180, 720, 10_080)).get(frame);
+        long step =
+                60L * (config.version >= 9 ? List.of(1, 1, 30, 30, 360) : List.of(1, 30, 180, 720, 10_080)).get(frame);
         long rows = config.version >= 9 ? List.of(60, 1440, 336, 1440, 1440).get(frame) : 70;
         long end = hardware.nowMs() / 1000 / step * step;
         return LongStream.range(0, rows)
                 .map(row -> end - (rows - 1 - row) * step)
                 .mapToObj(time -> time == end || vm.status().equals("stopped")
                         ? Map.<String, Object>of("time", time)
-                        : Map.<String, Object>of("time", time, "cpu", vm.load() * (1 + 0.3 * Math.sin(time * Math.PI / 43_200)), "maxcpu", vm.cores(), "maxmem", bytes(vm.memoryMib())))
+                        : Map.<String, Object>of(
+                                "time",
+                                time,
+                                "cpu",
+                                vm.load() * (1 + 0.3 * Math.sin(time * Math.PI / 43_200)),
+                                "maxcpu",
+                                vm.cores(),
+                                "maxmem",
+                                bytes(vm.memoryMib())))
                 .toList();
     }
 

@@ -1,27 +1,28 @@
 package io.lowtide.platform.proxmox;
 
-import java.util.ArrayList;
-import org.junit.jupiter.api.BeforeEach;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import io.lowtide.platform.CommandResult;
-import java.util.concurrent.CompletableFuture;
-import io.lowtide.platform.fake.FakeProxmox;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
-import java.util.stream.IntStream;
-import java.util.List;
 import io.lowtide.platform.Listing;
-import java.util.Map;
 import io.lowtide.platform.Mobility;
-import org.junit.jupiter.params.ParameterizedTest;
 import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.fake.FakeProxmox;
 import io.lowtide.platform.fake.PromptHardware;
 import io.lowtide.platform.fake.ProxmoxConfig;
 import io.lowtide.platform.fake.ProxmoxHardware;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /** The driver against the fake, trap by trap. The fault seeds run the two together under the agent and the leader. */
 class ProxmoxDriverTest {
@@ -41,7 +42,8 @@ class ProxmoxDriverTest {
     private void start(int nodes, String token, Set<String> ownNames) {
         hardware = new PromptHardware(nodes, () -> nowMs);
         proxmox = new FakeProxmox(hardware);
-        api = new ProxmoxApi(List.of("https://pve1:8006", "https://pve2:8006/#v1:0:18"), Map.of("proxmox.token", token), proxmox);
+        api = new ProxmoxApi(
+                List.of("https://pve1:8006", "https://pve2:8006/#v1:0:18"), Map.of("proxmox.token", token), proxmox);
         ProxmoxOptions options = new ProxmoxOptions(false, ownNames, () -> nowMs, Runnable::run);
         observer = new ProxmoxObserver(api, options);
         control = new ProxmoxControl(api, options);
@@ -50,7 +52,10 @@ class ProxmoxDriverTest {
 
     private HostReading host(String node) {
         nowMs += 10_000;
-        return observer.read().stream().filter(host -> host.id().equals(node)).findFirst().orElseThrow();
+        return observer.read().stream()
+                .filter(host -> host.id().equals(node))
+                .findFirst()
+                .orElseThrow();
     }
 
     private Mobility mobility() {
@@ -58,7 +63,10 @@ class ProxmoxDriverTest {
     }
 
     private void assertStaysOn(String node, String reason) {
-        assertThat(power.shutDown("job", node).join()).isInstanceOfSatisfying(CommandResult.Refused.class, refused -> assertThat(refused.reason()).contains(reason));
+        assertThat(power.shutDown("job", node).join())
+                .isInstanceOfSatisfying(
+                        CommandResult.Refused.class,
+                        refused -> assertThat(refused.reason()).contains(reason));
         assertThat(hardware.off).doesNotContain(node);
     }
 
@@ -99,7 +107,7 @@ class ProxmoxDriverTest {
 
     @Test
     void theWaysInAndTheAgentsOwnNodeStayOn() {
-        start(5, ProxmoxConfig.TOKEN, Set.of("192.0.2.5"));
+        start(5, ProxmoxConfig.TOKEN, Set.of("2001:db8::5"));
         assertStaysOn("pve2", "the URLs");
         assertStaysOn("pve5", "the agent runs on it");
     }
@@ -154,7 +162,10 @@ class ProxmoxDriverTest {
             nowMs += laterMs;
             HostReading host = host("pve3");
             assertThat(host.listing().toString()).contains("restart pvestatd");
-            assertThat(host.activeGuests()).singleElement().extracting(GuestReading::usedCores).isNull();
+            assertThat(host.activeGuests())
+                    .singleElement()
+                    .extracting(GuestReading::usedCores)
+                    .isNull();
         }
     }
 
@@ -192,7 +203,8 @@ class ProxmoxDriverTest {
     void tagsGroupGuests() {
         hardware.put("100", "pve3", 0.1);
         proxmox.config.tags.put("100", "lowtide-with-shop;lowtide-apart-dns");
-        assertThat(mobility().grouping()).isEqualTo(new Mobility.Grouping("lowtide-with-shop", List.of("lowtide-apart-dns")));
+        assertThat(mobility().grouping())
+                .isEqualTo(new Mobility.Grouping("lowtide-with-shop", List.of("lowtide-apart-dns")));
     }
 
     @Test
@@ -210,18 +222,25 @@ class ProxmoxDriverTest {
         hardware.put("100", "pve3", 0.1);
         proxmox.config.privileges.remove("VM.Migrate");
         assertThat(migrate("100").toString()).contains("lacks VM.Migrate on /vms/100", "Permissions");
-        assertThat(new ProxmoxReview(api).missingRight(true, false)).get().asString().contains("VM.Migrate");
+        assertThat(new ProxmoxReview(api).missingRight(true, false))
+                .get()
+                .asString()
+                .contains("VM.Migrate");
     }
 
     @Test
     void aWrongTokenIsNamedAndNotQuoted() {
         start(5, "lowtide@pve!agent=hunter2", Set.of());
-        assertThatThrownBy(observer::read).hasMessageContaining("refused the token").hasMessageNotContaining("hunter2");
+        assertThatThrownBy(observer::read)
+                .hasMessageContaining("refused the token")
+                .hasMessageNotContaining("hunter2");
     }
 
     @Test
     void plainHttpIsForLoopbackOnly() {
-        assertThatThrownBy(() -> new ProxmoxApi(List.of("http://pve1:8006"), Map.of("proxmox.token", ProxmoxConfig.TOKEN), proxmox)).hasMessageContaining("https");
+        assertThatThrownBy(() -> new ProxmoxApi(
+                        List.of("http://pve1:8006"), Map.of("proxmox.token", ProxmoxConfig.TOKEN), proxmox))
+                .hasMessageContaining("https");
     }
 
     @Test
@@ -236,8 +255,12 @@ class ProxmoxDriverTest {
         List<Integer> requests = new ArrayList<>();
         for (int guests : List.of(300, 3000)) {
             start(32, ProxmoxConfig.TOKEN, Set.of());
-            IntStream.range(0, guests).forEach(number -> hardware.put(String.valueOf(100 + number), "pve" + (1 + number % 32), 0.01));
-            assertThat(observer.read().stream().mapToInt(host -> host.guests().size()).sum()).isEqualTo(guests);
+            IntStream.range(0, guests)
+                    .forEach(number -> hardware.put(String.valueOf(100 + number), "pve" + (1 + number % 32), 0.01));
+            assertThat(observer.read().stream()
+                            .mapToInt(host -> host.guests().size())
+                            .sum())
+                    .isEqualTo(guests);
             requests.add(proxmox.requests());
         }
         assertThat(requests.get(1)).isEqualTo(requests.get(0)).isLessThan(140);

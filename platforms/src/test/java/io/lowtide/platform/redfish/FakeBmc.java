@@ -1,20 +1,21 @@
 package io.lowtide.platform.redfish;
 
-import java.util.Base64;
-import io.lowtide.config.BmcAddress;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import com.sun.net.httpserver.HttpsServer;
+import io.lowtide.config.BmcAddress;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import com.fasterxml.jackson.databind.JsonNode;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /** A fake Redfish service, written from DMTF's schemas. It has the vendors' quirks, and opens no sessions. */
 final class FakeBmc implements AutoCloseable {
@@ -23,6 +24,7 @@ final class FakeBmc implements AutoCloseable {
 
     /** By path. */
     final Map<String, String> resources = new ConcurrentHashMap<>();
+
     final List<String> posted = new CopyOnWriteArrayList<>();
     volatile String powerState = "On";
     volatile int forcedStatus;
@@ -33,10 +35,14 @@ final class FakeBmc implements AutoCloseable {
         this.server = server;
         put("/redfish/v1", "{'Systems':{'@odata.id':'/redfish/v1/Systems'}}");
         put("/redfish/v1/Systems", "{'Members':[{'@odata.id':'" + SYSTEM + "'}]}");
-        put(SYSTEM, "{'PowerState':'STATE','Links':{'Chassis':[{'@odata.id':'/redfish/v1/Chassis/7'}]},'Actions':{'#ComputerSystem.Reset':"
-                + "{'target':'/redfish/v1/Do/Reset','@Redfish.ActionInfo':'/redfish/v1/ResetInfo'}}}");
+        put(
+                SYSTEM,
+                "{'PowerState':'STATE','Links':{'Chassis':[{'@odata.id':'/redfish/v1/Chassis/7'}]},'Actions':{'#ComputerSystem.Reset':"
+                        + "{'target':'/redfish/v1/Do/Reset','@Redfish.ActionInfo':'/redfish/v1/ResetInfo'}}}");
         allow("'On','ForceOff','GracefulShutdown'");
-        put("/redfish/v1/Chassis/7", "{'Power':{'@odata.id':'/redfish/v1/Chassis/7/Power'},'EnvironmentMetrics':{'@odata.id':'/redfish/v1/Chassis/7/Env'}}");
+        put(
+                "/redfish/v1/Chassis/7",
+                "{'Power':{'@odata.id':'/redfish/v1/Chassis/7/Power'},'EnvironmentMetrics':{'@odata.id':'/redfish/v1/Chassis/7/Env'}}");
         put("/redfish/v1/Chassis/7/Power", "{'PowerControl':[{'PowerConsumedWatts':210}]}");
         put("/redfish/v1/Chassis/7/Env", "{'PowerWatts':{'Reading':204.5}}");
         server.createContext("/", this::serve);
@@ -56,16 +62,27 @@ final class FakeBmc implements AutoCloseable {
     }
 
     RedfishPower driver(Map<String, String> settings) {
-        String origin = (server instanceof HttpsServer ? "https" : "http") + "://127.0.0.1:" + server.getAddress().getPort();
+        String origin = (server instanceof HttpsServer ? "https" : "http") + "://127.0.0.1:"
+                + server.getAddress().getPort();
         return new RedfishPower(Map.of("s", new BmcAddress.Redfish(origin, "")), settings);
     }
 
     private void serve(HttpExchange exchange) throws IOException {
         try (exchange) {
             String path = exchange.getRequestURI().getPath().replaceFirst("/$", "");
-            boolean signedIn = ("Basic " + Base64.getEncoder().encodeToString("lowtide:pässword:1".getBytes(UTF_8))).equals(exchange.getRequestHeaders().getFirst("Authorization"));
-            int status = forcedStatus != 0 ? forcedStatus : !signedIn ? 401 : !exchange.getRequestMethod().equals("GET") ? post(path, exchange) : resources.containsKey(path) ? 200 : 404;
-            byte[] body = (status == 200 ? resources.get(path).replace("STATE", powerState) : "{\"error\":{\"message\":\"refused\"}}").getBytes(UTF_8);
+            boolean signedIn = ("Basic " + Base64.getEncoder().encodeToString("lowtide:pässword:1".getBytes(UTF_8)))
+                    .equals(exchange.getRequestHeaders().getFirst("Authorization"));
+            int status = forcedStatus != 0
+                    ? forcedStatus
+                    : !signedIn
+                            ? 401
+                            : !exchange.getRequestMethod().equals("GET")
+                                    ? post(path, exchange)
+                                    : resources.containsKey(path) ? 200 : 404;
+            byte[] body = (status == 200
+                            ? resources.get(path).replace("STATE", powerState)
+                            : "{\"error\":{\"message\":\"refused\"}}")
+                    .getBytes(UTF_8);
             exchange.sendResponseHeaders(status, status == 204 ? -1 : body.length);
             if (status != 204) {
                 exchange.getResponseBody().write(body);
@@ -77,7 +94,9 @@ final class FakeBmc implements AutoCloseable {
         JsonNode body = new ObjectMapper().readTree(exchange.getRequestBody());
         String type = body.path("ResetType").asText();
         posted.add(path + " " + type);
-        if (!path.equals("/redfish/v1/Do/Reset") || body.size() != 1 || !"application/json".equals(exchange.getRequestHeaders().getFirst("Content-Type"))) {
+        if (!path.equals("/redfish/v1/Do/Reset")
+                || body.size() != 1
+                || !"application/json".equals(exchange.getRequestHeaders().getFirst("Content-Type"))) {
             return 400;
         }
         if (type.equals("On") != powerState.equals("Off")) {

@@ -1,33 +1,34 @@
 package io.lowtide.platform.redfish;
 
-import org.junit.jupiter.api.AfterEach;
-import java.util.Base64;
-import org.junit.jupiter.api.BeforeEach;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import io.lowtide.platform.CommandResult;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
-import java.util.HashMap;
-import java.util.HexFormat;
+import io.lowtide.platform.PowerReading;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.util.Map;
-import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import io.lowtide.platform.PowerReading;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import java.security.KeyStore;
 import java.security.MessageDigest;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.stream.Stream;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
-import com.sun.net.httpserver.HttpsConfigurator;
-import com.sun.net.httpserver.HttpsServer;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
 class RedfishPowerTest {
     private FakeBmc bmc;
     private RedfishPower power;
@@ -76,7 +77,9 @@ class RedfishPowerTest {
     @CsvSource({"401, redfish.password", "403, role Operator", "503, out of sessions"})
     void aRefusalNamesItsRemedy(int status, String remedy) {
         bmc.forcedStatus = status;
-        assertThat(power.readPower("s").join().problem()).contains("the BMC of s", remedy).doesNotContain("pässword");
+        assertThat(power.readPower("s").join().problem())
+                .contains("the BMC of s", remedy)
+                .doesNotContain("pässword");
     }
 
     @Test
@@ -89,7 +92,9 @@ class RedfishPowerTest {
 
     @Test
     void severalSystemsAreNotGuessedBetweenAndNoLinkLeavesTheBmc() {
-        bmc.put("/redfish/v1/Systems", "{'Members':[{'@odata.id':'/redfish/v1/Systems/1'},{'@odata.id':'/redfish/v1/Systems/2'}]}");
+        bmc.put(
+                "/redfish/v1/Systems",
+                "{'Members':[{'@odata.id':'/redfish/v1/Systems/1'},{'@odata.id':'/redfish/v1/Systems/2'}]}");
         assertThat(power.readPower("s").join().problem()).contains("2 systems");
         bmc.put("/redfish/v1/Systems", "{'Members':[{'@odata.id':'https://elsewhere.invalid/redfish/v1/Systems/1'}]}");
         assertThat(power.readPower("s").join().problem()).contains("lacks a link");
@@ -98,7 +103,25 @@ class RedfishPowerTest {
     @Test
     void aSelfSignedCertificateIsRefusedUntilItIsPinnedOrTrusted(@TempDir Path folder) throws Exception {
         Path file = folder.resolve("bmc.p12");
-        assertThat(new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "keytool").toString(), "-genkeypair", "-keyalg", "EC", "-alias", "bmc", "-dname", "CN=bmc", "-ext", "san=ip:127.0.0.1", "-storepass", "secret", "-keystore", file.toString()).start().waitFor()).isZero();
+        assertThat(new ProcessBuilder(
+                                Path.of(System.getProperty("java.home"), "bin", "keytool")
+                                        .toString(),
+                                "-genkeypair",
+                                "-keyalg",
+                                "EC",
+                                "-alias",
+                                "bmc",
+                                "-dname",
+                                "CN=bmc",
+                                "-ext",
+                                "san=ip:127.0.0.1",
+                                "-storepass",
+                                "secret",
+                                "-keystore",
+                                file.toString())
+                        .start()
+                        .waitFor())
+                .isZero();
         KeyStore store = KeyStore.getInstance(file.toFile(), "secret".toCharArray());
         KeyManagerFactory keys = KeyManagerFactory.getInstance("PKIX");
         keys.init(store, "secret".toCharArray());
@@ -107,11 +130,17 @@ class RedfishPowerTest {
         HttpsServer server = HttpsServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         server.setHttpsConfigurator(new HttpsConfigurator(context));
         byte[] certificate = store.getCertificate("bmc").getEncoded();
-        String fingerprint = HexFormat.ofDelimiter(":").withUpperCase().formatHex(MessageDigest.getInstance("SHA-256").digest(certificate));
-        Path pem = Files.writeString(folder.resolve("ca.pem"), "-----BEGIN CERTIFICATE-----\n" + Base64.getMimeEncoder().encodeToString(certificate) + "\n-----END CERTIFICATE-----\n");
+        String fingerprint = HexFormat.ofDelimiter(":")
+                .withUpperCase()
+                .formatHex(MessageDigest.getInstance("SHA-256").digest(certificate));
+        Path pem = Files.writeString(
+                folder.resolve("ca.pem"),
+                "-----BEGIN CERTIFICATE-----\n" + Base64.getMimeEncoder().encodeToString(certificate)
+                        + "\n-----END CERTIFICATE-----\n");
         try (FakeBmc secure = new FakeBmc(server)) {
             assertThat(read(secure, "other", "").problem()).contains("certificate", "redfish.fingerprint", fingerprint);
-            assertThat(read(secure, "redfish.fingerprint", "00".repeat(32)).problem()).contains("certificate");
+            assertThat(read(secure, "redfish.fingerprint", "00".repeat(32)).problem())
+                    .contains("certificate");
             assertThat(read(secure, "redfish.fingerprint", fingerprint)).isEqualTo(PowerReading.ON);
             assertThat(read(secure, "redfish.ca.file", pem.toString())).isEqualTo(PowerReading.ON);
         }

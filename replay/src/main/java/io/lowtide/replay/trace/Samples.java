@@ -45,6 +45,9 @@ final class Samples {
     /** The variant of the samples that are added next. */
     int variant;
 
+    /** By length, how many steps led to a sample that is marked invalid. Such a sample still shows the interval. */
+    final Map<Long, Long> stepsToInvalidMs = new HashMap<>();
+
     long invalid;
     long count;
     long missing;
@@ -102,6 +105,10 @@ final class Samples {
         }
         if (isMarkedInvalid(text)) {
             invalid++;
+            if (app.previousMs >= 0 && timeMs > app.previousMs) {
+                stepsToInvalidMs.merge(timeMs - app.previousMs, 1L, Long::sum);
+            }
+            app.previousMs = timeMs;
             return;
         }
         CpuUnit unit =

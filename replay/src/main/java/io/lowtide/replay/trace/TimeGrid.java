@@ -48,6 +48,9 @@ record TimeGrid(long startMs, int intervalSeconds, int intervals) {
             }
             latestMs = sample.timeMs();
         }
+        // Each has a step before it and one after it.
+        samples.stepsToInvalidMs.forEach(
+                (stepMs, times) -> steps.computeIfAbsent(rounded(stepMs), unused -> new long[1])[0] += 2 * times);
         long common = steps.entrySet().stream()
                 .max(Comparator.comparingLong(step -> step.getValue()[0]))
                 .map(Map.Entry::getKey)

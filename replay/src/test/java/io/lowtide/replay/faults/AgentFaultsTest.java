@@ -20,7 +20,7 @@ class AgentFaultsTest {
     @Test
     void noGuestLosesPowerAndTheClusterSettles() {
         Seeds.run(
-                seed -> new AgentFaultRun(seed, false,  record -> {}).run(),
+                seed -> new AgentFaultRun(seed, false, record -> {}).run(),
                 "MIGRATE RELIEF",
                 "MIGRATE CONSOLIDATION",
                 "MIGRATE DRAIN",
@@ -34,11 +34,17 @@ class AgentFaultsTest {
     }
 
     @Test
-void throughProxmoxQuorumAndCephHostsAreKeptToo() {
- Seeds.run(40, seed -> new AgentFaultRun(seed, true, record -> {}).run(), "MIGRATE CONSOLIDATION", "SLEEP EMPTY", "WAKE ADMISSION", "ESCALATE SERVER_IN_DOUBT");
-}
+    void throughProxmoxQuorumAndCephHostsAreKeptToo() {
+        Seeds.run(
+                40,
+                seed -> new AgentFaultRun(seed, true, record -> {}).run(),
+                "MIGRATE CONSOLIDATION",
+                "SLEEP EMPTY",
+                "WAKE ADMISSION",
+                "ESCALATE SERVER_IN_DOUBT");
+    }
 
-static Stream<Arguments> plantedFaults() {
+    static Stream<Arguments> plantedFaults() {
         return Stream.of(
                 plant(
                         "a host that was not seen off is trusted again",
@@ -95,6 +101,6 @@ static Stream<Arguments> plantedFaults() {
     @ParameterizedTest(name = "{0}")
     @MethodSource("plantedFaults")
     void theCheckerCatchesAPlantedFault(String name, String invariant, Consumer<SpecificRecord> plant) {
-        Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, false,  plant).run());
+        Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, false, plant).run());
     }
 }

@@ -51,7 +51,7 @@ final class FaultRun {
         random = new SeededRandom(seed);
         world = random.world();
         log = new LeaderLog(world);
-        leader = new RestartingLeader(random, (key, value) -> {
+        leader = new RestartingLeader("c", random, (key, value) -> {
             if (plant.stores(value)) {
                 log.stored.compute(key, (unused, old) -> value);
             }

@@ -122,6 +122,17 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
     }
 
     @Override
+    public CompletableFuture<CommandResult> handOver(
+            String jobId, String guestId, String source, String cluster, String target) {
+        checker.hold("ONLY_PORTABLE_GUESTS_LEAVE", world.guests.get(guestId).portable(), guestId);
+        // The agent cannot see the target, so the hypervisor is the one to refuse.
+        return answers(world.hosts.get(target))
+                        && world.on(world.hosts.get(source)).contains(world.guests.get(guestId))
+                ? migrate(jobId, guestId, source, target)
+                : CompletableFuture.completedFuture(failure());
+    }
+
+    @Override
     public CompletableFuture<CommandResult> rejoinMigration(String guestId, String source) {
         return moves.stream()
                 .filter(move -> !monitored && move.guest().id.equals(guestId))
@@ -172,13 +183,16 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
             checker.beforeCommand("wake " + serverId);
         }
         switchOn(host);
- return CompletableFuture.completedFuture(successOrFalseFailure()); }
+        return CompletableFuture.completedFuture(successOrFalseFailure());
+    }
 
- void switchOn(World.Host host) {
-if (host.power == World.Power.OFF && !random.chance(faultChance)) {
-host.power = World.Power.WAKING;
-host.upAtMs = world.nowMs + host.profile.getWakeMs() + (random.chance(faultChance) ? random.nextInt(200_000) : 0);
-}}
+    void switchOn(World.Host host) {
+        if (host.power == World.Power.OFF && !random.chance(faultChance)) {
+            host.power = World.Power.WAKING;
+            host.upAtMs =
+                    world.nowMs + host.profile.getWakeMs() + (random.chance(faultChance) ? random.nextInt(200_000) : 0);
+        }
+    }
 
     @Override
     public CompletableFuture<CommandResult> shutDown(String jobId, String serverId) {

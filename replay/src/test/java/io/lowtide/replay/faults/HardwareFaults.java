@@ -135,6 +135,10 @@ final class HardwareFaults {
 
     /** As an operator would, who has read the escalations and looked at the hosts. */
     void clear(List<ServerStatus> servers) {
+        // Where power cannot be read, a host that goes silent while it seems to hold guests needs a person.
+        servers.stream()
+                .filter(server -> server.getSilent() && server.getApps() > 0)
+                .forEach(server -> platform.switchOn(world.hosts.get(server.getServerId())));
         servers.stream()
                 .filter(server -> server.getInDoubt() && world.hosts.get(server.getServerId()).offAtMs == World.NEVER)
                 .forEach(server -> {

@@ -1,22 +1,22 @@
 package io.lowtide.replay.faults;
 
+import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.Platform;
+import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.fake.FakeProxmox;
 import io.lowtide.platform.fake.ProxmoxConfig;
 import io.lowtide.platform.fake.ProxmoxHardware;
-import io.lowtide.platform.CommandResult;
-import java.util.concurrent.CompletableFuture;
-import java.util.HashMap;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import io.lowtide.platform.Platform;
-import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.proxmox.ProxmoxApi;
 import io.lowtide.platform.proxmox.ProxmoxControl;
 import io.lowtide.platform.proxmox.ProxmoxObserver;
 import io.lowtide.platform.proxmox.ProxmoxOptions;
 import io.lowtide.platform.proxmox.ProxmoxPower;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 
 /** Puts the fake Proxmox between the faulty hardware and the agent, and judges each shutdown by the cluster's own rules. */
 final class ProxmoxOnWorld implements ProxmoxHardware {
@@ -24,7 +24,6 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
     private final SeededRandom random;
     private final FaultyPlatform hardware;
     private final FakeProxmox proxmox = new FakeProxmox(this);
-    
 
     ProxmoxOnWorld(World world, SeededRandom random, FaultyPlatform hardware) {
         this.world = world;
@@ -32,15 +31,23 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
         this.hardware = hardware;
         proxmox.config.version = 8 + random.nextInt(2);
         world.hosts.keySet().stream().filter(unused -> random.chance(0.2)).forEach(proxmox.config.cephHosts::add);
-        IntStream.range(1, 200).filter(unused -> random.chance(0.3)).forEach(number -> proxmox.config.haGuests.add(random.guestPrefix + number));
+        IntStream.range(1, 200)
+                .filter(unused -> random.chance(0.3))
+                .forEach(number -> proxmox.config.haGuests.add(random.guestPrefix + number));
     }
 
     /** The driver as a new agent has it, which remembers nothing. */
     Platform driver() {
-        ProxmoxApi api = new ProxmoxApi(List.of("https://s1:8006", "https://s2:8006", "https://s3:8006"), Map.of("proxmox.token", ProxmoxConfig.TOKEN), proxmox);
+        ProxmoxApi api = new ProxmoxApi(
+                List.of("https://s1:8006", "https://s2:8006", "https://s3:8006"),
+                Map.of("proxmox.token", ProxmoxConfig.TOKEN),
+                proxmox);
         ProxmoxOptions options = new ProxmoxOptions(false, Set.of(), this::nowMs, Runnable::run);
         ProxmoxObserver observer = new ProxmoxObserver(api, options);
-        return new Platform(observer, new ProxmoxControl(api, options), new ProxmoxPower(api, options, observer, PowerControl.none()));
+        return new Platform(
+                observer,
+                new ProxmoxControl(api, options),
+                new ProxmoxPower(api, options, observer, PowerControl.none()));
     }
 
     /** Proxmox starts only guests that an operator has made on some node. */
@@ -59,7 +66,13 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
     @Override
     public List<Node> nodes() {
         return world.hosts.values().stream()
-                .map(host -> new Node(host.id(), host.profile.getCpuMhz() / FaultyPlatform.CORE_MHZ, host.profile.getMemoryMib(), host.power == World.Power.ON, world.nowMs < host.hungUntilMs, world.nowMs < host.blindUntilMs))
+                .map(host -> new Node(
+                        host.id(),
+                        host.profile.getCpuMhz() / FaultyPlatform.CORE_MHZ,
+                        host.profile.getMemoryMib(),
+                        host.power == World.Power.ON,
+                        world.nowMs < host.hungUntilMs,
+                        world.nowMs < host.blindUntilMs))
                 .toList();
     }
 
@@ -74,7 +87,15 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
                         guest.stopped ? "stopped" : guest.paused ? "paused" : "running",
                         guest.sizeMhz / FaultyPlatform.CORE_MHZ,
                         guest.memoryMib,
-                        guest.stopped || guest.paused ? 0 : guest.load * shares.computeIfAbsent(guest.host, host -> Math.min(1, host.profile.getCpuMhz() / TruthChecker.demandMhz(world, host))),
+                        guest.stopped || guest.paused
+                                ? 0
+                                : guest.load
+                                        * shares.computeIfAbsent(
+                                                guest.host,
+                                                host -> Math.min(
+                                                        1,
+                                                        host.profile.getCpuMhz()
+                                                                / TruthChecker.demandMhz(world, host))),
                         hardware.moves.stream().anyMatch(move -> move.guest() == guest),
                         guest.knownUnmovable))
                 .toList();
@@ -97,9 +118,14 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
 
     @Override
     public void shutDown(String node) {
-        long staying = world.hosts.values().stream().filter(host -> host.power == World.Power.ON && host.offAtMs == World.NEVER && !host.id().equals(node)).count();
+        long staying = world.hosts.values().stream()
+                .filter(host -> host.power == World.Power.ON
+                        && host.offAtMs == World.NEVER
+                        && !host.id().equals(node))
+                .count();
         if (staying - 1 <= world.hosts.size() / 2) {
-            throw new AssertionError("QUORUM_OUTLASTS_A_FAILURE: " + node + " leaves " + staying + " of " + world.hosts.size());
+            throw new AssertionError(
+                    "QUORUM_OUTLASTS_A_FAILURE: " + node + " leaves " + staying + " of " + world.hosts.size());
         }
         if (proxmox.config.cephHosts.contains(node)) {
             throw new AssertionError("CEPH_HOSTS_STAY_ON: " + node);
@@ -107,7 +133,6 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
         hardware.shutDown("", node);
     }
 
-    
     @Override
     public void wakeOnLan(String node) {
         hardware.switchOn(world.hosts.get(node));

@@ -19,11 +19,15 @@ final class RestartingLeader {
     private final SeededRandom random;
     private final BiConsumer<String, SpecificRecord> onStore;
     private final Map<String, byte[]> store = new HashMap<>();
-    private final Leader undisturbed = new Leader("c");
-    private Leader leader = new Leader("c");
+    private final String clusterId;
+    private final Leader undisturbed;
+    private Leader leader;
 
     /** The consumer gets a copy of each entry that is stored, or null for one that is removed. It may itself be null. */
-    RestartingLeader(SeededRandom random, BiConsumer<String, SpecificRecord> onStore) {
+    RestartingLeader(String clusterId, SeededRandom random, BiConsumer<String, SpecificRecord> onStore) {
+        this.clusterId = clusterId;
+        undisturbed = new Leader(clusterId);
+        leader = new Leader(clusterId);
         this.random = random;
         this.onStore = onStore;
     }
@@ -32,7 +36,7 @@ final class RestartingLeader {
         if (random.chance(0.02)) {
             Map<String, SpecificRecord> entries = new HashMap<>();
             store.forEach((key, bytes) -> entries.put(key, CODEC.get().decode(bytes)));
-            leader = Leader.restore("c", entries);
+            leader = Leader.restore(clusterId, entries);
         }
         Leader.Result result = leader.handle(event);
         List<Decision> expected = undisturbed.handle(event).decisions();

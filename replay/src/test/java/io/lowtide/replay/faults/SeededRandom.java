@@ -17,8 +17,10 @@ import java.util.SplittableRandom;
 final class SeededRandom extends Random {
     private static final long serialVersionUID = 1;
     /** Proxmox needs numbers for names. */
-String guestPrefix = "g";
- private int guests;
+    String guestPrefix = "g";
+
+    double chanceOfPortable;
+    private int guests;
 
     SeededRandom(long seed) {
         super(new SplittableRandom(seed).nextLong());
@@ -78,6 +80,7 @@ String guestPrefix = "g";
                 chance(0.12) ? "together" + nextInt(2) : null,
                 chance(0.2) ? List.of("apart" + nextInt(2)) : List.of(),
                 chance(0.12) ? List.of("gpu") : List.of());
+        guest.rules.setPortable(chanceOfPortable > 0 && chance(chanceOfPortable));
         guest.traits = new AppTraits(null, null, null, guest.rules, null);
         return guest;
     }

@@ -24,9 +24,10 @@ final class Seeds {
 
     /** Each of the kinds of decision, such as "SLEEP EMPTY", must be reached by some seed. */
     static void run(IntFunction<List<Decision>> simulation, String... kindsReached) {
- run(USUAL_SEEDS, simulation, kindsReached); }
+        run(USUAL_SEEDS, simulation, kindsReached);
+    }
 
- static void run(int usualSeeds, IntFunction<List<Decision>> simulation, String... kindsReached) {
+    static void run(int usualSeeds, IntFunction<List<Decision>> simulation, String... kindsReached) {
         Map<Integer, String> failures = new ConcurrentSkipListMap<>();
         Set<String> seen = ConcurrentHashMap.newKeySet();
         int first = Integer.getInteger("firstSeed", 0);

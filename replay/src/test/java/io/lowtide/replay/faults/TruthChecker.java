@@ -8,6 +8,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Judges what really happens to the hosts and guests. It shares nothing with the leader or the agent. */
@@ -23,7 +25,7 @@ final class TruthChecker {
     long pausedSinceMs = World.NEVER;
     boolean calm;
 
-    private final World world;
+    final World world;
     private final Map<String, Long> escalatedMs = new HashMap<>();
 
     TruthChecker(World world) {
@@ -109,13 +111,17 @@ final class TruthChecker {
             hold(
                     "THE_LEADER_ENDS_UP_RIGHT",
                     (status.getPower() == PowerState.ASLEEP) == (host.power == World.Power.OFF)
-                            && status.getApps() == world.on(host).size()
+                            && Set.copyOf(status.getAppIds())
+                                    .equals(world.on(host).stream()
+                                            .map(guest -> guest.id)
+                                            .collect(Collectors.toSet()))
+                            && status.getIncoming() == 0
                             && !status.getInDoubt(),
                     status + " for " + host.power + " with " + world.on(host).size());
         }
     }
 
-    private void hold(String invariant, boolean condition, String evidence) {
+    void hold(String invariant, boolean condition, String evidence) {
         if (!condition) {
             throw new AssertionError(invariant + ": " + evidence + " at " + world.nowMs);
         }

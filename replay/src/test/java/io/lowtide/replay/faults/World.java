@@ -81,6 +81,10 @@ final class World {
 
         boolean knownUnmovable;
         int movesTriedSinceCalm;
+
+        boolean portable() {
+            return Boolean.TRUE.equals(rules.getPortable());
+        }
     }
 
     record Job(Decision decision, long endMs) {}

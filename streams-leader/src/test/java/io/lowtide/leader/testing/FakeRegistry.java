@@ -15,6 +15,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** Just enough of a registry for the serde, with a switch for outages. */
 public final class FakeRegistry implements AutoCloseable {
+    public static final int FORBIDDEN_ID = 999_999;
+
     public final AtomicInteger failuresLeft = new AtomicInteger();
     private final List<String> schemas = new CopyOnWriteArrayList<>();
     private final HttpServer server;
@@ -32,10 +34,13 @@ public final class FakeRegistry implements AutoCloseable {
                         .asText());
                 body = JsonWriter.line(Map.of("id", schemas.size())).getBytes(UTF_8);
             } else {
-                int id = Integer.parseInt(exchange.getRequestURI().getPath().replaceAll("\\D", ""));
+                // A GUID ends with its schema's id.
+                String path = exchange.getRequestURI().getPath();
+                int id = Integer.parseInt(path.replaceAll(".*[/-]", ""), path.contains("guids") ? 16 : 10);
+                status = id == FORBIDDEN_ID ? 403 : status;
                 body = JsonWriter.line(
                                 id > schemas.size()
-                                        ? Map.of("error_code", 40403)
+                                        ? Map.of("error_code", id == FORBIDDEN_ID ? 40301 : 40403)
                                         : Map.of("schema", schemas.get(id - 1)))
                         .getBytes(UTF_8);
             }

@@ -1,0 +1,301 @@
+package io.lowtide.replay.trace;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.config.InventoryExport;
+import io.lowtide.config.InventoryReader;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Numbers;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.LocalDateTime;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
+import org.dhatim.fastexcel.Worksheet;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Small files in the layouts of other tools. Their values are made up. */
+class ExportsTest {
+    private static final String GET_STAT =
+            "#TYPE VMware.VimAutomation.ViCore.Impl.V1.Stat.FloatSampleImpl\nValue,Timestamp,MetricId,Unit,Entity,EntityId,Instance\n";
+
+    @TempDir
+    Path folder;
+
+    private final List<String> notes = new ArrayList<>();
+
+    /** Each row once for each of two times. */
+    private static String twice(String rows, Object first, Object second) {
+        return rows.replace("@T", first.toString()) + rows.replace("@T", second.toString());
+    }
+
+    private static String json(String text) {
+        return text.replace('\'', '"');
+    }
+
+    /** The file's name and text, and "apps interval_s mean_demand_mhz memory_mib". */
+    static Stream<Arguments> exports() {
+        return Stream.of(
+                Arguments.of(
+                        "alibaba.csv",
+                        twice("m_7,@T,10,80,,,1,1,2\nm_8,@T,30,80,,,1,1,2\n", 600, 900),
+                        "2 300 1000.0 2048"),
+                Arguments.of(
+                        "alibaba-header.csv",
+                        "machine_id,time_stamp,cpu_util_percent\n" + twice("m_7,@T,10\nm_8,@T,30\n", 600, 900),
+                        "2 300 1000.0 2048"),
+                Arguments.of(
+                        "invalid.csv",
+                        "app,time,cpu_percent\na,0,8\na,60,-1\na,120,8\na,180,101\na,240,8\n",
+                        "1 60 200.0 1024"),
+                Arguments.of(
+                        "get-stat.csv",
+                        GET_STAT
+                                + twice(
+                                        "8,@T,cpu.usage.average,%,a,VirtualMachine-vm-1,\n99,@T,cpu.usage.average,%,a,VirtualMachine-vm-1,0\n70,@T,mem.usage.average,%,a,VirtualMachine-vm-1,\n"
+                                                + "16,@T,cpu.usage.average,%,b,VirtualMachine-vm-2,\n50,@T,cpu.usage.average,%,esx,HostSystem-host-1,\n",
+                                        "3/20/2026 1:30:00 PM", "3/20/2026 1:00:00 PM"),
+                        "2 1800 600.0 2048"),
+                Arguments.of("total.csv", "Time,a,b,Total\n" + twice("@T,4%,8%,12%\n", 0, 60), "2 60 300.0 2048"),
+                Arguments.of(
+                        "modes.csv",
+                        "Time,Busy System,Busy User,Busy Iowait,Idle\n" + twice("@T,2%,6%,2%,90%\n", 0, 60),
+                        "1 60 200.0 1024"),
+                Arguments.of("moved.csv", "Time,a,a,b\n0,4%,,8%\n60,,4%,8%\n", "2 60 300.0 2048"),
+                Arguments.of(
+                        "units.csv",
+                        "Time,vm,CPU,Memory\n"
+                                + twice("@T,a,120 MHz,1.5 GiB\n", "20 Mar 2026 10:00:00", "20 Mar 2026 10:01:00"),
+                        "1 60 120.0 1536"),
+                Arguments.of(
+                        "text-column.csv", "Time,site,a,b\n" + twice("@T,north,4%,8%\n", 0, 60), "2 60 300.0 2048"),
+                Arguments.of(
+                        "unicode.csv", "time,app,cpu_percent\n0,caf\u00e9,4\n60,cafe\u0301,4\n", "1 60 100.0 1024"),
+                Arguments.of(
+                        "rrddata.json",
+                        json(
+                                "[{'time':0,'cpu':0.5,'maxcpu':2,'maxmem':2147483648},{'time':60},{'time':120,'cpu':0.5,'maxcpu':2,'maxmem':2147483648},{'time':180,'cpu':0.5,'maxcpu':2,'maxmem':2147483648}]"),
+                        "1 60 2500.0 2048"),
+                Arguments.of(
+                        "sadf.csv",
+                        "# hostname;interval;timestamp;CPU;%user;%system;%iowait;%steal;%idle\n"
+                                + twice(
+                                        "h;600;2026-03-20 @T:01 UTC;-1;6.00;2.00;2.00;0.00;90.00\nh;600;2026-03-20 @T:01 UTC;0;60.00;0.00;0.00;0.00;40.00\n",
+                                        "09:00",
+                                        "09:10"),
+                        "1 600 200.0 1024"),
+                Arguments.of(
+                        "zabbix.ndjson",
+                        json(twice(
+                                "{'host':{'host':'a'},'itemid':1,'name':'CPU utilization','clock':@T,'value':8}\n{'host':{'host':'a'},'itemid':2,'name':'Free memory','clock':@T,'value':77}\n",
+                                0,
+                                60)),
+                        "1 60 200.0 1024"),
+                Arguments.of(
+                        "statistics.json",
+                        json(
+                                "{'Label':'CPUUtilization','Datapoints':[{'Timestamp':'2026-03-20T09:05:00Z','Average':8,'Unit':'Percent'},{'Timestamp':'2026-03-20T09:00:00Z','Average':8,'Unit':'Percent'}]}"),
+                        "1 300 200.0 1024"),
+                Arguments.of(
+                        "metric-data.json",
+                        json(
+                                "{'MetricDataResults':[{'Id':'a','Label':'CPUUtilization','Timestamps':['2026-03-20T09:05:00Z','2026-03-20T09:00:00Z'],'Values':[8,8]},"
+                                        + "{'Id':'b','Label':'NetworkIn','Timestamps':['2026-03-20T09:00:00Z'],'Values':[90]}],'Messages':[]}"),
+                        "1 300 200.0 1024"));
+    }
+
+    private String read(Path file, TableHints hints) {
+        try (Trace trace = TraceFiles.read(file, TraceOptions.DEFAULT.with(hints), notes::add)) {
+            JsonNode json = trace.describe(trace.workload(List.of()));
+            return Stream.of("apps", "interval_s", "mean_demand_mhz", "memory_mib")
+                    .map(key -> json.path(key).asText())
+                    .collect(Collectors.joining(" "));
+        }
+    }
+
+    private Path file(String name, String text) throws IOException {
+        return Files.writeString(folder.resolve(name), text);
+    }
+
+    @ParameterizedTest(name = "{0}")
+    @MethodSource("exports")
+    void anExportIsReadAsItIs(String name, String text, String expected) throws IOException {
+        assertThat(read(file(name, text), TableHints.NONE)).isEqualTo(expected);
+    }
+
+    static Stream<Arguments> doubtful() {
+        return Stream.of(
+                Arguments.of(
+                        "t.csv",
+                        "time,app,cpu_percent,memory\n" + twice("@T,a,8,8388608\n", 0, 60),
+                        "--memory-unit",
+                        new TableHints(Map.of(), null, 1.0 / 1024, null, false, false),
+                        "1 60 200.0 8192"),
+                Arguments.of(
+                        "t.csv",
+                        "time,app,site,cpu_percent\n" + twice("@T,a,north,8\n@T,a,south,16\n", 0, 60),
+                        "site",
+                        columns(Map.of(Role.APP, "app+site")),
+                        "2 60 600.0 2048"),
+                Arguments.of(
+                        "t.json",
+                        json(twice("{'taken':@T,'box':{'id':'a'},'busy':'8%'}\n", 0, 60)),
+                        "--column",
+                        columns(Map.of(Role.TIME, "taken", Role.APP, "box.id", Role.CPU, "busy")),
+                        "1 60 200.0 1024"),
+                Arguments.of(
+                        "t.json",
+                        json(twice(
+                                "{'start_time':'@T','collection_id':'1','instance_index':'0','machine_id':'9','average_usage':{'cpus':0.01}}\n",
+                                600_000_000,
+                                900_000_000)),
+                        "--full-cpu-mhz",
+                        new TableHints(Map.of(), null, null, 1e5, false, false),
+                        "1 300 1000.0 1024"));
+    }
+
+    private static TableHints columns(Map<Role, String> columns) {
+        return new TableHints(columns, null, null, null, false, false);
+    }
+
+    @ParameterizedTest(name = "{2}")
+    @MethodSource("doubtful")
+    void whatWouldBeAGuessIsAskedFor(String name, String text, String asked, TableHints answer, String expected)
+            throws IOException {
+        Path file = file(name, text);
+        assertThatThrownBy(() -> read(file, TableHints.NONE))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining(asked);
+        assertThat(read(file, answer)).isEqualTo(expected);
+    }
+
+    @Test
+    void aRowOfTotalsIsNoServer() throws IOException {
+        assertThat(new InventoryReader(Numbers.EITHER, notes::add)
+                        .servers(file("s.csv", "server,cpu_mhz,wake_s\na,4 GHz,3 min\nTotal,4000,\n"), true))
+                .singleElement()
+                .extracting("cpuMhz", "wakeMs")
+                .containsExactly(4000.0, 180_000L);
+    }
+
+    private Path workbook(Map<String, List<List<Object>>> sheets) throws IOException {
+        Path file = folder.resolve("book.xlsx");
+        try (OutputStream out = Files.newOutputStream(file);
+                org.dhatim.fastexcel.Workbook book = new org.dhatim.fastexcel.Workbook(out, "test", "1.0")) {
+            new TreeMap<>(sheets).forEach((name, rows) -> {
+                Worksheet sheet = book.newWorksheet(name);
+                IntStream.range(0, rows.size())
+                        .forEach(row -> IntStream.range(0, rows.get(row).size())
+                                .forEach(column ->
+                                        put(sheet, row, column, rows.get(row).get(column))));
+            });
+        }
+        return file;
+    }
+
+    private static void put(Worksheet sheet, int row, int column, Object value) {
+        if (value instanceof LocalDateTime time) {
+            sheet.value(row, column, time);
+            sheet.style(row, column).format("dd/mm/yyyy hh:mm").set();
+        } else if (value instanceof Number number) {
+            sheet.value(row, column, number);
+            sheet.style(row, column)
+                    .format(value instanceof Double ? "0.0%" : "#,##0")
+                    .set();
+        } else {
+            sheet.value(row, column, value.toString());
+        }
+    }
+
+    @Test
+    void aWorkbooksDatesAndPercentagesAreReadAsTheyAreShown() throws IOException {
+        LocalDateTime start = LocalDateTime.of(2026, 3, 2, 9, 0);
+        assertThat(read(
+                        workbook(Map.of(
+                                "Sheet1",
+                                List.of(
+                                        List.of("time", "app", "cpu"),
+                                        List.of(start, "a, b", 0.08),
+                                        List.of(start.plusMinutes(5), "a, b", 0.08)))),
+                        TableHints.NONE))
+                .isEqualTo("1 300 200.0 1024");
+    }
+
+    @Test
+    void anRvToolsWorkbookGivesServersGuestsAndPlacement() throws IOException {
+        InventoryExport export = InventoryExport.read(
+                        workbook(Map.of(
+                                "vInfo",
+                                        List.of(
+                                                List.of("VM", "Powerstate", "Template", "CPUs", "Memory", "Host"),
+                                                List.of("a", "poweredOn", "False", 2, 8192, "esx1"),
+                                                List.of("b", "poweredOff", "False", 2, 8192, "esx1")),
+                                "vHost",
+                                        List.of(
+                                                List.of("Host", "Speed", "# Cores", "# Memory"),
+                                                List.of("esx1", 2100, 20, 262_144)))),
+                        2500,
+                        notes::add)
+                .orElseThrow();
+        assertThat(export.servers())
+                .extracting("serverId", "cpuMhz", "memoryMib")
+                .containsExactly(tuple("esx1", 42_000.0, 262_144.0));
+        assertThat(export.apps())
+                .extracting("appId", "sizeMhz", "memoryMib")
+                .containsExactly(tuple("a", 4200.0, 8192.0));
+        assertThat(export.placement()).isEqualTo(Map.of("a", "esx1"));
+    }
+
+    @Test
+    void proxmoxsResourcesAreAnInventory() throws IOException {
+        InventoryExport export = InventoryExport.read(
+                        file(
+                                "r.json",
+                                json(
+                                        "{'data':[{'id':'node/p','type':'node','node':'p','status':'online','maxcpu':8,'maxmem':17179869184},"
+                                                + "{'id':'qemu/100','type':'qemu','vmid':100,'node':'p','status':'running','maxcpu':2,'maxmem':1073741824}]}")),
+                        2500,
+                        notes::add)
+                .orElseThrow();
+        assertThat(export.servers()).extracting("cpuMhz", "memoryMib").containsExactly(tuple(20_000.0, 16_384.0));
+        assertThat(export.placement()).isEqualTo(Map.of("100", "p"));
+    }
+
+    @Test
+    void aWorkbookThatUnpacksTooFarIsRefused() throws IOException {
+        Path file = folder.resolve("bomb.xlsx");
+        try (ZipOutputStream zip = new ZipOutputStream(Files.newOutputStream(file))) {
+            zip.putNextEntry(new ZipEntry("xl/worksheets/sheet1.xml"));
+            for (int mib = 0; mib < 100; mib++) {
+                zip.write(new byte[1 << 20]);
+            }
+        }
+        assertThatThrownBy(() -> read(file, TableHints.NONE))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining("times");
+    }
+
+    @Test
+    void parquetIsRefusedWithAWayToConvertIt() throws IOException {
+        Path file = file("t.parquet", "PAR1\025\0\0PAR1");
+        assertThatThrownBy(() -> read(file, TableHints.NONE))
+                .hasMessageContaining("Parquet")
+                .hasMessageContaining("duckdb");
+    }
+}
