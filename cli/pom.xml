@@ -158,6 +158,7 @@
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>off</org.slf4j.simpleLogger.defaultLogLevel>
             <lowtide.jar>${project.build.directory}/lowtide.jar</lowtide.jar>
+            <lowtide.version>${project.version}</lowtide.version>
             <lowtide.root>${maven.multiModuleProjectDirectory}</lowtide.root>
           </systemPropertyVariables>
         </configuration>
@@ -172,4 +173,144 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>interop</id>
+      <build>
+        <plugins>
+          <plugin>
+            <!-- A real schema registry, for ApicurioPipelineIT. -->
+            <artifactId>maven-dependency-plugin</artifactId>
+            <version>3.11.0</version>
+            <executions>
+              <execution>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>unpack</goal>
+                </goals>
+                <configuration>
+                  <artifact>io.apicurio:apicurio-registry-app:2.3.1.Final:tar.gz:all</artifact>
+                  <outputDirectory>${project.build.directory}/apicurio</outputDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- The archive and the Debian package. The launcher's own build, with -Dquick, skips them. -->
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <properties>
+        <root>${maven.multiModuleProjectDirectory}</root>
+        <unpacked>${project.build.directory}/lowtide-${project.version}/lowtide-${project.version}</unpacked>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>completion</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${java.home}/bin/java</executable>
+                  <arguments>
+                    <argument>-jar</argument>
+                    <argument>${project.build.directory}/lowtide.jar</argument>
+                    <argument>completion</argument>
+                  </arguments>
+                  <outputFile>${project.build.directory}/completion.bash</outputFile>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <version>3.8.0</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>single</goal>
+                </goals>
+                <configuration>
+                  <descriptors>
+                    <descriptor>${root}/packaging/archive.xml</descriptor>
+                  </descriptors>
+                  <finalName>lowtide-${project.version}</finalName>
+                  <appendAssemblyId>false</appendAssemblyId>
+                  <attach>false</attach>
+                  <tarLongFileMode>posix</tarLongFileMode>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.vafer</groupId>
+            <artifactId>jdeb</artifactId>
+            <version>1.15</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>jdeb</goal>
+                </goals>
+                <configuration>
+                  <deb>${project.build.directory}/lowtide_${project.version}_all.deb</deb>
+                  <controlDir>${root}/packaging/debian</controlDir>
+                  <attach>false</attach>
+                  <dataSet>
+                    <data>
+                      <type>directory</type>
+                      <src>${unpacked}</src>
+                      <excludes>bin/**</excludes>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/share/lowtide</prefix>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${root}/lowtide</src>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/share/lowtide/bin</prefix>
+                        <filemode>755</filemode>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>link</type>
+                      <linkName>/usr/bin/lowtide</linkName>
+                      <linkTarget>../share/lowtide/bin/lowtide</linkTarget>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${project.build.directory}/completion.bash</src>
+                      <dst>/usr/share/bash-completion/completions/lowtide</dst>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${root}/packaging/lowtide.service</src>
+                      <dst>/usr/lib/systemd/system/lowtide.service</dst>
+                    </data>
+                  </dataSet>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

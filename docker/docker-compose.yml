@@ -51,7 +51,9 @@ services:
 
   prometheus:
     image: prom/prometheus:v3.5.0
-    volumes: ["./prometheus.yml:/etc/prometheus/prometheus.yml:ro"]
+    volumes:
+      - ./prometheus.yml:/etc/prometheus/prometheus.yml:ro
+      - ../monitoring/alerts.yml:/etc/monitoring/alerts.yml:ro
 
   grafana:
     image: grafana/grafana:12.1.0
@@ -61,4 +63,4 @@ services:
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/lowtide.json
     volumes:
       - ./grafana/datasource.yml:/etc/grafana/provisioning/datasources/lowtide.yml:ro
-      - ./grafana/lowtide.json:/etc/grafana/lowtide.json:ro
+      - ../monitoring/grafana.json:/etc/grafana/lowtide.json:ro

@@ -1,5 +1,6 @@
 global:
   scrape_interval: 5s
+rule_files: [../monitoring/alerts.yml]
 scrape_configs:
   - job_name: lowtide
     static_configs:

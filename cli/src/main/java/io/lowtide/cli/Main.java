@@ -57,6 +57,7 @@ import picocli.CommandLine.TypeConversionException;
             TailCommand.class,
             RecordCommand.class,
             BenchCommand.class,
+            CompletionCommand.class,
             CommandLine.HelpCommand.class
         })
 public final class Main {

@@ -41,6 +41,10 @@ final class Exporter implements AutoCloseable {
     private long countedNanos = startNanos;
 
     Exporter(Path folder) throws IOException {
+        this(folder, false);
+    }
+
+    Exporter(Path folder, boolean victoriaMetrics) throws IOException {
         server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         server.createContext("/", exchange -> {
             List<String> path =
@@ -52,7 +56,7 @@ final class Exporter implements AutoCloseable {
             exchange.close();
         });
         server.start();
-        List<Map<String, ?>> targets = Stream.of("kvm1", "kvm2", "others")
+        List<Map<String, ?>> targets = Stream.of("kvm1", "kvm2", "others", "web", "db")
                 .<Map<String, ?>>map(host -> Map.of(
                         "targets",
                         List.of(address()),
@@ -67,14 +71,25 @@ final class Exporter implements AutoCloseable {
                         "scrape_configs",
                         List.of(Map.of("job_name", "test", "static_configs", targets)))));
         prometheusUrl = "http://127.0.0.1:" + Program.freePort();
-        prometheus = new Program(
-                        folder,
-                        List.of(
-                                "prometheus",
-                                "--config.file=prometheus.yml",
-                                "--storage.tsdb.path=tsdb",
-                                "--web.listen-address=" + prometheusUrl.substring(7)))
-                .awaitText("ready to receive web requests");
+        String listen = prometheusUrl.substring(7);
+        prometheus = victoriaMetrics
+                ? new Program(
+                                folder,
+                                List.of(
+                                        "victoria-metrics",
+                                        "-promscrape.config=prometheus.yml",
+                                        "-storageDataPath=tsdb",
+                                        "-httpListenAddr=" + listen,
+                                        "-search.latencyOffset=1s"))
+                        .awaitText("started VictoriaMetrics")
+                : new Program(
+                                folder,
+                                List.of(
+                                        "prometheus",
+                                        "--config.file=prometheus.yml",
+                                        "--storage.tsdb.path=tsdb",
+                                        "--web.listen-address=" + listen))
+                        .awaitText("ready to receive web requests");
     }
 
     String address() {
@@ -84,9 +99,12 @@ final class Exporter implements AutoCloseable {
     private synchronized String answer(List<String> path) {
         switch (path.get(0)) {
             case "metrics" -> {
+                // Guests run node_exporter too, and must not be taken for servers.
                 return path.get(1).equals("others")
                         ? others()
-                        : instead.getOrDefault(path.get(1), libvirt(path.get(1)));
+                        : !path.get(1).startsWith("kvm")
+                                ? "node_memory_MemTotal_bytes 134217728\nnode_cpu_seconds_total{mode=\"idle\",cpu=\"0\"} 1\n"
+                                : instead.getOrDefault(path.get(1), libvirt(path.get(1)));
             }
             case "migrate" -> hostOf.put(path.get(1), path.get(2));
             case "sleep" -> asleep.add(path.get(1));

@@ -15,10 +15,10 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A lab of real libvirt hosts, with Lowtide running inside it. */
 final class Lab implements AutoCloseable {
-    static final List<String> HOSTS = List.of("kvm1", "kvm2", "kvm3");
 
     private final Path folder;
     private final Path files;
@@ -66,26 +66,31 @@ final class Lab implements AutoCloseable {
     }
 
     /** The lab's own settings, with some more lines. */
-    void configure(String more) throws IOException {
+    void configure(String more, Object... arguments) throws IOException {
         lowtide(
                         "configure",
                         Files.writeString(
                                 folder.resolve("settings.yaml"),
-                                Files.readString(files.resolve("settings.yaml")) + more))
+                                Files.readString(files.resolve("settings.yaml")) + more),
+                        Program.words(arguments))
                 .endsWith(0);
     }
 
+    /** The flags that name each host. */
+    static List<String> libvirt(String... hosts) {
+        return Stream.of(hosts)
+                .map(host -> "--libvirt=" + host + "=qemu+ssh://" + host + "/system")
+                .toList();
+    }
+
+    /** The flags for the hosts' watts and BMCs. */
+    List<String> inventory() {
+        return Program.words(
+                "--servers", files.resolve("servers.csv"), "--client-config", files.resolve("client.properties"));
+    }
+
     Program libvirtAgent(Object... arguments) {
-        return lowtide(
-                        "agent",
-                        HOSTS.stream()
-                                .map(host -> "--libvirt=" + host + "=qemu+ssh://" + host + "/system")
-                                .toList(),
-                        "--servers",
-                        files.resolve("servers.csv"),
-                        "--client-config",
-                        files.resolve("client.properties"),
-                        Program.words(arguments))
+        return lowtide("agent", libvirt("kvm1", "kvm2", "kvm3"), inventory(), Program.words(arguments))
                 .awaitText("Watching");
     }
 

@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -166,6 +168,76 @@ class LabIT {
                     .awaitText("DONE: Move web")
                     .awaitText("DONE: Put kvm1 to sleep");
             lab.awaitHosts("off", "db web", "off");
+        }
+    }
+
+    @Test
+    void initDoctorAndRunSwitchAHostOffAndAFullDiskLosesNoState() throws IOException {
+        try (Lab lab = new Lab(folder)) {
+            lab.guest("kvm1", "web", "plain");
+            // Only an absolute path leads through the lab's own mounts.
+            Path disk = Files.createDirectory(folder.resolve("disk"));
+            lab.run("run", "mount", "-t", "tmpfs", "-o", "size=100m", "small", disk);
+            lab.lowtide("init", Lab.libvirt("kvm1", "kvm2", "kvm3"), lab.inventory())
+                    .endsWith(0);
+            Path file = folder.resolve("lowtide.yaml");
+            Files.writeString(
+                    file,
+                    Files.readString(file).replace("trust: advise", "trust: power\ndata: " + disk)
+                            + Files.readString(Program.ROOT.resolve("lab/settings.yaml"))
+                                    .indent(2));
+            assertThat(lab.lowtide("doctor").endsWith(0).out()).contains("kvm3 has a BMC that answers");
+            Program service = lab.lowtide("run").awaitText("DONE: Put");
+            // The other empty host is the spare that init asks for.
+            lab.awaitHosts(hosts -> assertThat(hosts.values()).containsExactlyInAnyOrder("web", "", "off"));
+            await().atMost(Program.PATIENCE)
+                    .until(() -> lab.lowtide("status").endsWith(0).out().contains("1 asleep"));
+            lab.lowtide("pause").endsWith(0);
+
+            lab.run("run", "sh", "-c", "! head -c 100M /dev/zero > \"$0\"", disk.resolve("filler"));
+            service.endsWith(1);
+            assertThat(lab.lowtide("run").endsWith(1).err()).contains("MiB free");
+            lab.run("run", "rm", disk.resolve("filler"));
+            lab.lowtide("run").awaitText("Watching");
+            assertThat(lab.lowtide("status").endsWith(0).out()).contains("1 asleep", "paused");
+            lab.lowtide("wake-all").endsWith(0);
+            lab.awaitHosts("web", "", "");
+        }
+    }
+
+    @Test
+    void aPortableGuestMovesToTheClusterWithCleanerPowerWhileASecondAgentStandsBy() throws IOException {
+        try (Lab lab = new Lab(folder)) {
+            lab.guest("kvm1", "web", "plain");
+            lab.guest("kvm2", "db", "plain");
+            lab.lowtide("up", "--federation-broker").awaitText("Lowtide is ready");
+            String shared =
+                    "federation: lab\nobjective: carbon\nofferIntervalSeconds: 10\napplications: {web: {portable: true}}\nco2GramsPerKwh: ";
+            lab.configure(shared + "900\n", "--cluster", "coal");
+            lab.configure(shared + "20\n", "--cluster", "wind");
+            List<String> coal = Program.words(
+                    "agent",
+                    "--cluster",
+                    "coal",
+                    Lab.libvirt("kvm1"),
+                    "--libvirt-peer",
+                    "wind/kvm2=qemu+ssh://kvm2/system",
+                    "--trust",
+                    "move",
+                    "--state");
+            Program acting = lab.lowtide(coal, "first").awaitText("Watching");
+            await().atMost(Program.PATIENCE)
+                    .until(() -> lab.lowtide("status", "--cluster", "coal")
+                            .endsWith(0)
+                            .out()
+                            .contains("kvm1"));
+            Program standby = lab.lowtide(coal, "second").awaitText("stands by");
+
+            lab.lowtide("agent", "--cluster", "wind", Lab.libvirt("kvm2"), "--trust", "move", "--state", "wind");
+            lab.run("load", "web", 2);
+            acting.awaitText("DONE: Move web from kvm1 to kvm2 in cluster wind");
+            assertThat(standby.err()).doesNotContain("Move web");
+            lab.awaitHosts("", "db web", "");
         }
     }
 }

@@ -92,6 +92,37 @@ class LiveLoopIT {
     }
 
     @Test
+    void victoriaMetricsServesTheAgentAndAWhatIf() throws Exception {
+        try (Exporter cluster = new Exporter(folder, true)) {
+            cluster.hostOf.putAll(Map.of("web", "kvm1", "db", "kvm2"));
+            ClusterObserver observer = new PrometheusObserver(
+                    new Prometheus(cluster.prometheusUrl, Map.of()), Preset.LIBVIRT.queries(), Duration.ofSeconds(8));
+            await().atMost(Program.PATIENCE)
+                    .untilAsserted(() -> assertThat(observer.read())
+                            .hasSize(2)
+                            .allSatisfy(host -> assertThat(host.activeGuests())
+                                    .singleElement()
+                                    .extracting(GuestReading::usedCores)
+                                    .satisfies(cores -> assertThat(cores).isBetween(0.3, 0.5))));
+            assertThat(Program.lowtide(
+                                    folder,
+                                    "replay",
+                                    cluster.prometheusUrl,
+                                    "--last",
+                                    "2m",
+                                    "--interval",
+                                    1,
+                                    "--rate-window",
+                                    "4s",
+                                    "--engine",
+                                    "direct")
+                            .endsWith(0)
+                            .err())
+                    .contains("2 applications on 2 servers");
+        }
+    }
+
+    @Test
     void theProxmoxAndCadvisorPresetsReadTheirExporters() throws Exception {
         try (Exporter cluster = new Exporter(folder)) {
             Function<Preset, List<HostReading>> read = preset -> new PrometheusObserver(

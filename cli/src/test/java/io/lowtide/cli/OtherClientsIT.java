@@ -57,7 +57,7 @@ class OtherClientsIT {
     }
 
     @Test
-    void theComposeStacksFilesAreValid() throws IOException {
+    void theComposeStackAndTheAlertRulesAreValidAndUseMetricsThatExist() throws IOException {
         Path docker = Program.ROOT.resolve("docker");
         assertThat(new Program(docker, List.of("docker-compose", "config", "--services"))
                         .endsWith(0)
@@ -66,13 +66,16 @@ class OtherClientsIT {
                 .containsExactlyInAnyOrder(
                         "kafka", "registry", "leader-1", "leader-2", "replay", "prometheus", "grafana");
         new Program(docker, List.of("promtool", "check", "config", "prometheus.yml")).endsWith(0);
+        Path monitoring = Program.ROOT.resolve("monitoring");
+        new Program(monitoring, List.of("promtool", "test", "rules", "alerts-test.yml")).endsWith(0);
         StatusCache cache = new StatusCache();
         cache.update(new Leader("c")
                 .handle(new ClusterEvent("c", 0L, new Tick(true)))
                 .status());
         cache.update(Action.blankDecision(DecisionKind.WAKE, ReasonCode.RELIEF, ""));
         assertThat(Pattern.compile("lowtide_\\w+")
-                        .matcher(Files.readString(docker.resolve("grafana/lowtide.json")))
+                        .matcher(Files.readString(monitoring.resolve("grafana.json"))
+                                + Files.readString(monitoring.resolve("alerts.yml")))
                         .results()
                         .map(MatchResult::group))
                 .isNotEmpty()

@@ -33,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -90,6 +91,44 @@ abstract class PipelineSuite {
             await().until(() ->
                     admin.listTopics().names().get().stream().noneMatch(name -> name.startsWith("lowtide-replay")));
         }
+    }
+
+    @Test
+    void bothEnginesDecideTheSameInAFederation(@TempDir Path folder) throws IOException {
+        Files.writeString(
+                folder.resolve("servers.csv"),
+                "server,cpu_mhz,memory_mib,cluster\na,8000,8192,small\nb,8000,32768,large\nc,8000,32768,large\n");
+        Files.writeString(
+                folder.resolve("apps.csv"),
+                "app,cluster,portable\n"
+                        + IntStream.range(0, 9)
+                                .mapToObj(app -> "vm" + app + ",small,true\n")
+                                .collect(Collectors.joining()));
+        Files.writeString(
+                folder.resolve("t.csv"),
+                "time,app,cpu_percent\n"
+                        + IntStream.range(0, 9 * 16)
+                                .mapToObj(row -> 300 * (row / 9) + ",vm" + row % 9 + "," + (row > 70 ? 90 : 10) + "\n")
+                                .collect(Collectors.joining()));
+        List<String> replay =
+                List.of("replay", "t.csv", "--servers", "servers.csv", "--apps", "apps.csv", "--no-compare");
+        Program.lowtide(folder, replay, "--engine", "direct", "--out", "direct").endsWith(0);
+        assertThat(Program.lowtide(
+                                folder,
+                                replay,
+                                "--out",
+                                "kafka",
+                                "--bootstrap-server",
+                                broker().clientSettings().get("bootstrap.servers"),
+                                "--schema-registry",
+                                broker().clientSettings().get("schema.registry.url"))
+                        .endsWith(0)
+                        .out())
+                .contains("small to large");
+        assertThat(folder.resolve("kafka/decisions.jsonl"))
+                .hasSameBinaryContentAs(folder.resolve("direct/decisions.jsonl"))
+                .content()
+                .contains("HANDOVER");
     }
 
     @Test

@@ -1,0 +1,54 @@
+package io.lowtide.cli;
+
+import static org.awaitility.Awaitility.await;
+
+import io.lowtide.cli.embedded.Broker;
+import io.lowtide.client.Connection;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The suite with Apicurio's registry in place of the embedded one. */
+@Tag("interop")
+class ApicurioPipelineIT extends PipelineSuite {
+    private static Program apicurio;
+    private static Broker kafka;
+    private static String url;
+
+    @BeforeAll
+    static void start(@TempDir Path folder) throws IOException {
+        int port = Program.freePort();
+        url = "http://127.0.0.1:" + port + "/apis/ccompat/v6";
+        try (Stream<Path> files = Files.list(Path.of(Program.JAR).resolveSibling("apicurio"))) {
+            apicurio = Program.java(
+                    folder,
+                    "-Dquarkus.http.host=127.0.0.1",
+                    "-Dquarkus.http.port=" + port,
+                    "-jar",
+                    files.filter(file -> file.toString().endsWith("runner.jar"))
+                            .findFirst()
+                            .orElseThrow());
+        }
+        kafka = new Broker(folder.resolve("kafka"), 0, Map.of());
+        await().atMost(Program.PATIENCE)
+                .ignoreExceptions()
+                .until(() -> Up.get(url + "/subjects").statusCode() == 200);
+    }
+
+    @AfterAll
+    static void stop() {
+        apicurio.close();
+        kafka.close();
+    }
+
+    @Override
+    Connection broker() {
+        return Connection.to(kafka.address(), url);
+    }
+}

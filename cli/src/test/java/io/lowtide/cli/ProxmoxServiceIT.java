@@ -1,0 +1,143 @@
+package io.lowtide.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.sun.net.httpserver.HttpServer;
+import io.lowtide.platform.fake.FakeProxmox;
+import io.lowtide.platform.fake.FakeProxmoxServer;
+import io.lowtide.platform.fake.PromptHardware;
+import io.lowtide.platform.fake.ProxmoxConfig;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The path from a token to a node switched off and on again, against the fake Proxmox with five nodes. */
+class ProxmoxServiceIT {
+    @TempDir
+    Path folder;
+
+    private final PromptHardware hardware = new PromptHardware(5, System::currentTimeMillis);
+    private final FakeProxmox proxmox = new FakeProxmox(hardware);
+    private FakeProxmoxServer first;
+    private FakeProxmoxServer second;
+    private List<String> access;
+
+    @BeforeEach
+    void start() throws IOException {
+        IntStream.rangeClosed(1, 5).forEach(number -> hardware.put("10" + number, "pve" + number, 0.1));
+        proxmox.config.cephHosts.add("pve3");
+        proxmox.config.tags.put("104", "lowtide-pin");
+        proxmox.config.haGuests.add("105");
+        first = new FakeProxmoxServer(proxmox, "pve1");
+        second = new FakeProxmoxServer(proxmox, "pve2");
+        Files.writeString(folder.resolve("client.properties"), "proxmox.token=" + ProxmoxConfig.TOKEN + "\n");
+        access = List.of("--proxmox", first.url() + "," + second.url(), "--client-config", "client.properties");
+    }
+
+    @AfterEach
+    void stop() throws IOException {
+        first.close();
+        second.close();
+    }
+
+    @Test
+    void aWhatIfNeedsOnlyReadRightsAndKeepsTheClustersRules() {
+        proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit"));
+        Program whatIf = Program.lowtide(folder, "replay", access, "--last", "7d", "--engine", "direct")
+                .endsWith(0);
+        assertThat(whatIf.err()).contains("30 min", "Coarse samples hide peaks");
+        assertThat(whatIf.out()).contains("4.0 of 5 on", "corosync (4)", "never sleep: pve3", "cannot move: 104");
+        assertThat(Program.lowtide(folder, "agent", access, "--trust", "move")
+                        .endsWith(1)
+                        .err()
+                        .lines())
+                .singleElement()
+                .asString()
+                .contains("lacks VM.Migrate");
+    }
+
+    @Test
+    void initDoctorAndRunSleepANodeAndWakeAllBringsItBackWithoutKafka() throws Exception {
+        List<String> posted = new CopyOnWriteArrayList<>();
+        HttpServer webhook = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        webhook.createContext("/", exchange -> {
+            posted.add(new String(exchange.getRequestBody().readAllBytes(), UTF_8));
+            exchange.sendResponseHeaders(204, -1);
+            exchange.close();
+        });
+        webhook.start();
+        try {
+            Program.lowtide(folder, "init", access).endsWith(0);
+            Path file = folder.resolve("lowtide.yaml");
+            String written = Files.readString(file);
+            assertThat(written)
+                    .contains("trust: advise", "overloadPercent: 0.1", "pve3: 16 CPUs")
+                    .doesNotContain(ProxmoxConfig.TOKEN);
+            assertThat(Program.lowtide(folder, "init", "--local").endsWith(2).err())
+                    .contains("exists already");
+            String page = "http://127.0.0.1:" + Program.freePort();
+            Files.writeString(
+                    file,
+                    written.replace("trust: advise", "trust: power")
+                            + "  intervalSeconds: 2\n  silentAfterReports: 10\n  minAwakeSeconds: 0\n  moveWhPerGib: 0\n  powerCycleWh: 0\n"
+                            + "kafkaPort: %d\nregistryPort: %d\nstatusPort: %s\nwebhook: http://127.0.0.1:%d/\n"
+                                    .formatted(
+                                            Program.freePort(),
+                                            Program.freePort(),
+                                            page.replaceAll(".*:", ""),
+                                            webhook.getAddress().getPort()));
+            assertThat(Program.lowtide(folder, "doctor").endsWith(0).out())
+                    .contains("104 on pve4 cannot move", "pve3 is never put to sleep, since it runs Ceph");
+            assertThat(folder.resolve("lowtide-data")).doesNotExist();
+            double savedKwh = sleepANode(page, posted);
+            assertThat(Program.lowtide(folder, "wake-all").endsWith(0).out()).contains("All 5 servers are up");
+            try (Program service = Program.lowtide(folder, "run").awaitText("The cluster is paused")) {
+                await().atMost(Program.PATIENCE)
+                        .until(() -> status(page).path("paused").asBoolean());
+                assertThat(status(page).at("/totals/savedKwh").asDouble())
+                        .as(service.err())
+                        .isGreaterThanOrEqualTo(savedKwh);
+            }
+            assertThat(hardware.off).isEmpty();
+            assertThat(hardware.lost).isEmpty();
+        } finally {
+            webhook.stop(0);
+        }
+    }
+
+    private double sleepANode(String page, List<String> posted) throws Exception {
+        try (Program service = Program.lowtide(folder, "run").awaitText("DONE: Put pve5 to sleep")) {
+            assertThat(hardware.off).containsExactly("pve5");
+            await().atMost(Program.PATIENCE)
+                    .until(() -> status(page).at("/totals/savedKwh").asDouble() > 0);
+            assertThat(Program.lowtide(folder, "drain", "pve4", "--wait", "1m", "--config", "lowtide.yaml")
+                            .endsWith(1)
+                            .out())
+                    .contains("Drain blocked");
+            await().atMost(Program.PATIENCE).until(() -> posted.toString().contains("lowtide-pin"));
+            double savedKwh = status(page).at("/totals/savedKwh").asDouble();
+            service.kill();
+            return savedKwh;
+        }
+    }
+
+    private static JsonNode status(String page) throws Exception {
+        return new ObjectMapper()
+                .readTree(Up.get(page + "/api/v1/clusters").body())
+                .path(0);
+    }
+}
