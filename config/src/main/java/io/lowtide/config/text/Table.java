@@ -12,9 +12,11 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The rows of a CSV file, whatever its separator. Empty rows and comments are passed over. */
@@ -73,7 +75,24 @@ public final class Table implements AutoCloseable {
                 most = count;
             }
         }
-        return best;
+        return onlyInCells(best, lines) ? ',' : best;
+    }
+
+    /** Whether a header without that character has as many commas as the rows after it, which have it in some cell. */
+    private static boolean onlyInCells(char separator, List<String> lines) {
+        int header = (int) lines.stream()
+                        .takeWhile(text -> text.indexOf(separator) < 0)
+                        .count()
+                - 1;
+        if (header < 0) {
+            return false;
+        }
+        Set<Long> commas = lines.stream()
+                .skip(header)
+                .limit(10)
+                .map(text -> text.chars().filter(c -> c == ',').count())
+                .collect(Collectors.toSet());
+        return commas.size() == 1 && !commas.contains(0L);
     }
 
     public char separator() {

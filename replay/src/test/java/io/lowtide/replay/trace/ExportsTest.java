@@ -86,6 +86,10 @@ class ExportsTest {
                 Arguments.of(
                         "text-column.csv", "Time,site,a,b\n" + twice("@T,north,4%,8%\n", 0, 60), "2 60 300.0 2048"),
                 Arguments.of(
+                        "tags.csv",
+                        "time,app,cpu_percent,tags\n" + twice("@T,a,4,web; prod\n@T,b,8,db; prod\n", 0, 60),
+                        "2 60 300.0 2048"),
+                Arguments.of(
                         "unicode.csv", "time,app,cpu_percent\n0,caf\u00e9,4\n60,cafe\u0301,4\n", "1 60 100.0 1024"),
                 Arguments.of(
                         "rrddata.json",
