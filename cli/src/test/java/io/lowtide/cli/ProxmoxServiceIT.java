@@ -60,7 +60,7 @@ class ProxmoxServiceIT {
         Program whatIf = Program.lowtide(folder, "replay", access, "--last", "7d", "--engine", "direct")
                 .endsWith(0);
         assertThat(whatIf.err()).contains("30 min", "Coarse samples hide peaks");
-        assertThat(whatIf.out()).contains("4.0 of 5 on", "corosync (4)", "never sleep: pve3", "cannot move: 104");
+        assertThat(whatIf.out()).contains("4 of 5 on", "corosync (4)", "never sleep: pve3", "cannot move: 104");
         assertThat(Program.lowtide(folder, "agent", access, "--trust", "move")
                         .endsWith(1)
                         .err()

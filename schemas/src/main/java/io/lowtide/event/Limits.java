@@ -26,5 +26,8 @@ public final class Limits {
     /** How long an agent keeps the right to act after it last asked for it. */
     public static final long LEASE_MS = 60_000;
 
+    /** The time in which a move to another cluster for the objective must repay its cost. */
+    public static final long HANDOVER_PAYBACK_MS = 86_400_000;
+
     private Limits() {}
 }

@@ -15,6 +15,7 @@ import io.lowtide.avro.Round;
 import io.lowtide.avro.Tick;
 import io.lowtide.event.Commands;
 import io.lowtide.event.Defaults;
+import io.lowtide.event.Limits;
 import io.lowtide.leader.state.Units;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -35,8 +36,7 @@ import java.util.function.BiPredicate;
  * broker can lose none halfway.
  */
 public final class FederationBroker {
-    /** The time in which a move for the objective must repay its cost. */
-    private static final double PAYBACK_HOURS = 24;
+    private static final double PAYBACK_HOURS = Limits.HANDOVER_PAYBACK_MS / 3.6e6;
 
     /** Offers are estimates, so only a clear gain counts. Otherwise two clusters could take turns. */
     private static final double LEAST_GAIN = 0.15;

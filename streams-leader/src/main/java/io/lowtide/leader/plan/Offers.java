@@ -119,7 +119,15 @@ public final class Offers {
                 .filter(server -> server.reporting()
                         && SpareCapacity.dependable(server)
                         && server.apps().stream().anyMatch(Offers::mayLeaveUnforced)
-                        && Consolidation.reasonToLeaveAlone(cluster, server).isEmpty())
+                        && Consolidation.reasonToLeaveAlone(cluster, server).isEmpty()
+                        // A server that would soon be needed again saves nothing by being emptied.
+                        && policy.optimising()
+                                .orElseThrow()
+                                .reasonAgainstSleep(
+                                        server,
+                                        spare.capacityWithout(server)
+                                                + server.load().reserved().meanMhz())
+                                .isEmpty())
                 .map(server -> bid(server, spare))
                 .filter(bid -> bid.getApps().size() <= MOST_BID_APPS
                         && budget.refuse(bid.getApps().size(), 1).isEmpty())
@@ -166,7 +174,8 @@ public final class Offers {
         return budget.refuse(visitors.size(), 0).isEmpty() ? visitors : List.of();
     }
 
+    /** One that came from another cluster stays for as long as its move may take to repay itself. */
     private static boolean mayLeaveUnforced(App app) {
-        return OutgoingHandovers.mayLeave(app) && !app.portability().arrivedRecently();
+        return OutgoingHandovers.mayLeave(app) && !app.portability().arrivedWithin(Limits.HANDOVER_PAYBACK_MS);
     }
 }

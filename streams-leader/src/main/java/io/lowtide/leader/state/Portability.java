@@ -12,13 +12,10 @@ import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Limits;
 import io.lowtide.model.Demand;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** An application as something that can pass between the clusters of a federation. */
 public final class Portability {
-    /** A move between clusters is slow, so one that is not urgent waits this long after the last. */
-    private static final long LEAST_STAY_MS = Duration.ofHours(3).toMillis();
 
     private final Cluster cluster;
     private final App app;
@@ -65,8 +62,8 @@ public final class Portability {
         return app.stored.getTakenInMs() > 0;
     }
 
-    public boolean arrivedRecently() {
-        return everTakenIn() && Math.abs(cluster.nowMs() - app.stored.getTakenInMs()) < LEAST_STAY_MS;
+    public boolean arrivedWithin(long spanMs) {
+        return everTakenIn() && Math.abs(cluster.nowMs() - app.stored.getTakenInMs()) < spanMs;
     }
 
     /** Whether a handover of it has lately been declined, or has failed. */
