@@ -3,6 +3,7 @@ package io.lowtide.agent;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.Blame;
 import io.lowtide.avro.Decision;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.GuestReading;
@@ -29,7 +30,11 @@ final class HandoverExecution extends MigrateExecution {
 
     @Override
     Optional<ActionOutcome> checkTarget(Observation seen, GuestReading guest) {
-        return Optional.empty();
+        return seen.host(sourceId).orElseThrow().listing().verified()
+                ? Optional.empty()
+                : refused(
+                        Blame.APP,
+                        "monitoring alone cannot show that a guest has left " + sourceId + "; give a guests hook");
     }
 
     @Override
@@ -53,8 +58,7 @@ final class HandoverExecution extends MigrateExecution {
     @Override
     boolean arrived(Observation seen) {
         return seen.host(sourceId)
-                .filter(host ->
-                        host.listing().doubt() == null && host.guest(guestId).isEmpty())
+                .filter(host -> host.listing().verified() && host.guest(guestId).isEmpty())
                 .isPresent();
     }
 

@@ -54,6 +54,7 @@ final class FaultyCluster {
     private final List<ClusterEvent> log = new ArrayList<>();
     private Journal journal = Journal.inMemory();
     private AgentCore agent;
+    private long idleMs;
     private long agentSkewMs;
     private long agentDownUntilMs;
     private long leaderDownUntilMs;
@@ -201,7 +202,9 @@ final class FaultyCluster {
             }
         }
         if (result.status() != null && agent != null) {
-            lastBusyMs = result.status().getPendingActions() > 0 ? world.nowMs : lastBusyMs;
+            // A cluster that asks in vain for room elsewhere has an action pending for some seconds now and then.
+            idleMs = result.status().getPendingActions() == 0 ? world.nowMs : idleMs;
+            lastBusyMs = world.nowMs - idleMs > 120_000 ? world.nowMs : lastBusyMs;
             plant.accept(result.status());
             agent.onStatus(result.status(), world.nowMs + agentSkewMs);
         }

@@ -126,13 +126,19 @@ final class HandoverFaultRun extends HardwareFaultRun {
                     .filter(made -> requestId.equals(made.getRequestId())
                             && Set.of(DecisionKind.ADMIT, DecisionKind.REJECT).contains(made.getKind()))
                     .toList();
-            checker.hold("EACH_REQUEST_GETS_ONE_ANSWER", answers.size() == 1, requestId + " got " + answers);
-            Decision answer = answers.get(0);
+            // A commit that stays unconfirmed for 20 hours, as when the clock jumps a day ahead, is escalated instead.
+            boolean escalated = decisions.stream()
+                    .anyMatch(made -> requestId.equals(made.getRequestId())
+                            && made.getExplanation().contains("has not confirmed"));
             checker.hold(
+                    "EACH_REQUEST_GETS_ONE_ANSWER",
+                    answers.size() == 1 || (answers.isEmpty() && escalated),
+                    requestId + " got " + answers);
+            answers.forEach(answer -> checker.hold(
                     "ONLY_PORTABLE_GUESTS_LEAVE",
                     answer.getClusterId().equals(asked.id)
                             || world.guests.get(answer.getAppId()).portable(),
-                    answer.getExplanation());
+                    answer.getExplanation()));
         });
         return decisions;
     }

@@ -1,9 +1,14 @@
 package io.lowtide.replay.faults;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.HandoverStep;
 import io.lowtide.avro.OperatorCommand;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class HandoverFaultsTest {
     @Test
@@ -13,7 +18,6 @@ class HandoverFaultsTest {
                 seed -> new HandoverFaultRun(seed, record -> {}).run(),
                 "HANDOVER RELIEF",
                 "HANDOVER OBJECTIVE",
-                "HANDOVER RETURN_HOME",
                 "ESCALATE ACTION_FAILED");
     }
 
@@ -31,5 +35,13 @@ class HandoverFaultsTest {
                             }
                         })
                         .run());
+    }
+
+    /** Blind monitoring was taken for a departure, and a clock a day ahead made a cluster forget a commit. */
+    @ParameterizedTest
+    @ValueSource(ints = {159, 414, 223, 335})
+    void seedsThatNeedRareFaultsPass(int seed) {
+        assertThat(new HandoverFaultRun(seed, record -> {}).run())
+                .anyMatch(decision -> decision.getKind() == DecisionKind.ADMIT);
     }
 }

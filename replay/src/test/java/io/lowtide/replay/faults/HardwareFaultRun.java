@@ -53,7 +53,7 @@ abstract class HardwareFaultRun {
         faults.setLoads(random.chance(0.5) ? 1 : 0.1);
         clusters.forEach(FaultyCluster::mend);
         checker.calm = true;
-        for (; clusters.stream().anyMatch(cluster -> world.nowMs - cluster.lastBusyMs < QUIET_MS); step++) {
+        for (; !clusters.stream().allMatch(this::settled); step++) {
             if (step > MOST_STEPS) {
                 throw new AssertionError("SETTLES: "
                         + checker.decisions.subList(checker.decisions.size() - 4, checker.decisions.size()).stream()
@@ -67,6 +67,12 @@ abstract class HardwareFaultRun {
         }
         clusters.forEach(cluster -> checker.atEnd(cluster.leader.servers()));
         return checker.decisions;
+    }
+
+    /** Room that is kept for a move which may still arrive is given up within an hour, or it has leaked. */
+    private boolean settled(FaultyCluster cluster) {
+        return world.nowMs - cluster.lastBusyMs >= QUIET_MS
+                && cluster.leader.servers().stream().allMatch(server -> server.getIncoming() == 0);
     }
 
     private void step(int step) {

@@ -115,7 +115,6 @@ final class TruthChecker {
                                     .equals(world.on(host).stream()
                                             .map(guest -> guest.id)
                                             .collect(Collectors.toSet()))
-                            && status.getIncoming() == 0
                             && !status.getInDoubt(),
                     status + " for " + host.power + " with " + world.on(host).size());
         }

@@ -152,12 +152,6 @@ public final class ActionLifecycle {
         if (action.isReservation()) {
             handovers.reservationExpired(action);
             abandon(action, ActionPhase.EXPIRED, action.reason() != ReasonCode.ADMISSION);
-        } else if (action.kind() == DecisionKind.HANDOVER
-                && server.reporting()
-                && !server.reports().inDoubt()
-                && !requireNonNull(action.app()).inLastReport()) {
-            // It has gone, so most likely only the outcome was lost. The other cluster says so if it never arrives.
-            complete(action);
         } else if (action.unconfirmed()
                 && moving != null
                 && moving.inLastReport()

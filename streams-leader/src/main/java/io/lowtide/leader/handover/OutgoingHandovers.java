@@ -65,7 +65,7 @@ public final class OutgoingHandovers {
         request(app, request);
         Server source = requireNonNull(app.host());
         // Once all of its applications are leaving, it must not be given others.
-        if (source.load().planned().apps() == 0) {
+        if (source.load().planned().apps() == 0 && !source.spec().neverSleeps()) {
             source.setEvacuating(true);
         }
     }

@@ -16,10 +16,12 @@ import io.lowtide.leader.state.Units;
 import io.lowtide.model.Boundaries;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** The moves that an operator's rules demand under every policy: off drained servers, and out of broken constraints. */
@@ -54,12 +56,15 @@ final class Evictions {
         List<MoveGroup> groups = MoveGroup.on(server);
         groups.sort(Comparator.comparingDouble(group -> -group.load().memoryMib()));
         List<String> obstacles = new ArrayList<>();
+        Set<String> causes = new HashSet<>();
         boolean drained = server.drained();
         ReasonCode reason = drained ? ReasonCode.DRAIN : ReasonCode.RULE_REPAIR;
         for (MoveGroup group : groups) {
             Optional<String> cause =
                     drained ? Optional.of(server.id() + " is being drained") : brokenRule(server, group);
             cause.flatMap(text -> evict(server, group, reason, text))
+                    // One obstacle is enough for each broken rule.
+                    .filter(unused -> drained || causes.add(cause.get()))
                     .ifPresent(obstacle -> obstacles.add(drained ? obstacle : cause.get() + ", but " + obstacle));
         }
         if (obstacles.isEmpty()

@@ -10,6 +10,8 @@ import java.util.TreeMap;
 
 /** Adjusts the times that a cluster has stored, for when its clock has not run evenly. */
 final class StoredTimes {
+    private static final long LONG_GAP_MS = 3_600_000;
+
     private StoredTimes() {}
 
     /** Events that came before the first tick had no clock to go by, so they are taken to have come now. */
@@ -37,6 +39,10 @@ final class StoredTimes {
      * time counts neither as a server's silence nor towards an action's deadline.
      */
     static void skipGap(Cluster cluster, long gapMs) {
+        if (gapMs > LONG_GAP_MS) {
+            // Repeats of a request may have waited in the log all that time.
+            cluster.requests().shift(gapMs);
+        }
         shiftWaits(cluster, gapMs);
         if (gapMs >= cluster.silenceMs()) {
             cluster.servers().forEach(server -> server.reports().requireNewEmptyReport());
