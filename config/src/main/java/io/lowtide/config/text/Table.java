@@ -17,6 +17,7 @@ import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The rows of a CSV file, whatever its separator. Empty rows and comments are passed over. */
@@ -75,24 +76,24 @@ public final class Table implements AutoCloseable {
                 most = count;
             }
         }
-        return onlyInCells(best, lines) ? ',' : best;
+        return separatorOfHeaderWithout(best, lines).orElse(best);
     }
 
-    /** Whether a header without that character has as many commas as the rows after it, which have it in some cell. */
-    private static boolean onlyInCells(char separator, List<String> lines) {
-        int header = (int) lines.stream()
-                        .takeWhile(text -> text.indexOf(separator) < 0)
-                        .count()
-                - 1;
-        if (header < 0) {
-            return false;
-        }
-        Set<Long> commas = lines.stream()
-                .skip(header)
-                .limit(10)
-                .map(text -> text.chars().filter(c -> c == ',').count())
-                .collect(Collectors.toSet());
-        return commas.size() == 1 && !commas.contains(0L);
+    /** The likeliest character may only be text in some cells. The header then lacks it, and has as many of another as each row. */
+    private static Optional<Character> separatorOfHeaderWithout(char likeliest, List<String> lines) {
+        long header =
+                lines.stream().takeWhile(text -> text.indexOf(likeliest) < 0).count() - 1;
+        return Stream.of('\t', '|', ',')
+                .filter(other -> header >= 0 && likeliest != ',')
+                .filter(other -> {
+                    Set<Long> counts = lines.stream()
+                            .skip(header)
+                            .limit(10)
+                            .map(text -> text.chars().filter(c -> c == other).count())
+                            .collect(Collectors.toSet());
+                    return counts.size() == 1 && !counts.contains(0L);
+                })
+                .findFirst();
     }
 
     public char separator() {
@@ -143,7 +144,8 @@ public final class Table implements AutoCloseable {
     /** sadf writes its header as a comment. */
     private static boolean isComment(List<String> cells) {
         String first = cells.get(0);
-        return (first.startsWith("# ") && !first.equals("# hostname")) || (cells.size() == 1 && first.startsWith("#"));
+        return (first.startsWith("# ") && !first.equalsIgnoreCase("# hostname"))
+                || (cells.size() == 1 && first.startsWith("#"));
     }
 
     @Override

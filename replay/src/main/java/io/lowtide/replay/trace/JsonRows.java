@@ -108,7 +108,9 @@ final class JsonRows {
                 readArray(key, fields, line);
             } else {
                 (prefix.isEmpty() ? fields.own : fields.nested)
-                        .put(prefix + key, parser.getText().strip());
+                        .put(
+                                prefix + key,
+                                parser.getText().replace('\u00a0', ' ').strip());
             }
             if (fields.own.size() + fields.nested.size() > Table.MOST_COLUMNS) {
                 throw new InputException(

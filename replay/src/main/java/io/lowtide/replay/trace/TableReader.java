@@ -69,7 +69,7 @@ final class TableReader {
                 Consumer<Row> rows = onHeader.apply(header, table.separator());
                 for (Row row = bare.isPresent() ? first : table.next(); row != null; row = table.next()) {
                     // Only sadf has further headers, one for each section.
-                    if (row.cell(0).equals("# hostname")) {
+                    if (row.cell(0).equalsIgnoreCase("# hostname")) {
                         rows = onHeader.apply(row, table.separator());
                     } else if (!row.cells().equals(header.cells())) {
                         rows.accept(row);

@@ -31,6 +31,7 @@ record TimeGrid(long startMs, int intervalSeconds, int intervals) {
         long latestMs = samples.firstMs;
         long longestGapMs = 0;
         long gapEndMs = 0;
+        long underASecond = 0;
         for (Iterator<SortedSamples.Sample> all = samples.sorted.read(); all.hasNext(); ) {
             SortedSamples.Sample sample = all.next();
             long before = previousMs[sample.series()];
@@ -40,6 +41,7 @@ record TimeGrid(long startMs, int intervalSeconds, int intervals) {
                     count = steps.computeIfAbsent(rounded(lastStepMs), unused -> new long[1]);
                 }
                 count[0]++;
+                underASecond += lastStepMs < 1000 ? 1 : 0;
             }
             previousMs[sample.series()] = sample.timeMs();
             if (sample.timeMs() - latestMs > longestGapMs) {
@@ -47,6 +49,10 @@ record TimeGrid(long startMs, int intervalSeconds, int intervals) {
                 gapEndMs = sample.timeMs();
             }
             latestMs = sample.timeMs();
+        }
+        if (2 * underASecond > samples.count) {
+            samples.notes.accept(
+                    "Most samples are less than a second apart. If a point or comma in the times groups thousands, remove it.");
         }
         // Each has a step before it and one after it.
         samples.stepsToInvalidMs.forEach(
