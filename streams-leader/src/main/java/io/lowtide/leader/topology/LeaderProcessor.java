@@ -24,8 +24,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalLong;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.streams.KeyValue;
+import org.apache.kafka.streams.processor.Cancellable;
 import org.apache.kafka.streams.processor.PunctuationType;
 import org.apache.kafka.streams.processor.api.Processor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
@@ -48,6 +50,9 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     private static final char SEPARATOR = '\n';
 
     private static final long TICK_MS = 5000;
+    /** How long after a command, or its first event, a cluster gets a tick. */
+    private static final long SOON_MS = 200;
+
     private static final int DEAD_LETTER_BYTES = 64 << 10;
 
     private final RetryingSerde serde;
@@ -59,6 +64,8 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     private @Nullable ProcessorContext<String, byte[]> context;
     private @Nullable KeyValueStore<String, byte[]> store;
     private @Nullable RepeatedReports repeats;
+    private @Nullable Cancellable timer;
+    private long timerDueMs = Long.MAX_VALUE;
 
     LeaderProcessor(RetryingSerde serde, Topics topics, int partitions) {
         this.serde = serde;
@@ -73,7 +80,8 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
         leaders.clear();
         tickedMs.clear();
         restore("");
-        taskContext.schedule(Duration.ofMillis(200), PunctuationType.WALL_CLOCK_TIME, this::appendTicks);
+        timerDueMs = Long.MAX_VALUE;
+        setTimer(taskContext.currentSystemTimeMs(), SOON_MS);
         taskContext.schedule(
                 Duration.ofHours(6),
                 PunctuationType.WALL_CLOCK_TIME,
@@ -96,15 +104,38 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
         clusters.forEach((clusterId, entries) -> leaders.put(clusterId, Leader.restore(clusterId, entries)));
     }
 
+    /** Kafka Streams commits after each punctuation, so one is set only for when a tick is due. */
+    private void setTimer(long nowMs, long delayMs) {
+        if (nowMs + delayMs < timerDueMs) {
+            cancelTimer();
+            timerDueMs = nowMs + delayMs;
+            timer = context().schedule(Duration.ofMillis(delayMs), PunctuationType.WALL_CLOCK_TIME, this::appendTicks);
+        }
+    }
+
+    private void cancelTimer() {
+        if (timer != null) {
+            timer.cancel();
+        }
+        timerDueMs = Long.MAX_VALUE;
+    }
+
     /** Decides nothing: a tick takes effect when it comes back through the log. */
     private void appendTicks(long nowMs) {
-        leaders.forEach((clusterId, leader) -> leader.intervalMs().ifPresent(intervalMs -> {
-            long periodMs = Math.min(TICK_MS, intervalMs);
-            if (!Topics.isReplay(clusterId) && nowMs / periodMs != tickedMs.getOrDefault(clusterId, 0L) / periodMs) {
+        cancelTimer();
+        leaders.forEach((clusterId, leader) -> {
+            OptionalLong intervalMs = Topics.isReplay(clusterId) ? OptionalLong.empty() : leader.intervalMs();
+            if (intervalMs.isEmpty()) {
+                tickedMs.remove(clusterId);
+                return;
+            }
+            long periodMs = Math.min(TICK_MS, intervalMs.getAsLong());
+            if (nowMs / periodMs != tickedMs.getOrDefault(clusterId, 0L) / periodMs) {
                 tickedMs.put(clusterId, nowMs);
                 send(topics.events(), clusterId, new ClusterEvent(clusterId, nowMs, new Tick(true)));
             }
-        }));
+            setTimer(nowMs, periodMs - nowMs % periodMs);
+        });
     }
 
     @Override
@@ -161,6 +192,9 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
                 && command.getKind() != CommandKind.SET_RATES
                 && command.getKind() != CommandKind.HANDOVER) {
             tickedMs.remove(clusterId);
+        }
+        if (!Topics.isReplay(clusterId) && !tickedMs.containsKey(clusterId)) {
+            setTimer(context().currentSystemTimeMs(), SOON_MS);
         }
     }
 

@@ -145,10 +145,10 @@ final class RepeatedReports {
         }
         ByteBuffer bytes = ByteBuffer.wrap(value).position(HEADER_BYTES);
         try {
-            boolean ownCluster = key.equals(text(bytes));
+            boolean ownCluster = key.equals(text(value, bytes));
             long timeMs = number(bytes);
             return ownCluster && number(bytes) == REPORT_BRANCH
-                    ? new Start(timeMs, text(bytes), bytes.position())
+                    ? new Start(timeMs, text(value, bytes), bytes.position())
                     : null;
         } catch (BufferUnderflowException | ArithmeticException | IndexOutOfBoundsException e) {
             // The usual decoder will say what is wrong.
@@ -169,9 +169,9 @@ final class RepeatedReports {
         throw new ArithmeticException("the number is too long");
     }
 
-    private static String text(ByteBuffer bytes) {
+    private static String text(byte[] value, ByteBuffer bytes) {
         int length = Math.toIntExact(number(bytes));
-        String text = new String(bytes.array(), bytes.position(), length, UTF_8);
+        String text = new String(value, bytes.position(), length, UTF_8);
         bytes.position(bytes.position() + length);
         return text;
     }
