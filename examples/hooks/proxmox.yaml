@@ -1,5 +1,6 @@
+# --proxmox needs no hooks, and keeps the cluster's own rules. These are for those who cannot give it a token.
 # For an agent on a Proxmox node that never sleeps. An application's name is its guest's number.
-# Keep minAwakeServers above half of the nodes, or the cluster loses its quorum. Pin containers: they cannot move live.
+# Keep a quorum (quorums) of over half of the nodes, or the cluster loses its quorum. Pin containers: they cannot move live.
 # pvesh passes each call on to the node that it names. Try each command by hand first.
 timeoutSeconds: 600
 # Each node is asked itself, because the cluster's own list shows running guests as down when its statistics stall.
