@@ -104,10 +104,15 @@ class LiveLoopIT {
                                     .singleElement()
                                     .extracting(GuestReading::usedCores)
                                     .satisfies(cores -> assertThat(cores).isBetween(0.3, 0.5))));
-            assertThat(Program.lowtide(
+            // Compose gives its containers names with an underscore.
+            Files.writeString(folder.resolve("hosts"), "127.0.0.1 victoria_metrics\n");
+            assertThat(Program.java(
                                     folder,
+                                    "-Djdk.net.hosts.file=hosts",
+                                    "-jar",
+                                    Program.JAR,
                                     "replay",
-                                    cluster.prometheusUrl,
+                                    cluster.prometheusUrl.replace("127.0.0.1", "victoria_metrics"),
                                     "--last",
                                     "2m",
                                     "--interval",

@@ -67,6 +67,18 @@ class HookDriverTest {
     }
 
     @Test
+    void aHandoverHasACommandOfItsOwnAndNeverFallsBackOnMigrate() {
+        assertThat(driver("migrate", "true")
+                        .handOver("c-1", "x", "a", "south", "b")
+                        .join())
+                .isInstanceOf(CommandResult.Refused.class);
+        driver("handover", "echo \"$@\" > \"$0\"", "{app}", "{source}", "{cluster}", "{server}")
+                .handOver("c-2", "x", "a", "south", "b")
+                .join();
+        assertThat(folder.resolve("ran")).hasContent("x a south b");
+    }
+
+    @Test
     void eachFailureKeepsItsOwnLogAndOnlyItsErrorLineLeavesIt() {
         HookDriver driver = driver(
                 "sleep", "echo hunter2 $1; echo 'error: the disk is local' >&2; echo bye >&2; exit 3", "{decision}");

@@ -8,21 +8,26 @@ import io.lowtide.avro.Objective;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
+import io.lowtide.avro.state.HistoryState;
 import io.lowtide.config.GridSeries;
 import io.lowtide.config.Profiles;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.event.Defaults;
+import io.lowtide.leader.core.Leader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -33,6 +38,8 @@ class FederationTest {
     private final List<Decision> decisions = new ArrayList<>();
     private final Settings settings = Defaults.settings();
     private Map<String, GridSeries> grids = Map.of();
+    /** By leader, the first history of each application that it stored, as its number of known slots. */
+    private final Map<Leader, Map<String, Long>> firstHistories = new LinkedHashMap<>();
 
     private EnergyTotals run(Wave workload) {
         List<ServerProfile> servers = IntStream.range(0, 8)
@@ -45,13 +52,28 @@ class FederationTest {
                 workload.apps().stream().collect(Collectors.toMap(Workload.AppSpec::id, app -> "home")),
                 grids);
         decisions.clear();
+        firstHistories.clear();
         return Simulation.run(
-                new Scenario(servers, workload, settings, false, layout), new DirectEngine(), new ReplayListener() {
+                new Scenario(servers, workload, settings, false, layout),
+                new DirectEngine((leader, result) -> leader.save((key, value) -> noteHistory(leader, key, value))),
+                new ReplayListener() {
                     @Override
                     public void decision(Decision decision) {
                         decisions.add(decision);
                     }
                 });
+    }
+
+    private void noteHistory(Leader leader, String key, SpecificRecord value) {
+        if (value instanceof HistoryState history) {
+            firstHistories
+                    .computeIfAbsent(leader, unused -> new HashMap<>())
+                    .putIfAbsent(
+                            key,
+                            IntStream.range(0, history.getWeek().limit())
+                                    .filter(slot -> history.getWeek().get(slot) != 0)
+                                    .count());
+        }
     }
 
     private Stream<ReasonCode> handovers() {
@@ -85,6 +107,15 @@ class FederationTest {
         assertThat(decisions)
                 .filteredOn(decision -> decision.getKind() == DecisionKind.MIGRATE)
                 .allMatch(move -> move.getTargetClusterId() == null);
+    }
+
+    @Test
+    void anApplicationsHistoryGoesWithIt() {
+        run(Wave.of(14, 12, true, hour -> hour > 10 ? 0.95 : 0.1));
+        assertThat(List.copyOf(firstHistories.values()).get(1).values())
+                .as("quarters of an hour known on arrival")
+                .isNotEmpty()
+                .allMatch(slots -> slots >= 39);
     }
 
     @ParameterizedTest
