@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.slf4j.LoggerFactory;
@@ -28,7 +29,7 @@ final class RunCommand extends Subcommand {
 
     /** A service waits for seconds where a replay waits for milliseconds, and should idle cheaply. */
     private static final Map<String, Integer> STREAMS_SETTINGS =
-            Map.of("poll.ms", 100, "heartbeat.interval.ms", 2000, "fetch.max.wait.ms", 3000, "buffer.memory", 16 << 20);
+            Map.of("poll.ms", 500, "heartbeat.interval.ms", 2000, "buffer.memory", 16 << 20);
 
     @Mixin
     private ConfigOption config;
@@ -40,11 +41,15 @@ final class RunCommand extends Subcommand {
         Path data = service.embedded.folder();
         DiskGuard.requireRoom(data);
         Consumer<Connection> agent = service.blamed(() -> service.agent.prepare(terminal, resources));
-        Connection connection = cluster.kafka.given()
+        Connection given = cluster.kafka.given()
                 ? cluster.kafka.connect()
                 : service.embedded
                         .start(Broker.settingsIn("service.properties"), terminal, resources)
                         .with(cluster.kafka.topics());
+        Map<String, Object> client = new HashMap<>(given.clientSettings());
+        // A fetch still returns as soon as there is a record.
+        client.putIfAbsent("fetch.max.wait.ms", 4000);
+        Connection connection = new Connection(client, given.topics());
         LeaderService leader =
                 service.leader.start(connection, cluster.kafka.settings(), STREAMS_SETTINGS, terminal, resources);
         if (service.settings != null) {

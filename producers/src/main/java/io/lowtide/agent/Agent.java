@@ -44,6 +44,8 @@ public final class Agent implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Agent.class);
     private static final long RETRY_MS = 1000;
     private static final long POLL_MS = 100;
+    /** How long a status may lie unread while no decision comes. Asking Kafka more often is most of an idle agent's work. */
+    private static final Duration RECEIVE_WAIT = Duration.ofMillis(400);
 
     private final String clusterId;
     private final ClusterObserver observer;
@@ -203,7 +205,7 @@ public final class Agent implements AutoCloseable {
     }
 
     private void receive() {
-        for (Object value : decisions.poll(Duration.ofMillis(POLL_MS))) {
+        for (Object value : decisions.poll(RECEIVE_WAIT)) {
             if (value instanceof Decision decision && decision.getClusterId().equals(clusterId)) {
                 log(decision);
                 inbox.add(new Received(decision, nowMs()));

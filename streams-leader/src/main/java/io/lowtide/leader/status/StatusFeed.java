@@ -41,7 +41,7 @@ public final class StatusFeed implements AutoCloseable {
             long pauseMs = 0;
             while (!closed.await(pauseMs, TimeUnit.MILLISECONDS)) {
                 try {
-                    history.poll(Duration.ofMillis(500)).forEach(cache::update);
+                    history.poll(Duration.ofSeconds(1)).forEach(cache::update);
                     servers.poll(Duration.ZERO).forEach(cache::update);
                     pauseMs = 0;
                 } catch (RuntimeException e) {
