@@ -154,6 +154,8 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
+          <!-- The tests end before the optimising compiler has paid for itself. -->
+          <argLine>-XX:TieredStopAtLevel=1</argLine>
           <excludedGroups>${excluded.interop},${excluded.docker},${excluded.lab}</excludedGroups>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>off</org.slf4j.simpleLogger.defaultLogLevel>

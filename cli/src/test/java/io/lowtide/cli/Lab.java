@@ -52,7 +52,7 @@ final class Lab implements AutoCloseable {
                 "run",
                 Path.of(System.getProperty("java.home"), "bin", "java"),
                 "-XX:TieredStopAtLevel=1",
-                "-XX:+UseSerialGC",
+                Program.QUICK_START,
                 "-Djava.io.tmpdir=" + folder,
                 "-jar",
                 Program.JAR,

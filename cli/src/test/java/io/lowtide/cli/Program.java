@@ -22,6 +22,11 @@ final class Program implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofMinutes(3);
     static final Path ROOT = Path.of(System.getProperty("lowtide.root", ".."));
     static final String JAR = System.getProperty("lowtide.jar");
+    /** As the launcher starts a short command, with the classes that the build has saved. */
+    static final List<String> QUICK_START = List.of(
+            "-XX:+UseSerialGC",
+            "-Xlog:disable",
+            "-XX:SharedArchiveFile=" + String.valueOf(JAR).replaceFirst("jar$", "jsa"));
 
     private final Process process;
     private final Path out;
@@ -63,7 +68,7 @@ final class Program implements AutoCloseable {
     }
 
     static Program lowtide(Path folder, Object... arguments) {
-        return java(folder, "-jar", JAR, words(arguments));
+        return java(folder, QUICK_START, "-jar", JAR, words(arguments));
     }
 
     static int freePort() throws IOException {
