@@ -1,8 +1,11 @@
 package io.lowtide.replay.faults;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
 import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.ServerProfile;
@@ -42,6 +45,13 @@ class AgentFaultsTest {
                 "SLEEP EMPTY",
                 "WAKE ADMISSION",
                 "ESCALATE SERVER_IN_DOUBT");
+    }
+
+    /** The agent is down just while a server without a BMC puts off its shutdown. */
+    @Test
+    void anAgentsOutageIsNotTakenForAServerGoingOff() {
+        assertThat(new AgentFaultRun(7219, false, record -> {}).run())
+                .anyMatch(decision -> decision.getKind() == DecisionKind.SLEEP);
     }
 
     static Stream<Arguments> plantedFaults() {

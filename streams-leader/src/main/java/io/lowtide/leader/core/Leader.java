@@ -80,7 +80,7 @@ public final class Leader {
         lifecycle = new ActionLifecycle(cluster, outbox, admission);
         dispatcher = new Dispatcher(cluster, outbox, lifecycle, barrier);
         Planner planner = new Planner(cluster, outbox, dispatcher, lifecycle, barrier);
-        ServerDoubts doubts = new ServerDoubts(outbox, lifecycle);
+        ServerDoubts doubts = new ServerDoubts(cluster, outbox, lifecycle);
         reports = new ReportHandler(cluster, lifecycle);
         alerts = new LoadAlerts(cluster, planner);
         ticks = new TickHandler(cluster, planner, lifecycle, doubts, barrier, outbox);

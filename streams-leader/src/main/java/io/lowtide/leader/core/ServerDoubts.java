@@ -6,6 +6,7 @@ import io.lowtide.avro.Trust;
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.PowerTransition;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Units;
@@ -14,10 +15,12 @@ import java.util.Optional;
 
 /** Settles or escalates what is not known of a server: whether it is on, will stay on, and what it holds. */
 final class ServerDoubts {
+    private final Cluster cluster;
     private final Outbox outbox;
     private final ActionLifecycle lifecycle;
 
-    ServerDoubts(Outbox outbox, ActionLifecycle lifecycle) {
+    ServerDoubts(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle) {
+        this.cluster = cluster;
         this.outbox = outbox;
         this.lifecycle = lifecycle;
     }
@@ -46,12 +49,15 @@ final class ServerDoubts {
     }
 
     /** A late shutdown has taken effect, or an operator who switches power by hand has switched an empty server off. */
-    private static boolean wentOffAsExpected(Server server) {
+    private boolean wentOffAsExpected(Server server) {
         if (!server.silent() || !server.vacant() || server.powerAction() != null) {
             return false;
         }
         if (server.power().shutdownPending()) {
-            return server.spec().seenOff() || server.spec().profile().getPoweredOn() == null;
+            // While no server is heard, it is the agent that is down, and silence shows nothing.
+            return server.spec().seenOff()
+                    || (server.spec().profile().getPoweredOn() == null
+                            && cluster.servers().stream().anyMatch(Server::reporting));
         }
         return server.spec().seenOff() && server.spec().profile().getTrust() != Trust.POWER;
     }
