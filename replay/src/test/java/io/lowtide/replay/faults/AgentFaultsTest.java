@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The real agent and leader on hardware that fails. {@link Seeds} says how to run more seeds. */
 class AgentFaultsTest {
@@ -48,9 +49,10 @@ class AgentFaultsTest {
     }
 
     /** The agent is down just while a server without a BMC puts off its shutdown. */
-    @Test
-    void anAgentsOutageIsNotTakenForAServerGoingOff() {
-        assertThat(new AgentFaultRun(7219, false, record -> {}).run())
+    @ParameterizedTest
+    @ValueSource(ints = {7219, 8883})
+    void anAgentsOutageIsNotTakenForAServerGoingOff(int seed) {
+        assertThat(new AgentFaultRun(seed, false, record -> {}).run())
                 .anyMatch(decision -> decision.getKind() == DecisionKind.SLEEP);
     }
 

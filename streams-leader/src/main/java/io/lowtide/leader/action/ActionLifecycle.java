@@ -164,7 +164,8 @@ public final class ActionLifecycle {
         } else if (action.kind() == DecisionKind.SLEEP
                 && !server.reports().heardRecently()
                 && server.apps().isEmpty()
-                && !Boolean.TRUE.equals(server.spec().profile().getPoweredOn())) {
+                && !Boolean.TRUE.equals(server.spec().profile().getPoweredOn())
+                && (server.spec().seenOff() || cluster.anyServerReporting())) {
             // It has stopped reporting, so most likely only the outcome was lost.
             complete(action);
             server.power()

@@ -54,10 +54,9 @@ final class ServerDoubts {
             return false;
         }
         if (server.power().shutdownPending()) {
-            // While no server is heard, it is the agent that is down, and silence shows nothing.
+
             return server.spec().seenOff()
-                    || (server.spec().profile().getPoweredOn() == null
-                            && cluster.servers().stream().anyMatch(Server::reporting));
+                    || (server.spec().profile().getPoweredOn() == null && cluster.anyServerReporting());
         }
         return server.spec().seenOff() && server.spec().profile().getTrust() != Trust.POWER;
     }

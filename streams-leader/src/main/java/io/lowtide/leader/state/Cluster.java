@@ -328,4 +328,9 @@ public final class Cluster {
         apps.values().forEach(App::invalidateLoad);
         servers.forEach(server -> server.load().invalidatePlans());
     }
+
+    /** While none is, it is the agent that is down, and one server's silence says nothing of its power. */
+    public boolean anyServerReporting() {
+        return servers().stream().anyMatch(Server::reporting);
+    }
 }
