@@ -39,6 +39,11 @@ public final class Profiles {
         return new Hardware(profile.getCpuMhz(), new PowerCurve(profile.getWatts()), boundaries(profile), speeds);
     }
 
+    /** What it draws idle, less what it draws asleep. */
+    public static double savedWatts(ServerProfile profile) {
+        return profile.getWatts().get(0) - profile.getSleepWatts();
+    }
+
     /** A profile with a generic power curve, and defaults for the rest. */
     public static ServerProfile generic(String serverId, double cpuMhz, @Nullable Double memoryMib) {
         ServerProfile profile = Defaults.of(ServerProfile.class);

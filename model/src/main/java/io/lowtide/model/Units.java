@@ -1,6 +1,10 @@
 package io.lowtide.model;
 
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
 import java.util.List;
+import java.util.Locale;
 
 /** Quantities as explanations give them: the same in every locale. */
 public final class Units {
@@ -39,6 +43,26 @@ public final class Units {
         return last < 1
                 ? String.join("", names)
                 : String.join(", ", names.subList(0, last)) + " and " + names.get(last);
+    }
+
+    /** In the largest unit that keeps it above one and a half, such as "14 minutes". */
+    public static String span(long durationMs) {
+        long seconds = Math.round(durationMs / 1000.0);
+        if (seconds < 90) {
+            return count((int) seconds, "second");
+        }
+        if (seconds < 5400 && seconds != 3600) {
+            return count(Math.round(seconds / 60f), "minute");
+        }
+        return seconds < 129_600 && seconds != 86_400
+                ? count(Math.round(seconds / 3600f), "hour")
+                : count(Math.round(seconds / 86_400f), "day");
+    }
+
+    /** To the minute, with its zone. */
+    public static String time(long timeMs, ZoneId zone) {
+        return DateTimeFormatter.ofPattern("yyyy-MM-dd HH:mm z", Locale.ENGLISH)
+                .format(Instant.ofEpochMilli(timeMs).atZone(zone));
     }
 
     public static String minutes(long durationMs) {

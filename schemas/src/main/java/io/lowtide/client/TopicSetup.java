@@ -2,6 +2,7 @@ package io.lowtide.client;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.event.Limits;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -39,7 +40,10 @@ public final class TopicSetup {
     /** What a managed Kafka may refuse, the least needed first. Each try goes without one more of these groups. */
     private static final List<Set<String>> DISPENSABLE = List.of(
             Set.of(TopicConfig.SEGMENT_MS_CONFIG, TopicConfig.SEGMENT_BYTES_CONFIG),
-            Set.of(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, TopicConfig.RETENTION_MS_CONFIG),
+            Set.of(
+                    TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
+                    TopicConfig.RETENTION_MS_CONFIG,
+                    TopicConfig.RETENTION_BYTES_CONFIG),
             Set.of(TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG));
 
     private TopicSetup() {}
@@ -55,10 +59,15 @@ public final class TopicSetup {
         return withAdmin(connection, admin -> {
             Set<String> present = admin.listTopics().names().get();
             Map<String, Map<String, String>> missing = new LinkedHashMap<>();
-            topics.withFederation().stream()
+            topics.withHistory().stream()
                     .filter(name -> !present.contains(name))
                     .forEach(name -> missing.put(name, settings(name, topics)));
-            create(admin, missing, partitions, replication, Set.of(topics.federation(), topics.handovers()));
+            create(
+                    admin,
+                    missing,
+                    partitions,
+                    replication,
+                    Set.of(topics.federation(), topics.handovers(), topics.history(), topics.totals()));
             return partitionsOf(admin, topics.events());
         });
     }
@@ -86,6 +95,14 @@ public final class TopicSetup {
                 : topics.decisions();
     }
 
+    /** Whether the topics of the history and the totals exist, and may be used. */
+    public static boolean keepsHistory(Connection connection) {
+        Topics topics = connection.topics();
+        return withAdmin(
+                connection,
+                admin -> admin.listTopics().names().get().containsAll(List.of(topics.history(), topics.totals())));
+    }
+
     interface AdminCall<T> {
         T on(Admin admin) throws ExecutionException, InterruptedException;
     }
@@ -109,7 +126,7 @@ public final class TopicSetup {
                 .size();
     }
 
-    /** A leader that is in no federation must go on without the right to create the optional topics. */
+    /** A leader goes on without the right to create the optional topics, which earlier releases did not have. */
     private static void create(
             Admin admin,
             Map<String, Map<String, String>> wanted,
@@ -192,16 +209,21 @@ public final class TopicSetup {
     }
 
     private static Map<String, String> settings(String name, Topics topics) {
-        Duration kept = name.equals(topics.servers()) ? Duration.ofHours(2) : Duration.ofDays(7);
-        return Map.of(
-                TopicConfig.CLEANUP_POLICY_CONFIG,
-                TopicConfig.CLEANUP_POLICY_DELETE,
-                TopicConfig.RETENTION_MS_CONFIG,
-                Long.toString(kept.toMillis()),
-                TopicConfig.SEGMENT_MS_CONFIG,
-                Long.toString(kept.toMillis() / 4),
-                // A sender's wrong clock must not get its records refused or deleted.
-                TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG,
-                "LogAppendTime");
+        boolean lasting = name.equals(topics.history()) || name.equals(topics.totals());
+        Duration kept = lasting
+                ? Duration.ofDays(Limits.HISTORY_DAYS)
+                : name.equals(topics.servers()) ? Duration.ofHours(2) : Duration.ofDays(7);
+        Map<String, String> settings = new HashMap<>();
+        settings.put(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_DELETE);
+        settings.put(TopicConfig.RETENTION_MS_CONFIG, Long.toString(kept.toMillis()));
+        settings.put(TopicConfig.SEGMENT_MS_CONFIG, Long.toString(kept.toMillis() / (lasting ? 20 : 4)));
+        // A sender's wrong clock must not get its records refused or deleted.
+        settings.put(TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime");
+        if (lasting) {
+            settings.put(TopicConfig.RETENTION_BYTES_CONFIG, Long.toString(Limits.HISTORY_BYTES));
+            // Kafka deletes only whole segments, so a large one would let the topic pass its bound by far.
+            settings.put(TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(16 << 20));
+        }
+        return settings;
     }
 }

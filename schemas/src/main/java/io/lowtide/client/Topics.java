@@ -62,6 +62,22 @@ public record Topics(String prefix) {
         return prefix + ".handovers";
     }
 
+    /** The end of each action, and each operator's command. */
+    public String history() {
+        return prefix + ".history";
+    }
+
+    /** Each cluster's totals, at the end of each day. */
+    public String totals() {
+        return prefix + ".totals";
+    }
+
+    /** Every topic: {@link #withFederation}, and the two that are kept for over a year. */
+    public List<String> withHistory() {
+        return Stream.concat(withFederation().stream(), Stream.of(history(), totals()))
+                .toList();
+    }
+
     /** {@link #all}, and the two that only a federation uses. */
     public List<String> withFederation() {
         return Stream.concat(all().stream(), Stream.of(federation(), handovers()))

@@ -3,7 +3,11 @@ package io.lowtide.event;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.GridRates;
 import io.lowtide.avro.Handover;
+import io.lowtide.avro.MaintenanceRequest;
+import io.lowtide.avro.MaintenanceStep;
 import io.lowtide.avro.OperatorCommand;
+import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The commands that have a field of their own. */
@@ -29,18 +33,61 @@ public final class Commands {
 
     /** Tells the leader why the agent sees no server. */
     public static OperatorCommand outage(String cause) {
-        return new OperatorCommand(
-                CommandKind.OUTAGE, null, null, null, null, null, null, Require.oneLine(cause), null);
+        OperatorCommand command = of(CommandKind.OUTAGE, null);
+        command.setCause(Require.oneLine(cause));
+        return command;
     }
 
     /** Pauses the cluster for a fault of a server, which is escalated and held until it is cleared. */
     public static OperatorCommand pauseFor(String serverId, String cause) {
-        return new OperatorCommand(
-                CommandKind.PAUSE, serverId, null, null, null, null, null, Require.oneLine(cause), null);
+        OperatorCommand command = of(CommandKind.PAUSE, serverId);
+        command.setCause(Require.oneLine(cause));
+        command.setOperator("the agent");
+        return command;
     }
 
     /** Pauses the cluster before every server is switched on. */
     public static OperatorCommand pauseToWakeAll() {
-        return new OperatorCommand(CommandKind.PAUSE, null, null, null, null, null, null, null, true);
+        OperatorCommand command = of(CommandKind.PAUSE, null);
+        command.setWakesAll(true);
+        return command;
+    }
+
+    public static OperatorCommand approve(String proposalId) {
+        OperatorCommand command = of(CommandKind.APPROVE, null);
+        command.setProposalId(proposalId);
+        return command;
+    }
+
+    /** Without a span it holds for a day. */
+    public static OperatorCommand reject(String proposalId, @Nullable Duration span) {
+        OperatorCommand command = of(CommandKind.REJECT, null);
+        command.setProposalId(proposalId);
+        command.setForMs(span == null ? null : span.toMillis());
+        return command;
+    }
+
+    /** Without a span the server stays on for an hour. */
+    public static OperatorCommand wake(String serverId, @Nullable Duration span) {
+        OperatorCommand command = of(CommandKind.WAKE, serverId);
+        command.setForMs(span == null ? null : span.toMillis());
+        return command;
+    }
+
+    public static OperatorCommand pin(String appId, boolean pinned) {
+        OperatorCommand command = of(pinned ? CommandKind.PIN : CommandKind.UNPIN, null);
+        command.setAppId(appId);
+        return command;
+    }
+
+    /** The server is needed for the steps that concern the work on it. */
+    public static OperatorCommand maintain(MaintenanceStep step, @Nullable String serverId) {
+        OperatorCommand command = of(CommandKind.MAINTAIN, serverId);
+        command.setMaintenance(new MaintenanceRequest(step, List.of(), false, null, null, null));
+        return command;
+    }
+
+    private static OperatorCommand of(CommandKind kind, @Nullable String serverId) {
+        return new OperatorCommand(kind, serverId, null);
     }
 }

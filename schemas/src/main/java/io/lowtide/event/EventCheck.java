@@ -1,6 +1,5 @@
 package io.lowtide.event;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ActionOutcome;
@@ -9,12 +8,11 @@ import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.ClusterEvent;
-import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.FrequencyStep;
-import io.lowtide.avro.GridRates;
 import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.LoadWarning;
+import io.lowtide.avro.LocalDisks;
 import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
@@ -56,6 +54,7 @@ public final class EventCheck {
             alert(request.getServerId(), request.getProjectedMhz(), request.getAppIds());
         } else if (body instanceof AdmissionRequest request) {
             Require.name("requestId", request.getRequestId());
+            Require.nameIfGiven("operator", request.getOperator());
             if (request.getSizeMhz() != 0) {
                 Require.range("sizeMhz", request.getSizeMhz(), 1e-3, Limits.QUANTITY);
             }
@@ -66,8 +65,10 @@ public final class EventCheck {
             Require.text("decisionId", outcome.getDecisionId(), Limits.NAME_BYTES + 20);
             Require.that(outcome.getKind() != OutcomeKind.UNKNOWN, "kind must be DONE, REFUSED or FAILED");
             Require.range("wakeMs", (double) requireNonNullElse(outcome.getWakeMs(), 0L), 0, 86_400_000);
+            Require.range(
+                    "durationMs", (double) requireNonNullElse(outcome.getDurationMs(), 0L), 0, (double) Limits.TIME_MS);
         } else if (body instanceof OperatorCommand command) {
-            command(command);
+            CommandCheck.check(command);
         } else {
             Require.that(body instanceof Tick, "the body is of no known type");
         }
@@ -111,20 +112,32 @@ public final class EventCheck {
     }
 
     private static void platformRules(ServerProfile profile) {
-        if (profile.getKeepAwakeReason() != null) {
-            Require.text("keepAwakeReason", profile.getKeepAwakeReason(), Limits.CAUSE_BYTES);
-        }
+        causeIfGiven("keepAwakeReason", profile.getKeepAwakeReason());
+        causeIfGiven("duty", profile.getDuty());
+        causeIfGiven("restartHazard", profile.getRestartHazard());
+        storages("freeStorageMib", requireNonNullElse(profile.getFreeStorageMib(), Map.of()));
         Map<String, String> troubles = new TreeMap<>(requireNonNullElse(profile.getTroubles(), Map.of()));
         Require.count("troubles", troubles.keySet(), Limits.TROUBLES_PER_SERVER);
         troubles.forEach((subject, cause) -> {
             Require.text("a subject in troubles", subject, Limits.LABEL_BYTES);
             Require.text("troubles." + subject, cause, Limits.CAUSE_BYTES);
         });
-        Map<String, Integer> quorums = new TreeMap<>(requireNonNullElse(profile.getQuorums(), Map.of()));
-        Require.count("quorums", quorums.keySet(), Limits.APPS_PER_SERVER);
+        quorums("quorums", profile.getQuorums());
+        quorums("bareQuorums", profile.getBareQuorums());
+    }
+
+    private static void causeIfGiven(String field, @Nullable String cause) {
+        if (cause != null) {
+            Require.text(field, cause, Limits.CAUSE_BYTES);
+        }
+    }
+
+    private static void quorums(String field, @Nullable Map<String, Integer> given) {
+        Map<String, Integer> quorums = new TreeMap<>(requireNonNullElse(given, Map.of()));
+        Require.count(field, quorums.keySet(), Limits.APPS_PER_SERVER);
         quorums.forEach((name, least) -> {
-            Require.name("a name in quorums", name);
-            Require.range("quorums." + name, least, 0, Limits.SERVERS_PER_CLUSTER);
+            Require.name("a name in " + field, name);
+            Require.range(field + "." + name, least, 0, Limits.SERVERS_PER_CLUSTER);
         });
     }
 
@@ -197,10 +210,25 @@ public final class EventCheck {
         if (limits.getImmovable() != null) {
             Require.text("moveLimits.immovable", limits.getImmovable(), Limits.CAUSE_BYTES);
         }
+        LocalDisks disks = limits.getLocalDisks();
+        if (disks != null) {
+            storages("moveLimits.localDisks.mibByStorage", disks.getMibByStorage());
+            storages("moveLimits.localDisks.unreplicatedMibByStorage", disks.getUnreplicatedMibByStorage());
+            Require.count("moveLimits.localDisks.replicaServers", disks.getReplicaServers(), Limits.LABELS_PER_SERVER);
+            disks.getReplicaServers().forEach(server -> Require.name("moveLimits.localDisks.replicaServers", server));
+        }
         Require.count("moveLimits.barredServers", limits.getBarredServers().keySet(), Limits.SERVERS_PER_CLUSTER);
         new TreeMap<>(limits.getBarredServers()).forEach((server, cause) -> {
             Require.name("a name in moveLimits.barredServers", server);
             Require.text("moveLimits.barredServers." + server, cause, Limits.CAUSE_BYTES);
+        });
+    }
+
+    private static void storages(String field, Map<String, Double> mibByStorage) {
+        Require.count(field, mibByStorage.keySet(), Limits.STORAGES_PER_SERVER);
+        new TreeMap<>(mibByStorage).forEach((storage, mib) -> {
+            Require.name("a name in " + field, storage);
+            Require.quantity(field + "." + storage, mib);
         });
     }
 
@@ -213,46 +241,5 @@ public final class EventCheck {
     private static void names(String field, List<String> appIds) {
         Require.count(field, appIds, Limits.APPS_PER_SERVER);
         appIds.forEach(appId -> Require.name(field, appId));
-    }
-
-    private static void command(OperatorCommand command) {
-        switch (command.getKind()) {
-            case CONFIGURE -> {
-                Require.that(command.getSettings() != null, "CONFIGURE needs settings");
-                SettingsCheck.check(requireNonNull(command.getSettings()));
-            }
-            case DRAIN, UNDRAIN, FORGET_SERVER -> Require.name("serverId", command.getServerId());
-            case LEASE -> Require.name("agentId", command.getAgentId());
-            case OUTAGE -> Require.text("cause", command.getCause(), Limits.CAUSE_BYTES);
-            case PAUSE -> {
-                if (command.getCause() != null) {
-                    Require.name("serverId", command.getServerId());
-                    Require.text("cause", command.getCause(), Limits.CAUSE_BYTES);
-                }
-            }
-            case SET_RATES -> {
-                GridRates rates = command.getRates();
-                Require.that(rates != null, "SET_RATES needs rates");
-                Require.quantity("rates.co2GramsPerKwh", requireNonNull(rates).getCo2GramsPerKwh());
-                Require.range(
-                        "rates.pricePerKwh",
-                        requireNonNullElse(rates.getPricePerKwh(), 0.0),
-                        -Limits.QUANTITY,
-                        Limits.QUANTITY);
-            }
-            case HANDOVER -> {
-                Require.that(command.getHandover() != null, "HANDOVER needs a handover");
-                FederationCheck.handover(requireNonNull(command.getHandover()));
-            }
-            case CLEAR -> {
-                Require.that(
-                        (command.getServerId() == null) != (command.getAppId() == null),
-                        "CLEAR needs either serverId or appId");
-                Require.name(
-                        command.getAppId() == null ? "serverId" : "appId",
-                        command.getAppId() == null ? command.getServerId() : command.getAppId());
-            }
-            default -> Require.that(command.getKind() != CommandKind.UNKNOWN, "the command is of no known kind");
-        }
     }
 }

@@ -1,5 +1,6 @@
 package io.lowtide.event;
 
+import io.lowtide.avro.ServerRules;
 import io.lowtide.avro.Settings;
 import java.time.DateTimeException;
 import java.time.DayOfWeek;
@@ -12,6 +13,7 @@ import java.util.BitSet;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -35,6 +37,14 @@ public final class Hours {
 
     public static Hours of(Settings settings) {
         return of("consolidationHours", settings.getConsolidationHours(), settings.getTimeZone());
+    }
+
+    /** The hours in which the settings keep a server awake, if they give any. */
+    public static Optional<Hours> awake(Settings settings, String serverId) {
+        return Optional.ofNullable(settings.getServers().get(serverId))
+                .map(ServerRules::getAwakeHours)
+                .filter(spans -> !spans.isEmpty())
+                .map(spans -> of("servers." + serverId + ".awakeHours", spans, settings.getTimeZone()));
     }
 
     /** The key names the setting in a message. */
@@ -98,10 +108,20 @@ public final class Hours {
     }
 
     public boolean include(long timeMs) {
-        if (minutes.isEmpty()) {
-            return true;
-        }
+        return minutes.isEmpty() || minutes.get(minuteOfWeek(timeMs));
+    }
+
+    /** Whether they include this time, or begin within so long of it. */
+    public boolean includeWithin(long timeMs, long aheadMs) {
+        int minute = minuteOfWeek(timeMs);
+        int next = minutes.nextSetBit(minute);
+        return 60_000L * ((next < 0 ? WEEK_MINUTES + minutes.nextSetBit(0) : next) - minute) <= aheadMs
+                // A change of clocks may bring them closer than the minutes say.
+                || include(timeMs + aheadMs);
+    }
+
+    private int minuteOfWeek(long timeMs) {
         ZonedDateTime local = Instant.ofEpochMilli(timeMs).atZone(zone);
-        return minutes.get((local.getDayOfWeek().getValue() - 1) * DAY_MINUTES + local.get(ChronoField.MINUTE_OF_DAY));
+        return (local.getDayOfWeek().getValue() - 1) * DAY_MINUTES + local.get(ChronoField.MINUTE_OF_DAY);
     }
 }

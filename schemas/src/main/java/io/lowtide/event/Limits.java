@@ -11,6 +11,7 @@ public final class Limits {
     public static final int RULES_PER_APP = 8;
     public static final int LABELS_PER_SERVER = 64;
     public static final int TROUBLES_PER_SERVER = 8;
+    public static final int STORAGES_PER_SERVER = 64;
     public static final int CURVE_POINTS = 101;
     public static final int APPS_PER_SERVER = 1000;
     public static final int SERVERS_PER_CLUSTER = 20_000;
@@ -29,6 +30,17 @@ public final class Limits {
 
     /** The time in which a move to another cluster for the objective must repay its cost. */
     public static final long HANDOVER_PAYBACK_MS = 86_400_000;
+
+    /** The proposals that are offered at once. Further ones come as these are answered. */
+    public static final int PROPOSALS = 50;
+
+    /** The pins, and likewise the servers kept awake and the rejections, that commands can leave in force. */
+    public static final int OVERRIDES = 5000;
+
+    public static final int HISTORY_DAYS = 400;
+
+    /** For each partition of the history. All of a cluster's entries are on one. */
+    public static final long HISTORY_BYTES = 512L << 20;
 
     private Limits() {}
 }

@@ -21,6 +21,12 @@ public final class Require {
         text(field, value, Limits.NAME_BYTES);
     }
 
+    static void nameIfGiven(String field, @Nullable String value) {
+        if (value != null) {
+            name(field, value);
+        }
+    }
+
     static void labels(String field, List<String> values, int most) {
         count(field, values, most);
         values.forEach(value -> text(field, value, Limits.LABEL_BYTES));

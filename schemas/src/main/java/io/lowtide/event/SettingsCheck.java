@@ -2,6 +2,7 @@ package io.lowtide.event;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.avro.Approval;
 import io.lowtide.avro.Objective;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Quorum;
@@ -48,6 +49,8 @@ public final class SettingsCheck {
         Require.range("minAwakeSeconds", settings.getMinAwakeSeconds(), 0, 30 * DAY_SECONDS);
         Require.range("minAsleepSeconds", settings.getMinAsleepSeconds(), 0, 30 * DAY_SECONDS);
         Require.range("actionTimeoutSeconds", settings.getActionTimeoutSeconds(), 1, DAY_SECONDS);
+        Require.that(settings.getApproval() != Approval.UNKNOWN, "approval must be none, power or all");
+        Require.range("wakeTestDays", requireNonNullElse(settings.getWakeTestDays(), 0), 0, 3650);
         Require.count("consolidationHours", settings.getConsolidationHours(), 48);
         Hours.of(settings);
         rates(settings);
@@ -61,6 +64,10 @@ public final class SettingsCheck {
         new TreeMap<>(settings.getServers()).forEach((server, rules) -> {
             Require.name("a name in servers", server);
             Require.quantity("servers." + server + ".memoryReserveMib", rules.getMemoryReserveMib());
+            if (rules.getDuty() != null) {
+                Require.text("servers." + server + ".duty", rules.getDuty(), Limits.CAUSE_BYTES);
+            }
+            Hours.awake(settings, server);
             Require.labels("servers." + server + ".labels", rules.getLabels(), Limits.LABELS_PER_SERVER);
         });
     }

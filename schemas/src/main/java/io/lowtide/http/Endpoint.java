@@ -13,6 +13,7 @@ import java.net.UnknownHostException;
 import java.util.Base64;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import javax.net.ssl.SSLException;
 import org.apache.kafka.common.config.ConfigException;
 import org.jspecify.annotations.Nullable;
 
@@ -50,6 +51,12 @@ public record Endpoint(String url, @Nullable String userInfo) {
         String message = String.valueOf(failure.getMessage());
         if (message.matches("(?s)No (subject alternative|name matching).*")) {
             return "its certificate is for another name; use that name in the URL, or pin its fingerprint";
+        }
+        if (failure instanceof SSLException
+                && message.matches(
+                        "(?is).*(protocol.version|No appropriate protocol|handshake_failure|no cipher suites|DH.*(size|constraints)|algorithm constraints).*")) {
+            return "it seems to offer only old TLS, which Java refuses (" + message
+                    + "); switch TLS 1.2 on there, or update its firmware";
         }
         return failure instanceof SocketTimeoutException ? "it timed out" : message;
     }

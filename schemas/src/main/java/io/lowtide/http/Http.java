@@ -14,6 +14,7 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URLEncoder;
 import java.time.Duration;
+import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -42,9 +43,12 @@ public final class Http {
             @Nullable String body,
             Duration limit) {}
 
-    /** The reason is the text of the status line. */
+    /** The reason is the text of the status line. The names of the headers are in lower case. */
     @SuppressWarnings("ArrayRecordComponent") // Replies are never compared, and a copy of a large one would be waste.
-    public record Reply(int status, String reason, byte[] body) {
+    public record Reply(int status, String reason, byte[] body, Map<String, String> headers) {
+        public Reply(int status, String reason, byte[] body) {
+            this(status, reason, body, Map.of());
+        }
         /** A missing node if the body is not JSON. */
         public JsonNode json() {
             try {
@@ -112,7 +116,8 @@ public final class Http {
                 return new Reply(
                         status,
                         requireNonNullElse(connection.getResponseMessage(), ""),
-                        in == null ? new byte[0] : in.readNBytes(MOST_BYTES));
+                        in == null ? new byte[0] : in.readNBytes(MOST_BYTES),
+                        headers(connection));
             }
         } catch (HttpRetryException e) {
             // This is how a refusal of the credentials shows for a request that may not be sent again.
@@ -121,6 +126,16 @@ public final class Http {
             connection.disconnect();
             throw e;
         }
+    }
+
+    private static Map<String, String> headers(HttpURLConnection connection) {
+        Map<String, String> headers = new TreeMap<>();
+        connection.getHeaderFields().forEach((name, values) -> {
+            if (name != null) {
+                headers.put(name.toLowerCase(Locale.ROOT), values.get(0));
+            }
+        });
+        return headers;
     }
 
     private HttpURLConnection connect(Request request, byte @Nullable [] body) throws NotSentException {
