@@ -50,6 +50,14 @@ public interface ClusterObserver extends AutoCloseable {
         return Optional.empty();
     }
 
+    /**
+     * The servers that are missing from a cluster which has lost its quorum, as last seen. It is called every second, and
+     * does not block.
+     */
+    default Set<String> missingForQuorum() {
+        return Set.of();
+    }
+
     @Override
     default void close() {}
 }

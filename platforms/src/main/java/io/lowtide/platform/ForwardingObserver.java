@@ -58,6 +58,11 @@ public abstract class ForwardingObserver implements ClusterObserver {
     }
 
     @Override
+    public final Set<String> missingForQuorum() {
+        return inner.missingForQuorum();
+    }
+
+    @Override
     public final void close() {
         inner.close();
     }

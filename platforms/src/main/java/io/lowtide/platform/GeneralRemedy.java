@@ -3,10 +3,21 @@ package io.lowtide.platform;
 /** Remedies that are the same on every platform. */
 public enum GeneralRemedy implements Remedy {
     NONE(""),
+    /** For a duty that no choice of the operator's lifts. */
+    NOTHING_HELPS("No setting changes that"),
+    RUN_ELSEWHERE("Run Lowtide on a small machine outside the cluster"),
     MEND_OR_ACCEPT("Mend that, or accept that its server stays on"),
+    CHANGE_SETTING("Change that setting if it is no longer needed"),
+    DROP_SPARE("Set spareServers to 0") {
+        @Override
+        public String risk() {
+            return "After a failure, guests may have to wait for a server to wake before they can restart";
+        }
+    },
     RESUME_GUEST("Resume it"),
+    EJECT_IMAGE("Eject it, or put it on shared storage"),
     DETACH_DEVICE("Remove that from the guest, or accept that its server stays on"),
-    GIVE_BMC_OR_HOOK("Give its BMC under --bmc, or the hooks sleep and wake"),
+    GIVE_BMC_OR_HOOK("Give its BMC under --bmc, or --wake-on-lan and --ssh-shutdown, or the hooks sleep and wake"),
     CORRECT_BMC_ADDRESS("Correct the addresses of the BMCs, and restart Lowtide"),
     CHECK_BMC_ADDRESS(
             "Check that address. If it is right, drain the server and shut it down by hand once while Lowtide runs"),

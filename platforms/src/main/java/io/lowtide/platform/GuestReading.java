@@ -1,6 +1,8 @@
 package io.lowtide.platform;
 
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -76,6 +78,18 @@ public record GuestReading(
         return state == GuestState.PAUSED
                 ? Optional.of(new Problem("it is paused", GeneralRemedy.RESUME_GUEST))
                 : Optional.ofNullable(mobility.immovable());
+    }
+
+    /** The same, or that all of so many other servers are barred to it. */
+    public Optional<Problem> obstacleAmong(int otherServers) {
+        Map<String, String> barred = mobility.barredServers();
+        return obstacle()
+                .or(() -> otherServers > 0 && barred.size() >= otherServers
+                        ? Optional.of(new Problem(
+                                "every other server is ruled out by "
+                                        + String.join(" or ", new TreeSet<>(barred.values())),
+                                GeneralRemedy.MEND_OR_ACCEPT))
+                        : Optional.empty());
     }
 
     public Optional<String> reasonImmovable() {

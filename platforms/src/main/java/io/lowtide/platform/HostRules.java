@@ -1,14 +1,66 @@
 package io.lowtide.platform;
 
+import io.lowtide.event.Require;
+import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
- * What a platform demands of one server.
+ * What a platform demands of one server, off or on.
  *
- * @param keepAwakeReason why it must never sleep, as a clause
- * @param quorums its groups, each with how many members must stay awake
+ * @param quorums the groups that it is in, by name
+ * @param freeStorageMib by name, how much more each of its own storages can take, where that is known
  */
-public record HostRules(@Nullable String keepAwakeReason, Map<String, Integer> quorums) {
-    public static final HostRules NONE = new HostRules(null, Map.of());
+public record HostRules(List<Duty> duties, Map<String, Quorum> quorums, Map<String, Double> freeStorageMib) {
+    public static final HostRules NONE = new HostRules(List.of(), Map.of(), Map.of());
+
+    /**
+     * How many members of a group must stay awake, and what would lower that.
+     *
+     * @param bareMinimum the same without a spare member, which is enough while one is restarted
+     */
+    public record Quorum(int minAwake, int bareMinimum, Remedy remedy) {
+        public Quorum(int minAwake, Remedy remedy) {
+            this(minAwake, minAwake, remedy);
+        }
+    }
+
+    /** The first duty that forbids its shutdown now. */
+    public Optional<Problem> firstDuty() {
+        return duties.stream().findFirst().map(Duty::problem);
+    }
+
+    /** The cause of the first duty of such a term, short enough for an event. */
+    public Optional<String> cause(Predicate<Duty.Term> chosen) {
+        return duties.stream()
+                .filter(duty -> chosen.test(duty.term()))
+                .findFirst()
+                .map(duty -> Require.oneLine(duty.problem().cause()));
+    }
+
+    public Map<String, Integer> minAwakeByQuorum() {
+        Map<String, Integer> counts = new TreeMap<>();
+        quorums.forEach((name, quorum) -> counts.put(name, quorum.minAwake()));
+        return counts;
+    }
+
+    /** Of the quorums that include a spare member. */
+    public Map<String, Integer> bareMinimumByQuorum() {
+        Map<String, Integer> counts = new TreeMap<>();
+        quorums.forEach((name, quorum) -> {
+            if (quorum.bareMinimum() < quorum.minAwake()) {
+                counts.put(name, quorum.bareMinimum());
+            }
+        });
+        return counts;
+    }
+
+    /** The same with one more duty, unless it has that already. */
+    public HostRules with(Duty duty) {
+        return new HostRules(
+                Stream.concat(Stream.of(duty), duties.stream()).distinct().toList(), quorums, freeStorageMib);
+    }
 }

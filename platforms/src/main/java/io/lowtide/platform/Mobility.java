@@ -10,17 +10,25 @@ import org.jspecify.annotations.Nullable;
  * @param immovable why it cannot move at all
  * @param barredServers the servers on which it cannot run, each with the cause as a noun phrase
  * @param grouping its groups, or null on a platform that has no such rules
+ * @param localDisks what a move copies besides its memory, or null for nothing
  */
 public record Mobility(
         @Nullable Problem immovable,
         Map<String, String> barredServers,
-        @Nullable Grouping grouping) {
+        @Nullable Grouping grouping,
+        @Nullable Disks localDisks) {
     public static final Mobility FREE = new Mobility(null, Map.of());
 
     /** The members of the affinity group share a server, and those of each other group never do. */
     public record Grouping(@Nullable String affinityGroup, List<String> antiAffinityGroups) {}
 
+    /** By storage, what a move copies to any server, and what to one of those that have a replica. */
+    public record Disks(
+            Map<String, Double> mibByStorage,
+            List<String> replicaServers,
+            Map<String, Double> unreplicatedMibByStorage) {}
+
     public Mobility(@Nullable Problem immovable, Map<String, String> barredServers) {
-        this(immovable, barredServers, null);
+        this(immovable, barredServers, null, null);
     }
 }

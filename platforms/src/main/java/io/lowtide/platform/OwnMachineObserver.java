@@ -8,7 +8,7 @@ import java.util.TreeSet;
 
 /** Keeps awake the server that Lowtide itself runs on, on any platform. Nothing would be left to wake it. */
 public final class OwnMachineObserver extends ForwardingObserver {
-    private static final String REASON = "the agent runs on it";
+    public static final Duty RUNS_THE_AGENT = Duty.lasting("the agent runs on it", GeneralRemedy.RUN_ELSEWHERE);
 
     private final MachineIdentity own;
 
@@ -36,9 +36,8 @@ public final class OwnMachineObserver extends ForwardingObserver {
     @Override
     public Map<String, HostRules> rules() {
         Map<String, HostRules> rules = new TreeMap<>(super.rules());
-        ownServers.forEach(server -> rules.put(
-                server,
-                new HostRules(REASON, rules.getOrDefault(server, HostRules.NONE).quorums())));
+        ownServers.forEach(server ->
+                rules.put(server, rules.getOrDefault(server, HostRules.NONE).with(RUNS_THE_AGENT)));
         return rules;
     }
 }

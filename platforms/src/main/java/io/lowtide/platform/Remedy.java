@@ -4,4 +4,9 @@ package io.lowtide.platform;
 public interface Remedy {
     /** An instruction, as a sentence without its full stop. */
     String advice();
+
+    /** What the operator takes on by following it, as a sentence without its full stop. Empty if it only mends a fault. */
+    default String risk() {
+        return "";
+    }
 }

@@ -31,6 +31,7 @@ public final class AgentCore {
     private final GuestControl guests;
     private final AutostartTransfer autostart;
     private final WrongBmcRecovery wrongBmcs;
+    private final QuorumRecovery quorum;
     private final AgentOptions options;
     private final Consumer<SpecificRecord> events;
     private @Nullable ClusterStatus status;
@@ -57,6 +58,7 @@ public final class AgentCore {
         this.events = events;
         autostart = new AutostartTransfer(guests, journal, servers);
         wrongBmcs = new WrongBmcRecovery(platform.power(), servers, log, events);
+        quorum = new QuorumRecovery(platform, servers, log);
         executor = new DecisionExecutor(
                 new ExecutionContext(platform, servers, journal, autostart, options), lease, log, events);
     }
@@ -147,6 +149,7 @@ public final class AgentCore {
         // A machine that was switched off by mistake is switched on again also while Kafka is down.
         if (options.trust() == Trust.POWER && lease.granted()) {
             servers.all().forEach(server -> wrongBmcs.advance(server, latest.getPaused(), nowMs));
+            quorum.advance(nowMs);
         }
     }
 

@@ -118,6 +118,10 @@ final class DecisionExecutor {
         Set<String> sources = new LinkedHashSet<>();
         for (Execution execution : due) {
             execution.advance(seen, nowMs).ifPresent(ended -> {
+                ended.setDurationMs(
+                        execution.started() && !execution.rejoined()
+                                ? Long.valueOf(execution.sinceStartMs(nowMs))
+                                : null);
                 finish(execution, ended);
                 if (ended.getKind() == OutcomeKind.DONE && execution.decision.getSourceServerId() != null) {
                     sources.add(execution.decision.getSourceServerId());

@@ -7,6 +7,7 @@ import io.lowtide.config.Inventory;
 import io.lowtide.event.Limits;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Mobility;
 import io.lowtide.sam.ServerManager;
 import java.util.ArrayList;
 import java.util.List;
@@ -45,9 +46,10 @@ final class LoadReports {
 
     private static @Nullable MoveLimits limits(GuestReading guest) {
         Optional<String> immovable = guest.reasonImmovable();
-        return immovable.isEmpty() && guest.mobility().barredServers().isEmpty()
+        Mobility mobility = guest.mobility();
+        return immovable.isEmpty() && mobility.barredServers().isEmpty() && mobility.localDisks() == null
                 ? null
-                : new MoveLimits(immovable.orElse(null), guest.mobility().barredServers());
+                : new MoveLimits(immovable.orElse(null), mobility.barredServers(), Traits.localDisks(mobility));
     }
 
     /** Adds to a manager's report what only the platform knows. */

@@ -43,8 +43,15 @@ final class ManagedServer {
     @Nullable
     String stayOnReason;
 
+    /** Why not even a restart is safe. */
+    @Nullable
+    String restartHazard;
+
     /** Whether there is a way to wake it and to shut it down. */
     boolean switchable;
+
+    /** Whether the agent has switched it on by itself, and has not shut it down since. */
+    boolean wokenForQuorum;
 
     final BmcEvidence bmc = new BmcEvidence();
 

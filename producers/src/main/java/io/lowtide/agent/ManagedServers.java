@@ -38,6 +38,7 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
 /** The servers that an agent watches, each with a manager. It turns readings of them into profiles and reports. */
@@ -104,6 +105,11 @@ final class ManagedServers {
             server.profileStale = true;
             server.sentProfile = null;
         });
+    }
+
+    void reintroduce(ManagedServer server, long nowMs) {
+        server.profileStale = true;
+        introductions.introduce(server, settings, nowMs);
     }
 
     void follow(ClusterStatus status) {
@@ -204,6 +210,9 @@ final class ManagedServers {
             noteRules(server, rules.getOrDefault(server.id, HostRules.NONE));
             if (!answering.contains(server.id)) {
                 server.profileStale |= server.answering;
+                if (server.answering && shuttingDown(nowMs).contains(server.id)) {
+                    notes.recordPutToSleep(server.id, true);
+                }
                 server.answering = false;
                 server.toldToShutDownMs = null;
                 server.bmc.noteLook(false, nowMs, 0);
@@ -214,37 +223,45 @@ final class ManagedServers {
     /** Works out for each server what the leader and the operator must know before anything is planned. */
     private void judge(long nowMs) {
         power.pairAll(servers.values(), nowMs);
+        boolean anySwitchable = servers.values().stream().anyMatch(server -> server.switchable);
         Map<String, String> duplicatesByServer = new HashMap<>();
         duplicateGuests.forEach((guestId, serverIds) -> serverIds.forEach(serverId -> duplicatesByServer.putIfAbsent(
                 serverId, DuplicateGuests.problem(guestId, serverIds).text())));
         for (ManagedServer server : servers.values()) {
             server.setTrouble("duplicate", Optional.ofNullable(duplicatesByServer.get(server.id)));
-            String reason = lastingObjection(server)
-                    .map(problem -> Require.oneLine(problem.text()))
-                    .orElse(null);
-            server.profileStale |= !Objects.equals(reason, server.stayOnReason);
+            Optional<ShutdownCase> known = server.answering
+                    ? Optional.of(shutdownCase(server, requireNonNull(server.host)))
+                    : Optional.empty();
+            String reason = inWords(known.flatMap(facts -> lastingObjection(server, facts, anySwitchable)));
+            String hazard = inWords(known.flatMap(ShutdownGate::startHazard));
+            server.profileStale |=
+                    !Objects.equals(reason, server.stayOnReason) || !Objects.equals(hazard, server.restartHazard);
             server.stayOnReason = reason;
+            server.restartHazard = hazard;
         }
     }
 
-    private Optional<Problem> lastingObjection(ManagedServer server) {
-        if (!server.answering) {
-            return Optional.empty();
-        }
-        ShutdownCase known = shutdownCase(server, requireNonNull(server.host));
+    private static @Nullable String inWords(Optional<Problem> problem) {
+        return problem.map(found -> Require.oneLine(found.text())).orElse(null);
+    }
+
+    private Optional<Problem> lastingObjection(ManagedServer server, ShutdownCase known, boolean anySwitchable) {
         boolean passingFailure =
                 server.bmc.reading().state() == PowerReading.State.FAILED && !server.bmc.keepsFailing();
-        boolean switches = options.trust() == Trust.POWER && server.switchable && !passingFailure;
+        // One that cannot be switched beside others that can is a place to gather guests, and must not be emptied in
+        // their stead.
+        boolean switches = server.switchable ? options.trust() == Trust.POWER && !passingFailure : anySwitchable;
         return ShutdownGate.duty(known).or(() -> switches ? ShutdownGate.powerProblem(known) : Optional.empty());
     }
 
-    /** Until its first inspection has come, nothing is known against the way in which it is switched. */
+    /** Until its first inspection has come, nothing is known against the way in which it is switched, if it has one. */
     ShutdownCase shutdownCase(ManagedServer server, HostReading host) {
         return new ShutdownCase(
                 host,
                 server.rules,
                 server.power,
-                requireNonNullElse(server.inspection, PowerInspection.DIRECT),
+                requireNonNullElse(
+                        server.inspection, server.switchable ? PowerInspection.DIRECT : PowerInspection.NONE),
                 server.pairing,
                 this::hostOf);
     }
@@ -283,6 +300,7 @@ final class ManagedServers {
         ServerSize size = new ServerSize(
                 host.cores() > 0 ? host.cores() : server.size.cores(),
                 host.memoryMib() > 0 ? host.memoryMib() : server.size.memoryMib());
+        notes.recordPutToSleep(server.id, false);
         server.profileStale |= !server.answering;
         server.answering = true;
         anyHasAnswered = true;

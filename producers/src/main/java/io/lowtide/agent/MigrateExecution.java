@@ -1,6 +1,7 @@
 package io.lowtide.agent;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
@@ -85,7 +86,10 @@ class MigrateExecution extends ArrivalExecution {
 
     @Override
     long timeoutMs() {
-        return super.timeoutMs() + Math.round(1000 * decision.getMemoryMib() / slowestMibPerSecond());
+        return super.timeoutMs()
+                + Math.round(1000
+                        * (decision.getMemoryMib() + requireNonNullElse(decision.getDiskMib(), 0.0))
+                        / slowestMibPerSecond());
     }
 
     /** During the copy the guest shows on both servers, so it has arrived only when its source has let go. */

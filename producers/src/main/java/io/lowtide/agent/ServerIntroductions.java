@@ -6,11 +6,13 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.Trust;
 import io.lowtide.config.Inventory;
+import io.lowtide.platform.Duty;
 import io.lowtide.platform.Platform;
 import io.lowtide.sam.ServerManager;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -75,17 +77,23 @@ final class ServerIntroductions {
         profile.setTrust(options.trust() == Trust.POWER && !server.switchable ? Trust.MOVE : options.trust());
         profile.setStartsOnlyStoppedApps(platform.guests().startsOnlyStoppedGuests());
         // The inventory has rules of its own in a what-if, where the platform is simulated.
-        if (server.rules.keepAwakeReason() != null) {
-            profile.setKeepAwakeReason(server.rules.keepAwakeReason());
-        }
+        server.rules.cause(term -> term != Duty.Term.WHILE_UP).ifPresent(profile::setKeepAwakeReason);
         // The leader wakes a sleeper that has a reason to be awake, so this one is given only while the server is up.
-        if (server.stayOnReason != null && server.answering && !server.seenOff()) {
+        if (server.stayOnReason != null && server.answering && !server.seenOff() && server.toldToShutDownMs == null) {
             profile.setKeepAwakeReason(server.stayOnReason);
         }
         profile.setTroubles(server.troubles.isEmpty() ? null : new TreeMap<>(server.troubles));
         if (!server.rules.quorums().isEmpty()) {
-            profile.setQuorums(server.rules.quorums());
+            profile.setQuorums(server.rules.minAwakeByQuorum());
         }
+        Map<String, Integer> bareQuorums = server.rules.bareMinimumByQuorum();
+        profile.setBareQuorums(bareQuorums.isEmpty() ? null : bareQuorums);
+        profile.setDuty(server.rules.cause(term -> true).orElse(null));
+        profile.setRestartHazard(server.restartHazard);
+        if (!server.rules.freeStorageMib().isEmpty()) {
+            profile.setFreeStorageMib(server.rules.freeStorageMib());
+        }
+        profile.setWokenByAgent(server.wokenForQuorum ? Boolean.TRUE : null);
         if (server.manager == null) {
             server.manager = new ServerManager(profile, settings);
             server.manager.setFrequency(journal.frequencyMhz(server.id));

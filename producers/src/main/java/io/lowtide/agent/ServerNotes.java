@@ -19,6 +19,8 @@ public final class ServerNotes {
     private static final String PAIRING = "pairing of ";
     private static final String CONTRADICTION = "contradiction of ";
 
+    private static final String ASLEEP = "shutdown of ";
+
     private final Journal journal;
 
     public ServerNotes(Journal journal) {
@@ -85,6 +87,19 @@ public final class ServerNotes {
 
     void recordContradictionTold(String serverId) {
         journal.remove(CONTRADICTION + serverId);
+    }
+
+    /** Whether it fell silent after the agent had told it to shut down, and has not answered since. */
+    public boolean putToSleep(String serverId) {
+        return journal.get(ASLEEP + serverId).isPresent();
+    }
+
+    void recordPutToSleep(String serverId, boolean asleep) {
+        if (asleep) {
+            journal.put(Journal.entry(ASLEEP + serverId));
+        } else if (putToSleep(serverId)) {
+            journal.remove(ASLEEP + serverId);
+        }
     }
 
     private Set<String> names(String key) {

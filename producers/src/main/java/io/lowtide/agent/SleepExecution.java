@@ -112,6 +112,7 @@ final class SleepExecution extends PowerExecution {
                 || (power.state() == PowerReading.State.UNSUPPORTED
                         && quiet
                         && nowMs - quietSinceMs >= enoughQuietMs)) {
+            context.servers().notes().recordPutToSleep(serverId, true);
             return done();
         }
         if (!overdue(nowMs)) {

@@ -3,6 +3,7 @@ package io.lowtide.agent;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.LocalDisks;
 import io.lowtide.avro.PlacementRules;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
@@ -11,7 +12,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Adds a platform's rules to an application's traits. */
+/** Puts a platform's rules for a guest into the terms of events. */
 public final class Traits {
     private Traits() {}
 
@@ -35,5 +36,13 @@ public final class Traits {
                 .toList());
         traits.setRules(rules);
         return traits;
+    }
+
+    /** Null for a guest without any. */
+    public static @Nullable LocalDisks localDisks(Mobility mobility) {
+        Mobility.Disks disks = mobility.localDisks();
+        return disks == null
+                ? null
+                : new LocalDisks(disks.mibByStorage(), disks.replicaServers(), disks.unreplicatedMibByStorage());
     }
 }

@@ -100,7 +100,11 @@ final class WakeExecution extends PowerExecution {
         boolean mayBeOff = off
                 || (power.state() != PowerReading.State.ON
                         && seen.host(serverId).isEmpty());
-        if (mayBeOff && repeat.isDone() && sinceCommandEndedMs(nowMs) >= repeatedMs + REPEAT_MS) {
+        // A wake that another agent may have started, or may have refused, has passed none of this agent's checks.
+        if (mayBeOff
+                && context.journal().wasStarted(decision)
+                && repeat.isDone()
+                && sinceCommandEndedMs(nowMs) >= repeatedMs + REPEAT_MS) {
             repeatedMs = sinceCommandEndedMs(nowMs);
             repeat = run();
         }

@@ -33,7 +33,11 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
     PowerReading power = PowerReading.ON;
 
     String objection;
+    /** It has no way to be switched, and its inspection never ends. */
+    String unswitchable;
+
     boolean outage;
+    Set<String> missingForQuorum = Set.of();
     Duration lag = Duration.ZERO;
 
     void show(String id, GuestReading... guests) {
@@ -70,7 +74,7 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
 
     @Override
     public boolean controls(String server) {
-        return true;
+        return !server.equals(unswitchable);
     }
 
     @Override
@@ -91,12 +95,19 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
 
     @Override
     public CompletableFuture<PowerInspection> inspectPower(String server) {
-        return CompletableFuture.completedFuture(inspections.getOrDefault(server, PowerInspection.DIRECT));
+        return server.equals(unswitchable)
+                ? new CompletableFuture<>()
+                : CompletableFuture.completedFuture(inspections.getOrDefault(server, PowerInspection.DIRECT));
     }
 
     @Override
     public Map<String, MachineIdentity> identities() {
         return identities;
+    }
+
+    @Override
+    public Set<String> missingForQuorum() {
+        return missingForQuorum;
     }
 
     @Override

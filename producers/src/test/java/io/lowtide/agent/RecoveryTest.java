@@ -158,4 +158,15 @@ class RecoveryTest extends OneAgent {
         watch(60);
         assertThat(profile("b").getTroubles()).isNull();
     }
+
+    @Test
+    void aWakeThatIsInheritedFromAnotherAgentIsOnlyWatched() {
+        platform.hosts.remove("b");
+        platform.power = PowerReading.OFF;
+        inherited = 1;
+        decide(decision(DecisionKind.WAKE, null, null, "b"));
+        pass(120);
+        assertThat(platform.commands).isEmpty();
+        assertThat(outcomes()).singleElement().asString().startsWith("FAILED");
+    }
 }

@@ -19,6 +19,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What keeps an empty server on, and what follows when a BMC turns out to be another machine's. */
 class ShutdownGateTest extends OneAgent {
@@ -223,5 +224,15 @@ class ShutdownGateTest extends OneAgent {
         watch(120);
         assertThat(sent(OperatorCommand.class)).extracting("kind", "serverId").contains(tuple(CommandKind.PAUSE, "b"));
         assertThat(platform.commands).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"ADVISE", "POWER"})
+    void aServerThatCannotBeSwitchedBesideOneThatCanIsKeptBeforeItsInspectionHasCome(Trust trust) throws IOException {
+        platform.unswitchable = "a";
+        restart(trust);
+
+        assertThat(profile("a").getKeepAwakeReason()).contains("there is no way to wake it");
+        assertThat(profile("b").getKeepAwakeReason()).isNull();
     }
 }

@@ -6,10 +6,10 @@ import io.lowtide.client.UnreachableException;
 import io.lowtide.config.ServerSize;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.event.Require;
 import io.lowtide.event.Resources;
 import io.lowtide.model.Units;
 import io.lowtide.platform.ClusterObserver;
+import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
 import io.lowtide.replay.report.Presets;
@@ -26,6 +26,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -91,6 +92,8 @@ public final class InitCommand extends Subcommand {
                 members(hosts, observer, terminal),
                 "given",
                 given,
+                "first",
+                quoted(hosts.get(0).id()),
                 "bmc",
                 setup.platform.bmcOptions.given().isEmpty()
                         ? "# bmc:\n#   " + quoted(hosts.get(0).id()) + ": https://" + "bmc-of-that-server\n"
@@ -136,10 +139,11 @@ public final class InitCommand extends Subcommand {
         Map<String, HostRules> rules = observer.rules();
         return sizes.entrySet().stream()
                 .map(server -> {
-                    String reason =
-                            rules.getOrDefault(server.getKey(), HostRules.NONE).keepAwakeReason();
+                    Optional<String> reason = rules.getOrDefault(server.getKey(), HostRules.NONE)
+                            .cause(term -> term != Duty.Term.UNTIL_JOB_ENDS);
                     return "  " + quoted(server.getKey()) + ": " + server.getValue()
-                            + (reason == null ? "" : "    # stays awake, since " + Require.oneLine(reason));
+                            + reason.map(cause -> "    # stays awake, since " + cause)
+                                    .orElse("");
                 })
                 .collect(Collectors.joining("\n"));
     }

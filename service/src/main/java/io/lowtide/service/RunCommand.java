@@ -16,6 +16,7 @@ import io.lowtide.service.options.AgentFolder;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.ClusterOptions;
 import io.lowtide.service.options.ConfigOption;
+import io.lowtide.service.options.SecretFiles;
 import io.lowtide.service.options.ServiceFile;
 import io.lowtide.service.storage.DiskGuard;
 import io.lowtide.service.storage.FolderGuard;
@@ -53,6 +54,10 @@ public final class RunCommand extends Subcommand {
         FolderGuard.checkRoot(data, terminal);
         AgentFolder.check(service.agent, data, terminal);
         DiskGuard.requireRoom(data);
+        SecretFiles.of(config.path(), cluster.kafka).stream()
+                .filter(SecretFiles::worldReadable)
+                .forEach(file -> terminal.note(
+                        file + " holds a secret, and all users can read it. 'lowtide doctor' gives the remedy."));
         AgentSetup.Start agentStart = service.blamed(() -> service.agent.prepare(terminal, resources));
         Connection given = cluster.kafka.given()
                 ? cluster.kafka.connect()

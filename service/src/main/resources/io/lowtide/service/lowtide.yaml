@@ -14,6 +14,12 @@ ${members}
 
 # Each server's BMC under "bmc": a host for IPMI, or an https URL for Redfish. A server with no way to wake is never put to sleep.
 ${bmc}
+# Without a BMC, a server is woken by its MAC address. Proxmox shuts its own nodes down, and other servers need SSH.
+# wakeOnLan:
+#   ${first}: 3c:ec:ef:10:20:30
+# sshShutdown:
+#   ${first}: root@that-server
+
 # Sign-ins. A secret is named by a file or an environment variable, and never stands here.
 # client:
 #   proxmox.token.file: proxmox-token
@@ -26,7 +32,10 @@ ${bmc}
 # The status page is on http://127.0.0.1:8080.
 # statusPort: 8080
 
-# Kafka runs inside Lowtide, with its data in lowtide-data, or for the service in /var/lib/lowtide. To use your own:
+# Kafka runs inside Lowtide, with its data in lowtide-data, or for the service in /var/lib/lowtide.
+# kafkaPort: 9092
+# registryPort: 8081
+# To use your own:
 # bootstrapServer: kafka:9092
 # schemaRegistry: http://registry:8081
 

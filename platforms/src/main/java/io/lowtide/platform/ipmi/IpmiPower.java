@@ -31,13 +31,6 @@ public final class IpmiPower implements PowerControl, PowerMeter {
     private static final Duration LIMIT = Duration.ofSeconds(20);
     private static final Pattern STATE = Pattern.compile("Chassis Power is (on|off)");
 
-    private static final Pattern DCMI_WATTS =
-            Pattern.compile("(?s)Instantaneous power reading:\\s*(\\d+) Watts(?!.*deactivated)");
-
-    /** Vendors' names for the sensor of the whole system. Those of single supplies and CPUs would give too little. */
-    private static final Pattern SENSOR_WATTS = Pattern.compile(
-            "(?im)^(?:Pwr Consumption|Power Meter|PW Consumption|(?:Sys|System|Total)[ _]?(?:Power|Pwr)|Power)\\s*\\|\\s*(\\d+(?:\\.\\d+)?) Watts");
-
     private static final Pattern IDENTIFIER = Pattern.compile("(?m)^\\s*(?:System GUID|Product Serial)\\s*:(.*)$");
 
     /** Left to itself ipmitool asks the BMC for its cipher suites, and waits 10 s on one that does not answer that. */
@@ -170,21 +163,25 @@ public final class IpmiPower implements PowerControl, PowerMeter {
                             unused -> workingSuites.containsKey(server) ? readWatts(server) : PowerMeter.noReading());
         }
         if (withoutDcmi.contains(server)) {
-            return run(server, suite, "sdr", "list", "full").thenApply(ended -> watts(SENSOR_WATTS, ended));
+            return readSensors(server, suite);
         }
         return run(server, suite, "dcmi", "power", "reading").thenCompose(ended -> {
-            OptionalDouble watts = watts(DCMI_WATTS, ended);
-            if (watts.isPresent() || !(ended.output() + ended.errors()).matches("(?s).*(DCMI|deactivated).*")) {
+            OptionalDouble watts = WattsReplies.ofDcmi(ended.output());
+            if (watts.isPresent() || !(ended.output() + ended.errors()).matches("(?s).*(DCMI|power reading).*")) {
                 return CompletableFuture.completedFuture(watts);
             }
-            withoutDcmi.add(server);
-            return readWatts(server);
+            // DCMI may give 0 only while the server is off, so it is given up only once the sensors have done better.
+            return readSensors(server, suite).thenApply(sensed -> {
+                if (sensed.isPresent()) {
+                    withoutDcmi.add(server);
+                }
+                return sensed;
+            });
         });
     }
 
-    private static OptionalDouble watts(Pattern pattern, Subprocess.Ended ended) {
-        Matcher found = pattern.matcher(ended.output());
-        return found.find() ? OptionalDouble.of(Double.parseDouble(found.group(1))) : OptionalDouble.empty();
+    private CompletableFuture<OptionalDouble> readSensors(String server, String suite) {
+        return run(server, suite, "sdr", "list", "full").thenApply(ended -> WattsReplies.ofSensors(ended.output()));
     }
 
     /** The password goes through the environment, where other users cannot read it. */

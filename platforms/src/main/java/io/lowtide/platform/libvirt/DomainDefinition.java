@@ -3,23 +3,55 @@ package io.lowtide.platform.libvirt;
 import io.lowtide.event.Require;
 import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Problem;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a running domain's XML says of where it can go. */
-record DomainDefinition(
-        @Nullable Problem immovable, @Nullable CpuRequirement cpu) {
+record DomainDefinition(@Nullable Problem immovable, List<Requirement> requirements) {
     /** The capabilities are those of the host that it runs on. */
-    static DomainDefinition parse(String domainXml, String capabilitiesXml, SharedStorage shared) {
+    static DomainDefinition parse(
+            String domainXml, String capabilitiesXml, SharedStorage shared, boolean hasSnapshots) {
         Xml domain = Xml.parse(domainXml);
         return new DomainDefinition(
                 hostDevice(domain)
                         .map(cause -> new Problem(cause, GeneralRemedy.DETACH_DEVICE))
                         .or(() -> localDisk(domain, shared)
                                 .map(cause -> new Problem(Require.oneLine(cause), LibvirtRemedy.SHARE_DISK)))
+                        .or(() -> hasSnapshots
+                                ? Optional.of(new Problem(
+                                        "it has snapshots, with which libvirt moves no guest",
+                                        LibvirtRemedy.DELETE_SNAPSHOTS))
+                                : Optional.empty())
                         .orElse(null),
-                cpu(domain, capabilitiesXml).orElse(null));
+                Stream.<Stream<? extends Requirement>>of(
+                                cpu(domain, capabilitiesXml).stream(), networks(domain), images(domain, shared))
+                        .<Requirement>flatMap(some -> some)
+                        .distinct()
+                        .toList());
+    }
+
+    /** In a running guest's XML, a card on a virtual network also names the bridge that it happens to use. */
+    private static Stream<Requirement> networks(Xml domain) {
+        return domain
+                .all("/domain/devices/interface/source[@network or @bridge or (@dev and ../@type='direct')]")
+                .stream()
+                .map(source -> source.text("@network").isEmpty()
+                        ? new Requirement.Interface(source.text("@bridge | @dev"))
+                        : new Requirement.Network(source.text("@network")));
+    }
+
+    /** One that may be dropped from its drive holds nothing back. */
+    private static Stream<Requirement> images(Xml domain, SharedStorage shared) {
+        return domain
+                .all(
+                        "/domain/devices/disk[readonly]/source[(@file or @dev) and not(@startupPolicy='optional' or @startupPolicy='requisite')]")
+                .stream()
+                .filter(source -> !shared.holds(source.text("@file | @dev")))
+                .map(source -> new Requirement.Image(
+                        source.text("@file | @dev"), source.text("../@device").equals("cdrom")));
     }
 
     private static Optional<String> hostDevice(Xml domain) {
@@ -33,8 +65,7 @@ record DomainDefinition(
     }
 
     private static Optional<String> localDisk(Xml domain, SharedStorage shared) {
-        for (Xml source :
-                domain.all("/domain/devices/disk[@type!='network' and not(readonly) and not(shareable)]/source")) {
+        for (Xml source : domain.all("/domain/devices/disk[@type!='network' and not(readonly)]/source")) {
             String pool = source.text("@pool");
             String path = source.text("@file | @dev | @dir");
             if (!pool.isEmpty() && !shared.pools().contains(pool)) {
@@ -48,16 +79,16 @@ record DomainDefinition(
         return Optional.empty();
     }
 
-    private static Optional<CpuRequirement> cpu(Xml domain, String capabilitiesXml) {
+    private static Optional<Requirement.Cpu> cpu(Xml domain, String capabilitiesXml) {
         // Such a guest sees its host's own CPU, so the target needs every feature of that.
         if (Set.of("host-passthrough", "maximum").contains(domain.text("/domain/cpu/@mode"))) {
             return Xml.parse(capabilitiesXml).all("/capabilities/host/cpu[model]").stream()
                     .findFirst()
-                    .map(cpu -> new CpuRequirement(cpu.serialize(), null, null));
+                    .map(cpu -> new Requirement.Cpu(cpu.serialize(), null, null));
         }
         return domain.all("/domain/cpu[model]").stream()
                 .findFirst()
-                .map(cpu -> new CpuRequirement(
+                .map(cpu -> new Requirement.Cpu(
                         cpu.serialize(), domain.text("/domain/os/type/@arch"), domain.text("/domain/@type")));
     }
 }

@@ -90,6 +90,27 @@ interface LibvirtApi extends Library {
     @Nullable
     Pointer virDomainLookupByName(Pointer connection, String name);
 
+    int virDomainGetUUIDString(Pointer domain, Pointer text);
+
+    int virDomainSnapshotNum(Pointer domain, int flags);
+
+    int virConnectListAllNetworks(Pointer connection, PointerByReference networks, int flags);
+
+    String virNetworkGetName(Pointer network);
+
+    int virNetworkFree(Pointer network);
+
+    int virConnectListAllInterfaces(Pointer connection, PointerByReference interfaces, int flags);
+
+    String virInterfaceGetName(Pointer card);
+
+    int virInterfaceFree(Pointer card);
+
+    @Nullable
+    Pointer virStorageVolLookupByPath(Pointer connection, String path);
+
+    int virStorageVolFree(Pointer volume);
+
     String virDomainGetName(Pointer domain);
 
     int virDomainGetID(Pointer domain);

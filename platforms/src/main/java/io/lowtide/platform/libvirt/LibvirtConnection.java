@@ -9,9 +9,11 @@ import com.sun.jna.ptr.PointerByReference;
 import io.lowtide.platform.GuestState;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +29,7 @@ final class LibvirtConnection implements AutoCloseable {
     private static final int STATS_STATE_CPU_BALLOON_VCPU = 0b1111;
     private static final int STATS_NOWAIT = 1 << 29;
     private static final int LIST_AUTOSTART = 1 << 10;
+    private static final int LIST_ACTIVE = 1 << 1;
     private static final int XML_UPDATE_CPU = 1 << 2;
     private static final int MIGRATE_LIVE = 1;
     private static final int MIGRATE_PEER2PEER = 1 << 1;
@@ -169,16 +172,67 @@ final class LibvirtConnection implements AutoCloseable {
 
     /** The domains that start when the host does. */
     Set<String> autostartDomains() {
-        PointerByReference list = new PointerByReference();
-        int count = checked(api.virConnectListAllDomains(connection, list, LIST_AUTOSTART));
-        if (list.getValue() == null) {
-            return Set.of();
+        return Set.copyOf(list(api::virConnectListAllDomains, LIST_AUTOSTART, api::virDomainGetName, api::virDomainFree)
+                .orElseThrow(this::lastError));
+    }
+
+    /** By name, of all that are defined. */
+    Map<String, String> domainUuids() {
+        return list(
+                        api::virConnectListAllDomains,
+                        0,
+                        domain -> Map.entry(api.virDomainGetName(domain), uuid(domain)),
+                        api::virDomainFree)
+                .orElseThrow(this::lastError)
+                .stream()
+                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+    }
+
+    private String uuid(Pointer domain) {
+        try (Memory text = new Memory(STRUCTURE_BYTES)) {
+            checked(api.virDomainGetUUIDString(domain, text));
+            return text.getString(0);
         }
-        Pointer[] domains = list.getValue().getPointerArray(0, count);
+    }
+
+    /** The virtual networks that are running. Empty if the host has no driver to say. */
+    Optional<List<String>> networks() {
+        return list(api::virConnectListAllNetworks, LIST_ACTIVE, api::virNetworkGetName, api::virNetworkFree);
+    }
+
+    /** The host's own network cards and bridges. Empty if it has no driver to say. */
+    Optional<List<String>> interfaces() {
+        return list(api::virConnectListAllInterfaces, 0, api::virInterfaceGetName, api::virInterfaceFree);
+    }
+
+    /** libvirt sees only the files in its storage pools. */
+    boolean hasVolume(String path) {
+        Pointer volume = api.virStorageVolLookupByPath(connection, path);
+        return volume != null && api.virStorageVolFree(volume) == 0;
+    }
+
+    /** A driver that cannot say has none. */
+    boolean hasSnapshots(String name) {
+        return withDomain(name, domain -> api.virDomainSnapshotNum(domain, 0) > 0);
+    }
+
+    /** A call that allocates a list of objects, and says how many there are. */
+    private interface Lister {
+        int list(Pointer connection, PointerByReference objects, int flags);
+    }
+
+    /** Reads and frees each object. Empty if the call fails. */
+    private <T> Optional<List<T>> list(Lister call, int flags, Function<Pointer, T> read, Consumer<Pointer> free) {
+        PointerByReference list = new PointerByReference();
+        int count = call.list(connection, list, flags);
+        if (count < 0 || list.getValue() == null) {
+            return count < 0 ? Optional.empty() : Optional.of(List.of());
+        }
+        Pointer[] objects = list.getValue().getPointerArray(0, count);
         try {
-            return Arrays.stream(domains).map(api::virDomainGetName).collect(Collectors.toSet());
+            return Optional.of(Arrays.stream(objects).map(read).toList());
         } finally {
-            Arrays.stream(domains).forEach(api::virDomainFree);
+            Arrays.stream(objects).forEach(free);
             Native.free(Pointer.nativeValue(list.getValue()));
         }
     }
@@ -202,20 +256,12 @@ final class LibvirtConnection implements AutoCloseable {
 
     /** Empty if the host has no storage driver. */
     List<String> storagePoolXml() {
-        PointerByReference list = new PointerByReference();
-        int count = api.virConnectListAllStoragePools(connection, list, 0);
-        if (count < 0 || list.getValue() == null) {
-            return List.of();
-        }
-        Pointer[] pools = list.getValue().getPointerArray(0, count);
-        try {
-            return Arrays.stream(pools)
-                    .map(pool -> takeText(api.virStoragePoolGetXMLDesc(pool, 0)))
-                    .toList();
-        } finally {
-            Arrays.stream(pools).forEach(api::virStoragePoolFree);
-            Native.free(Pointer.nativeValue(list.getValue()));
-        }
+        return list(
+                        api::virConnectListAllStoragePools,
+                        0,
+                        pool -> takeText(api.virStoragePoolGetXMLDesc(pool, 0)),
+                        api::virStoragePoolFree)
+                .orElse(List.of());
     }
 
     /** With the CPU that the guest really has in place of "host-model". */
@@ -228,7 +274,7 @@ final class LibvirtConnection implements AutoCloseable {
     }
 
     /** Whether libvirt says that this host cannot give a guest that CPU. A comparison that fails says nothing. */
-    boolean lacksCpu(CpuRequirement cpu) {
+    boolean lacksCpu(Requirement.Cpu cpu) {
         if (cpu.virtType() != null) {
             // This knows what the hypervisor emulates, but a read-only connection may not ask it.
             int answer = api.virConnectCompareHypervisorCPU(

@@ -48,7 +48,7 @@ final class LibvirtHostReader {
     }
 
     /** Starts a reading. Returns false if an earlier one is still running, whose result would be too old to use. */
-    boolean begin(boolean endsInterval, Set<CpuRequirement> cpus) {
+    boolean begin(boolean endsInterval, Set<Requirement> wanted) {
         CompletableFuture<Attempt> earlier = running;
         if (earlier != null && earlier.isDone()) {
             session = earlier.isCompletedExceptionally() ? null : earlier.join().session();
@@ -66,14 +66,14 @@ final class LibvirtHostReader {
         LibvirtSession open = session;
         session = null;
         startedNanos = System.nanoTime();
-        running = CompletableFuture.supplyAsync(() -> attempt(open, endsInterval, cpus), threads);
+        running = CompletableFuture.supplyAsync(() -> attempt(open, endsInterval, wanted), threads);
         return true;
     }
 
-    private Attempt attempt(@Nullable LibvirtSession open, boolean endsInterval, Set<CpuRequirement> cpus) {
+    private Attempt attempt(@Nullable LibvirtSession open, boolean endsInterval, Set<Requirement> wanted) {
         LibvirtSession used = open == null ? connector.get() : open;
         try {
-            return new Attempt(used, used.read(serverId, endsInterval, cpus));
+            return new Attempt(used, used.read(serverId, endsInterval, wanted));
         } catch (RuntimeException e) {
             used.close();
             throw e;

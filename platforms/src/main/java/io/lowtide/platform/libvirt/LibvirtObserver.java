@@ -2,6 +2,7 @@ package io.lowtide.platform.libvirt;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.event.Require;
 import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
@@ -15,6 +16,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutorService;
@@ -53,19 +55,27 @@ public final class LibvirtObserver implements ClusterObserver {
         return read(readers.keySet(), true);
     }
 
+    /** A host is asked about what the others' guests need only once those are known, which takes a first reading. */
+    @Override
+    public List<HostReading> readThoroughly() {
+        read(readers.keySet(), false);
+        return read();
+    }
+
     @Override
     public List<HostReading> inspect(Set<String> serverIds) {
         return read(serverIds, false);
     }
 
     private List<HostReading> read(Set<String> serverIds, boolean endsInterval) {
-        Set<CpuRequirement> cpus = lastReadings.values().stream()
-                .flatMap(reading -> reading.cpus().values().stream())
+        Set<Requirement> wanted = lastReadings.values().stream()
+                .flatMap(reading -> reading.requirements().values().stream())
+                .flatMap(List::stream)
                 .collect(Collectors.toSet());
         long startNanos = System.nanoTime();
         List<LibvirtHostReader> begun = new ArrayList<>();
         readers.forEach((serverId, reader) -> {
-            if (serverIds.contains(serverId) && reader.begin(endsInterval, cpus)) {
+            if (serverIds.contains(serverId) && reader.begin(endsInterval, wanted)) {
                 begun.add(reader);
             }
         });
@@ -117,23 +127,36 @@ public final class LibvirtObserver implements ClusterObserver {
     static HostReading withBarredServers(LibvirtSession.Reading source, Collection<LibvirtSession.Reading> all) {
         List<GuestReading> guests = new ArrayList<>();
         for (GuestReading guest : source.host().guests()) {
-            CpuRequirement cpu = source.cpus().get(guest.id());
-            // If libvirt says so even of the host that the guest runs on, its comparison means nothing for this CPU.
-            boolean comparable = cpu != null && !source.lacksCpu().getOrDefault(cpu, true);
             Map<String, String> barred = new TreeMap<>();
             for (LibvirtSession.Reading other : all) {
-                if (other.host().id().equals(source.host().id())) {
-                    continue;
-                }
-                if (guest.cores() > other.host().cores()) {
-                    barred.put(other.host().id(), "its " + Math.round(guest.cores()) + " vCPUs");
-                } else if (comparable && other.lacksCpu().getOrDefault(cpu, false)) {
-                    barred.put(other.host().id(), "its CPU model");
+                if (!other.host().id().equals(source.host().id())) {
+                    barring(guest, source, other)
+                            .ifPresent(cause -> barred.put(other.host().id(), Require.oneLine(cause)));
                 }
             }
             guests.add(guest.with(new Mobility(guest.mobility().immovable(), barred)));
         }
         return source.host().with(guests, source.host().listing());
+    }
+
+    private static Optional<String> barring(
+            GuestReading guest, LibvirtSession.Reading source, LibvirtSession.Reading target) {
+        if (guest.cores() > target.host().cores()) {
+            return Optional.of("its " + Math.round(guest.cores()) + " vCPUs");
+        }
+        String uuid = source.uuids().get(guest.id());
+        String uuidThere = target.uuids().get(guest.id());
+        if (uuid != null && uuidThere != null && !uuid.equals(uuidThere)) {
+            return Optional.of("a domain there with its name and another UUID");
+        }
+        if (uuid != null && uuidThere == null && target.uuids().containsValue(uuid)) {
+            return Optional.of("a domain there with its UUID and another name");
+        }
+        return source.requirements().getOrDefault(guest.id(), List.of()).stream()
+                .filter(wanted -> wanted.strict() || !source.missing().getOrDefault(wanted, true))
+                .filter(wanted -> target.missing().getOrDefault(wanted, false))
+                .findFirst()
+                .map(Requirement::describe);
     }
 
     @Override

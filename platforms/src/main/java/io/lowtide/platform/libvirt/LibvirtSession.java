@@ -29,7 +29,7 @@ final class LibvirtSession implements AutoCloseable {
     private final String uri;
     private final List<String> sharedPaths;
     private final CpuRates rates = new CpuRates();
-    private final Map<CpuRequirement, Boolean> lacksCpu = new HashMap<>();
+    private final Map<Requirement, Boolean> missing = new HashMap<>();
     private final Map<String, DomainDefinition> definitions = new HashMap<>();
     private long definitionsReadNanos = System.nanoTime();
     private @Nullable HostIdentity identity;
@@ -37,13 +37,15 @@ final class LibvirtSession implements AutoCloseable {
     /**
      * One reading of a host. Its guests know nothing of other hosts yet.
      *
-     * @param cpus what each guest needs, by its name
-     * @param lacksCpu whether this host lacks each CPU that it has been asked about
+     * @param requirements what each guest needs, by its name
+     * @param missing whether this host lacks each thing that it has been asked about
+     * @param uuids of the domains that are defined on it, by name
      */
     record Reading(
             HostReading host,
-            Map<String, CpuRequirement> cpus,
-            Map<CpuRequirement, Boolean> lacksCpu,
+            Map<String, List<Requirement>> requirements,
+            Map<Requirement, Boolean> missing,
+            Map<String, String> uuids,
             HostIdentity identity) {}
 
     LibvirtSession(LibvirtConnection connection, String uri, List<String> sharedPaths) {
@@ -53,7 +55,7 @@ final class LibvirtSession implements AutoCloseable {
     }
 
     /** A list that lacks a domain would hide it, so any failure fails the whole reading. */
-    Reading read(String serverId, boolean endsInterval, Set<CpuRequirement> cpusOfOtherHosts) {
+    Reading read(String serverId, boolean endsInterval, Set<Requirement> ofOtherHosts) {
         identity = identity == null ? HostIdentity.read(connection, uri) : identity;
         Set<String> autostart = connection.autostartDomains();
         List<DomainStats> domains = connection.domains();
@@ -62,18 +64,18 @@ final class LibvirtSession implements AutoCloseable {
         rates.begin(System.nanoTime(), endsInterval);
         readDefinitions(domains);
         List<GuestReading> guests = new ArrayList<>();
-        Map<String, CpuRequirement> cpus = new HashMap<>();
+        Map<String, List<Requirement>> requirements = new HashMap<>();
         for (DomainStats domain : domains) {
             DomainDefinition definition = definitions.get(key(domain));
             guests.add(guest(domain, definition == null ? null : definition.immovable())
                     .withAutostart(autostart.contains(domain.name())));
-            if (definition != null && definition.cpu() != null) {
-                cpus.put(domain.name(), definition.cpu());
+            if (definition != null) {
+                requirements.put(domain.name(), definition.requirements());
             }
         }
         guests.sort(Comparator.comparing(GuestReading::id));
-        Stream.concat(cpusOfOtherHosts.stream(), cpus.values().stream())
-                .forEach(cpu -> lacksCpu.computeIfAbsent(cpu, connection::lacksCpu));
+        Stream.concat(ofOtherHosts.stream(), requirements.values().stream().flatMap(List::stream))
+                .forEach(wanted -> missing.computeIfAbsent(wanted, unused -> wanted.isMissing(connection)));
         LibvirtConnection.Node node = connection.node();
         Double busyCores = busySeconds.isPresent() ? rates.cores("host", busySeconds.getAsDouble()) : null;
         return new Reading(
@@ -85,8 +87,9 @@ final class LibvirtSession implements AutoCloseable {
                         guests,
                         Listing.VERIFIED,
                         freeMib.isPresent() ? freeMib.getAsDouble() : null),
-                cpus,
-                Map.copyOf(lacksCpu),
+                requirements,
+                Map.copyOf(missing),
+                connection.domainUuids(),
                 identity);
     }
 
@@ -113,6 +116,8 @@ final class LibvirtSession implements AutoCloseable {
     private void readDefinitions(List<DomainStats> domains) {
         if (System.nanoTime() - definitionsReadNanos > DEFINITION_NANOS) {
             definitions.clear();
+            // Networks and files come and go too, but a CPU does not.
+            missing.keySet().removeIf(wanted -> !(wanted instanceof Requirement.Cpu));
             definitionsReadNanos = System.nanoTime();
         }
         List<DomainStats> unread = domains.stream()
@@ -126,7 +131,12 @@ final class LibvirtSession implements AutoCloseable {
         for (DomainStats domain : unread) {
             try {
                 definitions.put(
-                        key(domain), DomainDefinition.parse(connection.domainXml(domain.name()), capabilities, shared));
+                        key(domain),
+                        DomainDefinition.parse(
+                                connection.domainXml(domain.name()),
+                                capabilities,
+                                shared,
+                                connection.hasSnapshots(domain.name())));
             } catch (LibvirtException e) {
                 // It may have left since it was listed.
                 if (!e.noSuchDomain()) {

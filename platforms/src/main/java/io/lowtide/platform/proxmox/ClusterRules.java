@@ -2,6 +2,7 @@ package io.lowtide.platform.proxmox;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.platform.Problem;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -13,19 +14,53 @@ import org.jspecify.annotations.Nullable;
  *
  * @param cephHosts null if it could not be told which they are
  * @param rebalancing whether Proxmox's own scheduler spreads HA guests
+ * @param shutdownMeansMaintenance whether HA's shutdown_policy is migrate
  */
 record ClusterRules(
-        Rights rights, int nodesForQuorum, @Nullable Set<String> cephHosts, HaRules ha, boolean rebalancing) {
-    static final Problem REBALANCING = new Problem(
-            "Proxmox's own scheduler rebalances HA guests, and would undo the packing", ProxmoxRemedy.STOP_REBALANCING);
+        Rights rights,
+        Votes votes,
+        @Nullable Set<String> cephHosts,
+        HaRules ha,
+        Storages storages,
+        Replication replication,
+        Backups backups,
+        boolean rebalancing,
+        boolean shutdownMeansMaintenance) {
+    /** An agent goes on in spite of these. Were it to stop, nothing would wake the spare vote that a refused bare majority needs. */
+    List<Problem> warnings(Choices choices) {
+        List<Problem> warnings = new ArrayList<>();
+        if (rebalancing) {
+            warnings.add(new Problem(
+                    "Proxmox's own scheduler rebalances HA guests, and would undo the packing",
+                    ProxmoxRemedy.STOP_REBALANCING));
+        }
+        if (choices.bareMajority() && ha.fences()) {
+            warnings.add(new Problem(
+                    "--bare-majority is refused, and the spare vote stays awake. A loss of quorum would make the nodes of HA guests restart themselves, such as that of "
+                            + ha.managedGuests().iterator().next(),
+                    ProxmoxRemedy.DROP_BARE_MAJORITY));
+        }
+        return warnings;
+    }
 
     static ClusterRules read(ProxmoxApi api) throws ProxmoxApi.Failure {
         Rights rights = new Rights(api.get("/access/permissions"));
-        int nodesForQuorum = Votes.nodesNeeded(api.get("/cluster/config/nodes"), api.get("/cluster/config/qdevice"));
-        JsonNode crs = api.get("/cluster/options").path("crs");
-        boolean rebalancing =
-                crs.path("ha-auto-rebalance").asInt() == 1 || crs.asText().contains("ha-auto-rebalance=1");
-        return new ClusterRules(rights, nodesForQuorum, cephHosts(api), HaRules.read(api), rebalancing);
+        JsonNode options = api.get("/cluster/options");
+        return new ClusterRules(
+                rights,
+                Votes.of(api.get("/cluster/config/nodes"), api.get("/cluster/config/qdevice")),
+                cephHosts(api),
+                HaRules.read(api),
+                Storages.read(api),
+                Replication.read(api),
+                Backups.read(api, rights),
+                isSet(options.path("crs"), "ha-auto-rebalance", "1"),
+                isSet(options.path("ha"), "shutdown_policy", "migrate"));
+    }
+
+    /** Such an option comes as an object, or as text like key=value. */
+    private static boolean isSet(JsonNode option, String key, String value) {
+        return option.path(key).asText().equals(value) || option.asText().contains(key + "=" + value);
     }
 
     private static @Nullable Set<String> cephHosts(ProxmoxApi api) throws ProxmoxApi.Failure {

@@ -52,6 +52,10 @@ record Guest(JsonNode entry) {
         return entry.path("status").asText("unknown").equals("unknown");
     }
 
+    boolean isStopped() {
+        return entry.path("status").asText().equals("stopped");
+    }
+
     /** A template is no guest, except while a job such as a clone holds it. */
     boolean isIdleTemplate() {
         return entry.path("template").asInt() == 1 && lock().isEmpty();

@@ -3,6 +3,7 @@ package io.lowtide.platform.proxmox;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.lowtide.event.Limits;
+import io.lowtide.event.Require;
 import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Mobility;
 import io.lowtide.platform.Problem;
@@ -18,24 +19,32 @@ final class GuestRules {
     private static final String TAG_PIN = "lowtide-pin";
     private static final String TAG_TOGETHER = "lowtide-with-";
     private static final String TAG_APART = "lowtide-apart-";
+    private static final GuestFacts UNCHECKED =
+            GuestFacts.tied(new Problem("its disks and devices have yet to be checked", GeneralRemedy.MEND_OR_ACCEPT));
 
+    private final ClusterState cluster;
     private final HaRules ha;
     private final MigrationChecks checks;
     private final Map<String, NodeFacts> nodes;
+    private final Map<String, Map<String, Double>> freeStorageMib;
+    private final Choices choices;
+    private final Set<String> online;
     private final Set<String> inMaintenance;
-    private final boolean restartContainers;
 
     GuestRules(
-            HaRules ha,
+            ClusterState cluster,
             MigrationChecks checks,
             Map<String, NodeFacts> nodes,
-            Set<String> inMaintenance,
-            boolean restartContainers) {
-        this.ha = ha;
+            Map<String, Map<String, Double>> freeStorageMib,
+            Choices choices) {
+        this.cluster = cluster;
         this.checks = checks;
         this.nodes = nodes;
-        this.inMaintenance = inMaintenance;
-        this.restartContainers = restartContainers;
+        this.freeStorageMib = freeStorageMib;
+        this.choices = choices;
+        ha = cluster.rules().ha();
+        online = Members.online(cluster.members());
+        inMaintenance = cluster.inMaintenance();
     }
 
     Mobility of(Guest guest) {
@@ -46,17 +55,21 @@ final class GuestRules {
         List<String> together = Stream.concat(ha.affinityGroup(guest.id()).stream(), tags(guest, TAG_TOGETHER))
                 .map(GuestRules::label)
                 .toList();
+        GuestFacts facts = checks.factsOf(guest).orElse(UNCHECKED);
+        DiskRules disks = new DiskRules(guest, facts, cluster.rules(), choices);
         Optional<Problem> immovable = reasonImmovable(guest)
+                .or(disks::obstacle)
                 .or(() -> apart.size() > Limits.RULES_PER_APP || together.size() > 1
                         ? Optional.of(new Problem(
                                 "it is in more groups than Lowtide can plan for", GeneralRemedy.MEND_OR_ACCEPT))
                         : Optional.empty());
         return new Mobility(
                 immovable.orElse(null),
-                immovable.isPresent() ? Map.of() : barredNodes(guest),
+                immovable.isPresent() ? Map.of() : barredNodes(guest, facts, disks),
                 new Mobility.Grouping(
                         together.stream().findFirst().orElse(null),
-                        apart.stream().limit(Limits.RULES_PER_APP).toList()));
+                        apart.stream().limit(Limits.RULES_PER_APP).toList()),
+                immovable.isPresent() ? null : disks.toCopy());
     }
 
     private Optional<Problem> reasonImmovable(Guest guest) {
@@ -69,37 +82,44 @@ final class GuestRules {
         if (Set.of("error", "fence", "freeze", "recovery").contains(guest.haState())) {
             return Optional.of(new Problem("its HA state is " + guest.haState(), GeneralRemedy.MEND_OR_ACCEPT));
         }
-        if (guest.isContainer()) {
-            return restartContainers
-                    ? Optional.empty()
-                    : Optional.of(new Problem(
-                            "it is a container, which moves only by a restart (--restart-containers)",
-                            ProxmoxRemedy.ALLOW_RESTART));
-        }
-        return checks.of(guest)
-                .map(result -> Optional.ofNullable(result.immovable()))
-                .orElse(Optional.of(
-                        new Problem("its disks and devices have yet to be checked", GeneralRemedy.MEND_OR_ACCEPT)));
+        return guest.isContainer() && !choices.restartContainers()
+                ? Optional.of(new Problem(
+                        "it is a container, which moves only by a restart (--restart-containers)",
+                        ProxmoxRemedy.ALLOW_RESTART))
+                : Optional.empty();
     }
 
-    private Map<String, String> barredNodes(Guest guest) {
-        Optional<MigrationChecks.Result> checked = checks.of(guest);
-        Map<String, String> barred =
-                new TreeMap<>(checked.map(MigrationChecks.Result::barredNodes).orElse(Map.of()));
-        boolean hostCpu = checked.filter(MigrationChecks.Result::hostCpu).isPresent();
-        NodeFacts own = nodes.getOrDefault(guest.node(), NodeFacts.UNKNOWN);
-        nodes.forEach((node, facts) -> {
-            ha.barring(guest.id(), node).ifPresent(rule -> barred.put(node, rule));
-            if (inMaintenance.contains(node)) {
-                barred.put(node, "HA maintenance");
-            }
-            // A sleeping node's CPU is checked when it has woken, before the move starts.
-            if (hostCpu && facts.known() && !facts.cpuModel().equals(own.cpuModel())) {
-                barred.put(node, "its CPU type host");
-            }
-        });
+    private Map<String, String> barredNodes(Guest guest, GuestFacts facts, DiskRules disks) {
+        Map<String, String> barred = new TreeMap<>(facts.barredNodes());
+        for (String node : nodes.keySet()) {
+            ha.barring(guest.id(), node)
+                    .or(() -> inMaintenance.contains(node) ? Optional.of("HA maintenance") : Optional.empty())
+                    .or(() -> guest.isContainer() ? Optional.empty() : barringCpu(guest, facts, node))
+                    .or(() -> cluster.rules()
+                            .backups()
+                            .leftBy(guest, node)
+                            .map(job ->
+                                    Require.oneLine("the backup job " + job + ", which covers only " + guest.node())))
+                    .or(() -> disks.barring(node, freeStorageMib.getOrDefault(node, Map.of())))
+                    .ifPresent(cause -> barred.put(node, cause));
+        }
         barred.remove(guest.node());
         return barred;
+    }
+
+    /** No CPU type makes a live move between vendors safe. A sleeper that was never seen is checked when it has woken. */
+    private Optional<String> barringCpu(Guest guest, GuestFacts facts, String node) {
+        NodeFacts own = nodes.getOrDefault(guest.node(), NodeFacts.UNKNOWN);
+        NodeFacts other = nodes.getOrDefault(node, NodeFacts.UNKNOWN);
+        if (!own.known() || !other.known()) {
+            return online.contains(node) ? Optional.of("a CPU that is not known yet") : Optional.empty();
+        }
+        if (!other.cpuVendor().equals(own.cpuVendor())) {
+            return Optional.of("its CPU vendor");
+        }
+        return facts.hostCpu() && !other.cpuModel().equals(own.cpuModel())
+                ? Optional.of("its CPU type host")
+                : Optional.empty();
     }
 
     private static Stream<String> tags(Guest guest, String prefix) {

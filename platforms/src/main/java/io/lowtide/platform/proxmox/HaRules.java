@@ -19,7 +19,9 @@ final class HaRules {
 
     private final Map<String, String> together = new HashMap<>();
     private final Map<String, List<String>> apart = new HashMap<>();
-    private final Set<String> managed = new TreeSet<>();
+
+    /** By guest, the state that the operator asks for. */
+    private final Map<String, String> states = new HashMap<>();
 
     /**
      * The nodes that a guest should run on.
@@ -41,7 +43,8 @@ final class HaRules {
         Map<String, JsonNode> resources = new HashMap<>();
         api.get("/cluster/ha/resources")
                 .forEach(resource -> resources.put(guestId(resource.path("sid").asText()), resource));
-        rules.managed.addAll(resources.keySet());
+        resources.forEach((guest, resource) ->
+                rules.states.put(guest, resource.path("state").asText("started")));
         // Version 9 has no groups once all nodes are upgraded, and version 8 has no rules.
         for (JsonNode group : optional(api, "/cluster/ha/groups", "migrated to rules")) {
             resources.forEach((guest, resource) -> {
@@ -139,6 +142,16 @@ final class HaRules {
     }
 
     Set<String> managedGuests() {
-        return managed;
+        return new TreeSet<>(states.keySet());
+    }
+
+    /** Whether the HA manager would fence a guest's node when that is off, and take the guest elsewhere. */
+    boolean recovers(String guest) {
+        return !Set.of("disabled", "ignored").contains(states.getOrDefault(guest, "ignored"));
+    }
+
+    /** Whether some node would restart itself if the cluster lost its quorum. */
+    boolean fences() {
+        return states.values().stream().anyMatch(state -> !state.equals("ignored"));
     }
 }

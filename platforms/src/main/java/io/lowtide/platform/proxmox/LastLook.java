@@ -2,7 +2,6 @@ package io.lowtide.platform.proxmox;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.platform.GuestState;
-import io.lowtide.platform.HostRules;
 import io.lowtide.platform.Problem;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -13,6 +12,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Reads afresh all that forbids a node's shutdown. Proxmox itself checks neither guests nor quorum. */
 final class LastLook {
@@ -38,23 +38,30 @@ final class LastLook {
         Set<String> others = Members.online(members);
         others.removeAll(shuttingDown);
         others.remove(node);
-        Map<String, HostRules> demands = NodeRules.of(
-                rules, members, api.waysIn(), options.ownNodes(members), NodeRules.inMaintenance(resources));
-        Optional<String> reason = rules.rights()
+        Optional<String> blindness = rules.rights()
                 .blindness()
                 .map(Problem::text)
-                .or(() -> NodeRules.reasonToStayOn(node, demands, others))
                 .or(() -> Members.quorate(members) ? Optional.empty() : Optional.of("the cluster has no quorum"));
-        if (reason.isPresent()) {
-            return reason;
+        if (blindness.isPresent()) {
+            return blindness;
         }
-        Optional<String> hidden = hiddenGuest(node, resources, rules.ha());
-        return hidden.isPresent()
-                ? hidden
-                : LiveGuests.on(api, node, resources).stream()
+        // A guest that has only just stopped may need the node for HA or a backup, so the node's own list counts.
+        List<Guest> own = LiveGuests.on(api, node, resources);
+        List<Guest> guests = Stream.concat(
+                        Guest.in(resources).stream()
+                                .filter(guest -> !guest.node().equals(node)),
+                        own.stream())
+                .toList();
+        NodeRules demands = new NodeRules(api, options, new ClusterState(rules, members, resources, guests));
+        Optional<String> reason = demands.duties(node, NodeFacts.read(api, node, 0)).stream()
+                .findFirst()
+                .map(duty -> duty.problem().text())
+                .or(() -> demands.brokenQuorum(node, others))
+                .or(() -> own.stream()
                         .filter(guest -> !guest.isIdleTemplate() && guest.state() != GuestState.STOPPED)
                         .findFirst()
-                        .map(guest -> node + " holds " + guest.id());
+                        .map(guest -> node + " holds " + guest.id()));
+        return reason.isPresent() ? reason : hiddenGuest(node, resources, rules.ha());
     }
 
     /**

@@ -26,6 +26,19 @@ final class Members {
         return nodes(members, node -> node.path("online").asInt() == 1);
     }
 
+    /** Its address in corosync. */
+    static Optional<String> address(JsonNode members, String node) {
+        return members.valueStream()
+                .filter(entry -> entry.path("name").asText().equals(node) && entry.has("ip"))
+                .findFirst()
+                .map(entry -> entry.path("ip").asText());
+    }
+
+    /** The route to the time on the node that answered. */
+    static String clockPath(JsonNode members) {
+        return "/nodes/" + ProxmoxApi.encode(local(members).orElse("localhost")) + "/time";
+    }
+
     /** The node that answered. */
     static Optional<String> local(JsonNode members) {
         return nodes(members, node -> node.path("local").asInt() == 1).stream().findFirst();

@@ -1,8 +1,16 @@
 package io.lowtide.platform.proxmox;
 
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
 /** What only a node itself can say, and so is kept from when it was last up. */
-record NodeFacts(boolean known, long timeMs, String cpuModel, boolean wakeOnLan) {
-    static final NodeFacts UNKNOWN = new NodeFacts(false, 0, "", false);
+record NodeFacts(boolean known, long timeMs, String cpuModel, boolean wakeOnLan, List<String> addresses) {
+    static final NodeFacts UNKNOWN = new NodeFacts(false, 0, "", false, List.of());
+
+    private static final Pattern VENDOR = Pattern.compile("(?i)\\b(AMD|Intel)\\b");
 
     static NodeFacts read(ProxmoxApi api, String node, long nowMs) throws ProxmoxApi.Failure {
         String path = "/nodes/" + ProxmoxApi.encode(node);
@@ -13,6 +21,19 @@ record NodeFacts(boolean known, long timeMs, String cpuModel, boolean wakeOnLan)
                 api.get(path + "/config")
                         .path("wakeonlan")
                         .asText()
-                        .matches("(?s).*\\p{XDigit}{2}(:\\p{XDigit}{2}){5}.*"));
+                        .matches("(?s).*\\p{XDigit}{2}(:\\p{XDigit}{2}){5}.*"),
+                api.get(path + "/network")
+                        .valueStream()
+                        .flatMap(port -> Stream.of(
+                                port.path("address").asText(),
+                                port.path("address6").asText()))
+                        .filter(address -> !address.isEmpty())
+                        .toList());
+    }
+
+    /** A model that names no vendor is taken to be the only one of its own. */
+    String cpuVendor() {
+        Matcher vendor = VENDOR.matcher(cpuModel);
+        return vendor.find() ? vendor.group().toLowerCase(Locale.ROOT) : cpuModel;
     }
 }

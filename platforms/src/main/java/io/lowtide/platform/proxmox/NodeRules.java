@@ -1,68 +1,102 @@
 package io.lowtide.platform.proxmox;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.platform.Duty;
+import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.HostRules;
+import io.lowtide.platform.OwnMachineObserver;
+import io.lowtide.platform.Problem;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 
 /** What a cluster demands of each of its nodes. The leader plans by it, and it is checked once more before a shutdown. */
 final class NodeRules {
-    private NodeRules() {}
+    private final ProxmoxApi api;
+    private final ProxmoxOptions options;
+    private final ClusterState cluster;
+    private final JobDuties jobs;
+    private final StorageDuties storages;
 
-    /** By node. The ways in are the nodes behind the URLs, and the own nodes those on which this process runs. */
-    static Map<String, HostRules> of(
-            ClusterRules rules, JsonNode members, Set<String> waysIn, Set<String> ownNodes, Set<String> inMaintenance) {
-        Map<String, HostRules> all = new TreeMap<>();
-        Set<String> cephHosts = rules.cephHosts();
-        for (String node : Members.all(members)) {
-            Map<String, Integer> quorums = rules.ha().quorums(node);
-            quorums.put(
-                    "corosync",
-                    Math.min(rules.nodesForQuorum(), Members.all(members).size()));
-            if (waysIn.contains(node)) {
-                // With one to spare, since no node can be woken through an API that is gone.
-                quorums.put("the URLs of --proxmox", Math.min(2, waysIn.size()));
-            }
-            String reason = null;
-            if (cephHosts == null) {
-                reason = "Ceph does not answer, so it may run Ceph daemons";
-            } else if (cephHosts.contains(node)) {
-                reason = "it runs Ceph daemons";
-            } else if (ownNodes.contains(node)) {
-                reason = "the agent runs on it";
-            } else if (inMaintenance.contains(node)) {
-                reason = "it is in HA maintenance";
-            }
-            all.put(node, new HostRules(reason, quorums));
+    NodeRules(ProxmoxApi api, ProxmoxOptions options, ClusterState cluster) {
+        this.api = api;
+        this.options = options;
+        this.cluster = cluster;
+        jobs = new JobDuties(api, cluster, options.choices());
+        storages = new StorageDuties(cluster, options.resolver());
+    }
+
+    List<Duty> duties(String node, NodeFacts facts) {
+        List<Duty> duties = new ArrayList<>();
+        Set<String> cephHosts = cluster.rules().cephHosts();
+        if (cephHosts == null) {
+            duties.add(Duty.lasting("Ceph does not answer, so it may run Ceph daemons", GeneralRemedy.NONE));
+        } else if (cephHosts.contains(node)) {
+            duties.add(Duty.lasting("it runs Ceph daemons", GeneralRemedy.NOTHING_HELPS));
         }
-        return all;
+        if (options.ownNodes(cluster.members()).contains(node)) {
+            duties.add(OwnMachineObserver.RUNS_THE_AGENT);
+        }
+        if (cluster.inMaintenance().contains(node)) {
+            duties.add(new Duty(
+                    new Problem("it is in HA maintenance", ProxmoxRemedy.END_MAINTENANCE), Duty.Term.WHILE_UP));
+        }
+        cluster.stoppedOn(node).stream()
+                .filter(guest -> cluster.rules().ha().recovers(guest.id()))
+                .findFirst()
+                .ifPresent(guest -> duties.add(new Duty(
+                        new Problem(
+                                "HA would fence it for its stopped guest " + guest.id(),
+                                ProxmoxRemedy.DISABLE_HA_GUEST),
+                        Duty.Term.WHILE_UP)));
+        duties.addAll(storages.of(node, facts));
+        duties.addAll(jobs.of(node));
+        return duties;
     }
 
-    /** Why a node must not go off now, if it must not. The others are those that are up and will stay so. */
-    static Optional<String> reasonToStayOn(String node, Map<String, HostRules> rules, Set<String> others) {
-        HostRules own = rules.getOrDefault(node, HostRules.NONE);
-        return Optional.ofNullable(own.keepAwakeReason())
-                .or(() -> own.quorums().entrySet().stream()
-                        .filter(quorum -> others.stream()
-                                        .filter(other -> rules.getOrDefault(other, HostRules.NONE)
-                                                .quorums()
-                                                .containsKey(quorum.getKey()))
-                                        .count()
-                                < quorum.getValue())
-                        .findFirst()
-                        .map(quorum ->
-                                "the quorum '" + quorum.getKey() + "' needs " + quorum.getValue() + " other nodes up"));
+    Map<String, HostRules.Quorum> quorums(String node) {
+        Map<String, HostRules.Quorum> quorums = new TreeMap<>();
+        cluster.rules()
+                .ha()
+                .quorums(node)
+                .forEach((name, least) -> quorums.put(name, new HostRules.Quorum(least, ProxmoxRemedy.WIDEN_HA_RULE)));
+        quorums.put("corosync", corosync());
+        Set<String> waysIn = api.waysIn();
+        if (waysIn.contains(node)) {
+            // With one to spare, since no node can be woken through an API that is gone.
+            quorums.put(
+                    "the URLs of --proxmox",
+                    new HostRules.Quorum(Math.min(2, waysIn.size()), 1, ProxmoxRemedy.GIVE_MORE_URLS));
+        }
+        return quorums;
     }
 
-    static Set<String> inMaintenance(JsonNode resources) {
-        return resources
-                .valueStream()
-                .filter(entry -> entry.path("type").asText().equals("node")
-                        && entry.path("hastate").asText().equals("maintenance"))
-                .map(entry -> entry.path("node").asText())
-                .collect(Collectors.toSet());
+    /** Without quorum, a node that has HA guests restarts itself. So with HA the spare vote stays, whatever was chosen. */
+    private HostRules.Quorum corosync() {
+        Votes votes = cluster.rules().votes();
+        boolean mayBeBare = !cluster.rules().ha().fences();
+        int needed = mayBeBare && options.choices().bareMajority() ? votes.forMajority() : votes.withSpare();
+        return new HostRules.Quorum(
+                Math.min(needed, Members.all(cluster.members()).size()),
+                votes.forMajority(),
+                mayBeBare && votes.forMajority() < needed
+                        ? ProxmoxRemedy.ALLOW_BARE_MAJORITY
+                        : ProxmoxRemedy.ADD_VOTES);
+    }
+
+    /** A quorum that would be too small without a node. The others are those that are up and will stay so. */
+    Optional<String> brokenQuorum(String node, Set<String> others) {
+        List<Set<String>> theirs =
+                others.stream().map(other -> quorums(other).keySet()).toList();
+        return quorums(node).entrySet().stream()
+                .filter(quorum -> theirs.stream()
+                                .filter(names -> names.contains(quorum.getKey()))
+                                .count()
+                        < quorum.getValue().minAwake())
+                .findFirst()
+                .map(quorum -> "the quorum '" + quorum.getKey() + "' needs "
+                        + quorum.getValue().minAwake() + " other nodes up");
     }
 }

@@ -4,12 +4,13 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.event.Require;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.GuestControl;
+import io.lowtide.platform.Problem;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -17,6 +18,9 @@ import org.slf4j.LoggerFactory;
 public final class ProxmoxControl implements GuestControl {
     private static final Logger LOG = LoggerFactory.getLogger(ProxmoxControl.class);
     private static final long POLL_MS = 2000;
+
+    /** The status with which Proxmox refuses a command for what the guest is or does. */
+    private static final int GUEST_AT_FAULT = 500;
 
     private final ProxmoxApi api;
     private final ProxmoxOptions options;
@@ -33,6 +37,10 @@ public final class ProxmoxControl implements GuestControl {
         }
     }
 
+    private interface Form {
+        Map<String, String> of(Guest guest) throws ProxmoxApi.Failure;
+    }
+
     public ProxmoxControl(ProxmoxApi api, ProxmoxOptions options) {
         this.api = api;
         this.options = options;
@@ -41,11 +49,46 @@ public final class ProxmoxControl implements GuestControl {
 
     @Override
     public CompletableFuture<CommandResult> migrate(String jobId, String guestId, String source, String target) {
-        return startTask(
-                guestId,
-                source,
-                "/migrate",
-                guest -> Map.of("target", target, guest.isContainer() ? "restart" : "online", "1"));
+        return startTask(guestId, source, "/migrate", guest -> migration(guest, target));
+    }
+
+    /** Disks and devices are looked at afresh. Proxmox would move a container that cannot start there, and copies an HA guest's disks unasked. */
+    private Map<String, String> migration(Guest guest, String target) throws ProxmoxApi.Failure {
+        ClusterRules rules = ClusterRules.read(api);
+        GuestFacts facts = GuestFacts.read(api, guest, rules);
+        DiskRules disks = new DiskRules(guest, facts, rules, options.choices());
+        Optional<String> obstacle = disks.obstacle()
+                .map(Problem::cause)
+                .or(() -> disks.barring(target, Map.of())
+                        .or(() -> rules.backups().leftBy(guest, target).map(job -> "the backup job " + job))
+                        .map(cause -> target + " is ruled out by " + cause));
+        if (obstacle.isPresent()) {
+            throw new ProxmoxApi.Failure(obstacle.get(), GUEST_AT_FAULT, true);
+        }
+        Map<String, String> form =
+                new HashMap<>(Map.of("target", target, guest.isContainer() ? "restart" : "online", "1"));
+        if (disks.needPermission()) {
+            form.put("with-local-disks", "1");
+        }
+        if (facts.carriesConnections() && takesConnections(target)) {
+            form.put("with-conntrack-state", "1");
+        }
+        return form;
+    }
+
+    /** A node from before version 9 knows neither the question nor the flag. */
+    private boolean takesConnections(String node) throws ProxmoxApi.Failure {
+        try {
+            return api.get("/nodes/" + ProxmoxApi.encode(node) + "/capabilities/qemu/migration")
+                            .path("has-dbus-vmstate")
+                            .asInt()
+                    == 1;
+        } catch (ProxmoxApi.Failure e) {
+            if (e.status != 501) {
+                throw e;
+            }
+            return false;
+        }
     }
 
     @Override
@@ -70,8 +113,7 @@ public final class ProxmoxControl implements GuestControl {
         return true;
     }
 
-    private CompletableFuture<CommandResult> startTask(
-            String guestId, String node, String route, Function<Guest, Map<String, String>> form) {
+    private CompletableFuture<CommandResult> startTask(String guestId, String node, String route, Form form) {
         CompletableFuture<CommandResult> result = new CompletableFuture<>();
         options.threads().execute(() -> {
             boolean sent = false;
@@ -80,18 +122,18 @@ public final class ProxmoxControl implements GuestControl {
                         .filter(each -> each.id().equals(guestId) && each.node().equals(node))
                         .findFirst()
                         .orElseThrow(() -> new ProxmoxApi.Failure(guestId + " is not on " + node, 0, true));
+                Map<String, String> fields = form.of(guest);
                 sent = true;
                 tasks.put(
                         guestId,
                         new Task(
                                 node,
-                                api.send("POST", guest.path() + route, form.apply(guest))
-                                        .asText(),
+                                api.send("POST", guest.path() + route, fields).asText(),
                                 result));
             } catch (ProxmoxApi.Failure e) {
                 result.complete(
                         e.refused || !sent
-                                ? new CommandResult.Refused(e.text(), e.status == 403 || e.status == 500)
+                                ? new CommandResult.Refused(e.text(), e.status == 403 || e.status == GUEST_AT_FAULT)
                                 : new CommandResult.TimedOut(e.text()));
             }
         });

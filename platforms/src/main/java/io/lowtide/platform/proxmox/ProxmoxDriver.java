@@ -1,19 +1,24 @@
 package io.lowtide.platform.proxmox;
 
+import io.lowtide.config.text.InputException;
 import io.lowtide.platform.ClusterHistory;
 import io.lowtide.platform.Driver;
 import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.Platform;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** A Proxmox VE cluster, through its API. */
 public final class ProxmoxDriver implements Driver {
+    private static final Duration LEAST_JOB_LAG = Duration.ofHours(1);
+
     @Option(
             names = "--proxmox",
             split = ",",
@@ -27,6 +32,26 @@ public final class ProxmoxDriver implements Driver {
             description = "Lets Proxmox's containers move, which stops and starts them.")
     private boolean restartContainers;
 
+    @Option(
+            names = "--move-local-disks",
+            paramLabel = "none|replicated|all",
+            description =
+                    "Lets Proxmox's VMs with local disks move: to the nodes that they are replicated to, or to any. Default: none.")
+    private Choices.DiskMoves diskMoves = Choices.DiskMoves.NONE;
+
+    @Option(
+            names = "--bare-majority",
+            description =
+                    "Keeps no spare vote of Proxmox's quorum awake, and wakes the sleepers if a node is lost. Refused with HA.")
+    private boolean bareMajority;
+
+    @Option(
+            names = "--sleep-between-jobs",
+            paramLabel = "LAG",
+            description =
+                    "Lets a Proxmox node sleep between its replications and backups. It is woken for each backup, and before a replica is this far behind, as in 12h.")
+    private @Nullable Duration jobLag;
+
     @Override
     public String flag() {
         return "--proxmox";
@@ -35,6 +60,20 @@ public final class ProxmoxDriver implements Driver {
     @Override
     public boolean given() {
         return !urls.isEmpty();
+    }
+
+    @Override
+    public void validate() {
+        InputException.require(
+                given() || (diskMoves == Choices.DiskMoves.NONE && !bareMajority && jobLag == null),
+                "--move-local-disks, --bare-majority and --sleep-between-jobs need --proxmox");
+        InputException.require(
+                jobLag == null || jobLag.compareTo(LEAST_JOB_LAG) >= 0,
+                "--sleep-between-jobs must be 1h or more, since a wake and a replication take time");
+    }
+
+    private Choices choices() {
+        return new Choices(restartContainers, diskMoves, bareMajority, jobLag);
     }
 
     @Override
@@ -50,7 +89,7 @@ public final class ProxmoxDriver implements Driver {
     @Override
     public Platform open(DriverContext context) {
         ProxmoxApi api = new ProxmoxApi(urls, context.settings());
-        ProxmoxOptions options = ProxmoxOptions.live(restartContainers);
+        ProxmoxOptions options = ProxmoxOptions.live(choices());
         ProxmoxObserver observer = new ProxmoxObserver(api, options);
         return context.commands()
                 ? new Platform(
@@ -62,17 +101,17 @@ public final class ProxmoxDriver implements Driver {
 
     @Override
     public void requireRights(DriverContext context) {
-        new ProxmoxReview(new ProxmoxApi(urls, context.settings())).requireRights(context.level());
+        new ProxmoxReview(new ProxmoxApi(urls, context.settings()), choices()).requireRights(context.level());
     }
 
     @Override
     public void check(DriverContext context, Consumer<Finding> findings) {
-        new ProxmoxReview(new ProxmoxApi(urls, context.settings())).check(context.level(), findings);
+        new ProxmoxReview(new ProxmoxApi(urls, context.settings()), choices()).check(context.level(), findings);
     }
 
     @Override
     public Optional<ClusterHistory> history(DriverContext context) {
         return Optional.of(new ProxmoxHistory(
-                new ProxmoxApi(urls, context.settings()), ProxmoxOptions.live(restartContainers), context.notes()));
+                new ProxmoxApi(urls, context.settings()), ProxmoxOptions.live(choices()), context.notes()));
     }
 }

@@ -34,10 +34,11 @@ public final class ProxmoxHistory implements ClusterHistory {
     /** Reads the cluster as it is now. */
     public ProxmoxHistory(ProxmoxApi api, ProxmoxOptions options, Consumer<String> notes) {
         this.api = api;
-        ProxmoxReview review = new ProxmoxReview(api);
+        ProxmoxReview review = new ProxmoxReview(api, options.choices());
         review.requireRights(DriverContext.Level.ADVISE);
-        if (review.rebalancing()) {
-            notes.accept(ClusterRules.REBALANCING.text() + ".");
+        review.warnings().forEach(warning -> notes.accept(warning.text() + "."));
+        if (options.choices().jobLag() != null) {
+            notes.accept("The wakes for replications and backups are not replayed, so expect somewhat less saving.");
         }
         ProxmoxObserver observer = new ProxmoxObserver(api, options);
         present = new Present(observer.readThoroughly(), observer.rules());

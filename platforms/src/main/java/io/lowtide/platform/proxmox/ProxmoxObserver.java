@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
@@ -26,10 +27,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A Proxmox cluster. A reading takes a dozen requests, two for each node now and then, and two for each of a few VMs. */
+/** A Proxmox cluster. A reading takes some fifteen requests, three for each node now and then, and two for each of a few guests. */
 public final class ProxmoxObserver implements ClusterObserver {
     private static final Logger LOG = LoggerFactory.getLogger(ProxmoxObserver.class);
-    private static final int VMS_CHECKED_A_READING = 30;
+    private static final int GUESTS_CHECKED_A_READING = 30;
     private static final long NODE_FACTS_LAST_MS = Duration.ofMinutes(10).toMillis();
 
     /** Statistics are renewed every 10 s. When that stops, Proxmox goes on serving the last ones for minutes. */
@@ -42,8 +43,13 @@ public final class ProxmoxObserver implements ClusterObserver {
     private final ProxmoxOptions options;
     private final MigrationChecks checks;
     private final LastLook lastLook;
+    private final QuorumWatch quorum;
     private final Map<String, NodeFacts> facts = new ConcurrentHashMap<>();
     private final Map<String, Uptime> uptimes = new HashMap<>();
+
+    /** By node and storage. That of a node that is off is from when it was last up. */
+    private final Map<String, Map<String, Double>> freeStorageMib = new HashMap<>();
+
     private volatile @Nullable ClusterRules rules;
     private volatile Map<String, HostRules> hostRules = Map.of();
     private volatile Set<String> online = Set.of();
@@ -56,11 +62,12 @@ public final class ProxmoxObserver implements ClusterObserver {
         this.options = options;
         checks = new MigrationChecks(api);
         lastLook = new LastLook(api, options);
+        quorum = new QuorumWatch(api, options);
     }
 
     @Override
     public List<HostReading> read() {
-        return read(VMS_CHECKED_A_READING);
+        return read(GUESTS_CHECKED_A_READING);
     }
 
     @Override
@@ -73,29 +80,41 @@ public final class ProxmoxObserver implements ClusterObserver {
             JsonNode members = api.members(true);
             ClusterRules next = ClusterRules.read(api);
             ClusterRules last = rules;
-            if (next.rebalancing() && (last == null || !last.rebalancing())) {
-                LOG.warn("{}.", ClusterRules.REBALANCING.text());
-            }
+            next.warnings(options.choices()).stream()
+                    .filter(warning ->
+                            last == null || !last.warnings(options.choices()).contains(warning))
+                    .forEach(warning -> LOG.warn("{}.", warning.text()));
             rules = next;
             JsonNode resources = api.get("/cluster/resources");
             online = Members.online(members);
-            hostRules = NodeRules.of(
-                    next, members, api.waysIn(), options.ownNodes(members), NodeRules.inMaintenance(resources));
             facts.keySet().retainAll(Members.all(members));
             Members.all(members).forEach(this::renewFacts);
-            List<Guest> guests = Guest.in(resources);
+            ClusterState cluster = new ClusterState(next, members, resources, Guest.in(resources));
+            freeStorageMib.putAll(Storages.freeMib(resources));
+            hostRules = hostRules(cluster);
             if (Members.quorate(members)) {
                 checks.checkSome(
                         mostChecks,
-                        guests,
-                        resources,
-                        next.rights(),
+                        cluster,
+                        options.choices(),
                         options.clockMs().getAsLong());
             }
-            return readings(members, resources, guests, online);
+            return readings(cluster, online);
         } catch (ProxmoxApi.Failure e) {
             throw new UnreachableException(e.text());
         }
+    }
+
+    private Map<String, HostRules> hostRules(ClusterState cluster) {
+        NodeRules demands = new NodeRules(api, options, cluster);
+        Map<String, HostRules> all = new TreeMap<>();
+        facts.forEach((node, known) -> all.put(
+                node,
+                new HostRules(
+                        demands.duties(node, known),
+                        demands.quorums(node),
+                        freeStorageMib.getOrDefault(node, Map.of()))));
+        return all;
     }
 
     private void renewFacts(String node) {
@@ -136,7 +155,8 @@ public final class ProxmoxObserver implements ClusterObserver {
                             .forEach(guests::add);
                 }
             }
-            return readings(members, resources, guests, asked).stream()
+            freeStorageMib.putAll(Storages.freeMib(resources));
+            return readings(new ClusterState(requireNonNull(rules), members, resources, guests), asked).stream()
                     .map(host -> host.with(host.guests(), unlisted.getOrDefault(host.id(), host.listing())))
                     .toList();
         } catch (ProxmoxApi.Failure e) {
@@ -144,18 +164,17 @@ public final class ProxmoxObserver implements ClusterObserver {
         }
     }
 
-    private List<HostReading> readings(JsonNode members, JsonNode resources, List<Guest> guests, Set<String> nodes) {
-        ClusterRules known = requireNonNull(rules);
-        GuestRules guestRules = new GuestRules(
-                known.ha(), checks, facts, NodeRules.inMaintenance(resources), options.restartContainers());
-        Optional<String> clusterDoubt = Members.quorate(members)
-                ? known.rights().blindness().map(Problem::text)
+    private List<HostReading> readings(ClusterState cluster, Set<String> nodes) {
+        GuestRules guestRules = new GuestRules(cluster, checks, facts, freeStorageMib, options.choices());
+        Optional<String> clusterDoubt = Members.quorate(cluster.members())
+                ? cluster.rules().rights().blindness().map(Problem::text)
                 : Optional.of("the cluster has no quorum");
-        Map<String, List<Guest>> byNode =
-                guests.stream().filter(guest -> !guest.isIdleTemplate()).collect(Collectors.groupingBy(Guest::node));
+        Map<String, List<Guest>> byNode = cluster.guests().stream()
+                .filter(guest -> !guest.isIdleTemplate())
+                .collect(Collectors.groupingBy(Guest::node));
         uptimes.keySet().retainAll(online);
         List<HostReading> readings = new ArrayList<>();
-        for (JsonNode entry : resources) {
+        for (JsonNode entry : cluster.resources()) {
             String node = entry.path("node").asText();
             if (!entry.path("type").asText().equals("node") || !nodes.contains(node)) {
                 continue;
@@ -165,8 +184,12 @@ public final class ProxmoxObserver implements ClusterObserver {
                     .map(guest -> reading(guest, stale, guestRules))
                     .toList();
             double cores = entry.path("maxcpu").asDouble();
-            Optional<String> doubt = clusterDoubt.or(
-                    () -> stale ? Optional.of("its statistics are stale; restart pvestatd on it") : Optional.empty());
+            Optional<String> doubt = clusterDoubt
+                    .or(() ->
+                            stale ? Optional.of("its statistics are stale; restart pvestatd on it") : Optional.empty())
+                    .or(() -> cluster.isReturning(node)
+                            ? Optional.of("HA has yet to take it out of maintenance")
+                            : Optional.empty());
             readings.add(new HostReading(
                     node,
                     cores,
@@ -232,6 +255,11 @@ public final class ProxmoxObserver implements ClusterObserver {
         } catch (ProxmoxApi.Failure e) {
             return Optional.of(e.text());
         }
+    }
+
+    @Override
+    public Set<String> missingForQuorum() {
+        return options.choices().bareMajority() ? quorum.missing() : Set.of();
     }
 
     boolean isOnline(String node) {

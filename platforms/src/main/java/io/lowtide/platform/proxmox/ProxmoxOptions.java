@@ -4,26 +4,50 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.platform.DaemonThreads;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.InetAddress;
 import java.net.NetworkInterface;
+import java.net.UnknownHostException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
 
 /**
  * How the driver behaves.
  *
- * @param restartContainers whether a container may be stopped, moved and started again
  * @param ownNames the node name and the addresses of the machine that the agent runs on
  * @param clockMs any clock that does not jump
  * @param threads where blocking calls are made
+ * @param resolver gives the addresses of a host name or an address, each in one spelling, or none if it is unknown
  */
-public record ProxmoxOptions(boolean restartContainers, Set<String> ownNames, LongSupplier clockMs, Executor threads) {
-    public static ProxmoxOptions live(boolean restartContainers) {
+public record ProxmoxOptions(
+        Choices choices,
+        Set<String> ownNames,
+        LongSupplier clockMs,
+        Executor threads,
+        Function<String, Set<String>> resolver) {
+    public static ProxmoxOptions live(Choices choices) {
         return new ProxmoxOptions(
-                restartContainers, namesOfThisMachine(), () -> System.nanoTime() / 1_000_000, DaemonThreads.POOL);
+                choices,
+                namesOfThisMachine(),
+                () -> System.nanoTime() / 1_000_000,
+                DaemonThreads.POOL,
+                ProxmoxOptions::resolve);
+    }
+
+    private static Set<String> resolve(String host) {
+        try {
+            return Arrays.stream(InetAddress.getAllByName(host))
+                    .map(InetAddress::getHostAddress)
+                    .collect(Collectors.toSet());
+        } catch (UnknownHostException e) {
+            return Set.of();
+        }
     }
 
     private static Set<String> namesOfThisMachine() {

@@ -22,9 +22,11 @@ public final class ProxmoxPower implements PowerControl {
         this.bmcs = bmcs;
     }
 
+    /** Under a bare majority the cluster's own Wake-on-LAN is no reason to let a node sleep, but still wakes one that does. */
     @Override
     public boolean controls(String server) {
-        return bmcs.controls(server) || observer.wakesOnLan(server);
+        return bmcs.controls(server)
+                || (observer.wakesOnLan(server) && !(options.choices().bareMajority() && observer.isOnline(server)));
     }
 
     @Override
@@ -42,6 +44,15 @@ public final class ProxmoxPower implements PowerControl {
 
     /** Wake-on-LAN goes by the node's own name, so a node that has it does not depend on its BMC. */
     private PowerInspection.Route wakeRoute(String node, PowerInspection bmc) {
+        if (options.choices().bareMajority() && observer.isOnline(node)) {
+            return bmcs.controls(node)
+                    ? bmc.wake()
+                    : new PowerInspection.Route(
+                            false,
+                            new Problem(
+                                    "--bare-majority needs a way to wake it that does not go through the cluster",
+                                    ProxmoxRemedy.GIVE_OWN_WAKE));
+        }
         if (hasMacAddress(node)) {
             return new PowerInspection.Route(
                     false, observer.missingRightToSwitch().orElse(null));

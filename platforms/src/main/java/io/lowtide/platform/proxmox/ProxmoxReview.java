@@ -5,6 +5,9 @@ import io.lowtide.client.UnreachableException;
 import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.GeneralRemedy;
+import io.lowtide.platform.Problem;
+import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /** One look at what would keep Lowtide from working on a cluster. Each method throws {@link UnreachableException}. */
@@ -13,8 +16,11 @@ final class ProxmoxReview {
     private final JsonNode members;
     private final ClusterRules rules;
 
-    ProxmoxReview(ProxmoxApi api) {
+    private final Choices choices;
+
+    ProxmoxReview(ProxmoxApi api, Choices choices) {
         this.api = api;
+        this.choices = choices;
         try {
             members = api.members(true);
             rules = ClusterRules.read(api);
@@ -27,6 +33,11 @@ final class ProxmoxReview {
         rules.rights().lackFor(level).ifPresent(problem -> {
             throw new UnreachableException("cannot use Proxmox at " + api.url() + ": " + problem.text());
         });
+    }
+
+    /** What Lowtide goes on in spite of. */
+    List<Problem> warnings() {
+        return rules.warnings(choices);
     }
 
     void check(DriverContext.Level level, Consumer<Finding> findings) {
@@ -47,25 +58,34 @@ final class ProxmoxReview {
                 .or(() -> rules.rights()
                         .lackFor(DriverContext.Level.POWER)
                         .map(problem -> Finding.of(Finding.Severity.NOTE, "Before the trust is raised: ", problem)))
+                .or(() -> rules.rights().storageBlindness().isPresent()
+                        ? Optional.of(Finding.ok("The token may move guests and switch nodes"))
+                        : Optional.empty())
                 .orElse(Finding.ok("The token has the rights for every level of trust")));
-        if (rules.rebalancing()) {
-            findings.accept(Finding.of(Finding.Severity.NOTE, "", ClusterRules.REBALANCING));
+        rules.rights()
+                .storageBlindness()
+                .ifPresent(problem ->
+                        findings.accept(Finding.of(Finding.Severity.NOTE, "No node is put to sleep, since ", problem)));
+        if (!rules.backups().poolsVisible() && rules.backups().jobs().stream().anyMatch(job -> job.has("pool"))) {
+            findings.accept(new Finding(
+                    Finding.Severity.NOTE,
+                    "The token lacks Pool.Audit, so a backup job for a pool is taken to cover every guest",
+                    ProxmoxRemedy.GRANT_RIGHT));
         }
+        warnings()
+                .forEach(problem -> findings.accept(Finding.of(
+                        problem.remedy() == ProxmoxRemedy.DROP_BARE_MAJORITY
+                                ? Finding.Severity.FAIL
+                                : Finding.Severity.NOTE,
+                        "",
+                        problem)));
         findings.accept(Finding.ofClock("Proxmox", clockMs()));
-    }
-
-    boolean rebalancing() {
-        return rules.rebalancing();
     }
 
     /** The time on the node that answers. */
     private long clockMs() {
         try {
-            return 1000
-                    * api.get("/nodes/"
-                                    + ProxmoxApi.encode(Members.local(members).orElse("localhost")) + "/time")
-                            .path("time")
-                            .asLong();
+            return 1000 * api.get(Members.clockPath(members)).path("time").asLong();
         } catch (ProxmoxApi.Failure e) {
             throw new UnreachableException(e.text());
         }

@@ -30,6 +30,24 @@ record Rights(JsonNode byPath) {
                 .or(() -> level == DriverContext.Level.POWER ? lack("/nodes", "Sys.PowerMgmt") : Optional.empty());
     }
 
+    /** Storages that may not be audited are left out too, so any node might serve one. */
+    Optional<Problem> storageBlindness() {
+        return everywhere("/storage", "Datastore.Audit")
+                ? Optional.empty()
+                : Optional.of(new Problem(
+                        "the token lacks Datastore.Audit, and so cannot see which storages are shared or which node serves one",
+                        ProxmoxRemedy.GRANT_STORAGE_RIGHT));
+    }
+
+    /** A node's bridges are left out too, and they hold most of its addresses. */
+    boolean seesBridges() {
+        return everywhere("/sdn", "SDN.Audit");
+    }
+
+    boolean seesPools() {
+        return byPath.path("/").path("Pool.Audit").asInt() == 1;
+    }
+
     /** Proxmox leaves out without a word what may not be audited, so a node could look empty. */
     Optional<Problem> blindness() {
         return lack("/vms", "VM.Audit").or(() -> lack("/nodes", "Sys.Audit"));

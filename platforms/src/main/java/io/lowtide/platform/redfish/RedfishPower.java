@@ -38,8 +38,8 @@ public final class RedfishPower implements PowerControl, PowerMeter {
                     "BMCs with a URL need redfish.user, and redfish.password or redfish.password.file, in the file for --client-config");
         }
         Http.Transport http = Http.transport(Tls.fromCaOrFingerprint(settings, "redfish."));
-        addresses.forEach((server, address) ->
-                systems.put(server, new RedfishSystem(server, address, http, user + ":" + password)));
+        addresses.forEach((server, address) -> systems.put(
+                server, new RedfishSystem(server, address, new RedfishClient(address.origin(), http, user, password))));
     }
 
     @Override
@@ -82,7 +82,7 @@ public final class RedfishPower implements PowerControl, PowerMeter {
         return CompletableFuture.supplyAsync(
                 () -> {
                     try {
-                        return system == null ? failure.apply(server + " has no bmc") : call.apply(system);
+                        return system == null ? failure.apply(server + " has no bmc") : system.use(call);
                     } catch (UnreachableException e) {
                         return failure.apply(String.valueOf(e.getMessage()));
                     }

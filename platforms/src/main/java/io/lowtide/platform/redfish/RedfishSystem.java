@@ -15,9 +15,9 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,33 +26,34 @@ import org.jspecify.annotations.Nullable;
  * blocks, and throws {@link UnreachableException}. One request is made at a time, as BMCs are slow.
  */
 final class RedfishSystem {
-    private static final Duration LIMIT = Duration.ofSeconds(20);
+
     private static final Duration RIGHTS_LAST = Duration.ofMinutes(50);
     private static final String LINK = "@odata.id";
 
     private final String serverId;
     private final BmcAddress.Redfish address;
-    private final Http.Transport http;
-    private final Map<String, String> headers;
+    private final RedfishClient client;
     private @Nullable String systemPath;
     private @Nullable List<String> meterPaths;
     private @Nullable Long rightsProvenNanos;
 
-    RedfishSystem(String serverId, BmcAddress.Redfish address, Http.Transport http, String userInfo) {
+    RedfishSystem(String serverId, BmcAddress.Redfish address, RedfishClient client) {
         this.serverId = serverId;
         this.address = address;
-        this.http = http;
-        // Basic authentication opens no session that a crash could leak. Some BMCs mishandle a reused connection.
-        headers = Map.of(
-                "Authorization", Endpoint.basicAuthorization(userInfo),
-                "Accept", "application/json",
-                "Content-Type", "application/json",
-                "OData-Version", "4.0",
-                "Connection", "close");
+        this.client = client;
+    }
+
+    /** Every other method is called through this, so that no session stays open. */
+    synchronized <T> T use(Function<RedfishSystem, T> call) {
+        try {
+            return call.apply(this);
+        } finally {
+            client.endSession();
+        }
     }
 
     /** A server that is on its way on or off still counts as on. */
-    synchronized boolean isOn() {
+    boolean isOn() {
         return isOn(system());
     }
 
@@ -65,7 +66,7 @@ final class RedfishSystem {
     }
 
     /** It throws nothing: a BMC that cannot be asked has that as its problem. */
-    synchronized PowerInspection inspect(boolean testsRights) {
+    PowerInspection inspect(boolean testsRights) {
         MachineIdentity identity = MachineIdentity.UNKNOWN;
         Problem wake;
         Problem shutdown = null;
@@ -112,7 +113,7 @@ final class RedfishSystem {
     }
 
     /** Switches on, or asks for a graceful shutdown. An iDRAC takes a request for the present state as an error. */
-    synchronized CommandResult reset(boolean on) {
+    CommandResult reset(boolean on) {
         String type = on ? "On" : "GracefulShutdown";
         String target;
         try {
@@ -152,7 +153,7 @@ final class RedfishSystem {
         return values.valueStream().map(JsonNode::asText).toList();
     }
 
-    synchronized OptionalDouble watts() {
+    OptionalDouble watts() {
         if (meterPaths == null) {
             meterPaths = findMeters();
         }
@@ -215,8 +216,7 @@ final class RedfishSystem {
 
     private Http.Reply send(String path, @Nullable String body) {
         try {
-            return http.send(
-                    new Http.Request(body == null ? "GET" : "POST", address.origin() + path, headers, body, LIMIT));
+            return client.send(path, body);
         } catch (IOException e) {
             String cause = Endpoint.describe(e);
             throw failure(

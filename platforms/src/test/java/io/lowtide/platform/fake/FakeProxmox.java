@@ -14,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -30,15 +31,22 @@ public final class FakeProxmox implements Http.Transport {
     private final ProxmoxStatistics statistics;
     private final ProxmoxRoutes routes = new ProxmoxRoutes(config);
     private final Map<String, Task> tasks = new LinkedHashMap<>();
+    private final ProxmoxDisks disks = new ProxmoxDisks(config);
+    private final ProxmoxJobs jobs;
     private int requests;
+
+    /** The parameters of each move that was asked for. */
+    public final List<Map<String, String>> moves = new CopyOnWriteArrayList<>();
 
     private record Task(String node, String type, String vm, CompletableFuture<CommandResult> result) {}
 
     public FakeProxmox(ProxmoxHardware hardware) {
         this.hardware = hardware;
         statistics = new ProxmoxStatistics(hardware, config);
+        jobs = new ProxmoxJobs(hardware, config, routes);
         addClusterRoutes();
         addNodeRoutes();
+        addTaskRoutes();
         addGuestRoutes();
     }
 
@@ -53,7 +61,13 @@ public final class FakeProxmox implements Http.Transport {
         if (!node(wayIn).up() || node(wayIn).hangs()) {
             throw new Http.NotSentException("connect timed out");
         }
+        jobs.advance();
         return routes.answer(wayIn, request);
+    }
+
+    /** How old the replica of a guest is. */
+    public synchronized long lagSeconds(String id) {
+        return jobs.lagSeconds(id);
     }
 
     public synchronized int requests() {
@@ -69,19 +83,24 @@ public final class FakeProxmox implements Http.Transport {
                 "type=vm");
         routes.add("GET /access/permissions", "", call -> {
             Map<String, Integer> held = config.privileges.stream().collect(Collectors.toMap(name -> name, name -> 1));
-            return Map.of("/", held, "/access", held, "/nodes", held, "/vms", held);
+            return Map.of("/", held, "/access", held, "/nodes", held, "/vms", held, "/storage", held, "/sdn", held);
         });
         routes.add(
                 "GET /cluster/config/nodes",
                 "Sys.Audit",
                 call -> hardware.nodes().stream()
-                        .map(node -> Map.of("node", node.name(), "quorum_votes", "1"))
+                        .map(node -> Map.of("node", node.name(), "quorum_votes", String.valueOf(votes(node))))
                         .toList());
         routes.add("GET /cluster/config/qdevice", "Sys.Audit", call -> Map.of());
         routes.add(
                 "GET /cluster/options",
                 "",
-                call -> config.rebalancing ? Map.of("crs", Map.of("ha-auto-rebalance", 1)) : Map.of());
+                call -> Map.of(
+                        "crs",
+                        config.rebalancing ? Map.of("ha-auto-rebalance", 1) : Map.of(),
+                        "ha",
+                        Map.of("shutdown_policy", config.shutdownPolicy)));
+        routes.add("GET /storage", "", call -> disks.storages());
         routes.add("GET /cluster/ceph/metadata", "Sys.Audit", this::ceph, "scope=all|versions");
         routes.add(
                 "GET /cluster/ha/resources",
@@ -89,7 +108,7 @@ public final class FakeProxmox implements Http.Transport {
                 call -> config.haGuests.stream()
                         .map(id -> config.version < 9 && config.haNodes.containsKey(id)
                                 ? Map.of("sid", "vm:" + id, "group", "for" + id)
-                                : Map.of("sid", "vm:" + id))
+                                : Map.of("sid", "vm:" + id, "state", config.haStates.getOrDefault(id, "started")))
                         .toList());
         routes.add("GET /cluster/ha/groups", "Sys.Audit", call -> {
             require(config.version < 9, 500, "cannot index groups: ha groups have been migrated to rules");
@@ -118,7 +137,34 @@ public final class FakeProxmox implements Http.Transport {
         routes.add(
                 "GET /nodes/{node}/status",
                 "Sys.Audit",
-                proxied(call -> Map.of("cpuinfo", Map.of("model", "Xeon Silver 4310"))));
+                proxied(call -> Map.of(
+                        "cpuinfo",
+                        Map.of(
+                                "model",
+                                config.cpuModels.getOrDefault(
+                                        call.node(), "Intel(R) Xeon(R) Silver 4310 CPU @ 2.10GHz")))));
+        routes.add(
+                "GET /nodes/{node}/network",
+                "",
+                proxied(call -> Stream.ofNullable(config.storageAddresses.get(call.node()))
+                        // Without the right, bridges are left out without a word.
+                        .filter(unused -> config.privileges.contains("SDN.Audit"))
+                        .map(address -> Map.of("iface", "vmbr1", "address", address))
+                        .toList()));
+        routes.add("GET /nodes/{node}/replication", "", proxied(call -> jobs.status(call.node())));
+        routes.add("GET /nodes/{node}/capabilities/qemu/migration", "Sys.Audit", proxied(call -> {
+            require(
+                    isVersion9(call.node()),
+                    501,
+                    "Method 'GET /nodes/" + call.node() + "/capabilities/qemu/migration' not implemented");
+            return Map.of("has-dbus-vmstate", 1);
+        }));
+        routes.add(
+                "GET /nodes/{node}/storage/{id}/content",
+                "Datastore.Audit",
+                proxied(call -> disks.content(
+                        vm(new Call(call.wayIn(), call.node(), call.parameters().get("vmid"), Map.of())))),
+                "!vmid=\\d+");
         routes.add("GET /nodes/{node}/time", "Sys.Audit", proxied(call -> Map.of("time", hardware.nowMs() / 1000)));
         routes.add(
                 "GET /nodes/{node}/config",
@@ -147,6 +193,9 @@ public final class FakeProxmox implements Http.Transport {
         });
         routes.add("GET /nodes/{node}/qemu", "", proxied(call -> guests(call, "qemu")), "full=[01]");
         routes.add("GET /nodes/{node}/lxc", "", proxied(call -> guests(call, "lxc")));
+    }
+
+    private void addTaskRoutes() {
         routes.add(
                 "GET /nodes/{node}/tasks",
                 "",
@@ -193,11 +242,7 @@ public final class FakeProxmox implements Http.Transport {
     private void addGuestRoutes() {
         String guest = " /nodes/{node}/(?:qemu|lxc)/{id}";
         routes.add(
-                "GET" + guest + "/config",
-                "VM.Audit",
-                proxied(call -> Map.of(
-                        "cpu", "x86-64-v2-AES", "scsi0", volume(vm(call)) + ",size=32G", "ide2", "none,media=cdrom")),
-                "current=[01]");
+                "GET" + guest + "/config", "VM.Audit", proxied(call -> disks.configuration(vm(call))), "current=[01]");
         routes.add(
                 "GET" + guest + "/rrddata",
                 "VM.Audit",
@@ -207,23 +252,15 @@ public final class FakeProxmox implements Http.Transport {
         routes.add(
                 "GET /nodes/{node}/qemu/{id}/migrate",
                 "VM.Migrate",
-                proxied(call -> Map.of(
-                        "running",
-                        1,
-                        "not_allowed_nodes",
-                        Map.of(),
-                        "local_resources",
-                        List.of(),
-                        "mapped-resources",
-                        List.of(),
-                        "local_disks",
-                        unlocked(call).localDisk() ? List.of(Map.of("volid", volume(vm(call)))) : List.of())));
+                proxied(call -> disks.precondition(unlocked(call))));
         routes.add(
                 "POST /nodes/{node}/qemu/{id}/migrate",
                 "VM.Migrate",
                 proxied(this::migrate),
                 "!target=[\\w-]+",
-                "!online=1");
+                "!online=1",
+                "with-local-disks=1",
+                "with-conntrack-state=1");
         routes.add(
                 "POST /nodes/{node}/lxc/{id}/migrate",
                 "VM.Migrate",
@@ -256,8 +293,20 @@ public final class FakeProxmox implements Http.Transport {
 
     /** Nodes that are off still count among the votes. */
     private boolean quorate() {
-        return 2 * hardware.nodes().stream().filter(Node::up).count()
-                > hardware.nodes().size();
+        return 2
+                        * hardware.nodes().stream()
+                                .filter(Node::up)
+                                .mapToInt(this::votes)
+                                .sum()
+                > hardware.nodes().stream().mapToInt(this::votes).sum();
+    }
+
+    private int votes(Node node) {
+        return config.votes.getOrDefault(node.name(), 1);
+    }
+
+    private boolean isVersion9(String node) {
+        return config.version >= 9 && !config.notUpgraded.contains(node);
     }
 
     private Object ceph(Call call) {
@@ -308,6 +357,11 @@ public final class FakeProxmox implements Http.Transport {
     }
 
     private Object taskList(Call call) {
+        if ("vzdump".equals(call.parameters().get("typefilter"))) {
+            return config.backingUp.contains(call.node())
+                    ? List.of(startTask(call.node(), "vzdump", "", 3))
+                    : List.of();
+        }
         if (call.parameters().containsKey("typefilter")) {
             Stream<String> running = hardware.vms().stream()
                     .filter(vm -> vm.node().equals(call.node()) && !vm.status().equals("stopped"))
@@ -343,7 +397,24 @@ public final class FakeProxmox implements Http.Transport {
         require(!target.equals(call.node()), 400, "Parameter verification failed.");
         require(node(target).up(), 500, "target node '" + target + "' is not online");
         String id = unlocked(call).id();
-        CompletableFuture<CommandResult> move = hardware.migrate(id, call.node(), target);
+        require(
+                !call.parameters().containsKey("with-conntrack-state")
+                        || (isVersion9(call.node()) && isVersion9(target)),
+                400,
+                "Parameter verification failed.");
+        moves.add(call.parameters());
+        // The HA manager always allows local disks.
+        CompletableFuture<CommandResult> move = disks.failure(
+                        vm(call),
+                        target,
+                        call.parameters().containsKey("with-local-disks") || config.haGuests.contains(id))
+                .map(cause -> CompletableFuture.<CommandResult>completedFuture(new CommandResult.Failed(cause, true)))
+                .orElseGet(() -> hardware.migrate(id, call.node(), target).thenApply(result -> {
+                    if (result.failure().isEmpty()) {
+                        jobs.noteMove(id, call.node(), target);
+                    }
+                    return result;
+                }));
         return config.haGuests.contains(id)
                 ? task(call, "hamigrate", CompletableFuture.completedFuture(CommandResult.success()))
                 : task(call, "qmigrate", move);
@@ -386,10 +457,6 @@ public final class FakeProxmox implements Http.Transport {
         Vm vm = vm(call);
         statistics.lock(vm).ifPresent(lock -> require(false, 500, "VM is locked (" + lock + ")"));
         return vm;
-    }
-
-    private static String volume(Vm vm) {
-        return (vm.localDisk() ? "local-lvm" : "nas") + ":vm-" + vm.id() + "-disk-0";
     }
 
     private static void require(boolean condition, int status, String message) {

@@ -9,11 +9,16 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
+import org.apache.kafka.common.Node;
 
 /** Nodes pve1 and up, of 16 cores and 64 GiB, that do at once what they are told. Thread-safe. */
 public final class PromptHardware implements ProxmoxHardware {
     public final Set<String> off = new ConcurrentSkipListSet<>();
+    public final Set<String> hung = new ConcurrentSkipListSet<>();
     public final Set<String> stalled = new ConcurrentSkipListSet<>();
+    /** Guests whose moves fail for a cause that no check shows. */
+    public final Set<String> unmovable = new ConcurrentSkipListSet<>();
+
     /** Guests that were running on a node when it went off. */
     public final Set<String> lost = new ConcurrentSkipListSet<>();
 
@@ -44,7 +49,8 @@ public final class PromptHardware implements ProxmoxHardware {
     public List<Node> nodes() {
         return IntStream.rangeClosed(1, nodes)
                 .mapToObj(number -> "pve" + number)
-                .map(name -> new Node(name, 16, 65_536, !off.contains(name), false, stalled.contains(name)))
+                .map(name ->
+                        new Node(name, 16, 65_536, !off.contains(name), hung.contains(name), stalled.contains(name)))
                 .toList();
     }
 
@@ -55,7 +61,7 @@ public final class PromptHardware implements ProxmoxHardware {
 
     @Override
     public CompletableFuture<CommandResult> migrate(String id, String source, String target) {
-        return vms.get(id).localDisk()
+        return unmovable.contains(id)
                 ? CompletableFuture.completedFuture(new CommandResult.Failed("can't migrate local disk", true))
                 : start(id, target);
     }

@@ -1,11 +1,11 @@
 package io.lowtide.platform.fake;
 
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /** What an operator has set up in a {@link FakeProxmox}. */
 public final class ProxmoxConfig {
@@ -14,8 +14,15 @@ public final class ProxmoxConfig {
     public volatile int version = 9;
     public volatile boolean rebalancing;
     /** They hold on / and propagate. */
-    public final Set<String> privileges =
-            concurrent("Sys.Audit", "VM.Audit", "VM.Migrate", "VM.PowerMgmt", "Sys.PowerMgmt");
+    public final Set<String> privileges = concurrent(
+            "Sys.Audit",
+            "VM.Audit",
+            "Datastore.Audit",
+            "Pool.Audit",
+            "SDN.Audit",
+            "VM.Migrate",
+            "VM.PowerMgmt",
+            "Sys.PowerMgmt");
     /** Guests under a NoAccess rule. */
     public final Set<String> hidden = concurrent();
 
@@ -32,10 +39,64 @@ public final class ProxmoxConfig {
     /** By HA guest, the only nodes that it may run on: a restricted group in version 8, and a strict rule in 9. */
     public final Map<String, String> haNodes = new ConcurrentHashMap<>();
 
+    /** By node, the memory that it uses besides its guests, as for the cache of ZFS. */
+    public final Map<String, Double> nodesOwnMib = new ConcurrentHashMap<>();
+
+    /** By HA guest, the state that is asked for, if it is not started. */
+    public final Map<String, String> haStates = new ConcurrentHashMap<>();
+
+    public volatile String shutdownPolicy = "conditional";
+
+    /** Nodes that an operator has put into HA maintenance. */
+    public final Set<String> inMaintenance = concurrent();
+
+    /** By node, where it is not the usual one. */
+    public final Map<String, String> cpuModels = new ConcurrentHashMap<>();
+
+    public final Map<String, Integer> votes = new ConcurrentHashMap<>();
+
+    /** Nodes that still run version 8 while the cluster is upgraded. */
+    public final Set<String> notUpgraded = concurrent();
+
+    /** By node, its address on the storage network. */
+    public final Map<String, String> storageAddresses = new ConcurrentHashMap<>();
+
+    /** By name, as in storage.cfg. */
+    public final Map<String, Map<String, Object>> storages = new ConcurrentHashMap<>(Map.of(
+            "nas", Map.of("type", "nfs", "shared", 1, "server", "192.0.2.200"),
+            "local-lvm", Map.of("type", "lvmthin"),
+            "tank", Map.of("type", "zfspool")));
+
+    /** By node, how much of each of its own storages of 1,000 GiB is used. */
+    public final Map<String, Integer> usedGib = new ConcurrentHashMap<>();
+
+    /** By guest, the lines of its configuration that differ from a disk of 32 GiB on nas. */
+    public final Map<String, Map<String, Object>> guestOptions = new ConcurrentHashMap<>();
+
+    public final Map<String, String> pools = new ConcurrentHashMap<>();
+
+    /** By guest, the target of its replication. */
+    public final Map<String, String> replicas = new ConcurrentHashMap<>();
+
+    /** As in jobs.cfg. A schedule is a time of day in UTC. */
+    public final List<Map<String, Object>> backups = new CopyOnWriteArrayList<>();
+
+    /** Nodes on which a backup runs. */
+    public final Set<String> backingUp = concurrent();
+
     private static Set<String> concurrent(String... values) {
         return new ConcurrentSkipListSet<>(List.of(values));
     }
 
-    /** By node, the memory that it uses besides its guests, as for the cache of ZFS. */
-    public final Map<String, Double> nodesOwnMib = new HashMap<>();
+    /** Gives a guest a disk of 32 GiB in the ZFS pool of its node. */
+    public void putOnZfs(String id) {
+        guestOptions.put(id, Map.of("scsi0", "tank:vm-" + id + "-disk-0,size=32G"));
+    }
+
+    /** Stands in for DNS, in which only addresses and nas.example are known. */
+    public static Set<String> resolve(String host) {
+        return host.equals("nas.example")
+                ? Set.of("10.1.0.4")
+                : host.matches("[\\d.]+|.*:.*") ? Set.of(host) : Set.of();
+    }
 }

@@ -18,6 +18,8 @@ final class ProxmoxStatistics {
     private final ProxmoxConfig config;
     private final Map<String, Sample> samples = new HashMap<>();
 
+    private final Map<String, Long> lastOffMs = new HashMap<>();
+
     private record Sample(long timeMs, Map<String, ProxmoxHardware.Vm> vms) {}
 
     ProxmoxStatistics(ProxmoxHardware hardware, ProxmoxConfig config) {
@@ -38,6 +40,7 @@ final class ProxmoxStatistics {
                             guest(vm, sample == null ? null : sample.vms().get(vm.id()))));
             if (!guestsOnly) {
                 entries.add(node(node, sample));
+                entries.addAll(new ProxmoxDisks(config).resources(node.name(), sample != null));
             }
         }
         return entries;
@@ -61,13 +64,21 @@ final class ProxmoxStatistics {
         Map<String, Object> entry =
                 new HashMap<>(Map.of("id", "node/" + node.name(), "type", "node", "node", node.name()));
         entry.put("status", !node.up() ? "offline" : sample == null ? "unknown" : "online");
+        // With the policy migrate, the maintenance that a shutdown begins ends a little after the next start.
+        if (!node.up()) {
+            lastOffMs.put(node.name(), hardware.nowMs());
+        }
+        long upMs = hardware.nowMs() - lastOffMs.getOrDefault(node.name(), 0L);
+        boolean maintenance = config.inMaintenance.contains(node.name())
+                || (config.shutdownPolicy.equals("migrate") && upMs < 30_000);
+        entry.put("hastate", maintenance ? "maintenance" : node.up() ? "online" : "unknown");
         if (sample != null && config.privileges.contains("Sys.Audit")) {
             double used = sample.vms().values().stream()
                     .mapToDouble(vm -> vm.load() * vm.cores())
                     .sum();
             entry.putAll(Map.of(
                     "uptime",
-                    sample.timeMs() / 1000 % 100_000_000,
+                    Math.max(0, sample.timeMs() - lastOffMs.getOrDefault(node.name(), 0L)) / 1000,
                     "maxcpu",
                     node.cores(),
                     "cpu",
@@ -115,6 +126,9 @@ final class ProxmoxStatistics {
         }
         lock(vm).ifPresent(lock -> entry.put("lock", lock));
         Optional.ofNullable(config.tags.get(vm.id())).ifPresent(tags -> entry.put("tags", tags));
+        if (config.pools.containsKey(vm.id()) && config.privileges.contains("Pool.Audit")) {
+            entry.put("pool", config.pools.get(vm.id()));
+        }
         if (config.haGuests.contains(vm.id())) {
             entry.put("hastate", vm.migrating() ? "migrate" : vm.status().equals("stopped") ? "stopped" : "started");
         }

@@ -26,7 +26,7 @@ class DomainDefinitionTest {
 
     private static DomainDefinition parse(String inner) {
         return DomainDefinition.parse(
-                "<domain type='kvm'><os><type arch='x86_64'/></os>" + inner + "</domain>", CAPABILITIES, SHARED);
+                "<domain type='kvm'><os><type arch='x86_64'/></os>" + inner + "</domain>", CAPABILITIES, SHARED, false);
     }
 
     @ParameterizedTest
@@ -39,6 +39,7 @@ class DomainDefinitionTest {
             <disk type='file'><source file='/mnt/nfs2/a'/></disk>               | its disk /mnt/nfs2/a is not known
             <disk type='block'><source dev='/dev/disk/by-path/pci-0'/></disk>   | its disk /dev/disk/by-path/pci-0 is not known
             <disk type='volume'><source pool='default' volume='a'/></disk>      | its disk a is in the local pool default
+            <disk type='file'><source file='/images/q'/><shareable/></disk>     | its disk /images/q is not known
             <hostdev mode='subsystem' type='pci'/>                              | it uses a device of its host
             <interface type='hostdev'/>                                         | it uses a device of its host
             """)
@@ -55,33 +56,66 @@ class DomainDefinitionTest {
 
     @Test
     void aGuestNeedsItsOwnCpuModelOrWithPassThroughItsHosts() {
-        assertThat(parse("<cpu mode='custom'><model>Haswell</model></cpu>").cpu())
-                .isEqualTo(new CpuRequirement("<cpu mode=\"custom\"><model>Haswell</model></cpu>", "x86_64", "kvm"));
-        assertThat(parse("<cpu mode='host-passthrough'/>").cpu().xml()).contains("EPYC");
-        assertThat(parse("").cpu()).isNull();
+        assertThat(parse("<cpu mode='custom'><model>Haswell</model></cpu>").requirements())
+                .containsExactly(
+                        new Requirement.Cpu("<cpu mode=\"custom\"><model>Haswell</model></cpu>", "x86_64", "kvm"));
+        assertThat(parse("<cpu mode='host-passthrough'/>").requirements())
+                .singleElement()
+                .asString()
+                .contains("EPYC");
+        assertThat(parse("").requirements()).isEmpty();
     }
 
     @Test
-    void aGuestIsBarredFromHostsWithTooFewCpusOrWithoutItsModel() {
-        CpuRequirement cpu = new CpuRequirement("<cpu/>", null, null);
+    void aGuestNeedsItsNetworksBridgesAndImages() {
+        assertThat(parse("""
+                <devices>
+                  <interface type='network'><source network='default' bridge='virbr0'/></interface>
+                  <interface type='bridge'><source bridge='br7'/></interface>
+                  <interface type='direct'><source dev='eno2'/></interface>
+                  <disk device='cdrom'><source file='/root/a.iso'/><readonly/></disk>
+                  <disk device='cdrom'><source file='/root/b.iso' startupPolicy='optional'/><readonly/></disk>
+                  <disk device='cdrom'><source file='/mnt/nfs/c.iso'/><readonly/></disk>
+                </devices>""").requirements())
+                .containsExactly(
+                        new Requirement.Network("default"),
+                        new Requirement.Interface("br7"),
+                        new Requirement.Interface("eno2"),
+                        new Requirement.Image("/root/a.iso", true));
+    }
+
+    @Test
+    void aGuestIsBarredFromHostsWithTooFewCpusWithoutItsModelOrWithItsUuid() {
+        Requirement cpu = new Requirement.Cpu("<cpu/>", null, null);
         Function<Boolean, LibvirtSession.Reading> source = lacksOwn -> new LibvirtSession.Reading(
-                host("a", 8, GuestReading.running("x", null, 4, 1)), Map.of("x", cpu), Map.of(cpu, lacksOwn), null);
+                host("a", 8, GuestReading.running("x", null, 4, 1)),
+                Map.of("x", List.of(cpu)),
+                Map.of(cpu, lacksOwn),
+                Map.of("x", "1"),
+                null);
         List<LibvirtSession.Reading> others = List.of(
-                new LibvirtSession.Reading(host("small", 2), Map.of(), Map.of(cpu, false), null),
-                new LibvirtSession.Reading(host("old", 8), Map.of(), Map.of(cpu, true), null),
-                new LibvirtSession.Reading(host("fine", 4), Map.of(), Map.of(cpu, false), null));
+                new LibvirtSession.Reading(host("small", 2), Map.of(), Map.of(cpu, false), Map.of(), null),
+                new LibvirtSession.Reading(host("old", 8), Map.of(), Map.of(cpu, true), Map.of(), null),
+                new LibvirtSession.Reading(host("clone", 8), Map.of(), Map.of(), Map.of("y", "1"), null),
+                new LibvirtSession.Reading(host("fine", 4), Map.of(), Map.of(cpu, false), Map.of("x", "1"), null));
         assertThat(LibvirtObserver.withBarredServers(source.apply(false), others)
                         .guests()
                         .get(0)
                         .mobility()
                         .barredServers())
-                .isEqualTo(Map.of("small", "its 4 vCPUs", "old", "its CPU model"));
+                .isEqualTo(Map.of(
+                        "small",
+                        "its 4 vCPUs",
+                        "old",
+                        "its CPU model",
+                        "clone",
+                        "a domain there with its UUID and another name"));
         assertThat(LibvirtObserver.withBarredServers(source.apply(true), others)
                         .guests()
                         .get(0)
                         .mobility()
                         .barredServers())
-                .containsOnlyKeys("small");
+                .containsOnlyKeys("small", "clone");
     }
 
     private static HostReading host(String id, int cores, GuestReading... guests) {

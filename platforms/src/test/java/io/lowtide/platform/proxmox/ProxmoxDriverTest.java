@@ -13,9 +13,7 @@ import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Listing;
 import io.lowtide.platform.Mobility;
-import io.lowtide.platform.PowerControl;
-import io.lowtide.platform.fake.FakeProxmox;
-import io.lowtide.platform.fake.PromptHardware;
+import io.lowtide.platform.Problem;
 import io.lowtide.platform.fake.ProxmoxConfig;
 import io.lowtide.platform.fake.ProxmoxHardware;
 import io.lowtide.platform.hooks.HookVerifiedObserver;
@@ -24,65 +22,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The driver against the fake, trap by trap. The fault seeds run the two together under the agent and the leader. */
-class ProxmoxDriverTest {
-    private long nowMs = 1_800_000_000_000L;
-    private PromptHardware hardware;
-    private FakeProxmox proxmox;
-    private ProxmoxApi api;
-    private ProxmoxObserver observer;
-    private ProxmoxControl control;
-    private ProxmoxPower power;
-
-    @BeforeEach
-    void fiveNodes() {
-        start(5, ProxmoxConfig.TOKEN, Set.of());
-    }
-
-    private void start(int nodes, String token, Set<String> ownNames) {
-        hardware = new PromptHardware(nodes, () -> nowMs);
-        proxmox = new FakeProxmox(hardware);
-        api = new ProxmoxApi(
-                List.of("https://pve1:8006", "https://pve2:8006/#v1:0:18"), Map.of("proxmox.token", token), proxmox);
-        ProxmoxOptions options = new ProxmoxOptions(false, ownNames, () -> nowMs, Runnable::run);
-        observer = new ProxmoxObserver(api, options);
-        control = new ProxmoxControl(api, options);
-        power = new ProxmoxPower(api, options, observer, PowerControl.none());
-    }
-
-    private HostReading host(String node) {
-        nowMs += 10_000;
-        return observer.read().stream()
-                .filter(host -> host.id().equals(node))
-                .findFirst()
-                .orElseThrow();
-    }
-
-    private Mobility mobility() {
-        return host("pve3").guests().get(0).mobility();
-    }
-
-    private void assertStaysOn(String node, String reason) {
-        assertThat(observer.objectionToShutdown(node, Set.of()))
-                .get()
-                .asString()
-                .contains(reason);
-    }
-
-    private CommandResult migrate(String id) {
-        CompletableFuture<CommandResult> result = control.migrate("job", id, "pve3", "pve4");
-        nowMs += 10_000;
-        control.poll();
-        return result.getNow(null);
-    }
-
+class ProxmoxDriverTest extends OnFakeProxmox {
     @Test
     void aGuestsCpuIsAShareOfItsOwnCores() {
         hardware.put("100", "pve3", 0.25);
@@ -109,8 +55,9 @@ class ProxmoxDriverTest {
         proxmox.config.cephHosts.addAll(List.of("pve3", other));
         assertStaysOn("pve3", "Ceph");
         host("pve3");
-        assertThat(observer.rules().get("pve3").keepAwakeReason()).contains("Ceph");
-        assertThat(observer.rules().get("pve5").keepAwakeReason()).isNull();
+        assertThat(observer.rules().get("pve3").firstDuty().orElseThrow().cause())
+                .contains("Ceph");
+        assertThat(observer.rules().get("pve5").duties()).isEmpty();
     }
 
     @Test
@@ -166,7 +113,9 @@ class ProxmoxDriverTest {
     @Test
     void theSearchForHiddenGuestsIsBoundedAndGoesOnWhereItStopped() {
         IntStream.range(200, 300).forEach(id -> proxmox.config.destroyed.add(String.valueOf(id)));
-        observer = new ProxmoxObserver(api, new ProxmoxOptions(false, Set.of(), () -> nowMs += 80, Runnable::run));
+        observer = new ProxmoxObserver(
+                api,
+                new ProxmoxOptions(Choices.NONE, Set.of(), () -> nowMs += 80, Runnable::run, ProxmoxConfig::resolve));
         assertStaysOn("pve3", "goes on at the next try");
         assertThat(observer.objectionToShutdown("pve3", Set.of())).isEmpty();
 
@@ -205,7 +154,7 @@ class ProxmoxDriverTest {
 
     @Test
     void aLocalDiskIsFoundWithReadOnlyRightsToo() {
-        proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit"));
+        proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit", "Datastore.Audit"));
         hardware.put(new ProxmoxHardware.Vm("100", "pve3", "running", 4, 4096, 0.1, false, true));
         assertThat(mobility().immovable().cause()).contains("local-lvm");
     }
@@ -232,7 +181,8 @@ class ProxmoxDriverTest {
     @Test
     void aTaskWithWarningsHasSucceededAndAFailedOneGivesItsCause() {
         hardware.put("100", "pve3", 0.1);
-        hardware.put(new ProxmoxHardware.Vm("101", "pve3", "running", 4, 4096, 0.1, false, true));
+        hardware.put("101", "pve3", 0.1);
+        hardware.unmovable.add("101");
         assertThat(migrate("100")).isEqualTo(CommandResult.success());
         assertThat(migrate("101")).isEqualTo(new CommandResult.Failed("can't migrate local disk", true));
     }
@@ -244,10 +194,10 @@ class ProxmoxDriverTest {
         hardware.put("100", "pve3", 0.1);
         proxmox.config.privileges.remove("VM.Migrate");
         assertThat(migrate("100").toString()).contains("lacks VM.Migrate on /vms/100", "Permissions");
-        assertThatThrownBy(() -> new ProxmoxReview(api).requireRights(DriverContext.Level.MOVE))
+        assertThatThrownBy(() -> new ProxmoxReview(api, Choices.NONE).requireRights(DriverContext.Level.MOVE))
                 .hasMessageContaining("VM.Migrate");
         List<Finding> findings = new ArrayList<>();
-        new ProxmoxReview(api).check(DriverContext.Level.MOVE, findings::add);
+        new ProxmoxReview(api, Choices.NONE).check(DriverContext.Level.MOVE, findings::add);
         assertThat(findings)
                 .extracting("severity", "remedy")
                 .contains(tuple(Finding.Severity.FAIL, ProxmoxRemedy.GRANT_RIGHT));
@@ -270,9 +220,11 @@ class ProxmoxDriverTest {
 
     @Test
     void proxmoxsOwnRebalancingIsNoticed() {
-        assertThat(new ProxmoxReview(api).rebalancing()).isFalse();
+        assertThat(new ProxmoxReview(api, Choices.NONE).warnings()).isEmpty();
         proxmox.config.rebalancing = true;
-        assertThat(new ProxmoxReview(api).rebalancing()).isTrue();
+        assertThat(new ProxmoxReview(api, Choices.NONE).warnings())
+                .extracting(Problem::remedy)
+                .containsExactly(ProxmoxRemedy.STOP_REBALANCING);
     }
 
     @Test
@@ -288,7 +240,7 @@ class ProxmoxDriverTest {
                     .isEqualTo(guests);
             requests.add(proxmox.requests());
         }
-        assertThat(requests.get(1)).isEqualTo(requests.get(0)).isLessThan(140);
+        assertThat(requests.get(1)).isEqualTo(requests.get(0)).isLessThanOrEqualTo(16 + 3 * 32 + 2 * 30);
     }
 
     @Test

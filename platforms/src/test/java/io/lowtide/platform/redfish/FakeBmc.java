@@ -18,7 +18,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 
-/** A fake Redfish service, written from DMTF's schemas. It has the vendors' quirks, and opens no sessions. */
+/** A fake Redfish service, written from DMTF's schemas. It has the vendors' quirks. */
 final class FakeBmc implements AutoCloseable {
     static final Map<String, String> SIGN_IN = Map.of("redfish.user", "lowtide", "redfish.password", "pässword:1");
     static final String SYSTEM = "/redfish/v1/Systems/System.Embedded.1";
@@ -30,6 +30,17 @@ final class FakeBmc implements AutoCloseable {
     volatile String powerState = "On";
     volatile int forcedStatus;
     volatile boolean readOnly;
+
+    /** It refuses Basic authentication, and is locked up by a second open session. */
+    volatile boolean sessionsOnly;
+
+    volatile boolean refusesLogout;
+    volatile int logins;
+    volatile String password = SIGN_IN.get("redfish.password");
+    final Set<String> sessions = ConcurrentHashMap.newKeySet();
+
+    /** By path, where it has moved. */
+    final Map<String, String> redirects = new ConcurrentHashMap<>();
 
     private final HttpServer server;
 
@@ -76,8 +87,20 @@ final class FakeBmc implements AutoCloseable {
     private void serve(HttpExchange exchange) throws IOException {
         try (exchange) {
             String path = exchange.getRequestURI().getPath().replaceFirst("/$", "");
-            boolean signedIn = ("Basic " + Base64.getEncoder().encodeToString("lowtide:pässword:1".getBytes(UTF_8)))
-                    .equals(exchange.getRequestHeaders().getFirst("Authorization"));
+            if (redirects.containsKey(path)) {
+                exchange.getResponseHeaders().add("Location", redirects.get(path));
+                exchange.sendResponseHeaders(308, -1);
+                return;
+            }
+            if (path.startsWith("/redfish/v1/SessionService/Sessions")) {
+                exchange.sendResponseHeaders(session(exchange), -1);
+                return;
+            }
+            boolean signedIn = sessionsOnly
+                    ? sessions.contains(
+                            String.valueOf(exchange.getRequestHeaders().getFirst("X-Auth-Token")))
+                    : ("Basic " + Base64.getEncoder().encodeToString("lowtide:pässword:1".getBytes(UTF_8)))
+                            .equals(exchange.getRequestHeaders().getFirst("Authorization"));
             int status = forcedStatus != 0
                     ? forcedStatus
                     : !signedIn
@@ -94,6 +117,33 @@ final class FakeBmc implements AutoCloseable {
                 exchange.getResponseBody().write(body);
             }
         }
+    }
+
+    private int session(HttpExchange exchange) throws IOException {
+        if (exchange.getRequestMethod().equals("DELETE")) {
+            String token = exchange.getRequestHeaders().getFirst("X-Auth-Token");
+            return refusesLogout
+                    ? 500
+                    : exchange.getRequestURI().getPath().endsWith("/" + token.substring(1)) && sessions.remove(token)
+                            ? 204
+                            : 404;
+        }
+        logins++;
+        if (!new ObjectMapper()
+                .readTree(exchange.getRequestBody())
+                .path("Password")
+                .asText()
+                .equals(password)) {
+            return 401;
+        }
+        if (!sessions.isEmpty()) {
+            return 503;
+        }
+        sessions.add("t" + logins);
+        exchange.getResponseHeaders().add("X-Auth-Token", "t" + logins);
+        exchange.getResponseHeaders()
+                .add("Location", "https://idrac.internal/redfish/v1/SessionService/Sessions/" + logins);
+        return 201;
     }
 
     private int post(String path, HttpExchange exchange) throws IOException {

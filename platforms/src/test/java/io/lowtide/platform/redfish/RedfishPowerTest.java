@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsServer;
+import io.lowtide.config.BmcAddress;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.MachineIdentity;
 import io.lowtide.platform.PowerInspection;
@@ -11,6 +12,8 @@ import io.lowtide.platform.PowerReading;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.KeyStore;
@@ -20,6 +23,7 @@ import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
@@ -65,6 +69,76 @@ class RedfishPowerTest {
         bmc.allow(types);
         assertThat(power.shutDown("job", "s").join()).isInstanceOf(CommandResult.Refused.class);
         assertThat(bmc.posted).isEmpty();
+    }
+
+    @Test
+    void whereBasicIsRefusedEachCallHasASessionAndEndsIt() {
+        bmc.sessionsOnly = true;
+        assertThat(power.inspectPower("s").join().shutdown().problem()).isNull();
+        assertThat(power.shutDown("job", "s").join()).isEqualTo(CommandResult.success());
+        bmc.resources.remove("/redfish/v1/Chassis/7");
+        assertThat(power.readWatts("s").join()).isEmpty();
+        assertThat(bmc.logins).isEqualTo(3);
+        assertThat(bmc.sessions).isEmpty();
+    }
+
+    @Test
+    void aSessionThatCannotBeEndedIsUsedAgain() {
+        bmc.sessionsOnly = true;
+        bmc.refusesLogout = true;
+        assertThat(List.of(power.readPower("s").join(), power.readPower("s").join()))
+                .containsOnly(PowerReading.ON);
+        bmc.refusesLogout = false;
+        power.readPower("s").join();
+        assertThat(bmc.logins).isEqualTo(1);
+        assertThat(bmc.sessions).isEmpty();
+    }
+
+    @Test
+    void aWrongPasswordIsTriedForASessionOnlyOnce() {
+        power = bmc.driver(Map.of("redfish.user", "lowtide", "redfish.password", "wrong"));
+        assertThat(List.of(power.readPower("s").join(), power.readPower("s").join()))
+                .allMatch(reading -> reading.problem().contains("refused the credentials"));
+        assertThat(bmc.logins).isEqualTo(1);
+    }
+
+    @Test
+    void aPasswordThatHasBeenChangedIsTriedOnlyOnce() {
+        bmc.sessionsOnly = true;
+        power.readPower("s").join();
+        bmc.password = "new";
+        assertThat(List.of(power.readPower("s").join(), power.readPower("s").join()))
+                .allMatch(reading -> reading.problem().contains("refused the credentials"));
+        assertThat(bmc.logins).isEqualTo(2);
+    }
+
+    @Test
+    void aRedirectIsFollowedOnlyOnTheSameHost() {
+        bmc.resources.put("/redfish/v1/New", bmc.resources.get(FakeBmc.SYSTEM));
+        bmc.redirects.put(FakeBmc.SYSTEM, "/redfish/v1/New");
+        assertThat(power.readPower("s").join()).isEqualTo(PowerReading.ON);
+        bmc.redirects.put(FakeBmc.SYSTEM, "http://127.0.0.2:1/redfish/v1/New");
+        assertThat(power.readPower("s").join().problem()).contains("where the password is not sent");
+        bmc.redirects.put(FakeBmc.SYSTEM, FakeBmc.SYSTEM);
+        assertThat(power.readPower("s").join().problem()).contains("in a circle");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"15030100020246", "160301002a020000260301"})
+    void oldTlsIsNamed(String answer) throws Exception {
+        // Such a BMC answers with the alert protocol_version, or with a hello for TLS 1.0.
+        byte[] bytes = HexFormat.of().parseHex(answer.length() > 14 ? answer + "00".repeat(33) + "002f00" : answer);
+        try (ServerSocket old = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            CompletableFuture<PowerReading> reading = new RedfishPower(
+                            Map.of("s", new BmcAddress.Redfish("https://127.0.0.1:" + old.getLocalPort(), "")),
+                            FakeBmc.SIGN_IN,
+                            false)
+                    .readPower("s");
+            try (Socket client = old.accept()) {
+                client.getOutputStream().write(bytes);
+                assertThat(reading.join().problem()).contains("only old TLS");
+            }
+        }
     }
 
     @Test

@@ -12,8 +12,7 @@ import java.util.Optional;
  */
 public final class ShutdownGate {
     /** What a server is needed for, however it would be switched. */
-    private static final List<Check> DUTIES = List.of(
-            ShutdownGate::platformNeedsIt, ShutdownGate::wakeWouldStartAGuest, ShutdownGate::wakeMightStartASecondCopy);
+    private static final List<Check> DUTIES = List.of(ShutdownGate::platformNeedsIt, ShutdownGate::startHazard);
 
     /** Whether it is this server that would go off, and whether it would come back. */
     private static final List<Check> POWER = List.of(
@@ -52,6 +51,11 @@ public final class ShutdownGate {
         return first(DUTIES, server);
     }
 
+    /** What would go wrong when it next starts, after a sleep or in a restart. */
+    public static Optional<Problem> startHazard(ShutdownCase server) {
+        return wakeWouldStartAGuest(server).or(() -> wakeMightStartASecondCopy(server));
+    }
+
     public static Optional<Problem> powerProblem(ShutdownCase server) {
         return first(POWER, server);
     }
@@ -63,7 +67,7 @@ public final class ShutdownGate {
     }
 
     private static Optional<Problem> platformNeedsIt(ShutdownCase server) {
-        return Optional.ofNullable(server.rules().keepAwakeReason()).map(Problem::new);
+        return server.rules().firstDuty();
     }
 
     /** The guest may run elsewhere by then, in this cluster or out of sight, and two copies would write to one disk. */

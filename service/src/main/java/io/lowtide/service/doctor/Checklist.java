@@ -6,16 +6,19 @@ import io.lowtide.event.InvalidEventException;
 import io.lowtide.model.Units;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.SleepOutlook;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.ServiceFile;
 import java.io.UncheckedIOException;
 import org.apache.kafka.common.config.ConfigException;
+import org.jspecify.annotations.Nullable;
 
 /** Prints the results of checks as they come, and counts those that failed. */
 final class Checklist {
     private final Terminal terminal;
     private int failures;
     private int warnings;
+    private @Nullable SleepOutlook outlook;
 
     Checklist(Terminal terminal) {
         this.terminal = terminal;
@@ -51,17 +54,31 @@ final class Checklist {
     }
 
     private void print(String mark, String text) {
-        terminal.result(mark + "  " + ServiceFile.inItsTerms(text).replaceAll("\\p{Cc}", " "));
+        print(mark + "  " + text);
+    }
+
+    private void print(String line) {
+        terminal.result(ServiceFile.inItsTerms(line).replaceAll("\\p{Cc}", " "));
+    }
+
+    /** It is printed last, where it is read first. */
+    void concludeWith(SleepOutlook found) {
+        outlook = found;
     }
 
     /** Prints the sum, and returns whether nothing failed. */
     boolean conclude() {
+        if (outlook != null) {
+            terminal.result("");
+            print(outlook.headline());
+            outlook.details().forEach(this::print);
+        }
         terminal.result("\n" + (failures == 0 ? "Nothing failed" : Units.count(failures, "check") + " failed")
                 + (warnings == 0
                         ? "."
                         : ", and " + Units.count(warnings, "note") + (warnings == 1 ? " says" : " say")
                                 + " what limits Lowtide.")
-                + " Nothing was changed.");
+                + (outlook == null || outlook.anyCanSleep() ? "" : " No server can sleep.") + " Nothing was changed.");
         return failures == 0;
     }
 

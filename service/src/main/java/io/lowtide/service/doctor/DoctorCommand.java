@@ -1,6 +1,9 @@
 package io.lowtide.service.doctor;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.client.Replication;
+import io.lowtide.event.Defaults;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
@@ -31,7 +34,8 @@ public final class DoctorCommand extends Subcommand {
         list.attempt(() -> {
             PlatformOptions.Chosen chosen = setup.openPlatform(terminal);
             resources.add(chosen.platform().observer());
-            new PlatformCheck(setup, chosen, list, terminal).run();
+            new PlatformCheck(setup, chosen, list, terminal)
+                    .run(requireNonNullElse(service.settings, Defaults.settings()));
         });
         list.attempt(() -> {
             setup.openRates(terminal).get().ifPresent(rates -> list.ok("Price or carbon intensity is at hand"));

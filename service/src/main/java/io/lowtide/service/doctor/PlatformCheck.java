@@ -1,17 +1,16 @@
 package io.lowtide.service.doctor;
 
 import io.lowtide.agent.DuplicateGuests;
+import io.lowtide.avro.Settings;
 import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.Driver;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
-import io.lowtide.platform.Problem;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.PlatformOptions;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -30,7 +29,7 @@ final class PlatformCheck {
         this.terminal = terminal;
     }
 
-    void run() {
+    void run(Settings settings) {
         for (Driver driver : setup.platform.drivers.given()) {
             if (driver == chosen.driver()) {
                 driver.check(chosen.context(), list::add);
@@ -52,8 +51,15 @@ final class PlatformCheck {
                 .forEach(
                         server -> list.warn(
                                 server + " is named, but " + chosen.driver().flag()
-                                        + " has no such server. Correct or remove the name in --members, --bmc, --paired-bmc or --servers"));
-        new ServerCheck(setup, chosen, hosts, list, terminal).run(servers);
+                                        + " has no such server. Correct or remove the name in --members, --bmc, --paired-bmc, --wake-on-lan, --ssh-shutdown or --servers"));
+        new TreeSet<>(settings.getServers().keySet())
+                .stream()
+                        .filter(server -> !servers.contains(server))
+                        .forEach(
+                                server -> list.warn(
+                                        "The settings name " + server
+                                                + " under servers, and there is no such server, so its rules hold for none. Correct the name"));
+        new ServerCheck(setup, chosen, hosts, list, terminal).run(servers, settings);
         DuplicateGuests.in(hosts.values())
                 .forEach((guest, on) ->
                         list.add(Finding.of(Finding.Severity.FAIL, "", DuplicateGuests.problem(guest, on))));
@@ -61,15 +67,8 @@ final class PlatformCheck {
     }
 
     private void checkGuest(GuestReading guest, HostReading host, int servers) {
-        Map<String, String> barred = guest.mobility().barredServers();
-        Optional<Problem> obstacle = guest.obstacle();
-        if (obstacle.isPresent()) {
-            list.add(Finding.of(
-                    Finding.Severity.NOTE, guest.id() + " on " + host.id() + " cannot move: ", obstacle.get()));
-        } else if (servers > 1 && barred.size() >= servers - 1) {
-            list.warn(guest.id() + " on " + host.id() + " has no other server to go to, by "
-                    + String.join(" and ", new TreeSet<>(barred.values()))
-                    + ". Loosen that, or accept that its server stays on");
-        }
+        guest.obstacleAmong(servers - 1)
+                .ifPresent(obstacle -> list.add(Finding.of(
+                        Finding.Severity.NOTE, guest.id() + " on " + host.id() + " cannot move: ", obstacle)));
     }
 }

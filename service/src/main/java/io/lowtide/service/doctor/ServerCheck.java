@@ -5,10 +5,14 @@ import io.lowtide.agent.ServerNotes;
 import io.lowtide.agent.gate.Pairing;
 import io.lowtide.agent.gate.ShutdownCase;
 import io.lowtide.agent.gate.ShutdownGate;
+import io.lowtide.agent.gate.SleepProspects;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
 import io.lowtide.avro.Trust;
 import io.lowtide.config.Inventory;
 import io.lowtide.config.ServerSize;
 import io.lowtide.model.Units;
+import io.lowtide.platform.Duty;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.HostReading;
@@ -22,12 +26,14 @@ import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.PlatformOptions;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 
 /** Says of each server whether it can be used, and whether the agent's own gate would let it sleep. */
 final class ServerCheck {
@@ -55,7 +61,7 @@ final class ServerCheck {
 
     private record Power(PowerReading reading, PowerInspection inspection) {}
 
-    void run(Set<String> servers) {
+    void run(Set<String> servers, Settings settings) {
         Map<String, MachineIdentity> seen = platform.observer().identities();
         Map<String, MachineIdentity> identities = new HashMap<>();
         Map<String, CompletableFuture<Power>> answers = new TreeMap<>();
@@ -75,23 +81,44 @@ final class ServerCheck {
                         .map(answer -> answer.join().inspection())
                         .toList());
         Map<String, HostRules> rules = platform.observer().rules();
+        SleepProspects sleep = new SleepProspects();
         answers.forEach((id, answer) -> {
             Power power = answer.join();
             PowerInspection.Bmc bmc = power.inspection().bmc();
             Pairing pairing = bmc == null ? Pairing.UNPROVEN : judge.of(id, bmc, notes.wentOffTogether(id, bmc));
             HostReading host = hosts.get(id);
+            HostRules own = rules.getOrDefault(id, HostRules.NONE);
+            ServerSize size = host != null && host.cores() > 0
+                    ? new ServerSize(host.cores(), host.memoryMib())
+                    : inventory.members().getOrDefault(id, ServerSize.UNKNOWN);
+            Optional<ServerProfile> profile = inventory.profile(id, size.cores(), size.memoryMib());
             if (host == null) {
                 checkSilent(id, power, pairing);
+                sleep.add(
+                        id,
+                        own,
+                        List.of(),
+                        profile,
+                        Stream.ofNullable(power.inspection().wake().problem()).toList());
             } else {
-                checkAnswering(new ShutdownCase(
-                        host,
-                        rules.getOrDefault(id, HostRules.NONE),
-                        power.reading(),
-                        power.inspection(),
-                        pairing,
-                        this::hostOf));
+                ShutdownCase server =
+                        new ShutdownCase(host, own, power.reading(), power.inspection(), pairing, this::hostOf);
+                checkAnswering(server);
+                sleep.add(
+                        id,
+                        own,
+                        host.activeGuests(),
+                        profile,
+                        Stream.of(
+                                        Optional.ofNullable(host.listing().doubt())
+                                                .map(Problem::new),
+                                        ShutdownGate.duty(server),
+                                        ShutdownGate.powerProblem(server))
+                                .flatMap(Optional::stream)
+                                .toList());
             }
         });
+        sleep.under(settings).ifPresent(list::concludeWith);
     }
 
     private Optional<String> hostOf(String guestId) {
@@ -116,7 +143,15 @@ final class ServerCheck {
             list.fail("The size of " + id + " is not known. Give its cpu_mhz in --servers");
         }
         String staysOn = id + " is never put to sleep, since ";
-        ShutdownGate.duty(server).ifPresent(duty -> list.add(Finding.of(Finding.Severity.NOTE, staysOn, duty)));
+        boolean passing = server.rules().duties().stream()
+                .findFirst()
+                .filter(duty -> duty.term() == Duty.Term.UNTIL_JOB_ENDS)
+                .isPresent();
+        ShutdownGate.duty(server)
+                .ifPresent(duty -> list.add(Finding.of(
+                        passing ? Finding.Severity.OK : Finding.Severity.NOTE,
+                        passing ? id + " is awake for now, since " : staysOn,
+                        duty)));
         ShutdownGate.powerProblem(server)
                 .ifPresentOrElse(
                         problem -> list.add(Finding.of(
@@ -136,12 +171,17 @@ final class ServerCheck {
             list.fail(
                     id
                             + " does not answer, although its BMC says that it is on. If it is not just starting or shutting down, check its address, and that this user can connect to it without a password");
-        } else if (chosen.driver().addressedServers().contains(id)) {
+        } else if (chosen.driver().addressedServers().contains(id) && !notes.putToSleep(id)) {
             list.fail(
                     id
                             + " does not answer, and is not known to be off. Check its address, and that this user can connect to it without a password");
         } else {
-            list.warn(id + " does not answer, and is taken for asleep");
+            list.warn(id + " does not answer"
+                    + (notes.putToSleep(id)
+                            ? ", since Lowtide has put it to sleep"
+                            : notes.servers().contains(id)
+                                    ? ", and Lowtide has no note of having put it to sleep. Check whether it has failed"
+                                    : ", and is taken for asleep"));
         }
         pairing.mistake()
                 .or(() -> state == PowerReading.State.FAILED

@@ -77,6 +77,9 @@ public final class PlatformOptions {
     @Mixin
     public BmcOptions bmcOptions;
 
+    @Mixin
+    private InBandOptions inBand = new InBandOptions();
+
     /** The driver that was chosen, what it was given, and the platform with the hooks and meters added. */
     public record Chosen(Driver driver, DriverContext context, Platform platform, AgentOptions options) {}
 
@@ -106,7 +109,7 @@ public final class PlatformOptions {
                 hooks != null && hooks.has(Hook.MIGRATE),
                 bmcs,
                 terminal::note);
-        Platform platform = driver.open(context);
+        Platform platform = inBand.addTo(driver.open(context));
         platform = hooks == null ? platform : withHooks(platform, hooks, folder);
         if (trust == DriverContext.Level.POWER && !driver.switchesPower()) {
             requirePowerControl(platform.power(), inventory, terminal);
@@ -144,6 +147,7 @@ public final class PlatformOptions {
         drivers.given()
                 .forEach(driver -> driver.addressedServers().forEach(server -> all.put(server, ServerSize.UNKNOWN)));
         bmcOptions.given().keySet().forEach(server -> all.put(server, ServerSize.UNKNOWN));
+        inBand.servers().forEach(server -> all.put(server, ServerSize.UNKNOWN));
         members.forEach((server, text) -> {
             Require.name("a server in --members", server);
             all.put(
@@ -169,9 +173,9 @@ public final class PlatformOptions {
                 servers.stream().filter(server -> !power.controls(server)).toList();
         Subcommand.require(
                 power.controls("") || without.size() < servers.size(),
-                "--trust power needs --bmc, the column bmc in --servers, or the hooks sleep and wake in --act");
+                "--trust power needs --bmc, the column bmc in --servers, --wake-on-lan with --ssh-shutdown, or the hooks sleep and wake in --act");
         if (!without.isEmpty()) {
-            terminal.note("Without a BMC, these are never put to sleep: " + Units.names(without) + ".");
+            terminal.note("Without a way to wake, these are never put to sleep: " + Units.names(without) + ".");
         }
     }
 }

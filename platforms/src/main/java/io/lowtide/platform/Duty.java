@@ -1,0 +1,18 @@
+package io.lowtide.platform;
+
+/** Something that a server is needed for besides its guests. */
+public record Duty(Problem problem, Term term) {
+    /** For how long it holds. */
+    public enum Term {
+        /** Until an operator changes something. A server that sleeps is woken for it. */
+        LASTING,
+        /** Until a job that is due has run. A server that sleeps is woken for it. */
+        UNTIL_JOB_ENDS,
+        /** It forbids a shutdown, and is no reason to wake. */
+        WHILE_UP
+    }
+
+    public static Duty lasting(String cause, Remedy remedy) {
+        return new Duty(new Problem(cause, remedy), Term.LASTING);
+    }
+}

@@ -1,0 +1,154 @@
+package io.lowtide.platform.inband;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.event.Require;
+import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.DaemonThreads;
+import io.lowtide.platform.MachineIdentity;
+import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.PowerInspection;
+import io.lowtide.platform.PowerReading;
+import io.lowtide.platform.Problem;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Wakes servers by Wake-on-LAN, and shuts them down over SSH. What it has no address for is passed to another driver.
+ * Neither address is believed: each is held against what the machine says of itself.
+ */
+public final class InBandPower implements PowerControl {
+    private final Map<String, WakeOnLan> packets;
+    private final Map<String, SshHost> hosts;
+    private final Supplier<Map<String, MachineIdentity>> identities;
+    private final PowerControl other;
+
+    /** The first three are by server. The identities are the platform's, and are asked for on the caller's thread. */
+    public InBandPower(
+            Map<String, WakeOnLan> packets,
+            Map<String, SshHost> hosts,
+            Supplier<Map<String, MachineIdentity>> identities,
+            PowerControl other) {
+        this.packets = Map.copyOf(packets);
+        this.hosts = Map.copyOf(hosts);
+        this.identities = identities;
+        this.other = other;
+    }
+
+    @Override
+    public boolean controls(String server) {
+        return packets.containsKey(server) || other.controls(server);
+    }
+
+    @Override
+    public CompletableFuture<PowerInspection> inspectPower(String server) {
+        SshHost host = hosts.get(server);
+        if (host == null) {
+            return other.inspectPower(server)
+                    .thenApplyAsync(
+                            found -> new PowerInspection(wakeRoute(server, found, null), found.shutdown(), found.bmc()),
+                            DaemonThreads.POOL);
+        }
+        MachineIdentity expected = identities.get().getOrDefault(server, MachineIdentity.UNKNOWN);
+        return other.inspectPower(server)
+                .thenCombineAsync(
+                        host.ask(),
+                        (found, ended) -> {
+                            SshHost.Answer answer =
+                                    ended.failure() == null ? SshHost.Answer.parse(ended.output()) : null;
+                            Problem wrong = answer == null
+                                    ? new Problem(host.describe(ended), InBandRemedy.MEND_SSH)
+                                    : mismatch(server, expected, host, answer).orElse(null);
+                            Problem problem = wrong != null
+                                            || requireNonNull(answer).mayPowerOff()
+                                    ? wrong
+                                    : new Problem(
+                                            host.destination() + " may not run poweroff", InBandRemedy.ALLOW_POWEROFF);
+                            return new PowerInspection(
+                                    wakeRoute(server, found, wrong == null ? answer : null),
+                                    new PowerInspection.Route(false, problem),
+                                    found.bmc());
+                        },
+                        DaemonThreads.POOL);
+    }
+
+    /** A UUID decides where both sides give one. Otherwise the host name must be the server's name, since many machines may call themselves alike. */
+    static Optional<Problem> mismatch(String server, MachineIdentity expected, SshHost host, SshHost.Answer answer) {
+        MachineIdentity found = answer.identity();
+        boolean own = found.sharesHardwareId(expected)
+                || (!found.contradicts(expected) && found.sharesName(MachineIdentity.UNKNOWN.named(List.of(server))));
+        return own
+                ? Optional.empty()
+                : Optional.of(new Problem(
+                        Require.oneLine("SSH to " + host.destination() + " reaches " + answer.name()
+                                + ", which is not known to be the same machine"),
+                        InBandRemedy.CORRECT_DESTINATION));
+    }
+
+    /** Without an answer over SSH, the MAC address is the operator's word. */
+    private PowerInspection.Route wakeRoute(String server, PowerInspection found, SshHost.@Nullable Answer answer) {
+        WakeOnLan packet = packets.get(server);
+        if (packet == null) {
+            return found.wake();
+        }
+        return new PowerInspection.Route(
+                false,
+                packet.destinations().isEmpty()
+                        ? new Problem(
+                                "there is no address to send its Wake-on-LAN packet to", InBandRemedy.GIVE_BROADCAST)
+                        : answer == null ? null : cardProblem(packet, answer).orElse(null));
+    }
+
+    static Optional<Problem> cardProblem(WakeOnLan packet, SshHost.Answer answer) {
+        String modes = answer.wakeModes().get(packet.mac());
+        if (modes == null) {
+            return Optional.of(
+                    new Problem("it has no network card with the address " + packet.mac(), InBandRemedy.CORRECT_MAC));
+        }
+        return modes.isEmpty() || modes.contains("g")
+                ? Optional.empty()
+                : Optional.of(new Problem(
+                        "its card " + packet.mac() + " has Wake-on-LAN switched off", InBandRemedy.ENABLE_WAKE));
+    }
+
+    /** Any other way is used too, and its answer counts only if no packet could be sent. */
+    @Override
+    public CompletableFuture<CommandResult> powerOn(String jobId, String server) {
+        WakeOnLan packet = packets.get(server);
+        if (packet == null) {
+            return other.powerOn(jobId, server);
+        }
+        CompletableFuture<CommandResult> sent = CompletableFuture.supplyAsync(packet::send, DaemonThreads.POOL);
+        if (!other.controls(server)) {
+            return sent;
+        }
+        CompletableFuture<CommandResult> byOther = other.powerOn(jobId, server);
+        return sent.thenCompose(result -> result instanceof CommandResult.Succeeded ? sent : byOther);
+    }
+
+    /** The connection often ends before the command does, so a failure does not show that it had no effect. */
+    @Override
+    public CompletableFuture<CommandResult> shutDown(String jobId, String server) {
+        SshHost host = hosts.get(server);
+        return host == null
+                ? other.shutDown(jobId, server)
+                : host.powerOff()
+                        .thenApply(ended -> ended.failure() == null
+                                ? CommandResult.success()
+                                : new CommandResult.Failed(host.describe(ended), false));
+    }
+
+    @Override
+    public CompletableFuture<PowerReading> readPower(String server) {
+        return other.readPower(server);
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> setFrequency(String jobId, String server, int frequencyMhz) {
+        return other.setFrequency(jobId, server, frequencyMhz);
+    }
+}

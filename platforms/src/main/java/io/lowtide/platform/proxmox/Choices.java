@@ -1,0 +1,27 @@
+package io.lowtide.platform.proxmox;
+
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an operator allows beyond the careful defaults.
+ *
+ * @param restartContainers a container may be stopped, moved and started again
+ * @param bareMajority no spare vote is kept awake
+ * @param jobLag how far a replica may fall behind while its node sleeps, or null if a node with jobs stays on
+ */
+public record Choices(
+        boolean restartContainers,
+        DiskMoves diskMoves,
+        boolean bareMajority,
+        @Nullable Duration jobLag) {
+    public static final Choices NONE = new Choices(false, DiskMoves.NONE, false, null);
+
+    /** Which VMs with disks on their node's own storage may move. */
+    public enum DiskMoves {
+        NONE,
+        /** Those whose disks are all replicated, and only to a replica's node. */
+        REPLICATED,
+        ALL
+    }
+}

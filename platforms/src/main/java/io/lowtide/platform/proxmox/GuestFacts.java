@@ -1,0 +1,139 @@
+package io.lowtide.platform.proxmox;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import io.lowtide.event.Require;
+import io.lowtide.platform.GeneralRemedy;
+import io.lowtide.platform.Problem;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What Proxmox tells only of one guest at a time.
+ *
+ * @param tie what holds it on its node, whatever the operator allows
+ * @param localVolumes those on its node's own storage
+ * @param hostCpu it sees its node's own CPU, which Proxmox's check ignores
+ * @param carriesConnections its node can hand over the firewall's connection tracking
+ */
+record GuestFacts(
+        @Nullable Problem tie,
+        Map<String, String> barredNodes,
+        List<Volume> localVolumes,
+        boolean hasSnapshots,
+        boolean hostCpu,
+        boolean carriesConnections) {
+    private static final Pattern HOST_CPU = Pattern.compile("(.*,)?(cputype=)?(host|max)(,.*)?");
+    private static final Pattern DEVICE_KEY = Pattern.compile("(hostpci|usb|parallel|serial|virtiofs|dev)\\d+|ivshmem");
+    private static final Problem DEVICE = new Problem("it uses a device of its node", GeneralRemedy.DETACH_DEVICE);
+
+    static GuestFacts tied(Problem tie) {
+        return new GuestFacts(tie, Map.of(), List.of(), false, false, false);
+    }
+
+    static GuestFacts read(ProxmoxApi api, Guest guest, ClusterRules rules) throws ProxmoxApi.Failure {
+        JsonNode config = api.get(guest.path() + "/config", Map.of("current", "1"));
+        // Proxmox's own check needs VM.Migrate, and for a container it looks at neither disks nor devices.
+        JsonNode check = !guest.isContainer() && rules.rights().everywhere("/vms", "VM.Migrate")
+                ? api.get(guest.path() + "/migrate")
+                : MissingNode.getInstance();
+        if (usesDevice(config)
+                || !check.path("local_resources").isEmpty()
+                || !check.path("mapped-resources").isEmpty()) {
+            return tied(DEVICE);
+        }
+        Set<String> unlisted = new TreeSet<>(check.path("local_disks").findValuesAsText("volid"));
+        List<Volume> local = new ArrayList<>();
+        for (Volume volume : Volume.in(config)) {
+            Optional<Boolean> shared = !volume.managed()
+                    ? Optional.of(false)
+                    : check.isMissingNode()
+                            ? rules.storages().isShared(volume.storage())
+                            : Optional.of(!unlisted.contains(volume.id()));
+            // A container moves wherever its disks are, so not knowing that only hides what the move costs.
+            if (shared.isEmpty() && !guest.isContainer()) {
+                return tied(new Problem(
+                        Require.oneLine("the token cannot see whether the storage " + volume.storage() + " is shared"),
+                        ProxmoxRemedy.GRANT_STORAGE_RIGHT));
+            }
+            if (!shared.orElse(true)) {
+                Optional<Problem> tie = tieBy(volume);
+                if (tie.isPresent()) {
+                    return tied(tie.get());
+                }
+                local.add(volume.isUnused() ? sized(api, guest, volume, rules.storages()) : volume);
+            }
+        }
+        // What only Proxmox's check lists belongs to a snapshot.
+        local.forEach(volume -> unlisted.remove(volume.id()));
+        unlisted.forEach(id -> local.add(new Volume("snapshot", id, 0, List.of())));
+        return new GuestFacts(
+                null,
+                barredBy(check),
+                List.copyOf(local),
+                config.has("parent") || !unlisted.isEmpty(),
+                HOST_CPU.matcher(config.path("cpu").asText()).matches(),
+                check.path("has-dbus-vmstate").asInt() == 1);
+    }
+
+    /** A container's raw lxc options are the older way to give it a device. */
+    private static boolean usesDevice(JsonNode config) {
+        return config.properties().stream()
+                        .anyMatch(option -> DEVICE_KEY.matcher(option.getKey()).matches()
+                                && !option.getValue().asText().matches("(?i)(host=)?spice(,.*)?|socket"))
+                || config.path("lxc")
+                        .valueStream()
+                        .anyMatch(raw -> raw.path(0).asText().matches(".*(mount\\.entry|devices\\.allow)"));
+    }
+
+    private static Optional<Problem> tieBy(Volume local) {
+        if (!local.managed()) {
+            return Optional.of(new Problem(
+                    Require.oneLine("it uses " + local.id() + " of its node"), GeneralRemedy.DETACH_DEVICE));
+        }
+        if (local.isImage()) {
+            return Optional.of(new Problem(
+                    Require.oneLine("its drive holds " + local.id() + ", from its node's own storage"),
+                    GeneralRemedy.EJECT_IMAGE));
+        }
+        return local.isLinkedClone()
+                ? Optional.of(new Problem(
+                        Require.oneLine("its disk " + local.id() + " is a linked clone on its node's own storage"),
+                        ProxmoxRemedy.SHARE_DISK))
+                : Optional.empty();
+    }
+
+    /** The configuration has no size for an unused disk, and a move copies it all the same. */
+    private static Volume sized(ProxmoxApi api, Guest guest, Volume unused, Storages storages)
+            throws ProxmoxApi.Failure {
+        if (storages.isShared(unused.storage()).isEmpty()) {
+            return unused;
+        }
+        double bytes = api.get(
+                        "/nodes/" + ProxmoxApi.encode(guest.node()) + "/storage/" + ProxmoxApi.encode(unused.storage())
+                                + "/content",
+                        Map.of("vmid", guest.id()))
+                .valueStream()
+                .filter(content -> content.path("volid").asText().equals(unused.id()))
+                .mapToDouble(content -> content.path("size").asDouble())
+                .sum();
+        return new Volume(unused.key(), unused.id(), bytes / (1 << 20), unused.options());
+    }
+
+    /** Other HA guests that are in the way move too, so those rules are kept as groups instead. */
+    private static Map<String, String> barredBy(JsonNode check) {
+        Map<String, String> barred = new TreeMap<>();
+        check.path("not_allowed_nodes").properties().stream()
+                .filter(node -> node.getValue().has("unavailable_storages")
+                        || node.getValue().has("unavailable-resources"))
+                .forEach(node -> barred.put(node.getKey(), "a storage or device that is missing"));
+        return barred;
+    }
+}

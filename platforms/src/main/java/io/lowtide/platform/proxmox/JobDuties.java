@@ -1,0 +1,169 @@
+package io.lowtide.platform.proxmox;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import io.lowtide.model.Units;
+import io.lowtide.platform.Duty;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** What replication and backups need each node for. For one look at the cluster. */
+final class JobDuties {
+    /** A backup's node is awake from this long before its job, until the job must have been started. */
+    private static final Duration BEFORE_BACKUP = Duration.ofMinutes(20);
+
+    private static final Duration AFTER_BACKUP = Duration.ofMinutes(10);
+
+    private final ProxmoxApi api;
+    private final ClusterState cluster;
+    private final @Nullable Duration mostLag;
+    private final Set<String> online;
+    private final Map<String, JsonNode> answers = new HashMap<>();
+
+    JobDuties(ProxmoxApi api, ClusterState cluster, Choices choices) {
+        this.api = api;
+        this.cluster = cluster;
+        mostLag = choices.jobLag();
+        online = Members.online(cluster.members());
+    }
+
+    List<Duty> of(String node) {
+        List<Duty> duties = new ArrayList<>();
+        List<Guest> replicated = cluster.rules().replication().jobs().isEmpty()
+                ? List.of()
+                : cluster.guests().stream()
+                        .filter(guest -> needsForReplica(guest, node))
+                        .toList();
+        List<Guest> failingOver = replicated.stream()
+                .filter(guest -> cluster.rules().ha().recovers(guest.id()))
+                .toList();
+        if (!failingOver.isEmpty()) {
+            duties.add(replicaDuty(node, failingOver, ", and HA needs both copies", ProxmoxRemedy.SHARE_HA_DISKS));
+        } else if (mostLag == null && !replicated.isEmpty()) {
+            duties.add(replicaDuty(node, replicated, "", ProxmoxRemedy.ALLOW_JOB_LAG));
+        }
+        List<Guest> backedUp = cluster.rules().backups().jobs().isEmpty()
+                ? List.of()
+                : cluster.stoppedOn(node).stream()
+                        .filter(guest ->
+                                !cluster.rules().backups().covering(guest, node).isEmpty())
+                        .toList();
+        if (mostLag == null && !backedUp.isEmpty()) {
+            duties.add(Duty.lasting("it backs up its stopped " + names(backedUp), ProxmoxRemedy.ALLOW_JOB_LAG));
+        }
+        if (mostLag != null) {
+            try {
+                dueJob(node, backedUp, mostLag)
+                        .ifPresent(cause -> duties.add(new Duty(new Problem(cause), Duty.Term.UNTIL_JOB_ENDS)));
+            } catch (ProxmoxApi.Failure e) {
+                // One failed request must not wake a node, and a source that does not answer copies nothing anyway.
+                duties.add(new Duty(
+                        new Problem("Proxmox does not say whether its jobs are due: " + e.text()), Duty.Term.WHILE_UP));
+            }
+        }
+        return duties;
+    }
+
+    /** A move to a replica's node turns the job around, so the node that a guest leaves becomes its target. */
+    private boolean needsForReplica(Guest guest, String node) {
+        List<String> targets = cluster.rules().replication().targetsOf(guest);
+        return targets.contains(node)
+                || (guest.node().equals(node) && online.contains(node) && !guest.isStopped() && !targets.isEmpty());
+    }
+
+    private static Duty replicaDuty(String node, List<Guest> guests, String more, Remedy remedy) {
+        List<Guest> elsewhere =
+                guests.stream().filter(guest -> !guest.node().equals(node)).toList();
+        return elsewhere.isEmpty()
+                ? new Duty(
+                        new Problem(
+                                "a move would make it the replication target of its " + names(guests) + more, remedy),
+                        Duty.Term.WHILE_UP)
+                : Duty.lasting("it is the replication target of " + names(elsewhere) + more, remedy);
+    }
+
+    private static String names(List<Guest> guests) {
+        return (guests.size() == 1 ? "guest " : "guests ")
+                + Units.names(guests.stream().map(Guest::id).toList());
+    }
+
+    private Optional<String> dueJob(String node, List<Guest> backedUp, Duration lag) throws ProxmoxApi.Failure {
+        for (Replication.Job job : cluster.rules().replication().jobs()) {
+            if (job.runs() && job.target().equals(node) && isDue(job, lag)) {
+                return Optional.of("the replication job " + job.id() + " is due");
+            }
+        }
+        for (Guest guest : backedUp) {
+            for (JsonNode job : cluster.rules().backups().covering(guest, node)) {
+                if (isDue(job.path("schedule").asText())) {
+                    return Optional.of("the backup job " + job.path("id").asText() + " is due");
+                }
+            }
+        }
+        return !backedUp.isEmpty() && online.contains(node) && runsBackup(node)
+                ? Optional.of("a backup is running on it")
+                : Optional.empty();
+    }
+
+    /** Only the guest's own node knows when it was last copied. While that is off, nothing changes. */
+    private boolean isDue(Replication.Job job, Duration lag) throws ProxmoxApi.Failure {
+        for (Guest guest : cluster.guests()) {
+            if (guest.id().equals(job.guest())
+                    && online.contains(guest.node())
+                    && !guest.node().equals(job.target())) {
+                JsonNode status = once("/nodes/" + ProxmoxApi.encode(guest.node()) + "/replication", Map.of())
+                        .valueStream()
+                        .filter(entry -> entry.path("id").asText().equals(job.id()))
+                        .findFirst()
+                        .orElse(MissingNode.getInstance());
+                return Replication.isDue(status, online.contains(job.target()), lag, nowSeconds());
+            }
+        }
+        return false;
+    }
+
+    private boolean isDue(String schedule) throws ProxmoxApi.Failure {
+        JsonNode next = once(
+                        "/cluster/jobs/schedule-analyze",
+                        Map.of(
+                                "schedule",
+                                schedule,
+                                "iterations",
+                                "1",
+                                "starttime",
+                                Long.toString(nowSeconds() - AFTER_BACKUP.toSeconds())))
+                .path(0);
+        return !next.isMissingNode() && next.path("timestamp").asLong() <= nowSeconds() + BEFORE_BACKUP.toSeconds();
+    }
+
+    private boolean runsBackup(String node) throws ProxmoxApi.Failure {
+        return !api.get(
+                        "/nodes/" + ProxmoxApi.encode(node) + "/tasks",
+                        Map.of("source", "active", "typefilter", "vzdump"))
+                .isEmpty();
+    }
+
+    /** By the cluster's own clock, which its jobs go by. */
+    private long nowSeconds() throws ProxmoxApi.Failure {
+        return once(Members.clockPath(cluster.members()), Map.of()).path("time").asLong();
+    }
+
+    private JsonNode once(String path, Map<String, String> query) throws ProxmoxApi.Failure {
+        String key = path + new TreeMap<>(query);
+        JsonNode answer = answers.get(key);
+        if (answer == null) {
+            answer = api.get(path, query);
+            answers.put(key, answer);
+        }
+        return answer;
+    }
+}

@@ -1,0 +1,78 @@
+package io.lowtide.platform.proxmox;
+
+import io.lowtide.platform.Duty;
+import io.lowtide.platform.Problem;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Finds the nodes that serve a storage to the others. For one look at the cluster. */
+final class StorageDuties {
+    private final ClusterState cluster;
+    private final Map<String, Set<String>> serversByStorage;
+    private final Function<String, Set<String>> resolver;
+    private final Map<String, Set<String>> addresses = new HashMap<>();
+
+    StorageDuties(ClusterState cluster, Function<String, Set<String>> resolver) {
+        this.cluster = cluster;
+        this.resolver = resolver;
+        serversByStorage = cluster.rules().storages().servers();
+    }
+
+    /** What is not known keeps a node on, but wakes none. */
+    List<Duty> of(String node, NodeFacts facts) {
+        List<Duty> duties = new ArrayList<>();
+        Set<String> own = Stream.concat(facts.addresses().stream(), Members.address(cluster.members(), node).stream())
+                .flatMap(address -> addressesOf(address).stream())
+                .collect(Collectors.toSet());
+        serversByStorage.forEach((storage, servers) -> {
+            if (servers.stream()
+                    .anyMatch(server -> isNamed(server, node) || !Collections.disjoint(addressesOf(server), own))) {
+                duties.add(Duty.lasting("it serves the storage " + storage, ProxmoxRemedy.MOVE_STORAGE));
+            }
+        });
+        cluster.rules()
+                .rights()
+                .storageBlindness()
+                .or(() -> Members.online(cluster.members()).contains(node) ? doubt(facts) : Optional.empty())
+                .ifPresent(problem -> duties.add(new Duty(problem, Duty.Term.WHILE_UP)));
+        return duties;
+    }
+
+    private Optional<Problem> doubt(NodeFacts facts) {
+        for (Map.Entry<String, Set<String>> storage : serversByStorage.entrySet()) {
+            String lead = "it may serve the storage " + storage.getKey();
+            if (!cluster.rules().rights().seesBridges()) {
+                return Optional.of(new Problem(
+                        lead + ", since the token lacks SDN.Audit to see its addresses",
+                        ProxmoxRemedy.GRANT_STORAGE_RIGHT));
+            }
+            if (!facts.known()) {
+                return Optional.of(new Problem(lead + ", and has yet to tell its addresses"));
+            }
+            for (String server : storage.getValue()) {
+                if (addressesOf(server).isEmpty()
+                        && Members.all(cluster.members()).stream().noneMatch(node -> isNamed(server, node))) {
+                    return Optional.of(new Problem(
+                            lead + ", whose server " + server + " is unknown here", ProxmoxRemedy.RESOLVE_NAME));
+                }
+            }
+        }
+        return Optional.empty();
+    }
+
+    private static boolean isNamed(String server, String node) {
+        return server.split("\\.", 2)[0].equalsIgnoreCase(node);
+    }
+
+    private Set<String> addressesOf(String host) {
+        return addresses.computeIfAbsent(host, resolver);
+    }
+}
