@@ -1,6 +1,7 @@
 package io.lowtide.cli.replay;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.lowtide.agent.gate.SleepProspects;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
@@ -28,6 +29,7 @@ final class LoadedTrace {
     private final List<ServerProfile> known;
     private final Settings recordedSettings;
     private final Terminal terminal;
+    private SleepProspects prospects = new SleepProspects();
 
     /** The placement is by application, and is used if the trace names no servers. */
     LoadedTrace(
@@ -48,6 +50,12 @@ final class LoadedTrace {
         description = trace.describe(workload);
     }
 
+    /** For a platform that has said what keeps its servers on. */
+    LoadedTrace with(SleepProspects found) {
+        prospects = found;
+        return this;
+    }
+
     Scenario scenario(SettingsOptions options, Function<Workload, ClusterLayout> layout) {
         List<ServerProfile> servers = fleet();
         Settings settings = Defaults.copy(options.over(recordedSettings));
@@ -59,6 +67,10 @@ final class LoadedTrace {
                 settings.getServers(),
                 servers.stream().map(ServerProfile::getServerId).toList(),
                 "servers"));
+        prospects.under(settings).ifPresent(outlook -> {
+            terminal.note(outlook.headline());
+            outlook.details().forEach(line -> terminal.say(line.replaceAll("\\p{Cc}", "?")));
+        });
         return new Scenario(servers, workload, settings, known.isEmpty(), layout.apply(workload));
     }
 

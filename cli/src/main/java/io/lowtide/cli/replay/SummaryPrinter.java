@@ -116,13 +116,13 @@ final class SummaryPrinter {
                     "N+k",
                     apps.isEmpty()
                             ? "held throughout"
-                            : "did not hold for " + figure(summary, "unprotected_percent", 2) + "% of the time, for "
+                            : "was broken " + figure(summary, "unprotected_percent", 2) + "% of the time, for "
                                     + Units.names(apps)));
         }
         if (summary.has("out_of_memory_minutes")) {
             rows.add(List.of(
                     "Memory",
-                    figure(summary, "out_of_memory_minutes", 0) + " minutes out of memory; resizing "
+                    figure(summary, "out_of_memory_minutes", 0) + " server-minutes out of memory; resizing "
                             + Units.count(summary.path("oversized_apps").asInt(), "application") + " would free "
                             + gib(summary, "resizing_frees_mib") + " GiB"));
         }

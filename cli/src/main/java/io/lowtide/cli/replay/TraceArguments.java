@@ -153,13 +153,14 @@ final class TraceArguments {
                     history, new Inventory(servers, apps, inventory.coreMhz()), last, options, terminal::note);
             boolean placed = history.present().isPresent();
             return new LoadedTrace(
-                    history.place(),
-                    resources.add(read.trace()),
-                    placed ? read.apps() : apps,
-                    read.servers(),
-                    placed ? read.placement() : placement,
-                    Defaults.settings(),
-                    terminal);
+                            history.place(),
+                            resources.add(read.trace()),
+                            placed ? read.apps() : apps,
+                            read.servers(),
+                            placed ? read.placement() : placement,
+                            Defaults.settings(),
+                            terminal)
+                    .with(read.prospects());
         }
         Path path = FlagValues.path(place);
         String title = String.valueOf(path.toAbsolutePath().normalize().getFileName());

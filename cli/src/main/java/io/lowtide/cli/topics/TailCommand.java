@@ -32,7 +32,7 @@ public final class TailCommand extends Subcommand {
             split = ",",
             paramLabel = "NAME",
             description =
-                    "events, admissions, migrations, power, escalations, app-classes, status, servers, dead-letters, handovers or federation.")
+                    "events, admissions, migrations, power, escalations, app-classes, status, servers, history, totals, dead-letters, handovers or federation.")
     private List<String> names = new ArrayList<>();
 
     @Option(names = "--cluster", paramLabel = "ID", description = "Only this cluster. Default: all.")
@@ -53,7 +53,7 @@ public final class TailCommand extends Subcommand {
     @Override
     protected int run(Terminal terminal, OpenResources resources) {
         List<String> known = new Topics("x")
-                .withFederation().stream().map(topic -> topic.substring(2)).toList();
+                .withHistory().stream().map(topic -> topic.substring(2)).toList();
         names.forEach(name -> require(known.contains(name), "--topic takes " + String.join(", ", known)));
         Connection connection = kafka.connect();
         Topics topics = connection.topics();

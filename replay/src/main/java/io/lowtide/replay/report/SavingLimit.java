@@ -169,8 +169,7 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
         List<String> servers = scenario.servers().stream()
                 .filter(server -> server.getNeverSleep()
                         || server.getKeepAwakeReason() != null
-                        || set.getOrDefault(server.getServerId(), new ServerRules())
-                                .getNeverSleep())
+                        || keepsAwake(set.get(server.getServerId())))
                 .map(ServerProfile::getServerId)
                 .toList();
         return servers.isEmpty()
@@ -182,13 +181,18 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
                         withServers(
                                 with(
                                         scenario,
-                                        changed -> changed.getServers()
-                                                .values()
-                                                .forEach(rules -> rules.setNeverSleep(false))),
+                                        changed -> changed.getServers().values().forEach(rules -> {
+                                            rules.setNeverSleep(false);
+                                            rules.setDuty(null);
+                                        })),
                                 server -> {
                                     server.setNeverSleep(false);
                                     server.setKeepAwakeReason(null);
                                 })));
+    }
+
+    private static boolean keepsAwake(@Nullable ServerRules rules) {
+        return rules != null && (rules.getNeverSleep() || rules.getDuty() != null);
     }
 
     private static Scenario with(Scenario scenario, Consumer<Settings> change) {

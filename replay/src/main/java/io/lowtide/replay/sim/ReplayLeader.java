@@ -72,7 +72,7 @@ public final class ReplayLeader implements Engines {
         if (!removeTopics) {
             return;
         }
-        List<String> names = new ArrayList<>(connection.topics().withFederation());
+        List<String> names = new ArrayList<>(connection.topics().withHistory());
         names.add(LeaderService.changelog(LeaderService.applicationId(connection.topics())));
         if (broker != null) {
             names.add(LeaderService.changelog(LeaderService.brokerApplicationId(connection.topics())));

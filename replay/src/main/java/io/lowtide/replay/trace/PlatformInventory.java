@@ -4,15 +4,20 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.agent.Traits;
+import io.lowtide.agent.gate.SleepProspects;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.LocalDisks;
 import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Inventory;
 import io.lowtide.config.Profiles;
+import io.lowtide.event.Defaults;
+import io.lowtide.event.Disks;
 import io.lowtide.event.Limits;
 import io.lowtide.model.Units;
+import io.lowtide.platform.Duty;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
@@ -30,6 +35,7 @@ import java.util.stream.Stream;
 /** One reading of a platform as an inventory for a replay, with the platform's rules as general constraints. */
 final class PlatformInventory {
     private final Map<String, ServerProfile> servers = new TreeMap<>();
+    private final SleepProspects prospects = new SleepProspects();
     private final List<AppLoad> apps = new ArrayList<>();
     private final Map<String, String> placement = new TreeMap<>();
     private final Map<String, Double> coreMhz = new HashMap<>();
@@ -44,20 +50,17 @@ final class PlatformInventory {
                 throw new UnreachableException("the guests of " + host.id() + " are not known: "
                         + host.listing().doubt());
             }
-            addServer(host, rules.getOrDefault(host.id(), HostRules.NONE), inventory, notes);
+            addServer(host, rules.getOrDefault(host.id(), HostRules.NONE), inventory);
         }
-        Map<String, List<String>> immovable = new TreeMap<>();
         for (HostReading host : hosts) {
-            for (GuestReading guest : host.activeGuests()) {
-                addApp(guest, host, inventory);
-                guest.reasonImmovable()
-                        .ifPresent(cause -> immovable
-                                .computeIfAbsent(cause, unused -> new ArrayList<>())
-                                .add(guest.id()));
-            }
+            host.activeGuests().forEach(guest -> addApp(guest, host, inventory));
+            prospects.add(
+                    host.id(),
+                    rules.getOrDefault(host.id(), HostRules.NONE),
+                    host.activeGuests(),
+                    Optional.ofNullable(servers.get(host.id())),
+                    List.of());
         }
-        immovable.forEach(
-                (cause, guests) -> notes.accept("Not moved: " + Units.names(guests) + ", since " + cause + "."));
         List<String> off =
                 rules.keySet().stream().filter(id -> !servers.containsKey(id)).toList();
         if (!off.isEmpty()) {
@@ -65,7 +68,7 @@ final class PlatformInventory {
         }
     }
 
-    private void addServer(HostReading host, HostRules rules, Inventory inventory, Consumer<String> notes) {
+    private void addServer(HostReading host, HostRules rules, Inventory inventory) {
         ServerProfile profile = inventory
                 .profile(host.id(), host.cores(), host.memoryMib())
                 .orElseThrow(() -> new UnreachableException("the size of " + host.id() + " is not known"));
@@ -73,12 +76,10 @@ final class PlatformInventory {
             profile = Profiles.assumed(host.id(), profile.getCpuMhz(), profile.getMemoryMib());
         }
         profile.setPoweredOn(true);
-        profile.setQuorums(rules.quorums());
-        profile.setKeepAwakeReason(rules.keepAwakeReason());
+        profile.setQuorums(rules.minAwakeByQuorum());
+        profile.setKeepAwakeReason(
+                rules.cause(term -> term != Duty.Term.UNTIL_JOB_ENDS).orElse(null));
         servers.put(host.id(), profile);
-        if (rules.keepAwakeReason() != null) {
-            notes.accept(host.id() + " stays awake, since " + rules.keepAwakeReason() + ".");
-        }
     }
 
     private void addApp(GuestReading guest, HostReading host, Inventory inventory) {
@@ -95,6 +96,12 @@ final class PlatformInventory {
                         .toList()));
         rules.setPinned(
                 rules.getPinned() || guest.reasonImmovable().isPresent() || (!barred.isEmpty() && label.isEmpty()));
+        LocalDisks disks = Traits.localDisks(guest.mobility());
+        if (disks != null && Disks.leastMib(disks) > 0 && traits.getMigrationCostSeconds() == null) {
+            // A replay has no disks, so their copy is declared as time.
+            traits.setMigrationCostSeconds((app.getMemoryMib() + Disks.leastMib(disks))
+                    / Defaults.settings().getMigrationMibPerSecond());
+        }
         app.setTraits(traits);
         apps.add(app);
         placement.put(guest.id(), host.id());
@@ -118,6 +125,10 @@ final class PlatformInventory {
 
     List<ServerProfile> servers() {
         return List.copyOf(servers.values());
+    }
+
+    SleepProspects prospects() {
+        return prospects;
     }
 
     List<AppLoad> apps() {

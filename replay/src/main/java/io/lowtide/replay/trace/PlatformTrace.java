@@ -2,6 +2,7 @@ package io.lowtide.replay.trace;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.agent.gate.SleepProspects;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.Inventory;
@@ -15,7 +16,11 @@ import java.util.function.Consumer;
 
 /** A what-if's input from a platform's own history: its servers, its guests with their rules, and their demand. */
 public record PlatformTrace(
-        Trace trace, List<ServerProfile> servers, List<AppLoad> apps, Map<String, String> placement) {
+        Trace trace,
+        List<ServerProfile> servers,
+        List<AppLoad> apps,
+        Map<String, String> placement,
+        SleepProspects prospects) {
     private static final int USUAL_STEP_SECONDS = 300;
 
     /** The inventory is the operator's own, and comes before what the platform says. */
@@ -32,11 +37,12 @@ public record PlatformTrace(
                     last, Duration.ofSeconds(requireNonNullElse(options.intervalSeconds(), USUAL_STEP_SECONDS)), sink);
             Trace trace = new Trace(Format.JSONL, samples, history.place());
             if (present == null) {
-                return new PlatformTrace(trace, sink.servers(), List.of(), Map.of());
+                return new PlatformTrace(trace, sink.servers(), List.of(), Map.of(), new SleepProspects());
             }
             noteLimits(history.platform(), trace.intervalSeconds(), notes);
             samples.noteCoreMhz();
-            return new PlatformTrace(trace, present.servers(), present.apps(), present.placement());
+            return new PlatformTrace(
+                    trace, present.servers(), present.apps(), present.placement(), present.prospects());
         } catch (RuntimeException e) {
             samples.sorted.close();
             throw e;

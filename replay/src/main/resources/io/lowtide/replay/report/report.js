@@ -33,8 +33,8 @@ function showAnswer(run) {
     [`${figure(s.overload_percent, 2)}%`, "of server time overloaded"],
     [`${figure(s.unserved_percent, 3)}%`, "of demand not served"],
     [figure(s.migrations), `migrations, and ${figure(s.wakes)} ${s.wakes === 1 ? "wake" : "wakes"}`],
-    ...(s.unprotected_apps ? [[`${figure(s.unprotected_percent, 2)}%`, `of the time N+k did not hold${s.unprotected_apps.length ? `, for ${s.unprotected_apps.slice(0, 3).join(", ")}` : ""}`]] : []),
-    ...(s.most_oversized ? [[figure(s.out_of_memory_minutes, 0), "minutes out of memory"]] : []),
+    ...(s.unprotected_apps ? [[`${figure(s.unprotected_percent, 2)}%`, `of the time N+k was broken${s.unprotected_apps.length ? `, for ${s.unprotected_apps.slice(0, 3).join(", ")}${s.unprotected_apps.length > 3 ? " and others" : ""}` : ""}`]] : []),
+    ...(s.most_oversized ? [[figure(s.out_of_memory_minutes, 0), "server-minutes out of memory"]] : []),
   ]);
   say("estimate", `Cluster efficiency (ξ), the mean over the regions that hold a server, is ${figure(s.efficiency, 3)} against the baseline's ${figure(s.baseline_efficiency, 3)}. `
     + `From these two alone the paper estimates E_saved as ${amount(s.paper_estimate_saved_kwh)} kWh. The saving at the top is integrated from the power curves, and is the one to rely on.`);

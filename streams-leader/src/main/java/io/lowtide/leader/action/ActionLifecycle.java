@@ -2,6 +2,7 @@ package io.lowtide.leader.action;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.ActionEnd;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
 import io.lowtide.avro.DecisionKind;
@@ -29,12 +30,14 @@ public final class ActionLifecycle {
     private final Admission admission;
     private final FailureAttribution attribution;
     private final HandoverEndings handovers;
+    private final HistoryEntries history;
 
     public ActionLifecycle(Cluster cluster, Outbox outbox, Admission admission) {
         this.cluster = cluster;
         this.admission = admission;
         attribution = new FailureAttribution(cluster, outbox);
         handovers = new HandoverEndings(cluster, outbox);
+        history = outbox.history();
     }
 
     /** An outcome for an action that has had one is a repeat, or late, and can only prolong a doubt. */
@@ -45,7 +48,7 @@ public final class ActionLifecycle {
                     wasIssued(outcome.getDecisionId()),
                     "decisionId '" + outcome.getDecisionId() + "' names no decision of this cluster");
         } else if (outcome.getKind() == OutcomeKind.DONE) {
-            complete(action);
+            complete(action, outcome.getDurationMs());
             Long wakeMs = outcome.getWakeMs();
             if (wakeMs != null && action.kind() == DecisionKind.WAKE) {
                 action.server().meter().recordWake(wakeMs);
@@ -59,6 +62,7 @@ public final class ActionLifecycle {
         } else {
             boolean refused = outcome.getKind() == OutcomeKind.REFUSED;
             String detail = Require.oneLine(outcome.getDetail());
+            history.addEnd(action, refused ? ActionEnd.REFUSED : ActionEnd.FAILED, detail, outcome.getDurationMs());
             fail(
                     action,
                     new FailureAttribution.Failure(
@@ -78,7 +82,12 @@ public final class ActionLifecycle {
     }
 
     public void complete(Action action) {
+        complete(action, null);
+    }
+
+    private void complete(Action action, @Nullable Long durationMs) {
         Server server = action.server();
+        history.addEnd(action, ActionEnd.DONE, action.unconfirmed() ? "it has arrived after all" : "", durationMs);
         cluster.pending().end(action, ActionPhase.DONE);
         server.backoff().recordSuccess();
         switch (action.kind()) {
@@ -145,13 +154,18 @@ public final class ActionLifecycle {
         } else if (action.unconfirmed()
                 && moving != null
                 && moving.residence().inLastReport()
-                && action.source().reporting()) {
+                && action.source().reporting()
+                && !leftByAnAgent(action)) {
             // Its source still runs it, so it may move elsewhere. The target is in doubt until it reports.
             abandon(action, ActionPhase.FAILED, true);
         } else if (action.unconfirmed()) {
             // Its target has not reported since, so what became of it is still not known.
             cluster.pending().setDeadline(action, cluster.nowMs() + 2 * cluster.silenceMs());
         } else if (action.kind() != DecisionKind.SLEEP || !endSleepIfOff(action)) {
+            // Advice that nobody took is no action, and comes again every few minutes.
+            if (!server.spec().adviceOnly()) {
+                history.addEnd(action, ActionEnd.EXPIRED, "no outcome came in time", null);
+            }
             fail(
                     action,
                     new FailureAttribution.Failure(
@@ -170,6 +184,7 @@ public final class ActionLifecycle {
             // Nobody sent a shutdown that could still take effect. An operator has taken the advice.
             complete(sleep);
         } else if (off.isPresent()) {
+            history.addEnd(sleep, ActionEnd.DONE, "no outcome came, but it has gone off", null);
             cluster.pending().end(sleep, ActionPhase.DONE);
             server.backoff().recordSuccess();
             server.power().apply(off.get());
@@ -202,10 +217,14 @@ public final class ActionLifecycle {
         }
     }
 
-    /** An agent that is gone may have started this move. Nobody has called it off, and monitoring shows no copy. */
+    /** Monitoring shows no copy, so such a move may be running whatever its target reports. */
     private boolean mayRunUnwatched(Action action, LoadReport targetReport) {
+        return Boolean.TRUE.equals(targetReport.getUnverified()) && leftByAnAgent(action);
+    }
+
+    /** An agent that is gone may have started this move, and nobody has called it off. */
+    private boolean leftByAnAgent(Action action) {
         return action.kind() == DecisionKind.MIGRATE
-                && Boolean.TRUE.equals(targetReport.getUnverified())
                 && cluster.actingAgent().cameAfter(action.decision())
                 && cluster.nowMs() < action.decision().getExpiresMs() + LONGEST_STRAY_MS;
     }
@@ -310,9 +329,17 @@ public final class ActionLifecycle {
             // The decision is out, and may be carried out until it expires.
             action.server().backoff().extendTo(action.deadlineMs());
         }
+        noteSuperseded(action, reason == ReasonCode.CANCELLED ? app.id() + " has stopped" : cause);
         abandon(action, ActionPhase.SUPERSEDED, issued);
         if (action.kind() == DecisionKind.ADMIT && !issued) {
             admission.withdraw(action, reason, cause);
+        }
+    }
+
+    /** One that is unconfirmed has had its entry. */
+    private void noteSuperseded(Action action, String cause) {
+        if (action.phase() == ActionPhase.ISSUED) {
+            history.addEnd(action, ActionEnd.SUPERSEDED, cause, null);
         }
     }
 
@@ -332,6 +359,7 @@ public final class ActionLifecycle {
                 continue;
             }
             if (action.issued()) {
+                noteSuperseded(action, server.id() + " was removed");
                 abandon(action, ActionPhase.SUPERSEDED, false);
             } else {
                 cancel(action);

@@ -10,6 +10,7 @@ import io.lowtide.avro.HandoverStep;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Defaults;
+import io.lowtide.event.Disks;
 import io.lowtide.leader.constraint.Constraints;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.plan.Plan;
@@ -17,6 +18,7 @@ import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.server.PowerEvidence;
@@ -39,8 +41,8 @@ public final class Dispatcher {
     }
 
     /** Queues a plan's arrivals, and switches the servers whose switching waits for no other step. */
-    public void carryOut(Plan plan) {
-        new PlanQueue(cluster).add(plan);
+    public void carryOut(Plan plan, ApprovalNeed need) {
+        new PlanQueue(cluster).add(plan, need, null);
         for (Step step : plan.steps()) {
             Server server = step.server();
             if (step instanceof Step.Wake && server.incoming().isEmpty()) {
@@ -54,6 +56,16 @@ public final class Dispatcher {
         }
     }
 
+    /** The same for a proposal that was approved. Its sleeps come with the next look at empty servers, and pass its checks. */
+    public void carryOutApproved(Plan plan, String proposalId) {
+        new PlanQueue(cluster).add(plan, ApprovalNeed.UNDER_ALL, proposalId);
+        for (Step step : plan.steps()) {
+            if (step instanceof Step.Sleep) {
+                step.server().setEvacuatingUnder(proposalId);
+            }
+        }
+    }
+
     /** Issues an action that needs no target: a wake, a sleep, a change of frequency or a scale-in. */
     public void issueNow(Action action, String explanation) {
         cluster.pending().reserve(action);
@@ -62,9 +74,13 @@ public final class Dispatcher {
     }
 
     private void wake(Server server, ReasonCode reason, String cause) {
-        issueNow(
-                Action.wake(server, reason),
-                "Wake " + server.id() + " (" + Units.mhz(server.spec().fullCapacityMhz()) + "): " + cause + ".");
+        Action wake = Action.wake(server, reason);
+        wake.authorize(
+                ApprovalNeed.NEVER,
+                server.incoming().isEmpty()
+                        ? null
+                        : server.incoming().get(0).decision().getProposalId());
+        issueNow(wake, "Wake " + server.id() + " (" + Units.mhz(server.spec().fullCapacityMhz()) + "): " + cause + ".");
         server.power().apply(PowerEvidence.WAKE_ISSUED);
         if (reason == ReasonCode.RELIEF) {
             cluster.activity().recordReliefWake();
@@ -72,8 +88,10 @@ public final class Dispatcher {
     }
 
     private void sleep(Server server) {
+        Action sleep = Action.sleep(server);
+        sleep.authorize(ApprovalNeed.UNDER_POWER, server.proposalId());
         issueNow(
-                Action.sleep(server),
+                sleep,
                 "Put " + server.id() + " to sleep: it reported that it is empty, nothing is on its way, and it draws "
                         + Units.watts(server.spec().watts(0)) + " idle against "
                         + Units.watts(server.spec().profile().getSleepWatts()) + " asleep." + stoppedAppsNote(server));
@@ -121,6 +139,7 @@ public final class Dispatcher {
         } else if (target.reporting()
                 && !target.reports().inDoubt()
                 && hasSlot(action)
+                && target.memory().surelyFits(action)
                 && !cluster.pending().waitsForRoom(action)) {
             if (!stillFits(action)) {
                 lifecycle.cancel(action);
@@ -138,6 +157,7 @@ public final class Dispatcher {
         App app = requireNonNull(action.app());
         if (cluster.nowMs() >= action.deadlineMs()
                 || cluster.paused()
+                || action.lacksApproval(cluster.settings())
                 || !action.source().reporting()
                 || !app.portability().allowed()
                 || MoveGroup.of(List.of(app)).obstacle().isPresent()) {
@@ -169,6 +189,7 @@ public final class Dispatcher {
         boolean timeless = action.isMove() && target.spec().adviceOnly();
         if ((cluster.nowMs() >= action.deadlineMs() && !timeless)
                 || (target.silent() && !target.silentWhileReceiving())
+                || action.lacksApproval(cluster.settings())
                 || target.power().mayGoOff()
                 || (!target.spec().switchable() && target.power().is(PowerState.ASLEEP))
                 || target.backoff().active()
@@ -187,7 +208,8 @@ public final class Dispatcher {
         return !paused
                 && action.source().reporting()
                 && MoveGroup.of(List.of(app))
-                        .obstacle(action.reason() == ReasonCode.RELIEF)
+                        .obstacle(action.reason() == ReasonCode.RELIEF
+                                || cluster.maintenance().hasTurn(action.source().id()))
                         .isEmpty()
                 && (action.reason() != ReasonCode.MAKE_ROOM || cluster.pending().isAwaited(action))
                 && !(optional && !Policy.optimises(cluster.settings()))
@@ -221,13 +243,15 @@ public final class Dispatcher {
         if (arriving != null) {
             decision.setCpuMhz(arriving.load().nowMhz());
             decision.setMemoryMib(arriving.memoryMib());
+            double diskMib = Disks.sumMib(arriving.mobility().disksMibTo(server));
+            decision.setDiskMib(action.kind() == DecisionKind.MIGRATE && diskMib > 0 ? Double.valueOf(diskMib) : null);
             decision.setPeakGrowthMhzPerSecond(arriving.usage().growthMhzPerSecond());
             decision.setMemoryLimitMib(
                     server.spec().profile().getMemoryMib() == null
                             ? null
                             : server.spec().memoryLimitMib());
             server.reports().requireNewEmptyReport();
-            expectedSeconds = action.isMove() ? Math.min(arriving.mobility().migrationSeconds(), 86_400) : 0;
+            expectedSeconds = action.isMove() ? Math.min(arriving.mobility().migrationSecondsTo(server), 86_400) : 0;
         }
         outbox.send(decision);
         // The executor may start just before the decision expires, and its outcome may take a silence period to arrive.

@@ -5,6 +5,7 @@ import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.FederationEvent;
 import io.lowtide.avro.Handover;
 import io.lowtide.avro.HandoverStep;
+import io.lowtide.avro.HistoryKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Require;
@@ -25,8 +26,15 @@ public final class Outbox {
     private final List<Decision> decisions = new ArrayList<>();
     private final List<FederationEvent> federationEvents = new ArrayList<>();
 
+    private final HistoryEntries history;
+
     public Outbox(Cluster cluster) {
         this.cluster = cluster;
+        history = new HistoryEntries(cluster);
+    }
+
+    public HistoryEntries history() {
+        return history;
     }
 
     void send(Decision decision) {
@@ -37,6 +45,9 @@ public final class Outbox {
         decision.setTimeMs(cluster.nowMs());
         decision.setExpiresMs(cluster.nowMs() + 1000L * cluster.settings().getActionTimeoutSeconds());
         decisions.add(decision);
+        if (decision.getKind() == DecisionKind.ESCALATE) {
+            history.addDecision(HistoryKind.ESCALATION, decision);
+        }
     }
 
     /** Asks for help from outside the cluster, once for as long as the problem lasts. */

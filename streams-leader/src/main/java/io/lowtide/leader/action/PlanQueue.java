@@ -8,12 +8,15 @@ import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.PlanChecker;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Turns a plan's arrivals into waiting actions, once the checker has passed it. */
 public final class PlanQueue {
@@ -28,13 +31,17 @@ public final class PlanQueue {
 
     /** Returns the actions in the plan's order. A plan that the checker refuses is a fault in the search, and throws. */
     public List<Action> add(Plan plan) {
-        PlanChecker.fault(cluster, plan).ifPresent(fault -> {
-            throw new IllegalStateException("a plan was refused at " + fault);
-        });
+        return add(plan, ApprovalNeed.NEVER, null);
+    }
+
+    /** The same for a plan that may need approval. The proposal is the one that gave it, if any. */
+    public List<Action> add(Plan plan, ApprovalNeed need, @Nullable String proposalId) {
+        check(plan);
         Map<Step.Arrive, Action> actions = new LinkedHashMap<>();
         for (Step step : plan.steps()) {
             if (step instanceof Step.Arrive arrive) {
                 Action action = actionOf(arrive, plan);
+                action.authorize(need, proposalId);
                 cluster.pending().reserve(action);
                 actions.put(arrive, action);
             }
@@ -48,6 +55,25 @@ public final class PlanQueue {
             cluster.pending().enqueue(action, explain(step, action), deadlineMs(step, earlier));
         });
         return List.copyOf(actions.values());
+    }
+
+    /** Reserves a plan's room without queueing anything. The caller lets the actions go again. */
+    public List<Action> hold(Plan plan) {
+        check(plan);
+        List<Action> held = new ArrayList<>();
+        for (Step step : plan.steps()) {
+            if (step instanceof Step.Arrive arrive) {
+                held.add(actionOf(arrive, plan));
+            }
+        }
+        held.forEach(cluster.pending()::hold);
+        return held;
+    }
+
+    private void check(Plan plan) {
+        PlanChecker.fault(cluster, plan).ifPresent(fault -> {
+            throw new IllegalStateException("a plan was refused at " + fault);
+        });
     }
 
     private static Action actionOf(Step.Arrive step, Plan plan) {

@@ -1,13 +1,17 @@
 package io.lowtide.leader.core;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.DailyTotals;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.FederationEvent;
+import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.LoadWarning;
@@ -25,6 +29,7 @@ import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.action.Referrals;
 import io.lowtide.leader.handover.IncomingHandovers;
 import io.lowtide.leader.handover.OutgoingHandovers;
+import io.lowtide.leader.maintenance.MaintenanceCommands;
 import io.lowtide.leader.planner.Planner;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
@@ -53,7 +58,8 @@ public final class Leader {
     private final ReportHandler reports;
     private final LoadAlerts alerts;
     private final TickHandler ticks;
-    private final CommandHandler commands;
+    private final OperatorOrders orders;
+    private final HandoverHandler handovers;
     private final Referrals referrals;
 
     /**
@@ -66,7 +72,9 @@ public final class Leader {
             List<FederationEvent> federationEvents,
             @Nullable ClusterStatus status,
             boolean planned,
-            List<RuntimeException> errors) {}
+            List<RuntimeException> errors,
+            List<HistoryEntry> history,
+            @Nullable DailyTotals endedDay) {}
 
     public Leader(String clusterId) {
         this(new Cluster(clusterId, Policy::unmeasuredDemand));
@@ -86,16 +94,12 @@ public final class Leader {
         alerts = new LoadAlerts(cluster, planner);
         ticks = new TickHandler(cluster, planner, lifecycle, doubts, troubles, barrier, outbox);
         referrals = new Referrals(cluster, outbox);
-        commands = new CommandHandler(
-                cluster,
-                lifecycle,
-                doubts,
-                troubles,
+        orders = new OperatorOrders(
+                cluster, outbox, lifecycle, doubts, troubles, new MaintenanceCommands(cluster, outbox, planner));
+        handovers = new HandoverHandler(
                 referrals,
-                new HandoverHandler(
-                        referrals,
-                        new OutgoingHandovers(cluster, outbox, lifecycle),
-                        new IncomingHandovers(cluster, outbox, admission)));
+                new OutgoingHandovers(cluster, outbox, lifecycle),
+                new IncomingHandovers(cluster, outbox, admission));
     }
 
     public static Leader restore(String clusterId, Map<String, SpecificRecord> entries) {
@@ -120,6 +124,7 @@ public final class Leader {
         } else if (body instanceof AdmissionRequest request) {
             reports.dropIfStopped(request.getAppId());
             admission.request(request).forEach(dispatcher::issueIfReady);
+            noteIfByOperator(request, event.getTimeMs());
             mayFreeActions = false;
         } else if (body instanceof ActionOutcome outcome) {
             lifecycle.applyOutcome(outcome);
@@ -130,29 +135,56 @@ public final class Leader {
             reports.handleProfile(profile);
             mayFreeActions = false;
         } else if (body instanceof OperatorCommand command) {
-            commands.handle(command, event.getTimeMs(), this::known);
+            handleCommand(command, event.getTimeMs());
         } else {
             planned = ticks.handle((Tick) body, event.getTimeMs());
         }
         if (mayFreeActions) {
             dispatcher.issueAllReady();
         }
+        DailyTotals endedDay =
+                body instanceof Tick ? cluster.totals().endDayIfOver().orElse(null) : null;
+        return result(body instanceof Tick ? StatusBuilder.status(cluster) : null, planned, endedDay);
+    }
+
+    private Result result(@Nullable ClusterStatus status, boolean planned, @Nullable DailyTotals endedDay) {
         return new Result(
                 outbox.drain(),
                 outbox.drainFederationEvents(),
-                body instanceof Tick ? StatusBuilder.status(cluster) : null,
+                status,
                 planned,
-                barrier.drain());
+                barrier.drain(),
+                outbox.history().drain(),
+                endedDay);
+    }
+
+    /** The first four come from an agent or the broker, and are not for the history. */
+    private void handleCommand(OperatorCommand command, long senderMs) {
+        switch (command.getKind()) {
+            case LEASE -> cluster.actingAgent().request(requireNonNull(command.getAgentId()), senderMs);
+            case OUTAGE -> cluster.outage().explain(requireNonNull(command.getCause()));
+            case SET_RATES -> cluster.rates().set(requireNonNull(command.getRates()));
+            case HANDOVER -> handovers.handle(requireNonNull(command.getHandover()));
+            default -> orders.obey(command, senderMs, this::known);
+        }
+    }
+
+    private void noteIfByOperator(AdmissionRequest request, long senderMs) {
+        if (request.getOperator() != null) {
+            outbox.history()
+                    .addCommand("Asked to start " + request.getAppId() + ".", request.getOperator(), senderMs)
+                    .setAppId(request.getAppId());
+        }
     }
 
     /** Makes it known that an event could not be handled. To be called on a leader restored to before that event. */
-    public List<Decision> reportFailure(ClusterEvent event, RuntimeException exception) {
+    public Result reportFailure(ClusterEvent event, RuntimeException exception) {
         if (event.getBody() instanceof Tick) {
             // The clock goes on, or a tick that always fails would hold every other event at one time.
             cluster.clock().tick(event.getTimeMs());
         }
         barrier.report("handling a " + event.getBody().getClass().getSimpleName(), exception);
-        return outbox.drain();
+        return result(null, false, null);
     }
 
     private Server known(@Nullable String serverId) {
@@ -171,7 +203,7 @@ public final class Leader {
 
     /** The running and sleeping lists. To be called right after a tick that planned. */
     public List<ServerStatusPage> serverPages() {
-        return StatusBuilder.serverPages(cluster);
+        return ServerPages.of(cluster);
     }
 
     /** The classes that changed before the latest plan. To be called right after a tick that planned. */

@@ -25,6 +25,9 @@ final class ServerDoubts {
 
     /** Runs for every server before each plan, also in a paused cluster. */
     void review(Server server) {
+        if (server.restored()) {
+            return;
+        }
         ServerPower power = server.power();
         if (server.silent() && server.spec().seenOff()) {
             // Nothing can be arriving on a server that is off.

@@ -2,7 +2,6 @@ package io.lowtide.leader.core;
 
 import static java.util.Objects.requireNonNull;
 
-import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
@@ -14,20 +13,11 @@ import io.lowtide.model.Units;
 final class ServerExplanations {
     private ServerExplanations() {}
 
-    static boolean drainBlocked(Server server) {
-        return server.escalations().seenNow(ReasonCode.DRAIN_BLOCKED.name());
-    }
-
-    /** Whether there is positive, current evidence that it holds and awaits nothing. */
-    static boolean knownEmpty(Server server) {
-        return server.vacant()
-                && (server.power().off()
-                        || (server.reports().heardRecently()
-                                && server.reports().reportedEmpty()
-                                && !server.reports().inDoubt()));
-    }
-
     static String of(Cluster cluster, Policy policy, Server server) {
+        if (cluster.maintenance().hasTurn(server.id())) {
+            return "In maintenance: "
+                    + requireNonNull(cluster.maintenance().state()).getStatus().getExplanation();
+        }
         String state = ServerDoubts.describe(server)
                 .map(doubt -> (server.power().down() ? "Off: " : "In doubt: ") + doubt.text() + ".")
                 .or(() -> server.hold()
@@ -80,17 +70,20 @@ final class ServerExplanations {
                             : "its last report was " + Units.seconds(cluster.nowMs() - heardMs) + " ago")
                     + ", so it is neither a target nor put to sleep.";
         }
-        if (server.drained() && knownEmpty(server)) {
+        if (server.drained() && server.knownEmpty()) {
             return "Drained: it holds nothing, and is left to the operator.";
         }
         String state = server.reports().saturated()
                 ? "Overloaded"
-                : drainBlocked(server) ? "Drain blocked" : server.drained() ? "Draining" : "Awake";
+                : server.drainBlocked() ? "Drain blocked" : server.drained() ? "Draining" : "Awake";
         return state + ": " + cause(cluster, policy, server) + ".";
     }
 
     private static String cause(Cluster cluster, Policy policy, Server server) {
-        int leaving = (int) server.apps().stream().filter(App::hasLiveAction).count();
+        int leaving = 0;
+        for (App app : server.apps()) {
+            leaving += app.hasLiveAction() ? 1 : 0;
+        }
         String found = server.statusText();
         if (cluster.paused()) {
             return "the cluster is paused";

@@ -1,43 +1,33 @@
 package io.lowtide.leader.core;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.avro.Approval;
 import io.lowtide.avro.ClassChange;
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.PowerState;
-import io.lowtide.avro.ServerStatus;
-import io.lowtide.avro.ServerStatusPage;
-import io.lowtide.event.Require;
-import io.lowtide.event.Tariff;
+import io.lowtide.avro.ProposalPhase;
+import io.lowtide.avro.Trust;
+import io.lowtide.avro.state.MaintenanceState;
+import io.lowtide.event.Defaults;
 import io.lowtide.leader.planner.StartableDecisions;
 import io.lowtide.leader.policy.Headroom;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ClassCounts;
 import io.lowtide.leader.state.Cluster;
-import io.lowtide.leader.state.Resource;
-import io.lowtide.leader.state.Resources;
 import io.lowtide.leader.state.Server;
+import io.lowtide.model.Units;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
-/** The records in which the leader shows what it sees, and says why. */
+/** The records in which the leader shows a cluster as a whole. */
 final class StatusBuilder {
-    private static final int SERVERS_PER_PAGE = 500;
     private static final int CHANGES_PER_RECORD = 1000;
-    private static final int EXPLANATION_CHARS = 800;
-    private static final int MOST_APPS_NAMED = 50;
-    private static final int MOST_IMMOVABLE_NAMED = 10;
-
-    /** With this much text, at three bytes a character, a page still fits in a record. */
-    private static final int PAGE_CHARS = 250_000;
 
     private StatusBuilder() {}
 
@@ -73,6 +63,10 @@ final class StatusBuilder {
             status.setServersLearned(
                     status.getServersLearned() + (server.meter().learnedCurve() == null ? 0 : 1));
             status.setServersOff(status.getServersOff() + (server.power().down() ? 1 : 0));
+            Trust trust = server.spec().profile().getTrust();
+            if (trust != null && (status.getTrust() == null || trust.compareTo(status.getTrust()) > 0)) {
+                status.setTrust(trust);
+            }
             if (server.power().off()) {
                 asleep++;
             } else if (server.reporting()) {
@@ -91,7 +85,7 @@ final class StatusBuilder {
         status.setTotals(
                 cluster.totals().addEnergy(measuredWatts + unmeasuredWatts, measuredWatts, allAwakeWatts - watts));
         status.setRates(cluster.rates().now().toRecord());
-        status.setCurrency(requireNonNullElse(cluster.settings().getCurrency(), Tariff.USUAL_CURRENCY));
+        status.setCurrency(cluster.totals().currency());
         status.setLease(cluster.actingAgent().lease());
         status.setFederation(cluster.membership().federationId());
         status.setFederationEvents(cluster.membership().eventsSent());
@@ -112,79 +106,55 @@ final class StatusBuilder {
         status.setFailover(cluster.statistics().failover());
         status.setStartable(StartableDecisions.of(cluster));
         status.setInternalError(cluster.internalErrors().recent().orElse(null));
+        addOperatorsPart(cluster, status);
         return status;
     }
 
-    static List<ServerStatusPage> serverPages(Cluster cluster) {
-        record Listed(Server server, boolean asleep, double cpuMhz, double availableShare) {}
-        Policy policy = Policy.of(cluster);
-        List<ServerStatus> servers = cluster.servers().stream()
-                .map(server -> new Listed(
-                        server,
-                        server.power().is(PowerState.ASLEEP),
-                        server.spec().hardware().cpuMhz(),
-                        server.spec()
-                                .hardware()
-                                .boundaries()
-                                .availableShare(server.load().reserved().nowMhz()
-                                        / server.spec().capacityMhz())))
-                .sorted(Comparator.comparing(Listed::asleep)
-                        .thenComparingDouble(Listed::cpuMhz)
-                        .thenComparingDouble(Listed::availableShare))
-                .map(listed -> describe(cluster, policy, listed.server()))
-                .toList();
-        List<List<ServerStatus>> pages = paginate(servers);
-        return IntStream.range(0, pages.size())
-                .mapToObj(page -> new ServerStatusPage(
-                        cluster.id(),
-                        cluster.nowMs(),
-                        page,
-                        pages.size(),
-                        pages.get(page),
-                        page == 0 ? PlanSummaries.of(cluster).orElse(null) : null))
-                .toList();
+    private static void addOperatorsPart(Cluster cluster, ClusterStatus status) {
+        MaintenanceState maintenance = cluster.maintenance().state();
+        status.setApproval(requireNonNullElse(cluster.settings().getApproval(), Approval.NONE));
+        status.setProposals(cluster.proposals().in(ProposalPhase.OFFERED).size());
+        status.setAwaited(awaited(cluster));
+        status.setMaintenance(maintenance == null ? null : Defaults.copy(maintenance.getStatus()));
+        status.setToday(cluster.totals().today());
+        status.setHistoryEntries(cluster.counters().historyEntries());
     }
 
-    private static List<List<ServerStatus>> paginate(List<ServerStatus> servers) {
-        List<List<ServerStatus>> pages = new ArrayList<>();
-        int from = 0;
-        int chars = 0;
-        for (int next = 0; next < servers.size(); next++) {
-            chars += chars(servers.get(next));
-            if (chars >= PAGE_CHARS || next + 1 - from == SERVERS_PER_PAGE || next + 1 == servers.size()) {
-                pages.add(servers.subList(from, next + 1));
-                from = next + 1;
-                chars = 0;
+    /** Nothing is emptied before a server has been watched for a while, and an operator should know why all is quiet. */
+    private static @Nullable String awaited(Cluster cluster) {
+        long leastMs = 1000L * cluster.settings().getMinAwakeSeconds();
+        long firstMs = Long.MAX_VALUE;
+        boolean everHeard = false;
+        for (Server server : cluster.servers()) {
+            everHeard |= server.reports().heardMs() >= 0;
+            if (server.reporting() && server.power().unchangedFor(leastMs)) {
+                return null;
             }
+            firstMs = server.reporting() ? Math.min(firstMs, server.power().switchedMs()) : firstMs;
         }
-        return pages;
-    }
-
-    private static int chars(ServerStatus server) {
-        int chars = server.getServerId().length() + server.getExplanation().length();
-        for (String trouble : requireNonNull(server.getTroubles())) {
-            chars += trouble.length();
+        if (!everHeard) {
+            return "Lowtide waits for the servers' first reports.";
         }
-        for (String appId : requireNonNull(server.getAppIds())) {
-            chars += appId.length();
-        }
-        for (Map.Entry<String, String> app :
-                requireNonNull(server.getImmovableApps()).entrySet()) {
-            chars += app.getKey().length() + app.getValue().length();
-        }
-        return chars;
+        return firstMs == Long.MAX_VALUE || !Policy.optimises(cluster.settings())
+                ? null
+                : "Lowtide watches each server for " + Units.span(leastMs)
+                        + " before it plans to empty it (minAwakeSeconds). The first saving can be planned at "
+                        + Units.time(firstMs + leastMs, cluster.calendar().zone()) + ".";
     }
 
     static List<ClassChanges> classChanges(Cluster cluster) {
-        List<ClassChange> changes = cluster.servers().stream()
-                .flatMap(server -> server.apps().stream())
-                .filter(app -> app.usage().classIsNew())
-                .map(app -> new ClassChange(
-                        app.id(),
-                        app.usage().appClass(),
-                        app.demand().latestMhz(),
-                        app.demand().windowChangeMhz(cluster.window())))
-                .toList();
+        List<ClassChange> changes = new ArrayList<>();
+        for (Server server : cluster.servers()) {
+            for (App app : server.apps()) {
+                if (app.usage().classIsNew()) {
+                    changes.add(new ClassChange(
+                            app.id(),
+                            app.usage().appClass(),
+                            app.demand().latestMhz(),
+                            app.demand().windowChangeMhz(cluster.window())));
+                }
+            }
+        }
         return pages(changes, CHANGES_PER_RECORD).stream()
                 .map(page -> new ClassChanges(cluster.id(), cluster.nowMs(), page))
                 .toList();
@@ -194,56 +164,5 @@ final class StatusBuilder {
         return IntStream.iterate(0, from -> from < items.size(), from -> from + size)
                 .mapToObj(from -> items.subList(from, Math.min(items.size(), from + size)))
                 .toList();
-    }
-
-    private static ServerStatus describe(Cluster cluster, Policy policy, Server server) {
-        double demand = server.load().demandMhz();
-        String why = ServerExplanations.of(cluster, policy, server);
-        List<String> appIds =
-                new ArrayList<>(Math.min(MOST_APPS_NAMED, server.apps().size()));
-        Map<String, String> immovable = new TreeMap<>();
-        for (App app : server.apps()) {
-            if (appIds.size() < MOST_APPS_NAMED) {
-                appIds.add(app.id());
-            }
-            if (immovable.size() < MOST_IMMOVABLE_NAMED && app.mobility().mayBeImmovable()) {
-                app.mobility()
-                        .reasonImmovable()
-                        .or(() -> app.moveFailures().reasonStuck())
-                        .ifPresent(cause -> immovable.put(app.id(), Require.oneLine(cause)));
-            }
-        }
-        double memoryLimitMib = server.spec().memoryLimitMib();
-        return new ServerStatus(
-                server.id(),
-                server.power().state(),
-                server.silent() && !server.power().down(),
-                server.drained(),
-                ServerExplanations.drainBlocked(server),
-                server.power().is(PowerState.AWAKE)
-                        ? server.spec().region(demand).number()
-                        : 0,
-                demand,
-                server.spec().capacityMhz(),
-                Resources.neededBy(server.load().occupancy().apps()).get(Resource.PROMISED_MEMORY),
-                server.power().off()
-                        ? server.spec().profile().getSleepWatts()
-                        : server.spec().watts(demand),
-                server.apps().size(),
-                why.length() > EXPLANATION_CHARS ? why.substring(0, EXPLANATION_CHARS - 1) + "…" : why,
-                server.incoming().size(),
-                ServerExplanations.knownEmpty(server),
-                server.reports().inDoubt() || ServerDoubts.describe(server).isPresent(),
-                appIds,
-                immovable,
-                Double.isFinite(memoryLimitMib) ? Double.valueOf(memoryLimitMib) : null,
-                server.meter().watts(),
-                server.meter().learnedCurve(),
-                server.power().phase(),
-                server.hold().active(),
-                List.copyOf(ServerTroubles.reported(server).values()),
-                server.power().on() && server.memory().measured()
-                        ? server.memory().usedMib()
-                        : null);
     }
 }

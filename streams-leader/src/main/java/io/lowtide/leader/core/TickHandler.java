@@ -25,6 +25,7 @@ final class TickHandler {
     private final ExceptionBarrier barrier;
     private final Outbox outbox;
     private final Referrals referrals;
+    private final RestoredServers restored;
 
     TickHandler(
             Cluster cluster,
@@ -36,6 +37,7 @@ final class TickHandler {
             Outbox outbox) {
         this.outbox = outbox;
         referrals = new Referrals(cluster, outbox);
+        restored = new RestoredServers(cluster, lifecycle);
         this.doubts = doubts;
         this.troubles = troubles;
         this.barrier = barrier;
@@ -70,6 +72,9 @@ final class TickHandler {
         }
         barrier.run("reviewing servers", () -> {
             referrals.followUp();
+            cluster.overrides().forgetEnded();
+            outbox.history().repeatSettingsIfDue();
+            restored.review();
             cluster.servers().forEach(doubts::review);
             troubles.review();
             cluster.servers().stream().filter(this::departed).toList().forEach(lifecycle::removeServer);
@@ -90,6 +95,7 @@ final class TickHandler {
         return server.silent()
                 && !server.power().down()
                 && !server.drained()
+                && !server.restored()
                 && cluster.nowMs()
                                 - Math.max(
                                         server.reports().heardMs(),

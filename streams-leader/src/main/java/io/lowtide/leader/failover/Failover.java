@@ -28,14 +28,14 @@ public final class Failover {
 
     private final Cluster cluster;
     private final Map<Server, Integer> indexes = new HashMap<>();
-    private long[] revisions = {};
+    private long revision;
     private @Nullable Losses planned;
 
     public Failover(Cluster cluster) {
         this.cluster = cluster;
     }
 
-    private boolean wanted() {
+    public boolean wanted() {
         return cluster.settings().getSpareServers() > 0;
     }
 
@@ -44,28 +44,29 @@ public final class Failover {
         List<Server> servers = cluster.servers();
         if (planned == null) {
             servers.forEach(server -> indexes.put(server, indexes.size()));
-            revisions = servers.stream().mapToLong(Server::revision).toArray();
             planned = Losses.of(
                     cluster,
                     servers.stream().map(Member::planned).toArray(Member[]::new),
                     cluster.settings().getSpareServers());
-            return planned;
-        }
-        Map<Integer, Member> changes = new HashMap<>();
-        for (int index = 0; index < revisions.length; index++) {
-            Server server = servers.get(index);
-            if (revisions[index] != server.revision()) {
-                revisions[index] = server.revision();
-                changes.put(index, Member.planned(server));
+        } else {
+            Map<Integer, Member> changes = new HashMap<>();
+            for (Server server : cluster.revisions().changedAfter(revision)) {
+                changes.put(requireNonNull(indexes.get(server)), Member.planned(server));
             }
+            planned = planned.with(changes);
         }
-        planned = planned.with(changes);
+        revision = cluster.revisions().latest();
         return planned;
     }
 
     /** The applications that will be unprotected once the pending actions are done. */
     public List<App> unprotected() {
         return wanted() ? List.copyOf(planned().stranded()) : List.of();
+    }
+
+    /** The same after some more steps. */
+    public List<App> unprotectedAfter(List<Step> steps) {
+        return wanted() ? List.copyOf(after(planned(), steps).stranded()) : List.of();
     }
 
     /** Why N+k forbids these steps, as a clause, if they would leave more applications unprotected. */
@@ -80,7 +81,7 @@ public final class Failover {
         }
         Losses all = planned();
         Map<Integer, Member> notUp = new HashMap<>();
-        for (int index = 0; index < revisions.length; index++) {
+        for (int index = 0; index < indexes.size(); index++) {
             Member member = all.member(index);
             if (member.survives() && !member.held().server().reporting()) {
                 notUp.put(index, new Member(member.held(), false));
@@ -106,7 +107,11 @@ public final class Failover {
 
     /** Whether these steps would leave fewer applications unprotected. */
     public boolean improvedBy(List<Step> steps) {
-        return !unprotected().isEmpty() && after(planned(), steps).compareStranded(planned()) < 0;
+        if (!wanted()) {
+            return false;
+        }
+        Losses before = planned();
+        return !before.stranded().isEmpty() && after(before, steps).compareStranded(before) < 0;
     }
 
     /** A clause that names some unprotected applications. */
@@ -149,15 +154,18 @@ public final class Failover {
         Losses all = planned();
         Map<Integer, Member> changes = new HashMap<>();
         int immovable = 0;
-        for (int index = 0; index < revisions.length; index++) {
+        for (int index = 0; index < indexes.size(); index++) {
             Server server = cluster.servers().get(index);
             Member present = Member.present(server);
             if (!present.equals(all.member(index))) {
                 changes.put(index, present);
             }
             for (App app : server.apps()) {
-                immovable +=
-                        app.rules().pinned() || app.mobility().reasonImmovable().isPresent() ? 1 : 0;
+                immovable += app.rules().pinned()
+                                || app.mobility().reasonImmovable().isPresent()
+                                || app.mobility().leastDiskMib() > 0
+                        ? 1
+                        : 0;
             }
         }
         Set<App> stranded = all.with(changes).stranded();

@@ -2,6 +2,7 @@ package io.lowtide.leader.failover;
 
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Resources;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Losses {
     private static final int MOST_SETS = 1000;
+    private static final long ANY_SERVER = -1;
 
     /** A tie is settled by losses of at most this many servers, so that a large k does not take k searches. */
     private static final int MOST_FEWER = 3;
@@ -39,6 +41,9 @@ final class Losses {
     /** By server, how its loss alone ends in the pools. Null if it was not judged so. */
     private final RestartSearch.@Nullable Outcome[] outcomes;
 
+    /** By server, the mask of the servers on which its outcome depends, so that most outcomes need not be read after a change. */
+    private final long[] dependencies;
+
     private final Set<App> stranded = new LinkedHashSet<>();
 
     /** The members are in the order of the cluster's servers. */
@@ -50,6 +55,8 @@ final class Losses {
         }
         BitSet all = new BitSet();
         all.set(0, members.length);
+        long[] unjudged = new long[members.length];
+        Arrays.fill(unjudged, ANY_SERVER);
         return new Losses(
                 cluster,
                 k,
@@ -57,7 +64,8 @@ final class Losses {
                 members,
                 all,
                 Resources.neededBy(List.of()),
-                new RestartSearch.Outcome[members.length]);
+                new RestartSearch.Outcome[members.length],
+                unjudged);
     }
 
     /** The same cluster with some servers changed. Only the losses that depended on those are judged again. */
@@ -71,7 +79,7 @@ final class Losses {
             next[index] = member;
             changed.set(index);
         });
-        return new Losses(cluster, k, bySets, next, changed, mostFree, outcomes.clone());
+        return new Losses(cluster, k, bySets, next, changed, mostFree, outcomes.clone(), dependencies.clone());
     }
 
     private Losses(
@@ -81,11 +89,13 @@ final class Losses {
             Member[] members,
             BitSet changed,
             Resources earlierMostFree,
-            RestartSearch.@Nullable Outcome[] outcomes) {
+            RestartSearch.@Nullable Outcome[] outcomes,
+            long[] dependencies) {
         this.cluster = cluster;
         this.bySets = bySets;
         this.members = members;
         this.outcomes = outcomes;
+        this.dependencies = dependencies;
         this.k = k;
         mostFree = mostFreeAmong(changed.stream(), earlierMostFree);
         if (bySets) {
@@ -94,20 +104,46 @@ final class Losses {
                     .toArray();
             loseEverySet(counted, 0, new ArrayList<>());
         } else {
+            long changedMask = maskOf(changed.stream().toArray());
             for (int index = 0; index < members.length; index++) {
-                RestartSearch.Outcome outcome = outcomes[index];
-                if (outcome == null || changed.get(index) || !outcome.stillHolds(changed)) {
-                    outcome = loseInPools(index);
-                    outcomes[index] = outcome;
-                    if (stranded.isEmpty() && !outcome.stranded().isEmpty()) {
-                        // The bound may date from a survivor that is gone, and each search that fails would then visit
-                        // every server.
-                        mostFree = mostFreeAmong(IntStream.range(0, members.length), Resources.neededBy(List.of()));
-                    }
-                    stranded.addAll(outcome.stranded());
+                if ((dependencies[index] & changedMask) != 0) {
+                    judgeIfChanged(index, changed);
                 }
             }
         }
+    }
+
+    private void judgeIfChanged(int index, BitSet changed) {
+        RestartSearch.Outcome outcome = outcomes[index];
+        if (outcome != null && !changed.get(index) && outcome.stillHolds(changed)) {
+            return;
+        }
+        outcome = loseInPools(index);
+        outcomes[index] = outcome;
+        if (outcome.stranded().isEmpty()) {
+            dependencies[index] = bitOf(index) | maskOf(outcome.used());
+            return;
+        }
+        dependencies[index] = ANY_SERVER;
+        if (stranded.isEmpty()) {
+            // The bound may date from a survivor that is gone, and each search that fails would then visit every
+            // server.
+            mostFree = mostFreeAmong(IntStream.range(0, members.length), Resources.neededBy(List.of()));
+        }
+        stranded.addAll(outcome.stranded());
+    }
+
+    private static long maskOf(int[] indexes) {
+        long mask = 0;
+        for (int index : indexes) {
+            mask |= bitOf(index);
+        }
+        return mask;
+    }
+
+    /** Many servers share a bit, so a mask can only rule a server out. */
+    private static long bitOf(int index) {
+        return 1L << (index % Long.SIZE);
     }
 
     private void loseEverySet(int[] counted, int from, List<Integer> lost) {
@@ -128,14 +164,14 @@ final class Losses {
     }
 
     private RestartSearch.Outcome loseInPools(int lost) {
-        List<App> apps = members[lost].held().apps();
+        Occupancy held = members[lost].held();
         RestartSearch.Outcome outcome = RestartSearch.Outcome.NONE;
         int pools = (int) Math.min(members.length + 1, 2L * k - 1);
-        for (int pool = 0; pool < pools && !apps.isEmpty(); pool++) {
+        for (int pool = 0; pool < pools && !held.vacant(); pool++) {
             int own = pool;
             outcome = outcome.and(
                     new RestartSearch(cluster, members, index -> index != lost && index % pools == own, mostFree)
-                            .restart(apps, lost));
+                            .restart(held, lost));
         }
         return outcome;
     }

@@ -18,11 +18,7 @@ record Member(Occupancy held, boolean survives) {
                 server.incoming().isEmpty()
                         ? server.load().occupancy()
                         : new Occupancy(server, server.apps(), List.of()),
-                server.reporting()
-                        && believed(server)
-                        && !server.drained()
-                        && !server.hold().active()
-                        && !server.power().mayGoOff());
+                server.reporting() && believed(server) && server.inService());
     }
 
     /** One whose list of applications is in doubt may be full. */

@@ -74,6 +74,17 @@ final class RestartSearch {
         this.mostFree = mostFree;
     }
 
+    /** The same for one server. In a large cluster all that it holds often fits on the next survivor, which needs no search. */
+    Outcome restart(Occupancy lost, int first) {
+        int next = first;
+        for (int step = 1; step < members.length && !mayTake.test(next); step++) {
+            next = (first + step) % members.length;
+        }
+        return mayTake.test(next) && fits(new Unit(lost.apps(), lost.needs(), true), members[next].held())
+                ? new Outcome(List.of(), new int[] {next})
+                : restart(lost.apps(), first);
+    }
+
     /** Survivors are tried from the given one on, so that the losses of a large cluster do not all depend on the same few. */
     Outcome restart(List<App> lost, int first) {
         List<Unit> units = units(lost);

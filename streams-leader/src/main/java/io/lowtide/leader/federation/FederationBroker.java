@@ -211,8 +211,11 @@ public final class FederationBroker {
         double added = Boolean.TRUE.equals(bid.getStaysOn()) ? Math.max(addedWatts, savedWatts) : addedWatts;
         double byWatts = (savedWatts - added) * rate;
         double byRate = added * (rate - otherRate);
+        // A worse rate is weighed over the same hours as the watts that it saves, or no free room there would ever be
+        // used.
+        double rateHours = byRate > 0 ? RATE_SAVED_HOURS : WATTS_SAVED_HOURS;
         return byWatts + byRate > LEAST_GAIN * Math.abs(savedWatts * rate)
-                && byWatts * WATTS_SAVED_HOURS + byRate * RATE_SAVED_HOURS > bid.getCostWh() * Math.abs(rate);
+                && byWatts * WATTS_SAVED_HOURS + byRate * rateHours > bid.getCostWh() * Math.abs(rate);
     }
 
     /** The saving is of their expected demand, so what they add elsewhere must be of that too. */

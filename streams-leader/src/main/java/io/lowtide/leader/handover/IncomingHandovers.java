@@ -24,11 +24,18 @@ import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Portability;
 import io.lowtide.leader.state.Server;
+import io.lowtide.model.DemandHistory;
+import io.lowtide.model.Saturation;
+import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Keeps room for applications from other clusters. The broker goes by an old offer, so this side has the last word. */
 public final class IncomingHandovers {
+    private static final long SAME_BURST_SLOTS = Duration.ofHours(12).toMillis() / DemandHistory.SLOT_MS;
+
     private final Cluster cluster;
     private final Outbox outbox;
     private final Admission admission;
@@ -81,9 +88,33 @@ public final class IncomingHandovers {
         if (cluster.paused()) {
             return Optional.of("it is paused");
         }
+        if (request.getReason() == ReasonCode.RETURN_HOME && wouldOverflowRepeatedly(app)) {
+            return Optional.of("with it, its servers would have been too few more than once in the last week");
+        }
         return cluster.apps().get(app.id()) != null
                 ? Optional.of("it has an application of that name")
                 : admission.reasonFull(app);
+    }
+
+    /** Where bursts come again and again, room in a lull is not enough: the next would send an application away once more. */
+    private boolean wouldOverflowRepeatedly(App app) {
+        int[] sumMhz = new int[DemandHistory.SLOTS];
+        app.history().addTo(sumMhz);
+        long[] totalMhz = Arrays.stream(sumMhz).asLongStream().toArray();
+        double capacityMhz = 0;
+        for (Server server : cluster.servers()) {
+            capacityMhz += server.inService() ? server.spec().fullCapacityMhz() : 0;
+            int[] pastMhz = server.load().occupancy().pastMhz();
+            Arrays.setAll(totalMhz, slot -> totalMhz[slot] + pastMhz[slot]);
+        }
+        double limitMhz = Saturation.SAFE_SHARE * capacityMhz;
+        int[] over = IntStream.range(0, totalMhz.length)
+                .filter(slot -> totalMhz[slot] > limitMhz)
+                .toArray();
+        // A history wraps around, so slots near its two ends are close together.
+        return Arrays.stream(over)
+                .map(slot -> slot - over[0])
+                .anyMatch(apart -> Math.min(apart, totalMhz.length - apart) > SAME_BURST_SLOTS);
     }
 
     /** Only what has nowhere else to run is given a place with less than the usual headroom. */

@@ -11,6 +11,7 @@ import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.List;
@@ -41,8 +42,8 @@ public final class OutgoingHandovers {
     }
 
     /** Asks the broker for any cluster that has room for it. */
-    public void requestRelief(App app, String cause) {
-        request(app, app.portability().request(ReasonCode.RELIEF, Outbox.handoverDeadlineMs(cluster), cause));
+    public void requestRelief(App app, String cause, ApprovalNeed need) {
+        request(app, app.portability().request(ReasonCode.RELIEF, Outbox.handoverDeadlineMs(cluster), cause), need);
     }
 
     /** Takes up the broker's invitation to send an application that was in the last offer, if it still can go. */
@@ -51,6 +52,7 @@ public final class OutgoingHandovers {
         if (app == null
                 || !mayLeave(app)
                 || cluster.paused()
+                || ApprovalNeed.UNDER_ALL.waits(cluster.settings())
                 || cluster.nowMs() >= invitation.getExpiresMs()
                 || !cluster.pending().hasRoomFor(ReasonCode.CONSOLIDATION)) {
             return;
@@ -62,16 +64,21 @@ public final class OutgoingHandovers {
                         Require.oneLine(invitation.getDetail()));
         request.setTargetClusterId(invitation.getTargetClusterId());
         request.setMayWake(invitation.getMayWake());
-        request(app, request);
+        request(app, request, ApprovalNeed.UNDER_ALL);
         Server source = requireNonNull(app.host());
-        // Once all of its applications are leaving, it must not be given others.
-        if (source.load().planned().apps() == 0 && !source.spec().neverSleeps()) {
+        // Once all of its applications are leaving, it must not be given others. A server that is being emptied does
+        // not
+        // count as awake, so if one is marked for a return that is then declined, another is woken for nothing.
+        if (invitation.getReason() == ReasonCode.OBJECTIVE
+                && source.load().planned().apps() == 0
+                && !source.spec().mustStayAwake()) {
             source.setEvacuating(true);
         }
     }
 
-    private void request(App app, Handover request) {
+    private void request(App app, Handover request, ApprovalNeed need) {
         Action action = Action.handOver(app, request);
+        action.authorize(need, null);
         cluster.pending().reserve(action);
         cluster.pending().enqueue(action, "", request.getExpiresMs());
         outbox.sendToFederation(request);

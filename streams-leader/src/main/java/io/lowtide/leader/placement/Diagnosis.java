@@ -39,7 +39,9 @@ public record Diagnosis(String reason, boolean temporary) {
                     && !server.power().unchangedFor(cluster.silenceMs())) {
                 temporary = true;
                 serversByCause
-                        .computeIfAbsent("a wait for the first measurements", unused -> new ArrayList<>())
+                        .computeIfAbsent(
+                                draft.violation(group, held).orElse("a wait for the first measurements"),
+                                unused -> new ArrayList<>())
                         .add(server.id());
                 continue;
             }

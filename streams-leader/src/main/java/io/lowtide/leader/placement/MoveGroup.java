@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Applications that go to one server together. */
 public record MoveGroup(List<App> apps, Load load, Resources needs) {
@@ -63,50 +64,67 @@ public record MoveGroup(List<App> apps, Load load, Resources needs) {
 
     /** The same for a move that may cut a rest short. */
     public Optional<Obstacle> obstacle(boolean urgent) {
-        return obstacle(apps, urgent);
+        Obstacle passing = null;
+        for (App app : apps) {
+            String lasting = lastingObstacle(app);
+            if (lasting != null) {
+                return Optional.of(new Obstacle(app.id() + lasting, true));
+            }
+            String cause = passing == null ? passingObstacle(app, urgent) : null;
+            passing = cause == null ? passing : new Obstacle(app.id() + cause, false);
+        }
+        return Optional.ofNullable(passing);
     }
 
     /** Whether nothing keeps any of a server's groups where it is. */
     public static boolean allMayLeave(Server server) {
-        return obstacle(
-                        server.apps().stream()
-                                .filter(app -> !app.hasLiveAction())
-                                .toList(),
-                        false)
-                .isEmpty();
+        for (App app : server.apps()) {
+            if (!app.hasLiveAction() && (lastingObstacle(app) != null || passingObstacle(app, false) != null)) {
+                return false;
+            }
+        }
+        return true;
     }
 
-    private static Optional<Obstacle> obstacle(List<App> apps, boolean urgent) {
-        for (App app : apps) {
-            if (app.rules().pinned()) {
-                return Optional.of(new Obstacle(app.id() + " is pinned", true));
-            }
-            Optional<String> cannot = app.mobility().mayBeImmovable()
-                    ? app.mobility()
-                            .reasonImmovable()
-                            .or(() -> app.moveFailures().reasonStuck())
-                    : Optional.empty();
-            if (cannot.isPresent()) {
-                return Optional.of(new Obstacle(app.id() + " cannot move: " + cannot.get(), true));
-            }
+    /** This and the next give the words that follow the application's name. */
+    private static @Nullable String lastingObstacle(App app) {
+        if (app.rules().pinned()) {
+            return " is pinned";
         }
-        for (App app : apps) {
-            if (app.moveFailures().awaitsRetry() || (app.action() != null && !app.hasLiveAction())) {
-                return Optional.of(
-                        new Obstacle(app.id() + " waits for another try after a move that did not succeed", false));
-            }
-            if (!urgent && app.residence().resting()) {
-                return Optional.of(new Obstacle(app.id() + " is resting after its last move (restSeconds)", false));
-            }
-            if (!app.residence().inLastReport()) {
-                return Optional.of(new Obstacle(app.id() + " was missing from the last report", false));
-            }
+        return app.mobility().mayBeImmovable()
+                ? app.mobility()
+                        .reasonImmovable()
+                        .or(() -> app.moveFailures().reasonStuck())
+                        .map(cause -> " cannot move: " + cause)
+                        .orElse(null)
+                : null;
+    }
+
+    private static @Nullable String passingObstacle(App app, boolean urgent) {
+        if (app.moveFailures().awaitsRetry() || (app.action() != null && !app.hasLiveAction())) {
+            return " waits for another try after a move that did not succeed";
         }
-        return Optional.empty();
+        if (!urgent && app.residence().resting()) {
+            return " is resting after its last move (restSeconds)";
+        }
+        return app.residence().inLastReport() ? null : " was missing from the last report";
     }
 
     /** What keeps a group where it is. A lasting one does not pass with time. */
     public record Obstacle(String cause, boolean lasting) {}
+
+    /** Those that have a replica of the disks of one of its applications. */
+    List<Server> replicasAmong(List<Server> servers) {
+        for (App app : apps) {
+            if (app.mobility().localDisks() != null) {
+                return servers.stream()
+                        .filter(server -> apps.stream()
+                                .anyMatch(member -> member.mobility().hasReplicaOn(server)))
+                        .toList();
+            }
+        }
+        return List.of();
+    }
 
     boolean isOn(Server server) {
         for (App app : apps) {

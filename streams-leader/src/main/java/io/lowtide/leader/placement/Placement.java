@@ -36,10 +36,12 @@ public sealed interface Placement {
         }
     }
 
-    /** Tries each tier in turn, and takes the best server of the first that has any. The servers are in the order of their ids. */
+    /** Tries each tier in turn, and takes the best server of the first that has any, if it can one with a replica of the disks. The servers are in the order of their ids. */
     static Placement find(Draft draft, List<Server> servers, MoveGroup group, List<PlacementTier> tiers) {
+        List<Server> replicas = group.replicasAmong(servers);
         for (PlacementTier tier : tiers) {
-            Server best = best(draft, servers, group, tier);
+            Server best = replicas.isEmpty() ? null : best(draft, replicas, group, tier);
+            best = best == null ? best(draft, servers, group, tier) : best;
             if (best != null) {
                 return new Found(best, tier.limitMhz().applyAsDouble(best));
             }

@@ -32,8 +32,8 @@ public final class Placer {
         Placement next = best;
         List<Server> left = candidates;
         for (int tries = 1; next instanceof Placement.Found found && tries <= MOST_TRIES + 1; tries++) {
-            if (cluster.settings().getSpareServers() == 0
-                    || failover.objection(draft.copy().move(group, found).steps())
+            if (!failover.wanted()
+                    || failover.objection(new Draft(cluster).move(group, found).steps())
                             .isEmpty()) {
                 return found;
             }

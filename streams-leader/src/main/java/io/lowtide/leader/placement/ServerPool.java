@@ -27,7 +27,7 @@ public enum ServerPool {
 
         return switch (this) {
             case AWAKE -> awake;
-            case BUSY -> awake && (!held.vacant() || server.spec().neverSleeps());
+            case BUSY -> awake && (!held.vacant() || server.spec().mustStayAwake());
             case ASLEEP -> !awake && server.power().mayWake();
             case WAKE_COOLDOWN -> !awake && !server.power().mayWake();
             case UNUSED -> held.vacant() && (awake || server.power().mayWake());

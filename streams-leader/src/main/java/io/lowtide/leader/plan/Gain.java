@@ -23,7 +23,7 @@ public record Gain(double watts, double costJoules) {
                     Double::sum);
             if (step instanceof Step.Move move) {
                 changeMhz.merge(move.source(), -move.app().load().meanMhz(), Double::sum);
-                joules += move.app().mobility().migrationSeconds()
+                joules += move.app().mobility().migrationSecondsTo(move.server())
                         * cluster.settings().getMigrationWatts();
             } else if (step instanceof Step.Wake) {
                 ServerSpec spec = step.server().spec();
@@ -41,7 +41,7 @@ public record Gain(double watts, double costJoules) {
             double sleepWatts = server.spec().profile().getSleepWatts();
             boolean sleeps = sleeping.contains(server);
             // A server without work would sleep if it were given none.
-            boolean wouldSleep = !sleeps && before.apps() == 0 && !server.spec().neverSleeps();
+            boolean wouldSleep = !sleeps && before.apps() == 0 && !server.spec().mustStayAwake();
             watts += (wouldSleep ? sleepWatts : server.spec().watts(before.meanMhz()))
                     - (sleeps ? sleepWatts : server.spec().watts(Math.max(0, before.meanMhz() + change.getValue())));
         }

@@ -69,7 +69,7 @@ public final class PlanChecker {
         asleep.add(server);
         boolean emptied =
                 server.incoming().isEmpty() && !arrived.containsKey(server) && placed.containsAll(server.apps());
-        return server.spec().neverSleeps() || server.hold().active()
+        return server.spec().mustStayAwake() || server.hold().active()
                 ? Optional.of("it must stay on")
                 : emptied ? Optional.empty() : Optional.of("it would not be empty");
     }

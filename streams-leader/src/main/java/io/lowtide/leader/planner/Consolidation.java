@@ -10,6 +10,7 @@ import io.lowtide.leader.plan.Gain;
 import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Resource;
 import io.lowtide.leader.state.Resources;
@@ -159,7 +160,7 @@ final class Consolidation {
     }
 
     private boolean isCandidate(Server server) {
-        if (!server.reporting() || server.apps().isEmpty() || !server.dependable()) {
+        if (!server.reporting() || server.apps().isEmpty() || !server.dependable() || !planning.handles(need(server))) {
             return false;
         }
         Optional<String> reason = reasonToLeaveAlone(cluster, server).or(() -> policy.reasonToKeep(server));
@@ -167,17 +168,24 @@ final class Consolidation {
         return reason.isEmpty();
     }
 
+    private static ApprovalNeed need(Server source) {
+        return source.spec().switchable() ? ApprovalNeed.UNDER_POWER : ApprovalNeed.UNDER_ALL;
+    }
+
     /** What keeps a server from being emptied, under any policy. */
     static Optional<String> reasonToLeaveAlone(Cluster cluster, Server server) {
+        if (cluster.maintenance().running() && !server.apps().isEmpty()) {
+            return Optional.of("a maintenance is under way");
+        }
         boolean busy = !server.incoming().isEmpty()
                 || server.powerAction() != null
-                || server.apps().stream().anyMatch(App::hasLiveAction);
+                || (server.load().anyAppHasAction() && server.apps().stream().anyMatch(App::hasLiveAction));
         return busy
                 ? Optional.of("actions are under way on it")
                 : PowerPlanning.reasonToStayAwake(cluster, server).or(() -> tooFewSamples(cluster, server));
     }
 
-    /** The least time awake also stands for the least time for which its applications are watched, up to a window. */
+    /** Applications are watched for minAwakeSeconds, or for a window if that is shorter, before their server is emptied. */
     private static Optional<String> tooFewSamples(Cluster cluster, Server server) {
         long wanted = Math.min(
                 cluster.window().intervals(),
@@ -284,14 +292,16 @@ final class Consolidation {
                 .or(() -> planning.budget(policy).refuse(draft.moved().size(), 1));
         if (objection.isEmpty()) {
             planning.budget(policy).planSleeps(1);
-            planning.dispatcher.carryOut(new Plan(
-                    ReasonCode.CONSOLIDATION,
-                    draft.steps(),
-                    server.id() + " is at "
-                            + Units.percent(
-                                    server.load().demandMhz() / server.spec().capacityMhz())
-                            + ", and emptying it saves about " + Units.watts(gain.watts()),
-                    gain));
+            planning.submit(
+                    new Plan(
+                            ReasonCode.CONSOLIDATION,
+                            draft.steps(),
+                            server.id() + " is at "
+                                    + Units.percent(server.load().demandMhz()
+                                            / server.spec().capacityMhz())
+                                    + ", and emptying it saves about " + Units.watts(gain.watts()),
+                            gain),
+                    need(server));
         }
         return objection;
     }

@@ -11,6 +11,7 @@ import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.Placer;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Resource;
 import io.lowtide.leader.state.Server;
@@ -47,13 +48,37 @@ final class Evictions {
     void evictAll() {
         List<Server> toCheck = cluster.servers().stream()
                 .filter(server -> server.reporting()
-                        && (mustEmpty(server)
-                                || overMemory(server)
-                                || server.apps().stream()
-                                        .anyMatch(app -> app.rules().restrictsPlace())))
+                        && planning.handles(need(server))
+                        && (mustEmpty(server) || overMemory(server) || anyRestricted(server)))
                 .toList();
         budget.rotate(toCheck).forEach(server -> planning.barrier.run("drains and rules", () -> evictFrom(server)));
-        cluster.apps().affinityGroups().names().forEach(this::rejoinAffinityGroup);
+        if (planning.handles(ApprovalNeed.UNDER_ALL)) {
+            cluster.apps().affinityGroups().names().forEach(this::rejoinAffinityGroup);
+        }
+    }
+
+    /** A drain is an operator's own command, and a server that may go off puts its guests at risk. */
+    private static ApprovalNeed need(Server server) {
+        return mustEmpty(server) ? ApprovalNeed.NEVER : ApprovalNeed.UNDER_ALL;
+    }
+
+    /** Whether a rule speaks against the place of an application that runs. */
+    static boolean breaksRule(Cluster cluster, App app) {
+        Server host = requireNonNull(app.host());
+        String group = app.rules().affinityGroup();
+        return brokenRule(host, MoveGroup.of(List.of(app))).isPresent()
+                || (group != null
+                        && cluster.apps().affinityGroups().members(group).stream()
+                                .anyMatch(member -> member.host() != host));
+    }
+
+    private static boolean anyRestricted(Server server) {
+        for (App app : server.apps()) {
+            if (app.rules().restrictsPlace()) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private void evictFrom(Server server) {
@@ -69,7 +94,7 @@ final class Evictions {
             }
             Optional<String> cause =
                     drained ? Optional.of(server.id() + " is being drained") : brokenRule(server, group);
-            cause.flatMap(text -> evict(server, group, reason, text))
+            cause.flatMap(text -> evict(server, group, reason, text, need(server)))
                     // One obstacle is enough for each broken rule.
                     .filter(unused -> drained || causes.add(cause.get()))
                     .ifPresent(obstacle -> obstacles.add(drained ? obstacle : cause.get() + ", but " + obstacle));
@@ -102,7 +127,7 @@ final class Evictions {
         return server.drained() || server.power().mayGoOff();
     }
 
-    private Optional<String> brokenRule(Server server, MoveGroup group) {
+    private static Optional<String> brokenRule(Server server, MoveGroup group) {
         if (server.power().mayGoOff()) {
             return Optional.of(server.id() + " may still act on an earlier shutdown");
         }
@@ -126,9 +151,11 @@ final class Evictions {
     }
 
     /** Queues the moves, or returns an obstacle that will not pass with time. */
-    private Optional<String> evict(Server server, MoveGroup group, ReasonCode reason, String cause) {
-        Optional<MoveGroup.Obstacle> obstacle =
-                group.obstacle().or(() -> budget.exhausted().map(text -> new MoveGroup.Obstacle(text, false)));
+    private Optional<String> evict(Server server, MoveGroup group, ReasonCode reason, String cause, ApprovalNeed need) {
+        // A maintenance moves guests more than once, and would spend most of its time waiting for rests.
+        Optional<MoveGroup.Obstacle> obstacle = group.obstacle(
+                        cluster.maintenance().hasTurn(server.id()))
+                .or(() -> budget.exhausted().map(text -> new MoveGroup.Obstacle(text, false)));
         if (obstacle.isPresent()) {
             planning.leaveUnresolved(server, obstacle.get().cause());
             return obstacle.filter(MoveGroup.Obstacle::lasting).map(MoveGroup.Obstacle::cause);
@@ -140,7 +167,7 @@ final class Evictions {
             planning.leaveUnresolved(server, diagnosis.reason());
             return diagnosis.temporary() ? Optional.empty() : Optional.of(diagnosis.reason());
         }
-        planning.move(group, (Placement.Found) placement, reason, cause);
+        planning.move(group, (Placement.Found) placement, reason, cause, need);
         return Optional.empty();
     }
 
@@ -169,7 +196,7 @@ final class Evictions {
                 .toList();
         Optional<String> obstacle = Optional.empty();
         for (List<App> part : tries) {
-            obstacle = evict(first, MoveGroup.of(part), ReasonCode.RULE_REPAIR, cause);
+            obstacle = evict(first, MoveGroup.of(part), ReasonCode.RULE_REPAIR, cause, ApprovalNeed.UNDER_ALL);
             if (obstacle.isEmpty()) {
                 return;
             }

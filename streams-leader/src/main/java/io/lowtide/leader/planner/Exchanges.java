@@ -9,6 +9,7 @@ import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.policy.Exchange;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Correlation;
@@ -27,6 +28,7 @@ final class Exchanges {
     static void queueBest(Planning planning, Policy.Optimising policy) {
         Cluster cluster = planning.cluster;
         if (!cluster.inConsolidationHours()
+                || cluster.maintenance().running()
                 || !cluster.pending().hasRoomFor(ReasonCode.CONSOLIDATION)
                 || planning.budget(policy).refuse(2, 0).isPresent()) {
             return;
@@ -51,10 +53,11 @@ final class Exchanges {
             Draft draft = new Draft(cluster);
             if (addIfAllowed(draft, exchange.bursty(), exchange.target())
                     && (exchange.calm() == null || addIfAllowed(draft, exchange.calm(), source))
-                    && planning.carryOutIfProtected(
+                    && planning.submitIfProtected(
                             draft,
                             "with " + exchange.bursty().id() + " among other bursty applications, the two servers need "
-                                    + Units.mhz(exchange.freedMhz()) + " less headroom")) {
+                                    + Units.mhz(exchange.freedMhz()) + " less headroom",
+                            ApprovalNeed.UNDER_ALL)) {
                 left--;
             }
         }
@@ -65,7 +68,7 @@ final class Exchanges {
                 && server.acceptsWork()
                 && server.powerAction() == null
                 && server.incoming().isEmpty()
-                && server.apps().stream().allMatch(app -> app.action() == null);
+                && !server.load().anyAppHasAction();
     }
 
     private static boolean addIfAllowed(Draft draft, App app, Server target) {

@@ -16,6 +16,7 @@ import io.lowtide.leader.placement.WakeOrder;
 import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.ArrayList;
@@ -50,6 +51,11 @@ final class FailoverRepair {
     }
 
     void restore() {
+        // The operator has asked for a maintenance that keeps N+k.
+        ApprovalNeed needOfMoves = cluster.maintenance().running() ? ApprovalNeed.NEVER : ApprovalNeed.UNDER_ALL;
+        if (planning.proposes() && !planning.handles(needOfMoves)) {
+            return;
+        }
         for (int plans = 0; plans < MOST_PLANS; plans++) {
             List<App> unprotected = failover.unprotected();
             if (unprotected.isEmpty()) {
@@ -65,14 +71,18 @@ final class FailoverRepair {
                             .anyMatch(app -> wakes(app, this::restsAfterSleep).isPresent())) {
                 return;
             }
+            ApprovalNeed need = remedy.isPresent() ? ApprovalNeed.NEVER : needOfMoves;
+            if (!planning.handles(need)) {
+                return;
+            }
             remedy = remedy.or(
                     () -> tried.stream().flatMap(app -> moves(app).stream()).findFirst());
             if (remedy.isEmpty()) {
                 escalate(unprotected);
                 return;
             }
-            planning.dispatcher.carryOut(
-                    Plan.of(cluster, ReasonCode.SPARE_CAPACITY, remedy.get(), failover.describe(unprotected)));
+            planning.submit(
+                    Plan.of(cluster, ReasonCode.SPARE_CAPACITY, remedy.get(), failover.describe(unprotected)), need);
         }
     }
 

@@ -2,7 +2,6 @@ package io.lowtide.leader.planner;
 
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Settings;
-import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Action;
@@ -20,12 +19,12 @@ import java.util.Optional;
 final class FrequencyScaling {
     private final Cluster cluster;
     private final Policy.Optimising policy;
-    private final Dispatcher dispatcher;
+    private final Planning planning;
     private double wattsPerMhz = -1;
 
     FrequencyScaling(Planning planning, Policy.Optimising policy) {
         cluster = planning.cluster;
-        dispatcher = planning.dispatcher;
+        this.planning = planning;
         this.policy = policy;
     }
 
@@ -137,10 +136,19 @@ final class FrequencyScaling {
         return wattsPerMhz;
     }
 
+    /** A faster step never waits for approval, just as a wake does not. */
     private void set(Server server, Speed speed, ReasonCode reason, String cause) {
-
-        dispatcher.issueNow(
-                Action.setFrequency(server, speed.frequencyMhz(), reason),
-                "Run " + server.id() + " at " + speed.frequencyMhz() + " MHz: " + cause + ".");
+        Action action = Action.setFrequency(server, speed.frequencyMhz(), reason);
+        String what = "Run " + server.id() + " at " + speed.frequencyMhz() + " MHz";
+        double demand = server.load().reserved().nowMhz();
+        if (faster(speed, server)) {
+            planning.dispatcher.issueNow(action, what + ": " + cause + ".");
+        } else {
+            planning.submitSingle(
+                    action,
+                    what,
+                    cause,
+                    server.spec().watts(demand) - server.spec().hardware().watts(demand, speed));
+        }
     }
 }

@@ -4,6 +4,7 @@ import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.Placer;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Resource;
 import io.lowtide.leader.state.Server;
@@ -66,7 +67,7 @@ final class MemoryRelief {
                 obstacle = noRoom.diagnose().reason();
                 misses++;
             } else {
-                planning.move(group, (Placement.Found) placement, ReasonCode.RELIEF, cause);
+                planning.move(group, (Placement.Found) placement, ReasonCode.RELIEF, cause, ApprovalNeed.NEVER);
             }
         }
         if (server.memory().runningShort()) {

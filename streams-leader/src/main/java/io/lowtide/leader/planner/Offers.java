@@ -17,6 +17,7 @@ import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.policy.Costs;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Resource;
@@ -56,8 +57,10 @@ public final class Offers {
     public static Offer of(Cluster cluster) {
         Offers offers = new Offers(cluster);
         ClusterRates.Values rates = cluster.rates().expected();
+        // A handover cannot wait for an operator, so none is made only for a gain where all must be approved.
         Optional<DailyBudget> budget = offers.policy
                 .optimising()
+                .filter(unused -> !ApprovalNeed.UNDER_ALL.waits(cluster.settings()))
                 .filter(unused -> !cluster.paused() && cluster.inConsolidationHours())
                 .map(optimising -> new DailyBudget(cluster, optimising));
         return new Offer(
@@ -114,7 +117,7 @@ public final class Offers {
                 server.spec().fullCapacityMhz(),
                 Math.max(0, server.spec().watts(held.meanMhz() + freeMhz) - watts) / Math.max(1, freeMhz),
                 server.vacant()
-                                && !server.spec().neverSleeps()
+                                && !server.spec().mustStayAwake()
                                 && !(server.reporting()
                                         && spare.reasonToKeep(server).isPresent())
                         ? Math.max(0, watts - server.spec().profile().getSleepWatts())

@@ -1,11 +1,14 @@
 package io.lowtide.leader.planner;
 
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.failover.Failover;
+import io.lowtide.leader.maintenance.MaintenanceCommands;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.List;
@@ -14,21 +17,32 @@ import java.util.function.BiConsumer;
 import java.util.function.BiPredicate;
 
 /** Pursues the goals in order, once an interval. Relief and evacuation can also be run for one server, on its request. */
-public final class Planner {
+public final class Planner implements MaintenanceCommands.Judge {
     /** The most urgent first, since each takes the room that it needs before the next. */
     static final List<Goal> GOALS = List.of(
-            optimising((planning, policy) -> new MemoryRelief(planning).relieveAll()),
+            only(ApprovalNeed.NEVER, optimising((planning, policy) -> new MemoryRelief(planning).relieveAll())),
+            planning -> planning.keepProposals(ReasonCode.RELIEF),
             optimising((planning, policy) -> new Relief(planning, policy).relieveAll()),
+            planning -> planning.keepProposals(ReasonCode.RULE_REPAIR),
             planning -> new Evictions(planning).evictAll(),
             optimising((planning, policy) -> Replicas.scaleIn(planning)),
-            optimising((planning, policy) -> PowerPlanning.wakeSpares(planning)),
-            optimising((planning, policy) -> new FailoverRepair(planning).restore()),
+            only(ApprovalNeed.NEVER, Wakes::wakeRequested),
+            only(ApprovalNeed.NEVER, keepingSpares(Wakes::wakeSpares)),
+            planning -> planning.keepProposals(ReasonCode.SPARE_CAPACITY),
+            keepingSpares(planning -> new FailoverRepair(planning).restore()),
+            only(ApprovalNeed.NEVER, planning -> new MaintenanceTurn(planning).advance()),
+            only(ApprovalNeed.NEVER, ApprovedProposals::start),
+            planning -> planning.keepProposals(ReasonCode.CONSOLIDATION),
+            planning -> planning.keepProposals(ReasonCode.EMPTY),
             optimising((planning, policy) -> new Consolidation(planning, policy).evacuateAll()),
-            optimising((planning, policy) -> new Swaps(planning, policy).queueBest()),
-            optimising((planning, policy) -> new Separations(planning, policy).queueBest()),
-            optimising(Exchanges::queueBest),
+            only(ApprovalNeed.UNDER_POWER, optimising((planning, policy) -> new Swaps(planning, policy).queueBest())),
+            only(
+                    ApprovalNeed.UNDER_ALL,
+                    optimising((planning, policy) -> new Separations(planning, policy).queueBest())),
+            only(ApprovalNeed.UNDER_ALL, optimising(Exchanges::queueBest)),
             optimising((planning, policy) -> PowerPlanning.sleepVacant(planning, policy, server -> true)),
-            optimising((planning, policy) -> new FrequencyScaling(planning, policy).stepDownWhereCalm()));
+            optimising((planning, policy) -> new FrequencyScaling(planning, policy).stepDownWhereCalm()),
+            only(ApprovalNeed.NEVER, optimising((planning, policy) -> Wakes.testLongSleepers(planning))));
 
     private final Cluster cluster;
     private final Outbox outbox;
@@ -66,10 +80,30 @@ public final class Planner {
         return planning -> planning.policy.optimising().ifPresent(policy -> goal.accept(planning, policy));
     }
 
+    /** The same, but a maintenance needs its spares under any policy. */
+    private static Goal keepingSpares(Goal goal) {
+        return planning -> {
+            if (planning.policy.optimising().isPresent()
+                    || planning.cluster.maintenance().running()) {
+                goal.pursue(planning);
+            }
+        };
+    }
+
+    /** A goal all of whose plans have the same need for approval. */
+    private static Goal only(ApprovalNeed need, Goal goal) {
+        return planning -> {
+            if (planning.handles(need)) {
+                goal.pursue(planning);
+            }
+        };
+    }
+
     public void plan() {
         cluster.servers().forEach(server -> server.setStatusText(""));
         Optional<Planning> round = newRound();
-        round.ifPresent(planning -> goals.forEach(goal -> barrier.run("planning", () -> goal.pursue(planning))));
+        barrier.run("ending proposals", () -> ApprovedProposals.noteEnded(cluster, outbox));
+        round.ifPresent(this::actAndPropose);
         barrier.run(
                 "judging N+k",
                 () -> cluster.statistics()
@@ -81,6 +115,33 @@ public final class Planner {
                 server.alerts().setAwaitsAnswer(false);
             }
         }
+    }
+
+    private void actAndPropose(Planning acting) {
+        pursueGoals(acting);
+        Proposer proposer = new Proposer(cluster, outbox);
+        if (ApprovalNeed.UNDER_POWER.waits(cluster.settings())) {
+            pursueGoals(new Planning(acting, proposer));
+        }
+        proposer.endRound();
+    }
+
+    private void pursueGoals(Planning planning) {
+        goals.forEach(goal -> barrier.run("planning", () -> goal.pursue(planning)));
+    }
+
+    @Override
+    public String preview(Server server) {
+        return new MaintenancePreview(newPlanning(), server).describe();
+    }
+
+    @Override
+    public Optional<String> obstacleToWork(Server server) {
+        return new MaintenanceTurn(newPlanning()).obstacleToWork(server);
+    }
+
+    private Planning newPlanning() {
+        return new Planning(cluster, dispatcher, lifecycle, outbox, barrier);
     }
 
     /** Answers a server that asks to shed load. Returns whether anything was planned. */
@@ -107,8 +168,6 @@ public final class Planner {
     }
 
     private Optional<Planning> newRound() {
-        return cluster.clock().running() && !cluster.paused()
-                ? Optional.of(new Planning(cluster, dispatcher, lifecycle, outbox, barrier))
-                : Optional.empty();
+        return cluster.clock().running() && !cluster.paused() ? Optional.of(newPlanning()) : Optional.empty();
     }
 }

@@ -1,6 +1,9 @@
 package io.lowtide.leader.planner;
 
+import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.state.StepState;
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.ExceptionBarrier;
@@ -10,14 +13,26 @@ import io.lowtide.leader.placement.Draft;
 import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.Placer;
+import io.lowtide.leader.plan.Plan;
+import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.proposal.ProposalSteps;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
-import java.util.HashSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** What the goals share in one round of planning. */
+/**
+ * What the goals share in one pass of planning. A round has a pass that acts, and where plans need approval a second one
+ * that proposes. Each goal does in a pass only the work that the pass {@link #handles}.
+ */
 final class Planning {
     final Cluster cluster;
     final Policy policy;
@@ -27,8 +42,11 @@ final class Planning {
     final ExceptionBarrier barrier;
     final Failover failover;
 
+    /** Null in the pass that acts. */
+    private final @Nullable Proposer proposer;
+
+    private final Map<Server, String> unresolved;
     private @Nullable DailyBudget budget;
-    private final Set<Server> unresolved = new HashSet<>();
 
     Planning(
             Cluster cluster,
@@ -43,15 +61,83 @@ final class Planning {
         this.outbox = outbox;
         policy = Policy.of(cluster);
         failover = new Failover(cluster);
+        proposer = null;
+        unresolved = new HashMap<>();
     }
 
-    /** Carries out a draft that is made only for a gain, unless N+k forbids it. Returns whether it did. */
-    boolean carryOutIfProtected(Draft draft, String cause) {
-        boolean permitted = failover.objection(draft.steps()).isEmpty();
+    /** The pass that follows one that has acted. */
+    Planning(Planning acted, Proposer proposer) {
+        barrier = acted.barrier;
+        cluster = acted.cluster;
+        dispatcher = acted.dispatcher;
+        lifecycle = acted.lifecycle;
+        outbox = acted.outbox;
+        policy = acted.policy;
+        failover = acted.failover;
+        unresolved = acted.unresolved;
+        this.proposer = proposer;
+    }
+
+    boolean proposes() {
+        return proposer != null;
+    }
+
+    boolean handles(ApprovalNeed need) {
+        return need.waits(cluster.settings()) == proposes();
+    }
+
+    void keepProposals(ReasonCode reason) {
+        if (proposer != null) {
+            proposer.keepGood(this, reason);
+        }
+    }
+
+    /** Carries a plan out, or offers it. The pass must handle its need. */
+    void submit(Plan plan, ApprovalNeed need) {
+        if (proposer == null) {
+            dispatcher.carryOut(plan, need);
+        } else {
+            proposer.offer(this, plan);
+        }
+    }
+
+    /** The same for an action that is no step of a plan, and in either pass. An approved one starts if its goal asks for it again. */
+    void submitSingle(Action action, String what, String cause, double savedWatts) {
+        Decision decision = action.decision();
+        StepState step = ProposalSteps.single(action.kind(), action.server().id(), decision.getReplicaId(), what);
+        if (proposer != null) {
+            if (handles(ApprovalNeed.UNDER_ALL)) {
+                proposer.offerSingle(step, action.reason(), cause, savedWatts);
+            }
+            return;
+        }
+        Optional<String> approval = ApprovedProposals.take(cluster, step);
+        if (approval.isPresent() || handles(ApprovalNeed.UNDER_ALL)) {
+            action.authorize(ApprovalNeed.UNDER_ALL, approval.orElse(null));
+            dispatcher.issueNow(action, what + ": " + cause + ".");
+        }
+    }
+
+    /** Submits a draft that is made only for a gain, unless N+k or a proposal is in its way. Returns whether it did. */
+    boolean submitIfProtected(Draft draft, String cause, ApprovalNeed need) {
+        boolean permitted =
+                !upsetsProposal(draft) && failover.objection(draft.steps()).isEmpty();
         if (permitted) {
-            dispatcher.carryOut(draft.toPlan(ReasonCode.CONSOLIDATION, cause));
+            submit(draft.toPlan(ReasonCode.CONSOLIDATION, cause), need);
         }
         return permitted;
+    }
+
+    /** A small gain must not change a server that an operator is being asked to empty. */
+    private boolean upsetsProposal(Draft draft) {
+        Set<String> toBeEmptied = cluster.proposals().unstarted().stream()
+                .flatMap(open -> ProposalSteps.subjects(open.getSteps(), DecisionKind.SLEEP).stream())
+                .collect(Collectors.toSet());
+        return !proposes()
+                && draft.steps().stream()
+                        .anyMatch(step -> toBeEmptied.contains(step.server().id())
+                                || (step instanceof Step.Move move
+                                        && toBeEmptied.contains(move.source().id())));
     }
 
     /** Each goal takes its own, so that none uses up the searches of another. */
@@ -60,13 +146,17 @@ final class Planning {
     }
 
     /** Moves a group that has to move. */
-    void move(MoveGroup group, Placement.Found place, ReasonCode reason, String cause) {
-        dispatcher.carryOut(new Draft(cluster).move(group, place).toPlan(reason, cause));
+    void move(MoveGroup group, Placement.Found place, ReasonCode reason, String cause, ApprovalNeed need) {
+        submit(new Draft(cluster).move(group, place).toPlan(reason, cause), need);
+    }
+
+    void wake(Server server, ReasonCode reason, String cause) {
+        dispatcher.carryOut(Plan.of(cluster, reason, List.of(new Step.Wake(server)), cause), ApprovalNeed.NEVER);
     }
 
     /** Records that a server needs a move which cannot be made now. Such a server is not consolidated in this plan. */
     void leaveUnresolved(Server server, String obstacle) {
-        unresolved.add(server);
+        unresolved.put(server, obstacle);
         server.setStatusText(obstacle);
     }
 
@@ -78,6 +168,10 @@ final class Planning {
     }
 
     boolean isUnresolved(Server server) {
-        return unresolved.contains(server);
+        return unresolved.containsKey(server);
+    }
+
+    Optional<String> obstacleOn(Server server) {
+        return Optional.ofNullable(unresolved.get(server));
     }
 }

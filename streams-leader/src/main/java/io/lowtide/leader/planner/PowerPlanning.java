@@ -1,23 +1,20 @@
 package io.lowtide.leader.planner;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.lowtide.avro.ReasonCode;
-import io.lowtide.leader.placement.WakeOrder;
 import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 
-/** Puts vacant servers to sleep, and wakes those needed as spare capacity. The dispatcher wakes the targets of moves. */
+/** Puts vacant servers to sleep. */
 final class PowerPlanning {
     static final String BACKING_OFF =
             "it is left alone for a while after an action that was refused, failed or expired";
@@ -32,11 +29,15 @@ final class PowerPlanning {
     /** What keeps a server awake whatever its load. */
     static Optional<String> reasonToStayAwake(Cluster cluster, Server server) {
         int leastSeconds = cluster.settings().getMinAwakeSeconds();
-        if (server.spec().neverSleeps()) {
-            return Optional.of(server.spec().keepAwakeReason());
+        String duty = server.spec().keepAwakeReason();
+        if (duty != null) {
+            return Optional.of(duty);
         }
         if (server.hold().active()) {
             return server.hold().describe();
+        }
+        if (cluster.maintenance().isNeededSoon(server.id())) {
+            return Optional.of("the maintenance needs it");
         }
         if (server.backoff().active()) {
             return Optional.of(BACKING_OFF);
@@ -55,38 +56,6 @@ final class PowerPlanning {
                 : Optional.of("it is outside the hours for consolidation (consolidationHours)");
     }
 
-    static void wakeSpares(Planning planning) {
-        List<Server> sleepers = new ArrayList<>();
-        boolean anyMustWake = false;
-        for (Server server : planning.cluster.servers()) {
-            if (server.incoming().isEmpty() && server.power().mayWake()) {
-                sleepers.add(server);
-                anyMustWake |= server.spec().neverSleeps();
-            }
-        }
-        if (sleepers.isEmpty()) {
-            return;
-        }
-        SpareCapacity spare = SpareCapacity.planned(planning.cluster);
-        if (!anyMustWake
-                && sleepers.stream().allMatch(server -> spare.shortfall(server).isEmpty())) {
-            return;
-        }
-        sleepers.sort(Comparator.comparing((Server server) -> !server.spec().neverSleeps())
-                .thenComparingDouble(WakeOrder::rank));
-        for (Server server : sleepers) {
-            Optional<String> cause = server.spec().neverSleeps()
-                    ? Optional.of(requireNonNullElse(
-                            server.spec().profile().getKeepAwakeReason(), "it is set never to sleep"))
-                    : spare.shortfall(server).map(text -> "without it, " + text);
-            if (cause.isPresent()) {
-                planning.dispatcher.carryOut(Plan.of(
-                        planning.cluster, ReasonCode.SPARE_CAPACITY, List.of(new Step.Wake(server)), cause.get()));
-                spare.add(server);
-            }
-        }
-    }
-
     static void sleepVacant(Planning planning, Policy.Optimising policy, Predicate<Server> chosen) {
         Cluster cluster = planning.cluster;
         List<Server> vacant = cluster.servers().stream()
@@ -99,6 +68,9 @@ final class PowerPlanning {
                 .toList();
         SpareCapacity spare = null;
         for (Server server : vacant) {
+            if (!handles(planning, server)) {
+                continue;
+            }
             Optional<String> reason = reasonToStayAwake(cluster, server);
             if (reason.isEmpty() && !server.reports().reportedEmpty()) {
                 server.setStatusText("it has yet to report that it is empty");
@@ -123,16 +95,36 @@ final class PowerPlanning {
                 }
             }
             reason.ifPresent(server::setStatusText);
-            if (server.evacuating()) {
+            if (server.evacuating() && !planning.proposes()) {
                 server.setEvacuating(false);
             }
         }
     }
 
+    private static boolean handles(Planning planning, Server vacant) {
+        boolean free = !vacant.spec().switchable() || vacant.proposalId() != null;
+        if (planning.proposes()) {
+            return !free && !vacant.evacuating();
+        }
+        if (free || planning.handles(ApprovalNeed.UNDER_POWER)) {
+            return true;
+        }
+        // It was emptied without an approval of its sleep, so that is proposed like any other.
+        if (vacant.evacuating()) {
+            vacant.setEvacuating(false);
+        }
+        return false;
+    }
+
     private static Optional<String> sleepIfSwitchable(Planning planning, Server server) {
         if (server.spec().switchable()) {
-            planning.dispatcher.carryOut(
-                    Plan.of(planning.cluster, ReasonCode.EMPTY, List.of(new Step.Sleep(server)), "it is empty"));
+            planning.submit(
+                    Plan.of(
+                            planning.cluster,
+                            ReasonCode.EMPTY,
+                            List.of(new Step.Sleep(server)),
+                            server.id() + " is empty"),
+                    ApprovalNeed.UNDER_POWER);
             return Optional.empty();
         }
         return Optional.of("it is empty, and switching it off would save "

@@ -25,7 +25,7 @@ final class Quorums {
     }
 
     /** Each of its groups, with how many members must stay awake. */
-    private Map<Group, Integer> groupsOf(Server server) {
+    private Map<Group, Integer> groupsOf(Server server, boolean bare) {
         Map<String, Integer> reported = server.spec().profile().getQuorums();
         if (reported == null && configured.isEmpty()) {
             return Map.of();
@@ -37,18 +37,21 @@ final class Quorums {
             }
         });
         if (reported != null) {
-            new TreeMap<>(reported).forEach((name, least) -> groups.put(new Group(name, false), least));
+            Map<String, Integer> lower =
+                    bare ? requireNonNullElse(server.spec().profile().getBareQuorums(), Map.of()) : Map.of();
+            new TreeMap<>(reported)
+                    .forEach((name, least) -> groups.put(new Group(name, false), lower.getOrDefault(name, least)));
         }
         return groups;
     }
 
     void count(Server server, int change) {
-        groupsOf(server).keySet().forEach(group -> awake.merge(group, change, Integer::sum));
+        groupsOf(server, false).keySet().forEach(group -> awake.merge(group, change, Integer::sum));
     }
 
-    /** The first of a server's groups that has too few awake, as a clause. */
-    Optional<String> shortfall(Server server) {
-        for (Map.Entry<Group, Integer> group : groupsOf(server).entrySet()) {
+    /** The first of a server's groups that has too few awake, as a clause. A bare quorum goes without its spare member. */
+    Optional<String> shortfall(Server server, boolean bare) {
+        for (Map.Entry<Group, Integer> group : groupsOf(server, bare).entrySet()) {
             if (awake.getOrDefault(group.getKey(), 0) < group.getValue()) {
                 return Optional.of("the quorum '" + group.getKey().name() + "' would have fewer than "
                         + Units.count(group.getValue(), "server") + " awake");

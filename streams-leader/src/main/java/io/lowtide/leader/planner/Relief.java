@@ -9,6 +9,7 @@ import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.Placer;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.Comparator;
@@ -46,17 +47,25 @@ final class Relief {
 
     void relieveAll() {
         List<Server> overloaded = cluster.servers().stream()
-                .filter(server -> server.reporting() && policy.overload(server).isPresent())
+                .filter(server -> server.reporting()
+                        && planning.handles(need(server))
+                        && policy.overload(server).isPresent())
                 .sorted(Comparator.comparingDouble(server ->
                         -server.load().planned().nowMhz() / server.spec().capacityMhz()))
                 .toList();
         budget.rotate(overloaded).forEach(server -> planning.barrier.run("relief", () -> relieve(server)));
     }
 
+    private static ApprovalNeed need(Server server) {
+        return server.reports().saturated() ? ApprovalNeed.NEVER : ApprovalNeed.UNDER_ALL;
+    }
+
     /** Returns whether anything was planned. */
     boolean relieve(Server server) {
         Optional<Policy.Overload> overload =
-                server.reporting() && server.powerAction() == null ? policy.overload(server) : Optional.empty();
+                server.reporting() && server.powerAction() == null && planning.handles(need(server))
+                        ? policy.overload(server)
+                        : Optional.empty();
         if (overload.isEmpty()) {
             return false;
         }
@@ -91,7 +100,8 @@ final class Relief {
         if (!search.unplaced.isEmpty() && askFederation(server, overload.get().cause())) {
             return true;
         }
-        if (overload.get().urgent()) {
+        // A doubt has been escalated already. What it hides may end unseen, so overload after it must be told anew.
+        if (overload.get().urgent() && server.reports().listingDoubt().isEmpty()) {
             // Saturation is a new problem for a server that was only short of room, but not the other way round.
             boolean saturated = server.reports().saturated();
             if (saturated) {
@@ -110,6 +120,7 @@ final class Relief {
     /** Returns whether that would end the overload. After a refusal the federation is not asked for a while, so it is escalated. */
     private boolean askFederation(Server server, String cause) {
         if (cluster.membership().federationId() == null
+                || planning.proposes()
                 || server.apps().stream().anyMatch(app -> app.portability().backingOff())) {
             return false;
         }
@@ -117,7 +128,7 @@ final class Relief {
         for (MoveGroup group : policy.shedOrder(server)) {
             App app = group.apps().get(0);
             if (OutgoingHandovers.mayLeave(app) && cluster.pending().hasRoomFor(ReasonCode.RELIEF)) {
-                handovers.requestRelief(app, cause + ", and no server of its cluster has room");
+                handovers.requestRelief(app, cause + ", and no server of its cluster has room", need(server));
                 if (policy.overload(server).isEmpty()) {
                     return true;
                 }
@@ -157,9 +168,10 @@ final class Relief {
                 search.obstacle = search.obstacle.or(() -> obstacle.map(MoveGroup.Obstacle::cause));
                 continue;
             }
-            Optional<Draft> replica = Replicas.scaleOut(planning, group, tiers);
+            Optional<Draft> replica =
+                    planning.proposes() ? Optional.empty() : Replicas.scaleOut(planning, group, tiers);
             if (replica.isPresent()) {
-                planning.dispatcher.carryOut(replica.get().toPlan(ReasonCode.RELIEF, overload.cause()));
+                planning.submit(replica.get().toPlan(ReasonCode.RELIEF, overload.cause()), need(server));
                 return true;
             }
             Placement placement = atAnyCost
@@ -175,7 +187,8 @@ final class Relief {
                     group,
                     placer.sparingWake((Placement.Found) placement, group, policy.tiersSparingWake()),
                     ReasonCode.RELIEF,
-                    overload.cause());
+                    overload.cause(),
+                    need(server));
             return true;
         }
         return false;

@@ -81,11 +81,12 @@ final class Replicas {
                     && !host.backoff().active()
                     && MoveGroup.of(List.of(last)).obstacle().isEmpty()
                     && othersHaveRoom(family, last, planning.policy)) {
-                planning.dispatcher.issueNow(
+                planning.submitSingle(
                         Action.scaleIn(last),
-                        "Remove the replica " + last.id() + " from " + host.id() + ": demand for " + familyId
-                                + " has fallen from " + Units.mhz(last.scaledOutAtMhz()) + " to " + Units.mhz(total)
-                                + ".");
+                        "Remove the replica " + last.id() + " from " + host.id(),
+                        "demand for " + familyId + " has fallen from " + Units.mhz(last.scaledOutAtMhz()) + " to "
+                                + Units.mhz(total),
+                        0);
             }
         }
     }

@@ -11,6 +11,7 @@ import io.lowtide.leader.placement.RoomSearch;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.policy.Separation;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.DemandHistory;
@@ -43,6 +44,7 @@ final class Separations {
         if (cluster.nowMs() % DemandHistory.SLOT_MS
                         >= 1000L * cluster.settings().getIntervalSeconds()
                 || !cluster.inConsolidationHours()
+                || cluster.maintenance().running()
                 || !cluster.pending().hasRoomFor(ReasonCode.CONSOLIDATION)
                 || planning.budget(policy).refuse(1, 0).isPresent()) {
             return;
@@ -98,6 +100,7 @@ final class Separations {
                                         && Separation.isIdle(other.apps().get(0), target))
                         .find(List.of(target), group, tiers)
                         .filter(found -> found.displaced().size() == 1);
-        return place.isPresent() && planning.carryOutIfProtected(draft.move(group, place.get()), cause);
+        return place.isPresent()
+                && planning.submitIfProtected(draft.move(group, place.get()), cause, ApprovalNeed.UNDER_ALL);
     }
 }

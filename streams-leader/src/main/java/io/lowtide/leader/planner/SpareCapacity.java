@@ -91,7 +91,12 @@ final class SpareCapacity {
 
     /** Why a server that is not counted is needed, if it is. */
     Optional<String> shortfall(Server server) {
-        return quorums.shortfall(server).or(() -> shortfall(1));
+        return quorums.shortfall(server, false).or(() -> shortfall(1));
+    }
+
+    /** The same for the time of a restart, in which a quorum may go without its spare member. */
+    Optional<String> shortfallDuringRestart(Server server) {
+        return quorums.shortfall(server, true).or(() -> shortfall(1));
     }
 
     /** Why this server cannot be done without, if it cannot. */
@@ -100,7 +105,7 @@ final class SpareCapacity {
         if (counted) {
             remove(server);
         }
-        Optional<String> shortfall = quorums.shortfall(server).or(() -> shortfall(SLEEP_MARGIN));
+        Optional<String> shortfall = quorums.shortfall(server, false).or(() -> shortfall(SLEEP_MARGIN));
         if (counted) {
             add(server);
         }

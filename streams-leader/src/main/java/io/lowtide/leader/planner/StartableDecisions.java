@@ -44,7 +44,7 @@ public final class StartableDecisions {
 
     private boolean permits(Action action) {
         Server server = action.server();
-        if (cluster.paused() && action.kind() != DecisionKind.ADMIT) {
+        if ((cluster.paused() && action.kind() != DecisionKind.ADMIT) || action.lacksApproval(cluster.settings())) {
             return false;
         }
         return switch (action.kind()) {
@@ -53,7 +53,9 @@ public final class StartableDecisions {
             case HANDOVER ->
                 mayLeave(action) && requireNonNull(action.app()).portability().allowed();
             case SLEEP -> maySleep(server);
-            case WAKE -> !server.drained() && !server.hold().active();
+            case WAKE ->
+                (!server.drained() || cluster.maintenance().hasTurn(server.id()))
+                        && !server.hold().active();
             case SET_FREQUENCY -> cluster.settings().getFrequencyScaling() || action.reason() != ReasonCode.DEMAND_FELL;
             default -> !requireNonNull(action.app()).rules().pinned();
         };
@@ -77,7 +79,7 @@ public final class StartableDecisions {
                     case CONSOLIDATION, OBJECTIVE, RETURN_HOME ->
                         optimising
                                 && cluster.inConsolidationHours()
-                                && !(source.evacuating() && source.spec().neverSleeps());
+                                && !(source.evacuating() && source.spec().mustStayAwake());
                     default -> true;
                 };
     }
@@ -91,7 +93,7 @@ public final class StartableDecisions {
                 && cluster.inConsolidationHours()
                 && server.vacant()
                 && !server.reports().inDoubt()
-                && !server.spec().neverSleeps()
+                && !server.spec().mustStayAwake()
                 && !server.hold().active()
                 && !server.drained()
                 && !neededForFailover(server);

@@ -7,6 +7,7 @@ import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.WakeOrder;
 import io.lowtide.leader.plan.Gain;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Resources;
@@ -155,12 +156,13 @@ final class Swaps {
         }
         boolean queued = policy.reasonAgainstEvacuation(swap.sources().get(0), Gain.of(cluster, draft.steps()))
                         .isEmpty()
-                && planning.carryOutIfProtected(
+                && planning.submitIfProtected(
                         draft,
                         target.id() + " can do the work of "
                                 + Units.names(
                                         swap.sources().stream().map(Server::id).toList()) + " for about "
-                                + Units.watts(swap.savedWatts()) + " less");
+                                + Units.watts(swap.savedWatts()) + " less",
+                        ApprovalNeed.UNDER_POWER);
         planning.budget(policy).planSleeps(queued ? swap.sources().size() : 0);
         return queued;
     }

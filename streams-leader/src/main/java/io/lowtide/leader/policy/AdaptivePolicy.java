@@ -29,7 +29,7 @@ final class AdaptivePolicy implements Policy.Optimising {
     /** An exchange must repay its moves this many times over, since a burst that it counts on may not come again. */
     private static final double EXCHANGE_MARGIN = 3;
     /** The best of this many targets is about as good as the best of all, and keeps a large cluster's plan short. */
-    private static final int MOST_CANDIDATES = 250;
+    private static final int MOST_CANDIDATES = 100;
     /** How much it counts against a target that its applications burst together with the newcomer. */
     private static final double CORRELATION_WEIGHT = 4;
 
@@ -139,6 +139,11 @@ final class AdaptivePolicy implements Policy.Optimising {
     @Override
     public boolean fitsWithHeadroom(Server server, Load load, double capacityMhz) {
         return fitsAhead(load, Load.NONE, sigmas, capacityMhz);
+    }
+
+    @Override
+    public boolean fitsWithoutRelief(Server server, Load load) {
+        return fitsAhead(load, Load.NONE, reliefSigmas, server.spec().capacityMhz());
     }
 
     @Override

@@ -21,11 +21,13 @@ public final class Costs {
         this.settings = settings;
     }
 
-    /** The disturbance, which grows with memory, and the energy of the copy, which grows with its duration. */
+    /** The disturbance, which grows with the bytes that are copied, and the energy of the copy, which grows with its duration. */
     double moveJoules(App app) {
         return 3600
                         * requireNonNullElse(settings.getMoveWhPerGib(), USUAL_MOVE_WH_PER_GIB)
-                        * Math.max(LEAST_MOVE_GIB, app.memoryMib() / 1024)
+                        * Math.max(
+                                LEAST_MOVE_GIB,
+                                (app.memoryMib() + app.mobility().leastDiskMib()) / 1024)
                 + settings.getMigrationWatts() * app.mobility().migrationSeconds();
     }
 

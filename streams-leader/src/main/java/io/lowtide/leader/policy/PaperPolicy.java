@@ -128,6 +128,12 @@ final class PaperPolicy implements Policy.Optimising {
                 <= capacityMhz * (server.spec().hardware().boundaries().optimalHigh() + Boundaries.TOLERANCE);
     }
 
+    /** Its warnings begin where its optimal region ends. */
+    @Override
+    public boolean fitsWithoutRelief(Server server, Load load) {
+        return fitsWithHeadroom(server, load, server.spec().capacityMhz());
+    }
+
     @Override
     public Optional<Overload> overload(Server server) {
         if (!server.alerts().awaitsAnswerTo(WarningKind.HIGH)) {

@@ -67,6 +67,9 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
         /** The overload that is left once the pending actions are done. */
         Optional<Overload> overload(Server server);
 
+        /** Whether a server could carry a load without being relieved of it. That takes less than the headroom for a placement. */
+        boolean fitsWithoutRelief(Server server, Load load);
+
         /** The groups of an overloaded server, in the order in which they should go. */
         List<MoveGroup> shedOrder(Server server);
 

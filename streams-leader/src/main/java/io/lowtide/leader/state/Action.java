@@ -7,6 +7,7 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.Handover;
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ActionState;
 import java.util.List;
 import java.util.Optional;
@@ -220,6 +221,22 @@ public final class Action {
         return reason() == ReasonCode.CONSOLIDATION
                 || reason() == ReasonCode.OBJECTIVE
                 || reason() == ReasonCode.RETURN_HOME;
+    }
+
+    /** Notes what lets it start. To be called before it is queued. */
+    public void authorize(ApprovalNeed need, @Nullable String proposalId) {
+        stored.setCanWait(need != ApprovalNeed.NEVER);
+        decision().setProposalId(proposalId);
+    }
+
+    /** Whether the settings have come to demand an approval that it does not have. */
+    public boolean lacksApproval(Settings settings) {
+        ApprovalNeed need = kind() == DecisionKind.SLEEP
+                ? ApprovalNeed.UNDER_POWER
+                : !isReservation() && kind() != DecisionKind.WAKE && (stored.getCanWait() || optional())
+                        ? ApprovalNeed.UNDER_ALL
+                        : ApprovalNeed.NEVER;
+        return decision().getProposalId() == null && need.waits(settings);
     }
 
     /** Lower goes first. */

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.avro.AppClass;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.event.Defaults;
 import io.lowtide.leader.state.app.MoveFailures;
@@ -14,6 +15,7 @@ import io.lowtide.leader.state.store.Stored;
 import io.lowtide.model.Demand;
 import io.lowtide.model.DemandHistory;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -81,7 +83,8 @@ public final class App {
         rules = Rules.NONE
                 .and(stored.getCarriedRules())
                 .and(traits == null ? null : traits.getRules())
-                .and(cluster.settings().getApplications().get(familyId()));
+                .and(cluster.settings().getApplications().get(familyId()))
+                .and(cluster.overrides().pinned(id()) ? new PlacementRules(true, null, List.of(), List.of()) : null);
     }
 
     public String id() {
@@ -213,7 +216,7 @@ public final class App {
         if (host != null) {
             host.stored.edit();
         } else if (action != null) {
-            action.server().revision++;
+            action.server().revise();
         }
         return editLogged();
     }

@@ -1,7 +1,10 @@
 package io.lowtide.leader.state;
 
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.LocalDisks;
 import io.lowtide.avro.MoveLimits;
+import io.lowtide.event.Disks;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -38,10 +41,43 @@ public final class AppMobility {
         return moveLimits() != null || app.stored.getMoveFailures() != null;
     }
 
-    /** The cost of a migration (p): as declared, or else the time to copy its memory. */
+    public @Nullable LocalDisks localDisks() {
+        MoveLimits limits = moveLimits();
+        return limits == null ? null : limits.getLocalDisks();
+    }
+
+    /** Whether this server has a replica of its disks. */
+    public boolean hasReplicaOn(Server server) {
+        LocalDisks disks = localDisks();
+        return disks != null && disks.getReplicaServers().contains(server.id());
+    }
+
+    /** By storage, the disks that a move to this server would copy. */
+    public Map<String, Double> disksMibTo(Server target) {
+        LocalDisks disks = localDisks();
+        return disks == null ? Map.of() : Disks.toCopy(disks, hasReplicaOn(target));
+    }
+
+    /** The disks that even its cheapest move copies. */
+    public double leastDiskMib() {
+        LocalDisks disks = localDisks();
+        return disks == null ? 0 : Disks.leastMib(disks);
+    }
+
+    /** The cost of its cheapest migration (p): as declared, or else the time to copy its memory and its disks. */
     public double migrationSeconds() {
+        return secondsWith(leastDiskMib());
+    }
+
+    public double migrationSecondsTo(Server target) {
+        return secondsWith(Disks.sumMib(disksMibTo(target)));
+    }
+
+    private double secondsWith(double diskMib) {
         AppTraits traits = app.traits();
         Double declared = traits == null ? null : traits.getMigrationCostSeconds();
-        return declared == null ? app.memoryMib() / cluster.settings().getMigrationMibPerSecond() : declared;
+        return declared == null
+                ? (app.memoryMib() + diskMib) / cluster.settings().getMigrationMibPerSecond()
+                : declared;
     }
 }

@@ -12,8 +12,11 @@ import io.lowtide.leader.state.cluster.ClusterRates;
 import io.lowtide.leader.state.cluster.Counters;
 import io.lowtide.leader.state.cluster.InternalErrors;
 import io.lowtide.leader.state.cluster.Lifetimes;
+import io.lowtide.leader.state.cluster.MaintenanceRun;
 import io.lowtide.leader.state.cluster.Membership;
+import io.lowtide.leader.state.cluster.OpenProposals;
 import io.lowtide.leader.state.cluster.Outage;
+import io.lowtide.leader.state.cluster.Overrides;
 import io.lowtide.leader.state.cluster.Pause;
 import io.lowtide.leader.state.cluster.RecentActivity;
 import io.lowtide.leader.state.cluster.RunningTotals;
@@ -45,12 +48,16 @@ public final class Cluster implements ClusterContext {
     private final String id;
     private final Stored<ClusterState> state;
     private final UnsavedChanges changes = new UnsavedChanges();
+    private final Revisions revisions = new Revisions();
     private final Map<String, Server> serversById = new HashMap<>();
     private final List<Server> servers = new ArrayList<>();
     private final Apps apps = new Apps(changes);
     private final PendingActions pending = new PendingActions(this);
     private final SeenRequests requests = new SeenRequests(changes);
     private final RecentActivity activity = new RecentActivity(this, changes);
+    private final Overrides overrides = new Overrides(this, changes);
+    private final OpenProposals proposals = new OpenProposals(changes);
+    private final MaintenanceRun maintenance = new MaintenanceRun(changes);
     private final ClusterClock clock;
     private final ClusterStatistics statistics;
     private final Membership membership;
@@ -58,6 +65,7 @@ public final class Cluster implements ClusterContext {
     private Settings settings;
     private Window window;
     private Hours hours;
+    private Map<String, Hours> awakeHours;
     private LocalCalendar calendar;
     private ClusterRates rates;
 
@@ -80,6 +88,11 @@ public final class Cluster implements ClusterContext {
         settings = next;
         window = new Window(1000L * next.getIntervalSeconds(), next.getWindowIntervals());
         hours = Hours.of(next);
+        Map<String, Hours> byServer = new HashMap<>();
+        next.getServers()
+                .keySet()
+                .forEach(serverId -> Hours.awake(next, serverId).ifPresent(its -> byServer.put(serverId, its)));
+        awakeHours = byServer;
         calendar = new LocalCalendar(ZoneId.of(next.getTimeZone()));
         rates = new ClusterRates(this, state);
     }
@@ -125,6 +138,12 @@ public final class Cluster implements ClusterContext {
 
     public boolean inConsolidationHours() {
         return hours.include(nowMs());
+    }
+
+    /** Whether a server's awakeHours have begun, or will before it could be up if it were woken at the next plan. */
+    boolean inAwakeHours(String serverId, long wakeMs) {
+        Hours its = awakeHours.get(serverId);
+        return its != null && its.includeWithin(nowMs(), wakeMs + window.intervalMs());
     }
 
     public LocalCalendar calendar() {
@@ -179,6 +198,18 @@ public final class Cluster implements ClusterContext {
         return membership;
     }
 
+    public Overrides overrides() {
+        return overrides;
+    }
+
+    public OpenProposals proposals() {
+        return proposals;
+    }
+
+    public MaintenanceRun maintenance() {
+        return maintenance;
+    }
+
     public Lifetimes lifetimes() {
         return new Lifetimes(this, state);
     }
@@ -197,6 +228,10 @@ public final class Cluster implements ClusterContext {
 
     public Counters counters() {
         return new Counters(state);
+    }
+
+    public Revisions revisions() {
+        return revisions;
     }
 
     public UnsavedChanges changes() {
@@ -237,6 +272,7 @@ public final class Cluster implements ClusterContext {
         servers.remove(server);
         changes.remove(server);
         server.meter().remove();
+        revisions.remove(server.revisionEntry);
         statistics.wakeTimesChanged();
         if (servers.isEmpty()) {
             clock.stop();

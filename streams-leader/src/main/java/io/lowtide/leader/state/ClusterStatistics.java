@@ -36,6 +36,7 @@ public final class ClusterStatistics {
         double kept = FADING_SECONDS / (FADING_SECONDS + elapsedSeconds);
         stored.edit().setAwakeSeconds(kept * awakeSeconds() + awake * elapsedSeconds);
         stored.edit().setOverloadedSeconds(kept * overloadedSeconds() + overloaded * elapsedSeconds);
+        cluster.totals().addServerTime(awake * elapsedSeconds, overloaded * elapsedSeconds);
         return new OverloadSample(awake, overloaded);
     }
 

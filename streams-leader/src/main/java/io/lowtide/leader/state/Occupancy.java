@@ -18,6 +18,7 @@ public final class Occupancy {
     private final @Nullable Occupancy earlier;
 
     private @Nullable Load load;
+    private @Nullable Resources needs;
     private @Nullable Resources free;
     private int @Nullable [] pastMhz;
 
@@ -33,9 +34,9 @@ public final class Occupancy {
     }
 
     /** With more applications on their way, which have these needs. */
-    public Occupancy plus(List<App> apps, Resources needs) {
+    public Occupancy plus(List<App> apps, Resources theirNeeds) {
         Occupancy next = new Occupancy(server, held, apps, this);
-        next.free = free().minus(needs);
+        next.free = free().minus(theirNeeds);
         return next;
     }
 
@@ -49,6 +50,7 @@ public final class Occupancy {
     /** The same for when only forecasts have changed, which its resources do not depend on. */
     Occupancy withoutForecasts() {
         Occupancy next = new Occupancy(server, held, added, earlier);
+        next.needs = needs;
         next.free = free;
         return next;
     }
@@ -89,10 +91,17 @@ public final class Occupancy {
         return load;
     }
 
+    public Resources needs() {
+        if (needs == null) {
+            needs = Resources.neededBy(apps());
+        }
+        return needs;
+    }
+
     /** Negative for a resource of which too much is taken. */
     public Resources free() {
         if (free == null) {
-            free = Resources.limitsOf(server).minus(Resources.neededBy(apps()));
+            free = Resources.limitsOf(server).minus(needs());
         }
         return free;
     }

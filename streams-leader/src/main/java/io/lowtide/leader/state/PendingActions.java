@@ -41,6 +41,17 @@ public final class PendingActions {
         }
     }
 
+    /** Reserves room for a step of a proposal, so that the next proposal leaves it. It must be let go in the same round. */
+    public void hold(Action action) {
+        reserve(action);
+        countMove(action, 1);
+    }
+
+    public void letGo(Action held) {
+        countMove(held, -1);
+        release(held);
+    }
+
     /** Stores a reserved action, which then waits to be issued until the deadline. */
     public void enqueue(Action action, String explanation, long deadlineMs) {
         action.decision().setExplanation(explanation);
@@ -117,10 +128,10 @@ public final class PendingActions {
 
     /** Points the action's applications at it, or with null at none. */
     private static void link(Action action, @Nullable Action link) {
-        action.server().revision++;
+        action.server().revise();
         if (action.app() != null) {
             action.app().action = link;
-            action.source().revision++;
+            action.source().revise();
         }
         if (action.newApp() != null) {
             action.newApp().action = link;

@@ -132,7 +132,7 @@ public final class ReportHistory {
 
     /** Takes the free memory in a report that is stored whole, after its applications' samples. */
     public void recordMemory(@Nullable Double freeMib) {
-        stored.edit().setHostMemoryMib(server.memory().ownMibWith(freeMib));
+        server.memory().record(server.memory().ownUseWith(freeMib));
         if (server.apps.isEmpty()
                 && server.power().cycles() > 0
                 && !server.power().unchangedFor(cluster.silenceMs())) {

@@ -76,6 +76,7 @@ public final class SampleLog {
             server.apps.get(index).usage().learnMemory(used);
         }
         CpuUse use = CpuUse.of(report, server, demandMhz);
+        ServerMemory.OwnUse own = server.memory().ownUseWith(report.getMemoryFreeMib());
         SampleState samples = new SampleState(
                 server.stored.get().getVersion(),
                 cluster.nowMs(),
@@ -86,7 +87,10 @@ public final class SampleLog {
                 use.hostCpuMhz(),
                 use.saturationFactor(),
                 anyMemory ? usedMib : null,
-                server.memory().ownMibWith(report.getMemoryFreeMib()));
+                own.mib());
+        if (own.unattributedMib() != server.stored.get().getUnattributedMemoryMib()) {
+            server.memory().record(own);
+        }
         if (server.changed || entries >= Keys.SAMPLE_SLOTS) {
             server.stored.edit();
         } else {

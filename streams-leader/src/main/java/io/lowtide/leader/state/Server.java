@@ -1,6 +1,7 @@
 package io.lowtide.leader.state;
 
 import io.lowtide.avro.PowerState;
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.avro.state.ServerState;
@@ -32,6 +33,8 @@ public final class Server {
 
     /** Grows with each change to it, to its applications or to its actions. What is derived from those is kept by it. */
     long revision;
+
+    final Revisions.Entry revisionEntry = new Revisions.Entry(this);
 
     private final Cluster cluster;
     private final ServerLoad load;
@@ -130,7 +133,7 @@ public final class Server {
     }
 
     void updateSpec() {
-        revision++;
+        revise();
         long wakeMs = spec.profile().getWakeMs();
         spec = new ServerSpec(
                 cluster, meter.applyTo(stored.get().getProfile()), stored.get().getFrequencyMhz());
@@ -176,6 +179,16 @@ public final class Server {
         return apps.isEmpty() && incoming.isEmpty();
     }
 
+    /** Whether there is positive, current evidence of that. */
+    public boolean knownEmpty() {
+        return vacant() && (power.off() || (reports.heardRecently() && reports.reportedEmpty() && !reports.inDoubt()));
+    }
+
+    /** Whether the present plan has found an obstacle to its drain that will not pass with time. */
+    public boolean drainBlocked() {
+        return escalations().seenNow(ReasonCode.DRAIN_BLOCKED.name());
+    }
+
     /** Whether an operator has taken it out of use. */
     public boolean drained() {
         return stored.get().getDrained();
@@ -192,6 +205,27 @@ public final class Server {
 
     public void setEvacuating(boolean evacuating) {
         stored.edit().setEvacuating(evacuating);
+        stored.edit().setProposalId(null);
+    }
+
+    /** The same with an operator's approval of the sleep. That ends with the evacuation. */
+    public void setEvacuatingUnder(String proposalId) {
+        setEvacuating(true);
+        stored.edit().setProposalId(proposalId);
+    }
+
+    /** The approved proposal under which it is being emptied, or null. */
+    public @Nullable String proposalId() {
+        return stored.get().getProposalId();
+    }
+
+    /** Whether it comes from a backup, and nothing has shown yet whether it is on. */
+    public boolean restored() {
+        return stored.get().getRestored();
+    }
+
+    public void setRestored(boolean restored) {
+        stored.edit().setRestored(restored);
     }
 
     /** Awake, and heard from in time. */
@@ -214,18 +248,20 @@ public final class Server {
 
     /** Whether it can be counted on to stay in use, if it is awake. */
     public boolean dependable() {
-        return !drained() && !evacuating() && !power.mayGoOff() && !hold.active();
+        return inService() && !evacuating();
+    }
+
+    /** Whether neither an operator nor an earlier shutdown has taken it out of use. */
+    public boolean inService() {
+        return !drained() && !power.mayGoOff() && !hold.active();
     }
 
     /** Whether new work may be planned for it, now or after a wake. */
     public boolean acceptsWork() {
-        return !drained()
-                && !evacuating()
+        return dependable()
                 && !reports.inDoubt()
                 && !backoff.active()
                 && !silent()
-                && !power.mayGoOff()
-                && !hold.active()
                 && (spec.switchable() || power.is(PowerState.AWAKE));
     }
 
@@ -245,13 +281,13 @@ public final class Server {
         statusText = text;
     }
 
-    public long revision() {
-        return revision;
+    void revise() {
+        revision = cluster.revisions().record(revisionEntry);
     }
 
     /** Has the whole server stored with the next save. */
     private void markChanged() {
-        revision++;
+        revise();
         if (!changed) {
             changed = true;
             cluster.changes().add(this);
@@ -260,7 +296,7 @@ public final class Server {
 
     /** For a change that a {@link SampleLog} entry stores, so that the server need not be stored whole. */
     ServerState editLogged() {
-        revision++;
+        revise();
         return stored.get();
     }
 }

@@ -87,7 +87,7 @@ public final class ServerLoad {
         return planned;
     }
 
-    private boolean anyAppHasAction() {
+    public boolean anyAppHasAction() {
         for (App app : server.apps) {
             if (app.action != null) {
                 return true;

@@ -41,15 +41,17 @@ public final class ServerMemory {
         return Math.max(0, totalMib - Math.max(keptMib, MemoryLimit.reserveMib(profile, cluster.settings())));
     }
 
-    /** Its own use by a report, whose samples the applications must have taken. */
-    double ownMibWith(@Nullable Double freeMib) {
+    /** What a report shows of its use besides its applications, which must have taken their samples. */
+    record OwnUse(double mib, double unattributedMib) {}
+
+    OwnUse ownUseWith(@Nullable Double freeMib) {
         Double totalMib = server.spec().profile().getMemoryMib();
         if (freeMib == null || totalMib == null) {
-            return 0;
+            return new OwnUse(0, 0);
         }
-        double ownMib = Math.max(0, totalMib - freeMib - usedMib(server.apps));
+        double otherMib = Math.max(0, totalMib - freeMib - usedMib(server.apps));
         if (freeMib < LEAST_FREE_SHARE * totalMib) {
-            return ownMib;
+            return new OwnUse(otherMib, 0);
         }
         // Unless it has run out, a rise may be the part of an arriving application that has been copied so far, which
         // is no use of its own.
@@ -58,7 +60,21 @@ public final class ServerMemory {
             copiedMib +=
                     action.issued() ? requireNonNull(action.arriving()).usage().memoryUsedMib() : 0;
         }
-        return Math.max(Math.min(ownMib, ownMib()), ownMib - copiedMib);
+        double ownMib = Math.max(Math.min(otherMib, ownMib()), otherMib - copiedMib);
+        return new OwnUse(ownMib, otherMib - ownMib);
+    }
+
+    void record(OwnUse use) {
+        server.stored.edit().setHostMemoryMib(use.mib());
+        server.stored.edit().setUnattributedMemoryMib(use.unattributedMib());
+    }
+
+    /** Whether an arrival fits even if what was taken for a copy is the server's own use. A report without arrivals will tell. */
+    public boolean surelyFits(Action arrival) {
+        double unattributedMib = server.stored.get().getUnattributedMemoryMib();
+        return unattributedMib == 0
+                || server.load().besides(arrival).free().get(Resource.USED_MEMORY) - unattributedMib
+                        >= requireNonNull(arrival.arriving()).usage().memoryWithMarginMib();
     }
 
     /** Whether next to nothing is free now, whatever is planned. */

@@ -1,6 +1,7 @@
 package io.lowtide.leader.state;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.PowerPhase;
 import io.lowtide.avro.PowerState;
@@ -85,7 +86,9 @@ public final class ServerPower {
         stored.edit().setPower(PowerTable.summary(to));
         if (on()
                 && (from == PowerPhase.ASLEEP || from == PowerPhase.PRESUMED_OFF)
-                && !cluster.pause().expectsManualStarts()) {
+                && !cluster.pause().expectsManualStarts()
+                && !cluster.maintenance().hasTurn(server.id())
+                && !Boolean.TRUE.equals(server.reportedProfile().getWokenByAgent())) {
             server.hold().beginAfterManualStart();
         }
         if (on() != wasOn) {
@@ -111,7 +114,7 @@ public final class ServerPower {
         stored.edit().setHostCpuMhz(0);
         stored.edit().setSaturatedSeconds(0);
         // Its caches do not outlive a shutdown.
-        stored.edit().setHostMemoryMib(stored.get().getBootMemoryMib());
+        server.memory().record(new ServerMemory.OwnUse(stored.get().getBootMemoryMib(), 0));
         stored.edit().setSaturationFactor(0);
         stored.edit().setInDoubt(false);
         if (Boolean.TRUE.equals(stored.get().getProfile().getPoweredOn())) {
@@ -164,12 +167,32 @@ public final class ServerPower {
         return switchedMs() < 0 || cluster.nowMs() - switchedMs() >= durationMs;
     }
 
-    /** Whether it is asleep, and nothing forbids a wake now. */
+    /** For a server whose power state was not watched for a while. */
+    public void restartTimeInState() {
+        stored.edit().setPowerChangedMs(cluster.nowMs());
+    }
+
+    /** For how long it has slept without a test of its wake. For one that was found asleep, the first call starts that time. */
+    public long untestedMs() {
+        if (switchedMs() < 0 && stored.get().getWakeTestedMs() == null) {
+            recordWakeTest();
+        }
+        return cluster.nowMs()
+                - Math.max(switchedMs(), requireNonNullElse(stored.get().getWakeTestedMs(), 0L));
+    }
+
+    public void recordWakeTest() {
+        stored.edit().setWakeTestedMs(cluster.nowMs());
+    }
+
+    /** Whether it is asleep, and a wake could work. */
+    public boolean canWake() {
+        return is(PowerState.ASLEEP) && !down() && server.spec().switchable() && !reportsWhileAsleep();
+    }
+
+    /** Whether nothing forbids that now, either. */
     public boolean mayWake() {
-        return is(PowerState.ASLEEP)
-                && !down()
-                && server.spec().switchable()
-                && !reportsWhileAsleep()
+        return canWake()
                 && !server.drained()
                 && !server.hold().active()
                 && !server.backoff().active()

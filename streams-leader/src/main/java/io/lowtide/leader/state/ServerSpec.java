@@ -1,7 +1,5 @@
 package io.lowtide.leader.state;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerRules;
@@ -14,6 +12,7 @@ import io.lowtide.model.Region;
 import io.lowtide.model.Speed;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What a server can do at its present frequency, by its profile and the settings. */
 public final class ServerSpec {
@@ -87,16 +86,33 @@ public final class ServerSpec {
         return MemoryLimit.of(profile, cluster.settings());
     }
 
-    public boolean neverSleeps() {
-        ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
-        return profile.getNeverSleep()
-                || profile.getKeepAwakeReason() != null
-                || (rules != null && rules.getNeverSleep());
+    /** Whether it is needed awake now, whatever the load. */
+    public boolean mustStayAwake() {
+        return keepAwakeReason() != null;
     }
 
-    /** Why it never sleeps, as a clause. */
-    public String keepAwakeReason() {
-        return requireNonNullElse(profile.getKeepAwakeReason(), "it never sleeps (neverSleep)");
+    /** Why it is, as a clause, or null if it is not. */
+    public @Nullable String keepAwakeReason() {
+        ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
+        // The operator's own word comes first, since no remedy for another reason would change anything.
+        if (rules != null && rules.getDuty() != null) {
+            return "it has a duty: " + rules.getDuty();
+        }
+        if (profile.getNeverSleep() || (rules != null && rules.getNeverSleep())) {
+            return "it never sleeps (neverSleep)";
+        }
+        if (profile.getKeepAwakeReason() != null) {
+            return profile.getKeepAwakeReason();
+        }
+        return rules != null && cluster.inAwakeHours(profile.getServerId(), profile.getWakeMs())
+                ? "these are its hours awake (awakeHours)"
+                : cluster.overrides().reasonAwake(profile.getServerId());
+    }
+
+    /** What it is needed for besides applications, as a clause, or null if a restart would go unnoticed once it is empty. */
+    public @Nullable String duty() {
+        ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
+        return rules != null && rules.getDuty() != null ? "it has a duty: " + rules.getDuty() : profile.getDuty();
     }
 
     /** Whether it can start an application that is not defined on it. */

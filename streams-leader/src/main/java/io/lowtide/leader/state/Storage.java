@@ -11,7 +11,10 @@ import io.lowtide.avro.state.ActivityState;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.HistoryState;
+import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.avro.state.MeterState;
+import io.lowtide.avro.state.OverrideState;
+import io.lowtide.avro.state.ProposalState;
 import io.lowtide.avro.state.ReferralState;
 import io.lowtide.avro.state.RequestState;
 import io.lowtide.avro.state.SampleState;
@@ -40,6 +43,10 @@ public final class Storage {
                 policyChoice,
                 (ClusterState) entries.getOrDefault(Keys.CLUSTER, Defaults.of(ClusterState.class)),
                 (Settings) entries.getOrDefault(Keys.SETTINGS, Defaults.settings()));
+        // Applications read their pins as they are built.
+        if (entries.get(Keys.OVERRIDES) instanceof OverrideState overrides) {
+            cluster.overrides().restore(overrides);
+        }
         List<ActionState> actions = new ArrayList<>();
         Map<String, Long> requests = new HashMap<>();
         entries.forEach((key, value) -> {
@@ -56,6 +63,10 @@ public final class Storage {
                 actions.add(action);
             } else if (value instanceof ActivityState activity) {
                 cluster.activity().restore(activity);
+            } else if (value instanceof ProposalState proposal) {
+                cluster.proposals().put(proposal);
+            } else if (value instanceof MaintenanceState maintenance) {
+                cluster.maintenance().put(maintenance);
             } else if (value instanceof ReferralState referral) {
                 cluster.membership().putReferral(referral);
             } else if (value instanceof RequestState request && request.getOpen()) {

@@ -79,12 +79,14 @@ final class StoredTimes {
         state.setPlannedMs(shifted(state.getPlannedMs(), byMs));
         state.setInternalErrorMs(shifted(state.getInternalErrorMs(), byMs));
         state.setInternalErrorEscalatedMs(null);
+        cluster.overrides().shift(byMs);
         cluster.requests().shift(byMs);
     }
 
     /** Shifts the times from which the leader waits for a report or an outcome. */
     private static void shiftWaits(Cluster cluster, long byMs) {
         cluster.actingAgent().shift(byMs);
+        cluster.maintenance().shift(byMs);
         for (Server server : cluster.servers()) {
             // The last report of a sleeping server stays before its sleep.
             if (byMs < 0 || !server.power().is(PowerState.ASLEEP)) {

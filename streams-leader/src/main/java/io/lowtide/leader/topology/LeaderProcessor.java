@@ -24,6 +24,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalLong;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.streams.KeyValue;
@@ -46,8 +47,6 @@ import org.slf4j.LoggerFactory;
  */
 final class LeaderProcessor implements Processor<String, byte[], String, byte[]> {
     private static final Logger LOG = LoggerFactory.getLogger(LeaderProcessor.class);
-    /** Splits a store key into the cluster's id and the entry's key. No id holds a control character. */
-    private static final char SEPARATOR = '\n';
 
     private static final long TICK_MS = 5000;
     /** How long after a command, or its first event, a cluster gets a tick. */
@@ -59,6 +58,7 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
     private final Topics topics;
     private final int partitions;
     private final CommitWatch commits;
+    private final boolean keepsHistory;
     private final StateCodec codec = new StateCodec();
     private final Map<String, Leader> leaders = new HashMap<>();
     private final Map<String, Long> tickedMs = new HashMap<>();
@@ -75,7 +75,8 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
      */
     private long firstProofMs = Long.MAX_VALUE;
 
-    LeaderProcessor(RetryingSerde serde, Topics topics, int partitions, CommitWatch commits) {
+    LeaderProcessor(RetryingSerde serde, Topics topics, int partitions, CommitWatch commits, boolean keepsHistory) {
+        this.keepsHistory = keepsHistory;
         this.commits = commits;
         this.serde = serde;
         this.topics = topics;
@@ -108,7 +109,7 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
                 if (!entry.key.startsWith(keyPrefix)) {
                     continue;
                 }
-                int split = entry.key.indexOf(SEPARATOR);
+                int split = entry.key.indexOf(LeaderTopology.KEY_SEPARATOR);
                 clusters.computeIfAbsent(entry.key.substring(0, split), unused -> new LinkedHashMap<>())
                         .put(entry.key.substring(split + 1), codec.decode(entry.value));
             }
@@ -210,15 +211,14 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
             // Nothing of this event has been stored or sent, so the cluster goes on from its store.
             LOG.error("Cluster {} could not handle an event", clusterId, e);
             leaders.remove(clusterId);
-            restore(clusterId + SEPARATOR);
+            restore(clusterId + LeaderTopology.KEY_SEPARATOR);
             deadLetter(input, "the leader failed on this event, which is a fault in Lowtide: " + e);
             leader = Objects.requireNonNullElseGet(leaders.get(clusterId), () -> new Leader(clusterId));
-            outputs = outputs(
-                    leader, new Leader.Result(leader.reportFailure(event, e), List.of(), null, false, List.of()));
+            outputs = outputs(leader, leader.reportFailure(event, e));
         }
         leaders.put(clusterId, leader);
-        leader.save(
-                (key, value) -> store().put(clusterId + SEPARATOR + key, value == null ? null : codec.encode(value)));
+        leader.save((key, value) -> store().put(
+                        clusterId + LeaderTopology.KEY_SEPARATOR + key, value == null ? null : codec.encode(value)));
         outputs.forEach(output -> send(
                 output.getKey(),
                 output.getValue() instanceof FederationEvent sent ? sent.getFederationId() : clusterId,
@@ -255,6 +255,10 @@ final class LeaderProcessor implements Processor<String, byte[], String, byte[]>
         List<Map.Entry<String, SpecificRecord>> outputs = new ArrayList<>();
         result.decisions().forEach(decision -> outputs.add(Map.entry(topics.of(decision.getKind()), decision)));
         result.federationEvents().forEach(sent -> outputs.add(Map.entry(topics.federation(), sent)));
+        if (keepsHistory) {
+            result.history().forEach(entry -> outputs.add(Map.entry(topics.history(), entry)));
+            Optional.ofNullable(result.endedDay()).ifPresent(day -> outputs.add(Map.entry(topics.totals(), day)));
+        }
         if (result.planned()) {
             leader.serverPages().forEach(page -> outputs.add(Map.entry(topics.servers(), page)));
             leader.classChanges().forEach(changes -> outputs.add(Map.entry(topics.appClasses(), changes)));

@@ -84,7 +84,20 @@ public final class LeaderService implements AutoCloseable {
                 defaults,
                 applicationId(connection.topics()),
                 connection.topics().events(),
-                LeaderTopology::build);
+                (serde, topics, count, commits) ->
+                        LeaderTopology.build(serde, topics, count, commits, keepsHistory(connection)));
+    }
+
+    /** A leader that had the rights for an earlier release goes on working. */
+    private static boolean keepsHistory(Connection connection) {
+        boolean present = TopicSetup.keepsHistory(connection);
+        if (!present) {
+            LOG.warn(
+                    "No history is kept, because this user may not create or see {} and {}",
+                    connection.topics().history(),
+                    connection.topics().totals());
+        }
+        return present;
     }
 
     private interface WatchedLayout {
@@ -243,7 +256,7 @@ public final class LeaderService implements AutoCloseable {
     /** Every topic that leaders and federation brokers write to, with their changelogs. */
     public static List<String> writtenTopics(Topics topics) {
         return Stream.concat(
-                        topics.withFederation().stream(),
+                        topics.withHistory().stream(),
                         Stream.of(changelog(applicationId(topics)), changelog(brokerApplicationId(topics))))
                 .toList();
     }

@@ -20,6 +20,9 @@ public final class LeaderTopology {
     /** Part of the changelog topic's name, and so a stored format. */
     public static final String STORE = "state";
 
+    /** Splits a store key into the cluster's id and the entry's key. No id holds a control character. */
+    static final char KEY_SEPARATOR = '\n';
+
     static final String PROCESSOR = "leader";
 
     static final Map<String, String> CHANGELOG_SETTINGS = Map.of(
@@ -37,15 +40,16 @@ public final class LeaderTopology {
 
     /** The partitions are those of the events topic. */
     public static Topology build(RetryingSerde serde, Topics topics, int partitions) {
-        return build(serde, topics, partitions, new CommitWatch(System::nanoTime));
+        return build(serde, topics, partitions, new CommitWatch(System::nanoTime), true);
     }
 
-    static Topology build(RetryingSerde serde, Topics topics, int partitions, CommitWatch commits) {
+    static Topology build(
+            RetryingSerde serde, Topics topics, int partitions, CommitWatch commits, boolean keepsHistory) {
         Topology topology = withStore(
                 topics.events(),
-                () -> new LeaderProcessor(serde, topics, partitions, commits),
+                () -> new LeaderProcessor(serde, topics, partitions, commits, keepsHistory),
                 Stores.inMemoryKeyValueStore(STORE));
-        topics.withFederation()
+        topics.withHistory()
                 .forEach(topic ->
                         topology.addSink(topic, topic, new StringSerializer(), new ByteArraySerializer(), PROCESSOR));
         return topology;

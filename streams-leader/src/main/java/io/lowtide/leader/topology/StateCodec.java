@@ -6,7 +6,10 @@ import io.lowtide.avro.state.ActionState;
 import io.lowtide.avro.state.ActivityState;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.avro.state.HistoryState;
+import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.avro.state.MeterState;
+import io.lowtide.avro.state.OverrideState;
+import io.lowtide.avro.state.ProposalState;
 import io.lowtide.avro.state.ReferralState;
 import io.lowtide.avro.state.RequestState;
 import io.lowtide.avro.state.SampleState;
@@ -47,6 +50,9 @@ public final class StateCodec {
             ActivityState.getClassSchema(),
             MeterState.getClassSchema(),
             ReferralState.getClassSchema(),
+            ProposalState.getClassSchema(),
+            OverrideState.getClassSchema(),
+            MaintenanceState.getClassSchema(),
             FederationEvent.getClassSchema());
     private static final short MARKER = (short) 0xc301;
     private static final int HEADER_BYTES = 10;

@@ -2,9 +2,11 @@ package io.lowtide.leader.planner;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Tick;
 import io.lowtide.leader.testing.TinyCluster;
@@ -100,5 +102,27 @@ class MemoryInUseTest extends TinyCluster {
         command(CommandKind.RESUME, null);
         send(new Tick(true));
         assertThat(servers.get("a").getMemoryUsedMib()).isEqualTo(usedMib);
+    }
+
+    @Test
+    void aRiseThatMayBeACopyHoldsTheNextArrivalBackUntilAReportShowsWhatItWas() {
+        settings.setMaxMigrationsPerServer(1);
+        server("a", using("x", 100, 100));
+        server("b", using("y", 300, 300), using("z", 300, 300));
+        begin(PolicyName.NONE);
+        command(CommandKind.DRAIN, "b");
+        interval();
+        assertThat(said()).containsExactly("MIGRATE y a");
+        LoadReport report = new LoadReport("a", List.of(using("x", 100, 100)), List.of("y"), null);
+        report.setMemoryFreeMib(590.0);
+        send(report);
+        send(new ActionOutcome(last().getId(), OutcomeKind.DONE, "", null, null, null));
+        assertThat(said()).containsExactly("MIGRATE y a");
+
+        report = new LoadReport("a", List.of(using("x", 100, 100), using("y", 300, 300)), List.of(), null);
+        report.setMemoryFreeMib(600.0);
+        send(report);
+        send(new Tick(false));
+        assertThat(said()).containsExactly("MIGRATE y a", "MIGRATE z a");
     }
 }

@@ -2,6 +2,7 @@ package io.lowtide.leader.state.cluster;
 
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.leader.state.store.Stored;
+import org.jspecify.annotations.Nullable;
 
 /** Numbers a cluster's decisions and actions. No number is used twice. */
 public final class Counters {
@@ -24,5 +25,31 @@ public final class Counters {
     public long nextActionNumber() {
         stored.edit().setActions(stored.get().getActions() + 1);
         return stored.get().getActions();
+    }
+
+    public long nextProposalNumber() {
+        stored.edit().setProposals(lastProposalNumber() + 1);
+        return lastProposalNumber();
+    }
+
+    public long lastProposalNumber() {
+        return stored.get().getProposals();
+    }
+
+    public long historyEntries() {
+        return stored.get().getHistoryEntries();
+    }
+
+    public void countHistoryEntry() {
+        stored.edit().setHistoryEntries(historyEntries() + 1);
+    }
+
+    /** When the history last got the settings, or null if it never has. */
+    public @Nullable Long settingsNotedMs() {
+        return stored.get().getSettingsNotedMs();
+    }
+
+    public void setSettingsNotedMs(long timeMs) {
+        stored.edit().setSettingsNotedMs(timeMs);
     }
 }

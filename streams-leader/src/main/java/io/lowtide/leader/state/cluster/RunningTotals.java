@@ -1,12 +1,22 @@
 package io.lowtide.leader.state.cluster;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.avro.ClusterTotals;
+import io.lowtide.avro.DailyTotals;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.event.Defaults;
+import io.lowtide.event.Tariff;
 import io.lowtide.leader.state.store.ClusterContext;
 import io.lowtide.leader.state.store.Stored;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.util.Optional;
+import java.util.function.Consumer;
 
-/** Counts what a cluster uses, saves and does. The counts decide nothing. */
+/** Counts what a cluster uses, saves and does, in all and on the present day. The counts decide nothing. */
 public final class RunningTotals {
     private final ClusterContext cluster;
     private final ClusterRates rates;
@@ -18,58 +28,104 @@ public final class RunningTotals {
         this.stored = stored;
     }
 
-    private ClusterTotals totals() {
-        ClusterTotals totals = stored.edit().getTotals();
-        if (totals == null) {
-            totals = new ClusterTotals();
-            stored.edit().setTotals(totals);
+    private ClusterTotals sinceStart() {
+        if (stored.get().getTotals() == null) {
+            stored.edit().setTotals(new ClusterTotals());
         }
-        return totals;
+        return requireNonNull(stored.edit().getTotals());
+    }
+
+    private DailyTotals day() {
+        if (stored.get().getToday() == null) {
+            ClusterTotals none = new ClusterTotals();
+            none.setSinceMs(cluster.nowMs());
+            stored.edit().setToday(new DailyTotals(cluster.id(), date(), currency(), none, 0.0, 0.0, 0.0));
+        }
+        return requireNonNull(stored.edit().getToday());
+    }
+
+    private String date() {
+        return LocalDate.ofInstant(
+                        Instant.ofEpochMilli(cluster.nowMs()),
+                        ZoneId.of(cluster.settings().getTimeZone()))
+                .toString();
+    }
+
+    public String currency() {
+        return requireNonNullElse(cluster.settings().getCurrency(), Tariff.USUAL_CURRENCY);
+    }
+
+    private void count(Consumer<ClusterTotals> change) {
+        change.accept(sinceStart());
+        change.accept(day().getTotals());
     }
 
     /** Counts the time since the last call at this power. Time in which the leader was down is not counted. */
     public ClusterTotals addEnergy(double watts, double measuredWatts, double savedWatts) {
-        ClusterTotals totals = totals();
         long elapsedMs = cluster.nowMs() - stored.get().getCountedMs();
-        if (totals.getKwh() == 0) {
-            totals.setSinceMs(cluster.nowMs());
+        if (sinceStart().getKwh() == 0) {
+            sinceStart().setSinceMs(cluster.nowMs());
         }
         if (elapsedMs > 0 && elapsedMs <= cluster.silenceMs()) {
             double kwhPerWatt = (double) elapsedMs / 3.6e9;
             ClusterRates.Values now = rates.now();
-            totals.setKwh(totals.getKwh() + watts * kwhPerWatt);
-            totals.setMeasuredKwh(totals.getMeasuredKwh() + measuredWatts * kwhPerWatt);
-            totals.setSavedKwh(totals.getSavedKwh() + savedWatts * kwhPerWatt);
-            totals.setMoney(totals.getMoney() + watts * kwhPerWatt * now.pricePerKwh());
-            totals.setSavedMoney(totals.getSavedMoney() + savedWatts * kwhPerWatt * now.pricePerKwh());
-            totals.setCo2Kg(totals.getCo2Kg() + watts * kwhPerWatt * now.co2GramsPerKwh() / 1000);
-            totals.setSavedCo2Kg(totals.getSavedCo2Kg() + savedWatts * kwhPerWatt * now.co2GramsPerKwh() / 1000);
-            rates.elapse(elapsedMs, cluster.nowMs() - totals.getSinceMs());
+            count(totals -> {
+                totals.setKwh(totals.getKwh() + watts * kwhPerWatt);
+                totals.setMeasuredKwh(totals.getMeasuredKwh() + measuredWatts * kwhPerWatt);
+                totals.setSavedKwh(totals.getSavedKwh() + savedWatts * kwhPerWatt);
+                totals.setMoney(totals.getMoney() + watts * kwhPerWatt * now.pricePerKwh());
+                totals.setSavedMoney(totals.getSavedMoney() + savedWatts * kwhPerWatt * now.pricePerKwh());
+                totals.setCo2Kg(totals.getCo2Kg() + watts * kwhPerWatt * now.co2GramsPerKwh() / 1000);
+                totals.setSavedCo2Kg(totals.getSavedCo2Kg() + savedWatts * kwhPerWatt * now.co2GramsPerKwh() / 1000);
+            });
+            day().setHours(day().getHours() + (double) elapsedMs / 3.6e6);
+            rates.elapse(elapsedMs, cluster.nowMs() - sinceStart().getSinceMs());
         }
         stored.edit().setCountedMs(cluster.nowMs());
-        return Defaults.copy(totals);
+        return Defaults.copy(sinceStart());
+    }
+
+    public void addServerTime(double awakeSeconds, double overloadedSeconds) {
+        day().setAwakeServerHours(day().getAwakeServerHours() + awakeSeconds / 3600);
+        day().setOverloadedServerHours(day().getOverloadedServerHours() + overloadedSeconds / 3600);
+    }
+
+    /** A copy. */
+    public DailyTotals today() {
+        return Defaults.copy(day());
+    }
+
+    /** Begins a new day if the date or the currency has changed, and returns the old one unless no time was counted in it. */
+    public Optional<DailyTotals> endDayIfOver() {
+        DailyTotals day = stored.get().getToday();
+        if (day == null || (day.getDay().equals(date()) && day.getCurrency().equals(currency()))) {
+            return Optional.empty();
+        }
+        stored.edit().setToday(null);
+        return Optional.of(day).filter(ended -> ended.getHours() > 0);
     }
 
     public void countMove() {
-        totals().setMoves(totals().getMoves() + 1);
+        count(totals -> totals.setMoves(totals.getMoves() + 1));
     }
 
     public void countPowerCycle() {
-        totals().setPowerCycles(totals().getPowerCycles() + 1);
+        count(totals -> totals.setPowerCycles(totals.getPowerCycles() + 1));
     }
 
     public void countFailedAction() {
-        totals().setFailedActions(totals().getFailedActions() + 1);
+        count(totals -> totals.setFailedActions(totals.getFailedActions() + 1));
     }
 
     public void countHandedOut() {
-        totals().setHandedOut(totals().getHandedOut() + 1);
+        count(totals -> totals.setHandedOut(totals.getHandedOut() + 1));
     }
 
     public void countTakenIn() {
-        totals().setTakenIn(totals().getTakenIn() + 1);
+        count(totals -> totals.setTakenIn(totals.getTakenIn() + 1));
     }
 
+    /** The day goes on, since it belongs to the history. */
     public void reset() {
         stored.edit().setTotals(null);
         stored.edit().setRates(null);

@@ -11,6 +11,9 @@ public final class Keys {
     public static final String ACTIVITY = "p";
     public static final String METER = "m";
     public static final String REFERRAL = "f";
+    public static final String PROPOSAL = "q";
+    public static final String OVERRIDES = "k";
+    public static final String MAINTENANCE = "w";
 
     /** After this many reports of samples alone, a server is stored whole again. */
     public static final int SAMPLE_SLOTS = 15;

@@ -1,0 +1,80 @@
+package io.lowtide.leader.core;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.AppStatus;
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ProposalStep;
+import io.lowtide.event.Require;
+import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Describes a running application, and says why it moves or must stay. */
+final class AppStatuses {
+    /** What its numbers take up in a record, at three bytes a character. */
+    private static final int FIGURES_CHARS = 15;
+
+    private AppStatuses() {}
+
+    /** The step is that of a proposal which would move it, if there is one. */
+    static AppStatus of(Cluster cluster, Server host, App app, @Nullable ProposalStep proposed) {
+        Action action = app.action();
+        boolean moves = action != null && action.kind() == DecisionKind.MIGRATE;
+        return new AppStatus(
+                app.id(),
+                host.id(),
+                app.demand().measured() ? Double.valueOf(app.demand().latestMhz()) : null,
+                app.sizeMhz(),
+                app.memoryMib(),
+                app.usage().memoryMeasured() ? Double.valueOf(app.usage().memoryUsedMib()) : null,
+                app.usage().appClass(),
+                cluster.overrides().pinned(app.id()),
+                app.mobility().mayBeImmovable() && app.moveFailures().stuck(),
+                moves ? requireNonNull(action).server().id() : proposed == null ? null : proposed.getServerId(),
+                explain(cluster, host, app, proposed));
+    }
+
+    private static @Nullable String explain(Cluster cluster, Server host, App app, @Nullable ProposalStep proposed) {
+        Action action = app.action();
+        if (action != null) {
+            String state = action.unconfirmed()
+                    ? "Failed, and reports have yet to show where it runs"
+                    : host.spec().adviceOnly() ? "Advised" : action.issued() ? "Under way" : "Planned";
+            return Require.oneLine(state + ": "
+                    + (action.decision().getExplanation().isEmpty()
+                            ? "it is offered to another cluster."
+                            : action.decision().getExplanation()));
+        }
+        if (proposed != null) {
+            return "A proposal would move it to " + proposed.getServerId() + ".";
+        }
+        if (cluster.overrides().pinned(app.id())) {
+            return "An operator has pinned it.";
+        }
+        // Most applications have nothing against a move, and a large cluster has too many to ask each in full.
+        boolean free = !app.rules().pinned()
+                && !app.mobility().mayBeImmovable()
+                && !app.residence().resting()
+                && app.residence().inLastReport();
+        return free
+                ? null
+                : MoveGroup.of(List.of(app))
+                        .obstacle()
+                        .map(obstacle -> Require.oneLine(obstacle.cause() + "."))
+                        .orElse(null);
+    }
+
+    static int chars(AppStatus app) {
+        return FIGURES_CHARS
+                + app.getAppId().length()
+                + app.getServerId().length()
+                + requireNonNullElse(app.getTargetServerId(), "").length()
+                + requireNonNullElse(app.getExplanation(), "").length();
+    }
+}

@@ -1,0 +1,216 @@
+package io.lowtide.leader.core;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.HistoryEntry;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.PowerState;
+import io.lowtide.avro.Settings;
+import io.lowtide.avro.state.ProposalState;
+import io.lowtide.event.Defaults;
+import io.lowtide.event.Require;
+import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.action.HistoryEntries;
+import io.lowtide.leader.action.Outbox;
+import io.lowtide.leader.action.Referrals;
+import io.lowtide.leader.maintenance.MaintenanceCommands;
+import io.lowtide.leader.proposal.ProposalAnswers;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import io.lowtide.model.Units;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Obeys an operator's command, and notes it in the history. It takes effect in a plan on the next tick. */
+final class OperatorOrders {
+    private static final long USUAL_WAKE_MS = Duration.ofHours(1).toMillis();
+
+    private final Cluster cluster;
+    private final HistoryEntries history;
+    private final ActionLifecycle lifecycle;
+    private final ServerDoubts doubts;
+    private final ServerTroubles troubles;
+    private final Referrals referrals;
+    private final MaintenanceCommands maintenance;
+
+    OperatorOrders(
+            Cluster cluster,
+            Outbox outbox,
+            ActionLifecycle lifecycle,
+            ServerDoubts doubts,
+            ServerTroubles troubles,
+            MaintenanceCommands maintenance) {
+        this.cluster = cluster;
+        this.lifecycle = lifecycle;
+        this.doubts = doubts;
+        this.troubles = troubles;
+        this.maintenance = maintenance;
+        history = outbox.history();
+        referrals = new Referrals(cluster, outbox);
+    }
+
+    void obey(OperatorCommand command, long senderMs, Function<@Nullable String, Server> known) {
+        Optional<ProposalState> proposal =
+                Optional.ofNullable(command.getProposalId()).flatMap(cluster.proposals()::get);
+        MaintenanceCommands.Answer answer = command.getKind() == CommandKind.MAINTAIN
+                ? maintenance.handle(command)
+                : new MaintenanceCommands.Answer(apply(command, known), command.getCause());
+        HistoryEntry entry = history.addCommand(answer.text(), command.getOperator(), senderMs);
+        entry.setDetail(answer.detail());
+        entry.setCommand(command.getKind());
+        entry.setCommandId(command.getCommandId());
+        entry.setServerId(command.getServerId());
+        entry.setAppId(command.getAppId());
+        proposal.ifPresent(answered -> ProposalAnswers.describe(entry, answered));
+        if (command.getKind() == CommandKind.CONFIGURE || command.getKind() == CommandKind.FORGET_CLUSTER) {
+            history.attachSettings(entry);
+        }
+        cluster.clock().requestPlan();
+    }
+
+    /** Returns what it did. */
+    private String apply(OperatorCommand command, Function<@Nullable String, Server> known) {
+        return switch (command.getKind()) {
+            case CONFIGURE -> configure(requireNonNull(command.getSettings()));
+            case DRAIN, UNDRAIN -> drain(known.apply(command.getServerId()), command.getKind() == CommandKind.DRAIN);
+            case PAUSE -> pause(command);
+            case RESUME -> {
+                cluster.pause().end();
+                yield "Resumed the cluster.";
+            }
+            case FORGET_SERVER -> {
+                lifecycle.removeServer(known.apply(command.getServerId()));
+                yield "Forgot " + command.getServerId() + ".";
+            }
+            case CLEAR ->
+                command.getAppId() == null
+                        ? clearServer(known.apply(command.getServerId()))
+                        : clearApp(command.getAppId());
+            case APPROVE ->
+                new ProposalAnswers(cluster).approve(requireNonNull(command.getProposalId()), command.getOperator());
+            case REJECT ->
+                new ProposalAnswers(cluster)
+                        .reject(requireNonNull(command.getProposalId()), command.getForMs(), command.getOperator());
+            case WAKE -> wake(known.apply(command.getServerId()), command);
+            case PIN, UNPIN -> pin(requireNonNull(command.getAppId()), command.getKind() == CommandKind.PIN);
+            case FORGET_CLUSTER -> forgetCluster();
+            default -> throw new IllegalArgumentException(command.getKind() + " is no operator's command");
+        };
+    }
+
+    private String configure(Settings next) {
+        Settings last = cluster.settings();
+        List<String> changed = Settings.getClassSchema().getFields().stream()
+                .filter(field -> !Objects.equals(last.get(field.pos()), next.get(field.pos())))
+                .map(Schema.Field::name)
+                .toList();
+        cluster.configure(next);
+        return changed.isEmpty()
+                ? "Sent the settings again, unchanged."
+                : "Changed the settings: " + String.join(", ", changed) + ".";
+    }
+
+    private String drain(Server server, boolean drained) {
+        Require.that(
+                !cluster.maintenance().hasTurn(server.id()),
+                server.id() + " has its turn in a maintenance; 'lowtide maintain --cancel' ends that");
+        lifecycle.stopEvacuation(server);
+        server.setDrained(drained);
+        server.escalations().clear();
+        return drained ? "Began to drain " + server.id() + "." : "Took " + server.id() + " back into use.";
+    }
+
+    private String pause(OperatorCommand command) {
+        boolean wakesAll = Boolean.TRUE.equals(command.getWakesAll());
+        cluster.pause().begin(wakesAll);
+        // A pause must take effect even if it names a server that is not known.
+        Server server = cluster.server(command.getServerId());
+        if (server != null && command.getCause() != null) {
+            troubles.escalatePause(server, command.getCause());
+        }
+        return wakesAll ? "Paused the cluster, to switch every server on." : "Paused the cluster.";
+    }
+
+    private String clearServer(Server server) {
+        doubts.clear(server);
+        cluster.overrides().letSleep(server.id());
+        return "Cleared " + server.id() + ".";
+    }
+
+    private String clearApp(String appId) {
+        if (!referrals.giveUp(appId)) {
+            App app = knownApp(appId);
+            app.moveFailures().clear();
+            lifecycle.dismissIfUnconfirmed(app.action());
+        }
+        return "Cleared " + appId + ".";
+    }
+
+    private App knownApp(String appId) {
+        App app = cluster.apps().get(appId);
+        Require.that(app != null, "application '" + appId + "' is unknown");
+        return requireNonNull(app);
+    }
+
+    private String wake(Server server, OperatorCommand command) {
+        String id = server.id();
+        boolean on = server.power().is(PowerState.AWAKE);
+        Require.that(cluster.clock().running(), "the leader has only just heard of the cluster; try again");
+        Require.that(on || !server.drained(), id + " is drained; 'lowtide drain " + id + " --undo' comes first");
+        Require.that(
+                on || (!server.hold().active() && !server.power().down()),
+                id + " waits for an operator; look at it, and run 'lowtide clear " + id + "' first");
+        Require.that(
+                on || (server.spec().switchable() && !server.spec().adviceOnly()),
+                "the agent may not wake " + id + ", or has no way to (trust)");
+        long forMs = requireNonNullElse(command.getForMs(), USUAL_WAKE_MS);
+        cluster.overrides()
+                .keepAwake(
+                        List.of(id), forMs, requireNonNullElse(command.getOperator(), "an operator") + " asked for it");
+        lifecycle.stopEvacuation(server);
+        server.backoff().clear();
+        return "Asked for " + id + " to be awake for " + Units.span(forMs) + "."
+                + (cluster.paused() && !on ? " The wake waits for the pause to end." : "");
+    }
+
+    private String pin(String appId, boolean pin) {
+        if (pin) {
+            knownApp(appId);
+        } else {
+            Require.that(
+                    cluster.overrides().pinned(appId),
+                    "no command has pinned '" + appId + "'; a pin in the settings or on the platform ends only there");
+        }
+        cluster.overrides().setPinned(appId, pin);
+        App app = cluster.apps().get(appId);
+        if (app != null) {
+            cluster.apps().setTraits(app, app.traits());
+        }
+        return (pin ? "Pinned " : "Unpinned ") + appId + ".";
+    }
+
+    /** The counters stay, so that no id of a decision or a proposal is ever used twice. */
+    private String forgetCluster() {
+        cluster.servers().forEach(server -> server.setDrained(true));
+        List.copyOf(cluster.servers()).forEach(lifecycle::removeServer);
+        cluster.requests().forgetAll();
+        cluster.configure(Defaults.settings());
+        cluster.pause().end();
+        cluster.statistics().reset();
+        cluster.activity().reset();
+        cluster.totals().reset();
+        cluster.lifetimes().reset();
+        cluster.overrides().reset();
+        cluster.proposals().all().forEach(cluster.proposals()::remove);
+        cluster.maintenance().put(null);
+        return "Forgot the whole cluster.";
+    }
+}

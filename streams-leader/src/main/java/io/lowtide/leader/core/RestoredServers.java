@@ -1,0 +1,41 @@
+package io.lowtide.leader.core;
+
+import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import io.lowtide.leader.state.server.PowerEvidence;
+import java.util.List;
+
+/** Finds out which servers are on, after a cluster's state has come from a backup of any age. */
+final class RestoredServers {
+    private final Cluster cluster;
+    private final ActionLifecycle lifecycle;
+
+    RestoredServers(Cluster cluster, ActionLifecycle lifecycle) {
+        this.cluster = cluster;
+        this.lifecycle = lifecycle;
+    }
+
+    /**
+     * Each is taken to be on. Once others have reported for a silence period, its applications have been seen wherever they
+     * run now. If its agent says then that it is asleep, that is believed, as it would be of a new server.
+     */
+    void review() {
+        List<Server> open = cluster.servers().stream().filter(Server::restored).toList();
+        boolean watched = !open.isEmpty()
+                && cluster.servers().stream().anyMatch(server -> !server.restored() && server.reporting());
+        for (Server server : open) {
+            if (server.reporting() || !watched) {
+                server.power().restartTimeInState();
+                server.setRestored(!server.reporting());
+            } else if (server.power().unchangedFor(cluster.silenceMs())) {
+                server.setRestored(false);
+                if (server.reportedProfile().getAsleep()) {
+                    List.copyOf(server.apps()).forEach(lifecycle::removeApp);
+                    server.power().apply(PowerEvidence.BMC_OFF);
+                    server.power().apply(PowerEvidence.CLEARED);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,178 @@
+package io.lowtide.leader.maintenance;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.avro.HistoryKind;
+import io.lowtide.avro.MaintenancePhase;
+import io.lowtide.avro.MaintenanceStatus;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.state.MaintenanceState;
+import io.lowtide.leader.action.Outbox;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import io.lowtide.model.Units;
+import java.util.Optional;
+
+/** Every change of a rolling maintenance's phase, and what it means for the server whose turn it is. */
+public final class MaintenancePhases {
+    private final Cluster cluster;
+    private final Outbox outbox;
+
+    public MaintenancePhases(Cluster cluster, Outbox outbox) {
+        this.cluster = cluster;
+        this.outbox = outbox;
+    }
+
+    public MaintenanceState state() {
+        return requireNonNull(cluster.maintenance().state());
+    }
+
+    private MaintenanceStatus status() {
+        return state().getStatus();
+    }
+
+    /** Why a server must not be worked on however empty it is, as a clause. */
+    public static Optional<String> refusal(Server server, boolean despiteDuties) {
+        String duty = despiteDuties ? null : server.spec().duty();
+        if (server.spec().adviceOnly()) {
+            return Optional.of("its agent only advises, so it would move nothing (trust)");
+        }
+        return Optional.ofNullable(server.spec().profile().getRestartHazard())
+                .or(() -> Optional.ofNullable(duty)
+                        .map(cause -> cause + ". --despite-duties gives it its turn all the same"))
+                .or(() -> server.hold().describe())
+                .or(() -> server.power().down()
+                        ? Optional.of("it is off, and waits for 'lowtide clear " + server.id() + "'")
+                        : Optional.empty())
+                .or(() -> server.power().off() && !server.spec().switchable()
+                        ? Optional.of("it is asleep, and its agent may not wake it")
+                        : Optional.empty());
+    }
+
+    /** Gives the next server its turn, or the same one again after a failure. */
+    public void beginTurn() {
+        MaintenanceState state = state();
+        if (status().getDone() == state.getServers().size()) {
+            enter(
+                    MaintenancePhase.DONE,
+                    "Maintenance " + status().getId() + " is done: " + Units.count(status().getDone(), "server") + ".");
+            return;
+        }
+        String serverId = state.getServers().get(status().getDone());
+        status().setServerId(serverId);
+        Server server = cluster.server(serverId);
+        if (server != null && !state.getTouched()) {
+            state.setWasDrained(server.drained());
+        }
+        Optional<String> refusal = server == null
+                ? Optional.of("it is gone")
+                : refusal(server, state.getRequest().getDespiteDuties());
+        if (refusal.isPresent()) {
+            fail(refusal.get());
+            return;
+        }
+        requireNonNull(server).setDrained(true);
+        server.setEvacuating(false);
+        server.escalations().clear();
+        enter(
+                MaintenancePhase.DRAINING,
+                "It is the turn of " + serverId + ", " + (status().getDone() + 1) + " of " + status().getServers()
+                        + ".");
+    }
+
+    public void ready() {
+        state().setTouched(true);
+        enter(MaintenancePhase.READY, status().getServerId() + " is empty, and the cluster can do without it.");
+    }
+
+    void beginWork(String workId) {
+        enter(MaintenancePhase.WORKING, "The hook runs for " + status().getServerId() + ".");
+        status().setWorkId(workId);
+    }
+
+    public void drainAgain(String cause) {
+        enter(MaintenancePhase.DRAINING, status().getServerId() + " is no longer ready: " + cause + ".");
+    }
+
+    void endWork() {
+        enter(MaintenancePhase.RETURNING, "The work on " + status().getServerId() + " has ended.");
+    }
+
+    public void endTurn() {
+        note(status().getServerId() + " is back and healthy"
+                + (state().getWasDrained() ? ", and stays drained as it was before." : "."));
+        state().setTouched(false);
+        giveBack();
+        status().setDone(status().getDone() + 1);
+        beginTurn();
+    }
+
+    /** The cause is a clause. */
+    public void fail(String cause) {
+        String serverId = status().getServerId();
+        String text = "Maintenance " + status().getId() + " has stopped at " + serverId + ": " + cause + ". "
+                + giveBack() + " 'lowtide maintain' goes on from there, and 'lowtide maintain --cancel' ends it.";
+        change(MaintenancePhase.FAILED, text);
+        Server server = cluster.server(serverId);
+        if (server == null) {
+            outbox.escalateCluster(ReasonCode.MAINTENANCE, text);
+        } else {
+            outbox.escalate(
+                    server,
+                    ReasonCode.MAINTENANCE,
+                    "maintenance " + cluster.counters().lastSequence(),
+                    text);
+        }
+    }
+
+    /** Returns what became of the server. */
+    String cancel() {
+        String left = status().getPhase() == MaintenancePhase.FAILED && !state().getTouched() ? "" : " " + giveBack();
+        change(
+                MaintenancePhase.CANCELLED,
+                "Maintenance " + status().getId() + " was cancelled after " + status().getDone() + " of "
+                        + Units.count(status().getServers(), "server") + "." + left);
+        return status().getExplanation();
+    }
+
+    /** A server that may have been worked on, and has not been seen healthy since, gets no guests. Returns a sentence on that. */
+    private String giveBack() {
+        String serverId = status().getServerId();
+        Server server = cluster.server(serverId);
+        if (server == null) {
+            return "It is no longer known.";
+        }
+        if (state().getTouched() || state().getWasDrained()) {
+            return serverId + " stays out of use until its turn is done, or 'lowtide drain " + serverId + " --undo'.";
+        }
+        server.setDrained(false);
+        return "No work was done on it.";
+    }
+
+    /** Says what the present phase waits for. */
+    public void explain(String text) {
+        status().setExplanation(text);
+        cluster.maintenance().put(state());
+    }
+
+    private void enter(MaintenancePhase phase, String text) {
+        change(phase, text);
+        note(text);
+    }
+
+    private void change(MaintenancePhase phase, String text) {
+        status().setPhase(phase);
+        status().setSinceMs(cluster.nowMs());
+        status().setWorkId(null);
+        state().setWoken(false);
+        state().setWaitingSinceMs(cluster.nowMs());
+        state().setHealthySinceMs(null);
+        explain(text);
+    }
+
+    private void note(String text) {
+        outbox.history()
+                .add(HistoryKind.MAINTENANCE, text)
+                .setServerId(status().getPhase() == MaintenancePhase.DONE ? null : status().getServerId());
+    }
+}

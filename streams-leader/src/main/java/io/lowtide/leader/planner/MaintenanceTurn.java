@@ -1,0 +1,181 @@
+package io.lowtide.leader.planner;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.FailoverStatus;
+import io.lowtide.avro.MaintenancePhase;
+import io.lowtide.avro.MaintenanceStatus;
+import io.lowtide.avro.PowerState;
+import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.state.MaintenanceState;
+import io.lowtide.leader.maintenance.MaintenancePhases;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Server;
+import io.lowtide.model.Units;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/**
+ * Takes the server whose turn it is in a rolling maintenance a step further, once in each plan.
+ * That server is drained, so the goals before this one move its guests and wake what must stand in for it.
+ */
+final class MaintenanceTurn {
+    private static final long USUAL_SETTLE_MS = Duration.ofMinutes(5).toMillis();
+    private static final long USUAL_TIMEOUT_MS = Duration.ofHours(1).toMillis();
+
+    private final Planning planning;
+    private final Cluster cluster;
+    private final MaintenancePhases phases;
+
+    MaintenanceTurn(Planning planning) {
+        this.planning = planning;
+        cluster = planning.cluster;
+        phases = new MaintenancePhases(cluster, planning.outbox);
+    }
+
+    void advance() {
+        if (!cluster.maintenance().running()) {
+            return;
+        }
+        MaintenanceStatus status = phases.state().getStatus();
+        Server server = cluster.server(status.getServerId());
+        if (server == null) {
+            phases.fail("it is gone");
+        } else if (status.getPhase() == MaintenancePhase.DRAINING) {
+            drain(server);
+        } else if (status.getPhase() == MaintenancePhase.RETURNING) {
+            awaitReturn(server);
+        } else if (status.getPhase() == MaintenancePhase.READY && server.reporting() && !server.vacant()) {
+            phases.drainAgain("a guest has come onto it");
+        }
+    }
+
+    private void drain(Server server) {
+        MaintenanceState state = phases.state();
+        Optional<String> failure = MaintenancePhases.refusal(
+                        server, state.getRequest().getDespiteDuties())
+                .or(() -> server.drainBlocked() ? planning.obstacleOn(server) : Optional.empty())
+                .or(() -> wakeIfAsleep(server));
+        Optional<String> obstacle = failure.or(() -> obstacleToWork(server));
+        if (obstacle.isEmpty()) {
+            phases.ready();
+            return;
+        }
+        if (inProgress(server)) {
+            state.setWaitingSinceMs(cluster.nowMs());
+        }
+        if (failure.isPresent() || cluster.nowMs() - state.getWaitingSinceMs() > patienceMs(server)) {
+            phases.fail(obstacle.get());
+        } else {
+            phases.explain(server.id() + " is not ready yet: " + obstacle.get() + ".");
+        }
+    }
+
+    /** It is tried once in each phase. Returns the failure, if that did not work. */
+    private Optional<String> wakeIfAsleep(Server server) {
+        if (!server.power().canWake()) {
+            return Optional.empty();
+        }
+        if (phases.state().getWoken()) {
+            return Optional.of("it could not be woken");
+        }
+        phases.state().setWoken(true);
+        planning.wake(
+                server,
+                ReasonCode.MAINTENANCE,
+                "it is its turn in maintenance " + phases.state().getStatus().getId());
+        return Optional.empty();
+    }
+
+    Optional<String> obstacleToWork(Server server) {
+        if (!server.reporting()) {
+            return Optional.of(server.power().is(PowerState.WAKING) ? "it is waking" : "it does not report");
+        }
+        if (!server.apps().isEmpty()) {
+            return Optional.of("it still holds " + Units.count(server.apps().size(), "guest")
+                    + planning.obstacleOn(server).map(cause -> ", and " + cause).orElse(""));
+        }
+        if (!server.knownEmpty() || server.power().mayGoOff()) {
+            return Optional.of(
+                    server.power().mayGoOff()
+                            ? "it may still act on an earlier shutdown"
+                            : "it has yet to report that it is empty");
+        }
+        SpareCapacity awake = SpareCapacity.reporting(cluster);
+        for (Server other : cluster.servers()) {
+            if (mayComeUp(other) && awake.shortfall(other).isPresent()) {
+                return Optional.of(other.id() + " must first be up in its stead");
+            }
+        }
+        FailoverStatus failover = planning.failover.status();
+        return awake.shortfallDuringRestart(server)
+                .or(() -> failover == null || failover.getUnprotected() == 0
+                        ? Optional.empty()
+                        : Optional.of(Units.names(failover.getUnprotectedAppIds())
+                                + " would have nowhere to restart after the loss of "
+                                + Units.count(failover.getSpareServers(), "server") + " (spareServers)"))
+                .map(cause -> "without it, " + cause);
+    }
+
+    private static boolean mayComeUp(Server server) {
+        return server.acceptsWork() && !server.power().is(PowerState.AWAKE);
+    }
+
+    /** Each of these actions has a deadline of its own. */
+    private boolean inProgress(Server server) {
+        return cluster.pending().all().stream()
+                .anyMatch(action -> !action.unconfirmed()
+                        && (action.server() == server
+                                || action.kind() == DecisionKind.WAKE
+                                || action.reason() == ReasonCode.SPARE_CAPACITY
+                                || (action.isMove() && action.source() == server)));
+    }
+
+    /** How long nothing may happen. Another try of a move, or a server that has only just gone to sleep, is worth more. */
+    private long patienceMs(Server server) {
+        boolean hope = !server.vacant() || cluster.servers().stream().anyMatch(MaintenanceTurn::mayComeUp);
+        return 2 * cluster.silenceMs()
+                + (hope
+                        ? 1000L
+                                * (cluster.settings().getActionTimeoutSeconds()
+                                        + cluster.settings().getMinAsleepSeconds())
+                        : 0);
+    }
+
+    /** A restart may begin only some time after the command that asks for it has ended, so one good report proves nothing. */
+    private void awaitReturn(Server server) {
+        MaintenanceState state = phases.state();
+        long settleMs = requireNonNullElse(state.getRequest().getSettleMs(), USUAL_SETTLE_MS);
+        long timeoutMs = requireNonNullElse(state.getRequest().getTimeoutMs(), USUAL_TIMEOUT_MS);
+        Optional<String> failure = wakeIfAsleep(server);
+        Optional<String> trouble = failure.or(() -> trouble(server));
+        if (trouble.isEmpty()) {
+            long sinceMs = requireNonNullElse(state.getHealthySinceMs(), cluster.nowMs());
+            state.setHealthySinceMs(sinceMs);
+            if (server.reports().heardMs() > sinceMs + settleMs) {
+                phases.endTurn();
+            } else {
+                phases.explain(server.id() + " reports, and must go on doing so for " + Units.span(settleMs) + ".");
+            }
+        } else if (failure.isPresent() || cluster.nowMs() - state.getWaitingSinceMs() > timeoutMs) {
+            phases.fail(failure.orElse("it is not back after " + Units.span(timeoutMs) + ": " + trouble.get()));
+        } else {
+            state.setHealthySinceMs(null);
+            phases.explain(server.id() + " is not back yet: " + trouble.get() + ".");
+        }
+    }
+
+    private Optional<String> trouble(Server server) {
+        if (!server.reporting() || cluster.nowMs() - server.reports().heardMs() > 2 * cluster.reportPeriodMs()) {
+            return Optional.of("it does not report");
+        }
+        if (server.reports().inDoubt() || server.power().mayGoOff()) {
+            return Optional.of("it is in doubt");
+        }
+        return new TreeMap<>(requireNonNullElse(server.reportedProfile().getTroubles(), Map.<String, String>of()))
+                .values().stream().findFirst();
+    }
+}

@@ -1,0 +1,127 @@
+package io.lowtide.leader.state.cluster;
+
+import io.lowtide.avro.state.KeptAwakeState;
+import io.lowtide.avro.state.OverrideState;
+import io.lowtide.event.Limits;
+import io.lowtide.event.Require;
+import io.lowtide.leader.state.store.ClusterContext;
+import io.lowtide.leader.state.store.Entries;
+import io.lowtide.leader.state.store.Keys;
+import io.lowtide.model.Units;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** What operators have ordered by commands: pins, servers that stay awake for a while, and rejected proposals. */
+public final class Overrides {
+    private final ClusterContext cluster;
+    private final Entries changes;
+    private final Set<String> pinned = new TreeSet<>();
+    private final Map<String, KeptAwakeState> keptAwake = new TreeMap<>();
+    private final Map<String, Long> rejectedUntilMs = new TreeMap<>();
+
+    public Overrides(ClusterContext cluster, Entries changes) {
+        this.cluster = cluster;
+        this.changes = changes;
+    }
+
+    public void restore(OverrideState stored) {
+        pinned.addAll(stored.getPinnedAppIds());
+        keptAwake.putAll(stored.getKeptAwake());
+        rejectedUntilMs.putAll(stored.getRejectedUntilMs());
+    }
+
+    public boolean pinned(String appId) {
+        return !pinned.isEmpty() && pinned.contains(appId);
+    }
+
+    /** The application must then read its rules again. */
+    public void setPinned(String appId, boolean pin) {
+        if (pin) {
+            requireRoom(pinned.size(), "pinned applications");
+            pinned.add(appId);
+        } else {
+            pinned.remove(appId);
+        }
+        store();
+    }
+
+    /** Why an operator keeps a server awake, as a clause, or null if none does. */
+    public @Nullable String reasonAwake(String serverId) {
+        KeptAwakeState kept = keptAwake.isEmpty() ? null : keptAwake.get(serverId);
+        return kept == null || cluster.nowMs() >= kept.getUntilMs()
+                ? null
+                : kept.getCause() + ", so it stays on until "
+                        + Units.time(
+                                kept.getUntilMs(), ZoneId.of(cluster.settings().getTimeZone()))
+                        + ", or until 'lowtide clear " + serverId + "'";
+    }
+
+    public boolean keepsAnyAwake() {
+        return !keptAwake.isEmpty();
+    }
+
+    /** A longer time that is in force already stays. */
+    public void keepAwake(List<String> serverIds, long forMs, String cause) {
+        requireRoom(keptAwake.size(), "servers that are kept awake");
+        KeptAwakeState next = new KeptAwakeState(cluster.nowMs() + forMs, cause);
+        serverIds.forEach(serverId ->
+                keptAwake.merge(serverId, next, (old, unused) -> old.getUntilMs() > next.getUntilMs() ? old : next));
+        store();
+    }
+
+    public void letSleep(String serverId) {
+        if (keptAwake.remove(serverId) != null) {
+            store();
+        }
+    }
+
+    /** A subject is whatever a proposal would change, such as one application's place. */
+    public boolean rejected(String subject) {
+        return cluster.nowMs() < rejectedUntilMs.getOrDefault(subject, 0L);
+    }
+
+    public void reject(List<String> subjects, long forMs) {
+        requireRoom(rejectedUntilMs.size(), "rejections");
+        subjects.forEach(subject -> rejectedUntilMs.put(subject, cluster.nowMs() + forMs));
+        store();
+    }
+
+    private static void requireRoom(int count, String what) {
+        Require.that(
+                count < Limits.OVERRIDES, "the cluster has " + Limits.OVERRIDES + " " + what + ", which is the limit");
+    }
+
+    public void forgetEnded() {
+        boolean anyServer = keptAwake.values().removeIf(kept -> cluster.nowMs() >= kept.getUntilMs());
+        if (rejectedUntilMs.values().removeIf(untilMs -> cluster.nowMs() >= untilMs) || anyServer) {
+            store();
+        }
+    }
+
+    /** For when the cluster's clock was set back. */
+    public void shift(long byMs) {
+        keptAwake.replaceAll((serverId, kept) -> new KeptAwakeState(kept.getUntilMs() + byMs, kept.getCause()));
+        rejectedUntilMs.replaceAll((subject, untilMs) -> untilMs + byMs);
+        store();
+    }
+
+    public void reset() {
+        pinned.clear();
+        keptAwake.clear();
+        rejectedUntilMs.clear();
+        store();
+    }
+
+    private void store() {
+        changes.put(
+                Keys.OVERRIDES,
+                pinned.isEmpty() && keptAwake.isEmpty() && rejectedUntilMs.isEmpty()
+                        ? null
+                        : new OverrideState(List.copyOf(pinned), keptAwake, rejectedUntilMs));
+    }
+}
