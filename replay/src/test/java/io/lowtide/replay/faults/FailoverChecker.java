@@ -51,7 +51,7 @@ final class FailoverChecker {
                 "and nobody was told");
     }
 
-    /** With the worst case, each guest is taken to use all that it is promised. */
+    /** With the worst case, each guest is taken to use all that it is promised, and the platform's rules bind. */
     private boolean holds(Predicate<World.Host> awake, boolean worstCase) {
         return cluster.hosts.stream().allMatch(lost -> {
             Map<World.Host, List<World.Guest>> survivors = new LinkedHashMap<>();
@@ -116,7 +116,8 @@ final class FailoverChecker {
                 : world.memoryLimitMib(host);
         return all.stream().mapToDouble(guest -> guest.memoryMib).sum() <= limitMib
                 && arriving.stream()
-                        .allMatch(guest -> host.profile.getLabels().containsAll(guest.rules.getRequiredLabels())
+                        .allMatch(guest -> !(worstCase && world.barred.test(guest, host))
+                                && host.profile.getLabels().containsAll(guest.rules.getRequiredLabels())
                                 && all.stream()
                                         .allMatch(other -> other == guest
                                                 || Collections.disjoint(

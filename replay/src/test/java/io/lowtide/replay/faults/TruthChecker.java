@@ -28,6 +28,9 @@ final class TruthChecker {
     /** The silence period, two intervals for the agent and the plan, and a minute for a standby's takeover. */
     private static final long TOLD_WITHIN_MS = 240_000;
 
+    /** A host that was started by hand is left alone for a day. */
+    private static final long HELD_MS = 86_400_000;
+
     final List<Decision> decisions = new ArrayList<>();
     final Map<String, Collection<World.Host>> hostsByCluster = new HashMap<>();
     final Map<String, Long> neverSleepSinceMs = new HashMap<>();
@@ -94,7 +97,10 @@ final class TruthChecker {
 
     void beforeShutdown(World.Host host) {
         beforeCommand("sleep " + host.id());
-        hold("A_HOST_STARTED_BY_HAND_STAYS_ON", !host.startedByHand, host.id());
+        hold(
+                "A_HOST_STARTED_BY_HAND_STAYS_ON",
+                !host.startedByHand || world.nowMs - host.startedByHandMs >= HELD_MS,
+                host.id());
         hold(
                 "FORBIDDEN_NEVER_STARTS",
                 world.nowMs - OBEYED_WITHIN_MS <= neverSleepSinceMs.getOrDefault(host.id(), World.NEVER),
@@ -151,7 +157,7 @@ final class TruthChecker {
                     !host.overload.untoldFor(RELIEVED_WITHIN_MS, calmSinceMs, world.nowMs),
                     host.id());
 
-            // The leader keeps a margin, so it may rightly speak up while a quarter of what is promised is still free.
+            // The leader keeps a margin, so it may rightly speak up while a quarter of the memory is still free.
             double freeMib = world.freeMib(host);
             host.outOfMemory.observe(freeMib < 0, freeMib < host.profile.getMemoryMib() / 4, world.nowMs);
             hold(
