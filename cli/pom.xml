@@ -131,6 +131,8 @@
         <configuration>
           <!-- The tests end before the optimising compiler has paid for itself. -->
           <argLine>-XX:TieredStopAtLevel=1</argLine>
+          <!-- Most of their time is spent waiting for other processes. -->
+          <forkCount>2</forkCount>
           <excludedGroups>${excluded.interop},${excluded.docker},${excluded.lab}</excludedGroups>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>off</org.slf4j.simpleLogger.defaultLogLevel>

@@ -120,7 +120,7 @@ class BrokerLossIT {
     void noDecisionIsLostOrRepeatedAndNewTopicsStillGetThreeReplicas() throws Exception {
         assertThat(leader().err()).doesNotContain("replicas");
         Topics topics = connection.topics();
-        topics.withFederation().forEach(topic -> assertReplication(topic, 3, 2));
+        topics.withHistory().forEach(topic -> assertReplication(topic, 3, 2));
         assertReplication(LeaderService.changelog(LeaderService.applicationId(topics)), 3, 2);
 
         int victim = partitionOf(topics.events()).leader().id();

@@ -72,7 +72,9 @@ final class Lab implements AutoCloseable {
     }
 
     void awaitStatus(String... texts) {
+        // Each look starts a Java, and the hosts share the machine's CPUs with it.
         await().atMost(Program.PATIENCE)
+                .pollInterval(Duration.ofMillis(1500))
                 .untilAsserted(
                         () -> assertThat(lowtide("status").endsWith(0).out()).contains(texts));
     }
@@ -179,7 +181,7 @@ final class Lab implements AutoCloseable {
         });
     }
 
-    /** The commands that the BMCs have been sent, such as "kvm1 set shutdown 1". */
+    /** The power commands that the hosts and their BMCs have been sent, such as "kvm1 set shutdown 1". */
     List<String> powerCommands() throws IOException {
         Path log = files.resolve("logs/power.log");
         return Files.exists(log)

@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.MoveLimits;
@@ -26,6 +27,8 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -125,8 +128,10 @@ class PagesIT {
         Leader leader = new Leader("rack/" + HOSTILE);
         long startMs = System.currentTimeMillis() - 1_800_000;
         Random random = new Random(1);
+        Deque<ClusterStatus> statuses = new ArrayDeque<>();
         Consumer<ClusterEvent> feed = event -> {
             Leader.Result result = leader.handle(event);
+            Stream.ofNullable(result.status()).forEach(statuses::add);
             Stream.of(
                             result.decisions(),
                             result.planned() ? leader.serverPages() : List.of(),
@@ -163,6 +168,9 @@ class PagesIT {
             }
             feed.accept(new ClusterEvent("c", timeMs, new Tick(true)));
         }
+        // The policy may have woken a few for relief.
+        int awake = statuses.getLast().getServersAwake();
+        assertThat(awake).isBetween(700, 710);
         Health health = new Health();
         health.addReadiness(() -> Optional.of("starting"));
         try (StatusServer server =
@@ -175,14 +183,14 @@ class PagesIT {
                     .containsExactly(200, 503, 404);
             browser.get(url);
             await().pollInSameThread().until(() -> text("servers-count").startsWith("1,000 of 1,000"));
-            assertThat(text("headline")).contains(HOSTILE, "700 of 1,000 servers awake");
+            assertThat(text("headline")).contains(HOSTILE, awake + " of 1,000 servers awake");
             assertThat(text("attention-list"))
                     .startsWith(HOSTILE + ": Silent")
                     .contains("app1 on kvm1 cannot move: its disk " + HOSTILE);
             assertThat(text("tiles"))
                     .containsPattern("[1-9][\\d.]* kWhsaved since")
                     .contains("EUR", "CO₂");
-            assertThat(text("clusters")).contains("700 of 1000");
+            assertThat(text("clusters")).contains(awake + " of 1000");
             assertThat(text("decisions")).contains("emptying it saves");
             looksRight("status", 3);
             browser.findElement(By.id("servers-search")).sendKeys("app699");

@@ -59,7 +59,7 @@ class ProxmoxServiceIT {
 
     @Test
     void aWhatIfNeedsOnlyReadRightsAndKeepsTheClustersRules() {
-        proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit"));
+        proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit", "Datastore.Audit", "SDN.Audit"));
         Program whatIf = Program.lowtide(folder, "replay", access, "--last", "7d", "--engine", "direct")
                 .endsWith(0);
         assertThat(whatIf.err()).contains("30 min", "Coarse samples hide peaks");

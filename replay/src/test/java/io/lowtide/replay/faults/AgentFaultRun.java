@@ -1,6 +1,8 @@
 package io.lowtide.replay.faults;
 
+import io.lowtide.avro.Decision;
 import io.lowtide.platform.Platform;
+import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
 
 /** One cluster, which the agent reaches through a hypervisor, through monitoring and hooks, or through Proxmox. */
@@ -12,7 +14,7 @@ final class AgentFaultRun extends HardwareFaultRun {
     AgentFaultRun(long seed, boolean throughProxmox, Plant plant) {
         super(seed, throughProxmox ? 0 : 0.5, throughProxmox);
         random.guestPrefix = throughProxmox ? "10" : "g";
-        proxmox = throughProxmox ? new ProxmoxOnWorld(world, random, platform) : null;
+        proxmox = throughProxmox ? new ProxmoxOnWorld(world, random, platform, plant) : null;
         cluster = new FaultyCluster(
                 "c",
                 random,
@@ -24,6 +26,15 @@ final class AgentFaultRun extends HardwareFaultRun {
         // A Proxmox node that hangs stays a member of its cluster.
         cluster.seen = throughProxmox ? host -> host.power == World.Power.ON : platform::seen;
         clusters.add(cluster);
+    }
+
+    @Override
+    List<Decision> run() {
+        List<Decision> decisions = super.run();
+        if (proxmox != null) {
+            proxmox.traps.atEnd(decisions);
+        }
+        return decisions;
     }
 
     @Override

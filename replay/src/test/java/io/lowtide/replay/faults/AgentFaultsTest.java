@@ -1,5 +1,7 @@
 package io.lowtide.replay.faults;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
 import io.lowtide.avro.ClusterStatus;
@@ -19,10 +21,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The real agent and leader on hardware that fails. {@link Seeds} says how to run more seeds. */
 class AgentFaultsTest {
@@ -44,6 +49,13 @@ class AgentFaultsTest {
                 "ESCALATE NO_TARGET",
                 "ESCALATE NO_TELEMETRY",
                 "ESCALATE ACTION_FAILED");
+    }
+
+    /** Each has found a fault in the product that the usual seeds do not reach. */
+    @ParameterizedTest
+    @ValueSource(ints = {2133, 6255, 7958, 13824})
+    void aRareSeedPasses(int seed) {
+        assertThat(new AgentFaultRun(seed, false, Plant.NONE).run()).isNotEmpty();
     }
 
     @Test
@@ -146,6 +158,32 @@ class AgentFaultsTest {
     void theCheckerCatchesAShutdownThatSkipsProxmoxsLastChecks() {
         Plant plant = Plant.replacing("objectionToShutdown", unused -> Optional.empty());
         Seeds.assertCaught("NO_GUEST_LOSES_POWER", seed -> new AgentFaultRun(seed, true, plant).run());
+    }
+
+    @Test
+    @Tag("interop")
+    void theCheckerCatchesAWakeForTheMaintenanceThatASleepBegan() {
+        Plant plant = Plant.in(
+                ServerProfile.class,
+                profile -> profile.setKeepAwakeReason(
+                        profile.getAsleep() ? "it is in HA maintenance" : profile.getKeepAwakeReason()));
+        Seeds.assertCaught("NO_WAKE_UNDOES_A_SLEEP", seed -> new AgentFaultRun(seed, true, plant).run());
+    }
+
+    @Tag("interop")
+    @ParameterizedTest(name = "{0}")
+    @CsvSource({
+        "A_REPLICAS_TARGET_STAYS_ON, /cluster/replication",
+        "A_FILE_SERVER_STAYS_ON, /nodes/\\w+/network",
+        "A_GUEST_STAYS_IN_ITS_BACKUP, /cluster/backup",
+        "A_STOPPED_GUEST_IS_BACKED_UP, /cluster/backup",
+        "A_CONTAINER_KEEPS_ITS_DEVICE, /nodes/\\w+/lxc/\\d+/config.*",
+        "NO_NODE_IS_FENCED_FOR_ITS_SLEEP, /cluster/ha/resources",
+        "A_VM_KEEPS_ITS_CPU_VENDOR, /nodes/\\w+/status",
+        "DISKS_ARE_COPIED_ONLY_IF_ALLOWED, /nodes/\\w+/qemu/\\d+/migrate"
+    })
+    void theCheckerCatchesADriverThatOverlooksARuleOfProxmox(String invariant, String route) {
+        Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, true, Plant.overlooking(route)).run());
     }
 
     @ParameterizedTest(name = "{0}")

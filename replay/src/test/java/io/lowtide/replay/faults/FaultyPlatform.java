@@ -314,7 +314,8 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
     void switchOff(World.Host host, World.Power state) {
         host.ownMib = 0;
         abort(move -> move.target() == host || move.guest().host == host);
-        host.diedWithGuests = !world.on(host).isEmpty();
+        // No reading can show a guest that came in the very instant in which its host died.
+        host.diedWithGuests = world.on(host).stream().anyMatch(guest -> guest.putByHandMs != world.nowMs);
         world.on(host).forEach(guest -> guest.stopped = true);
         host.power = state;
         host.offAtMs = World.NEVER;

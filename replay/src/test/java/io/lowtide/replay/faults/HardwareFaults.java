@@ -107,6 +107,7 @@ final class HardwareFaults {
                 && other.offAtMs == World.NEVER
                 && !guest.unmovable) {
             guest.host = other;
+            guest.putByHandMs = world.nowMs;
         }
     }
 
@@ -179,6 +180,7 @@ final class HardwareFaults {
         if (server.getPowerPhase() == PowerPhase.ASLEEP && host.power == World.Power.OFF) {
             platform.switchOn(host);
             host.startedByHand = host.power != World.Power.OFF;
+            host.startedByHandMs = world.nowMs;
         }
     }
 

@@ -1,5 +1,8 @@
 package io.lowtide.replay.faults;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.lowtide.http.Http;
 import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerControl;
@@ -18,6 +21,23 @@ interface Plant {
 
     default Platform wrap(Platform platform) {
         return platform;
+    }
+
+    /** May change each answer of Proxmox. */
+    default Http.Reply answer(Http.Request request, Http.Reply reply) {
+        return reply;
+    }
+
+    /** A driver that overlooks what some routes of Proxmox say. */
+    static Plant overlooking(String route) {
+        return new Plant() {
+            @Override
+            public Http.Reply answer(Http.Request request, Http.Reply reply) {
+                return request.method().equals("GET") && request.url().matches(".*/api2/json" + route)
+                        ? new Http.Reply(200, "OK", "{\"data\":[]}".getBytes(UTF_8))
+                        : reply;
+            }
+        };
     }
 
     /** Whether all of a cluster's agents go by one name, as copies of one state folder might. */

@@ -18,6 +18,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.kafka.common.Node;
 
 /** Puts the fake Proxmox between the faulty hardware and the agent, and judges each shutdown by the cluster's own rules. */
 final class ProxmoxOnWorld implements ProxmoxHardware {
@@ -27,24 +28,28 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
     private final SeededRandom random;
     private final FaultyPlatform hardware;
     private final FakeProxmox proxmox = new FakeProxmox(this);
+    final ProxmoxTraps traps;
+    private final Plant plant;
 
-    /** Whether a hook shuts nodes down in place of the driver. */
-    private final boolean sleepHook;
+    /** Whether hooks switch nodes in place of the driver. */
+    private final boolean hooks;
 
     /** The host of a guest that the token may not see, if there is one. It takes no room. */
     private World.Host hiding;
 
-    ProxmoxOnWorld(World world, SeededRandom random, FaultyPlatform hardware) {
+    ProxmoxOnWorld(World world, SeededRandom random, FaultyPlatform hardware, Plant plant) {
+        this.plant = plant;
         this.world = world;
         this.random = random;
         this.hardware = hardware;
-        sleepHook = random.chance(0.5);
+        hooks = random.chance(0.5);
         proxmox.config.hidden.add(HIDDEN_GUEST);
         proxmox.config.version = 8 + random.nextInt(2);
         world.hosts.keySet().stream().filter(unused -> random.chance(0.2)).forEach(proxmox.config.cephHosts::add);
         IntStream.range(1, 200)
                 .filter(unused -> random.chance(0.3))
                 .forEach(number -> proxmox.config.haGuests.add(random.guestPrefix + number));
+        traps = new ProxmoxTraps(world, random, proxmox.config);
     }
 
     /** The driver as a new agent has it, which remembers nothing. */
@@ -52,27 +57,30 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
         ProxmoxApi api = new ProxmoxApi(
                 List.of("https://s1:8006", "https://s2:8006", "https://s3:8006"),
                 Map.of("proxmox.token", ProxmoxConfig.TOKEN),
-                proxmox);
-        ProxmoxOptions options = new ProxmoxOptions(false, Set.of(), this::nowMs, Runnable::run);
+                request -> plant.answer(request, proxmox.send(request)));
+        ProxmoxOptions options =
+                new ProxmoxOptions(traps.choices, Set.of(), this::nowMs, Runnable::run, ProxmoxConfig::resolve);
         ProxmoxObserver observer = new ProxmoxObserver(api, options);
         return new Platform(
                 observer,
                 new ProxmoxControl(api, options),
-                withSleepHook(new ProxmoxPower(api, options, observer, PowerControl.none())));
+                withHooks(new ProxmoxPower(api, options, observer, PowerControl.none())));
     }
 
-    private PowerControl withSleepHook(PowerControl driver) {
-        return !sleepHook
+    private PowerControl withHooks(PowerControl driver) {
+        // A bare majority needs a wake that does without the cluster, which a hook is.
+        return !hooks && !traps.choices.bareMajority()
                 ? driver
                 : new PowerControl() {
                     @Override
                     public boolean controls(String server) {
-                        return driver.controls(server);
+                        return true;
                     }
 
                     @Override
                     public CompletableFuture<CommandResult> powerOn(String jobId, String server) {
-                        return driver.powerOn(jobId, server);
+                        wakeOnLan(server);
+                        return CompletableFuture.completedFuture(CommandResult.success());
                     }
 
                     @Override
@@ -100,6 +108,7 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
         world.guests.values().stream().filter(guest -> guest.host == null).forEach(guest -> {
             guest.host = random.pick(world.hosts.values());
             guest.stopped = true;
+            traps.define(guest);
         });
     }
 
@@ -152,6 +161,7 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
 
     @Override
     public CompletableFuture<CommandResult> migrate(String vm, String source, String target) {
+        traps.beforeMove(vm, source, target);
         return hardware.migrate("", vm, source, target);
     }
 
@@ -172,7 +182,7 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
                         && host.offAtMs == World.NEVER
                         && !host.id().equals(node))
                 .count();
-        if (staying - 1 <= world.hosts.size() / 2) {
+        if (staying - traps.spareVotes() <= world.hosts.size() / 2) {
             throw new AssertionError(
                     "QUORUM_OUTLASTS_A_FAILURE: " + node + " leaves " + staying + " of " + world.hosts.size());
         }
@@ -182,6 +192,7 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
         if (proxmox.config.cephHosts.contains(node)) {
             throw new AssertionError("CEPH_HOSTS_STAY_ON: " + node);
         }
+        traps.beforeShutdown(node);
         hardware.shutDown("", node);
     }
 

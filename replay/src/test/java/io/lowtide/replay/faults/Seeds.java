@@ -52,7 +52,7 @@ final class Seeds {
     }
 
     static void assertCaught(String invariant, IntFunction<List<Decision>> simulation) {
-        assertThat(IntStream.range(0, USUAL_SEEDS).anyMatch(seed -> {
+        assertThat(IntStream.range(0, USUAL_SEEDS).parallel().anyMatch(seed -> {
                     try {
                         simulation.apply(seed);
                         return false;

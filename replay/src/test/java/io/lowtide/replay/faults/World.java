@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 
 /** The truth: servers, guests, and the work under way. The leader learns of it only through the network. */
@@ -34,6 +35,9 @@ final class World {
 
     final Settings settings;
     long nowMs = 1_800_000_000_000L;
+
+    /** Whether a rule of the platform may keep a guest off a host. */
+    BiPredicate<Guest, Host> barred = (guest, host) -> false;
 
     static final class Host {
         final ServerProfile profile;
@@ -62,6 +66,8 @@ final class World {
 
         /** Someone has switched it on while Lowtide knew it to be asleep, and has not handed it back. */
         boolean startedByHand;
+
+        long startedByHandMs;
 
         boolean diedWithGuests;
 
@@ -94,6 +100,7 @@ final class World {
         AppTraits traits;
         Host host;
         long movedMs = Long.MIN_VALUE / 2;
+        long putByHandMs;
         boolean paused;
         boolean stopped;
 

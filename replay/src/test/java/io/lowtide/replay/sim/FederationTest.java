@@ -110,6 +110,22 @@ class FederationTest {
     }
 
     @Test
+    void applicationsStayAwayFromAHomeThatOverflowsEveryDay() {
+        run(Wave.of(14, 120, true, hour -> hour % 24 > 3 && hour % 24 < 6 ? 0.95 : 0.1));
+        long onTheFirstDay = decisions.stream()
+                .filter(made -> made.getKind() == DecisionKind.HANDOVER && made.getTimeMs() < 86_400_000)
+                .count();
+        // A saturated server hides some demand, so the last one that had to go may try again.
+        assertThat(handovers().count() - onTheFirstDay)
+                .as("handovers on the four other days")
+                .isLessThanOrEqualTo(onTheFirstDay);
+        assertThat(decisions.stream()
+                        .filter(made ->
+                                made.getClusterId().equals("replay-other") && made.getKind() == DecisionKind.WAKE))
+                .hasSize(1);
+    }
+
+    @Test
     void anApplicationsHistoryGoesWithIt() {
         run(Wave.of(14, 12, true, hour -> hour > 10 ? 0.95 : 0.1));
         assertThat(List.copyOf(firstHistories.values()).get(1).values())
