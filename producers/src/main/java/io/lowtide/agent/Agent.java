@@ -51,6 +51,7 @@ public final class Agent implements AutoCloseable {
     private final AgentCore core;
     private final Supplier<Optional<GridRates>> rates;
     private final AdviceLog advice = new AdviceLog();
+    private final WaitLog waits = new WaitLog();
     private final EventBacklog backlog = new EventBacklog();
     private final Queue<Received> inbox = new ConcurrentLinkedQueue<>();
     private final TelemetryProducer producer;
@@ -200,14 +201,17 @@ public final class Agent implements AutoCloseable {
         for (Object value : statuses.poll(Duration.ZERO)) {
             if (value instanceof ServerStatusPage page) {
                 advice.show(page);
-            } else {
+            } else if (value instanceof ClusterStatus status) {
+                waits.show(status);
                 inbox.add(new Received(value, nowMs()));
             }
         }
     }
 
     private void log(Decision decision) {
-        if (decision.getExpiresMs() <= System.currentTimeMillis()) {
+        // An escalation from well before this start would read as news. The history has it.
+        if (decision.getExpiresMs() <= System.currentTimeMillis()
+                || (decision.getKind() == DecisionKind.ESCALATE && decision.getTimeMs() < startMs - intervalMs)) {
             return;
         }
         if (decision.getKind() == DecisionKind.ESCALATE || decision.getKind() == DecisionKind.REJECT) {

@@ -22,6 +22,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -100,18 +101,37 @@ public final class Journal implements AutoCloseable {
         return new Journal();
     }
 
-    /** A copy in memory, made without disturbing an agent that runs. It is empty if the journal cannot be read. */
-    public static Journal snapshot(Path folder) {
+    /** A copy in memory, made without disturbing an agent that runs. */
+    public static Journal read(Path folder) throws IOException {
         Journal copy = new Journal();
+        copy.load(folder);
+        return copy;
+    }
+
+    /** The same, but empty if the journal cannot be read. */
+    public static Journal snapshot(Path folder) {
         try {
-            copy.load(folder);
+            return read(folder);
         } catch (IOException e) {
             LoggerFactory.getLogger(Journal.class)
                     .warn(
                             "The agent's journal cannot be read: {}",
                             InputException.of(folder.toString(), e).getMessage());
+            return new Journal();
         }
-        return copy;
+    }
+
+    /** Every entry, for a backup. */
+    public List<String> lines() {
+        return entries.values().stream().map(JsonNode::toString).toList();
+    }
+
+    /** Takes in the lines of a backup. What this journal holds already is newer, and stays. */
+    public void restore(List<String> backedUp) {
+        backedUp.stream()
+                .flatMap(line -> parse(line).stream())
+                .filter(entry -> !entries.containsKey(entry.path("key").asText()))
+                .forEach(entry -> write(entry, 0));
     }
 
     /** The time tells apart the decisions of a leader that was set up afresh. */
@@ -258,8 +278,7 @@ public final class Journal implements AutoCloseable {
     private void compact(long nowMs) throws IOException {
         entries.values().removeIf(entry -> isObsolete(entry, nowMs));
         if (file != null) {
-            DurableFiles.replace(
-                    file, entries.values().stream().map(JsonNode::toString).toList());
+            DurableFiles.replace(file, lines());
         }
         lines = 0;
     }
