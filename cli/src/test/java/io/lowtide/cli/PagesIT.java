@@ -173,8 +173,8 @@ class PagesIT {
         assertThat(awake).isBetween(700, 710);
         Health health = new Health();
         health.addReadiness(() -> Optional.of("starting"));
-        try (StatusServer server =
-                new StatusServer(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), cache, health)) {
+        try (StatusServer server = new StatusServer(
+                new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), cache, health, null, null, null)) {
             String url = "http://127.0.0.1:" + server.port();
             assertThat(List.of(
                             Up.get(url + "/healthz").statusCode(),

@@ -15,7 +15,7 @@ public final class ThisMachine {
 
     /** Its host name and addresses, and its UUID and serial number where this user may read them. */
     public static MachineIdentity identity() {
-        List<String> names = new ArrayList<>(List.of("localhost", read("/proc/sys/kernel/hostname")));
+        List<String> names = new ArrayList<>(List.of("localhost", hostName()));
         try {
             NetworkInterface.networkInterfaces()
                     .flatMap(NetworkInterface::inetAddresses)
@@ -25,6 +25,11 @@ public final class ThisMachine {
         }
         return MachineIdentity.of(read("/sys/class/dmi/id/product_uuid"), read("/sys/class/dmi/id/product_serial"))
                 .named(names);
+    }
+
+    /** Empty off Linux. */
+    public static String hostName() {
+        return read("/proc/sys/kernel/hostname");
     }
 
     /** It differs between machines, also between clones of one, and between two starts of a machine. Empty off Linux. */

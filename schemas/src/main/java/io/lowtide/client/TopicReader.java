@@ -10,6 +10,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -77,31 +78,36 @@ public final class TopicReader implements AutoCloseable {
 
     /** The next values, skipping any that cannot be decoded. After a registry outage is thrown, none is lost. */
     public List<Object> poll(Duration patience) {
-        if (undecoded.isEmpty()) {
+        if (undecoded.isEmpty() && !partitions.isEmpty()) {
             consumer.poll(patience).forEach(undecoded::add);
         }
         List<Object> values = new ArrayList<>();
         for (; !undecoded.isEmpty(); undecoded.removeFirst()) {
             ConsumerRecord<String, byte[]> next = undecoded.getFirst();
             try {
-                if (next.value() != null && keys.test(next.key())) {
-                    values.add(deserializer.deserialize(next.topic(), next.headers(), next.value()));
+                if (keys.test(next.key())) {
+                    Optional.ofNullable(decode(deserializer, next)).ifPresent(values::add);
                 }
             } catch (RegistryUnavailableException e) {
                 if (values.isEmpty()) {
                     throw e;
                 }
                 break;
-            } catch (SerializationException e) {
-                LOG.warn(
-                        "Skipped offset {} of {}-{}: {}",
-                        next.offset(),
-                        next.topic(),
-                        next.partition(),
-                        e.getMessage());
             }
         }
         return values;
+    }
+
+    /** Null for a record that holds no value, or one that cannot be decoded. A registry outage is thrown. */
+    static @Nullable Object decode(Deserializer<Object> deserializer, ConsumerRecord<String, byte[]> next) {
+        try {
+            return next.value() == null ? null : deserializer.deserialize(next.topic(), next.headers(), next.value());
+        } catch (RegistryUnavailableException e) {
+            throw e;
+        } catch (SerializationException e) {
+            LOG.warn("Skipped offset {} of {}-{}: {}", next.offset(), next.topic(), next.partition(), e.getMessage());
+            return null;
+        }
     }
 
     /** Whether all that was stored when this reader opened has been returned. */

@@ -2,6 +2,8 @@ package io.lowtide.http;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -39,9 +41,22 @@ public final class BoundedServer implements AutoCloseable {
 
     public BoundedServer(InetSocketAddress address, int mostBodyBytes, Duration clientTimeout, Handler handler)
             throws IOException {
+        this(HttpServer.create(address, BACKLOG), mostBodyBytes, clientTimeout, handler);
+    }
+
+    /** The same over HTTPS. */
+    public static BoundedServer secure(
+            InetSocketAddress address, ServerCertificate certificate, int mostBodyBytes, Handler handler)
+            throws IOException {
+        HttpsServer server = HttpsServer.create(address, BACKLOG);
+        server.setHttpsConfigurator(new HttpsConfigurator(certificate.context()));
+        return new BoundedServer(server, mostBodyBytes, CLIENT_TIMEOUT, handler);
+    }
+
+    private BoundedServer(HttpServer server, int mostBodyBytes, Duration clientTimeout, Handler handler) {
         this.mostBodyBytes = mostBodyBytes;
         this.handler = handler;
-        server = HttpServer.create(address, BACKLOG);
+        this.server = server;
         executor = new ExchangeExecutor(MOST_EXCHANGES, clientTimeout);
         server.setExecutor(executor);
         server.createContext("/", this::serve);

@@ -29,7 +29,7 @@ ${bmc}
 #   redfish.password.env: REDFISH_PASSWORD
 #   webhook.url.file: webhook-url      # gets each escalation
 
-# The status page is on http://127.0.0.1:8080.
+# The status page is on http://127.0.0.1:8080. It is read-only until 'lowtide passwd NAME' sets up a sign-in.
 # statusPort: 8080
 
 # Kafka runs inside Lowtide, with its data in lowtide-data, or for the service in /var/lib/lowtide.
@@ -45,5 +45,6 @@ settings:
   spareServers: ${spareServers}             # room stays awake for the loss of this many servers
   memoryReservePercent: ${memoryReservePercent}    # each server's memory that is promised to no guest
   maxMigrationsPerServer: ${maxMigrationsPerServer}   # moves at once, from or to one server
+  # approval: power            # a shutdown waits for 'lowtide approve'. With "all", moves wait too
   # pricePerKwh: 0.20
   # co2GramsPerKwh: 400

@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.TypeConversionException;
 
@@ -20,13 +21,20 @@ public final class FlagValues {
                 .registerConverter(Duration.class, FlagValues::duration);
     }
 
-    private static Duration duration(String text) {
+    public static Duration duration(String text) {
         Matcher parts = Pattern.compile("(\\d{1,6})([smhdw])").matcher(text);
         if (!parts.matches()) {
             throw new TypeConversionException("'" + text + "' is not a span such as 90s, 15m, 12h or 7d");
         }
         return Duration.ofSeconds(Long.parseLong(parts.group(1))
                 * List.of(1, 60, 3600, 86_400, 604_800).get("smhdw".indexOf(parts.group(2))));
+    }
+
+    /** For a span that goes into a command. Null is the default. */
+    public static void requireSpan(String flag, @Nullable Duration span) {
+        InputException.require(
+                span == null || (!span.isZero() && span.compareTo(Duration.ofDays(366)) <= 0),
+                flag + " must be from 1s to 366d");
     }
 
     public static Path path(String place) {

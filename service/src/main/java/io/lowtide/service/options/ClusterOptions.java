@@ -1,22 +1,21 @@
 package io.lowtide.service.options;
 
+import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.ClusterEvent;
-import io.lowtide.avro.DeadLetter;
+import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.client.Connection;
-import io.lowtide.client.TelemetryProducer;
-import io.lowtide.client.TopicReader;
+import io.lowtide.client.Requests;
 import io.lowtide.client.Topics;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.EventCheck;
-import java.nio.ByteBuffer;
+import io.lowtide.platform.ThisMachine;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.stream.Stream;
+import java.util.function.Supplier;
 import org.apache.avro.specific.SpecificRecord;
-import org.apache.kafka.common.serialization.Serializer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -40,18 +39,42 @@ public final class ClusterOptions {
     }
 
     /** Returns once Kafka has the event. */
-    public ClusterEvent send(Connection connection, SpecificRecord body) {
-        ClusterEvent event = new ClusterEvent(id(), System.currentTimeMillis(), body);
-        try (TelemetryProducer producer = new TelemetryProducer(connection)) {
-            producer.send(event);
-            producer.flush();
+    public void send(Connection connection, SpecificRecord body) {
+        Requests.send(connection, signed(body));
+    }
+
+    /** Checks the event, and names the user of this process in it for the history. */
+    private ClusterEvent signed(SpecificRecord body) {
+        if (body instanceof OperatorCommand command) {
+            command.setOperator(operator());
+        } else if (body instanceof AdmissionRequest request) {
+            request.setOperator(operator());
         }
+        ClusterEvent event = new ClusterEvent(id(), System.currentTimeMillis(), body);
+        EventCheck.check(event);
         return event;
     }
 
-    /** Sends a command, and throws if the leader refuses it. Only a refusal is answered, so a short silence is the good case. */
-    public void command(OperatorCommand command) {
-        ask(command, topics -> List.of(), Duration.ofSeconds(2), value -> Optional.empty());
+    private static String operator() {
+        String host = ThisMachine.hostName();
+        return Optional.ofNullable(System.getenv("SUDO_USER"))
+                        .filter(user -> user.matches("[\\w.@-]{1,100}"))
+                        .orElse(System.getProperty("user.name"))
+                + (host.isEmpty() ? "" : "@" + host);
+    }
+
+    /** Sends a command, and throws if the leader refuses it. Returns the leader's answer, if that comes in time. */
+    public Optional<HistoryEntry> command(OperatorCommand command, Duration patience) {
+        signed(command);
+        return blamed(() -> Requests.command(kafka.connect(), id(), command, patience));
+    }
+
+    private <T> T blamed(Supplier<T> request) {
+        try {
+            return request.get();
+        } catch (Requests.RefusedException e) {
+            throw new InputException("cluster " + id(), String.valueOf(e.getMessage()));
+        }
     }
 
     /** Sends an event, and hands over the records of some topics until the handler has its answer or time is up. */
@@ -70,29 +93,9 @@ public final class ClusterOptions {
             Function<Topics, List<String>> topics,
             Duration patience,
             Function<Object, Optional<T>> handler) {
-        EventCheck.check(new ClusterEvent(id(), 0L, body));
+        ClusterEvent event = signed(body);
         Connection connection = kafka.connect();
-        List<String> watched = Stream.concat(
-                        topics.apply(connection.topics()).stream(),
-                        Stream.of(connection.topics().deadLetters()))
-                .toList();
-        try (TopicReader reader = TopicReader.fromEnd(connection, watched, heard);
-                Serializer<SpecificRecord> serializer = connection.serializer()) {
-            ByteBuffer sent =
-                    ByteBuffer.wrap(serializer.serialize(connection.topics().events(), send(connection, body)));
-            for (long deadline = System.nanoTime() + patience.toNanos(); System.nanoTime() < deadline; ) {
-                for (Object value : reader.poll(Duration.ofMillis(200))) {
-                    if (value instanceof DeadLetter letter && letter.getValue().equals(sent)) {
-                        throw new InputException(
-                                "cluster " + id(), letter.getCause().replace("; send its ServerProfile first", ""));
-                    }
-                    Optional<T> answer = handler.apply(value);
-                    if (answer.isPresent()) {
-                        return answer;
-                    }
-                }
-            }
-            return Optional.empty();
-        }
+        return blamed(
+                () -> Requests.ask(connection, event, heard, topics.apply(connection.topics()), patience, handler));
     }
 }

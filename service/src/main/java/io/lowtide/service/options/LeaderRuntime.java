@@ -8,6 +8,7 @@ import io.lowtide.client.ReplicationCheck;
 import io.lowtide.client.TopicSetup;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Secrets;
+import io.lowtide.leader.status.ClusterLog;
 import io.lowtide.leader.status.Health;
 import io.lowtide.leader.status.StatusCache;
 import io.lowtide.leader.status.StatusFeed;
@@ -17,10 +18,7 @@ import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.embedded.Loopback;
 import java.io.IOException;
-import java.net.BindException;
-import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -29,21 +27,13 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A leader with its status page. */
 public final class LeaderRuntime {
-    @Option(
-            names = "--status-port",
-            paramLabel = "PORT",
-            description = "The port of the status page, metrics and health routes; 0 picks a free one. Default: 8080.")
-    private int port = 8080;
-
-    @Option(
-            names = "--status-address",
-            paramLabel = "ADDRESS",
-            description = "The address that it listens on. It has no sign-in. Default: loopback.")
-    private String address = Loopback.HOST;
+    @Mixin
+    public PageOptions page = new PageOptions();
 
     @Option(
             names = "--health-only",
@@ -95,6 +85,10 @@ public final class LeaderRuntime {
         return health;
     }
 
+    public int partitions() {
+        return partitions;
+    }
+
     public Replication replication() {
         return new Replication(replicationFactor, minInsyncReplicas);
     }
@@ -131,25 +125,18 @@ public final class LeaderRuntime {
             throws IOException {
         Optional<Webhook> webhook = webhook(settings);
         Replication replication = replication();
-        checkPort(port, "--status-port");
+
         Subcommand.require(
                 threads >= 1 && threads <= 1000 && partitions >= 1 && partitions <= 1000,
                 "--threads and --partitions must be from 1 to 1000");
-        InetSocketAddress socket = new InetSocketAddress(address, port);
-        Subcommand.require(!socket.isUnresolved(), "--status-address is no address of this machine");
+
         StatusCache cache = new StatusCache();
         AtomicReference<Optional<LeaderService>> started = new AtomicReference<>(Optional.empty());
         health.addLiveness(() -> requireNonNull(started.get()).flatMap(LeaderService::livenessProblem));
         health.addReadiness(() -> requireNonNull(started.get())
                 .map(LeaderService::readinessProblem)
                 .orElse(Optional.of("the leader is starting")));
-        StatusServer page;
-        try {
-            page = resources.add(new StatusServer(socket, cache, health));
-        } catch (BindException e) {
-            throw new BindException("cannot listen on " + address + ":" + port + " (" + e.getMessage()
-                    + "); choose another --status-port");
-        }
+        StatusServer server = resources.add(page.open(cache, health, ClusterLog.on(connection)));
         TopicSetup.ensure(connection, partitions, replication);
         // It listens before the leader can escalate anything.
         webhook.ifPresent(hook -> resources.add(hook.follow(connection)));
@@ -165,7 +152,7 @@ public final class LeaderRuntime {
             resources.add(new StatusFeed(connection, cache));
         }
         leader.awaitRunning();
-        terminal.result("Status page      http://" + address + ":" + page.port());
+        terminal.result("Status page      " + page.url(server));
         return leader;
     }
 

@@ -18,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
@@ -59,11 +60,17 @@ public final class ServiceFile {
 
     /** The given file, or else the one in the current folder, or else the service's. */
     public static Path locate(@Nullable Path given) {
-        return Stream.of(given, Path.of(NAME), SYSTEM_FOLDER.resolve(NAME))
-                .filter(path -> path != null && (path.equals(given) || Files.exists(path)))
-                .findFirst()
+        return Optional.ofNullable(given)
+                .or(ServiceFile::find)
                 .orElseThrow(() -> new InputException(
                         "there is no " + NAME + " here or in " + SYSTEM_FOLDER + "; 'lowtide init' writes one"));
+    }
+
+    /** The one in the current folder, or else the service's. */
+    public static Optional<Path> find() {
+        return Stream.of(Path.of(NAME), SYSTEM_FOLDER.resolve(NAME))
+                .filter(Files::exists)
+                .findFirst();
     }
 
     /** Throws {@link InputException}. Paths in it count from its own folder. */
@@ -196,6 +203,7 @@ public final class ServiceFile {
         boolean system = isTheServices(file);
         embedded.data = embedded.data != null ? embedded.data : system ? SYSTEM_DATA : beside("lowtide-data");
         agent.state = requireNonNullElse(agent.state, embedded.data.resolve("agent"));
+        leader.page.keepUsersIn(embedded.data);
         agent.cluster.kafka.fromServiceFile(client, embedded.kafkaPort, embedded.registryPort);
     }
 

@@ -9,7 +9,7 @@ import java.nio.file.Path;
 /** Stops the service in good order before its disk is full. */
 public final class DiskGuard {
     /** The most that the data folder of one cluster can come to hold. */
-    public static final long WANTED_MIB = 1024;
+    public static final long WANTED_MIB = 2048;
 
     private static final long LEAST_MIB = 32;
 

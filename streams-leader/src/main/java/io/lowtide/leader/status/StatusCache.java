@@ -17,6 +17,7 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
@@ -165,6 +166,8 @@ public final class StatusCache {
 
     /** In Prometheus' text format. */
     public String metrics() {
-        return meters.scrape();
+        Map<String, List<ServerStatus>> servers = new TreeMap<>();
+        clusters.forEach((clusterId, view) -> servers.put(clusterId, view.servers()));
+        return meters.scrape() + ServerMetrics.text(servers);
     }
 }

@@ -30,19 +30,26 @@ public final class StatusFeed implements AutoCloseable {
                 new TopicReader(connection, small, null, Instant.now().minus(Duration.ofHours(6)));
         TopicReader servers = new TopicReader(
                 connection, List.of(topics.servers()), null, Instant.now().minus(Duration.ofMinutes(10)));
-        thread = new Thread(() -> follow(history, servers, cache), "lowtide-status");
+        TopicReader totals = new TopicReader(
+                connection,
+                TopicSetup.keepsHistory(connection) ? List.of(topics.totals()) : List.of(),
+                null,
+                Instant.EPOCH);
+        thread = new Thread(() -> follow(history, servers, totals, cache), "lowtide-status");
         thread.setDaemon(true);
         thread.start();
     }
 
-    private void follow(TopicReader history, TopicReader servers, StatusCache cache) {
+    private void follow(TopicReader history, TopicReader servers, TopicReader totals, StatusCache cache) {
         try (history;
-                servers) {
+                servers;
+                totals) {
             long pauseMs = 0;
             while (!closed.await(pauseMs, TimeUnit.MILLISECONDS)) {
                 try {
                     history.poll(Duration.ofSeconds(1)).forEach(cache::update);
                     servers.poll(Duration.ZERO).forEach(cache::update);
+                    totals.poll(Duration.ZERO).forEach(cache::update);
                     pauseMs = 0;
                 } catch (RuntimeException e) {
                     if (pauseMs == 0) {

@@ -85,13 +85,15 @@ public final class LeaderService implements AutoCloseable {
                 applicationId(connection.topics()),
                 connection.topics().events(),
                 (serde, topics, count, commits) ->
-                        LeaderTopology.build(serde, topics, count, commits, keepsHistory(connection)));
+                        LeaderTopology.build(serde, topics, count, commits, keepsHistory(connection, serde)));
     }
 
     /** A leader that had the rights for an earlier release goes on working. */
-    private static boolean keepsHistory(Connection connection) {
+    private static boolean keepsHistory(Connection connection, RetryingSerde serde) {
         boolean present = TopicSetup.keepsHistory(connection);
-        if (!present) {
+        if (present) {
+            serde.registerHistory();
+        } else {
             LOG.warn(
                     "No history is kept, because this user may not create or see {} and {}",
                     connection.topics().history(),

@@ -4,10 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.ClusterTotals;
+import io.lowtide.avro.DailyTotals;
 import io.lowtide.avro.DeadLetter;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.FederationEvent;
+import io.lowtide.avro.HistoryEntry;
+import io.lowtide.avro.HistoryKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.avro.Tick;
@@ -75,6 +79,16 @@ public final class RetryingSerde {
         serializer.serialize(topics.servers(), new ServerStatusPage("", 0L, 0, 0, List.of()));
         serializer.serialize(topics.appClasses(), new ClassChanges("", 0L, List.of()));
         serializer.serialize(topics.deadLetters(), new DeadLetter(null, 0, 0L, "", ByteBuffer.allocate(0)));
+    }
+
+    /** The same for the two topics that a leader may lack the rights for. */
+    void registerHistory() {
+        HistoryEntry entry = new HistoryEntry();
+        entry.setClusterId("");
+        entry.setKind(HistoryKind.SETTINGS);
+        entry.setText("");
+        serializer.serialize(topics.history(), entry);
+        serializer.serialize(topics.totals(), new DailyTotals("", "", "", new ClusterTotals(), 0.0, 0.0, 0.0));
     }
 
     /** The event in a record. Throws {@link InvalidEventException} if it is none, or has the wrong key or time. */

@@ -16,8 +16,13 @@ import org.junit.jupiter.api.Test;
 
 class StatusServerTest {
     private final Health health = new Health();
-    private final StatusServer server =
-            new StatusServer(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), new StatusCache(), health);
+    private final StatusServer server = new StatusServer(
+            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
+            new StatusCache(),
+            health,
+            new RecordingLog(),
+            null,
+            null);
     private final List<Socket> clients = new ArrayList<>();
 
     StatusServerTest() throws IOException {}

@@ -1,0 +1,127 @@
+package io.lowtide.service.backup;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.agent.Journal;
+import io.lowtide.avro.DailyTotals;
+import io.lowtide.avro.HistoryEntry;
+import io.lowtide.avro.state.BackupEntry;
+import io.lowtide.client.Connection;
+import io.lowtide.client.TopicReader;
+import io.lowtide.client.TopicSetup;
+import io.lowtide.client.Topics;
+import io.lowtide.config.text.InputException;
+import io.lowtide.leader.topology.Changelog;
+import io.lowtide.model.Units;
+import io.lowtide.service.console.OpenResources;
+import io.lowtide.service.console.Subcommand;
+import io.lowtide.service.console.Terminal;
+import io.lowtide.service.options.StoreOptions;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.avro.specific.SpecificRecordBase;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "backup",
+        description =
+                "Saves all that a service has learned to one file: the leaders' state, the history, the totals and the agent's journal. The service may run or not.",
+        footer = "%nExample: sudo -u lowtide lowtide backup /var/backups/lowtide/monday.zip")
+public final class BackupCommand extends Subcommand {
+    @Parameters(paramLabel = "FILE", description = "The file, which must be new.")
+    private Path file;
+
+    @Mixin
+    private StoreOptions store;
+
+    @Override
+    protected int run(Terminal terminal, OpenResources resources) throws IOException {
+        require(!Files.exists(file, LinkOption.NOFOLLOW_LINKS), file + ": the file exists already");
+        Path partial = createPartial();
+        resources.add(() -> Files.deleteIfExists(partial));
+        Connection connection = store.openToRead(terminal, resources);
+        Map<String, Map<String, byte[]>> clusters = Changelog.read(connection);
+        clusters.keySet().removeIf(Topics::isReplay);
+        require(!clusters.isEmpty(), "no leader has stored a cluster there, so there is nothing to save");
+        List<String> journal = store.agentFolder().map(BackupCommand::journal).orElse(List.of());
+        boolean keepsHistory = TopicSetup.keepsHistory(connection);
+        int entries;
+        try (BackupFile.Writer out = new BackupFile.Writer(
+                new BufferedOutputStream(Files.newOutputStream(partial)), System.currentTimeMillis(), journal)) {
+            out.write(
+                    BackupFile.STATE,
+                    BackupEntry.getClassSchema(),
+                    sink -> clusters.forEach((clusterId, stored) -> stored.forEach((key, value) ->
+                            sink.accept(new BackupEntry(Changelog.key(clusterId, key), ByteBuffer.wrap(value))))));
+            entries = out.write(
+                    BackupFile.HISTORY,
+                    HistoryEntry.getClassSchema(),
+                    sink -> copy(
+                            connection,
+                            keepsHistory ? List.of(connection.topics().history()) : List.of(),
+                            clusters.keySet(),
+                            sink));
+            out.write(
+                    BackupFile.TOTALS,
+                    DailyTotals.getClassSchema(),
+                    sink -> copy(
+                            connection,
+                            keepsHistory ? List.of(connection.topics().totals()) : List.of(),
+                            clusters.keySet(),
+                            sink));
+        }
+        try (FileChannel written = FileChannel.open(partial, StandardOpenOption.WRITE)) {
+            written.force(true);
+        }
+        Files.move(partial, file);
+        terminal.result("Saved cluster " + Units.names(List.copyOf(clusters.keySet())) + " in " + file
+                + ", with a history of " + Units.count(entries, "record")
+                + (journal.isEmpty() ? ". No agent's journal was found (--state)." : ", and the agent's journal."));
+        return ExitCode.OK;
+    }
+
+    /** Only its owner may read it. A backup that fails leaves nothing under the name that was asked for. */
+    private Path createPartial() {
+        try {
+            return Files.createTempFile(
+                    requireNonNull(file.toAbsolutePath().getParent()), ".lowtide-backup", ".partial");
+        } catch (IOException e) {
+            throw InputException.of(file.toString(), e);
+        }
+    }
+
+    private static List<String> journal(Path folder) {
+        try {
+            return Journal.read(folder).lines();
+        } catch (IOException e) {
+            throw InputException.of(folder.toString(), e);
+        }
+    }
+
+    private static void copy(
+            Connection connection, List<String> topics, Set<String> clusterIds, Consumer<SpecificRecord> sink) {
+        try (TopicReader reader = new TopicReader(connection, topics, null, Instant.EPOCH)) {
+            reader.readStored(value -> {
+                if (value instanceof SpecificRecordBase fields
+                        && clusterIds.contains(String.valueOf(fields.get("clusterId")))) {
+                    sink.accept(fields);
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,94 @@
+// The views of one server, of one guest, and of the savings.
+"use strict";
+
+const CLASS_NAMES = { RI: "rapidly increasing", MI: "moderately increasing", S: "stationary", MD: "moderately decreasing", RD: "rapidly decreasing" };
+
+const classOf = (guest) => (CLASS_NAMES[guest.appClass] ? `${guest.appClass}, ${CLASS_NAMES[guest.appClass]}` : "not known yet");
+const cpuOf = (guest) => (guest.cpuMhz == null ? "not measured" : cpu(guest.cpuMhz)) + (guest.sizeMhz > 0 ? ` of ${cpu(guest.sizeMhz)}` : "");
+const memoryOf = (guest) => memory(guest.memoryMib) + (guest.memoryUsedMib == null ? "" : `, ${memory(guest.memoryUsedMib)} in use`);
+
+function showLoad(points, name, format, yAxis) {
+  const known = points.filter(([, load]) => load >= 0).length;
+  byId("load-section").hidden = !known;
+  byId("load-note").textContent = "Up to a day, from when this page's process started.";
+  if (!known) return;
+  showChart("load", {
+    xAxis: TIME_AXIS,
+    yAxis: { axisLabel: { formatter: format }, ...yAxis },
+    tooltip: { valueFormatter: (value) => (value == null ? "" : format(value)) },
+    series: [line(name, points.map(([timeMs, load]) => [timeMs, load < 0 ? null : load]), ACCENT, { areaStyle: { opacity: 0.15 }, showSymbol: known < 3 })],
+  });
+}
+
+/** What is gone still has a history. */
+async function loadDetail(kind, name, show) {
+  try {
+    const found = await get(`page/${kind}`, { name });
+    return () => show(found);
+  } catch (failure) {
+    if (failure.status !== 404) throw failure;
+    return () => {
+      heading(name, failure.message);
+      fill("detail");
+      showLoad([]);
+    };
+  }
+}
+
+function showServer({ server, load }) {
+  const { status, condition } = server;
+  const id = status.serverId;
+  const guestRow = (guest) => [guestLink(guest.appId), cpuOf(guest), memoryOf(guest), classOf(guest), guest.explanation ?? "Free to move."];
+  const guests = (title, list) => list.length > 0 && node("section", {}, node("h2", {}, title), table(["Guest", "CPU", "Memory", "Class", "Why"], list.map(guestRow)));
+  heading(`Server ${id}`, [conditionBadge(server), ` in cluster ${clusterId}`]);
+  fill("detail",
+    node("section", {},
+      node("h2", {}, "Why it is as it is"), node("p", { class: "lead" }, status.explanation),
+      server.planned && node("p", { class: "planned" }, server.planned),
+      node("div", { class: "meters" }, meters(server)),
+      facts([
+        ["Class", status.region ? REGIONS[status.region - 1] : "none while it does not run"],
+        ["Power", status.measuredWatts == null ? `${power(status.watts)}, by its curve` : `${power(status.measuredWatts)}, measured`],
+        ["Guests", figure(status.apps)],
+        TRUST[status.trust] && ["Trust", TRUST[status.trust][0]],
+      ]),
+      node("div", { class: "actions" },
+        actionButton("wake", id, condition === "asleep" ? { label: "Wake" } : {}), actionButton(status.drained ? "undrain" : "drain", id), actionButton("clear", id))),
+    guests("Guests", server.guests), guests("Planned to come", server.arriving));
+  showLoad(load, "CPU", (percent) => `${figure(percent, 0)}%`, { max: (range) => Math.max(100, Math.ceil(range.max / 20) * 20) });
+}
+
+function showGuest({ guest, load }) {
+  const id = guest.appId;
+  heading(`Guest ${id}`, ["On ", serverLink(guest.serverId), ` in cluster ${clusterId}`]);
+  fill("detail", node("section", {},
+    node("h2", {}, "Why it is as it is"),
+    node("p", { class: "lead" }, guest.explanation ?? "It is free to move, and no plan needs it to."),
+    facts([["CPU", cpuOf(guest)], ["Memory", memoryOf(guest)], ["Class", classOf(guest)], guest.targetServerId && ["Planned server", serverLink(guest.targetServerId)]]),
+    node("div", { class: "actions" }, actionButton(guest.pinnedByCommand ? "unpin" : "pin", id), guest.stuck && actionButton("clear-guest", id))));
+  showLoad(load, "CPU", cpu);
+}
+
+function totalsTable(periodName, periods) {
+  if (!periods.length) return node("p", {}, "Nothing has been counted yet.");
+  return table([periodName, "Saved", "Money saved", "CO₂ avoided", "Used", "Moves", "Overload", "Hours counted"],
+    [...periods].reverse().map(({ day, currency, totals, hours, awakeServerHours, overloadedServerHours }) => [
+      day, `${figure(totals.savedKwh)} kWh`, `${money(totals.savedMoney)} ${currency}`, `${figure(totals.savedCo2Kg)} kg`, `${figure(totals.kwh)} kWh`,
+      figure(totals.moves), `${figure(awakeServerHours ? (100 * overloadedServerHours) / awakeServerHours : 0, 2)}%`, figure(hours)]));
+}
+
+async function loadSavings() {
+  const { days, months } = await get("totals");
+  return () => {
+    heading(`${clusterId}: savings`, "Against keeping every server awake, by the servers' power curves. The present day and month are not over.");
+    const shown = days.slice(-92);
+    const bars = (name, color, field) => ({ name, color, type: "bar", stack: "day", barMaxWidth: 40, data: shown.map((day) => Number(day.totals[field].toFixed(2))) });
+    showChart("days", {
+      xAxis: { data: shown.map((day) => day.day), axisLabel: { hideOverlap: true } },
+      yAxis: { axisLabel: { formatter: "{value} kWh" } },
+      series: [bars("Saved", ACCENT, "savedKwh"), bars("Used", "#c5d0d6", "kwh")],
+    });
+    fill("months", totalsTable("Month", months));
+    fill("day-rows", totalsTable("Day", days.slice(-31)));
+  };
+}
