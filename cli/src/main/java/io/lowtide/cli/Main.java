@@ -4,11 +4,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.cli.bench.BenchCommand;
+import io.lowtide.cli.history.HistoryCommand;
+import io.lowtide.cli.maintenance.MaintainCommand;
 import io.lowtide.cli.operator.AdmitCommand;
 import io.lowtide.cli.operator.ClearCommand;
 import io.lowtide.cli.operator.ControlCommands;
 import io.lowtide.cli.operator.DrainCommand;
+import io.lowtide.cli.operator.PinCommand;
+import io.lowtide.cli.operator.ProposalCommands;
 import io.lowtide.cli.operator.StatusCommand;
+import io.lowtide.cli.operator.WakeCommand;
 import io.lowtide.cli.process.AgentCommand;
 import io.lowtide.cli.process.LeaderCommand;
 import io.lowtide.cli.process.UpCommand;
@@ -23,8 +28,11 @@ import io.lowtide.client.UnreachableException;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.service.InitCommand;
+import io.lowtide.service.PasswdCommand;
 import io.lowtide.service.RunCommand;
 import io.lowtide.service.WakeAllCommand;
+import io.lowtide.service.backup.BackupCommand;
+import io.lowtide.service.backup.RestoreCommand;
 import io.lowtide.service.console.FlagValues;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Terminal;
@@ -57,6 +65,9 @@ import picocli.CommandLine.ParameterException;
             DoctorCommand.class,
             RunCommand.class,
             WakeAllCommand.class,
+            PasswdCommand.class,
+            BackupCommand.class,
+            RestoreCommand.class,
             ReplayCommand.class,
             InspectCommand.class,
             ExperimentCommand.class,
@@ -64,8 +75,15 @@ import picocli.CommandLine.ParameterException;
             LeaderCommand.class,
             AgentCommand.class,
             StatusCommand.class,
+            ProposalCommands.Proposals.class,
+            ProposalCommands.Approve.class,
+            ProposalCommands.Reject.class,
+            HistoryCommand.class,
             AdmitCommand.class,
             DrainCommand.class,
+            WakeCommand.class,
+            PinCommand.class,
+            MaintainCommand.class,
             ClearCommand.class,
             ControlCommands.Pause.class,
             ControlCommands.Resume.class,

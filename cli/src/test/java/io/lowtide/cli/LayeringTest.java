@@ -34,6 +34,8 @@ class LayeringTest {
         "..leader.failover..",
         "..leader.planner..",
         "..leader.core..",
+        "..leader.proposal..",
+        "..leader.maintenance..",
         "io.lowtide.model..",
         "io.lowtide.sam.."
     };

@@ -1,5 +1,6 @@
 package io.lowtide.cli.operator;
 
+import io.lowtide.client.Requests;
 import io.lowtide.event.Commands;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
@@ -17,7 +18,7 @@ import picocli.CommandLine.Parameters;
         description =
                 "Says that you have looked at an escalated server or application, and that Lowtide may use or move it again.",
         footer = {
-            "%nFor a server, this says that it is handed back if it was held, that no shutdown is pending on it, that guests which vanished from it are gone, and that it may be woken if it is off.",
+            "%nFor a server, this says that it is handed back if it was held, that no shutdown is pending on it, that guests which vanished from it are gone, and that it may be woken if it is off. It also ends a rejection, or a 'lowtide wake', that keeps the server on.",
             "%nExamples:",
             "  lowtide clear kvm3",
             "  lowtide clear --app db"
@@ -35,7 +36,7 @@ public final class ClearCommand extends Subcommand {
     @Override
     protected int run(Terminal terminal, OpenResources resources) {
         require((serverId == null) != (appId == null), "give either a server or --app");
-        cluster.command(Commands.clear(serverId, appId));
+        cluster.command(Commands.clear(serverId, appId), Requests.REFUSAL_PATIENCE);
         terminal.result("The command is in the log of cluster " + cluster.id()
                 + ". 'lowtide status' shows its effect after the next plan.");
         return ExitCode.OK;

@@ -2,8 +2,10 @@ package io.lowtide.cli.operator;
 
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Settings;
+import io.lowtide.client.Requests;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.event.JsonWriter;
@@ -31,6 +33,11 @@ public final class ControlCommands {
     static UnreachableException unconfirmed() {
         return new UnreachableException(
                 "the command is in the log, but no leader has confirmed it; check --cluster, and that a leader runs");
+    }
+
+    /** Returns what the leader made of the command. */
+    public static HistoryEntry confirmed(ClusterOptions cluster, OperatorCommand command) {
+        return cluster.command(command, PATIENCE).orElseThrow(ControlCommands::unconfirmed);
     }
 
     private static void setPaused(ClusterOptions cluster, boolean paused) {
@@ -124,8 +131,10 @@ public final class ControlCommands {
         @Override
         protected int run(Terminal terminal, OpenResources resources) {
             require(wholeCluster == (serverId == null), "give either a server or --whole-cluster");
-            cluster.command(new OperatorCommand(
-                    wholeCluster ? CommandKind.FORGET_CLUSTER : CommandKind.FORGET_SERVER, serverId, null));
+            cluster.command(
+                    new OperatorCommand(
+                            wholeCluster ? CommandKind.FORGET_CLUSTER : CommandKind.FORGET_SERVER, serverId, null),
+                    Requests.REFUSAL_PATIENCE);
             terminal.result("The command is in the log of cluster " + cluster.id()
                     + ". An agent that still sees a server will introduce it again.");
             return ExitCode.OK;

@@ -1,14 +1,15 @@
 package io.lowtide.cli.operator;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.agent.PlanText;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.FailoverStatus;
+import io.lowtide.avro.MaintenancePhase;
+import io.lowtide.avro.MaintenanceStatus;
 import io.lowtide.avro.ServerStatus;
-import io.lowtide.client.Connection;
-import io.lowtide.client.TopicReader;
-import io.lowtide.client.Topics;
-import io.lowtide.config.text.InputException;
+import io.lowtide.avro.Trust;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.leader.status.ClusterView;
 import io.lowtide.model.Units;
@@ -17,11 +18,11 @@ import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.ClusterOptions;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -46,22 +47,15 @@ public final class StatusCommand extends Subcommand {
 
     @Override
     protected int run(Terminal terminal, OpenResources resources) {
-        ClusterView view = latest(cluster.kafka.connect());
-        ClusterStatus status = view.status()
-                .orElseThrow(
-                        () -> new InputException(
-                                "cluster " + cluster.id(),
-                                "no leader has reported on it in the last two hours; check --cluster, and that a leader and an agent run"));
+        ClusterView view = LatestView.of(cluster, terminal);
+        ClusterStatus status = view.status().orElseThrow();
         List<ServerStatus> servers = view.servers().stream()
                 .filter(server -> serverId == null || server.getServerId().equals(serverId))
                 .toList();
         require(
                 serverId == null || !servers.isEmpty(),
                 "cluster " + cluster.id() + " had no server '" + serverId + "' at its last plan");
-        long ageMs = System.currentTimeMillis() - status.getTimeMs();
-        if (ageMs > 60_000 && !Topics.isReplay(cluster.id())) {
-            terminal.say("This is " + Units.seconds(ageMs) + " old. Is a leader running?");
-        }
+
         if (json) {
             terminal.result(JsonWriter.pretty(
                     serverId == null ? Map.of("cluster", status, "servers", servers) : servers.get(0)));
@@ -74,8 +68,10 @@ public final class StatusCommand extends Subcommand {
                     + (status.getServersAsleep() - status.getServersOff()) + " asleep, "
                     + (status.getServersOff() == 0 ? "" : status.getServersOff() + " off, ")
                     + Units.count(status.getPendingActions(), "action")
-                    + " pending.");
-            terminal.result(power(status) + totals(status) + failover(status.getFailover()) + "\n");
+                    + (status.getTrust() == Trust.ADVISE
+                            ? " advised. Lowtide only advises, and carries nothing out."
+                            : " pending."));
+            terminal.result(power(status) + totals(status) + failover(status.getFailover()) + waiting(status) + "\n");
         }
         terminal.table(Stream.concat(
                         Stream.of(List.of("SERVER", "REGION", "LOAD", "APPS", "WHY")),
@@ -96,6 +92,18 @@ public final class StatusCommand extends Subcommand {
             terminal.say(status.getInternalError());
         }
         return ExitCode.OK;
+    }
+
+    private static String waiting(ClusterStatus status) {
+        MaintenanceStatus maintenance = status.getMaintenance();
+        boolean open = maintenance != null
+                && !Set.of(MaintenancePhase.DONE, MaintenancePhase.CANCELLED).contains(maintenance.getPhase());
+        return (status.getAwaited() == null ? "" : "\n" + status.getAwaited())
+                + (status.getProposals() == 0
+                        ? ""
+                        : "\nWaiting for approval: " + Units.count(status.getProposals(), "proposal")
+                                + ". See 'lowtide proposals'.")
+                + (open ? "\nMaintenance: " + requireNonNull(maintenance).getExplanation() : "");
     }
 
     private static String failover(@Nullable FailoverStatus failover) {
@@ -145,24 +153,5 @@ public final class StatusCommand extends Subcommand {
                         ? ""
                         : "\nIn federation " + status.getFederation() + ": " + totals.getHandedOut() + " handed out, "
                                 + totals.getTakenIn() + " taken in.");
-    }
-
-    /** Looks further back only if it has to. */
-    private ClusterView latest(Connection connection) {
-        ClusterView view = new ClusterView();
-        for (Duration span : List.of(Duration.ofSeconds(130), Duration.ofHours(2))) {
-            if (view.servers().isEmpty()) {
-                try (TopicReader reader = new TopicReader(
-                        connection,
-                        List.of(
-                                connection.topics().status(),
-                                connection.topics().servers()),
-                        cluster.id(),
-                        Instant.now().minus(span))) {
-                    reader.readStored(view::update);
-                }
-            }
-        }
-        return view;
     }
 }

@@ -24,6 +24,7 @@ public final class UpCommand extends Subcommand {
 
     @Override
     protected int run(Terminal terminal, OpenResources resources) throws IOException {
+        runtime.page.keepUsersIn(embedded.folder());
         return runtime.serve(embedded.start(Map.of(), terminal, resources), Map.of(), terminal, resources);
     }
 }

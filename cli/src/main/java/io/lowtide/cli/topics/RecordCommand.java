@@ -1,7 +1,13 @@
 package io.lowtide.cli.topics;
 
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.HistoryEntry;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.Settings;
 import io.lowtide.client.Connection;
+import io.lowtide.client.HistorySearch;
+import io.lowtide.client.TopicSetup;
 import io.lowtide.config.text.InputException;
 import io.lowtide.leader.topology.EventLog;
 import io.lowtide.replay.trace.Recording;
@@ -14,6 +20,9 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -55,6 +64,15 @@ public final class RecordCommand extends Subcommand {
             long events = 0;
             while (!stopped.get() && (follow || !log.caughtUp())) {
                 for (ClusterEvent event : log.poll()) {
+                    if (events == 0 && !log.whole()) {
+                        Optional<Settings> settings = settingsAt(connection, event.getTimeMs(), terminal);
+                        if (settings.isPresent()) {
+                            writer.append(new ClusterEvent(
+                                    cluster.id(),
+                                    event.getTimeMs(),
+                                    new OperatorCommand(CommandKind.CONFIGURE, null, settings.get())));
+                        }
+                    }
                     writer.append(event);
                     events++;
                 }
@@ -69,6 +87,31 @@ public final class RecordCommand extends Subcommand {
             written.complete(true);
         }
         return ExitCode.OK;
+    }
+
+    /** The command that set them may be long gone from the events, but the history restates them every week. */
+    private Optional<Settings> settingsAt(Connection connection, long timeMs, Terminal terminal) {
+        List<HistoryEntry> stated = List.of();
+        if (TopicSetup.keepsHistory(connection)) {
+            try (HistorySearch search = new HistorySearch(connection, cluster.id())) {
+                Duration patience = Duration.ofHours(1);
+                stated = search.newest(
+                                entry -> entry.getSettings() != null && entry.getTimeMs() <= timeMs,
+                                Long.MAX_VALUE,
+                                1,
+                                patience)
+                        .entries();
+                if (!stated.isEmpty()) {
+                    return Optional.ofNullable(stated.get(0).getSettings());
+                }
+                stated = search.newest(
+                                entry -> entry.getSettings() != null, Long.MAX_VALUE, Integer.MAX_VALUE, patience)
+                        .entries();
+            }
+        }
+        terminal.say("The history does not reach back to the first event, so the recording begins with "
+                + (stated.isEmpty() ? "the default settings." : "the oldest settings that it has."));
+        return stated.stream().reduce((newer, older) -> older).map(HistoryEntry::getSettings);
     }
 
     private OutputStream create() {
