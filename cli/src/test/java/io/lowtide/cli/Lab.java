@@ -36,7 +36,12 @@ final class Lab implements AutoCloseable {
     private Program start(Object... arguments) {
         return new Program(
                 folder,
-                Program.words("env", "LAB_DIR=" + files, Program.ROOT.resolve("lab/lab"), Program.words(arguments)));
+                Program.words(
+                        "env",
+                        "LAB_DIR=" + files,
+                        "XDG_STATE_HOME=" + folder.resolve("state"),
+                        Program.ROOT.resolve("lab/lab"),
+                        Program.words(arguments)));
     }
 
     String run(Object... arguments) {
@@ -79,14 +84,23 @@ final class Lab implements AutoCloseable {
                         () -> assertThat(lowtide("status").endsWith(0).out()).contains(texts));
     }
 
+    /** Makes a port on the lab's loopback reachable on this machine's, and returns its URL. */
+    String forward(int port) throws IOException {
+        int outside = Program.freePort();
+        programs.add(start("forward", outside, port).awaitText("listening"));
+        return "http://127.0.0.1:" + outside + "/";
+    }
+
     /** Has init write lowtide.yaml, and raises it to the level of power. */
-    void init(Path data) throws IOException {
+    void init(Path data, int spareServers, String... settings) throws IOException {
         lowtide("init", libvirt("kvm1", "kvm2", "kvm3"), inventory()).endsWith(0);
         Path file = folder.resolve("lowtide.yaml");
         Files.writeString(
                 file,
-                Files.readString(file).replace("trust: advise", "trust: power\ndata: " + data)
-                        + Files.readString(file("settings.yaml")).indent(2));
+                Files.readString(file)
+                                .replace("trust: advise", "trust: power\ndata: " + data)
+                                .replace("spareServers: 1", "spareServers: " + spareServers)
+                        + (Files.readString(file("settings.yaml")) + String.join("\n", settings)).indent(2));
     }
 
     /** Runs doctor at the level of power, on these hosts and the lab's inventory. It runs on the named host, or else beside them. */

@@ -184,7 +184,7 @@ class LabIT {
             // Only an absolute path leads through the lab's own mounts.
             Path disk = Files.createDirectory(folder.resolve("disk"));
             lab.run("run", "mount", "-t", "tmpfs", "-o", "size=100m", "small", disk);
-            lab.init(disk);
+            lab.init(disk, 1);
             assertThat(lab.lowtide("doctor").endsWith(0).out()).contains("kvm3 has a BMC that answers");
             Program service = lab.lowtide("run").awaitText("DONE: Put");
             // The other empty host is the spare that init asks for.

@@ -139,8 +139,7 @@ class LabSafetyIT {
             lab.guest("kvm1", "web", "plain");
             lab.guest("kvm1", "db", "plain");
             Path data = folder.resolve("data");
-            lab.init(data);
-            replace(folder.resolve("lowtide.yaml"), "spareServers: 1", "spareServers: 0");
+            lab.init(data, 0);
             Program service = lab.lowtide("run").awaitText("Watching");
             lab.awaitHosts(hosts -> assertThat(hosts.values()).containsExactlyInAnyOrder("db web", "off", "off"));
             service.kill();

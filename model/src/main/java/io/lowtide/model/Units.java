@@ -11,11 +11,16 @@ public final class Units {
     private Units() {}
 
     public static String mhz(double value) {
-        return Math.round(value) + " MHz";
+        return value < 10_000 ? Math.round(value) + " MHz" : tenths(value / 1000) + " GHz";
     }
 
     public static String mib(double value) {
-        return Math.round(value) + " MiB";
+        return value < 10_240 ? Math.round(value) + " MiB" : tenths(value / 1024) + " GiB";
+    }
+
+    private static String tenths(double value) {
+        long tenths = Math.round(10 * value);
+        return tenths / 10 + (tenths % 10 == 0 ? "" : "." + tenths % 10);
     }
 
     public static String watts(double value) {

@@ -1,6 +1,10 @@
 package io.lowtide.replay.faults;
 
+import io.lowtide.avro.Approval;
+import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.event.Defaults;
 import io.lowtide.platform.Platform;
 import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
@@ -26,6 +30,13 @@ final class AgentFaultRun extends HardwareFaultRun {
         // A Proxmox node that hangs stays a member of its cluster.
         cluster.seen = throughProxmox ? host -> host.power == World.Power.ON : platform::seen;
         clusters.add(cluster);
+    }
+
+    AgentFaultRun withApproval(Approval approval) {
+        world.settings.setApproval(approval);
+        cluster.append(new OperatorCommand(CommandKind.CONFIGURE, null, Defaults.copy(world.settings)));
+        cluster.approvals = new ApprovalChecker(approval, random, checker);
+        return this;
     }
 
     @Override

@@ -8,6 +8,7 @@ import io.lowtide.avro.FederationEvent;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Tick;
 import io.lowtide.event.Defaults;
+import io.lowtide.event.InvalidEventException;
 import io.lowtide.leader.core.Leader;
 import io.lowtide.platform.Platform;
 import java.util.ArrayList;
@@ -45,6 +46,9 @@ final class FaultyCluster {
     Predicate<World.Host> seen;
 
     Consumer<FederationEvent> toBroker = event -> {};
+
+    /** Null unless plans wait for approval. */
+    ApprovalChecker approvals;
 
     private final World world;
     private final SeededRandom random;
@@ -126,6 +130,9 @@ final class FaultyCluster {
             return;
         }
         agents.forEach(agent -> agent.sendTo(log, faultChance));
+        if (approvals != null) {
+            approvals.answer(this);
+        }
         if (world.nowMs < leaderDownUntilMs) {
             return;
         }
@@ -140,7 +147,16 @@ final class FaultyCluster {
         if (event.getBody() instanceof OperatorCommand command && command.getKind() == CommandKind.CLEAR) {
             world.hosts.get(command.getServerId()).startedByHand = false;
         }
-        Leader.Result result = leader.handle(event);
+        Leader.Result result;
+        try {
+            result = leader.handle(event);
+        } catch (InvalidEventException e) {
+            // A late answer finds its proposal withdrawn. Nothing else may be refused.
+            if (event.getBody() instanceof OperatorCommand command && command.getProposalId() != null) {
+                return;
+            }
+            throw e;
+        }
         result.federationEvents().stream().map(Defaults::copy).forEach(toBroker);
         List<Decision> decisions =
                 result.decisions().stream().map(Defaults::copy).toList();
@@ -149,6 +165,13 @@ final class FaultyCluster {
             lastBusyMs = world.nowMs;
             lastDecisionMs = world.nowMs;
             checker.note(decision);
+        }
+        if (approvals != null) {
+            approvals.note(event);
+            decisions.forEach(approvals::judge);
+            if (result.planned()) {
+                approvals.look(leader.proposals());
+            }
         }
         if (result.status() != null) {
             lastBusyMs = result.status().getPendingActions() > 0 ? world.nowMs : lastBusyMs;

@@ -2,6 +2,7 @@ package io.lowtide.replay.faults;
 
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.Proposal;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.leader.core.Leader;
@@ -10,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 
 /** A leader that is rebuilt from its store at random, and must decide just what one that never stops does. */
@@ -67,6 +69,13 @@ final class RestartingLeader {
     List<ServerStatus> servers() {
         return leader.serverPages().stream()
                 .flatMap(page -> page.getServers().stream())
+                .toList();
+    }
+
+    /** As of the last plan. */
+    List<Proposal> proposals() {
+        return leader.serverPages().stream()
+                .flatMap(page -> Stream.ofNullable(page.getProposals()).flatMap(List::stream))
                 .toList();
     }
 }

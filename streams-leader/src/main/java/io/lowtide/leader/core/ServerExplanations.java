@@ -67,7 +67,7 @@ final class ServerExplanations {
                             : "")
                     + (heardMs < 0
                             ? "it has not reported"
-                            : "its last report was " + Units.seconds(cluster.nowMs() - heardMs) + " ago")
+                            : "its last report was " + Units.span(cluster.nowMs() - heardMs) + " ago")
                     + ", so it is neither a target nor put to sleep.";
         }
         if (server.drained() && server.knownEmpty()) {

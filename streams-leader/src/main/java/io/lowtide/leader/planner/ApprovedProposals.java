@@ -26,10 +26,11 @@ final class ApprovedProposals {
             if (ProposalSteps.isSingleAction(approved)) {
                 continue;
             }
-            Optional<String> objection = new ProposalCheck(planning).objection(approved);
+            ProposalCheck check = new ProposalCheck(planning);
+            Optional<String> objection = check.objection(approved);
             if (objection.isPresent()) {
                 withdraw(cluster, planning.outbox, approved, objection.get());
-            } else {
+            } else if (!check.meetsBurst(ProposalSteps.toPlan(cluster, approved))) {
                 planning.dispatcher.carryOutApproved(
                         ProposalSteps.toPlan(cluster, approved),
                         approved.getProposal().getId());

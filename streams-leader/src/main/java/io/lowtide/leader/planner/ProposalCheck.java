@@ -18,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /**
  * Says whether the plan of a proposal is still good: safe as things are now, and still of use.
@@ -43,7 +44,7 @@ final class ProposalCheck {
                 .flatMap(step -> obstacle(step).stream())
                 .findFirst()
                 .or(() -> PlanChecker.fault(cluster, plan))
-                .or(() -> overload(plan))
+                .or(() -> overload(plan, Load::withoutBurst))
                 .or(() -> switch (plan.reason()) {
                     case RELIEF ->
                         unless(
@@ -61,6 +62,11 @@ final class ProposalCheck {
                                 .map(policy -> objectionToSaving(plan, policy))
                                 .orElse(Optional.of("the policy saves nothing now"));
                 });
+    }
+
+    /** A burst on a target passes, so it delays the start of a proposal and does not withdraw it. */
+    boolean meetsBurst(Plan plan) {
+        return overload(plan, UnaryOperator.identity()).isPresent();
     }
 
     private static Optional<String> unless(boolean holds, String otherwise) {
@@ -102,7 +108,7 @@ final class ProposalCheck {
                 : Optional.empty();
     }
 
-    private Optional<String> overload(Plan plan) {
+    private Optional<String> overload(Plan plan, UnaryOperator<Load> judged) {
         Map<Server, List<Step.Move>> byTarget = new LinkedHashMap<>();
         moves(plan)
                 .forEach(move -> byTarget.computeIfAbsent(move.server(), unused -> new ArrayList<>())
@@ -110,14 +116,14 @@ final class ProposalCheck {
         List<App> moving = moves(plan).stream().map(Step.Move::app).toList();
         for (Map.Entry<Server, List<Step.Move>> arrivals : byTarget.entrySet()) {
             Server target = arrivals.getKey();
-            Load load = target.load()
+            Load load = judged.apply(target.load()
                     .occupancy()
                     .minus(moving)
                     .load()
                     .plus(MoveGroup.of(arrivals.getValue().stream()
                                     .map(Step.Move::app)
                                     .toList())
-                            .load());
+                            .load()));
             double limitMhz = arrivals.getValue().stream()
                     .mapToDouble(move -> move.target().cpuLimitMhz())
                     .max()

@@ -125,6 +125,7 @@ final class SpareCapacity {
         if ((spare > 0 || growthMhz >= 1) && cpuMhz.without(spare) < neededMhz) {
             return Optional.of(left + Units.mhz(cpuMhz.without(spare)) + " for a demand of " + Units.mhz(demandMhz)
                     + (growthMhz >= 1 ? " that may grow by " + Units.mhz(growthMhz) + " during a wake" : "")
+                    + (cpuMhz.without(spare) >= demandMhz + growthMhz ? ", which is too little margin" : "")
                     + (spare > 0 ? " (spareServers)" : " (coverWakeTime)"));
         }
         return Optional.empty();

@@ -82,6 +82,20 @@ public record Load(
                 sizeMhz);
     }
 
+    /** The same, but with a latest demand that is no more than the expected one. */
+    public Load withoutBurst() {
+        return new Load(
+                apps,
+                Math.min(nowMhz, meanMhz),
+                futureMhz,
+                meanMhz,
+                variance,
+                soonMhz,
+                laterMhz,
+                growthMhzPerSecond,
+                sizeMhz);
+    }
+
     /** Worst-case demand two intervals ahead (g). */
     public double projectedMhz(double intervalSeconds) {
         return Outlook.projectedMhz(nowMhz, growthMhzPerSecond, intervalSeconds, 2);

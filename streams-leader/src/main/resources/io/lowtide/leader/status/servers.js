@@ -76,7 +76,7 @@ function showMap(squares) {
   });
   const present = [...groups].filter(([, group]) => group.servers);
   canvas.setAttribute("aria-label", `All servers: ${present.map(([name, group]) => `${group.servers} ${name}`).join(", ")}`);
-  fill("map-legend", present.map(([name, group]) => node("span", {}, node("i", { style: `background:${group.colour}` }), `${figure(group.servers, 0)} ${name}`)),
+  fill("map-legend", present.map(([name, group]) => node("span", {}, node("i", { style: `background:${group.colour}` }), `${name}: ${figure(group.servers, 0)}`)),
     squares.some((square) => square[3]) && node("span", {}, "▪ a change of power is planned"));
   const at = (event) => (event.offsetX < columns * size ? squares[columns * Math.floor(event.offsetY / size) + Math.floor(event.offsetX / size)] : undefined);
   canvas.onmousemove = (event) => { canvas.title = at(event) ? `${at(event)[0]}: ${CONDITIONS[at(event)[1]][0]}, ${at(event)[2]}%` : ""; };

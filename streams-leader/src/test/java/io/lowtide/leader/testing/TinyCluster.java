@@ -10,7 +10,10 @@ import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.DeadLetter;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.HistoryEntry;
+import io.lowtide.avro.HistoryKind;
 import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.LoadWarning;
@@ -19,6 +22,7 @@ import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.PlanSummary;
 import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.Proposal;
 import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.RequestKind;
 import io.lowtide.avro.ServerProfile;
@@ -69,6 +73,8 @@ public abstract class TinyCluster {
     public final Map<String, Map<String, AppLoad>> awake = new TreeMap<>();
     public final List<Decision> decisions = new ArrayList<>();
     public final Map<String, ServerStatus> servers = new LinkedHashMap<>();
+    public final List<HistoryEntry> history = new ArrayList<>();
+    public List<Proposal> proposals = List.of();
     public TopologyTestDriver driver;
     public String clusterId = "replay";
     public ClusterStatus status;
@@ -254,8 +260,10 @@ public abstract class TinyCluster {
                 .sorted(Comparator.comparingLong(Decision::getSequence))
                 .forEach(decisions::add);
         read(TOPICS.status(), ClusterStatus.class).forEach(next -> status = next);
+        history.addAll(read(TOPICS.history(), HistoryEntry.class));
         read(TOPICS.servers(), ServerStatusPage.class).forEach(page -> {
             plan = page.getPlan();
+            proposals = requireNonNullElse(page.getProposals(), List.of());
             servers.clear();
             page.getServers().forEach(server -> servers.put(server.getServerId(), server));
         });
@@ -273,6 +281,21 @@ public abstract class TinyCluster {
                 .map(decision -> Stream.of(decision.getKind().name(), decision.getAppId(), decision.getServerId())
                         .filter(Objects::nonNull)
                         .collect(Collectors.joining(" ")))
+                .toList();
+    }
+
+    /** The texts of the history's entries of one kind. */
+    public List<String> noted(HistoryKind kind) {
+        return history.stream()
+                .filter(entry -> entry.getKind() == kind)
+                .map(HistoryEntry::getText)
+                .toList();
+    }
+
+    /** Why events were refused since the last call. */
+    public List<String> refusals() {
+        return read(TOPICS.deadLetters(), DeadLetter.class).stream()
+                .map(DeadLetter::getCause)
                 .toList();
     }
 

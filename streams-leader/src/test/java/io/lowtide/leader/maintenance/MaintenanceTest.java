@@ -1,0 +1,131 @@
+package io.lowtide.leader.maintenance;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.lowtide.avro.MaintenancePhase;
+import io.lowtide.avro.MaintenanceRequest;
+import io.lowtide.avro.MaintenanceStep;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.Quorum;
+import io.lowtide.avro.ServerStatus;
+import io.lowtide.event.Commands;
+import io.lowtide.leader.testing.TinyCluster;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class MaintenanceTest extends TinyCluster {
+    private void maintain(MaintenanceStep step, String... servers) {
+        OperatorCommand command = Commands.maintain(step, null);
+        command.setMaintenance(new MaintenanceRequest(step, List.of(servers), false, 120_000L, 600_000L, null));
+        send(command);
+    }
+
+    /** Returns the server whose turn it is. */
+    private String runUntil(MaintenancePhase phase) {
+        for (int intervals = 0;
+                intervals < 60 && (intervals == 0 || status.getMaintenance().getPhase() != phase);
+                intervals++) {
+            run(1);
+        }
+        assertThat(status.getMaintenance().getPhase())
+                .as("%s", status.getMaintenance())
+                .isEqualTo(phase);
+        return status.getMaintenance().getServerId();
+    }
+
+    private void twoAwakeAndASleeper() {
+        settings.setSpareServers(1);
+        server("a", app("x", 200));
+        server("b", app("y", 200));
+        sleeper("c");
+        begin(PolicyName.ADAPTIVE);
+        run(5);
+    }
+
+    @Test
+    void eachServerHasItsTurnEmptyWhileTwoOthersKeepTheSpare() {
+        twoAwakeAndASleeper();
+        maintain(MaintenanceStep.START);
+        List<String> turns = new ArrayList<>();
+        while (turns.size() < 3) {
+            String id = runUntil(MaintenancePhase.READY);
+            turns.add(id);
+            assertThat(awake).hasSize(3);
+            assertThat(awake.get(id)).isEmpty();
+            awake.remove(id);
+            send(Commands.maintain(MaintenanceStep.WORK_DONE, id));
+            run(5);
+            assertThat(status.getMaintenance().getExplanation())
+                    .isEqualTo(id + " is not back yet: it does not report.");
+            awake.put(id, new LinkedHashMap<>());
+        }
+        runUntil(MaintenancePhase.DONE);
+        assertThat(turns).containsExactly("c", "a", "b");
+        assertThat(said()).noneMatch(decision -> decision.startsWith("ESCALATE"));
+        assertThat(servers.values()).noneMatch(ServerStatus::getDrained);
+    }
+
+    @Test
+    void aServerThatDoesNotComeBackStopsItAndGetsNoGuests() {
+        twoAwakeAndASleeper();
+        maintain(MaintenanceStep.START, "a", "b");
+        runUntil(MaintenancePhase.READY);
+        awake.remove("a");
+        send(Commands.maintain(MaintenanceStep.WORK_DONE, "a"));
+        assertThat(runUntil(MaintenancePhase.FAILED)).isEqualTo("a");
+        assertThat(last().getExplanation()).contains("has stopped at a: it is not back after 10 minutes");
+        run(10);
+        assertThat(List.of(servers.get("a").getDrained(), servers.get("b").getDrained()))
+                .containsExactly(true, false);
+    }
+
+    @Test
+    void aGuestThatCannotLeaveStopsItBeforeAnyWork() {
+        rules("x").setPinned(true);
+        twoAwakeAndASleeper();
+        maintain(MaintenanceStep.START, "a");
+        runUntil(MaintenancePhase.FAILED);
+        assertThat(status.getMaintenance().getExplanation()).contains("x", "pinned", "No work was done on it");
+        send(Commands.maintain(MaintenanceStep.WORK_DONE, "a"));
+        assertThat(refusals()).singleElement().asString().contains("a is not ready for work");
+    }
+
+    @Test
+    void aQuorumThatNeedsEveryServerStopsIt() {
+        settings.setQuorums(Map.of("db", new Quorum(2, List.of("a", "b"))));
+        twoAwakeAndASleeper();
+        maintain(MaintenanceStep.START, "a");
+        runUntil(MaintenancePhase.FAILED);
+        assertThat(status.getMaintenance().getExplanation()).contains("db");
+    }
+
+    @Test
+    void aDryRunChangesNothing() {
+        twoAwakeAndASleeper();
+        List<String> before = said();
+        maintain(MaintenanceStep.DRY_RUN);
+        assertThat(history.get(history.size() - 1).getDetail().lines()).hasSize(3);
+        run(5);
+        assertThat(said()).isEqualTo(before);
+        assertThat(status.getMaintenance()).isNull();
+    }
+
+    @Test
+    void onlyOneRunOfAHookIsAgreedTo() {
+        twoAwakeAndASleeper();
+        maintain(MaintenanceStep.START, "c");
+        runUntil(MaintenancePhase.READY);
+        for (String workId : List.of("first", "second")) {
+            OperatorCommand begun = Commands.maintain(MaintenanceStep.WORK_BEGUN, "c");
+            begun.getMaintenance().setWorkId(workId);
+            send(begun);
+        }
+        run(1);
+        assertThat(status.getMaintenance().getWorkId()).isEqualTo("first");
+        assertThat(refusals()).singleElement().asString().contains("not ready for a hook");
+    }
+}
