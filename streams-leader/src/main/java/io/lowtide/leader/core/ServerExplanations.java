@@ -94,7 +94,7 @@ final class ServerExplanations {
                     : Units.count(leaving, "application") + (leaving == 1 ? " is" : " are") + " about to leave";
         }
         if (!server.drained()) {
-            return policy.explainInaction(server).orElse(found.isEmpty() ? "actions are under way on it" : found);
+            return policy.explainInaction(server).orElse(found.isEmpty() ? server.spec().describeActions() : found);
         }
         if (!found.isEmpty()) {
             return found;

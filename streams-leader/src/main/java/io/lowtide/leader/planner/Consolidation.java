@@ -181,7 +181,7 @@ final class Consolidation {
                 || server.powerAction() != null
                 || (server.load().anyAppHasAction() && server.apps().stream().anyMatch(App::hasLiveAction));
         return busy
-                ? Optional.of("actions are under way on it")
+                ? Optional.of(server.spec().describeActions())
                 : PowerPlanning.reasonToStayAwake(cluster, server).or(() -> tooFewSamples(cluster, server));
     }
 

@@ -148,4 +148,9 @@ public final class ServerSpec {
     public boolean seenOff() {
         return Boolean.FALSE.equals(profile.getPoweredOn());
     }
+
+    /** For a server with pending actions, as a clause. Advice is not under way. */
+    public String describeActions() {
+        return adviceOnly() ? "some of the advice concerns it" : "actions are under way on it";
+    }
 }
