@@ -4,7 +4,9 @@ COPY . .
 RUN mvn -B -q -Dquick -Dmaven.test.skip=true package
 
 FROM eclipse-temurin:17-jre
-RUN useradd --system --create-home lowtide
+# An agent switches power with these.
+RUN apt-get update && apt-get install -y --no-install-recommends ipmitool openssh-client && rm -rf /var/lib/apt/lists/*
+RUN useradd --system --create-home --uid 999 lowtide
 COPY --from=build /build/cli/target/lowtide.jar /opt/lowtide.jar
 USER lowtide
 WORKDIR /home/lowtide

@@ -10,8 +10,8 @@ export HOST_MIB=2048
 # A range that is kept for documentation. It exists only inside the lab's namespace.
 SUBNET=192.0.2
 
-host_address() { echo "$SUBNET.${1#kvm}"; }
-bmc_address() { echo "127.0.2.${1#kvm}"; }
+host_address() { echo "$SUBNET.${1: -1}"; }
+bmc_address() { echo "127.0.2.${1: -1}"; }
 
 fail() {
   echo "lab: $1" >&2
@@ -42,6 +42,47 @@ start() {
 pid_of() { cut -d ' ' -f 1 "$LAB_DIR/processes/$1"; }
 running() { [ -s "$LAB_DIR/processes/$1" ] && [ "$(identity "$(pid_of "$1")")" = "$(cat "$LAB_DIR/processes/$1")" ]; }
 in_lab() { nsenter --target "$(pid_of network)" --net --mount "$@"; }
+
+# Makes the lab's folder anew, and goes there. Only a folder that a lab has made is emptied.
+begin_lab() {
+  running network && fail "the lab in $LAB_DIR is up already"
+  if [ -e "$LAB_DIR/.lowtide-lab" ]; then
+    find "$LAB_DIR" -mindepth 1 -delete
+  fi
+  mkdir -p "$LAB_DIR"
+  cd "$LAB_DIR" || exit
+  [ -z "$(ls -A)" ] || fail "$LAB_DIR is not empty"
+  touch .lowtide-lab
+  mkdir processes logs
+}
+
+end_all() {
+  local file
+  for file in "$LAB_DIR"/processes/*; do
+    ! running "${file##*/}" || kill -KILL "$(pid_of "${file##*/}")"
+  done
+}
+
+# start_bmc HOST COMMAND: starts a BMC that has the host's UUID, and that calls the command to read and switch its power.
+start_bmc() {
+  local folder=$LAB_DIR/$1/bmc
+  mkdir -p "$folder"
+  cat > "$folder/lan.conf" <<END
+name "$1"
+set_working_mc 0x20
+  startlan 1
+    addr $(bmc_address "$1") 623
+    priv_limit admin
+    allowed_auths_user md5
+    allowed_auths_admin md5
+    guid 10471de000004000800000000000000${1: -1}
+  endlan
+  chassis_control "$2"
+  user 2 true "lowtide" "$BMC_PASSWORD" admin 10 md5
+END
+  printf '%s\n' 'mc_setbmc 0x20' 'mc_add 0x20 0 no-device-sdrs 1 1 0 0x80 0 1' 'mc_enable 0x20' > "$folder/commands"
+  start "$1-bmc" nsenter --target "$(pid_of network)" --net --mount ipmi_sim -n -c "$folder/lan.conf" -f "$folder/commands" -s "$folder"
+}
 
 # A host's first process. When it ends, the kernel ends all others of that host.
 init_of() {

@@ -1,5 +1,7 @@
 package io.lowtide.cli;
 
+import io.lowtide.cli.bench.PlatformBenchCommand;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -92,7 +94,7 @@ import picocli.CommandLine.ParameterException;
             SendCommand.class,
             TailCommand.class,
             RecordCommand.class,
-            BenchCommand.class,
+            BenchCommand.class, PlatformBenchCommand.class,
             CompletionCommand.class,
             CommandLine.HelpCommand.class
         })

@@ -19,6 +19,11 @@ public interface ClusterHistory {
         return Optional.empty();
     }
 
+    /** Whether it has no past, and gives the present load for the whole span. */
+    default boolean onlyPresent() {
+        return false;
+    }
+
     /** The step is a wish. A platform that has only its own steps takes the finest that reaches back so far. */
     void read(Duration last, Duration step, Sink sink);
 

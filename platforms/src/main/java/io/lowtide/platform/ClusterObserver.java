@@ -58,6 +58,16 @@ public interface ClusterObserver extends AutoCloseable {
         return Set.of();
     }
 
+    /** Present if the platform places guests by itself. */
+    default Optional<Scheduler> scheduler() {
+        return Optional.empty();
+    }
+
+    /** The address of a server's BMC, if the platform has one for it. Any thread may ask, and it does not block. */
+    default Optional<String> bmcAddress(String serverId) {
+        return Optional.empty();
+    }
+
     @Override
     default void close() {}
 }

@@ -1,5 +1,7 @@
 package io.lowtide.platform;
 
+import java.util.List;
+
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.text.InputException;
 import java.util.Optional;
@@ -38,6 +40,11 @@ public interface Driver {
     /** Whether it can switch servers without BMCs or hooks. */
     default boolean switchesPower() {
         return false;
+    }
+
+    /** The lines that {@code init} adds to the settings for it, as YAML. */
+    default List<String> suggestedSettings() {
+        return List.of();
     }
 
     Platform open(DriverContext context);

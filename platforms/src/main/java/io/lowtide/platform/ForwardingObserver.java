@@ -63,6 +63,16 @@ public abstract class ForwardingObserver implements ClusterObserver {
     }
 
     @Override
+    public final Optional<Scheduler> scheduler() {
+        return inner.scheduler();
+    }
+
+    @Override
+    public final Optional<String> bmcAddress(String serverId) {
+        return inner.bmcAddress(serverId);
+    }
+
+    @Override
     public final void close() {
         inner.close();
     }

@@ -1,5 +1,7 @@
 package io.lowtide.platform;
 
+import org.jspecify.annotations.Nullable;
+
 import io.lowtide.event.Require;
 import java.util.List;
 import java.util.Map;
@@ -13,8 +15,9 @@ import java.util.stream.Stream;
  *
  * @param quorums the groups that it is in, by name
  * @param freeStorageMib by name, how much more each of its own storages can take, where that is known
+ * @param allocatable what it has for guests, or null if the platform keeps no such account
  */
-public record HostRules(List<Duty> duties, Map<String, Quorum> quorums, Map<String, Double> freeStorageMib) {
+public record HostRules(List<Duty> duties, Map<String, Quorum> quorums, Map<String, Double> freeStorageMib, @Nullable Allocatable allocatable) {
     public static final HostRules NONE = new HostRules(List.of(), Map.of(), Map.of());
 
     /**
@@ -26,6 +29,13 @@ public record HostRules(List<Duty> duties, Map<String, Quorum> quorums, Map<Stri
         public Quorum(int minAwake, Remedy remedy) {
             this(minAwake, minAwake, remedy);
         }
+    }
+
+    /** What is left once the server's own needs are taken off. The resources are those that guests claim, by name. */
+    public record Allocatable(double cores, double memoryMib, Map<String, Double> resources) {}
+
+    public HostRules(List<Duty> duties, Map<String, Quorum> quorums, Map<String, Double> freeStorageMib) {
+        this(duties, quorums, freeStorageMib, null);
     }
 
     /** The first duty that forbids its shutdown now. */
@@ -61,6 +71,6 @@ public record HostRules(List<Duty> duties, Map<String, Quorum> quorums, Map<Stri
     /** The same with one more duty, unless it has that already. */
     public HostRules with(Duty duty) {
         return new HostRules(
-                Stream.concat(Stream.of(duty), duties.stream()).distinct().toList(), quorums, freeStorageMib);
+                Stream.concat(Stream.of(duty), duties.stream()).distinct().toList(), quorums, freeStorageMib, allocatable);
     }
 }

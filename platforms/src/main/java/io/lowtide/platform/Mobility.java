@@ -11,12 +11,9 @@ import org.jspecify.annotations.Nullable;
  * @param barredServers the servers on which it cannot run, each with the cause as a noun phrase
  * @param grouping its groups, or null on a platform that has no such rules
  * @param localDisks what a move copies besides its memory, or null for nothing
+ * @param claims by name, what it takes of its server's {@link HostRules.Allocatable} resources
  */
-public record Mobility(
-        @Nullable Problem immovable,
-        Map<String, String> barredServers,
-        @Nullable Grouping grouping,
-        @Nullable Disks localDisks) {
+public record Mobility(@Nullable Problem immovable, Map<String, String> barredServers, @Nullable Grouping grouping, @Nullable Disks localDisks, Map<String, Double> claims) {
     public static final Mobility FREE = new Mobility(null, Map.of());
 
     /** The members of the affinity group share a server, and those of each other group never do. */
@@ -27,6 +24,10 @@ public record Mobility(
             Map<String, Double> mibByStorage,
             List<String> replicaServers,
             Map<String, Double> unreplicatedMibByStorage) {}
+
+    public Mobility(@Nullable Problem immovable, Map<String, String> barredServers, @Nullable Grouping grouping, @Nullable Disks localDisks) {
+        this(immovable, barredServers, grouping, localDisks, Map.of());
+    }
 
     public Mobility(@Nullable Problem immovable, Map<String, String> barredServers) {
         this(immovable, barredServers, null, null);

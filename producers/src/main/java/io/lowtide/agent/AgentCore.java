@@ -1,5 +1,8 @@
 package io.lowtide.agent;
 
+import io.lowtide.platform.Scheduler;
+import java.util.Set;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ClusterStatus;
@@ -34,6 +37,9 @@ public final class AgentCore {
     private final QuorumRecovery quorum;
     private final AgentOptions options;
     private final Consumer<SpecificRecord> events;
+    private final @Nullable Scheduler scheduler;
+    private final @Nullable WaitingGuests waiting;
+    private long nextWaitingMs = Long.MIN_VALUE;
     private @Nullable ClusterStatus status;
     private @Nullable String outage;
     private @Nullable Long outageToldMs;
@@ -59,6 +65,8 @@ public final class AgentCore {
         autostart = new AutostartTransfer(guests, journal, servers);
         wrongBmcs = new WrongBmcRecovery(platform.power(), servers, log, events);
         quorum = new QuorumRecovery(platform, servers, log);
+        scheduler = platform.observer().scheduler().orElse(null);
+        waiting = scheduler == null ? null : new WaitingGuests(scheduler, servers.reports(), events);
         executor = new DecisionExecutor(
                 new ExecutionContext(platform, servers, journal, autostart, options), lease, log, events);
     }
@@ -121,11 +129,17 @@ public final class AgentCore {
         this.status = status;
         servers.follow(status);
         executor.onStatus(status, nowMs);
+        if (scheduler != null && options.trust() != Trust.ADVISE && lease.granted() && servers.hasRead()) {
+            scheduler.keepClosed(Set.copyOf(requireNonNullElse(status.getClosedServers(), List.of())), servers.knownOff());
+        }
     }
 
     /** A repeat is harmless. The decision starts in a later {@link #advance}, once a status says that it may. */
     public void onDecision(Decision decision) {
         executor.onDecision(decision);
+        if (waiting != null) {
+            waiting.onDecision(decision);
+        }
     }
 
     /** Starts what may start, and follows what is under way. */
@@ -134,6 +148,11 @@ public final class AgentCore {
         guests.poll();
         servers.collectPowerReadings(nowMs);
         executor.advance(nowMs);
+        // A status shows that the leader knows the servers, without which it could only reject.
+        if (waiting != null && status != null && servers.hasRead() && outage == null && !standingBy() && nowMs >= nextWaitingMs) {
+            nextWaitingMs = nowMs + REPAIR_EVERY_MS;
+            waiting.advance(nowMs);
+        }
         if (status != null
                 && options.live()
                 && options.trust() != Trust.ADVISE

@@ -224,7 +224,15 @@ final class DecisionExecutor {
         Decision decision = execution.decision;
         executions.remove(decision.getSequence());
         if (execution.isOnOwnServer() && (execution.started() || outcome.getKind() == OutcomeKind.DONE)) {
-            context.servers().end(decision, outcome.getKind() == OutcomeKind.DONE);
+            // What a scheduler has placed is known from the next look, under its own name.
+            context.servers().end(decision, outcome.getKind() == OutcomeKind.DONE && outcome.getServerId() == null);
+        }
+        if (execution.started() && execution.isOnOwnServer()) {
+            context.platform().observer().scheduler().ifPresent(scheduler -> scheduler.announce(
+                    requireNonNullElse(decision.getSourceServerId(), execution.serverId),
+                    decision.getKind().name(),
+                    outcome.getKind() + (outcome.getDetail().isEmpty() ? "" : " (" + outcome.getDetail() + ")") + ": " + decision.getExplanation(),
+                    outcome.getKind() != OutcomeKind.DONE));
         }
         events.accept(outcome);
         log.info(

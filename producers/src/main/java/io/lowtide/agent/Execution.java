@@ -1,5 +1,7 @@
 package io.lowtide.agent;
 
+import io.lowtide.platform.Scheduler;
+
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ActionOutcome;
@@ -42,10 +44,11 @@ abstract class Execution {
     }
 
     static Execution of(ExecutionContext context, Decision decision) {
+        Scheduler scheduler = context.platform().observer().scheduler().orElse(null);
         return switch (decision.getKind()) {
-            case MIGRATE -> new MigrateExecution(context, decision);
+            case MIGRATE -> scheduler == null ? new MigrateExecution(context, decision) : new ScheduledMove(context, decision, scheduler);
             case HANDOVER -> new HandoverExecution(context, decision);
-            case ADMIT, SCALE_OUT -> new StartExecution(context, decision);
+            case ADMIT, SCALE_OUT -> scheduler == null ? new StartExecution(context, decision) : new ScheduledStart(context, decision, scheduler);
             case SCALE_IN -> new ScaleInExecution(context, decision);
             case SLEEP -> new SleepExecution(context, decision);
             case WAKE -> new WakeExecution(context, decision);

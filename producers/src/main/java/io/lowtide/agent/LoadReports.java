@@ -1,5 +1,12 @@
 package io.lowtide.agent;
 
+import io.lowtide.avro.AdmissionRequest;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.IdentityHashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.MoveLimits;
@@ -16,10 +23,29 @@ import org.jspecify.annotations.Nullable;
 
 /** Puts a platform's readings into the terms of a load report. */
 final class LoadReports {
-    private final Inventory inventory;
+    /** A guest with more bars than this is given as many servers that it may go to, so that a report stays small. */
+    private static final int MOST_NAMED_SERVERS = 64;
 
-    LoadReports(Inventory inventory) {
+    private final Inventory inventory;
+    private final Collection<ManagedServer> servers;
+
+    /** Like guests share their bars, so a list is worked out once in an interval for all of them. */
+    private final Map<Map<String, String>, List<String>> allowedByBars = new IdentityHashMap<>();
+
+    LoadReports(Inventory inventory, Collection<ManagedServer> servers) {
         this.inventory = inventory;
+        this.servers = servers;
+    }
+
+    void beginInterval() {
+        allowedByBars.clear();
+    }
+
+    AdmissionRequest admissionRequest(String requestId, GuestReading guest) {
+        AppLoad load = inventory.load(guest.id(), null, Math.max(1, guest.cores() * inventory.coreMhz("", 0)), guest.memoryMib());
+        AdmissionRequest request = new AdmissionRequest(requestId, guest.id(), load.getSizeMhz(), load.getMemoryMib(), Traits.of(load.getTraits(), guest.mobility()));
+        request.setMoveLimits(limits(guest));
+        return request;
     }
 
     /** The guests that are not stopped, and the server's own use. */
@@ -36,7 +62,7 @@ final class LoadReports {
                         guest.memoryMib());
                 load.setMoveLimits(limits(guest));
                 load.setMemoryUsedMib(guest.usedMib());
-                load.setTraits(Traits.grouped(load.getTraits(), guest.mobility().grouping()));
+                load.setTraits(Traits.of(load.getTraits(), guest.mobility()));
                 apps.add(load);
             }
         }
@@ -44,12 +70,30 @@ final class LoadReports {
         return new ServerManager.Samples(apps, ownCores == null ? null : ownCores * coreMhz * performanceShare);
     }
 
-    private static @Nullable MoveLimits limits(GuestReading guest) {
+    /** Half of them answer and half do not, if there are enough of each, so that a sleeper can still be woken for it. */
+    private List<String> someAllowed(Map<String, String> barred) {
+        // The order is arbitrary and stays the same, so that reports do too.
+        List<ManagedServer> allowed = servers.stream()
+                .filter(server -> !barred.containsKey(server.id))
+                .sorted(Comparator.comparingInt(server -> Integer.reverse(server.id.hashCode())))
+                .toList();
+        return Stream.concat(allowed.stream().filter(server -> !server.answering).limit(MOST_NAMED_SERVERS / 2),
+                        Stream.concat(allowed.stream().filter(server -> server.answering), allowed.stream()))
+                .distinct()
+                .limit(MOST_NAMED_SERVERS)
+                .map(server -> server.id)
+                .toList();
+    }
+
+    private @Nullable MoveLimits limits(GuestReading guest) {
         Optional<String> immovable = guest.reasonImmovable();
         Mobility mobility = guest.mobility();
+        if (mobility.barredServers().size() > MOST_NAMED_SERVERS) {
+            return new MoveLimits(immovable.orElse(null), Map.of(), Traits.localDisks(mobility), allowedByBars.computeIfAbsent(mobility.barredServers(), this::someAllowed));
+        }
         return immovable.isEmpty() && mobility.barredServers().isEmpty() && mobility.localDisks() == null
                 ? null
-                : new MoveLimits(immovable.orElse(null), mobility.barredServers(), Traits.localDisks(mobility));
+                : new MoveLimits(immovable.orElse(null), mobility.barredServers(), Traits.localDisks(mobility), null);
     }
 
     /** Adds to a manager's report what only the platform knows. */

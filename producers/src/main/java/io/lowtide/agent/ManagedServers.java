@@ -78,7 +78,7 @@ final class ManagedServers {
         this.log = log;
         this.events = events;
         introductions = new ServerIntroductions(platform, inventory, journal, options, servers.values(), log, events);
-        reports = new LoadReports(inventory);
+        reports = new LoadReports(inventory, servers.values());
         meters = new MeterReadings(platform.meter(), events);
         inventory.serverIds().forEach(this::server);
     }
@@ -138,6 +138,18 @@ final class ManagedServers {
         return Optional.ofNullable(servers.get(serverId));
     }
 
+    LoadReports reports() {
+        return reports;
+    }
+
+    /** Those that do not answer, and that their BMC shows off or, where there is none, that were put to sleep. */
+    Set<String> knownOff() {
+        return servers.values().stream()
+                .filter(server -> !server.answering && (server.seenOff() || (server.power.state() == PowerReading.State.UNSUPPORTED && notes.putToSleep(server.id))))
+                .map(server -> server.id)
+                .collect(Collectors.toSet());
+    }
+
     ServerNotes notes() {
         return notes;
     }
@@ -164,6 +176,7 @@ final class ManagedServers {
         if (options.live()) {
             duplicateGuests = duplicates.confirm(hosts, nowMs);
         }
+        reports.beginInterval();
         noteReading(hosts, nowMs);
         boolean first = !hasRead;
         hasRead = true;
@@ -293,6 +306,9 @@ final class ManagedServers {
         server.profileStale |= switchable != server.switchable || !rules.equals(server.rules);
         server.switchable = switchable;
         server.rules = rules;
+        if (rules.allocatable() != null) {
+            server.size = new ServerSize(rules.allocatable().cores(), rules.allocatable().memoryMib());
+        }
     }
 
     private ManagedServer noteAnswer(HostReading host, long lookMs) {

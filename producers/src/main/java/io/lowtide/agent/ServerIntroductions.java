@@ -93,6 +93,8 @@ final class ServerIntroductions {
         if (!server.rules.freeStorageMib().isEmpty()) {
             profile.setFreeStorageMib(server.rules.freeStorageMib());
         }
+        Traits.addAllocatable(profile, server.rules);
+        profile.setScheduled(platform.observer().scheduler().isPresent() ? Boolean.TRUE : null);
         profile.setWokenByAgent(server.wokenForQuorum ? Boolean.TRUE : null);
         if (server.manager == null) {
             server.manager = new ServerManager(profile, settings);

@@ -1,5 +1,7 @@
 package io.lowtide.agent;
 
+import io.lowtide.platform.ClusterObserver;
+
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.agent.gate.ShutdownGate;
@@ -75,9 +77,9 @@ final class SleepExecution extends PowerExecution {
 
             @Override
             public Optional<String> platformObjection() {
-                return context.platform()
-                        .observer()
-                        .objectionToShutdown(serverId, context.servers().shuttingDown(nowMs));
+                ClusterObserver observer = context.platform().observer();
+                return observer.objectionToShutdown(serverId, context.servers().shuttingDown(nowMs))
+                        .or(() -> observer.scheduler().flatMap(scheduler -> scheduler.closeForShutdown(serverId)));
             }
         };
     }

@@ -1,5 +1,8 @@
 package io.lowtide.agent;
 
+import io.lowtide.platform.HostRules;
+import io.lowtide.avro.ServerProfile;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppTraits;
@@ -17,7 +20,8 @@ public final class Traits {
     private Traits() {}
 
     /** With a grouping the result is never null, so that a group which has been dissolved ends in the leader too. */
-    public static @Nullable AppTraits grouped(@Nullable AppTraits listed, Mobility.@Nullable Grouping grouping) {
+    public static @Nullable AppTraits of(@Nullable AppTraits listed, Mobility mobility) {
+        Mobility.Grouping grouping = mobility.grouping();
         if (grouping == null) {
             return listed;
         }
@@ -35,7 +39,16 @@ public final class Traits {
                 .limit(Limits.RULES_PER_APP)
                 .toList());
         traits.setRules(rules);
+        traits.setClaims(mobility.claims().isEmpty() ? null : mobility.claims());
         return traits;
+    }
+
+    /** Memory that is allocatable needs no further reserve. */
+    public static void addAllocatable(ServerProfile profile, HostRules rules) {
+        if (rules.allocatable() != null) {
+            profile.setResources(rules.allocatable().resources());
+            profile.setMemoryReserveMib(requireNonNullElse(profile.getMemoryReserveMib(), 0.0));
+        }
     }
 
     /** Null for a guest without any. */

@@ -59,11 +59,14 @@ public final class EventCheck {
                 Require.range("sizeMhz", request.getSizeMhz(), 1e-3, Limits.QUANTITY);
             }
             app(request.getAppId(), request.getSizeMhz(), request.getMemoryMib(), request.getTraits());
+            moveLimits(request.getMoveLimits());
         } else if (body instanceof ApplicationStopped stopped) {
             Require.name("appId", stopped.getAppId());
         } else if (body instanceof ActionOutcome outcome) {
             Require.text("decisionId", outcome.getDecisionId(), Limits.NAME_BYTES + 20);
             Require.that(outcome.getKind() != OutcomeKind.UNKNOWN, "kind must be DONE, REFUSED or FAILED");
+            Require.nameIfGiven("serverId", outcome.getServerId());
+            Require.nameIfGiven("replacementId", outcome.getReplacementId());
             Require.range("wakeMs", (double) requireNonNullElse(outcome.getWakeMs(), 0L), 0, 86_400_000);
             Require.range(
                     "durationMs", (double) requireNonNullElse(outcome.getDurationMs(), 0L), 0, (double) Limits.TIME_MS);
@@ -115,7 +118,8 @@ public final class EventCheck {
         causeIfGiven("keepAwakeReason", profile.getKeepAwakeReason());
         causeIfGiven("duty", profile.getDuty());
         causeIfGiven("restartHazard", profile.getRestartHazard());
-        storages("freeStorageMib", requireNonNullElse(profile.getFreeStorageMib(), Map.of()));
+        amounts("freeStorageMib", profile.getFreeStorageMib());
+        amounts("resources", profile.getResources());
         Map<String, String> troubles = new TreeMap<>(requireNonNullElse(profile.getTroubles(), Map.of()));
         Require.count("troubles", troubles.keySet(), Limits.TROUBLES_PER_SERVER);
         troubles.forEach((subject, cause) -> {
@@ -151,6 +155,7 @@ public final class EventCheck {
         Require.quantity("peakGrowthMhzPerSecond", traits.getPeakGrowthMhzPerSecond());
         Require.quantity("migrationCostSeconds", traits.getMigrationCostSeconds());
         Require.quantity("scaleOutCostSeconds", traits.getScaleOutCostSeconds());
+        amounts("claims", traits.getClaims());
         if (traits.getReplicaOf() != null) {
             Require.name("replicaOf", traits.getReplicaOf());
             Require.that(!appId.equals(traits.getReplicaOf()), "replicaOf names the application itself");
@@ -212,11 +217,12 @@ public final class EventCheck {
         }
         LocalDisks disks = limits.getLocalDisks();
         if (disks != null) {
-            storages("moveLimits.localDisks.mibByStorage", disks.getMibByStorage());
-            storages("moveLimits.localDisks.unreplicatedMibByStorage", disks.getUnreplicatedMibByStorage());
+            amounts("moveLimits.localDisks.mibByStorage", disks.getMibByStorage());
+            amounts("moveLimits.localDisks.unreplicatedMibByStorage", disks.getUnreplicatedMibByStorage());
             Require.count("moveLimits.localDisks.replicaServers", disks.getReplicaServers(), Limits.LABELS_PER_SERVER);
             disks.getReplicaServers().forEach(server -> Require.name("moveLimits.localDisks.replicaServers", server));
         }
+        names("moveLimits.allowedServers", requireNonNullElse(limits.getAllowedServers(), List.of()));
         Require.count("moveLimits.barredServers", limits.getBarredServers().keySet(), Limits.SERVERS_PER_CLUSTER);
         new TreeMap<>(limits.getBarredServers()).forEach((server, cause) -> {
             Require.name("a name in moveLimits.barredServers", server);
@@ -224,11 +230,14 @@ public final class EventCheck {
         });
     }
 
-    private static void storages(String field, Map<String, Double> mibByStorage) {
-        Require.count(field, mibByStorage.keySet(), Limits.STORAGES_PER_SERVER);
-        new TreeMap<>(mibByStorage).forEach((storage, mib) -> {
-            Require.name("a name in " + field, storage);
-            Require.quantity(field + "." + storage, mib);
+    private static void amounts(String field, @Nullable Map<String, Double> byName) {
+        if (byName == null) {
+            return;
+        }
+        Require.count(field, byName.keySet(), Limits.RESOURCES_PER_SERVER);
+        new TreeMap<>(byName).forEach((name, amount) -> {
+            Require.name("a name in " + field, name);
+            Require.quantity(field + "." + name, amount);
         });
     }
 

@@ -11,7 +11,9 @@ public final class Limits {
     public static final int RULES_PER_APP = 8;
     public static final int LABELS_PER_SERVER = 64;
     public static final int TROUBLES_PER_SERVER = 8;
-    public static final int STORAGES_PER_SERVER = 64;
+    /** Its storages, and likewise its further resources. */
+    public static final int RESOURCES_PER_SERVER = 64;
+
     public static final int CURVE_POINTS = 101;
     public static final int APPS_PER_SERVER = 1000;
     public static final int SERVERS_PER_CLUSTER = 20_000;

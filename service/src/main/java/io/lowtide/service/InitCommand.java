@@ -1,5 +1,7 @@
 package io.lowtide.service;
 
+import io.lowtide.service.options.PlatformOptions;
+
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.client.UnreachableException;
@@ -71,8 +73,8 @@ public final class InitCommand extends Subcommand {
         require(
                 given.equals(Terminal.withoutSecrets(given)),
                 "a URL has credentials in it; give them in --client-config");
-        ClusterObserver observer =
-                resources.add(setup.openPlatform(terminal).platform().observer());
+        PlatformOptions.Chosen chosen = setup.openPlatform(terminal);
+        ClusterObserver observer = resources.add(chosen.platform().observer());
         List<HostReading> hosts = observer.readThoroughly();
         if (hosts.isEmpty()) {
             throw new UnreachableException(
@@ -90,8 +92,7 @@ public final class InitCommand extends Subcommand {
                 found,
                 "members",
                 members(hosts, observer, terminal),
-                "given",
-                given,
+                "given", given, "suggested", chosen.driver().suggestedSettings().stream().map(line -> "\n  " + line).collect(Collectors.joining()),
                 "first",
                 quoted(hosts.get(0).id()),
                 "bmc",

@@ -1,5 +1,7 @@
 package io.lowtide.service;
 
+import io.lowtide.platform.Scheduler;
+
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.agent.Journal;
@@ -89,6 +91,7 @@ public final class WakeAllCommand extends Subcommand {
             down = servers.stream().filter(server -> !up.contains(server)).toList();
             leaving.removeAll(down);
             leaving.retainAll(shuttingDown(journal));
+            platform.observer().scheduler().ifPresent(scheduler -> leaving.addAll(scheduler.shuttingDown()));
             List<String> wakeable = down.stream()
                     .filter(server ->
                             platform.power().controls(server) && !wouldDuplicate(server, notes, hosts, terminal))
@@ -98,6 +101,10 @@ public final class WakeAllCommand extends Subcommand {
             if ((hopeless && leaving.isEmpty()) || System.nanoTime() >= deadline) {
                 break;
             }
+        }
+        List<String> opened = platform.observer().scheduler().map(Scheduler::openAll).orElse(List.of());
+        if (!opened.isEmpty()) {
+            terminal.say("These take guests again: " + Units.names(opened) + ".");
         }
         if (!down.isEmpty() || servers.isEmpty()) {
             throw new UnreachableException(

@@ -44,7 +44,7 @@ settings:
   overloadPercent: ${overloadPercent}        # the share of server time that may be overloaded
   spareServers: ${spareServers}             # room stays awake for the loss of this many servers
   memoryReservePercent: ${memoryReservePercent}    # each server's memory that is promised to no guest
-  maxMigrationsPerServer: ${maxMigrationsPerServer}   # moves at once, from or to one server
+  maxMigrationsPerServer: ${maxMigrationsPerServer}   # moves at once, from or to one server${suggested}
   # approval: power            # a shutdown waits for 'lowtide approve'. With "all", moves wait too
   # pricePerKwh: 0.20
   # co2GramsPerKwh: 400

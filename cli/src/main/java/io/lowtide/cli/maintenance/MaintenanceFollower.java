@@ -69,8 +69,13 @@ final class MaintenanceFollower {
                     if (latest.isPresent()) {
                         heardNanos = System.nanoTime();
                         MaintenanceStatus maintenance = latest.get().getMaintenance();
-                        if (maintenance == null || !step(latest.get(), maintenance)) {
-                            return maintenance != null && maintenance.getPhase() == MaintenancePhase.DONE;
+                        // The hook must never run for servers that another command has named.
+                        if (maintenance == null || !maintenance.getId().equals(started.getMaintenanceId())) {
+                            show("Maintenance " + started.getMaintenanceId() + " has ended meanwhile. 'lowtide history' says how.");
+                            return false;
+                        }
+                        if (!step(latest.get(), maintenance)) {
+                            return maintenance.getPhase() == MaintenancePhase.DONE;
                         }
                     } else if (System.nanoTime() - heardNanos > SILENCE.toNanos()) {
                         show("The leader is silent. The maintenance goes on when it is back.");
@@ -149,10 +154,10 @@ final class MaintenanceFollower {
 
     private void watch(HookRun work, String serverId, long agreedAgoMs) throws IOException {
         if (!work.started()) {
-            if (hook != null && agreedAgoMs <= MOST_START_DELAY_MS) {
-                work.start(hook, serverId);
-            } else {
+            if (agreedAgoMs > MOST_START_DELAY_MS) {
                 report(work, serverId, Optional.of("the command that was to start the hook ended before it did"));
+            } else if (hook != null) {
+                work.start(hook, serverId);
             }
             return;
         }

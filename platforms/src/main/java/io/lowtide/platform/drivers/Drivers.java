@@ -1,5 +1,7 @@
 package io.lowtide.platform.drivers;
 
+import io.lowtide.platform.kubernetes.KubernetesDriver;
+
 import io.lowtide.config.text.InputException;
 import io.lowtide.platform.Driver;
 import io.lowtide.platform.libvirt.LibvirtDriver;
@@ -23,6 +25,9 @@ public abstract class Drivers {
 
         @Mixin
         public final PrometheusDriver prometheus = add(new PrometheusDriver());
+
+        @Mixin
+        final Driver kubernetes = add(new KubernetesDriver(prometheus));
     }
 
     /** Those that an agent can watch. */

@@ -1,5 +1,7 @@
 package io.lowtide.platform.prometheus;
 
+import static java.util.Objects.requireNonNullElse;
+
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -34,7 +36,7 @@ public final class PrometheusDriver implements Driver {
             names = "--prometheus",
             paramLabel = "URL",
             description =
-                    "Reads a whole cluster from Prometheus. Beside another source, it answers only the queries for watts, price and carbon.")
+                    "Reads a whole cluster from Prometheus. Beside another source, it answers only the queries for watts, price, carbon and pods' use.")
     private @Nullable String url;
 
     @Option(
@@ -80,6 +82,13 @@ public final class PrometheusDriver implements Driver {
     public Prometheus client(String option, Map<String, String> settings) {
         InputException.require(url != null, option + " needs --prometheus");
         return new Prometheus(requireNonNull(url), settings);
+    }
+
+    /** For a driver that takes only its guests' use from Prometheus, by a preset of its own choice. */
+    public PrometheusUsage usage(Preset usual, Map<String, String> settings) {
+        preset = requireNonNullElse(preset, usual);
+        Prometheus prometheus = client("the use of guests", settings);
+        return new PrometheusUsage(prometheus, queries(prometheus, unused -> {}), window);
     }
 
     @Override

@@ -74,7 +74,7 @@ final class Storages {
                         - entry.path("disk").asDouble();
                 Map<String, Double> own =
                         free.computeIfAbsent(entry.path("node").asText(), unused -> new TreeMap<>());
-                if (own.size() < Limits.STORAGES_PER_SERVER) {
+                if (own.size() < Limits.RESOURCES_PER_SERVER) {
                     own.put(entry.path("storage").asText(), 1024 * Math.floor(Math.max(0, bytes) / (1 << 30)));
                 }
             }

@@ -1,5 +1,7 @@
 package io.lowtide.replay.trace;
 
+import static java.util.Objects.requireNonNullElseGet;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -76,6 +78,7 @@ final class PlatformInventory {
             profile = Profiles.assumed(host.id(), profile.getCpuMhz(), profile.getMemoryMib());
         }
         profile.setPoweredOn(true);
+        Traits.addAllocatable(profile, rules);
         profile.setQuorums(rules.minAwakeByQuorum());
         profile.setKeepAwakeReason(
                 rules.cause(term -> term != Duty.Term.UNTIL_JOB_ENDS).orElse(null));
@@ -85,9 +88,9 @@ final class PlatformInventory {
     private void addApp(GuestReading guest, HostReading host, Inventory inventory) {
         double mhz = inventory.coreMhz(host.id(), host.cores());
         AppLoad app = inventory.load(guest.id(), null, guest.cores() * mhz, guest.memoryMib());
-        AppTraits traits = requireNonNull(Traits.grouped(
-                app.getTraits(),
-                requireNonNullElse(guest.mobility().grouping(), new Mobility.Grouping(null, List.of()))));
+        AppTraits traits = requireNonNullElseGet(Traits.of(app.getTraits(), guest.mobility()), AppTraits::new);
+        traits = Defaults.copy(traits);
+        traits.setRules(requireNonNullElse(traits.getRules(), new PlacementRules(false, null, List.of(), List.of())));
         PlacementRules rules = requireNonNull(traits.getRules());
         Set<String> barred = guest.mobility().barredServers().keySet();
         Optional<String> label = barred.isEmpty() ? Optional.empty() : labelOfAllBut(barred);

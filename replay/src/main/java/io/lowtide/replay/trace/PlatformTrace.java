@@ -39,7 +39,11 @@ public record PlatformTrace(
             if (present == null) {
                 return new PlatformTrace(trace, sink.servers(), List.of(), Map.of(), new SleepProspects());
             }
-            noteLimits(history.platform(), trace.intervalSeconds(), notes);
+            if (history.onlyPresent()) {
+                notes.accept("This is the cluster at one moment, held for the whole span. It shows no peak, so expect less saving than shown.");
+            } else {
+                noteLimits(history.platform(), trace.intervalSeconds(), notes);
+            }
             samples.noteCoreMhz();
             return new PlatformTrace(
                     trace, present.servers(), present.apps(), present.placement(), present.prospects());

@@ -1,5 +1,7 @@
 package io.lowtide.service.backup;
 
+import java.util.Comparator;
+
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.agent.Journal;
@@ -89,7 +91,7 @@ public final class BackupCommand extends Subcommand {
             written.force(true);
         }
         Files.move(partial, file);
-        terminal.result("Saved cluster " + Units.names(List.copyOf(clusters.keySet())) + " in " + file
+        terminal.result("Saved cluster " + Units.names(clusters.entrySet().stream().sorted(Comparator.comparingInt(cluster -> -cluster.getValue().size())).map(Map.Entry::getKey).toList()) + " in " + file
                 + ", with a history of " + Units.count(entries, "record")
                 + (journal.isEmpty() ? ". No agent's journal was found (--state)." : ", and the agent's journal."));
         return ExitCode.OK;

@@ -68,6 +68,10 @@ public final class BmcOptions {
         confirmed.forEach((server, text) -> Subcommand.require(
                 BmcAddress.parse(text).equals(addresses.get(server)),
                 "--paired-bmc and --bmc give " + server + " different addresses; check which is right, and keep that"));
+        return connect(addresses, settings, switching);
+    }
+
+    Bmcs connect(Map<String, BmcAddress> addresses, Map<String, String> settings, boolean switching) {
         Bmcs bmcs = new Bmcs(confirmed.keySet());
         ofKind(addresses, BmcAddress.Ipmi.class).ifPresent(ipmi -> bmcs.add(new IpmiPower(ipmi, settings)));
         ofKind(addresses, BmcAddress.Redfish.class)

@@ -62,6 +62,11 @@ public final class StoreOptions {
         return !kafka.given();
     }
 
+    /** For a message. */
+    public String place() {
+        return ownsKafka() ? dataFolder().toAbsolutePath().normalize().toString() : "the given Kafka";
+    }
+
     public LeaderRuntime leader() {
         return service().map(service -> service.leader).orElseGet(LeaderRuntime::new);
     }
@@ -75,7 +80,12 @@ public final class StoreOptions {
         Subcommand.require(
                 Files.isDirectory(folder.resolve("kafka")),
                 folder + " holds no data of Lowtide's; give --config, --data or --bootstrap-server");
-        return inUse(folder) ? kafka.connect() : openFolder(folder, terminal, resources);
+        if (!inUse(folder)) {
+            return openFolder(folder, terminal, resources);
+        }
+        // The usual ports may be those of another Lowtide.
+        Subcommand.require(data == null, "Lowtide is running on " + folder + "; in place of --data, give its --config, or its --bootstrap-server and --schema-registry");
+        return kafka.connect();
     }
 
     /** The same, but it refuses a folder that a service is using, and creates one that is missing. */

@@ -1,5 +1,7 @@
 package io.lowtide.leader.action;
 
+import static java.util.Objects.requireNonNullElse;
+
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ActionEnd;
@@ -48,11 +50,13 @@ public final class ActionLifecycle {
                     wasIssued(outcome.getDecisionId()),
                     "decisionId '" + outcome.getDecisionId() + "' names no decision of this cluster");
         } else if (outcome.getKind() == OutcomeKind.DONE) {
-            complete(action, outcome.getDurationMs());
+            complete(action, outcome);
             Long wakeMs = outcome.getWakeMs();
             if (wakeMs != null && action.kind() == DecisionKind.WAKE) {
                 action.server().meter().recordWake(wakeMs);
             }
+        } else if (action.kind() == DecisionKind.MIGRATE && outcome.getReplacementId() != null) {
+            failReplacement(action, outcome);
         } else if (action.unconfirmed()) {
             if (Boolean.TRUE.equals(outcome.getMayStillRun())) {
                 // It had expired already, and only this late outcome says that it could not be called off.
@@ -73,6 +77,31 @@ public final class ActionLifecycle {
         }
     }
 
+    /** The application has ended, and what took its place did not come up. That one is not tried in its turn. */
+    private void failReplacement(Action move, ActionOutcome outcome) {
+        String detail = Require.oneLine(outcome.getDetail());
+        Server place = requireNonNullElse(cluster.server(outcome.getServerId()), move.source());
+        history.addEnd(move, ActionEnd.FAILED, detail, outcome.getDurationMs());
+        cluster.totals().countFailedAction();
+        abandon(move, ActionPhase.FAILED, false);
+        attribution.blameReplacement(move, replace(requireNonNull(move.app()), outcome.getReplacementId(), place), detail);
+    }
+
+    /** Puts an application on a server, under a new name if it has one. Returns what is there then. */
+    private App replace(App app, @Nullable String replacementId, Server server) {
+        if (replacementId == null || replacementId.equals(app.id())) {
+            app.residence().arriveOn(server);
+            return app;
+        }
+        // A report may have listed it already, as an application of which nothing is known.
+        Optional.ofNullable(cluster.apps().get(replacementId)).ifPresent(this::removeApp);
+        App replacement = app.renamed(replacementId);
+        cluster.apps().remove(app);
+        replacement.residence().arriveOn(server);
+        replacement.residence().startRest();
+        return replacement;
+    }
+
     private boolean wasIssued(String decisionId) {
         String number = decisionId.startsWith(cluster.id() + "-")
                 ? decisionId.substring(cluster.id().length() + 1)
@@ -85,14 +114,17 @@ public final class ActionLifecycle {
         complete(action, null);
     }
 
-    private void complete(Action action, @Nullable Long durationMs) {
+    private void complete(Action action, @Nullable ActionOutcome outcome) {
         Server server = action.server();
-        history.addEnd(action, ActionEnd.DONE, action.unconfirmed() ? "it has arrived after all" : "", durationMs);
+        // A platform's own scheduler may have chosen another server, and the plan follows.
+        Server reached = outcome == null ? server : requireNonNullElse(cluster.server(outcome.getServerId()), server);
+        String detail = action.unconfirmed() ? "it has arrived after all" : outcome == null ? "" : Require.oneLine(outcome.getDetail());
+        history.addEnd(action, ActionEnd.DONE, detail, outcome == null ? null : outcome.getDurationMs());
         cluster.pending().end(action, ActionPhase.DONE);
         server.backoff().recordSuccess();
         switch (action.kind()) {
             case ADMIT -> {
-                requireNonNull(action.newApp()).residence().arriveOn(server);
+                requireNonNull(action.newApp()).residence().arriveOn(reached);
                 if (action.isReservation()) {
                     requireNonNull(action.newApp()).residence().startRest();
                     cluster.totals().countTakenIn();
@@ -106,7 +138,7 @@ public final class ActionLifecycle {
                 attribution.blameEarlierTargets(app, server);
                 cluster.activity().recordMove();
                 cluster.totals().countMove();
-                app.residence().arriveOn(server);
+                replace(app, outcome == null ? null : outcome.getReplacementId(), reached);
             }
             case SCALE_OUT -> {
                 App replica = requireNonNull(action.newApp());

@@ -56,6 +56,7 @@ public final class Admission {
                 request.getMemoryMib(),
                 request.getTraits(),
                 new Demand());
+        app.mobility().setMoveLimits(request.getMoveLimits());
         definers(app).stream()
                 .flatMap(server -> server.reports().stoppedApps().stream())
                 .filter(stopped -> stopped.getAppId().equals(app.id()))

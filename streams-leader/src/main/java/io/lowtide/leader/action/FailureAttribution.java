@@ -91,15 +91,18 @@ final class FailureAttribution {
     }
 
     private void blameApp(Action action, Failure failure, boolean conclusive) {
-        App app = requireNonNull(action.app());
-        app.moveFailures().record(action.server().id(), "to " + action.server().id() + " " + failure.how(), conclusive);
-        app.moveFailures()
-                .reasonStuck()
-                .ifPresent(reason -> outbox.escalate(
-                        action,
-                        ReasonCode.APP_STUCK,
-                        app.id() + " is left on " + action.source().id() + ": " + reason
-                                + ". Mend the cause, and run 'lowtide clear --app " + app.id() + "'."));
+        recordAgainst(requireNonNull(action.app()), action, failure.how(), conclusive);
+    }
+
+    /** Another try would stop a running application again, so there is none. */
+    void blameReplacement(Action move, App replacement, String detail) {
+        recordAgainst(replacement, move, "failed (" + detail + ")", true);
+    }
+
+    private void recordAgainst(App app, Action move, String how, boolean conclusive) {
+        app.moveFailures().record(move.server().id(), "to " + move.server().id() + " " + how, conclusive);
+        app.moveFailures().reasonStuck().ifPresent(reason -> outbox.escalate(move, ReasonCode.APP_STUCK,
+                app.id() + " is left on " + requireNonNullElse(app.host(), move.source()).id() + ": " + reason + ". Mend the cause, and run 'lowtide clear --app " + app.id() + "'."));
     }
 
     private void blameServer(Server server, String what, Failure failure) {

@@ -1,5 +1,7 @@
 package io.lowtide.leader.constraint;
 
+import java.util.List;
+
 import io.lowtide.avro.MoveLimits;
 import io.lowtide.leader.state.App;
 import java.util.Optional;
@@ -15,6 +17,10 @@ final class BarredServers implements Constraint {
                     : limits.getBarredServers().get(arrival.server().id());
             if (cause != null) {
                 return Optional.of(cause);
+            }
+            List<String> allowed = limits == null ? null : limits.getAllowedServers();
+            if (allowed != null && !allowed.contains(arrival.server().id())) {
+                return Optional.of("its platform's rules");
             }
         }
         return Optional.empty();

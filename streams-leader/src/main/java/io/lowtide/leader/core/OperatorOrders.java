@@ -1,5 +1,8 @@
 package io.lowtide.leader.core;
 
+import io.lowtide.avro.state.MaintenanceState;
+import io.lowtide.avro.MaintenanceStep;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -69,6 +72,10 @@ final class OperatorOrders {
         entry.setCommandId(command.getCommandId());
         entry.setServerId(command.getServerId());
         entry.setAppId(command.getAppId());
+        MaintenanceState latest = cluster.maintenance().state();
+        if (command.getKind() == CommandKind.MAINTAIN && latest != null && requireNonNull(command.getMaintenance()).getStep() != MaintenanceStep.DRY_RUN) {
+            entry.setMaintenanceId(latest.getStatus().getId());
+        }
         proposal.ifPresent(answered -> ProposalAnswers.describe(entry, answered));
         if (command.getKind() == CommandKind.CONFIGURE || command.getKind() == CommandKind.FORGET_CLUSTER) {
             history.attachSettings(entry);
@@ -164,6 +171,7 @@ final class OperatorOrders {
         String id = server.id();
         boolean on = server.power().is(PowerState.AWAKE);
         Require.that(cluster.clock().running(), "the leader has only just heard of the cluster; try again");
+        Require.that(!server.silent(), id + " is silent and not known to be asleep, so no wake would be sent; look at it, and switch it on by hand");
         Require.that(on || !server.drained(), id + " is drained; 'lowtide drain " + id + " --undo' comes first");
         Require.that(
                 on || (!server.hold().active() && !server.power().down()),

@@ -45,6 +45,7 @@ final class StatusBuilder {
         boolean estimated = false;
         double measuredWatts = 0;
         double unmeasuredWatts = 0;
+        List<String> closed = new ArrayList<>();
         for (Server server : cluster.servers()) {
             ClassCounts counts = server.load().classCounts();
             double awakeWatts = server.spec().watts(server.load().demandMhz());
@@ -66,6 +67,9 @@ final class StatusBuilder {
             Trust trust = server.spec().profile().getTrust();
             if (trust != null && (status.getTrust() == null || trust.compareTo(status.getTrust()) > 0)) {
                 status.setTrust(trust);
+            }
+            if (Boolean.TRUE.equals(server.spec().profile().getScheduled()) && isClosed(cluster, server)) {
+                closed.add(server.id());
             }
             if (server.power().off()) {
                 asleep++;
@@ -105,9 +109,14 @@ final class StatusBuilder {
         status.setHeadroomSigmas(Headroom.sigmas(cluster));
         status.setFailover(cluster.statistics().failover());
         status.setStartable(StartableDecisions.of(cluster));
+        status.setClosedServers(closed.isEmpty() ? null : closed);
         status.setInternalError(cluster.internalErrors().recent().orElse(null));
         addOperatorsPart(cluster, status);
         return status;
+    }
+
+    private static boolean isClosed(Cluster cluster, Server server) {
+        return server.drained() || !server.power().is(PowerState.AWAKE) || server.power().mayGoOff() || (server.evacuating() && !cluster.paused());
     }
 
     private static void addOperatorsPart(Cluster cluster, ClusterStatus status) {

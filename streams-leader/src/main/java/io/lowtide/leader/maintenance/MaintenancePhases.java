@@ -1,5 +1,7 @@
 package io.lowtide.leader.maintenance;
 
+import java.util.List;
+
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.HistoryKind;
@@ -55,7 +57,7 @@ public final class MaintenancePhases {
         if (status().getDone() == state.getServers().size()) {
             enter(
                     MaintenancePhase.DONE,
-                    "Maintenance " + status().getId() + " is done: " + Units.count(status().getDone(), "server") + ".");
+                    "Maintenance " + status().getId() + " is done: " + Units.count(status().getDone(), "server") + "." + stillDrained());
             return;
         }
         String serverId = state.getServers().get(status().getDone());
@@ -78,6 +80,11 @@ public final class MaintenancePhases {
                 MaintenancePhase.DRAINING,
                 "It is the turn of " + serverId + ", " + (status().getDone() + 1) + " of " + status().getServers()
                         + ".");
+    }
+
+    private String stillDrained() {
+        List<String> drained = state().getServers().stream().filter(id -> Optional.ofNullable(cluster.server(id)).filter(Server::drained).isPresent()).toList();
+        return drained.isEmpty() ? "" : " Drained before, and so until 'lowtide drain SERVER --undo': " + Units.names(drained) + ".";
     }
 
     public void ready() {
@@ -111,7 +118,7 @@ public final class MaintenancePhases {
     public void fail(String cause) {
         String serverId = status().getServerId();
         String text = "Maintenance " + status().getId() + " has stopped at " + serverId + ": " + cause + ". "
-                + giveBack() + " 'lowtide maintain' goes on from there, and 'lowtide maintain --cancel' ends it.";
+                + giveBack() + " The same 'lowtide maintain' command goes on from there, and 'lowtide maintain --cancel' ends it.";
         change(MaintenancePhase.FAILED, text);
         Server server = cluster.server(serverId);
         if (server == null) {
@@ -143,7 +150,7 @@ public final class MaintenancePhases {
             return "It is no longer known.";
         }
         if (state().getTouched() || state().getWasDrained()) {
-            return serverId + " stays out of use until its turn is done, or 'lowtide drain " + serverId + " --undo'.";
+            return serverId + " stays drained. If you end the maintenance here, check it, and run 'lowtide drain " + serverId + " --undo'.";
         }
         server.setDrained(false);
         return "No work was done on it.";

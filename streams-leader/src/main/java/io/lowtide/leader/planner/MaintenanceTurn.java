@@ -48,8 +48,9 @@ final class MaintenanceTurn {
             drain(server);
         } else if (status.getPhase() == MaintenancePhase.RETURNING) {
             awaitReturn(server);
-        } else if (status.getPhase() == MaintenancePhase.READY && server.reporting() && !server.vacant()) {
-            phases.drainAgain("a guest has come onto it");
+        } else if (status.getPhase() == MaintenancePhase.READY && server.reporting()) {
+            // An operator may take hours to begin, and another server may fail meanwhile.
+            obstacleToWork(server).ifPresent(phases::drainAgain);
         }
     }
 

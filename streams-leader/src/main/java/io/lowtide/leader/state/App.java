@@ -1,5 +1,7 @@
 package io.lowtide.leader.state;
 
+import java.util.Map;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -78,6 +80,13 @@ public final class App {
         return replica;
     }
 
+    /** The same application under another name, with all that has been learned of it. It is on no server yet. */
+    public App renamed(String id) {
+        App next = create(cluster, id, sizeMhz(), memoryMib(), traits(), Demand.fromBytes(demand.toBytes(), history().isEmpty() ? null : history().week()));
+        next.stored.setMoveLimits(stored.getMoveLimits());
+        return next;
+    }
+
     private void readRules() {
         AppTraits traits = stored.getTraits();
         rules = Rules.NONE
@@ -112,6 +121,12 @@ public final class App {
 
     public @Nullable AppTraits traits() {
         return stored.getTraits();
+    }
+
+    /** By name, what it takes of its server's further resources. */
+    public Map<String, Double> claims() {
+        AppTraits traits = stored.getTraits();
+        return traits == null ? Map.of() : requireNonNullElse(traits.getClaims(), Map.of());
     }
 
     /** For a replica, the whole application's demand when the leader added it; otherwise 0. */

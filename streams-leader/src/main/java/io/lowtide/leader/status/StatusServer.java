@@ -150,7 +150,7 @@ public final class StatusServer implements AutoCloseable {
         for (String pair :
                 requireNonNullElse(exchange.getRequestURI().getRawQuery(), "").split("&", -1)) {
             String[] parts = pair.split("=", 2);
-            if (parts.length == 2) {
+            if (parts.length == 2 && !parts[1].isEmpty()) {
                 query.put(parts[0], URLDecoder.decode(parts[1], UTF_8));
             }
         }

@@ -76,7 +76,7 @@ class ActionLifecycleTest extends TinyCluster {
         assertThat(said()).containsExactly("ESCALATE b", "ESCALATE c");
         assertThat(status.getServersSilent()).isEqualTo(2);
         assertThat(status.getDemandMhz()).isEqualTo(500);
-        assertThat(why("b")).startsWith("Silent: its last report was 600 s ago");
+        assertThat(why("b")).startsWith("Silent: its last report was 10 minutes ago");
     }
 
     @Test

@@ -128,4 +128,16 @@ class MaintenanceTest extends TinyCluster {
         assertThat(status.getMaintenance().getWorkId()).isEqualTo("first");
         assertThat(refusals()).singleElement().asString().contains("not ready for a hook");
     }
+
+    @Test
+    void aServerIsNoLongerReadyOnceAnotherOfItsQuorumHasFailed() {
+        settings.setQuorums(Map.of("db", new Quorum(2, List.of())));
+        List.of("a", "b", "c").forEach(this::server);
+        begin(PolicyName.NONE);
+        maintain(MaintenanceStep.START, "a");
+        runUntil(MaintenancePhase.READY);
+        awake.remove("c");
+        runUntil(MaintenancePhase.DRAINING);
+        assertThat(status.getMaintenance().getExplanation()).contains("a is no longer ready", "db");
+    }
 }

@@ -19,7 +19,7 @@ class LocalDisksTest extends TinyCluster {
     private static AppLoad withDisk(String id, double gib, String... replicas) {
         AppLoad app = app(id, 100);
         app.setMoveLimits(new MoveLimits(
-                null, Map.of(), new LocalDisks(Map.of("tank", 1024 * gib), List.of(replicas), Map.of())));
+                null, Map.of(), new LocalDisks(Map.of("tank", 1024 * gib), List.of(replicas), Map.of()), null));
         return app;
     }
 

@@ -1,0 +1,40 @@
+package io.lowtide.platform;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * The part of a platform that places guests by itself. There a target is only a hint, a move may replace its guest
+ * with one of another name, and a server gets guests unless it is closed. For one thread at a time.
+ */
+public interface Scheduler {
+    /** A guest's present name and its server, which is null while it has none. */
+    record Place(String guestId, @Nullable String serverId) {}
+
+    /** The guests for which it has found no server. It does not block. */
+    List<GuestReading> waiting();
+
+    /** Where a guest is, or what a move has put in its place. Empty if there is neither. It does not block. */
+    Optional<Place> locate(String guestId);
+
+    /**
+     * Keeps new guests off just these servers, and opens the others that it has closed. It does not block.
+     *
+     * @param off those that are known to be off
+     */
+    void keepClosed(Set<String> closed, Set<String> off);
+
+    /** Closes a server for its shutdown, and then looks at it afresh. Returns why it must not go off, as a clause. */
+    Optional<String> closeForShutdown(String serverId);
+
+    /** The servers that were lately closed for a shutdown, and have not started anew since. */
+    Set<String> shuttingDown();
+
+    /** Undoes all that has been done to close servers, by whichever agent. Returns the servers concerned. */
+    List<String> openAll();
+
+    /** Tells the platform's own users of something that was done with a server. The kind is one word. It does not block. */
+    void announce(String serverId, String kind, String text, boolean failed);
+}

@@ -1,0 +1,72 @@
+package io.lowtide.platform.kubernetes;
+
+import io.fabric8.kubernetes.api.model.Container;
+import java.util.HashMap;
+import io.lowtide.event.Limits;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import io.fabric8.kubernetes.api.model.PodSpec;
+import io.fabric8.kubernetes.api.model.Quantity;
+import io.fabric8.kubernetes.api.model.ResourceRequirements;
+import static java.util.Objects.requireNonNullElse;
+
+/** Amounts of Kubernetes' resources, by their names: CPU in thousandths of a core, memory and storage in MiB, and others counted. */
+final class Amounts {
+    static final String CPU = "cpu";
+    static final String MEMORY = "memory";
+    static final String PODS = "pods";
+
+    private Amounts() {}
+
+    static Map<String, Double> of(@Nullable Map<String, Quantity> quantities) {
+        Map<String, Double> amounts = new HashMap<>();
+        requireNonNullElse(quantities, Map.<String, Quantity>of()).forEach((name, quantity) -> {
+            boolean bytes = name.equals(MEMORY) || name.equals("ephemeral-storage") || name.startsWith("hugepages-");
+            double amount = quantity.getNumericalAmount().doubleValue();
+            if (amount > 0) {
+                amounts.put(name.intern(), Math.min(Limits.QUANTITY, name.equals(CPU) ? Math.rint(1000 * amount) : bytes ? amount / (1 << 20) : amount));
+            }
+        });
+        return amounts;
+    }
+
+    static void add(Map<String, Double> sum, Map<String, Double> more) {
+        more.forEach((name, amount) -> sum.merge(name, amount, Double::sum));
+    }
+
+    /** What the scheduler sets aside for a pod: the most that its containers request at any one time. */
+    static Map<String, Double> requestedBy(PodSpec spec) {
+        Map<String, Double> running = new HashMap<>();
+        Map<String, Double> peak = new HashMap<>();
+        for (Container init : spec.getInitContainers()) {
+            Map<String, Double> meanwhile = requests(init.getResources());
+            add(meanwhile, running);
+            meanwhile.forEach((name, amount) -> peak.merge(name, amount, Math::max));
+            // A sidecar goes on running beside all that start after it.
+            if ("Always".equals(init.getRestartPolicy())) {
+                running = meanwhile;
+            }
+        }
+        for (Container container : spec.getContainers()) {
+            add(running, requests(container.getResources()));
+        }
+        running.forEach((name, amount) -> peak.merge(name, amount, Math::max));
+        peak.putAll(requests(spec.getResources()));
+        add(peak, of(spec.getOverhead()));
+        peak.put(PODS, 1.0);
+        return Map.copyOf(peak);
+    }
+
+    private static Map<String, Double> requests(@Nullable ResourceRequirements resources) {
+        return of(resources == null ? null : resources.getRequests());
+    }
+
+    /** The first resource of which too little is free, if there is one. */
+    static Optional<String> lacking(Map<String, Double> needed, Map<String, Double> limits, Map<String, Double> taken) {
+        return needed.keySet().stream()
+                .filter(name -> needed.getOrDefault(name, 0.0) + taken.getOrDefault(name, 0.0) > limits.getOrDefault(name, 0.0) + 1e-6)
+                .sorted()
+                .findFirst();
+    }
+}

@@ -1,0 +1,132 @@
+package io.lowtide.platform.kubernetes;
+
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.time.Duration;
+import java.util.function.Function;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.client.dsl.Informable;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import java.util.List;
+import java.util.Map;
+import io.fabric8.kubernetes.api.model.Node;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import java.util.Optional;
+import io.fabric8.kubernetes.api.model.PersistentVolume;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import io.fabric8.kubernetes.client.informers.cache.ReducedStateItemStore;
+import io.fabric8.kubernetes.client.informers.SharedIndexInformer;
+import java.util.concurrent.TimeUnit;
+import io.lowtide.client.UnreachableException;
+
+/** Follows the cluster through watches, and keeps only the facts that Lowtide needs. Thread-safe. */
+final class ClusterWatch implements AutoCloseable {
+    private static final long PAGE_SIZE = 500;
+    private static final Duration FIRST_LIST = Duration.ofMinutes(2);
+    private static final long PROBE_EVERY_NANOS = Duration.ofSeconds(1).toNanos();
+
+    private final KubernetesApi api;
+    private final Map<String, NodeFacts> nodes = new ConcurrentHashMap<>();
+    private final Map<String, PodFacts> pods = new ConcurrentHashMap<>();
+    private final Map<String, Snapshot.Budget> budgets = new ConcurrentHashMap<>();
+    private final Map<String, String> volumeNames = new ConcurrentHashMap<>();
+    private final Map<String, Snapshot.Volume> volumes = new ConcurrentHashMap<>();
+    private final AtomicLong changes = new AtomicLong();
+    private final List<SharedIndexInformer<?>> informers = new CopyOnWriteArrayList<>();
+    private volatile long probedNanos = System.nanoTime() - PROBE_EVERY_NANOS;
+    private @Nullable Snapshot snapshot;
+    private long snapshotChanges;
+
+    ClusterWatch(KubernetesApi api) {
+        this.api = api;
+    }
+
+    /** The cluster now. Throws {@link UnreachableException} unless that is known. The first call starts the watches. */
+    Snapshot current() {
+        if (System.nanoTime() - probedNanos >= PROBE_EVERY_NANOS) {
+            api.probe();
+            probedNanos = System.nanoTime();
+        }
+        startOnce();
+        if (!informers.stream().allMatch(SharedIndexInformer::isWatching)) {
+            throw new UnreachableException("the watch on the API server at " + api.url() + " is broken, and is being renewed");
+        }
+        return last();
+    }
+
+    /** The cluster as it was last seen, which is empty before the start. It asks nothing. */
+    Snapshot last() {
+        synchronized (changes) {
+            long seen = changes.get();
+            if (snapshot == null || seen != snapshotChanges) {
+                snapshotChanges = seen;
+                snapshot = new Snapshot(nodes.values(), pods.values(), budgets.values(), volumeNames, volumes);
+            }
+            return snapshot;
+        }
+    }
+
+    Optional<NodeFacts> node(String name) {
+        return Optional.ofNullable(nodes.get(name));
+    }
+
+    private synchronized void startOnce() {
+        if (!informers.isEmpty()) {
+            return;
+        }
+        KubernetesClient client = api.client;
+        try {
+            follow("nodes", Node.class, client.nodes(), nodes, NodeFacts::of);
+            follow("pods", Pod.class, client.pods().inAnyNamespace(), pods, PodFacts::of);
+            follow("poddisruptionbudgets", PodDisruptionBudget.class, client.policy().v1().podDisruptionBudget().inAnyNamespace(), budgets, Snapshot.Budget::of);
+            follow("persistentvolumeclaims", PersistentVolumeClaim.class, client.persistentVolumeClaims().inAnyNamespace(), volumeNames, claim -> claim.getSpec().getVolumeName());
+            follow("persistentvolumes", PersistentVolume.class, client.persistentVolumes(), volumes, Snapshot.Volume::of);
+        } catch (UnreachableException e) {
+            close();
+            throw e;
+        }
+    }
+
+    private <T extends HasMetadata, F> void follow(String resource, Class<T> type, Informable<T> source, Map<String, F> facts, Function<T, @Nullable F> convert) {
+        facts.clear();
+        SharedIndexInformer<T> informer = source.withLimit(PAGE_SIZE).runnableInformer(0);
+        informers.add(informer);
+        informer.removeNamespaceIndex();
+        informer.exceptionHandler((started, failure) -> started);
+        informer.itemStore(new ReducedStateItemStore<>(ReducedStateItemStore.NAME_KEY_STATE, type, api.client.getKubernetesSerialization()) {
+            @Override
+            public T put(String key, T object) {
+                note(key, convert.apply(object));
+                return super.put(key, object);
+            }
+
+            @Override
+            public T remove(String key) {
+                note(key, null);
+                return super.remove(key);
+            }
+
+            private void note(String key, @Nullable F next) {
+                if (!Objects.equals(next, next == null ? facts.remove(key) : facts.put(key, next))) {
+                    changes.incrementAndGet();
+                }
+            }
+        });
+        try {
+            informer.start().toCompletableFuture().orTimeout(FIRST_LIST.toSeconds(), TimeUnit.SECONDS).join();
+        } catch (CompletionException e) {
+            throw api.failure("list and watch " + resource, e);
+        }
+    }
+
+    @Override
+    public void close() {
+        informers.forEach(SharedIndexInformer::close);
+        informers.clear();
+    }
+}

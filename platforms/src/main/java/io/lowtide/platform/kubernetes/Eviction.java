@@ -1,0 +1,129 @@
+package io.lowtide.platform.kubernetes;
+
+import java.util.stream.Collectors;
+import io.lowtide.platform.CommandResult;
+import java.util.Comparator;
+import java.util.concurrent.CompletableFuture;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import io.lowtide.event.Require;
+import java.util.Set;
+import java.util.stream.Stream;
+import io.lowtide.model.Units;
+import static java.util.Objects.requireNonNull;
+
+/** One move, from the cordon of its source until a replacement is Ready or has been given up on. The scheduler's thread advances it. */
+final class Eviction {
+    /** Longer than the scheduler's longest pause between two tries of a pod. */
+    private static final long PENDING_MS = Duration.ofSeconds(20).toMillis();
+
+    /** The scheduler hears of a cordon a moment after Lowtide does. */
+    private static final long SETTLE_MS = 1000;
+
+    private static final long RETRY_MS = 2000;
+
+    /** How long it waits for its target to open, a sibling to be Ready or its budget, while no other eviction gets on. */
+    private static final long PATIENCE_MS = Duration.ofMinutes(2).toMillis();
+
+    final String guestId;
+    final String source;
+    final String target;
+    final CompletableFuture<CommandResult> result = new CompletableFuture<>();
+
+    /** Null if it was gone before this agent started, and no other pod shows what its controller was. */
+    final @Nullable PodFacts pod;
+
+    /** The pods of its controller that are not its replacement. Null until it has been evicted. */
+    private volatile @Nullable Set<String> earlierUids;
+
+    private volatile @Nullable String replacementUid;
+    private volatile long endedMs = Long.MAX_VALUE;
+    private long waitingSinceMs = System.currentTimeMillis();
+    private long notBeforeMs;
+    private long strandedSinceMs;
+
+    /** Why it has failed, while its replacement is given time to go back to the source. */
+    private volatile @Nullable String failure;
+
+    Eviction(String guestId, @Nullable PodFacts pod, String source, String target) {
+        this.guestId = guestId;
+        this.pod = pod;
+        this.source = source;
+        this.target = target;
+    }
+
+    boolean evicted() {
+        return earlierUids != null;
+    }
+
+    boolean undone() {
+        return failure != null;
+    }
+
+    boolean endedBefore(long timeMs) {
+        return result.isDone() && (endedMs == Long.MAX_VALUE || endedMs < timeMs);
+    }
+
+    void markEvicted(Stream<PodFacts> others) {
+        earlierUids = others.map(PodFacts::uid).collect(Collectors.toSet());
+    }
+
+    void end(CommandResult how) {
+        endedMs = System.currentTimeMillis();
+        result.complete(how);
+    }
+
+    /** A StatefulSet gives it the same name. Of a ReplicaSet's new pods, the first is taken for it. */
+    Optional<PodFacts> replacement(Snapshot cluster) {
+        Set<String> earlier = earlierUids;
+        if (earlier == null || pod == null) {
+            return Optional.empty();
+        }
+        boolean sameName = requireNonNull(pod.owner()).kind().equals("StatefulSet");
+        Optional<PodFacts> found = cluster.family(pod).stream()
+                .filter(other -> !earlier.contains(other.uid()) && (!sameName || other.id().equals(guestId)))
+                .min(Comparator.comparing((PodFacts other) -> !other.uid().equals(replacementUid)).thenComparingLong(PodFacts::createdMs).thenComparing(PodFacts::id));
+        found.ifPresent(other -> replacementUid = other.uid());
+        return found;
+    }
+
+    /** Before the eviction. What it waits for is a clause, or empty if only the last look is left. */
+    void prepare(Optional<String> awaited, boolean othersGetOn, Runnable evict) {
+        long nowMs = System.currentTimeMillis();
+        waitingSinceMs = othersGetOn ? nowMs : waitingSinceMs;
+        if (nowMs - waitingSinceMs > PATIENCE_MS) {
+            end(new CommandResult.Refused(awaited.orElse("its disruption budget has allowed no eviction") + " for " + Units.span(PATIENCE_MS), true));
+        } else if (awaited.isPresent() || notBeforeMs == 0) {
+            notBeforeMs = nowMs + SETTLE_MS;
+        } else if (nowMs >= notBeforeMs) {
+            notBeforeMs = nowMs + RETRY_MS;
+            evict.run();
+        }
+    }
+
+    /** After the eviction. */
+    void follow(Snapshot cluster) {
+        long nowMs = System.currentTimeMillis();
+        PodFacts next = replacement(cluster).orElse(null);
+        PodFacts old = cluster.pods.get(guestId);
+        boolean oldRuns = old != null && !old.uid().equals(replacementUid);
+        String cause = failure;
+        if (cause != null) {
+            if ((next != null && !next.node().isEmpty()) || nowMs - strandedSinceMs > 3 * PENDING_MS) {
+                end(new CommandResult.Failed(cause, true));
+            }
+        } else if (next != null && next.ready() && !oldRuns) {
+            end(CommandResult.success());
+        } else if (next == null ? oldRuns : next.refusal() == null || (oldRuns && next.rules().concernsOtherPods())) {
+            // It is on its way. A rule between pods may hold it back until the old one has gone.
+            strandedSinceMs = 0;
+        } else if (strandedSinceMs == 0) {
+            strandedSinceMs = nowMs;
+        } else if (next == null && nowMs - strandedSinceMs > 3 * PENDING_MS) {
+            end(new CommandResult.Failed("its controller has started no other pod", false));
+        } else if (next != null && nowMs - strandedSinceMs > PENDING_MS) {
+            failure = Require.oneLine("its replacement stayed Pending, so " + source + " was opened again: " + next.refusal());
+        }
+    }
+}

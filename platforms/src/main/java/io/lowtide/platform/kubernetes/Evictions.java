@@ -1,0 +1,193 @@
+package io.lowtide.platform.kubernetes;
+
+import java.util.Collections;
+import java.util.stream.Collectors;
+import io.lowtide.platform.CommandResult;
+import java.util.Comparator;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.time.Duration;
+import java.util.function.Function;
+import io.lowtide.platform.GuestControl;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import io.lowtide.platform.Problem;
+import java.util.Set;
+import java.util.stream.Stream;
+import static java.util.Objects.requireNonNull;
+
+/** Moves pods by evicting them, one of each controller at a time. Thread-safe, and {@link #advance} is for one thread. */
+final class Evictions implements GuestControl {
+    /** How long after its end an eviction is still known, for the agent's last look and its budget's status. */
+    private static final long REMEMBERED_MS = Duration.ofSeconds(30).toMillis();
+
+    /** The scheduler prefers empty nodes, so it is enough to steer it away from so many of the emptiest. */
+    private static final int MOST_AVOIDED = 32;
+
+    private final KubernetesApi api;
+    private final ClusterWatch watch;
+    private final EvictionRules rules;
+    private final Runnable start;
+    private final List<Eviction> all = new CopyOnWriteArrayList<>();
+
+    /** The last argument makes sure that {@link #advance} gets called. */
+    Evictions(KubernetesApi api, ClusterWatch watch, EvictionRules rules, Runnable start) {
+        this.api = api;
+        this.watch = watch;
+        this.rules = rules;
+        this.start = start;
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> migrate(String jobId, String guest, String source, String target) {
+        PodFacts pod = watch.last().pods.get(guest);
+        return pod == null || pod.mustStay() != null ? CommandResult.refusal(guest + " is gone or may not be evicted") : add(new Eviction(guest, pod, source, target));
+    }
+
+    /** Nothing is evicted a second time. If the pod is gone, its controller's newest pod is taken for the replacement. */
+    @Override
+    public CompletableFuture<CommandResult> rejoinMigration(String guest, String source) {
+        Snapshot cluster = watch.last();
+        PodFacts same = cluster.pods.get(guest);
+        if (same != null && !same.terminating() && same.node().equals(source)) {
+            return CompletableFuture.completedFuture(new CommandResult.Refused("the agent was restarted before the eviction", true));
+        }
+        // A ReplicaSet's pods differ in their last five characters.
+        String prefix = guest.substring(0, Math.max(0, guest.length() - 5));
+        PodFacts like = Optional.ofNullable(same)
+                .or(() -> cluster.pods.values().stream().filter(pod -> pod.id().length() == guest.length() && pod.id().startsWith(prefix) && pod.owner() != null && pod.owner().kind().equals("ReplicaSet")).findFirst())
+                .filter(pod -> pod.owner() != null)
+                .orElse(null);
+        Eviction eviction = new Eviction(guest, like, source, "");
+        boolean stateful = like != null && requireNonNull(like.owner()).kind().equals("StatefulSet");
+        eviction.markEvicted(like == null || stateful ? Stream.empty() : cluster.family(like).stream().sorted(Comparator.comparingLong(PodFacts::createdMs).reversed()).skip(1));
+        return add(eviction);
+    }
+
+    private CompletableFuture<CommandResult> add(Eviction eviction) {
+        all.add(eviction);
+        start.run();
+        return eviction.result;
+    }
+
+    @Override
+    public void abortMigration(String guest, String source) {
+        of(guest).ifPresent(eviction -> eviction.end(eviction.evicted()
+                ? new CommandResult.Failed("its replacement was not Ready in time, or the pod itself has not ended", true)
+                : new CommandResult.Refused("it could not be evicted in time", true)));
+    }
+
+    Optional<Eviction> of(String guestId) {
+        return all.stream().filter(eviction -> eviction.guestId.equals(guestId)).reduce((earlier, later) -> later);
+    }
+
+    private Stream<Eviction> open() {
+        return all.stream().filter(eviction -> !eviction.result.isDone());
+    }
+
+    Set<String> startingUids(Snapshot cluster) {
+        return open().flatMap(eviction -> eviction.replacement(cluster).stream()).map(PodFacts::uid).collect(Collectors.toSet());
+    }
+
+    /** Whether a pod shares its controller or its budget with one that Lowtide has lately evicted. */
+    Predicate<PodFacts> ownDisruption(Snapshot cluster) {
+        List<PodFacts> evicted = all.stream().filter(Eviction::evicted).flatMap(eviction -> Stream.ofNullable(eviction.pod)).toList();
+        return pod -> evicted.stream().anyMatch(other -> other.family().equals(pod.family()) || !Collections.disjoint(cluster.budgetsOf(other), cluster.budgetsOf(pod)));
+    }
+
+    /** The sources of the moves that are under way. */
+    Set<String> sources() {
+        return open().map(eviction -> eviction.source).collect(Collectors.toSet());
+    }
+
+    /** The sources that a stranded replacement needs to go back to. */
+    Set<String> reopened() {
+        return all.stream().filter(Eviction::undone).map(eviction -> eviction.source).collect(Collectors.toSet());
+    }
+
+    /** The open nodes that are no move's target. */
+    Set<String> avoided(Snapshot cluster) {
+        Set<String> named = open().filter(eviction -> !eviction.undone() && !eviction.target.isEmpty()).flatMap(eviction -> Stream.of(eviction.source, eviction.target)).collect(Collectors.toSet());
+        return named.isEmpty() ? Set.of() : cluster.nodes.values().stream()
+                .filter(node -> node.open() && !named.contains(node.name()))
+                .sorted(Comparator.comparingInt(node -> cluster.on(node.name()).size()))
+                .limit(MOST_AVOIDED)
+                .map(NodeFacts::name)
+                .collect(Collectors.toSet());
+    }
+
+    boolean idle() {
+        return all.isEmpty();
+    }
+
+    /** The snapshot must be current. */
+    void advance(Snapshot cluster) {
+        all.removeIf(eviction -> eviction.endedBefore(System.currentTimeMillis() - REMEMBERED_MS));
+        for (Eviction eviction : open().toList()) {
+            if (eviction.evicted()) {
+                eviction.follow(cluster);
+            } else if (all.stream().anyMatch(Eviction::undone)) {
+                eviction.end(new CommandResult.Refused("another pod's replacement stayed Pending", true));
+            } else {
+                eviction.prepare(awaited(eviction, cluster), open().anyMatch(Eviction::evicted), () -> evict(eviction, cluster));
+            }
+        }
+    }
+
+    private Optional<String> awaited(Eviction eviction, Snapshot cluster) {
+        PodFacts pod = requireNonNull(eviction.pod);
+        if (!watch.node(eviction.source).filter(NodeFacts::cordoned).isPresent()) {
+            return Optional.of(eviction.source + " has not been cordoned");
+        }
+        if (!watch.node(eviction.target).filter(node -> node.open() && pod.rules().untolerated(node.hardTaints()).isEmpty()).isPresent()) {
+            return Optional.of(eviction.target + " has taken no pods");
+        }
+        if (open().anyMatch(other -> other.evicted() && other.pod != null && other.pod.family().equals(pod.family()))) {
+            return Optional.of("another pod of its controller has been moving");
+        }
+        return rules.mayGoAlone(pod) || cluster.family(pod).stream().anyMatch(other -> other.ready() && !other.uid().equals(pod.uid()))
+                ? Optional.empty()
+                : Optional.of("no other replica has been Ready");
+    }
+
+    /** An eviction succeeds also where its pod has nowhere to go, so this last look is what protects it. */
+    private void evict(Eviction eviction, Snapshot cluster) {
+        PodFacts planned = requireNonNull(eviction.pod);
+        PodFacts pod = api.podsOn(eviction.source).stream().filter(each -> each.uid().equals(planned.uid()) && !each.terminating()).findFirst().orElse(null);
+        Optional<String> objection = pod == null ? Optional.of("it has left " + eviction.source)
+                : rules.obstacle(pod, cluster, unused -> true).map(Problem::cause).or(() -> noRoom(pod, cluster)).or(() -> api.doubtOfReplacement(pod));
+        if (pod == null || objection.isPresent()) {
+            eviction.end(new CommandResult.Refused(objection.orElseThrow(), true));
+            return;
+        }
+        if (eviction.result.isDone()) {
+            return;
+        }
+        try {
+            if (api.evict(pod)) {
+                eviction.markEvicted(Stream.concat(Stream.of(pod), cluster.family(pod).stream()));
+            }
+        } catch (KubernetesClientException e) {
+            // Without an answer, it may have been evicted all the same.
+            String cause = String.valueOf(api.failure("create evictions", e).getMessage());
+            eviction.end(e.getCode() >= 400 && e.getCode() <= 500 ? new CommandResult.Refused(cause, true) : new CommandResult.Failed(cause, false));
+        }
+    }
+
+    /** Pods that wait for a node, such as the replacements of other moves, take their room first. */
+    private Optional<String> noRoom(PodFacts pod, Snapshot cluster) {
+        Map<String, String> bars = new NodeFit(cluster).bars(pod);
+        Function<NodeFacts, Map<String, Double>> taken = node -> {
+            Map<String, Double> sum = cluster.requestedOn(node.name(), unused -> true);
+            open().filter(other -> other.evicted() && other.target.equals(node.name()) && other.replacement(cluster).filter(next -> !next.node().isEmpty()).isEmpty())
+                    .forEach(other -> Amounts.add(sum, requireNonNull(other.pod).requests()));
+            return sum;
+        };
+        return cluster.nodes.values().stream().anyMatch(node -> node.open() && !bars.containsKey(node.name()) && Amounts.lacking(pod.requests(), node.allocatable(), taken.apply(node)).isEmpty())
+                ? Optional.empty()
+                : Optional.of("no node that is open has room for it now");
+    }
+}

@@ -1,0 +1,119 @@
+package io.lowtide.platform.kubernetes;
+
+import io.lowtide.platform.ClusterHistory;
+import java.util.function.Consumer;
+import io.lowtide.platform.Driver;
+import io.lowtide.platform.DriverContext;
+import io.lowtide.platform.Finding;
+import io.lowtide.config.text.InputException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import java.util.Optional;
+import java.nio.file.Path;
+import io.lowtide.platform.Platform;
+import io.lowtide.platform.prometheus.Preset;
+import io.lowtide.platform.prometheus.PrometheusDriver;
+import io.lowtide.platform.prometheus.PrometheusUsage;
+import io.lowtide.platform.ThisMachine;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+/** A Kubernetes cluster, through its API server. No class of the client is loaded unless it is chosen. */
+public final class KubernetesDriver implements Driver {
+    @Option(names = "--kubernetes", paramLabel = "KUBECONFIG", description = "A Kubernetes cluster, by a kubeconfig. In a pod, in-cluster stands for its service account.")
+    private @Nullable Path kubeconfig;
+
+    @Option(names = "--kube-context", paramLabel = "NAME", description = "The kubeconfig's context. Default: its current one.")
+    private @Nullable String context;
+
+    @Option(names = "--evict-lone-replicas", description = "Lets a controller's only pod be evicted, which stops its service for a moment.")
+    private boolean loneReplicas;
+
+    private final PrometheusDriver prometheus;
+
+    /** If Prometheus is given too, pods' use comes from there. */
+    public KubernetesDriver(PrometheusDriver prometheus) {
+        this.prometheus = prometheus;
+    }
+
+    @Override
+    public String flag() {
+        return "--kubernetes";
+    }
+
+    @Override
+    public boolean given() {
+        return kubeconfig != null;
+    }
+
+    @Override
+    public void validate() {
+        InputException.require(given() || (context == null && !loneReplicas), "--kube-context and --evict-lone-replicas need --kubernetes");
+    }
+
+    @Override
+    public boolean movesGuests() {
+        return true;
+    }
+
+    /** Nodes may name their own BMCs. */
+    @Override
+    public boolean switchesPower() {
+        return true;
+    }
+
+    @Override
+    public List<String> suggestedSettings() {
+        return List.of(
+                "minAsleepSeconds: 0         # a Pending pod does not wait for a node that has only just gone off",
+                "admissionLimitShare: 1      # nodes are woken for Pending pods until none is left");
+    }
+
+    private KubernetesApi connect() {
+        return new KubernetesApi(requireNonNull(kubeconfig), context);
+    }
+
+    private @Nullable PrometheusUsage usage(DriverContext given) {
+        return prometheus.given() ? prometheus.usage(Preset.CADVISOR, given.settings()) : null;
+    }
+
+    private KubernetesObserver observe(KubernetesApi api, DriverContext given) {
+        String ownPod = System.getenv("KUBERNETES_SERVICE_HOST") == null ? "" : requireNonNullElse(System.getenv("POD_NAME"), ThisMachine.hostName());
+        return new KubernetesObserver(api, new EvictionRules(loneReplicas, ownPod), usage(given));
+    }
+
+    /** Hooks may switch power, but only this driver can follow an eviction. */
+    @Override
+    public Platform open(DriverContext given) {
+        InputException.require(!given.hooksMoveGuests(), "--kubernetes evicts pods itself; remove the hook migrate from --act");
+        KubernetesObserver observer = observe(connect(), given);
+        return new Platform(observer, observer.guests(), given.bmcs());
+    }
+
+    @Override
+    public void requireRights(DriverContext given) {
+        try (KubernetesApi api = connect()) {
+            KubernetesReview.requireRights(api, given.level());
+        }
+    }
+
+    @Override
+    public void check(DriverContext given, Consumer<Finding> findings) {
+        KubernetesApi api = connect();
+        try (KubernetesObserver observer = observe(api, given)) {
+            KubernetesReview.check(api, observer, given.level(), findings);
+        }
+    }
+
+    @Override
+    public Optional<ClusterHistory> history(DriverContext given) {
+        KubernetesApi api = connect();
+        try (KubernetesObserver observer = observe(api, given)) {
+            ClusterHistory.Present present = new ClusterHistory.Present(observer.read(), observer.rules());
+            observer.usage().problem().ifPresent(unused -> given.notes().accept("Pods' use is not measured now, so each counts as using 80% of its request."));
+            PrometheusUsage usage = usage(given);
+            return Optional.of(new KubernetesHistory(api.url(), present, usage == null ? null : usage.history()));
+        }
+    }
+}

@@ -1,0 +1,157 @@
+package io.lowtide.platform.kubernetes;
+
+import java.util.ArrayList;
+import io.lowtide.platform.ClusterObserver;
+import java.util.Collection;
+import java.util.stream.Collectors;
+import java.time.Duration;
+import io.lowtide.platform.GuestControl;
+import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.GuestState;
+import java.util.HashMap;
+import io.lowtide.platform.HostReading;
+import io.lowtide.platform.HostRules;
+import io.lowtide.platform.KnownServers;
+import java.util.List;
+import io.lowtide.platform.Listing;
+import io.lowtide.platform.MachineIdentity;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.function.Predicate;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.prometheus.PrometheusUsage;
+import io.lowtide.platform.Scheduler;
+import java.util.Set;
+import java.util.stream.Stream;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.UnaryOperator;
+
+/** The nodes that are Ready as servers, and their pods as guests. DaemonSet and static pods are a node's own load. */
+final class KubernetesObserver implements ClusterObserver {
+    /** A node stays Ready for up to 55 s after it has lost power, by the controller manager's defaults. */
+    private static final Duration LAG = Duration.ofSeconds(90);
+
+    private final KubernetesApi api;
+    private final ClusterWatch watch;
+    private final EvictionRules evictionRules;
+    private final PodUsage usage;
+    private final KubernetesScheduler scheduler;
+    private final Evictions evictions;
+
+    KubernetesObserver(KubernetesApi api, EvictionRules evictionRules, @Nullable PrometheusUsage prometheus) {
+        this.api = api;
+        this.evictionRules = evictionRules;
+        watch = new ClusterWatch(api);
+        usage = new PodUsage(api, prometheus);
+        scheduler = new KubernetesScheduler(api, watch, evictionRules);
+        evictions = scheduler.evictions;
+    }
+
+    GuestControl guests() {
+        return evictions;
+    }
+
+    PodUsage usage() {
+        return usage;
+    }
+
+    
+
+    @Override
+    public List<HostReading> read() {
+        Snapshot cluster = watch.current();
+        usage.refresh(cluster);
+        return read(cluster, cluster.nodes.keySet());
+    }
+
+    @Override
+    public List<HostReading> inspect(Set<String> serverIds) {
+        return read(watch.current(), serverIds);
+    }
+
+    private List<HostReading> read(Snapshot cluster, Set<String> names) {
+        NodeFit fit = new NodeFit(cluster);
+        Set<String> starting = evictions.startingUids(cluster);
+        Predicate<PodFacts> ownDisruption = evictions.ownDisruption(cluster);
+        return cluster.nodes.values().stream()
+                .filter(node -> node.ready() && names.contains(node.name()))
+                .map(node -> read(node, cluster, fit, starting, ownDisruption))
+                .toList();
+    }
+
+    /** A replacement is left out until its move has ended, since the leader keeps room for it under the old name. */
+    private HostReading read(NodeFacts node, Snapshot cluster, NodeFit fit, Set<String> starting, Predicate<PodFacts> ownDisruption) {
+        List<PodFacts> all = cluster.on(node.name());
+        Map<String, Double> cores = usage.cores(node, all);
+        List<PodFacts> pods = all.stream().filter(pod -> !pod.ownLoad() && !starting.contains(pod.uid())).toList();
+        Map<String, Problem> obstacles = new HashMap<>();
+        pods.stream().filter(pod -> !pod.terminating()).forEach(pod -> evictionRules.obstacle(pod, cluster, ownDisruption).ifPresent(problem -> obstacles.put(pod.id(), problem)));
+        obstacles.putAll(fit.stranded(pods.stream().filter(pod -> !pod.terminating() && !obstacles.containsKey(pod.id())).toList()));
+        List<GuestReading> guests = new ArrayList<>();
+        for (PodFacts pod : pods) {
+            Problem obstacle = obstacles.get(pod.id());
+            // The bars also say where it could restart after its node's loss.
+            Map<String, String> bars = fit.bars(pod);
+            if (bars.containsKey(node.name())) {
+                bars = new HashMap<>(bars);
+                bars.remove(node.name());
+            }
+            guests.add(new GuestReading(pod.id(), pod.terminating() ? GuestState.IN_TRANSIT : GuestState.RUNNING, cores.get(pod.id()), 0,
+                    pod.requests().getOrDefault(Amounts.CPU, 0.0) / 1000, pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
+                    KubernetesScheduler.mobility(pod, obstacle, bars), false, usage.mib(pod)));
+        }
+        HostRules.Allocatable size = NodeRules.of(node, cluster, "", Set.of()).allocatable();
+        return new HostReading(node.name(), size == null ? 0 : size.cores(), size == null ? 0 : size.memoryMib(),
+                all.stream().filter(PodFacts::ownLoad).mapToDouble(pod -> cores.getOrDefault(pod.id(), 0.0)).sum(), guests, Listing.VERIFIED);
+    }
+
+    @Override
+    public Map<String, HostRules> rules() {
+        Snapshot cluster = watch.last();
+        Set<String> starting = evictions.startingUids(cluster);
+        Map<String, HostRules> rules = new TreeMap<>();
+        cluster.nodes.forEach((name, node) -> rules.put(name, NodeRules.of(node, cluster, evictionRules.ownPod(), starting)));
+        return rules;
+    }
+
+    @Override
+    public KnownServers knownServers() {
+        Set<String> names = watch.last().nodes.keySet();
+        return names.isEmpty() ? KnownServers.UNKNOWN : new KnownServers(names, true);
+    }
+
+    /** An address or a UUID that several nodes give says nothing of any. */
+    @Override
+    public Map<String, MachineIdentity> identities() {
+        Collection<NodeFacts> nodes = watch.last().nodes.values();
+        Map<String, Long> givers = nodes.stream()
+                .flatMap(node -> Stream.concat(node.identity().hardwareIds().stream(), node.identity().networkNames().stream()))
+                .collect(Collectors.groupingBy(id -> id, Collectors.counting()));
+        UnaryOperator<Set<String>> unique = ids -> ids.stream().filter(id -> givers.getOrDefault(id, 0L) == 1).collect(Collectors.toCollection(TreeSet::new));
+        return nodes.stream().collect(Collectors.toMap(NodeFacts::name, node -> new MachineIdentity(unique.apply(node.identity().hardwareIds()), unique.apply(node.identity().networkNames()))));
+    }
+
+    @Override
+    public Duration lag() {
+        return LAG;
+    }
+
+    @Override
+    public Optional<Scheduler> scheduler() {
+        return Optional.of(scheduler);
+    }
+
+    @Override
+    public Optional<String> bmcAddress(String serverId) {
+        return watch.node(serverId).map(node -> node.annotations().get(NodeFacts.BMC)).map(String::strip);
+    }
+
+    @Override
+    public void close() {
+        scheduler.close();
+        watch.close();
+        api.close();
+    }
+}

@@ -1,0 +1,191 @@
+package io.lowtide.platform.kubernetes;
+
+import java.util.ArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
+import io.lowtide.platform.DaemonThreads;
+import java.time.Duration;
+import java.util.concurrent.Executors;
+import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.GuestState;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.Map;
+import io.lowtide.platform.Mobility;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import io.lowtide.platform.Problem;
+import java.util.concurrent.ScheduledExecutorService;
+import io.lowtide.platform.Scheduler;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import io.lowtide.client.UnreachableException;
+import static java.util.Objects.requireNonNullElse;
+
+/** Works beside Kubernetes' scheduler. A thread of its own, which starts with the first command, advances evictions and marks nodes. */
+final class KubernetesScheduler implements Scheduler, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(KubernetesScheduler.class);
+    private static final long STEP_MS = 300;
+
+    /** A pod that the scheduler chose a node for just before its cordon is bound within this time. */
+    private static final long BINDING_MS = 2000;
+
+    /** The scheduler may not yet have tried a waiting pod on a node that has been open for less than this. */
+    private static final long RETRIED_MS = Duration.ofSeconds(15).toMillis();
+
+    private static final long LATELY_MS = Duration.ofMinutes(10).toMillis();
+
+    final Evictions evictions;
+
+    private final KubernetesApi api;
+    private final ClusterWatch watch;
+    private final String ownPod;
+    private final NodeMarks marks;
+    private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(DaemonThreads::create);
+    private final AtomicBoolean started = new AtomicBoolean();
+    private final Map<String, Long> lastClosedMs = new HashMap<>();
+    private volatile @Nullable Set<String> closedByLeader;
+    private volatile Set<String> off = Set.of();
+    private String loggedProblem = "";
+
+    KubernetesScheduler(KubernetesApi api, ClusterWatch watch, EvictionRules rules) {
+        this.api = api;
+        this.watch = watch;
+        ownPod = rules.ownPod();
+        marks = new NodeMarks(api);
+        evictions = new Evictions(api, watch, rules, this::start);
+    }
+
+    static Mobility mobility(PodFacts pod, @Nullable Problem immovable, Map<String, String> bars) {
+        return new Mobility(immovable, bars, new Mobility.Grouping(null, NodeFit.apartGroups(pod)), null, pod.requests());
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // It runs until the close.
+    private void start() {
+        if (started.compareAndSet(false, true)) {
+            thread.scheduleWithFixedDelay(this::step, 0, STEP_MS, TimeUnit.MILLISECONDS);
+        }
+    }
+
+    /** Each patch fails if its node has changed, so marks need no current view. An eviction does. */
+    private void step() {
+        try {
+            if (!evictions.idle()) {
+                evictions.advance(watch.current());
+            }
+            Snapshot cluster = watch.last();
+            Set<String> byLeader = closedByLeader;
+            Set<String> closed = new HashSet<>(evictions.sources());
+            closed.addAll(requireNonNullElse(byLeader, Set.of()));
+            closed.removeAll(evictions.reopened());
+            synchronized (marks) {
+                marks.reconcile(cluster, new NodeMarks.Wanted(closed, byLeader, off, evictions.avoided(cluster)));
+            }
+            loggedProblem = "";
+        } catch (RuntimeException e) {
+            String problem = e instanceof UnreachableException ? String.valueOf(e.getMessage()) : e.toString();
+            if (!problem.equals(loggedProblem) && !thread.isShutdown()) {
+                LOG.warn("Evictions and cordons wait: {}", problem);
+            }
+            loggedProblem = problem;
+        }
+    }
+
+    /** The nodes that the scheduler has tried are barred, so that only a wake can answer. No wake brings a volume. */
+    @Override
+    public List<GuestReading> waiting() {
+        Snapshot cluster = watch.last();
+        long nowMs = System.currentTimeMillis();
+        cluster.nodes.values().stream().filter(node -> !node.open()).forEach(node -> lastClosedMs.put(node.name(), nowMs));
+        Set<String> replacements = evictions.startingUids(cluster);
+        NodeFit fit = new NodeFit(cluster);
+        List<GuestReading> waiting = new ArrayList<>();
+        for (PodFacts pod : cluster.on("")) {
+            if (pod.refusal() != null && !pod.refusal().toLowerCase(Locale.ROOT).contains("persistentvolumeclaim") && !pod.terminating() && !pod.ownLoad() && !replacements.contains(pod.uid())) {
+                Map<String, String> bars = new HashMap<>(fit.bars(pod));
+                cluster.nodes.keySet().stream().filter(name -> nowMs - lastClosedMs.getOrDefault(name, 0L) > RETRIED_MS).forEach(name -> bars.putIfAbsent(name, "the scheduler's refusal"));
+                waiting.add(new GuestReading(pod.id(), GuestState.STOPPED, null, 0, PodUsage.assumedCores(pod), pod.requests().getOrDefault(Amounts.MEMORY, 0.0), mobility(pod, null, bars)));
+            }
+        }
+        return waiting;
+    }
+
+    @Override
+    public Optional<Place> locate(String guestId) {
+        Snapshot cluster = watch.last();
+        Optional<Eviction> eviction = evictions.of(guestId).filter(Eviction::evicted);
+        return (eviction.isPresent() ? eviction.get().replacement(cluster) : Optional.ofNullable(cluster.pods.get(guestId)))
+                .map(pod -> new Place(pod.id(), pod.node().isEmpty() ? null : pod.node()));
+    }
+
+    @Override
+    public void keepClosed(Set<String> closed, Set<String> knownOff) {
+        closedByLeader = closed;
+        off = knownOff;
+        start();
+    }
+
+    /** It goes by the API server's own answers, and by nothing that a watch has shown. */
+    @Override
+    public Optional<String> closeForShutdown(String serverId) {
+        synchronized (marks) {
+            try {
+                NodeFacts node = api.node(serverId).orElse(null);
+                List<PodFacts> pods = api.podsOn(serverId);
+                Optional<String> objection = node == null ? Optional.of("the node is gone") : objection(node, pods);
+                if (node == null || objection.isPresent()) {
+                    return objection;
+                }
+                Map<String, Double> ownLoad = new HashMap<>();
+                pods.forEach(pod -> Amounts.add(ownLoad, pod.requests()));
+                if (!marks.markShutdown(serverId, ownLoad)) {
+                    return Optional.of("it could not be cordoned");
+                }
+                Thread.sleep(BINDING_MS);
+                objection = objection(node, api.podsOn(serverId));
+                objection.ifPresent(unused -> marks.restoreNote(node));
+                return objection;
+            } catch (UnreachableException e) {
+                return Optional.of(String.valueOf(e.getMessage()));
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                return Optional.of("the agent is stopping");
+            }
+        }
+    }
+
+    private Optional<String> objection(NodeFacts node, List<PodFacts> pods) {
+        return pods.stream().filter(pod -> !pod.ownLoad()).findFirst().map(pod -> "the pod " + pod.id() + " is on it")
+                .or(() -> NodeRules.of(node, new Snapshot(List.of(node), pods, List.of(), Map.of(), Map.of()), ownPod, Set.of()).firstDuty().map(Problem::cause));
+    }
+
+    @Override
+    public Set<String> shuttingDown() {
+        return watch.last().nodes.values().stream()
+                .filter(node -> node.ready() && node.shutDown() && System.currentTimeMillis() - node.shutdown().orElseThrow().timeMs() < LATELY_MS)
+                .map(NodeFacts::name)
+                .collect(Collectors.toSet());
+    }
+
+    @Override
+    public List<String> openAll() {
+        synchronized (marks) {
+            return marks.removeAll(watch.current());
+        }
+    }
+
+    @Override
+    public void announce(String serverId, String kind, String text, boolean failed) {
+        String reason = kind.charAt(0) + kind.substring(1).toLowerCase(Locale.ROOT) + (failed ? "Failed" : "Done");
+        DaemonThreads.POOL.execute(() -> api.post(serverId, reason, text, failed));
+    }
+
+    @Override
+    public void close() {
+        thread.shutdownNow();
+    }
+}

@@ -1,0 +1,103 @@
+package io.lowtide.platform.kubernetes;
+
+import java.util.stream.Collectors;
+import java.util.function.Function;
+import io.lowtide.platform.GeneralRemedy;
+import java.util.HashMap;
+import io.lowtide.event.Limits;
+import java.util.List;
+import java.util.Map;
+import io.fabric8.kubernetes.api.model.NodeSelector;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import io.lowtide.platform.Problem;
+import io.lowtide.event.Require;
+import java.util.Set;
+import java.util.stream.Stream;
+import io.fabric8.kubernetes.api.model.Toleration;
+import java.util.TreeSet;
+
+/** Says on which nodes a pod could not run, once they are up and open. Room is judged apart. For one thread. */
+final class NodeFit {
+    private static final String HOST_NAME = "kubernetes.io/hostname";
+
+    private final Snapshot cluster;
+    private final Map<Shape, Map<String, String>> barsByShape = new HashMap<>();
+
+    /** All of a pod that decides which nodes suit it, whatever runs there. */
+    private record Shape(Map<String, String> nodeSelector, @Nullable NodeSelector nodeAffinity, List<Toleration> tolerations, List<Snapshot.Volume> volumes, Set<String> resources) {}
+
+    NodeFit(Snapshot cluster) {
+        this.cluster = cluster;
+    }
+
+    /** By node, the cause as a noun phrase. Pods with the same bars mostly get the same object. */
+    Map<String, String> bars(PodFacts pod) {
+        return bars(pod, Map.of());
+    }
+
+    private Map<String, String> bars(PodFacts pod, Map<String, String> moved) {
+        PodRules rules = pod.rules();
+        Shape shape = new Shape(rules.nodeSelector(), rules.nodeAffinity(), rules.tolerations(),
+                pod.volumeClaims().stream().flatMap(claim -> cluster.volumeOf(pod, claim).stream()).toList(), pod.requests().keySet());
+        Map<String, String> fixed = barsByShape.computeIfAbsent(shape, unused -> barsBy(node -> bar(rules, shape, node)));
+        PodTopology topology = new PodTopology(cluster, pod, moved);
+        return topology.restricts() ? barsBy(node -> Optional.ofNullable(fixed.get(node.name())).or(() -> topology.bar(node))) : fixed;
+    }
+
+    private Map<String, String> barsBy(Function<NodeFacts, Optional<String>> rule) {
+        Map<String, String> bars = new HashMap<>();
+        cluster.nodes.values().forEach(node -> rule.apply(node).ifPresent(cause -> bars.put(node.name(), cause)));
+        return bars;
+    }
+
+    private static Optional<String> bar(PodRules rules, Shape shape, NodeFacts node) {
+        if (!rules.selects(node)) {
+            return Optional.of("its node selector or affinity");
+        }
+        if (!shape.volumes().stream().allMatch(volume -> volume.reaches(node))) {
+            return Optional.of("the node affinity of its volume");
+        }
+        return rules.untolerated(node.lastingTaints())
+                .map(taint -> NodeFacts.same(taint, NodeFacts.CORDON) ? "a cordon that is not Lowtide's" : "the taint " + taint.getKey())
+                .or(() -> shape.resources().stream().filter(name -> !node.allocatable().containsKey(name)).sorted().findFirst().map(name -> "its request for " + name));
+    }
+
+    /**
+     * By pod of a node, why no other node would take it. The pods leave one after the other, since where one goes may
+     * rule the next one out.
+     */
+    Map<String, Problem> stranded(List<PodFacts> leaving) {
+        Map<String, Problem> stranded = new HashMap<>();
+        Map<String, String> moved = new HashMap<>();
+        for (PodFacts pod : leaving) {
+            Optional<String> local = pod.volumeClaims().stream().filter(claim -> cluster.volumeOf(pod, claim).filter(Snapshot.Volume::onNode).isPresent()).findFirst();
+            if (local.isPresent()) {
+                stranded.put(pod.id(), new Problem("it has local data in the volume claim " + local.get(), GeneralRemedy.MEND_OR_ACCEPT));
+                continue;
+            }
+            Map<String, String> bars = bars(pod, moved);
+            Optional<NodeFacts> place = cluster.nodes.values().stream().filter(node -> !node.name().equals(pod.node()) && !bars.containsKey(node.name())).findFirst();
+            if (place.isPresent()) {
+                moved.put(pod.id(), place.get().name());
+            } else if (cluster.nodes.size() > 1) {
+                Set<String> causes = bars.entrySet().stream().filter(bar -> !bar.getKey().equals(pod.node())).map(Map.Entry::getValue).collect(Collectors.toCollection(TreeSet::new));
+                stranded.put(pod.id(), new Problem(Require.oneLine("every other node is ruled out by " + String.join(" or ", causes)),
+                        causes.contains(PodTopology.SPREAD) ? KubernetesRemedy.HONOR_TAINTS : GeneralRemedy.MEND_OR_ACCEPT));
+            }
+        }
+        return stranded;
+    }
+
+    /** The groups of which no two pods may share a node. With them, a plan does not send two to one node at once. */
+    static List<String> apartGroups(PodFacts pod) {
+        return Stream.concat(
+                        pod.rules().hostPorts().stream().filter(port -> port.address().isEmpty()).map(port -> "host port " + port.number() + "/" + port.protocol()),
+                        pod.rules().antiAffinity().stream()
+                                .filter(term -> term.getTopologyKey().equals(HOST_NAME) && PodTopology.selects(term, pod, pod))
+                                .map(term -> "of the controller " + pod.family()))
+                .distinct()
+                .limit(Limits.RULES_PER_APP)
+                .toList();
+    }
+}

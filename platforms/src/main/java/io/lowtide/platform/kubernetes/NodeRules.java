@@ -1,0 +1,78 @@
+package io.lowtide.platform.kubernetes;
+
+import java.util.ArrayList;
+import io.lowtide.platform.Duty;
+import io.lowtide.platform.GeneralRemedy;
+import io.lowtide.platform.HostRules;
+import java.time.Instant;
+import io.lowtide.event.Limits;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import io.lowtide.platform.OwnMachineObserver;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
+import java.util.Set;
+import java.util.TreeMap;
+
+/** What keeps a node on, and what it has for pods. */
+final class NodeRules {
+    private NodeRules() {}
+
+    /** The own pod is the one that Lowtide runs in. The starting pods are replacements that a move still waits for. */
+    static HostRules of(NodeFacts node, Snapshot cluster, String ownPod, Set<String> startingUids) {
+        List<Duty> duties = new ArrayList<>();
+        if (node.controlPlane()) {
+            duties.add(Duty.lasting("it belongs to the control plane", GeneralRemedy.NOTHING_HELPS));
+        }
+        node.keptOnBy().ifPresent(key -> duties.add(Duty.lasting("it has the annotation " + key, KubernetesRemedy.DROP_ANNOTATION)));
+        for (PodFacts pod : cluster.on(node.name())) {
+            if (pod.name().equals(ownPod)) {
+                duties.add(OwnMachineObserver.RUNS_THE_AGENT);
+            } else if (startingUids.contains(pod.uid())) {
+                duties.add(whileUp("the pod " + pod.id() + " is starting on it", GeneralRemedy.NONE));
+            } else if (node.shutDown() && !node.ready() && waitsForWake(pod, node, cluster)) {
+                duties.add(Duty.lasting(pod.ownLoad() ? "the rollout of a DaemonSet waits for it" : "the pod " + pod.id() + " has been put on it", GeneralRemedy.NONE));
+            }
+        }
+        if (node.cordonedByOthers()) {
+            duties.add(whileUp("someone else has cordoned it", KubernetesRemedy.UNCORDON));
+        }
+        return new HostRules(duties, Map.of(), Map.of(), allocatable(node, cluster));
+    }
+
+    private static Duty whileUp(String cause, Remedy remedy) {
+        return new Duty(new Problem(cause, remedy), Duty.Term.WHILE_UP);
+    }
+
+    /**
+     * A pod that tolerates every taint is given even to a node that is off. That of a DaemonSet matters only while it holds
+     * a rollout up, and one from the time of the shutdown is only the controller's answer to that.
+     */
+    private static boolean waitsForWake(PodFacts pod, NodeFacts node, Snapshot cluster) {
+        if (pod.terminating() || pod.started()) {
+            return false;
+        }
+        String revision = "controller-revision-hash";
+        return !pod.ownLoad()
+                || (node.taints().stream().anyMatch(taint -> NodeFacts.same(taint, NodeFacts.OUT_OF_SERVICE) && taint.getTimeAdded() != null && pod.createdMs() > Instant.parse(taint.getTimeAdded()).toEpochMilli())
+                        && cluster.family(pod).stream().anyMatch(other -> !Objects.equals(other.labels().get(revision), pod.labels().get(revision))));
+    }
+
+    /** Null for a node that has never said what it has. */
+    private static HostRules.@Nullable Allocatable allocatable(NodeFacts node, Snapshot cluster) {
+        if (!node.allocatable().containsKey(Amounts.CPU)) {
+            return null;
+        }
+        Map<String, Double> own = cluster.requestedOn(node.name(), PodFacts::ownLoad);
+        node.shutdown().ifPresent(note -> note.ownLoad().forEach((name, amount) -> own.merge(name, amount, Math::max)));
+        Map<String, Double> left = new TreeMap<>();
+        new TreeMap<>(node.allocatable()).forEach((name, amount) -> {
+            if (left.size() < Limits.RESOURCES_PER_SERVER) {
+                left.put(name, Math.max(0, amount - own.getOrDefault(name, 0.0)));
+            }
+        });
+        return new HostRules.Allocatable(node.allocatable().getOrDefault(Amounts.CPU, 0.0) / 1000, Math.max(1, left.getOrDefault(Amounts.MEMORY, 0.0)), left);
+    }
+}

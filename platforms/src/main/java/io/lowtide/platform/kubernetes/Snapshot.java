@@ -1,0 +1,114 @@
+package io.lowtide.platform.kubernetes;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.stream.Collectors;
+import java.util.Comparator;
+import java.util.HashMap;
+import io.fabric8.kubernetes.api.model.LabelSelector;
+import java.util.List;
+import java.util.Map;
+import io.fabric8.kubernetes.api.model.NodeSelector;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import io.fabric8.kubernetes.api.model.PersistentVolume;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import java.util.function.Predicate;
+import java.util.TreeMap;
+import static java.util.Objects.requireNonNullElse;
+
+/** The cluster at one moment, with the indexes over it. Immutable. */
+final class Snapshot {
+    /** By name, in that order. */
+    final Map<String, NodeFacts> nodes = new TreeMap<>();
+
+    /** By id. */
+    final Map<String, PodFacts> pods = new HashMap<>();
+
+    /** Those on nodes that keep other pods away, by an anti-affinity or a host port. */
+    final List<PodFacts> repelling = new ArrayList<>();
+
+    private final Map<String, List<PodFacts>> byNode = new HashMap<>();
+    private final Map<String, List<PodFacts>> byNamespace = new HashMap<>();
+    private final Map<String, List<PodFacts>> byFamily = new HashMap<>();
+    private final Map<String, List<Budget>> budgets;
+    private final Map<String, String> volumeNames;
+    private final Map<String, Volume> volumes;
+
+    /** A PodDisruptionBudget, and how many evictions it allows now. */
+    record Budget(String namespace, String name, @Nullable LabelSelector selector, int allowed) {
+        static Budget of(PodDisruptionBudget budget) {
+            return new Budget(budget.getMetadata().getNamespace(), budget.getMetadata().getName(), budget.getSpec().getSelector(),
+                    budget.getStatus() == null ? 0 : requireNonNullElse(budget.getStatus().getDisruptionsAllowed(), 0));
+        }
+    }
+
+    /** A PersistentVolume. Older ones are tied to zones by their labels, with "__" between several. */
+    record Volume(@Nullable NodeSelector nodeAffinity, Map<String, String> zoneLabels, boolean onNode) {
+        static Volume of(PersistentVolume volume) {
+            Map<String, String> zones = new HashMap<>(volume.getMetadata().getLabels());
+            zones.keySet().removeIf(key -> !key.matches("(topology|failure-domain\\.beta)\\.kubernetes\\.io/(zone|region)"));
+            return new Volume(volume.getSpec().getNodeAffinity() == null ? null : volume.getSpec().getNodeAffinity().getRequired(), zones,
+                    volume.getSpec().getHostPath() != null || volume.getSpec().getLocal() != null);
+        }
+
+        boolean reaches(NodeFacts node) {
+            return (nodeAffinity == null || Selectors.matches(nodeAffinity, node))
+                    && zoneLabels.entrySet().stream().allMatch(zone -> List.of(zone.getValue().split("__", -1)).contains(node.labels().getOrDefault(zone.getKey(), "")));
+        }
+    }
+
+    /** The volumes' names are by the namespace and name of their claims. */
+    Snapshot(Collection<NodeFacts> nodes, Collection<PodFacts> pods, Collection<Budget> budgets, Map<String, String> volumeNames, Map<String, Volume> volumes) {
+        nodes.forEach(node -> this.nodes.put(node.name(), node));
+        for (PodFacts pod : pods) {
+            this.pods.put(pod.id(), pod);
+            byNode.computeIfAbsent(pod.node(), unused -> new ArrayList<>()).add(pod);
+            byNamespace.computeIfAbsent(pod.namespace(), unused -> new ArrayList<>()).add(pod);
+            if (!pod.terminating()) {
+                byFamily.computeIfAbsent(pod.family(), unused -> new ArrayList<>()).add(pod);
+            }
+            if (!pod.node().isEmpty() && !(pod.rules().antiAffinity().isEmpty() && pod.rules().hostPorts().isEmpty())) {
+                repelling.add(pod);
+            }
+        }
+        // A report that lists the same guests in the same order costs the leader least.
+        byNode.values().forEach(list -> list.sort(Comparator.comparing(PodFacts::id)));
+        this.budgets = budgets.stream().collect(Collectors.groupingBy(Budget::namespace));
+        this.volumeNames = Map.copyOf(volumeNames);
+        this.volumes = Map.copyOf(volumes);
+    }
+
+    /** With an empty name, those that have no node. */
+    List<PodFacts> on(String node) {
+        return byNode.getOrDefault(node, List.of());
+    }
+
+    List<PodFacts> in(String namespace) {
+        return byNamespace.getOrDefault(namespace, List.of());
+    }
+
+    /** The pods of its controller that are not terminating. */
+    List<PodFacts> family(PodFacts pod) {
+        return family(pod.family());
+    }
+
+    List<PodFacts> family(String uid) {
+        return byFamily.getOrDefault(uid, List.of());
+    }
+
+    List<Budget> budgetsOf(PodFacts pod) {
+        return budgets.getOrDefault(pod.namespace(), List.of()).stream().filter(budget -> Selectors.matches(budget.selector(), pod.labels())).toList();
+    }
+
+    Optional<Volume> volumeOf(PodFacts pod, String claim) {
+        return Optional.ofNullable(volumeNames.get(pod.namespace() + "/" + claim)).map(volumes::get);
+    }
+
+    /** What the chosen pods of a node request. */
+    Map<String, Double> requestedOn(String node, Predicate<PodFacts> chosen) {
+        Map<String, Double> sum = new HashMap<>();
+        on(node).stream().filter(chosen).forEach(pod -> Amounts.add(sum, pod.requests()));
+        return sum;
+    }
+}

@@ -1,0 +1,83 @@
+package io.lowtide.agent;
+
+import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.Blame;
+import io.lowtide.platform.CommandResult;
+import java.util.concurrent.CompletableFuture;
+import io.lowtide.avro.Decision;
+import java.util.HashSet;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import io.lowtide.avro.OutcomeKind;
+import io.lowtide.platform.Scheduler;
+import java.util.Set;
+
+/** A move on a platform that places guests by itself. It is done when the guest, or its replacement, runs on another server. */
+final class ScheduledMove extends Execution {
+    private final Scheduler scheduler;
+    private final MigrateExecution checks;
+    private final String guestId;
+    private final String sourceId;
+
+    ScheduledMove(ExecutionContext context, Decision decision, Scheduler scheduler) {
+        super(context, decision);
+        this.scheduler = scheduler;
+        checks = new MigrateExecution(context, decision);
+        guestId = checks.guestId;
+        sourceId = checks.sourceId;
+    }
+
+    @Override
+    Set<String> serversToObserve() {
+        Set<String> serverIds = new HashSet<>(checks.serversToObserve());
+        scheduler.locate(guestId).map(Scheduler.Place::serverId).ifPresent(serverIds::add);
+        return serverIds;
+    }
+
+    @Override
+    Optional<ActionOutcome> check(Observation seen, long nowMs) {
+        return checks.check(seen, nowMs);
+    }
+
+    @Override
+    CompletableFuture<CommandResult> run() {
+        return context.platform().guests().migrate(decision.getId(), guestId, sourceId, serverId);
+    }
+
+    @Override
+    CompletableFuture<CommandResult> awaitEarlierCommand() {
+        return checks.awaitEarlierCommand();
+    }
+
+    @Override
+    void abort() {
+        checks.abort();
+    }
+
+    @Override
+    Optional<ActionOutcome> verify(Observation seen, CommandResult result, long nowMs) {
+        Scheduler.Place place = scheduler.locate(guestId).orElse(null);
+        String reached = place == null ? null : place.serverId();
+        if (result.failure().isPresent()) {
+            return at(place, failed(place == null ? Blame.NOBODY : Blame.APP, result.failure().get()));
+        }
+        if (place == null || reached == null) {
+            return failed(Blame.NOBODY, guestId + " has ended, and nothing has taken its place");
+        }
+        if (reached.equals(sourceId)) {
+            return at(place, failed(Blame.APP, place.guestId() + " is on " + sourceId + " again"));
+        }
+        if (!seen.runs(reached, place.guestId())) {
+            return overdue(nowMs) ? at(place, failed(Blame.NOBODY, place.guestId() + " is not seen on " + reached)) : Optional.empty();
+        }
+        return at(place, Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.DONE, place.guestId() + " runs on " + reached)));
+    }
+
+    private static Optional<ActionOutcome> at(Scheduler.@Nullable Place place, Optional<ActionOutcome> outcome) {
+        if (place != null) {
+            outcome.orElseThrow().setReplacementId(place.guestId());
+            outcome.orElseThrow().setServerId(place.serverId());
+        }
+        return outcome;
+    }
+}
