@@ -25,6 +25,7 @@
         <include>README.md</include>
         <include>docs/**</include>
         <include>examples/**</include>
+        <include>packaging/kubernetes/*</include>
         <include>monitoring/alerts.yml</include>
         <include>monitoring/grafana.json</include>
       </includes>

@@ -31,6 +31,27 @@
   <build>
     <plugins>
       <plugin>
+        <!-- Avro does not see that state.avdl imports lowtide.avdl. Stale classes would write state that cannot be read. -->
+        <artifactId>maven-clean-plugin</artifactId>
+        <version>3.5.0</version>
+        <executions>
+          <execution>
+            <phase>initialize</phase>
+            <goals>
+              <goal>clean</goal>
+            </goals>
+            <configuration>
+              <excludeDefaultDirectories>true</excludeDefaultDirectories>
+              <filesets>
+                <fileset>
+                  <directory>${project.build.directory}/generated-sources/avro/io/lowtide/avro/state</directory>
+                </fileset>
+              </filesets>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <groupId>org.apache.avro</groupId>
         <artifactId>avro-maven-plugin</artifactId>
         <version>${avro.version}</version>
@@ -40,7 +61,6 @@
               <goal>idl</goal>
             </goals>
             <configuration>
-              <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
               <templateDirectory>${project.basedir}/src/main/avro-templates/</templateDirectory>
               <stringType>String</stringType>
               <createNullSafeAnnotations>true</createNullSafeAnnotations>

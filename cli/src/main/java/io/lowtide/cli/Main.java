@@ -1,11 +1,10 @@
 package io.lowtide.cli;
 
-import io.lowtide.cli.bench.PlatformBenchCommand;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.cli.bench.BenchCommand;
+import io.lowtide.cli.bench.PlatformBenchCommand;
 import io.lowtide.cli.history.HistoryCommand;
 import io.lowtide.cli.maintenance.MaintainCommand;
 import io.lowtide.cli.operator.AdmitCommand;
@@ -94,7 +93,8 @@ import picocli.CommandLine.ParameterException;
             SendCommand.class,
             TailCommand.class,
             RecordCommand.class,
-            BenchCommand.class, PlatformBenchCommand.class,
+            BenchCommand.class,
+            PlatformBenchCommand.class,
             CompletionCommand.class,
             CommandLine.HelpCommand.class
         })

@@ -1,27 +1,31 @@
 package io.lowtide.cli;
 
-import java.nio.file.Files;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.io.TempDir;
 
 /** What may go wrong with an eviction, on a real API server and scheduler. */
 @Tag("lab")
 class KubernetesEvictionIT {
-    private static final String ON_NODE1 = "affinity: {nodeAffinity: {preferredDuringSchedulingIgnoredDuringExecution: [{weight: 100, preference: {matchFields: [{key: metadata.name, operator: In, values: [node1]}]}}]}},";
-    private static final String SLOW_START = "initContainers: [{name: wait, image: 'lab.invalid/idle:1', command: [sleep, '6']}],";
+    private static final String ON_NODE1 =
+            "affinity: {nodeAffinity: {preferredDuringSchedulingIgnoredDuringExecution: [{weight: 100, preference: {matchFields: [{key: metadata.name, operator: In, values: [node1]}]}}]}},";
+    private static final String SLOW_START =
+            "initContainers: [{name: wait, image: 'lab.invalid/idle:1', command: [sleep, '6']}],";
 
     @TempDir
     Path folder;
 
     private static String spread(String app, String taintsPolicy) {
-        return "topologySpreadConstraints: [{maxSkew: 1, topologyKey: kubernetes.io/hostname, whenUnsatisfiable: DoNotSchedule, nodeTaintsPolicy: %s, labelSelector: {matchLabels: {app: %s}}}],".formatted(taintsPolicy, app);
+        return "topologySpreadConstraints: [{maxSkew: 1, topologyKey: kubernetes.io/hostname, whenUnsatisfiable: DoNotSchedule, nodeTaintsPolicy: %s, labelSelector: {matchLabels: {app: %s}}}],"
+                .formatted(taintsPolicy, app);
     }
 
     @Test
@@ -64,7 +68,12 @@ class KubernetesEvictionIT {
     void aKillInMidDrainLosesNoPodAndAStrandedReplacementIsTakenBack() throws IOException {
         try (KubernetesLab lab = new KubernetesLab(folder)) {
             lab.workload("Deployment", "shop", "100m", "replicas: 2,", ON_NODE1 + SLOW_START);
-            lab.workload("StatefulSet", "db", "100m", "replicas: 2, podManagementPolicy: Parallel, updateStrategy: {type: OnDelete},", ON_NODE1 + SLOW_START);
+            lab.workload(
+                    "StatefulSet",
+                    "db",
+                    "100m",
+                    "replicas: 2, podManagementPolicy: Parallel, updateStrategy: {type: OnDelete},",
+                    ON_NODE1 + SLOW_START);
             // Three dry runs would pass this budget, which allows one eviction at a time.
             lab.budget("both", 3, "shop, db");
             lab.run("grant", "act");
@@ -85,12 +94,17 @@ class KubernetesEvictionIT {
 
             // The running pod says nothing of this, but its replacement can run only on its own node.
             String node = lab.pods("db").get("db-0");
-            lab.kubectl("patch statefulset db -p {\"spec\":{\"template\":{\"spec\":{\"nodeSelector\":{\"kubernetes.io/hostname\":\"" + node + "\"}}}}}");
+            lab.kubectl(
+                    "patch statefulset db -p {\"spec\":{\"template\":{\"spec\":{\"nodeSelector\":{\"kubernetes.io/hostname\":\""
+                            + node + "\"}}}}}");
             lab.lowtide("drain", node).endsWith(0);
-            service.awaitText("its replacement stayed Pending, so " + node + " was opened again").awaitText("lowtide clear --app default/db-");
+            service.awaitText("its replacement stayed Pending, so " + node + " was opened again")
+                    .awaitText("lowtide clear --app default/db-");
             lab.lowtide("drain", node, "--undo").endsWith(0);
             lab.awaitAllReady(4);
-            lab.await(() -> assertThat(Stream.of("node1", "node2", "node3", "node4").map(lab::marks)).noneMatch(marks -> marks.contains("lowtide") || marks.contains("unschedulable")));
+            lab.await(() -> assertThat(
+                            Stream.of("node1", "node2", "node3", "node4").map(lab::marks))
+                    .noneMatch(marks -> marks.contains("lowtide") || marks.contains("unschedulable")));
         }
     }
 
@@ -98,9 +112,22 @@ class KubernetesEvictionIT {
     void fromInsideAPodNothingGoesOffWhileTheApiServerHangs() throws IOException {
         try (KubernetesLab lab = new KubernetesLab(folder)) {
             lab.run("grant", "act");
-            lab.run("kubectl", "apply", "--dry-run=server", "-f", Program.ROOT.resolve("packaging/kubernetes/service.yaml"));
-            Files.writeString(folder.resolve("wrong.conf"), Files.readString(lab.file("lowtide.conf")).replaceFirst("token: \".*\"", "token: wrong"));
-            assertThat(lab.lowtide("init", "--kubernetes", "wrong.conf").endsWith(1).err().lines()).singleElement().asString().contains("does not accept the credentials");
+            lab.run(
+                    "kubectl",
+                    "apply",
+                    "--dry-run=server",
+                    "-f",
+                    Program.ROOT.resolve("packaging/kubernetes/service.yaml"));
+            Files.writeString(
+                    folder.resolve("wrong.conf"),
+                    Files.readString(lab.file("lowtide.conf")).replaceFirst("token: \".*\"", "token: wrong"));
+            assertThat(lab.lowtide("init", "--kubernetes", "wrong.conf")
+                            .endsWith(1)
+                            .err()
+                            .lines())
+                    .singleElement()
+                    .asString()
+                    .contains("does not accept the credentials");
 
             lab.init("power", "approval: power");
             Path file = folder.resolve("lowtide.yaml");
@@ -113,7 +140,8 @@ class KubernetesEvictionIT {
                     KUBERNETES_SERVICE_HOST=127.0.0.1 KUBERNETES_SERVICE_PORT=6443 exec "$@"
                     """, "sh");
             Program service = lab.command(asInAPod, "run").awaitText("Watching 4 servers");
-            lab.await(() -> assertThat(lab.lowtide("proposals").endsWith(0).out()).contains("Switch node"));
+            lab.await(
+                    () -> assertThat(lab.lowtide("proposals").endsWith(0).out()).contains("Switch node"));
             String proposal = lab.lowtide("proposals").endsWith(0).out().split(" ")[0];
             lab.run("freeze");
             lab.lowtide("approve", proposal).awaitText(proposal);

@@ -1,15 +1,16 @@
 package io.lowtide.cli;
 
-import org.awaitility.core.ThrowingRunnable;
-import java.util.ArrayList;
-import java.util.stream.Collectors;
-import java.time.Duration;
-import java.nio.file.Files;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.stream.Collectors;
+import org.awaitility.core.ThrowingRunnable;
 
 /** A real Kubernetes with four nodes, and Lowtide beside it with just the rights that its manifests give. */
 final class KubernetesLab implements AutoCloseable {
@@ -24,7 +25,10 @@ final class KubernetesLab implements AutoCloseable {
     }
 
     private Program start(Object... arguments) {
-        Program program = new Program(folder, Program.words("env", "LAB_DIR=" + files, Program.ROOT.resolve("lab/kubernetes"), Program.words(arguments)));
+        Program program = new Program(
+                folder,
+                Program.words(
+                        "env", "LAB_DIR=" + files, Program.ROOT.resolve("lab/kubernetes"), Program.words(arguments)));
         programs.add(program);
         return program;
     }
@@ -41,7 +45,8 @@ final class KubernetesLab implements AutoCloseable {
 
     /** It goes on printing until the lab is closed. */
     Program watch(String arguments) {
-        return start("run", "kubectl", "--kubeconfig", file("admin.conf"), "get", "--watch", List.of(arguments.split(" ")));
+        return start(
+                "run", "kubectl", "--kubeconfig", file("admin.conf"), "get", "--watch", List.of(arguments.split(" ")));
     }
 
     void apply(String yaml) throws IOException {
@@ -63,11 +68,14 @@ final class KubernetesLab implements AutoCloseable {
     }
 
     static String podSpec(String cpu, String more) {
-        return "{%s hostNetwork: true, containers: [{name: idle, image: 'lab.invalid/idle:1', resources: {requests: {cpu: %s}}}]}".formatted(more, cpu);
+        return "{%s hostNetwork: true, containers: [{name: idle, image: 'lab.invalid/idle:1', resources: {requests: {cpu: %s}}}]}"
+                .formatted(more, cpu);
     }
 
     void budget(String name, int minAvailable, String apps) throws IOException {
-        apply("kind: PodDisruptionBudget\napiVersion: policy/v1\nmetadata: {name: %s}\nspec: {minAvailable: %d, selector: {matchExpressions: [{key: app, operator: In, values: [%s]}]}}".formatted(name, minAvailable, apps));
+        apply(
+                "kind: PodDisruptionBudget\napiVersion: policy/v1\nmetadata: {name: %s}\nspec: {minAvailable: %d, selector: {matchExpressions: [{key: app, operator: In, values: [%s]}]}}"
+                        .formatted(name, minAvailable, apps));
     }
 
     Path file(String name) {
@@ -80,48 +88,83 @@ final class KubernetesLab implements AutoCloseable {
 
     /** The first argument is a command that runs Java. */
     Program command(List<String> wrapper, Object... arguments) {
-        return start("run", wrapper, Path.of(System.getProperty("java.home"), "bin", "java"), "-XX:TieredStopAtLevel=1", Program.QUICK_START, "-Djava.io.tmpdir=" + folder, "-jar", Program.JAR, Program.words(arguments));
+        return start(
+                "run",
+                wrapper,
+                Path.of(System.getProperty("java.home"), "bin", "java"),
+                "-XX:TieredStopAtLevel=1",
+                Program.QUICK_START,
+                "-Djava.io.tmpdir=" + folder,
+                "-jar",
+                Program.JAR,
+                Program.words(arguments));
     }
 
     /** Has init write lowtide.yaml, and sets its trust and the lab's short times. */
     void init(String trust, String... settings) throws IOException {
-        lowtide("init", "--kubernetes", file("lowtide.conf"), "--client-config", file("client.properties")).endsWith(0);
+        lowtide("init", "--kubernetes", file("lowtide.conf"), "--client-config", file("client.properties"))
+                .endsWith(0);
         Path file = folder.resolve("lowtide.yaml");
-        String quick = Files.readString(Program.ROOT.resolve("lab/settings.yaml")).replaceFirst("minAsleepSeconds.*\n", "");
-        Files.writeString(file, Files.readString(file).replace("trust: advise", "trust: " + trust) + (quick + String.join("\n", settings)).indent(2));
+        String quick =
+                Files.readString(Program.ROOT.resolve("lab/settings.yaml")).replaceFirst("minAsleepSeconds.*\n", "");
+        Files.writeString(
+                file,
+                Files.readString(file).replace("trust: advise", "trust: " + trust)
+                        + (quick + String.join("\n", settings)).indent(2));
     }
 
     List<String> nodesOff() {
-        return run("ls").lines().filter(line -> line.endsWith("off")).map(line -> line.split(" ")[0]).toList();
+        return run("ls")
+                .lines()
+                .filter(line -> line.endsWith("off"))
+                .map(line -> line.split(" ")[0])
+                .toList();
     }
 
     /** By pod, its node. */
     Map<String, String> pods(String app) {
-        return kubectl("get pods -l app=" + app + " --no-headers -o custom-columns=:metadata.name,:spec.nodeName").lines()
+        return kubectl("get pods -l app=" + app + " --no-headers -o custom-columns=:metadata.name,:spec.nodeName")
+                .lines()
                 .collect(Collectors.toMap(line -> line.split(" +")[0], line -> line.split(" +")[1].strip()));
     }
 
     /** The cordons, the taints and the annotations that Lowtide may have set, as text. */
     String marks(String node) {
-        return kubectl("get node " + node + " -o jsonpath={.spec}{.metadata.annotations}").replaceAll("\"lowtide.io/bmc\"", "");
+        return kubectl("get node " + node + " -o jsonpath={.spec}{.metadata.annotations}")
+                .replaceAll("\"lowtide.io/bmc\"", "");
     }
 
     /** A failure shows what Lowtide has logged, and the pods. */
     void await(ThrowingRunnable condition) {
         try {
-            org.awaitility.Awaitility.await().atMost(Program.PATIENCE).pollInterval(Duration.ofSeconds(1)).untilAsserted(condition);
+            org.awaitility.Awaitility.await()
+                    .atMost(Program.PATIENCE)
+                    .pollInterval(Duration.ofSeconds(1))
+                    .untilAsserted(condition);
         } catch (org.awaitility.core.ConditionTimeoutException e) {
-            throw new AssertionError(e.getMessage() + programs.stream().map(program -> "\n" + program.err()).collect(Collectors.joining()) + kubectl("get pods,nodes -o wide"), e);
+            throw new AssertionError(
+                    e.getMessage()
+                            + programs.stream()
+                                    .map(program -> "\n" + program.err())
+                                    .collect(Collectors.joining())
+                            + kubectl("get pods,nodes -o wide"),
+                    e);
         }
     }
 
     void awaitAllReady(int pods) {
-        await(() -> assertThat(kubectl("get pods --no-headers").lines()).hasSize(pods).allMatch(line -> line.matches("\\S+ +1/1 +Running .*")));
+        await(() -> assertThat(kubectl("get pods --no-headers").lines())
+                .hasSize(pods)
+                .allMatch(line -> line.matches("\\S+ +1/1 +Running .*")));
     }
 
     List<String> powerCommands() throws IOException {
         Path log = file("logs/power.log");
-        return Files.exists(log) ? Files.readAllLines(log).stream().map(line -> line.substring(9)).toList() : List.of();
+        return Files.exists(log)
+                ? Files.readAllLines(log).stream()
+                        .map(line -> line.substring(9))
+                        .toList()
+                : List.of();
     }
 
     @Override

@@ -1,11 +1,12 @@
 package io.lowtide.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Nodes go off and come back, on real kubelets and IPMI. */
 @Tag("lab")
@@ -25,20 +26,34 @@ class KubernetesPowerIT {
             assertThat(lab.pods("web").values()).doesNotHaveDuplicates();
             String nodeUids = lab.kubectl("get nodes -o jsonpath={.items[*].metadata.uid}");
             Program ready = lab.watch("deployment web --no-headers -o custom-columns=:status.readyReplicas");
-            assertThat(lab.lowtide("replay", "--kubernetes", lab.file("lowtide.conf"), "--engine", "direct", "--no-compare").endsWith(0).out()).contains("1 of 4 on");
+            assertThat(lab.lowtide(
+                                    "replay",
+                                    "--kubernetes",
+                                    lab.file("lowtide.conf"),
+                                    "--engine",
+                                    "direct",
+                                    "--no-compare")
+                            .endsWith(0)
+                            .out())
+                    .contains("1 of 4 on");
 
             lab.init("power");
-            assertThat(lab.lowtide("run").endsWith(2).err()).contains("patch nodes", "create pods/eviction", "rights-act.yaml");
+            assertThat(lab.lowtide("run").endsWith(2).err())
+                    .contains("patch nodes", "create pods/eviction", "rights-act.yaml");
             lab.run("grant", "act");
-            assertThat(lab.lowtide("doctor").endsWith(0).out()).contains("node4 has a BMC that answers, and is its own by UUID");
+            assertThat(lab.lowtide("doctor").endsWith(0).out())
+                    .contains("node4 has a BMC that answers, and is its own by UUID");
             Program service = lab.lowtide("run");
 
             // A node stays Ready for a while after it has lost power, so only its cordon keeps pods off it.
             lab.await(() -> assertThat(lab.nodesOff()).isNotEmpty());
             assertThat(lab.marks(lab.nodesOff().get(0))).contains("\"unschedulable\":true");
-            lab.await(() -> assertThat(lab.nodesOff()).hasSize(2).allMatch(node -> lab.marks(node).contains("out-of-service")));
+            lab.await(() -> assertThat(lab.nodesOff())
+                    .hasSize(2)
+                    .allMatch(node -> lab.marks(node).contains("out-of-service")));
             assertThat(ready.out().lines().map(String::strip)).contains("3").containsOnly("3", "4");
-            assertThat(lab.kubectl("get events --field-selector source=lowtide")).contains("Cordoned", "MigrateDone", "SleepDone");
+            assertThat(lab.kubectl("get events --field-selector source=lowtide"))
+                    .contains("Cordoned", "MigrateDone", "SleepDone");
 
             lab.kubectl("rollout restart daemonset logs");
             lab.kubectl("rollout status daemonset logs --timeout 150s");
@@ -50,8 +65,10 @@ class KubernetesPowerIT {
             lab.workload("Deployment", "batch", "1800m", "replicas: 2,", "");
             lab.await(() -> assertThat(lab.nodesOff()).isEmpty());
             lab.awaitAllReady(10);
-            assertThat(lab.kubectl("get nodes -o jsonpath={.items[*].metadata.uid}")).isEqualTo(nodeUids);
-            assertThat(lab.marks(lab.pods("batch").values().iterator().next())).doesNotContain("unschedulable", "out-of-service", "lowtide.io/shutdown");
+            assertThat(lab.kubectl("get nodes -o jsonpath={.items[*].metadata.uid}"))
+                    .isEqualTo(nodeUids);
+            assertThat(lab.marks(lab.pods("batch").values().iterator().next()))
+                    .doesNotContain("unschedulable", "out-of-service", "lowtide.io/shutdown");
         }
     }
 
@@ -91,9 +108,12 @@ class KubernetesPowerIT {
     }
 
     private static void approveTheSleepOfNode4(KubernetesLab lab) {
-        lab.await(() -> assertThat(lab.lowtide("proposals").endsWith(0).out()).contains("Switch node4 off").doesNotContain("node1", "node2", "node3"));
+        lab.await(() -> assertThat(lab.lowtide("proposals").endsWith(0).out())
+                .contains("Switch node4 off")
+                .doesNotContain("node1", "node2", "node3"));
         assertThat(lab.nodesOff()).isEmpty();
-        lab.lowtide("approve", lab.lowtide("proposals").endsWith(0).out().split(" ")[0]).endsWith(0);
+        lab.lowtide("approve", lab.lowtide("proposals").endsWith(0).out().split(" ")[0])
+                .endsWith(0);
         lab.await(() -> assertThat(lab.marks("node4")).contains("out-of-service"));
         assertThat(lab.nodesOff()).containsExactly("node4");
     }

@@ -1,9 +1,8 @@
 package io.lowtide.platform;
 
-import java.util.List;
-
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.text.InputException;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;

@@ -1,7 +1,5 @@
 package io.lowtide.platform;
 
-import org.jspecify.annotations.Nullable;
-
 import io.lowtide.event.Require;
 import java.util.List;
 import java.util.Map;
@@ -9,6 +7,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a platform demands of one server, off or on.
@@ -17,7 +16,11 @@ import java.util.stream.Stream;
  * @param freeStorageMib by name, how much more each of its own storages can take, where that is known
  * @param allocatable what it has for guests, or null if the platform keeps no such account
  */
-public record HostRules(List<Duty> duties, Map<String, Quorum> quorums, Map<String, Double> freeStorageMib, @Nullable Allocatable allocatable) {
+public record HostRules(
+        List<Duty> duties,
+        Map<String, Quorum> quorums,
+        Map<String, Double> freeStorageMib,
+        @Nullable Allocatable allocatable) {
     public static final HostRules NONE = new HostRules(List.of(), Map.of(), Map.of());
 
     /**
@@ -71,6 +74,9 @@ public record HostRules(List<Duty> duties, Map<String, Quorum> quorums, Map<Stri
     /** The same with one more duty, unless it has that already. */
     public HostRules with(Duty duty) {
         return new HostRules(
-                Stream.concat(Stream.of(duty), duties.stream()).distinct().toList(), quorums, freeStorageMib, allocatable);
+                Stream.concat(Stream.of(duty), duties.stream()).distinct().toList(),
+                quorums,
+                freeStorageMib,
+                allocatable);
     }
 }

@@ -13,7 +13,12 @@ import org.jspecify.annotations.Nullable;
  * @param localDisks what a move copies besides its memory, or null for nothing
  * @param claims by name, what it takes of its server's {@link HostRules.Allocatable} resources
  */
-public record Mobility(@Nullable Problem immovable, Map<String, String> barredServers, @Nullable Grouping grouping, @Nullable Disks localDisks, Map<String, Double> claims) {
+public record Mobility(
+        @Nullable Problem immovable,
+        Map<String, String> barredServers,
+        @Nullable Grouping grouping,
+        @Nullable Disks localDisks,
+        Map<String, Double> claims) {
     public static final Mobility FREE = new Mobility(null, Map.of());
 
     /** The members of the affinity group share a server, and those of each other group never do. */
@@ -25,7 +30,11 @@ public record Mobility(@Nullable Problem immovable, Map<String, String> barredSe
             List<String> replicaServers,
             Map<String, Double> unreplicatedMibByStorage) {}
 
-    public Mobility(@Nullable Problem immovable, Map<String, String> barredServers, @Nullable Grouping grouping, @Nullable Disks localDisks) {
+    public Mobility(
+            @Nullable Problem immovable,
+            Map<String, String> barredServers,
+            @Nullable Grouping grouping,
+            @Nullable Disks localDisks) {
         this(immovable, barredServers, grouping, localDisks, Map.of());
     }
 

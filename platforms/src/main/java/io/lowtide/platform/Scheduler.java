@@ -1,9 +1,9 @@
 package io.lowtide.platform;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The part of a platform that places guests by itself. There a target is only a hint, a move may replace its guest

@@ -1,8 +1,5 @@
 package io.lowtide.agent;
 
-import io.lowtide.platform.Scheduler;
-import java.util.Set;
-
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ClusterStatus;
@@ -14,8 +11,10 @@ import io.lowtide.config.Inventory;
 import io.lowtide.event.Commands;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.Platform;
+import io.lowtide.platform.Scheduler;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -130,7 +129,8 @@ public final class AgentCore {
         servers.follow(status);
         executor.onStatus(status, nowMs);
         if (scheduler != null && options.trust() != Trust.ADVISE && lease.granted() && servers.hasRead()) {
-            scheduler.keepClosed(Set.copyOf(requireNonNullElse(status.getClosedServers(), List.of())), servers.knownOff());
+            scheduler.keepClosed(
+                    Set.copyOf(requireNonNullElse(status.getClosedServers(), List.of())), servers.knownOff());
         }
     }
 
@@ -149,7 +149,12 @@ public final class AgentCore {
         servers.collectPowerReadings(nowMs);
         executor.advance(nowMs);
         // A status shows that the leader knows the servers, without which it could only reject.
-        if (waiting != null && status != null && servers.hasRead() && outage == null && !standingBy() && nowMs >= nextWaitingMs) {
+        if (waiting != null
+                && status != null
+                && servers.hasRead()
+                && outage == null
+                && !standingBy()
+                && nowMs >= nextWaitingMs) {
             nextWaitingMs = nowMs + REPAIR_EVERY_MS;
             waiting.advance(nowMs);
         }

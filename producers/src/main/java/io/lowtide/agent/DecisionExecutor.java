@@ -228,11 +228,15 @@ final class DecisionExecutor {
             context.servers().end(decision, outcome.getKind() == OutcomeKind.DONE && outcome.getServerId() == null);
         }
         if (execution.started() && execution.isOnOwnServer()) {
-            context.platform().observer().scheduler().ifPresent(scheduler -> scheduler.announce(
-                    requireNonNullElse(decision.getSourceServerId(), execution.serverId),
-                    decision.getKind().name(),
-                    outcome.getKind() + (outcome.getDetail().isEmpty() ? "" : " (" + outcome.getDetail() + ")") + ": " + decision.getExplanation(),
-                    outcome.getKind() != OutcomeKind.DONE));
+            context.platform()
+                    .observer()
+                    .scheduler()
+                    .ifPresent(scheduler -> scheduler.announce(
+                            requireNonNullElse(decision.getSourceServerId(), execution.serverId),
+                            decision.getKind().name(),
+                            outcome.getKind() + (outcome.getDetail().isEmpty() ? "" : " (" + outcome.getDetail() + ")")
+                                    + ": " + decision.getExplanation(),
+                            outcome.getKind() != OutcomeKind.DONE));
         }
         events.accept(outcome);
         log.info(

@@ -1,7 +1,5 @@
 package io.lowtide.agent;
 
-import io.lowtide.platform.Scheduler;
-
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ActionOutcome;
@@ -12,6 +10,7 @@ import io.lowtide.avro.OutcomeKind;
 import io.lowtide.event.Require;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.Scheduler;
 import io.lowtide.sam.ServerManager;
 import java.util.Optional;
 import java.util.Set;
@@ -46,9 +45,15 @@ abstract class Execution {
     static Execution of(ExecutionContext context, Decision decision) {
         Scheduler scheduler = context.platform().observer().scheduler().orElse(null);
         return switch (decision.getKind()) {
-            case MIGRATE -> scheduler == null ? new MigrateExecution(context, decision) : new ScheduledMove(context, decision, scheduler);
+            case MIGRATE ->
+                scheduler == null
+                        ? new MigrateExecution(context, decision)
+                        : new ScheduledMove(context, decision, scheduler);
             case HANDOVER -> new HandoverExecution(context, decision);
-            case ADMIT, SCALE_OUT -> scheduler == null ? new StartExecution(context, decision) : new ScheduledStart(context, decision, scheduler);
+            case ADMIT, SCALE_OUT ->
+                scheduler == null
+                        ? new StartExecution(context, decision)
+                        : new ScheduledStart(context, decision, scheduler);
             case SCALE_IN -> new ScaleInExecution(context, decision);
             case SLEEP -> new SleepExecution(context, decision);
             case WAKE -> new WakeExecution(context, decision);

@@ -1,12 +1,6 @@
 package io.lowtide.agent;
 
 import io.lowtide.avro.AdmissionRequest;
-import java.util.Collection;
-import java.util.Comparator;
-import java.util.IdentityHashMap;
-import java.util.Map;
-import java.util.stream.Stream;
-
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.MoveLimits;
@@ -17,8 +11,13 @@ import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Mobility;
 import io.lowtide.sam.ServerManager;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Puts a platform's readings into the terms of a load report. */
@@ -30,7 +29,7 @@ final class LoadReports {
     private final Collection<ManagedServer> servers;
 
     /** Like guests share their bars, so a list is worked out once in an interval for all of them. */
-    private final Map<Map<String, String>, List<String>> allowedByBars = new IdentityHashMap<>();
+    private final IdentityHashMap<Map<String, String>, List<String>> allowedByBars = new IdentityHashMap<>();
 
     LoadReports(Inventory inventory, Collection<ManagedServer> servers) {
         this.inventory = inventory;
@@ -42,8 +41,14 @@ final class LoadReports {
     }
 
     AdmissionRequest admissionRequest(String requestId, GuestReading guest) {
-        AppLoad load = inventory.load(guest.id(), null, Math.max(1, guest.cores() * inventory.coreMhz("", 0)), guest.memoryMib());
-        AdmissionRequest request = new AdmissionRequest(requestId, guest.id(), load.getSizeMhz(), load.getMemoryMib(), Traits.of(load.getTraits(), guest.mobility()));
+        AppLoad load = inventory.load(
+                guest.id(), null, Math.max(1, guest.cores() * inventory.coreMhz("", 0)), guest.memoryMib());
+        AdmissionRequest request = new AdmissionRequest(
+                requestId,
+                guest.id(),
+                load.getSizeMhz(),
+                load.getMemoryMib(),
+                Traits.of(load.getTraits(), guest.mobility()));
         request.setMoveLimits(limits(guest));
         return request;
     }
@@ -77,7 +82,8 @@ final class LoadReports {
                 .filter(server -> !barred.containsKey(server.id))
                 .sorted(Comparator.comparingInt(server -> Integer.reverse(server.id.hashCode())))
                 .toList();
-        return Stream.concat(allowed.stream().filter(server -> !server.answering).limit(MOST_NAMED_SERVERS / 2),
+        return Stream.concat(
+                        allowed.stream().filter(server -> !server.answering).limit(MOST_NAMED_SERVERS / 2),
                         Stream.concat(allowed.stream().filter(server -> server.answering), allowed.stream()))
                 .distinct()
                 .limit(MOST_NAMED_SERVERS)
@@ -89,7 +95,11 @@ final class LoadReports {
         Optional<String> immovable = guest.reasonImmovable();
         Mobility mobility = guest.mobility();
         if (mobility.barredServers().size() > MOST_NAMED_SERVERS) {
-            return new MoveLimits(immovable.orElse(null), Map.of(), Traits.localDisks(mobility), allowedByBars.computeIfAbsent(mobility.barredServers(), this::someAllowed));
+            return new MoveLimits(
+                    immovable.orElse(null),
+                    Map.of(),
+                    Traits.localDisks(mobility),
+                    allowedByBars.computeIfAbsent(mobility.barredServers(), this::someAllowed));
         }
         return immovable.isEmpty() && mobility.barredServers().isEmpty() && mobility.localDisks() == null
                 ? null

@@ -145,7 +145,10 @@ final class ManagedServers {
     /** Those that do not answer, and that their BMC shows off or, where there is none, that were put to sleep. */
     Set<String> knownOff() {
         return servers.values().stream()
-                .filter(server -> !server.answering && (server.seenOff() || (server.power.state() == PowerReading.State.UNSUPPORTED && notes.putToSleep(server.id))))
+                .filter(server -> !server.answering
+                        && (server.seenOff()
+                                || (server.power.state() == PowerReading.State.UNSUPPORTED
+                                        && notes.putToSleep(server.id))))
                 .map(server -> server.id)
                 .collect(Collectors.toSet());
     }
@@ -307,7 +310,8 @@ final class ManagedServers {
         server.switchable = switchable;
         server.rules = rules;
         if (rules.allocatable() != null) {
-            server.size = new ServerSize(rules.allocatable().cores(), rules.allocatable().memoryMib());
+            server.size = new ServerSize(
+                    rules.allocatable().cores(), rules.allocatable().memoryMib());
         }
     }
 

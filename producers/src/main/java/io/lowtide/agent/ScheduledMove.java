@@ -2,15 +2,15 @@ package io.lowtide.agent;
 
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
-import io.lowtide.platform.CommandResult;
-import java.util.concurrent.CompletableFuture;
 import io.lowtide.avro.Decision;
-import java.util.HashSet;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import io.lowtide.avro.OutcomeKind;
+import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.Scheduler;
+import java.util.HashSet;
+import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** A move on a platform that places guests by itself. It is done when the guest, or its replacement, runs on another server. */
 final class ScheduledMove extends Execution {
@@ -59,7 +59,11 @@ final class ScheduledMove extends Execution {
         Scheduler.Place place = scheduler.locate(guestId).orElse(null);
         String reached = place == null ? null : place.serverId();
         if (result.failure().isPresent()) {
-            return at(place, failed(place == null ? Blame.NOBODY : Blame.APP, result.failure().get()));
+            return at(
+                    place,
+                    failed(
+                            place == null ? Blame.NOBODY : Blame.APP,
+                            result.failure().get()));
         }
         if (place == null || reached == null) {
             return failed(Blame.NOBODY, guestId + " has ended, and nothing has taken its place");
@@ -68,9 +72,14 @@ final class ScheduledMove extends Execution {
             return at(place, failed(Blame.APP, place.guestId() + " is on " + sourceId + " again"));
         }
         if (!seen.runs(reached, place.guestId())) {
-            return overdue(nowMs) ? at(place, failed(Blame.NOBODY, place.guestId() + " is not seen on " + reached)) : Optional.empty();
+            return overdue(nowMs)
+                    ? at(place, failed(Blame.NOBODY, place.guestId() + " is not seen on " + reached))
+                    : Optional.empty();
         }
-        return at(place, Optional.of(new ActionOutcome(decision.getId(), OutcomeKind.DONE, place.guestId() + " runs on " + reached)));
+        return at(
+                place,
+                Optional.of(new ActionOutcome(
+                        decision.getId(), OutcomeKind.DONE, place.guestId() + " runs on " + reached)));
     }
 
     private static Optional<ActionOutcome> at(Scheduler.@Nullable Place place, Optional<ActionOutcome> outcome) {

@@ -1,13 +1,12 @@
 package io.lowtide.agent;
 
-import io.lowtide.platform.ClusterObserver;
-
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.agent.gate.ShutdownGate;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
 import io.lowtide.avro.Decision;
+import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.PowerInspection;

@@ -1,15 +1,14 @@
 package io.lowtide.agent;
 
-import io.lowtide.platform.HostRules;
-import io.lowtide.avro.ServerProfile;
-
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.LocalDisks;
 import io.lowtide.avro.PlacementRules;
+import io.lowtide.avro.ServerProfile;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
+import io.lowtide.platform.HostRules;
 import io.lowtide.platform.Mobility;
 import java.util.List;
 import java.util.stream.Stream;

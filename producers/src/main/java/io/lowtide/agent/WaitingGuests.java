@@ -1,16 +1,16 @@
 package io.lowtide.agent;
 
 import io.lowtide.avro.ApplicationStopped;
-import java.util.function.Consumer;
 import io.lowtide.avro.Decision;
-import java.time.Duration;
 import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.Scheduler;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import io.lowtide.platform.Scheduler;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
 
 /** Asks the leader for a server for each guest that a platform's own scheduler cannot place. */

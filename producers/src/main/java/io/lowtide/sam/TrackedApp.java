@@ -35,7 +35,8 @@ final class TrackedApp {
 
     /** Its latest sample, learned or not, or else its last known demand. */
     double currentMhz() {
-        return requireNonNullElse(sample.getCpuMhz(), demandMhz());
+        Double cpuMhz = sample.getCpuMhz();
+        return cpuMhz == null ? demandMhz() : cpuMhz;
     }
 
     /** Adds its latest sample to its history, and returns whether demand rose. */

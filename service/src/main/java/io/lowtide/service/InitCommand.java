@@ -1,7 +1,5 @@
 package io.lowtide.service;
 
-import io.lowtide.service.options.PlatformOptions;
-
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.client.UnreachableException;
@@ -19,6 +17,7 @@ import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
+import io.lowtide.service.options.PlatformOptions;
 import io.lowtide.service.options.ServiceFile;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -92,7 +91,12 @@ public final class InitCommand extends Subcommand {
                 found,
                 "members",
                 members(hosts, observer, terminal),
-                "given", given, "suggested", chosen.driver().suggestedSettings().stream().map(line -> "\n  " + line).collect(Collectors.joining()),
+                "given",
+                given,
+                "suggested",
+                chosen.driver().suggestedSettings().stream()
+                        .map(line -> "\n  " + line)
+                        .collect(Collectors.joining()),
                 "first",
                 quoted(hosts.get(0).id()),
                 "bmc",

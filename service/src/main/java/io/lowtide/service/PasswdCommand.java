@@ -93,7 +93,8 @@ public final class PasswdCommand extends Subcommand {
         return file;
     }
 
-    @SuppressWarnings("SystemConsoleNull") // Java 22 to 24 give a console for a pipe too, and it reads the line all the same.
+    @SuppressWarnings(
+            "SystemConsoleNull") // Java 22 to 24 give a console for a pipe too, and it reads the line all the same.
     private String askPassword() throws IOException {
         Console console = System.console();
         String password = console == null

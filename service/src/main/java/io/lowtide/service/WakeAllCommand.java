@@ -1,7 +1,5 @@
 package io.lowtide.service;
 
-import io.lowtide.platform.Scheduler;
-
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.agent.Journal;
@@ -14,6 +12,7 @@ import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.Scheduler;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
@@ -102,7 +101,8 @@ public final class WakeAllCommand extends Subcommand {
                 break;
             }
         }
-        List<String> opened = platform.observer().scheduler().map(Scheduler::openAll).orElse(List.of());
+        List<String> opened =
+                platform.observer().scheduler().map(Scheduler::openAll).orElse(List.of());
         if (!opened.isEmpty()) {
             terminal.say("These take guests again: " + Units.names(opened) + ".");
         }

@@ -1,39 +1,45 @@
 package io.lowtide.cli.bench;
 
-import java.lang.management.ManagementFactory;
-import io.lowtide.agent.AgentCore;
-import io.lowtide.agent.AgentOptions;
-import io.lowtide.service.options.AgentSetup;
-import java.util.ArrayList;
-import io.lowtide.avro.ClusterEvent;
-import io.lowtide.avro.ClusterStatus;
-import java.util.Collections;
-import picocli.CommandLine.Command;
-import io.lowtide.avro.CommandKind;
-import io.lowtide.event.Defaults;
-import java.time.Duration;
-import picocli.CommandLine.ExitCode;
-import io.lowtide.agent.Journal;
-import io.lowtide.event.JsonWriter;
-import io.lowtide.leader.core.Leader;
-import java.util.List;
-import java.util.Map;
-import picocli.CommandLine.Mixin;
-import org.slf4j.helpers.NOPLogger;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.avro.OperatorCommand;
-import io.lowtide.platform.Platform;
-import io.lowtide.avro.Settings;
-import org.apache.avro.specific.SpecificRecord;
-import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
-import io.lowtide.avro.Tick;
-import java.util.TreeMap;
-import io.lowtide.avro.Trust;
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.agent.AgentCore;
+import io.lowtide.agent.AgentOptions;
+import io.lowtide.agent.Journal;
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.Settings;
+import io.lowtide.avro.Tick;
+import io.lowtide.avro.Trust;
+import io.lowtide.event.Defaults;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.leader.core.Leader;
+import io.lowtide.platform.Platform;
+import io.lowtide.service.console.OpenResources;
+import io.lowtide.service.console.Subcommand;
+import io.lowtide.service.console.Terminal;
+import io.lowtide.service.options.AgentSetup;
+import java.lang.management.ManagementFactory;
+import java.lang.ref.Reference;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.avro.specific.SpecificRecord;
+import org.slf4j.helpers.NOPLogger;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+
 /** It runs the agent's core and a leader in this process on a simulated clock, and starts nothing. */
-@Command(name = "bench-cluster", hidden = true, description = "Times the reading of a real cluster and the plans for it, and measures the heap. It takes the agent's flags, and only reads.")
+@Command(
+        name = "bench-cluster",
+        hidden = true,
+        description =
+                "Times the reading of a real cluster and the plans for it, and measures the heap. It takes the agent's flags, and only reads.")
 public final class PlatformBenchCommand extends Subcommand {
     private static final int INTERVALS = 15;
 
@@ -45,7 +51,13 @@ public final class PlatformBenchCommand extends Subcommand {
         Platform platform = setup.openPlatform(terminal).platform();
         resources.add(platform.observer());
         List<SpecificRecord> events = new ArrayList<>();
-        AgentCore agent = new AgentCore(platform, setup.inventory(terminal), Journal.inMemory(), AgentOptions.live(Trust.ADVISE, Duration.ofMinutes(10)), NOPLogger.NOP_LOGGER, events::add);
+        AgentCore agent = new AgentCore(
+                platform,
+                setup.inventory(terminal),
+                Journal.inMemory(),
+                AgentOptions.live(Trust.ADVISE, Duration.ofMinutes(10)),
+                NOPLogger.NOP_LOGGER,
+                events::add);
         Leader leader = new Leader("bench");
         Settings settings = Defaults.settings();
         settings.setSpareServers(1);
@@ -62,19 +74,28 @@ public final class PlatformBenchCommand extends Subcommand {
             events.forEach(event -> leader.handle(new ClusterEvent("bench", nowMs, event)));
             events.clear();
             startNanos = System.nanoTime();
-            status = requireNonNull(leader.handle(new ClusterEvent("bench", nowMs, new Tick(true))).status());
+            status = requireNonNull(leader.handle(new ClusterEvent("bench", nowMs, new Tick(true)))
+                    .status());
             planMs.add((System.nanoTime() - startNanos) / 1e6);
             leader.discardChanges();
         }
-        System.gc();
-        long heapMib = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() >> 20;
-        java.lang.ref.Reference.reachabilityFence(List.of(agent, leader));
+        long heapMib;
+        try {
+            System.gc();
+            heapMib = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() >> 20;
+        } finally {
+            Reference.reachabilityFence(List.of(agent, leader));
+        }
         terminal.result(JsonWriter.line(new TreeMap<>(Map.of(
                 "servers", status.getServersAwake() + status.getServersAsleep(),
-                "guests", status.getAppsByClass().stream().mapToInt(Integer::intValue).sum(),
+                "guests",
+                        status.getAppsByClass().stream()
+                                .mapToInt(Integer::intValue)
+                                .sum(),
                 "planned_actions", status.getPendingActions(),
                 "first_reading_ms", Math.round(readMs.get(0)),
-                "median_reading_ms", Math.round(readMs.stream().sorted().toList().get(INTERVALS / 2)),
+                "median_reading_ms",
+                        Math.round(readMs.stream().sorted().toList().get(INTERVALS / 2)),
                 "slowest_plan_ms", Math.round(Collections.max(planMs)),
                 "heap_mib", heapMib))));
         return ExitCode.OK;

@@ -61,7 +61,11 @@ final class HookRun {
     /** Throws if the hook could not know its server, or runs could not be recorded. Returns the command for the shell. */
     static String check(String hook) {
         String program = hook.strip().split("\\s", 2)[0];
-        Subcommand.require(!program.matches("[\\w.-]*/[\\w./-]+") || Files.exists(Path.of(program)) || Files.exists(FlagValues.path(hook)), "--hook names " + program + ", and there is no such file");
+        Subcommand.require(
+                !program.matches("[\\w.-]*/[\\w./-]+")
+                        || Files.exists(Path.of(program))
+                        || Files.exists(FlagValues.path(hook)),
+                "--hook names " + program + ", and there is no such file");
         boolean namesServer =
                 Stream.of("{server}", "$1", "${1", "LOWTIDE_SERVER").anyMatch(hook::contains);
         boolean script = !namesServer && hook.contains("/") && Files.isRegularFile(FlagValues.path(hook));

@@ -71,7 +71,8 @@ final class MaintenanceFollower {
                         MaintenanceStatus maintenance = latest.get().getMaintenance();
                         // The hook must never run for servers that another command has named.
                         if (maintenance == null || !maintenance.getId().equals(started.getMaintenanceId())) {
-                            show("Maintenance " + started.getMaintenanceId() + " has ended meanwhile. 'lowtide history' says how.");
+                            show("Maintenance " + started.getMaintenanceId()
+                                    + " has ended meanwhile. 'lowtide history' says how.");
                             return false;
                         }
                         if (!step(latest.get(), maintenance)) {

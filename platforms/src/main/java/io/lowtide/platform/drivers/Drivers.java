@@ -1,9 +1,8 @@
 package io.lowtide.platform.drivers;
 
-import io.lowtide.platform.kubernetes.KubernetesDriver;
-
 import io.lowtide.config.text.InputException;
 import io.lowtide.platform.Driver;
+import io.lowtide.platform.kubernetes.KubernetesDriver;
 import io.lowtide.platform.libvirt.LibvirtDriver;
 import io.lowtide.platform.local.LocalDriver;
 import io.lowtide.platform.prometheus.PrometheusDriver;

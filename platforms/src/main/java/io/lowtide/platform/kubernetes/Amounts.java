@@ -1,15 +1,16 @@
 package io.lowtide.platform.kubernetes;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.fabric8.kubernetes.api.model.Container;
-import java.util.HashMap;
-import io.lowtide.event.Limits;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.ResourceRequirements;
-import static java.util.Objects.requireNonNullElse;
+import io.lowtide.event.Limits;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Amounts of Kubernetes' resources, by their names: CPU in thousandths of a core, memory and storage in MiB, and others counted. */
 final class Amounts {
@@ -25,7 +26,11 @@ final class Amounts {
             boolean bytes = name.equals(MEMORY) || name.equals("ephemeral-storage") || name.startsWith("hugepages-");
             double amount = quantity.getNumericalAmount().doubleValue();
             if (amount > 0) {
-                amounts.put(name.intern(), Math.min(Limits.QUANTITY, name.equals(CPU) ? Math.rint(1000 * amount) : bytes ? amount / (1 << 20) : amount));
+                amounts.put(
+                        name.intern(),
+                        Math.min(
+                                Limits.QUANTITY,
+                                name.equals(CPU) ? Math.rint(1000 * amount) : bytes ? amount / (1 << 20) : amount));
             }
         });
         return amounts;
@@ -65,7 +70,8 @@ final class Amounts {
     /** The first resource of which too little is free, if there is one. */
     static Optional<String> lacking(Map<String, Double> needed, Map<String, Double> limits, Map<String, Double> taken) {
         return needed.keySet().stream()
-                .filter(name -> needed.getOrDefault(name, 0.0) + taken.getOrDefault(name, 0.0) > limits.getOrDefault(name, 0.0) + 1e-6)
+                .filter(name -> needed.getOrDefault(name, 0.0) + taken.getOrDefault(name, 0.0)
+                        > limits.getOrDefault(name, 0.0) + 1e-6)
                 .sorted()
                 .findFirst();
     }

@@ -1,28 +1,28 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.time.Duration;
-import java.util.function.Function;
 import io.fabric8.kubernetes.api.model.HasMetadata;
-import io.fabric8.kubernetes.client.dsl.Informable;
-import io.fabric8.kubernetes.client.KubernetesClient;
-import java.util.List;
-import java.util.Map;
 import io.fabric8.kubernetes.api.model.Node;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.util.Optional;
 import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
-import io.fabric8.kubernetes.client.informers.cache.ReducedStateItemStore;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.dsl.Informable;
 import io.fabric8.kubernetes.client.informers.SharedIndexInformer;
-import java.util.concurrent.TimeUnit;
+import io.fabric8.kubernetes.client.informers.cache.ReducedStateItemStore;
 import io.lowtide.client.UnreachableException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Follows the cluster through watches, and keeps only the facts that Lowtide needs. Thread-safe. */
 final class ClusterWatch implements AutoCloseable {
@@ -54,7 +54,8 @@ final class ClusterWatch implements AutoCloseable {
         }
         startOnce();
         if (!informers.stream().allMatch(SharedIndexInformer::isWatching)) {
-            throw new UnreachableException("the watch on the API server at " + api.url() + " is broken, and is being renewed");
+            throw new UnreachableException(
+                    "the watch on the API server at " + api.url() + " is broken, and is being renewed");
         }
         return last();
     }
@@ -83,42 +84,67 @@ final class ClusterWatch implements AutoCloseable {
         try {
             follow("nodes", Node.class, client.nodes(), nodes, NodeFacts::of);
             follow("pods", Pod.class, client.pods().inAnyNamespace(), pods, PodFacts::of);
-            follow("poddisruptionbudgets", PodDisruptionBudget.class, client.policy().v1().podDisruptionBudget().inAnyNamespace(), budgets, Snapshot.Budget::of);
-            follow("persistentvolumeclaims", PersistentVolumeClaim.class, client.persistentVolumeClaims().inAnyNamespace(), volumeNames, claim -> claim.getSpec().getVolumeName());
-            follow("persistentvolumes", PersistentVolume.class, client.persistentVolumes(), volumes, Snapshot.Volume::of);
+            follow(
+                    "poddisruptionbudgets",
+                    PodDisruptionBudget.class,
+                    client.policy().v1().podDisruptionBudget().inAnyNamespace(),
+                    budgets,
+                    Snapshot.Budget::of);
+            follow(
+                    "persistentvolumeclaims",
+                    PersistentVolumeClaim.class,
+                    client.persistentVolumeClaims().inAnyNamespace(),
+                    volumeNames,
+                    claim -> claim.getSpec().getVolumeName());
+            follow(
+                    "persistentvolumes",
+                    PersistentVolume.class,
+                    client.persistentVolumes(),
+                    volumes,
+                    Snapshot.Volume::of);
         } catch (UnreachableException e) {
             close();
             throw e;
         }
     }
 
-    private <T extends HasMetadata, F> void follow(String resource, Class<T> type, Informable<T> source, Map<String, F> facts, Function<T, @Nullable F> convert) {
+    private <T extends HasMetadata, F> void follow(
+            String resource,
+            Class<T> type,
+            Informable<T> source,
+            Map<String, F> facts,
+            Function<T, @Nullable F> convert) {
         facts.clear();
         SharedIndexInformer<T> informer = source.withLimit(PAGE_SIZE).runnableInformer(0);
         informers.add(informer);
         informer.removeNamespaceIndex();
         informer.exceptionHandler((started, failure) -> started);
-        informer.itemStore(new ReducedStateItemStore<>(ReducedStateItemStore.NAME_KEY_STATE, type, api.client.getKubernetesSerialization()) {
-            @Override
-            public T put(String key, T object) {
-                note(key, convert.apply(object));
-                return super.put(key, object);
-            }
+        informer.itemStore(
+                new ReducedStateItemStore<>(
+                        ReducedStateItemStore.NAME_KEY_STATE, type, api.client.getKubernetesSerialization()) {
+                    @Override
+                    public T put(String key, T object) {
+                        note(key, convert.apply(object));
+                        return super.put(key, object);
+                    }
 
-            @Override
-            public T remove(String key) {
-                note(key, null);
-                return super.remove(key);
-            }
+                    @Override
+                    public T remove(String key) {
+                        note(key, null);
+                        return super.remove(key);
+                    }
 
-            private void note(String key, @Nullable F next) {
-                if (!Objects.equals(next, next == null ? facts.remove(key) : facts.put(key, next))) {
-                    changes.incrementAndGet();
-                }
-            }
-        });
+                    private void note(String key, @Nullable F next) {
+                        if (!Objects.equals(next, next == null ? facts.remove(key) : facts.put(key, next))) {
+                            changes.incrementAndGet();
+                        }
+                    }
+                });
         try {
-            informer.start().toCompletableFuture().orTimeout(FIRST_LIST.toSeconds(), TimeUnit.SECONDS).join();
+            informer.start()
+                    .toCompletableFuture()
+                    .orTimeout(FIRST_LIST.toSeconds(), TimeUnit.SECONDS)
+                    .join();
         } catch (CompletionException e) {
             throw api.failure("list and watch " + resource, e);
         }

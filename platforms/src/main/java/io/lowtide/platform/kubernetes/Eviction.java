@@ -1,17 +1,18 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.stream.Collectors;
-import io.lowtide.platform.CommandResult;
-import java.util.Comparator;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import io.lowtide.event.Require;
-import java.util.Set;
-import java.util.stream.Stream;
-import io.lowtide.model.Units;
 import static java.util.Objects.requireNonNull;
+
+import io.lowtide.event.Require;
+import io.lowtide.model.Units;
+import io.lowtide.platform.CommandResult;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One move, from the cordon of its source until a replacement is Ready or has been given up on. The scheduler's thread advances it. */
 final class Eviction {
@@ -82,8 +83,11 @@ final class Eviction {
         }
         boolean sameName = requireNonNull(pod.owner()).kind().equals("StatefulSet");
         Optional<PodFacts> found = cluster.family(pod).stream()
-                .filter(other -> !earlier.contains(other.uid()) && (!sameName || other.id().equals(guestId)))
-                .min(Comparator.comparing((PodFacts other) -> !other.uid().equals(replacementUid)).thenComparingLong(PodFacts::createdMs).thenComparing(PodFacts::id));
+                .filter(other -> !earlier.contains(other.uid())
+                        && (!sameName || other.id().equals(guestId)))
+                .min(Comparator.comparing((PodFacts other) -> !other.uid().equals(replacementUid))
+                        .thenComparingLong(PodFacts::createdMs)
+                        .thenComparing(PodFacts::id));
         found.ifPresent(other -> replacementUid = other.uid());
         return found;
     }
@@ -93,7 +97,9 @@ final class Eviction {
         long nowMs = System.currentTimeMillis();
         waitingSinceMs = othersGetOn ? nowMs : waitingSinceMs;
         if (nowMs - waitingSinceMs > PATIENCE_MS) {
-            end(new CommandResult.Refused(awaited.orElse("its disruption budget has allowed no eviction") + " for " + Units.span(PATIENCE_MS), true));
+            end(new CommandResult.Refused(
+                    awaited.orElse("its disruption budget has allowed no eviction") + " for " + Units.span(PATIENCE_MS),
+                    true));
         } else if (awaited.isPresent() || notBeforeMs == 0) {
             notBeforeMs = nowMs + SETTLE_MS;
         } else if (nowMs >= notBeforeMs) {
@@ -115,7 +121,9 @@ final class Eviction {
             }
         } else if (next != null && next.ready() && !oldRuns) {
             end(CommandResult.success());
-        } else if (next == null ? oldRuns : next.refusal() == null || (oldRuns && next.rules().concernsOtherPods())) {
+        } else if (next == null
+                ? oldRuns
+                : next.refusal() == null || (oldRuns && next.rules().concernsOtherPods())) {
             // It is on its way. A rule between pods may hold it back until the old one has gone.
             strandedSinceMs = 0;
         } else if (strandedSinceMs == 0) {
@@ -123,7 +131,8 @@ final class Eviction {
         } else if (next == null && nowMs - strandedSinceMs > 3 * PENDING_MS) {
             end(new CommandResult.Failed("its controller has started no other pod", false));
         } else if (next != null && nowMs - strandedSinceMs > PENDING_MS) {
-            failure = Require.oneLine("its replacement stayed Pending, so " + source + " was opened again: " + next.refusal());
+            failure = Require.oneLine(
+                    "its replacement stayed Pending, so " + source + " was opened again: " + next.refusal());
         }
     }
 }

@@ -1,17 +1,18 @@
 package io.lowtide.platform.kubernetes;
 
-import io.lowtide.platform.GeneralRemedy;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
+import static java.util.Objects.requireNonNullElse;
+
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodSpec;
-import java.util.function.Predicate;
+import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Problem;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNullElse;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Which pods are never evicted. The API server itself would evict nearly any, and whether or not it comes back.
@@ -23,44 +24,63 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
     static final String SAFE_VOLUMES = "cluster-autoscaler.kubernetes.io/safe-to-evict-local-volumes";
 
     private static final String SAFE_TO_EVICT = "cluster-autoscaler.kubernetes.io/safe-to-evict";
-    private static final List<String> DO_NOT_DISRUPT = List.of("karpenter.sh/do-not-disrupt", "karpenter.sh/do-not-evict", "descheduler.alpha.kubernetes.io/prefer-no-eviction");
+    private static final List<String> DO_NOT_DISRUPT = List.of(
+            "karpenter.sh/do-not-disrupt",
+            "karpenter.sh/do-not-evict",
+            "descheduler.alpha.kubernetes.io/prefer-no-eviction");
 
     /** What follows from the pod alone. */
     static Optional<Problem> inSpec(Pod pod, PodFacts.@Nullable Owner owner, PodRules rules) {
         if (owner == null) {
-            return Optional.of(new Problem("it has no controller, so nothing would replace it", KubernetesRemedy.ADD_CONTROLLER));
+            return Optional.of(
+                    new Problem("it has no controller, so nothing would replace it", KubernetesRemedy.ADD_CONTROLLER));
         }
         if (owner.kind().equals("Job")) {
             return Optional.of(new Problem("it belongs to a Job that is running"));
         }
         return markedToStay(pod.getMetadata().getAnnotations())
                 .or(() -> localData(pod))
-                .or(() -> unjudged(pod.getSpec(), owner, rules).map(cause -> new Problem("Lowtide cannot judge " + cause, GeneralRemedy.MEND_OR_ACCEPT)))
+                .or(() -> unjudged(pod.getSpec(), owner, rules)
+                        .map(cause -> new Problem("Lowtide cannot judge " + cause, GeneralRemedy.MEND_OR_ACCEPT)))
                 .or(() -> Selectors.tolerates(rules.tolerations(), NodeFacts.CORDON)
-                        ? Optional.of(new Problem("it tolerates a cordon, so its replacement could come to the same node", KubernetesRemedy.NARROW_TOLERATIONS))
+                        ? Optional.of(new Problem(
+                                "it tolerates a cordon, so its replacement could come to the same node",
+                                KubernetesRemedy.NARROW_TOLERATIONS))
                         : Optional.empty());
     }
 
     private static Optional<Problem> markedToStay(Map<String, String> annotations) {
         return Stream.concat(
-                        Stream.of(SAFE_TO_EVICT).filter(key -> !annotations.getOrDefault(key, "true").equalsIgnoreCase("true")),
-                        DO_NOT_DISRUPT.stream().filter(key -> !annotations.getOrDefault(key, "false").equalsIgnoreCase("false")))
+                        Stream.of(SAFE_TO_EVICT)
+                                .filter(key ->
+                                        !annotations.getOrDefault(key, "true").equalsIgnoreCase("true")),
+                        DO_NOT_DISRUPT.stream()
+                                .filter(key ->
+                                        !annotations.getOrDefault(key, "false").equalsIgnoreCase("false")))
                 .findFirst()
                 .map(key -> new Problem("its annotation " + key + " forbids it", KubernetesRemedy.DROP_ANNOTATION));
     }
 
     /** A folder in memory is no more lasting than the pod's processes. */
     private static Optional<Problem> localData(Pod pod) {
-        List<String> disposable = List.of(pod.getMetadata().getAnnotations().getOrDefault(SAFE_VOLUMES, "").split("\\s*,\\s*", -1));
+        List<String> disposable = List.of(pod.getMetadata()
+                .getAnnotations()
+                .getOrDefault(SAFE_VOLUMES, "")
+                .split("\\s*,\\s*", -1));
         return pod.getSpec().getVolumes().stream()
-                .filter(volume -> volume.getHostPath() != null || volume.getEphemeral() != null || (volume.getEmptyDir() != null && !"Memory".equals(volume.getEmptyDir().getMedium())))
+                .filter(volume -> volume.getHostPath() != null
+                        || volume.getEphemeral() != null
+                        || (volume.getEmptyDir() != null
+                                && !"Memory".equals(volume.getEmptyDir().getMedium())))
                 .filter(volume -> !disposable.contains(volume.getName()))
                 .findFirst()
-                .map(volume -> new Problem("it has local data in the volume " + volume.getName(), KubernetesRemedy.DECLARE_VOLUME));
+                .map(volume -> new Problem(
+                        "it has local data in the volume " + volume.getName(), KubernetesRemedy.DECLARE_VOLUME));
     }
 
     private static Optional<String> unjudged(PodSpec spec, PodFacts.Owner owner, PodRules rules) {
-        if (!owner.apiVersion().startsWith("apps/") || !Set.of("ReplicaSet", "StatefulSet").contains(owner.kind())) {
+        if (!owner.apiVersion().startsWith("apps/")
+                || !Set.of("ReplicaSet", "StatefulSet").contains(owner.kind())) {
             return Optional.of("whether its controller, a " + owner.kind() + ", would replace it");
         }
         if (!requireNonNullElse(spec.getSchedulerName(), "default-scheduler").equals("default-scheduler")) {
@@ -69,7 +89,8 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
         if (!spec.getResourceClaims().isEmpty()) {
             return Optional.of("its resource claims");
         }
-        return Stream.concat(rules.affinity().stream(), rules.antiAffinity().stream()).anyMatch(PodRules::selectsNamespacesByLabel)
+        return Stream.concat(rules.affinity().stream(), rules.antiAffinity().stream())
+                        .anyMatch(PodRules::selectsNamespacesByLabel)
                 ? Optional.of("its affinity, which selects namespaces by their labels")
                 : Optional.empty();
     }
@@ -89,21 +110,29 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
         if (!pod.ready()) {
             return Optional.of(new Problem("it is not Ready, and its replacement might not be either"));
         }
-        Optional<String> unbound = pod.volumeClaims().stream().filter(claim -> cluster.volumeOf(pod, claim).isEmpty()).findFirst();
+        Optional<String> unbound = pod.volumeClaims().stream()
+                .filter(claim -> cluster.volumeOf(pod, claim).isEmpty())
+                .findFirst();
         if (unbound.isPresent()) {
-            return Optional.of(new Problem("Lowtide cannot judge its volume claim " + unbound.get() + ", which has no volume", GeneralRemedy.MEND_OR_ACCEPT));
+            return Optional.of(new Problem(
+                    "Lowtide cannot judge its volume claim " + unbound.get() + ", which has no volume",
+                    GeneralRemedy.MEND_OR_ACCEPT));
         }
         if (!mayGoAlone(pod) && cluster.family(pod).size() == 1 && !ownDisruption.test(pod)) {
             return Optional.of(new Problem("it is its controller's only replica", KubernetesRemedy.ALLOW_LONE_REPLICA));
         }
         List<Snapshot.Budget> budgets = cluster.budgetsOf(pod);
         if (budgets.size() > 1) {
-            return Optional.of(new Problem("it has two disruption budgets, and Kubernetes evicts no such pod", KubernetesRemedy.KEEP_ONE_BUDGET));
+            return Optional.of(new Problem(
+                    "it has two disruption budgets, and Kubernetes evicts no such pod",
+                    KubernetesRemedy.KEEP_ONE_BUDGET));
         }
         return budgets.stream()
                 .filter(budget -> budget.allowed() <= 0 && !ownDisruption.test(pod))
                 .findFirst()
-                .map(budget -> new Problem("its disruption budget " + budget.name() + " allows no eviction", KubernetesRemedy.LOOSEN_BUDGET));
+                .map(budget -> new Problem(
+                        "its disruption budget " + budget.name() + " allows no eviction",
+                        KubernetesRemedy.LOOSEN_BUDGET));
     }
 
     boolean mayGoAlone(PodFacts pod) {

@@ -1,23 +1,24 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.Collections;
-import java.util.stream.Collectors;
-import io.lowtide.platform.CommandResult;
-import java.util.Comparator;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.time.Duration;
-import java.util.function.Function;
-import io.lowtide.platform.GuestControl;
+import static java.util.Objects.requireNonNull;
+
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.GuestControl;
+import io.lowtide.platform.Problem;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Predicate;
-import io.lowtide.platform.Problem;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNull;
 
 /** Moves pods by evicting them, one of each controller at a time. Thread-safe, and {@link #advance} is for one thread. */
 final class Evictions implements GuestControl {
@@ -44,7 +45,9 @@ final class Evictions implements GuestControl {
     @Override
     public CompletableFuture<CommandResult> migrate(String jobId, String guest, String source, String target) {
         PodFacts pod = watch.last().pods.get(guest);
-        return pod == null || pod.mustStay() != null ? CommandResult.refusal(guest + " is gone or may not be evicted") : add(new Eviction(guest, pod, source, target));
+        return pod == null || pod.mustStay() != null
+                ? CommandResult.refusal(guest + " is gone or may not be evicted")
+                : add(new Eviction(guest, pod, source, target));
     }
 
     /** Nothing is evicted a second time. If the pod is gone, its controller's newest pod is taken for the replacement. */
@@ -53,17 +56,29 @@ final class Evictions implements GuestControl {
         Snapshot cluster = watch.last();
         PodFacts same = cluster.pods.get(guest);
         if (same != null && !same.terminating() && same.node().equals(source)) {
-            return CompletableFuture.completedFuture(new CommandResult.Refused("the agent was restarted before the eviction", true));
+            return CompletableFuture.completedFuture(
+                    new CommandResult.Refused("the agent was restarted before the eviction", true));
         }
         // A ReplicaSet's pods differ in their last five characters.
         String prefix = guest.substring(0, Math.max(0, guest.length() - 5));
         PodFacts like = Optional.ofNullable(same)
-                .or(() -> cluster.pods.values().stream().filter(pod -> pod.id().length() == guest.length() && pod.id().startsWith(prefix) && pod.owner() != null && pod.owner().kind().equals("ReplicaSet")).findFirst())
+                .or(() -> cluster.pods.values().stream()
+                        .filter(pod -> pod.id().length() == guest.length()
+                                && pod.id().startsWith(prefix)
+                                && pod.owner() != null
+                                && pod.owner().kind().equals("ReplicaSet"))
+                        .findFirst())
                 .filter(pod -> pod.owner() != null)
                 .orElse(null);
         Eviction eviction = new Eviction(guest, like, source, "");
         boolean stateful = like != null && requireNonNull(like.owner()).kind().equals("StatefulSet");
-        eviction.markEvicted(like == null || stateful ? Stream.empty() : cluster.family(like).stream().sorted(Comparator.comparingLong(PodFacts::createdMs).reversed()).skip(1));
+        eviction.markEvicted(
+                like == null || stateful
+                        ? Stream.empty()
+                        : cluster.family(like).stream()
+                                .sorted(Comparator.comparingLong(PodFacts::createdMs)
+                                        .reversed())
+                                .skip(1));
         return add(eviction);
     }
 
@@ -75,9 +90,12 @@ final class Evictions implements GuestControl {
 
     @Override
     public void abortMigration(String guest, String source) {
-        of(guest).ifPresent(eviction -> eviction.end(eviction.evicted()
-                ? new CommandResult.Failed("its replacement was not Ready in time, or the pod itself has not ended", true)
-                : new CommandResult.Refused("it could not be evicted in time", true)));
+        of(guest)
+                .ifPresent(eviction -> eviction.end(
+                        eviction.evicted()
+                                ? new CommandResult.Failed(
+                                        "its replacement was not Ready in time, or the pod itself has not ended", true)
+                                : new CommandResult.Refused("it could not be evicted in time", true)));
     }
 
     Optional<Eviction> of(String guestId) {
@@ -89,13 +107,20 @@ final class Evictions implements GuestControl {
     }
 
     Set<String> startingUids(Snapshot cluster) {
-        return open().flatMap(eviction -> eviction.replacement(cluster).stream()).map(PodFacts::uid).collect(Collectors.toSet());
+        return open().flatMap(eviction -> eviction.replacement(cluster).stream())
+                .map(PodFacts::uid)
+                .collect(Collectors.toSet());
     }
 
     /** Whether a pod shares its controller or its budget with one that Lowtide has lately evicted. */
     Predicate<PodFacts> ownDisruption(Snapshot cluster) {
-        List<PodFacts> evicted = all.stream().filter(Eviction::evicted).flatMap(eviction -> Stream.ofNullable(eviction.pod)).toList();
-        return pod -> evicted.stream().anyMatch(other -> other.family().equals(pod.family()) || !Collections.disjoint(cluster.budgetsOf(other), cluster.budgetsOf(pod)));
+        List<PodFacts> evicted = all.stream()
+                .filter(Eviction::evicted)
+                .flatMap(eviction -> Stream.ofNullable(eviction.pod))
+                .toList();
+        return pod -> evicted.stream()
+                .anyMatch(other -> other.family().equals(pod.family())
+                        || !Collections.disjoint(cluster.budgetsOf(other), cluster.budgetsOf(pod)));
     }
 
     /** The sources of the moves that are under way. */
@@ -105,18 +130,26 @@ final class Evictions implements GuestControl {
 
     /** The sources that a stranded replacement needs to go back to. */
     Set<String> reopened() {
-        return all.stream().filter(Eviction::undone).map(eviction -> eviction.source).collect(Collectors.toSet());
+        return all.stream()
+                .filter(Eviction::undone)
+                .map(eviction -> eviction.source)
+                .collect(Collectors.toSet());
     }
 
     /** The open nodes that are no move's target. */
     Set<String> avoided(Snapshot cluster) {
-        Set<String> named = open().filter(eviction -> !eviction.undone() && !eviction.target.isEmpty()).flatMap(eviction -> Stream.of(eviction.source, eviction.target)).collect(Collectors.toSet());
-        return named.isEmpty() ? Set.of() : cluster.nodes.values().stream()
-                .filter(node -> node.open() && !named.contains(node.name()))
-                .sorted(Comparator.comparingInt(node -> cluster.on(node.name()).size()))
-                .limit(MOST_AVOIDED)
-                .map(NodeFacts::name)
+        Set<String> named = open().filter(eviction -> !eviction.undone() && !eviction.target.isEmpty())
+                .flatMap(eviction -> Stream.of(eviction.source, eviction.target))
                 .collect(Collectors.toSet());
+        return named.isEmpty()
+                ? Set.of()
+                : cluster.nodes.values().stream()
+                        .filter(node -> node.open() && !named.contains(node.name()))
+                        .sorted(Comparator.comparingInt(
+                                node -> cluster.on(node.name()).size()))
+                        .limit(MOST_AVOIDED)
+                        .map(NodeFacts::name)
+                        .collect(Collectors.toSet());
     }
 
     boolean idle() {
@@ -132,7 +165,8 @@ final class Evictions implements GuestControl {
             } else if (all.stream().anyMatch(Eviction::undone)) {
                 eviction.end(new CommandResult.Refused("another pod's replacement stayed Pending", true));
             } else {
-                eviction.prepare(awaited(eviction, cluster), open().anyMatch(Eviction::evicted), () -> evict(eviction, cluster));
+                eviction.prepare(
+                        awaited(eviction, cluster), open().anyMatch(Eviction::evicted), () -> evict(eviction, cluster));
             }
         }
     }
@@ -142,13 +176,19 @@ final class Evictions implements GuestControl {
         if (!watch.node(eviction.source).filter(NodeFacts::cordoned).isPresent()) {
             return Optional.of(eviction.source + " has not been cordoned");
         }
-        if (!watch.node(eviction.target).filter(node -> node.open() && pod.rules().untolerated(node.hardTaints()).isEmpty()).isPresent()) {
+        if (!watch.node(eviction.target)
+                .filter(node -> node.open()
+                        && pod.rules().untolerated(node.hardTaints()).isEmpty())
+                .isPresent()) {
             return Optional.of(eviction.target + " has taken no pods");
         }
-        if (open().anyMatch(other -> other.evicted() && other.pod != null && other.pod.family().equals(pod.family()))) {
+        if (open().anyMatch(other ->
+                other.evicted() && other.pod != null && other.pod.family().equals(pod.family()))) {
             return Optional.of("another pod of its controller has been moving");
         }
-        return rules.mayGoAlone(pod) || cluster.family(pod).stream().anyMatch(other -> other.ready() && !other.uid().equals(pod.uid()))
+        return rules.mayGoAlone(pod)
+                        || cluster.family(pod).stream()
+                                .anyMatch(other -> other.ready() && !other.uid().equals(pod.uid()))
                 ? Optional.empty()
                 : Optional.of("no other replica has been Ready");
     }
@@ -156,9 +196,16 @@ final class Evictions implements GuestControl {
     /** An eviction succeeds also where its pod has nowhere to go, so this last look is what protects it. */
     private void evict(Eviction eviction, Snapshot cluster) {
         PodFacts planned = requireNonNull(eviction.pod);
-        PodFacts pod = api.podsOn(eviction.source).stream().filter(each -> each.uid().equals(planned.uid()) && !each.terminating()).findFirst().orElse(null);
-        Optional<String> objection = pod == null ? Optional.of("it has left " + eviction.source)
-                : rules.obstacle(pod, cluster, unused -> true).map(Problem::cause).or(() -> noRoom(pod, cluster)).or(() -> api.doubtOfReplacement(pod));
+        PodFacts pod = api.podsOn(eviction.source).stream()
+                .filter(each -> each.uid().equals(planned.uid()) && !each.terminating())
+                .findFirst()
+                .orElse(null);
+        Optional<String> objection = pod == null
+                ? Optional.of("it has left " + eviction.source)
+                : rules.obstacle(pod, cluster, unused -> true)
+                        .map(Problem::cause)
+                        .or(() -> noRoom(pod, cluster))
+                        .or(() -> api.doubtOfReplacement(pod));
         if (pod == null || objection.isPresent()) {
             eviction.end(new CommandResult.Refused(objection.orElseThrow(), true));
             return;
@@ -173,7 +220,10 @@ final class Evictions implements GuestControl {
         } catch (KubernetesClientException e) {
             // Without an answer, it may have been evicted all the same.
             String cause = String.valueOf(api.failure("create evictions", e).getMessage());
-            eviction.end(e.getCode() >= 400 && e.getCode() <= 500 ? new CommandResult.Refused(cause, true) : new CommandResult.Failed(cause, false));
+            eviction.end(
+                    e.getCode() >= 400 && e.getCode() <= 500
+                            ? new CommandResult.Refused(cause, true)
+                            : new CommandResult.Failed(cause, false));
         }
     }
 
@@ -182,11 +232,19 @@ final class Evictions implements GuestControl {
         Map<String, String> bars = new NodeFit(cluster).bars(pod);
         Function<NodeFacts, Map<String, Double>> taken = node -> {
             Map<String, Double> sum = cluster.requestedOn(node.name(), unused -> true);
-            open().filter(other -> other.evicted() && other.target.equals(node.name()) && other.replacement(cluster).filter(next -> !next.node().isEmpty()).isEmpty())
+            open().filter(other -> other.evicted()
+                            && other.target.equals(node.name())
+                            && other.replacement(cluster)
+                                    .filter(next -> !next.node().isEmpty())
+                                    .isEmpty())
                     .forEach(other -> Amounts.add(sum, requireNonNull(other.pod).requests()));
             return sum;
         };
-        return cluster.nodes.values().stream().anyMatch(node -> node.open() && !bars.containsKey(node.name()) && Amounts.lacking(pod.requests(), node.allocatable(), taken.apply(node)).isEmpty())
+        return cluster.nodes.values().stream()
+                        .anyMatch(node -> node.open()
+                                && !bars.containsKey(node.name())
+                                && Amounts.lacking(pod.requests(), node.allocatable(), taken.apply(node))
+                                        .isEmpty())
                 ? Optional.empty()
                 : Optional.of("no node that is open has room for it now");
     }

@@ -1,41 +1,42 @@
 package io.lowtide.platform.kubernetes;
 
-import java.time.temporal.ChronoUnit;
-import java.util.stream.Collectors;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.fabric8.kubernetes.api.model.DeleteOptionsBuilder;
 import io.fabric8.kubernetes.api.model.EventBuilder;
-import io.fabric8.kubernetes.api.model.policy.v1.EvictionBuilder;
-import java.nio.file.Files;
-import java.security.GeneralSecurityException;
 import io.fabric8.kubernetes.api.model.HasMetadata;
-import io.lowtide.config.text.InputException;
-import java.time.Instant;
+import io.fabric8.kubernetes.api.model.ListOptionsBuilder;
+import io.fabric8.kubernetes.api.model.PodSpec;
+import io.fabric8.kubernetes.api.model.Taint;
+import io.fabric8.kubernetes.api.model.apps.ReplicaSet;
+import io.fabric8.kubernetes.api.model.apps.StatefulSet;
+import io.fabric8.kubernetes.api.model.policy.v1.EvictionBuilder;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.fabric8.kubernetes.client.KubernetesClientException;
-import java.util.List;
-import io.fabric8.kubernetes.api.model.ListOptionsBuilder;
-import java.util.Locale;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import java.util.Optional;
 import io.fabric8.kubernetes.client.dsl.base.PatchContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchType;
-import java.nio.file.Path;
-import io.fabric8.kubernetes.api.model.PodSpec;
-import io.fabric8.kubernetes.api.model.apps.ReplicaSet;
-import io.lowtide.event.Require;
-import io.lowtide.config.text.Source;
-import io.fabric8.kubernetes.api.model.apps.StatefulSet;
-import java.util.stream.Stream;
-import java.util.function.Supplier;
-import io.fabric8.kubernetes.api.model.Taint;
 import io.lowtide.client.UnreachableException;
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Source;
+import io.lowtide.event.Require;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The calls to the API server. Each throws {@link UnreachableException} with the cause and its remedy. Thread-safe. */
 final class KubernetesApi implements AutoCloseable {
@@ -50,21 +51,31 @@ final class KubernetesApi implements AutoCloseable {
 
     /** Throws {@link InputException} for a kubeconfig that cannot be used. Nothing is asked yet. */
     KubernetesApi(Path kubeconfig, @Nullable String context) {
-        io.fabric8.kubernetes.client.Config config = kubeconfig.endsWith(IN_CLUSTER) && !Files.exists(kubeconfig) ? inCluster() : read(kubeconfig, context);
+        io.fabric8.kubernetes.client.Config config =
+                kubeconfig.endsWith(IN_CLUSTER) && !Files.exists(kubeconfig) ? inCluster() : read(kubeconfig, context);
         config.setRequestTimeout(TIMEOUT_MS);
         config.setConnectionTimeout(TIMEOUT_MS);
         // An eviction must not be sent twice, and every caller asks again by itself.
         config.setRequestRetryBackoffLimit(0);
         config.setUserAgent("lowtide");
+        // Java 17 drops an answer over HTTP/2 when the server closes the connection after it, as it does to refuse a
+        // token.
+        config.setHttp2Disable(true);
         try {
             client = new KubernetesClientBuilder().withConfig(config).build();
         } catch (KubernetesClientException | IllegalArgumentException e) {
-            throw new InputException(kubeconfig.toString(), "its certificates or keys cannot be read (" + rootCause(e).getClass().getSimpleName() + "); check that kubectl works with it as this user");
+            throw new InputException(
+                    kubeconfig.toString(),
+                    "its certificates or keys cannot be read ("
+                            + rootCause(e).getClass().getSimpleName()
+                            + "); check that kubectl works with it as this user");
         }
     }
 
     private static io.fabric8.kubernetes.client.Config inCluster() {
-        InputException.require(System.getenv("KUBERNETES_SERVICE_HOST") != null, "--kubernetes in-cluster works only in a pod; outside one, give a kubeconfig");
+        InputException.require(
+                System.getenv("KUBERNETES_SERVICE_HOST") != null,
+                "--kubernetes in-cluster works only in a pod; outside one, give a kubeconfig");
         return io.fabric8.kubernetes.client.Config.autoConfigure(null);
     }
 
@@ -75,24 +86,40 @@ final class KubernetesApi implements AutoCloseable {
         try {
             parsed = requireNonNull(io.fabric8.kubernetes.client.internal.KubeConfigUtils.parseConfigFromString(text));
         } catch (RuntimeException e) {
-            throw new InputException(file.toString(), "it is not a kubeconfig; 'kubectl config view --minify --flatten' prints one");
+            throw new InputException(
+                    file.toString(), "it is not a kubeconfig; 'kubectl config view --minify --flatten' prints one");
         }
         String wanted = requireNonNullElse(context, requireNonNullElse(parsed.getCurrentContext(), ""));
         String cluster = parsed.getContexts().stream()
                 .filter(named -> wanted.equals(named.getName()) && named.getContext() != null)
                 .map(named -> requireNonNullElse(named.getContext().getCluster(), ""))
                 .findFirst()
-                .orElseThrow(() -> new InputException(file.toString(), parsed.getContexts().isEmpty()
-                        ? "it has no context; 'kubectl config view --minify --flatten' prints a whole kubeconfig"
-                        : (wanted.isEmpty() ? "it has no current context" : "it has no context " + InputException.quote(wanted)) + "; give --kube-context with one of "
-                                + parsed.getContexts().stream().map(named -> String.valueOf(named.getName())).collect(Collectors.joining(", "))));
-        if (parsed.getClusters().stream().noneMatch(named -> cluster.equals(named.getName()) && named.getCluster() != null && named.getCluster().getServer() != null)) {
-            throw new InputException(file.toString(), "its context " + InputException.quote(wanted) + " names no cluster with a server");
+                .orElseThrow(() -> new InputException(
+                        file.toString(),
+                        parsed.getContexts().isEmpty()
+                                ? "it has no context; 'kubectl config view --minify --flatten' prints a whole kubeconfig"
+                                : (wanted.isEmpty()
+                                                ? "it has no current context"
+                                                : "it has no context " + InputException.quote(wanted))
+                                        + "; give --kube-context with one of "
+                                        + parsed.getContexts().stream()
+                                                .map(named -> String.valueOf(named.getName()))
+                                                .collect(Collectors.joining(", "))));
+        if (parsed.getClusters().stream()
+                .noneMatch(named -> cluster.equals(named.getName())
+                        && named.getCluster() != null
+                        && named.getCluster().getServer() != null)) {
+            throw new InputException(
+                    file.toString(), "its context " + InputException.quote(wanted) + " names no cluster with a server");
         }
         try {
-            return io.fabric8.kubernetes.client.Config.fromKubeconfig(wanted, text, file.toAbsolutePath().toString());
+            return io.fabric8.kubernetes.client.Config.fromKubeconfig(
+                    wanted, file.toAbsolutePath().toFile());
         } catch (RuntimeException e) {
-            throw new InputException(file.toString(), "its user cannot be signed in (" + rootCause(e).getClass().getSimpleName() + "); check that kubectl works with it as this user");
+            throw new InputException(
+                    file.toString(),
+                    "its user cannot be signed in (" + rootCause(e).getClass().getSimpleName()
+                            + "); check that kubectl works with it as this user");
         }
     }
 
@@ -110,22 +137,37 @@ final class KubernetesApi implements AutoCloseable {
     }
 
     UnreachableException failure(String purpose, Throwable failure) {
+        LOG.debug("Failed to {}", purpose, failure);
         Throwable known = failure;
-        while (known.getCause() != null && !(known instanceof KubernetesClientException refusal && refusal.getCode() > 0)) {
+        while (known.getCause() != null
+                && !(known instanceof KubernetesClientException refusal && refusal.getCode() > 0)) {
             known = known.getCause();
         }
         String server = "the API server at " + url();
         if (!(known instanceof KubernetesClientException refusal) || refusal.getCode() <= 0) {
-            boolean untrusted = known instanceof GeneralSecurityException || known instanceof javax.net.ssl.SSLException;
-            return new UnreachableException(server + (untrusted
-                    ? " has a certificate that the kubeconfig does not vouch for. Check its certificate-authority"
-                    : " does not answer. Check that it runs, and that this machine can reach it"));
+            boolean untrusted =
+                    known instanceof GeneralSecurityException || known instanceof javax.net.ssl.SSLException;
+            return new UnreachableException(server
+                    + (untrusted
+                            ? " has a certificate that the kubeconfig does not vouch for. Check its certificate-authority"
+                            : " does not answer. Check that it runs, and that this machine can reach it"));
         }
-        return new UnreachableException(switch (refusal.getCode()) {
-            case 401 -> server + " does not accept the credentials. Renew the token or the certificate in the kubeconfig";
-            case 403 -> server + " does not let this user " + purpose + ". " + KubernetesRemedy.GRANT_RIGHTS.advice();
-            default -> server + " failed to " + purpose + " (" + refusal.getCode() + (refusal.getStatus() == null ? "" : ": " + Require.oneLine(String.valueOf(refusal.getStatus().getMessage()))) + ")";
-        });
+        return new UnreachableException(
+                switch (refusal.getCode()) {
+                    case 401 ->
+                        server
+                                + " does not accept the credentials. Renew the token or the certificate in the kubeconfig";
+                    case 403 ->
+                        server + " does not let this user " + purpose + ". " + KubernetesRemedy.GRANT_RIGHTS.advice();
+                    default ->
+                        server + " failed to " + purpose + " (" + refusal.getCode()
+                                + (refusal.getStatus() == null
+                                        ? ""
+                                        : ": "
+                                                + Require.oneLine(String.valueOf(
+                                                        refusal.getStatus().getMessage())))
+                                + ")";
+                });
     }
 
     private static Throwable rootCause(Throwable failure) {
@@ -134,25 +176,42 @@ final class KubernetesApi implements AutoCloseable {
 
     /** A watch on a server that hangs shows no change and no error, so only an answer shows that it is there. */
     void probe() {
-        call("list nodes", () -> client.nodes().list(new ListOptionsBuilder().withLimit(1L).build()));
+        call(
+                "list nodes",
+                () -> client.nodes().list(new ListOptionsBuilder().withLimit(1L).build()));
     }
 
     Optional<NodeFacts> node(String name) {
-        return Optional.ofNullable(call("get nodes", () -> client.nodes().withName(name).get())).map(NodeFacts::of);
+        return Optional.ofNullable(
+                        call("get nodes", () -> client.nodes().withName(name).get()))
+                .map(NodeFacts::of);
     }
 
     /** As they are now, and not as a watch last showed them. */
     List<PodFacts> podsOn(String node) {
-        return call("list pods", () -> client.pods().inAnyNamespace().withField("spec.nodeName", node).list()).getItems().stream()
+        return call(
+                        "list pods",
+                        () -> client.pods()
+                                .inAnyNamespace()
+                                .withField("spec.nodeName", node)
+                                .list())
+                .getItems()
+                .stream()
                 .flatMap(pod -> Stream.ofNullable(PodFacts.of(pod)))
                 .toList();
     }
 
     /** Returns false if the node has changed since these facts, so that nobody else's change is overwritten. */
     boolean patch(NodeFacts node, boolean cordoned, List<Taint> taints, Map<String, @Nullable String> annotations) {
-        String patch = client.getKubernetesSerialization().asJson(Map.of(
-                "metadata", Map.of("resourceVersion", node.version(), "annotations", new ObjectMapper().valueToTree(annotations)),
-                "spec", Map.of("unschedulable", cordoned, "taints", taints)));
+        String patch = client.getKubernetesSerialization()
+                .asJson(Map.of(
+                        "metadata",
+                                Map.of(
+                                        "resourceVersion",
+                                        node.version(),
+                                        "annotations",
+                                        new ObjectMapper().valueToTree(annotations)),
+                        "spec", Map.of("unschedulable", cordoned, "taints", taints)));
         try {
             client.nodes().withName(node.name()).patch(PatchContext.of(PatchType.JSON_MERGE), patch);
             return true;
@@ -167,35 +226,78 @@ final class KubernetesApi implements AutoCloseable {
     /** Why a pod's controller would not start another that the scheduler places, as a clause. */
     Optional<String> doubtOfReplacement(PodFacts pod) {
         PodFacts.Owner owner = requireNonNull(pod.owner());
-        HasMetadata controller = call("get " + owner.kind().toLowerCase(Locale.ROOT) + "s", () -> owner.kind().equals("ReplicaSet")
-                ? client.apps().replicaSets().inNamespace(pod.namespace()).withName(owner.name()).get()
-                : client.apps().statefulSets().inNamespace(pod.namespace()).withName(owner.name()).get());
-        if (controller == null || controller.isMarkedForDeletion() || !owner.uid().equals(controller.getMetadata().getUid())) {
+        HasMetadata controller = call(
+                "get " + owner.kind().toLowerCase(Locale.ROOT) + "s",
+                () -> owner.kind().equals("ReplicaSet")
+                        ? client.apps()
+                                .replicaSets()
+                                .inNamespace(pod.namespace())
+                                .withName(owner.name())
+                                .get()
+                        : client.apps()
+                                .statefulSets()
+                                .inNamespace(pod.namespace())
+                                .withName(owner.name())
+                                .get());
+        if (controller == null
+                || controller.isMarkedForDeletion()
+                || !owner.uid().equals(controller.getMetadata().getUid())) {
             return Optional.of("its controller is gone");
         }
-        PodSpec template = (controller instanceof ReplicaSet set ? set.getSpec().getTemplate() : ((StatefulSet) controller).getSpec().getTemplate()).getSpec();
-        return requireNonNullElse(template.getNodeName(), "").isEmpty() ? Optional.empty() : Optional.of("its controller's template names the node");
+        PodSpec template = (controller instanceof ReplicaSet set
+                        ? set.getSpec().getTemplate()
+                        : ((StatefulSet) controller).getSpec().getTemplate())
+                .getSpec();
+        return requireNonNullElse(template.getNodeName(), "").isEmpty()
+                ? Optional.empty()
+                : Optional.of("its controller's template names the node");
     }
 
     /** Returns false if its disruption budget does not allow it now. Throws {@link KubernetesClientException}. */
     boolean evict(PodFacts pod) {
-        return client.pods().inNamespace(pod.namespace()).withName(pod.name()).evict(new EvictionBuilder()
-                .withNewMetadata().withNamespace(pod.namespace()).withName(pod.name()).endMetadata()
-                .withDeleteOptions(new DeleteOptionsBuilder().withNewPreconditions().withUid(pod.uid()).endPreconditions().build())
-                .build());
+        return client.pods()
+                .inNamespace(pod.namespace())
+                .withName(pod.name())
+                .evict(new EvictionBuilder()
+                        .withNewMetadata()
+                        .withNamespace(pod.namespace())
+                        .withName(pod.name())
+                        .endMetadata()
+                        .withDeleteOptions(new DeleteOptionsBuilder()
+                                .withNewPreconditions()
+                                .withUid(pod.uid())
+                                .endPreconditions()
+                                .build())
+                        .build());
     }
 
     /** An event only informs, so a failure to post it stops nothing. 'kubectl describe node' finds it by the name as its uid. */
     void post(String node, String reason, String text, boolean warning) {
         String now = Instant.now().truncatedTo(ChronoUnit.SECONDS).toString();
         try {
-            client.v1().events().inNamespace("default").resource(new EventBuilder()
-                    .withNewMetadata().withGenerateName("lowtide-").endMetadata()
-                    .withNewInvolvedObject().withKind("Node").withName(node).withUid(node).endInvolvedObject()
-                    .withNewSource().withComponent("lowtide").endSource()
-                    .withReason(reason).withMessage(Require.oneLine(text)).withType(warning ? "Warning" : "Normal")
-                    .withFirstTimestamp(now).withLastTimestamp(now).withCount(1)
-                    .build()).create();
+            client.v1()
+                    .events()
+                    .inNamespace("default")
+                    .resource(new EventBuilder()
+                            .withNewMetadata()
+                            .withGenerateName("lowtide-")
+                            .endMetadata()
+                            .withNewInvolvedObject()
+                            .withKind("Node")
+                            .withName(node)
+                            .withUid(node)
+                            .endInvolvedObject()
+                            .withNewSource()
+                            .withComponent("lowtide")
+                            .endSource()
+                            .withReason(reason)
+                            .withMessage(Require.oneLine(text))
+                            .withType(warning ? "Warning" : "Normal")
+                            .withFirstTimestamp(now)
+                            .withLastTimestamp(now)
+                            .withCount(1)
+                            .build())
+                    .create();
         } catch (KubernetesClientException e) {
             LOG.warn("An event was not posted: {}", failure("create events", e).getMessage());
         }

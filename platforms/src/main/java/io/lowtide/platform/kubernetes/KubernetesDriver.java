@@ -1,33 +1,42 @@
 package io.lowtide.platform.kubernetes;
 
-import io.lowtide.platform.ClusterHistory;
-import java.util.function.Consumer;
-import io.lowtide.platform.Driver;
-import io.lowtide.platform.DriverContext;
-import io.lowtide.platform.Finding;
-import io.lowtide.config.text.InputException;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import java.util.Optional;
-import java.nio.file.Path;
-import io.lowtide.platform.Platform;
-import io.lowtide.platform.prometheus.Preset;
-import io.lowtide.platform.prometheus.PrometheusDriver;
-import io.lowtide.platform.prometheus.PrometheusUsage;
-import io.lowtide.platform.ThisMachine;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.config.text.InputException;
+import io.lowtide.platform.ClusterHistory;
+import io.lowtide.platform.Driver;
+import io.lowtide.platform.DriverContext;
+import io.lowtide.platform.Finding;
+import io.lowtide.platform.Platform;
+import io.lowtide.platform.ThisMachine;
+import io.lowtide.platform.prometheus.Preset;
+import io.lowtide.platform.prometheus.PrometheusDriver;
+import io.lowtide.platform.prometheus.PrometheusUsage;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
 /** A Kubernetes cluster, through its API server. No class of the client is loaded unless it is chosen. */
 public final class KubernetesDriver implements Driver {
-    @Option(names = "--kubernetes", paramLabel = "KUBECONFIG", description = "A Kubernetes cluster, by a kubeconfig. In a pod, in-cluster stands for its service account.")
+    @Option(
+            names = "--kubernetes",
+            paramLabel = "KUBECONFIG",
+            description = "A Kubernetes cluster, by a kubeconfig. In a pod, in-cluster stands for its service account.")
     private @Nullable Path kubeconfig;
 
-    @Option(names = "--kube-context", paramLabel = "NAME", description = "The kubeconfig's context. Default: its current one.")
+    @Option(
+            names = "--kube-context",
+            paramLabel = "NAME",
+            description = "The kubeconfig's context. Default: its current one.")
     private @Nullable String context;
 
-    @Option(names = "--evict-lone-replicas", description = "Lets a controller's only pod be evicted, which stops its service for a moment.")
+    @Option(
+            names = "--evict-lone-replicas",
+            description = "Lets a controller's only pod be evicted, which stops its service for a moment.")
     private boolean loneReplicas;
 
     private final PrometheusDriver prometheus;
@@ -49,7 +58,9 @@ public final class KubernetesDriver implements Driver {
 
     @Override
     public void validate() {
-        InputException.require(given() || (context == null && !loneReplicas), "--kube-context and --evict-lone-replicas need --kubernetes");
+        InputException.require(
+                given() || (context == null && !loneReplicas),
+                "--kube-context and --evict-lone-replicas need --kubernetes");
     }
 
     @Override
@@ -79,14 +90,17 @@ public final class KubernetesDriver implements Driver {
     }
 
     private KubernetesObserver observe(KubernetesApi api, DriverContext given) {
-        String ownPod = System.getenv("KUBERNETES_SERVICE_HOST") == null ? "" : requireNonNullElse(System.getenv("POD_NAME"), ThisMachine.hostName());
+        String ownPod = System.getenv("KUBERNETES_SERVICE_HOST") == null
+                ? ""
+                : requireNonNullElse(System.getenv("POD_NAME"), ThisMachine.hostName());
         return new KubernetesObserver(api, new EvictionRules(loneReplicas, ownPod), usage(given));
     }
 
     /** Hooks may switch power, but only this driver can follow an eviction. */
     @Override
     public Platform open(DriverContext given) {
-        InputException.require(!given.hooksMoveGuests(), "--kubernetes evicts pods itself; remove the hook migrate from --act");
+        InputException.require(
+                !given.hooksMoveGuests(), "--kubernetes evicts pods itself; remove the hook migrate from --act");
         KubernetesObserver observer = observe(connect(), given);
         return new Platform(observer, observer.guests(), given.bmcs());
     }
@@ -111,7 +125,10 @@ public final class KubernetesDriver implements Driver {
         KubernetesApi api = connect();
         try (KubernetesObserver observer = observe(api, given)) {
             ClusterHistory.Present present = new ClusterHistory.Present(observer.read(), observer.rules());
-            observer.usage().problem().ifPresent(unused -> given.notes().accept("Pods' use is not measured now, so each counts as using 80% of its request."));
+            observer.usage()
+                    .problem()
+                    .ifPresent(unused -> given.notes()
+                            .accept("Pods' use is not measured now, so each counts as using 80% of its request."));
             PrometheusUsage usage = usage(given);
             return Optional.of(new KubernetesHistory(api.url(), present, usage == null ? null : usage.history()));
         }

@@ -1,22 +1,24 @@
 package io.lowtide.platform.kubernetes;
 
-import io.lowtide.platform.ClusterHistory;
-import java.util.stream.Collectors;
-import java.time.Duration;
-import io.lowtide.platform.GuestReading;
-import java.util.HashMap;
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.config.text.InputException;
+import io.lowtide.platform.ClusterHistory;
+import io.lowtide.platform.GuestReading;
+import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import static java.util.Objects.requireNonNullElse;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The pods that run now, with the use that they have now or that Prometheus has recorded for their workloads. */
 final class KubernetesHistory implements ClusterHistory {
     /** What a ReplicaSet, a Deployment's revision or a StatefulSet adds to a workload's name. Random parts have no vowel. */
-    private static final Pattern POD_SUFFIX = Pattern.compile("((-[b-df-hj-np-tv-xz2-9]{6,10})?-[b-df-hj-np-tv-xz2-9]{5}|-\\d+)$");
+    private static final Pattern POD_SUFFIX =
+            Pattern.compile("((-[b-df-hj-np-tv-xz2-9]{6,10})?-[b-df-hj-np-tv-xz2-9]{5}|-\\d+)$");
 
     private final String url;
     private final Present present;
@@ -53,19 +55,33 @@ final class KubernetesHistory implements ClusterHistory {
     public void read(Duration last, Duration step, Sink sink) {
         Map<String, Map<Long, double[]>> uses = past == null ? Map.of() : usesByWorkload(past, last, step);
         long stepMs = step.toMillis();
-        long endMs = uses.values().stream().flatMap(byTime -> byTime.keySet().stream()).max(Long::compare).orElse(System.currentTimeMillis() / stepMs * stepMs);
-        InputException.require(past == null || !uses.isEmpty(), "--prometheus has no use of any pod for that span; it must scrape the kubelets' cAdvisor");
-        long startMs = uses.values().stream().flatMap(byTime -> byTime.keySet().stream()).min(Long::compare).orElse(endMs - last.toMillis() + stepMs);
-        List<GuestReading> guests = present.hosts().stream().flatMap(host -> host.guests().stream()).toList();
-        Map<String, Long> replicas = guests.stream().collect(Collectors.groupingBy(guest -> workload(guest.id()), Collectors.counting()));
+        long endMs = uses.values().stream()
+                .flatMap(byTime -> byTime.keySet().stream())
+                .max(Long::compare)
+                .orElse(System.currentTimeMillis() / stepMs * stepMs);
+        InputException.require(
+                past == null || !uses.isEmpty(),
+                "--prometheus has no use of any pod for that span; it must scrape the kubelets' cAdvisor");
+        long startMs = uses.values().stream()
+                .flatMap(byTime -> byTime.keySet().stream())
+                .min(Long::compare)
+                .orElse(endMs - last.toMillis() + stepMs);
+        List<GuestReading> guests =
+                present.hosts().stream().flatMap(host -> host.guests().stream()).toList();
+        Map<String, Long> replicas =
+                guests.stream().collect(Collectors.groupingBy(guest -> workload(guest.id()), Collectors.counting()));
         for (GuestReading guest : guests) {
             Map<Long, double[]> byTime = uses.getOrDefault(workload(guest.id()), Map.of());
             long sharing = replicas.getOrDefault(workload(guest.id()), 1L);
             sink.guestSize(guest.id(), "", guest.cores(), guest.memoryMib());
             for (long timeMs = startMs; timeMs <= endMs; timeMs += stepMs) {
                 double[] use = byTime.get(timeMs);
-                sink.sample(guest.id(), timeMs, use == null ? requireNonNullElse(guest.usedCores(), 0.0) : use[0] / sharing,
-                        use == null ? requireNonNullElse(guest.usedMib(), Double.NaN) : use[1] / sharing, "");
+                sink.sample(
+                        guest.id(),
+                        timeMs,
+                        use == null ? requireNonNullElse(guest.usedCores(), 0.0) : use[0] / sharing,
+                        use == null ? requireNonNullElse(guest.usedMib(), Double.NaN) : use[1] / sharing,
+                        "");
             }
         }
     }
@@ -80,7 +96,8 @@ final class KubernetesHistory implements ClusterHistory {
         past.read(last, step, new Sink() {
             @Override
             public void sample(String guestId, long timeMs, double usedCores, double usedMib, String serverId) {
-                double[] sum = uses.computeIfAbsent(workload(guestId), unused -> new HashMap<>()).computeIfAbsent(timeMs, unused -> new double[2]);
+                double[] sum = uses.computeIfAbsent(workload(guestId), unused -> new HashMap<>())
+                        .computeIfAbsent(timeMs, unused -> new double[2]);
                 sum[0] += usedCores;
                 sum[1] += usedMib;
             }

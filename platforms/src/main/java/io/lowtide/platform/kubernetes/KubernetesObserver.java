@@ -1,32 +1,32 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.ArrayList;
 import io.lowtide.platform.ClusterObserver;
-import java.util.Collection;
-import java.util.stream.Collectors;
-import java.time.Duration;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.GuestState;
-import java.util.HashMap;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.KnownServers;
-import java.util.List;
 import io.lowtide.platform.Listing;
 import io.lowtide.platform.MachineIdentity;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import java.util.function.Predicate;
 import io.lowtide.platform.Problem;
-import io.lowtide.platform.prometheus.PrometheusUsage;
 import io.lowtide.platform.Scheduler;
+import io.lowtide.platform.prometheus.PrometheusUsage;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The nodes that are Ready as servers, and their pods as guests. DaemonSet and static pods are a node's own load. */
 final class KubernetesObserver implements ClusterObserver {
@@ -57,8 +57,6 @@ final class KubernetesObserver implements ClusterObserver {
         return usage;
     }
 
-    
-
     @Override
     public List<HostReading> read() {
         Snapshot cluster = watch.current();
@@ -82,13 +80,22 @@ final class KubernetesObserver implements ClusterObserver {
     }
 
     /** A replacement is left out until its move has ended, since the leader keeps room for it under the old name. */
-    private HostReading read(NodeFacts node, Snapshot cluster, NodeFit fit, Set<String> starting, Predicate<PodFacts> ownDisruption) {
+    private HostReading read(
+            NodeFacts node, Snapshot cluster, NodeFit fit, Set<String> starting, Predicate<PodFacts> ownDisruption) {
         List<PodFacts> all = cluster.on(node.name());
         Map<String, Double> cores = usage.cores(node, all);
-        List<PodFacts> pods = all.stream().filter(pod -> !pod.ownLoad() && !starting.contains(pod.uid())).toList();
+        List<PodFacts> pods = all.stream()
+                .filter(pod -> !pod.ownLoad() && !starting.contains(pod.uid()))
+                .toList();
         Map<String, Problem> obstacles = new HashMap<>();
-        pods.stream().filter(pod -> !pod.terminating()).forEach(pod -> evictionRules.obstacle(pod, cluster, ownDisruption).ifPresent(problem -> obstacles.put(pod.id(), problem)));
-        obstacles.putAll(fit.stranded(pods.stream().filter(pod -> !pod.terminating() && !obstacles.containsKey(pod.id())).toList()));
+        pods.stream()
+                .filter(pod -> !pod.terminating())
+                .forEach(pod -> evictionRules
+                        .obstacle(pod, cluster, ownDisruption)
+                        .ifPresent(problem -> obstacles.put(pod.id(), problem)));
+        obstacles.putAll(fit.stranded(pods.stream()
+                .filter(pod -> !pod.terminating() && !obstacles.containsKey(pod.id()))
+                .toList()));
         List<GuestReading> guests = new ArrayList<>();
         for (PodFacts pod : pods) {
             Problem obstacle = obstacles.get(pod.id());
@@ -98,13 +105,28 @@ final class KubernetesObserver implements ClusterObserver {
                 bars = new HashMap<>(bars);
                 bars.remove(node.name());
             }
-            guests.add(new GuestReading(pod.id(), pod.terminating() ? GuestState.IN_TRANSIT : GuestState.RUNNING, cores.get(pod.id()), 0,
-                    pod.requests().getOrDefault(Amounts.CPU, 0.0) / 1000, pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
-                    KubernetesScheduler.mobility(pod, obstacle, bars), false, usage.mib(pod)));
+            guests.add(new GuestReading(
+                    pod.id(),
+                    pod.terminating() ? GuestState.IN_TRANSIT : GuestState.RUNNING,
+                    cores.get(pod.id()),
+                    0,
+                    pod.requests().getOrDefault(Amounts.CPU, 0.0) / 1000,
+                    pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
+                    KubernetesScheduler.mobility(pod, obstacle, bars),
+                    false,
+                    usage.mib(pod)));
         }
         HostRules.Allocatable size = NodeRules.of(node, cluster, "", Set.of()).allocatable();
-        return new HostReading(node.name(), size == null ? 0 : size.cores(), size == null ? 0 : size.memoryMib(),
-                all.stream().filter(PodFacts::ownLoad).mapToDouble(pod -> cores.getOrDefault(pod.id(), 0.0)).sum(), guests, Listing.VERIFIED);
+        return new HostReading(
+                node.name(),
+                size == null ? 0 : size.cores(),
+                size == null ? 0 : size.memoryMib(),
+                all.stream()
+                        .filter(PodFacts::ownLoad)
+                        .mapToDouble(pod -> cores.getOrDefault(pod.id(), 0.0))
+                        .sum(),
+                guests,
+                Listing.VERIFIED);
     }
 
     @Override
@@ -112,7 +134,8 @@ final class KubernetesObserver implements ClusterObserver {
         Snapshot cluster = watch.last();
         Set<String> starting = evictions.startingUids(cluster);
         Map<String, HostRules> rules = new TreeMap<>();
-        cluster.nodes.forEach((name, node) -> rules.put(name, NodeRules.of(node, cluster, evictionRules.ownPod(), starting)));
+        cluster.nodes.forEach(
+                (name, node) -> rules.put(name, NodeRules.of(node, cluster, evictionRules.ownPod(), starting)));
         return rules;
     }
 
@@ -127,10 +150,18 @@ final class KubernetesObserver implements ClusterObserver {
     public Map<String, MachineIdentity> identities() {
         Collection<NodeFacts> nodes = watch.last().nodes.values();
         Map<String, Long> givers = nodes.stream()
-                .flatMap(node -> Stream.concat(node.identity().hardwareIds().stream(), node.identity().networkNames().stream()))
+                .flatMap(node ->
+                        Stream.concat(node.identity().hardwareIds().stream(), node.identity().networkNames().stream()))
                 .collect(Collectors.groupingBy(id -> id, Collectors.counting()));
-        UnaryOperator<Set<String>> unique = ids -> ids.stream().filter(id -> givers.getOrDefault(id, 0L) == 1).collect(Collectors.toCollection(TreeSet::new));
-        return nodes.stream().collect(Collectors.toMap(NodeFacts::name, node -> new MachineIdentity(unique.apply(node.identity().hardwareIds()), unique.apply(node.identity().networkNames()))));
+        UnaryOperator<Set<String>> unique = ids -> ids.stream()
+                .filter(id -> givers.getOrDefault(id, 0L) == 1)
+                .collect(Collectors.toCollection(TreeSet::new));
+        return nodes.stream()
+                .collect(Collectors.toMap(
+                        NodeFacts::name,
+                        node -> new MachineIdentity(
+                                unique.apply(node.identity().hardwareIds()),
+                                unique.apply(node.identity().networkNames()))));
     }
 
     @Override
@@ -145,7 +176,9 @@ final class KubernetesObserver implements ClusterObserver {
 
     @Override
     public Optional<String> bmcAddress(String serverId) {
-        return watch.node(serverId).map(node -> node.annotations().get(NodeFacts.BMC)).map(String::strip);
+        return watch.node(serverId)
+                .map(node -> node.annotations().get(NodeFacts.BMC))
+                .map(String::strip);
     }
 
     @Override

@@ -1,30 +1,31 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.stream.Collectors;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.client.UnreachableException;
 import io.lowtide.platform.DaemonThreads;
-import java.time.Duration;
-import java.util.concurrent.Executors;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.GuestState;
+import io.lowtide.platform.Mobility;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Scheduler;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.util.Map;
-import io.lowtide.platform.Mobility;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import io.lowtide.platform.Problem;
-import java.util.concurrent.ScheduledExecutorService;
-import io.lowtide.platform.Scheduler;
-import java.util.Set;
-import java.util.concurrent.TimeUnit;
-import io.lowtide.client.UnreachableException;
-import static java.util.Objects.requireNonNullElse;
 
 /** Works beside Kubernetes' scheduler. A thread of its own, which starts with the first command, advances evictions and marks nodes. */
 final class KubernetesScheduler implements Scheduler, AutoCloseable {
@@ -61,7 +62,8 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     }
 
     static Mobility mobility(PodFacts pod, @Nullable Problem immovable, Map<String, String> bars) {
-        return new Mobility(immovable, bars, new Mobility.Grouping(null, NodeFit.apartGroups(pod)), null, pod.requests());
+        return new Mobility(
+                immovable, bars, new Mobility.Grouping(null, NodeFit.apartGroups(pod)), null, pod.requests());
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // It runs until the close.
@@ -100,15 +102,30 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     public List<GuestReading> waiting() {
         Snapshot cluster = watch.last();
         long nowMs = System.currentTimeMillis();
-        cluster.nodes.values().stream().filter(node -> !node.open()).forEach(node -> lastClosedMs.put(node.name(), nowMs));
+        cluster.nodes.values().stream()
+                .filter(node -> !node.open())
+                .forEach(node -> lastClosedMs.put(node.name(), nowMs));
         Set<String> replacements = evictions.startingUids(cluster);
         NodeFit fit = new NodeFit(cluster);
         List<GuestReading> waiting = new ArrayList<>();
         for (PodFacts pod : cluster.on("")) {
-            if (pod.refusal() != null && !pod.refusal().toLowerCase(Locale.ROOT).contains("persistentvolumeclaim") && !pod.terminating() && !pod.ownLoad() && !replacements.contains(pod.uid())) {
+            if (pod.refusal() != null
+                    && !pod.refusal().toLowerCase(Locale.ROOT).contains("persistentvolumeclaim")
+                    && !pod.terminating()
+                    && !pod.ownLoad()
+                    && !replacements.contains(pod.uid())) {
                 Map<String, String> bars = new HashMap<>(fit.bars(pod));
-                cluster.nodes.keySet().stream().filter(name -> nowMs - lastClosedMs.getOrDefault(name, 0L) > RETRIED_MS).forEach(name -> bars.putIfAbsent(name, "the scheduler's refusal"));
-                waiting.add(new GuestReading(pod.id(), GuestState.STOPPED, null, 0, PodUsage.assumedCores(pod), pod.requests().getOrDefault(Amounts.MEMORY, 0.0), mobility(pod, null, bars)));
+                cluster.nodes.keySet().stream()
+                        .filter(name -> nowMs - lastClosedMs.getOrDefault(name, 0L) > RETRIED_MS)
+                        .forEach(name -> bars.putIfAbsent(name, "the scheduler's refusal"));
+                waiting.add(new GuestReading(
+                        pod.id(),
+                        GuestState.STOPPED,
+                        null,
+                        0,
+                        PodUsage.assumedCores(pod),
+                        pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
+                        mobility(pod, null, bars)));
             }
         }
         return waiting;
@@ -118,7 +135,9 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     public Optional<Place> locate(String guestId) {
         Snapshot cluster = watch.last();
         Optional<Eviction> eviction = evictions.of(guestId).filter(Eviction::evicted);
-        return (eviction.isPresent() ? eviction.get().replacement(cluster) : Optional.ofNullable(cluster.pods.get(guestId)))
+        return (eviction.isPresent()
+                        ? eviction.get().replacement(cluster)
+                        : Optional.ofNullable(cluster.pods.get(guestId)))
                 .map(pod -> new Place(pod.id(), pod.node().isEmpty() ? null : pod.node()));
     }
 
@@ -159,14 +178,27 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     }
 
     private Optional<String> objection(NodeFacts node, List<PodFacts> pods) {
-        return pods.stream().filter(pod -> !pod.ownLoad()).findFirst().map(pod -> "the pod " + pod.id() + " is on it")
-                .or(() -> NodeRules.of(node, new Snapshot(List.of(node), pods, List.of(), Map.of(), Map.of()), ownPod, Set.of()).firstDuty().map(Problem::cause));
+        return pods.stream()
+                .filter(pod -> !pod.ownLoad())
+                .findFirst()
+                .map(pod -> "the pod " + pod.id() + " is on it")
+                .or(() -> NodeRules.of(
+                                node,
+                                new Snapshot(List.of(node), pods, List.of(), Map.of(), Map.of()),
+                                ownPod,
+                                Set.of())
+                        .firstDuty()
+                        .map(Problem::cause));
     }
 
     @Override
     public Set<String> shuttingDown() {
         return watch.last().nodes.values().stream()
-                .filter(node -> node.ready() && node.shutDown() && System.currentTimeMillis() - node.shutdown().orElseThrow().timeMs() < LATELY_MS)
+                .filter(node -> node.ready()
+                        && node.shutDown()
+                        && System.currentTimeMillis()
+                                        - node.shutdown().orElseThrow().timeMs()
+                                < LATELY_MS)
                 .map(NodeFacts::name)
                 .collect(Collectors.toSet());
     }

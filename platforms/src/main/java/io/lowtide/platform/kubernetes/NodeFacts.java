@@ -1,20 +1,21 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.HashMap;
-import java.util.List;
-import io.lowtide.platform.MachineIdentity;
-import java.util.Map;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
+
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.NodeAddress;
 import io.fabric8.kubernetes.api.model.NodeSystemInfo;
-import org.jspecify.annotations.Nullable;
+import io.fabric8.kubernetes.api.model.Taint;
+import io.fabric8.kubernetes.api.model.TaintBuilder;
+import io.lowtide.platform.MachineIdentity;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import io.fabric8.kubernetes.api.model.Taint;
-import io.fabric8.kubernetes.api.model.TaintBuilder;
-import static java.util.Objects.requireNonNullElse;
-import static java.util.Objects.requireNonNullElseGet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What Lowtide keeps of a node.
@@ -22,8 +23,17 @@ import static java.util.Objects.requireNonNullElseGet;
  * @param version its resourceVersion, so that a change which is based on these facts fails if they are old
  * @param annotations only those that Lowtide reads
  */
-record NodeFacts(String name, String version, Map<String, String> labels, Map<String, String> annotations, List<Taint> taints,
-        boolean cordoned, boolean ready, String bootId, Map<String, Double> allocatable, MachineIdentity identity) {
+record NodeFacts(
+        String name,
+        String version,
+        Map<String, String> labels,
+        Map<String, String> annotations,
+        List<Taint> taints,
+        boolean cordoned,
+        boolean ready,
+        String bootId,
+        Map<String, Double> allocatable,
+        MachineIdentity identity) {
     static final String BMC = "lowtide.io/bmc";
     static final String NEVER_SLEEP = "lowtide.io/never-sleep";
 
@@ -39,27 +49,51 @@ record NodeFacts(String name, String version, Map<String, String> labels, Map<St
     /** The value tells it from the same taint set by someone else. */
     static final Taint OUT_OF_SERVICE = taint("node.kubernetes.io/out-of-service", "lowtide", "NoExecute");
 
-    private static final List<String> KEEP_ON = List.of(NEVER_SLEEP, "cluster-autoscaler.kubernetes.io/scale-down-disabled", "karpenter.sh/do-not-disrupt");
-    private static final List<String> CONTROL_PLANE = List.of("node-role.kubernetes.io/control-plane", "node-role.kubernetes.io/master", "node-role.kubernetes.io/etcd", "node-role.kubernetes.io/controlplane", "node.kubernetes.io/microk8s-controlplane");
+    private static final List<String> KEEP_ON =
+            List.of(NEVER_SLEEP, "cluster-autoscaler.kubernetes.io/scale-down-disabled", "karpenter.sh/do-not-disrupt");
+    private static final List<String> CONTROL_PLANE = List.of(
+            "node-role.kubernetes.io/control-plane",
+            "node-role.kubernetes.io/master",
+            "node-role.kubernetes.io/etcd",
+            "node-role.kubernetes.io/controlplane",
+            "node.kubernetes.io/microk8s-controlplane");
 
     /** Controllers put these on any node that is off or starting, and take them off again. */
-    private static final Set<String> WHILE_DOWN = Set.of("node.kubernetes.io/not-ready", "node.kubernetes.io/unreachable", "node.kubernetes.io/network-unavailable", "node.cloudprovider.kubernetes.io/shutdown", "node.cilium.io/agent-not-ready");
+    private static final Set<String> WHILE_DOWN = Set.of(
+            "node.kubernetes.io/not-ready",
+            "node.kubernetes.io/unreachable",
+            "node.kubernetes.io/network-unavailable",
+            "node.cloudprovider.kubernetes.io/shutdown",
+            "node.cilium.io/agent-not-ready");
 
     private static Taint taint(String key, @Nullable String value, String effect) {
-        return new TaintBuilder().withKey(key).withValue(value).withEffect(effect).build();
+        return new TaintBuilder()
+                .withKey(key)
+                .withValue(value)
+                .withEffect(effect)
+                .build();
     }
 
     static NodeFacts of(Node node) {
         Map<String, String> annotations = new HashMap<>(node.getMetadata().getAnnotations());
         annotations.keySet().removeIf(key -> !key.startsWith("lowtide.io/") && !KEEP_ON.contains(key));
         NodeSystemInfo system = requireNonNullElseGet(node.getStatus().getNodeInfo(), NodeSystemInfo::new);
-        return new NodeFacts(node.getMetadata().getName(), node.getMetadata().getResourceVersion(), Map.copyOf(node.getMetadata().getLabels()), annotations,
+        return new NodeFacts(
+                node.getMetadata().getName(),
+                node.getMetadata().getResourceVersion(),
+                Map.copyOf(node.getMetadata().getLabels()),
+                annotations,
                 node.getSpec().getTaints(),
                 Boolean.TRUE.equals(node.getSpec().getUnschedulable()),
-                node.getStatus().getConditions().stream().anyMatch(condition -> condition.getType().equals("Ready") && condition.getStatus().equals("True")),
+                node.getStatus().getConditions().stream()
+                        .anyMatch(condition -> condition.getType().equals("Ready")
+                                && condition.getStatus().equals("True")),
                 requireNonNullElse(system.getBootID(), ""),
                 Amounts.of(node.getStatus().getAllocatable()),
-                MachineIdentity.of(requireNonNullElse(system.getSystemUUID(), "")).named(node.getStatus().getAddresses().stream().map(NodeAddress::getAddress).toList()));
+                MachineIdentity.of(requireNonNullElse(system.getSystemUUID(), ""))
+                        .named(node.getStatus().getAddresses().stream()
+                                .map(NodeAddress::getAddress)
+                                .toList()));
     }
 
     boolean controlPlane() {
@@ -68,7 +102,9 @@ record NodeFacts(String name, String version, Map<String, String> labels, Map<St
 
     /** The annotation that keeps it on. Any value but false does, so that a slip errs on the safe side. */
     Optional<String> keptOnBy() {
-        return KEEP_ON.stream().filter(key -> !annotations.getOrDefault(key, "false").equalsIgnoreCase("false")).findFirst();
+        return KEEP_ON.stream()
+                .filter(key -> !annotations.getOrDefault(key, "false").equalsIgnoreCase("false"))
+                .findFirst();
     }
 
     boolean cordonedByOthers() {
@@ -89,18 +125,25 @@ record NodeFacts(String name, String version, Map<String, String> labels, Map<St
     }
 
     static boolean isOwn(Taint taint) {
-        return same(taint, STEER_AWAY) || (same(taint, OUT_OF_SERVICE) && OUT_OF_SERVICE.getValue().equals(taint.getValue()));
+        return same(taint, STEER_AWAY)
+                || (same(taint, OUT_OF_SERVICE) && OUT_OF_SERVICE.getValue().equals(taint.getValue()));
     }
 
     /** The taints that keep pods off it now. */
     List<Taint> hardTaints() {
-        return Stream.concat(taints.stream().filter(taint -> !taint.getEffect().equals("PreferNoSchedule") && !same(taint, CORDON)), cordoned ? Stream.of(CORDON) : Stream.empty()).toList();
+        return Stream.concat(
+                        taints.stream()
+                                .filter(taint -> !taint.getEffect().equals("PreferNoSchedule") && !same(taint, CORDON)),
+                        cordoned ? Stream.of(CORDON) : Stream.empty())
+                .toList();
     }
 
     /** Those that will still do so once it is up, and Lowtide has opened it. */
     List<Taint> lastingTaints() {
         return hardTaints().stream()
-                .filter(taint -> !isOwn(taint) && !WHILE_DOWN.contains(taint.getKey()) && (cordonedByOthers() || !same(taint, CORDON)))
+                .filter(taint -> !isOwn(taint)
+                        && !WHILE_DOWN.contains(taint.getKey())
+                        && (cordonedByOthers() || !same(taint, CORDON)))
                 .toList();
     }
 

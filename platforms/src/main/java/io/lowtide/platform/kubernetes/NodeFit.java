@@ -1,21 +1,21 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.stream.Collectors;
-import java.util.function.Function;
-import io.lowtide.platform.GeneralRemedy;
-import java.util.HashMap;
+import io.fabric8.kubernetes.api.model.NodeSelector;
+import io.fabric8.kubernetes.api.model.Toleration;
 import io.lowtide.event.Limits;
+import io.lowtide.event.Require;
+import io.lowtide.platform.GeneralRemedy;
+import io.lowtide.platform.Problem;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import io.fabric8.kubernetes.api.model.NodeSelector;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import io.lowtide.platform.Problem;
-import io.lowtide.event.Require;
 import java.util.Set;
-import java.util.stream.Stream;
-import io.fabric8.kubernetes.api.model.Toleration;
 import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Says on which nodes a pod could not run, once they are up and open. Room is judged apart. For one thread. */
 final class NodeFit {
@@ -25,7 +25,12 @@ final class NodeFit {
     private final Map<Shape, Map<String, String>> barsByShape = new HashMap<>();
 
     /** All of a pod that decides which nodes suit it, whatever runs there. */
-    private record Shape(Map<String, String> nodeSelector, @Nullable NodeSelector nodeAffinity, List<Toleration> tolerations, List<Snapshot.Volume> volumes, Set<String> resources) {}
+    private record Shape(
+            Map<String, String> nodeSelector,
+            @Nullable NodeSelector nodeAffinity,
+            List<Toleration> tolerations,
+            List<Snapshot.Volume> volumes,
+            Set<String> resources) {}
 
     NodeFit(Snapshot cluster) {
         this.cluster = cluster;
@@ -38,11 +43,20 @@ final class NodeFit {
 
     private Map<String, String> bars(PodFacts pod, Map<String, String> moved) {
         PodRules rules = pod.rules();
-        Shape shape = new Shape(rules.nodeSelector(), rules.nodeAffinity(), rules.tolerations(),
-                pod.volumeClaims().stream().flatMap(claim -> cluster.volumeOf(pod, claim).stream()).toList(), pod.requests().keySet());
-        Map<String, String> fixed = barsByShape.computeIfAbsent(shape, unused -> barsBy(node -> bar(rules, shape, node)));
+        Shape shape = new Shape(
+                rules.nodeSelector(),
+                rules.nodeAffinity(),
+                rules.tolerations(),
+                pod.volumeClaims().stream()
+                        .flatMap(claim -> cluster.volumeOf(pod, claim).stream())
+                        .toList(),
+                pod.requests().keySet());
+        Map<String, String> fixed =
+                barsByShape.computeIfAbsent(shape, unused -> barsBy(node -> bar(rules, shape, node)));
         PodTopology topology = new PodTopology(cluster, pod, moved);
-        return topology.restricts() ? barsBy(node -> Optional.ofNullable(fixed.get(node.name())).or(() -> topology.bar(node))) : fixed;
+        return topology.restricts()
+                ? barsBy(node -> Optional.ofNullable(fixed.get(node.name())).or(() -> topology.bar(node)))
+                : fixed;
     }
 
     private Map<String, String> barsBy(Function<NodeFacts, Optional<String>> rule) {
@@ -59,8 +73,14 @@ final class NodeFit {
             return Optional.of("the node affinity of its volume");
         }
         return rules.untolerated(node.lastingTaints())
-                .map(taint -> NodeFacts.same(taint, NodeFacts.CORDON) ? "a cordon that is not Lowtide's" : "the taint " + taint.getKey())
-                .or(() -> shape.resources().stream().filter(name -> !node.allocatable().containsKey(name)).sorted().findFirst().map(name -> "its request for " + name));
+                .map(taint -> NodeFacts.same(taint, NodeFacts.CORDON)
+                        ? "a cordon that is not Lowtide's"
+                        : "the taint " + taint.getKey())
+                .or(() -> shape.resources().stream()
+                        .filter(name -> !node.allocatable().containsKey(name))
+                        .sorted()
+                        .findFirst()
+                        .map(name -> "its request for " + name));
     }
 
     /**
@@ -71,19 +91,36 @@ final class NodeFit {
         Map<String, Problem> stranded = new HashMap<>();
         Map<String, String> moved = new HashMap<>();
         for (PodFacts pod : leaving) {
-            Optional<String> local = pod.volumeClaims().stream().filter(claim -> cluster.volumeOf(pod, claim).filter(Snapshot.Volume::onNode).isPresent()).findFirst();
+            Optional<String> local = pod.volumeClaims().stream()
+                    .filter(claim -> cluster.volumeOf(pod, claim)
+                            .filter(Snapshot.Volume::onNode)
+                            .isPresent())
+                    .findFirst();
             if (local.isPresent()) {
-                stranded.put(pod.id(), new Problem("it has local data in the volume claim " + local.get(), GeneralRemedy.MEND_OR_ACCEPT));
+                stranded.put(
+                        pod.id(),
+                        new Problem(
+                                "it has local data in the volume claim " + local.get(), GeneralRemedy.MEND_OR_ACCEPT));
                 continue;
             }
             Map<String, String> bars = bars(pod, moved);
-            Optional<NodeFacts> place = cluster.nodes.values().stream().filter(node -> !node.name().equals(pod.node()) && !bars.containsKey(node.name())).findFirst();
+            Optional<NodeFacts> place = cluster.nodes.values().stream()
+                    .filter(node -> !node.name().equals(pod.node()) && !bars.containsKey(node.name()))
+                    .findFirst();
             if (place.isPresent()) {
                 moved.put(pod.id(), place.get().name());
             } else if (cluster.nodes.size() > 1) {
-                Set<String> causes = bars.entrySet().stream().filter(bar -> !bar.getKey().equals(pod.node())).map(Map.Entry::getValue).collect(Collectors.toCollection(TreeSet::new));
-                stranded.put(pod.id(), new Problem(Require.oneLine("every other node is ruled out by " + String.join(" or ", causes)),
-                        causes.contains(PodTopology.SPREAD) ? KubernetesRemedy.HONOR_TAINTS : GeneralRemedy.MEND_OR_ACCEPT));
+                Set<String> causes = bars.entrySet().stream()
+                        .filter(bar -> !bar.getKey().equals(pod.node()))
+                        .map(Map.Entry::getValue)
+                        .collect(Collectors.toCollection(TreeSet::new));
+                stranded.put(
+                        pod.id(),
+                        new Problem(
+                                Require.oneLine("every other node is ruled out by " + String.join(" or ", causes)),
+                                causes.contains(PodTopology.SPREAD)
+                                        ? KubernetesRemedy.HONOR_TAINTS
+                                        : GeneralRemedy.MEND_OR_ACCEPT));
             }
         }
         return stranded;
@@ -92,9 +129,12 @@ final class NodeFit {
     /** The groups of which no two pods may share a node. With them, a plan does not send two to one node at once. */
     static List<String> apartGroups(PodFacts pod) {
         return Stream.concat(
-                        pod.rules().hostPorts().stream().filter(port -> port.address().isEmpty()).map(port -> "host port " + port.number() + "/" + port.protocol()),
+                        pod.rules().hostPorts().stream()
+                                .filter(port -> port.address().isEmpty())
+                                .map(port -> "host port " + port.number() + "/" + port.protocol()),
                         pod.rules().antiAffinity().stream()
-                                .filter(term -> term.getTopologyKey().equals(HOST_NAME) && PodTopology.selects(term, pod, pod))
+                                .filter(term ->
+                                        term.getTopologyKey().equals(HOST_NAME) && PodTopology.selects(term, pod, pod))
                                 .map(term -> "of the controller " + pod.family()))
                 .distinct()
                 .limit(Limits.RULES_PER_APP)

@@ -1,20 +1,20 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.ArrayList;
-import java.time.temporal.ChronoUnit;
-import java.time.Duration;
-import java.util.function.Function;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.time.Instant;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
 import io.fabric8.kubernetes.api.model.Taint;
 import io.fabric8.kubernetes.api.model.TaintBuilder;
 import io.lowtide.client.UnreachableException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Brings Lowtide's cordons, taints and notes on the nodes to what is wanted. Each is recognisable as Lowtide's on the node
@@ -42,11 +42,19 @@ final class NodeMarks {
     record Wanted(Set<String> closed, @Nullable Set<String> closedByLeader, Set<String> off, Set<String> avoided) {}
 
     /** The marks of one node. */
-    private record Marks(boolean cordon, boolean steerAway, boolean outOfService, @Nullable String shutdownNote) {
+    private record Marks(
+            boolean cordon,
+            boolean steerAway,
+            boolean outOfService,
+            @Nullable String shutdownNote) {
         static final Marks NONE = new Marks(false, false, false, null);
 
         static Marks on(NodeFacts node) {
-            return new Marks(node.annotations().containsKey(NodeFacts.OWN_CORDON), hasOwn(node, NodeFacts.STEER_AWAY), hasOwn(node, NodeFacts.OUT_OF_SERVICE), node.annotations().get(NodeFacts.SHUTDOWN));
+            return new Marks(
+                    node.annotations().containsKey(NodeFacts.OWN_CORDON),
+                    hasOwn(node, NodeFacts.STEER_AWAY),
+                    hasOwn(node, NodeFacts.OUT_OF_SERVICE),
+                    node.annotations().get(NodeFacts.SHUTDOWN));
         }
 
         private static boolean hasOwn(NodeFacts node, Taint wanted) {
@@ -74,12 +82,20 @@ final class NodeMarks {
         } else if (byLeader != null && byLeader.contains(name)) {
             shutdownsKnownToLeader.add(name);
         }
-        boolean calledOff = byLeader != null && !byLeader.contains(name)
-                && (shutdownsKnownToLeader.contains(name) || node.shutdown().filter(note -> System.currentTimeMillis() - note.timeMs() > LONGEST_SHUTDOWN_MS).isPresent());
+        boolean calledOff = byLeader != null
+                && !byLeader.contains(name)
+                && (shutdownsKnownToLeader.contains(name)
+                        || node.shutdown()
+                                .filter(note -> System.currentTimeMillis() - note.timeMs() > LONGEST_SHUTDOWN_MS)
+                                .isPresent());
         boolean down = now.shutdownNote() != null && !(node.ready() && (!node.shutDown() || calledOff));
-        // The taint lets Kubernetes delete pods that it cannot see end. It goes at a new boot, since the network's own pod may not tolerate it.
-        boolean outOfService = node.shutDown() && !node.ready() && (now.outOfService() || wanted.off().contains(name));
-        boolean cordon = down || (node.ready() ? wanted.closed().contains(name) || (byLeader == null && now.cordon()) : now.cordon());
+        // The taint lets Kubernetes delete pods that it cannot see end. It goes at a new boot, since the network's own
+        // pod may not tolerate it.
+        boolean outOfService = node.shutDown()
+                && !node.ready()
+                && (now.outOfService() || wanted.off().contains(name));
+        boolean cordon = down
+                || (node.ready() ? wanted.closed().contains(name) || (byLeader == null && now.cordon()) : now.cordon());
         return new Marks(cordon, wanted.avoided().contains(name), outOfService, down ? now.shutdownNote() : null);
     }
 
@@ -87,19 +103,24 @@ final class NodeMarks {
     private boolean apply(NodeFacts node, Marks wanted) {
         boolean ownCordon = wanted.cordon() && !node.cordonedByOthers();
         boolean cordoned = wanted.cordon() || node.cordonedByOthers();
-        boolean foreignTaint = node.taints().stream().anyMatch(taint -> NodeFacts.same(taint, NodeFacts.OUT_OF_SERVICE) && !NodeFacts.isOwn(taint));
+        boolean foreignTaint = node.taints().stream()
+                .anyMatch(taint -> NodeFacts.same(taint, NodeFacts.OUT_OF_SERVICE) && !NodeFacts.isOwn(taint));
         Marks now = Marks.on(node);
-        Marks next = new Marks(ownCordon, wanted.steerAway(), wanted.outOfService() && !foreignTaint, wanted.shutdownNote());
+        Marks next =
+                new Marks(ownCordon, wanted.steerAway(), wanted.outOfService() && !foreignTaint, wanted.shutdownNote());
         if (next.equals(now) && cordoned == node.cordoned()) {
             return true;
         }
         List<Taint> taints = new ArrayList<>(node.taints());
-        taints.removeIf(taint -> NodeFacts.isOwn(taint) && !(NodeFacts.same(taint, NodeFacts.STEER_AWAY) ? next.steerAway() : next.outOfService()));
+        taints.removeIf(taint -> NodeFacts.isOwn(taint)
+                && !(NodeFacts.same(taint, NodeFacts.STEER_AWAY) ? next.steerAway() : next.outOfService()));
         if (next.steerAway() && !now.steerAway()) {
             taints.add(NodeFacts.STEER_AWAY);
         }
         if (next.outOfService() && !now.outOfService()) {
-            taints.add(new TaintBuilder(NodeFacts.OUT_OF_SERVICE).withTimeAdded(Instant.now().truncatedTo(ChronoUnit.SECONDS).toString()).build());
+            taints.add(new TaintBuilder(NodeFacts.OUT_OF_SERVICE)
+                    .withTimeAdded(Instant.now().truncatedTo(ChronoUnit.SECONDS).toString())
+                    .build());
         }
         Map<String, @Nullable String> annotations = new HashMap<>();
         annotations.put(NodeFacts.OWN_CORDON, ownCordon ? "true" : null);
@@ -108,7 +129,11 @@ final class NodeMarks {
             return false;
         }
         if (cordoned != node.cordoned()) {
-            api.post(node.name(), cordoned ? "Cordoned" : "Uncordoned", cordoned ? "Lowtide keeps new pods off this node." : "This node takes pods again.", false);
+            api.post(
+                    node.name(),
+                    cordoned ? "Cordoned" : "Uncordoned",
+                    cordoned ? "Lowtide keeps new pods off this node." : "This node takes pods again.",
+                    false);
         }
         if (next.outOfService() && !now.outOfService()) {
             api.post(node.name(), "OutOfService", "This node is off, so DaemonSets do not wait for it.", false);
@@ -119,26 +144,41 @@ final class NodeMarks {
     /** Cordons a node, and notes the boot that is about to end. Returns whether that worked. */
     boolean markShutdown(String name, Map<String, Double> ownLoad) {
         shutdownsKnownToLeader.remove(name);
-        return change(name, node -> new Marks(true, false, false, new ShutdownNote(node.bootId(), System.currentTimeMillis(), ownLoad).text()));
+        return change(
+                name,
+                node -> new Marks(
+                        true,
+                        false,
+                        false,
+                        new ShutdownNote(node.bootId(), System.currentTimeMillis(), ownLoad).text()));
     }
 
     /** The cordon is left to {@link #reconcile}. */
     void restoreNote(NodeFacts before) {
-        change(before.name(), node -> new Marks(true, false, false, Marks.on(before).shutdownNote()));
+        change(
+                before.name(),
+                node -> new Marks(true, false, false, Marks.on(before).shutdownNote()));
     }
 
     /** Returns the nodes that had any mark. */
     List<String> removeAll(Snapshot cluster) {
-        List<String> marked = cluster.nodes.values().stream().filter(node -> !Marks.on(node).equals(Marks.NONE)).map(NodeFacts::name).toList();
+        List<String> marked = cluster.nodes.values().stream()
+                .filter(node -> !Marks.on(node).equals(Marks.NONE))
+                .map(NodeFacts::name)
+                .toList();
         for (String name : marked) {
             if (!change(name, node -> Marks.NONE)) {
-                throw new UnreachableException("the node " + name + " keeps changing, so its cordon is still there; try again");
+                throw new UnreachableException(
+                        "the node " + name + " keeps changing, so its cordon is still there; try again");
             }
         }
         return marked;
     }
 
     private boolean change(String name, Function<NodeFacts, Marks> marks) {
-        return IntStream.range(0, MOST_TRIES).anyMatch(unused -> api.node(name).filter(node -> apply(node, marks.apply(node))).isPresent());
+        return IntStream.range(0, MOST_TRIES)
+                .anyMatch(unused -> api.node(name)
+                        .filter(node -> apply(node, marks.apply(node)))
+                        .isPresent());
     }
 }

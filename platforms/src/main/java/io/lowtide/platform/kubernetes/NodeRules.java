@@ -1,20 +1,20 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.ArrayList;
+import io.lowtide.event.Limits;
 import io.lowtide.platform.Duty;
 import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.HostRules;
-import java.time.Instant;
-import io.lowtide.event.Limits;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
 import io.lowtide.platform.OwnMachineObserver;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** What keeps a node on, and what it has for pods. */
 final class NodeRules {
@@ -26,14 +26,20 @@ final class NodeRules {
         if (node.controlPlane()) {
             duties.add(Duty.lasting("it belongs to the control plane", GeneralRemedy.NOTHING_HELPS));
         }
-        node.keptOnBy().ifPresent(key -> duties.add(Duty.lasting("it has the annotation " + key, KubernetesRemedy.DROP_ANNOTATION)));
+        node.keptOnBy()
+                .ifPresent(key ->
+                        duties.add(Duty.lasting("it has the annotation " + key, KubernetesRemedy.DROP_ANNOTATION)));
         for (PodFacts pod : cluster.on(node.name())) {
             if (pod.name().equals(ownPod)) {
                 duties.add(OwnMachineObserver.RUNS_THE_AGENT);
             } else if (startingUids.contains(pod.uid())) {
                 duties.add(whileUp("the pod " + pod.id() + " is starting on it", GeneralRemedy.NONE));
             } else if (node.shutDown() && !node.ready() && waitsForWake(pod, node, cluster)) {
-                duties.add(Duty.lasting(pod.ownLoad() ? "the rollout of a DaemonSet waits for it" : "the pod " + pod.id() + " has been put on it", GeneralRemedy.NONE));
+                duties.add(Duty.lasting(
+                        pod.ownLoad()
+                                ? "the rollout of a DaemonSet waits for it"
+                                : "the pod " + pod.id() + " has been put on it",
+                        GeneralRemedy.NONE));
             }
         }
         if (node.cordonedByOthers()) {
@@ -56,8 +62,16 @@ final class NodeRules {
         }
         String revision = "controller-revision-hash";
         return !pod.ownLoad()
-                || (node.taints().stream().anyMatch(taint -> NodeFacts.same(taint, NodeFacts.OUT_OF_SERVICE) && taint.getTimeAdded() != null && pod.createdMs() > Instant.parse(taint.getTimeAdded()).toEpochMilli())
-                        && cluster.family(pod).stream().anyMatch(other -> !Objects.equals(other.labels().get(revision), pod.labels().get(revision))));
+                || (node.taints().stream()
+                                .anyMatch(taint -> NodeFacts.same(taint, NodeFacts.OUT_OF_SERVICE)
+                                        && taint.getTimeAdded() != null
+                                        && pod.createdMs()
+                                                > Instant.parse(taint.getTimeAdded())
+                                                        .toEpochMilli())
+                        && cluster.family(pod).stream()
+                                .anyMatch(other -> !Objects.equals(
+                                        other.labels().get(revision),
+                                        pod.labels().get(revision))));
     }
 
     /** Null for a node that has never said what it has. */
@@ -73,6 +87,9 @@ final class NodeRules {
                 left.put(name, Math.max(0, amount - own.getOrDefault(name, 0.0)));
             }
         });
-        return new HostRules.Allocatable(node.allocatable().getOrDefault(Amounts.CPU, 0.0) / 1000, Math.max(1, left.getOrDefault(Amounts.MEMORY, 0.0)), left);
+        return new HostRules.Allocatable(
+                node.allocatable().getOrDefault(Amounts.CPU, 0.0) / 1000,
+                Math.max(1, left.getOrDefault(Amounts.MEMORY, 0.0)),
+                left);
     }
 }

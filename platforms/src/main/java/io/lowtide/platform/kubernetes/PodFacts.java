@@ -1,16 +1,17 @@
 package io.lowtide.platform.kubernetes;
 
-import java.time.Instant;
-import io.lowtide.event.Limits;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
+
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodStatus;
+import io.lowtide.event.Limits;
 import io.lowtide.platform.Problem;
-import static java.util.Objects.requireNonNullElse;
-import static java.util.Objects.requireNonNullElseGet;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What Lowtide keeps of a pod that has not ended.
@@ -21,9 +22,24 @@ import static java.util.Objects.requireNonNullElseGet;
  * @param volumeClaims the names of its PersistentVolumeClaims
  * @param mustStay what in its own spec forbids an eviction, or null
  */
-record PodFacts(String id, String namespace, String name, String uid, long createdMs, Map<String, String> labels, @Nullable Owner owner, String node,
-        boolean started, boolean ready, boolean terminating, @Nullable String refusal, Map<String, Double> requests, PodRules rules,
-        List<String> volumeClaims, @Nullable Problem mustStay, boolean mayGoAlone) {
+record PodFacts(
+        String id,
+        String namespace,
+        String name,
+        String uid,
+        long createdMs,
+        Map<String, String> labels,
+        @Nullable Owner owner,
+        String node,
+        boolean started,
+        boolean ready,
+        boolean terminating,
+        @Nullable String refusal,
+        Map<String, Double> requests,
+        PodRules rules,
+        List<String> volumeClaims,
+        @Nullable Problem mustStay,
+        boolean mayGoAlone) {
     static final String EVICT_ALONE = "lowtide.io/evict-alone";
 
     /** Its controller. That of a static pod is its node. */
@@ -38,36 +54,61 @@ record PodFacts(String id, String namespace, String name, String uid, long creat
         }
         Owner owner = meta.getOwnerReferences().stream()
                 .filter(reference -> Boolean.TRUE.equals(reference.getController()))
-                .map(reference -> new Owner(reference.getApiVersion(), reference.getKind(), reference.getName(), reference.getUid()))
+                .map(reference -> new Owner(
+                        reference.getApiVersion(), reference.getKind(), reference.getName(), reference.getUid()))
                 .findFirst()
-                .orElse(meta.getAnnotations().containsKey("kubernetes.io/config.mirror") ? new Owner("v1", "Node", "", "") : null);
+                .orElse(
+                        meta.getAnnotations().containsKey("kubernetes.io/config.mirror")
+                                ? new Owner("v1", "Node", "", "")
+                                : null);
         String node = requireNonNullElse(pod.getSpec().getNodeName(), "");
         // A pod that has been nominated gets its room by preemption.
-        String refusal = !node.isEmpty() || !requireNonNullElse(status.getNominatedNodeName(), "").isEmpty() ? null
+        String refusal = !node.isEmpty()
+                        || !requireNonNullElse(status.getNominatedNodeName(), "")
+                                .isEmpty()
+                ? null
                 : status.getConditions().stream()
-                        .filter(condition -> condition.getType().equals("PodScheduled") && "Unschedulable".equals(condition.getReason()))
+                        .filter(condition -> condition.getType().equals("PodScheduled")
+                                && "Unschedulable".equals(condition.getReason()))
                         .map(condition -> requireNonNullElse(condition.getMessage(), "no node fits"))
                         .findFirst()
                         .orElse(null);
         PodRules rules = PodRules.of(pod.getSpec());
-        return new PodFacts(idOf(meta.getNamespace(), meta.getName()), meta.getNamespace().intern(), meta.getName(), meta.getUid(),
-                Instant.parse(meta.getCreationTimestamp()).toEpochMilli(), Map.copyOf(meta.getLabels()), owner, node.intern(),
+        return new PodFacts(
+                idOf(meta.getNamespace(), meta.getName()),
+                meta.getNamespace().intern(),
+                meta.getName(),
+                meta.getUid(),
+                Instant.parse(meta.getCreationTimestamp()).toEpochMilli(),
+                Map.copyOf(meta.getLabels()),
+                owner,
+                node.intern(),
                 "Running".equals(status.getPhase()),
-                status.getConditions().stream().anyMatch(condition -> condition.getType().equals("Ready") && condition.getStatus().equals("True")),
-                meta.getDeletionTimestamp() != null, refusal, Amounts.requestedBy(pod.getSpec()), rules,
-                pod.getSpec().getVolumes().stream().filter(volume -> volume.getPersistentVolumeClaim() != null).map(volume -> volume.getPersistentVolumeClaim().getClaimName()).toList(),
+                status.getConditions().stream()
+                        .anyMatch(condition -> condition.getType().equals("Ready")
+                                && condition.getStatus().equals("True")),
+                meta.getDeletionTimestamp() != null,
+                refusal,
+                Amounts.requestedBy(pod.getSpec()),
+                rules,
+                pod.getSpec().getVolumes().stream()
+                        .filter(volume -> volume.getPersistentVolumeClaim() != null)
+                        .map(volume -> volume.getPersistentVolumeClaim().getClaimName())
+                        .toList(),
                 EvictionRules.inSpec(pod, owner, rules).orElse(null),
                 "true".equals(meta.getAnnotations().get(EVICT_ALONE)));
     }
 
     /** A name that is too long for an event keeps its end, which tells the pods of one controller apart. */
     static String idOf(String namespace, String name) {
-        return namespace + "/" + name.substring(Math.max(0, namespace.length() + 1 + name.length() - Limits.NAME_BYTES));
+        return namespace + "/"
+                + name.substring(Math.max(0, namespace.length() + 1 + name.length() - Limits.NAME_BYTES));
     }
 
     /** Whether it belongs to its node, and comes and goes with that. */
     boolean ownLoad() {
-        return owner != null && (owner.kind().equals("DaemonSet") || owner.kind().equals("Node"));
+        return owner != null
+                && (owner.kind().equals("DaemonSet") || owner.kind().equals("Node"));
     }
 
     /** The same for all pods of one controller. */

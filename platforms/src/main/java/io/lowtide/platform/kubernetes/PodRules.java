@@ -1,29 +1,38 @@
 package io.lowtide.platform.kubernetes;
 
-import io.fabric8.kubernetes.api.model.Affinity;
-import io.fabric8.kubernetes.api.model.LabelSelector;
-import java.util.List;
-import java.util.Map;
-import io.fabric8.kubernetes.api.model.NodeSelector;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import io.fabric8.kubernetes.api.model.PodAffinityTerm;
-import io.fabric8.kubernetes.api.model.PodSpec;
-import java.util.stream.Stream;
-import io.fabric8.kubernetes.api.model.Taint;
-import io.fabric8.kubernetes.api.model.Toleration;
-import io.fabric8.kubernetes.api.model.TopologySpreadConstraint;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
+import io.fabric8.kubernetes.api.model.Affinity;
+import io.fabric8.kubernetes.api.model.LabelSelector;
+import io.fabric8.kubernetes.api.model.NodeSelector;
+import io.fabric8.kubernetes.api.model.PodAffinityTerm;
+import io.fabric8.kubernetes.api.model.PodSpec;
+import io.fabric8.kubernetes.api.model.Taint;
+import io.fabric8.kubernetes.api.model.Toleration;
+import io.fabric8.kubernetes.api.model.TopologySpreadConstraint;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /** Where a pod may run, by its own spec. Like pods have equal rules, so what follows from them is worked out once. */
-record PodRules(Map<String, String> nodeSelector, @Nullable NodeSelector nodeAffinity, List<Toleration> tolerations, List<HostPort> hostPorts,
-        List<PodAffinityTerm> affinity, List<PodAffinityTerm> antiAffinity, List<TopologySpreadConstraint> spread) {
+record PodRules(
+        Map<String, String> nodeSelector,
+        @Nullable NodeSelector nodeAffinity,
+        List<Toleration> tolerations,
+        List<HostPort> hostPorts,
+        List<PodAffinityTerm> affinity,
+        List<PodAffinityTerm> antiAffinity,
+        List<TopologySpreadConstraint> spread) {
 
     /** The address is empty for all of the node's. */
     record HostPort(int number, String protocol, String address) {
         boolean clashesWith(HostPort other) {
-            return number == other.number && protocol.equals(other.protocol) && (address.isEmpty() || other.address.isEmpty() || address.equals(other.address));
+            return number == other.number
+                    && protocol.equals(other.protocol)
+                    && (address.isEmpty() || other.address.isEmpty() || address.equals(other.address));
         }
     }
 
@@ -32,24 +41,38 @@ record PodRules(Map<String, String> nodeSelector, @Nullable NodeSelector nodeAff
         Affinity affinity = requireNonNullElseGet(spec.getAffinity(), Affinity::new);
         return new PodRules(
                 Map.copyOf(spec.getNodeSelector()),
-                affinity.getNodeAffinity() == null ? null : affinity.getNodeAffinity().getRequiredDuringSchedulingIgnoredDuringExecution(),
+                affinity.getNodeAffinity() == null
+                        ? null
+                        : affinity.getNodeAffinity().getRequiredDuringSchedulingIgnoredDuringExecution(),
                 List.copyOf(spec.getTolerations()),
                 Stream.concat(spec.getContainers().stream(), spec.getInitContainers().stream())
                         .flatMap(container -> container.getPorts().stream())
                         .filter(port -> requireNonNullElse(port.getHostPort(), 0) > 0)
-                        .map(port -> new HostPort(port.getHostPort(), requireNonNullElse(port.getProtocol(), "TCP"), requireNonNullElse(port.getHostIP(), "").replaceFirst("^0\\.0\\.0\\.0$", "")))
+                        .map(port -> new HostPort(
+                                port.getHostPort(),
+                                requireNonNullElse(port.getProtocol(), "TCP"),
+                                requireNonNullElse(port.getHostIP(), "").replaceFirst("^0\\.0\\.0\\.0$", "")))
                         .toList(),
-                affinity.getPodAffinity() == null ? List.of() : affinity.getPodAffinity().getRequiredDuringSchedulingIgnoredDuringExecution(),
-                affinity.getPodAntiAffinity() == null ? List.of() : affinity.getPodAntiAffinity().getRequiredDuringSchedulingIgnoredDuringExecution(),
-                spec.getTopologySpreadConstraints().stream().filter(rule -> "DoNotSchedule".equals(rule.getWhenUnsatisfiable())).toList());
+                affinity.getPodAffinity() == null
+                        ? List.of()
+                        : affinity.getPodAffinity().getRequiredDuringSchedulingIgnoredDuringExecution(),
+                affinity.getPodAntiAffinity() == null
+                        ? List.of()
+                        : affinity.getPodAntiAffinity().getRequiredDuringSchedulingIgnoredDuringExecution(),
+                spec.getTopologySpreadConstraints().stream()
+                        .filter(rule -> "DoNotSchedule".equals(rule.getWhenUnsatisfiable()))
+                        .toList());
     }
 
     boolean selects(NodeFacts node) {
-        return Selectors.hasAll(node.labels(), nodeSelector) && (nodeAffinity == null || Selectors.matches(nodeAffinity, node));
+        return Selectors.hasAll(node.labels(), nodeSelector)
+                && (nodeAffinity == null || Selectors.matches(nodeAffinity, node));
     }
 
     Optional<Taint> untolerated(List<Taint> taints) {
-        return taints.stream().filter(taint -> !Selectors.tolerates(tolerations, taint)).findFirst();
+        return taints.stream()
+                .filter(taint -> !Selectors.tolerates(tolerations, taint))
+                .findFirst();
     }
 
     boolean concernsOtherPods() {
@@ -59,6 +82,8 @@ record PodRules(Map<String, String> nodeSelector, @Nullable NodeSelector nodeAff
     /** Lowtide does not read namespaces, so it cannot tell which these are. */
     static boolean selectsNamespacesByLabel(PodAffinityTerm term) {
         LabelSelector selector = term.getNamespaceSelector();
-        return selector != null && !(selector.getMatchLabels().isEmpty() && selector.getMatchExpressions().isEmpty());
+        return selector != null
+                && !(selector.getMatchLabels().isEmpty()
+                        && selector.getMatchExpressions().isEmpty());
     }
 }

@@ -1,22 +1,23 @@
 package io.lowtide.platform.kubernetes;
 
+import static java.util.Objects.requireNonNullElse;
+
+import io.fabric8.kubernetes.api.model.PodAffinityTerm;
+import io.fabric8.kubernetes.api.model.TopologySpreadConstraint;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.stream.Collectors;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
 import java.util.Optional;
-import io.fabric8.kubernetes.api.model.PodAffinityTerm;
-import java.util.function.Predicate;
 import java.util.Set;
-import java.util.stream.Stream;
-import io.fabric8.kubernetes.api.model.TopologySpreadConstraint;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNullElse;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The rules between pods, as the scheduler would judge them for a pod's replacement: affinity, anti-affinity, host ports and spread. */
 final class PodTopology {
@@ -37,7 +38,10 @@ final class PodTopology {
         this.moved = moved;
         addRepelling();
         for (PodAffinityTerm term : pod.rules().antiAffinity()) {
-            keepOut("its anti-affinity", term.getTopologyKey(), domains(term.getTopologyKey(), placed(term).filter(other -> selects(term, pod, other))));
+            keepOut(
+                    "its anti-affinity",
+                    term.getTopologyKey(),
+                    domains(term.getTopologyKey(), placed(term).filter(other -> selects(term, pod, other))));
         }
         addAffinity();
         pod.rules().spread().forEach(this::addSpread);
@@ -48,19 +52,26 @@ final class PodTopology {
     }
 
     Optional<String> bar(NodeFacts node) {
-        return rules.stream().filter(rule -> !rule.allows().test(node)).findFirst().map(Rule::cause);
+        return rules.stream()
+                .filter(rule -> !rule.allows().test(node))
+                .findFirst()
+                .map(Rule::cause);
     }
 
     /** A selector of namespaces is taken to select all. That bars too much, but never too little. */
     static boolean selects(PodAffinityTerm term, PodFacts owner, PodFacts other) {
         boolean inNamespace = term.getNamespaceSelector() != null
-                || (term.getNamespaces().isEmpty() ? owner.namespace().equals(other.namespace()) : term.getNamespaces().contains(other.namespace()));
+                || (term.getNamespaces().isEmpty()
+                        ? owner.namespace().equals(other.namespace())
+                        : term.getNamespaces().contains(other.namespace()));
         return inNamespace && Selectors.matches(term.getLabelSelector(), other.labels());
     }
 
     private Stream<PodFacts> placed(PodAffinityTerm term) {
-        boolean ownNamespace = term.getNamespaceSelector() == null && term.getNamespaces().isEmpty();
-        return (ownNamespace ? cluster.in(pod.namespace()) : cluster.pods.values()).stream().filter(other -> !other.uid().equals(pod.uid()));
+        boolean ownNamespace =
+                term.getNamespaceSelector() == null && term.getNamespaces().isEmpty();
+        return (ownNamespace ? cluster.in(pod.namespace()) : cluster.pods.values())
+                .stream().filter(other -> !other.uid().equals(pod.uid()));
     }
 
     private @Nullable NodeFacts nodeOf(PodFacts other) {
@@ -68,7 +79,9 @@ final class PodTopology {
     }
 
     private Set<String> domains(String key, Stream<PodFacts> pods) {
-        return pods.flatMap(other -> Stream.ofNullable(nodeOf(other))).flatMap(node -> Stream.ofNullable(node.labels().get(key))).collect(Collectors.toSet());
+        return pods.flatMap(other -> Stream.ofNullable(nodeOf(other)))
+                .flatMap(node -> Stream.ofNullable(node.labels().get(key)))
+                .collect(Collectors.toSet());
     }
 
     private void keepOut(String cause, String key, Set<String> domains) {
@@ -87,7 +100,9 @@ final class PodTopology {
             }
             for (PodAffinityTerm term : other.rules().antiAffinity()) {
                 if (node.labels().containsKey(term.getTopologyKey()) && selects(term, other, pod)) {
-                    domainsByKey.computeIfAbsent(term.getTopologyKey(), unused -> new HashSet<>()).add(node.labels().get(term.getTopologyKey()));
+                    domainsByKey
+                            .computeIfAbsent(term.getTopologyKey(), unused -> new HashSet<>())
+                            .add(node.labels().get(term.getTopologyKey()));
                 }
             }
             for (PodRules.HostPort port : pod.rules().hostPorts()) {
@@ -110,7 +125,10 @@ final class PodTopology {
             String key = term.getTopologyKey();
             Set<String> domains = domains(key, placed(term).filter(wanted));
             boolean first = domains.isEmpty() && wanted.test(pod);
-            rules.add(new Rule("its affinity to other pods", node -> node.labels().containsKey(key) && (first || domains.contains(node.labels().get(key)))));
+            rules.add(new Rule(
+                    "its affinity to other pods",
+                    node -> node.labels().containsKey(key)
+                            && (first || domains.contains(node.labels().get(key)))));
         }
     }
 
@@ -138,18 +156,29 @@ final class PodTopology {
         }
         int least = counts.size() < requireNonNullElse(rule.getMinDomains(), 1) ? 0 : Collections.min(counts.values());
         int self = Selectors.matches(rule.getLabelSelector(), pod.labels()) ? 1 : 0;
-        rules.add(new Rule(SPREAD, node -> node.labels().containsKey(key)
-                && counts.getOrDefault(node.labels().get(key), 0) + everywhere.getOrDefault(node.name(), 0) + self - least <= rule.getMaxSkew()));
+        rules.add(new Rule(
+                SPREAD,
+                node -> node.labels().containsKey(key)
+                        && counts.getOrDefault(node.labels().get(key), 0)
+                                        + everywhere.getOrDefault(node.name(), 0)
+                                        + self
+                                        - least
+                                <= rule.getMaxSkew()));
     }
 
     private boolean isDomain(TopologySpreadConstraint rule, NodeFacts node) {
         return pod.rules().spread().stream().allMatch(each -> node.labels().containsKey(each.getTopologyKey()))
                 && ("Ignore".equals(rule.getNodeAffinityPolicy()) || pod.rules().selects(node))
-                && (!"Honor".equals(rule.getNodeTaintsPolicy()) || (!node.name().equals(pod.node()) && pod.rules().untolerated(node.hardTaints()).isEmpty()));
+                && (!"Honor".equals(rule.getNodeTaintsPolicy())
+                        || (!node.name().equals(pod.node())
+                                && pod.rules().untolerated(node.hardTaints()).isEmpty()));
     }
 
     private boolean isSpreadWith(TopologySpreadConstraint rule, PodFacts other) {
         return Selectors.matches(rule.getLabelSelector(), other.labels())
-                && rule.getMatchLabelKeys().stream().allMatch(key -> !pod.labels().containsKey(key) || Objects.equals(pod.labels().get(key), other.labels().get(key)));
+                && rule.getMatchLabelKeys().stream()
+                        .allMatch(key -> !pod.labels().containsKey(key)
+                                || Objects.equals(
+                                        pod.labels().get(key), other.labels().get(key)));
     }
 }

@@ -1,17 +1,17 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.stream.Collectors;
-import java.util.HashMap;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import io.fabric8.kubernetes.api.model.metrics.v1beta1.PodMetrics;
+import io.lowtide.client.UnreachableException;
 import io.lowtide.platform.prometheus.PrometheusUsage;
 import io.lowtide.platform.prometheus.Query;
-import io.lowtide.client.UnreachableException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What pods use: as Prometheus or the metrics API measures it, and otherwise as their requests suggest. For one thread. */
 final class PodUsage {
@@ -55,10 +55,13 @@ final class PodUsage {
     }
 
     private void readMetricsApi() {
-        for (PodMetrics pod : api.call("list the pods' metrics", () -> api.client.top().pods().metrics()).getItems()) {
+        for (PodMetrics pod : api.call(
+                        "list the pods' metrics", () -> api.client.top().pods().metrics())
+                .getItems()) {
             Map<String, Double> sum = new HashMap<>();
             pod.getContainers().forEach(container -> Amounts.add(sum, Amounts.of(container.getUsage())));
-            String id = PodFacts.idOf(pod.getMetadata().getNamespace(), pod.getMetadata().getName());
+            String id = PodFacts.idOf(
+                    pod.getMetadata().getNamespace(), pod.getMetadata().getName());
             cores.put(id, sum.getOrDefault(Amounts.CPU, 0.0) / 1000);
             mib.put(id, sum.getOrDefault(Amounts.MEMORY, 0.0));
         }
@@ -66,7 +69,8 @@ final class PodUsage {
 
     /** Why the last refresh measured nothing, if it did not. */
     Optional<String> problem() {
-        return Optional.ofNullable(problem).or(() -> cores.isEmpty() ? Optional.of("no pod has been measured") : Optional.empty());
+        return Optional.ofNullable(problem)
+                .or(() -> cores.isEmpty() ? Optional.of("no pod has been measured") : Optional.empty());
     }
 
     static double assumedCores(PodFacts pod) {
@@ -76,11 +80,15 @@ final class PodUsage {
     /** By pod. What is only assumed never adds up to an overload, however many pods request nothing. */
     Map<String, Double> cores(NodeFacts node, List<PodFacts> pods) {
         double assumed = pods.stream().mapToDouble(PodUsage::assumedCores).sum();
-        double scale = Math.min(1, ASSUMED_SHARE * node.allocatable().getOrDefault(Amounts.CPU, 0.0) / 1000 / Math.max(1e-9, assumed));
-        return pods.stream().collect(Collectors.toMap(PodFacts::id, pod -> cores.getOrDefault(pod.id(), scale * assumedCores(pod))));
+        double scale = Math.min(
+                1, ASSUMED_SHARE * node.allocatable().getOrDefault(Amounts.CPU, 0.0) / 1000 / Math.max(1e-9, assumed));
+        return pods.stream()
+                .collect(
+                        Collectors.toMap(PodFacts::id, pod -> cores.getOrDefault(pod.id(), scale * assumedCores(pod))));
     }
 
-    @Nullable Double mib(PodFacts pod) {
+    @Nullable
+    Double mib(PodFacts pod) {
         return mib.get(pod.id());
     }
 }

@@ -1,11 +1,11 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.HashMap;
-import java.io.IOException;
 import com.fasterxml.jackson.databind.JsonNode;
-import io.lowtide.event.JsonWriter;
-import java.util.Map;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.lowtide.event.JsonWriter;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.TreeMap;
 
 /**
@@ -21,14 +21,19 @@ record ShutdownNote(String bootId, long timeMs, Map<String, Double> ownLoad) {
         try {
             JsonNode json = JSON.readTree(text);
             Map<String, Double> ownLoad = new HashMap<>();
-            json.path("ownLoad").properties().forEach(entry -> ownLoad.put(entry.getKey(), Math.max(0, entry.getValue().asDouble())));
-            return new ShutdownNote(json.path("bootId").asText("unknown"), json.path("timeMs").asLong(), ownLoad);
+            json.path("ownLoad")
+                    .properties()
+                    .forEach(entry -> ownLoad.put(
+                            entry.getKey(), Math.max(0, entry.getValue().asDouble())));
+            return new ShutdownNote(
+                    json.path("bootId").asText("unknown"), json.path("timeMs").asLong(), ownLoad);
         } catch (IOException e) {
             return new ShutdownNote("unknown", 0, Map.of());
         }
     }
 
     String text() {
-        return JsonWriter.line(new TreeMap<>(Map.of("bootId", bootId, "timeMs", timeMs, "ownLoad", new TreeMap<>(ownLoad))));
+        return JsonWriter.line(
+                new TreeMap<>(Map.of("bootId", bootId, "timeMs", timeMs, "ownLoad", new TreeMap<>(ownLoad))));
     }
 }

@@ -1,21 +1,22 @@
 package io.lowtide.platform.kubernetes;
 
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.stream.Collectors;
-import java.util.Comparator;
-import java.util.HashMap;
+import static java.util.Objects.requireNonNullElse;
+
 import io.fabric8.kubernetes.api.model.LabelSelector;
-import java.util.List;
-import java.util.Map;
 import io.fabric8.kubernetes.api.model.NodeSelector;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
-import java.util.function.Predicate;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNullElse;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The cluster at one moment, with the indexes over it. Immutable. */
 final class Snapshot {
@@ -38,8 +39,13 @@ final class Snapshot {
     /** A PodDisruptionBudget, and how many evictions it allows now. */
     record Budget(String namespace, String name, @Nullable LabelSelector selector, int allowed) {
         static Budget of(PodDisruptionBudget budget) {
-            return new Budget(budget.getMetadata().getNamespace(), budget.getMetadata().getName(), budget.getSpec().getSelector(),
-                    budget.getStatus() == null ? 0 : requireNonNullElse(budget.getStatus().getDisruptionsAllowed(), 0));
+            return new Budget(
+                    budget.getMetadata().getNamespace(),
+                    budget.getMetadata().getName(),
+                    budget.getSpec().getSelector(),
+                    budget.getStatus() == null
+                            ? 0
+                            : requireNonNullElse(budget.getStatus().getDisruptionsAllowed(), 0));
         }
     }
 
@@ -47,28 +53,45 @@ final class Snapshot {
     record Volume(@Nullable NodeSelector nodeAffinity, Map<String, String> zoneLabels, boolean onNode) {
         static Volume of(PersistentVolume volume) {
             Map<String, String> zones = new HashMap<>(volume.getMetadata().getLabels());
-            zones.keySet().removeIf(key -> !key.matches("(topology|failure-domain\\.beta)\\.kubernetes\\.io/(zone|region)"));
-            return new Volume(volume.getSpec().getNodeAffinity() == null ? null : volume.getSpec().getNodeAffinity().getRequired(), zones,
+            zones.keySet()
+                    .removeIf(key -> !key.matches("(topology|failure-domain\\.beta)\\.kubernetes\\.io/(zone|region)"));
+            return new Volume(
+                    volume.getSpec().getNodeAffinity() == null
+                            ? null
+                            : volume.getSpec().getNodeAffinity().getRequired(),
+                    zones,
                     volume.getSpec().getHostPath() != null || volume.getSpec().getLocal() != null);
         }
 
         boolean reaches(NodeFacts node) {
             return (nodeAffinity == null || Selectors.matches(nodeAffinity, node))
-                    && zoneLabels.entrySet().stream().allMatch(zone -> List.of(zone.getValue().split("__", -1)).contains(node.labels().getOrDefault(zone.getKey(), "")));
+                    && zoneLabels.entrySet().stream()
+                            .allMatch(zone -> List.of(zone.getValue().split("__", -1))
+                                    .contains(node.labels().getOrDefault(zone.getKey(), "")));
         }
     }
 
     /** The volumes' names are by the namespace and name of their claims. */
-    Snapshot(Collection<NodeFacts> nodes, Collection<PodFacts> pods, Collection<Budget> budgets, Map<String, String> volumeNames, Map<String, Volume> volumes) {
+    Snapshot(
+            Collection<NodeFacts> nodes,
+            Collection<PodFacts> pods,
+            Collection<Budget> budgets,
+            Map<String, String> volumeNames,
+            Map<String, Volume> volumes) {
         nodes.forEach(node -> this.nodes.put(node.name(), node));
         for (PodFacts pod : pods) {
             this.pods.put(pod.id(), pod);
             byNode.computeIfAbsent(pod.node(), unused -> new ArrayList<>()).add(pod);
-            byNamespace.computeIfAbsent(pod.namespace(), unused -> new ArrayList<>()).add(pod);
+            byNamespace
+                    .computeIfAbsent(pod.namespace(), unused -> new ArrayList<>())
+                    .add(pod);
             if (!pod.terminating()) {
-                byFamily.computeIfAbsent(pod.family(), unused -> new ArrayList<>()).add(pod);
+                byFamily.computeIfAbsent(pod.family(), unused -> new ArrayList<>())
+                        .add(pod);
             }
-            if (!pod.node().isEmpty() && !(pod.rules().antiAffinity().isEmpty() && pod.rules().hostPorts().isEmpty())) {
+            if (!pod.node().isEmpty()
+                    && !(pod.rules().antiAffinity().isEmpty()
+                            && pod.rules().hostPorts().isEmpty())) {
                 repelling.add(pod);
             }
         }
@@ -98,11 +121,14 @@ final class Snapshot {
     }
 
     List<Budget> budgetsOf(PodFacts pod) {
-        return budgets.getOrDefault(pod.namespace(), List.of()).stream().filter(budget -> Selectors.matches(budget.selector(), pod.labels())).toList();
+        return budgets.getOrDefault(pod.namespace(), List.of()).stream()
+                .filter(budget -> Selectors.matches(budget.selector(), pod.labels()))
+                .toList();
     }
 
     Optional<Volume> volumeOf(PodFacts pod, String claim) {
-        return Optional.ofNullable(volumeNames.get(pod.namespace() + "/" + claim)).map(volumes::get);
+        return Optional.ofNullable(volumeNames.get(pod.namespace() + "/" + claim))
+                .map(volumes::get);
     }
 
     /** What the chosen pods of a node request. */

@@ -1,8 +1,7 @@
 package io.lowtide.platform.prometheus;
 
-import static java.util.Objects.requireNonNullElse;
-
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.config.SettingsFile;

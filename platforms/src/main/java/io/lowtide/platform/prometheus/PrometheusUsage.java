@@ -12,7 +12,8 @@ public record PrometheusUsage(Prometheus prometheus, Map<Query, String> queries,
         Map<String, Double> values = new HashMap<>();
         String text = queries.getOrDefault(query, "");
         if (!text.isBlank()) {
-            for (Prometheus.Series series : prometheus.instant(PrometheusObserver.expand(text, window), prometheus.nowMs())) {
+            for (Prometheus.Series series :
+                    prometheus.instant(PrometheusObserver.expand(text, window), prometheus.nowMs())) {
                 series.valuesByMs().values().forEach(value -> values.merge(series.app(), value, Math::max));
             }
         }

@@ -1,50 +1,69 @@
 package io.lowtide.platform.kubernetes;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.lowtide.config.text.InputException;
-import java.util.List;
-import java.util.Map;
-import io.fabric8.kubernetes.api.model.Node;
-import java.util.Optional;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import io.fabric8.kubernetes.api.model.PersistentVolume;
-import io.fabric8.kubernetes.api.model.Pod;
-import io.lowtide.platform.Problem;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.fabric8.kubernetes.api.model.Node;
+import io.fabric8.kubernetes.api.model.PersistentVolume;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.lowtide.config.text.InputException;
+import io.lowtide.platform.Problem;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 /** The expected values follow from Kubernetes' documentation of each rule. */
 class NodeFitTest {
-    private static final io.fabric8.kubernetes.client.utils.KubernetesSerialization YAML = new io.fabric8.kubernetes.client.utils.KubernetesSerialization();
+    private static final io.fabric8.kubernetes.client.utils.KubernetesSerialization YAML =
+            new io.fabric8.kubernetes.client.utils.KubernetesSerialization();
 
     /** a and b are in one zone, and c and d in another. d has a taint and a GPU. */
-    private static final List<NodeFacts> NODES = List.of(node("a", "east", 1, ""), node("b", "east", 2, ""), node("c", "west", 3, ""), node("d", "west", 4, "taints: [{key: gpu, value: yes-please, effect: NoSchedule}]"));
+    private static final List<NodeFacts> NODES = List.of(
+            node("a", "east", 1, ""),
+            node("b", "east", 2, ""),
+            node("c", "west", 3, ""),
+            node("d", "west", 4, "taints: [{key: gpu, value: yes-please, effect: NoSchedule}]"));
 
-    private static NodeFacts node(String name, String zone, int rack, String spec) {
-        return NodeFacts.of(YAML.unmarshal("""
+    static NodeFacts node(String name, String zone, int rack, String spec) {
+        return NodeFacts.of(YAML.unmarshal(
+                """
                 metadata: {name: %s, resourceVersion: "1", labels: {kubernetes.io/hostname: %1$s, zone: %s, rack: "%d"}}
                 spec: {%s}
                 status: {allocatable: {cpu: "4", pods: "110"%s}}
                 """.formatted(name, zone, rack, spec, spec.isEmpty() ? "" : ", nvidia.com/gpu: \"1\""), Node.class));
     }
 
-    private static PodFacts pod(String name, String node, String meta, String spec) {
-        return PodFacts.of(YAML.unmarshal("""
+    static PodFacts pod(String name, String node, String meta, String spec) {
+        return PodFacts.of(YAML.unmarshal(
+                """
                 metadata: {name: %s, namespace: shop, uid: %1$s, creationTimestamp: "2026-01-01T00:00:00Z", labels: {app: %s},
                   %s}
                 spec: {nodeName: %s, %s}
                 status: {phase: Running, conditions: [{type: Ready, status: "True"}]}
-                """.formatted(name, name.split("-")[0], meta.startsWith("owner") ? meta : "ownerReferences: [{apiVersion: apps/v1, kind: ReplicaSet, name: r, uid: " + name.split("-")[0] + ", controller: true}], " + meta, node, spec), Pod.class));
+                """.formatted(
+                                name,
+                                name.split("-")[0],
+                                meta.startsWith("owner")
+                                        ? meta
+                                        : "ownerReferences: [{apiVersion: apps/v1, kind: ReplicaSet, name: r, uid: "
+                                                + name.split("-")[0] + ", controller: true}], " + meta,
+                                node,
+                                spec),
+                Pod.class));
     }
 
-    private static Snapshot cluster(PodFacts... pods) {
-        Snapshot.Volume west = Snapshot.Volume.of(YAML.unmarshal("metadata: {name: pv}\nspec: {nodeAffinity: {required: {nodeSelectorTerms: [{matchExpressions: [{key: zone, operator: In, values: [west]}]}]}}}", PersistentVolume.class));
+    static Snapshot cluster(PodFacts... pods) {
+        Snapshot.Volume west = Snapshot.Volume.of(YAML.unmarshal(
+                "metadata: {name: pv}\nspec: {nodeAffinity: {required: {nodeSelectorTerms: [{matchExpressions: [{key: zone, operator: In, values: [west]}]}]}}}",
+                PersistentVolume.class));
         return new Snapshot(NODES, List.of(pods), List.of(), Map.of("shop/data", "pv"), Map.of("pv", west));
     }
 
@@ -69,16 +88,27 @@ class NodeFitTest {
             b c   | topologySpreadConstraints: [{maxSkew: 1, topologyKey: zone, whenUnsatisfiable: ScheduleAnyway, labelSelector: {matchLabels: {app: web}}}]
             """)
     void aPodMayGoOnlyWhereItsRulesAllow(String allowed, String spec) {
-        PodFacts pod = pod("web-1", "a", "", spec == null ? "" : spec.replace("REQUIRED", "requiredDuringSchedulingIgnoredDuringExecution"));
-        Map<String, String> bars = new NodeFit(cluster(pod, pod("web-2", "b", "", ""), pod("db-1", "c", "", "containers: [{ports: [{containerPort: 1, hostPort: 80}]}]"))).bars(pod);
-        assertThat(Stream.of("b", "c", "d").filter(node -> !bars.containsKey(node))).containsExactly(allowed.split(" "));
+        PodFacts pod = pod(
+                "web-1",
+                "a",
+                "",
+                spec == null ? "" : spec.replace("REQUIRED", "requiredDuringSchedulingIgnoredDuringExecution"));
+        Map<String, String> bars = new NodeFit(cluster(
+                        pod,
+                        pod("web-2", "b", "", ""),
+                        pod("db-1", "c", "", "containers: [{ports: [{containerPort: 1, hostPort: 80}]}]")))
+                .bars(pod);
+        assertThat(Stream.of("b", "c", "d").filter(node -> !bars.containsKey(node)))
+                .containsExactly(allowed.split(" "));
     }
 
     @Test
     void anotherPodsAntiAffinityCountsAndOnePodMayTakeTheLastPlaceOfTheNext() {
-        String apart = "affinity: {podAntiAffinity: {requiredDuringSchedulingIgnoredDuringExecution: [{topologyKey: kubernetes.io/hostname, labelSelector: {matchLabels: {app: web}}}]}}";
+        String apart =
+                "affinity: {podAntiAffinity: {requiredDuringSchedulingIgnoredDuringExecution: [{topologyKey: kubernetes.io/hostname, labelSelector: {matchLabels: {app: web}}}]}}";
         List<PodFacts> leaving = List.of(pod("web-1", "a", "", ""), pod("cache-1", "a", "", apart));
-        NodeFit fit = new NodeFit(cluster(leaving.get(0), leaving.get(1), pod("db-1", "b", "", apart), pod("web-2", "b", "", "")));
+        NodeFit fit = new NodeFit(
+                cluster(leaving.get(0), leaving.get(1), pod("db-1", "b", "", apart), pod("web-2", "b", "", "")));
         assertThat(fit.bars(leaving.get(0))).containsEntry("b", "another pod's anti-affinity");
         assertThat(fit.stranded(leaving.subList(1, 2))).isEmpty();
         assertThat(fit.stranded(leaving)).containsOnlyKeys("shop/cache-1");
@@ -100,7 +130,9 @@ class NodeFitTest {
             """)
     void somePodsAreNeverEvicted(String cause, String meta, String spec) {
         PodFacts pod = pod("web-1", "a", meta == null ? "" : meta, spec == null ? "" : spec);
-        Optional<String> found = new EvictionRules(true, "").obstacle(pod, cluster(pod), unused -> false).map(Problem::cause);
+        Optional<String> found = new EvictionRules(true, "")
+                .obstacle(pod, cluster(pod), unused -> false)
+                .map(Problem::cause);
         assertThat(found.orElse("none")).contains(cause == null ? "none" : cause);
     }
 
@@ -113,7 +145,12 @@ class NodeFitTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"shop/web-7d9c5b6f4d-x2k9p, shop/web", "shop/db-12, shop/db", "shop/my-cache-b7xq2, shop/my-cache", "shop/plain-names, shop/plain-names"})
+    @CsvSource({
+        "shop/web-7d9c5b6f4d-x2k9p, shop/web",
+        "shop/db-12, shop/db",
+        "shop/my-cache-b7xq2, shop/my-cache",
+        "shop/plain-names, shop/plain-names"
+    })
     void aPodsPastIsItsWorkloads(String podId, String workload) {
         assertThat(KubernetesHistory.workload(podId)).isEqualTo(workload);
     }
@@ -127,6 +164,9 @@ class NodeFitTest {
             """, quoteCharacter = '"')
     void aBadKubeconfigIsNamedWithoutItsSecrets(String cause, String text, @TempDir Path folder) throws IOException {
         Path file = Files.writeString(folder.resolve("config"), text.replace("; ", "\n"));
-        assertThatThrownBy(() -> new KubernetesApi(file, null)).isInstanceOf(InputException.class).hasMessageContainingAll(file.toString(), cause).hasMessageNotContaining("secret-1");
+        assertThatThrownBy(() -> new KubernetesApi(file, null))
+                .isInstanceOf(InputException.class)
+                .hasMessageContainingAll(file.toString(), cause)
+                .hasMessageNotContaining("secret-1");
     }
 }

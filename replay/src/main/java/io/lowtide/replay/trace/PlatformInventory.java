@@ -1,9 +1,8 @@
 package io.lowtide.replay.trace;
 
-import static java.util.Objects.requireNonNullElseGet;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
 
 import io.lowtide.agent.Traits;
 import io.lowtide.agent.gate.SleepProspects;
@@ -23,7 +22,6 @@ import io.lowtide.platform.Duty;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
-import io.lowtide.platform.Mobility;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -40,7 +40,8 @@ public record PlatformTrace(
                 return new PlatformTrace(trace, sink.servers(), List.of(), Map.of(), new SleepProspects());
             }
             if (history.onlyPresent()) {
-                notes.accept("This is the cluster at one moment, held for the whole span. It shows no peak, so expect less saving than shown.");
+                notes.accept(
+                        "This is the cluster at one moment, held for the whole span. It shows no peak, so expect less saving than shown.");
             } else {
                 noteLimits(history.platform(), trace.intervalSeconds(), notes);
             }

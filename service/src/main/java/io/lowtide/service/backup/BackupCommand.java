@@ -1,7 +1,5 @@
 package io.lowtide.service.backup;
 
-import java.util.Comparator;
-
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.agent.Journal;
@@ -28,6 +26,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -91,7 +90,13 @@ public final class BackupCommand extends Subcommand {
             written.force(true);
         }
         Files.move(partial, file);
-        terminal.result("Saved cluster " + Units.names(clusters.entrySet().stream().sorted(Comparator.comparingInt(cluster -> -cluster.getValue().size())).map(Map.Entry::getKey).toList()) + " in " + file
+        terminal.result("Saved cluster "
+                + Units.names(clusters.entrySet().stream()
+                        .sorted(Comparator.comparingInt(
+                                cluster -> -cluster.getValue().size()))
+                        .map(Map.Entry::getKey)
+                        .toList())
+                + " in " + file
                 + ", with a history of " + Units.count(entries, "record")
                 + (journal.isEmpty() ? ". No agent's journal was found (--state)." : ", and the agent's journal."));
         return ExitCode.OK;

@@ -126,7 +126,8 @@ public final class RestoreCommand extends Subcommand {
         }
         terminal.result("Restored cluster " + Units.names(List.copyOf(clusters.keySet())) + " as of "
                 + Units.time(backup.timeMs(), ZoneId.systemDefault())
-                + ", into " + store.place() + ". Start Lowtide there now. It uses a server once it has heard of it again.");
+                + ", into " + store.place()
+                + ". Start Lowtide there now. It uses a server once it has heard of it again.");
         return ExitCode.OK;
     }
 

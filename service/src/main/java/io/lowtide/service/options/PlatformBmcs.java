@@ -1,24 +1,25 @@
 package io.lowtide.service.options;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.config.BmcAddress;
-import io.lowtide.platform.Bmcs;
-import io.lowtide.platform.CommandResult;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import org.apache.kafka.common.config.ConfigException;
-import java.util.function.Function;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.InvalidEventException;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import java.util.OptionalDouble;
+import io.lowtide.platform.Bmcs;
+import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerMeter;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.platform.Problem;
-import static java.util.Objects.requireNonNull;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.apache.kafka.common.config.ConfigException;
+import org.jspecify.annotations.Nullable;
 
 /** The BMCs whose addresses the platform gives. They may come and change while Lowtide runs. Thread-safe. */
 final class PlatformBmcs implements PowerControl, PowerMeter {
@@ -27,7 +28,8 @@ final class PlatformBmcs implements PowerControl, PowerMeter {
     private final Map<String, Known> known = new ConcurrentHashMap<>();
 
     /** With a problem, the drivers control nothing. */
-    private record Known(String address, Bmcs drivers, @Nullable String problem) {}
+    private record Known(
+            String address, Bmcs drivers, @Nullable String problem) {}
 
     PlatformBmcs(Function<String, Optional<String>> addresses, Function<Map<String, BmcAddress>, Bmcs> connect) {
         this.addresses = addresses;
@@ -41,9 +43,15 @@ final class PlatformBmcs implements PowerControl, PowerMeter {
                 return last;
             }
             try {
-                return new Known(address, connect.apply(address.isEmpty() ? Map.of() : Map.of(server, BmcAddress.parse(address))), null);
+                return new Known(
+                        address,
+                        connect.apply(address.isEmpty() ? Map.of() : Map.of(server, BmcAddress.parse(address))),
+                        null);
             } catch (InputException | InvalidEventException | ConfigException e) {
-                return new Known(address, connect.apply(Map.of()), "the BMC that its platform names cannot be used: " + e.getMessage());
+                return new Known(
+                        address,
+                        connect.apply(Map.of()),
+                        "the BMC that its platform names cannot be used: " + e.getMessage());
             }
         }));
     }

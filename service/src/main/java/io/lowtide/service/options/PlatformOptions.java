@@ -111,7 +111,8 @@ public final class PlatformOptions {
                 terminal::note);
         Platform platform = inBand.addTo(driver.open(context));
         // It comes last, so that an address in the options goes before the platform's.
-        bmcs.add(new PlatformBmcs(platform.observer()::bmcAddress, addresses -> bmcOptions.connect(addresses, settings, switching)));
+        bmcs.add(new PlatformBmcs(
+                platform.observer()::bmcAddress, addresses -> bmcOptions.connect(addresses, settings, switching)));
         platform = hooks == null ? platform : withHooks(platform, hooks, folder);
         if (trust == DriverContext.Level.POWER && !driver.switchesPower()) {
             requirePowerControl(platform.power(), inventory, terminal);

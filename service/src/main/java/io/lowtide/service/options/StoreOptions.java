@@ -84,7 +84,10 @@ public final class StoreOptions {
             return openFolder(folder, terminal, resources);
         }
         // The usual ports may be those of another Lowtide.
-        Subcommand.require(data == null, "Lowtide is running on " + folder + "; in place of --data, give its --config, or its --bootstrap-server and --schema-registry");
+        Subcommand.require(
+                data == null,
+                "Lowtide is running on " + folder
+                        + "; in place of --data, give its --config, or its --bootstrap-server and --schema-registry");
         return kafka.connect();
     }
 

@@ -1,8 +1,7 @@
 package io.lowtide.leader.action;
 
-import static java.util.Objects.requireNonNullElse;
-
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ActionEnd;
 import io.lowtide.avro.ActionOutcome;
@@ -84,7 +83,8 @@ public final class ActionLifecycle {
         history.addEnd(move, ActionEnd.FAILED, detail, outcome.getDurationMs());
         cluster.totals().countFailedAction();
         abandon(move, ActionPhase.FAILED, false);
-        attribution.blameReplacement(move, replace(requireNonNull(move.app()), outcome.getReplacementId(), place), detail);
+        attribution.blameReplacement(
+                move, replace(requireNonNull(move.app()), outcome.getReplacementId(), place), detail);
     }
 
     /** Puts an application on a server, under a new name if it has one. Returns what is there then. */
@@ -118,7 +118,9 @@ public final class ActionLifecycle {
         Server server = action.server();
         // A platform's own scheduler may have chosen another server, and the plan follows.
         Server reached = outcome == null ? server : requireNonNullElse(cluster.server(outcome.getServerId()), server);
-        String detail = action.unconfirmed() ? "it has arrived after all" : outcome == null ? "" : Require.oneLine(outcome.getDetail());
+        String detail = action.unconfirmed()
+                ? "it has arrived after all"
+                : outcome == null ? "" : Require.oneLine(outcome.getDetail());
         history.addEnd(action, ActionEnd.DONE, detail, outcome == null ? null : outcome.getDurationMs());
         cluster.pending().end(action, ActionPhase.DONE);
         server.backoff().recordSuccess();

@@ -101,8 +101,14 @@ final class FailureAttribution {
 
     private void recordAgainst(App app, Action move, String how, boolean conclusive) {
         app.moveFailures().record(move.server().id(), "to " + move.server().id() + " " + how, conclusive);
-        app.moveFailures().reasonStuck().ifPresent(reason -> outbox.escalate(move, ReasonCode.APP_STUCK,
-                app.id() + " is left on " + requireNonNullElse(app.host(), move.source()).id() + ": " + reason + ". Mend the cause, and run 'lowtide clear --app " + app.id() + "'."));
+        app.moveFailures()
+                .reasonStuck()
+                .ifPresent(reason -> outbox.escalate(
+                        move,
+                        ReasonCode.APP_STUCK,
+                        app.id() + " is left on "
+                                + requireNonNullElse(app.host(), move.source()).id() + ": " + reason
+                                + ". Mend the cause, and run 'lowtide clear --app " + app.id() + "'."));
     }
 
     private void blameServer(Server server, String what, Failure failure) {

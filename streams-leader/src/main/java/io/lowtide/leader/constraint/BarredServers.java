@@ -1,9 +1,8 @@
 package io.lowtide.leader.constraint;
 
-import java.util.List;
-
 import io.lowtide.avro.MoveLimits;
 import io.lowtide.leader.state.App;
+import java.util.List;
 import java.util.Optional;
 
 /** An application goes to no server on which its platform says that it cannot run. */

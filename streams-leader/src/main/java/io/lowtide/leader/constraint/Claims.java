@@ -1,12 +1,13 @@
 package io.lowtide.leader.constraint;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.lowtide.leader.state.App;
 import io.lowtide.model.Boundaries;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNullElse;
 
 /** What applications claim of a named resource adds up to no more than their server has. */
 final class Claims implements Constraint {
@@ -22,7 +23,8 @@ final class Claims implements Constraint {
         if (needed == null) {
             return Optional.empty();
         }
-        Map<String, Double> limits = requireNonNullElse(arrival.server().spec().profile().getResources(), Map.of());
+        Map<String, Double> limits =
+                requireNonNullElse(arrival.server().spec().profile().getResources(), Map.of());
         List<App> present = arrival.target().apps();
         for (Map.Entry<String, Double> need : needed.entrySet()) {
             double sum = need.getValue();

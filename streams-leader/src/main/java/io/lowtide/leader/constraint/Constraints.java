@@ -12,7 +12,8 @@ public final class Constraints {
     private static final List<Constraint> ALL = List.of(
             new ResourceLimits(),
             new BarredServers(),
-            new StorageRoom(), new Claims(),
+            new StorageRoom(),
+            new Claims(),
             new RequiredLabels(),
             new CpuSize(),
             new AntiAffinity(),

@@ -1,16 +1,15 @@
 package io.lowtide.leader.core;
 
-import io.lowtide.avro.state.MaintenanceState;
-import io.lowtide.avro.MaintenanceStep;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.HistoryEntry;
+import io.lowtide.avro.MaintenanceStep;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.Settings;
+import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.avro.state.ProposalState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Require;
@@ -73,7 +72,9 @@ final class OperatorOrders {
         entry.setServerId(command.getServerId());
         entry.setAppId(command.getAppId());
         MaintenanceState latest = cluster.maintenance().state();
-        if (command.getKind() == CommandKind.MAINTAIN && latest != null && requireNonNull(command.getMaintenance()).getStep() != MaintenanceStep.DRY_RUN) {
+        if (command.getKind() == CommandKind.MAINTAIN
+                && latest != null
+                && requireNonNull(command.getMaintenance()).getStep() != MaintenanceStep.DRY_RUN) {
             entry.setMaintenanceId(latest.getStatus().getId());
         }
         proposal.ifPresent(answered -> ProposalAnswers.describe(entry, answered));
@@ -171,7 +172,10 @@ final class OperatorOrders {
         String id = server.id();
         boolean on = server.power().is(PowerState.AWAKE);
         Require.that(cluster.clock().running(), "the leader has only just heard of the cluster; try again");
-        Require.that(!server.silent(), id + " is silent and not known to be asleep, so no wake would be sent; look at it, and switch it on by hand");
+        Require.that(
+                !server.silent(),
+                id
+                        + " is silent and not known to be asleep, so no wake would be sent; look at it, and switch it on by hand");
         Require.that(on || !server.drained(), id + " is drained; 'lowtide drain " + id + " --undo' comes first");
         Require.that(
                 on || (!server.hold().active() && !server.power().down()),

@@ -94,7 +94,8 @@ final class ServerExplanations {
                     : Units.count(leaving, "application") + (leaving == 1 ? " is" : " are") + " about to leave";
         }
         if (!server.drained()) {
-            return policy.explainInaction(server).orElse(found.isEmpty() ? server.spec().describeActions() : found);
+            return policy.explainInaction(server)
+                    .orElse(found.isEmpty() ? server.spec().describeActions() : found);
         }
         if (!found.isEmpty()) {
             return found;

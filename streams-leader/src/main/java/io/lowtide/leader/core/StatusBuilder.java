@@ -116,7 +116,10 @@ final class StatusBuilder {
     }
 
     private static boolean isClosed(Cluster cluster, Server server) {
-        return server.drained() || !server.power().is(PowerState.AWAKE) || server.power().mayGoOff() || (server.evacuating() && !cluster.paused());
+        return server.drained()
+                || !server.power().is(PowerState.AWAKE)
+                || server.power().mayGoOff()
+                || (server.evacuating() && !cluster.paused());
     }
 
     private static void addOperatorsPart(Cluster cluster, ClusterStatus status) {

@@ -126,7 +126,8 @@ final class RestartSearch {
         boolean restricted = false;
         for (App app : apps) {
             restricted |= app.rules().restrictsPlace()
-                    || app.mobility().moveLimits() != null || !app.claims().isEmpty()
+                    || app.mobility().moveLimits() != null
+                    || !app.claims().isEmpty()
                     || AntiAffinity.concerns(cluster, app);
         }
         return new Unit(apps, Resources.neededBy(apps), restricted);

@@ -200,8 +200,12 @@ public final class MaintenanceCommands {
         Optional.ofNullable(cluster.server(serverId)).ifPresent(server -> server.setDrained(true));
         boolean stopped = status.getPhase() == MaintenancePhase.FAILED;
         phases.endWork();
-        return new Answer("The work on " + serverId + " is done. It gets guests again once it is seen healthy."
-                + (stopped && status.getDone() + 1 < status.getServers() ? " The maintenance then goes on with the next server. If you use a hook, give that command again." : ""), null);
+        return new Answer(
+                "The work on " + serverId + " is done. It gets guests again once it is seen healthy."
+                        + (stopped && status.getDone() + 1 < status.getServers()
+                                ? " The maintenance then goes on with the next server. If you use a hook, give that command again."
+                                : ""),
+                null);
     }
 
     /** The last look before a server may go down. */

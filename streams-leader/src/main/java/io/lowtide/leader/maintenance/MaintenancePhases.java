@@ -1,7 +1,5 @@
 package io.lowtide.leader.maintenance;
 
-import java.util.List;
-
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.HistoryKind;
@@ -13,6 +11,7 @@ import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
+import java.util.List;
 import java.util.Optional;
 
 /** Every change of a rolling maintenance's phase, and what it means for the server whose turn it is. */
@@ -57,7 +56,8 @@ public final class MaintenancePhases {
         if (status().getDone() == state.getServers().size()) {
             enter(
                     MaintenancePhase.DONE,
-                    "Maintenance " + status().getId() + " is done: " + Units.count(status().getDone(), "server") + "." + stillDrained());
+                    "Maintenance " + status().getId() + " is done: " + Units.count(status().getDone(), "server") + "."
+                            + stillDrained());
             return;
         }
         String serverId = state.getServers().get(status().getDone());
@@ -83,8 +83,14 @@ public final class MaintenancePhases {
     }
 
     private String stillDrained() {
-        List<String> drained = state().getServers().stream().filter(id -> Optional.ofNullable(cluster.server(id)).filter(Server::drained).isPresent()).toList();
-        return drained.isEmpty() ? "" : " Drained before, and so until 'lowtide drain SERVER --undo': " + Units.names(drained) + ".";
+        List<String> drained = state().getServers().stream()
+                .filter(id -> Optional.ofNullable(cluster.server(id))
+                        .filter(Server::drained)
+                        .isPresent())
+                .toList();
+        return drained.isEmpty()
+                ? ""
+                : " Drained before, and so until 'lowtide drain SERVER --undo': " + Units.names(drained) + ".";
     }
 
     public void ready() {
@@ -117,8 +123,9 @@ public final class MaintenancePhases {
     /** The cause is a clause. */
     public void fail(String cause) {
         String serverId = status().getServerId();
-        String text = "Maintenance " + status().getId() + " has stopped at " + serverId + ": " + cause + ". "
-                + giveBack() + " The same 'lowtide maintain' command goes on from there, and 'lowtide maintain --cancel' ends it.";
+        String text =
+                "Maintenance " + status().getId() + " has stopped at " + serverId + ": " + cause + ". " + giveBack()
+                        + " The same 'lowtide maintain' command goes on from there, and 'lowtide maintain --cancel' ends it.";
         change(MaintenancePhase.FAILED, text);
         Server server = cluster.server(serverId);
         if (server == null) {
@@ -150,7 +157,8 @@ public final class MaintenancePhases {
             return "It is no longer known.";
         }
         if (state().getTouched() || state().getWasDrained()) {
-            return serverId + " stays drained. If you end the maintenance here, check it, and run 'lowtide drain " + serverId + " --undo'.";
+            return serverId + " stays drained. If you end the maintenance here, check it, and run 'lowtide drain "
+                    + serverId + " --undo'.";
         }
         server.setDrained(false);
         return "No work was done on it.";

@@ -126,20 +126,17 @@ final class Consolidation {
         }
         Optional<String> needed = reasonToKeep(server, spare);
         List<MoveGroup> groups = MoveGroup.on(server);
-        // The largest is the hardest to place, so it goes first.
-        groups.sort(Comparator.comparingDouble(group -> -Math.max(
-                (group.load().meanMhz() + Math.sqrt(group.load().variance()))
-                        / server.spec().capacityMhz(),
-                group.memoryMib() / Math.max(1, server.spec().memoryLimitMib()))));
         Optional<String> immobile = groups.stream()
-                .flatMap(group -> group.obstacle().stream())
-                .map(MoveGroup.Obstacle::cause)
-                .findFirst();
+                .filter(group -> group.obstacle().isPresent())
+                .min(largestFirst(server))
+                .flatMap(MoveGroup::obstacle)
+                .map(MoveGroup.Obstacle::cause);
         if (immobile.isPresent()) {
             server.setStatusText(immobile.get());
             return false;
         }
-        Optional<String> obstacle = needed.or(() -> gather(server, groups));
+        Optional<String> obstacle = needed.or(() ->
+                gather(server, groups.stream().sorted(largestFirst(server)).toList()));
         if (obstacle.isEmpty()) {
             spare.remove(server);
             return true;
@@ -153,6 +150,15 @@ final class Consolidation {
         budget.recordFailure();
         server.setStatusText(obstacle.get());
         return false;
+    }
+
+    /** The largest is the hardest to place. */
+    private static Comparator<MoveGroup> largestFirst(Server server) {
+        double capacityMhz = server.spec().capacityMhz();
+        double memoryMib = Math.max(1, server.spec().memoryLimitMib());
+        return Comparator.comparingDouble(group -> -Math.max(
+                (group.load().meanMhz() + Math.sqrt(group.load().variance())) / capacityMhz,
+                group.memoryMib() / memoryMib));
     }
 
     private Optional<String> reasonToKeep(Server server, SpareCapacity awake) {

@@ -7,7 +7,10 @@ import io.lowtide.model.DemandHistory;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.ToDoubleFunction;
 
 /**
  * Finds applications that burst together, and servers whose load complements theirs. It lays the histories over the
@@ -35,6 +38,8 @@ final class SeparationSearch {
     /** The servers under most pressure, for which moves are looked for. */
     private static final int MOST_SOURCES = 3;
 
+    private static final int[] NO_HISTORY = new int[DemandHistory.SLOTS];
+
     private final Costs costs;
 
     private record Candidate(App app, Server target, double gain, double worth) {}
@@ -45,23 +50,26 @@ final class SeparationSearch {
 
     /** The moves from the servers under most pressure, best first. */
     List<Separation> among(List<Server> servers) {
-        record Source(Server server, int overloadedSlots, double pressure) {}
+        Map<Server, Double> pressures = new HashMap<>();
+        ToDoubleFunction<Server> pressureOf =
+                server -> pressures.computeIfAbsent(server, unused -> pressure(server, NO_HISTORY, 0));
+        record Source(Server server, int overloadedSlots) {}
         List<Source> sources = servers.stream()
                 .filter(server -> server.apps().size() > 1)
-                .map(server ->
-                        new Source(server, overloadedSlots(server), pressure(server, new int[DemandHistory.SLOTS], 0)))
+                .map(server -> new Source(server, overloadedSlots(server)))
                 .filter(source -> source.overloadedSlots() >= LEAST_OVERLOADED_SLOTS)
-                .sorted(Comparator.comparingDouble(source -> -source.pressure()))
+                .sorted(Comparator.comparingDouble(source -> -pressureOf.applyAsDouble(source.server())))
                 .limit(MOST_SOURCES)
                 .toList();
         return sources.stream()
-                .flatMap(source -> from(source.server(), source.pressure(), servers).stream()
+                .flatMap(source -> from(source.server(), pressureOf, servers).stream()
                         .map(found -> new Separation(
                                 found.app(), found.target(), source.overloadedSlots() * DemandHistory.SLOT_MS)))
                 .toList();
     }
 
-    private List<Candidate> from(Server source, double pressure, List<Server> servers) {
+    private List<Candidate> from(Server source, ToDoubleFunction<Server> pressureOf, List<Server> servers) {
+        double pressure = pressureOf.applyAsDouble(source);
         List<Candidate> leaving = new ArrayList<>();
         for (App app : source.apps()) {
             if (Separation.isIdle(app, source)) {
@@ -80,7 +88,7 @@ final class SeparationSearch {
                 continue;
             }
             for (Server target : servers) {
-                double gain = each.gain() - (pressure(target, pastMhz, 1) - pressure(target, pastMhz, 0));
+                double gain = each.gain() - (pressure(target, pastMhz, 1) - pressureOf.applyAsDouble(target));
                 if (target != source && gain > LEAST_GAIN_SHARE * pressure && gain > cost(each.app())) {
                     moves.add(new Candidate(each.app(), target, gain, gain - cost(each.app())));
                 }
@@ -117,10 +125,15 @@ final class SeparationSearch {
     private static double pressure(Server server, int[] otherMhz, int times) {
         int[] pastMhz = server.load().occupancy().pastMhz();
         double perMhz = 1 / server.spec().capacityMhz();
+        // Most slots are below this, and whole numbers tell that sooner.
+        int easyMhz = (int) (EASY_SHARE / perMhz) - 1;
         double sum = 0;
         for (int index = 0; index < pastMhz.length; index++) {
-            double above = (pastMhz[index] + times * otherMhz[index]) * perMhz - EASY_SHARE;
-            sum += above > 0 ? above * above : 0;
+            int mhz = pastMhz[index] + times * otherMhz[index];
+            if (mhz > easyMhz) {
+                double above = Math.max(0, mhz * perMhz - EASY_SHARE);
+                sum += above * above;
+            }
         }
         return sum;
     }

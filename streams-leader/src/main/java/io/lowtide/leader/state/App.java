@@ -1,7 +1,5 @@
 package io.lowtide.leader.state;
 
-import java.util.Map;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -18,6 +16,7 @@ import io.lowtide.model.Demand;
 import io.lowtide.model.DemandHistory;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -82,7 +81,14 @@ public final class App {
 
     /** The same application under another name, with all that has been learned of it. It is on no server yet. */
     public App renamed(String id) {
-        App next = create(cluster, id, sizeMhz(), memoryMib(), traits(), Demand.fromBytes(demand.toBytes(), history().isEmpty() ? null : history().week()));
+        App next = create(
+                cluster,
+                id,
+                sizeMhz(),
+                memoryMib(),
+                traits(),
+                Demand.fromBytes(
+                        demand.toBytes(), history().isEmpty() ? null : history().week()));
         next.stored.setMoveLimits(stored.getMoveLimits());
         return next;
     }

@@ -1,20 +1,21 @@
 package io.lowtide.leader.action;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
 import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PolicyName;
-import org.junit.jupiter.api.Test;
 import io.lowtide.leader.testing.TinyCluster;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 
 /** The leader over a platform with a scheduler of its own. */
 class ScheduledServersTest extends TinyCluster {
@@ -52,7 +53,9 @@ class ScheduledServersTest extends TinyCluster {
         end(move, OutcomeKind.DONE, other);
         interval();
         assertThat(servers.get(other).getAppIds()).contains("new");
-        assertThat(servers.values()).allMatch(server -> !server.getAppIds().contains("old") && server.getIncoming() == 0 && !server.getInDoubt());
+        assertThat(servers.values())
+                .allMatch(server ->
+                        !server.getAppIds().contains("old") && server.getIncoming() == 0 && !server.getInDoubt());
     }
 
     @Test
@@ -60,7 +63,9 @@ class ScheduledServersTest extends TinyCluster {
         end(drainA(), OutcomeKind.FAILED, "a");
         assertThat(last().getExplanation()).contains("new is left on a", "lowtide clear --app new");
         IntStream.range(0, 30).forEach(unused -> interval());
-        assertThat(decisions).filteredOn(decision -> decision.getKind() == DecisionKind.MIGRATE).hasSize(1);
+        assertThat(decisions)
+                .filteredOn(decision -> decision.getKind() == DecisionKind.MIGRATE)
+                .hasSize(1);
     }
 
     @Test
@@ -73,7 +78,12 @@ class ScheduledServersTest extends TinyCluster {
         sleeper("with-gpus").setResources(Map.of("gpu", 4.0));
         begin(PolicyName.ADAPTIVE);
         for (double gpus : List.of(5.0, 2.0, 1.0)) {
-            AdmissionRequest request = new AdmissionRequest("for-" + gpus, "needs-" + (int) gpus, 100.0, 1.0, claiming("", gpus).getTraits());
+            AdmissionRequest request = new AdmissionRequest(
+                    "for-" + gpus,
+                    "needs-" + (int) gpus,
+                    100.0,
+                    1.0,
+                    claiming("", gpus).getTraits());
             request.setMoveLimits(new MoveLimits(null, Map.of("barred", "a taint")));
             send(request);
         }
