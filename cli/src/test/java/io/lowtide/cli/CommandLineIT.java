@@ -80,6 +80,19 @@ class CommandLineIT {
     }
 
     @Test
+    void aServiceForAnotherPlatformLoadsNoClassOfTheKubernetesClient() throws IOException {
+        Files.writeString(
+                folder.resolve("lowtide.yaml"), "local: true\nkafkaPort: 0\nregistryPort: 0\nstatusPort: 0\n");
+        try (Program service = Program.java(folder, "-verbose:class", "-jar", Program.JAR, "run")) {
+            await().atMost(Program.PATIENCE).until(() -> service.err().contains("Watching"));
+            assertThat(service.out().lines().filter(line -> line.contains(" io.lowtide.service.")))
+                    .isNotEmpty();
+            assertThat(service.out().lines().filter(line -> line.contains(" io.fabric8.")))
+                    .isEmpty();
+        }
+    }
+
+    @Test
     void wrongInputGivesOneMessageAndStatusTwo() throws IOException {
         Files.writeString(folder.resolve("t.csv"), "time,app,cpu_percent\n0,a,5\n300,a,oops\n");
         assertThat(Program.lowtide(folder, "replay", "t.csv", "--out", "out")

@@ -8,6 +8,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Json;
 import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Sources;
 import io.lowtide.config.text.Workbook;
 import io.lowtide.event.EventCheck;
 import io.lowtide.event.InvalidEventException;
@@ -26,22 +27,27 @@ import java.util.regex.Pattern;
  * A cluster as another tool has described it.
  *
  * @param servers those whose size is known
- * @param apps the guests that run
+ * @param apps the guests that run, with the CPU and memory that they used at that moment if the export has those
  * @param placement by guest, its server
- * @param clusters by server, its cluster, where the export has more than one
+ * @param clusters by server, its cluster, where the export names one
+ * @param namesakes by a name that several guests have, the names that they are given
  */
 public record InventoryExport(
         String format,
         List<ServerProfile> servers,
         List<AppLoad> apps,
         Map<String, String> placement,
-        Map<String, String> clusters) {
+        Map<String, String> clusters,
+        Map<String, List<String>> namesakes) {
     private static final Pattern PROXMOX_ENTRY =
             Pattern.compile("\"id\"\\s*:\\s*\"(qemu|lxc|node|storage|sdn|network|/pool)/");
     private static final double MIB = 1 << 20;
 
     /** Empty if the path is neither from RVTools nor Proxmox's {@code /cluster/resources}. Throws {@link InputException}. */
     public static Optional<InventoryExport> read(Path path, double coreMhz, Consumer<String> notes) {
+        if (Sources.isArchive(path)) {
+            return Optional.empty();
+        }
         if (Files.isRegularFile(path) && !Workbook.is(path) && isProxmox(Source.of(path))) {
             return Optional.of(proxmox(Source.of(path), coreMhz, notes));
         }
@@ -60,7 +66,7 @@ public record InventoryExport(
 
     private static InventoryExport proxmox(Source source, double coreMhz, Consumer<String> notes) {
         InventoryExport export = new InventoryExport(
-                "proxmox-resources", new ArrayList<>(), new ArrayList<>(), new TreeMap<>(), Map.of());
+                "proxmox-resources", new ArrayList<>(), new ArrayList<>(), new TreeMap<>(), Map.of(), Map.of());
         Json.read(source, parser -> {
             JsonNode whole = parser.readValueAsTree();
             for (JsonNode entry : whole.has("data") ? whole.path("data") : whole) {

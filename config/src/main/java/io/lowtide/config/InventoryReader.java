@@ -131,7 +131,7 @@ public final class InventoryReader {
     private static ServerProfile server(InventoryRow entry, boolean needSize) {
         Double cpuMhz = entry.quantity("cpu_mhz");
         if (cpuMhz == null && needSize) {
-            throw entry.error("cpu_mhz is missing");
+            throw entry.lacks("cpu_mhz");
         }
         ServerProfile profile =
                 Profiles.generic(entry.name(), requireNonNullElse(cpuMhz, 1.0), entry.quantity("memory_mib"));

@@ -72,7 +72,8 @@ final class InventoryRow {
                     continue;
                 }
                 row.requireWithin(header);
-                InventoryRow entry = new InventoryRow(row, columns, key, numbers, numbers.forSizes(table.separator()));
+                InventoryRow entry = new InventoryRow(
+                        row, columns, key, numbers, table.dialect().forSizes(numbers));
                 String name = row.cell(columns.getOrDefault(key, -1));
                 if (Names.isTotal(name) && !entries.isEmpty()) {
                     notes.accept("Took " + InputException.quote(name) + " in "
@@ -151,6 +152,13 @@ final class InventoryRow {
 
     String name(String column) {
         return row.name(columns.getOrDefault(column, -1), column);
+    }
+
+    /** Why a column gives no value here. */
+    InputException lacks(String column) {
+        return columns.containsKey(column)
+                ? error(column + " is missing")
+                : new InputException(row.source().place(), "the header has no column " + column + ", and it is needed");
     }
 
     String text(String column) {

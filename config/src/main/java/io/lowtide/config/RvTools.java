@@ -2,19 +2,18 @@ package io.lowtide.config;
 
 import io.lowtide.avro.AppLoad;
 import io.lowtide.config.text.InputException;
-import io.lowtide.config.text.Names;
-import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
-import io.lowtide.config.text.Table;
 import io.lowtide.config.text.Workbook;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
+import io.lowtide.model.Units;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -22,65 +21,61 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** The tabs vInfo and vHost of an RVTools export: a workbook, a folder of CSV files, or the file of vInfo alone. */
+/** An RVTools export: a workbook, a folder of CSV files, or the file of vInfo alone. */
 final class RvTools {
-    private static final List<String> GUEST_COLUMNS = List.of("vm", "powerstate", "cpus", "memory", "host");
-    private static final List<String> HOST_COLUMNS = List.of("host", "speed", "cores", "memory");
-
-    private final InventoryExport export =
-            new InventoryExport("rvtools", new ArrayList<>(), new ArrayList<>(), new TreeMap<>(), new TreeMap<>());
+    private final InventoryExport export = new InventoryExport(
+            "rvtools", new ArrayList<>(), new ArrayList<>(), new TreeMap<>(), new TreeMap<>(), new TreeMap<>());
     private final Map<String, Double> coreMhzByHost = new HashMap<>();
+    private final Map<String, Double> usedMhzByHost = new HashMap<>();
+    private final Map<String, Cluster> clusterByHost = new HashMap<>();
+    private final Set<String> inMaintenance = new TreeSet<>();
+    private final List<Guest> guests = new ArrayList<>();
+    private final RvToolsRules rules = new RvToolsRules();
+
+    /** Clusters in two datacenters are two, whatever they are called. */
+    private record Cluster(String site, String name) {}
+
+    /** The key finds it in other tabs. */
+    private record Guest(List<String> key, String host, Row row, AppLoad app) {}
 
     private RvTools() {}
 
     static boolean isTab(Source source) {
-        return source.name().toLowerCase(Locale.ROOT).startsWith("rvtools_tab") || has(source, GUEST_COLUMNS);
-    }
-
-    private static boolean has(Source source, List<String> columns) {
-        try (Table table = new Table(source)) {
-            return table.header(row -> isHeader(row, columns)).isPresent();
-        } catch (InputException e) {
-            // Whichever reader is meant for it will say what is wrong.
-            return false;
-        }
-    }
-
-    private static boolean isHeader(Row row, List<String> columns) {
-        return row.names().containsAll(columns)
-                && !row.names().contains("timestamp")
-                && !row.names().contains("time");
+        return source.name().toLowerCase(Locale.ROOT).startsWith("rvtools_tab") || RvToolsTab.GUESTS.isIn(source);
     }
 
     static Optional<InventoryExport> read(Path path, double coreMhz, Consumer<String> notes) {
         List<Source> tables = tables(path);
-        // Other tabs have the same columns, but vInfo is the first of a workbook.
-        Optional<Source> guests = tables.stream()
-                .sorted(Comparator.comparing(
-                        source -> !source.name().toLowerCase(Locale.ROOT).contains("vinfo")))
-                .filter(source -> has(source, GUEST_COLUMNS))
-                .findFirst();
+        Optional<Source> guests = RvToolsTab.GUESTS.find(tables);
         if (guests.isEmpty()) {
             return Optional.empty();
         }
         RvTools reader = new RvTools();
-        tables.stream()
-                .filter(source -> has(source, HOST_COLUMNS))
-                .findFirst()
+        RvToolsTab.HOSTS
+                .find(tables)
                 .ifPresentOrElse(
-                        hosts -> forEachRow(hosts, HOST_COLUMNS, reader::addHost),
+                        hosts -> RvToolsTab.HOSTS.forEach(hosts, reader::addHost),
                         () -> notes.accept(
                                 path + " has no tab vHost, so the hosts' sizes are not known, and a CPU is taken for "
                                         + Math.round(coreMhz) + " MHz (--servers, --core-mhz)."));
-        forEachRow(guests.get(), GUEST_COLUMNS, (row, names) -> reader.addGuest(row, names, coreMhz));
+        RvToolsTab.GUESTS.forEach(guests.get(), entry -> reader.addGuest(entry, coreMhz));
+        RvToolsTab.CPU
+                .find(tables)
+                .ifPresentOrElse(
+                        source -> reader.addUse(RvToolsTab.CPU, source, "overall", AppLoad::setCpuMhz),
+                        reader::shareHostsUse);
+        RvToolsTab.MEMORY
+                .find(tables)
+                .ifPresent(source -> reader.addUse(RvToolsTab.MEMORY, source, "consumed", AppLoad::setMemoryUsedMib));
         notes.accept("Left out the guests of " + path + " that are powered off or templates.");
-        if (Set.copyOf(reader.export.clusters().values()).size() < 2) {
-            reader.export.clusters().clear();
-        }
+        reader.finish(notes);
         return Optional.of(reader.export);
     }
 
@@ -89,7 +84,8 @@ final class RvTools {
             return Files.isRegularFile(path) ? Workbook.tables(path) : List.of();
         }
         try (Stream<Path> files = Files.list(path)) {
-            return files.filter(file -> String.valueOf(file.getFileName()).matches("(?i).*v(info|host).*\\.csv"))
+            return files.filter(
+                            file -> String.valueOf(file.getFileName()).matches("(?i).*v(info|host|cpu|memory).*\\.csv"))
                     .sorted()
                     .map(Source::of)
                     .toList();
@@ -98,58 +94,132 @@ final class RvTools {
         }
     }
 
-    private static void forEachRow(Source source, List<String> columns, BiConsumer<Row, List<String>> reader) {
-        try (Table table = new Table(source)) {
-            Row header = table.header(row -> isHeader(row, columns)).orElseThrow();
-            List<String> names = header.names();
-            for (Row row = table.next(); row != null; row = table.next()) {
-                try {
-                    // A row of totals has no host.
-                    if (!row.cells().equals(header.cells()) && !Names.isTotal(row.cell(0))) {
-                        reader.accept(row, names);
-                    }
-                } catch (InvalidEventException e) {
-                    throw row.error(String.valueOf(e.getMessage()));
-                }
-            }
-        }
-    }
-
-    private void addHost(Row row, List<String> names) {
-        String host = row.cell(names.indexOf("host"));
-        double coreMhz = whole(row, names, "speed");
+    private void addHost(RvToolsTab.Entry entry) {
+        String host = entry.text("host");
+        double coreMhz = entry.whole("speed");
+        double cpuMhz = coreMhz * entry.whole("cores");
         coreMhzByHost.put(host, coreMhz);
-        export.addServer(host, coreMhz * whole(row, names, "cores"), whole(row, names, "memory"), true);
-        noteCluster(host, row, names);
+        export.addServer(host, cpuMhz, entry.whole("memory"), true);
+        noteCluster(host, entry);
+        if (isTrue(entry.text("inmaintenancemode"))) {
+            inMaintenance.add(host);
+        }
+        Optional.ofNullable(entry.wholeIfGiven("cpuusagepercent"))
+                .ifPresent(percent -> usedMhzByHost.put(host, cpuMhz * percent / 100));
     }
 
-    private void addGuest(Row row, List<String> names, double usualCoreMhz) {
-        String state = row.cell(names.indexOf("powerstate")).toLowerCase(Locale.ROOT);
+    /** A spreadsheet may have translated it. */
+    private static boolean isTrue(String text) {
+        return text.matches("(?i)true|yes|1|wahr|vrai|verdadero|vero|waar");
+    }
+
+    private void addGuest(RvToolsTab.Entry entry, double usualCoreMhz) {
+        String state = entry.text("powerstate").toLowerCase(Locale.ROOT);
         Require.that(
                 Set.of("poweredon", "poweredoff", "suspended").contains(state),
                 "Powerstate is " + InputException.quote(state) + "; it must be poweredOn, poweredOff or suspended");
-        if (!state.equals("poweredon") || row.cell(names.indexOf("template")).equalsIgnoreCase("true")) {
+        if (!state.equals("poweredon") || isTrue(entry.text("template"))) {
             return;
         }
-        String host = row.cell(names.indexOf("host"));
-        double cpuMhz = whole(row, names, "cpus") * coreMhzByHost.getOrDefault(host, usualCoreMhz);
-        export.addApp(
-                new AppLoad(row.cell(names.indexOf("vm")), null, cpuMhz, whole(row, names, "memory"), null), host);
-        noteCluster(host, row, names);
+        String host = entry.text("host");
+        String name = entry.text("vm");
+        noteCluster(host, entry);
+        double cpuMhz = entry.whole("cpus") * coreMhzByHost.getOrDefault(host, usualCoreMhz);
+        guests.add(new Guest(
+                key(entry),
+                host,
+                entry.row(),
+                new AppLoad(
+                        name,
+                        null,
+                        cpuMhz,
+                        entry.whole("memory"),
+                        rules.of(name, String.valueOf(clusterByHost.get(host)), entry))));
+    }
+
+    private static List<String> key(RvToolsTab.Entry entry) {
+        return List.of(entry.text("vm"), entry.text("host"));
     }
 
     /** A host outside any cluster shares its guests with no other. */
-    private void noteCluster(String host, Row row, List<String> names) {
-        if (names.contains("cluster")) {
-            String cluster = row.cell(names.indexOf("cluster"));
-            export.clusters().put(host, cluster.isEmpty() ? host : cluster);
+    private void noteCluster(String host, RvToolsTab.Entry entry) {
+        if (entry.columns().contains("cluster") || entry.columns().contains("datacenter")) {
+            String name = entry.columns().contains("cluster") ? entry.text("cluster") : entry.site();
+            clusterByHost.putIfAbsent(host, new Cluster(entry.site(), name.isEmpty() ? host : name));
         }
     }
 
-    /** RVTools writes whole numbers, so a comma or a point before three digits groups thousands. */
-    private static double whole(Row row, List<String> names, String column) {
-        String text = row.cell(names.indexOf(column));
-        return Numbers.EITHER.quantity(
-                text.matches("\\d{1,3}([,.]\\d{3})+") ? text.replaceAll("[,.]", "") : text, column, row);
+    /** Guests of one name on one host come in the same order in each tab. */
+    private void addUse(RvToolsTab tab, Source source, String column, BiConsumer<AppLoad, @Nullable Double> setter) {
+        Map<List<String>, Deque<Guest>> byKey =
+                guests.stream().collect(Collectors.groupingBy(Guest::key, Collectors.toCollection(ArrayDeque::new)));
+        tab.forEach(source, entry -> {
+            Deque<Guest> named = byKey.get(key(entry));
+            if (named != null && !named.isEmpty() && entry.text("powerstate").matches("(?i)(poweredon)?")) {
+                setter.accept(named.remove().app(), entry.wholeIfGiven(column));
+            }
+        });
+    }
+
+    private void shareHostsUse() {
+        Map<String, Double> sizes = guests.stream()
+                .collect(Collectors.groupingBy(
+                        Guest::host,
+                        Collectors.summingDouble(guest -> guest.app().getSizeMhz())));
+        for (Guest guest : guests) {
+            Double usedMhz = usedMhzByHost.get(guest.host());
+            guest.app()
+                    .setCpuMhz(
+                            usedMhz == null
+                                    ? null
+                                    : usedMhz
+                                            * guest.app().getSizeMhz()
+                                            / Math.max(1, sizes.getOrDefault(guest.host(), 0.0)));
+        }
+    }
+
+    private void finish(Consumer<String> notes) {
+        // One that is only entering maintenance still has guests, which need a place to start from.
+        guests.forEach(guest -> inMaintenance.remove(guest.host()));
+        export.servers().removeIf(server -> inMaintenance.contains(server.getServerId()));
+        clusterByHost.keySet().removeAll(inMaintenance);
+        if (!inMaintenance.isEmpty()) {
+            notes.accept(
+                    "Left out the hosts that are in maintenance: " + Units.names(List.copyOf(inMaintenance)) + ".");
+        }
+        Map<String, Long> sites = clusterByHost.values().stream()
+                .distinct()
+                .collect(Collectors.groupingBy(Cluster::name, Collectors.counting()));
+        clusterByHost.forEach((host, cluster) -> export.clusters()
+                .put(
+                        host,
+                        sites.getOrDefault(cluster.name(), 0L) > 1
+                                ? cluster.name() + " in " + cluster.site()
+                                : cluster.name()));
+        addGuests(notes);
+        rules.note(notes);
+    }
+
+    private void addGuests(Consumer<String> notes) {
+        Map<String, Long> counts = guests.stream()
+                .collect(Collectors.groupingBy(guest -> guest.app().getAppId(), Collectors.counting()));
+        for (Guest guest : guests) {
+            String name = guest.app().getAppId();
+            if (counts.getOrDefault(name, 0L) > 1) {
+                String place = name + " (" + export.clusters().getOrDefault(guest.host(), guest.host());
+                List<String> given = export.namesakes().computeIfAbsent(name, unused -> new ArrayList<>());
+                given.add(given.contains(place + ")") ? place + " " + (given.size() + 1) + ")" : place + ")");
+                guest.app().setAppId(given.get(given.size() - 1));
+            }
+            try {
+                export.addApp(guest.app(), guest.host());
+            } catch (InvalidEventException e) {
+                throw guest.row().error(String.valueOf(e.getMessage()));
+            }
+        }
+        export.namesakes().values().stream()
+                .findFirst()
+                .ifPresent(names -> notes.accept(
+                        "Guests of one name are told apart by their cluster, as in " + Units.names(names) + "."));
     }
 }

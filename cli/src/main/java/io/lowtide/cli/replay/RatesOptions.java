@@ -1,7 +1,9 @@
 package io.lowtide.cli.replay;
 
+import io.lowtide.config.PriceUnit;
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.report.Replay;
+import io.lowtide.replay.sim.Rounding;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
 import picocli.CommandLine.Option;
@@ -21,6 +23,10 @@ final class RatesOptions {
         Subcommand.require(
                 price >= 0 && price < 1e9 && co2Grams >= 0 && co2Grams < 1e9,
                 "--price and --co2 must be numbers from 0 up");
+        if (price > PriceUnit.LIKELY_MOST_PER_KWH && currency.equals("EUR")) {
+            terminal.note("--price is for a kWh, and in whole units of --currency. Is " + Rounding.text(price, 2)
+                    + " meant for a MWh, or in cents?");
+        }
         return new Replay.Context(title, terminal.command(), terminal.notes(), new Rates(price, currency, co2Grams));
     }
 }

@@ -1,5 +1,6 @@
 package io.lowtide.cli.replay;
 
+import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
@@ -15,6 +16,7 @@ import io.lowtide.service.console.Terminal;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -26,7 +28,7 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "replay",
         description =
-                "Replays a trace, a recording, or the history in Prometheus or Proxmox in closed loop, and reports the saving.",
+                "Replays a trace, a recording, or a platform's own history in closed loop, and reports the saving.",
         footer = {
             "%nExamples:",
             "  lowtide replay usage.csv --out out",
@@ -38,7 +40,8 @@ public final class ReplayCommand extends Subcommand {
     @Parameters(
             paramLabel = "TRACE",
             arity = "0..1",
-            description = "A file, a folder, a .gz, .zip or .xlsx, a recording, or the URL of Prometheus.")
+            description =
+                    "A file, a folder, a .gz, .zip or .xlsx, a recording, an RVTools export, or the URL of Prometheus.")
     private @Nullable String place;
 
     @Option(
@@ -68,19 +71,35 @@ public final class ReplayCommand extends Subcommand {
     @Mixin
     private CompareOption compare;
 
+    @Mixin
+    private IncidentOptions incidents;
+
     @Override
     protected int run(Terminal terminal, OpenResources resources) throws IOException {
         if (place != null
                 && !TraceArguments.isUrl(place)
                 && Recording.isRecording(FlagValues.path(place))
                 && !closedLoop
-                && !settings.given()) {
+                && !settings.given()
+                && !incidents.given()) {
             return rerun(place, terminal);
         }
         // Wrong settings should not cost the time of reading a long trace.
         settings.over(Defaults.settings());
+        Optional<MomentWhatIf> moment = trace.momentAt(place, terminal);
+        if (moment.isPresent()) {
+            require(
+                    !incidents.given(),
+                    "--lose and --drain need a trace; an export is one moment, and its answer keeps a spare host");
+            Settings withSpare = Defaults.settings();
+            withSpare.setSpareServers(1);
+            moment.get()
+                    .run(settings.over(withSpare), rates.context("", terminal).rates(), out, terminal);
+            return ExitCode.OK;
+        }
         LoadedTrace loaded = trace.load(place, engine.kafka.settings(), terminal, resources);
-        Scenario scenario = loaded.scenario(settings, workload -> trace.layout(workload, terminal));
+        Scenario scenario =
+                incidents.addTo(loaded.scenario(settings, workload -> trace.layout(workload, terminal)), trace.zone());
         boolean compared = compare.decide(scenario, terminal);
         Replay.Context context = rates.context(loaded.title, terminal);
         try (OutputFolder folder = new OutputFolder(out)) {

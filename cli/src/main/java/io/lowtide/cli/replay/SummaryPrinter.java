@@ -18,6 +18,11 @@ final class SummaryPrinter {
 
     static void print(JsonNode summary, Path out, Terminal terminal) {
         terminal.table(overview(summary));
+        for (JsonNode failure : summary.path("failures")) {
+            terminal.result("\n" + failure.path("text").asText());
+            failure.path("guests")
+                    .forEach(guest -> terminal.result("  " + guest.path("text").asText()));
+        }
         list("Why nothing is saved", summary.path("why_no_saving"), JsonNode::asText, terminal);
         list(
                 "Escalations",

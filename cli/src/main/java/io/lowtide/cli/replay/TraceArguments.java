@@ -1,5 +1,7 @@
 package io.lowtide.cli.replay;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.GridSeries;
@@ -112,6 +114,23 @@ final class TraceArguments {
                 : inventory.exportAt(FlagValues.path(place), terminal);
     }
 
+    /** Present if the place holds an inventory from another tool. --servers and --apps come before what that says. */
+    Optional<MomentWhatIf> momentAt(@Nullable String place, Terminal terminal) {
+        return exportAt(place, terminal).map(export -> {
+            inventory.useExport(FlagValues.path(requireNonNull(place)));
+            return new MomentWhatIf(
+                    place,
+                    inventory.servers(true, terminal),
+                    inventory.apps(terminal),
+                    export.placement(),
+                    export.clusters());
+        });
+    }
+
+    ZoneId zone() {
+        return zone;
+    }
+
     private static boolean holdsOtherFiles(Path folder) {
         String[] others = folder.toFile().list((parent, name) -> !name.matches("(?i)rvtools.*|\\..*"));
         return others != null && others.length > 0;
@@ -176,14 +195,9 @@ final class TraceArguments {
                     recording.settings(),
                     terminal);
         }
-        return new LoadedTrace(
-                title,
-                resources.add(TraceFiles.read(path, options, terminal::note)),
-                apps,
-                servers,
-                placement,
-                Defaults.settings(),
-                terminal);
+        Trace trace = resources.add(TraceFiles.read(path, options, terminal::note));
+        trace.requireNone(inventory.namesakes(terminal));
+        return new LoadedTrace(title, trace, apps, servers, placement, Defaults.settings(), terminal);
     }
 
     /** The clusters of the inventory, with their grids fitted to the workload's time. */
@@ -208,8 +222,8 @@ final class TraceArguments {
             Subcommand.require(
                     !clusters.isEmpty() || grids.size() == 1,
                     "--grid is given more than once, but --servers has only one cluster");
-            GridSeries read =
-                    GridSeries.read(FlagValues.path(parts[1]), inventory.numbers(), dateOrder, terminal::note);
+            GridSeries read = GridSeries.read(
+                    FlagValues.path(parts[1]), inventory.numbers(), dateOrder, inventory.priceUnit, terminal::note);
             if (!read.covers(
                     workload.startMs(),
                     workload.startMs() + 1000L * workload.intervals() * workload.intervalSeconds())) {

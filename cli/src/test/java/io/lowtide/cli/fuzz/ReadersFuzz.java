@@ -27,7 +27,7 @@ public final class ReadersFuzz {
             () -> new InventoryReader(Numbers.EITHER, NO_NOTES).servers(FILE, false),
             () -> new InventoryReader(Numbers.EITHER, NO_NOTES).apps(FILE),
             () -> InventoryExport.read(FILE, 2500, NO_NOTES),
-            () -> GridSeries.read(FILE, Numbers.EITHER, null, NO_NOTES),
+            () -> GridSeries.read(FILE, Numbers.EITHER, null, null, NO_NOTES),
             () -> SettingsFile.read(FILE),
             () -> new Recording(FILE).read(event -> {}));
 

@@ -21,9 +21,10 @@ public enum Numbers {
     private static final Pattern PLAIN = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d{1,3})?");
     private static final Pattern TWO_WAYS = Pattern.compile("[1-9]\\d{0,2}[,.]\\d{3}");
     private static final Pattern COMMA_GROUPS = Pattern.compile("\\d{1,3}(,\\d{3})+(\\.\\d*)?");
-    private static final Pattern POINT_GROUPS = Pattern.compile("\\d{1,3}(\\.\\d{3})+(,\\d*)?");
+    private static final Pattern POINT_GROUPS = Pattern.compile("[1-9]\\d{0,2}(\\.\\d{3})+(,\\d*)?");
     private static final Pattern SPACES = Pattern.compile("(?<=\\d)[ \\u202f'’](?=\\d{3}(?!\\d))");
-    private static final Set<String> MISSING = Set.of("", "-", "nan", "null", "na", "n/a", "#n/a", "none", "undefined");
+    private static final Set<String> MISSING =
+            Set.of("", "-", "nan", "null", "na", "n/a", "#n/a", "none", "undefined", "n/e");
     private static final int MOST_CHARS = 60;
 
     public static boolean missing(String text) {
@@ -94,15 +95,5 @@ public enum Numbers {
     /** The same, or NaN for a cell that says there is no value. */
     public double optional(String text, String what, Row row) {
         return missing(text) ? Double.NaN : quantity(text, what, row);
-    }
-
-    /** The style for sizes, which are mostly whole and in the thousands. */
-    public Numbers forSizes(char separator) {
-        return this != EITHER ? this : separator == ';' ? WARY : STRICT;
-    }
-
-    /** The style for measurements that may be in the thousands, and often have three decimals. */
-    public Numbers forSamples(char separator) {
-        return this == EITHER && separator == ',' ? STRICT : this;
     }
 }

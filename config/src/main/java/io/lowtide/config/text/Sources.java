@@ -54,6 +54,10 @@ public final class Sources implements AutoCloseable {
         }
     }
 
+    public static boolean isArchive(Path file) {
+        return file.toString().toLowerCase(Locale.ROOT).endsWith(".zip");
+    }
+
     public List<Source> list() {
         return Collections.unmodifiableList(found);
     }
@@ -104,7 +108,7 @@ public final class Sources implements AutoCloseable {
             this.sheets.addAll(sheets);
             return;
         }
-        if (!file.toString().toLowerCase(Locale.ROOT).endsWith(".zip")) {
+        if (!isArchive(file)) {
             found.add(Source.of(file));
             return;
         }

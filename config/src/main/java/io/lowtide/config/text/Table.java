@@ -28,14 +28,22 @@ public final class Table implements AutoCloseable {
     private static final Pattern DECLARED = Pattern.compile("(?i)\\s*\"?sep=([,;|\t])");
 
     private final Source source;
-    private final char separator;
+    private final Dialect dialect;
     private final CsvReader<CsvRecord> reader;
     private final Iterator<CsvRecord> records;
     private long line;
 
     public Table(Source source) {
         this.source = source;
-        separator = detect(source.head(16_384));
+        String head = source.head(16_384);
+        char separator = detect(head);
+        // The last line may be cut in the middle of a number.
+        dialect = Dialect.of(
+                separator,
+                head.substring(0, head.length() < 16_384 ? head.length() : head.lastIndexOf('\n') + 1)
+                        .lines()
+                        .filter(text -> !text.startsWith("#"))
+                        .toList());
         try {
             reader = CsvReader.builder()
                     .fieldSeparator(separator)
@@ -96,8 +104,8 @@ public final class Table implements AutoCloseable {
                 .findFirst();
     }
 
-    public char separator() {
-        return separator;
+    public Dialect dialect() {
+        return dialect;
     }
 
     /** The first row that looks like a header. What is above it is taken for a title. */

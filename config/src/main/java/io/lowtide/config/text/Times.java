@@ -1,5 +1,6 @@
 package io.lowtide.config.text;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.event.Limits;
@@ -8,10 +9,15 @@ import java.time.DateTimeException;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Scanner;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -41,6 +47,20 @@ public final class Times {
             "(?i)(?:[a-z]{3,9},? )?(?:(\\d{1,2})\\.?[ /-]([a-z]{3,9})\\.?,?|([a-z]{3,9})\\.? +(\\d{1,2}),?)[ /-](\\d{4}|\\d\\d)(?!\\d)(?::(?=\\d\\d:\\d\\d:)|,? (?:at )?|$)(.*)");
     private static final Pattern SERIAL = Pattern.compile("\\d{5}[.,]\\d{4,}");
 
+    /** The end of a span such as "10:00 - 11:00", and the name of a European zone in brackets. */
+    private static final Pattern AFTER_START =
+            Pattern.compile("(?<=:\\d\\d)(?: ?\\(([CEW]ES?T|UTC)\\))?(?: [-–] \\d.*)?$");
+
+    /** A zone in a header. Windows' Performance Monitor gives the minutes by which UTC is ahead. */
+    private static final Pattern ZONE_IN_HEADER =
+            Pattern.compile("(?i)\\(PDH-[CT]SV.*\\((-?\\d{1,3})\\)|.*\\((UTC|[CEW]ET)(?:/[CEW]EST)?\\)");
+
+    private static final Map<String, String> ZONES =
+            Map.of("UTC", "Z", "WET", "Europe/Lisbon", "CET", "Europe/Brussels", "EET", "Europe/Athens");
+    private static final Map<String, String> OFFSETS =
+            Map.of("UTC", "Z", "WET", "Z", "WEST", "+01", "CET", "+01", "CEST", "+02", "EET", "+02", "EEST", "+03");
+
+    private final Map<Object, Course> courses = new HashMap<>();
     private final ZoneId zone;
     private final List<Source> sources;
     private @Nullable Order order;
@@ -51,11 +71,29 @@ public final class Times {
         MDY
     }
 
+    /** A series' latest time, and whether its rows go back in time. */
+    private record Course(long lastMs, boolean descending) {}
+
     /** Without an order, the sources are searched for a date that shows it. */
     public Times(ZoneId zone, @Nullable Order order, List<Source> sources) {
         this.zone = zone;
         this.order = order;
         this.sources = sources;
+    }
+
+    /** For the times below a header, which may name their zone. Two tools also have an order of their own. */
+    public Times below(String header) {
+        Matcher named = ZONE_IN_HEADER.matcher(header);
+        if (!named.matches()) {
+            return this;
+        }
+        if (named.group(1) != null) {
+            return new Times(ZoneOffset.ofTotalSeconds(-60 * Integer.parseInt(named.group(1))), Order.MDY, sources);
+        }
+        return new Times(
+                ZoneId.of(requireNonNull(ZONES.get(named.group(2).toUpperCase(Locale.ROOT)))),
+                order == null && header.startsWith("MTU") ? Order.DMY : order,
+                sources);
     }
 
     public static boolean looksLike(String text) {
@@ -65,6 +103,11 @@ public final class Times {
 
     /** The size of an epoch number gives its unit, since headers are known to lie. A small one counts from the start. */
     public long millis(String text, boolean headerSaysMs, Row row) {
+        return millis(text, headerSaysMs, row, () -> "");
+    }
+
+    /** The same in a file of several series. The hour that autumn repeats is told apart by the order of each one's rows. */
+    public long millis(String text, boolean headerSaysMs, Row row, Supplier<Object> series) {
         double number = text.indexOf(':') < 0 ? Numbers.EITHER.parse(text) : Double.NaN;
         if (number > 20_000 && number < 80_000 && SERIAL.matcher(text).matches()) {
             throw row.error(
@@ -72,7 +115,7 @@ public final class Times {
                             + " looks like a spreadsheet's count of days; format that column as a date and time, and save again");
         }
         double millis = Double.isNaN(number)
-                ? (double) date(text, row)
+                ? (double) date(text, row, series)
                 : number >= 1e17
                         ? number / 1e6
                         : number >= 1e14
@@ -105,9 +148,37 @@ public final class Times {
         return year >= 100 ? year : year + (year < 70 ? 2000 : 1900);
     }
 
-    private long date(String text, Row row) {
+    /** A span stands for its start. */
+    private static String startOf(String text) {
+        return AFTER_START
+                .matcher(text)
+                .replaceFirst(end -> end.group(1) == null ? "" : requireNonNull(OFFSETS.get(end.group(1))));
+    }
+
+    private long inZone(LocalDateTime time, Row row, Supplier<Object> series) {
+        ZonedDateTime first = time.atZone(zone);
+        long earlierMs = first.toInstant().toEpochMilli();
+        if (zone.getRules().isFixedOffset()) {
+            return earlierMs;
+        }
+        long laterMs = first.withLaterOffsetAtOverlap().toInstant().toEpochMilli();
+        Object key = List.of(row.source().place(), series.get());
+        Course course = courses.get(key);
+        boolean later =
+                course != null && (course.lastMs() > laterMs || (!course.descending() && course.lastMs() >= earlierMs));
+        long timeMs = later ? laterMs : earlierMs;
+        courses.put(
+                key,
+                new Course(
+                        timeMs,
+                        course != null
+                                && (timeMs == course.lastMs() ? course.descending() : timeMs < course.lastMs())));
+        return timeMs;
+    }
+
+    private long date(String text, Row row, Supplier<Object> series) {
         Matcher parts = DATE.matcher(text);
-        if (!parts.matches() && !parts.reset(withMonthAsNumber(text)).matches()) {
+        if (!parts.matches() && !parts.reset(withMonthAsNumber(startOf(text))).matches()) {
             throw row.error(
                     text.isEmpty()
                             ? "the time is empty"
@@ -129,12 +200,11 @@ public final class Times {
                     Integer.parseInt(requireNonNullElse(parts.group(6), "0")),
                     Integer.parseInt(requireNonNullElse(parts.group(7), "0")),
                     Integer.parseInt((requireNonNullElse(parts.group(8), "") + "000000000").substring(0, 9)));
-            return time.atZone(
-                            parts.group(10) == null
-                                    ? zone
-                                    : ZoneId.of(parts.group(10).toUpperCase(Locale.ROOT)))
-                    .toInstant()
-                    .toEpochMilli();
+            return parts.group(10) == null
+                    ? inZone(time, row, series)
+                    : time.atZone(ZoneId.of(parts.group(10).toUpperCase(Locale.ROOT)))
+                            .toInstant()
+                            .toEpochMilli();
         } catch (DateTimeException e) {
             throw row.error("there is no such time as " + InputException.quote(text));
         }

@@ -62,8 +62,7 @@ public final class Workbook {
     }
 
     public static boolean is(Path file) {
-        if (!Files.isRegularFile(file)
-                || file.toString().toLowerCase(Locale.ROOT).endsWith(".zip")) {
+        if (!Files.isRegularFile(file) || Sources.isArchive(file)) {
             return false;
         }
         try (InputStream in = Files.newInputStream(file)) {

@@ -10,6 +10,7 @@ import io.lowtide.event.Defaults;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.DirectEngine;
 import io.lowtide.replay.sim.Engines;
+import io.lowtide.replay.sim.Incident;
 import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Scenario;
@@ -133,6 +134,10 @@ final class Findings {
                         || SavingLimit.memory(run).isPresent())) {
             assumed.add(
                     "The trace does not say how much memory is in use, so it cannot show that an overcommit is safe (a column memory_used_mib).");
+        }
+        if (scenario.incidents().stream().anyMatch(incident -> incident.kind() == Incident.Kind.LOSS)) {
+            assumed.add(
+                    "A loss is noticed at once, and a guest boots in no time. Add your platform's own delays to those of the restarts.");
         }
         long generic = servers.stream().filter(ServerProfile::getWattsEstimated).count();
         if (generic > 0) {

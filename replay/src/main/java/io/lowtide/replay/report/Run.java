@@ -10,11 +10,14 @@ import io.lowtide.avro.Objective;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.model.Efficiency;
+import io.lowtide.model.Units;
 import io.lowtide.replay.sim.ActualBaseline;
 import io.lowtide.replay.sim.Bill;
 import io.lowtide.replay.sim.EnergyTotals;
 import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.Engines;
+import io.lowtide.replay.sim.Incident;
+import io.lowtide.replay.sim.IncidentReport;
 import io.lowtide.replay.sim.MemoryUse;
 import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Rounding;
@@ -23,6 +26,7 @@ import io.lowtide.replay.sim.Simulation;
 import io.lowtide.replay.sim.Workload;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -89,6 +93,9 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
             ArrayNode unprotected = json.putArray("unprotected_apps");
             totals.unprotectedApps().stream().limit(MOST_NAMED).forEach(unprotected::add);
         }
+        totals.incidents()
+                .forEach(report ->
+                        describe(report, json.withArrayProperty("failures").addObject()));
         if (totals.memory().known()) {
             describeMemory(json);
         }
@@ -113,6 +120,42 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
             describeFederation(json, rates);
         }
         return json;
+    }
+
+    private static void describe(IncidentReport report, ObjectNode json) {
+        boolean loss = report.incident().kind() == Incident.Kind.LOSS;
+        List<IncidentReport.Guest> placed = report.guests().stream()
+                .filter(guest -> guest.serverId() != null)
+                .toList();
+        json.put("kind", loss ? "loss" : "drain")
+                .put("server", report.incident().serverId())
+                .put("time_s", report.beganMs() / 1000)
+                .put(
+                        "text",
+                        report.incident().serverId() + (loss ? " was lost" : " was drained") + " after "
+                                + Units.span(report.beganMs())
+                                + (report.guests().isEmpty()
+                                        ? ", and held no guest then."
+                                        : ". " + placed.size() + " of its "
+                                                + Units.count(report.guests().size(), "guest")
+                                                + (loss ? " restarted." : " moved.")));
+        ArrayNode guests = json.putArray("guests");
+        // Those that found no place come first.
+        for (IncidentReport.Guest guest : report.guests().stream()
+                .sorted(Comparator.comparing(each -> each.serverId() != null))
+                .toList()) {
+            guests.addObject()
+                    .put("app", guest.id())
+                    .put("server", guest.serverId())
+                    .put("after_s", guest.serverId() == null ? null : Long.valueOf(guest.afterMs() / 1000))
+                    .put(
+                            "text",
+                            guest.serverId() == null
+                                    ? guest.id() + (loss ? " could not restart: " : " could not move: ") + guest.cause()
+                                            + "."
+                                    : guest.id() + (loss ? " restarted on " : " moved to ") + guest.serverId()
+                                            + " after " + Units.span(guest.afterMs()) + ".");
+        }
     }
 
     private void describeMemory(ObjectNode json) {

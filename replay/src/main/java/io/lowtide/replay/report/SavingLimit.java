@@ -149,7 +149,8 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
                         lifted.workload().withApps(freed),
                         lifted.settings(),
                         lifted.warm(),
-                        lifted.layout())));
+                        lifted.layout(),
+                        lifted.incidents())));
     }
 
     private static boolean isPinned(@Nullable PlacementRules rules) {
@@ -205,6 +206,12 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
         List<ServerProfile> servers =
                 scenario.servers().stream().map(Defaults::copy).toList();
         servers.forEach(change);
-        return new Scenario(servers, scenario.workload(), scenario.settings(), scenario.warm(), scenario.layout());
+        return new Scenario(
+                servers,
+                scenario.workload(),
+                scenario.settings(),
+                scenario.warm(),
+                scenario.layout(),
+                scenario.incidents());
     }
 }

@@ -7,6 +7,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.Profiles;
 import io.lowtide.model.Hardware;
 import io.lowtide.model.Speed;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -28,6 +29,7 @@ public final class EnergyTotals {
     final MemoryUse memory = new MemoryUse();
     private double unprotectedSeconds;
     private final Set<String> unprotectedApps = new TreeSet<>();
+    final List<IncidentReport> incidents = new ArrayList<>();
     int sleeps;
     int migrations;
     int wakes;
@@ -117,6 +119,10 @@ public final class EnergyTotals {
         return escalations;
     }
 
+    public List<IncidentReport> incidents() {
+        return List.copyOf(incidents);
+    }
+
     public int appsNeverStarted() {
         return neverStarted;
     }
@@ -147,6 +153,7 @@ public final class EnergyTotals {
     }
 
     void count(Decision decision) {
+        incidents.forEach(incident -> incident.note(decision));
         decisions.merge(decision.getKind(), 1, Integer::sum);
         if (decision.getKind() == DecisionKind.ESCALATE) {
             escalations.merge(

@@ -12,7 +12,21 @@ import java.util.List;
  * @param warm servers that are woken at the very start are up at once, as if they had been running
  */
 public record Scenario(
-        List<ServerProfile> servers, Workload workload, Settings settings, boolean warm, ClusterLayout layout) {
+        List<ServerProfile> servers,
+        Workload workload,
+        Settings settings,
+        boolean warm,
+        ClusterLayout layout,
+        List<Incident> incidents) {
+    public Scenario(
+            List<ServerProfile> servers, Workload workload, Settings settings, boolean warm, ClusterLayout layout) {
+        this(servers, workload, settings, warm, layout, List.of());
+    }
+
+    public Scenario with(List<Incident> others) {
+        return new Scenario(servers, workload, settings, warm, layout, others);
+    }
+
     public Scenario(List<ServerProfile> servers, Workload workload, Settings settings, boolean warm) {
         this(servers, workload, settings, warm, ClusterLayout.SINGLE);
     }
@@ -22,7 +36,7 @@ public record Scenario(
     }
 
     public Scenario with(Settings other) {
-        return new Scenario(servers, workload, other, warm, layout);
+        return new Scenario(servers, workload, other, warm, layout, incidents);
     }
 
     public Scenario {

@@ -136,6 +136,15 @@ final class SimulatedCluster {
         listener.event(nowMs, on ? "on" : "off", server.id(), "");
     }
 
+    void lose(SimulatedServer server, long nowMs) {
+        List.copyOf(server.guests).forEach(guest -> stop(guest, nowMs));
+        server.lost = true;
+        if (server.on) {
+            server.on = false;
+            listener.event(nowMs, "off", server.id(), "");
+        }
+    }
+
     void setSpeed(SimulatedServer server, int frequencyMhz, long nowMs) {
         server.meterUntil(nowMs, totals);
         server.speed = server.hardware.speedAt(frequencyMhz);
@@ -152,6 +161,7 @@ final class SimulatedCluster {
         family(guest.app).forEach(member -> meterAndSum(member.server, nowMs));
         guest.startMeter(nowMs);
         listener.event(nowMs, "start", guest.server.id(), guest.id);
+        totals.incidents.forEach(incident -> incident.noteRunning(guest.id, guest.server.id(), nowMs));
     }
 
     void stop(SimulatedGuest guest, long nowMs) {
@@ -172,6 +182,7 @@ final class SimulatedCluster {
         meterAndSum(target, nowMs);
         guest.startMeter(nowMs);
         listener.event(nowMs, "arrive", target.id(), guest.id);
+        totals.incidents.forEach(incident -> incident.noteRunning(guest.id, target.id(), nowMs));
     }
 
     private void removeFromServer(SimulatedGuest guest, long nowMs) {

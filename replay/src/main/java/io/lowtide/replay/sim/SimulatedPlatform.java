@@ -51,6 +51,7 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
             long endMs,
             long number,
             @Nullable String neededGuest,
+            String serverId,
             Runnable effect,
             CompletableFuture<CommandResult> result) {}
 
@@ -114,6 +115,7 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
         return schedule(
                 0,
                 null,
+                server,
                 () -> cluster.start(new SimulatedGuest(spec.id(), app, spec.traits(), cluster.server(server)), nowMs));
     }
 
@@ -142,7 +144,8 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
         double seconds = Math.max(
                 requireNonNullElse(declared, 0.0),
                 cluster.apps.get(guest.app).memoryMib() / scenario.settings().getMigrationMibPerSecond());
-        return schedule(slowness * seconds, guestId, () -> cluster.arrive(guest, cluster.server(target), nowMs));
+        return schedule(
+                slowness * seconds, guestId, target, () -> cluster.arrive(guest, cluster.server(target), nowMs));
     }
 
     @Override
@@ -157,12 +160,13 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
         return schedule(
                 requireNonNull(traits.getScaleOutCostSeconds()),
                 guestId,
+                server,
                 () -> cluster.start(new SimulatedGuest(replica, original.app, traits, cluster.server(server)), nowMs));
     }
 
     @Override
     public CompletableFuture<CommandResult> removeReplica(String jobId, String guestId, String replica, String server) {
-        return schedule(0, guestId, () -> cluster.stop(requireNonNull(cluster.guest(replica)), nowMs));
+        return schedule(0, guestId, server, () -> cluster.stop(requireNonNull(cluster.guest(replica)), nowMs));
     }
 
     @Override
@@ -173,16 +177,19 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
     @Override
     public CompletableFuture<CommandResult> powerOn(String jobId, String serverId) {
         SimulatedServer server = cluster.server(serverId);
+        if (server.lost) {
+            return CommandResult.refusal(serverId + " has failed");
+        }
         cluster.power(server, true, nowMs);
         server.waking = true;
         cluster.totals.wakes += nowMs >= 1000L * scenario.workload().intervalSeconds() ? 1 : 0;
         double seconds = scenario.warm() && nowMs == 0 ? 0 : (double) server.profile.getWakeMs() / 1000;
-        return schedule(seconds, null, () -> server.waking = false);
+        return schedule(seconds, null, serverId, () -> server.waking = false);
     }
 
     @Override
     public CompletableFuture<CommandResult> shutDown(String jobId, String server) {
-        return schedule(0, null, () -> cluster.power(cluster.server(server), false, nowMs));
+        return schedule(0, null, server, () -> cluster.power(cluster.server(server), false, nowMs));
     }
 
     @Override
@@ -192,24 +199,35 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
 
     @Override
     public CompletableFuture<CommandResult> setFrequency(String jobId, String server, int frequencyMhz) {
-        return schedule(0, null, () -> cluster.setSpeed(cluster.server(server), frequencyMhz, nowMs));
+        return schedule(0, null, server, () -> cluster.setSpeed(cluster.server(server), frequencyMhz, nowMs));
     }
 
-    private CompletableFuture<CommandResult> schedule(double seconds, @Nullable String neededGuest, Runnable effect) {
+    private CompletableFuture<CommandResult> schedule(
+            double seconds, @Nullable String neededGuest, String serverId, Runnable effect) {
         Job job = new Job(
-                nowMs + (long) Math.ceil(seconds * 1000), started++, neededGuest, effect, new CompletableFuture<>());
+                nowMs + (long) Math.ceil(seconds * 1000),
+                started++,
+                neededGuest,
+                serverId,
+                effect,
+                new CompletableFuture<>());
         jobs.add(job);
         return job.result();
     }
 
-    /** Calls off what is under way for guests that have stopped. */
-    void abortJobsOfStoppedGuests() {
+    /** Calls off what is under way for guests that have stopped, and on servers that have failed. */
+    void abortHopelessJobs() {
         for (Job job : jobs.stream()
-                .filter(job -> job.neededGuest() != null && cluster.guest(job.neededGuest()) == null)
+                .filter(job -> cluster.server(job.serverId()).lost
+                        || (job.neededGuest() != null && cluster.guest(job.neededGuest()) == null))
                 .sorted(Comparator.comparingLong(Job::number))
                 .toList()) {
             jobs.remove(job);
-            job.result().complete(new CommandResult.Refused(GUEST_STOPPED, true));
+            job.result()
+                    .complete(
+                            cluster.server(job.serverId()).lost
+                                    ? new CommandResult.Refused(job.serverId() + " has failed", false)
+                                    : new CommandResult.Refused(GUEST_STOPPED, true));
         }
     }
 

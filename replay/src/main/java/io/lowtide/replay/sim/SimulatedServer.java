@@ -22,6 +22,10 @@ final class SimulatedServer {
     boolean on;
 
     boolean waking;
+
+    /** It has failed, and never comes back. */
+    boolean lost;
+
     double demandMhz;
     double usedMib;
 

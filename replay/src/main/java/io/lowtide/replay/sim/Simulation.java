@@ -113,6 +113,11 @@ public final class Simulation {
             if (interval == 0) {
                 setUp(frame);
             }
+            for (Incident incident : scenario.incidents()) {
+                if (incident.atMs() / intervalMs == interval) {
+                    strike(incident);
+                }
+            }
             stopDeparted(frame);
             alerts.forEach((agent, own) -> own.forEach(alert -> send(agent, alert)));
             admitArrivals(frame);
@@ -201,6 +206,21 @@ public final class Simulation {
                 == 0;
     }
 
+    /** A lost server is fenced at once, as by a platform's HA, and its guests then ask for admission like any that do not run. */
+    private void strike(Incident incident) {
+        SimulatedServer server = cluster.server(incident.serverId());
+        SimulatedAgent agent = requireNonNull(agents.get(server.clusterName));
+        List<String> guestIds = server.guests.stream().map(guest -> guest.id).toList();
+        cluster.totals.incidents.add(new IncidentReport(incident, nowMs, guestIds));
+        send(agent, new OperatorCommand(CommandKind.DRAIN, server.id(), null));
+        if (incident.kind() == Incident.Kind.LOSS) {
+            cluster.lose(server, nowMs);
+            platform.abortHopelessJobs();
+            advanceAgents();
+            guestIds.forEach(guestId -> send(agent, new ApplicationStopped(guestId)));
+        }
+    }
+
     private void stopDeparted(Workload.Frame frame) {
         List<String> stopped = new ArrayList<>();
         for (int app = 0; app < cluster.apps.size(); app++) {
@@ -211,7 +231,7 @@ public final class Simulation {
             }
         }
         if (!stopped.isEmpty()) {
-            platform.abortJobsOfStoppedGuests();
+            platform.abortHopelessJobs();
             advanceAgents();
             stopped.forEach(appId -> sendToAll(new ApplicationStopped(appId)));
         }

@@ -6,11 +6,13 @@ import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Row;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -55,14 +57,15 @@ final class Collisions {
                 || (one.server() != other.server() && one.server() >= 0 && other.server() >= 0);
     }
 
-    /** Throws {@link InputException}, or returns the column that names the applications if the files' names stood in for it. */
-    static Optional<String> check(Samples samples, String serverColumn, boolean namedByFile) {
+    /** Throws {@link InputException}, or returns the hints under which another reading tells the things apart. */
+    static Optional<TableHints> check(Samples samples, String serverColumn, boolean namedByFile) {
         return samples.variants.count() == 0 && samples.servers.size() < 2
                 ? Optional.empty()
                 : new Collisions(samples, serverColumn).find(namedByFile);
     }
 
-    private Optional<String> find(boolean namedByFile) {
+    private Optional<TableHints> find(boolean namedByFile) {
+        Set<String> onSeveralServers = new HashSet<>();
         Map<Integer, Series> byNumber =
                 samples.series.values().stream().collect(Collectors.toMap(series -> series.number, series -> series));
         for (Iterator<SortedSamples.Sample> all = samples.sorted.read(); all.hasNext(); ) {
@@ -76,16 +79,22 @@ final class Collisions {
             Series series = requireNonNull(byNumber.get(sample.series()));
             Difference difference = difference(before, sample);
             if (isTwoThings(track, before, difference, series, namedByFile)) {
+                if (samples.namedWithoutServer.contains(series.name)) {
+                    onSeveralServers.add(series.name);
+                    continue;
+                }
                 if (namedByFile
                         && difference.kind() == Variants.Kind.COLUMNS
                         && !isMetric(difference)
                         && !nameOf(difference).matches("mode|v?cpu|core")) {
-                    return Optional.of(difference.column());
+                    return Optional.of(samples.options.hints().withApp(difference.column()));
                 }
                 throw refusal(series, difference);
             }
         }
-        return Optional.empty();
+        return samples.options.hints().namedWithServer().containsAll(onSeveralServers)
+                ? Optional.empty()
+                : Optional.of(samples.options.hints().namingWithServer(onSeveralServers));
     }
 
     private static boolean isTwoThings(

@@ -1,5 +1,6 @@
 package io.lowtide.replay.trace;
 
+import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Source;
 import io.lowtide.config.text.Table;
 import java.util.Locale;
@@ -31,6 +32,11 @@ public enum Format {
     /** Judges by the start of a file. */
     static Optional<Format> of(Source source, TableHints hints) {
         String head = source.head(4096).strip();
+        if (head.startsWith("AAA,progname,") || head.startsWith("AAA,command,")) {
+            throw new InputException(
+                    source.at(1),
+                    "it is from nmon, which Lowtide does not read; save its section CPU_ALL with real times as a CSV file with the header time,app,cpu_percent");
+        }
         // The JSON parser says best what is wrong with a comment or a fence above a document.
         Matcher preamble = PREAMBLE.matcher(head);
         if (OBJECTS.matcher(head.substring(preamble.lookingAt() ? preamble.end() : 0))

@@ -1,5 +1,6 @@
 package io.lowtide.replay.trace;
 
+import io.lowtide.config.text.Dialect;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Measure;
 import io.lowtide.config.text.Numbers;
@@ -41,13 +42,13 @@ final class LongRows implements TableReader.Rows {
     private @Nullable CpuUnit unit;
     private @Nullable Pattern wantedMetric;
 
-    /** The separator is a hint at what a comma or a point in a number means. */
-    LongRows(Header header, Samples samples, char separator, Supplier<Set<String>> metrics, Predicate<String> isTotal) {
+    LongRows(
+            Header header, Samples samples, Dialect dialect, Supplier<Set<String>> metrics, Predicate<String> isTotal) {
         this.header = header;
         this.samples = samples;
         this.isTotal = isTotal;
-        large = samples.options.numbers().forSamples(separator);
-        sizes = samples.options.numbers().forSizes(separator);
+        large = dialect.forSamples(samples.options.numbers());
+        sizes = dialect.forSizes(samples.options.numbers());
         app = header.all(Role.APP);
         cpu = header.column(Role.CPU);
         server = header.column(Role.SERVER);
@@ -158,6 +159,11 @@ final class LongRows implements TableReader.Rows {
         }
 
         readSize(series, row);
+    }
+
+    @Override
+    public Object seriesOf(Row row) {
+        return List.of(name(row), row.cell(metric), row.cell(server));
     }
 
     private String name(Row row) {

@@ -21,7 +21,6 @@ import java.util.stream.Stream;
 final class RangeReader {
     private static final List<String> APP_LABELS =
             List.of("domain", "vm", "pod", "app", "application", "name", "id", "container");
-    private static final List<String> SERVER_LABELS = List.of("server", "node", "host", "hostname");
 
     private RangeReader() {}
 
@@ -62,9 +61,15 @@ final class RangeReader {
                     "the series has the label mode, and so is one CPU mode and no application; query a sum without (mode, cpu) of the modes other than idle");
         }
         samples.variant = samples.variants.of(texts, Variants.Kind.LABELS, row);
-        Series app = samples.series(name(labels, row.source()), row);
-        String server = first(labels, SERVER_LABELS)
-                .orElse(labels.has("domain") ? labels.path("instance").asText().replaceFirst(":\\d+$", "") : "");
+        Optional<LabelledSeries> placed =
+                first(labels, APP_LABELS).isPresent() ? Optional.empty() : samples.placed(texts);
+        Series app = samples.series(placed.map(LabelledSeries::name).orElseGet(() -> name(labels, row.source())), row);
+        String server = LabelledSeries.serverIn(texts)
+                .orElse(
+                        labels.has("domain")
+                                ? LabelledSeries.withoutPort(
+                                        labels.path("instance").asText())
+                                : "");
         CpuUnit unit = CpuUnit.named(metric.replace("_", ""));
         for (JsonNode point : series.path("values")) {
             if (!point.isArray() || point.size() != 2) {

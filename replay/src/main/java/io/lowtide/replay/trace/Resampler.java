@@ -94,6 +94,9 @@ final class Resampler implements Supplier<Workload.Frame> {
 
     /** Of several in an interval the highest stands, since memory that was once short was short. */
     private void addMemory(SortedSamples.Sample sample, int app) {
+        if (Float.isNaN(sample.usedMib()) && Float.isNaN(sample.usedPercent())) {
+            return;
+        }
         double fullMib = series.get(app).fullMemoryMib > 0
                 ? series.get(app).fullMemoryMib
                 : apps.get(app).memoryMib();

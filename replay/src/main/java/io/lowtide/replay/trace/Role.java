@@ -8,7 +8,9 @@ import java.util.regex.Pattern;
 
 /** What a column of a table can mean, and the names by which it is recognised. */
 public enum Role {
-    TIME("(time|timestamp|ts|t|date|datetime|epoch|unixtime|when)(s|sec|secs|seconds|ms|millis|utc|iso|epoch|unix)?"),
+    TIME(
+            "(time|timestamp|ts|t|date|datetime|epoch|unixtime|when)(s|sec|secs|seconds|ms|millis|utc|iso|epoch|unix)?",
+            "pdh[ct]sv.*"),
     APP("(app|application|vm|guest|domain|pod|container|job|service|workload)(id|name)?", "name|id|series"),
     CPU(
             "(percent)?(avg|mean)?(cpu|(cpu)?(load|usage|used|demand|util|utili[sz]ation))(avg|mean)?(in)?(percent|percentage|pct|mhz|cores|fraction|ratio|share)?|value|percent"),

@@ -10,10 +10,13 @@ import io.lowtide.event.Limits;
 import io.lowtide.model.Units;
 import java.math.BigDecimal;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +38,7 @@ final class Samples {
     final Map<String, Series> series = new HashMap<>();
 
     final Map<String, Integer> servers = new LinkedHashMap<>();
+    final Set<String> namedWithoutServer = new HashSet<>();
     final Variants variants = new Variants();
     final MemorySizes memory = new MemorySizes(this);
 
@@ -151,6 +155,14 @@ final class Samples {
             notes.accept("Took a core for " + Units.mhz(options.coreMhz())
                     + ", where no inventory says otherwise (--core-mhz).");
         }
+    }
+
+    /** A series' name without its server, unless an earlier reading has shown that name to run on several at once. */
+    Optional<LabelledSeries> placed(Map<String, String> labels) {
+        Optional<LabelledSeries> series = LabelledSeries.of(labels)
+                .filter(found -> !options.hints().namedWithServer().contains(found.name()));
+        series.ifPresent(found -> namedWithoutServer.add(found.name()));
+        return series;
     }
 
     /** The index of a server. */

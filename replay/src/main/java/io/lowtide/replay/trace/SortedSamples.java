@@ -2,13 +2,10 @@ package io.lowtide.replay.trace;
 
 import static java.util.Objects.requireNonNull;
 
-import java.io.BufferedOutputStream;
-import java.io.DataOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
@@ -66,20 +63,31 @@ final class SortedSamples implements AutoCloseable {
                     StandardOpenOption.DELETE_ON_CLOSE);
         }
         seal();
-        DataOutputStream out = new DataOutputStream(new BufferedOutputStream(Channels.newOutputStream(file), 1 << 16));
+        ByteBuffer buffer = ByteBuffer.allocate(BUFFER_BYTES);
         for (Sample sample : latest) {
-            out.writeLong(sample.timeMs());
-            out.writeInt(sample.series());
-            out.writeInt(sample.server());
-            out.writeInt(sample.variant());
-            out.writeDouble(sample.percent());
-            out.writeDouble(sample.mhz());
-            out.writeFloat(sample.usedMib());
-            out.writeFloat(sample.usedPercent());
+            buffer.putLong(sample.timeMs())
+                    .putInt(sample.series())
+                    .putInt(sample.server())
+                    .putInt(sample.variant())
+                    .putDouble(sample.percent())
+                    .putDouble(sample.mhz())
+                    .putFloat(sample.usedMib())
+                    .putFloat(sample.usedPercent());
+            if (!buffer.hasRemaining()) {
+                write(buffer, file);
+            }
         }
-        out.flush();
+        write(buffer, file);
         latest.clear();
         runs++;
+    }
+
+    private static void write(ByteBuffer buffer, FileChannel to) throws IOException {
+        buffer.flip();
+        while (buffer.hasRemaining()) {
+            to.write(buffer);
+        }
+        buffer.clear();
     }
 
     /** To be called after the last sample. */
@@ -92,30 +100,63 @@ final class SortedSamples implements AutoCloseable {
         if (runs == 0) {
             return latest.iterator();
         }
-        record Head(Sample sample, int run, Iterator<Sample> rest) {}
-        Queue<Head> heads =
-                new PriorityQueue<>(Comparator.comparing(Head::sample, BY_TIME).thenComparingInt(Head::run));
-        for (int run = 0; run <= runs; run++) {
-            Iterator<Sample> rest = run == runs ? latest.iterator() : new Run(run);
-            if (rest.hasNext()) {
-                heads.add(new Head(rest.next(), run, rest));
-            }
-        }
-        return new Iterator<>() {
-            @Override
-            public boolean hasNext() {
-                return !heads.isEmpty();
-            }
+        return new Merge();
+    }
 
-            @Override
-            public Sample next() {
-                Head head = heads.remove();
-                if (head.rest().hasNext()) {
-                    heads.add(new Head(head.rest().next(), head.run(), head.rest()));
+    /** Takes from one run for as long as that comes first. In most traces that is many samples, so the queue is seldom touched. */
+    private final class Merge implements Iterator<Sample> {
+        private final Queue<Head> waiting = new PriorityQueue<>();
+        private @Nullable Head first;
+
+        Merge() {
+            for (int run = 0; run <= runs; run++) {
+                Iterator<Sample> rest = run == runs ? latest.iterator() : new Run(run);
+                if (rest.hasNext()) {
+                    waiting.add(new Head(run, rest));
                 }
-                return head.sample();
             }
-        };
+            first = waiting.poll();
+        }
+
+        @Override
+        public boolean hasNext() {
+            return first != null;
+        }
+
+        @Override
+        public Sample next() {
+            Head head = requireNonNull(first);
+            Sample sample = head.sample;
+            if (!head.rest.hasNext()) {
+                first = waiting.poll();
+                return sample;
+            }
+            head.sample = head.rest.next();
+            Head second = waiting.peek();
+            if (second != null && second.compareTo(head) < 0) {
+                first = waiting.poll();
+                waiting.add(head);
+            }
+            return sample;
+        }
+    }
+
+    private static final class Head implements Comparable<Head> {
+        final int run;
+        final Iterator<Sample> rest;
+        Sample sample;
+
+        Head(int run, Iterator<Sample> rest) {
+            this.run = run;
+            this.rest = rest;
+            sample = rest.next();
+        }
+
+        @Override
+        public int compareTo(Head other) {
+            int byTime = Long.compare(sample.timeMs, other.sample.timeMs);
+            return byTime != 0 ? byTime : Integer.compare(run, other.run);
+        }
     }
 
     @Override

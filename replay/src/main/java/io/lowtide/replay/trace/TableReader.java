@@ -2,6 +2,7 @@ package io.lowtide.replay.trace;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.config.text.Dialect;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Row;
@@ -34,11 +35,16 @@ final class TableReader {
     /** Takes the rows under one header. */
     interface Rows {
         void read(Row row, long timeMs);
+
+        /** What tells a row's series from the others of its file. */
+        default Object seriesOf(Row row) {
+            return "";
+        }
     }
 
     /** Goes through a source, and gives each row to the consumer that its header has led to. */
     private interface Scan {
-        void run(BiFunction<Row, Character, Consumer<Row>> onHeader);
+        void run(BiFunction<Row, Dialect, Consumer<Row>> onHeader);
     }
 
     TableReader(Samples samples, Times times) {
@@ -66,11 +72,11 @@ final class TableReader {
                 Optional<Layout> bare = Layout.of(first).filter(layout -> layout.startsWithoutHeader(first));
                 Row header = bare.map(layout -> new Row(source, first.line(), layout.headerCells()))
                         .orElse(first);
-                Consumer<Row> rows = onHeader.apply(header, table.separator());
+                Consumer<Row> rows = onHeader.apply(header, table.dialect());
                 for (Row row = bare.isPresent() ? first : table.next(); row != null; row = table.next()) {
                     // Only sadf has further headers, one for each section.
                     if (row.cell(0).equalsIgnoreCase("# hostname")) {
-                        rows = onHeader.apply(row, table.separator());
+                        rows = onHeader.apply(row, table.dialect());
                     } else if (!row.cells().equals(header.cells())) {
                         rows.accept(row);
                     }
@@ -80,7 +86,7 @@ final class TableReader {
     }
 
     void readJson(Source source) {
-        read(onHeader -> JsonRows.read(source, keys -> onHeader.apply(keys, ',')));
+        read(onHeader -> JsonRows.read(source, keys -> onHeader.apply(keys, Dialect.JSON)));
     }
 
     private void read(Scan scan) {
@@ -95,13 +101,13 @@ final class TableReader {
                 return found;
             }
         };
-        scan.run((row, separator) -> open(new Header(row, hints), separator, metrics));
+        scan.run((row, dialect) -> open(new Header(row, hints), dialect, metrics));
     }
 
     /** A pass of its own, since the best metric may come last. */
     private Set<String> metricsIn(Scan scan) {
         Set<String> found = new TreeSet<>();
-        scan.run((row, separator) -> {
+        scan.run((row, dialect) -> {
             int column = new Header(row, hints).column(Role.METRIC);
             return next -> {
                 if (found.size() < 10_000 && !next.cell(column).isEmpty()) {
@@ -112,7 +118,7 @@ final class TableReader {
         return found;
     }
 
-    private Consumer<Row> open(Header header, char separator, Supplier<Set<String>> metrics) {
+    private Consumer<Row> open(Header header, Dialect dialect, Supplier<Set<String>> metrics) {
         Layout layout = header.layout;
         if (layout != null && layout.passOver() != null) {
             samples.notes.accept(
@@ -139,9 +145,12 @@ final class TableReader {
                 || hints.columns().containsKey(Role.CPU);
         namedByFile |= isLong && header.column(Role.APP) < 0 && !hints.columns().containsKey(Role.APP);
         serverColumn = header.column(Role.SERVER) < 0 ? serverColumn : header.row.cell(header.column(Role.SERVER));
-        Rows rows = isLong
-                ? new LongRows(header, samples, separator, metrics, this::isTotal)
-                : new WideRows(header, samples, separator, this::isTotal);
+        Times own = times.below(header.row.cell(time));
+        Rows rows = CounterRows.isHeader(header.row) && !hints.columns().containsKey(Role.CPU)
+                ? new CounterRows(header.row, samples)
+                : isLong
+                        ? new LongRows(header, samples, dialect, metrics, this::isTotal)
+                        : new WideRows(header, samples, dialect, this::isTotal);
         boolean inMillis = header.name(Role.TIME).matches(".*(ms|millis)");
         Predicate<Row> kept = keepFilter(header);
         return row -> {
@@ -152,7 +161,7 @@ final class TableReader {
                         row,
                         layout != null && layout.microseconds()
                                 ? microseconds(text, row)
-                                : times.millis(text, inMillis, row));
+                                : own.millis(text, inMillis, row, () -> rows.seriesOf(row)));
             }
         };
     }

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /** A trace that has been read. Its samples may lie in a temporary file, which closing removes. */
 public final class Trace implements AutoCloseable {
@@ -101,6 +102,19 @@ public final class Trace implements AutoCloseable {
         serverIds = samples.servers.keySet().stream()
                 .map(name -> listed.match(name, own).orElse(name))
                 .toList();
+    }
+
+    /** Throws {@link InputException} if it has a name that several of an inventory's guests share. */
+    public void requireNone(Map<String, List<String>> namesakes) {
+        Names shared = new Names(namesakes.keySet());
+        for (Series app : namesakes.isEmpty() ? List.<Series>of() : series) {
+            shared.match(app.name, names).map(namesakes::get).ifPresent(given -> {
+                throw new InputException("the trace has " + InputException.quote(app.name)
+                        + ", and cannot tell the inventory's " + given.size() + " guests of that name apart; call them "
+                        + given.stream().map(name -> "'" + name + "'").collect(Collectors.joining(" and "))
+                        + " in the trace");
+            });
+        }
     }
 
     /** The demand, with sizes from an inventory where it has them, else from the trace, else assumed. */

@@ -95,8 +95,7 @@ public final class TraceFiles {
             return Optional.of(options.hints().keepingTotals());
         }
         samples.sorted.seal();
-        return Collisions.check(samples, tables.serverColumn(), tables.namedByFile())
-                .map(column -> options.hints().withApp(column));
+        return Collisions.check(samples, tables.serverColumn(), tables.namedByFile());
     }
 
     private static Map<Source, Format> recognise(Sources all, TraceOptions options, Consumer<String> passedOver) {

@@ -3,6 +3,7 @@ package io.lowtide.replay.trace;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.config.text.Dialect;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
@@ -29,10 +30,11 @@ import org.jspecify.annotations.Nullable;
 /** A table with a column for each application, as Grafana exports it. */
 final class WideRows implements TableReader.Rows {
     private static final Pattern CPU_MODE = Pattern.compile(
-            "(?i)(?:(.*?)[\\s:/._-]+)??(?:cpu[\\s._-]*)?(?:busy[\\s._-]*)?%?(user|usr|system|sys|nice|irqs?|softirq|other|idle|iowait|steal|guest|guest_nice)");
+            "(?i)(?:(.*?)[\\s:/._-]+)??(?:cpu[\\s._-]*)?(?:busy[\\s._-]*)?%?(user|usr|system|sys|nice|irqs?|softirq|other|idle|iowait|wait|steal|guest|guest_nice)"
+                    + "(?:[\\s._-]*(?:avg|mean|average|time|usage|percent|pct|%|\\(%\\)|\\[%]))*");
 
     /** Waiting and stolen time is no use of the CPU, and guests' time is a part of user time. */
-    private static final Set<String> NOT_COUNTED = Set.of("idle", "iowait", "steal", "guest", "guest_nice");
+    private static final Set<String> NOT_COUNTED = Set.of("idle", "iowait", "wait", "steal", "guest", "guest_nice");
 
     private final Header header;
     private final Samples samples;
@@ -47,10 +49,13 @@ final class WideRows implements TableReader.Rows {
 
     private final Set<String> repeatedNames = new HashSet<>();
 
-    WideRows(Header header, Samples samples, char separator, Predicate<String> isTotal) {
+    /** By column, where its labels name a server. */
+    private final Map<Integer, LabelledSeries> labelled = new HashMap<>();
+
+    WideRows(Header header, Samples samples, Dialect dialect, Predicate<String> isTotal) {
         this.header = header;
         this.samples = samples;
-        numbers = samples.options.numbers().forSamples(separator);
+        numbers = dialect.forSamples(samples.options.numbers());
         List<Integer> all = IntStream.range(0, header.names.size())
                 .filter(column -> column != header.column(Role.TIME)
                         && !header.all(Role.IGNORE).contains(column)
@@ -73,6 +78,10 @@ final class WideRows implements TableReader.Rows {
                         .toList()));
         Set<Integer> taken = byMachine.values().stream().flatMap(List::stream).collect(Collectors.toSet());
         all.stream().filter(column -> !taken.contains(column)).forEach(columns::add);
+        for (int column : columns) {
+            samples.placed(LabelledSeries.labelsIn(header.row.cell(column)))
+                    .ifPresent(series -> labelled.put(column, series));
+        }
         Set<String> seen = new HashSet<>();
         columns.stream()
                 .map(column -> Names.normal(header.row.cell(column)))
@@ -85,7 +94,11 @@ final class WideRows implements TableReader.Rows {
     }
 
     private static Matcher mode(String name) {
-        return CPU_MODE.matcher(name.length() > 300 ? "" : name);
+        Map<String, String> labels = LabelledSeries.labelsIn(name);
+        String mode = labels.remove("mode");
+        labels.keySet().removeAll(Set.of("__name__", "job"));
+        String plain = mode == null ? name : (String.join("/", labels.values()) + " " + mode).strip();
+        return CPU_MODE.matcher(plain.length() > 300 ? "" : plain);
     }
 
     private @Nullable String group(int column, int number) {
@@ -120,8 +133,18 @@ final class WideRows implements TableReader.Rows {
                     ? samples.variants.of(
                             Map.of("column", Integer.toString(column + 1)), Variants.Kind.LEGEND, header.row)
                     : variant;
+            LabelledSeries placed = labelled.get(column);
             if (Numbers.missing(row.cell(column))) {
                 samples.missing++;
+            } else if (placed != null) {
+                samples.addFigure(
+                        samples.series(placed.name(), header.row),
+                        timeMs,
+                        row.cell(column),
+                        null,
+                        numbers,
+                        placed.server(),
+                        row);
             } else {
                 samples.addFigure(samples.series(name, header.row), timeMs, row.cell(column), null, numbers, "", row);
             }
@@ -165,7 +188,7 @@ final class WideRows implements TableReader.Rows {
         samples.addFigure(
                 samples.series(machine, header.row),
                 timeMs,
-                samples.options.numbers() == Numbers.COMMA ? text.replace('.', ',') : text,
+                numbers == Numbers.COMMA ? text.replace('.', ',') : text,
                 null,
                 numbers,
                 "",

@@ -49,6 +49,7 @@ function showFindings(s) {
   const table = (id, items, columns, cells) => part(id, items, (found) => showTable(id, columns, found.map(cells)));
   list("why-none", s.why_no_saving, String);
   list("escalations", s.escalations, (each) => `${figure(each.count)} like this: ${each.first}`);
+  list("failures", s.failures?.flatMap((each) => [each, ...each.guests]), (each) => each.text);
   list("limits", s.limits, (each) => each.text);
   list("assumed", s.assumed, String);
   const gib = (mib) => figure(mib / 1024, 1);

@@ -151,6 +151,7 @@ class FederationTest {
                         "time,co2_grams_per_kwh\n0," + grams + "\n86400," + grams + "\n"),
                 Numbers.EITHER,
                 null,
+                null,
                 note -> {});
     }
 }

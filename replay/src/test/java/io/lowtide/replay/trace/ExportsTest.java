@@ -77,6 +77,33 @@ class ExportsTest {
                         "modes.csv",
                         "Time,Busy System,Busy User,Busy Iowait,Idle\n" + twice("@T,2%,6%,2%,90%\n", 0, 60),
                         "1 60 200.0 1024"),
+                Arguments.of(
+                        "bare-modes.csv",
+                        "time,usr,sys,wait,idle\n" + twice("@T,6,2,0,92\n", 0, 60),
+                        "1 60 200.0 1024"),
+                Arguments.of(
+                        "points.csv",
+                        "time;app;cpu_percent;memory_mib\n" + twice("@T;a;2,5;4.096\n@T;b;5,5;512\n", 0, 60),
+                        "2 60 200.0 4608"),
+                Arguments.of(
+                        "legends.csv",
+                        "Time,\"{id=\"\"a\"\",node=\"\"x\"\"}\",\"{id=\"\"a\"\",node=\"\"y\"\"}\"\n0,8%,\n60,,8%\n",
+                        "1 60 200.0 1024"),
+                Arguments.of(
+                        "perfmon.csv",
+                        "(PDH-CSV 4.0) (UTC)(0),\\\\W\\Memory\\Available MBytes,\\\\W\\Processor(_Total)\\% Processor Time\n"
+                                + twice("03/20/2026 09:0@T:00.125,900,8\n", 0, 1),
+                        "1 60 200.0 1024"),
+                Arguments.of(
+                        "hyper-v.csv",
+                        "(PDH-CSV 4.0) (UTC)(0)"
+                                + Stream.of("a:Hv VP 0", "a:Hv VP 1", "b:Hv VP 0", "_Total")
+                                        .map(instance -> ",\\\\W\\Hyper-V Hypervisor Virtual Processor(" + instance
+                                                + ")\\% Total Run Time")
+                                        .collect(Collectors.joining())
+                                + ",\\\\W\\Hyper-V Dynamic Memory VM(a)\\Physical Memory\n"
+                                + twice("03/20/2026 09:0@T:00.125,4,12,24,13,4096\n", 0, 1),
+                        "2 60 1000.0 5120"),
                 Arguments.of("moved.csv", "Time,a,a,b\n0,4%,,8%\n60,,4%,8%\n", "2 60 300.0 2048"),
                 Arguments.of(
                         "units.csv",
@@ -90,7 +117,12 @@ class ExportsTest {
                         "time,app,cpu_percent,tags\n" + twice("@T,a,4,web; prod\n@T,b,8,db; prod\n", 0, 60),
                         "2 60 300.0 2048"),
                 Arguments.of(
-                        "unicode.csv", "time,app,cpu_percent\n0,caf\u00e9,4\n60,cafe\u0301,4\n", "1 60 100.0 1024"),
+                        "unicode.csv", "time,app,cpu_percent\n0,caf\u00e9,4\n60,cafe\u0301,4\n", "1 60 100.0 1024"));
+    }
+
+    /** The same for what monitoring systems save. */
+    static Stream<Arguments> monitoringExports() {
+        return Stream.of(
                 Arguments.of(
                         "rrddata.json",
                         json(
@@ -138,7 +170,7 @@ class ExportsTest {
     }
 
     @ParameterizedTest(name = "{0}")
-    @MethodSource("exports")
+    @MethodSource({"exports", "monitoringExports"})
     void anExportIsReadAsItIs(String name, String text, String expected) throws IOException {
         assertThat(read(file(name, text), TableHints.NONE)).isEqualTo(expected);
     }
@@ -293,6 +325,23 @@ class ExportsTest {
         assertThatThrownBy(() -> read(file, TableHints.NONE))
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining("times");
+    }
+
+    @Test
+    void nmonIsRefusedByName() throws IOException {
+        Path file = file(
+                "host.txt", "AAA,progname,nmon\nAAA,host,a\nZZZZ,T0001,09:00:00,20-MAR-2026\nCPU_ALL,T0001,4,2,0,94\n");
+        assertThatThrownBy(() -> read(file, TableHints.NONE))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining("nmon");
+    }
+
+    @Test
+    void anInventoryIsToldWhichColumnItLacks() throws IOException {
+        Path file = file("s.csv", "server,memory_mib\na,4096\n");
+        assertThatThrownBy(() -> new InventoryReader(Numbers.EITHER, notes::add).servers(file, true))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining("cpu_mhz");
     }
 
     @Test

@@ -57,7 +57,7 @@ public final class AgentSetup {
     }
 
     public Supplier<Optional<GridRates>> openRates(Terminal terminal) {
-        return rates.open(platform, inventory.numbers(), cluster.kafka.settings(), terminal);
+        return rates.open(platform, inventory, cluster.kafka.settings(), terminal);
     }
 
     public Inventory inventory(Terminal terminal) {

@@ -5,6 +5,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.BmcAddress;
 import io.lowtide.config.InventoryExport;
 import io.lowtide.config.InventoryReader;
+import io.lowtide.config.PriceUnit;
 import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.replay.trace.TraceOptions;
@@ -56,6 +57,12 @@ public final class InventoryOptions {
             description = "The decimal mark, where a number such as 1,234 leaves it open.")
     private @Nullable Mark decimal;
 
+    @Option(
+            names = "--price-unit",
+            paramLabel = "kwh|mwh|cents",
+            description = "What the prices in a file of them are for, where it does not say.")
+    public @Nullable PriceUnit priceUnit;
+
     private enum Mark {
         POINT,
         COMMA
@@ -75,6 +82,11 @@ public final class InventoryOptions {
         return path == null
                 ? Optional.empty()
                 : exports.computeIfAbsent(path, unused -> InventoryExport.read(path, coreMhz(), terminal::note));
+    }
+
+    /** In place of --inventory, for a command that takes the export as its argument. */
+    public void useExport(Path path) {
+        export = path;
     }
 
     /** That of --inventory, or else one that was given as --servers or --apps. */
@@ -116,10 +128,12 @@ public final class InventoryOptions {
                         app,
                         (under, over) -> new AppLoad(
                                 over.getAppId(),
-                                null,
+                                under.getCpuMhz(),
                                 over.getSizeMhz() > 0 ? over.getSizeMhz() : under.getSizeMhz(),
                                 over.getMemoryMib() > 0 ? over.getMemoryMib() : under.getMemoryMib(),
-                                over.getTraits() == null ? under.getTraits() : over.getTraits())));
+                                over.getTraits() == null ? under.getTraits() : over.getTraits(),
+                                null,
+                                under.getMemoryUsedMib())));
         return List.copyOf(all.values());
     }
 
@@ -128,11 +142,18 @@ public final class InventoryOptions {
         return export(terminal).map(InventoryExport::placement).orElse(Map.of());
     }
 
+    /** By a name that several guests have, the names that tell them apart. */
+    public Map<String, List<String>> namesakes(Terminal terminal) {
+        return export(terminal).map(InventoryExport::namesakes).orElse(Map.of());
+    }
+
     /** By server. Empty unless there are several. */
     public Map<String, String> clusters(Terminal terminal) {
         return own(servers, terminal)
                 .map(reader(terminal)::clusters)
-                .or(() -> export(terminal).map(InventoryExport::clusters))
+                .or(() -> export(terminal)
+                        .map(InventoryExport::clusters)
+                        .filter(clusters -> Set.copyOf(clusters.values()).size() > 1))
                 .orElse(Map.of());
     }
 

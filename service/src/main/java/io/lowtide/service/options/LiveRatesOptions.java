@@ -4,7 +4,6 @@ import io.lowtide.avro.GridRates;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.GridSeries;
 import io.lowtide.config.text.InputException;
-import io.lowtide.config.text.Numbers;
 import io.lowtide.platform.prometheus.Prometheus;
 import io.lowtide.service.console.Terminal;
 import java.nio.file.Path;
@@ -41,14 +40,14 @@ public final class LiveRatesOptions {
 
     /** A rate that is not to be had is left to the settings, and the log says so once. */
     public Supplier<Optional<GridRates>> open(
-            PlatformOptions platform, Numbers numbers, Map<String, String> settings, Terminal terminal) {
+            PlatformOptions platform, InventoryOptions inventory, Map<String, String> settings, Terminal terminal) {
         Prometheus prometheus = priceQuery == null && carbonQuery == null
                 ? null
                 : platform.prometheus("--price-query or --carbon-query", settings);
-        readIfChanged(numbers, terminal);
+        readIfChanged(inventory, terminal);
         return () -> {
             try {
-                readIfChanged(numbers, terminal);
+                readIfChanged(inventory, terminal);
                 GridRates listed = series == null
                         ? new GridRates()
                         : series.at(System.currentTimeMillis())
@@ -73,10 +72,10 @@ public final class LiveRatesOptions {
         return Optional.of(problem).filter(text -> !text.isEmpty());
     }
 
-    private void readIfChanged(Numbers numbers, Terminal terminal) {
+    private void readIfChanged(InventoryOptions inventory, Terminal terminal) {
         if (file != null && (series == null || file.toFile().lastModified() != modifiedMs)) {
             long seenMs = file.toFile().lastModified();
-            series = GridSeries.read(file, numbers, null, terminal::note);
+            series = GridSeries.read(file, inventory.numbers(), null, inventory.priceUnit, terminal::note);
             modifiedMs = seenMs;
         }
     }

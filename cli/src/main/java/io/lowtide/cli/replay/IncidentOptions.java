@@ -1,0 +1,90 @@
+package io.lowtide.cli.replay;
+
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Names;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Times;
+import io.lowtide.model.Units;
+import io.lowtide.replay.sim.Incident;
+import io.lowtide.replay.sim.Scenario;
+import io.lowtide.service.console.FlagValues;
+import java.io.InputStream;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import picocli.CommandLine.Option;
+
+/** The failures that a replay tries. */
+final class IncidentOptions {
+    @Option(
+            names = "--lose",
+            paramLabel = "SERVER@TIME",
+            description =
+                    "Cuts a server's power, and reports where its guests restart. TIME is a span from the start such as 6h, or one of the trace's times. May be repeated.")
+    private List<String> losses = new ArrayList<>();
+
+    @Option(
+            names = "--drain",
+            paramLabel = "SERVER@TIME",
+            description = "Drains a server, and reports where its guests go. May be repeated.")
+    private List<String> drains = new ArrayList<>();
+
+    boolean given() {
+        return !losses.isEmpty() || !drains.isEmpty();
+    }
+
+    Scenario addTo(Scenario scenario, ZoneId zone) {
+        return scenario.with(Stream.concat(
+                        losses.stream().map(text -> parse("--lose", Incident.Kind.LOSS, text, scenario, zone)),
+                        drains.stream().map(text -> parse("--drain", Incident.Kind.DRAIN, text, scenario, zone)))
+                .toList());
+    }
+
+    private static Incident parse(String flag, Incident.Kind kind, String text, Scenario scenario, ZoneId zone) {
+        String place = flag + " " + text;
+        int at = text.lastIndexOf('@');
+        if (at <= 0) {
+            throw new InputException(place, "give a server and a time, as in host03@6h");
+        }
+        List<String> servers =
+                scenario.servers().stream().map(ServerProfile::getServerId).toList();
+        String server = new Names(servers)
+                .match(text.substring(0, at), new Names(List.of()))
+                .orElseThrow(
+                        () -> new InputException(place, "the replay has no such server, but " + Units.names(servers)));
+        long atMs = offsetMs(place, text.substring(at + 1), scenario.workload().startMs(), zone);
+        long lengthMs = 1000L
+                * scenario.workload().intervalSeconds()
+                * scenario.workload().intervals();
+        if (atMs < 0 || atMs >= lengthMs) {
+            throw new InputException(
+                    place,
+                    "the trace lasts " + Units.span(lengthMs) + " from "
+                            + Units.time(scenario.workload().startMs(), zone) + ", and that time is not in it");
+        }
+        return new Incident(kind, server, atMs);
+    }
+
+    private static long offsetMs(String place, String time, long startMs, ZoneId zone) {
+        if (time.matches("\\d{1,6}[smhdw]")) {
+            return FlagValues.duration(time).toMillis();
+        }
+        try {
+            if (time.contains("-")) {
+                return new Times(zone, null, List.of())
+                                .millis(
+                                        time,
+                                        false,
+                                        new Row(new Source("", place, InputStream::nullInputStream), 1, List.of()))
+                        - startMs;
+            }
+        } catch (InputException e) {
+            // The same advice serves.
+        }
+        throw new InputException(
+                place, "the time must be a span such as 90m or 6h, or a time such as 2026-03-14T10:00");
+    }
+}

@@ -1,0 +1,22 @@
+package io.lowtide.cli;
+
+import java.util.List;
+
+final class Sheets {
+    private Sheets() {}
+
+    /** The rows are cells with commas between them. */
+    static void add(org.dhatim.fastexcel.Workbook book, String name, List<String> rows) {
+        org.dhatim.fastexcel.Worksheet sheet = book.newWorksheet(name);
+        for (int row = 0; row < rows.size(); row++) {
+            String[] cells = rows.get(row).split(",");
+            for (int column = 0; column < cells.length; column++) {
+                if (cells[column].matches("\\d+")) {
+                    sheet.value(row, column, Long.parseLong(cells[column]));
+                } else {
+                    sheet.value(row, column, cells[column]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+package io.lowtide.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What-ifs from one RVTools workbook, and with failures. */
+class WhatIfIT {
+    @TempDir
+    Path folder;
+
+    private JsonNode replay(Object... arguments) throws IOException {
+        Program.lowtide(
+                        folder,
+                        "replay",
+                        Program.words(arguments),
+                        "--engine",
+                        "direct",
+                        "--no-compare",
+                        "--out",
+                        "out")
+                .endsWith(0);
+        return new ObjectMapper().readTree(folder.resolve("out/summary.json").toFile());
+    }
+
+    /** Two datacenters each have a cluster Main of six hosts with 20 GHz, and the same five guests. One more host is in maintenance. */
+    private void writeWorkbook(int usedMhzInEast) throws IOException {
+        List<String> hosts = new ArrayList<>(List.of(
+                "Host,Datacenter,Cluster,in Maintenance Mode,Speed,# Cores,# Memory",
+                "away,East,Main,True,2000,10,262144"));
+        List<String> guests = new ArrayList<>(
+                List.of("VM,Powerstate,CPUs,Memory,Cluster rule(s),Cluster rule name(s),Datacenter,Cluster,Host"));
+        List<String> use = new ArrayList<>(List.of("VM,Overall,Host"));
+        for (String site : List.of("East", "West")) {
+            for (int index = 0; index < 6; index++) {
+                hosts.add("%s%d,%1$s,Main,False,2000,10,262144".formatted(site, index));
+            }
+            for (int index = 0; index < 5; index++) {
+                guests.add("vm%d,poweredOn,8,4096,%s,%s,Main,%3$s%1$d"
+                        .formatted(index, site.equals("West") && index < 3 ? "Anti Affinity,apart" : ",", site));
+                use.add("vm%d,%d,%s%1$d".formatted(index, site.equals("East") ? usedMhzInEast : 100, site));
+            }
+        }
+        try (OutputStream out = Files.newOutputStream(folder.resolve("rvtools.xlsx"));
+                org.dhatim.fastexcel.Workbook book = new org.dhatim.fastexcel.Workbook(out, "test", "1.0")) {
+            Sheets.add(book, "vInfo", guests);
+            Sheets.add(book, "vCPU", use);
+            Sheets.add(book, "vHost", hosts);
+        }
+    }
+
+    @Test
+    void aWorkbookAloneKeepsItsRulesItsBordersAndASpare() throws IOException {
+        writeWorkbook(2800);
+        JsonNode clusters = replay("rvtools.xlsx").path("clusters");
+
+        assertThat(clusters.valueStream()
+                        .map(cluster -> cluster.path("name").asText() + " " + cluster.path("servers") + " "
+                                + cluster.path("apps")))
+                .containsExactly("Main in East 6 5", "Main in West 6 5");
+        // 14, 28 and 42 GHz take one, two and three hosts, and a spare.
+        assertThat(clusters.get(0).findValuesAsText("servers_needed")).containsExactly("2", "3", "4");
+        // Three guests stay apart, also after the loss of a host.
+        assertThat(clusters.get(1).findValuesAsText("servers_needed")).containsExactly("4", "4", "4");
+        assertThat(clusters.get(0).findValues("saved_kwh_per_year"))
+                .extracting(JsonNode::asLong)
+                .allMatch(kwh -> kwh > 0)
+                .doesNotHaveDuplicates();
+        assertThat(clusters.findValues("could_be_off").toString()).doesNotContain("away");
+    }
+
+    @Test
+    void aTraceThatCannotTellNamesakesApartIsToldSo() throws IOException {
+        writeWorkbook(100);
+        Files.writeString(folder.resolve("t.csv"), "time,app,cpu_percent\n0,vm0,5\n300,vm0,5\n");
+        assertThat(Program.lowtide(folder, "replay", "t.csv", "--inventory", "rvtools.xlsx")
+                        .endsWith(2)
+                        .err())
+                .contains("vm0 (Main in East)", "vm0 (Main in West)");
+    }
+
+    /** The guest small fits beside what b holds, and large fits only on a. */
+    private JsonNode failure(String flag) throws IOException {
+        Files.writeString(folder.resolve("s.csv"), "server,cpu_mhz,memory_mib\na,10000,65536\nb,10000,16384\n");
+        Files.writeString(
+                folder.resolve("t.csv"),
+                "time,app,cpu_mhz,memory_gib,server\n"
+                        + IntStream.range(0, 24)
+                                .mapToObj(step -> "%d,small,100,4,a\n%1$d,large,100,32,a\n%1$d,other,100,4,b\n"
+                                        .formatted(300 * step))
+                                .collect(Collectors.joining()));
+        return replay("t.csv", "--servers", "s.csv", "--policy", "none", flag, "a@1h")
+                .path("failures")
+                .get(0);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"--lose", "--drain"})
+    void aFailureSaysWhichGuestsWentWhereAndWhichCouldNot(String flag) throws IOException {
+        assertThat(failure(flag).path("guests").findValuesAsText("text"))
+                .satisfiesExactly(
+                        large -> assertThat(large).startsWith("large").contains("memory"),
+                        small -> assertThat(small).matches("small .* b after .*"));
+    }
+
+    @Test
+    void autumnsRepeatedHourIsNotAveraged() throws IOException {
+        Files.writeString(
+                folder.resolve("t.csv"),
+                "time,app,cpu_mhz\n"
+                        + Stream.of("01:30,a,10", "02:00,a,10", "02:30,a,10", "02:00,a,900", "02:30,a,10", "03:00,a,10")
+                                .map(row -> "2026-10-25 " + row + "\n")
+                                .collect(Collectors.joining()));
+        JsonNode trace = replay("t.csv", "--time-zone", "Europe/Paris").path("trace");
+        assertThat(trace.path("peak_demand_mhz").asDouble()).isEqualTo(900);
+        assertThat(trace.path("duration_s").asInt()).isEqualTo(3 * 3600);
+    }
+}

@@ -1,0 +1,121 @@
+package io.lowtide.config;
+
+import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Names;
+import io.lowtide.config.text.Numbers;
+import io.lowtide.config.text.Row;
+import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Table;
+import io.lowtide.event.InvalidEventException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** One tab of an RVTools export: a sheet of its workbook, or one of its CSV files. */
+enum RvToolsTab {
+    GUESTS("vInfo", "VM", "Powerstate", "CPUs", "Memory", "Host"),
+    HOSTS("vHost", "Host", "Speed", "# Cores", "# Memory"),
+    CPU("vCPU", "VM", "Overall", "Host"),
+    MEMORY("vMemory", "VM", "Consumed", "Host");
+
+    final String title;
+
+    @SuppressWarnings("ImmutableEnumChecker") // The list is unmodifiable.
+    private final List<String> needed;
+
+    RvToolsTab(String title, String... needed) {
+        this.title = title;
+        this.needed = List.of(needed);
+    }
+
+    /** A row, whose cells are found by the names of {@link Row#names}. One of a column that the tab lacks is empty. */
+    record Entry(Row row, List<String> columns) {
+        String text(String column) {
+            return row.cell(columns.indexOf(column));
+        }
+
+        /** RVTools writes whole numbers, so a comma or a point before three digits groups thousands. */
+        double whole(String column) {
+            String text = text(column);
+            return Numbers.EITHER.quantity(
+                    text.matches("\\d{1,3}([,.]\\d{3})+") ? text.replaceAll("[,.]", "") : text, column, row);
+        }
+
+        @Nullable
+        Double wholeIfGiven(String column) {
+            return Numbers.missing(text(column)) ? null : whole(column);
+        }
+
+        /** Its datacenter and vCenter. */
+        String site() {
+            return (text("datacenter") + " " + text("visdkserver")).strip();
+        }
+    }
+
+    private List<String> missingIn(Row row) {
+        List<String> names = row.names();
+        if (names.contains("timestamp") || names.contains("time")) {
+            return needed;
+        }
+        return needed.stream()
+                .filter(column -> !names.contains(
+                        new Row(row.source(), 0, List.of(column)).names().get(0)))
+                .toList();
+    }
+
+    private Optional<Row> header(Source source, int mostMissing) {
+        try (Table table = new Table(source)) {
+            return table.header(row -> missingIn(row).size() <= mostMissing);
+        } catch (InputException e) {
+            // Whichever reader is meant for it will say what is wrong.
+            return Optional.empty();
+        }
+    }
+
+    boolean isIn(Source source) {
+        return header(source, 0).isPresent();
+    }
+
+    private boolean namesIt(Source source) {
+        return source.place().toLowerCase(Locale.ROOT).matches(".*" + title.toLowerCase(Locale.ROOT) + "[^/]*");
+    }
+
+    /** Other tabs have the same columns, so one with its name comes first. Throws if that lacks a column which is needed. */
+    Optional<Source> find(List<Source> sources) {
+        for (Source source : sources) {
+            if (namesIt(source) || (this == GUESTS && sources.size() == 1)) {
+                Optional<Row> header = header(source, 0)
+                        .or(() -> header(source, needed.size() - 2)
+                                .filter(row -> namesIt(source) || row.names().contains("powerstate")));
+                if (header.isPresent() && missingIn(header.get()).isEmpty()) {
+                    return Optional.of(source);
+                }
+                if (header.isPresent() && (this == GUESTS || this == HOSTS)) {
+                    throw header.get()
+                            .error("RVTools' tab " + title + " has no column "
+                                    + String.join(" and none ", missingIn(header.get()))
+                                    + "; export it with all of its columns");
+                }
+            }
+        }
+        return sources.stream().filter(this::isIn).findFirst();
+    }
+
+    void forEach(Source source, Consumer<Entry> reader) {
+        try (Table table = new Table(source)) {
+            Row header = table.header(row -> missingIn(row).isEmpty()).orElseThrow();
+            List<String> names = header.names();
+            for (Row row = table.next(); row != null; row = table.next()) {
+                try {
+                    if (!row.cells().equals(header.cells()) && !Names.isTotal(row.cell(0))) {
+                        reader.accept(new Entry(row, names));
+                    }
+                } catch (InvalidEventException e) {
+                    throw row.error(String.valueOf(e.getMessage()));
+                }
+            }
+        }
+    }
+}

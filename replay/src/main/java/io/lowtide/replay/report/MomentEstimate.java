@@ -1,0 +1,168 @@
+package io.lowtide.replay.report;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.FailoverStatus;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
+import io.lowtide.config.Profiles;
+import io.lowtide.event.Defaults;
+import io.lowtide.model.Units;
+import io.lowtide.replay.sim.DirectEngine;
+import io.lowtide.replay.sim.ReplayListener;
+import io.lowtide.replay.sim.Scenario;
+import io.lowtide.replay.sim.Simulation;
+import io.lowtide.replay.sim.Snapshot;
+import io.lowtide.replay.sim.Workload;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one moment's load says of a cluster: how many servers it needs, and which could be off. The real leader packs the
+ * cluster with every constraint, but with moves that are free and quick, since only where it ends matters.
+ *
+ * @param factor by which every guest's CPU use is multiplied, up to its size
+ * @param problem what does not hold even so, or null
+ */
+public record MomentEstimate(
+        int factor,
+        double cpuPercent,
+        int needed,
+        List<String> couldBeOff,
+        double savedKwhPerYear,
+        @Nullable String problem) {
+    private static final int INTERVAL_SECONDS = 300;
+    private static final double HOURS_A_YEAR = 8766;
+
+    /** The guests have their use, and the placement is by guest. */
+    public static MomentEstimate of(
+            List<ServerProfile> servers,
+            List<AppLoad> guests,
+            Map<String, String> placement,
+            Settings given,
+            int factor) {
+        Workload workload = new Steady(guests, placement, factor);
+        Scenario scenario = new Scenario(servers, workload, withFreeMoves(given));
+        Ending ending = new Ending();
+        DirectEngine engine = new DirectEngine((leader, result) -> {
+            leader.discardChanges();
+            ending.status = result.status() == null ? ending.status : result.status();
+        });
+        Simulation.run(scenario, engine, ending);
+        Snapshot last = requireNonNull(ending.last);
+        List<String> off = IntStream.range(0, servers.size())
+                .filter(index -> last.loads().charAt(index) == '0')
+                .mapToObj(index -> servers.get(index).getServerId())
+                .sorted()
+                .toList();
+        double watts = servers.stream()
+                .filter(server -> off.contains(server.getServerId()))
+                .mapToDouble(Profiles::savedWatts)
+                .sum();
+        return new MomentEstimate(
+                factor,
+                100
+                        * last.demandMhz()
+                        / servers.stream().mapToDouble(ServerProfile::getCpuMhz).sum(),
+                servers.size() - off.size(),
+                off,
+                watts * HOURS_A_YEAR / 1000,
+                ending.problem());
+    }
+
+    private static Settings withFreeMoves(Settings given) {
+        Settings settings = Defaults.copy(given);
+        settings.setMoveWhPerGib(0.0);
+        settings.setPowerCycleWh(0.0);
+        settings.setMigrationMibPerSecond(1e6);
+        settings.setRestSeconds(0);
+        settings.setMinAwakeSeconds(0);
+        settings.setMinAsleepSeconds(0);
+        settings.setMaxMigrationsPerServer(256);
+        settings.setMaxMigrationsPerCluster(1024);
+        settings.setMaxMovesPerDay(1_000_000);
+        settings.setConsolidationHours(List.of());
+        return settings;
+    }
+
+    private static final class Ending implements ReplayListener {
+        @Nullable
+        Snapshot last;
+
+        @Nullable
+        ClusterStatus status;
+
+        @Override
+        public void interval(Snapshot snapshot) {
+            last = snapshot;
+        }
+
+        @Nullable
+        String problem() {
+            long overloaded = requireNonNull(last)
+                    .loads()
+                    .chars()
+                    .filter(band -> band == '5')
+                    .count();
+            FailoverStatus failover = requireNonNull(status).getFailover();
+            if (overloaded > 0) {
+                return Units.count((int) overloaded, "host") + " would be overloaded";
+            }
+            return failover == null || failover.getUnprotected() == 0
+                    ? null
+                    : "no spare for " + Units.count(failover.getUnprotected(), "guest");
+        }
+    }
+
+    private record Steady(List<AppLoad> guests, Map<String, String> placement, int factor, List<AppSpec> apps)
+            implements Workload {
+        Steady(List<AppLoad> guests, Map<String, String> placement, int factor) {
+            this(
+                    guests,
+                    placement,
+                    factor,
+                    guests.stream()
+                            .map(guest -> new AppSpec(
+                                    guest.getAppId(), guest.getSizeMhz(), guest.getMemoryMib(), guest.getTraits()))
+                            .toList());
+        }
+
+        @Override
+        public int intervalSeconds() {
+            return INTERVAL_SECONDS;
+        }
+
+        /** One plan moves a bounded number of guests, so a large cluster takes more of them. */
+        @Override
+        public int intervals() {
+            return 24 + guests.size() / 1000;
+        }
+
+        @Override
+        public long startMs() {
+            return 0;
+        }
+
+        @Override
+        public Supplier<Frame> frames() {
+            Frame frame = new Frame(guests.size());
+            for (int index = 0; index < guests.size(); index++) {
+                AppLoad guest = guests.get(index);
+                // A guest whose use the export lacks counts as fully busy.
+                double mhz = requireNonNullElse(guest.getCpuMhz(), guest.getSizeMhz());
+                frame.set(
+                        index,
+                        Math.max(mhz, Math.min(guest.getSizeMhz(), factor * mhz)),
+                        placement.get(guest.getAppId()));
+                frame.setMemoryUsed(index, requireNonNullElse(guest.getMemoryUsedMib(), Double.NaN));
+            }
+            return () -> frame;
+        }
+    }
+}
