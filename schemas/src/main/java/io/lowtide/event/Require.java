@@ -1,5 +1,6 @@
 package io.lowtide.event;
 
+import java.util.regex.Pattern;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.math.BigDecimal;
@@ -9,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks of single fields. Each throws {@link InvalidEventException}. */
 public final class Require {
+    private static final Pattern BREAKS = Pattern.compile("[\\s\\p{Cc}]+");
+
     private Require() {}
 
     public static void that(boolean holds, String otherwise) {
@@ -73,7 +76,7 @@ public final class Require {
 
     /** A platform's message as one line that is short enough for an event. */
     public static String oneLine(String text) {
-        String line = text.replaceAll("[\\s\\p{Cc}]+", " ").strip();
+        String line = BREAKS.matcher(text).replaceAll(" ").strip();
         // A certificate's fingerprint and the remedy must fit, and three bytes a character stay within the limit.
         return line.length() > 330 ? line.substring(0, 329) + "…" : line;
     }

@@ -13,9 +13,7 @@ import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a plan's arrivals into waiting actions, once the checker has passed it. */
@@ -37,24 +35,28 @@ public final class PlanQueue {
     /** The same for a plan that may need approval. The proposal is the one that gave it, if any. */
     public List<Action> add(Plan plan, ApprovalNeed need, @Nullable String proposalId) {
         check(plan);
-        Map<Step.Arrive, Action> actions = new LinkedHashMap<>();
+        List<Step.Arrive> arrivals = new ArrayList<>();
+        List<Action> actions = new ArrayList<>();
         for (Step step : plan.steps()) {
             if (step instanceof Step.Arrive arrive) {
                 Action action = actionOf(arrive, plan);
                 action.authorize(need, proposalId);
                 cluster.pending().reserve(action);
-                actions.put(arrive, action);
+                arrivals.add(arrive);
+                actions.add(action);
             }
         }
         // The explanations give each target's load after all of the plan, so they follow once all room is reserved.
-        actions.forEach((step, action) -> {
+        for (int index = 0; index < actions.size(); index++) {
+            Step.Arrive step = arrivals.get(index);
+            Action action = actions.get(index);
             List<Action> earlier = step.target().after().stream()
                     .map(app -> requireNonNull(app.action()))
                     .toList();
             action.startAfter(earlier);
             cluster.pending().enqueue(action, explain(step, action), deadlineMs(step, earlier));
-        });
-        return List.copyOf(actions.values());
+        }
+        return List.copyOf(actions);
     }
 
     /** Reserves a plan's room without queueing anything. The caller lets the actions go again. */

@@ -63,19 +63,18 @@ final class ServerDoubts {
     record Doubt(String subject, String text) {}
 
     static Optional<Doubt> describe(Server server) {
-        String switchOn = ". Switch it on, or let Lowtide wake it with " + clearCommand(server);
         return switch (server.power().phase()) {
             case OFF_UNEXPECTEDLY ->
                 Optional.of(new Doubt(
                         "off",
                         "its BMC says that it is off, and Lowtide did not switch it off"
-                                + (server.apps().isEmpty() ? "" : "; it held " + appNames(server)) + switchOn));
+                                + (server.apps().isEmpty() ? "" : "; it held " + appNames(server)) + switchOn(server)));
             case OFF_WITH_GUESTS ->
                 Optional.of(new Doubt(
                         "off",
                         "Lowtide shut it down, and it went off"
                                 + (server.apps().isEmpty() ? " with guests" : " with " + appNames(server))
-                                + ", which had come onto it after the last check" + switchOn));
+                                + ", which had come onto it after the last check" + switchOn(server)));
             case SHUTDOWN_UNCONFIRMED ->
                 Optional.of(new Doubt(
                         "shutdown",
@@ -108,6 +107,10 @@ final class ServerDoubts {
                                                                 app.residence().inLastReport())
                                         ? ""
                                         : ", or " + clearCommand(server) + " says that the missing ones are gone")));
+    }
+
+    private static String switchOn(Server server) {
+        return ". Switch it on, or let Lowtide wake it with " + clearCommand(server);
     }
 
     private static String clearCommand(Server server) {
