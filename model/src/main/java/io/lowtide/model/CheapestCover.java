@@ -1,28 +1,36 @@
 package io.lowtide.model;
 
 import java.util.ArrayList;
-import java.util.BitSet;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** The covering knapsack: the cheapest items whose sizes add up to a need. */
-public final class CheapestCover<T> {
+public final class CheapestCover {
     /** Up to this many items, every subset can be visited. */
     private static final int EXACT_ITEMS = 14;
     /** With more items, the best cover found in this many steps stands. */
     private static final int HEURISTIC_STEPS = 1 << 10;
 
-    private final List<Item<T>> items;
-    private final BitSet taken = new BitSet();
-    private BitSet best = new BitSet();
+    private final double[] sizes;
+    private final double[] costs;
+    private final boolean[] taken;
+    private final boolean[] best;
     private double bestCost = Double.POSITIVE_INFINITY;
     private int steps;
 
     /** Something that can be chosen. */
     public record Item<T>(T value, double size, double cost) {}
 
-    private CheapestCover(List<Item<T>> items) {
-        this.items = items;
+    private CheapestCover(List<? extends Item<?>> items) {
+        sizes = new double[items.size()];
+        costs = new double[items.size()];
+        taken = new boolean[items.size()];
+        best = new boolean[items.size()];
+        Arrays.setAll(sizes, index -> items.get(index).size());
+        Arrays.setAll(costs, index -> items.get(index).cost());
+        Arrays.fill(best, true);
     }
 
     /** The chosen values, or all that have a size if even they fall short. */
@@ -30,33 +38,32 @@ public final class CheapestCover<T> {
         List<Item<T>> items = new ArrayList<>(offered);
         items.removeIf(item -> item.size() <= 0);
         items.sort(Comparator.comparingDouble(item -> item.cost() / item.size()));
-        CheapestCover<T> search = new CheapestCover<>(items);
+        CheapestCover search = new CheapestCover(items);
         search.visit(0, need, 0);
-        if (search.bestCost == Double.POSITIVE_INFINITY) {
-            search.best.set(0, items.size());
-        }
-        return search.best.stream().mapToObj(index -> items.get(index).value()).toList();
+        return IntStream.range(0, items.size())
+                .filter(index -> search.best[index])
+                .mapToObj(index -> items.get(index).value())
+                .toList();
     }
 
     private void visit(int index, double need, double cost) {
         if (need <= 0) {
             if (cost < bestCost) {
                 bestCost = cost;
-                best = (BitSet) taken.clone();
+                System.arraycopy(taken, 0, best, 0, taken.length);
             }
             return;
         }
-        if (index == items.size() || (items.size() > EXACT_ITEMS && steps++ > HEURISTIC_STEPS)) {
+        if (index == sizes.length || (sizes.length > EXACT_ITEMS && steps++ > HEURISTIC_STEPS)) {
             return;
         }
-        Item<T> item = items.get(index);
         // No later item is cheaper for its size than this one.
-        if (cost + need * item.cost() / item.size() >= bestCost) {
+        if (cost + need * costs[index] / sizes[index] >= bestCost) {
             return;
         }
-        taken.set(index);
-        visit(index + 1, need - item.size(), cost + item.cost());
-        taken.clear(index);
+        taken[index] = true;
+        visit(index + 1, need - sizes[index], cost + costs[index]);
+        taken[index] = false;
         visit(index + 1, need, cost);
     }
 }

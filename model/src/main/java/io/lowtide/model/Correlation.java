@@ -13,25 +13,31 @@ public final class Correlation {
     private final float[] centredMhz = new float[DemandHistory.SLOTS];
 
     private final float[] known = new float[DemandHistory.SLOTS];
-    private int slots;
-    private double variance;
+    private final int slots;
+    private final double variance;
 
     /** The histories are those of applications that move as one. */
     public Correlation(List<DemandHistory> histories) {
         int[] sumMhz = new int[DemandHistory.SLOTS];
         histories.forEach(history -> history.addTo(sumMhz));
-        double total = 0;
+        DemandHistory first = histories.get(0);
+        long totalMhz = 0;
+        int count = 0;
         for (int index = 0; index < sumMhz.length; index++) {
-            if (histories.get(0).knows(index)) {
+            if (first.knows(index)) {
                 known[index] = 1;
-                slots++;
-                total += sumMhz[index];
+                count++;
+                totalMhz += sumMhz[index];
             }
         }
-        for (int index = 0; slots >= LEAST_SLOTS && index < sumMhz.length; index++) {
-            centredMhz[index] = (float) (known[index] * (sumMhz[index] - total / slots));
-            variance += (double) centredMhz[index] * centredMhz[index] / slots;
+        double meanMhz = (double) totalMhz / Math.max(1, count);
+        double squares = 0;
+        for (int index = 0; count >= LEAST_SLOTS && index < sumMhz.length; index++) {
+            centredMhz[index] = (float) (known[index] * (sumMhz[index] - meanMhz));
+            squares += (double) centredMhz[index] * centredMhz[index];
         }
+        slots = count;
+        variance = squares / Math.max(1, count);
     }
 
     /** In MHz², and 0 while too little is known. */

@@ -24,6 +24,7 @@ public final class RoomSearch {
     private final List<Server> receivers;
     private final List<PlacementTier> displacedTiers;
     private final Predicate<MoveGroup> mayDisplace;
+    private int mostDisplaced = MOST_DISPLACED;
 
     /** What is displaced goes to one of the receivers, by these tiers. No server is woken for it. */
     public RoomSearch(
@@ -32,6 +33,12 @@ public final class RoomSearch {
         this.receivers = receivers;
         this.mayDisplace = mayDisplace;
         displacedTiers = awake(tiers);
+    }
+
+    /** Gives a target up if moving one group off it is not enough. */
+    public RoomSearch byOneMove() {
+        mostDisplaced = 1;
+        return this;
     }
 
     private static List<PlacementTier> awake(List<PlacementTier> tiers) {
@@ -77,7 +84,7 @@ public final class RoomSearch {
                 || !mayDisplace.test(other)
                 || isPartOfAffinityGroup(other, group));
         movable.sort(Comparator.comparingDouble(MoveGroup::migrationSeconds));
-        for (int misses = 0; !movable.isEmpty() && misses < MOST_MISSES && displaced.size() < MOST_DISPLACED; ) {
+        for (int misses = 0; !movable.isEmpty() && misses < MOST_MISSES && displaced.size() < mostDisplaced; ) {
             MoveGroup next = mostHelpful(movable, group, trial.occupancy(target), tiers);
             movable.remove(next);
             if (Placement.find(trial, receivers, next, displacedTiers) instanceof Placement.Found place) {

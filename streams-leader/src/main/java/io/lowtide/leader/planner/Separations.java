@@ -98,8 +98,8 @@ final class Separations {
                                 tiers,
                                 other -> other.apps().size() == 1
                                         && Separation.isIdle(other.apps().get(0), target))
-                        .find(List.of(target), group, tiers)
-                        .filter(found -> found.displaced().size() == 1);
+                        .byOneMove()
+                        .find(List.of(target), group, tiers);
         return place.isPresent()
                 && planning.submitIfProtected(draft.move(group, place.get()), cause, ApprovalNeed.UNDER_ALL);
     }

@@ -84,7 +84,8 @@ final class SeparationSearch {
         List<Candidate> moves = new ArrayList<>();
         for (Candidate each : leaving.subList(0, Math.min(MOST_APPS, leaving.size()))) {
             int[] pastMhz = pastMhz(each.app());
-            if (!burstsWithNeighbours(each.app(), pastMhz, source)) {
+            // A target only takes from the gain, so a move that cannot repay itself needs none looked at.
+            if (each.worth() <= 0 || !burstsWithNeighbours(each.app(), pastMhz, source)) {
                 continue;
             }
             for (Server target : servers) {
@@ -115,10 +116,12 @@ final class SeparationSearch {
     }
 
     private static int overloadedSlots(Server server) {
-        double capacityMhz = server.spec().capacityMhz();
-        return (int) Arrays.stream(server.load().occupancy().pastMhz())
-                .filter(mhz -> mhz > FULL_SHARE * capacityMhz)
-                .count();
+        double fullMhz = FULL_SHARE * server.spec().capacityMhz();
+        int slots = 0;
+        for (int mhz : server.load().occupancy().pastMhz()) {
+            slots += mhz > fullMhz ? 1 : 0;
+        }
+        return slots;
     }
 
     /** A server's pressure over the week, with some other history added so many times. */
