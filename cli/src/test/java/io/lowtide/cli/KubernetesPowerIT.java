@@ -3,6 +3,7 @@ package io.lowtide.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -21,18 +22,16 @@ class KubernetesPowerIT {
         try (KubernetesLab lab = new KubernetesLab(folder)) {
             lab.kubectl("apply -f " + Program.ROOT.resolve("examples/kubernetes/web.yaml"));
             lab.workload("DaemonSet", "logs", "100m", "", "");
+            Files.createSymbolicLink(folder.resolve("packaging"), Program.ROOT.resolve("packaging"));
+            String fromTheGuide = ManualIT.blocks(Program.ROOT.resolve("docs/start/kubernetes.md"), "sh")
+                    .get(0);
+            lab.run("run", "env", "KUBECONFIG=" + lab.file("admin.conf"), "sh", "-ec", fromTheGuide);
             lab.run("grant", "advise");
             lab.awaitAllReady(8);
             assertThat(lab.pods("web").values()).doesNotHaveDuplicates();
             String nodeUids = lab.kubectl("get nodes -o jsonpath={.items[*].metadata.uid}");
             Program ready = lab.watch("deployment web --no-headers -o custom-columns=:status.readyReplicas");
-            assertThat(lab.lowtide(
-                                    "replay",
-                                    "--kubernetes",
-                                    lab.file("lowtide.conf"),
-                                    "--engine",
-                                    "direct",
-                                    "--no-compare")
+            assertThat(lab.lowtide("replay", "--kubernetes", "lowtide.conf", "--engine", "direct", "--no-compare")
                             .endsWith(0)
                             .out())
                     .contains("1 of 4 on");

@@ -1,13 +1,15 @@
 package io.lowtide.cli;
 
 import java.util.List;
+import org.dhatim.fastexcel.Workbook;
+import org.dhatim.fastexcel.Worksheet;
 
 final class Sheets {
     private Sheets() {}
 
     /** The rows are cells with commas between them. */
-    static void add(org.dhatim.fastexcel.Workbook book, String name, List<String> rows) {
-        org.dhatim.fastexcel.Worksheet sheet = book.newWorksheet(name);
+    static void add(Workbook book, String name, List<String> rows) {
+        Worksheet sheet = book.newWorksheet(name);
         for (int row = 0; row < rows.size(); row++) {
             String[] cells = rows.get(row).split(",");
             for (int column = 0; column < cells.length; column++) {

@@ -13,8 +13,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
+import org.dhatim.fastexcel.Workbook;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -77,8 +79,8 @@ class TraceFormatsIT {
                 Files.write(plain.resolve(file.getKey()), bytes);
                 zip.putNextEntry(new ZipEntry("day/" + file.getKey()));
                 zip.write(bytes);
-                try (OutputStream out = new java.util.zip.GZIPOutputStream(
-                        Files.newOutputStream(gzipped.resolve(file.getKey() + ".gz")))) {
+                try (OutputStream out =
+                        new GZIPOutputStream(Files.newOutputStream(gzipped.resolve(file.getKey() + ".gz")))) {
                     out.write(bytes);
                 }
             }
@@ -100,7 +102,7 @@ class TraceFormatsIT {
     @Test
     void aWorkbookReads() throws IOException {
         try (OutputStream out = Files.newOutputStream(folder.resolve("trace.xlsx"));
-                org.dhatim.fastexcel.Workbook book = new org.dhatim.fastexcel.Workbook(out, "test", "1.0")) {
+                Workbook book = new Workbook(out, "test", "1.0")) {
             Sheets.add(book, "Sheet1", FILES.get("csv").get("t.csv").lines().toList());
         }
         assertUnderstood(replay("trace.xlsx"), "csv");

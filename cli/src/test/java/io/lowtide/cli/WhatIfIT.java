@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.dhatim.fastexcel.Workbook;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -56,7 +57,7 @@ class WhatIfIT {
             }
         }
         try (OutputStream out = Files.newOutputStream(folder.resolve("rvtools.xlsx"));
-                org.dhatim.fastexcel.Workbook book = new org.dhatim.fastexcel.Workbook(out, "test", "1.0")) {
+                Workbook book = new Workbook(out, "test", "1.0")) {
             Sheets.add(book, "vInfo", guests);
             Sheets.add(book, "vCPU", use);
             Sheets.add(book, "vHost", hosts);

@@ -16,7 +16,9 @@ class NumbersTest {
             if (random.nextBoolean()) {
                 text.insert(random.nextInt(text.length() + 1), '.');
             }
-            assertThat(Numbers.POINT.parse(text.toString())).as("%s", text).isEqualTo(Double.parseDouble(text.toString()));
+            assertThat(Numbers.POINT.parse(text.toString()))
+                    .as("%s", text)
+                    .isEqualTo(Double.parseDouble(text.toString()));
         }
     }
 }

@@ -137,9 +137,9 @@ final class MomentWhatIf {
         terminal.result(CAUTION);
         for (JsonNode cluster : summary.path("clusters")) {
             terminal.result("\n" + cluster.path("name").asText() + ": "
-                    + Units.count(cluster.path("servers").asInt(), "host") + ", and "
-                    + Units.count(cluster.path("apps").asInt(), "guest") + " with " + cluster.path("memory_percent")
-                    + "% of their memory");
+                    + Units.count(cluster.path("servers").asInt(), "host") + " and "
+                    + Units.count(cluster.path("apps").asInt(), "guest") + ", with " + cluster.path("memory_percent")
+                    + "% of the memory promised");
             List<List<String>> rows =
                     new ArrayList<>(List.of(List.of("Load", "CPU", "Hosts needed", "Saved a year", "Could be off")));
             for (JsonNode load : cluster.path("loads")) {
@@ -165,7 +165,8 @@ final class MomentWhatIf {
         terminal.result("\nAssumed\n  Each cluster keeps " + Units.count(settings.getSpareServers(), "spare host")
                 + " on (spareServers), and no guest leaves its cluster."
                 + "\n  Only CPU use is multiplied. A host gives out at most "
-                + Rounding.text(settings.getMemoryOvercommitRatio(), 2) + " times its memory (memoryOvercommitRatio)."
+                + Rounding.text(100 * settings.getMemoryOvercommitRatio(), 0)
+                + "% of its memory (memoryOvercommitRatio)."
                 + "\n  A host that is off saves what it draws idle"
                 + (servers.stream().anyMatch(ServerProfile::getWattsEstimated)
                         ? ", by a generic power curve (watts in --servers)."
