@@ -109,6 +109,24 @@ class KubernetesEvictionIT {
     }
 
     @Test
+    void aPodThatIsNotReplacedIsEscalatedAndIsTheLastToBeEvicted() throws IOException {
+        try (KubernetesLab lab = new KubernetesLab(folder)) {
+            lab.workload("Deployment", "shop", "100m", "replicas: 4,", ON_NODE1);
+            lab.run("grant", "act");
+            lab.init("move", "policy: none");
+            lab.awaitAllReady(4);
+            assertThat(lab.pods("shop").values()).filteredOn("node1"::equals).hasSizeGreaterThan(1);
+            // These pods name no limit, so no new one is let in.
+            lab.kubectl("create quota memory --hard=limits.memory=8Gi");
+            Program service = lab.lowtide("run").awaitText("Watching");
+            lab.lowtide("drain", "node1").endsWith(0);
+            service.awaitText("(its controller has started no other pod). See that it or a replacement runs")
+                    .awaitText("its controller has only 3 of its 4 pods Ready");
+            lab.awaitAllReady(3);
+        }
+    }
+
+    @Test
     void fromInsideAPodNothingGoesOffWhileTheApiServerHangs() throws IOException {
         try (KubernetesLab lab = new KubernetesLab(folder)) {
             lab.run("grant", "act");

@@ -21,6 +21,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,7 @@ final class ClusterWatch implements AutoCloseable {
     private static final long PAGE_SIZE = 500;
     private static final Duration FIRST_LIST = Duration.ofMinutes(2);
     private static final long PROBE_EVERY_NANOS = Duration.ofSeconds(1).toNanos();
+    private static final long RENEWAL_NANOS = Duration.ofSeconds(3).toNanos();
 
     private final KubernetesApi api;
     private final Map<String, NodeFacts> nodes = new ConcurrentHashMap<>();
@@ -53,11 +55,20 @@ final class ClusterWatch implements AutoCloseable {
             probedNanos = System.nanoTime();
         }
         startOnce();
-        if (!informers.stream().allMatch(SharedIndexInformer::isWatching)) {
-            throw new UnreachableException(
-                    "the watch on the API server at " + api.url() + " is broken, and is being renewed");
-        }
+        awaitWatches();
         return last();
+    }
+
+    /** The API server ends each watch every few minutes, and its renewal takes about a second. */
+    private void awaitWatches() {
+        long startNanos = System.nanoTime();
+        while (!informers.stream().allMatch(SharedIndexInformer::isWatching)) {
+            if (System.nanoTime() - startNanos > RENEWAL_NANOS) {
+                throw new UnreachableException(
+                        "the watch on the API server at " + api.url() + " is broken, and is being renewed");
+            }
+            LockSupport.parkNanos(RENEWAL_NANOS / 30);
+        }
     }
 
     /** The cluster as it was last seen, which is empty before the start. It asks nothing. */

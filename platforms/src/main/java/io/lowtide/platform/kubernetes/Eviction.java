@@ -123,16 +123,18 @@ final class Eviction {
             end(CommandResult.success());
         } else if (next == null
                 ? oldRuns
-                : next.refusal() == null || (oldRuns && next.rules().concernsOtherPods())) {
+                : (next.refusal() == null && next.startFailure() == null) || (oldRuns && next.rules().concernsOtherPods())) {
             // It is on its way. A rule between pods may hold it back until the old one has gone.
             strandedSinceMs = 0;
         } else if (strandedSinceMs == 0) {
             strandedSinceMs = nowMs;
         } else if (next == null && nowMs - strandedSinceMs > 3 * PENDING_MS) {
-            end(new CommandResult.Failed("its controller has started no other pod", false));
+            failure = "its controller has started no other pod";
         } else if (next != null && nowMs - strandedSinceMs > PENDING_MS) {
             failure = Require.oneLine(
-                    "its replacement stayed Pending, so " + source + " was opened again: " + next.refusal());
+                    next.refusal() == null
+                            ? "its replacement does not start: " + next.startFailure()
+                            : "its replacement stayed Pending, so " + source + " was opened again: " + next.refusal());
         }
     }
 }

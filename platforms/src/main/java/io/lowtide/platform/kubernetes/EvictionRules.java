@@ -110,6 +110,9 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
         if (!pod.ready()) {
             return Optional.of(new Problem("it is not Ready, and its replacement might not be either"));
         }
+        if (!cluster.family(pod).stream().allMatch(PodFacts::ready) && !ownDisruption.test(pod)) {
+            return Optional.of(new Problem("another pod of its controller is not Ready"));
+        }
         Optional<String> unbound = pod.volumeClaims().stream()
                 .filter(claim -> cluster.volumeOf(pod, claim).isEmpty())
                 .findFirst();

@@ -163,7 +163,7 @@ final class Evictions implements GuestControl {
             if (eviction.evicted()) {
                 eviction.follow(cluster);
             } else if (all.stream().anyMatch(Eviction::undone)) {
-                eviction.end(new CommandResult.Refused("another pod's replacement stayed Pending", true));
+                eviction.end(new CommandResult.Refused("another pod's replacement has not come up", true));
             } else {
                 eviction.prepare(
                         awaited(eviction, cluster), open().anyMatch(Eviction::evicted), () -> evict(eviction, cluster));
@@ -186,11 +186,13 @@ final class Evictions implements GuestControl {
                 other.evicted() && other.pod != null && other.pod.family().equals(pod.family()))) {
             return Optional.of("another pod of its controller has been moving");
         }
-        return rules.mayGoAlone(pod)
-                        || cluster.family(pod).stream()
-                                .anyMatch(other -> other.ready() && !other.uid().equals(pod.uid()))
+        List<PodFacts> family = cluster.family(pod);
+        if (!family.stream().allMatch(PodFacts::ready)) {
+            return Optional.of("a pod of its controller has not been Ready");
+        }
+        return rules.mayGoAlone(pod) || family.stream().anyMatch(other -> !other.uid().equals(pod.uid()))
                 ? Optional.empty()
-                : Optional.of("no other replica has been Ready");
+                : Optional.of("it has had no other replica");
     }
 
     /** An eviction succeeds also where its pod has nowhere to go, so this last look is what protects it. */
@@ -205,7 +207,7 @@ final class Evictions implements GuestControl {
                 : rules.obstacle(pod, cluster, unused -> true)
                         .map(Problem::cause)
                         .or(() -> noRoom(pod, cluster))
-                        .or(() -> api.doubtOfReplacement(pod));
+                        .or(() -> api.doubtOfReplacement(pod, cluster.family(pod).stream().filter(PodFacts::ready).count()));
         if (pod == null || objection.isPresent()) {
             eviction.end(new CommandResult.Refused(objection.orElseThrow(), true));
             return;

@@ -223,8 +223,8 @@ final class KubernetesApi implements AutoCloseable {
         }
     }
 
-    /** Why a pod's controller would not start another that the scheduler places, as a clause. */
-    Optional<String> doubtOfReplacement(PodFacts pod) {
+    /** Why a pod's controller would not start another that the scheduler places, as a clause. The count is of its pods. */
+    Optional<String> doubtOfReplacement(PodFacts pod, long readyPods) {
         PodFacts.Owner owner = requireNonNull(pod.owner());
         HasMetadata controller = call(
                 "get " + owner.kind().toLowerCase(Locale.ROOT) + "s",
@@ -248,9 +248,18 @@ final class KubernetesApi implements AutoCloseable {
                         ? set.getSpec().getTemplate()
                         : ((StatefulSet) controller).getSpec().getTemplate())
                 .getSpec();
-        return requireNonNullElse(template.getNodeName(), "").isEmpty()
+        if (!requireNonNullElse(template.getNodeName(), "").isEmpty()) {
+            return Optional.of("its controller's template names the node");
+        }
+        // A quota may be refusing its pods, and a StatefulSet starts none while an earlier one is not Ready.
+        int wanted = requireNonNullElse(
+                controller instanceof ReplicaSet set
+                        ? set.getSpec().getReplicas()
+                        : ((StatefulSet) controller).getSpec().getReplicas(),
+                1);
+        return readyPods >= wanted
                 ? Optional.empty()
-                : Optional.of("its controller's template names the node");
+                : Optional.of("its controller has only " + readyPods + " of its " + wanted + " pods Ready");
     }
 
     /** Returns false if its disruption budget does not allow it now. Throws {@link KubernetesClientException}. */

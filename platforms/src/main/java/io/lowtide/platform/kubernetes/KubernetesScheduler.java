@@ -22,6 +22,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -39,6 +40,9 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     private static final long RETRIED_MS = Duration.ofSeconds(15).toMillis();
 
     private static final long LATELY_MS = Duration.ofMinutes(10).toMillis();
+
+    /** The scheduler's words for a pod that lacks a volume or a device, neither of which a wake is known to bring. */
+    private static final Pattern WAITS_FOR_A_CLAIM = Pattern.compile("(?i)persistent ?volume|resourceclaim|cannot allocate all claims");
 
     final Evictions evictions;
 
@@ -97,7 +101,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         }
     }
 
-    /** The nodes that the scheduler has tried are barred, so that only a wake can answer. No wake brings a volume. */
+    /** The nodes that the scheduler has tried are barred, so that only a wake can answer. */
     @Override
     public List<GuestReading> waiting() {
         Snapshot cluster = watch.last();
@@ -110,7 +114,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         List<GuestReading> waiting = new ArrayList<>();
         for (PodFacts pod : cluster.on("")) {
             if (pod.refusal() != null
-                    && !pod.refusal().toLowerCase(Locale.ROOT).contains("persistentvolumeclaim")
+                    && !WAITS_FOR_A_CLAIM.matcher(pod.refusal()).find()
                     && !pod.terminating()
                     && !pod.ownLoad()
                     && !replacements.contains(pod.uid())) {

@@ -11,6 +11,8 @@ import io.lowtide.platform.Problem;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param id its name as a guest
  * @param node empty while it has none
  * @param refusal why the scheduler has found no node for it, or null
+ * @param startFailure why a container of it does not start on its node, or null
  * @param volumeClaims the names of its PersistentVolumeClaims
  * @param mustStay what in its own spec forbids an eviction, or null
  */
@@ -35,12 +38,17 @@ record PodFacts(
         boolean ready,
         boolean terminating,
         @Nullable String refusal,
+        @Nullable String startFailure,
         Map<String, Double> requests,
         PodRules rules,
         List<String> volumeClaims,
         @Nullable Problem mustStay,
         boolean mayGoAlone) {
     static final String EVICT_ALONE = "lowtide.io/evict-alone";
+
+    /** The kubelet's reasons for a waiting container that waiting does not mend. */
+    private static final Set<String> START_FAILURES = Set.of(
+            "CreateContainerConfigError", "CreateContainerError", "RunContainerError", "InvalidImageName", "ErrImageNeverPull", "ErrImagePull", "ImagePullBackOff", "CrashLoopBackOff");
 
     /** Its controller. That of a static pod is its node. */
     record Owner(String apiVersion, String kind, String name, String uid) {}
@@ -89,6 +97,7 @@ record PodFacts(
                                 && condition.getStatus().equals("True")),
                 meta.getDeletionTimestamp() != null,
                 refusal,
+                startFailure(status),
                 Amounts.requestedBy(pod.getSpec()),
                 rules,
                 pod.getSpec().getVolumes().stream()
@@ -97,6 +106,16 @@ record PodFacts(
                         .toList(),
                 EvictionRules.inSpec(pod, owner, rules).orElse(null),
                 "true".equals(meta.getAnnotations().get(EVICT_ALONE)));
+    }
+
+    private static @Nullable String startFailure(PodStatus status) {
+        return Stream.concat(status.getInitContainerStatuses().stream(), status.getContainerStatuses().stream())
+                .flatMap(container -> Stream.ofNullable(container.getState()))
+                .flatMap(state -> Stream.ofNullable(state.getWaiting()))
+                .flatMap(waiting -> Stream.ofNullable(waiting.getReason()))
+                .filter(START_FAILURES::contains)
+                .findFirst()
+                .orElse(null);
     }
 
     /** A name that is too long for an event keeps its end, which tells the pods of one controller apart. */

@@ -137,6 +137,20 @@ class NodeFitTest {
     }
 
     @Test
+    void aPodStaysWhileAnotherOfItsControllerDoesNotStart() {
+        PodFacts healthy = pod("db-1", "a", "", "");
+        PodFacts broken = PodFacts.of(YAML.unmarshal("""
+                metadata: {name: db-0, namespace: shop, uid: db-0, creationTimestamp: "2026-01-01T00:00:00Z",
+                  ownerReferences: [{apiVersion: apps/v1, kind: ReplicaSet, name: r, uid: db, controller: true}]}
+                spec: {nodeName: b}
+                status: {phase: Pending, containerStatuses: [{state: {waiting: {reason: ImagePullBackOff}}}]}
+                """, Pod.class));
+        assertThat(broken.startFailure()).isEqualTo("ImagePullBackOff");
+        assertThat(new EvictionRules(true, "").obstacle(healthy, cluster(healthy, broken), unused -> false).map(Problem::cause))
+                .contains("another pod of its controller is not Ready");
+    }
+
+    @Test
     void aPodRequestsTheMostThatRunsAtOnceAndItsOverhead() {
         PodFacts pod = pod("web-1", "a", "", """
                 overhead: {cpu: 10m}, containers: [{resources: {requests: {cpu: 200m, memory: 1Gi}}}],

@@ -45,7 +45,18 @@ final class FailureAttribution {
                     action,
                     ReasonCode.ACTION_FAILED,
                     "The start of " + action.decision().getAppId() + " on " + server.id() + " " + failure.how()
-                            + ". Ask again with a new request id.");
+                            + (server.spec().scheduled() ? "." : ". Ask again with a new request id."));
+        }
+        // There a move ends the application first, so one that fails for nobody's fault may have left nothing running.
+        if (server.spec().scheduled()
+                && action.isMove()
+                && failure.phase() == ActionPhase.FAILED
+                && failure.blame() == Blame.NOBODY) {
+            outbox.escalate(
+                    action,
+                    ReasonCode.ACTION_FAILED,
+                    "The move of " + action.decision().getAppId() + " " + failure.how()
+                            + ". See that it or a replacement runs.");
         }
         if (failure.blame() == Blame.NOBODY) {
             if (action.kind() == DecisionKind.WAKE && failure.phase() == ActionPhase.REFUSED) {
@@ -91,23 +102,23 @@ final class FailureAttribution {
     }
 
     private void blameApp(Action action, Failure failure, boolean conclusive) {
-        recordAgainst(requireNonNull(action.app()), action, failure.how(), conclusive);
+        recordAgainst(requireNonNull(action.app()), action.server(), failure.how(), conclusive);
     }
 
     /** Another try would stop a running application again, so there is none. */
     void blameReplacement(Action move, App replacement, String detail) {
-        recordAgainst(replacement, move, "failed (" + detail + ")", true);
+        recordAgainst(replacement, move.server(), "failed (" + detail + ")", true);
     }
 
-    private void recordAgainst(App app, Action move, String how, boolean conclusive) {
-        app.moveFailures().record(move.server().id(), "to " + move.server().id() + " " + how, conclusive);
+    private void recordAgainst(App app, Server target, String how, boolean conclusive) {
+        app.moveFailures().record(target.id(), "to " + target.id() + " " + how, conclusive);
         app.moveFailures()
                 .reasonStuck()
                 .ifPresent(reason -> outbox.escalate(
-                        move,
+                        app,
                         ReasonCode.APP_STUCK,
                         app.id() + " is left on "
-                                + requireNonNullElse(app.host(), move.source()).id() + ": " + reason
+                                + requireNonNull(app.host()).id() + ": " + reason
                                 + ". Mend the cause, and run 'lowtide clear --app " + app.id() + "'."));
     }
 

@@ -1,5 +1,7 @@
 package io.lowtide.leader.action;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.FederationEvent;
@@ -10,6 +12,7 @@ import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Require;
 import io.lowtide.leader.state.Action;
+import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.time.Duration;
@@ -87,6 +90,14 @@ public final class Outbox {
                 action.isMove() ? action.source().id() : action.server().id());
         decision.setAppId(action.decision().getAppId());
         decision.setRequestId(action.decision().getRequestId());
+        send(decision);
+    }
+
+    /** Asks for help with an application that is on a server. */
+    void escalate(App app, ReasonCode reason, String explanation) {
+        Decision decision = Action.blankDecision(DecisionKind.ESCALATE, reason, explanation);
+        decision.setServerId(requireNonNull(app.host()).id());
+        decision.setAppId(app.id());
         send(decision);
     }
 

@@ -68,7 +68,7 @@ final class StatusBuilder {
             if (trust != null && (status.getTrust() == null || trust.compareTo(status.getTrust()) > 0)) {
                 status.setTrust(trust);
             }
-            if (Boolean.TRUE.equals(server.spec().profile().getScheduled()) && isClosed(cluster, server)) {
+            if (server.spec().scheduled() && isClosed(cluster, server)) {
                 closed.add(server.id());
             }
             if (server.power().off()) {

@@ -153,4 +153,9 @@ public final class ServerSpec {
     public String describeActions() {
         return adviceOnly() ? "some of the advice concerns it" : "actions are under way on it";
     }
+
+    /** Whether its platform has a scheduler of its own, which places and replaces applications. */
+    public boolean scheduled() {
+        return Boolean.TRUE.equals(profile().getScheduled());
+    }
 }

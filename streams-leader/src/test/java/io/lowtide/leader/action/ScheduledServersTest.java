@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.Blame;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
@@ -66,6 +67,13 @@ class ScheduledServersTest extends TinyCluster {
         assertThat(decisions)
                 .filteredOn(decision -> decision.getKind() == DecisionKind.MIGRATE)
                 .hasSize(1);
+    }
+
+    @Test
+    void aMoveThatLeftNothingRunningIsEscalated() {
+        send(new ActionOutcome(drainA().getId(), OutcomeKind.FAILED, "no other pod", Blame.NOBODY, false, null));
+        assertThat(last().getKind()).isEqualTo(DecisionKind.ESCALATE);
+        assertThat(last().getExplanation()).contains("The move of old failed (no other pod)");
     }
 
     @Test
