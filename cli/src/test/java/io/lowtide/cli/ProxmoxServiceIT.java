@@ -23,6 +23,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -119,6 +120,26 @@ class ProxmoxServiceIT {
             assertThat(hardware.lost).isEmpty();
         } finally {
             webhook.stop(0);
+        }
+    }
+
+    @Test
+    @Tag("interop")
+    void maintenanceRunsNoHookOnANodeWithAGuestThatTheTokenCannotSee() throws IOException {
+        proxmox.config.hidden.add("105");
+        Program.lowtide(folder, "init", access).endsWith(0);
+        Path file = folder.resolve("lowtide.yaml");
+        Files.writeString(
+                file,
+                Files.readString(file).replace("trust: advise", "trust: move")
+                        + "  intervalSeconds: 2\n  silentAfterReports: 10\n  policy: none\n"
+                        + "kafkaPort: %d\nregistryPort: %d\nstatusPort: %d\n"
+                                .formatted(Program.freePort(), Program.freePort(), Program.freePort()));
+        try (Program service = Program.lowtide(folder, "run").awaitText("Watching");
+                Program maintain = Program.lowtide(
+                        folder, "maintain", "pve5", "--hook", "touch {server}", "--config", "lowtide.yaml")) {
+            maintain.awaitText("cannot see guest 105");
+            assertThat(folder.resolve("pve5")).as(service.err()).doesNotExist();
         }
     }
 

@@ -50,6 +50,11 @@ public interface ClusterObserver extends AutoCloseable {
         return Optional.empty();
     }
 
+    /** Asks the platform afresh for a guest on a server that a reading may have missed, and gives that as a cause. */
+    default Optional<String> unlistedGuest(String serverId) {
+        return Optional.empty();
+    }
+
     /**
      * The servers that are missing from a cluster which has lost its quorum, as last seen. It is called every second, and
      * does not block.

@@ -58,6 +58,11 @@ public abstract class ForwardingObserver implements ClusterObserver {
     }
 
     @Override
+    public final Optional<String> unlistedGuest(String serverId) {
+        return inner.unlistedGuest(serverId);
+    }
+
+    @Override
     public final Set<String> missingForQuorum() {
         return inner.missingForQuorum();
     }

@@ -47,6 +47,10 @@ final class ManagedServer {
     @Nullable
     String restartHazard;
 
+    /** Why a restart must wait. */
+    @Nullable
+    String restartDelay;
+
     /** Whether there is a way to wake it and to shut it down. */
     boolean switchable;
 

@@ -57,6 +57,7 @@ final class ManagedServers {
     private final Map<String, ManagedServer> servers = new LinkedHashMap<>();
     private final PowerWatch power;
     private final DuplicateGuests duplicates;
+    private final RestartCheck restarts;
     private Map<String, List<String>> duplicateGuests = Map.of();
     private Settings settings = Defaults.settings();
     private boolean hasRead;
@@ -75,6 +76,7 @@ final class ManagedServers {
         notes = new ServerNotes(journal);
         power = new PowerWatch(platform, notes, options, log);
         duplicates = new DuplicateGuests(platform.observer());
+        restarts = new RestartCheck(platform.observer());
         this.log = log;
         this.events = events;
         introductions = new ServerIntroductions(platform, inventory, journal, options, servers.values(), log, events);
@@ -90,6 +92,7 @@ final class ManagedServers {
             server.size = notes.size(id).orElse(inventory.members().getOrDefault(id, ServerSize.UNKNOWN));
             server.autostartGuests = notes.autostartGuests(id);
             server.switchable = platform.power().controls(id);
+            server.restartDelay = options.live() ? RestartCheck.NOT_LOOKED_AT : null;
             return server;
         });
     }
@@ -113,6 +116,7 @@ final class ManagedServers {
     }
 
     void follow(ClusterStatus status) {
+        restarts.follow(status);
         if (status.getIntervalSeconds() != settings.getIntervalSeconds()
                 || status.getReportEveryIntervals() != settings.getReportEveryIntervals()) {
             Settings next = Defaults.copy(settings);
@@ -254,6 +258,7 @@ final class ManagedServers {
                     !Objects.equals(reason, server.stayOnReason) || !Objects.equals(hazard, server.restartHazard);
             server.stayOnReason = reason;
             server.restartHazard = hazard;
+            restarts.judge(server);
         }
     }
 

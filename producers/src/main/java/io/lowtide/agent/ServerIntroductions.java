@@ -88,8 +88,10 @@ final class ServerIntroductions {
         }
         Map<String, Integer> bareQuorums = server.rules.bareMinimumByQuorum();
         profile.setBareQuorums(bareQuorums.isEmpty() ? null : bareQuorums);
-        profile.setDuty(server.rules.cause(term -> true).orElse(null));
+        profile.setDuty(
+                server.rules.cause(term -> term != Duty.Term.UNTIL_JOB_ENDS).orElse(null));
         profile.setRestartHazard(server.restartHazard);
+        profile.setRestartDelay(server.restartDelay);
         if (!server.rules.freeStorageMib().isEmpty()) {
             profile.setFreeStorageMib(server.rules.freeStorageMib());
         }

@@ -118,6 +118,7 @@ public final class EventCheck {
         causeIfGiven("keepAwakeReason", profile.getKeepAwakeReason());
         causeIfGiven("duty", profile.getDuty());
         causeIfGiven("restartHazard", profile.getRestartHazard());
+        causeIfGiven("restartDelay", profile.getRestartDelay());
         amounts("freeStorageMib", profile.getFreeStorageMib());
         amounts("resources", profile.getResources());
         Map<String, String> troubles = new TreeMap<>(requireNonNullElse(profile.getTroubles(), Map.of()));

@@ -123,7 +123,8 @@ final class Eviction {
             end(CommandResult.success());
         } else if (next == null
                 ? oldRuns
-                : (next.refusal() == null && next.startFailure() == null) || (oldRuns && next.rules().concernsOtherPods())) {
+                : (next.refusal() == null && next.startFailure() == null)
+                        || (oldRuns && next.rules().concernsOtherPods())) {
             // It is on its way. A rule between pods may hold it back until the old one has gone.
             strandedSinceMs = 0;
         } else if (strandedSinceMs == 0) {

@@ -190,7 +190,8 @@ final class Evictions implements GuestControl {
         if (!family.stream().allMatch(PodFacts::ready)) {
             return Optional.of("a pod of its controller has not been Ready");
         }
-        return rules.mayGoAlone(pod) || family.stream().anyMatch(other -> !other.uid().equals(pod.uid()))
+        return rules.mayGoAlone(pod)
+                        || family.stream().anyMatch(other -> !other.uid().equals(pod.uid()))
                 ? Optional.empty()
                 : Optional.of("it has had no other replica");
     }
@@ -207,7 +208,11 @@ final class Evictions implements GuestControl {
                 : rules.obstacle(pod, cluster, unused -> true)
                         .map(Problem::cause)
                         .or(() -> noRoom(pod, cluster))
-                        .or(() -> api.doubtOfReplacement(pod, cluster.family(pod).stream().filter(PodFacts::ready).count()));
+                        .or(() -> api.doubtOfReplacement(
+                                pod,
+                                cluster.family(pod).stream()
+                                        .filter(PodFacts::ready)
+                                        .count()));
         if (pod == null || objection.isPresent()) {
             eviction.end(new CommandResult.Refused(objection.orElseThrow(), true));
             return;

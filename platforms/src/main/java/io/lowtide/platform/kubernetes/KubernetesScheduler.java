@@ -42,7 +42,8 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     private static final long LATELY_MS = Duration.ofMinutes(10).toMillis();
 
     /** The scheduler's words for a pod that lacks a volume or a device, neither of which a wake is known to bring. */
-    private static final Pattern WAITS_FOR_A_CLAIM = Pattern.compile("(?i)persistent ?volume|resourceclaim|cannot allocate all claims");
+    private static final Pattern WAITS_FOR_A_CLAIM =
+            Pattern.compile("(?i)persistent ?volume|resourceclaim|cannot allocate all claims");
 
     final Evictions evictions;
 

@@ -48,7 +48,14 @@ record PodFacts(
 
     /** The kubelet's reasons for a waiting container that waiting does not mend. */
     private static final Set<String> START_FAILURES = Set.of(
-            "CreateContainerConfigError", "CreateContainerError", "RunContainerError", "InvalidImageName", "ErrImageNeverPull", "ErrImagePull", "ImagePullBackOff", "CrashLoopBackOff");
+            "CreateContainerConfigError",
+            "CreateContainerError",
+            "RunContainerError",
+            "InvalidImageName",
+            "ErrImageNeverPull",
+            "ErrImagePull",
+            "ImagePullBackOff",
+            "CrashLoopBackOff");
 
     /** Its controller. That of a static pod is its node. */
     record Owner(String apiVersion, String kind, String name, String uid) {}

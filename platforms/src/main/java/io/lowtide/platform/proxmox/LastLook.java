@@ -57,11 +57,24 @@ final class LastLook {
                 .findFirst()
                 .map(duty -> duty.problem().text())
                 .or(() -> demands.brokenQuorum(node, others))
-                .or(() -> own.stream()
-                        .filter(guest -> !guest.isIdleTemplate() && guest.state() != GuestState.STOPPED)
-                        .findFirst()
-                        .map(guest -> node + " holds " + guest.id()));
+                .or(() -> activeGuest(node, own));
         return reason.isPresent() ? reason : hiddenGuest(node, resources, rules.ha());
+    }
+
+    /** Only the part about guests, since a restart may go ahead in spite of a duty or a spare vote. */
+    Optional<String> anyGuest(String node) throws ProxmoxApi.Failure {
+        JsonNode resources = api.get("/cluster/resources");
+        Optional<String> active = activeGuest(node, LiveGuests.on(api, node, resources));
+        return active.isPresent()
+                ? active
+                : hiddenGuest(node, resources, ClusterRules.read(api).ha());
+    }
+
+    private static Optional<String> activeGuest(String node, List<Guest> own) {
+        return own.stream()
+                .filter(guest -> !guest.isIdleTemplate() && guest.state() != GuestState.STOPPED)
+                .findFirst()
+                .map(guest -> node + " holds " + guest.id());
     }
 
     /**

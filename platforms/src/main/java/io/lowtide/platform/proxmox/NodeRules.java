@@ -39,7 +39,8 @@ final class NodeRules {
         if (options.ownNodes(cluster.members()).contains(node)) {
             duties.add(OwnMachineObserver.RUNS_THE_AGENT);
         }
-        if (cluster.inMaintenance().contains(node)) {
+        // One that has only just started is in doubt instead, which passes by itself.
+        if (cluster.inMaintenance().contains(node) && !cluster.isReturning(node)) {
             duties.add(new Duty(
                     new Problem("it is in HA maintenance", ProxmoxRemedy.END_MAINTENANCE), Duty.Term.WHILE_UP));
         }

@@ -258,6 +258,15 @@ public final class ProxmoxObserver implements ClusterObserver {
     }
 
     @Override
+    public Optional<String> unlistedGuest(String serverId) {
+        try {
+            return lastLook.anyGuest(serverId);
+        } catch (ProxmoxApi.Failure e) {
+            return Optional.of(e.text());
+        }
+    }
+
+    @Override
     public Set<String> missingForQuorum() {
         return options.choices().bareMajority() ? quorum.missing() : Set.of();
     }

@@ -146,7 +146,9 @@ class NodeFitTest {
                 status: {phase: Pending, containerStatuses: [{state: {waiting: {reason: ImagePullBackOff}}}]}
                 """, Pod.class));
         assertThat(broken.startFailure()).isEqualTo("ImagePullBackOff");
-        assertThat(new EvictionRules(true, "").obstacle(healthy, cluster(healthy, broken), unused -> false).map(Problem::cause))
+        assertThat(new EvictionRules(true, "")
+                        .obstacle(healthy, cluster(healthy, broken), unused -> false)
+                        .map(Problem::cause))
                 .contains("another pod of its controller is not Ready");
     }
 

@@ -150,6 +150,7 @@ final class OperatorOrders {
     private String clearServer(Server server) {
         doubts.clear(server);
         cluster.overrides().letSleep(server.id());
+        cluster.overrides().endRejections(server.id());
         return "Cleared " + server.id() + ".";
     }
 
@@ -157,6 +158,7 @@ final class OperatorOrders {
         if (!referrals.giveUp(appId)) {
             App app = knownApp(appId);
             app.moveFailures().clear();
+            cluster.overrides().endRejections(appId);
             lifecycle.dismissIfUnconfirmed(app.action());
         }
         return "Cleared " + appId + ".";

@@ -41,6 +41,7 @@ final class ServerTroubles {
             escalateReported(server);
             escalateIfUnrelieved(server);
             escalateIfOutOfMemory(server);
+            escalateIfNeededAndLeftOff(server);
             anyHeard |= server.power().on() && server.reports().heardRecently();
             anyOn |= server.power().on();
             if (overdue(server)) {
@@ -111,6 +112,22 @@ final class ServerTroubles {
                     "memory",
                     server.memory().describeShortage()
                             + ". Its guests may be slowed down or ended until some have moved.");
+        }
+    }
+
+    /** A replica falls further behind, or a backup is missed, while such a server is left to the operator. */
+    private void escalateIfNeededAndLeftOff(Server server) {
+        String need = server.spec().profile().getKeepAwakeReason();
+        if (need != null
+                && server.power().is(PowerState.ASLEEP)
+                && (server.drained() || server.hold().active())
+                && !cluster.maintenance().hasTurn(server.id())) {
+            outbox.escalateOngoing(
+                    server,
+                    ReasonCode.SERVER_IN_DOUBT,
+                    "needed",
+                    server.id() + " is needed, since " + need + ". It is not woken, because it is "
+                            + (server.drained() ? "drained." : "held."));
         }
     }
 

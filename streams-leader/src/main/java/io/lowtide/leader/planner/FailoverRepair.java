@@ -164,6 +164,10 @@ final class FailoverRepair {
     }
 
     private void escalate(List<App> unprotected) {
+        // After a restore, a server counts for nothing until it has been heard of.
+        if (cluster.servers().stream().anyMatch(Server::restored)) {
+            return;
+        }
         Map<Server, List<App>> byServer = new LinkedHashMap<>();
         unprotected.forEach(
                 app -> byServer.computeIfAbsent(requireNonNull(app.destination()), unused -> new ArrayList<>())

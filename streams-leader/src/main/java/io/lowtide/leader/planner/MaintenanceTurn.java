@@ -105,6 +105,10 @@ final class MaintenanceTurn {
                             ? "it may still act on an earlier shutdown"
                             : "it has yet to report that it is empty");
         }
+        String delay = server.spec().profile().getRestartDelay();
+        if (delay != null) {
+            return Optional.of(delay);
+        }
         SpareCapacity awake = SpareCapacity.reporting(cluster);
         for (Server other : cluster.servers()) {
             if (mayComeUp(other) && awake.shortfall(other).isPresent()) {
@@ -137,6 +141,10 @@ final class MaintenanceTurn {
 
     /** How long nothing may happen. Another try of a move, or a server that has only just gone to sleep, is worth more. */
     private long patienceMs(Server server) {
+        if (server.knownEmpty() && server.spec().profile().getRestartDelay() != null) {
+            // A replica may have much to catch up on.
+            return timeoutMs();
+        }
         boolean hope = !server.vacant() || cluster.servers().stream().anyMatch(MaintenanceTurn::mayComeUp);
         return 2 * cluster.silenceMs()
                 + (hope
@@ -146,11 +154,15 @@ final class MaintenanceTurn {
                         : 0);
     }
 
+    private long timeoutMs() {
+        return requireNonNullElse(phases.state().getRequest().getTimeoutMs(), USUAL_TIMEOUT_MS);
+    }
+
     /** A restart may begin only some time after the command that asks for it has ended, so one good report proves nothing. */
     private void awaitReturn(Server server) {
         MaintenanceState state = phases.state();
         long settleMs = requireNonNullElse(state.getRequest().getSettleMs(), USUAL_SETTLE_MS);
-        long timeoutMs = requireNonNullElse(state.getRequest().getTimeoutMs(), USUAL_TIMEOUT_MS);
+        long timeoutMs = timeoutMs();
         Optional<String> failure = wakeIfAsleep(server);
         Optional<String> trouble = failure.or(() -> trouble(server));
         if (trouble.isEmpty()) {

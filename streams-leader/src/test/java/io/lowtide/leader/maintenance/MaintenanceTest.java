@@ -2,6 +2,7 @@ package io.lowtide.leader.maintenance;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.MaintenancePhase;
 import io.lowtide.avro.MaintenanceRequest;
 import io.lowtide.avro.MaintenanceStep;
@@ -92,6 +93,32 @@ class MaintenanceTest extends TinyCluster {
         assertThat(status.getMaintenance().getExplanation()).contains("x", "pinned", "No work was done on it");
         send(Commands.maintain(MaintenanceStep.WORK_DONE, "a"));
         assertThat(refusals()).singleElement().asString().contains("a is not ready for work");
+    }
+
+    @Test
+    void anEmptyServerIsNotReadyWhileItsAgentGivesACauseToWait() {
+        twoAwakeAndASleeper();
+        profiles.get("a").setRestartDelay("a replication is due");
+        send(profiles.get("a"));
+        maintain(MaintenanceStep.START, "a");
+        run(9);
+        assertThat(status.getMaintenance().getExplanation()).isEqualTo("a is not ready yet: a replication is due.");
+        profiles.get("a").setRestartDelay(null);
+        send(profiles.get("a"));
+        runUntil(MaintenancePhase.READY);
+    }
+
+    @Test
+    void aDrainedSleeperThatItsPlatformNeedsIsEscalatedAndLeftOff() {
+        twoAwakeAndASleeper();
+        command(CommandKind.DRAIN, "c");
+        profiles.get("c").setKeepAwakeReason("a replication is due");
+        send(profiles.get("c"));
+        run(3);
+        assertThat(awake).doesNotContainKey("c");
+        assertThat(last().getExplanation())
+                .startsWith("c is needed, since a replication is due")
+                .endsWith("drained.");
     }
 
     @Test

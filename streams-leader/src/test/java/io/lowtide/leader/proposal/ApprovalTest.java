@@ -160,6 +160,25 @@ class ApprovalTest extends TinyCluster {
     }
 
     @Test
+    void clearingAGuestEndsTheRejectionOfItsMove() {
+        settings.setApproval(Approval.ALL);
+        server("a", app("x", 100), app("y", 100)).setNeverSleep(true);
+        server("b").setNeverSleep(true);
+        rules("x", "y").setAntiAffinityGroups(List.of("apart"));
+        begin(PolicyName.ADAPTIVE);
+        run(6);
+        String guest = proposals.get(0).getSteps().get(0).getAppId();
+        send(Commands.reject(proposals.get(0).getId(), Duration.ofDays(30)));
+        run(3);
+        assertThat(proposals).isEmpty();
+        OperatorCommand clear = new OperatorCommand(CommandKind.CLEAR, null, null);
+        clear.setAppId(guest);
+        send(clear);
+        run(2);
+        assertThat(proposals).hasSize(1);
+    }
+
+    @Test
     void aBurstOnTheTargetDelaysAnApprovedProposalAndDoesNotWithdrawIt() {
         settings.setApproval(Approval.POWER);
         server("a", app("x", 750)).setNeverSleep(true);

@@ -80,7 +80,7 @@ public final class Overrides {
         }
     }
 
-    /** A subject is whatever a proposal would change, such as one application's place. */
+    /** A subject is whatever a proposal would change, as a kind of decision, a space, and a name. */
     public boolean rejected(String subject) {
         return cluster.nowMs() < rejectedUntilMs.getOrDefault(subject, 0L);
     }
@@ -89,6 +89,15 @@ public final class Overrides {
         requireRoom(rejectedUntilMs.size(), "rejections");
         subjects.forEach(subject -> rejectedUntilMs.put(subject, cluster.nowMs() + forMs));
         store();
+    }
+
+    /** Ends the rejections of changes to the application or server of this name. */
+    public void endRejections(String name) {
+        if (rejectedUntilMs
+                .keySet()
+                .removeIf(subject -> subject.substring(subject.indexOf(' ') + 1).equals(name))) {
+            store();
+        }
     }
 
     private static void requireRoom(int count, String what) {
