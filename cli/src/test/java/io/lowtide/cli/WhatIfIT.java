@@ -85,6 +85,46 @@ class WhatIfIT {
     }
 
     @Test
+    void aHostThatEntersMaintenanceIsNoSpareAndAFileOfSettingsKeepsTheSpare() throws IOException {
+        Path export = Files.createDirectory(folder.resolve("export"));
+        Files.writeString(export.resolve("RVTools_tabvHost.csv"), """
+                Host,Cluster,in Maintenance Mode,Speed,# Cores,# Memory,CPU usage %
+                a,C,True,2000,10,262144,1
+                b,C,False,2000,10,262144,1
+                c,C,False,2000,10,262144,0
+                d,C,False,2000,10,262144,0
+                """);
+        Files.writeString(
+                export.resolve("RVTools_tabvInfo.csv"),
+                "VM,Powerstate,CPUs,Memory,Host\nweb,poweredOn,2,4096,a\nTotal,poweredOn,2,4096,b\n");
+        Files.writeString(folder.resolve("price.yaml"), "pricePerKwh: 1\n");
+        JsonNode cluster = replay("export", "--settings", "price.yaml").at("/clusters/0");
+
+        assertThat(Stream.of("/servers", "/apps", "/loads/0/servers_needed")
+                        .map(key -> cluster.at(key).asInt()))
+                .containsExactly(3, 2, 2);
+        assertThat(cluster.at("/loads/0/saved_money_per_year").asLong())
+                .isPositive()
+                .isEqualTo(cluster.at("/loads/0/saved_kwh_per_year").asLong());
+    }
+
+    @Test
+    void withASpareTheGuestsOfALostServerWaitForNoWake() throws IOException {
+        assertThat(replay(Program.ROOT.resolve("examples/usage.csv"), "--set", "spareServers=1", "--lose", "kvm3@6h")
+                        .findValuesAsText("after_s"))
+                .isNotEmpty()
+                .containsOnly("0");
+    }
+
+    @Test
+    void aTraceThatNamesPowerStatesIsNoInventory() throws IOException {
+        Files.writeString(
+                folder.resolve("t.csv"),
+                "Date,VM,PowerState,Host,cpu_percent\n0,a,PoweredOn,esx1,12\n300,a,PoweredOn,esx1,12\n");
+        assertThat(replay("t.csv").at("/trace/apps").asInt()).isEqualTo(1);
+    }
+
+    @Test
     void aTraceThatCannotTellNamesakesApartIsToldSo() throws IOException {
         writeWorkbook(100);
         Files.writeString(folder.resolve("t.csv"), "time,app,cpu_percent\n0,vm0,5\n300,vm0,5\n");

@@ -65,6 +65,10 @@ final class InventoryRow {
                             "no header names the column " + key + " and another of "
                                     + String.join(", ", known.subList(1, known.size()))));
             Map<String, Integer> columns = columns(header, known, notes);
+            Numbers sizes = table.dialect()
+                    .among(column -> column < header.cells().size()
+                            && header.names().get(column).matches(".*(mhz|mib|watts|pers|costs|wakes)"))
+                    .forSizes(numbers);
             Map<String, Long> lines = new HashMap<>();
             List<T> entries = new ArrayList<>();
             for (Row row = table.next(); row != null; row = table.next()) {
@@ -72,8 +76,7 @@ final class InventoryRow {
                     continue;
                 }
                 row.requireWithin(header);
-                InventoryRow entry = new InventoryRow(
-                        row, columns, key, numbers, table.dialect().forSizes(numbers));
+                InventoryRow entry = new InventoryRow(row, columns, key, numbers, sizes);
                 String name = row.cell(columns.getOrDefault(key, -1));
                 if (Names.isTotal(name) && !entries.isEmpty()) {
                     notes.accept("Took " + InputException.quote(name) + " in "

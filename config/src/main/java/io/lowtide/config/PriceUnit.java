@@ -30,7 +30,10 @@ public enum PriceUnit {
         String lower = text.toLowerCase(Locale.ROOT);
         return lower.contains("mwh")
                 ? Optional.of(MWH)
-                : HUNDREDTHS.matcher(lower).find()
+                : HUNDREDTHS
+                                .matcher(text.replaceAll("(?<=\\p{Ll})(?=\\p{Lu})", " ")
+                                        .toLowerCase(Locale.ROOT))
+                                .find()
                         ? Optional.of(CENTS)
                         : lower.contains("kwh") ? Optional.of(KWH) : Optional.empty();
     }

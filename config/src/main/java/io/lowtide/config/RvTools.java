@@ -1,6 +1,7 @@
 package io.lowtide.config;
 
 import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
@@ -13,11 +14,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -70,7 +73,7 @@ final class RvTools {
                 .find(tables)
                 .ifPresentOrElse(
                         source -> reader.addUse(RvToolsTab.CPU, source, "overall", AppLoad::setCpuMhz),
-                        reader::shareHostsUse);
+                        () -> reader.shareHostsUse(notes));
         RvToolsTab.MEMORY
                 .find(tables)
                 .ifPresent(source -> reader.addUse(RvToolsTab.MEMORY, source, "consumed", AppLoad::setMemoryUsedMib));
@@ -161,7 +164,11 @@ final class RvTools {
         });
     }
 
-    private void shareHostsUse() {
+    private void shareHostsUse(Consumer<String> notes) {
+        if (!usedMhzByHost.isEmpty()) {
+            notes.accept(
+                    "The export has no tab vCPU with the column Overall, so a host's use is shared among its guests by their size.");
+        }
         Map<String, Double> sizes = guests.stream()
                 .collect(Collectors.groupingBy(
                         Guest::host,
@@ -178,9 +185,34 @@ final class RvTools {
         }
     }
 
-    private void finish(Consumer<String> notes) {
-        // One that is only entering maintenance still has guests, which need a place to start from.
+    /** A host that is only entering maintenance still has guests. They start on its cluster's emptiest hosts, if it has others. */
+    private void rehouseGuestsOfHostsInMaintenance(Consumer<String> notes) {
+        Map<String, Double> promisedMib = guests.stream()
+                .collect(Collectors.groupingBy(
+                        Guest::host,
+                        HashMap::new,
+                        Collectors.summingDouble(guest -> guest.app().getMemoryMib())));
+        for (int index = 0; index < guests.size(); index++) {
+            Guest guest = guests.get(index);
+            if (!inMaintenance.contains(guest.host())) {
+                continue;
+            }
+            Optional<String> other = export.servers().stream()
+                    .map(ServerProfile::getServerId)
+                    .filter(host -> !inMaintenance.contains(host)
+                            && Objects.equals(clusterByHost.get(host), clusterByHost.get(guest.host())))
+                    .min(Comparator.comparingDouble(host -> promisedMib.getOrDefault(host, 0.0)));
+            if (other.isPresent()) {
+                promisedMib.merge(other.get(), guest.app().getMemoryMib(), Double::sum);
+                guests.set(index, new Guest(guest.key(), other.get(), guest.row(), guest.app()));
+                notes.accept(guest.host() + " is entering maintenance, so its guests are taken to have left it.");
+            }
+        }
         guests.forEach(guest -> inMaintenance.remove(guest.host()));
+    }
+
+    private void finish(Consumer<String> notes) {
+        rehouseGuestsOfHostsInMaintenance(notes);
         export.servers().removeIf(server -> inMaintenance.contains(server.getServerId()));
         clusterByHost.keySet().removeAll(inMaintenance);
         if (!inMaintenance.isEmpty()) {

@@ -88,7 +88,7 @@ enum RvToolsTab {
             if (namesIt(source) || (this == GUESTS && sources.size() == 1)) {
                 Optional<Row> header = header(source, 0)
                         .or(() -> header(source, needed.size() - 2)
-                                .filter(row -> namesIt(source) || row.names().contains("powerstate")));
+                                .filter(row -> namesIt(source) || isOnlyAnInventory(row)));
                 if (header.isPresent() && missingIn(header.get()).isEmpty()) {
                     return Optional.of(source);
                 }
@@ -103,14 +103,25 @@ enum RvToolsTab {
         return sources.stream().filter(this::isIn).findFirst();
     }
 
+    /** A trace may name its guests' power states too, beside their use. */
+    private static boolean isOnlyAnInventory(Row header) {
+        return header.names().contains("powerstate")
+                && header.names().stream()
+                        .noneMatch(name -> name.matches("date.*|cpu|.*(percent|mhz|usage|util|cores|fraction).*"));
+    }
+
     void forEach(Source source, Consumer<Entry> reader) {
         try (Table table = new Table(source)) {
             Row header = table.header(row -> missingIn(row).isEmpty()).orElseThrow();
             List<String> names = header.names();
             for (Row row = table.next(); row != null; row = table.next()) {
                 try {
-                    if (!row.cells().equals(header.cells()) && !Names.isTotal(row.cell(0))) {
-                        reader.accept(new Entry(row, names));
+                    Entry entry = new Entry(row, names);
+                    // A guest may be called Total, but then it has a host.
+                    boolean total = Names.isTotal(row.cell(0))
+                            && (this == HOSTS || entry.text("host").isEmpty());
+                    if (!row.cells().equals(header.cells()) && !total) {
+                        reader.accept(entry);
                     }
                 } catch (InvalidEventException e) {
                     throw row.error(String.valueOf(e.getMessage()));

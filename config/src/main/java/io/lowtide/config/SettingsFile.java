@@ -42,6 +42,11 @@ public final class SettingsFile {
         return read(file, SettingsFile::of);
     }
 
+    /** What the file does not set stays as it is in the base. */
+    public static Settings readOver(Path file, Settings base) {
+        return read(file, json -> apply(json, base));
+    }
+
     /** Throws {@link InvalidEventException}. */
     public static Settings of(JsonNode json) {
         return apply(json, Defaults.settings());

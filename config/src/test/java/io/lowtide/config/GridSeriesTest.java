@@ -32,6 +32,7 @@ class GridSeriesTest {
                 "time,price_per_kwh\n2026-06-01T12:00Z,0.095",
                 "time,Price (GBP/MWh)\n2026-06-01T12:00Z,95",
                 "time;Price ct/kWh\n2026-06-01T12:00Z;9,5",
+                "time,priceCentsPerKwh\n2026-06-01T12:00Z,9.5",
                 "time,price,unit\n2026-06-01T12:00Z,95,EUR/MWh",
                 "datetime,zone_name,price_avg\n2026-06-01T12:00Z,GB,95",
                 "MTU (CET/CEST),Day-ahead Price [EUR/MWh]\n01.06.2026 14:00 - 01.06.2026 15:00,95.00\n13.06.2026 14:00 - 13.06.2026 15:00,1.00"

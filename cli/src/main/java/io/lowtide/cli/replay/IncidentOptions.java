@@ -65,6 +65,12 @@ final class IncidentOptions {
                     "the trace lasts " + Units.span(lengthMs) + " from "
                             + Units.time(scenario.workload().startMs(), zone) + ", and that time is not in it");
         }
+        long intervalMs = 1000L * scenario.workload().intervalSeconds();
+        if (atMs < intervalMs) {
+            throw new InputException(
+                    place,
+                    "nothing has been measured in the trace's first " + Units.span(intervalMs) + "; give a later time");
+        }
         return new Incident(kind, server, atMs);
     }
 

@@ -10,6 +10,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.JsonWriter;
+import io.lowtide.event.Tariff;
 import io.lowtide.model.Units;
 import io.lowtide.replay.report.MomentEstimate;
 import io.lowtide.replay.report.OutputFolder;
@@ -18,12 +19,14 @@ import io.lowtide.replay.sim.Rounding;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** The what-if from an inventory that has the load of one moment, for each of its clusters. */
@@ -71,7 +74,21 @@ final class MomentWhatIf {
         return clusters.getOrDefault(requireNonNullElse(serverId, ""), "all hosts");
     }
 
-    void run(Settings settings, Rates rates, Path out, Terminal terminal) {
+    /** As in a replay, the settings come before the flags. A tariff counts with its mean over a week. */
+    private static Rates meanRates(Settings settings, Rates flags) {
+        Tariff tariff = Tariff.of(settings);
+        return new Rates(
+                LongStream.range(0, Duration.ofDays(7).toMinutes())
+                        .mapToDouble(minute -> requireNonNullElse(
+                                tariff.complete(null, 60_000 * minute).getPricePerKwh(), flags.pricePerKwh()))
+                        .average()
+                        .orElseThrow(),
+                requireNonNullElse(settings.getCurrency(), flags.currency()),
+                requireNonNullElse(settings.getCo2GramsPerKwh(), flags.co2GramsPerKwh()));
+    }
+
+    void run(Settings settings, Rates flags, Path out, Terminal terminal) {
+        Rates rates = meanRates(settings, flags);
         Map<String, List<ServerProfile>> hosts = servers.stream()
                 .collect(Collectors.groupingBy(
                         server -> clusterOf(server.getServerId()), TreeMap::new, Collectors.toList()));

@@ -94,7 +94,11 @@ public final class ReplayCommand extends Subcommand {
             Settings withSpare = Defaults.settings();
             withSpare.setSpareServers(1);
             moment.get()
-                    .run(settings.over(withSpare), rates.context("", terminal).rates(), out, terminal);
+                    .run(
+                            settings.withDefaults(withSpare),
+                            rates.context("", terminal).rates(),
+                            out,
+                            terminal);
             return ExitCode.OK;
         }
         LoadedTrace loaded = trace.load(place, engine.kafka.settings(), terminal, resources);

@@ -34,7 +34,16 @@ final class SettingsOptions {
 
     /** A file takes the place of the base. */
     Settings over(Settings base) {
-        Settings settings = file == null ? base : SettingsFile.read(file);
+        return withFlags(file == null ? base : SettingsFile.read(file));
+    }
+
+    /** A file changes only what it names. */
+    Settings withDefaults(Settings defaults) {
+        return withFlags(file == null ? defaults : SettingsFile.readOver(file, defaults));
+    }
+
+    private Settings withFlags(Settings base) {
+        Settings settings = base;
         for (Map.Entry<String, String> value : values.entrySet()) {
             settings = SettingsFile.with(settings, value.getKey(), value.getValue());
         }

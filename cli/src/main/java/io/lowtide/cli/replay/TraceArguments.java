@@ -117,6 +117,8 @@ final class TraceArguments {
     /** Present if the place holds an inventory from another tool. --servers and --apps come before what that says. */
     Optional<MomentWhatIf> momentAt(@Nullable String place, Terminal terminal) {
         return exportAt(place, terminal).map(export -> {
+            Subcommand.require(
+                    grids.isEmpty(), "--grid needs a trace; for an export of one moment, give --price and --co2");
             inventory.useExport(FlagValues.path(requireNonNull(place)));
             return new MomentWhatIf(
                     place,

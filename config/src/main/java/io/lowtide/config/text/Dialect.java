@@ -2,8 +2,10 @@ package io.lowtide.config.text;
 
 import static java.util.Objects.requireNonNullElse;
 
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -11,25 +13,43 @@ import java.util.stream.Collectors;
 /**
  * What a table itself shows of how its numbers are written.
  *
- * @param decimalCommas some cell can only be read with a decimal comma, such as 12,5
- * @param decimalPoints the same with a point
+ * @param commaColumns those with a cell that can only be read with a decimal comma, such as 12,5
+ * @param pointColumns the same with a point
  */
-public record Dialect(char separator, boolean decimalCommas, boolean decimalPoints) {
-    public static final Dialect JSON = new Dialect(',', false, true);
+public record Dialect(char separator, Set<Integer> commaColumns, Set<Integer> pointColumns) {
+    public static final Dialect JSON = new Dialect(',', Set.of(), Set.of());
 
     private static final Pattern DECIMAL = Pattern.compile("(?:-?\\d+([.,])(?:\\d{1,2}|\\d{4,})|-?0([.,])\\d+) ?%?");
 
     /** The lines are the first of the table. */
     static Dialect of(char separator, List<String> lines) {
-        Pattern cells = Pattern.compile("\"([^\"]*)\"|([^" + separator + "]+)");
-        Set<String> marks = lines.stream()
-                .flatMap(line -> cells.matcher(line).results())
-                .map(cell -> DECIMAL.matcher(
-                        requireNonNullElse(cell.group(1), cell.group()).strip()))
-                .filter(Matcher::matches)
-                .map(number -> requireNonNullElse(number.group(1), number.group(2)))
-                .collect(Collectors.toSet());
-        return new Dialect(separator, marks.contains(","), marks.contains("."));
+        Pattern cells = Pattern.compile("(?:\"([^\"]*)\"|([^" + separator + "]*))(?:[" + separator + "]|$)");
+        Dialect dialect = new Dialect(separator, new HashSet<>(), new HashSet<>());
+        for (String line : lines) {
+            Matcher cell = cells.matcher(line);
+            for (int column = 0; cell.find(); column++) {
+                Matcher number = DECIMAL.matcher(
+                        requireNonNullElse(cell.group(1), cell.group(2)).strip());
+                if (number.matches()) {
+                    boolean comma =
+                            requireNonNullElse(number.group(1), number.group(2)).equals(",");
+                    (comma ? dialect.commaColumns : dialect.pointColumns).add(column);
+                }
+            }
+        }
+        return dialect;
+    }
+
+    /** By the columns that are read as numbers, since 10,20 in another may be a list. */
+    public Dialect among(Predicate<Integer> numeric) {
+        return new Dialect(
+                separator,
+                commaColumns.stream().filter(numeric).collect(Collectors.toSet()),
+                pointColumns.stream().filter(numeric).collect(Collectors.toSet()));
+    }
+
+    private boolean onlyDecimalCommas() {
+        return !commaColumns.isEmpty() && pointColumns.isEmpty();
     }
 
     /** The style for sizes, which are mostly whole and in the thousands. The user's own choice comes first. */
@@ -37,9 +57,9 @@ public record Dialect(char separator, boolean decimalCommas, boolean decimalPoin
         if (given != Numbers.EITHER) {
             return given;
         }
-        return decimalCommas && !decimalPoints
+        return onlyDecimalCommas()
                 ? Numbers.COMMA
-                : separator == ';' || decimalCommas ? Numbers.WARY : Numbers.STRICT;
+                : separator == ';' || !commaColumns.isEmpty() ? Numbers.WARY : Numbers.STRICT;
     }
 
     /** The style for measurements that may be in the thousands, and often have three decimals. */
@@ -47,6 +67,6 @@ public record Dialect(char separator, boolean decimalCommas, boolean decimalPoin
         if (given != Numbers.EITHER) {
             return given;
         }
-        return decimalCommas && !decimalPoints ? Numbers.COMMA : separator == ',' ? Numbers.STRICT : given;
+        return onlyDecimalCommas() ? Numbers.COMMA : separator == ',' ? Numbers.STRICT : given;
     }
 }

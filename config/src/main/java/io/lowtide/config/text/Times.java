@@ -88,7 +88,10 @@ public final class Times {
             return this;
         }
         if (named.group(1) != null) {
-            return new Times(ZoneOffset.ofTotalSeconds(-60 * Integer.parseInt(named.group(1))), Order.MDY, sources);
+            return new Times(
+                    ZoneOffset.ofTotalSeconds(-60 * Integer.parseInt(named.group(1))),
+                    requireNonNullElse(order, Order.MDY),
+                    sources);
         }
         return new Times(
                 ZoneId.of(requireNonNull(ZONES.get(named.group(2).toUpperCase(Locale.ROOT)))),

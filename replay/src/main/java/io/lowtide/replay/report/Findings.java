@@ -138,6 +138,8 @@ final class Findings {
         if (scenario.incidents().stream().anyMatch(incident -> incident.kind() == Incident.Kind.LOSS)) {
             assumed.add(
                     "A loss is noticed at once, and a guest boots in no time. Add your platform's own delays to those of the restarts.");
+            assumed.add(
+                    "The baseline loses no server, so the saving includes what was not drawn for guests that did not run.");
         }
         long generic = servers.stream().filter(ServerProfile::getWattsEstimated).count();
         if (generic > 0) {

@@ -13,6 +13,7 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.GridRates;
 import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.ReasonCode;
@@ -29,6 +30,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -43,6 +45,9 @@ public final class Simulation {
     private static final long LONGEST_STEP_MS = 30_000;
 
     private static final long REPEAT_RATES_MS = Duration.ofHours(1).toMillis();
+
+    /** A request can name only so many servers, so the guests of a lost one choose among the least loaded. */
+    private static final int MOST_RESTART_SERVERS = 32;
 
     private final Scenario scenario;
     private final Engine engine;
@@ -206,11 +211,13 @@ public final class Simulation {
                 == 0;
     }
 
-    /** A lost server is fenced at once, as by a platform's HA, and its guests then ask for admission like any that do not run. */
+    /** A lost server is fenced at once, as by a platform's HA. */
     private void strike(Incident incident) {
         SimulatedServer server = cluster.server(incident.serverId());
         SimulatedAgent agent = requireNonNull(agents.get(server.clusterName));
         List<String> guestIds = server.guests.stream().map(guest -> guest.id).toList();
+        List<Integer> apps =
+                server.guests.stream().map(guest -> guest.app).distinct().toList();
         cluster.totals.incidents.add(new IncidentReport(incident, nowMs, guestIds));
         send(agent, new OperatorCommand(CommandKind.DRAIN, server.id(), null));
         if (incident.kind() == Incident.Kind.LOSS) {
@@ -218,7 +225,36 @@ public final class Simulation {
             platform.abortHopelessJobs();
             advanceAgents();
             guestIds.forEach(guestId -> send(agent, new ApplicationStopped(guestId)));
+            restartOnServersThatAreUp(agent, apps);
         }
+    }
+
+    /** HA uses the spare's room, and waits for no wake. What is turned away then asks like any application that does not run. */
+    private void restartOnServersThatAreUp(SimulatedAgent agent, List<Integer> apps) {
+        List<String> up = cluster.servers.values().stream()
+                .filter(server -> server.on && !server.waking && server.clusterName.equals(agent.name))
+                .sorted(Comparator.comparingDouble(server -> server.demandMhz))
+                .map(SimulatedServer::id)
+                .limit(MOST_RESTART_SERVERS)
+                .toList();
+        for (int app : up.isEmpty() ? List.<Integer>of() : apps) {
+            if (cluster.family(app).isEmpty()) {
+                AdmissionRequest request = newRequest(app);
+                request.setMoveLimits(new MoveLimits(null, Map.of(), null, up));
+                send(agent, request);
+            }
+        }
+        tickAndExecute(false);
+        platform.advanceTo(nowMs);
+        advanceAgents();
+    }
+
+    private AdmissionRequest newRequest(int app) {
+        Workload.AppSpec spec = cluster.apps.get(app);
+        asking.set(app);
+        wanted.set(app);
+        requests++;
+        return new AdmissionRequest("r" + requests, spec.id(), spec.sizeMhz(), spec.memoryMib(), spec.traits());
     }
 
     private void stopDeparted(Workload.Frame frame) {
@@ -241,14 +277,7 @@ public final class Simulation {
     private void admitArrivals(Workload.Frame frame) {
         for (int app = 0; app < cluster.apps.size(); app++) {
             if (frame.runs(app) && !asking.get(app) && cluster.family(app).isEmpty()) {
-                Workload.AppSpec spec = cluster.apps.get(app);
-                asking.set(app);
-                wanted.set(app);
-                requests++;
-                send(
-                        home(spec.id(), frame.server(app)),
-                        new AdmissionRequest(
-                                "r" + requests, spec.id(), spec.sizeMhz(), spec.memoryMib(), spec.traits()));
+                send(home(cluster.apps.get(app).id(), frame.server(app)), newRequest(app));
             }
         }
     }

@@ -15,7 +15,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** The counters that Windows' Performance Monitor logs: Hyper-V's guests if it has any, and otherwise whole machines. */
+/** The counters that Windows' Performance Monitor logs: of each machine its Hyper-V guests, or else the machine as a whole. */
 final class CounterRows implements TableReader.Rows {
     /** The machine, the object, the instance and the counter. */
     private static final Pattern PATH =
@@ -63,9 +63,12 @@ final class CounterRows implements TableReader.Rows {
         Collection<List<Counter>> machines = counters.stream()
                 .collect(Collectors.groupingBy(Counter::machine, TreeMap::new, Collectors.toList()))
                 .values();
-        machines.forEach(this::addGuests);
-        if (subjects.isEmpty()) {
-            machines.forEach(this::addMachine);
+        for (List<Counter> machine : machines) {
+            int before = subjects.size();
+            addGuests(machine);
+            if (subjects.size() == before) {
+                addMachine(machine);
+            }
         }
         if (subjects.isEmpty()) {
             throw header.error(
@@ -96,9 +99,10 @@ final class CounterRows implements TableReader.Rows {
         Map<String, Integer> memory = new HashMap<>();
         best(counters, List.of(GUEST_MEMORY))
                 .forEach(counter -> memory.put(counter.instance().toLowerCase(Locale.ROOT), counter.column()));
+        String host = counters.get(0).machine();
         columns.forEach((guest, own) -> subjects.add(new Subject(
-                guest,
-                counters.get(0).machine(),
+                samples.placed(Map.of("vm", guest, "host", host)).isPresent() ? guest : guest + " (" + host + ")",
+                host,
                 own,
                 own.size(),
                 memory.getOrDefault(guest.toLowerCase(Locale.ROOT), -1))));

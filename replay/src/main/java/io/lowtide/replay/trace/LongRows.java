@@ -47,8 +47,6 @@ final class LongRows implements TableReader.Rows {
         this.header = header;
         this.samples = samples;
         this.isTotal = isTotal;
-        large = dialect.forSamples(samples.options.numbers());
-        sizes = dialect.forSizes(samples.options.numbers());
         app = header.all(Role.APP);
         cpu = header.column(Role.CPU);
         server = header.column(Role.SERVER);
@@ -68,6 +66,12 @@ final class LongRows implements TableReader.Rows {
         }
         chooseMetric(metrics);
         sortOtherColumns();
+        Dialect ofFigures = dialect.among(column -> !others.contains(column)
+                && !app.contains(column)
+                && column != server
+                && !header.all(Role.IGNORE).contains(column));
+        large = ofFigures.forSamples(samples.options.numbers());
+        sizes = ofFigures.forSizes(samples.options.numbers());
     }
 
     private void chooseMetric(Supplier<Set<String>> metrics) {

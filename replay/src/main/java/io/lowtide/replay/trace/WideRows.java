@@ -8,6 +8,7 @@ import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
+import io.lowtide.model.Units;
 import io.lowtide.replay.sim.Rounding;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -29,12 +30,14 @@ import org.jspecify.annotations.Nullable;
 
 /** A table with a column for each application, as Grafana exports it. */
 final class WideRows implements TableReader.Rows {
-    private static final Pattern CPU_MODE = Pattern.compile(
-            "(?i)(?:(.*?)[\\s:/._-]+)??(?:cpu[\\s._-]*)?(?:busy[\\s._-]*)?%?(user|usr|system|sys|nice|irqs?|softirq|other|idle|iowait|wait|steal|guest|guest_nice)"
+    private static final Pattern CPU_MODE =
+            Pattern.compile("(?i)(?:(.*?)[\\s:/._-]+)??(?:cpu[\\s._-]*)?(?:busy[\\s._-]*)?%?"
+                    + "(user|usr|us|system|sys|sy|nice|ni|irqs?|interrupt|hiq|softirq|soft|siq|other|idle|idl|id|iowait|wait|wai|wa|steal|stl|st|guest|guest_nice)"
                     + "(?:[\\s._-]*(?:avg|mean|average|time|usage|percent|pct|%|\\(%\\)|\\[%]))*");
 
     /** Waiting and stolen time is no use of the CPU, and guests' time is a part of user time. */
-    private static final Set<String> NOT_COUNTED = Set.of("idle", "iowait", "wait", "steal", "guest", "guest_nice");
+    private static final Set<String> NOT_COUNTED =
+            Set.of("idle", "idl", "id", "iowait", "wait", "wai", "wa", "steal", "stl", "st", "guest", "guest_nice");
 
     private final Header header;
     private final Samples samples;
@@ -78,6 +81,9 @@ final class WideRows implements TableReader.Rows {
                         .toList()));
         Set<Integer> taken = byMachine.values().stream().flatMap(List::stream).collect(Collectors.toSet());
         all.stream().filter(column -> !taken.contains(column)).forEach(columns::add);
+        if (byMachine.containsKey("")) {
+            leaveOutFiguresOfTheMachine();
+        }
         for (int column : columns) {
             samples.placed(LabelledSeries.labelsIn(header.row.cell(column)))
                     .ifPresent(series -> labelled.put(column, series));
@@ -90,6 +96,19 @@ final class WideRows implements TableReader.Rows {
         if (!modes.isEmpty()) {
             samples.notes.accept(
                     "Took the columns of CPU modes for one machine each, and added up those other than idle, iowait and steal.");
+        }
+    }
+
+    /** Modes that name no machine are those of a tool such as vmstat, whose other figures are no applications either. */
+    private void leaveOutFiguresOfTheMachine() {
+        List<Integer> figures = columns.stream()
+                .filter(column -> column != header.column(Role.SERVER)
+                        && !header.row.cell(column).isEmpty())
+                .toList();
+        columns.removeAll(figures);
+        if (!figures.isEmpty()) {
+            samples.notes.accept("Left out the columns beside the CPU modes: "
+                    + Units.names(figures.stream().map(header.row::cell).toList()) + ".");
         }
     }
 
@@ -110,8 +129,9 @@ final class WideRows implements TableReader.Rows {
     static boolean areCpuModes(Collection<String> names) {
         Set<String> all =
                 names.stream().map(name -> name.toLowerCase(Locale.ROOT)).collect(Collectors.toSet());
-        return !Collections.disjoint(all, Set.of("idle", "iowait", "softirq"))
-                && !Collections.disjoint(all, Set.of("user", "usr", "system", "sys"));
+        return all.containsAll(Set.of("us", "sy", "id"))
+                || (!Collections.disjoint(all, Set.of("idle", "idl", "iowait", "softirq"))
+                        && !Collections.disjoint(all, Set.of("user", "usr", "system", "sys")));
     }
 
     @Override

@@ -100,7 +100,7 @@ class RepeatingLoadsTest {
                 .filteredOn(decision -> decision.getKind() == DecisionKind.WAKE)
                 .extracting(Decision::getExplanation)
                 .anyMatch(text -> text.matches(
-                        ".*since demand on h\\d rose past \\d+ MHz by 08:\\d\\d on each of the last \\d days\\."));
+                        ".*since demand on h\\d rose past 47 GHz by 08:\\d\\d on each of the last \\d days\\."));
     }
 
     @Test

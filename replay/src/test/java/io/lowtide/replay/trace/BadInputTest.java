@@ -45,7 +45,7 @@ class BadInputTest {
                 Arguments.of(HEADER + "300,a,5\n600,a,5\n1773482400,a,5\n", "line 5: the trace runs from 1970"),
                 Arguments.of("time,app,cpu_mhz\n0,a,\"1,234\"\n", "--decimal"),
                 Arguments.of(
-                        "time;app;cpu_percent;memory\n0;a;1,5;1.024\n",
+                        "time;app;cpu_percent;memory\n0;a;15;1.024\n",
                         "the memory is '1.024', in which the mark may group thousands"),
                 Arguments.of("time,a\n46095.41667,5\n", "a spreadsheet's count of days"),
                 Arguments.of("time,app,watts\n0,a,5\n", "none for its CPU"),
@@ -110,7 +110,8 @@ class BadInputTest {
                 "server,cpu_mhz\\na,1\\na,2|line 3: 'a' is also on line 2",
                 "server,cpu_mhz,memory_gb\\na,1,2|is it meant to be memory_mib",
                 "server,cpu_mhz,watts\\na,1,100|line 2: watts needs at least two",
-                "server,watts\\na,1 2|line 2: cpu_mhz is missing"
+                "server,watts\\na,1 2|the header has no column cpu_mhz",
+                "server,cpu_mhz,watts\\na,,1 2|line 2: cpu_mhz is missing"
             })
     void soIsABadInventory(String csv, String message) throws IOException {
         Path file = Files.writeString(folder.resolve("s.csv"), csv.replace("\\n", "\n"));

@@ -124,6 +124,29 @@ class ExportsTest {
     static Stream<Arguments> monitoringExports() {
         return Stream.of(
                 Arguments.of(
+                        "vmstat.csv",
+                        "time,r,free,us,sy,id,wa,st\n" + twice("@T,1,9000,6,2,90,2,0\n", 0, 60),
+                        "1 60 200.0 1024"),
+                Arguments.of("dstat.csv", "time,usr,sys,idl,wai\n" + twice("@T,6,2,90,2\n", 0, 60), "1 60 200.0 1024"),
+                Arguments.of("regions.csv", "time,web-us,web-id\n" + twice("@T,4%,8%\n", 0, 60), "2 60 300.0 2048"),
+                Arguments.of(
+                        "list.csv",
+                        "time;app;vlans;cpu_mhz\n" + twice("@T;a;10,20;125.500\n", 0, 60),
+                        "1 60 125.5 1024"),
+                Arguments.of(
+                        "two-hosts.csv",
+                        "(PDH-CSV 4.0) (UTC)(0)"
+                                + Stream.of("H1", "H2")
+                                        .map(
+                                                host -> ",\\\\" + host
+                                                        + "\\Hyper-V Hypervisor Virtual Processor(web:Hv VP 0)\\% Total Run Time")
+                                        .collect(Collectors.joining())
+                                + ",\\\\SQL\\Processor(_Total)\\% Processor Time\n"
+                                + Stream.of(0, 1, 2, 3, 4)
+                                        .map(hour -> "03/20/2026 0" + hour + ":00:00.125,4,8,12\n")
+                                        .collect(Collectors.joining()),
+                        "3 3600 600.0 3072"),
+                Arguments.of(
                         "rrddata.json",
                         json(
                                 "[{'time':0,'cpu':0.5,'maxcpu':2,'maxmem':2147483648},{'time':60},{'time':120,'cpu':0.5,'maxcpu':2,'maxmem':2147483648},{'time':180,'cpu':0.5,'maxcpu':2,'maxmem':2147483648}]"),
