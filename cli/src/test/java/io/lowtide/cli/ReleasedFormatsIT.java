@@ -18,6 +18,8 @@ import io.lowtide.client.TopicReader;
 import io.lowtide.client.Topics;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.event.AvroModel;
+import io.lowtide.leader.signin.Sessions;
+import io.lowtide.leader.signin.UsersFile;
 import io.lowtide.leader.status.ClusterView;
 import io.lowtide.replay.trace.Recording;
 import java.io.File;
@@ -160,6 +162,26 @@ class ReleasedFormatsIT {
                             tuple("kvm1", 2, 4000.0), tuple("kvm2", 1, 5000.0), tuple("kvm3", 0, 0.0));
             assertEveryAppendIsFlushed(up);
         }
+    }
+
+    static Stream<Path> releasesWithBackups() throws IOException {
+        return releases().filter(release -> Files.exists(release.resolve("backup.zip")));
+    }
+
+    /** In the backup's cluster, db is pinned. Its history is not looked at, since a restore drops that after 400 days. */
+    @ParameterizedTest
+    @MethodSource("releasesWithBackups")
+    void itsBackupRestoresAndItsUsersSignIn(Path release, @TempDir Path folder) {
+        Program.lowtide(folder, "restore", release.resolve("backup.zip")).endsWith(0);
+        try (Up up = new Up(folder)) {
+            assertThat(up.run("pin", "db", "--undo", "--cluster", "north")
+                            .endsWith(0)
+                            .out())
+                    .contains("Unpinned db");
+        }
+        assertThat(new Sessions(new UsersFile(release.resolve("users")), System::nanoTime)
+                        .signIn("kim", "a long password", ""))
+                .isInstanceOf(Sessions.Outcome.SignedIn.class);
     }
 
     private static void assertEveryAppendIsFlushed(Up up) throws Exception {

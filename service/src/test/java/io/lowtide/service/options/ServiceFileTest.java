@@ -7,15 +7,29 @@ import io.lowtide.config.text.InputException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class ServiceFileTest {
-    @Test
-    void theFileOfTheFirstReleaseThatHadOneStillReads() {
-        Path file = Path.of("../cli/src/test/resources/released/0.2.0/lowtide.yaml");
+    private static final Path RELEASED = Path.of("../cli/src/test/resources/released");
+
+    @ParameterizedTest
+    @CsvSource({"lowtide-proxmox.yaml, --proxmox", "lowtide-kubernetes.yaml, --kubernetes"})
+    void theReleasedFileOfEachOtherPlatformStillReads(String name, String flag) {
+        assertThat(ServiceFile.read(RELEASED.resolve("0.3.0").resolve(name))
+                        .agent
+                        .platform
+                        .drivers
+                        .chosen()
+                        .flag())
+                .isEqualTo(flag);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0.2.0", "0.3.0"})
+    void theFileOfEachReleaseThatHadOneStillReads(String release) {
+        Path file = RELEASED.resolve(release).resolve("lowtide.yaml");
         ServiceFile service = ServiceFile.read(file);
         assertThat(service.agent.cluster.id()).isEqualTo("north");
         assertThat(service.agent.platform.bmcOptions.given()).containsEntry("kvm2", "https://kvm2-bmc");

@@ -1,0 +1,4 @@
+trust: power
+kubernetes: lowtide.conf
+kubeContext: rack-1
+evictLoneReplicas: true
