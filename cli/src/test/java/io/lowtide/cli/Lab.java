@@ -30,7 +30,12 @@ final class Lab implements AutoCloseable {
     Lab(Path folder) {
         this.folder = folder;
         files = folder.resolve("lab");
-        run("up");
+        try {
+            run("up");
+        } catch (RuntimeException | AssertionError e) {
+            run("down");
+            throw e;
+        }
     }
 
     private Program start(Object... arguments) {
