@@ -298,7 +298,7 @@
       </build>
     </profile>
     <profile>
-      <!-- Adds the tests that need Prometheus, Chromium, libvirt, Python and Node. .ci/run installs them. -->
+      <!-- Adds the tests that need Prometheus, Chromium, libvirt, Python and Node, and the slowest others. .ci/run runs them. -->
       <id>interop</id>
       <properties>
         <excluded.interop>nothing</excluded.interop>

@@ -75,6 +75,7 @@ class ProxmoxServiceIT {
     }
 
     @Test
+    @Tag("interop")
     void initDoctorAndRunSleepANodeAndWakeAllBringsItBackWithoutKafka() throws Exception {
         List<String> posted = new CopyOnWriteArrayList<>();
         HttpServer webhook = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);

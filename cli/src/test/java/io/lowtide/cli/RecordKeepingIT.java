@@ -44,6 +44,7 @@ class RecordKeepingIT {
     }
 
     @Test
+    @Tag("interop")
     void aBackupBringsTheHistoryThePinsAndTheSettingsToAnEmptyFolder() throws IOException {
         Files.writeString(
                 folder.resolve("settings.yaml"),

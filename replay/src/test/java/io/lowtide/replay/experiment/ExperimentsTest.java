@@ -14,6 +14,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class ExperimentsTest {
@@ -32,6 +33,7 @@ class ExperimentsTest {
     }
 
     @Test
+    @Tag("interop")
     void thePapersGridMeetsItsFiguresUpToHalfLoadAndOnlyAvoidsTheUndesirableRegionsAt70Percent() {
         List<Map<String, String>> rows = rows(PaperExperiment.run(10, Engines.DIRECT, RATES, share -> {}));
         assertThat(rows)

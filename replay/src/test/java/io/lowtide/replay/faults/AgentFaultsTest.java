@@ -188,6 +188,7 @@ class AgentFaultsTest {
 
     @ParameterizedTest(name = "{0}")
     @MethodSource("plantedFaults")
+    @Tag("interop")
     void theCheckerCatchesAPlantedFault(String name, String invariant, Plant plant) {
         Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, false, plant).run());
     }
