@@ -40,6 +40,9 @@ public record MomentEstimate(
     private static final int INTERVAL_SECONDS = 300;
     private static final double HOURS_A_YEAR = 8766;
 
+    /** The load is constant, so plans that follow half an hour without a change would only repeat their searches. */
+    private static final int SETTLED_AFTER_INTERVALS = 6;
+
     /** The guests have their use, and the placement is by guest. */
     public static MomentEstimate of(
             List<ServerProfile> servers,
@@ -98,9 +101,22 @@ public record MomentEstimate(
         @Nullable
         ClusterStatus status;
 
+        private int intervalsSinceChange;
+
+        @Override
+        public void event(long timeMs, String event, String server, String app) {
+            intervalsSinceChange = 0;
+        }
+
         @Override
         public void interval(Snapshot snapshot) {
             last = snapshot;
+            intervalsSinceChange++;
+        }
+
+        @Override
+        public boolean hasSeenEnough() {
+            return intervalsSinceChange >= SETTLED_AFTER_INTERVALS;
         }
 
         @Nullable

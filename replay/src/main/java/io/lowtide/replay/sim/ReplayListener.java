@@ -13,6 +13,11 @@ public interface ReplayListener {
 
     default void interval(Snapshot snapshot) {}
 
+    /** Whether the replay may end before its workload does. */
+    default boolean hasSeenEnough() {
+        return false;
+    }
+
     default ReplayListener and(ReplayListener other) {
         ReplayListener first = this;
         return new ReplayListener() {

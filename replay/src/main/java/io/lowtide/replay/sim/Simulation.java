@@ -108,7 +108,8 @@ public final class Simulation {
         Settings settings = Defaults.copy(scenario.settings());
         settings.setFederation(scenario.layout().federated() ? engine.id() : null);
         sendToAll(new OperatorCommand(CommandKind.CONFIGURE, null, settings));
-        for (int interval = 0; interval < workload.intervals(); interval++) {
+        int interval = 0;
+        for (; interval < workload.intervals() && !listener.hasSeenEnough(); interval++) {
             sendToAll(new Tick(false));
             advanceAgents();
             Map<SimulatedAgent, List<SpecificRecord>> alerts = interval == 0 ? Map.of() : endInterval(interval - 1);
@@ -129,7 +130,7 @@ public final class Simulation {
             tickAndExecute(endsCycle(interval - 1));
             runActionsUntil(nowMs + intervalMs);
         }
-        endInterval(workload.intervals() - 1);
+        endInterval(interval - 1);
         wanted.andNot(cluster.started);
         cluster.totals.neverStarted = wanted.cardinality();
         return cluster.totals;
