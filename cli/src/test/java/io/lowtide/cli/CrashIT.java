@@ -32,10 +32,12 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Real processes are killed in the middle of a replay. The pauses are printed, not judged. */
+@Tag("interop")
 class CrashIT {
     @TempDir
     Path folder;
