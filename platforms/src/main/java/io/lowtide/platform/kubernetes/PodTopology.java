@@ -70,8 +70,8 @@ final class PodTopology {
     private Stream<PodFacts> placed(PodAffinityTerm term) {
         boolean ownNamespace =
                 term.getNamespaceSelector() == null && term.getNamespaces().isEmpty();
-        return (ownNamespace ? cluster.in(pod.namespace()) : cluster.pods.values())
-                .stream().filter(other -> !other.uid().equals(pod.uid()));
+        return cluster.mayMatch(term.getLabelSelector(), ownNamespace ? pod.namespace() : null)
+                .filter(other -> !other.uid().equals(pod.uid()));
     }
 
     private @Nullable NodeFacts nodeOf(PodFacts other) {
@@ -93,7 +93,7 @@ final class PodTopology {
     private void addRepelling() {
         Map<String, Set<String>> domainsByKey = new TreeMap<>();
         Set<String> portsTaken = new HashSet<>();
-        for (PodFacts other : cluster.repelling) {
+        for (PodFacts other : cluster.mayRepel(pod)) {
             NodeFacts node = nodeOf(other);
             if (node == null || other.uid().equals(pod.uid())) {
                 continue;
@@ -144,7 +144,8 @@ final class PodTopology {
             }
         }
         Map<String, Integer> everywhere = new HashMap<>();
-        for (PodFacts other : cluster.in(pod.namespace())) {
+        for (PodFacts other :
+                cluster.mayMatch(rule.getLabelSelector(), pod.namespace()).toList()) {
             NodeFacts node = nodeOf(other);
             if (node != null && !other.terminating() && !other.uid().equals(pod.uid()) && isSpreadWith(rule, other)) {
                 if (counted.contains(node.name())) {

@@ -16,21 +16,25 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The cluster at one moment, with the indexes over it. Immutable. */
 final class Snapshot {
+    private static final Map.Entry<String, String> ANY_LABEL = Map.entry("", "");
+
     /** By name, in that order. */
     final Map<String, NodeFacts> nodes = new TreeMap<>();
 
     /** By id. */
     final Map<String, PodFacts> pods = new HashMap<>();
 
-    /** Those on nodes that keep other pods away, by an anti-affinity or a host port. */
-    final List<PodFacts> repelling = new ArrayList<>();
+    /** Those on nodes that keep other pods away, by a label that such a pod must have, or else by ANY_LABEL. */
+    private final Map<Map.Entry<String, String>, List<PodFacts>> repelling = new HashMap<>();
 
     private final Map<String, List<PodFacts>> byNode = new HashMap<>();
     private final Map<String, List<PodFacts>> byNamespace = new HashMap<>();
+    private final Map<Map.Entry<String, String>, List<PodFacts>> byLabel = new HashMap<>();
     private final Map<String, List<PodFacts>> byFamily = new HashMap<>();
     private final Map<String, List<Budget>> budgets;
     private final Map<String, String> volumeNames;
@@ -89,10 +93,12 @@ final class Snapshot {
                 byFamily.computeIfAbsent(pod.family(), unused -> new ArrayList<>())
                         .add(pod);
             }
-            if (!pod.node().isEmpty()
-                    && !(pod.rules().antiAffinity().isEmpty()
-                            && pod.rules().hostPorts().isEmpty())) {
-                repelling.add(pod);
+            pod.labels().forEach((key, value) -> add(byLabel, Map.entry(key, value), pod));
+            if (!pod.node().isEmpty()) {
+                pod.rules().antiAffinity().forEach(term -> add(repelling, neededLabel(term.getLabelSelector()), pod));
+                if (!pod.rules().hostPorts().isEmpty()) {
+                    add(repelling, ANY_LABEL, pod);
+                }
             }
         }
         // A report that lists the same guests in the same order costs the leader least.
@@ -136,5 +142,33 @@ final class Snapshot {
         Map<String, Double> sum = new HashMap<>();
         on(node).stream().filter(chosen).forEach(pod -> Amounts.add(sum, pod.requests()));
         return sum;
+    }
+
+    private static <K> void add(Map<K, List<PodFacts>> index, K key, PodFacts pod) {
+        index.computeIfAbsent(key, unused -> new ArrayList<>()).add(pod);
+    }
+
+    /** A label that every pod has that the selector matches, or ANY_LABEL if it names none. */
+    private static Map.Entry<String, String> neededLabel(@Nullable LabelSelector selector) {
+        return selector == null
+                ? ANY_LABEL
+                : selector.getMatchLabels().entrySet().stream().findFirst().orElse(ANY_LABEL);
+    }
+
+    /** At least the pods of a namespace, or with null of all, that a selector matches. It spares a look at every pod. */
+    Stream<PodFacts> mayMatch(@Nullable LabelSelector selector, @Nullable String namespace) {
+        Map.Entry<String, String> label = neededLabel(selector);
+        if (label.equals(ANY_LABEL)) {
+            return (namespace == null ? pods.values() : in(namespace)).stream();
+        }
+        return byLabel.getOrDefault(label, List.of()).stream()
+                .filter(pod -> namespace == null || pod.namespace().equals(namespace));
+    }
+
+    /** At least the pods that keep this one away, by an anti-affinity or a host port. One may come twice. */
+    List<PodFacts> mayRepel(PodFacts pod) {
+        return Stream.concat(Stream.of(ANY_LABEL), pod.labels().entrySet().stream())
+                .flatMap(label -> repelling.getOrDefault(label, List.of()).stream())
+                .toList();
     }
 }
