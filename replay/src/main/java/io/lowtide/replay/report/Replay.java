@@ -23,6 +23,9 @@ public final class Replay {
     /** Beyond this many samples, the further runs of a comparison take minutes. */
     private static final long MOST_SAMPLES_COMPARED = 1_500_000;
 
+    /** The baseline plans nothing and takes under half the time, so it can start this far into the run. */
+    private static final double BASELINE_START_SHARE = 0.25;
+
     private Replay() {}
 
     /** Whether a scenario is short enough to be compared with others unless the user says otherwise. */
@@ -45,7 +48,9 @@ public final class Replay {
             @Nullable JsonNode trace,
             boolean compare,
             DoubleConsumer progress) {
-        CompletableFuture<Run> baseline = CompletableFuture.supplyAsync(() -> Run.baseline(scenario, true));
+        // Until Java has compiled the code that they share, two runs slow each other and the compiler down.
+        CompletableFuture<Boolean> warmedUp = new CompletableFuture<>();
+        CompletableFuture<Run> baseline = warmedUp.thenApplyAsync(unused -> Run.baseline(scenario, true));
         Csv timeline = new Csv(out.open("timeline.csv"));
         Writer decisions = out.open("decisions.jsonl");
         timeline.row(List.of("time_s", "event", "server", "app"));
@@ -63,10 +68,14 @@ public final class Replay {
 
             @Override
             public void interval(Snapshot snapshot) {
-                progress.accept(
-                        (snapshot.interval() + 1.0) / scenario.workload().intervals());
+                double share = (snapshot.interval() + 1.0) / scenario.workload().intervals();
+                if (share >= BASELINE_START_SHARE) {
+                    warmedUp.complete(true);
+                }
+                progress.accept(share);
             }
         });
+        warmedUp.complete(true);
         ObjectNode summary = run.summary(baseline.join(), context.rates());
         Findings.addTo(summary, run, baseline.join(), compare);
         Map<String, Object> report = run.toReport(context.title(), baseline.join(), context.rates());
