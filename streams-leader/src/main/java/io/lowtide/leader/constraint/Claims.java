@@ -15,6 +15,9 @@ final class Claims implements Constraint {
     public Optional<String> violation(Arrival arrival) {
         Map<String, Double> needed = null;
         for (App app : arrival.apps()) {
+            if (app.claims().isEmpty()) {
+                continue;
+            }
             for (Map.Entry<String, Double> claim : app.claims().entrySet()) {
                 needed = needed == null ? new TreeMap<>() : needed;
                 needed.merge(claim.getKey(), claim.getValue(), Double::sum);

@@ -58,11 +58,7 @@ final class AppStatuses {
             return "An operator has pinned it.";
         }
         // Most applications have nothing against a move, and a large cluster has too many to ask each in full.
-        boolean free = !app.rules().pinned()
-                && !app.mobility().mayBeImmovable()
-                && !app.residence().resting()
-                && app.residence().inLastReport();
-        return free
+        return host.load().allFreeToMove()
                 ? null
                 : MoveGroup.of(List.of(app))
                         .obstacle()

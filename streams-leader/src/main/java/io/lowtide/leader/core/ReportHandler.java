@@ -144,6 +144,7 @@ final class ReportHandler {
         if (!server.incoming().isEmpty()) {
             lifecycle.followIncoming(server, report);
         }
+        server.load().sumUp();
     }
 
     private void reconcile(Server server, LoadReport report, long senderMs) {

@@ -80,10 +80,9 @@ final class ServerExplanations {
     }
 
     private static String cause(Cluster cluster, Policy policy, Server server) {
-        int leaving = 0;
-        for (App app : server.apps()) {
-            leaving += app.hasLiveAction() ? 1 : 0;
-        }
+        int leaving = server.load().anyAppHasAction()
+                ? (int) server.apps().stream().filter(App::hasLiveAction).count()
+                : 0;
         String found = server.statusText();
         if (cluster.paused()) {
             return "the cluster is paused";

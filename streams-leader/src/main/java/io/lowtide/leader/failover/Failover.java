@@ -160,7 +160,7 @@ public final class Failover {
             if (!present.equals(all.member(index))) {
                 changes.put(index, present);
             }
-            for (App app : server.apps()) {
+            for (App app : server.load().summary().anyHeldBack() ? server.apps() : List.<App>of()) {
                 immovable += app.rules().pinned()
                                 || app.mobility().reasonImmovable().isPresent()
                                 || app.mobility().leastDiskMib() > 0

@@ -78,6 +78,9 @@ public record MoveGroup(List<App> apps, Load load, Resources needs) {
 
     /** Whether nothing keeps any of a server's groups where it is. */
     public static boolean allMayLeave(Server server) {
+        if (server.load().allFreeToMove()) {
+            return true;
+        }
         for (App app : server.apps()) {
             if (!app.hasLiveAction() && (lastingObstacle(app) != null || passingObstacle(app, false) != null)) {
                 return false;

@@ -196,7 +196,7 @@ final class Consolidation {
         long wanted = Math.min(
                 cluster.window().intervals(),
                 1000L * cluster.settings().getMinAwakeSeconds() / cluster.reportPeriodMs());
-        return PowerPlanning.allSampled(server, wanted)
+        return server.load().summary().fewestSamples() >= wanted
                 ? Optional.empty()
                 : Optional.of("it holds an application with fewer than " + wanted + " samples");
     }

@@ -49,7 +49,9 @@ final class Evictions {
         List<Server> toCheck = cluster.servers().stream()
                 .filter(server -> server.reporting()
                         && planning.handles(need(server))
-                        && (mustEmpty(server) || overMemory(server) || anyRestricted(server)))
+                        && (mustEmpty(server)
+                                || overMemory(server)
+                                || server.load().summary().anyRestricted()))
                 .toList();
         budget.rotate(toCheck).forEach(server -> planning.barrier.run("drains and rules", () -> evictFrom(server)));
         if (planning.handles(ApprovalNeed.UNDER_ALL)) {
@@ -70,15 +72,6 @@ final class Evictions {
                 || (group != null
                         && cluster.apps().affinityGroups().members(group).stream()
                                 .anyMatch(member -> member.host() != host));
-    }
-
-    private static boolean anyRestricted(Server server) {
-        for (App app : server.apps()) {
-            if (app.rules().restrictsPlace()) {
-                return true;
-            }
-        }
-        return false;
     }
 
     private void evictFrom(Server server) {

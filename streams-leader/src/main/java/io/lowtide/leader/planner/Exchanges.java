@@ -38,7 +38,7 @@ final class Exchanges {
                         && hasNoActions(server)
                         && server.power()
                                 .unchangedFor(1000L * cluster.settings().getMinAwakeSeconds())
-                        && PowerPlanning.allSampled(server, LEAST_SAMPLES))
+                        && server.load().summary().fewestSamples() >= LEAST_SAMPLES)
                 .toList();
         int left = 1 + servers.size() / SERVERS_PER_EXCHANGE;
         for (Exchange exchange : policy.exchanges(servers)) {

@@ -4,7 +4,6 @@ import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.policy.Policy;
-import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
@@ -130,15 +129,5 @@ final class PowerPlanning {
         return Optional.of("it is empty, and switching it off would save "
                 + Units.watts(server.spec().watts(0) - server.spec().profile().getSleepWatts())
                 + ", but its agent may not switch its power, or has no way to");
-    }
-
-    /** Whether each application of a server has been sampled this often. */
-    static boolean allSampled(Server server, long samples) {
-        for (App app : server.apps()) {
-            if (app.demand().estimate().samples() < samples) {
-                return false;
-            }
-        }
-        return true;
     }
 }

@@ -204,6 +204,14 @@ public final class App {
         return action;
     }
 
+    /** Its host may be neither end of the action, as after a move by hand. */
+    void setAction(@Nullable Action next) {
+        action = next;
+        if (host != null) {
+            host.revise();
+        }
+    }
+
     /** Whether an action that is expected to succeed concerns it. */
     public boolean hasLiveAction() {
         return action != null && !action.unconfirmed();

@@ -4,6 +4,7 @@ import io.lowtide.avro.Settings;
 import io.lowtide.model.DemandHistory;
 import io.lowtide.model.Estimate;
 import io.lowtide.model.Period;
+import java.util.List;
 
 /** Turns an application's history into a {@link Load}, using what is typical of the cluster while that is short. */
 public final class Forecast {
@@ -84,47 +85,31 @@ public final class Forecast {
 
     /** Learns what is typical of the cluster's applications. */
     public static void learnPrior(Cluster cluster, double elapsedSeconds) {
-        double level = 0;
-        double latest = 0;
-        double irregular = 0;
-        double size = 0;
-        double variance = 0;
-        double squaredSize = 0;
+        DemandSums sums = DemandSums.of(List.of());
         for (Server server : cluster.servers()) {
-            for (App app : server.apps()) {
-                Estimate estimate = app.demand().estimate();
-                if (estimate.samples() > 0) {
-                    level += estimate.expectedMhz();
-                    irregular +=
-                            app.history().rhythm().proven() ? 0 : app.usage().assumedDemandMhz();
-                    latest += app.demand().latestMhz();
-                    size += scaleMhz(app);
-                }
-                if (estimate.samples() > 1) {
-                    variance += estimate.variance();
-                    squaredSize += square(scaleMhz(app));
-                }
-            }
+            sums = sums.plus(server.load().demandSums());
         }
+        double level = sums.levelMhz();
+        double variance = sums.variance();
 
         // Each application's level is an average, so it lags behind a daily cycle. The sum over the cluster is less
         // noisy and shows the change sooner. The gap counts only as far as it stands out from that noise.
-        double ahead = latest - level;
+        double ahead = sums.latestMhz() - level;
         double drift = level > 0 && ahead != 0
                 ? ahead / level * square(ahead) / (square(ahead) + DRIFT_NOISE_FACTOR * variance)
                 : 0;
         double weight = elapsedSeconds / (elapsedSeconds + DRIFT_SECONDS);
         cluster.statistics()
                 .setPrior(
-                        size > 0 ? level / size : -1,
-                        squaredSize > 0 ? variance / squaredSize : -1,
+                        sums.sizeMhz() > 0 ? level / sums.sizeMhz() : -1,
+                        sums.squaredSize() > 0 ? variance / sums.squaredSize() : -1,
                         cluster.statistics().basis().commonDrift() * (1 - weight)
                                 + weight * Math.max(-0.25, Math.min(0.5, drift)));
-        cluster.activity().recordDemand(irregular);
+        cluster.activity().recordDemand(sums.irregularMhz());
     }
 
     /** The level stands in for a size that is unknown. */
-    private static double scaleMhz(App app) {
+    static double scaleMhz(App app) {
         return Math.max(app.sizeMhz(), app.demand().estimate().levelMhz());
     }
 

@@ -130,11 +130,11 @@ public final class PendingActions {
     private static void link(Action action, @Nullable Action link) {
         action.server().revise();
         if (action.app() != null) {
-            action.app().action = link;
+            action.app().setAction(link);
             action.source().revise();
         }
         if (action.newApp() != null) {
-            action.newApp().action = link;
+            action.newApp().setAction(link);
         }
     }
 

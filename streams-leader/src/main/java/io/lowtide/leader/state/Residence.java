@@ -72,9 +72,12 @@ public final class Residence {
     }
 
     public boolean resting() {
-        return app.stored.getMovedMs() >= 0
-                && cluster.nowMs() - app.stored.getMovedMs()
-                        < 1000L * cluster.settings().getRestSeconds();
+        return restsAfter(cluster, app.stored.getMovedMs());
+    }
+
+    static boolean restsAfter(Cluster cluster, long movedMs) {
+        return movedMs >= 0
+                && cluster.nowMs() - movedMs < 1000L * cluster.settings().getRestSeconds();
     }
 
     /** Whether it left this server so recently that a late report from there may still list it. */

@@ -117,8 +117,5 @@ public final class SampleLog {
                         new CpuUse(
                                 samples.getOverloadedShare(), samples.getHostCpuMhz(), samples.getSaturationFactor()));
         entries++;
-
-        // Counting now, while the applications are in the processor's cache, spares each tick a visit to all of them.
-        server.load().classCounts();
     }
 }

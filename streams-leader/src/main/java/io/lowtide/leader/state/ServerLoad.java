@@ -15,9 +15,12 @@ public final class ServerLoad {
     private @Nullable Load planned;
     private @Nullable ClassCounts classCounts;
     private @Nullable Growth growth;
+    private @Nullable DemandSums demandSums;
+    private @Nullable AppSummary summary;
 
     private long measuredRevision;
     private long forecastRevision;
+    private long checkedClusterRevision = -1;
     private Forecast.@Nullable Basis basis;
 
     ServerLoad(Cluster cluster, Server server) {
@@ -88,12 +91,41 @@ public final class ServerLoad {
     }
 
     public boolean anyAppHasAction() {
-        for (App app : server.apps) {
-            if (app.action != null) {
-                return true;
-            }
+        return summary().anyAction();
+    }
+
+    /** True for most servers, and cheap to ask. Where it is false, each application must be asked. */
+    public boolean allFreeToMove() {
+        AppSummary apps = summary();
+        return !apps.anyAction()
+                && !apps.anyHeldBack()
+                && !Residence.restsAfter(cluster, apps.lastMovedMs())
+                && apps.firstSeenMs() >= server.reports().heardMs();
+    }
+
+    /** Sums up after a report, while the applications are in the processor's cache. That spares the plan a visit to each. */
+    public void sumUp() {
+        summary();
+        classCounts();
+        growth();
+        demandSums();
+        occupancy().free();
+    }
+
+    public AppSummary summary() {
+        dropStaleMeasurements();
+        if (summary == null) {
+            summary = AppSummary.of(server.apps);
         }
-        return false;
+        return summary;
+    }
+
+    DemandSums demandSums() {
+        dropStaleMeasurements();
+        if (demandSums == null) {
+            demandSums = DemandSums.of(server.apps);
+        }
+        return demandSums;
     }
 
     /** The measured demand of what it holds, with its own use. */
@@ -120,13 +152,17 @@ public final class ServerLoad {
     /** What is on its way is measured on its source, so the sources' revisions count too. */
     @SuppressWarnings("ReferenceEquality") // A basis stays the same object for as long as it holds.
     private void dropStaleForecasts() {
+        Forecast.Basis current = cluster.statistics().basis();
+        if (basis == current && checkedClusterRevision == cluster.revisions().latest()) {
+            return;
+        }
+        checkedClusterRevision = cluster.revisions().latest();
         long revision = server.revision;
         for (int index = 0; index < server.incoming.size(); index++) {
             Server source = requireNonNull(server.incoming.get(index).arriving()).host;
             revision += source == null ? 0 : source.revision;
         }
         dropStaleMeasurements();
-        Forecast.Basis current = cluster.statistics().basis();
         if (revision != forecastRevision || basis != current) {
             boolean sameResources =
                     revision == forecastRevision && basis != null && basis.settings() == current.settings();
@@ -142,6 +178,8 @@ public final class ServerLoad {
             measuredRevision = server.revision;
             classCounts = null;
             growth = null;
+            demandSums = null;
+            summary = null;
             basis = null;
         }
     }

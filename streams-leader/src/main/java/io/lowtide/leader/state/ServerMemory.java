@@ -101,12 +101,7 @@ public final class ServerMemory {
 
     /** Whether its own use or any application's is measured. */
     public boolean measured() {
-        for (App app : server.apps) {
-            if (app.usage().memoryMeasured()) {
-                return true;
-            }
-        }
-        return ownMib() > 0;
+        return ownMib() > 0 || server.load().summary().anyMemoryMeasured();
     }
 
     /** With its own use. */

@@ -1,0 +1,43 @@
+package io.lowtide.leader.state;
+
+import java.util.List;
+
+/**
+ * What a plan asks of every server about its applications. A large cluster has too many to visit for each question.
+ *
+ * @param anyAction whether a pending action concerns one of them
+ * @param anyRestricted whether a rule limits where one may run
+ * @param anyHeldBack whether one is pinned, has limits from its platform, or has failed to move
+ * @param anyMemoryMeasured whether the memory in use is known of one
+ * @param fewestSamples the samples of the one that has fewest
+ * @param lastMovedMs when one last moved, or -1
+ * @param firstSeenMs the earliest of the times at which each was last listed
+ */
+public record AppSummary(
+        boolean anyAction,
+        boolean anyRestricted,
+        boolean anyHeldBack,
+        boolean anyMemoryMeasured,
+        long fewestSamples,
+        long lastMovedMs,
+        long firstSeenMs) {
+    static AppSummary of(List<App> apps) {
+        boolean action = false;
+        boolean restricted = false;
+        boolean heldBack = false;
+        boolean memoryMeasured = false;
+        long samples = Long.MAX_VALUE;
+        long movedMs = -1;
+        long seenMs = Long.MAX_VALUE;
+        for (App app : apps) {
+            action |= app.action != null;
+            restricted |= app.rules().restrictsPlace();
+            heldBack |= app.rules().pinned() || app.mobility().mayBeImmovable();
+            memoryMeasured |= app.usage().memoryMeasured();
+            samples = Math.min(samples, app.demand().estimate().samples());
+            movedMs = Math.max(movedMs, app.stored.getMovedMs());
+            seenMs = Math.min(seenMs, app.stored.getSeenMs());
+        }
+        return new AppSummary(action, restricted, heldBack, memoryMeasured, samples, movedMs, seenMs);
+    }
+}
