@@ -15,6 +15,8 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
 /** Samples in the order of their times. What does not fit in memory is sorted in runs in a temporary file. */
@@ -24,7 +26,8 @@ final class SortedSamples implements AutoCloseable {
     private static final Comparator<Sample> BY_TIME = (one, other) -> Long.compare(one.timeMs, other.timeMs);
 
     private final int runLength;
-    private final List<Sample> latest = new ArrayList<>();
+    private List<Sample> latest = new ArrayList<>();
+    private CompletableFuture<?> writing = CompletableFuture.completedFuture(null);
     private @Nullable FileChannel file;
     private int runs;
 
@@ -49,7 +52,7 @@ final class SortedSamples implements AutoCloseable {
             try {
                 spill();
             } catch (IOException e) {
-                throw new UncheckedIOException("cannot write a temporary file for the trace", e);
+                throw cannotWrite(e);
             }
         }
     }
@@ -62,9 +65,40 @@ final class SortedSamples implements AutoCloseable {
                     StandardOpenOption.WRITE,
                     StandardOpenOption.DELETE_ON_CLOSE);
         }
-        seal();
+        awaitWriting();
+        List<Sample> run = latest;
+        FileChannel to = file;
+        // A run is sorted and written on another core while the next is read.
+        writing = CompletableFuture.runAsync(() -> {
+            try {
+                writeSorted(run, to);
+            } catch (IOException e) {
+                throw new CompletionException(e);
+            }
+        });
+        latest = new ArrayList<>();
+        runs++;
+    }
+
+    private void awaitWriting() {
+        try {
+            writing.join();
+        } catch (CompletionException e) {
+            if (e.getCause() instanceof Error error) {
+                throw error;
+            }
+            throw e.getCause() instanceof IOException cause ? cannotWrite(cause) : e;
+        }
+    }
+
+    private static UncheckedIOException cannotWrite(IOException cause) {
+        return new UncheckedIOException("cannot write a temporary file for the trace", cause);
+    }
+
+    private static void writeSorted(List<Sample> run, FileChannel to) throws IOException {
+        run.sort(BY_TIME);
         ByteBuffer buffer = ByteBuffer.allocate(BUFFER_BYTES);
-        for (Sample sample : latest) {
+        for (Sample sample : run) {
             buffer.putLong(sample.timeMs())
                     .putInt(sample.series())
                     .putInt(sample.server())
@@ -74,12 +108,10 @@ final class SortedSamples implements AutoCloseable {
                     .putFloat(sample.usedMib())
                     .putFloat(sample.usedPercent());
             if (!buffer.hasRemaining()) {
-                write(buffer, file);
+                write(buffer, to);
             }
         }
-        write(buffer, file);
-        latest.clear();
-        runs++;
+        write(buffer, to);
     }
 
     private static void write(ByteBuffer buffer, FileChannel to) throws IOException {
@@ -93,6 +125,7 @@ final class SortedSamples implements AutoCloseable {
     /** To be called after the last sample. */
     void seal() {
         latest.sort(BY_TIME);
+        awaitWriting();
     }
 
     /** Samples of the same time come in the order in which they were added. Several readers may run at once. */
