@@ -18,8 +18,7 @@ public final class Correlation {
 
     /** The histories are those of applications that move as one. */
     public Correlation(List<DemandHistory> histories) {
-        int[] sumMhz = new int[DemandHistory.SLOTS];
-        histories.forEach(history -> history.addTo(sumMhz));
+        int[] sumMhz = DemandHistory.sum(histories);
         DemandHistory first = histories.get(0);
         long totalMhz = 0;
         int count = 0;

@@ -3,6 +3,7 @@ package io.lowtide.model;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -115,6 +116,32 @@ public final class DemandHistory {
     public void addTo(int[] sumMhz) {
         for (int index = 0; index < codes.length; index++) {
             sumMhz[index] += MHZ[Byte.toUnsignedInt(codes[index])];
+        }
+    }
+
+    /** Such a sum. Adding four histories in one pass writes it less often, which is most of the work. */
+    public static int[] sum(List<DemandHistory> histories) {
+        int[] sumMhz = new int[SLOTS];
+        List<DemandHistory> known =
+                histories.stream().filter(history -> !history.isEmpty()).toList();
+        int next = 0;
+        for (; next + 4 <= known.size(); next += 4) {
+            addFour(known.subList(next, next + 4), sumMhz);
+        }
+        known.subList(next, known.size()).forEach(history -> history.addTo(sumMhz));
+        return sumMhz;
+    }
+
+    private static void addFour(List<DemandHistory> four, int[] sumMhz) {
+        byte[] first = four.get(0).codes;
+        byte[] second = four.get(1).codes;
+        byte[] third = four.get(2).codes;
+        byte[] fourth = four.get(3).codes;
+        for (int index = 0; index < SLOTS; index++) {
+            sumMhz[index] += MHZ[Byte.toUnsignedInt(first[index])]
+                    + MHZ[Byte.toUnsignedInt(second[index])]
+                    + MHZ[Byte.toUnsignedInt(third[index])]
+                    + MHZ[Byte.toUnsignedInt(fourth[index])];
         }
     }
 

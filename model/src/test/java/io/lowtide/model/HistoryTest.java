@@ -129,6 +129,18 @@ class HistoryTest {
         assertThat(bursts.covariance(sum(slot -> random.nextInt(2000)))).isZero();
     }
 
+    @Test
+    void aSumOfAnyNumberOfHistoriesCountsEachOnce() {
+        List<DemandHistory> histories = IntStream.range(0, 12)
+                .mapToObj(app -> app % 5 == 2 ? new DemandHistory() : history(DAY, slot -> 100.0 * (app + slot)))
+                .toList();
+        int[] expected = new int[DemandHistory.SLOTS];
+        for (int count = 1; count <= histories.size(); count++) {
+            histories.get(count - 1).addTo(expected);
+            assertThat(DemandHistory.sum(histories.subList(0, count))).isEqualTo(expected);
+        }
+    }
+
     private static int[] sum(IntToDoubleFunction mhz) {
         int[] sum = new int[DemandHistory.SLOTS];
         history(DAY, mhz).addTo(sum);

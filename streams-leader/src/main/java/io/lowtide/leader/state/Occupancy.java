@@ -109,14 +109,10 @@ public final class Occupancy {
     /** The summed histories of what stays or comes, laid out as {@link DemandHistory#addTo} does. Not to be changed. */
     public int[] pastMhz() {
         if (pastMhz == null) {
-            int[] sum = new int[DemandHistory.SLOTS];
-            for (App app : held) {
-                if (app.destination() == server) {
-                    app.history().addTo(sum);
-                }
-            }
-            awaited().forEach(app -> app.history().addTo(sum));
-            pastMhz = sum;
+            pastMhz = DemandHistory.sum(Stream.concat(
+                            held.stream().filter(app -> app.destination() == server), awaited().stream())
+                    .map(App::history)
+                    .toList());
         }
         return pastMhz;
     }
