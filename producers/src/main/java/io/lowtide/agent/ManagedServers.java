@@ -1,19 +1,15 @@
 package io.lowtide.agent;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.agent.gate.ShutdownCase;
-import io.lowtide.agent.gate.ShutdownGate;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.Settings;
-import io.lowtide.avro.Trust;
 import io.lowtide.config.Inventory;
 import io.lowtide.config.ServerSize;
 import io.lowtide.config.text.Names;
 import io.lowtide.event.Defaults;
-import io.lowtide.event.Require;
 import io.lowtide.model.Outlook;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
@@ -21,24 +17,20 @@ import io.lowtide.platform.HostRules;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
-import io.lowtide.platform.Problem;
 import io.lowtide.sam.ServerManager;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.apache.avro.specific.SpecificRecord;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
 /** The servers that an agent watches, each with a manager. It turns readings of them into profiles and reports. */
@@ -58,6 +50,7 @@ final class ManagedServers {
     private final PowerWatch power;
     private final DuplicateGuests duplicates;
     private final RestartCheck restarts;
+    private final ServerReview review;
     private Map<String, List<String>> duplicateGuests = Map.of();
     private Settings settings = Defaults.settings();
     private boolean hasRead;
@@ -77,6 +70,7 @@ final class ManagedServers {
         power = new PowerWatch(platform, notes, options, log);
         duplicates = new DuplicateGuests(platform.observer());
         restarts = new RestartCheck(platform.observer());
+        review = new ServerReview(options.trust(), restarts, this::shutdownCase);
         this.log = log;
         this.events = events;
         introductions = new ServerIntroductions(platform, inventory, journal, options, servers.values(), log, events);
@@ -190,7 +184,8 @@ final class ManagedServers {
         power.request(servers.values(), true, nowMs);
         collectPowerReadings(nowMs);
         if (options.live()) {
-            judge(nowMs);
+            power.pairAll(servers.values(), nowMs);
+            review.judge(servers.values(), duplicateGuests);
         }
         List<SpecificRecord> alerts = new ArrayList<>();
         int localRises = 0;
@@ -238,41 +233,6 @@ final class ManagedServers {
                 server.bmc.noteLook(false, nowMs, 0);
             }
         }
-    }
-
-    /** Works out for each server what the leader and the operator must know before anything is planned. */
-    private void judge(long nowMs) {
-        power.pairAll(servers.values(), nowMs);
-        boolean anySwitchable = servers.values().stream().anyMatch(server -> server.switchable);
-        Map<String, String> duplicatesByServer = new HashMap<>();
-        duplicateGuests.forEach((guestId, serverIds) -> serverIds.forEach(serverId -> duplicatesByServer.putIfAbsent(
-                serverId, DuplicateGuests.problem(guestId, serverIds).text())));
-        for (ManagedServer server : servers.values()) {
-            server.setTrouble("duplicate", Optional.ofNullable(duplicatesByServer.get(server.id)));
-            Optional<ShutdownCase> known = server.answering
-                    ? Optional.of(shutdownCase(server, requireNonNull(server.host)))
-                    : Optional.empty();
-            String reason = inWords(known.flatMap(facts -> lastingObjection(server, facts, anySwitchable)));
-            String hazard = inWords(known.flatMap(ShutdownGate::startHazard));
-            server.profileStale |=
-                    !Objects.equals(reason, server.stayOnReason) || !Objects.equals(hazard, server.restartHazard);
-            server.stayOnReason = reason;
-            server.restartHazard = hazard;
-            restarts.judge(server);
-        }
-    }
-
-    private static @Nullable String inWords(Optional<Problem> problem) {
-        return problem.map(found -> Require.oneLine(found.text())).orElse(null);
-    }
-
-    private Optional<Problem> lastingObjection(ManagedServer server, ShutdownCase known, boolean anySwitchable) {
-        boolean passingFailure =
-                server.bmc.reading().state() == PowerReading.State.FAILED && !server.bmc.keepsFailing();
-        // One that cannot be switched beside others that can is a place to gather guests, and must not be emptied in
-        // their stead.
-        boolean switches = server.switchable ? options.trust() == Trust.POWER && !passingFailure : anySwitchable;
-        return ShutdownGate.duty(known).or(() -> switches ? ShutdownGate.powerProblem(known) : Optional.empty());
     }
 
     /** Until its first inspection has come, nothing is known against the way in which it is switched, if it has one. */

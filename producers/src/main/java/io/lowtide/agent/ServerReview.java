@@ -1,0 +1,66 @@
+package io.lowtide.agent;
+
+import static java.util.Objects.requireNonNull;
+
+import io.lowtide.agent.gate.ShutdownCase;
+import io.lowtide.agent.gate.ShutdownGate;
+import io.lowtide.avro.Trust;
+import io.lowtide.event.Require;
+import io.lowtide.platform.HostReading;
+import io.lowtide.platform.PowerReading;
+import io.lowtide.platform.Problem;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Works out for each server what the leader and the operator must know before anything is planned. */
+final class ServerReview {
+    private final Trust trust;
+    private final RestartCheck restarts;
+    private final BiFunction<ManagedServer, HostReading, ShutdownCase> shutdownCase;
+
+    ServerReview(
+            Trust trust, RestartCheck restarts, BiFunction<ManagedServer, HostReading, ShutdownCase> shutdownCase) {
+        this.trust = trust;
+        this.restarts = restarts;
+        this.shutdownCase = shutdownCase;
+    }
+
+    void judge(Collection<ManagedServer> servers, Map<String, List<String>> duplicateGuests) {
+        boolean anySwitchable = servers.stream().anyMatch(server -> server.switchable);
+        Map<String, String> duplicatesByServer = new HashMap<>();
+        duplicateGuests.forEach((guestId, serverIds) -> serverIds.forEach(serverId -> duplicatesByServer.putIfAbsent(
+                serverId, DuplicateGuests.problem(guestId, serverIds).text())));
+        for (ManagedServer server : servers) {
+            server.setTrouble("duplicate", Optional.ofNullable(duplicatesByServer.get(server.id)));
+            Optional<ShutdownCase> known = server.answering
+                    ? Optional.of(shutdownCase.apply(server, requireNonNull(server.host)))
+                    : Optional.empty();
+            String reason = inWords(known.flatMap(facts -> lastingObjection(server, facts, anySwitchable)));
+            String hazard = inWords(known.flatMap(ShutdownGate::startHazard));
+            server.profileStale |=
+                    !Objects.equals(reason, server.stayOnReason) || !Objects.equals(hazard, server.restartHazard);
+            server.stayOnReason = reason;
+            server.restartHazard = hazard;
+            restarts.judge(server);
+        }
+    }
+
+    private static @Nullable String inWords(Optional<Problem> problem) {
+        return problem.map(found -> Require.oneLine(found.text())).orElse(null);
+    }
+
+    private Optional<Problem> lastingObjection(ManagedServer server, ShutdownCase known, boolean anySwitchable) {
+        boolean passingFailure =
+                server.bmc.reading().state() == PowerReading.State.FAILED && !server.bmc.keepsFailing();
+        // One that cannot be switched beside others that can is a place to gather guests, and must not be emptied in
+        // their stead.
+        boolean switches = server.switchable ? trust == Trust.POWER && !passingFailure : anySwitchable;
+        return ShutdownGate.duty(known).or(() -> switches ? ShutdownGate.powerProblem(known) : Optional.empty());
+    }
+}
