@@ -58,7 +58,11 @@ final class AppStatuses {
             return "An operator has pinned it.";
         }
         // Most applications have nothing against a move, and a large cluster has too many to ask each in full.
-        return host.load().allFreeToMove()
+        boolean free = !app.rules().pinned()
+                && !app.mobility().mayBeImmovable()
+                && !app.residence().resting()
+                && app.residence().inLastReport();
+        return free
                 ? null
                 : MoveGroup.of(List.of(app))
                         .obstacle()
