@@ -85,13 +85,10 @@ final class Snapshot {
         nodes.forEach(node -> this.nodes.put(node.name(), node));
         for (PodFacts pod : pods) {
             this.pods.put(pod.id(), pod);
-            byNode.computeIfAbsent(pod.node(), unused -> new ArrayList<>()).add(pod);
-            byNamespace
-                    .computeIfAbsent(pod.namespace(), unused -> new ArrayList<>())
-                    .add(pod);
+            add(byNode, pod.node(), pod);
+            add(byNamespace, pod.namespace(), pod);
             if (!pod.terminating()) {
-                byFamily.computeIfAbsent(pod.family(), unused -> new ArrayList<>())
-                        .add(pod);
+                add(byFamily, pod.family(), pod);
             }
             pod.labels().forEach((key, value) -> add(byLabel, Map.entry(key, value), pod));
             if (!pod.node().isEmpty()) {

@@ -98,8 +98,7 @@ public final class IncomingHandovers {
 
     /** Where bursts come again and again, room in a lull is not enough: the next would send an application away once more. */
     private boolean wouldOverflowRepeatedly(App app) {
-        int[] sumMhz = new int[DemandHistory.SLOTS];
-        app.history().addTo(sumMhz);
+        int[] sumMhz = DemandHistory.sum(List.of(app.history()));
         long[] totalMhz = Arrays.stream(sumMhz).asLongStream().toArray();
         double capacityMhz = 0;
         for (Server server : cluster.servers()) {

@@ -110,9 +110,7 @@ final class SeparationSearch {
     }
 
     private static int[] pastMhz(App app) {
-        int[] mhz = new int[DemandHistory.SLOTS];
-        app.history().addTo(mhz);
-        return mhz;
+        return DemandHistory.sum(List.of(app.history()));
     }
 
     private static int overloadedSlots(Server server) {
