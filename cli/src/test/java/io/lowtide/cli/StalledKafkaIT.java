@@ -18,7 +18,7 @@ import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A broker whose process is suspended accepts connections, and answers none. */
-@DisabledOnOs(OS.WINDOWS)
+@DisabledOnOs(value = OS.WINDOWS, disabledReason = "It suspends the broker with a POSIX signal")
 @Tag("interop")
 class StalledKafkaIT {
     @TempDir
