@@ -3,7 +3,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>io.lowtide</groupId>
   <artifactId>lowtide</artifactId>
-  <version>0.3.0</version>
+  <version>0.4.0</version>
   <packaging>pom</packaging>
   <name>Lowtide</name>
   <description>Packs a cluster's applications onto fewer servers and puts the rest to sleep.</description>

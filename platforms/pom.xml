@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.lowtide</groupId>
     <artifactId>lowtide</artifactId>
-    <version>0.3.0</version>
+    <version>0.4.0</version>
   </parent>
   <artifactId>lowtide-platforms</artifactId>
   <description>What a cluster looks like and can be told to do, and a driver for each kind.</description>

@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.lowtide</groupId>
     <artifactId>lowtide</artifactId>
-    <version>0.3.0</version>
+    <version>0.4.0</version>
   </parent>
   <artifactId>lowtide-schemas</artifactId>
   <description>Avro events and decisions, topic names, the serde and its registry client.</description>

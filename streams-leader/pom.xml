@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.lowtide</groupId>
     <artifactId>lowtide</artifactId>
-    <version>0.3.0</version>
+    <version>0.4.0</version>
   </parent>
   <artifactId>lowtide-streams-leader</artifactId>
   <description>The leader, its policies, the Streams topology around them, and the status page.</description>

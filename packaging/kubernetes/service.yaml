@@ -41,7 +41,7 @@ spec:
       securityContext: {runAsNonRoot: true, runAsUser: 999, fsGroup: 999, seccompProfile: {type: RuntimeDefault}}
       containers:
         - name: lowtide
-          image: lowtide:0.3.0
+          image: lowtide:0.4.0
           args: [run, --config, /etc/lowtide/lowtide.yaml]
           env:
             - {name: POD_NAME, valueFrom: {fieldRef: {fieldPath: metadata.name}}}
