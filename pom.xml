@@ -15,6 +15,7 @@
     <module>platforms</module>
     <module>producers</module>
     <module>streams-leader</module>
+    <module>console</module>
     <module>replay</module>
     <module>service</module>
     <module>cli</module>
@@ -75,6 +76,11 @@
       <dependency>
         <groupId>io.lowtide</groupId>
         <artifactId>lowtide-streams-leader</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.lowtide</groupId>
+        <artifactId>lowtide-console</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

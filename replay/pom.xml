@@ -18,6 +18,10 @@
       <artifactId>lowtide-streams-leader</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.lowtide</groupId>
+      <artifactId>lowtide-console</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-simple</artifactId>
       <scope>test</scope>

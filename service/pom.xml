@@ -15,6 +15,10 @@
       <artifactId>lowtide-replay</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.lowtide</groupId>
+      <artifactId>lowtide-console</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka_2.13</artifactId>
       <version>${kafka.version}</version>

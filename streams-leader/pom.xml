@@ -7,7 +7,7 @@
     <version>0.4.0</version>
   </parent>
   <artifactId>lowtide-streams-leader</artifactId>
-  <description>The leader, its policies, the Streams topology around them, and the status page.</description>
+  <description>The leader, its policies, and the Streams topology around them.</description>
 
   <dependencies>
     <dependency>
@@ -21,22 +21,6 @@
     <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka-streams</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.micrometer</groupId>
-      <artifactId>micrometer-registry-prometheus</artifactId>
-      <version>1.18.0</version>
-    </dependency>
-    <dependency>
-      <groupId>org.webjars.npm</groupId>
-      <artifactId>echarts</artifactId>
-      <version>5.3.1</version>
-      <exclusions>
-        <exclusion>
-          <groupId>*</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-      </exclusions>
     </dependency>
     <dependency>
       <groupId>org.apache.kafka</groupId>

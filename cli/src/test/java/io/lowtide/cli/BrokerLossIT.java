@@ -6,9 +6,9 @@ import static org.awaitility.Awaitility.await;
 
 import io.lowtide.avro.PolicyName;
 import io.lowtide.client.Connection;
-import io.lowtide.client.Replication;
 import io.lowtide.client.ReplicationCheck;
 import io.lowtide.client.TopicReader;
+import io.lowtide.client.TopicReplication;
 import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import io.lowtide.event.JsonWriter;
@@ -110,7 +110,7 @@ class BrokerLossIT {
                 });
     }
 
-    private String createTopics(String prefix, Replication replication) {
+    private String createTopics(String prefix, TopicReplication replication) {
         Topics topics = new Topics(prefix);
         TopicSetup.ensure(connection.with(topics), 1, replication);
         return topics.events();
@@ -150,14 +150,14 @@ class BrokerLossIT {
         assertThat(committed).isNotEmpty().containsExactlyInAnyOrderElementsOf(undisturbed);
 
         await().atMost(Program.PATIENCE).until(() -> brokersUp() == 2);
-        assertReplication(createTopics("later", Replication.DEFAULT), 3, 2);
-        assertThat(ReplicationCheck.of(connection, topics.all(), Replication.DEFAULT))
+        assertReplication(createTopics("later", TopicReplication.DEFAULT), 3, 2);
+        assertThat(ReplicationCheck.of(connection, topics.all(), TopicReplication.DEFAULT))
                 .isEqualTo(new ReplicationCheck(3, List.of()));
-        assertReplication(createTopics("chosen", new Replication(2, 2)), 2, 2);
-        assertThatThrownBy(() -> createTopics("many", new Replication(4, null)))
+        assertReplication(createTopics("chosen", new TopicReplication(2, 2)), 2, 2);
+        assertThatThrownBy(() -> createTopics("many", new TopicReplication(4, null)))
                 .isInstanceOf(ConfigException.class)
                 .hasMessageContaining("--replication-factor 4");
-        assertThatThrownBy(() -> createTopics("strict", new Replication(null, 4)))
+        assertThatThrownBy(() -> createTopics("strict", new TopicReplication(null, 4)))
                 .isInstanceOf(ConfigException.class)
                 .hasMessageContaining("--min-insync-replicas is 4");
     }
@@ -198,6 +198,6 @@ class BrokerLossIT {
                         List.of(new AlterConfigOp(new ConfigEntry(MIN_INSYNC, "3"), AlterConfigOp.OpType.SET))))
                 .all()
                 .get();
-        assertReplication(createTopics("stricter", Replication.DEFAULT), 3, 3);
+        assertReplication(createTopics("stricter", TopicReplication.DEFAULT), 3, 3);
     }
 }

@@ -3,8 +3,8 @@ package io.lowtide.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpServer;
+import io.lowtide.event.ClasspathFiles;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.event.Resources;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -133,7 +133,7 @@ final class Exporter implements AutoCloseable {
 
     /** Proxmox and cAdvisor. */
     private String others() {
-        return Resources.text("/other-exporters.txt")
+        return ClasspathFiles.text("/other-exporters.txt")
                 .replace("SECONDS", Double.toString((System.nanoTime() - startNanos) / 1e9));
     }
 

@@ -10,7 +10,7 @@ import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.Trust;
-import io.lowtide.leader.signin.UsersFile;
+import io.lowtide.console.signin.UsersFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -28,7 +28,7 @@ record NewTopicReplicas(Optional<Short> factor, Map<String, String> settings) {
     private record Defaults(int factor, int minInsync) {}
 
     /** Throws {@link ConfigException} if Kafka cannot give what was asked for by number. */
-    static NewTopicReplicas choose(Admin admin, String topic, Replication wanted)
+    static NewTopicReplicas choose(Admin admin, String topic, TopicReplication wanted)
             throws ExecutionException, InterruptedException {
         Defaults defaults = defaults(admin, topic);
         int factor = wanted.factor() != null ? wanted.factor() : mostAccepted(admin, topic, wanted, defaults);
@@ -53,7 +53,7 @@ record NewTopicReplicas(Optional<Short> factor, Map<String, String> settings) {
         return minInsync == defaults.minInsync() || full.refusal(admin, topic).isPresent() ? plain : full;
     }
 
-    private static int mostAccepted(Admin admin, String topic, Replication wanted, Defaults defaults)
+    private static int mostAccepted(Admin admin, String topic, TopicReplication wanted, Defaults defaults)
             throws ExecutionException, InterruptedException {
         for (int factor = wanted.factorOn(Integer.MAX_VALUE); factor > defaults.factor(); factor--) {
             if (new NewTopicReplicas(Optional.of((short) factor), Map.of())

@@ -28,7 +28,7 @@ public record ReplicationCheck(int brokers, List<String> warnings) {
     private static final List<String> INTERNAL = List.of("__consumer_offsets", "__transaction_state");
 
     /** Changes nothing, and passes over the topics that this user may not see. */
-    public static ReplicationCheck of(Connection connection, List<String> topics, Replication wanted) {
+    public static ReplicationCheck of(Connection connection, List<String> topics, TopicReplication wanted) {
         return TopicSetup.withAdmin(connection, admin -> {
             Set<String> present = admin.listTopics(new ListTopicsOptions().listInternal(true))
                     .names()

@@ -50,11 +50,11 @@ public final class TopicSetup {
 
     /** Returns the number of partitions that the events topic has. */
     public static int ensure(Connection connection, int partitions) {
-        return ensure(connection, partitions, Replication.DEFAULT);
+        return ensure(connection, partitions, TopicReplication.DEFAULT);
     }
 
     /** The same with a choice of replication. */
-    public static int ensure(Connection connection, int partitions, Replication replication) {
+    public static int ensure(Connection connection, int partitions, TopicReplication replication) {
         Topics topics = connection.topics();
         return withAdmin(connection, admin -> {
             Set<String> present = admin.listTopics().names().get();
@@ -74,7 +74,11 @@ public final class TopicSetup {
 
     /** Creates a topic with as many partitions as another has, and returns that number. */
     public static int ensureBeside(
-            Connection connection, String other, String name, Map<String, String> settings, Replication replication) {
+            Connection connection,
+            String other,
+            String name,
+            Map<String, String> settings,
+            TopicReplication replication) {
         return withAdmin(connection, admin -> {
             int partitions = partitionsOf(admin, other);
             if (!admin.listTopics().names().get().contains(name)) {
@@ -131,7 +135,7 @@ public final class TopicSetup {
             Admin admin,
             Map<String, Map<String, String>> wanted,
             int partitions,
-            Replication replication,
+            TopicReplication replication,
             Set<String> optional)
             throws ExecutionException, InterruptedException {
         if (wanted.isEmpty()) {

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.ServerSize;
 import io.lowtide.config.text.InputException;
+import io.lowtide.event.ClasspathFiles;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.event.Resources;
 import io.lowtide.model.Units;
 import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.Duty;
@@ -106,7 +106,7 @@ public final class InitCommand extends Subcommand {
         write(
                 file,
                 Pattern.compile("\\$\\{(\\w+)}")
-                        .matcher(Resources.text("/io/lowtide/service/lowtide.yaml"))
+                        .matcher(ClasspathFiles.text("/io/lowtide/service/lowtide.yaml"))
                         .replaceAll(slot -> Matcher.quoteReplacement(requireNonNull(parts.get(slot.group(1))))));
         terminal.result("Found " + found + ", and wrote " + file
                 + ". It only advises.\nNext: "

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.config.text.InputException;
-import io.lowtide.leader.signin.UsersFile;
+import io.lowtide.console.signin.UsersFile;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;

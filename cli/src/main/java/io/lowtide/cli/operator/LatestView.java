@@ -5,7 +5,7 @@ import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
 import io.lowtide.client.Topics;
 import io.lowtide.config.text.InputException;
-import io.lowtide.leader.status.ClusterView;
+import io.lowtide.console.view.ClusterView;
 import io.lowtide.model.Units;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.ClusterOptions;

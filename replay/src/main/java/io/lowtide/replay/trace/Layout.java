@@ -9,7 +9,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
-import io.lowtide.event.Resources;
+import io.lowtide.event.ClasspathFiles;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -55,8 +55,8 @@ record Layout(
                 .forEach(type -> mapper.withConfigOverride(
                         type, config -> config.setSetterInfo(JsonSetter.Value.forValueNulls(Nulls.AS_EMPTY))));
         try {
-            return List.of(
-                    mapper.build().readValue(Resources.text("/io/lowtide/replay/trace/layouts.json"), Layout[].class));
+            return List.of(mapper.build()
+                    .readValue(ClasspathFiles.text("/io/lowtide/replay/trace/layouts.json"), Layout[].class));
         } catch (JsonProcessingException e) {
             throw new IllegalStateException(e);
         }

@@ -2,7 +2,7 @@ package io.lowtide.service.doctor;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.lowtide.client.Replication;
+import io.lowtide.client.TopicReplication;
 import io.lowtide.event.Defaults;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
@@ -45,7 +45,7 @@ public final class DoctorCommand extends Subcommand {
         list.attempt(() -> new DataFolderCheck(service, user, list).run());
         list.attempt(() -> new SecretFilesCheck(config.path(), setup.cluster.kafka, user, list).run());
         list.attempt(() -> {
-            Replication replication = service.leader.replication();
+            TopicReplication replication = service.leader.replication();
             if (setup.cluster.kafka.given()) {
                 new KafkaCheck(setup.cluster.kafka.connect(), replication, list).run();
             }

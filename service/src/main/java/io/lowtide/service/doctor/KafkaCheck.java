@@ -1,8 +1,8 @@
 package io.lowtide.service.doctor;
 
 import io.lowtide.client.Connection;
-import io.lowtide.client.Replication;
 import io.lowtide.client.ReplicationCheck;
+import io.lowtide.client.TopicReplication;
 import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.model.Units;
 import java.util.List;
@@ -14,7 +14,7 @@ import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.errors.InterruptException;
 
 /** Checks the rights and the replicas on a Kafka of the user's own. */
-record KafkaCheck(Connection connection, Replication replication, Checklist list) {
+record KafkaCheck(Connection connection, TopicReplication replication, Checklist list) {
     void run() {
         list.ok("Kafka and the registry answer");
         checkRights();

@@ -2,7 +2,7 @@ package io.lowtide.service.embedded;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.lowtide.event.Resources;
+import io.lowtide.event.ClasspathFiles;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
@@ -117,7 +117,7 @@ public final class Broker implements AutoCloseable {
         Map<String, String> settings = new HashMap<>();
         Properties fixed = new Properties();
         try {
-            fixed.load(new StringReader(Resources.text("/io/lowtide/service/embedded/" + name)));
+            fixed.load(new StringReader(ClasspathFiles.text("/io/lowtide/service/embedded/" + name)));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -3,17 +3,17 @@ package io.lowtide.service.options;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.client.Connection;
-import io.lowtide.client.Replication;
 import io.lowtide.client.ReplicationCheck;
+import io.lowtide.client.TopicReplication;
 import io.lowtide.client.TopicSetup;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Secrets;
-import io.lowtide.leader.status.ClusterLog;
-import io.lowtide.leader.status.Health;
-import io.lowtide.leader.status.StatusCache;
-import io.lowtide.leader.status.StatusFeed;
-import io.lowtide.leader.status.StatusServer;
-import io.lowtide.leader.status.Webhook;
+import io.lowtide.console.feed.StatusCache;
+import io.lowtide.console.feed.StatusFeed;
+import io.lowtide.console.routes.ClusterLog;
+import io.lowtide.console.routes.Health;
+import io.lowtide.console.routes.StatusServer;
+import io.lowtide.console.webhook.Webhook;
 import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
@@ -89,8 +89,8 @@ public final class LeaderRuntime {
         return partitions;
     }
 
-    public Replication replication() {
-        return new Replication(replicationFactor, minInsyncReplicas);
+    public TopicReplication replication() {
+        return new TopicReplication(replicationFactor, minInsyncReplicas);
     }
 
     static void checkPort(int number, String option) {
@@ -124,7 +124,7 @@ public final class LeaderRuntime {
             OpenResources resources)
             throws IOException {
         Optional<Webhook> webhook = webhook(settings);
-        Replication replication = replication();
+        TopicReplication replication = replication();
 
         Subcommand.require(
                 threads >= 1 && threads <= 1000 && partitions >= 1 && partitions <= 1000,
@@ -156,7 +156,7 @@ public final class LeaderRuntime {
         return leader;
     }
 
-    private static void warnOfFewReplicas(Connection connection, Replication replication) {
+    private static void warnOfFewReplicas(Connection connection, TopicReplication replication) {
         Logger log = LoggerFactory.getLogger(LeaderRuntime.class);
         try {
             ReplicationCheck.of(connection, LeaderService.writtenTopics(connection.topics()), replication)

@@ -3,7 +3,7 @@ package io.lowtide.leader.topology;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.client.Connection;
-import io.lowtide.client.Replication;
+import io.lowtide.client.TopicReplication;
 import io.lowtide.client.TopicSetup;
 import java.time.Duration;
 import java.util.List;
@@ -28,7 +28,7 @@ public final class Changelog {
     }
 
     /** Creates it, and the other topics, where they are missing. Returns its number of partitions. */
-    public static int ensure(Connection connection, int partitions, Replication replication) {
+    public static int ensure(Connection connection, int partitions, TopicReplication replication) {
         TopicSetup.ensure(connection, partitions, replication);
         return TopicSetup.ensureBeside(
                 connection,

@@ -3,7 +3,7 @@ package io.lowtide.leader.topology;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.client.Connection;
-import io.lowtide.client.Replication;
+import io.lowtide.client.TopicReplication;
 import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import io.lowtide.event.Limits;
@@ -72,11 +72,11 @@ public final class LeaderService implements AutoCloseable {
 
     /** Creates missing topics with this many partitions. The connection's settings override the defaults here. */
     public LeaderService(Connection connection, int partitions, Map<String, ?> defaults) {
-        this(connection, partitions, Replication.DEFAULT, defaults);
+        this(connection, partitions, TopicReplication.DEFAULT, defaults);
     }
 
     /** The same with a choice of replication for those topics. */
-    public LeaderService(Connection connection, int partitions, Replication replication, Map<String, ?> defaults) {
+    public LeaderService(Connection connection, int partitions, TopicReplication replication, Map<String, ?> defaults) {
         this(
                 connection,
                 partitions,
@@ -116,7 +116,7 @@ public final class LeaderService implements AutoCloseable {
         this(
                 connection,
                 partitions,
-                Replication.DEFAULT,
+                TopicReplication.DEFAULT,
                 defaults,
                 applicationId(connection.topics()),
                 connection.topics().events(),
@@ -125,12 +125,12 @@ public final class LeaderService implements AutoCloseable {
 
     /** Runs the broker of every federation on these topics, with the leader's own settings. */
     public static LeaderService broker(Connection connection, int partitions, Map<String, ?> defaults) {
-        return broker(connection, partitions, Replication.DEFAULT, defaults);
+        return broker(connection, partitions, TopicReplication.DEFAULT, defaults);
     }
 
     /** The same with a choice of replication for the topics that it creates. */
     public static LeaderService broker(
-            Connection connection, int partitions, Replication replication, Map<String, ?> defaults) {
+            Connection connection, int partitions, TopicReplication replication, Map<String, ?> defaults) {
         Topics topics = connection.topics();
         return new LeaderService(
                 connection,
@@ -145,7 +145,7 @@ public final class LeaderService implements AutoCloseable {
     private LeaderService(
             Connection connection,
             int partitions,
-            Replication replication,
+            TopicReplication replication,
             Map<String, ?> defaults,
             String applicationId,
             String input,

@@ -15,7 +15,7 @@ import io.lowtide.avro.state.RequestState;
 import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.AvroModel;
-import io.lowtide.event.Resources;
+import io.lowtide.event.ClasspathFiles;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -77,7 +77,7 @@ public final class StateCodec {
     }
 
     static List<Schema> released() {
-        return Resources.text("/io/lowtide/leader/topology/stored-schemas.jsonl")
+        return ClasspathFiles.text("/io/lowtide/leader/topology/stored-schemas.jsonl")
                 .lines()
                 .map(line -> new Schema.Parser().parse(line))
                 .toList();

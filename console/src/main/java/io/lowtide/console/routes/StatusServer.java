@@ -1,0 +1,165 @@
+package io.lowtide.console.routes;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.sun.net.httpserver.HttpExchange;
+import io.lowtide.client.UnreachableException;
+import io.lowtide.console.feed.StatusCache;
+import io.lowtide.console.page.PageFiles;
+import io.lowtide.console.signin.Sessions;
+import io.lowtide.event.ClasspathFiles;
+import io.lowtide.http.BoundedServer;
+import io.lowtide.http.ServerCertificate;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.URLDecoder;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.kafka.common.KafkaException;
+import org.jspecify.annotations.Nullable;
+
+/** Serves the page, the JSON API, the metrics and the health routes. Only {@link ActionRoutes} changes anything. */
+public final class StatusServer implements AutoCloseable {
+    private static final Pattern CLUSTER_ROUTE = Pattern.compile("/api/v1/clusters/([^/]+)((?:/[a-z]+){0,2})");
+    private static final Pattern SESSION_ROUTE = Pattern.compile("/api/v1/session(/end)?");
+    private static final Pattern LOOPBACK_HOST = Pattern.compile("(?i)localhost|127\\.[\\d.]+|\\[::1]");
+    private static final Pattern ASSET = Pattern.compile("/([a-z]+\\.(css|js))");
+
+    /** Probes and scrapers come by any address. */
+    private static final Set<String> MACHINE_ROUTES = Set.of("/metrics", "/healthz", "/readyz");
+
+    private static final int MOST_BODY_BYTES = 4096;
+
+    private final BoundedServer server;
+    private final boolean loopback;
+    private final @Nullable ServerCertificate certificate;
+    private final StatusCache cache;
+    private final Health health;
+    private final ClusterRoutes clusters;
+    private final ActionRoutes actions;
+
+    /** Without sessions it is read-only, and without a certificate it speaks plain HTTP. */
+    public StatusServer(
+            InetSocketAddress address,
+            StatusCache cache,
+            Health health,
+            ClusterLog log,
+            @Nullable Sessions sessions,
+            @Nullable ServerCertificate certificate)
+            throws IOException {
+        this.cache = cache;
+        this.health = health;
+        this.certificate = certificate;
+        loopback = address.getAddress().isLoopbackAddress();
+        clusters = new ClusterRoutes(log);
+        actions = new ActionRoutes(log, sessions, loopback || certificate != null);
+        server = certificate == null
+                ? new BoundedServer(address, MOST_BODY_BYTES, this::serve)
+                : BoundedServer.secure(address, certificate, MOST_BODY_BYTES, this::serve);
+    }
+
+    public int port() {
+        return server.port();
+    }
+
+    private BoundedServer.Reply serve(HttpExchange exchange, byte[] body) {
+        Reply reply;
+        try {
+            reply = refuseHost(exchange).orElseGet(() -> route(exchange, body));
+        } catch (IllegalArgumentException e) {
+            reply = Reply.error(400, "the address is malformed: " + e.getMessage());
+        } catch (UnreachableException | KafkaException e) {
+            reply = Reply.error(503, "Kafka or the registry does not answer, or lacks the topic.");
+        }
+        exchange.getResponseHeaders().set("Content-Type", reply.type() + "; charset=utf-8");
+        exchange.getResponseHeaders()
+                .set(
+                        "Content-Security-Policy",
+                        "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; frame-ancestors 'none'; form-action 'none'; base-uri 'none'");
+        exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
+        exchange.getResponseHeaders().set("Cache-Control", "no-cache");
+        return new BoundedServer.Reply(reply.status(), reply.body().getBytes(UTF_8));
+    }
+
+    /** A page on another site could otherwise point its own name at this server, and pass for this page. */
+    private Optional<Reply> refuseHost(HttpExchange exchange) {
+        String host = requireNonNullElse(exchange.getRequestHeaders().getFirst("Host"), "localhost")
+                .replaceFirst(":\\d+$", "");
+        if (LOOPBACK_HOST.matcher(host).matches()) {
+            return Optional.empty();
+        }
+        if (certificate != null) {
+            return certificate.names(host)
+                            || MACHINE_ROUTES.contains(exchange.getRequestURI().getRawPath())
+                    ? Optional.empty()
+                    : Optional.of(Reply.error(403, "use a host name that the certificate has"));
+        }
+        return loopback ? Optional.of(Reply.error(403, "use localhost as the host name")) : Optional.empty();
+    }
+
+    private Reply route(HttpExchange exchange, byte[] body) {
+        String path = exchange.getRequestURI().getRawPath();
+        Matcher cluster = CLUSTER_ROUTE.matcher(path);
+        if (SESSION_ROUTE.matcher(path).matches()) {
+            return actions.session(exchange, body);
+        }
+        boolean acts = cluster.matches() && cluster.group(2).equals("/commands");
+        if (!acts && !exchange.getRequestMethod().equals("GET")) {
+            return Reply.error(405, "this API is read-only");
+        }
+        if (cluster.matches()) {
+            String clusterId = URLDecoder.decode(cluster.group(1).replace("+", "%2B"), UTF_8);
+            return cache.cluster(clusterId)
+                    .map(view -> acts
+                            ? actions.command(exchange, body, clusterId)
+                            : clusters.get(clusterId, view, cluster.group(2), query(exchange)))
+                    .orElse(Reply.error(404, "there is no such cluster"));
+        }
+        return switch (path) {
+            case "/" -> new Reply(200, "text/html", ClasspathFiles.text(PageFiles.FOLDER + "index.html"));
+            case "/echarts.js" -> new Reply(200, "text/javascript", ClasspathFiles.text(PageFiles.ECHARTS));
+            case "/metrics" -> new Reply(200, "text/plain; version=0.0.4", cache.metrics());
+            case "/healthz" -> health(health.livenessProblems());
+            case "/readyz" -> health(health.readinessProblems());
+            case "/api/v1/clusters" -> Reply.json(cache.statuses());
+            default -> asset(path);
+        };
+    }
+
+    private static Reply asset(String path) {
+        Matcher name = ASSET.matcher(path);
+        return name.matches() && StatusServer.class.getResource(PageFiles.FOLDER + name.group(1)) != null
+                ? new Reply(
+                        200,
+                        name.group(2).equals("css") ? "text/css" : "text/javascript",
+                        ClasspathFiles.text(PageFiles.FOLDER + name.group(1)))
+                : Reply.error(404, "there is no such route");
+    }
+
+    private static Map<String, String> query(HttpExchange exchange) {
+        Map<String, String> query = new HashMap<>();
+        for (String pair :
+                requireNonNullElse(exchange.getRequestURI().getRawQuery(), "").split("&", -1)) {
+            String[] parts = pair.split("=", 2);
+            if (parts.length == 2 && !parts[1].isEmpty()) {
+                query.put(parts[0], URLDecoder.decode(parts[1], UTF_8));
+            }
+        }
+        return query;
+    }
+
+    private static Reply health(List<String> problems) {
+        return problems.isEmpty() ? Reply.json(Map.of("status", "ok")) : Reply.error(503, String.join("; ", problems));
+    }
+
+    @Override
+    public void close() {
+        server.close();
+    }
+}

@@ -1,0 +1,5 @@
+/** What the topics say of one cluster, kept in bounded memory. */
+@NullMarked
+package io.lowtide.console.view;
+
+import org.jspecify.annotations.NullMarked;

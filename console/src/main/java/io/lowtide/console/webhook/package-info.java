@@ -1,0 +1,5 @@
+/** Sends escalations to a URL. */
+@NullMarked
+package io.lowtide.console.webhook;
+
+import org.jspecify.annotations.NullMarked;

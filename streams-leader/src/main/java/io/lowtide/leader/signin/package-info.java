@@ -1,5 +1,0 @@
-/** Who may act through the status page: the users, their sessions, and the limit on attempts. */
-@NullMarked
-package io.lowtide.leader.signin;
-
-import org.jspecify.annotations.NullMarked;
