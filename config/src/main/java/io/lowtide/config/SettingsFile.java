@@ -26,7 +26,6 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /** Settings from a YAML file, and from {@code key=value} pairs. */
 public final class SettingsFile {
@@ -52,10 +51,13 @@ public final class SettingsFile {
         return apply(json, Defaults.settings());
     }
 
-    /** Reads any YAML file. The reader's complaint starts with a key, by which its line is found. */
+    /** Reads any YAML file. Each of the reader's error messages must start with a key, by which the line is found. */
     public static <T> T read(Path file, Function<JsonNode, T> reader) {
         Source source = Source.of(file);
-        String text = source.wholeText(MOST_CHARS);
+        // YAML forbids tabs, but editors put them in.
+        String text = Pattern.compile("(?m)^\\t+")
+                .matcher(source.wholeText(MOST_CHARS).replace('\u00a0', ' '))
+                .replaceAll(tabs -> "    ".repeat(tabs.group().length()));
         try {
             return reader.apply(yaml(text, source));
         } catch (InvalidEventException e) {
@@ -65,11 +67,7 @@ public final class SettingsFile {
     }
 
     private static JsonNode yaml(String text, Source source) {
-        // YAML forbids tabs, but editors put them in.
-        String spaced = Pattern.compile("(?m)^\\t+")
-                .matcher(text.replace('\u00a0', ' '))
-                .replaceAll(tabs -> "    ".repeat(tabs.group().length()));
-        try (YAMLParser parser = (YAMLParser) YAML.createParser(spaced)) {
+        try (YAMLParser parser = (YAMLParser) YAML.createParser(text)) {
             while (parser.nextToken() != null) {
                 if (parser.isCurrentAlias()) {
                     throw new InputException(
@@ -78,7 +76,7 @@ public final class SettingsFile {
                 }
             }
             List<JsonNode> documents = new ArrayList<>();
-            try (JsonParser again = YAML.createParser(spaced)) {
+            try (JsonParser again = YAML.createParser(text)) {
                 while (again.nextToken() != null) {
                     documents.add(tree(again));
                 }
@@ -146,23 +144,33 @@ public final class SettingsFile {
         return settings;
     }
 
-    /** Follows the key that a message starts with down the file. */
+    /** The line of the key that a message starts with, or else of the nearest key that encloses it. */
     private static String placeOf(String message, String text, Source source) {
-        String path = message.startsWith("unknown key '")
+        String key = message.startsWith("unknown key '")
                 ? message.substring(13, Math.max(13, message.indexOf("';")))
                 : message.split(" ", 2)[0];
-        List<String> lines = text.lines()
-                .map(line -> JsonReader.fold(line).replaceAll("[\"']", ""))
-                .toList();
-        int found = -1;
-        for (String key : path.replaceAll("\\[\\d+]", "").split("\\.", -1)) {
-            String folded = JsonReader.fold(key) + ":";
-            found = IntStream.range(Math.max(0, found), lines.size())
-                    .filter(line ->
-                            lines.get(line).contains(folded) && !lines.get(line).startsWith("#"))
-                    .findFirst()
-                    .orElse(found);
+        String wanted = "." + JsonReader.fold(key).replace("[", ".").replace("]", "") + ".";
+        String place = source.place();
+        int longest = 1;
+        try (JsonParser parser = YAML.createParser(text)) {
+            while (parser.nextToken() != null) {
+                if (parser.hasToken(JsonToken.FIELD_NAME)) {
+                    String path = JsonReader.fold(parser.getParsingContext().pathAsPointer() + "/")
+                            .replace('/', '.');
+                    // A message about a section, such as lowtide.yaml's settings, leaves out the section's name.
+                    String inSection = path.substring(path.indexOf('.', 1));
+                    int matched = wanted.startsWith(path)
+                            ? path.length() + 1
+                            : wanted.startsWith(inSection) ? inSection.length() : 0;
+                    if (matched > longest) {
+                        longest = matched;
+                        place = source.at(parser.currentTokenLocation().getLineNr());
+                    }
+                }
+            }
+        } catch (IOException e) {
+            throw InputException.of(source.place(), e);
         }
-        return found < 0 ? source.place() : source.at(found + 1L);
+        return place;
     }
 }

@@ -15,12 +15,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Prints the results of checks as they come, and counts those that failed. */
 final class Checklist {
+    private final ServiceFile service;
     private final Terminal terminal;
     private int failures;
     private int warnings;
     private @Nullable SleepOutlook outlook;
 
-    Checklist(Terminal terminal) {
+    Checklist(ServiceFile service, Terminal terminal) {
+        this.service = service;
         this.terminal = terminal;
     }
 
@@ -58,7 +60,7 @@ final class Checklist {
     }
 
     private void print(String line) {
-        terminal.result(ServiceFile.inItsTerms(line).replaceAll("\\p{Cc}", " "));
+        terminal.result(service.inItsTerms(line).replaceAll("\\p{Cc}", " "));
     }
 
     /** It is printed last, where it is read first. */

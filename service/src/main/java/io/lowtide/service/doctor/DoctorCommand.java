@@ -29,7 +29,7 @@ public final class DoctorCommand extends Subcommand {
     protected int run(Terminal terminal, OpenResources resources) {
         ServiceFile service = config.read();
         AgentSetup setup = service.agent;
-        Checklist list = new Checklist(terminal);
+        Checklist list = new Checklist(service, terminal);
         list.ok(config.path() + " is valid");
         list.attempt(() -> {
             PlatformOptions.Chosen chosen = setup.openPlatform(terminal);

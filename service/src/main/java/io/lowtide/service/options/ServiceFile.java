@@ -3,6 +3,7 @@ package io.lowtide.service.options;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.InputException;
@@ -15,9 +16,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -37,7 +40,6 @@ public final class ServiceFile {
     private static final Path SYSTEM_FOLDER = Path.of("/etc/lowtide");
     private static final Path SYSTEM_DATA = Path.of("/var/lib/lowtide");
     private static final Pattern SECRET = Pattern.compile(".*(password|token|user\\.info|jaas\\.config)");
-    private static final Pattern FLAG = Pattern.compile("--[a-z][a-z-]*");
     private static final Set<String> NO_KEYS = Set.of("--config", "--health-only");
 
     @Mixin
@@ -53,6 +55,9 @@ public final class ServiceFile {
     public @Nullable Settings settings;
 
     private final Path file;
+
+    /** By their folded names. */
+    private final NavigableMap<String, OptionSpec> options = new TreeMap<>();
 
     private ServiceFile(Path file) {
         this.file = file;
@@ -94,13 +99,17 @@ public final class ServiceFile {
                 .replaceAll(letter -> letter.group(1).toUpperCase(Locale.ROOT));
     }
 
-    /** A message with the file's keys in place of flags. */
-    public static String inItsTerms(String message) {
-        return FLAG.matcher(message.replace("in the file for --client-config", "under client"))
-                .replaceAll(flag -> key(flag.group()));
+    /** Drivers and checks name a setting by its flag. This names it by its key, and leaves other programs' flags alone. */
+    public String inItsTerms(String message) {
+        String text = message.replace("in the file for --client-config", "under client");
+        // In descending order, --libvirt-peer comes before --libvirt.
+        for (OptionSpec option : options.descendingMap().values()) {
+            text = text.replace(option.longestName(), key(option.longestName()));
+        }
+        return text;
     }
 
-    /** Runs something that goes by the file, and blames the file for wrong input that has no other place. */
+    /** Runs work that uses the file's values, and reports wrong input as a mistake in the file. */
     public <T> T blamed(Supplier<T> work) {
         try {
             return work.get();
@@ -112,12 +121,12 @@ public final class ServiceFile {
     private void apply(JsonNode json) {
         Require.that(json.isObject(), "it must hold keys and values, as 'lowtide init' writes them");
         CommandLine line = FlagValues.withConverters(new CommandLine(this));
-        Map<String, OptionSpec> options = new TreeMap<>();
         line.getCommandSpec().options().stream()
                 .filter(option -> !NO_KEYS.contains(option.longestName()))
                 .forEach(option -> options.put(JsonReader.fold(option.longestName()), option));
         List<String> arguments = new ArrayList<>();
         Map<String, String> client = new HashMap<>();
+        Set<String> given = new HashSet<>();
         for (Map.Entry<String, JsonNode> entry : json.properties()) {
             String key = JsonReader.fold(entry.getKey());
             OptionSpec option = options.get(key);
@@ -131,22 +140,23 @@ public final class ServiceFile {
                                 .map(known -> key(known.longestName()))
                                 .collect(Collectors.joining(", ")));
             } else {
-                arguments.addAll(arguments(option, entry.getKey(), entry.getValue()));
-                parse(line, arguments, entry.getKey());
+                List<String> own = arguments(option, entry.getKey(), entry.getValue());
+                Require.that(
+                        option.isMultiValue() || own.isEmpty() || (own.size() == 1 && given.add(key)),
+                        entry.getKey() + " takes one value, and is given several");
+                arguments.addAll(own);
             }
         }
-        parse(line, arguments, "");
-        completeDefaults(client);
-    }
-
-    private static void parse(CommandLine line, List<String> arguments, String key) {
         try {
             line.parseArgs(arguments.toArray(String[]::new));
         } catch (CommandLine.ParameterException e) {
-            throw new InvalidEventException(key + " is wrong: "
-                    + inItsTerms(Terminal.withoutSecrets(String.valueOf(e.getMessage())))
-                            .replaceFirst("Invalid value for option '\\w+'( \\(\\S+\\))?: ", ""));
+            // A value that cannot be converted has the converter's own exception as its cause.
+            String cause = requireNonNullElse(e.getCause(), e).getMessage();
+            throw new InvalidEventException(
+                    (e.getArgSpec() instanceof OptionSpec option ? key(option.longestName()) : "a key") + " is wrong: "
+                            + cause);
         }
+        completeDefaults(client);
     }
 
     private List<String> arguments(OptionSpec option, String key, JsonNode value) {
@@ -162,7 +172,8 @@ public final class ServiceFile {
                                 : " must hold a name and a value on each line below it"));
         if (value.isObject()) {
             return value.properties().stream()
-                    .map(entry -> flag + "=" + entry.getKey() + "=" + text(key, entry.getValue()))
+                    .map(entry -> flag + "=" + text(key, TextNode.valueOf(entry.getKey())) + "="
+                            + text(key, entry.getValue()))
                     .toList();
         }
         return (value.isArray() ? value.valueStream() : Stream.of(value))

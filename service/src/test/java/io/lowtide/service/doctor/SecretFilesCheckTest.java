@@ -32,13 +32,14 @@ class SecretFilesCheckTest {
 
     private String check(String yaml) throws IOException {
         Path file = write("lowtide.yaml", yaml, "rw-r--r--");
+        ServiceFile service = ServiceFile.read(file);
         StringWriter out = new StringWriter();
         CommandLine line = new CommandLine(CommandSpec.create()).setOut(new PrintWriter(out, true));
         new SecretFilesCheck(
                         file,
-                        ServiceFile.read(file).agent.cluster.kafka,
+                        service.agent.cluster.kafka,
                         Account.current(),
-                        new Checklist(new Terminal(line.getCommandSpec())))
+                        new Checklist(service, new Terminal(line.getCommandSpec())))
                 .run();
         return out.toString();
     }

@@ -7,6 +7,7 @@ import io.lowtide.config.text.InputException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -44,8 +45,34 @@ class ServiceFileTest {
     @CsvSource(
             delimiter = '|',
             value = {
+                "bmc: kvm1-bmc | bmc must hold",
+                "spareServers: 1 | unknown key 'spareServers'",
+                "status_port: web | statusPort is wrong"
+            })
+    void aMistakeIsPlacedOnItsOwnLineAndNotOnThatOfASimilarKey(String mistake, String message, @TempDir Path folder)
+            throws IOException {
+        Path file = Files.writeString(
+                folder.resolve("lowtide.yaml"), "pairedBmc: {a: b}\nsettings:\n  spareServers: 1\n" + mistake);
+        assertThatThrownBy(() -> ServiceFile.read(file)).hasMessageStartingWith(file + ", line 4: " + message);
+    }
+
+    @Test
+    void adviceNamesKeysButKeepsTheFlagsOfOtherPrograms() {
+        assertThat(ServiceFile.read(RELEASED.resolve("0.3.0/lowtide.yaml"))
+                        .inItsTerms("Give --libvirt-peer and --libvirt, or run 'virsh autostart --disable'"))
+                .isEqualTo("Give libvirtPeer and libvirt, or run 'virsh autostart --disable'");
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
                 "trusts: power | unknown key 'trusts'",
-                "trust: all | trust is wrong",
+                "trust: all | trust is wrong: expected one of",
+                "kafkaPort: --many | kafkaPort is wrong: '--many' is not an int",
+                "timeout: soon | timeout is wrong: 'soon' is not a span",
+                "cluster: [a, b] | cluster takes one value",
+                "{kafkaPort: 1, kafka_port: 2} | kafka_port takes one value",
                 "bmc: kvm1-bmc | bmc must hold a name and a value",
                 "settings: {spareServer: 1} | spareServer",
                 "client: {proxmox.token: hunter2} | proxmox.token.file",
