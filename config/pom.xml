@@ -8,6 +8,9 @@
   </parent>
   <artifactId>lowtide-config</artifactId>
   <description>Reads what users write: settings, inventories, tables and text.</description>
+  <properties>
+    <fastexcel.version>0.20.2</fastexcel.version>
+  </properties>
   <dependencies>
     <dependency>
       <groupId>io.lowtide</groupId>
@@ -25,11 +28,17 @@
     <dependency>
       <groupId>org.dhatim</groupId>
       <artifactId>fastexcel-reader</artifactId>
-      <version>0.20.2</version>
+      <version>${fastexcel.version}</version>
     </dependency>
     <dependency>
       <groupId>com.fasterxml.jackson.dataformat</groupId>
       <artifactId>jackson-dataformat-yaml</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.dhatim</groupId>
+      <artifactId>fastexcel</artifactId>
+      <version>${fastexcel.version}</version>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

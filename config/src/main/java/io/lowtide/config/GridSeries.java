@@ -8,9 +8,9 @@ import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Sources;
 import io.lowtide.config.text.Table;
 import io.lowtide.config.text.Times;
-import io.lowtide.config.text.Workbook;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.ZoneOffset;
@@ -56,8 +56,9 @@ public final class GridSeries {
             Times.@Nullable Order order,
             @Nullable PriceUnit givenUnit,
             Consumer<String> notes) {
-        Source source = Workbook.tables(file).get(0);
-        try (Table table = new Table(source)) {
+        try (Sources sheets = Sources.tablesIn(file);
+                Table table = new Table(sheets.list().get(0))) {
+            Source source = sheets.list().get(0);
             Row header = table.header(row -> find(row, TIME) >= 0 && Math.max(find(row, CARBON), find(row, PRICE)) >= 0)
                     .orElseThrow(() -> new InputException(
                             source.at(1), "no header names a time, and co2_grams_per_kwh or price_per_kwh"));

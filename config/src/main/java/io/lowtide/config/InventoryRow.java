@@ -6,8 +6,8 @@ import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Sources;
 import io.lowtide.config.text.Table;
-import io.lowtide.config.text.Workbook;
 import io.lowtide.event.InvalidEventException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -58,7 +58,8 @@ final class InventoryRow {
             Function<InventoryRow, T> parse) {
         String key = known.get(0);
         Predicate<Row> isHeader = row -> row.cells().size() > 1 && row.names().contains(key);
-        try (Table table = new Table(sheetWith(isHeader, Workbook.tables(file)))) {
+        try (Sources sheets = Sources.tablesIn(file);
+                Table table = new Table(sheetWith(isHeader, sheets.list()))) {
             Row header = table.header(isHeader)
                     .orElseThrow(() -> new InputException(
                             file + ", line 1",

@@ -5,7 +5,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
-import io.lowtide.config.text.Workbook;
+import io.lowtide.config.text.Sources;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
 import io.lowtide.model.Units;
@@ -55,7 +55,16 @@ final class RvTools {
     }
 
     static Optional<InventoryExport> read(Path path, double coreMhz, Consumer<String> notes) {
-        List<Source> tables = tables(path);
+        if (!Files.isRegularFile(path)) {
+            return Files.isDirectory(path) ? read(csvFilesIn(path), path, coreMhz, notes) : Optional.empty();
+        }
+        try (Sources sheets = Sources.tablesIn(path)) {
+            return read(sheets.list(), path, coreMhz, notes);
+        }
+    }
+
+    private static Optional<InventoryExport> read(
+            List<Source> tables, Path path, double coreMhz, Consumer<String> notes) {
         Optional<Source> guests = RvToolsTab.GUESTS.find(tables);
         if (guests.isEmpty()) {
             return Optional.empty();
@@ -82,10 +91,7 @@ final class RvTools {
         return Optional.of(reader.export);
     }
 
-    private static List<Source> tables(Path path) {
-        if (!Files.isDirectory(path)) {
-            return Files.isRegularFile(path) ? Workbook.tables(path) : List.of();
-        }
+    private static List<Source> csvFilesIn(Path path) {
         try (Stream<Path> files = Files.list(path)) {
             return files.filter(
                             file -> String.valueOf(file.getFileName()).matches("(?i).*v(info|host|cpu|memory).*\\.csv"))

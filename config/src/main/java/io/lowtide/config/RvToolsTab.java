@@ -60,8 +60,7 @@ enum RvToolsTab {
             return needed;
         }
         return needed.stream()
-                .filter(column -> !names.contains(
-                        new Row(row.source(), 0, List.of(column)).names().get(0)))
+                .filter(column -> !names.contains(Row.headerName(column)))
                 .toList();
     }
 
@@ -69,7 +68,11 @@ enum RvToolsTab {
         try (Table table = new Table(source)) {
             return table.header(row -> missingIn(row).size() <= mostMissing);
         } catch (InputException e) {
-            // Whichever reader is meant for it will say what is wrong.
+            // A damaged sheet must not pass for a missing tab. A wrong file is reported by the reader of its own
+            // format.
+            if (source.isSheet()) {
+                throw e;
+            }
             return Optional.empty();
         }
     }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.text.InputException;
 import java.io.IOException;
@@ -46,6 +47,39 @@ class SettingsFileTest {
         assertThat(SettingsFile.read(file("applications:\n  produção: {pinned: true}\n", "windows-1252"))
                         .getApplications())
                 .containsOnlyKeys("produção");
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            quoteCharacter = '`',
+            value = {
+                "policy: paper\\noverlodPercent: 1|line 2: unknown key 'overlodPercent'",
+                "\\nminAwakeServers: -1|line 2: minAwakeServers is -1",
+                "timeZone: Mars|line 1: timeZone 'Mars'",
+                "applications:\\n  db:\\n    pined: true|line 3: unknown key 'applications.db.pined'",
+                "policy: none\\npolicy: paper|line 2: Duplicate",
+                "policy: [|line 1",
+                "\\n|the file is empty"
+            })
+    void badSettingsAreRefusedByName(String yaml, String message) throws IOException {
+        Path file = Files.writeString(folder.resolve("s.yaml"), yaml.replace("\\n", "\n"));
+        assertThatThrownBy(() -> SettingsFile.read(file))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining(message);
+    }
+
+    @Test
+    void settingsAreReadHoweverTheyAreSpelled() throws IOException {
+        assertThat(SettingsFile.read(Files.writeString(
+                        folder.resolve("s.yaml"),
+                        "Policy: Paper\r\noverload_percent: 0,3 %\r\napplications:\r\n\tcafé: {pinned: yes}\r\n",
+                        Charset.forName("windows-1252"))))
+                .extracting(
+                        Settings::getPolicy,
+                        Settings::getOverloadPercent,
+                        settings -> settings.getApplications().get("café").getPinned())
+                .containsExactly(PolicyName.PAPER, 0.3, true);
     }
 
     private Path file(String text, String charset) throws IOException {

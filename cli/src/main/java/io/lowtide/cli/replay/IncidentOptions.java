@@ -4,13 +4,11 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Row;
-import io.lowtide.config.text.Source;
 import io.lowtide.config.text.Times;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.Incident;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.service.console.FlagValues;
-import java.io.InputStream;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
@@ -80,12 +78,7 @@ final class IncidentOptions {
         }
         try {
             if (time.contains("-")) {
-                return new Times(zone, null, List.of())
-                                .millis(
-                                        time,
-                                        false,
-                                        new Row(new Source("", place, InputStream::nullInputStream), 1, List.of()))
-                        - startMs;
+                return new Times(zone, null, List.of()).millis(time, false, Row.at(place)) - startMs;
             }
         } catch (InputException e) {
             // The same advice serves.

@@ -13,16 +13,22 @@ import java.util.stream.Collectors;
 /**
  * What a table itself shows of how its numbers are written.
  *
- * @param commaColumns those with a cell that can only be read with a decimal comma, such as 12,5
- * @param pointColumns the same with a point
+ * @param commaColumns the columns with a cell that can only be read with a decimal comma, such as 12,5
+ * @param pointColumns the columns with a cell that can only be read with a decimal point, such as 12.5
  */
 public record Dialect(char separator, Set<Integer> commaColumns, Set<Integer> pointColumns) {
     public static final Dialect JSON = new Dialect(',', Set.of(), Set.of());
 
+    static final int HEAD_CHARS = 16_384;
     private static final Pattern DECIMAL = Pattern.compile("(?:-?\\d+([.,])(?:\\d{1,2}|\\d{4,})|-?0([.,])\\d+) ?%?");
 
-    /** The lines are the first of the table. */
-    static Dialect of(char separator, List<String> lines) {
+    /** Judges by the first {@link #HEAD_CHARS} characters of a table. */
+    static Dialect of(char separator, String head) {
+        // The last line may be cut in the middle of a number.
+        List<String> lines = head.substring(0, head.length() < HEAD_CHARS ? head.length() : head.lastIndexOf('\n') + 1)
+                .lines()
+                .filter(text -> !text.startsWith("#"))
+                .toList();
         Pattern cells = Pattern.compile("(?:\"([^\"]*)\"|([^" + separator + "]*))(?:[" + separator + "]|$)");
         Dialect dialect = new Dialect(separator, new HashSet<>(), new HashSet<>());
         for (String line : lines) {
@@ -40,7 +46,7 @@ public record Dialect(char separator, Set<Integer> commaColumns, Set<Integer> po
         return dialect;
     }
 
-    /** By the columns that are read as numbers, since 10,20 in another may be a list. */
+    /** Heeds only the columns that are read as numbers, since 10,20 in any other column may be a list. */
     public Dialect among(Predicate<Integer> numeric) {
         return new Dialect(
                 separator,

@@ -2,11 +2,17 @@ package io.lowtide.config.text;
 
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
+import java.io.InputStream;
 import java.util.List;
 import java.util.Locale;
 
 /** The cells of one line, trimmed, with none that is empty at the end. */
 public record Row(Source source, long line, List<String> cells) {
+    /** A row without cells, which gives messages a place where the input is not a file. */
+    public static Row at(String place) {
+        return new Row(new Source("", place, InputStream::nullInputStream), 1, List.of());
+    }
+
     /** Empty for a column that the row or the table lacks. */
     public String cell(int column) {
         return column >= 0 && column < cells.size() ? cells.get(column) : "";
@@ -16,19 +22,26 @@ public record Row(Source source, long line, List<String> cells) {
         return new InputException(source.at(line), cause);
     }
 
-    /** The cells as header names: in lower case, with only their letters and digits, and % as "percent". */
+    /** The cells as header names. */
     public List<String> names() {
-        return cells.stream()
-                .map(cell ->
-                        cell.toLowerCase(Locale.ROOT).replace("%", "percent").replaceAll("[^\\p{L}\\p{N}]", ""))
-                .toList();
+        return cells.stream().map(Row::headerName).toList();
+    }
+
+    /** In lower case, with only its letters and digits, and % as "percent". */
+    public static String headerName(String text) {
+        return text.toLowerCase(Locale.ROOT).replace("%", "percent").replaceAll("[^\\p{L}\\p{N}]", "");
     }
 
     /** A cell that names an application or a server. */
     public String name(int column, String what) {
+        return checkedName(cell(column), what);
+    }
+
+    /** Throws at this row's place if the text cannot name an application or a server. */
+    public String checkedName(String text, String what) {
         try {
-            Require.name(what, cell(column));
-            return cell(column);
+            Require.name(what, text);
+            return text;
         } catch (InvalidEventException e) {
             throw error(String.valueOf(e.getMessage()));
         }

@@ -8,14 +8,24 @@ import java.io.Reader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A file, or an entry of an archive, unpacked as it is read.
+ * A file, an entry of an archive or a workbook's sheet, unpacked as it is read.
  *
  * @param name its own name, without {@code .gz}
  * @param place how a message names it
+ * @param sheet null unless it is a workbook's sheet
  */
-public record Source(String name, String place, Opener opener) {
+public record Source(
+        String name, String place, Opener opener, @Nullable Worksheet sheet) {
+    /** Western text has no more accented letters in a row, where Cyrillic, Greek and Asian code pages have. */
+    private static final int MOST_ACCENTS_IN_A_ROW = 2;
+
+    public Source(String name, String place, Opener opener) {
+        this(name, place, opener, null);
+    }
+
     /** Opens the bytes. */
     public interface Opener {
         InputStream open() throws IOException;
@@ -47,13 +57,21 @@ public record Source(String name, String place, Opener opener) {
         return place + ", line " + line;
     }
 
-    public BufferedReader text() throws IOException {
-        return new BufferedReader(new TextDecoder(opener.open(), this, false));
+    public boolean isSheet() {
+        return sheet != null;
     }
 
-    /** All of a small file of settings or commands. */
+    public BufferedReader text() throws IOException {
+        return text(Integer.MAX_VALUE);
+    }
+
+    private BufferedReader text(int mostAccentsInARow) throws IOException {
+        return new BufferedReader(new TextCheck(new TextDecoder(opener.open(), mostAccentsInARow), this));
+    }
+
+    /** All of a small file of settings. Its names must be exact, so a code page that is not Western is refused. */
     public String wholeText(int mostChars) {
-        String text = head(mostChars + 1, true);
+        String text = head(mostChars + 1, MOST_ACCENTS_IN_A_ROW);
         if (text.length() > mostChars) {
             throw new InputException(place, "it has over " + mostChars + " characters, which is the limit");
         }
@@ -62,11 +80,11 @@ public record Source(String name, String place, Opener opener) {
 
     /** Up to this many characters from the start. */
     public String head(int chars) {
-        return head(chars, false);
+        return head(chars, Integer.MAX_VALUE);
     }
 
-    private String head(int chars, boolean exact) {
-        try (Reader text = new TextDecoder(opener.open(), this, exact)) {
+    private String head(int chars, int mostAccentsInARow) {
+        try (Reader text = text(mostAccentsInARow)) {
             StringBuilder head = new StringBuilder();
             char[] buffer = new char[2048];
             for (int count = 0; count >= 0 && head.length() < chars; count = text.read(buffer)) {

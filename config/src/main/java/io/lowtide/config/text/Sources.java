@@ -2,6 +2,7 @@ package io.lowtide.config.text;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.Closeable;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -12,10 +13,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
@@ -30,18 +29,33 @@ public final class Sources implements AutoCloseable {
             "(?i)(.*/)?(\\..*|__MACOSX/.*|~\\$.*|(readme|license|licence|notice|changelog)(\\.\\w+)?|thumbs\\.db|desktop\\.ini|[^/]*(\\.(md|pdf|png|jpe?g|html|docx|bak|swp)|~))");
 
     private final List<Source> found = new ArrayList<>();
-    private final Set<Source> sheets = new HashSet<>();
-    private final List<ZipFile> archives = new ArrayList<>();
-    private final Consumer<String> passedOver;
+    private final List<Closeable> open = new ArrayList<>();
+    private final Path path;
 
-    public Sources(Path path, Consumer<String> passedOver) {
-        this.passedOver = passedOver;
-        try {
+    private interface Search {
+        void in(Sources sources) throws IOException;
+    }
+
+    /** All that a trace may consist of. Throws {@link InputException}. */
+    public static Sources at(Path path, Consumer<String> passedOver) {
+        return new Sources(path, sources -> {
             if (Files.isDirectory(path)) {
-                folder(path);
+                sources.folder(path, passedOver);
             } else {
-                file(path);
+                sources.file(path, passedOver);
             }
+        });
+    }
+
+    /** A workbook's visible sheets that hold anything, or any other file as it is. Throws {@link InputException}. */
+    public static Sources tablesIn(Path file) {
+        return new Sources(file, sources -> sources.tables(file));
+    }
+
+    private Sources(Path path, Search search) {
+        this.path = path;
+        try {
+            search.in(this);
         } catch (IOException e) {
             close();
             throw InputException.of(path.toString(), e);
@@ -62,11 +76,7 @@ public final class Sources implements AutoCloseable {
         return Collections.unmodifiableList(found);
     }
 
-    public boolean isSheet(Source source) {
-        return sheets.contains(source);
-    }
-
-    private void folder(Path folder) throws IOException {
+    private void folder(Path folder, Consumer<String> passedOver) throws IOException {
         try (Stream<Path> tree = Files.walk(folder, 8, FileVisitOption.FOLLOW_LINKS)) {
             List<Path> files = tree.filter(Files::isRegularFile)
                     .limit(MOST_FILES + 1)
@@ -84,7 +94,7 @@ public final class Sources implements AutoCloseable {
                 if (stray.test(file) || (!workbooksOnly && workbook.test(file))) {
                     passedOver.accept(file.toString());
                 } else {
-                    file(file);
+                    file(file, passedOver);
                 }
             }
         }
@@ -96,24 +106,18 @@ public final class Sources implements AutoCloseable {
         }
     }
 
-    private void file(Path file) throws IOException {
+    private void file(Path file, Consumer<String> passedOver) throws IOException {
         if (Files.exists(file) && !Files.isRegularFile(file)) {
             throw new InputException(
                     file.toString(), "a trace is read more than once, so it must be a file and not a pipe");
         }
         long size = Files.size(file);
-        if (Workbook.is(file)) {
-            List<Source> sheets = Workbook.tables(file);
-            found.addAll(sheets);
-            this.sheets.addAll(sheets);
-            return;
-        }
         if (!isArchive(file)) {
-            found.add(Source.of(file));
+            tables(file);
             return;
         }
         ZipFile zip = new ZipFile(file.toFile(), Charset.forName("IBM437"));
-        archives.add(zip);
+        open.add(zip);
         checkCount(zip.size(), file);
         DecompressionLimit.check(
                 zip.stream()
@@ -138,14 +142,24 @@ public final class Sources implements AutoCloseable {
         }
     }
 
+    private void tables(Path file) throws IOException {
+        if (Workbook.is(file)) {
+            Workbook book = new Workbook(file);
+            open.add(book);
+            found.addAll(book.sheets());
+        } else {
+            found.add(Source.of(file));
+        }
+    }
+
     @Override
     public void close() {
-        for (ZipFile zip : archives) {
-            try {
-                zip.close();
-            } catch (IOException e) {
-                throw InputException.of(zip.getName(), e);
+        try {
+            for (Closeable file : open) {
+                file.close();
             }
+        } catch (IOException e) {
+            throw InputException.of(path.toString(), e);
         }
     }
 }

@@ -1,111 +1,42 @@
 package io.lowtide.config.text;
 
-import static java.util.Objects.requireNonNull;
-
-import de.siegmar.fastcsv.reader.CsvParseException;
-import de.siegmar.fastcsv.reader.CsvReader;
-import de.siegmar.fastcsv.reader.CsvRecord;
-import de.siegmar.fastcsv.reader.CsvRecordHandler;
+import java.io.Closeable;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The rows of a CSV file, whatever its separator. Empty rows and comments are passed over. */
+/** The rows of a CSV file or a workbook's sheet. Empty rows and comments are passed over. */
 public final class Table implements AutoCloseable {
     public static final int MOST_COLUMNS = 100_000;
     private static final int MOST_TITLE_ROWS = 20;
-    private static final Pattern QUOTED = Pattern.compile("\"[^\"]*+\"");
-    private static final Pattern DECLARED = Pattern.compile("(?i)\\s*\"?sep=([,;|\t])");
 
     private final Source source;
-    private final Dialect dialect;
-    private final CsvReader<CsvRecord> reader;
-    private final Iterator<CsvRecord> records;
-    private long line;
+    private final Rows rows;
+
+    /** A format's rows, with their cells as they are stored. */
+    interface Rows extends Closeable {
+        /** Null at the end. Throws {@link InputException}. */
+        @Nullable
+        Row next();
+
+        Dialect dialect();
+    }
 
     public Table(Source source) {
         this.source = source;
-        String head = source.head(16_384);
-        char separator = detect(head);
-        // The last line may be cut in the middle of a number.
-        dialect = Dialect.of(
-                separator,
-                head.substring(0, head.length() < 16_384 ? head.length() : head.lastIndexOf('\n') + 1)
-                        .lines()
-                        .filter(text -> !text.startsWith("#"))
-                        .toList());
+        Worksheet sheet = source.sheet();
         try {
-            reader = CsvReader.builder()
-                    .fieldSeparator(separator)
-                    .allowExtraFields(true)
-                    .allowMissingFields(true)
-                    .trimWhitespacesAroundQuotes(separator != '\t')
-                    .build(
-                            CsvRecordHandler.builder()
-                                    .maxFields(MOST_COLUMNS)
-                                    .maxFieldSize(65_536)
-                                    .build(),
-                            source.text());
+            rows = sheet == null ? new CsvRows(source) : sheet.rows();
         } catch (IOException e) {
             throw InputException.of(source.place(), e);
         }
-        records = reader.iterator();
-    }
-
-    /** A comma may be a decimal mark, so another separator wins if about as many lines have it. */
-    private static char detect(String head) {
-        Matcher declared = DECLARED.matcher(head);
-        if (declared.lookingAt()) {
-            return declared.group(1).charAt(0);
-        }
-        List<String> lines = head.lines()
-                .filter(text -> !text.isBlank() && !text.startsWith("#"))
-                .limit(50)
-                .map(text ->
-                        QUOTED.matcher(text).replaceAll("x").replace(",\t", ",").strip())
-                .toList();
-        char best = ',';
-        long most = 0;
-        for (char candidate : new char[] {';', '\t', '|', ','}) {
-            long count =
-                    lines.stream().filter(text -> text.indexOf(candidate) >= 0).count();
-            if (2 * count > 3 * most) {
-                best = candidate;
-                most = count;
-            }
-        }
-        return separatorOfHeaderWithout(best, lines).orElse(best);
-    }
-
-    /** The likeliest character may only be text in some cells. The header then lacks it, and has as many of another as each row. */
-    private static Optional<Character> separatorOfHeaderWithout(char likeliest, List<String> lines) {
-        long header =
-                lines.stream().takeWhile(text -> text.indexOf(likeliest) < 0).count() - 1;
-        return Stream.of('\t', '|', ',')
-                .filter(other -> header >= 0 && likeliest != ',')
-                .filter(other -> {
-                    Set<Long> counts = lines.stream()
-                            .skip(header)
-                            .limit(10)
-                            .map(text -> text.chars().filter(c -> c == other).count())
-                            .collect(Collectors.toSet());
-                    return counts.size() == 1 && !counts.contains(0L);
-                })
-                .findFirst();
     }
 
     public Dialect dialect() {
-        return dialect;
+        return rows.dialect();
     }
 
     /** The first row that looks like a header. What is above it is taken for a title. */
@@ -121,32 +52,17 @@ public final class Table implements AutoCloseable {
 
     /** Null at the end. */
     public @Nullable Row next() {
-        try {
-            while (records.hasNext()) {
-                CsvRecord record = records.next();
-                line = record.getStartingLineNumber();
-                List<String> cells = new ArrayList<>(record.getFieldCount());
-                record.getFields()
-                        .forEach(field -> cells.add(field.replace('\u00a0', ' ').strip()));
-                while (!cells.isEmpty() && cells.get(cells.size() - 1).isEmpty()) {
-                    cells.remove(cells.size() - 1);
-                }
-                if (!cells.isEmpty() && !isComment(cells)) {
-                    return new Row(source, line, cells);
-                }
+        for (Row row = rows.next(); row != null; row = rows.next()) {
+            List<String> cells = new ArrayList<>(row.cells().size());
+            row.cells().forEach(cell -> cells.add(cell.replace('\u00a0', ' ').strip()));
+            while (!cells.isEmpty() && cells.get(cells.size() - 1).isEmpty()) {
+                cells.remove(cells.size() - 1);
             }
-            return null;
-        } catch (UncheckedIOException e) {
-            throw InputException.of(source.at(line + 1), requireNonNull(e.getCause()));
-        } catch (CsvParseException e) {
-            if (e.getCause() instanceof InputException cause) {
-                throw cause;
+            if (!cells.isEmpty() && !isComment(cells)) {
+                return new Row(source, row.line(), cells);
             }
-            throw new InputException(
-                    source.at(line + 1),
-                    "the row has an unclosed quote, or passes the limit of " + MOST_COLUMNS
-                            + " columns or 65536 characters a cell");
         }
+        return null;
     }
 
     /** sadf writes its header as a comment. */
@@ -159,7 +75,7 @@ public final class Table implements AutoCloseable {
     @Override
     public void close() {
         try {
-            reader.close();
+            rows.close();
         } catch (IOException e) {
             throw InputException.of(source.place(), e);
         }

@@ -1,8 +1,7 @@
-package io.lowtide.config;
+package io.lowtide.config.text;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.lowtide.config.text.Numbers;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 

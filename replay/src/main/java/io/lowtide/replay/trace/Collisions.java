@@ -86,7 +86,7 @@ final class Collisions {
                 if (namedByFile
                         && difference.kind() == Variants.Kind.COLUMNS
                         && !isMetric(difference)
-                        && !nameOf(difference).matches("mode|v?cpu|core")) {
+                        && !Row.headerName(difference.column()).matches("mode|v?cpu|core")) {
                     return Optional.of(samples.options.hints().withApp(difference.column()));
                 }
                 throw refusal(series, difference);
@@ -103,7 +103,9 @@ final class Collisions {
         if (timeMs != track.latest.timeMs()) {
             // Machines that are sampled a few seconds apart never collide, but take turns all the time.
             boolean identifies = difference.place()
-                    || Header.IDENTIFIER.matcher(nameOf(difference)).matches();
+                    || Header.IDENTIFIER
+                            .matcher(Row.headerName(difference.column()))
+                            .matches();
             return identifies
                     && (namedByFile || !difference.place() || series.samples > 12)
                     && ++track.changes >= 3
@@ -148,14 +150,8 @@ final class Collisions {
                 any.get().row());
     }
 
-    private static String nameOf(Difference difference) {
-        return new Row(difference.row().source(), 0, List.of(difference.column()))
-                .names()
-                .get(0);
-    }
-
     private static boolean isMetric(Difference difference) {
-        return Role.METRIC.in(List.of(nameOf(difference))) >= 0;
+        return Role.METRIC.in(List.of(Row.headerName(difference.column()))) >= 0;
     }
 
     private static InputException refusal(Series series, Difference difference) {

@@ -23,6 +23,7 @@ public enum Format {
     PROXMOX;
 
     private static final Pattern PREAMBLE = Pattern.compile("(#|//|```).*\\R\\s*");
+    private static final Pattern NMON = Pattern.compile("AAA[,\t](progname|command)[,\t]");
     private static final Pattern OBJECTS = Pattern.compile("(\\[\\s*)?\\{");
 
     public String label() {
@@ -32,7 +33,7 @@ public enum Format {
     /** Judges by the start of a file. */
     static Optional<Format> of(Source source, TableHints hints) {
         String head = source.head(4096).strip();
-        if (head.startsWith("AAA,progname,") || head.startsWith("AAA,command,")) {
+        if (NMON.matcher(head).lookingAt()) {
             throw new InputException(
                     source.at(1),
                     "it is from nmon, which Lowtide does not read; save its section CPU_ALL with real times as a CSV file with the header time,app,cpu_percent");

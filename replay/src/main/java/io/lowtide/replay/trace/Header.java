@@ -50,7 +50,7 @@ final class Header {
 
     private int indexOf(String name) {
         int exact = row.cells().indexOf(name.strip());
-        String folded = new Row(row.source(), 0, List.of(name)).names().get(0);
+        String folded = Row.headerName(name);
         return exact >= 0 || folded.isEmpty() ? exact : names.indexOf(folded);
     }
 

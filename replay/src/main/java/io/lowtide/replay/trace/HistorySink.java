@@ -4,9 +4,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.Inventory;
 import io.lowtide.config.ServerSize;
 import io.lowtide.config.text.Row;
-import io.lowtide.config.text.Source;
 import io.lowtide.platform.ClusterHistory;
-import java.io.InputStream;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +26,7 @@ final class HistorySink implements ClusterHistory.Sink {
         this.samples = samples;
         this.inventory = inventory;
         this.present = present;
-        place = new Row(new Source("", url, InputStream::nullInputStream), 1, List.of());
+        place = Row.at(url);
     }
 
     @Override

@@ -12,7 +12,6 @@ import java.math.BigDecimal;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -84,8 +83,7 @@ final class Samples {
         Series known = series.get(name);
         known = known == null ? series.get(Names.normal(name)) : known;
         if (known == null) {
-            known = new Series(
-                    new Row(row.source(), row.line(), List.of(name)).name(0, "the application's name"), series.size());
+            known = new Series(row.checkedName(name, "the application's name"), series.size());
             series.put(Names.normal(name), known);
             if (series.size() > MOST_APPS) {
                 throw row.error("the trace has over " + MOST_APPS + " applications, which is the limit");
@@ -172,9 +170,7 @@ final class Samples {
         if (known != null) {
             return known;
         }
-        servers.put(
-                Names.normal(new Row(row.source(), row.line(), List.of(name)).name(0, "the server's name")),
-                servers.size());
+        servers.put(Names.normal(row.checkedName(name, "the server's name")), servers.size());
         if (servers.size() > Limits.SERVERS_PER_CLUSTER) {
             throw row.error("the trace names over " + Limits.SERVERS_PER_CLUSTER + " servers, which is the limit");
         }

@@ -9,11 +9,9 @@ import io.lowtide.avro.AppLoad;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Row;
-import io.lowtide.config.text.Source;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Workload;
-import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -49,7 +47,7 @@ public final class Trace implements AutoCloseable {
                 .sorted(Comparator.comparing(app -> app.name))
                 .toList();
         if (samples.count == 0) {
-            Row whole = new Row(new Source("", place, InputStream::nullInputStream), 1, List.of());
+            Row whole = Row.at(place);
             all.stream().filter(app -> app.createdMs >= 0).forEach(app -> {
                 samples.span(app.createdMs, whole);
                 samples.span(Math.max(app.createdMs, app.deletedMs - 300_000), whole);
@@ -92,7 +90,7 @@ public final class Trace implements AutoCloseable {
      */
     public void fitTo(List<String> listedServers, Map<String, String> placement) {
         Names placed = new Names(placement.keySet());
-        Row whole = new Row(new Source("", "the inventory", InputStream::nullInputStream), 1, List.of());
+        Row whole = Row.at("the inventory");
         for (Series app : samples.servers.isEmpty() ? series : List.<Series>of()) {
             placed.match(app.name, names)
                     .ifPresent(name -> app.firstServer = samples.server(requireNonNull(placement.get(name)), whole));

@@ -42,8 +42,8 @@ public final class TraceFiles {
         Set<String> held = new LinkedHashSet<>();
         AtomicReference<Consumer<String>> sink = new AtomicReference<>(held::add);
         Consumer<String> relay = note -> requireNonNull(sink.get()).accept(note);
-        try (Sources sources = new Sources(path, place -> notes.accept(passedOver(place)))) {
-            Map<Source, Format> formats = recognise(sources, options, place -> notes.accept(passedOver(place)));
+        try (Sources sources = Sources.at(path, place -> notes.accept(passedOver(place)))) {
+            Map<Source, Format> formats = recognise(sources.list(), options, place -> notes.accept(passedOver(place)));
             if (formats.isEmpty()) {
                 throw new InputException(path.toString(), "it holds no trace");
             }
@@ -98,11 +98,11 @@ public final class TraceFiles {
         return Collisions.check(samples, tables.serverColumn(), tables.namedByFile());
     }
 
-    private static Map<Source, Format> recognise(Sources all, TraceOptions options, Consumer<String> passedOver) {
+    private static Map<Source, Format> recognise(
+            List<Source> sources, TraceOptions options, Consumer<String> passedOver) {
         Format given = options.format();
-        List<Source> sources = all.list();
         Predicate<Source> mayBeAside = source -> sources.size() > 1
-                && (all.isSheet(source) || ASIDE.matcher(source.name()).matches());
+                && (source.isSheet() || ASIDE.matcher(source.name()).matches());
         Map<Source, Format> formats = new LinkedHashMap<>();
         List<Source> unknown = new ArrayList<>();
         for (Source source : sources) {
@@ -154,7 +154,8 @@ public final class TraceFiles {
         try {
             return Format.of(source, hints);
         } catch (InputException e) {
-            if (mayBeAside) {
+            // A damaged sheet must not be taken for one that holds something else.
+            if (mayBeAside && !source.isSheet()) {
                 return Optional.empty();
             }
             throw e;

@@ -23,7 +23,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class BadInputTest {
@@ -80,44 +79,6 @@ class BadInputTest {
         }
         assertThatThrownBy(() -> TraceFormsTest.inspect(file, TraceOptions.DEFAULT))
                 .hasMessageContaining("unpacks to over 64 MiB");
-    }
-
-    @ParameterizedTest
-    @CsvSource(
-            delimiter = '|',
-            quoteCharacter = '`',
-            value = {
-                "policy: paper\\noverlodPercent: 1|line 2: unknown key 'overlodPercent'",
-                "\\nminAwakeServers: -1|line 2: minAwakeServers is -1",
-                "timeZone: Mars|line 1: timeZone 'Mars'",
-                "applications:\\n  db:\\n    pined: true|line 3: unknown key 'applications.db.pined'",
-                "policy: none\\npolicy: paper|line 2: Duplicate",
-                "policy: [|line 1",
-                "\\n|the file is empty"
-            })
-    void badSettingsAreRefusedByName(String yaml, String message) throws IOException {
-        Path file = Files.writeString(folder.resolve("s.yaml"), yaml.replace("\\n", "\n"));
-        assertThatThrownBy(() -> SettingsFile.read(file))
-                .isInstanceOf(InputException.class)
-                .hasMessageContaining(message);
-    }
-
-    @ParameterizedTest
-    @CsvSource(
-            delimiter = '|',
-            quoteCharacter = '`',
-            value = {
-                "server,cpu_mhz\\na,1\\na,2|line 3: 'a' is also on line 2",
-                "server,cpu_mhz,memory_gb\\na,1,2|is it meant to be memory_mib",
-                "server,cpu_mhz,watts\\na,1,100|line 2: watts needs at least two",
-                "server,watts\\na,1 2|the header has no column cpu_mhz",
-                "server,cpu_mhz,watts\\na,,1 2|line 2: cpu_mhz is missing"
-            })
-    void soIsABadInventory(String csv, String message) throws IOException {
-        Path file = Files.writeString(folder.resolve("s.csv"), csv.replace("\\n", "\n"));
-        assertThatThrownBy(() -> new InventoryReader(Numbers.EITHER, note -> {}).servers(file, true))
-                .isInstanceOf(InputException.class)
-                .hasMessageContaining(message);
     }
 
     @Test

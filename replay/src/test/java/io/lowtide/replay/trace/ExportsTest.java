@@ -2,13 +2,9 @@ package io.lowtide.replay.trace;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.tuple;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.lowtide.config.InventoryExport;
-import io.lowtide.config.InventoryReader;
 import io.lowtide.config.text.InputException;
-import io.lowtide.config.text.Numbers;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -17,12 +13,9 @@ import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipOutputStream;
+import org.dhatim.fastexcel.Workbook;
 import org.dhatim.fastexcel.Worksheet;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -120,7 +113,7 @@ class ExportsTest {
                         "unicode.csv", "time,app,cpu_percent\n0,caf\u00e9,4\n60,cafe\u0301,4\n", "1 60 100.0 1024"));
     }
 
-    /** The same for what monitoring systems save. */
+    /** What monitoring systems save, in the form of {@link #exports}. */
     static Stream<Arguments> monitoringExports() {
         return Stream.of(
                 Arguments.of(
@@ -245,109 +238,24 @@ class ExportsTest {
     }
 
     @Test
-    void aRowOfTotalsIsNoServer() throws IOException {
-        assertThat(new InventoryReader(Numbers.EITHER, notes::add)
-                        .servers(file("s.csv", "server,cpu_mhz,wake_s\na,4 GHz,3 min\nTotal,4000,\n"), true))
-                .singleElement()
-                .extracting("cpuMhz", "wakeMs")
-                .containsExactly(4000.0, 180_000L);
-    }
-
-    private Path workbook(Map<String, List<List<Object>>> sheets) throws IOException {
-        Path file = folder.resolve("book.xlsx");
-        try (OutputStream out = Files.newOutputStream(file);
-                org.dhatim.fastexcel.Workbook book = new org.dhatim.fastexcel.Workbook(out, "test", "1.0")) {
-            new TreeMap<>(sheets).forEach((name, rows) -> {
-                Worksheet sheet = book.newWorksheet(name);
-                IntStream.range(0, rows.size())
-                        .forEach(row -> IntStream.range(0, rows.get(row).size())
-                                .forEach(column ->
-                                        put(sheet, row, column, rows.get(row).get(column))));
-            });
-        }
-        return file;
-    }
-
-    private static void put(Worksheet sheet, int row, int column, Object value) {
-        if (value instanceof LocalDateTime time) {
-            sheet.value(row, column, time);
-            sheet.style(row, column).format("dd/mm/yyyy hh:mm").set();
-        } else if (value instanceof Number number) {
-            sheet.value(row, column, number);
-            sheet.style(row, column)
-                    .format(value instanceof Double ? "0.0%" : "#,##0")
-                    .set();
-        } else {
-            sheet.value(row, column, value.toString());
-        }
-    }
-
-    @Test
     void aWorkbooksDatesAndPercentagesAreReadAsTheyAreShown() throws IOException {
         LocalDateTime start = LocalDateTime.of(2026, 3, 2, 9, 0);
-        assertThat(read(
-                        workbook(Map.of(
-                                "Sheet1",
-                                List.of(
-                                        List.of("time", "app", "cpu"),
-                                        List.of(start, "a, b", 0.08),
-                                        List.of(start.plusMinutes(5), "a, b", 0.08)))),
-                        TableHints.NONE))
-                .isEqualTo("1 300 200.0 1024");
-    }
-
-    @Test
-    void anRvToolsWorkbookGivesServersGuestsAndPlacement() throws IOException {
-        InventoryExport export = InventoryExport.read(
-                        workbook(Map.of(
-                                "vInfo",
-                                        List.of(
-                                                List.of("VM", "Powerstate", "Template", "CPUs", "Memory", "Host"),
-                                                List.of("a", "poweredOn", "False", 2, 8192, "esx1"),
-                                                List.of("b", "poweredOff", "False", 2, 8192, "esx1")),
-                                "vHost",
-                                        List.of(
-                                                List.of("Host", "Speed", "# Cores", "# Memory"),
-                                                List.of("esx1", 2100, 20, 262_144)))),
-                        2500,
-                        notes::add)
-                .orElseThrow();
-        assertThat(export.servers())
-                .extracting("serverId", "cpuMhz", "memoryMib")
-                .containsExactly(tuple("esx1", 42_000.0, 262_144.0));
-        assertThat(export.apps())
-                .extracting("appId", "sizeMhz", "memoryMib")
-                .containsExactly(tuple("a", 4200.0, 8192.0));
-        assertThat(export.placement()).isEqualTo(Map.of("a", "esx1"));
-    }
-
-    @Test
-    void proxmoxsResourcesAreAnInventory() throws IOException {
-        InventoryExport export = InventoryExport.read(
-                        file(
-                                "r.json",
-                                json(
-                                        "{'data':[{'id':'node/p','type':'node','node':'p','status':'online','maxcpu':8,'maxmem':17179869184},"
-                                                + "{'id':'qemu/100','type':'qemu','vmid':100,'node':'p','status':'running','maxcpu':2,'maxmem':1073741824}]}")),
-                        2500,
-                        notes::add)
-                .orElseThrow();
-        assertThat(export.servers()).extracting("cpuMhz", "memoryMib").containsExactly(tuple(20_000.0, 16_384.0));
-        assertThat(export.placement()).isEqualTo(Map.of("100", "p"));
-    }
-
-    @Test
-    void aWorkbookThatUnpacksTooFarIsRefused() throws IOException {
-        Path file = folder.resolve("bomb.xlsx");
-        try (ZipOutputStream zip = new ZipOutputStream(Files.newOutputStream(file))) {
-            zip.putNextEntry(new ZipEntry("xl/worksheets/sheet1.xml"));
-            for (int mib = 0; mib < 100; mib++) {
-                zip.write(new byte[1 << 20]);
+        Path file = folder.resolve("book.xlsx");
+        try (OutputStream out = Files.newOutputStream(file);
+                Workbook book = new Workbook(out, "test", "1.0")) {
+            Worksheet sheet = book.newWorksheet("Sheet1");
+            sheet.value(0, 0, "time");
+            sheet.value(0, 1, "app");
+            sheet.value(0, 2, "cpu");
+            for (int row = 1; row <= 2; row++) {
+                sheet.value(row, 0, start.plusMinutes(5L * row));
+                sheet.style(row, 0).format("dd/mm/yyyy hh:mm").set();
+                sheet.value(row, 1, "a, b");
+                sheet.value(row, 2, 0.08);
+                sheet.style(row, 2).format("0.0%").set();
             }
         }
-        assertThatThrownBy(() -> read(file, TableHints.NONE))
-                .isInstanceOf(InputException.class)
-                .hasMessageContaining("times");
+        assertThat(read(file, TableHints.NONE)).isEqualTo("1 300 200.0 1024");
     }
 
     @Test
@@ -357,21 +265,5 @@ class ExportsTest {
         assertThatThrownBy(() -> read(file, TableHints.NONE))
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining("nmon");
-    }
-
-    @Test
-    void anInventoryIsToldWhichColumnItLacks() throws IOException {
-        Path file = file("s.csv", "server,memory_mib\na,4096\n");
-        assertThatThrownBy(() -> new InventoryReader(Numbers.EITHER, notes::add).servers(file, true))
-                .isInstanceOf(InputException.class)
-                .hasMessageContaining("cpu_mhz");
-    }
-
-    @Test
-    void parquetIsRefusedWithAWayToConvertIt() throws IOException {
-        Path file = file("t.parquet", "PAR1\025\0\0PAR1");
-        assertThatThrownBy(() -> read(file, TableHints.NONE))
-                .hasMessageContaining("Parquet")
-                .hasMessageContaining("duckdb");
     }
 }

@@ -3,22 +3,15 @@ package io.lowtide.replay.trace;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.tuple;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.lowtide.avro.PolicyName;
-import io.lowtide.avro.ServerProfile;
-import io.lowtide.avro.Settings;
-import io.lowtide.config.InventoryReader;
-import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Times;
 import io.lowtide.replay.sim.Workload;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -178,34 +171,5 @@ class TraceFormsTest {
                         2500));
         assertThat(settled.path("mean_cpu_percent").asDouble()).isEqualTo(50);
         assertThat(Instant.ofEpochMilli(settled.path("start").asLong())).hasToString("2015-11-04T23:00:00Z");
-    }
-
-    @Test
-    void inventoriesAndSettingsAreReadAsLeniently() throws IOException {
-        InventoryReader inventory = new InventoryReader(Numbers.EITHER, note -> {});
-        List<ServerProfile> clean = inventory.servers(
-                Files.writeString(
-                        folder.resolve("a.csv"),
-                        "server,cpu_mhz,memory_mib,watts,wake_s,never_sleep\ncafé,3720,,86 89.4,1.5,true\n"),
-                true);
-        assertThat(clean)
-                .extracting("serverId", "cpuMhz", "memoryMib", "watts", "wakeMs", "neverSleep")
-                .containsExactly(tuple("café", 3720.0, null, List.of(86.0, 89.4), 1500L, true));
-        assertThat(inventory.servers(
-                        Files.writeString(
-                                folder.resolve("b.csv"),
-                                "Our racks\r\n\r\nServer;CPU MHz;Memory (MiB);Watts;Wake s;Never sleep\r\n\"café\";3 720;;86 89,4;1,5;YES\r\n;;\r\n",
-                                StandardCharsets.UTF_16),
-                        true))
-                .isEqualTo(clean);
-        assertThat(SettingsFile.read(Files.writeString(
-                        folder.resolve("s.yaml"),
-                        "Policy: Paper\r\noverload_percent: 0,3 %\r\napplications:\r\n\tcafé: {pinned: yes}\r\n",
-                        Charset.forName("windows-1252"))))
-                .extracting(
-                        Settings::getPolicy,
-                        Settings::getOverloadPercent,
-                        settings -> settings.getApplications().get("café").getPinned())
-                .containsExactly(PolicyName.PAPER, 0.3, true);
     }
 }

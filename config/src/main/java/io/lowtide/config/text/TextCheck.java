@@ -1,0 +1,59 @@
+package io.lowtide.config.text;
+
+import java.io.IOException;
+import java.io.Reader;
+import java.nio.charset.CharacterCodingException;
+
+/** Refuses what is not lines of text, and names the line. */
+final class TextCheck extends Reader {
+    private static final int MOST_LINE_CHARS = 16 << 20;
+
+    private final Reader in;
+    private final Source source;
+    private long line = 1;
+    private int lineChars;
+
+    /** The first character that is not white space, or else a space. */
+    private char first = ' ';
+
+    TextCheck(Reader in, Source source) {
+        this.in = in;
+        this.source = source;
+    }
+
+    @Override
+    public int read(char[] buffer, int offset, int length) throws IOException {
+        try {
+            int count = in.read(buffer, offset, length);
+            for (int i = offset; i < offset + count; i++) {
+                buffer[i] = checked(buffer[i]);
+            }
+            return count;
+        } catch (CharacterCodingException e) {
+            throw new InputException(source.at(line), "its encoding cannot be recognised; save the file as UTF-8");
+        }
+    }
+
+    private char checked(char c) {
+        if (first == ' ' && !Character.isWhitespace(c)) {
+            first = c;
+        }
+        if (c == '\n' || c == '\r') {
+            line += c == '\n' ? 1 : 0;
+            lineChars = 0;
+        } else if (c == 0) {
+            throw new InputException(source.at(line), "this is not a text file; save it as CSV or JSON Lines");
+        } else if (++lineChars > MOST_LINE_CHARS && first != '{' && first != '[') {
+            // JSON is parsed as a stream, so only its lines may have any length.
+            throw new InputException(
+                    source.at(line), "the line has over " + MOST_LINE_CHARS + " characters, which is the limit");
+        }
+        // A DOS end-of-file mark, or the byte-order mark of a second file that was appended.
+        return c == 0x1a || c == 0xfeff ? ' ' : c;
+    }
+
+    @Override
+    public void close() throws IOException {
+        in.close();
+    }
+}
