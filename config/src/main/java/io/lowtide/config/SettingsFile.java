@@ -1,5 +1,6 @@
 package io.lowtide.config;
 
+import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
@@ -68,18 +69,9 @@ public final class SettingsFile {
 
     private static JsonNode yaml(String text, Source source) {
         try (YAMLParser parser = (YAMLParser) YAML.createParser(text)) {
-            while (parser.nextToken() != null) {
-                if (parser.isCurrentAlias()) {
-                    throw new InputException(
-                            source.at(parser.currentTokenLocation().getLineNr()),
-                            "YAML aliases are not supported; write the value out");
-                }
-            }
             List<JsonNode> documents = new ArrayList<>();
-            try (JsonParser again = YAML.createParser(text)) {
-                while (again.nextToken() != null) {
-                    documents.add(tree(again));
-                }
+            while (parser.nextToken() != null) {
+                documents.add(tree(parser));
             }
             documents.removeIf(
                     node -> node.isNull() || (node.isTextual() && node.asText().isEmpty()));
@@ -107,7 +99,11 @@ public final class SettingsFile {
     }
 
     /** YAML reads 010 as 8, and 007 as 7. They stay text here, since they may be a name or a command's argument. */
-    private static JsonNode tree(JsonParser parser) throws IOException {
+    private static JsonNode tree(YAMLParser parser) throws IOException {
+        if (parser.isCurrentAlias()) {
+            throw new JsonParseException(
+                    parser, "YAML aliases are not supported; write the value out", parser.currentTokenLocation());
+        }
         if (parser.hasToken(JsonToken.START_OBJECT)) {
             ObjectNode object = YAML.createObjectNode();
             while (parser.nextToken() == JsonToken.FIELD_NAME) {

@@ -60,6 +60,7 @@ class SettingsFileTest {
                 "applications:\\n  db:\\n    pined: true|line 3: unknown key 'applications.db.pined'",
                 "policy: none\\npolicy: paper|line 2: Duplicate",
                 "policy: [|line 1",
+                "currency: &a EUR\\nconsolidationHours:\\n  - *a|line 3: YAML aliases are not supported",
                 "\\n|the file is empty"
             })
     void badSettingsAreRefusedByName(String yaml, String message) throws IOException {

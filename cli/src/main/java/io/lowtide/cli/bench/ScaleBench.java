@@ -110,8 +110,8 @@ public final class ScaleBench {
         if (pastSlots > 0) {
             reportPast(engine, profiles, new SyntheticDays(apps, pastSlots, 1, false));
         }
-        Workload workload = new EvenlyPlaced(
-                new SyntheticDays(apps, intervals, 1, false), profiles, pastSlots * DemandHistory.SLOT_MS);
+        Workload workload =
+                evenlyPlaced(new SyntheticDays(apps, intervals, 1, false), profiles, pastSlots * DemandHistory.SLOT_MS);
         Settings settings = Defaults.settings();
         settings.setSpareServers(pastSlots > 0 ? 1 : 0);
         Simulation.run(new Scenario(profiles, workload, settings), engine, listener);
@@ -143,35 +143,20 @@ public final class ScaleBench {
     }
 
     /** A workload that starts with ten applications on each server. */
-    private record EvenlyPlaced(Workload days, List<ServerProfile> servers, long startMs) implements Workload {
-        @Override
-        public List<AppSpec> apps() {
-            return days.apps();
-        }
-
-        @Override
-        public int intervalSeconds() {
-            return days.intervalSeconds();
-        }
-
-        @Override
-        public int intervals() {
-            return days.intervals();
-        }
-
-        @Override
-        public Supplier<Frame> frames() {
-            Supplier<Frame> frames = days.frames();
+    private static Workload evenlyPlaced(Workload days, List<ServerProfile> servers, long startMs) {
+        return new Workload.Of(days.apps(), days.intervalSeconds(), days.intervals(), startMs, () -> {
+            Supplier<Workload.Frame> frames = days.frames();
             return () -> {
-                Frame frame = frames.get();
-                IntStream.range(0, apps().size())
-                        .forEach(app -> frame.set(
-                                app,
-                                frame.demandMhz(app),
-                                servers.get(app / BenchTopics.APPS_PER_SERVER).getServerId()));
+                Workload.Frame frame = frames.get();
+                for (int app = 0; app < days.apps().size(); app++) {
+                    frame.set(
+                            app,
+                            frame.demandMhz(app),
+                            servers.get(app / BenchTopics.APPS_PER_SERVER).getServerId());
+                }
                 return frame;
             };
-        }
+        });
     }
 
     /** Does all that the topology does for an event but talk to Kafka, and times the ticks that plan. */

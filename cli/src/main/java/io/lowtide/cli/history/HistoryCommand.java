@@ -3,6 +3,7 @@ package io.lowtide.cli.history;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.DailyTotals;
 import io.lowtide.avro.HistoryEntry;
+import io.lowtide.cli.operator.ClusterCommand;
 import io.lowtide.client.Connection;
 import io.lowtide.client.HistorySearch;
 import io.lowtide.client.TopicReader;
@@ -11,9 +12,7 @@ import io.lowtide.console.view.PeriodTotals;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -41,7 +40,7 @@ import picocli.CommandLine.Option;
             "  lowtide history --totals month",
             "  lowtide history --totals --csv --since 2026-11 --until 2026-11"
         })
-public final class HistoryCommand extends Subcommand {
+public final class HistoryCommand extends ClusterCommand {
     /** Kafka dates an entry when it is stored, and a cluster's clock may be this far ahead of Kafka's. */
     private static final Duration CLOCK_LEAD = Duration.ofMinutes(10);
 
@@ -78,9 +77,6 @@ public final class HistoryCommand extends Subcommand {
 
     @Option(names = "--json", description = "Prints a JSON object on each line.")
     private boolean json;
-
-    @Mixin
-    private ClusterOptions cluster;
 
     @Override
     protected int run(Terminal terminal, OpenResources resources) {

@@ -6,13 +6,11 @@ import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.MaintenanceRequest;
 import io.lowtide.avro.MaintenanceStep;
 import io.lowtide.avro.OperatorCommand;
-import io.lowtide.cli.operator.ControlCommands;
+import io.lowtide.cli.operator.ClusterCommand;
 import io.lowtide.event.Commands;
 import io.lowtide.service.console.FlagValues;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -20,7 +18,6 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -36,7 +33,7 @@ import picocli.CommandLine.Parameters;
             "  lowtide maintain kvm2 kvm3",
             "  lowtide maintain --done kvm2"
         })
-public final class MaintainCommand extends Subcommand {
+public final class MaintainCommand extends ClusterCommand {
     @Parameters(
             paramLabel = "SERVERS",
             split = ",",
@@ -75,9 +72,6 @@ public final class MaintainCommand extends Subcommand {
     @Option(names = "--despite-duties", description = "Includes servers that others depend on, such as a file server.")
     private boolean despiteDuties;
 
-    @Mixin
-    private ClusterOptions cluster;
-
     @Override
     protected int run(Terminal terminal, OpenResources resources) throws IOException, InterruptedException {
         boolean starts = done == null && !cancel;
@@ -98,7 +92,7 @@ public final class MaintainCommand extends Subcommand {
                 settle == null ? null : settle.toMillis(),
                 timeout == null ? null : timeout.toMillis(),
                 null));
-        HistoryEntry answer = ControlCommands.confirmed(cluster, command);
+        HistoryEntry answer = confirmed(command);
         terminal.result(answer.getText() + (answer.getDetail() == null ? "" : "\n" + answer.getDetail()));
         if (step != MaintenanceStep.START) {
             return ExitCode.OK;

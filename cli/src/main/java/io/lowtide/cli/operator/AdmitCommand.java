@@ -11,9 +11,7 @@ import io.lowtide.avro.ReasonCode;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -21,7 +19,6 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -30,7 +27,7 @@ import picocli.CommandLine.Parameters;
         description =
                 "Starts a stopped guest, or asks for a server for a new application, and waits for the answer. A rejection gives exit status 1.",
         footer = {"%nExamples:", "  lowtide admit db", "  lowtide admit web-7 --cpu-mhz 5000 --memory-mib 4096"})
-public final class AdmitCommand extends Subcommand {
+public final class AdmitCommand extends ClusterCommand {
     @Parameters(paramLabel = "APP", description = "The application's name.")
     private String appId;
 
@@ -59,9 +56,6 @@ public final class AdmitCommand extends Subcommand {
 
     @Option(names = "--json", description = "Prints the decision as JSON.")
     private boolean json;
-
-    @Mixin
-    private ClusterOptions cluster;
 
     @Override
     protected int run(Terminal terminal, OpenResources resources) {

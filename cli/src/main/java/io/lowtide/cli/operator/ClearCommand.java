@@ -3,13 +3,10 @@ package io.lowtide.cli.operator;
 import io.lowtide.client.Requests;
 import io.lowtide.event.Commands;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -23,15 +20,12 @@ import picocli.CommandLine.Parameters;
             "  lowtide clear kvm3",
             "  lowtide clear --app db"
         })
-public final class ClearCommand extends Subcommand {
+public final class ClearCommand extends ClusterCommand {
     @Parameters(paramLabel = "SERVER", arity = "0..1", description = "The server.")
     private @Nullable String serverId;
 
     @Option(names = "--app", paramLabel = "APP", description = "An application whose moves have failed.")
     private @Nullable String appId;
-
-    @Mixin
-    private ClusterOptions cluster;
 
     @Override
     protected int run(Terminal terminal, OpenResources resources) {

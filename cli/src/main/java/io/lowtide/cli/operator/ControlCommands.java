@@ -2,64 +2,44 @@ package io.lowtide.cli.operator;
 
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.CommandKind;
-import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Settings;
 import io.lowtide.client.Requests;
-import io.lowtide.client.UnreachableException;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.ClusterOptions;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** The operator's commands to a cluster as a whole. */
 public final class ControlCommands {
-    static final Duration PATIENCE = Duration.ofSeconds(20);
-
     private ControlCommands() {}
-
-    static UnreachableException unconfirmed() {
-        return new UnreachableException(
-                "the command is in the log, but no leader has confirmed it; check --cluster, and that a leader runs");
-    }
-
-    /** Returns what the leader made of the command. */
-    public static HistoryEntry confirmed(ClusterOptions cluster, OperatorCommand command) {
-        return cluster.command(command, PATIENCE).orElseThrow(ControlCommands::unconfirmed);
-    }
 
     private static void setPaused(ClusterOptions cluster, boolean paused) {
         Optional<ClusterStatus> confirmation = cluster.ask(
                 new OperatorCommand(paused ? CommandKind.PAUSE : CommandKind.RESUME, null, null),
                 topics -> List.of(topics.status()),
-                PATIENCE,
+                ClusterCommand.PATIENCE,
                 value -> value instanceof ClusterStatus status && status.getPaused() == paused
                         ? Optional.of(status)
                         : Optional.empty());
         if (confirmation.isEmpty()) {
-            throw unconfirmed();
+            throw ClusterCommand.unconfirmed();
         }
     }
 
     @Command(
             name = "pause",
             description = "Stops all new moves and power decisions. Admissions go on, to servers that are awake.")
-    public static final class Pause extends Subcommand {
-        @Mixin
-        private ClusterOptions cluster;
-
+    public static final class Pause extends ClusterCommand {
         @Override
         protected int run(Terminal terminal, OpenResources resources) {
             setPaused(cluster, true);
@@ -70,10 +50,7 @@ public final class ControlCommands {
     }
 
     @Command(name = "resume", description = "Ends a pause.")
-    public static final class Resume extends Subcommand {
-        @Mixin
-        private ClusterOptions cluster;
-
+    public static final class Resume extends ClusterCommand {
         @Override
         protected int run(Terminal terminal, OpenResources resources) {
             setPaused(cluster, false);
@@ -88,15 +65,12 @@ public final class ControlCommands {
                     "Replaces a cluster's settings with a YAML file's. What the file leaves out takes its default.",
             footer = {"%nExamples:", "  lowtide configure settings.yaml", "  lowtide configure settings.yaml --dry-run"
             })
-    public static final class Configure extends Subcommand {
+    public static final class Configure extends ClusterCommand {
         @Parameters(paramLabel = "YAML", description = "The settings.")
         private Path file;
 
         @Option(names = "--dry-run", description = "Checks the file, and prints all the settings that it gives.")
         private boolean dryRun;
-
-        @Mixin
-        private ClusterOptions cluster;
 
         @Override
         protected int run(Terminal terminal, OpenResources resources) {
@@ -116,7 +90,7 @@ public final class ControlCommands {
             name = "forget",
             description = "Removes a server that is gone for good, with its applications, from the leader's state.",
             footer = "%nExample: lowtide forget kvm3")
-    public static final class Forget extends Subcommand {
+    public static final class Forget extends ClusterCommand {
         @Parameters(paramLabel = "SERVER", arity = "0..1", description = "The server.")
         private @Nullable String serverId;
 
@@ -124,9 +98,6 @@ public final class ControlCommands {
                 names = "--whole-cluster",
                 description = "Removes all of the cluster's servers, applications and settings.")
         private boolean wholeCluster;
-
-        @Mixin
-        private ClusterOptions cluster;
 
         @Override
         protected int run(Terminal terminal, OpenResources resources) {

@@ -8,16 +8,13 @@ import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -26,7 +23,7 @@ import picocli.CommandLine.Parameters;
         description =
                 "Moves everything off a server and keeps it out of use. A blocked drain gives exit status 1, and stays in force.",
         footer = {"%nExamples:", "  lowtide drain kvm3 --wait 30m", "  lowtide drain kvm3 --undo"})
-public final class DrainCommand extends Subcommand {
+public final class DrainCommand extends ClusterCommand {
     @Parameters(paramLabel = "SERVER", description = "The server.")
     private String serverId;
 
@@ -36,22 +33,19 @@ public final class DrainCommand extends Subcommand {
     @Option(names = "--wait", paramLabel = "SPAN", description = "Waits this long for the server to be empty.")
     private @Nullable Duration patience;
 
-    @Mixin
-    private ClusterOptions cluster;
-
     @Override
     protected int run(Terminal terminal, OpenResources resources) {
         ServerStatus server = cluster.ask(
                         new OperatorCommand(undo ? CommandKind.UNDRAIN : CommandKind.DRAIN, serverId, null),
                         topics -> List.of(topics.servers()),
-                        requireNonNullElse(patience, ControlCommands.PATIENCE),
+                        requireNonNullElse(patience, PATIENCE),
                         value -> value instanceof ServerStatusPage page
                                 ? page.getServers().stream()
                                         .filter(this::settled)
                                         .findFirst()
                                 : Optional.empty())
                 .orElseThrow(() -> patience == null
-                        ? ControlCommands.unconfirmed()
+                        ? unconfirmed()
                         : new UnreachableException(serverId + " is not empty yet; 'lowtide status' says why"));
         terminal.result(undo ? serverId + " is back in use." : serverId + ": " + server.getExplanation());
         return server.getDrainBlocked() ? ExitCode.SOFTWARE : ExitCode.OK;

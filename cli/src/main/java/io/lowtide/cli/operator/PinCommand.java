@@ -2,12 +2,8 @@ package io.lowtide.cli.operator;
 
 import io.lowtide.event.Commands;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -15,20 +11,15 @@ import picocli.CommandLine.Parameters;
         name = "pin",
         description = "Keeps a guest on its server, whatever the settings say.",
         footer = {"%nExamples:", "  lowtide pin db", "  lowtide pin db --undo"})
-public final class PinCommand extends Subcommand {
+public final class PinCommand extends ClusterCommand {
     @Parameters(paramLabel = "GUEST", description = "The guest, or application.")
     private String appId;
 
     @Option(names = "--undo", description = "Lets it move again.")
     private boolean undo;
 
-    @Mixin
-    private ClusterOptions cluster;
-
     @Override
     protected int run(Terminal terminal, OpenResources resources) {
-        terminal.result(
-                ControlCommands.confirmed(cluster, Commands.pin(appId, !undo)).getText());
-        return ExitCode.OK;
+        return sendAndPrint(Commands.pin(appId, !undo), terminal);
     }
 }

@@ -11,15 +11,12 @@ import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
 import io.lowtide.service.console.FlagValues;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import java.time.Duration;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -30,12 +27,9 @@ public final class ProposalCommands {
     @Command(
             name = "proposals",
             description = "Lists the plans that wait for approval, and those that were approved and have not ended.")
-    public static final class Proposals extends Subcommand {
+    public static final class Proposals extends ClusterCommand {
         @Option(names = "--json", description = "Prints a JSON object on each line.")
         private boolean json;
-
-        @Mixin
-        private ClusterOptions cluster;
 
         @Override
         protected int run(Terminal terminal, OpenResources resources) {
@@ -81,18 +75,13 @@ public final class ProposalCommands {
             name = "approve",
             description = "Lets a proposal start. It is checked again first, and withdrawn if it no longer fits.",
             footer = "%nExample: lowtide approve p7")
-    public static final class Approve extends Subcommand {
+    public static final class Approve extends ClusterCommand {
         @Parameters(paramLabel = "ID", description = "As 'lowtide proposals' lists it.")
         private String id;
 
-        @Mixin
-        private ClusterOptions cluster;
-
         @Override
         protected int run(Terminal terminal, OpenResources resources) {
-            terminal.result(
-                    ControlCommands.confirmed(cluster, Commands.approve(id)).getText());
-            return ExitCode.OK;
+            return sendAndPrint(Commands.approve(id), terminal);
         }
     }
 
@@ -100,22 +89,17 @@ public final class ProposalCommands {
             name = "reject",
             description = "Turns a proposal down. The servers that it would switch off stay on.",
             footer = "%nExample: lowtide reject p7 --for 7d")
-    public static final class Reject extends Subcommand {
+    public static final class Reject extends ClusterCommand {
         @Parameters(paramLabel = "ID", description = "As 'lowtide proposals' lists it.")
         private String id;
 
         @Option(names = "--for", paramLabel = "SPAN", description = "How long it is not offered again. Default: 1d.")
         private @Nullable Duration span;
 
-        @Mixin
-        private ClusterOptions cluster;
-
         @Override
         protected int run(Terminal terminal, OpenResources resources) {
             FlagValues.requireSpan("--for", span);
-            terminal.result(ControlCommands.confirmed(cluster, Commands.reject(id, span))
-                    .getText());
-            return ExitCode.OK;
+            return sendAndPrint(Commands.reject(id, span), terminal);
         }
     }
 }

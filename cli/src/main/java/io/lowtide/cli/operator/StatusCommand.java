@@ -15,9 +15,7 @@ import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
@@ -27,7 +25,6 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -35,15 +32,12 @@ import picocli.CommandLine.Parameters;
         name = "status",
         description = "Shows a cluster, or says why one server is still awake or overloaded.",
         footer = "%nExample: lowtide status kvm3")
-public final class StatusCommand extends Subcommand {
+public final class StatusCommand extends ClusterCommand {
     @Parameters(paramLabel = "SERVER", arity = "0..1", description = "One server. Default: all.")
     private @Nullable String serverId;
 
     @Option(names = "--json", description = "Prints JSON.")
     private boolean json;
-
-    @Mixin
-    private ClusterOptions cluster;
 
     @Override
     protected int run(Terminal terminal, OpenResources resources) {

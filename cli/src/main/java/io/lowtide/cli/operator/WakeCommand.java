@@ -3,14 +3,10 @@ package io.lowtide.cli.operator;
 import io.lowtide.event.Commands;
 import io.lowtide.service.console.FlagValues;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -18,21 +14,16 @@ import picocli.CommandLine.Parameters;
         name = "wake",
         description = "Wakes a server, or keeps it awake, for a while. 'lowtide clear SERVER' ends that early.",
         footer = "%nExample: lowtide wake kvm3 --for 4h")
-public final class WakeCommand extends Subcommand {
+public final class WakeCommand extends ClusterCommand {
     @Parameters(paramLabel = "SERVER", description = "The server.")
     private String serverId;
 
     @Option(names = "--for", paramLabel = "SPAN", description = "How long it stays on. Default: 1h.")
     private @Nullable Duration span;
 
-    @Mixin
-    private ClusterOptions cluster;
-
     @Override
     protected int run(Terminal terminal, OpenResources resources) {
         FlagValues.requireSpan("--for", span);
-        terminal.result(ControlCommands.confirmed(cluster, Commands.wake(serverId, span))
-                .getText());
-        return ExitCode.OK;
+        return sendAndPrint(Commands.wake(serverId, span), terminal);
     }
 }

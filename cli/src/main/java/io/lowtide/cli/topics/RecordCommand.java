@@ -5,6 +5,7 @@ import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Settings;
+import io.lowtide.cli.operator.ClusterCommand;
 import io.lowtide.client.Connection;
 import io.lowtide.client.HistorySearch;
 import io.lowtide.client.TopicSetup;
@@ -12,9 +13,7 @@ import io.lowtide.config.text.InputException;
 import io.lowtide.leader.topology.EventLog;
 import io.lowtide.replay.trace.Recording;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -29,7 +28,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.avro.file.DataFileWriter;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -37,15 +35,12 @@ import picocli.CommandLine.Option;
         description =
                 "Saves a cluster's events, from the oldest that Kafka keeps, to an Avro container file for 'lowtide replay'.",
         footer = "%nExample: lowtide record --out cluster.avro")
-public final class RecordCommand extends Subcommand {
+public final class RecordCommand extends ClusterCommand {
     @Option(names = "--out", required = true, paramLabel = "FILE", description = "The file, which must be new.")
     private Path out;
 
     @Option(names = "--follow", description = "Goes on recording until it is stopped.")
     private boolean follow;
-
-    @Mixin
-    private ClusterOptions cluster;
 
     private final AtomicBoolean stopped = new AtomicBoolean();
 

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.cli.operator.ClusterCommand;
 import io.lowtide.client.TelemetryProducer;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Json;
@@ -14,9 +15,7 @@ import io.lowtide.event.JsonReader;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
 import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.ClusterOptions;
 import java.io.BufferedReader;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -28,7 +27,6 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -37,15 +35,12 @@ import picocli.CommandLine.Parameters;
         description = "Sends events, one JSON object a line. A file is sent only if all of it is valid.",
         footer =
                 "%nExample: echo '{\"type\":\"AdmissionRequest\",\"requestId\":\"r1\",\"appId\":\"web\",\"sizeMhz\":2000}' | lowtide send")
-public final class SendCommand extends Subcommand {
+public final class SendCommand extends ClusterCommand {
     @Parameters(paramLabel = "FILE", arity = "0..1", description = "The events. Default: standard input.")
     private @Nullable Path file;
 
     @Option(names = "--dry-run", description = "Prints the events with their defaults filled in, and sends nothing.")
     private boolean dryRun;
-
-    @Mixin
-    private ClusterOptions cluster;
 
     private final Map<String, Long> stampsMs = new HashMap<>();
     private int sent;

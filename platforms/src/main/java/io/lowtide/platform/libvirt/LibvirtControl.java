@@ -1,12 +1,11 @@
 package io.lowtide.platform.libvirt;
 
 import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.DaemonThreads;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.GuestState;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.Executors;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import org.slf4j.Logger;
@@ -22,7 +21,6 @@ public final class LibvirtControl implements GuestControl {
 
     private final LibvirtApi api = LibvirtLibrary.load();
     private final LibvirtHosts hosts;
-    private final Executor threads = Executors.newCachedThreadPool(LibvirtLibrary::daemon);
 
     public LibvirtControl(LibvirtHosts hosts) {
         this.hosts = hosts;
@@ -98,7 +96,7 @@ public final class LibvirtControl implements GuestControl {
                     awaitJobEnd(guest, source);
                     return CommandResult.success();
                 },
-                threads);
+                DaemonThreads.POOL);
     }
 
     private void awaitJobEnd(String guest, String source) {
@@ -119,7 +117,7 @@ public final class LibvirtControl implements GuestControl {
 
     @Override
     public void abortMigration(String guest, String source) {
-        threads.execute(() -> {
+        DaemonThreads.POOL.execute(() -> {
             try (LibvirtConnection connection = connect(source)) {
                 connection.abortJob(guest);
             } catch (LibvirtException e) {
@@ -150,7 +148,7 @@ public final class LibvirtControl implements GuestControl {
                         return new CommandResult.Failed(String.valueOf(e.getMessage()), e.noSuchDomain());
                     }
                 },
-                threads);
+                DaemonThreads.POOL);
     }
 
     private LibvirtConnection connect(String server) {

@@ -3,6 +3,7 @@ package io.lowtide.platform.libvirt;
 import com.sun.jna.Library;
 import com.sun.jna.Native;
 import io.lowtide.client.UnreachableException;
+import io.lowtide.platform.DaemonThreads;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +27,7 @@ final class LibvirtLibrary {
             api.virInitialize();
             api.virSetErrorFunc(null, IGNORE_ERRORS);
             api.virEventRegisterDefaultImpl();
-            daemon(() -> {
+            DaemonThreads.create(() -> {
                         while (api.virEventRunDefaultImpl() == 0) {
                             Thread.onSpinWait();
                         }
@@ -35,12 +36,5 @@ final class LibvirtLibrary {
             loaded = api;
         }
         return loaded;
-    }
-
-    /** A call into libvirt cannot be interrupted, so its thread must not keep the process alive. */
-    static Thread daemon(Runnable task) {
-        Thread thread = new Thread(task, "lowtide-libvirt");
-        thread.setDaemon(true);
-        return thread;
     }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.event.Require;
 import io.lowtide.platform.ClusterObserver;
+import io.lowtide.platform.DaemonThreads;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.KnownServers;
@@ -31,7 +32,7 @@ public final class LibvirtObserver implements ClusterObserver {
     private static final Duration PATIENCE_WHILE_FAILING = Duration.ofMillis(700);
 
     private final Map<String, LibvirtHostReader> readers = new LinkedHashMap<>();
-    private final ExecutorService threads = Executors.newCachedThreadPool(LibvirtLibrary::daemon);
+    private final ExecutorService threads = Executors.newCachedThreadPool(DaemonThreads::create);
 
     /** Kept while a host sleeps, so that it is not woken for a guest that cannot run on it. */
     private final Map<String, LibvirtSession.Reading> lastReadings = new TreeMap<>();

@@ -20,20 +20,8 @@ public record ExperimentResults(
     public void write(OutputFolder out, Replay.Context context) {
         results.forEach(new Csv(out.open("results.csv"))::row);
         Map<String, Object> data = new HashMap<>(report);
-        data.putAll(Map.of(
-                "title",
-                context.title(),
-                "command",
-                context.command(),
-                "notes",
-                context.notes(),
-                "headline",
-                headline,
-                "method",
-                method,
-                "table",
-                shown));
-        out.write("report.html", ReportPage.html(data));
+        data.putAll(Map.of("headline", headline, "method", method, "table", shown));
+        out.write("report.html", ReportPage.html(context, data));
         out.commit();
     }
 }

@@ -19,7 +19,6 @@ import io.lowtide.replay.sim.Snapshot;
 import io.lowtide.replay.sim.Workload;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -50,7 +49,7 @@ public record MomentEstimate(
             Map<String, String> placement,
             Settings given,
             int factor) {
-        Workload workload = new Steady(guests, placement, factor);
+        Workload workload = steady(guests, placement, factor);
         Scenario scenario = new Scenario(servers, workload, withFreeMoves(given));
         Ending ending = new Ending();
         DirectEngine engine = new DirectEngine((leader, result) -> {
@@ -136,49 +135,21 @@ public record MomentEstimate(
         }
     }
 
-    private record Steady(List<AppLoad> guests, Map<String, String> placement, int factor, List<AppSpec> apps)
-            implements Workload {
-        Steady(List<AppLoad> guests, Map<String, String> placement, int factor) {
-            this(
-                    guests,
-                    placement,
-                    factor,
-                    guests.stream()
-                            .map(guest -> new AppSpec(
-                                    guest.getAppId(), guest.getSizeMhz(), guest.getMemoryMib(), guest.getTraits()))
-                            .toList());
+    private static Workload steady(List<AppLoad> guests, Map<String, String> placement, int factor) {
+        Workload.Frame frame = new Workload.Frame(guests.size());
+        for (int index = 0; index < guests.size(); index++) {
+            AppLoad guest = guests.get(index);
+            // A guest whose use the export lacks counts as fully busy.
+            double mhz = requireNonNullElse(guest.getCpuMhz(), guest.getSizeMhz());
+            frame.set(
+                    index, Math.max(mhz, Math.min(guest.getSizeMhz(), factor * mhz)), placement.get(guest.getAppId()));
+            frame.setMemoryUsed(index, requireNonNullElse(guest.getMemoryUsedMib(), Double.NaN));
         }
-
-        @Override
-        public int intervalSeconds() {
-            return INTERVAL_SECONDS;
-        }
-
-        /** One plan moves a bounded number of guests, so a large cluster takes more of them. */
-        @Override
-        public int intervals() {
-            return 24 + guests.size() / 1000;
-        }
-
-        @Override
-        public long startMs() {
-            return 0;
-        }
-
-        @Override
-        public Supplier<Frame> frames() {
-            Frame frame = new Frame(guests.size());
-            for (int index = 0; index < guests.size(); index++) {
-                AppLoad guest = guests.get(index);
-                // A guest whose use the export lacks counts as fully busy.
-                double mhz = requireNonNullElse(guest.getCpuMhz(), guest.getSizeMhz());
-                frame.set(
-                        index,
-                        Math.max(mhz, Math.min(guest.getSizeMhz(), factor * mhz)),
-                        placement.get(guest.getAppId()));
-                frame.setMemoryUsed(index, requireNonNullElse(guest.getMemoryUsedMib(), Double.NaN));
-            }
-            return () -> frame;
-        }
+        List<Workload.AppSpec> apps = guests.stream()
+                .map(guest -> new Workload.AppSpec(
+                        guest.getAppId(), guest.getSizeMhz(), guest.getMemoryMib(), guest.getTraits()))
+                .toList();
+        // One plan moves a bounded number of guests, so a large cluster needs more intervals.
+        return new Workload.Of(apps, INTERVAL_SECONDS, 24 + guests.size() / 1000, 0, () -> () -> frame);
     }
 }

@@ -84,17 +84,7 @@ public final class Replay {
             summary.set("trace", trace);
         }
         out.write("summary.json", JsonWriter.pretty(summary));
-        out.write(
-                "report.html",
-                ReportPage.html(Map.of(
-                        "title",
-                        context.title(),
-                        "command",
-                        context.command(),
-                        "notes",
-                        context.notes(),
-                        "runs",
-                        List.of(report))));
+        out.write("report.html", ReportPage.html(context, Map.of("runs", List.of(report))));
         out.commit();
         return summary;
     }

@@ -3,6 +3,7 @@ package io.lowtide.replay.report;
 import io.lowtide.console.page.PageFiles;
 import io.lowtide.event.ClasspathFiles;
 import io.lowtide.event.JsonWriter;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -15,7 +16,9 @@ public final class ReportPage {
 
     private ReportPage() {}
 
-    public static String html(Map<String, ?> data) {
+    public static String html(Replay.Context context, Map<String, ?> results) {
+        Map<String, Object> data = new HashMap<>(results);
+        data.putAll(Map.of("title", context.title(), "command", context.command(), "notes", context.notes()));
         // With no "<" left in it, no text of the user's can end the element that holds the data.
         String json = JsonWriter.line(data).replace("<", "\\u003c");
         String page = ClasspathFiles.text(OWN + "report.html");

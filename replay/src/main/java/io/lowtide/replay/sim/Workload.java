@@ -16,22 +16,24 @@ public interface Workload {
     int intervals();
 
     /** The time of the first sample since the epoch, or 0 if the trace has no dates. */
-    long startMs();
+    default long startMs() {
+        return 0;
+    }
 
     /** Gives one frame for each interval. A frame is good until the next is taken. */
     Supplier<Frame> frames();
 
-    /** The same demand from applications that are described otherwise. */
+    /** This workload's demand, with other sizes or rules for its applications. */
     default Workload withApps(List<AppSpec> others) {
-        return new Redescribed(this, others, intervalSeconds(), intervals(), startMs());
+        return new Of(others, intervalSeconds(), intervals(), startMs(), this::frames);
     }
 
-    /** See {@link #withApps}. */
-    record Redescribed(Workload demand, List<AppSpec> apps, int intervalSeconds, int intervals, long startMs)
+    /** A workload from its parts. The source is called once for each reading. */
+    record Of(List<AppSpec> apps, int intervalSeconds, int intervals, long startMs, Supplier<Supplier<Frame>> source)
             implements Workload {
         @Override
         public Supplier<Frame> frames() {
-            return demand.frames();
+            return source.get();
         }
     }
 

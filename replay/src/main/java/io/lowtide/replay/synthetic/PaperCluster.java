@@ -94,11 +94,6 @@ public final class PaperCluster implements Workload {
         return INTERVALS;
     }
 
-    @Override
-    public long startMs() {
-        return 0;
-    }
-
     /** In each cycle, an application's demand moves up or down by 3 to 8% of itself. */
     @Override
     public Supplier<Frame> frames() {

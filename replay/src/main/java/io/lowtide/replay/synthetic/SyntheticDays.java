@@ -86,11 +86,6 @@ public final class SyntheticDays implements Workload {
     }
 
     @Override
-    public long startMs() {
-        return 0;
-    }
-
-    @Override
     public Supplier<Frame> frames() {
         Random random = new Random(~seed);
         Frame frame = new Frame(apps.size());

@@ -19,7 +19,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** A trace that has been read. Its samples may lie in a temporary file, which closing removes. */
@@ -156,7 +155,12 @@ public final class Trace implements AutoCloseable {
         note(
                 inventory.stream().filter(app -> !ids.contains(app.getAppId())).count(),
                 "The inventory lists %s that the trace lacks.");
-        return new Resampled(List.copyOf(apps));
+        return new Workload.Of(
+                List.copyOf(apps),
+                grid.intervalSeconds(),
+                grid.intervals(),
+                grid.startMs(),
+                () -> new Resampler(samples, grid, series, apps, serverIds));
     }
 
     /** What was understood of the trace. It holds nothing that depends on how or where the trace was saved. */
@@ -220,38 +224,5 @@ public final class Trace implements AutoCloseable {
     @Override
     public void close() {
         samples.sorted.close();
-    }
-
-    private final class Resampled implements Workload {
-        private final List<AppSpec> apps;
-
-        Resampled(List<AppSpec> apps) {
-            this.apps = apps;
-        }
-
-        @Override
-        public List<AppSpec> apps() {
-            return apps;
-        }
-
-        @Override
-        public int intervalSeconds() {
-            return grid.intervalSeconds();
-        }
-
-        @Override
-        public int intervals() {
-            return grid.intervals();
-        }
-
-        @Override
-        public long startMs() {
-            return grid.startMs();
-        }
-
-        @Override
-        public Supplier<Frame> frames() {
-            return new Resampler(samples, grid, series, apps, serverIds);
-        }
     }
 }

@@ -17,18 +17,7 @@ public record TraceOptions(
         double coreMhz,
         TableHints hints) {
     public static final TraceOptions DEFAULT =
-            new TraceOptions(null, null, null, ZoneOffset.UTC, Numbers.EITHER, null, 2500);
-
-    public TraceOptions(
-            @Nullable Format format,
-            @Nullable CpuUnit cpuUnit,
-            Times.@Nullable Order dateOrder,
-            ZoneId zone,
-            Numbers numbers,
-            @Nullable Integer intervalSeconds,
-            double coreMhz) {
-        this(format, cpuUnit, dateOrder, zone, numbers, intervalSeconds, coreMhz, TableHints.NONE);
-    }
+            new TraceOptions(null, null, null, ZoneOffset.UTC, Numbers.EITHER, null, 2500, TableHints.NONE);
 
     public TraceOptions with(TableHints other) {
         return new TraceOptions(format, cpuUnit, dateOrder, zone, numbers, intervalSeconds, coreMhz, other);

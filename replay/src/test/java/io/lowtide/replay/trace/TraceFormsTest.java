@@ -157,7 +157,15 @@ class TraceFormsTest {
                 .hasMessageContainingAll("t.csv, line 2", "--date-order");
         assertThatThrownBy(() -> inspect(
                         file,
-                        new TraceOptions(null, null, Times.Order.DMY, ZoneOffset.UTC, Numbers.EITHER, null, 2500)))
+                        new TraceOptions(
+                                null,
+                                null,
+                                Times.Order.DMY,
+                                ZoneOffset.UTC,
+                                Numbers.EITHER,
+                                null,
+                                2500,
+                                TableHints.NONE)))
                 .hasMessageContainingAll("t.csv, line 2", "--cpu-unit");
         JsonNode settled = inspect(
                 file,
@@ -168,7 +176,8 @@ class TraceFormsTest {
                         ZoneId.of("Europe/Berlin"),
                         Numbers.EITHER,
                         null,
-                        2500));
+                        2500,
+                        TableHints.NONE));
         assertThat(settled.path("mean_cpu_percent").asDouble()).isEqualTo(50);
         assertThat(Instant.ofEpochMilli(settled.path("start").asLong())).hasToString("2015-11-04T23:00:00Z");
     }
