@@ -17,7 +17,7 @@ public sealed interface BmcAddress {
         private static final Pattern FORM =
                 Pattern.compile("(?i)(?:ipmi://)?(?:(\\w[\\w.-]*)|\\[([\\da-f:.]+)])(?::(\\d{1,5}))?/?");
 
-        /** As it would be written. */
+        /** The address in the form that {@link BmcAddress#parse} reads. */
         @Override
         public String toString() {
             return (host.contains(":") ? "[" + host + "]" : host) + (port == USUAL_PORT ? "" : ":" + port);
@@ -29,7 +29,7 @@ public sealed interface BmcAddress {
         private static final Pattern FORM = Pattern.compile(
                 "(?i)(https?|redfish)(://(?:\\w[\\w.-]*|\\[[\\da-f:.]+])(?::\\d{1,5})?)(?:/redfish/v1|(/redfish/v1/Systems/[\\w.%-]+))?/?");
 
-        /** As it would be written. */
+        /** The address in the form that {@link BmcAddress#parse} reads. */
         @Override
         public String toString() {
             return origin + systemPath;

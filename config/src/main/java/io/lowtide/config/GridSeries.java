@@ -129,7 +129,7 @@ public final class GridSeries {
                 : name.matches(".*(kg.*kwh|(?<![a-z])(t|tco2|tonnes?)(?![a-z]).*mwh).*") ? 1000 : 1;
     }
 
-    /** In some currencies a kWh does cost that much, so a unit that is named is believed. */
+    /** In some currencies a kWh really has such a high price, so a unit that was named is not doubted. */
     private static void requireLikelyPrices(
             Collection<GridRates> rows, @Nullable PriceUnit unit, Row header, Consumer<String> notes) {
         List<Double> prices = rows.stream()
@@ -176,7 +176,7 @@ public final class GridSeries {
                 : new GridSeries(rows, (startMs / DAY_MS - rows.firstKey() / DAY_MS) * DAY_MS);
     }
 
-    /** Past its end it starts again. */
+    /** The series repeats once its end is reached. */
     public GridRates repeatingAt(long timeMs) {
         return at(rows.firstKey() + Math.floorMod(timeMs - shiftMs - rows.firstKey(), endMs - rows.firstKey()))
                 .orElseThrow();

@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What the operator says of the servers and applications, which telemetry completes. A size of 0 is left to it. */
+/** The operator's list of servers and applications. Telemetry fills in each size that is 0. */
 public final class Inventory {
     private static final AppLoad UNLISTED = new AppLoad();
 
@@ -46,7 +46,7 @@ public final class Inventory {
         return members;
     }
 
-    /** Empty if neither knows the server's capacity. */
+    /** Empty if neither the inventory nor telemetry gives the server's capacity. */
     public Optional<ServerProfile> profile(String serverId, double cores, double memoryMib) {
         ServerProfile listed = servers.get(serverId);
         double cpuMhz = listed != null && listed.getCpuMhz() > 0 ? listed.getCpuMhz() : cores * coreMhz;

@@ -68,7 +68,7 @@ public final class InventoryReader {
         this.notes = notes;
     }
 
-    /** With telemetry to tell a server's size, the file need not. */
+    /** The sizes may be left out where telemetry will give them. */
     public List<ServerProfile> servers(Path file, boolean needSizes) {
         return InventoryRow.read(
                 file, SERVER_COLUMNS, Limits.SERVERS_PER_CLUSTER, numbers, notes, entry -> server(entry, needSizes));
@@ -80,7 +80,7 @@ public final class InventoryReader {
         InventoryRow.read(file, SERVER_COLUMNS, Limits.SERVERS_PER_CLUSTER, numbers, notes, entry -> {
             if (!entry.text("bmc").isEmpty()) {
                 BmcAddress address = BmcAddress.parse(entry.text("bmc"));
-                // A shutdown that is meant for an empty server would reach one that is not.
+                // With a shared BMC, shutting an empty server down could switch off a busy one.
                 Require.that(!bmcs.containsValue(address), "its bmc is also that of an earlier server");
                 bmcs.put(entry.name(), address);
             }

@@ -31,7 +31,7 @@ final class InventoryRow {
     private static final Pattern BETWEEN_NUMBERS = Pattern.compile("[,;]?\\s+|;");
     private static final Pattern BETWEEN_WORDS = Pattern.compile("[\\s,;]+");
 
-    /** Inventories older than these columns may have one of their own, such as bmc_notes, and must still open. */
+    /** Older inventories may have private columns with these prefixes, such as bmc_notes, and must still open. */
     private static final Set<String> OWN_COLUMNS_MAY_START_WITH =
             Set.of("bmc", "memory_reserve_mib", "cluster", "portable");
 
@@ -129,7 +129,7 @@ final class InventoryRow {
                 throw header.error("the column " + meant.get() + " is there twice");
             }
             if (meant.isEmpty() && !name.isEmpty()) {
-                // A misspelt rule or another unit must not pass as a column of the user's own.
+                // A misspelt column, or one in another unit, must not be ignored as if it were the user's private one.
                 known.stream()
                         .filter(column -> !OWN_COLUMNS_MAY_START_WITH.contains(column)
                                 && !columns.containsKey(column)

@@ -39,7 +39,7 @@ public final class Profiles {
         return new Hardware(profile.getCpuMhz(), new PowerCurve(profile.getWatts()), boundaries(profile), speeds);
     }
 
-    /** What it draws idle, less what it draws asleep. */
+    /** The watts that sleeping saves: idle power less sleep power. */
     public static double savedWatts(ServerProfile profile) {
         return profile.getWatts().get(0) - profile.getSleepWatts();
     }
@@ -55,7 +55,7 @@ public final class Profiles {
         return profile;
     }
 
-    /** The same, with the sleep watts and the wake time that a replay assumes of a server that it knows only by its size. */
+    /** A {@link #generic} profile with the sleep watts and the wake time that a replay assumes. */
     public static ServerProfile assumed(String serverId, double cpuMhz, @Nullable Double memoryMib) {
         ServerProfile profile = generic(serverId, cpuMhz, memoryMib);
         profile.setWakeMs(ASSUMED_WAKE_MS);

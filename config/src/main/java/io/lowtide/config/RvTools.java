@@ -45,7 +45,7 @@ final class RvTools {
     /** Clusters in two datacenters are two, whatever they are called. */
     private record Cluster(String site, String name) {}
 
-    /** The key finds it in other tabs. */
+    /** The key identifies the guest's rows in the other tabs. */
     private record Guest(List<String> key, String host, Row row, AppLoad app) {}
 
     private RvTools() {}
@@ -117,7 +117,7 @@ final class RvTools {
                 .ifPresent(percent -> usedMhzByHost.put(host, cpuMhz * percent / 100));
     }
 
-    /** A spreadsheet may have translated it. */
+    /** A spreadsheet may have translated TRUE into its own language. */
     private static boolean isTrue(String text) {
         return text.matches("(?i)true|yes|1|wahr|vrai|verdadero|vero|waar");
     }

@@ -30,7 +30,7 @@ enum RvToolsTab {
         this.needed = List.of(needed);
     }
 
-    /** A row, whose cells are found by the names of {@link Row#names}. One of a column that the tab lacks is empty. */
+    /** A row whose cells are found by their {@link Row#names}. A column that the tab lacks gives an empty cell. */
     record Entry(Row row, List<String> columns) {
         String text(String column) {
             return row.cell(columns.indexOf(column));
@@ -85,7 +85,7 @@ enum RvToolsTab {
         return source.place().toLowerCase(Locale.ROOT).matches(".*" + title.toLowerCase(Locale.ROOT) + "[^/]*");
     }
 
-    /** Other tabs have the same columns, so one with its name comes first. Throws if that lacks a column which is needed. */
+    /** Tabs share columns, so a source named after this tab is preferred. Throws if that source lacks a needed column. */
     Optional<Source> find(List<Source> sources) {
         for (Source source : sources) {
             if (namesIt(source) || (this == GUESTS && sources.size() == 1)) {

@@ -78,7 +78,7 @@ public final class SettingsFile {
             if (documents.size() > 1) {
                 throw new InputException(source.place(), "it holds more than one YAML document");
             }
-            // A failed export must not reset every rule.
+            // An empty file may come from a failed export, and must not reset every setting.
             if (documents.isEmpty()) {
                 throw new InputException(source.at(1), "the file is empty; write {} if that is meant");
             }

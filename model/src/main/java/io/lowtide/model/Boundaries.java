@@ -1,6 +1,6 @@
 package io.lowtide.model;
 
-/** The borders between a server's regions (α), as shares of its capacity. A border belongs to its better side. */
+/** The borders between a server's regions (α), as shares of its capacity. A border counts to the region nearer the optimum. */
 public record Boundaries(double suboptimalLow, double optimalLow, double optimalHigh, double suboptimalHigh) {
     /** The middle of the ranges in the paper's experiments. */
     public static final Boundaries DEFAULT = new Boundaries(0.225, 0.35, 0.675, 0.825);

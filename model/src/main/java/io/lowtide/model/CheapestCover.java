@@ -20,7 +20,6 @@ public final class CheapestCover {
     private double bestCost = Double.POSITIVE_INFINITY;
     private int steps;
 
-    /** Something that can be chosen. */
     public record Item<T>(T value, double size, double cost) {}
 
     private CheapestCover(List<? extends Item<?>> items) {

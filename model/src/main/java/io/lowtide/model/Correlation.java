@@ -2,7 +2,7 @@ package io.lowtide.model;
 
 import java.util.List;
 
-/** How an application's demand has moved together with that of some others, over the slots that are known of it. */
+/** How one application's demand has moved together with other applications', over the slots known of its history. */
 public final class Correlation {
     /** A weaker correlation is taken for chance. */
     private static final double LEAST_CORRELATION = 0.35;

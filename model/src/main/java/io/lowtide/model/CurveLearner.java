@@ -31,7 +31,7 @@ public final class CurveLearner {
     private final List<CurveFit> fits =
             Stream.generate(CurveFit::new).limit(SPANS_MS.length).toList();
 
-    /** Oldest first. Each one's load holds for the time since the one before it. */
+    /** Oldest first. A reading's load applies to the time since the reading before it. */
     private final List<Reading> recent = new ArrayList<>();
 
     private long changedMs;
@@ -56,7 +56,7 @@ public final class CurveLearner {
         while (timeMs - recent.get(1).timeMs() >= LONGEST_AVERAGE_MS) {
             recent.remove(0);
         }
-        // The same figure again may come from a meter that is stuck, or has not renewed it yet.
+        // An unchanged figure may come from a meter that is stuck, or has not been updated yet.
         if ((float) watts == last.watts()) {
             return false;
         }

@@ -95,7 +95,7 @@ public final class Demand {
         return growthMhzPerSecond;
     }
 
-    /** Its owner records into it, since a server's manager has no use for one. */
+    /** The leader records into this history. A server's manager leaves it empty. */
     public DemandHistory history() {
         return history;
     }

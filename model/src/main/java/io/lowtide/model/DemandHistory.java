@@ -91,13 +91,13 @@ public final class DemandHistory {
         return slot;
     }
 
-    /** The peak in the slot so many before that one, or -1 if it is not known. */
+    /** The peak this many slots before the one being filled, or -1 if it is not known. */
     public int peakMhz(int slotsAgo) {
         int code = codes.length == 0 || slotsAgo >= SLOTS ? UNKNOWN : Byte.toUnsignedInt(codes[index(slot - slotsAgo)]);
         return code == UNKNOWN ? -1 : MHZ[code];
     }
 
-    /** The highest of those peaks over a span, both ends included. Codes are in the order of their demand. */
+    /** The highest {@link #peakMhz} over a span, both ends included. A higher code means more demand. */
     int highestMhz(int leastAgo, int mostAgo) {
         int code = UNKNOWN;
         int index = index(slot - mostAgo);
@@ -119,7 +119,7 @@ public final class DemandHistory {
         }
     }
 
-    /** Such a sum. Adding four histories in one pass writes it less often, which is most of the work. */
+    /** Sums histories as {@link #addTo} does. It adds four in one pass, since writing the sum is most of the work. */
     public static int[] sum(List<DemandHistory> histories) {
         int[] sumMhz = new int[SLOTS];
         List<DemandHistory> known =
@@ -145,7 +145,7 @@ public final class DemandHistory {
         }
     }
 
-    /** Whether the slot at this place of such a sum is known. */
+    /** Whether this history has a value for a slot, indexed as in {@link #addTo}. */
     public boolean knows(int index) {
         return codes.length > 0 && codes[index] != UNKNOWN;
     }
@@ -162,7 +162,7 @@ public final class DemandHistory {
         return codes.length == 0;
     }
 
-    /** The whole week, which must now be stored. */
+    /** Returns the whole week and marks it as saved, so the caller must store it. */
     public ByteBuffer saveWeek() {
         unsavedSlots = 0;
         return week();

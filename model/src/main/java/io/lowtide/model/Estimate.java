@@ -12,7 +12,7 @@ public final class Estimate {
     private static final double PERSISTENCE_SECONDS = 86_400;
     private static final double BLEND = 0.7;
 
-    /** Below the first autocorrelation a departure from the level is taken for a spike, and from the second on for a step. */
+    /** Below the first autocorrelation, a departure from the level counts as a spike. From the second on, it is a lasting step. */
     private static final double SPIKE_CORRELATION = 0.6;
 
     private static final double STEP_CORRELATION = 0.85;
@@ -76,7 +76,7 @@ public final class Estimate {
         return levelMhz() + Math.min(1, lasting) * departureMhz;
     }
 
-    /** The mean squared error of that forecast, in MHz². */
+    /** The mean squared error of {@link #expectedMhz}, in MHz². */
     public double variance() {
         return variance;
     }

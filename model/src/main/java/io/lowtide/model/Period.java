@@ -15,7 +15,7 @@ public enum Period {
     /** A period is judged by how well it foretells the change over this many slots. */
     final int changeSlots;
 
-    /** That judgement fades over about this many slots. */
+    /** The score of a period's predictions fades over about this many slots. */
     final int memorySlots;
 
     Period(int index, int slots, int changeSlots, int memorySlots) {

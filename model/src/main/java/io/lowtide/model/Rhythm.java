@@ -70,10 +70,10 @@ public final class Rhythm {
         return proven(Period.HOUR) || proven(Period.DAY) || proven(Period.WEEK);
     }
 
-    /** Yesterday is believed until it has been shown wrong, and so is last week if yesterday was right. */
+    /** Until there is evidence, the daily period is trusted, and the weekly one is if the daily one has proved right. */
     public boolean trusts(Period period) {
         if (evidence(period) >= evidenceNeeded(period)) {
-            // A week that foretells better than a day knows of weekends, on which the day would be wrong.
+            // If the week predicts better than the day, weekends differ, and the daily period would be wrong on them.
             return proven(period)
                     && !(period == Period.DAY && proven(Period.WEEK) && agreement(Period.WEEK) > agreement(Period.DAY));
         }

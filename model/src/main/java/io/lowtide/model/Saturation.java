@@ -14,7 +14,7 @@ public final class Saturation {
     /** Where the server's own use is not measured, it hides in the last few percent. */
     private static final double SATURATED_SHARE_OF_GUESTS_ALONE = 0.95;
 
-    /** The least demand that a saturated server is taken to have. If it has more, it is saturated again and sheds again. */
+    /** The least demand assumed of a saturated server. If the real demand is higher, it saturates and sheds load again. */
     private static final double ASSUMED_SHARE = 1.15;
 
     private Saturation() {}
@@ -26,14 +26,14 @@ public final class Saturation {
                 : guestsMhz + hostMhz >= SATURATED_SHARE * capacityMhz;
     }
 
-    /** Stricter: a server that measurably had CPU left over needs relief, and has not yet kept any application waiting. */
+    /** Stricter than {@link #isSaturated}: a server that measurably had CPU left has kept no application waiting. */
     public static boolean isOverloaded(double guestsMhz, @Nullable Double hostMhz, double capacityMhz) {
         return hostMhz == null
                 ? isSaturated(guestsMhz, null, capacityMhz)
                 : guestsMhz + hostMhz >= OVERLOADED_SHARE * capacityMhz;
     }
 
-    /** From what the guests of a saturated server got to what they are taken to want. At least 1. */
+    /** The factor, from 1 to 2, from the CPU that a saturated server's guests got to what they are assumed to want. */
     public static double demandFactor(double guestsMhz, double hostMhz, double capacityMhz) {
         return guestsMhz <= 0 ? 1 : Math.max(1, Math.min(2, (ASSUMED_SHARE * capacityMhz - hostMhz) / guestsMhz));
     }

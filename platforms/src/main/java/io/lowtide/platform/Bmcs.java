@@ -13,7 +13,7 @@ public final class Bmcs implements PowerControl, PowerMeter {
 
     private final Set<String> confirmed;
 
-    /** The operator has given their word for the BMCs of these servers. */
+    /** The operator has confirmed the BMC addresses of these servers. */
     public Bmcs(Set<String> confirmed) {
         this.confirmed = Set.copyOf(confirmed);
     }

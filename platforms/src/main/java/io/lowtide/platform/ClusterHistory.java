@@ -19,18 +19,18 @@ public interface ClusterHistory {
         return Optional.empty();
     }
 
-    /** Whether it has no past, and gives the present load for the whole span. */
+    /** Whether the platform keeps no history, and so gives the present load for the whole span. */
     default boolean onlyPresent() {
         return false;
     }
 
-    /** The step is a wish. A platform that has only its own steps takes the finest that reaches back so far. */
+    /** A platform with fixed steps ignores the given one, and takes its finest that reaches back far enough. */
     void read(Duration last, Duration step, Sink sink);
 
     /** The servers with their guests, and what the platform demands of each, on or off. */
     record Present(List<HostReading> hosts, Map<String, HostRules> rules) {}
 
-    /** Takes what is read. A size that is not known is 0, and of several the largest counts. */
+    /** Receives the history. An unknown size is 0. If a size is given several times, the largest counts. */
     interface Sink {
         /** The cores and the memory in use are NaN in a gap. The server is empty if it is not known. */
         void sample(String guestId, long timeMs, double usedCores, double usedMib, String serverId);

@@ -42,15 +42,12 @@ public interface ClusterObserver extends AutoCloseable {
         return Duration.ZERO;
     }
 
-    /**
-     * Asks the platform afresh why a server must not go off now. The others that have been told to shut down are named,
-     * since they cannot be counted on.
-     */
+    /** Asks the platform afresh why a server must not go off now. The other servers given are shutting down, and do not count as up. */
     default Optional<String> objectionToShutdown(String serverId, Set<String> shuttingDown) {
         return Optional.empty();
     }
 
-    /** Asks the platform afresh for a guest on a server that a reading may have missed, and gives that as a cause. */
+    /** Asks the platform afresh whether a server has a guest that a reading may have missed. Returns a clause that names it. */
     default Optional<String> unlistedGuest(String serverId) {
         return Optional.empty();
     }

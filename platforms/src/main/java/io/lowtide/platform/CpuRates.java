@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns counters of CPU seconds into cores in use. For one thread at a time. */
 public final class CpuRates {
-    /** Between two intervals, over a shorter span a counter that moves in steps gives a rate that is mostly noise. */
+    /** Over a shorter span than this, a counter that moves in steps gives a rate that is mostly noise. */
     private static final long LEAST_SPAN_NANOS = Duration.ofMillis(900).toNanos();
 
     private Map<String, Sample> previous = Map.of();

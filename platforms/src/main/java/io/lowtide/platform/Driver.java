@@ -18,7 +18,7 @@ public interface Driver {
     /** Whether its options name a cluster. */
     boolean given();
 
-    /** Whether it steps back when another driver is given too. */
+    /** Whether this driver yields when another driver is given too. */
     default boolean auxiliary() {
         return false;
     }
@@ -51,7 +51,7 @@ public interface Driver {
     /** Throws for what no retry mends, such as a missing right, so that an agent does not start with it. */
     default void requireRights(DriverContext context) {}
 
-    /** Checks its connections, rights and clocks, and changes nothing. Servers and guests are checked for it. */
+    /** Checks the driver's connections, rights and clocks, and changes nothing. The caller checks servers and guests. */
     default void check(DriverContext context, Consumer<Finding> findings) {}
 
     /** Empty if it keeps none. */

@@ -2,7 +2,7 @@ package io.lowtide.platform;
 
 /** Something that a server is needed for besides its guests. */
 public record Duty(Problem problem, Term term) {
-    /** For how long it holds. */
+    /** How long a duty lasts. */
     public enum Term {
         /** Until an operator changes something. A server that sleeps is woken for it. */
         LASTING,

@@ -4,7 +4,6 @@ package io.lowtide.platform;
 public record Finding(Severity severity, String text, Remedy remedy) {
     private static final long MOST_SKEW_MS = 30_000;
 
-    /** How much it matters. */
     public enum Severity {
         OK,
         /** It limits what Lowtide can do. */

@@ -14,7 +14,7 @@ public abstract class ForwardingObserver implements ClusterObserver {
         this.inner = inner;
     }
 
-    /** Is given every reading and look. */
+    /** Adds to the result of each reading and each inspection. */
     protected abstract List<HostReading> amend(List<HostReading> hosts);
 
     @Override

@@ -80,7 +80,7 @@ public record GuestReading(
                 : Optional.ofNullable(mobility.immovable());
     }
 
-    /** The same, or that all of so many other servers are barred to it. */
+    /** The {@link #obstacle}, or else a problem if the guest is barred from all of the other servers. */
     public Optional<Problem> obstacleAmong(int otherServers) {
         Map<String, String> barred = mobility.barredServers();
         return obstacle()

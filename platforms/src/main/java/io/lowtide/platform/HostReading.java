@@ -53,7 +53,7 @@ public record HostReading(
         return new HostReading(id, cores, memoryMib, ownCores, otherGuests, otherListing, freeMib);
     }
 
-    /** What a server's total use leaves once its guests' is taken off. Unknown if any part is. */
+    /** A server's total CPU use less that of its guests. Null if any of these figures is unknown. */
     public static @Nullable Double ownCores(@Nullable Double totalCores, List<GuestReading> guests) {
         if (totalCores == null) {
             return null;

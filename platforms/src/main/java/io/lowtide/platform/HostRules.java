@@ -26,7 +26,7 @@ public record HostRules(
     /**
      * How many members of a group must stay awake, and what would lower that.
      *
-     * @param bareMinimum the same without a spare member, which is enough while one is restarted
+     * @param bareMinimum the minimum without a spare member, which is enough while one is restarted
      */
     public record Quorum(int minAwake, int bareMinimum, Remedy remedy) {
         public Quorum(int minAwake, Remedy remedy) {
@@ -46,7 +46,7 @@ public record HostRules(
         return duties.stream().findFirst().map(Duty::problem);
     }
 
-    /** The cause of the first duty of such a term, short enough for an event. */
+    /** The cause of the first duty whose term is chosen, short enough for an event. */
     public Optional<String> cause(Predicate<Duty.Term> chosen) {
         return duties.stream()
                 .filter(duty -> chosen.test(duty.term()))
@@ -60,7 +60,7 @@ public record HostRules(
         return counts;
     }
 
-    /** Of the quorums that include a spare member. */
+    /** The bare minimum of each quorum that includes a spare member. */
     public Map<String, Integer> bareMinimumByQuorum() {
         Map<String, Integer> counts = new TreeMap<>();
         quorums.forEach((name, quorum) -> {
@@ -71,7 +71,7 @@ public record HostRules(
         return counts;
     }
 
-    /** The same with one more duty, unless it has that already. */
+    /** A copy with one more duty, unless these rules have that duty already. */
     public HostRules with(Duty duty) {
         return new HostRules(
                 Stream.concat(Stream.of(duty), duties.stream()).distinct().toList(),

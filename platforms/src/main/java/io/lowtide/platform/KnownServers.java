@@ -12,7 +12,7 @@ import java.util.TreeSet;
 public record KnownServers(Set<String> ids, boolean complete) {
     public static final KnownServers UNKNOWN = new KnownServers(Set.of(), false);
 
-    /** These, and where they may be incomplete, those that are remembered from elsewhere. */
+    /** The known servers, plus the remembered ones if the platform's list may be incomplete. */
     public Set<String> with(Collection<String> remembered) {
         Set<String> all = new TreeSet<>(ids);
         all.addAll(complete ? Set.of() : remembered);

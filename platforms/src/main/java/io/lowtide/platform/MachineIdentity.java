@@ -66,7 +66,7 @@ public record MachineIdentity(Set<String> hardwareIds, Set<String> networkNames)
         return bytes.toString();
     }
 
-    /** The same with more names. A host name counts up to its first dot. */
+    /** A copy with more network names. A host name counts up to its first dot. */
     public MachineIdentity named(Collection<String> names) {
         Set<String> all = new TreeSet<>(networkNames);
         for (String name : names) {

@@ -24,7 +24,7 @@ public record Mobility(
     /** The members of the affinity group share a server, and those of each other group never do. */
     public record Grouping(@Nullable String affinityGroup, List<String> antiAffinityGroups) {}
 
-    /** By storage, what a move copies to any server, and what to one of those that have a replica. */
+    /** By storage, what a move copies to any server, and what it copies to a server that has a replica. */
     public record Disks(
             Map<String, Double> mibByStorage,
             List<String> replicaServers,

@@ -6,7 +6,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 
-/** Keeps awake the server that Lowtide itself runs on, on any platform. Nothing would be left to wake it. */
+/** Keeps awake the server that Lowtide itself runs on, since nothing would be left to wake it. */
 public final class OwnMachineObserver extends ForwardingObserver {
     public static final Duty RUNS_THE_AGENT = Duty.lasting("the agent runs on it", GeneralRemedy.RUN_ELSEWHERE);
 

@@ -6,7 +6,6 @@ public record PowerReading(State state, String problem) {
     public static final PowerReading OFF = new PowerReading(State.OFF, "");
     public static final PowerReading UNSUPPORTED = new PowerReading(State.UNSUPPORTED, "");
 
-    /** What was read. */
     public enum State {
         ON,
         OFF,

@@ -20,9 +20,9 @@ public interface Scheduler {
     Optional<Place> locate(String guestId);
 
     /**
-     * Keeps new guests off just these servers, and opens the others that it has closed. It does not block.
+     * Closes these servers to new guests, and reopens any other that Lowtide has closed. It does not block.
      *
-     * @param off those that are known to be off
+     * @param off the servers that are known to be off
      */
     void keepClosed(Set<String> closed, Set<String> off);
 

@@ -48,7 +48,7 @@ public final class SleepOutlook {
                 .map(server -> complete(server, given.size() - 1, places, spareServers))
                 .toList();
         leastAwake = Math.max(minAwakeServers, spareServers + 1);
-        // One that is in few quorums leaves most room for others.
+        // A server that is in few quorums is the best to put to sleep, since it blocks the fewest others.
         servers.stream()
                 .sorted(Comparator.comparingInt(
                                 (Server server) -> server.quorums().size())
@@ -80,7 +80,7 @@ public final class SleepOutlook {
         return places;
     }
 
-    /** Adds what follows from guests. One that is confined to some servers needs one of those awake, and the spares too. */
+    /** Adds the obstacles that guests cause. A guest confined to some servers needs one of them awake, plus the spares. */
     private static Server complete(Server server, int otherServers, Map<Set<String>, String> places, int spareServers) {
         Map<String, HostRules.Quorum> quorums = new TreeMap<>(server.quorums());
         places.forEach((ids, guestId) -> {
@@ -101,7 +101,7 @@ public final class SleepOutlook {
                 server.savedWatts());
     }
 
-    /** Of the guests that cannot leave, one for each remedy. */
+    /** The problems of the guests that cannot leave, with one example for each remedy. */
     private static List<Problem> tiedGuests(List<GuestReading> guests, int otherServers) {
         List<Problem> obstacles = new ArrayList<>();
         Map<Remedy, List<Problem>> byRemedy = new LinkedHashMap<>();
@@ -117,7 +117,7 @@ public final class SleepOutlook {
         return obstacles;
     }
 
-    /** Why it must stay on while the chosen ones sleep. */
+    /** Why a server must stay on while the chosen servers sleep. */
     private List<Problem> reasons(Server server) {
         List<Problem> reasons = new ArrayList<>(server.obstacles());
         Set<List<Server>> named = new HashSet<>();

@@ -75,7 +75,7 @@ public final class AgentCore {
      *
      * @param alerts their warnings and requests, for the caller to send after the reports
      * @param localRises how many applications asked for more CPU on servers that could settle that alone
-     * @param inClusterRises the same on servers that turned to the leader
+     * @param inClusterRises how many asked for more CPU on servers that turned to the leader
      */
     public record Interval(List<SpecificRecord> alerts, int localRises, int inClusterRises) {}
 
@@ -148,7 +148,8 @@ public final class AgentCore {
         guests.poll();
         servers.collectPowerReadings(nowMs);
         executor.advance(nowMs);
-        // A status shows that the leader knows the servers, without which it could only reject.
+        // Waits for a status, which shows that the leader knows the servers. Before that, it would reject every
+        // request.
         if (waiting != null
                 && status != null
                 && servers.hasRead()

@@ -42,7 +42,7 @@ final class AutostartTransfer {
         this.servers = servers;
     }
 
-    /** For a move that may start, by this agent or by the one that it stands by for. */
+    /** Notes a move that may start, whether this agent or the acting agent will carry it out. */
     void expect(Decision move) {
         String guestId = requireNonNull(move.getAppId());
         String sourceId = requireNonNull(move.getSourceServerId());

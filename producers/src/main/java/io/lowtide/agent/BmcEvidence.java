@@ -4,14 +4,14 @@ import io.lowtide.platform.PowerReading;
 import java.time.Duration;
 import java.util.Collection;
 
-/** Holds one BMC's readings against its server's answers. Times are by the agent's clock. */
+/** Compares a BMC's power readings with whether its server answers. Times are by the agent's clock. */
 final class BmcEvidence {
     private static final long NONE = Long.MIN_VALUE;
 
     /** Some BMCs take a few seconds to show that the power has come on. */
     private static final long SETTLE_MS = 5000;
 
-    /** The longest that a shutdown is taken to go on after its server has stopped answering. */
+    /** The longest time from a server's last answer until its BMC shows off, for the two to count as one shutdown. */
     private static final long LONGEST_SHUTDOWN_MS = Duration.ofMinutes(15).toMillis();
 
     private PowerReading reading = PowerReading.UNSUPPORTED;
@@ -22,7 +22,7 @@ final class BmcEvidence {
     /** The last time at which the BMC said on and the server answered. */
     private long bothOnMs = NONE;
 
-    /** The steps towards a contradiction: off, then an answer, then off again. A second answer completes it. */
+    /** A contradiction is: the BMC says off, the server answers, the BMC says off again, and the server answers again. */
     private long offSinceMs = NONE;
 
     private long answeredWhileOffMs = NONE;
@@ -78,7 +78,7 @@ final class BmcEvidence {
         return contradicted;
     }
 
-    /** Whether the two have gone off together, while no other server did that could be the BMC's own. */
+    /** Whether the BMC and its server went off together, and no other server that the BMC could belong to went off then. */
     boolean wentOffTogether(Collection<BmcEvidence> all, long lookMs, long lagMs) {
         return !answering
                 && bothOnMs != NONE

@@ -46,7 +46,7 @@ final class DecisionExecutor {
     private final Logger log;
     private final Consumer<SpecificRecord> events;
 
-    /** Decisions that no status has been seen for yet, and the executions of the others, both oldest first. */
+    /** Decisions that wait for a status, and the executions of those that have been taken up. Both are oldest first. */
     private final Map<Long, Decision> received = new TreeMap<>();
 
     private final Map<Long, Execution> executions = new TreeMap<>();
@@ -131,7 +131,7 @@ final class DecisionExecutor {
         sources.forEach(source -> seen.host(source).ifPresent(context.servers()::reportIfEmpty));
     }
 
-    /** Without the lease it neither starts nor refuses anything. What it has started, it follows to its end. */
+    /** An agent without the lease neither starts nor refuses a decision. It still follows those that it has started. */
     private void putBackUnstarted(ClusterStatus latest) {
         executions.values().stream()
                 .filter(execution -> !execution.started())
@@ -158,7 +158,7 @@ final class DecisionExecutor {
             return false;
         }
         if (!interrupted && lease.inherited(decision)) {
-            // The earlier agent may have started it, so it is only watched. If it is no longer open, the leader's
+            // The earlier agent may have started this decision, so it is only watched. If it is closed, the leader's
             // deadline ends it.
             if (!startable.contains(decision.getSequence())) {
                 return true;
@@ -183,7 +183,7 @@ final class DecisionExecutor {
         return true;
     }
 
-    /** A list that is full says nothing of the decisions after its last. */
+    /** The status lists a limited number of decisions, so a full list says nothing of later ones. */
     private boolean withdrawn(Decision decision, ClusterStatus latest) {
         List<Long> listed = latest.getStartable();
         return listed != null

@@ -48,7 +48,7 @@ public final class DuplicateGuests {
         return new Problem(guestId + " runs on " + String.join(" and on ", serverIds), GeneralRemedy.STOP_ONE_COPY);
     }
 
-    /** Those of a reading that a second one bears out. Servers are not read at one instant, so a move can look like one. */
+    /** The duplicates that a second reading confirms. Servers are not read at one instant, so a move can look like a duplicate. */
     Map<String, List<String>> confirm(List<HostReading> hosts, long nowMs) {
         Map<String, List<String>> suspects = in(hosts);
         firstSeenMs.keySet().retainAll(suspects.keySet());

@@ -29,7 +29,8 @@ final class EventBacklog {
     private static List<Object> subject(ClusterEvent event) {
         SpecificRecord body = (SpecificRecord) event.getBody();
         if (body instanceof ServerProfile profile && profile.getMeasuredWatts() != null) {
-            // A reading must not take the place of the profile that the server's reports depend on.
+            // Meter readings get a key of their own, so that they never replace the profile that a server's reports
+            // depend on.
             return List.of("watts", profile.getServerId());
         }
         if (body instanceof OperatorCommand command && command.getServerId() != null) {
@@ -40,7 +41,7 @@ final class EventBacklog {
     }
 
     synchronized void add(ClusterEvent event) {
-        // Taken out first, so that it goes after all that came before it.
+        // The older event is removed first, so that the new one goes to the end of the queue.
         events.remove(subject(event));
         events.put(subject(event), event);
         if (events.size() > MOST_EVENTS) {

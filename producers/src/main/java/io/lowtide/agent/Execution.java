@@ -66,7 +66,7 @@ abstract class Execution {
         return Set.of(serverId);
     }
 
-    /** Whether what it needs besides that look is at hand, such as a power reading. It is asked for if it is not. */
+    /** Whether the other inputs of the next check, such as a power reading, are at hand. Missing ones are requested. */
     boolean prepare(long nowMs) {
         return true;
     }

@@ -9,7 +9,7 @@ import io.lowtide.platform.CommandResult;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
-/** A change of frequency. No platform shows the step that a server is on, so here the command's word has to do. */
+/** A change of frequency. No platform shows a server's present step, so the command's own result is trusted. */
 final class FrequencyExecution extends Execution {
     FrequencyExecution(ExecutionContext context, Decision decision) {
         super(context, decision);

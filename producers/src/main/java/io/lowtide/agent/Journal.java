@@ -47,7 +47,7 @@ public final class Journal implements AutoCloseable {
     private final NavigableMap<String, JsonNode> entries = new TreeMap<>();
     private int lines;
 
-    /** Tells this journal from its copies. */
+    /** Tells this journal from a copy in another folder or on another machine. */
     private final String place;
 
     private Journal() {
@@ -75,7 +75,8 @@ public final class Journal implements AutoCloseable {
         int number = 0;
         for (String line : DurableFiles.lines(folder.resolve(FILE))) {
             number++;
-            // An earlier release went on in the same line after a write that was cut short, and so was never acted on.
+            // After a cut-off write, earlier releases appended the next entry to the same line. The cut-off part was
+            // never acted on.
             JsonNode entry = parse(line)
                     .or(() -> parse(line.substring(Math.max(0, line.lastIndexOf("{\"key\":")))))
                     .orElse(null);
@@ -108,7 +109,7 @@ public final class Journal implements AutoCloseable {
         return copy;
     }
 
-    /** The same, but empty if the journal cannot be read. */
+    /** Like {@link #read}, but empty if the journal cannot be read. */
     public static Journal snapshot(Path folder) {
         try {
             return read(folder);
@@ -209,8 +210,8 @@ public final class Journal implements AutoCloseable {
     }
 
     /**
-     * It stays the same while the agent is restarted on this very folder, whose lock shows that its predecessor has
-     * ended. On a copy of the folder, or of the whole machine, it is another, so that the two take turns.
+     * An id that survives a restart on this folder, whose lock proves that the earlier process has ended. A copy of the
+     * folder or of the machine gets another id, so that the two agents take turns.
      */
     String agentId() {
         if (!entries.containsKey("agent")) {
@@ -225,7 +226,7 @@ public final class Journal implements AutoCloseable {
         return Optional.ofNullable(entries.get(key));
     }
 
-    /** A copy of the entries whose keys start so, by the rest of the key. */
+    /** A copy of the entries whose keys have this prefix, by the rest of the key. */
     Map<String, JsonNode> withPrefix(String prefix) {
         Map<String, JsonNode> found = new TreeMap<>();
         entries.subMap(prefix, prefix + Character.MAX_VALUE)

@@ -64,7 +64,7 @@ final class LeaseKeeper {
         return !options.live() || (lease != null && !standingBy());
     }
 
-    /** It goes by its own clock in the request that the leader last saw, so a status that comes late cannot mislead it. */
+    /** The lease's age counts from this agent's own timestamp in its request, so a late status cannot make it look fresh. */
     boolean mayStart(long nowMs) {
         long ageMs = lease == null ? -1 : nowMs - lease.getAgentClockMs();
         return !options.live() || (granted() && ageMs >= 0 && ageMs < VALID_MS);

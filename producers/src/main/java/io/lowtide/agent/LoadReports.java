@@ -22,13 +22,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Puts a platform's readings into the terms of a load report. */
 final class LoadReports {
-    /** A guest with more bars than this is given as many servers that it may go to, so that a report stays small. */
+    /** A guest barred from more servers than this is reported with this many allowed servers, to keep the report small. */
     private static final int MOST_NAMED_SERVERS = 64;
 
     private final Inventory inventory;
     private final Collection<ManagedServer> servers;
 
-    /** Like guests share their bars, so a list is worked out once in an interval for all of them. */
+    /** Similar guests share one map of barred servers, so their allowed servers are worked out once an interval. */
     private final IdentityHashMap<Map<String, String>, List<String>> allowedByBars = new IdentityHashMap<>();
 
     LoadReports(Inventory inventory, Collection<ManagedServer> servers) {
@@ -75,7 +75,7 @@ final class LoadReports {
         return new ServerManager.Samples(apps, ownCores == null ? null : ownCores * coreMhz * performanceShare);
     }
 
-    /** Half of them answer and half do not, if there are enough of each, so that a sleeper can still be woken for it. */
+    /** Picks half from the servers that answer and half from the rest, so that a sleeper can still be woken for the guest. */
     private List<String> someAllowed(Map<String, String> barred) {
         // The order is arbitrary and stays the same, so that reports do too.
         List<ManagedServer> allowed = servers.stream()

@@ -34,7 +34,7 @@ final class ManagedServer {
     @Nullable
     HostReading host;
 
-    /** The guests that would start with it, as of that look. */
+    /** The guests that start when the server does, as of the last look. */
     Set<String> autostartGuests = Set.of();
 
     HostRules rules = HostRules.NONE;

@@ -140,7 +140,7 @@ final class ManagedServers {
         return reports;
     }
 
-    /** Those that do not answer, and that their BMC shows off or, where there is none, that were put to sleep. */
+    /** The silent servers that their BMC shows as off, or that have no BMC and were put to sleep. */
     Set<String> knownOff() {
         return servers.values().stream()
                 .filter(server -> !server.answering
@@ -235,7 +235,7 @@ final class ManagedServers {
         }
     }
 
-    /** Until its first inspection has come, nothing is known against the way in which it is switched, if it has one. */
+    /** Before the first power inspection, a server that can be switched is assumed to have no problem with that. */
     ShutdownCase shutdownCase(ManagedServer server, HostReading host) {
         return new ShutdownCase(
                 host,

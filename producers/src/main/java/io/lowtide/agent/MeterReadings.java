@@ -28,7 +28,7 @@ final class MeterReadings {
         this.events = events;
     }
 
-    /** A reading from before this call that has not come yet would not match the load any more, and is not used. */
+    /** A reading still outstanding from the last interval is dropped, since it would no longer match the load. */
     void request(Collection<ManagedServer> servers, long nowMs) {
         if (requestedMs != null && nowMs - requestedMs < LEAST_STEP_MS) {
             return;

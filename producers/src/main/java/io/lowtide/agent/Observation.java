@@ -38,7 +38,7 @@ final class Observation {
         return host(serverId).filter(host -> host.holds(guestId)).isPresent();
     }
 
-    /** The same, unless the guest is still in transit. */
+    /** Whether the server {@link #holds} the guest, and the guest is not in transit. */
     boolean runs(String serverId, String guestId) {
         return host(serverId)
                 .flatMap(host -> host.guest(guestId))

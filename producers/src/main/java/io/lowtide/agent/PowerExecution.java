@@ -29,7 +29,7 @@ abstract class PowerExecution extends Execution {
         return context.servers().notePower(serverId, taken, nowMs);
     }
 
-    /** It is known once a power reading has been taken. */
+    /** Call this only after a power reading has been taken. */
     final ManagedServer server() {
         return context.servers().find(serverId).orElseThrow();
     }

@@ -72,7 +72,7 @@ final class PowerWatch {
     List<ManagedServer> collect(long nowMs) {
         List<ManagedServer> answered = new ArrayList<>(0);
         List<ManagedServer> justInspected = done(inspections);
-        // All are taken before any is judged, since one BMC's serial number may be voided by another's.
+        // All inspections are stored before any is judged, since a serial number that two BMCs give proves nothing.
         justInspected.forEach(server -> takeInspection(
                 server, requireNonNull(inspections.get(server)).answer().join()));
         justInspected.forEach(server -> judgeInspection(server, nowMs));
@@ -150,7 +150,7 @@ final class PowerWatch {
         }
     }
 
-    /** Works out what of its BMC's word counts, and what an operator must be told. */
+    /** Works out how far the server's BMC is believed, and what an operator must be told. */
     void believe(ManagedServer server) {
         PowerInspection inspection = server.inspection;
         PowerInspection.Bmc bmc = inspection == null ? null : inspection.bmc();
@@ -169,7 +169,7 @@ final class PowerWatch {
         server.setTrouble("power", wrong.or(() -> obstacleToWaking(server)).map(Problem::text));
     }
 
-    /** Below the level of power nothing is woken, and a server with no way to wake is never put to sleep. */
+    /** Below the trust "power" nothing is woken, and a server with no way to wake is never put to sleep. */
     private Optional<Problem> obstacleToWaking(ManagedServer server) {
         if (options.trust() != Trust.POWER || !server.switchable) {
             return Optional.empty();

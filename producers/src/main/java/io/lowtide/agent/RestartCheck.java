@@ -10,8 +10,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes a last look at the server whose turn it is in a maintenance. An operator's hook restarts that server, so no
- * shutdown of Lowtide's own would. The look is costly, so every other server counts as not looked at.
+ * Checks a server before an operator's hook restarts it in a maintenance, since that restart does not pass the shutdown
+ * gate. The check is costly, so it is made only for the server whose turn it is.
  */
 final class RestartCheck {
     static final String NOT_LOOKED_AT = "its agent has yet to take a last look at it";

@@ -76,9 +76,9 @@ final class ServerIntroductions {
         profile.setMemoryUnknown(profile.getMemoryMib() == null);
         profile.setTrust(options.trust() == Trust.POWER && !server.switchable ? Trust.MOVE : options.trust());
         profile.setStartsOnlyStoppedApps(platform.guests().startsOnlyStoppedGuests());
-        // The inventory has rules of its own in a what-if, where the platform is simulated.
+        // A reason from the inventory is kept if the platform gives none, as in a what-if.
         server.rules.cause(term -> term != Duty.Term.WHILE_UP).ifPresent(profile::setKeepAwakeReason);
-        // The leader wakes a sleeper that has a reason to be awake, so this one is given only while the server is up.
+        // The leader wakes a sleeper that has a keep-awake reason, so this reason is sent only while the server is up.
         if (server.stayOnReason != null && server.answering && !server.seenOff() && server.toldToShutDownMs == null) {
             profile.setKeepAwakeReason(server.stayOnReason);
         }
@@ -114,7 +114,7 @@ final class ServerIntroductions {
         return inventory.profile(server.id, server.size.cores(), server.size.memoryMib());
     }
 
-    /** A server that has never been seen must still be there to wake, so it is taken to be like the smallest that has. */
+    /** A server that has never been seen needs a profile to be woken, so it is assumed to be like the smallest known one. */
     private Optional<ServerProfile> assumed(ManagedServer server) {
         if (smallest == null) {
             smallest = servers.stream()

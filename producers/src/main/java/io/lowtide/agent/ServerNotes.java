@@ -27,7 +27,7 @@ public final class ServerNotes {
         this.journal = journal;
     }
 
-    /** All that the agent has seen. */
+    /** The ids of all servers that the agent has ever seen. */
     public Set<String> servers() {
         return journal.withPrefix(SIZE).keySet();
     }
@@ -59,7 +59,7 @@ public final class ServerNotes {
         recordNames(AUTOSTART + serverId, guestIds);
     }
 
-    /** It counts only for the same address, with the same machine behind it. */
+    /** A recorded pairing counts only for the same BMC address with the same machine behind it. */
     public boolean wentOffTogether(String serverId, PowerInspection.Bmc bmc) {
         return names(PAIRING + serverId).equals(namesOf(bmc));
     }
@@ -74,13 +74,13 @@ public final class ServerNotes {
         return names;
     }
 
-    /** Its BMC has said off while it answered, which also undoes their pairing. */
+    /** Records that a server answered while its BMC said off. This also undoes their pairing. */
     void recordContradiction(String serverId) {
         journal.put(Journal.entry(CONTRADICTION + serverId));
         journal.remove(PAIRING + serverId);
     }
 
-    /** Whether the leader has yet to pause for that. */
+    /** Whether the leader has yet to be told to pause for that contradiction. */
     boolean contradictionIsUntold(String serverId) {
         return journal.get(CONTRADICTION + serverId).isPresent();
     }

@@ -58,8 +58,8 @@ final class ServerReview {
     private Optional<Problem> lastingObjection(ManagedServer server, ShutdownCase known, boolean anySwitchable) {
         boolean passingFailure =
                 server.bmc.reading().state() == PowerReading.State.FAILED && !server.bmc.keepsFailing();
-        // One that cannot be switched beside others that can is a place to gather guests, and must not be emptied in
-        // their stead.
+        // Among switchable servers, one that cannot be switched needs a reason to stay on, or the leader would empty it
+        // in vain.
         boolean switches = server.switchable ? trust == Trust.POWER && !passingFailure : anySwitchable;
         return ShutdownGate.duty(known).or(() -> switches ? ShutdownGate.powerProblem(known) : Optional.empty());
     }

@@ -29,7 +29,7 @@ final class SleepExecution extends PowerExecution {
         super(context, decision);
     }
 
-    /** The address may lead to another BMC than it did an hour ago, so whose it is is asked before each shutdown. */
+    /** The address may lead to another BMC than at the last inspection, so its identity is checked before each shutdown. */
     @Override
     boolean prepare(long nowMs) {
         if (started()) {
@@ -99,7 +99,8 @@ final class SleepExecution extends PowerExecution {
         if (host != null && power.state() != PowerReading.State.OFF) {
             server().toldToShutDownMs = nowMs - sinceStartMs(nowMs);
             if (!host.activeGuests().isEmpty()) {
-                // The leader can move the guest off only once this has ended, and the server may go off any second.
+                // Reports at once: the leader can move the guest only after this sleep has ended, and the server may go
+                // off any second.
                 context.servers().reportNow(host);
                 return failed(
                         Blame.NOBODY, host.activeGuests().get(0).id() + " came onto it after it was told to shut down");

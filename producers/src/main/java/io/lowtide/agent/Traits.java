@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class Traits {
     private Traits() {}
 
-    /** With a grouping the result is never null, so that a group which has been dissolved ends in the leader too. */
+    /** Never null on a platform with groups, so that the leader also learns when a group has been dissolved. */
     public static @Nullable AppTraits of(@Nullable AppTraits listed, Mobility mobility) {
         Mobility.Grouping grouping = mobility.grouping();
         if (grouping == null) {

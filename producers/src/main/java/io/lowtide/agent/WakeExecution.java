@@ -100,7 +100,8 @@ final class WakeExecution extends PowerExecution {
         boolean mayBeOff = off
                 || (power.state() != PowerReading.State.ON
                         && seen.host(serverId).isEmpty());
-        // A wake that another agent may have started, or may have refused, has passed none of this agent's checks.
+        // Only a wake that this agent started is repeated. One taken over from another agent has passed none of its
+        // checks.
         if (mayBeOff
                 && context.journal().wasStarted(decision)
                 && repeat.isDone()

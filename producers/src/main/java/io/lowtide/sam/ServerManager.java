@@ -184,7 +184,7 @@ public final class ServerManager {
             return Optional.of("its demand would be " + Math.round(demand) + " MHz, over the limit of "
                     + Math.round(decision.getCpuLimitMhz()));
         }
-        // A decision has no limit if it was made before the server's memory was known.
+        // A decision has no memory limit if it was made before the server's memory was known.
         Double limit = decision.getMemoryLimitMib() == null ? profile.getMemoryMib() : decision.getMemoryLimitMib();
         return limit != null && memory > limit + 100 * Boundaries.TOLERANCE
                 ? Optional.of("the memory that it has promised would be " + Math.round(memory)
@@ -226,7 +226,7 @@ public final class ServerManager {
             setFrequency(requireNonNull(decision.getFrequencyMhz()));
         }
         if (done && decision.getKind() == DecisionKind.SLEEP) {
-            // It comes back at full speed, and reports at once.
+            // A server that wakes comes back at full speed, and reports at once.
             frequencyMhz = 0;
             cyclesUntilReport = 0;
         }

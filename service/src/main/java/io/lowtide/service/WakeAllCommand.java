@@ -141,7 +141,7 @@ public final class WakeAllCommand extends Subcommand {
     private static boolean leaveRequest(ServiceFile service) {
         try {
             Path folder = requireNonNull(service.pauseRequest().toAbsolutePath().getParent());
-            // A lost folder is made anew, but not by root where its owner could then not use it.
+            // A missing folder is created, but not by root if the service's user could then not use it.
             if (!Files.exists(folder)
                     && FolderGuard.otherOwner(requireNonNull(folder.getParent()))
                             .isEmpty()) {

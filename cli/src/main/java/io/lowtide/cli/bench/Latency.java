@@ -31,7 +31,7 @@ public final class Latency {
     private static final int REQUESTS = 600;
     private static final int UNCOUNTED = 100;
     private static final long GAP_NANOS = Duration.ofMillis(15).toNanos();
-    /** With the gap, 5,000 a second. */
+    /** With the gap between requests, this makes 5,000 reports a second. */
     private static final int REPORTS_PER_REQUEST = 75;
 
     private static final int REPORTING_SERVERS = 3000;

@@ -34,7 +34,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 
-/** It runs the agent's core and a leader in this process on a simulated clock, and starts nothing. */
+/** Runs the agent's core and a leader in this process, on a simulated clock. It acts on no guest or server. */
 @Command(
         name = "bench-cluster",
         hidden = true,

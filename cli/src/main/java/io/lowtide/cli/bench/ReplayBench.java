@@ -41,7 +41,7 @@ public final class ReplayBench {
         }
     }
 
-    /** The way that this process was started, since the launcher gives a replay options of its own. */
+    /** Starts Lowtide through the launcher if this process was, since the launcher tunes Java for a replay. */
     private static List<String> program(Class<?> main) {
         String launcher = System.getProperty("lowtide.launcher");
         return launcher != null

@@ -35,7 +35,7 @@ public final class Throughput {
         figures.put("two_threads_ratio", rates.get(0) / rates.get(1));
     }
 
-    /** The two run in turns, since the machine's speed drifts less within a pair. The pair of median ratio stands. */
+    /** Measures both in turns, since the machine's speed drifts. Returns the pair with the median ratio. */
     private static List<Double> compare(DoubleSupplier one, DoubleSupplier other) {
         List<List<Double>> pairs = IntStream.range(0, WARM_UPS + REPEATS)
                 .mapToObj(repeat -> List.of(one.getAsDouble(), other.getAsDouble()))

@@ -143,7 +143,8 @@ public final class HistoryCommand extends ClusterCommand {
                                 : value instanceof DailyTotals day ? day : null)
                 .filter(day -> wanted.test(LocalDate.parse(day.getDay())))
                 .ifPresent(totals::add);
-        // The day that has not ended is in the latest status. It is read first, so that no day is missed at midnight.
+        // Today's totals are only in the latest status. Reading the status first means that no day is missed at
+        // midnight.
         AtomicBoolean seen = new AtomicBoolean();
         for (Duration span : List.of(Duration.ofMinutes(2), Duration.ofDays(7))) {
             if (!seen.get()) {

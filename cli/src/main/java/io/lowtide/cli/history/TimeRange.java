@@ -48,7 +48,7 @@ final class TimeRange {
         return day -> !day.isBefore(first) && !day.isAfter(last);
     }
 
-    /** With {@code whole} at 1, a month or a day stands for its end. */
+    /** With {@code whole} at 1, a month or a day means its last moment, and with 0 its first. */
     private Instant parse(String flag, String text, int whole) {
         try {
             if (text.matches("\\d{4}-\\d\\d")) {

@@ -158,7 +158,7 @@ final class HookRun {
                 Files.getLastModifiedTime(folder.resolve("started")).toInstant(), Instant.now());
     }
 
-    /** For a run that is over: what went wrong, as a clause. */
+    /** What went wrong in a run that has ended, as a clause. */
     Optional<String> failure() throws IOException {
         String status = read("status");
         return status.equals("0")

@@ -75,8 +75,8 @@ public final class AdmitCommand extends ClusterCommand {
                                                 new PlacementRules(false, null, List.of(), List.of(), true),
                                                 null)
                                         : null),
-                        // The settings can make it portable too, and the answer then comes from the cluster that takes
-                        // it.
+                        // Listens to all clusters: the settings may make the application portable, and another cluster
+                        // then answers.
                         null,
                         topics -> List.of(topics.admissions(), topics.power()),
                         patience,

@@ -17,7 +17,7 @@ import java.util.List;
 final class LatestView {
     private LatestView() {}
 
-    /** It has a status. The user is told if that is old. */
+    /** The view always has a status. The user is told if the status is old. */
     static ClusterView of(ClusterOptions cluster, Terminal terminal) {
         Connection connection = cluster.kafka.connect();
         ClusterView view = new ClusterView();

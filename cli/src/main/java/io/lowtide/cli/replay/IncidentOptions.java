@@ -81,7 +81,7 @@ final class IncidentOptions {
                 return new Times(zone, null, List.of()).millis(time, false, Row.at(place)) - startMs;
             }
         } catch (InputException e) {
-            // The same advice serves.
+            // The exception below gives the advice for this case too.
         }
         throw new InputException(
                 place, "the time must be a span such as 90m or 6h, or a time such as 2026-03-14T10:00");

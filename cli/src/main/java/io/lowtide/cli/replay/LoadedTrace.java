@@ -31,7 +31,7 @@ final class LoadedTrace {
     private final Terminal terminal;
     private SleepProspects prospects = new SleepProspects();
 
-    /** The placement is by application, and is used if the trace names no servers. */
+    /** The placement maps each application to its server, and is used if the trace names no servers. */
     LoadedTrace(
             String title,
             Trace trace,
@@ -50,7 +50,7 @@ final class LoadedTrace {
         description = trace.describe(workload);
     }
 
-    /** For a platform that has said what keeps its servers on. */
+    /** Adds what the platform says about why its servers must stay on. */
     LoadedTrace with(SleepProspects found) {
         prospects = found;
         return this;
@@ -74,7 +74,7 @@ final class LoadedTrace {
         return new Scenario(servers, workload, settings, known.isEmpty(), layout.apply(workload));
     }
 
-    /** Rules under the names that the replay uses. A rule that matches nothing must not pass without a word. */
+    /** Respells the rules' names as the replay has them. A rule that matches nothing is reported. */
     private <T> Map<String, T> respelled(Map<String, T> rules, List<String> names, String key) {
         Names inUse = new Names(rules.isEmpty() ? List.of() : names);
         Names own = new Names(rules.keySet());

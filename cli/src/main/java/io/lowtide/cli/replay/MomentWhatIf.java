@@ -40,7 +40,7 @@ final class MomentWhatIf {
     private final Map<String, String> placement;
     private final Map<String, String> clusters;
 
-    /** The placement is by guest, and the clusters are by server. */
+    /** The placement maps each guest to its server, and the clusters map each server to its cluster. */
     MomentWhatIf(
             String place,
             List<ServerProfile> servers,
@@ -74,7 +74,7 @@ final class MomentWhatIf {
         return clusters.getOrDefault(requireNonNullElse(serverId, ""), "all hosts");
     }
 
-    /** As in a replay, the settings come before the flags. A tariff counts with its mean over a week. */
+    /** The settings' rates override the flags', as in a replay. A tariff is averaged over a week. */
     private static Rates meanRates(Settings settings, Rates flags) {
         Tariff tariff = Tariff.of(settings);
         return new Rates(

@@ -32,12 +32,12 @@ final class SettingsOptions {
         return policy == null ? null : List.of(policy);
     }
 
-    /** A file takes the place of the base. */
+    /** A settings file replaces the base settings entirely. */
     Settings over(Settings base) {
         return withFlags(file == null ? base : SettingsFile.read(file));
     }
 
-    /** A file changes only what it names. */
+    /** A settings file changes only the keys that it names. */
     Settings withDefaults(Settings defaults) {
         return withFlags(file == null ? defaults : SettingsFile.readOver(file, defaults));
     }

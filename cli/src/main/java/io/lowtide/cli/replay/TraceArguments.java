@@ -104,7 +104,7 @@ final class TraceArguments {
         return place != null || !platforms.given().isEmpty();
     }
 
-    /** What is at a place, if that is an inventory from another tool and no trace. */
+    /** The inventory at this path, if the path holds another tool's export and not a trace. */
     Optional<InventoryExport> exportAt(@Nullable String place, Terminal terminal) {
         return place == null
                         || isUrl(place)
@@ -114,7 +114,7 @@ final class TraceArguments {
                 : inventory.exportAt(FlagValues.path(place), terminal);
     }
 
-    /** Present if the place holds an inventory from another tool. --servers and --apps come before what that says. */
+    /** Present if the path holds another tool's export. --servers and --apps override what the export says. */
     Optional<MomentWhatIf> momentAt(@Nullable String place, Terminal terminal) {
         return exportAt(place, terminal).map(export -> {
             Subcommand.require(

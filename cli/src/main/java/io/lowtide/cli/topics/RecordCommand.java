@@ -84,7 +84,7 @@ public final class RecordCommand extends ClusterCommand {
         return ExitCode.OK;
     }
 
-    /** The command that set them may be long gone from the events, but the history restates them every week. */
+    /** The settings in force at a time. They come from the history, since Kafka may have deleted the command that set them. */
     private Optional<Settings> settingsAt(Connection connection, long timeMs, Terminal terminal) {
         List<HistoryEntry> stated = List.of();
         if (TopicSetup.keepsHistory(connection)) {

@@ -68,7 +68,8 @@ public final class TailCommand extends Subcommand {
                 new TopicReader(connection, chosen, clusterId, Instant.now().minus(since))) {
             long printed = 0;
             while (printed < count && !(noFollow && reader.caughtUp()) && !terminal.closed()) {
-                // Topics come in no order, but the decisions that came together can be put in theirs.
+                // Kafka gives no order across topics, so the decisions of one poll are sorted by their sequence
+                // numbers.
                 List<Object> values = reader.poll(Duration.ofMillis(200)).stream()
                         .sorted(Comparator.comparingLong(
                                 value -> value instanceof Decision decision ? decision.getSequence() : 0))

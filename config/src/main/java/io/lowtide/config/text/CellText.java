@@ -48,7 +48,7 @@ final class CellText {
                 : number(number);
     }
 
-    /** With the 15 digits that a spreadsheet shows, so that a sum's last bits make no figure of their own. */
+    /** Rounds to the 15 digits that a spreadsheet shows, which hides the rounding errors of its formulas. */
     private static String number(double value) {
         return value != 0 && (Math.abs(value) < 1e-9 || Math.abs(value) > 1e20)
                 ? Double.toString(value)

@@ -73,7 +73,7 @@ final class CsvRows implements Table.Rows {
         return separatorOfHeaderWithout(best, lines).orElse(best);
     }
 
-    /** The likeliest character may only be text in some cells. The header then lacks it, and has as many of another as each row. */
+    /** The commonest separator may be mere text in some cells. The real one is then as frequent in the header as in each row. */
     private static Optional<Character> separatorOfHeaderWithout(char likeliest, List<String> lines) {
         long header =
                 lines.stream().takeWhile(text -> text.indexOf(likeliest) < 0).count() - 1;

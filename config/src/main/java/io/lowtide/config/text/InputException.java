@@ -36,7 +36,7 @@ public final class InputException extends RuntimeException {
         return "'" + (text.length() > 40 ? text.substring(0, 40) + "…" : text) + "'";
     }
 
-    /** Throws one with this message unless the condition holds. */
+    /** Throws an {@code InputException} with this message unless the condition holds. */
     public static void require(boolean holds, String otherwise) {
         if (!holds) {
             throw new InputException(otherwise);

@@ -22,7 +22,6 @@ public final class Json {
 
     private Json() {}
 
-    /** Reads from a parser. */
     public interface Reading {
         void from(JsonParser parser) throws IOException;
     }

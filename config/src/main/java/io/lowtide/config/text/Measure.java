@@ -39,7 +39,7 @@ public enum Measure {
         }
     }
 
-    /** What one of a unit is in this measure's own, if it is one of its units. */
+    /** The factor that converts a unit to this measure's base unit. Empty for a unit of another measure. */
     public Optional<Double> factor(String unit) {
         return Optional.ofNullable(factors.get(unit.toLowerCase(Locale.ROOT)));
     }

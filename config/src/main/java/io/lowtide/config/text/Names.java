@@ -28,7 +28,7 @@ public final class Names {
         }
     }
 
-    /** The same for all Unicode forms of a name. macOS writes file names in another than most programs do. */
+    /** One form for all Unicode spellings of a name. macOS writes accents in file names differently from most programs. */
     public static String normal(String name) {
         return Normalizer.normalize(name, Normalizer.Form.NFC);
     }
@@ -42,7 +42,7 @@ public final class Names {
         return name.length() <= 13 && TOTAL.matcher(name).matches();
     }
 
-    /** The spelling here of one of some other names. Letter case is passed over only if it tells none apart on either side. */
+    /** Finds this set's spelling of a name from another set. Case is ignored unless either set has names that differ only in case. */
     public Optional<String> match(String name, Names itsOwn) {
         List<String> alike = byCase.getOrDefault(folded(name), List.of());
         return Optional.ofNullable(byForm.get(normal(name)))

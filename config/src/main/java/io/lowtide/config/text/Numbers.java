@@ -13,9 +13,9 @@ public enum Numbers {
     POINT,
     /** A lone comma is a decimal mark. */
     EITHER,
-    /** The same, but a number such as 1,234 is refused. */
+    /** Like {@link #EITHER}, but refuses a number such as 1,234, whose comma may group thousands. */
     STRICT,
-    /** The same, and so is 1.234, for files from where a point may group thousands. */
+    /** Like {@link #STRICT}, and refuses 1.234 too. For files from countries where a point groups thousands. */
     WARY;
 
     private static final Pattern PLAIN = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d{1,3})?");
@@ -60,7 +60,7 @@ public enum Numbers {
         return PLAIN.matcher(bare).matches() ? Double.parseDouble(bare) : Double.NaN;
     }
 
-    /** The quotient of two exact numbers is rounded as the JDK's parser would round it, which takes several times as long. */
+    /** Dividing two exact numbers rounds as {@link Double#parseDouble} does, and is several times faster. */
     private static double shortDecimal(String text) {
         long digits = 0;
         long scale = 0;
@@ -107,7 +107,7 @@ public enum Numbers {
         return value + 0.0;
     }
 
-    /** The same, or NaN for a cell that says there is no value. */
+    /** Like {@link #quantity}, but NaN for a cell that says there is no value. */
     public double optional(String text, String what, Row row) {
         return missing(text) ? Double.NaN : quantity(text, what, row);
     }

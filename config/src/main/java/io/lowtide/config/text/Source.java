@@ -19,14 +19,13 @@ import org.jspecify.annotations.Nullable;
  */
 public record Source(
         String name, String place, Opener opener, @Nullable Worksheet sheet) {
-    /** Western text has no more accented letters in a row, where Cyrillic, Greek and Asian code pages have. */
+    /** Western text has at most this many accented letters in a row. Cyrillic, Greek and Asian text has more. */
     private static final int MOST_ACCENTS_IN_A_ROW = 2;
 
     public Source(String name, String place, Opener opener) {
         this(name, place, opener, null);
     }
 
-    /** Opens the bytes. */
     public interface Opener {
         InputStream open() throws IOException;
     }

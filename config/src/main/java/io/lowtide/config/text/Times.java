@@ -81,7 +81,7 @@ public final class Times {
         this.sources = sources;
     }
 
-    /** For the times below a header, which may name their zone. Two tools also have an order of their own. */
+    /** A reader for the times in a column. Its header may name a zone, or a tool whose order of day and month is known. */
     public Times below(String header) {
         Matcher named = ZONE_IN_HEADER.matcher(header);
         if (!named.matches()) {
@@ -109,7 +109,7 @@ public final class Times {
         return millis(text, headerSaysMs, row, () -> "");
     }
 
-    /** The same in a file of several series. The hour that autumn repeats is told apart by the order of each one's rows. */
+    /** Reads a time in a file of several series. Each series' order of rows resolves the hour that autumn repeats. */
     public long millis(String text, boolean headerSaysMs, Row row, Supplier<Object> series) {
         double number = text.indexOf(':') < 0 ? Numbers.EITHER.parse(text) : Double.NaN;
         if (number > 20_000 && number < 80_000 && SERIAL.matcher(text).matches()) {
@@ -151,7 +151,7 @@ public final class Times {
         return year >= 100 ? year : year + (year < 70 ? 2000 : 1900);
     }
 
-    /** A span stands for its start. */
+    /** The start of a span such as "10:00 - 11:00". */
     private static String startOf(String text) {
         return AFTER_START
                 .matcher(text)

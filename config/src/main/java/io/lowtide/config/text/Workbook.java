@@ -73,7 +73,7 @@ public final class Workbook implements Closeable {
         }
     }
 
-    /** An archive may understate its sizes, so it is unpacked once, to nowhere, before anything is kept. */
+    /** An archive may understate its sizes, so it is first unpacked only to count its bytes. */
     private static void checkSize(Path file, long packedBytes) throws IOException {
         try (ZipFile zip = new ZipFile(file.toFile(), Charset.forName("IBM437"))) {
             long total = 0;

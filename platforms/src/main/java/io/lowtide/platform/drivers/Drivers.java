@@ -17,7 +17,7 @@ import picocli.CommandLine.Mixin;
 public abstract class Drivers {
     private final List<Driver> all = new ArrayList<>();
 
-    /** Those that a what-if can read. */
+    /** The drivers whose history a what-if can read. */
     public static class WithHistory extends Drivers {
         @Mixin
         final Driver proxmox = add(new ProxmoxDriver());
@@ -29,7 +29,7 @@ public abstract class Drivers {
         final Driver kubernetes = add(new KubernetesDriver(prometheus));
     }
 
-    /** Those that an agent can watch. */
+    /** The drivers that an agent can watch. */
     public static final class All extends WithHistory {
         @Mixin
         final Driver libvirt = add(new LibvirtDriver());
@@ -47,7 +47,7 @@ public abstract class Drivers {
         return all.stream().filter(Driver::given).toList();
     }
 
-    /** The flags of some of them, for a message. */
+    /** The flags of the chosen drivers, for a message. */
     public final String flags(Predicate<Driver> chosen) {
         return all.stream().filter(chosen).map(Driver::flag).collect(Collectors.joining(", "));
     }

@@ -107,7 +107,7 @@ public final class HookDriver implements GuestControl, PowerControl {
                 || (hooks.has(Hook.SET_FREQUENCY) && !hooks.has(Hook.SLEEP));
     }
 
-    /** What a hook addresses cannot be seen, so writing it is the operator's word that it reaches the right server. */
+    /** Lowtide cannot see which machine a hook addresses, so it trusts the operator that it is the right server. */
     @Override
     public CompletableFuture<PowerInspection> inspectPower(String server) {
         return otherPower

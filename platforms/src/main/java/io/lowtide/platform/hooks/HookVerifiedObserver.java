@@ -57,7 +57,7 @@ public final class HookVerifiedObserver extends ForwardingObserver {
                             .orElse(GuestReading.running(id, null, 0, 0)
                                     .in(GuestState.STOPPED)
                                     .withAutostart(null)));
-            // Of two states the one counts that restricts more, since either source may be the one that is wrong.
+            // Either source may be wrong, so the more restrictive of the two states counts.
             boolean hookRestrictsMore = !known.active() || state(word) == GuestState.PAUSED;
             guests.put(
                     id,
@@ -69,7 +69,7 @@ public final class HookVerifiedObserver extends ForwardingObserver {
                 List.copyOf(guests.values()), host.listing().doubt() == null ? Listing.VERIFIED : host.listing());
     }
 
-    /** Any word but those for a stopped or running guest stands for one that holds memory and must not be moved. */
+    /** Any word other than "stopped" or "running" and their synonyms means a guest that holds memory and must not move. */
     private static GuestState state(String word) {
         return switch (word) {
             case "stopped", "shut off", "shutoff", "autostart" -> GuestState.STOPPED;

@@ -27,7 +27,7 @@ public final class InBandPower implements PowerControl {
     private final Supplier<Map<String, MachineIdentity>> identities;
     private final PowerControl other;
 
-    /** The first three are by server. The identities are the platform's, and are asked for on the caller's thread. */
+    /** The first three arguments are by server. The identities come from the platform, and are read on the caller's thread. */
     public InBandPower(
             Map<String, WakeOnLan> packets,
             Map<String, SshHost> hosts,
@@ -89,7 +89,7 @@ public final class InBandPower implements PowerControl {
                         InBandRemedy.CORRECT_DESTINATION));
     }
 
-    /** Without an answer over SSH, the MAC address is the operator's word. */
+    /** If SSH does not answer, the MAC address cannot be checked, and is trusted as given. */
     private PowerInspection.Route wakeRoute(String server, PowerInspection found, SshHost.@Nullable Answer answer) {
         WakeOnLan packet = packets.get(server);
         if (packet == null) {
@@ -115,7 +115,7 @@ public final class InBandPower implements PowerControl {
                         "its card " + packet.mac() + " has Wake-on-LAN switched off", InBandRemedy.ENABLE_WAKE));
     }
 
-    /** Any other way is used too, and its answer counts only if no packet could be sent. */
+    /** Also wakes through the other driver, whose result counts only if no packet could be sent. */
     @Override
     public CompletableFuture<CommandResult> powerOn(String jobId, String server) {
         WakeOnLan packet = packets.get(server);

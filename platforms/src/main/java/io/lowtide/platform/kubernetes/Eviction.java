@@ -24,7 +24,7 @@ final class Eviction {
 
     private static final long RETRY_MS = 2000;
 
-    /** How long it waits for its target to open, a sibling to be Ready or its budget, while no other eviction gets on. */
+    /** How long an eviction waits for its target, a Ready sibling or its budget, while no other eviction makes progress. */
     private static final long PATIENCE_MS = Duration.ofMinutes(2).toMillis();
 
     final String guestId;
@@ -32,10 +32,10 @@ final class Eviction {
     final String target;
     final CompletableFuture<CommandResult> result = new CompletableFuture<>();
 
-    /** Null if it was gone before this agent started, and no other pod shows what its controller was. */
+    /** Null if the pod was gone before this agent started, and no other pod reveals its controller. */
     final @Nullable PodFacts pod;
 
-    /** The pods of its controller that are not its replacement. Null until it has been evicted. */
+    /** The controller's pods at the time of the eviction, which cannot be the replacement. Null until then. */
     private volatile @Nullable Set<String> earlierUids;
 
     private volatile @Nullable String replacementUid;
@@ -44,7 +44,7 @@ final class Eviction {
     private long notBeforeMs;
     private long strandedSinceMs;
 
-    /** Why it has failed, while its replacement is given time to go back to the source. */
+    /** Why the move has failed. It is held here while the replacement gets time to go back to the source. */
     private volatile @Nullable String failure;
 
     Eviction(String guestId, @Nullable PodFacts pod, String source, String target) {
@@ -75,7 +75,7 @@ final class Eviction {
         result.complete(how);
     }
 
-    /** A StatefulSet gives it the same name. Of a ReplicaSet's new pods, the first is taken for it. */
+    /** A StatefulSet's replacement has the old name. For a ReplicaSet, the first new pod is taken as the replacement. */
     Optional<PodFacts> replacement(Snapshot cluster) {
         Set<String> earlier = earlierUids;
         if (earlier == null || pod == null) {
@@ -92,7 +92,7 @@ final class Eviction {
         return found;
     }
 
-    /** Before the eviction. What it waits for is a clause, or empty if only the last look is left. */
+    /** Advances a move whose pod is not evicted yet. {@code awaited} says what it waits for, and is empty if it is ready. */
     void prepare(Optional<String> awaited, boolean othersGetOn, Runnable evict) {
         long nowMs = System.currentTimeMillis();
         waitingSinceMs = othersGetOn ? nowMs : waitingSinceMs;
@@ -108,7 +108,7 @@ final class Eviction {
         }
     }
 
-    /** After the eviction. */
+    /** Advances a move whose pod has been evicted. */
     void follow(Snapshot cluster) {
         long nowMs = System.currentTimeMillis();
         PodFacts next = replacement(cluster).orElse(null);
@@ -125,7 +125,7 @@ final class Eviction {
                 ? oldRuns
                 : (next.refusal() == null && next.startFailure() == null)
                         || (oldRuns && next.rules().concernsOtherPods())) {
-            // It is on its way. A rule between pods may hold it back until the old one has gone.
+            // The replacement is on its way. Anti-affinity may hold it back until the old pod has gone.
             strandedSinceMs = 0;
         } else if (strandedSinceMs == 0) {
             strandedSinceMs = nowMs;

@@ -25,7 +25,7 @@ final class Evictions implements GuestControl {
     /** How long after its end an eviction is still known, for the agent's last look and its budget's status. */
     private static final long REMEMBERED_MS = Duration.ofSeconds(30).toMillis();
 
-    /** The scheduler prefers empty nodes, so it is enough to steer it away from so many of the emptiest. */
+    /** The scheduler prefers empty nodes, so it is enough to steer it away from this many of the emptiest. */
     private static final int MOST_AVOIDED = 32;
 
     private final KubernetesApi api;
@@ -128,7 +128,7 @@ final class Evictions implements GuestControl {
         return open().map(eviction -> eviction.source).collect(Collectors.toSet());
     }
 
-    /** The sources that a stranded replacement needs to go back to. */
+    /** The source nodes to reopen, because a replacement that found no other node must go back there. */
     Set<String> reopened() {
         return all.stream()
                 .filter(Eviction::undone)
@@ -196,7 +196,7 @@ final class Evictions implements GuestControl {
                 : Optional.of("it has had no other replica");
     }
 
-    /** An eviction succeeds also where its pod has nowhere to go, so this last look is what protects it. */
+    /** Kubernetes evicts a pod even if it has nowhere to go, so this checks for room one last time. */
     private void evict(Eviction eviction, Snapshot cluster) {
         PodFacts planned = requireNonNull(eviction.pod);
         PodFacts pod = api.podsOn(eviction.source).stream()

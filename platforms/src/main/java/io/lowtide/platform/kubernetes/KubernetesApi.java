@@ -187,7 +187,7 @@ final class KubernetesApi implements AutoCloseable {
                 .map(NodeFacts::of);
     }
 
-    /** As they are now, and not as a watch last showed them. */
+    /** The pods on a node, fresh from the API server and not from a watch. */
     List<PodFacts> podsOn(String node) {
         return call(
                         "list pods",

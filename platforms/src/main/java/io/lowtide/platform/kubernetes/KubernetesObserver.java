@@ -99,7 +99,7 @@ final class KubernetesObserver implements ClusterObserver {
         List<GuestReading> guests = new ArrayList<>();
         for (PodFacts pod : pods) {
             Problem obstacle = obstacles.get(pod.id());
-            // The bars also say where it could restart after its node's loss.
+            // The barred nodes also limit where the pod could restart after its node is lost.
             Map<String, String> bars = fit.bars(pod);
             if (bars.containsKey(node.name())) {
                 bars = new HashMap<>(bars);
@@ -145,7 +145,7 @@ final class KubernetesObserver implements ClusterObserver {
         return names.isEmpty() ? KnownServers.UNKNOWN : new KnownServers(names, true);
     }
 
-    /** An address or a UUID that several nodes give says nothing of any. */
+    /** An address or a UUID that several nodes report identifies none of them. */
     @Override
     public Map<String, MachineIdentity> identities() {
         Collection<NodeFacts> nodes = watch.last().nodes.values();

@@ -78,7 +78,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         }
     }
 
-    /** Each patch fails if its node has changed, so marks need no current view. An eviction does. */
+    /** A patch fails if its node has changed, so marks are safe on a stale view. An eviction needs a current one. */
     private void step() {
         try {
             if (!evictions.idle()) {
@@ -102,7 +102,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         }
     }
 
-    /** The nodes that the scheduler has tried are barred, so that only a wake can answer. */
+    /** Each waiting pod is barred from the nodes that the scheduler has tried, so that only a wake can place it. */
     @Override
     public List<GuestReading> waiting() {
         Snapshot cluster = watch.last();

@@ -46,7 +46,7 @@ record NodeFacts(
     static final Taint CORDON = taint("node.kubernetes.io/unschedulable", null, "NoSchedule");
     static final Taint STEER_AWAY = taint("lowtide.io/steer-away", null, "PreferNoSchedule");
 
-    /** The value tells it from the same taint set by someone else. */
+    /** Its value tells Lowtide's taint from the same taint set by someone else. */
     static final Taint OUT_OF_SERVICE = taint("node.kubernetes.io/out-of-service", "lowtide", "NoExecute");
 
     private static final List<String> KEEP_ON =
@@ -138,7 +138,7 @@ record NodeFacts(
                 .toList();
     }
 
-    /** Those that will still do so once it is up, and Lowtide has opened it. */
+    /** The taints that will still keep pods off once the node is up and Lowtide has opened it. */
     List<Taint> lastingTaints() {
         return hardTaints().stream()
                 .filter(taint -> !isOwn(taint)
@@ -147,7 +147,7 @@ record NodeFacts(
                 .toList();
     }
 
-    /** Whether the scheduler may use it now, taints of its own apart. */
+    /** Whether the scheduler may use the node now, leaving aside taints that others have set. */
     boolean open() {
         return ready && !cordoned && !shutDown();
     }

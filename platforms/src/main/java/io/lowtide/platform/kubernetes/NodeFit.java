@@ -24,7 +24,7 @@ final class NodeFit {
     private final Snapshot cluster;
     private final Map<Shape, Map<String, String>> barsByShape = new HashMap<>();
 
-    /** All of a pod that decides which nodes suit it, whatever runs there. */
+    /** The parts of a pod's spec that decide which nodes suit it, regardless of the other pods there. */
     private record Shape(
             Map<String, String> nodeSelector,
             @Nullable NodeSelector nodeAffinity,
@@ -36,7 +36,7 @@ final class NodeFit {
         this.cluster = cluster;
     }
 
-    /** By node, the cause as a noun phrase. Pods with the same bars mostly get the same object. */
+    /** The nodes that a pod cannot run on, each with the cause as a noun phrase. Similar pods mostly share one map. */
     Map<String, String> bars(PodFacts pod) {
         return bars(pod, Map.of());
     }

@@ -21,27 +21,26 @@ import org.jspecify.annotations.Nullable;
  * itself, so nothing is lost with the agent's data, and nobody else's is ever removed. For one thread at a time.
  */
 final class NodeMarks {
-    /** How long a node that was told to shut down, and still runs, stays closed if no leader knows of that any more. */
+    /** How long a node that ignored its shutdown stays cordoned, if no leader remembers ordering that shutdown. */
     private static final long LONGEST_SHUTDOWN_MS = Duration.ofHours(1).toMillis();
 
     private static final int MOST_TRIES = 5;
 
     private final KubernetesApi api;
 
-    /** Those that a leader has had closed since their shutdown, so that its opening them is its word on that. */
+    /** Nodes that the leader has listed as closed since their shutdown. If it drops one, it has called the shutdown off. */
     private final Set<String> shutdownsKnownToLeader = new HashSet<>();
 
     /**
      * What is wanted of the nodes.
      *
-     * @param closed those that must be cordoned
-     * @param closedByLeader null until a leader has said, and until then nothing is opened
-     * @param off those that are known to be off
-     * @param avoided those that the scheduler should use only if no other will do
+     * @param closed the nodes that must be cordoned
+     * @param closedByLeader the nodes that the leader lists as closed. Null before its first status, and no node is opened then
+     * @param off the nodes that are known to be off
+     * @param avoided the nodes that the scheduler should use only if no other will do
      */
     record Wanted(Set<String> closed, @Nullable Set<String> closedByLeader, Set<String> off, Set<String> avoided) {}
 
-    /** The marks of one node. */
     private record Marks(
             boolean cordon,
             boolean steerAway,
@@ -89,8 +88,8 @@ final class NodeMarks {
                                 .filter(note -> System.currentTimeMillis() - note.timeMs() > LONGEST_SHUTDOWN_MS)
                                 .isPresent());
         boolean down = now.shutdownNote() != null && !(node.ready() && (!node.shutDown() || calledOff));
-        // The taint lets Kubernetes delete pods that it cannot see end. It goes at a new boot, since the network's own
-        // pod may not tolerate it.
+        // This taint lets Kubernetes delete the pods of a node that is off. It is removed at the next boot, since the
+        // network plugin's pod may not tolerate it.
         boolean outOfService = node.shutDown()
                 && !node.ready()
                 && (now.outOfService() || wanted.off().contains(name));

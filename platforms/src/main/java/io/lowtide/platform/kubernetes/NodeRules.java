@@ -53,8 +53,8 @@ final class NodeRules {
     }
 
     /**
-     * A pod that tolerates every taint is given even to a node that is off. That of a DaemonSet matters only while it holds
-     * a rollout up, and one from the time of the shutdown is only the controller's answer to that.
+     * Whether a pod that is bound to a sleeping node needs it woken. A DaemonSet's pod does only if it holds a rollout
+     * up, and not if it merely replaces one that the shutdown deleted.
      */
     private static boolean waitsForWake(PodFacts pod, NodeFacts node, Snapshot cluster) {
         if (pod.terminating() || pod.started()) {

@@ -131,13 +131,13 @@ record PodFacts(
                 + name.substring(Math.max(0, namespace.length() + 1 + name.length() - Limits.NAME_BYTES));
     }
 
-    /** Whether it belongs to its node, and comes and goes with that. */
+    /** Whether it is a DaemonSet or static pod, which comes and goes with its node. */
     boolean ownLoad() {
         return owner != null
                 && (owner.kind().equals("DaemonSet") || owner.kind().equals("Node"));
     }
 
-    /** The same for all pods of one controller. */
+    /** A key that all pods of one controller share. */
     String family() {
         return owner == null ? uid : owner.uid();
     }

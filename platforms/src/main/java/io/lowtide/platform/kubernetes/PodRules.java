@@ -17,7 +17,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Where a pod may run, by its own spec. Like pods have equal rules, so what follows from them is worked out once. */
+/** Where a pod may run, by its own spec. Similar pods have equal rules, so the consequences are worked out once. */
 record PodRules(
         Map<String, String> nodeSelector,
         @Nullable NodeSelector nodeAffinity,
@@ -79,7 +79,7 @@ record PodRules(
         return !affinity.isEmpty() || !antiAffinity.isEmpty() || !spread.isEmpty();
     }
 
-    /** Lowtide does not read namespaces, so it cannot tell which these are. */
+    /** Lowtide does not read namespaces, so it cannot tell which of them such a term selects. */
     static boolean selectsNamespacesByLabel(PodAffinityTerm term) {
         LabelSelector selector = term.getNamespaceSelector();
         return selector != null

@@ -117,7 +117,7 @@ final class PodTopology {
         }
     }
 
-    /** Only a pod that all of the terms select counts. The first of a group that is drawn to itself may go anywhere. */
+    /** Only a pod that matches all terms counts. The first pod of a group with affinity to itself may go anywhere. */
     private void addAffinity() {
         List<PodAffinityTerm> terms = pod.rules().affinity();
         Predicate<PodFacts> wanted = other -> terms.stream().allMatch(term -> selects(term, pod, other));
@@ -132,7 +132,7 @@ final class PodTopology {
         }
     }
 
-    /** Unless the rule honours taints, a node that is cordoned or off is a domain too, and its count of 0 holds the others down. */
+    /** Unless the rule honours taints, a cordoned or sleeping node is a domain too, and its 0 pods limit the other domains. */
     private void addSpread(TopologySpreadConstraint rule) {
         String key = rule.getTopologyKey();
         Map<String, Integer> counts = new HashMap<>();

@@ -77,7 +77,7 @@ final class PodUsage {
         return ASSUMED_SHARE * pod.requests().getOrDefault(Amounts.CPU, 1000 * UNREQUESTED_CORES) / 1000;
     }
 
-    /** By pod. What is only assumed never adds up to an overload, however many pods request nothing. */
+    /** The cores used by each pod. Assumed figures are scaled so that they alone never overload the node. */
     Map<String, Double> cores(NodeFacts node, List<PodFacts> pods) {
         double assumed = pods.stream().mapToDouble(PodUsage::assumedCores).sum();
         double scale = Math.min(

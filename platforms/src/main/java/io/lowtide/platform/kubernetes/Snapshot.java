@@ -23,13 +23,13 @@ import org.jspecify.annotations.Nullable;
 final class Snapshot {
     private static final Map.Entry<String, String> ANY_LABEL = Map.entry("", "");
 
-    /** By name, in that order. */
+    /** Sorted by name. */
     final Map<String, NodeFacts> nodes = new TreeMap<>();
 
     /** By id. */
     final Map<String, PodFacts> pods = new HashMap<>();
 
-    /** Those on nodes that keep other pods away, by a label that such a pod must have, or else by ANY_LABEL. */
+    /** Running pods that repel others, indexed by a label that a repelled pod must have, or else by ANY_LABEL. */
     private final Map<Map.Entry<String, String>, List<PodFacts>> repelling = new HashMap<>();
 
     private final Map<String, List<PodFacts>> byNode = new HashMap<>();
@@ -145,14 +145,14 @@ final class Snapshot {
         index.computeIfAbsent(key, unused -> new ArrayList<>()).add(pod);
     }
 
-    /** A label that every pod has that the selector matches, or ANY_LABEL if it names none. */
+    /** A label that all pods matching the selector have, or ANY_LABEL if the selector requires none. */
     private static Map.Entry<String, String> neededLabel(@Nullable LabelSelector selector) {
         return selector == null
                 ? ANY_LABEL
                 : selector.getMatchLabels().entrySet().stream().findFirst().orElse(ANY_LABEL);
     }
 
-    /** At least the pods of a namespace, or with null of all, that a selector matches. It spares a look at every pod. */
+    /** A superset of the pods that a selector matches, found by index. A null namespace means all namespaces. */
     Stream<PodFacts> mayMatch(@Nullable LabelSelector selector, @Nullable String namespace) {
         Map.Entry<String, String> label = neededLabel(selector);
         if (label.equals(ANY_LABEL)) {
@@ -162,7 +162,7 @@ final class Snapshot {
                 .filter(pod -> namespace == null || pod.namespace().equals(namespace));
     }
 
-    /** At least the pods that keep this one away, by an anti-affinity or a host port. One may come twice. */
+    /** A superset of the pods that repel this one by anti-affinity or a host port. A pod may be listed twice. */
     List<PodFacts> mayRepel(PodFacts pod) {
         return Stream.concat(Stream.of(ANY_LABEL), pod.labels().entrySet().stream())
                 .flatMap(label -> repelling.getOrDefault(label, List.of()).stream())

@@ -43,7 +43,7 @@ record DomainDefinition(@Nullable Problem immovable, List<Requirement> requireme
                         : new Requirement.Network(source.text("@network")));
     }
 
-    /** One that may be dropped from its drive holds nothing back. */
+    /** An image that libvirt may drop from its drive does not hold a move back. */
     private static Stream<Requirement> images(Xml domain, SharedStorage shared) {
         return domain
                 .all(
@@ -80,7 +80,7 @@ record DomainDefinition(@Nullable Problem immovable, List<Requirement> requireme
     }
 
     private static Optional<Requirement.Cpu> cpu(Xml domain, String capabilitiesXml) {
-        // Such a guest sees its host's own CPU, so the target needs every feature of that.
+        // A guest in one of these modes sees its host's own CPU, so the target needs all of that CPU's features.
         if (Set.of("host-passthrough", "maximum").contains(domain.text("/domain/cpu/@mode"))) {
             return Xml.parse(capabilitiesXml).all("/capabilities/host/cpu[model]").stream()
                     .findFirst()

@@ -22,7 +22,7 @@ record HostIdentity(String libvirtUuid, MachineIdentity machine) {
                 name -> sysinfo.map(xml -> xml.text("/sysinfo/system/entry[@name='" + name + "']"))
                         .orElse("");
         List<String> names = new ArrayList<>(addresses(LibvirtHosts.hostName(uri)));
-        // Hosts that were never given a name all have this one.
+        // Every host that was never given a name is called localhost.
         connection.hostName().filter(name -> !name.startsWith("localhost")).ifPresent(names::add);
         return new HostIdentity(
                 uuid,

@@ -276,7 +276,7 @@ final class LibvirtConnection implements AutoCloseable {
     /** Whether libvirt says that this host cannot give a guest that CPU. A comparison that fails says nothing. */
     boolean lacksCpu(Requirement.Cpu cpu) {
         if (cpu.virtType() != null) {
-            // This knows what the hypervisor emulates, but a read-only connection may not ask it.
+            // This call knows what the hypervisor emulates, but a read-only connection may not make it.
             int answer = api.virConnectCompareHypervisorCPU(
                     connection, null, cpu.arch(), null, cpu.virtType(), cpu.xml(), 0);
             if (answer >= 0) {

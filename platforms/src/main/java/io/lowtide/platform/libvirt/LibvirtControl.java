@@ -53,7 +53,7 @@ public final class LibvirtControl implements GuestControl {
                 });
     }
 
-    /** Within the cluster the agent sets the flag when it sees the guest arrive. In another it will not see that. */
+    /** Within a cluster, the agent sets the flag when it sees the guest arrive. It cannot see an arrival in another cluster. */
     private void setAutostartElsewhere(String guest, String uri, String target) {
         try (LibvirtConnection connection = new LibvirtConnection(api, uri, true)) {
             connection.setAutostart(guest);
@@ -67,7 +67,7 @@ public final class LibvirtControl implements GuestControl {
     }
 
     private CommandResult migrate(LibvirtConnection connection, String guest, String source, String targetUri) {
-        // It may have been paused since the agent looked.
+        // The guest may have been paused since the agent looked.
         if (connection.state(guest) != GuestState.RUNNING) {
             return new CommandResult.Refused(guest + " is not running", true);
         }

@@ -53,11 +53,11 @@ final class LibvirtHostReader {
         if (earlier != null && earlier.isDone()) {
             session = earlier.isCompletedExceptionally() ? null : earlier.join().session();
             if (session != null) {
-                // It may have ended after its deadline, as the first reading over a new connection often does.
+                // The reading may have ended after its deadline, as the first one over a new connection often does.
                 markAnswering();
             }
         } else if (earlier != null) {
-            // Each call that never returns keeps a thread, so the next is given up on later.
+            // Each call that hangs keeps a thread for good, so the wait doubles with each abandoned call.
             if (System.nanoTime() - startedNanos < HUNG_AFTER.toNanos() << Math.min(6, abandoned.get())) {
                 return false;
             }

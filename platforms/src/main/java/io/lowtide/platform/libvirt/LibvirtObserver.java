@@ -56,7 +56,7 @@ public final class LibvirtObserver implements ClusterObserver {
         return read(readers.keySet(), true);
     }
 
-    /** A host is asked about what the others' guests need only once those are known, which takes a first reading. */
+    /** Hosts can be asked about the needs of each other's guests only after a first reading has found those needs. */
     @Override
     public List<HostReading> readThoroughly() {
         read(readers.keySet(), false);
@@ -93,7 +93,7 @@ public final class LibvirtObserver implements ClusterObserver {
                 .toList();
     }
 
-    /** If two URIs lead to one machine, the machine that one of them is meant for is not seen at all. */
+    /** If two URIs lead to one machine, then one of the two servers is not being observed at all. */
     private HostReading doubtIfNamedTwice(HostReading host) {
         String uuid = requireNonNull(lastReadings.get(host.id())).identity().libvirtUuid();
         return lastReadings.values().stream()

@@ -138,7 +138,7 @@ final class LibvirtSession implements AutoCloseable {
                                 shared,
                                 connection.hasSnapshots(domain.name())));
             } catch (LibvirtException e) {
-                // It may have left since it was listed.
+                // The domain may have left since it was listed.
                 if (!e.noSuchDomain()) {
                     throw e;
                 }

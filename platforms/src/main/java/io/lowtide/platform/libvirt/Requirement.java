@@ -10,13 +10,13 @@ sealed interface Requirement {
     /** False also if the host cannot say. */
     boolean isMissing(LibvirtConnection host);
 
-    /** Whether it holds a guest back even if the host that it runs on seems to lack it too. Otherwise that shows that libvirt cannot tell. */
+    /** Whether the requirement counts even if the guest's present host seems to lack it. Usually that means libvirt cannot tell. */
     default boolean strict() {
         return false;
     }
 
     /**
-     * A CPU.
+     * The CPU model that a guest needs.
      *
      * @param xml a {@code cpu} element
      * @param virtType the kind of hypervisor that is to be asked, or null to compare with the host's own CPU
@@ -59,7 +59,7 @@ sealed interface Requirement {
         }
     }
 
-    /** A read-only file that is not known to be shared. An ISO is often a forgotten download on one host, so for that a doubt is enough. */
+    /** A read-only file that is not known to be shared. An ISO is strict, since it is often a download on one host only. */
     record Image(String path, boolean strict) implements Requirement {
         @Override
         public String describe() {

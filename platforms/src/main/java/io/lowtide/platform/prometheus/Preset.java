@@ -129,7 +129,7 @@ public enum Preset {
         return queries;
     }
 
-    /** The targets that fail, and that have had an exporter's metric, or have never answered and are scraped like those that have it. */
+    /** The failing targets that once had the exporter's metric, or never answered and are scraped like targets that have it. */
     private static String downTargets(String metric) {
         String pattern = ".*:(\\d+)";
         return "((up == 0) and on (job, instance) last_over_time(" + metric + "[7d])) or ("

@@ -72,12 +72,12 @@ public final class PrometheusDriver implements Driver {
         return true;
     }
 
-    /** In place of its flag, for a command that takes the URL as its argument. */
+    /** Sets the URL for a command that takes it as an argument and not as a flag. */
     public void setUrl(String url) {
         this.url = url;
     }
 
-    /** For an option that needs it. */
+    /** A client for the given option, which the error names if no Prometheus is set. */
     public Prometheus client(String option, Map<String, String> settings) {
         InputException.require(url != null, option + " needs --prometheus");
         return new Prometheus(requireNonNull(url), settings);
@@ -147,7 +147,8 @@ public final class PrometheusDriver implements Driver {
                 queries.put(query, entry.getValue().asText());
             }
             if (given.contains(Query.SERVER_UP)) {
-                // It may pick or rename servers, so the preset's would be those of other clusters too.
+                // The user's query may filter or rename servers, so these queries of the preset could return other
+                // clusters' servers.
                 Stream.of(Query.SERVER_DOWN, Query.SERVER_IDENTITY)
                         .filter(query -> !given.contains(query))
                         .forEach(queries::remove);

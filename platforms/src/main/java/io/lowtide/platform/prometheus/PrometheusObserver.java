@@ -99,7 +99,8 @@ public final class PrometheusObserver implements ClusterObserver {
         Set<Place> places = new LinkedHashSet<>(all.of(Query.APP_CORES).keySet());
         places.addAll(all.of(Query.APP_MEMORY).keySet());
         places.addAll(all.of(Query.APP_PAUSED).keySet());
-        // A rate lingers after its application has moved or stopped, so it places only those that nothing else does.
+        // A rate lingers after its application has moved or stopped, so it locates an application only if no other
+        // series does.
         Set<String> placed = Stream.concat(places.stream(), all.of(Query.APP_STOPPED).keySet().stream())
                 .map(Place::app)
                 .collect(Collectors.toSet());
@@ -134,7 +135,7 @@ public final class PrometheusObserver implements ClusterObserver {
         return hosts;
     }
 
-    /** Which servers there are changes seldom, and takes days of data to tell, so it is not asked for every reading. */
+    /** Finding all servers queries days of data, and the answer seldom changes, so it is not done at every reading. */
     private void survey(Set<Place> listed, long nowMs) {
         knownServers = Stream.concat(listed.stream(), ask(Query.SERVER_DOWN, nowMs).keySet().stream())
                 .map(Place::server)

@@ -36,7 +36,7 @@ record Backups(List<JsonNode> jobs, boolean poolsVisible) {
         return List.of(ids.asText().split("[\\s,;]+", -1)).contains(guest.id());
     }
 
-    /** A job that a guest would leave by a move to this node, unless a job there backs it up alike. */
+    /** A backup job that would stop covering the guest after a move to the target, with no equal job there. */
     Optional<String> leftBy(Guest guest, String target) {
         return covering(guest, guest.node()).stream()
                 .filter(job -> job.has("node"))

@@ -20,7 +20,7 @@ public record Choices(
     /** Which VMs with disks on their node's own storage may move. */
     public enum DiskMoves {
         NONE,
-        /** Those whose disks are all replicated, and only to a replica's node. */
+        /** Only VMs whose disks are all replicated, and only to a node with a replica. */
         REPLICATED,
         ALL
     }

@@ -26,7 +26,7 @@ record ClusterRules(
         Backups backups,
         boolean rebalancing,
         boolean shutdownMeansMaintenance) {
-    /** An agent goes on in spite of these. Were it to stop, nothing would wake the spare vote that a refused bare majority needs. */
+    /** These do not stop the agent. If it stopped, nothing would wake the spare vote that a refused bare majority needs. */
     List<Problem> warnings(Choices choices) {
         List<Problem> warnings = new ArrayList<>();
         if (rebalancing) {

@@ -24,7 +24,7 @@ record ClusterState(ClusterRules rules, JsonNode members, JsonNode resources, Li
                 .toList();
     }
 
-    /** With shutdown_policy=migrate, any node that has been shut down shows so. That ends when it starts, and bars nothing. */
+    /** With shutdown_policy=migrate, any node that was shut down shows as in maintenance. That ends at its start, so it is ignored. */
     Set<String> inMaintenance() {
         Set<String> online = Members.online(members);
         return maintenanceEntries()

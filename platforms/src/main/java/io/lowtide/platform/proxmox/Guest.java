@@ -93,7 +93,7 @@ record Guest(JsonNode entry) {
         return lock().isEmpty() || lock().equals("suspended") ? GuestState.STOPPED : GuestState.PAUSED;
     }
 
-    /** The same guest with the state that its node gives now. The cluster's list is up to ten seconds old. */
+    /** A copy with the state that the guest's node gives now. The cluster's list is up to ten seconds old. */
     Guest with(JsonNode live) {
         ObjectNode merged = entry.deepCopy();
         merged.put("status", live.path("qmpstatus").asText(live.path("status").asText("unknown")));
@@ -107,7 +107,7 @@ record Guest(JsonNode entry) {
         return new Guest(merged);
     }
 
-    /** From a guest's entry or a row of its history. Version 9 gives what a VM holds on its node, and before that only what it says itself. */
+    /** From a guest's entry or a history row. Proxmox 9 gives the memory held on the node, and older ones the guest's own figure. */
     static @Nullable Double usedMib(JsonNode entry) {
         double bytes =
                 Math.max(entry.path("memhost").asDouble(), entry.path("mem").asDouble());

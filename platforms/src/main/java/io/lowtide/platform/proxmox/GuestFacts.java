@@ -57,7 +57,7 @@ record GuestFacts(
                     : check.isMissingNode()
                             ? rules.storages().isShared(volume.storage())
                             : Optional.of(!unlisted.contains(volume.id()));
-            // A container moves wherever its disks are, so not knowing that only hides what the move costs.
+            // A container can move wherever its disks are, so an unknown storage only hides the cost of the move.
             if (shared.isEmpty() && !guest.isContainer()) {
                 return tied(new Problem(
                         Require.oneLine("the token cannot see whether the storage " + volume.storage() + " is shared"),
@@ -71,7 +71,7 @@ record GuestFacts(
                 local.add(volume.isUnused() ? sized(api, guest, volume, rules.storages()) : volume);
             }
         }
-        // What only Proxmox's check lists belongs to a snapshot.
+        // A volume that Proxmox's check lists and the configuration does not belongs to a snapshot.
         local.forEach(volume -> unlisted.remove(volume.id()));
         unlisted.forEach(id -> local.add(new Volume("snapshot", id, 0, List.of())));
         return new GuestFacts(
@@ -127,7 +127,7 @@ record GuestFacts(
         return new Volume(unused.key(), unused.id(), bytes / (1 << 20), unused.options());
     }
 
-    /** Other HA guests that are in the way move too, so those rules are kept as groups instead. */
+    /** Only missing storages and devices bar a node. Conflicts between HA guests change as they move, and become groups. */
     private static Map<String, String> barredBy(JsonNode check) {
         Map<String, String> barred = new TreeMap<>();
         check.path("not_allowed_nodes").properties().stream()

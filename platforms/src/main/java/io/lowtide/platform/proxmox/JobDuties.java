@@ -65,7 +65,7 @@ final class JobDuties {
                 dueJob(node, backedUp, mostLag)
                         .ifPresent(cause -> duties.add(new Duty(new Problem(cause), Duty.Term.UNTIL_JOB_ENDS)));
             } catch (ProxmoxApi.Failure e) {
-                // One failed request must not wake a node, and a source that does not answer copies nothing anyway.
+                // A failed request must not wake a node, and a source that does not answer replicates nothing anyway.
                 duties.add(new Duty(
                         new Problem("Proxmox does not say whether its jobs are due: " + e.text()), Duty.Term.WHILE_UP));
             }
@@ -114,7 +114,7 @@ final class JobDuties {
                 : Optional.empty();
     }
 
-    /** Only the guest's own node knows when it was last copied. While that is off, nothing changes. */
+    /** Only the guest's own node knows when it was last replicated. While that node is off, the disks do not change. */
     private boolean isDue(Replication.Job job, Duration lag) throws ProxmoxApi.Failure {
         for (Guest guest : cluster.guests()) {
             if (guest.id().equals(job.guest())

@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 /** Reads afresh all that forbids a node's shutdown. Proxmox itself checks neither guests nor quorum. */
 final class LastLook {
 
-    /** The agent does nothing else meanwhile, and its lease and its last status grow old. */
+    /** The search blocks the agent, whose lease and last status age meanwhile. */
     private static final long LONGEST_SEARCH_MS = 5000;
 
     /** The start tasks whose guests were found to have been destroyed since. A new guest of that number has a new task. */
@@ -61,7 +61,7 @@ final class LastLook {
         return reason.isPresent() ? reason : hiddenGuest(node, resources, rules.ha());
     }
 
-    /** Only the part about guests, since a restart may go ahead in spite of a duty or a spare vote. */
+    /** Checks only for guests, since a restart may go ahead in spite of a duty or a spare vote. */
     Optional<String> anyGuest(String node) throws ProxmoxApi.Failure {
         JsonNode resources = api.get("/cluster/resources");
         Optional<String> active = activeGuest(node, LiveGuests.on(api, node, resources));

@@ -12,7 +12,7 @@ import java.util.stream.Collectors;
 final class LiveGuests {
     private LiveGuests() {}
 
-    /** Their use of CPU is still that of the cluster's list, since the node's own is only right when it is asked often. */
+    /** CPU use still comes from the cluster's list, since a node's own figure is only right when it is polled often. */
     static List<Guest> on(ProxmoxApi api, String node, JsonNode resources) throws ProxmoxApi.Failure {
         Map<String, Guest> listed =
                 Guest.in(resources).stream().collect(Collectors.toMap(Guest::id, guest -> guest, (one, other) -> one));

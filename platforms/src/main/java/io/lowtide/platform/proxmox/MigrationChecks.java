@@ -65,7 +65,7 @@ final class MigrationChecks {
                 }
             } catch (ProxmoxApi.Failure e) {
                 if (e.refused && e.status != 0) {
-                    // It is asked about again soon, but after the others.
+                    // The guest is checked again soon, but after the others.
                     results.put(
                             guest.id(),
                             new Result(

@@ -31,7 +31,7 @@ record NodeFacts(boolean known, long timeMs, String cpuModel, boolean wakeOnLan,
                         .toList());
     }
 
-    /** A model that names no vendor is taken to be the only one of its own. */
+    /** A model that names no known vendor counts as a vendor of its own. */
     String cpuVendor() {
         Matcher vendor = VENDOR.matcher(cpuModel);
         return vendor.find() ? vendor.group().toLowerCase(Locale.ROOT) : cpuModel;

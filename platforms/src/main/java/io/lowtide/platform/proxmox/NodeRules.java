@@ -39,7 +39,7 @@ final class NodeRules {
         if (options.ownNodes(cluster.members()).contains(node)) {
             duties.add(OwnMachineObserver.RUNS_THE_AGENT);
         }
-        // One that has only just started is in doubt instead, which passes by itself.
+        // A node that has just started is leaving maintenance by itself, so it is in doubt and has no duty.
         if (cluster.inMaintenance().contains(node) && !cluster.isReturning(node)) {
             duties.add(new Duty(
                     new Problem("it is in HA maintenance", ProxmoxRemedy.END_MAINTENANCE), Duty.Term.WHILE_UP));
@@ -66,7 +66,7 @@ final class NodeRules {
         quorums.put("corosync", corosync());
         Set<String> waysIn = api.waysIn();
         if (waysIn.contains(node)) {
-            // With one to spare, since no node can be woken through an API that is gone.
+            // Two of the nodes behind the URLs stay on, since no node can be woken once the API is gone.
             quorums.put(
                     "the URLs of --proxmox",
                     new HostRules.Quorum(Math.min(2, waysIn.size()), 1, ProxmoxRemedy.GIVE_MORE_URLS));

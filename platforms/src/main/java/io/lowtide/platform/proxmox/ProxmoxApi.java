@@ -96,7 +96,7 @@ public final class ProxmoxApi {
     }
 
     /**
-     * The cluster's members. It takes a node that has quorum as the way in, if there is one.
+     * The cluster's members. Later calls go through a node that has quorum, if there is one.
      *
      * @param askAll also learns which node is behind each other URL, and whether that works
      */

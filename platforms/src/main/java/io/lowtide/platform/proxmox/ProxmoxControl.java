@@ -155,7 +155,7 @@ public final class ProxmoxControl implements GuestControl {
                                         new Task(source, task.path("upid").asText(), result)),
                                 () -> result.complete(CommandResult.success()));
             } catch (ProxmoxApi.Failure e) {
-                // What became of it shows in where the guest is seen.
+                // The outcome shows in where the guest is seen next.
                 result.complete(CommandResult.success());
             }
         });

@@ -148,7 +148,7 @@ public final class ProxmoxObserver implements ClusterObserver {
                     guests.addAll(LiveGuests.on(api, node, resources));
                     renewFacts(node);
                 } catch (ProxmoxApi.Failure e) {
-                    // It is still a member, so leaving it out would make it pass for off.
+                    // The node is still a member, so leaving it out would make it look off.
                     unlisted.put(node, Listing.doubted("it does not list its guests: " + e.text()));
                     Guest.in(resources).stream()
                             .filter(guest -> guest.node().equals(node))

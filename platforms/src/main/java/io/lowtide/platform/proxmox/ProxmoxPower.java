@@ -22,7 +22,7 @@ public final class ProxmoxPower implements PowerControl {
         this.bmcs = bmcs;
     }
 
-    /** Under a bare majority the cluster's own Wake-on-LAN is no reason to let a node sleep, but still wakes one that does. */
+    /** With a bare majority, Proxmox's own Wake-on-LAN is not enough to let a node sleep, but is still used to wake one. */
     @Override
     public boolean controls(String server) {
         return bmcs.controls(server)
@@ -64,7 +64,7 @@ public final class ProxmoxPower implements PowerControl {
                         new Problem("it has no BMC and no MAC address for Wake-on-LAN", ProxmoxRemedy.GIVE_BMC_OR_MAC));
     }
 
-    /** A node that does not answer goes by what it said last. */
+    /** For a node that does not answer, its last answer is used. */
     private boolean hasMacAddress(String node) {
         try {
             return observer.isOnline(node) ? NodeFacts.read(api, node, 0).wakeOnLan() : observer.wakesOnLan(node);
@@ -73,7 +73,7 @@ public final class ProxmoxPower implements PowerControl {
         }
     }
 
-    /** With both ways at hand both are used, and the BMC's answer counts unless only the other has worked. */
+    /** Uses both the BMC and Wake-on-LAN where it can. The BMC's result counts, unless only Wake-on-LAN succeeded. */
     @Override
     public CompletableFuture<CommandResult> powerOn(String jobId, String server) {
         if (!bmcs.controls(server)) {

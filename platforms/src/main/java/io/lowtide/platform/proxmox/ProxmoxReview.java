@@ -35,7 +35,7 @@ final class ProxmoxReview {
         });
     }
 
-    /** What Lowtide goes on in spite of. */
+    /** The problems that do not stop Lowtide. */
     List<Problem> warnings() {
         return rules.warnings(choices);
     }

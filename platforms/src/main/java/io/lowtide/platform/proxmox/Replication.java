@@ -9,7 +9,7 @@ record Replication(List<Job> jobs) {
     /** Time for a wake, for Proxmox's next try, and for the copy. */
     private static final Duration LONGEST_LEAD = Duration.ofMinutes(30);
 
-    /** One that is disabled or being removed needs no target, but still binds its guest's moves. */
+    /** A job that is disabled or being removed needs no target awake, but still restricts its guest's moves. */
     record Job(String id, String guest, String target, boolean runs) {}
 
     static Replication read(ProxmoxApi api) throws ProxmoxApi.Failure {

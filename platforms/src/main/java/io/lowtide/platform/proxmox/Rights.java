@@ -30,7 +30,7 @@ record Rights(JsonNode byPath) {
                 .or(() -> level == DriverContext.Level.POWER ? lack("/nodes", "Sys.PowerMgmt") : Optional.empty());
     }
 
-    /** Storages that may not be audited are left out too, so any node might serve one. */
+    /** Proxmox hides the storages that the token may not audit, so any node might be serving one. */
     Optional<Problem> storageBlindness() {
         return everywhere("/storage", "Datastore.Audit")
                 ? Optional.empty()
@@ -39,7 +39,7 @@ record Rights(JsonNode byPath) {
                         ProxmoxRemedy.GRANT_STORAGE_RIGHT));
     }
 
-    /** A node's bridges are left out too, and they hold most of its addresses. */
+    /** Without this right Proxmox hides a node's bridges, which hold most of its addresses. */
     boolean seesBridges() {
         return everywhere("/sdn", "SDN.Audit");
     }
@@ -48,7 +48,7 @@ record Rights(JsonNode byPath) {
         return byPath.path("/").path("Pool.Audit").asInt() == 1;
     }
 
-    /** Proxmox leaves out without a word what may not be audited, so a node could look empty. */
+    /** Proxmox silently hides the guests and nodes that the token may not audit, so a node could look empty. */
     Optional<Problem> blindness() {
         return lack("/vms", "VM.Audit").or(() -> lack("/nodes", "Sys.Audit"));
     }

@@ -26,7 +26,7 @@ final class StorageDuties {
         serversByStorage = cluster.rules().storages().servers();
     }
 
-    /** What is not known keeps a node on, but wakes none. */
+    /** An unknown keeps a node on, but does not wake one. */
     List<Duty> of(String node, NodeFacts facts) {
         List<Duty> duties = new ArrayList<>();
         Set<String> own = Stream.concat(facts.addresses().stream(), Members.address(cluster.members(), node).stream())

@@ -68,7 +68,7 @@ record Volume(String key, String id, double mib, List<String> options) {
         return id.matches(".*base(vol)?-\\d+-.*/.*");
     }
 
-    /** Whether Proxmox copies it only when it is told to. The others go along with any move. */
+    /** Whether a move copies this volume only with {@code with-local-disks}. Other volumes go along with any move. */
     boolean needsPermission() {
         return !isCloudInit() && !isUnused() && !key.startsWith("tpmstate");
     }

@@ -101,7 +101,7 @@ final class RedfishClient {
         return reply.status() / 100 == 2 ? REFUSED : reply;
     }
 
-    /** A session that cannot be ended now, or whose address the BMC has not told, is kept and used again, so that at most one is ever open. */
+    /** A session that cannot be ended now, or has no known address, is kept for reuse, so that at most one is ever open. */
     void endSession() {
         Session open = session;
         if (open == null || open.url().equals(origin)) {

@@ -169,7 +169,7 @@ final class RedfishSystem {
         return OptionalDouble.empty();
     }
 
-    /** The newer resource first. A chassis that holds several systems says nothing of this one. */
+    /** The newer Redfish resource comes first. A chassis with several systems cannot give this system's watts. */
     private List<String> findMeters() {
         List<String> paths = new ArrayList<>();
         for (JsonNode link : system().path("Links").path("Chassis")) {

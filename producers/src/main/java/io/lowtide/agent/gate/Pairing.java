@@ -19,12 +19,12 @@ import org.jspecify.annotations.Nullable;
 public record Pairing(Proof proof, @Nullable String owner) {
     public static final Pairing UNPROVEN = new Pairing(Proof.NONE, null);
 
-    /** What shows it. */
+    /** The evidence for or against a pairing. */
     public enum Proof {
         NONE,
-        /** It gives the UUID or serial number of another server. Nothing overrules that. */
+        /** The BMC gives the UUID or serial number of another server. Nothing overrules that. */
         WRONG,
-        /** It gives another UUID or serial number than its server. Some firmware does, but an operator's word is too little. */
+        /** The BMC's UUID or serial number is not its server's. Some firmware does that, but the operator's word is not enough. */
         OTHER_IDENTITY,
         SAME_IDENTITY,
         WENT_OFF_TOGETHER,
@@ -33,7 +33,7 @@ public record Pairing(Proof proof, @Nullable String owner) {
 
     /** Pairs BMCs with the servers of one cluster. */
     public static final class Judge {
-        /** By UUID or serial number. One that several machines give says nothing, and has an empty name. */
+        /** Server ids by UUID or serial number. A number that several machines give maps to an empty id. */
         private final Map<String, String> servers = new HashMap<>();
 
         private final Map<String, MachineIdentity> identities;

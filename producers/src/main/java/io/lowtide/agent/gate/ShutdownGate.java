@@ -28,7 +28,7 @@ public final class ShutdownGate {
 
     /** What is asked only at the last moment. Each gives a cause, as a clause. */
     public interface LastLook {
-        /** What the agent's own books have against it, such as a guest that it holds or awaits. */
+        /** What the agent's own records have against the shutdown, such as a guest that the server holds or awaits. */
         Optional<String> agentObjection();
 
         /** The platform's own fresh checks, such as of quorum and of guests that its lists hide. */

@@ -25,7 +25,7 @@ import java.util.function.Function;
 public final class SleepProspects {
     private final List<Function<Settings, SleepOutlook.Server>> servers = new ArrayList<>();
 
-    /** The guests are those that run on it. The gate's problems may repeat its duties. */
+    /** The guests are those that run on the server. The gate's problems may repeat the server's duties. */
     public void add(
             String id,
             HostRules rules,

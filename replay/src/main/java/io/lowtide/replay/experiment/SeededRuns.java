@@ -18,7 +18,6 @@ import java.util.stream.IntStream;
 record SeededRuns(List<Pair> pairs) {
     private static final int REPORT_DECISIONS = 1000;
 
-    /** A run and its baseline. */
     record Pair(Run run, Run baseline) {}
 
     /** Runs each case with the seeds from 1 up. */

@@ -157,7 +157,7 @@ final class Findings {
         return assumed;
     }
 
-    /** In the leader's own words, from a second run, since only a direct one can be asked. */
+    /** The leader's own explanations. They come from a second run, since only the direct engine can be asked for them. */
     private List<String> reasonsForNoSaving() {
         if (scenario.settings().getPolicy() == PolicyName.NONE) {
             return List.of("The policy none neither consolidates nor puts a server to sleep.");

@@ -42,7 +42,7 @@ public record MomentEstimate(
     /** The load is constant, so plans that follow half an hour without a change would only repeat their searches. */
     private static final int SETTLED_AFTER_INTERVALS = 6;
 
-    /** The guests have their use, and the placement is by guest. */
+    /** The guests carry their CPU use, and the placement maps each guest to its server. */
     public static MomentEstimate of(
             List<ServerProfile> servers,
             List<AppLoad> guests,

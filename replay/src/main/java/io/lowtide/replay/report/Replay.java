@@ -48,7 +48,7 @@ public final class Replay {
             @Nullable JsonNode trace,
             boolean compare,
             DoubleConsumer progress) {
-        // Until Java has compiled the code that they share, two runs slow each other and the compiler down.
+        // Until Java has compiled their shared code, two runs at once slow each other and the compiler down.
         CompletableFuture<Boolean> warmedUp = new CompletableFuture<>();
         CompletableFuture<Run> baseline = warmedUp.thenApplyAsync(unused -> Run.baseline(scenario, true));
         Csv timeline = new Csv(out.open("timeline.csv"));

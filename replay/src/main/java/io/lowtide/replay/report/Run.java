@@ -140,7 +140,7 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                                                 + Units.count(report.guests().size(), "guest")
                                                 + (loss ? " restarted." : " moved.")));
         ArrayNode guests = json.putArray("guests");
-        // Those that found no place come first.
+        // Guests that found no server come first.
         for (IncidentReport.Guest guest : report.guests().stream()
                 .sorted(Comparator.comparing(each -> each.serverId() != null))
                 .toList()) {

@@ -93,7 +93,7 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
                         .mapToDouble(ServerProfile::getCpuMhz)
                         .sum();
         double ratio = scenario.settings().getMemoryOvercommitRatio();
-        // What a single server holds is no limit, since one stays awake anyway.
+        // Memory that fits on a single server limits nothing, since one server stays awake anyway.
         if (!(memoryShare > MEMORY_LEAD * cpuShare)
                 || memoryShare * scenario.servers().size() <= 1) {
             return Optional.empty();

@@ -23,7 +23,7 @@ public final class ActualBaseline {
                         .allMatch(app -> !frame.runs(app) || known.contains(frame.server(app))));
     }
 
-    /** A server counts as on only while it holds an application, since a trace does not show an idle one, or if the inventory says that it is. */
+    /** A trace does not show idle servers, so a server counts as on while it holds an application or the inventory says so. */
     public static EnergyTotals totals(Scenario scenario, ReplayListener listener) {
         Workload workload = scenario.workload();
         SimulatedCluster cluster = new SimulatedCluster(scenario, ReplayListener.NONE);

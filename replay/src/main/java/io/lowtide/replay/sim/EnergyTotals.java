@@ -68,7 +68,7 @@ public final class EnergyTotals {
         return 100 * unprotectedSeconds / seconds;
     }
 
-    /** Some of the applications that were unprotected then. */
+    /** Some of the applications that were unprotected while N+k did not hold. */
     public List<String> unprotectedApps() {
         return List.copyOf(unprotectedApps);
     }
@@ -86,7 +86,7 @@ public final class EnergyTotals {
         return migrations;
     }
 
-    /** Those after the first interval, in which the cluster starts. */
+    /** The wakes after the first interval. Those of the first only start the cluster. */
     public int wakes() {
         return wakes;
     }
@@ -99,7 +99,7 @@ public final class EnergyTotals {
         return demandedMhzSeconds / seconds;
     }
 
-    /** Of the applications that run. */
+    /** The mean memory of the applications that run. */
     public double meanMemoryMib() {
         return memoryMibSeconds / seconds;
     }

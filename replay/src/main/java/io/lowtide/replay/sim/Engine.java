@@ -11,7 +11,7 @@ public interface Engine extends AutoCloseable {
     /** No leader ticks a cluster of this id, and no agent serves it. */
     String CLUSTER_ID = "replay";
 
-    /** The id of the replay's cluster. In a federation it is that of the federation, and starts those of its clusters. */
+    /** The id of the replay's cluster. In a federation it is the federation's id, and the prefix of its clusters' ids. */
     default String id() {
         return CLUSTER_ID;
     }

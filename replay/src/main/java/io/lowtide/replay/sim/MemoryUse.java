@@ -7,7 +7,7 @@ import java.util.stream.IntStream;
 
 /** What a replay has seen of the memory that applications use, where its trace gives that. */
 public final class MemoryUse {
-    /** A smaller size is this much more than the peak, in whole GiB. */
+    /** A suggested size is the peak times this factor, rounded up to whole GiB. */
     private static final double ROOM_OVER_PEAK = 1.25;
 
     double outOfMemorySeconds;
@@ -40,7 +40,7 @@ public final class MemoryUse {
         return outOfMemorySeconds / 60;
     }
 
-    /** Those that would free most come first. */
+    /** Sorted by the memory that a smaller size would free, most first. */
     public List<Oversized> oversized(List<Workload.AppSpec> apps) {
         return IntStream.range(0, Math.min(apps.size(), peakMib.length))
                 .filter(app -> peakMib[app] >= 0)

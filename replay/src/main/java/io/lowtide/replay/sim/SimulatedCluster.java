@@ -191,7 +191,7 @@ final class SimulatedCluster {
         meterAndSum(guest.server, nowMs);
     }
 
-    /** The meter runs up to now on the old sum, which only this changes. */
+    /** Meters up to now with the old sum of demand, and then updates that sum. */
     private void meterAndSum(SimulatedServer server, long nowMs) {
         server.meterUntil(nowMs, totals);
         sum(server);

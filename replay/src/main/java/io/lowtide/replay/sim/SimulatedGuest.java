@@ -23,7 +23,7 @@ final class SimulatedGuest {
 
     double starvedMs;
 
-    /** The time and its server's starved time, as of when these two were last brought up to date. */
+    /** The time, and the server's starved time, when this guest was last metered. */
     long meteredMs;
 
     double serverStarvedMs;

@@ -131,7 +131,7 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
         return move(guestId, target, settings.getMigrationMibPerSecond() / Defaults.handoverMibPerSecond(settings));
     }
 
-    /** The slowness is the copy's time over that within a cluster. */
+    /** The slowness is how many times longer the copy takes than within a cluster. */
     private CompletableFuture<CommandResult> move(String guestId, String target, double slowness) {
         SimulatedGuest guest = cluster.guest(guestId);
         if (guest == null) {

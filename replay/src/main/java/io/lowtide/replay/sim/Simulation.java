@@ -230,7 +230,7 @@ public final class Simulation {
         }
     }
 
-    /** HA uses the spare's room, and waits for no wake. What is turned away then asks like any application that does not run. */
+    /** As HA does, this uses the spare room and waits for no wake. A guest that finds no room then asks for admission. */
     private void restartOnServersThatAreUp(SimulatedAgent agent, List<Integer> apps) {
         List<String> up = cluster.servers.values().stream()
                 .filter(server -> server.on && !server.waking && server.clusterName.equals(agent.name))
@@ -274,7 +274,7 @@ public final class Simulation {
         }
     }
 
-    /** One that was turned away asks again in each interval, and its demand counts as not served meanwhile. */
+    /** A rejected application asks again in each interval, and its demand counts as not served meanwhile. */
     private void admitArrivals(Workload.Frame frame) {
         for (int app = 0; app < cluster.apps.size(); app++) {
             if (frame.runs(app) && !asking.get(app) && cluster.family(app).isEmpty()) {

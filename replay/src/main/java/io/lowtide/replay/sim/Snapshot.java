@@ -9,7 +9,7 @@ import java.util.List;
  * @param regions a digit for each server: its region, or 0 if it is off
  * @param loads a digit for each server: 0 if it is off, 1 to 4 for the quarters of its capacity, and 5 if it is overloaded
  * @param local requests for more CPU that their server settled alone
- * @param inCluster those for which it turned to the leader
+ * @param inCluster requests for more CPU for which their server turned to the leader
  * @param efficiency the paper's ξ
  */
 public record Snapshot(

@@ -23,7 +23,7 @@ import java.util.stream.Collectors;
 /** Servers that fit a workload, for a replay without an inventory. */
 public final class AssumedServers {
     private static final double MHZ_PER_MIB = 0.3;
-    /** Every application fits by its size with this much of the fleet. */
+    /** The fleet is sized so that the applications, at their full sizes, fill this share of it. */
     private static final double FILL = 0.7;
 
     private static final double SMALLEST_MHZ = 10_000;

@@ -23,7 +23,7 @@ final class CounterRows implements TableReader.Rows {
 
     private static final Pattern VIRTUAL_PROCESSOR = Pattern.compile("(?i)(.+):hv vp \\d+");
 
-    /** Each best first. On a Hyper-V host, the object Processor shows only the host's own partition. */
+    /** Each list has the best counter first. On a Hyper-V host, the object Processor shows only the host's own partition. */
     private static final List<String> OF_GUESTS = List.of(
             "hyper-v hypervisor virtual processor\\% total run time",
             "hyper-v hypervisor virtual processor\\% guest run time");
@@ -39,7 +39,7 @@ final class CounterRows implements TableReader.Rows {
 
     private record Counter(int column, String machine, String kind, String instance) {}
 
-    /** Its use is the mean of its columns. The server is empty for a machine, and the memory's column -1 if there is none. */
+    /** A guest or a machine, whose use is the mean of its columns. A machine has an empty server. A missing column is -1. */
     private record Subject(String name, String server, List<Integer> columns, long cores, int memoryColumn) {}
 
     static boolean isHeader(Row row) {

@@ -4,9 +4,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What a trace's CPU figures count. */
 public enum CpuUnit {
-    /** Of the application's size. */
+    /** Percent of the application's size. */
     PERCENT,
-    /** The same, from 0 to 1. */
+    /** A share of the application's size, from 0 to 1. */
     FRACTION,
     CORES,
     MHZ;

@@ -19,7 +19,7 @@ public enum Format {
     CSV,
     JSONL,
     RECORDING,
-    /** Saved replies of its API, which are JSON. */
+    /** Saved JSON replies of Proxmox's API. */
     PROXMOX;
 
     private static final Pattern PREAMBLE = Pattern.compile("(#|//|```).*\\R\\s*");

@@ -38,7 +38,7 @@ final class Header {
         }
     }
 
-    /** Empty unless all are there. A name is taken whole if it can be, since it may hold a + itself. */
+    /** The columns in a text such as "a+b", or none if one is missing. The whole text is tried first, as a name may hold a +. */
     private List<Integer> named(String text) {
         if (indexOf(text) >= 0) {
             return List.of(indexOf(text));

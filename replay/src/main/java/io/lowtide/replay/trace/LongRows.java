@@ -35,7 +35,7 @@ final class LongRows implements TableReader.Rows {
     private final int metric;
     private final List<Integer> idle;
 
-    /** The columns without a role, and of these the ones that may tell rows apart even by a number. */
+    /** The columns without a role, and those among them whose numbers identify something. */
     private final List<Integer> others = new ArrayList<>();
 
     private final Set<Integer> identifiers = new HashSet<>();

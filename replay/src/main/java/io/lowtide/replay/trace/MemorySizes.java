@@ -19,7 +19,7 @@ final class MemorySizes {
     private static final Pattern UNIT = Pattern.compile(".*?([kmg]i?b|bytes)");
     private static final double MOST_MIB = 1 << 24;
 
-    /** A bare figure from here on is as likely a gibibyte counted in KiB, and up to the other one a count of GiB. */
+    /** A size without a unit may well be in KiB from the first of these figures up, and in GiB up to the second. */
     private static final double ABSURDLY_LARGE = 1 << 20;
 
     private static final double ABSURDLY_SMALL = 64;
@@ -29,7 +29,7 @@ final class MemorySizes {
     private @Nullable Row largestBareRow;
     private @Nullable Header header;
 
-    /** What 1 is in that header's columns, where something says. */
+    /** By role, the MiB that a figure of 1 stands for in the present header's columns, where the unit is known. */
     private final Map<Role, Double> mibPerUnit = new EnumMap<>(Role.class);
 
     MemorySizes(Samples samples) {
@@ -58,7 +58,8 @@ final class MemorySizes {
                 // Collectors write -1 for a sample that they could not take.
                 usedPercent = percent >= 0 ? Math.min(100, percent) : Double.NaN;
             } else if (role == Role.MEMORY_USED && under.column(Role.MEMORY) >= 0) {
-                // Beside a size, a bare figure may as well be a percentage, and a bad one is only a gap.
+                // Beside a size, a figure without a unit may be a percentage. A figure that cannot be read is only a
+                // gap.
                 usedMib = Measure.MEBIBYTES
                         .withUnit(text, numbers, "the memory in use", row)
                         .orElseGet(() -> numbers.parse(text) * mibPerUnit.getOrDefault(role, Double.NaN));

@@ -157,7 +157,7 @@ public final class Recording {
         if (event.getBody() instanceof Tick) {
             clockMs = Math.max(clockMs, event.getTimeMs());
         } else if (event.getBody() instanceof ServerProfile profile) {
-            // What a BMC or a meter said at some time is nothing to start a replay from.
+            // A recorded power state or meter reading must not become the starting state of a replay.
             profile.setPoweredOn(null);
             profile.setMeasuredWatts(null);
             servers.put(profile.getServerId(), profile);
@@ -197,7 +197,7 @@ public final class Recording {
         return List.copyOf(traits.values());
     }
 
-    /** The last that were recorded. */
+    /** The last settings that were recorded. */
     public Settings settings() {
         return settings;
     }

@@ -92,7 +92,7 @@ final class Resampler implements Supplier<Workload.Frame> {
         return frame;
     }
 
-    /** Of several in an interval the highest stands, since memory that was once short was short. */
+    /** The highest of an interval's samples counts, since even a brief shortage of memory matters. */
     private void addMemory(SortedSamples.Sample sample, int app) {
         if (Float.isNaN(sample.usedMib()) && Float.isNaN(sample.usedPercent())) {
             return;

@@ -21,7 +21,7 @@ public enum Role {
     SERVER("(server|host|node|hypervisor|machine)(id|name)?"),
     /** The application's demand at 100%, in MHz. */
     SIZE("(cpu)?size(mhz)?"),
-    /** The same in cores. */
+    /** The application's demand at 100%, in cores. */
     CORES("v?cpus|vcpu|cores"),
     /** Which quantity a row is of, in a table that holds several. */
     METRIC("(metric|counter|item|measurement|key|field)(id|name)?"),

@@ -142,7 +142,7 @@ final class Samples {
                 || (options.hints().marks101() && text.startsWith("101") && Numbers.EITHER.parse(text) == 101);
     }
 
-    /** Whether the figures of 101 that were taken for samples are marks, since -1 is and nothing else passes 100. */
+    /** Whether 101 was read as a sample but marks an invalid one: other samples are marked, and no other figure passes 100. */
     boolean took101ForSample() {
         return at101 > 0 && elseAbove100 == 0 && (invalid > 0 || "alibaba".equals(layout));
     }

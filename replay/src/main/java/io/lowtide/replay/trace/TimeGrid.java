@@ -54,7 +54,7 @@ record TimeGrid(long startMs, int intervalSeconds, int intervals) {
             samples.notes.accept(
                     "Most samples are less than a second apart. If a point or comma in the times groups thousands, remove it.");
         }
-        // Each has a step before it and one after it.
+        // An invalid sample counts twice, for the step before it and the step after it.
         samples.stepsToInvalidMs.forEach(
                 (stepMs, times) -> steps.computeIfAbsent(rounded(stepMs), unused -> new long[1])[0] += 2 * times);
         long common = steps.entrySet().stream()

@@ -163,7 +163,7 @@ public final class Trace implements AutoCloseable {
                 () -> new Resampler(samples, grid, series, apps, serverIds));
     }
 
-    /** What was understood of the trace. It holds nothing that depends on how or where the trace was saved. */
+    /** What was understood of the trace. The result does not depend on how or where the trace was saved. */
     public ObjectNode describe(Workload workload) {
         Resampler frames = new Resampler(samples, grid, series, workload.apps(), serverIds);
         double demandSum = 0;

@@ -125,7 +125,7 @@ public final class TraceFiles {
                     && !(source.name().endsWith(".txt") && first.name().endsWith(".txt"))) {
                 passedOver.accept(source.place());
             } else {
-                // Its neighbours' reader says best what is wrong with it.
+                // The reader of the other files' format gives the best error for this file.
                 formats.put(source, requireNonNull(formats.get(first)));
                 if (source.head(4096).isBlank()) {
                     throw unrecognised(source);

@@ -26,7 +26,7 @@ final class Variants {
         LEGEND
     }
 
-    /** With the first row that had it. */
+    /** A combination of cells, with the first row that had it. */
     record Variant(Map<String, String> cells, Kind kind, Row row) {}
 
     /** Whether a cell is a word, and not a number, a time or a quantity with its unit. */

@@ -99,7 +99,7 @@ final class WideRows implements TableReader.Rows {
         }
     }
 
-    /** Modes that name no machine are those of a tool such as vmstat, whose other figures are no applications either. */
+    /** CPU modes without a machine's name come from a tool such as vmstat, whose other columns are not applications either. */
     private void leaveOutFiguresOfTheMachine() {
         List<Integer> figures = columns.stream()
                 .filter(column -> column != header.column(Role.SERVER)
@@ -173,7 +173,7 @@ final class WideRows implements TableReader.Rows {
         modes.forEach((machine, busy) -> addModes(machine, busy, row, timeMs));
     }
 
-    /** A column's first value decides. One that then changes its kind has a typo somewhere, and is refused. */
+    /** A column's first value decides whether it holds text. A later value of the other kind is refused as a typo. */
     private boolean isText(int column, Row row) {
         String cell = row.cell(column);
         if (Numbers.missing(cell)) {

@@ -30,7 +30,7 @@ public final class FlagValues {
                 * List.of(1, 60, 3600, 86_400, 604_800).get("smhdw".indexOf(parts.group(2))));
     }
 
-    /** For a span that goes into a command. Null is the default. */
+    /** Checks a span that is sent in an operator's command. Null stands for the default. */
     public static void requireSpan(String flag, @Nullable Duration span) {
         InputException.require(
                 span == null || (!span.isZero() && span.compareTo(Duration.ofDays(366)) <= 0),

@@ -63,7 +63,7 @@ final class Checklist {
         terminal.result(service.inItsTerms(line).replaceAll("\\p{Cc}", " "));
     }
 
-    /** It is printed last, where it is read first. */
+    /** The outlook is printed last, where a reader at a terminal sees it first. */
     void concludeWith(SleepOutlook found) {
         outlook = found;
     }

@@ -193,7 +193,7 @@ final class ServerCheck {
                         () -> list.ok(id + wayToWake(power.reading(), pairing) + watts(id)));
     }
 
-    /** A BMC that is wrong or does not work is a mistake at any level. One that cannot switch matters only at power. */
+    /** A wrong or broken BMC fails at any trust. One that cannot switch its server matters only at the trust "power". */
     private Finding.Severity severity(String id, Problem problem, Power power) {
         boolean mistake = problem.remedy() == GeneralRemedy.CORRECT_BMC_ADDRESS
                 || power.reading().state() == PowerReading.State.FAILED;

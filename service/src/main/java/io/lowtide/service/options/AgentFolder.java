@@ -11,7 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** Applies {@link FolderGuard} to the state folder of an agent. One that only advises, and was given none, opens none. */
+/** Applies {@link FolderGuard} to an agent's state folder. An advising agent that was given no folder opens none. */
 public final class AgentFolder {
     private AgentFolder() {}
 
@@ -27,7 +27,7 @@ public final class AgentFolder {
         }
     }
 
-    /** A state folder that is yet to be made in a data folder is for that folder's owner to make. */
+    /** A state folder that does not exist yet inside the data folder belongs to the data folder's owner. */
     private static Path decidesOwner(Path state, @Nullable Path dataFolder) {
         if (Files.exists(state)) {
             return state;

@@ -58,7 +58,7 @@ public final class BmcOptions {
         given().forEach((server, text) -> {
             Require.name("a server in --bmc", server);
             BmcAddress address = BmcAddress.parse(text);
-            // A shutdown that is meant for an empty server would reach one that is not.
+            // With a shared BMC, shutting an empty server down could switch off a busy one.
             addresses.forEach((other, taken) -> Subcommand.require(
                     !taken.equals(address),
                     source(other) + " and " + source(server)

@@ -86,7 +86,7 @@ public final class ClusterOptions {
         return ask(body, id(), topics, patience, handler);
     }
 
-    /** The same for the records of one cluster, or with null of all. */
+    /** Sends an event and waits for an answer among the records of one cluster, or of all clusters if the id is null. */
     public <T> Optional<T> ask(
             SpecificRecord body,
             @Nullable String heard,

@@ -84,12 +84,12 @@ public final class InventoryOptions {
                 : exports.computeIfAbsent(path, unused -> InventoryExport.read(path, coreMhz(), terminal::note));
     }
 
-    /** In place of --inventory, for a command that takes the export as its argument. */
+    /** Sets the export for a command that takes it as an argument and not as --inventory. */
     public void useExport(Path path) {
         export = path;
     }
 
-    /** That of --inventory, or else one that was given as --servers or --apps. */
+    /** The export given as --inventory, or else one that was given as --servers or --apps. */
     private Optional<InventoryExport> export(Terminal terminal) {
         Subcommand.require(
                 export == null || exportAt(export, terminal).isPresent(),
@@ -113,7 +113,7 @@ public final class InventoryOptions {
                 .orElse(List.of());
     }
 
-    /** A row of --apps takes the place of the export's, and gets from it the sizes that it leaves out. */
+    /** A row of --apps overrides the export's row, and inherits the sizes that it leaves out. */
     public List<AppLoad> apps(Terminal terminal) {
         return overlay(
                 export(terminal).map(InventoryExport::apps).orElse(List.of()),

@@ -53,7 +53,7 @@ public final class KafkaOptions {
     @Option(names = "--config", paramLabel = "YAML", description = "Takes these, and the cluster, from a lowtide.yaml.")
     public @Nullable Path config;
 
-    /** Those that Lowtide hands on to a library, and so has to fetch from their file or variable itself. */
+    /** The secrets that Lowtide hands to a library, and so must itself fetch from their file or variable. */
     private static final Pattern SECRET_REFERENCE = Pattern.compile(
             "((?:ssl|sasl|basic|bearer|schema|prometheus)\\..*(?:password|token|info|config))\\.(?:file|env)");
 
@@ -86,7 +86,7 @@ public final class KafkaOptions {
         return Optional.ofNullable(clientConfig);
     }
 
-    /** What that file holds, as it is written. */
+    /** The settings in the file of --client-config, as they are written. */
     public Map<String, String> inClientConfig() {
         Map<String, String> settings = new HashMap<>();
         if (clientConfig != null) {
@@ -133,7 +133,7 @@ public final class KafkaOptions {
         return connect(Connection.PATIENCE);
     }
 
-    /** The same with another time for a Kafka that accepts connections but does not answer. */
+    /** Like {@link #connect()}, with the time to wait for a Kafka that accepts connections but does not answer. */
     public Connection connect(Duration patience) {
         Map<String, String> settings = settings();
         boolean defaulted = settings.putIfAbsent("bootstrap.servers", Loopback.HOST + ":" + base().kafkaPort) == null;

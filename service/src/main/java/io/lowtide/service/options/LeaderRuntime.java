@@ -138,7 +138,7 @@ public final class LeaderRuntime {
                 .orElse(Optional.of("the leader is starting")));
         StatusServer server = resources.add(page.open(cache, health, ClusterLog.on(connection)));
         TopicSetup.ensure(connection, partitions, replication);
-        // It listens before the leader can escalate anything.
+        // The webhook starts listening before the leader can escalate anything.
         webhook.ifPresent(hook -> resources.add(hook.follow(connection)));
         Map<String, Object> defaults = new HashMap<>(streamsDefaults);
         defaults.put("num.stream.threads", threads);

@@ -38,7 +38,7 @@ public final class LiveRatesOptions {
     private long modifiedMs;
     private String problem = "";
 
-    /** A rate that is not to be had is left to the settings, and the log says so once. */
+    /** If a rate cannot be fetched, the cluster's settings apply, and the log says so once. */
     public Supplier<Optional<GridRates>> open(
             PlatformOptions platform, InventoryOptions inventory, Map<String, String> settings, Terminal terminal) {
         Prometheus prometheus = priceQuery == null && carbonQuery == null

@@ -57,7 +57,7 @@ public final class PageOptions {
     @Option(names = "--status-key", paramLabel = "PEM", description = "The certificate's private key.")
     private @Nullable Path key;
 
-    /** Unless another file was named. */
+    /** Keeps the users' file in the data folder, unless another file was named. */
     public void keepUsersIn(Path dataFolder) {
         users = requireNonNullElse(users, dataFolder.resolve(USERS));
     }

@@ -27,7 +27,7 @@ final class PlatformBmcs implements PowerControl, PowerMeter {
     private final Function<Map<String, BmcAddress>, Bmcs> connect;
     private final Map<String, Known> known = new ConcurrentHashMap<>();
 
-    /** With a problem, the drivers control nothing. */
+    /** If there is a problem, the drivers are empty and control nothing. */
     private record Known(
             String address, Bmcs drivers, @Nullable String problem) {}
 

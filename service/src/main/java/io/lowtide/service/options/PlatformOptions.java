@@ -110,7 +110,7 @@ public final class PlatformOptions {
                 bmcs,
                 terminal::note);
         Platform platform = inBand.addTo(driver.open(context));
-        // It comes last, so that an address in the options goes before the platform's.
+        // The platform's BMCs are added last, so that an address in the options overrides them.
         bmcs.add(new PlatformBmcs(
                 platform.observer()::bmcAddress, addresses -> bmcOptions.connect(addresses, settings, switching)));
         platform = hooks == null ? platform : withHooks(platform, hooks, folder);
@@ -131,7 +131,7 @@ public final class PlatformOptions {
                 AgentOptions.live(Trust.valueOf(level.name()), limit));
     }
 
-    /** For an option that needs it. */
+    /** A client for the given option, which the error names if no Prometheus is set. */
     Prometheus prometheus(String option, Map<String, String> settings) {
         return drivers.prometheus.client(option, settings);
     }
@@ -163,7 +163,7 @@ public final class PlatformOptions {
         return all;
     }
 
-    /** Those, and the inventory's. */
+    /** The servers that the options or the inventory name. */
     public Set<String> namedServers(InventoryOptions inventory, Terminal terminal) {
         Set<String> servers = new TreeSet<>(members().keySet());
         inventory.servers(false, terminal).forEach(profile -> servers.add(profile.getServerId()));

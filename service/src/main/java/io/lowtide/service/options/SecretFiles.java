@@ -15,7 +15,7 @@ public final class SecretFiles {
     private static final Pattern SECRET_KEY =
             Pattern.compile(".*(password|token|secret|user\\.info|jaas\\.config|keystore\\.key)|webhook\\.url");
 
-    /** A JAAS line for Kerberos or a cloud's roles has no such option. */
+    /** A JAAS line holds a secret only if it has such an option. Lines for Kerberos or cloud roles have none. */
     private static final Pattern JAAS_SECRET =
             Pattern.compile("(?i)(password|secret|token)\\w*\\s*=\\s*+(?![\"']?\\$\\{)");
 

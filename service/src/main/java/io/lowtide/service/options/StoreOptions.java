@@ -91,7 +91,7 @@ public final class StoreOptions {
         return kafka.connect();
     }
 
-    /** The same, but it refuses a folder that a service is using, and creates one that is missing. */
+    /** Like {@link #openToRead}, but refuses a folder that a service is using, and creates one that is missing. */
     public Connection openToWrite(Terminal terminal, OpenResources resources) throws IOException {
         Path folder = dataFolder();
         service().ifPresent(service -> AgentFolder.check(service.agent, folder, terminal));

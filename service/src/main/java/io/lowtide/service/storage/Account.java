@@ -63,7 +63,7 @@ public final class Account {
         return name.equals(ROOT);
     }
 
-    /** Through which a file of another user can be shared with this one. */
+    /** The group through which another user's file can be shared with this user. */
     public String primaryGroup() {
         return (current ? groupsOf(name) : groups).stream().findFirst().orElse(name);
     }

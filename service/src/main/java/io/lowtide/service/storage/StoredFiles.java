@@ -15,14 +15,14 @@ import java.util.stream.Stream;
 public record StoredFiles(Path folder, List<String> names) {
     static final String LOCK = "lock";
 
-    /** The other files are only read, and replaced by renaming a new one over them. */
+    /** The files that need write access. All others are only read, or replaced by renaming a new file over them. */
     private static final Pattern WRITTEN_IN_PLACE =
             Pattern.compile("lock|.*\\.(lock|log|index|timeindex|txnindex|next|tmp)");
 
     /** Kafka's deepest files are in kafka/PARTITION. */
     private static final int MOST_DEPTH = 3;
 
-    /** Those of the embedded Kafka and registry. */
+    /** The entries of the embedded Kafka and registry. */
     public static StoredFiles ofKafka(Path dataFolder) {
         return new StoredFiles(dataFolder, List.of(LOCK, "schemas.jsonl", "schemas.jsonl.next", "kafka"));
     }
@@ -36,7 +36,7 @@ public record StoredFiles(Path folder, List<String> names) {
         return problem(user, StoredFiles::writtenInPlace);
     }
 
-    /** The same, and also any file of someone else's that this user cannot write. Kafka makes some of its own read-only. */
+    /** The {@link #startProblem}, or else another user's file that this user cannot write. Kafka's own may be read-only. */
     public Optional<String> accessProblem(Account user) {
         return problem(
                 user, file -> writtenInPlace(file) || !Account.ownerOf(file).equals(Optional.of(user.name())));
