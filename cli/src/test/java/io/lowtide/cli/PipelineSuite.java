@@ -16,12 +16,12 @@ import io.lowtide.event.JsonWriter;
 import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.replay.sim.DirectEngine;
 import io.lowtide.replay.sim.Engine;
+import io.lowtide.replay.sim.IntervalSummary;
 import io.lowtide.replay.sim.KafkaEngine;
 import io.lowtide.replay.sim.ReplayLeader;
 import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
-import io.lowtide.replay.sim.Snapshot;
 import io.lowtide.replay.synthetic.SyntheticDays;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -70,7 +70,7 @@ abstract class PipelineSuite {
                 }
 
                 @Override
-                public void interval(Snapshot snapshot) {
+                public void interval(IntervalSummary snapshot) {
                     afterInterval.accept(snapshot.interval());
                 }
             });

@@ -12,7 +12,8 @@ final class BmcEvidence {
     private static final long SETTLE_MS = 5000;
 
     /** The longest time from a server's last answer until its BMC shows off, for the two to count as one shutdown. */
-    private static final long LONGEST_SHUTDOWN_MS = Duration.ofMinutes(15).toMillis();
+    private static final long LONGEST_SILENCE_BEFORE_OFF_MS =
+            Duration.ofMinutes(15).toMillis();
 
     private PowerReading reading = PowerReading.UNSUPPORTED;
     private int failuresInARow;
@@ -84,7 +85,7 @@ final class BmcEvidence {
                 && bothOnMs != NONE
                 && offSinceMs != NONE
                 && lookMs > offSinceMs + lagMs
-                && offSinceMs - answeredMs <= LONGEST_SHUTDOWN_MS
+                && offSinceMs - answeredMs <= LONGEST_SILENCE_BEFORE_OFF_MS
                 && all.stream().allMatch(other -> other == this || other.accountedForSince(bothOnMs));
     }
 

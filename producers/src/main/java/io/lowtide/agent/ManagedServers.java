@@ -35,7 +35,8 @@ import org.slf4j.Logger;
 
 /** The servers that an agent watches, each with a manager. It turns readings of them into profiles and reports. */
 final class ManagedServers {
-    private static final long LONGEST_SHUTDOWN_MS = Duration.ofHours(1).toMillis();
+    /** How long a server that still answers after a shutdown command is expected to go off, and so is not counted on. */
+    private static final long SHUTDOWN_PENDING_MS = Duration.ofHours(1).toMillis();
 
     private final Platform platform;
     private final Inventory inventory;
@@ -359,7 +360,7 @@ final class ManagedServers {
     Set<String> shuttingDown(long nowMs) {
         return servers.values().stream()
                 .filter(server ->
-                        server.toldToShutDownMs != null && nowMs - server.toldToShutDownMs <= LONGEST_SHUTDOWN_MS)
+                        server.toldToShutDownMs != null && nowMs - server.toldToShutDownMs <= SHUTDOWN_PENDING_MS)
                 .map(server -> server.id)
                 .collect(Collectors.toSet());
     }

@@ -142,7 +142,7 @@ abstract class OneAgent {
                 .toList();
     }
 
-    /** The same, with a reading of the platform every ten seconds. */
+    /** Lets time pass, with a reading of the platform every ten seconds. */
     void watch(int seconds) {
         for (int elapsed = 0; elapsed < seconds; elapsed += 10) {
             pass(10);

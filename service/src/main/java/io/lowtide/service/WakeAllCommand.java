@@ -51,7 +51,9 @@ public final class WakeAllCommand extends Subcommand {
     private static final Duration KAFKA_PATIENCE = Duration.ofSeconds(6);
 
     private static final Duration LOOK_EVERY = Duration.ofSeconds(2);
-    private static final Duration LONGEST_SHUTDOWN = Duration.ofMinutes(10);
+
+    /** A server that answers this soon after a shutdown was decided may yet go off, so wake-all waits for it. */
+    private static final Duration RECENT_SHUTDOWN = Duration.ofMinutes(10);
 
     /** A BMC ignores a power-on while its server is still shutting down, and a packet may be lost. */
     private static final Duration REPEAT_EVERY = Duration.ofSeconds(30);
@@ -158,7 +160,7 @@ public final class WakeAllCommand extends Subcommand {
     /** The servers that may be about to go off. */
     private static Set<String> shuttingDown(Journal journal) {
         return journal.openShutdownsMs().entrySet().stream()
-                .filter(shutdown -> System.currentTimeMillis() - shutdown.getValue() < LONGEST_SHUTDOWN.toMillis())
+                .filter(shutdown -> System.currentTimeMillis() - shutdown.getValue() < RECENT_SHUTDOWN.toMillis())
                 .map(Map.Entry::getKey)
                 .collect(Collectors.toCollection(TreeSet::new));
     }

@@ -13,10 +13,10 @@ import io.lowtide.leader.topology.StateCodec;
 import io.lowtide.model.DemandHistory;
 import io.lowtide.replay.sim.DirectEngine;
 import io.lowtide.replay.sim.Engine;
+import io.lowtide.replay.sim.IntervalSummary;
 import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
-import io.lowtide.replay.sim.Snapshot;
 import io.lowtide.replay.sim.Workload;
 import io.lowtide.replay.synthetic.SyntheticDays;
 import java.lang.ref.Reference;
@@ -78,7 +78,7 @@ public final class ScaleBench {
         List<Double> usedMib = new ArrayList<>();
         TimedEngine engine = run(LARGE, intervals, new ReplayListener() {
             @Override
-            public void interval(Snapshot snapshot) {
+            public void interval(IntervalSummary snapshot) {
                 progress.accept((snapshot.interval() + 1.0) / intervals);
                 if ((snapshot.interval() + 1) % (intervals / 4) == 0) {
                     usedMib.add(usedHeapMib());

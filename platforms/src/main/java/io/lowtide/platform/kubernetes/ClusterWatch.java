@@ -33,15 +33,15 @@ final class ClusterWatch implements AutoCloseable {
     private static final long RENEWAL_NANOS = Duration.ofSeconds(3).toNanos();
 
     private final KubernetesApi api;
-    private final Map<String, NodeFacts> nodes = new ConcurrentHashMap<>();
+    private final Map<String, WatchedNode> nodes = new ConcurrentHashMap<>();
     private final Map<String, PodFacts> pods = new ConcurrentHashMap<>();
-    private final Map<String, Snapshot.Budget> budgets = new ConcurrentHashMap<>();
+    private final Map<String, ClusterSnapshot.Budget> budgets = new ConcurrentHashMap<>();
     private final Map<String, String> volumeNames = new ConcurrentHashMap<>();
-    private final Map<String, Snapshot.Volume> volumes = new ConcurrentHashMap<>();
+    private final Map<String, ClusterSnapshot.Volume> volumes = new ConcurrentHashMap<>();
     private final AtomicLong changes = new AtomicLong();
     private final List<SharedIndexInformer<?>> informers = new CopyOnWriteArrayList<>();
     private volatile long probedNanos = System.nanoTime() - PROBE_EVERY_NANOS;
-    private @Nullable Snapshot snapshot;
+    private @Nullable ClusterSnapshot snapshot;
     private long snapshotChanges;
 
     ClusterWatch(KubernetesApi api) {
@@ -49,7 +49,7 @@ final class ClusterWatch implements AutoCloseable {
     }
 
     /** The cluster now. Throws {@link UnreachableException} unless that is known. The first call starts the watches. */
-    Snapshot current() {
+    ClusterSnapshot current() {
         if (System.nanoTime() - probedNanos >= PROBE_EVERY_NANOS) {
             api.probe();
             probedNanos = System.nanoTime();
@@ -72,18 +72,18 @@ final class ClusterWatch implements AutoCloseable {
     }
 
     /** The cluster as it was last seen, which is empty before the start. It asks nothing. */
-    Snapshot last() {
+    ClusterSnapshot last() {
         synchronized (changes) {
             long seen = changes.get();
             if (snapshot == null || seen != snapshotChanges) {
                 snapshotChanges = seen;
-                snapshot = new Snapshot(nodes.values(), pods.values(), budgets.values(), volumeNames, volumes);
+                snapshot = new ClusterSnapshot(nodes.values(), pods.values(), budgets.values(), volumeNames, volumes);
             }
             return snapshot;
         }
     }
 
-    Optional<NodeFacts> node(String name) {
+    Optional<WatchedNode> node(String name) {
         return Optional.ofNullable(nodes.get(name));
     }
 
@@ -93,14 +93,14 @@ final class ClusterWatch implements AutoCloseable {
         }
         KubernetesClient client = api.client;
         try {
-            follow("nodes", Node.class, client.nodes(), nodes, NodeFacts::of);
+            follow("nodes", Node.class, client.nodes(), nodes, WatchedNode::of);
             follow("pods", Pod.class, client.pods().inAnyNamespace(), pods, PodFacts::of);
             follow(
                     "poddisruptionbudgets",
                     PodDisruptionBudget.class,
                     client.policy().v1().podDisruptionBudget().inAnyNamespace(),
                     budgets,
-                    Snapshot.Budget::of);
+                    ClusterSnapshot.Budget::of);
             follow(
                     "persistentvolumeclaims",
                     PersistentVolumeClaim.class,
@@ -112,7 +112,7 @@ final class ClusterWatch implements AutoCloseable {
                     PersistentVolume.class,
                     client.persistentVolumes(),
                     volumes,
-                    Snapshot.Volume::of);
+                    ClusterSnapshot.Volume::of);
         } catch (UnreachableException e) {
             close();
             throw e;

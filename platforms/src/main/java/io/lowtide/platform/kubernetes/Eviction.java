@@ -76,7 +76,7 @@ final class Eviction {
     }
 
     /** A StatefulSet's replacement has the old name. For a ReplicaSet, the first new pod is taken as the replacement. */
-    Optional<PodFacts> replacement(Snapshot cluster) {
+    Optional<PodFacts> replacement(ClusterSnapshot cluster) {
         Set<String> earlier = earlierUids;
         if (earlier == null || pod == null) {
             return Optional.empty();
@@ -109,7 +109,7 @@ final class Eviction {
     }
 
     /** Advances a move whose pod has been evicted. */
-    void follow(Snapshot cluster) {
+    void follow(ClusterSnapshot cluster) {
         long nowMs = System.currentTimeMillis();
         PodFacts next = replacement(cluster).orElse(null);
         PodFacts old = cluster.pods.get(guestId);

@@ -42,7 +42,7 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
                 .or(() -> localData(pod))
                 .or(() -> unjudged(pod.getSpec(), owner, rules)
                         .map(cause -> new Problem("Lowtide cannot judge " + cause, GeneralRemedy.MEND_OR_ACCEPT)))
-                .or(() -> Selectors.tolerates(rules.tolerations(), NodeFacts.CORDON)
+                .or(() -> Selectors.tolerates(rules.tolerations(), WatchedNode.CORDON)
                         ? Optional.of(new Problem(
                                 "it tolerates a cordon, so its replacement could come to the same node",
                                 KubernetesRemedy.NARROW_TOLERATIONS))
@@ -100,7 +100,7 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
      *
      * @param ownDisruption whether one of Lowtide's evictions is using a pod's budget up, or has just done so
      */
-    Optional<Problem> obstacle(PodFacts pod, Snapshot cluster, Predicate<PodFacts> ownDisruption) {
+    Optional<Problem> obstacle(PodFacts pod, ClusterSnapshot cluster, Predicate<PodFacts> ownDisruption) {
         if (pod.name().equals(ownPod)) {
             return Optional.of(new Problem("Lowtide runs in it"));
         }
@@ -124,7 +124,7 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
         if (!mayGoAlone(pod) && cluster.family(pod).size() == 1 && !ownDisruption.test(pod)) {
             return Optional.of(new Problem("it is its controller's only replica", KubernetesRemedy.ALLOW_LONE_REPLICA));
         }
-        List<Snapshot.Budget> budgets = cluster.budgetsOf(pod);
+        List<ClusterSnapshot.Budget> budgets = cluster.budgetsOf(pod);
         if (budgets.size() > 1) {
             return Optional.of(new Problem(
                     "it has two disruption budgets, and Kubernetes evicts no such pod",

@@ -53,7 +53,7 @@ final class Evictions implements GuestControl {
     /** Nothing is evicted a second time. If the pod is gone, its controller's newest pod is taken for the replacement. */
     @Override
     public CompletableFuture<CommandResult> rejoinMigration(String guest, String source) {
-        Snapshot cluster = watch.last();
+        ClusterSnapshot cluster = watch.last();
         PodFacts same = cluster.pods.get(guest);
         if (same != null && !same.terminating() && same.node().equals(source)) {
             return CompletableFuture.completedFuture(
@@ -106,14 +106,14 @@ final class Evictions implements GuestControl {
         return all.stream().filter(eviction -> !eviction.result.isDone());
     }
 
-    Set<String> startingUids(Snapshot cluster) {
+    Set<String> startingUids(ClusterSnapshot cluster) {
         return open().flatMap(eviction -> eviction.replacement(cluster).stream())
                 .map(PodFacts::uid)
                 .collect(Collectors.toSet());
     }
 
     /** Whether a pod shares its controller or its budget with one that Lowtide has lately evicted. */
-    Predicate<PodFacts> ownDisruption(Snapshot cluster) {
+    Predicate<PodFacts> ownDisruption(ClusterSnapshot cluster) {
         List<PodFacts> evicted = all.stream()
                 .filter(Eviction::evicted)
                 .flatMap(eviction -> Stream.ofNullable(eviction.pod))
@@ -137,7 +137,7 @@ final class Evictions implements GuestControl {
     }
 
     /** The open nodes that are no move's target. */
-    Set<String> avoided(Snapshot cluster) {
+    Set<String> avoided(ClusterSnapshot cluster) {
         Set<String> named = open().filter(eviction -> !eviction.undone() && !eviction.target.isEmpty())
                 .flatMap(eviction -> Stream.of(eviction.source, eviction.target))
                 .collect(Collectors.toSet());
@@ -148,7 +148,7 @@ final class Evictions implements GuestControl {
                         .sorted(Comparator.comparingInt(
                                 node -> cluster.on(node.name()).size()))
                         .limit(MOST_AVOIDED)
-                        .map(NodeFacts::name)
+                        .map(WatchedNode::name)
                         .collect(Collectors.toSet());
     }
 
@@ -157,7 +157,7 @@ final class Evictions implements GuestControl {
     }
 
     /** The snapshot must be current. */
-    void advance(Snapshot cluster) {
+    void advance(ClusterSnapshot cluster) {
         all.removeIf(eviction -> eviction.endedBefore(System.currentTimeMillis() - REMEMBERED_MS));
         for (Eviction eviction : open().toList()) {
             if (eviction.evicted()) {
@@ -171,9 +171,9 @@ final class Evictions implements GuestControl {
         }
     }
 
-    private Optional<String> awaited(Eviction eviction, Snapshot cluster) {
+    private Optional<String> awaited(Eviction eviction, ClusterSnapshot cluster) {
         PodFacts pod = requireNonNull(eviction.pod);
-        if (!watch.node(eviction.source).filter(NodeFacts::cordoned).isPresent()) {
+        if (!watch.node(eviction.source).filter(WatchedNode::cordoned).isPresent()) {
             return Optional.of(eviction.source + " has not been cordoned");
         }
         if (!watch.node(eviction.target)
@@ -197,7 +197,7 @@ final class Evictions implements GuestControl {
     }
 
     /** Kubernetes evicts a pod even if it has nowhere to go, so this checks for room one last time. */
-    private void evict(Eviction eviction, Snapshot cluster) {
+    private void evict(Eviction eviction, ClusterSnapshot cluster) {
         PodFacts planned = requireNonNull(eviction.pod);
         PodFacts pod = api.podsOn(eviction.source).stream()
                 .filter(each -> each.uid().equals(planned.uid()) && !each.terminating())
@@ -235,9 +235,9 @@ final class Evictions implements GuestControl {
     }
 
     /** Pods that wait for a node, such as the replacements of other moves, take their room first. */
-    private Optional<String> noRoom(PodFacts pod, Snapshot cluster) {
+    private Optional<String> noRoom(PodFacts pod, ClusterSnapshot cluster) {
         Map<String, String> bars = new NodeFit(cluster).bars(pod);
-        Function<NodeFacts, Map<String, Double>> taken = node -> {
+        Function<WatchedNode, Map<String, Double>> taken = node -> {
             Map<String, Double> sum = cluster.requestedOn(node.name(), unused -> true);
             open().filter(other -> other.evicted()
                             && other.target.equals(node.name())

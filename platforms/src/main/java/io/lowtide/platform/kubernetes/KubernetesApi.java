@@ -181,10 +181,10 @@ final class KubernetesApi implements AutoCloseable {
                 () -> client.nodes().list(new ListOptionsBuilder().withLimit(1L).build()));
     }
 
-    Optional<NodeFacts> node(String name) {
+    Optional<WatchedNode> node(String name) {
         return Optional.ofNullable(
                         call("get nodes", () -> client.nodes().withName(name).get()))
-                .map(NodeFacts::of);
+                .map(WatchedNode::of);
     }
 
     /** The pods on a node, fresh from the API server and not from a watch. */
@@ -202,7 +202,7 @@ final class KubernetesApi implements AutoCloseable {
     }
 
     /** Returns false if the node has changed since these facts, so that nobody else's change is overwritten. */
-    boolean patch(NodeFacts node, boolean cordoned, List<Taint> taints, Map<String, @Nullable String> annotations) {
+    boolean patch(WatchedNode node, boolean cordoned, List<Taint> taints, Map<String, @Nullable String> annotations) {
         String patch = client.getKubernetesSerialization()
                 .asJson(Map.of(
                         "metadata",

@@ -59,7 +59,7 @@ final class KubernetesObserver implements ClusterObserver {
 
     @Override
     public List<HostReading> read() {
-        Snapshot cluster = watch.current();
+        ClusterSnapshot cluster = watch.current();
         usage.refresh(cluster);
         return read(cluster, cluster.nodes.keySet());
     }
@@ -69,7 +69,7 @@ final class KubernetesObserver implements ClusterObserver {
         return read(watch.current(), serverIds);
     }
 
-    private List<HostReading> read(Snapshot cluster, Set<String> names) {
+    private List<HostReading> read(ClusterSnapshot cluster, Set<String> names) {
         NodeFit fit = new NodeFit(cluster);
         Set<String> starting = evictions.startingUids(cluster);
         Predicate<PodFacts> ownDisruption = evictions.ownDisruption(cluster);
@@ -81,7 +81,11 @@ final class KubernetesObserver implements ClusterObserver {
 
     /** A replacement is left out until its move has ended, since the leader keeps room for it under the old name. */
     private HostReading read(
-            NodeFacts node, Snapshot cluster, NodeFit fit, Set<String> starting, Predicate<PodFacts> ownDisruption) {
+            WatchedNode node,
+            ClusterSnapshot cluster,
+            NodeFit fit,
+            Set<String> starting,
+            Predicate<PodFacts> ownDisruption) {
         List<PodFacts> all = cluster.on(node.name());
         Map<String, Double> cores = usage.cores(node, all);
         List<PodFacts> pods = all.stream()
@@ -116,7 +120,8 @@ final class KubernetesObserver implements ClusterObserver {
                     false,
                     usage.mib(pod)));
         }
-        HostRules.Allocatable size = NodeRules.of(node, cluster, "", Set.of()).allocatable();
+        HostRules.Allocatable size =
+                KubernetesHostRules.of(node, cluster, "", Set.of()).allocatable();
         return new HostReading(
                 node.name(),
                 size == null ? 0 : size.cores(),
@@ -131,11 +136,11 @@ final class KubernetesObserver implements ClusterObserver {
 
     @Override
     public Map<String, HostRules> rules() {
-        Snapshot cluster = watch.last();
+        ClusterSnapshot cluster = watch.last();
         Set<String> starting = evictions.startingUids(cluster);
         Map<String, HostRules> rules = new TreeMap<>();
-        cluster.nodes.forEach(
-                (name, node) -> rules.put(name, NodeRules.of(node, cluster, evictionRules.ownPod(), starting)));
+        cluster.nodes.forEach((name, node) ->
+                rules.put(name, KubernetesHostRules.of(node, cluster, evictionRules.ownPod(), starting)));
         return rules;
     }
 
@@ -148,7 +153,7 @@ final class KubernetesObserver implements ClusterObserver {
     /** An address or a UUID that several nodes report identifies none of them. */
     @Override
     public Map<String, MachineIdentity> identities() {
-        Collection<NodeFacts> nodes = watch.last().nodes.values();
+        Collection<WatchedNode> nodes = watch.last().nodes.values();
         Map<String, Long> givers = nodes.stream()
                 .flatMap(node ->
                         Stream.concat(node.identity().hardwareIds().stream(), node.identity().networkNames().stream()))
@@ -158,7 +163,7 @@ final class KubernetesObserver implements ClusterObserver {
                 .collect(Collectors.toCollection(TreeSet::new));
         return nodes.stream()
                 .collect(Collectors.toMap(
-                        NodeFacts::name,
+                        WatchedNode::name,
                         node -> new MachineIdentity(
                                 unique.apply(node.identity().hardwareIds()),
                                 unique.apply(node.identity().networkNames()))));
@@ -177,7 +182,7 @@ final class KubernetesObserver implements ClusterObserver {
     @Override
     public Optional<String> bmcAddress(String serverId) {
         return watch.node(serverId)
-                .map(node -> node.annotations().get(NodeFacts.BMC))
+                .map(node -> node.annotations().get(WatchedNode.BMC))
                 .map(String::strip);
     }
 

@@ -84,7 +84,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
             if (!evictions.idle()) {
                 evictions.advance(watch.current());
             }
-            Snapshot cluster = watch.last();
+            ClusterSnapshot cluster = watch.last();
             Set<String> byLeader = closedByLeader;
             Set<String> closed = new HashSet<>(evictions.sources());
             closed.addAll(requireNonNullElse(byLeader, Set.of()));
@@ -105,7 +105,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     /** Each waiting pod is barred from the nodes that the scheduler has tried, so that only a wake can place it. */
     @Override
     public List<GuestReading> waiting() {
-        Snapshot cluster = watch.last();
+        ClusterSnapshot cluster = watch.last();
         long nowMs = System.currentTimeMillis();
         cluster.nodes.values().stream()
                 .filter(node -> !node.open())
@@ -138,7 +138,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
 
     @Override
     public Optional<Place> locate(String guestId) {
-        Snapshot cluster = watch.last();
+        ClusterSnapshot cluster = watch.last();
         Optional<Eviction> eviction = evictions.of(guestId).filter(Eviction::evicted);
         return (eviction.isPresent()
                         ? eviction.get().replacement(cluster)
@@ -158,7 +158,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     public Optional<String> closeForShutdown(String serverId) {
         synchronized (marks) {
             try {
-                NodeFacts node = api.node(serverId).orElse(null);
+                WatchedNode node = api.node(serverId).orElse(null);
                 List<PodFacts> pods = api.podsOn(serverId);
                 Optional<String> objection = node == null ? Optional.of("the node is gone") : objection(node, pods);
                 if (node == null || objection.isPresent()) {
@@ -182,14 +182,14 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         }
     }
 
-    private Optional<String> objection(NodeFacts node, List<PodFacts> pods) {
+    private Optional<String> objection(WatchedNode node, List<PodFacts> pods) {
         return pods.stream()
                 .filter(pod -> !pod.ownLoad())
                 .findFirst()
                 .map(pod -> "the pod " + pod.id() + " is on it")
-                .or(() -> NodeRules.of(
+                .or(() -> KubernetesHostRules.of(
                                 node,
-                                new Snapshot(List.of(node), pods, List.of(), Map.of(), Map.of()),
+                                new ClusterSnapshot(List.of(node), pods, List.of(), Map.of(), Map.of()),
                                 ownPod,
                                 Set.of())
                         .firstDuty()
@@ -204,7 +204,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
                         && System.currentTimeMillis()
                                         - node.shutdown().orElseThrow().timeMs()
                                 < LATELY_MS)
-                .map(NodeFacts::name)
+                .map(WatchedNode::name)
                 .collect(Collectors.toSet());
     }
 

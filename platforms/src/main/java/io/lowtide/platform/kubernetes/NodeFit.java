@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class NodeFit {
     private static final String HOST_NAME = "kubernetes.io/hostname";
 
-    private final Snapshot cluster;
+    private final ClusterSnapshot cluster;
     private final Map<Shape, Map<String, String>> barsByShape = new HashMap<>();
 
     /** The parts of a pod's spec that decide which nodes suit it, regardless of the other pods there. */
@@ -29,10 +29,10 @@ final class NodeFit {
             Map<String, String> nodeSelector,
             @Nullable NodeSelector nodeAffinity,
             List<Toleration> tolerations,
-            List<Snapshot.Volume> volumes,
+            List<ClusterSnapshot.Volume> volumes,
             Set<String> resources) {}
 
-    NodeFit(Snapshot cluster) {
+    NodeFit(ClusterSnapshot cluster) {
         this.cluster = cluster;
     }
 
@@ -59,13 +59,13 @@ final class NodeFit {
                 : fixed;
     }
 
-    private Map<String, String> barsBy(Function<NodeFacts, Optional<String>> rule) {
+    private Map<String, String> barsBy(Function<WatchedNode, Optional<String>> rule) {
         Map<String, String> bars = new HashMap<>();
         cluster.nodes.values().forEach(node -> rule.apply(node).ifPresent(cause -> bars.put(node.name(), cause)));
         return bars;
     }
 
-    private static Optional<String> bar(PodRules rules, Shape shape, NodeFacts node) {
+    private static Optional<String> bar(PodRules rules, Shape shape, WatchedNode node) {
         if (!rules.selects(node)) {
             return Optional.of("its node selector or affinity");
         }
@@ -73,7 +73,7 @@ final class NodeFit {
             return Optional.of("the node affinity of its volume");
         }
         return rules.untolerated(node.lastingTaints())
-                .map(taint -> NodeFacts.same(taint, NodeFacts.CORDON)
+                .map(taint -> WatchedNode.same(taint, WatchedNode.CORDON)
                         ? "a cordon that is not Lowtide's"
                         : "the taint " + taint.getKey())
                 .or(() -> shape.resources().stream()
@@ -93,7 +93,7 @@ final class NodeFit {
         for (PodFacts pod : leaving) {
             Optional<String> local = pod.volumeClaims().stream()
                     .filter(claim -> cluster.volumeOf(pod, claim)
-                            .filter(Snapshot.Volume::onNode)
+                            .filter(ClusterSnapshot.Volume::onNode)
                             .isPresent())
                     .findFirst();
             if (local.isPresent()) {
@@ -104,7 +104,7 @@ final class NodeFit {
                 continue;
             }
             Map<String, String> bars = bars(pod, moved);
-            Optional<NodeFacts> place = cluster.nodes.values().stream()
+            Optional<WatchedNode> place = cluster.nodes.values().stream()
                     .filter(node -> !node.name().equals(pod.node()) && !bars.containsKey(node.name()))
                     .findFirst();
             if (place.isPresent()) {

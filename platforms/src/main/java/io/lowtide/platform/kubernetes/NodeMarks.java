@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class NodeMarks {
     /** How long a node that ignored its shutdown stays cordoned, if no leader remembers ordering that shutdown. */
-    private static final long LONGEST_SHUTDOWN_MS = Duration.ofHours(1).toMillis();
+    private static final long FORGOTTEN_SHUTDOWN_CORDON_MS = Duration.ofHours(1).toMillis();
 
     private static final int MOST_TRIES = 5;
 
@@ -48,16 +48,17 @@ final class NodeMarks {
             @Nullable String shutdownNote) {
         static final Marks NONE = new Marks(false, false, false, null);
 
-        static Marks on(NodeFacts node) {
+        static Marks on(WatchedNode node) {
             return new Marks(
-                    node.annotations().containsKey(NodeFacts.OWN_CORDON),
-                    hasOwn(node, NodeFacts.STEER_AWAY),
-                    hasOwn(node, NodeFacts.OUT_OF_SERVICE),
-                    node.annotations().get(NodeFacts.SHUTDOWN));
+                    node.annotations().containsKey(WatchedNode.OWN_CORDON),
+                    hasOwn(node, WatchedNode.STEER_AWAY),
+                    hasOwn(node, WatchedNode.OUT_OF_SERVICE),
+                    node.annotations().get(WatchedNode.SHUTDOWN));
         }
 
-        private static boolean hasOwn(NodeFacts node, Taint wanted) {
-            return node.taints().stream().anyMatch(taint -> NodeFacts.isOwn(taint) && NodeFacts.same(taint, wanted));
+        private static boolean hasOwn(WatchedNode node, Taint wanted) {
+            return node.taints().stream()
+                    .anyMatch(taint -> WatchedNode.isOwn(taint) && WatchedNode.same(taint, wanted));
         }
     }
 
@@ -66,13 +67,13 @@ final class NodeMarks {
     }
 
     /** A node that has changed meanwhile is left to the next call. */
-    void reconcile(Snapshot cluster, Wanted wanted) {
-        for (NodeFacts node : cluster.nodes.values()) {
+    void reconcile(ClusterSnapshot cluster, Wanted wanted) {
+        for (WatchedNode node : cluster.nodes.values()) {
             apply(node, marksFor(node, wanted));
         }
     }
 
-    private Marks marksFor(NodeFacts node, Wanted wanted) {
+    private Marks marksFor(WatchedNode node, Wanted wanted) {
         String name = node.name();
         Marks now = Marks.on(node);
         Set<String> byLeader = wanted.closedByLeader();
@@ -85,7 +86,8 @@ final class NodeMarks {
                 && !byLeader.contains(name)
                 && (shutdownsKnownToLeader.contains(name)
                         || node.shutdown()
-                                .filter(note -> System.currentTimeMillis() - note.timeMs() > LONGEST_SHUTDOWN_MS)
+                                .filter(note ->
+                                        System.currentTimeMillis() - note.timeMs() > FORGOTTEN_SHUTDOWN_CORDON_MS)
                                 .isPresent());
         boolean down = now.shutdownNote() != null && !(node.ready() && (!node.shutDown() || calledOff));
         // This taint lets Kubernetes delete the pods of a node that is off. It is removed at the next boot, since the
@@ -99,11 +101,11 @@ final class NodeMarks {
     }
 
     /** Returns whether the node is as wanted. */
-    private boolean apply(NodeFacts node, Marks wanted) {
+    private boolean apply(WatchedNode node, Marks wanted) {
         boolean ownCordon = wanted.cordon() && !node.cordonedByOthers();
         boolean cordoned = wanted.cordon() || node.cordonedByOthers();
         boolean foreignTaint = node.taints().stream()
-                .anyMatch(taint -> NodeFacts.same(taint, NodeFacts.OUT_OF_SERVICE) && !NodeFacts.isOwn(taint));
+                .anyMatch(taint -> WatchedNode.same(taint, WatchedNode.OUT_OF_SERVICE) && !WatchedNode.isOwn(taint));
         Marks now = Marks.on(node);
         Marks next =
                 new Marks(ownCordon, wanted.steerAway(), wanted.outOfService() && !foreignTaint, wanted.shutdownNote());
@@ -111,19 +113,19 @@ final class NodeMarks {
             return true;
         }
         List<Taint> taints = new ArrayList<>(node.taints());
-        taints.removeIf(taint -> NodeFacts.isOwn(taint)
-                && !(NodeFacts.same(taint, NodeFacts.STEER_AWAY) ? next.steerAway() : next.outOfService()));
+        taints.removeIf(taint -> WatchedNode.isOwn(taint)
+                && !(WatchedNode.same(taint, WatchedNode.STEER_AWAY) ? next.steerAway() : next.outOfService()));
         if (next.steerAway() && !now.steerAway()) {
-            taints.add(NodeFacts.STEER_AWAY);
+            taints.add(WatchedNode.STEER_AWAY);
         }
         if (next.outOfService() && !now.outOfService()) {
-            taints.add(new TaintBuilder(NodeFacts.OUT_OF_SERVICE)
+            taints.add(new TaintBuilder(WatchedNode.OUT_OF_SERVICE)
                     .withTimeAdded(Instant.now().truncatedTo(ChronoUnit.SECONDS).toString())
                     .build());
         }
         Map<String, @Nullable String> annotations = new HashMap<>();
-        annotations.put(NodeFacts.OWN_CORDON, ownCordon ? "true" : null);
-        annotations.put(NodeFacts.SHUTDOWN, next.shutdownNote());
+        annotations.put(WatchedNode.OWN_CORDON, ownCordon ? "true" : null);
+        annotations.put(WatchedNode.SHUTDOWN, next.shutdownNote());
         if (!api.patch(node, cordoned, taints, annotations)) {
             return false;
         }
@@ -153,17 +155,17 @@ final class NodeMarks {
     }
 
     /** The cordon is left to {@link #reconcile}. */
-    void restoreNote(NodeFacts before) {
+    void restoreNote(WatchedNode before) {
         change(
                 before.name(),
                 node -> new Marks(true, false, false, Marks.on(before).shutdownNote()));
     }
 
     /** Returns the nodes that had any mark. */
-    List<String> removeAll(Snapshot cluster) {
+    List<String> removeAll(ClusterSnapshot cluster) {
         List<String> marked = cluster.nodes.values().stream()
                 .filter(node -> !Marks.on(node).equals(Marks.NONE))
-                .map(NodeFacts::name)
+                .map(WatchedNode::name)
                 .toList();
         for (String name : marked) {
             if (!change(name, node -> Marks.NONE)) {
@@ -174,7 +176,7 @@ final class NodeMarks {
         return marked;
     }
 
-    private boolean change(String name, Function<NodeFacts, Marks> marks) {
+    private boolean change(String name, Function<WatchedNode, Marks> marks) {
         return IntStream.range(0, MOST_TRIES)
                 .anyMatch(unused -> api.node(name)
                         .filter(node -> apply(node, marks.apply(node)))

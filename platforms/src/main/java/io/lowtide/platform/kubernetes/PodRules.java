@@ -64,7 +64,7 @@ record PodRules(
                         .toList());
     }
 
-    boolean selects(NodeFacts node) {
+    boolean selects(WatchedNode node) {
         return Selectors.hasAll(node.labels(), nodeSelector)
                 && (nodeAffinity == null || Selectors.matches(nodeAffinity, node));
     }

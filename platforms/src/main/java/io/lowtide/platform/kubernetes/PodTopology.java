@@ -23,16 +23,16 @@ import org.jspecify.annotations.Nullable;
 final class PodTopology {
     static final String SPREAD = "its topology spread";
 
-    private final Snapshot cluster;
+    private final ClusterSnapshot cluster;
     private final PodFacts pod;
     private final Map<String, String> moved;
     private final List<Rule> rules = new ArrayList<>();
 
     /** The cause follows "ruled out by". */
-    private record Rule(String cause, Predicate<NodeFacts> allows) {}
+    private record Rule(String cause, Predicate<WatchedNode> allows) {}
 
     /** The pod itself is taken to be gone from its node, and that node to be cordoned. Others are taken to have moved to the given nodes. */
-    PodTopology(Snapshot cluster, PodFacts pod, Map<String, String> moved) {
+    PodTopology(ClusterSnapshot cluster, PodFacts pod, Map<String, String> moved) {
         this.cluster = cluster;
         this.pod = pod;
         this.moved = moved;
@@ -51,7 +51,7 @@ final class PodTopology {
         return !rules.isEmpty();
     }
 
-    Optional<String> bar(NodeFacts node) {
+    Optional<String> bar(WatchedNode node) {
         return rules.stream()
                 .filter(rule -> !rule.allows().test(node))
                 .findFirst()
@@ -74,7 +74,7 @@ final class PodTopology {
                 .filter(other -> !other.uid().equals(pod.uid()));
     }
 
-    private @Nullable NodeFacts nodeOf(PodFacts other) {
+    private @Nullable WatchedNode nodeOf(PodFacts other) {
         return cluster.nodes.get(moved.getOrDefault(other.id(), other.node()));
     }
 
@@ -94,7 +94,7 @@ final class PodTopology {
         Map<String, Set<String>> domainsByKey = new TreeMap<>();
         Set<String> portsTaken = new HashSet<>();
         for (PodFacts other : cluster.mayRepel(pod)) {
-            NodeFacts node = nodeOf(other);
+            WatchedNode node = nodeOf(other);
             if (node == null || other.uid().equals(pod.uid())) {
                 continue;
             }
@@ -137,7 +137,7 @@ final class PodTopology {
         String key = rule.getTopologyKey();
         Map<String, Integer> counts = new HashMap<>();
         Set<String> counted = new HashSet<>();
-        for (NodeFacts node : cluster.nodes.values()) {
+        for (WatchedNode node : cluster.nodes.values()) {
             if (isDomain(rule, node)) {
                 counted.add(node.name());
                 counts.put(node.labels().get(key), 0);
@@ -146,7 +146,7 @@ final class PodTopology {
         Map<String, Integer> everywhere = new HashMap<>();
         for (PodFacts other :
                 cluster.mayMatch(rule.getLabelSelector(), pod.namespace()).toList()) {
-            NodeFacts node = nodeOf(other);
+            WatchedNode node = nodeOf(other);
             if (node != null && !other.terminating() && !other.uid().equals(pod.uid()) && isSpreadWith(rule, other)) {
                 if (counted.contains(node.name())) {
                     counts.merge(node.labels().get(key), 1, Integer::sum);
@@ -167,7 +167,7 @@ final class PodTopology {
                                 <= rule.getMaxSkew()));
     }
 
-    private boolean isDomain(TopologySpreadConstraint rule, NodeFacts node) {
+    private boolean isDomain(TopologySpreadConstraint rule, WatchedNode node) {
         return pod.rules().spread().stream().allMatch(each -> node.labels().containsKey(each.getTopologyKey()))
                 && ("Ignore".equals(rule.getNodeAffinityPolicy()) || pod.rules().selects(node))
                 && (!"Honor".equals(rule.getNodeTaintsPolicy())

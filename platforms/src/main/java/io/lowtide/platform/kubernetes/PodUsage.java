@@ -35,7 +35,7 @@ final class PodUsage {
     }
 
     /** Neither source can be watched. A pod that is missing from an answer keeps its last figures. */
-    void refresh(Snapshot cluster) {
+    void refresh(ClusterSnapshot cluster) {
         try {
             if (prometheus == null) {
                 readMetricsApi();
@@ -78,7 +78,7 @@ final class PodUsage {
     }
 
     /** The cores used by each pod. Assumed figures are scaled so that they alone never overload the node. */
-    Map<String, Double> cores(NodeFacts node, List<PodFacts> pods) {
+    Map<String, Double> cores(WatchedNode node, List<PodFacts> pods) {
         double assumed = pods.stream().mapToDouble(PodUsage::assumedCores).sum();
         double scale = Math.min(
                 1, ASSUMED_SHARE * node.allocatable().getOrDefault(Amounts.CPU, 0.0) / 1000 / Math.max(1e-9, assumed));

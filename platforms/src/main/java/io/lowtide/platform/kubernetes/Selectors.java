@@ -27,7 +27,7 @@ final class Selectors {
     }
 
     /** Any of its terms will do, and an empty term matches nothing. */
-    static boolean matches(NodeSelector selector, NodeFacts node) {
+    static boolean matches(NodeSelector selector, WatchedNode node) {
         return selector.getNodeSelectorTerms().stream()
                 .anyMatch(term -> !(term.getMatchExpressions().isEmpty()
                                 && term.getMatchFields().isEmpty())

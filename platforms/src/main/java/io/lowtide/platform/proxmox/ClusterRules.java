@@ -22,7 +22,7 @@ record ClusterRules(
         @Nullable Set<String> cephHosts,
         HaRules ha,
         Storages storages,
-        Replication replication,
+        ReplicationJobs replication,
         Backups backups,
         boolean rebalancing,
         boolean shutdownMeansMaintenance) {
@@ -52,7 +52,7 @@ record ClusterRules(
                 cephHosts(api),
                 HaRules.read(api),
                 Storages.read(api),
-                Replication.read(api),
+                ReplicationJobs.read(api),
                 Backups.read(api, rights),
                 isSet(options.path("crs"), "ha-auto-rebalance", "1"),
                 isSet(options.path("ha"), "shutdown_policy", "migrate"));

@@ -25,7 +25,7 @@ final class GuestRules {
     private final ClusterState cluster;
     private final HaRules ha;
     private final MigrationChecks checks;
-    private final Map<String, NodeFacts> nodes;
+    private final Map<String, NodeHardware> nodes;
     private final Map<String, Map<String, Double>> freeStorageMib;
     private final Choices choices;
     private final Set<String> online;
@@ -34,7 +34,7 @@ final class GuestRules {
     GuestRules(
             ClusterState cluster,
             MigrationChecks checks,
-            Map<String, NodeFacts> nodes,
+            Map<String, NodeHardware> nodes,
             Map<String, Map<String, Double>> freeStorageMib,
             Choices choices) {
         this.cluster = cluster;
@@ -109,8 +109,8 @@ final class GuestRules {
 
     /** No CPU type makes a live move between vendors safe. A sleeper that was never seen is checked when it has woken. */
     private Optional<String> barringCpu(Guest guest, GuestFacts facts, String node) {
-        NodeFacts own = nodes.getOrDefault(guest.node(), NodeFacts.UNKNOWN);
-        NodeFacts other = nodes.getOrDefault(node, NodeFacts.UNKNOWN);
+        NodeHardware own = nodes.getOrDefault(guest.node(), NodeHardware.UNKNOWN);
+        NodeHardware other = nodes.getOrDefault(node, NodeHardware.UNKNOWN);
         if (!own.known() || !other.known()) {
             return online.contains(node) ? Optional.of("a CPU that is not known yet") : Optional.empty();
         }

@@ -97,7 +97,7 @@ final class JobDuties {
     }
 
     private Optional<String> dueJob(String node, List<Guest> backedUp, Duration lag) throws ProxmoxApi.Failure {
-        for (Replication.Job job : cluster.rules().replication().jobs()) {
+        for (ReplicationJobs.Job job : cluster.rules().replication().jobs()) {
             if (job.runs() && job.target().equals(node) && isDue(job, lag)) {
                 return Optional.of("the replication job " + job.id() + " is due");
             }
@@ -115,7 +115,7 @@ final class JobDuties {
     }
 
     /** Only the guest's own node knows when it was last replicated. While that node is off, the disks do not change. */
-    private boolean isDue(Replication.Job job, Duration lag) throws ProxmoxApi.Failure {
+    private boolean isDue(ReplicationJobs.Job job, Duration lag) throws ProxmoxApi.Failure {
         for (Guest guest : cluster.guests()) {
             if (guest.id().equals(job.guest())
                     && online.contains(guest.node())
@@ -125,7 +125,7 @@ final class JobDuties {
                         .filter(entry -> entry.path("id").asText().equals(job.id()))
                         .findFirst()
                         .orElse(MissingNode.getInstance());
-                return Replication.isDue(status, online.contains(job.target()), lag, nowSeconds());
+                return ReplicationJobs.isDue(status, online.contains(job.target()), lag, nowSeconds());
             }
         }
         return false;

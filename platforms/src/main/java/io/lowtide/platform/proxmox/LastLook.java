@@ -52,8 +52,8 @@ final class LastLook {
                                 .filter(guest -> !guest.node().equals(node)),
                         own.stream())
                 .toList();
-        NodeRules demands = new NodeRules(api, options, new ClusterState(rules, members, resources, guests));
-        Optional<String> reason = demands.duties(node, NodeFacts.read(api, node, 0)).stream()
+        NodeDuties demands = new NodeDuties(api, options, new ClusterState(rules, members, resources, guests));
+        Optional<String> reason = demands.duties(node, NodeHardware.read(api, node, 0)).stream()
                 .findFirst()
                 .map(duty -> duty.problem().text())
                 .or(() -> demands.brokenQuorum(node, others))

@@ -44,7 +44,7 @@ public final class ProxmoxObserver implements ClusterObserver {
     private final MigrationChecks checks;
     private final LastLook lastLook;
     private final QuorumWatch quorum;
-    private final Map<String, NodeFacts> facts = new ConcurrentHashMap<>();
+    private final Map<String, NodeHardware> facts = new ConcurrentHashMap<>();
     private final Map<String, Uptime> uptimes = new HashMap<>();
 
     /** By node and storage. That of a node that is off is from when it was last up. */
@@ -106,7 +106,7 @@ public final class ProxmoxObserver implements ClusterObserver {
     }
 
     private Map<String, HostRules> hostRules(ClusterState cluster) {
-        NodeRules demands = new NodeRules(api, options, cluster);
+        NodeDuties demands = new NodeDuties(api, options, cluster);
         Map<String, HostRules> all = new TreeMap<>();
         facts.forEach((node, known) -> all.put(
                 node,
@@ -119,10 +119,10 @@ public final class ProxmoxObserver implements ClusterObserver {
 
     private void renewFacts(String node) {
         long nowMs = options.clockMs().getAsLong();
-        NodeFacts known = facts.computeIfAbsent(node, unused -> NodeFacts.UNKNOWN);
+        NodeHardware known = facts.computeIfAbsent(node, unused -> NodeHardware.UNKNOWN);
         if (online.contains(node) && (!known.known() || nowMs - known.timeMs() >= NODE_FACTS_LAST_MS)) {
             try {
-                facts.put(node, NodeFacts.read(api, node, nowMs));
+                facts.put(node, NodeHardware.read(api, node, nowMs));
             } catch (ProxmoxApi.Failure e) {
                 LOG.debug("{} is asked again at the next reading: {}", node, e.text());
             }
@@ -282,7 +282,7 @@ public final class ProxmoxObserver implements ClusterObserver {
 
     /** A node that is off cannot be asked, so a wake is tried. One that is up needs a MAC address in its options. */
     public boolean wakesOnLan(String node) {
-        NodeFacts known = facts.getOrDefault(node, NodeFacts.UNKNOWN);
+        NodeHardware known = facts.getOrDefault(node, NodeHardware.UNKNOWN);
         return known.known() ? known.wakeOnLan() : facts.containsKey(node) && !online.contains(node);
     }
 }

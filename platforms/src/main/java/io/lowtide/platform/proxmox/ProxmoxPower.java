@@ -67,7 +67,7 @@ public final class ProxmoxPower implements PowerControl {
     /** For a node that does not answer, its last answer is used. */
     private boolean hasMacAddress(String node) {
         try {
-            return observer.isOnline(node) ? NodeFacts.read(api, node, 0).wakeOnLan() : observer.wakesOnLan(node);
+            return observer.isOnline(node) ? NodeHardware.read(api, node, 0).wakeOnLan() : observer.wakesOnLan(node);
         } catch (ProxmoxApi.Failure e) {
             return observer.wakesOnLan(node);
         }

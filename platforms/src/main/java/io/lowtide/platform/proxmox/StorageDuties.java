@@ -27,7 +27,7 @@ final class StorageDuties {
     }
 
     /** An unknown keeps a node on, but does not wake one. */
-    List<Duty> of(String node, NodeFacts facts) {
+    List<Duty> of(String node, NodeHardware facts) {
         List<Duty> duties = new ArrayList<>();
         Set<String> own = Stream.concat(facts.addresses().stream(), Members.address(cluster.members(), node).stream())
                 .flatMap(address -> addressesOf(address).stream())
@@ -46,7 +46,7 @@ final class StorageDuties {
         return duties;
     }
 
-    private Optional<Problem> doubt(NodeFacts facts) {
+    private Optional<Problem> doubt(NodeHardware facts) {
         for (Map.Entry<String, Set<String>> storage : serversByStorage.entrySet()) {
             String lead = "it may serve the storage " + storage.getKey();
             if (!cluster.rules().rights().seesBridges()) {

@@ -26,14 +26,14 @@ class NodeFitTest {
             new io.fabric8.kubernetes.client.utils.KubernetesSerialization();
 
     /** a and b are in one zone, and c and d in another. d has a taint and a GPU. */
-    private static final List<NodeFacts> NODES = List.of(
+    private static final List<WatchedNode> NODES = List.of(
             node("a", "east", 1, ""),
             node("b", "east", 2, ""),
             node("c", "west", 3, ""),
             node("d", "west", 4, "taints: [{key: gpu, value: yes-please, effect: NoSchedule}]"));
 
-    static NodeFacts node(String name, String zone, int rack, String spec) {
-        return NodeFacts.of(YAML.unmarshal(
+    static WatchedNode node(String name, String zone, int rack, String spec) {
+        return WatchedNode.of(YAML.unmarshal(
                 """
                 metadata: {name: %s, resourceVersion: "1", labels: {kubernetes.io/hostname: %1$s, zone: %s, rack: "%d"}}
                 spec: {%s}
@@ -60,11 +60,11 @@ class NodeFitTest {
                 Pod.class));
     }
 
-    static Snapshot cluster(PodFacts... pods) {
-        Snapshot.Volume west = Snapshot.Volume.of(YAML.unmarshal(
+    static ClusterSnapshot cluster(PodFacts... pods) {
+        ClusterSnapshot.Volume west = ClusterSnapshot.Volume.of(YAML.unmarshal(
                 "metadata: {name: pv}\nspec: {nodeAffinity: {required: {nodeSelectorTerms: [{matchExpressions: [{key: zone, operator: In, values: [west]}]}]}}}",
                 PersistentVolume.class));
-        return new Snapshot(NODES, List.of(pods), List.of(), Map.of("shop/data", "pv"), Map.of("pv", west));
+        return new ClusterSnapshot(NODES, List.of(pods), List.of(), Map.of("shop/data", "pv"), Map.of("pv", west));
     }
 
     /** The pod leaves a. Its sibling is on b, and db is on c, with a host port. */

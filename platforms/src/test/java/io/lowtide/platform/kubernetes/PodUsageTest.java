@@ -38,7 +38,7 @@ class PodUsageTest {
         String requests = "containers: [{resources: {requests: {cpu: '1'}}}]";
         List<PodFacts> pods =
                 List.of(NodeFitTest.pod("web-1", "a", "", requests), NodeFitTest.pod("web-2", "a", "", requests));
-        Snapshot cluster = NodeFitTest.cluster(pods.get(0), pods.get(1));
+        ClusterSnapshot cluster = NodeFitTest.cluster(pods.get(0), pods.get(1));
         try (KubernetesApi api = new KubernetesApi(kubeconfig, null)) {
             PodUsage usage = new PodUsage(api, null);
             usage.refresh(cluster);

@@ -4,9 +4,9 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.replay.sim.IntervalSummary;
 import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Rounding;
-import io.lowtide.replay.sim.Snapshot;
 import io.lowtide.replay.sim.Workload;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,8 +25,8 @@ public final class History implements ReplayListener {
     private final Workload workload;
     private final int stride;
     private final int mostDecisions;
-    private final List<Snapshot> points = new ArrayList<>();
-    private final List<Snapshot> gathering = new ArrayList<>();
+    private final List<IntervalSummary> points = new ArrayList<>();
+    private final List<IntervalSummary> gathering = new ArrayList<>();
     private final ArrayNode decisions = JsonNodeFactory.instance.arrayNode();
     private final double[] regionPercentSums = new double[6];
     private long decisionCount;
@@ -57,7 +57,7 @@ public final class History implements ReplayListener {
     }
 
     @Override
-    public void interval(Snapshot snapshot) {
+    public void interval(IntervalSummary snapshot) {
         int[] counts = snapshot.serversByRegion();
         int running = snapshot.regions().length() - counts[0];
         initial = snapshot.interval() == 0 ? counts : initial;
@@ -73,15 +73,18 @@ public final class History implements ReplayListener {
         }
         gathering.add(snapshot);
         if (gathering.size() == stride || snapshot.interval() == workload.intervals() - 1) {
-            points.add(new Snapshot(
+            points.add(new IntervalSummary(
                     snapshot.interval(),
-                    gathering.stream().mapToDouble(Snapshot::watts).average().orElse(0),
+                    gathering.stream()
+                            .mapToDouble(IntervalSummary::watts)
+                            .average()
+                            .orElse(0),
                     snapshot.demandMhz(),
                     snapshot.regions(),
                     withOverloads(snapshot.loads()),
                     snapshot.appsByClass(),
-                    gathering.stream().mapToInt(Snapshot::local).sum(),
-                    gathering.stream().mapToInt(Snapshot::inCluster).sum(),
+                    gathering.stream().mapToInt(IntervalSummary::local).sum(),
+                    gathering.stream().mapToInt(IntervalSummary::inCluster).sum(),
                     snapshot.efficiency()));
             gathering.clear();
         }
@@ -90,7 +93,7 @@ public final class History implements ReplayListener {
     /** A point stands for several intervals, and must not hide an overload in one of the earlier ones. */
     private String withOverloads(String loads) {
         char[] bands = loads.toCharArray();
-        for (Snapshot earlier : gathering) {
+        for (IntervalSummary earlier : gathering) {
             for (int server = earlier.loads().indexOf('5');
                     server >= 0;
                     server = earlier.loads().indexOf('5', server + 1)) {
@@ -133,7 +136,8 @@ public final class History implements ReplayListener {
         List<Integer> used = IntStream.range(0, servers.size())
                 .boxed()
                 .map(server -> Map.entry(
-                        server, heat(server, Snapshot::regions).replace("0", "").length()))
+                        server,
+                        heat(server, IntervalSummary::regions).replace("0", "").length()))
                 .filter(entry -> entry.getValue() > 0)
                 .sorted(Map.Entry.comparingByValue(Comparator.reverseOrder()))
                 .map(Map.Entry::getKey)
@@ -166,7 +170,7 @@ public final class History implements ReplayListener {
                                 .toList())
                         .toList());
         report.put("initialRegions", Arrays.stream(initial).skip(1).boxed().toList());
-        report.put("classes", points.stream().map(Snapshot::appsByClass).toList());
+        report.put("classes", points.stream().map(IntervalSummary::appsByClass).toList());
         report.put(
                 "requests",
                 points.stream()
@@ -178,8 +182,8 @@ public final class History implements ReplayListener {
                         .map(row -> used.get(row * used.size() / rows))
                         .mapToObj(server -> List.of(
                                 servers.get(server).getServerId(),
-                                heat(server, Snapshot::regions),
-                                heat(server, Snapshot::loads)))
+                                heat(server, IntervalSummary::regions),
+                                heat(server, IntervalSummary::loads)))
                         .toList());
         report.put("serversUsed", used.size());
         report.put("decisions", decisions);
@@ -187,7 +191,7 @@ public final class History implements ReplayListener {
         return report;
     }
 
-    private String heat(int server, Function<Snapshot, String> digits) {
+    private String heat(int server, Function<IntervalSummary, String> digits) {
         StringBuilder row = new StringBuilder();
         points.forEach(point -> row.append(digits.apply(point).charAt(server)));
         return row.toString();

@@ -12,10 +12,10 @@ import io.lowtide.config.Profiles;
 import io.lowtide.event.Defaults;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.DirectEngine;
+import io.lowtide.replay.sim.IntervalSummary;
 import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
-import io.lowtide.replay.sim.Snapshot;
 import io.lowtide.replay.sim.Workload;
 import java.util.List;
 import java.util.Map;
@@ -57,7 +57,7 @@ public record MomentEstimate(
             ending.status = result.status() == null ? ending.status : result.status();
         });
         Simulation.run(scenario, engine, ending);
-        Snapshot last = requireNonNull(ending.last);
+        IntervalSummary last = requireNonNull(ending.last);
         List<String> off = IntStream.range(0, servers.size())
                 .filter(index -> last.loads().charAt(index) == '0')
                 .mapToObj(index -> servers.get(index).getServerId())
@@ -95,7 +95,7 @@ public record MomentEstimate(
 
     private static final class Ending implements ReplayListener {
         @Nullable
-        Snapshot last;
+        IntervalSummary last;
 
         @Nullable
         ClusterStatus status;
@@ -108,7 +108,7 @@ public record MomentEstimate(
         }
 
         @Override
-        public void interval(Snapshot snapshot) {
+        public void interval(IntervalSummary snapshot) {
             last = snapshot;
             intervalsSinceChange++;
         }

@@ -5,9 +5,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.Decision;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.replay.sim.Engines;
+import io.lowtide.replay.sim.IntervalSummary;
 import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Scenario;
-import io.lowtide.replay.sim.Snapshot;
 import java.io.Writer;
 import java.math.BigDecimal;
 import java.util.List;
@@ -67,7 +67,7 @@ public final class Replay {
             }
 
             @Override
-            public void interval(Snapshot snapshot) {
+            public void interval(IntervalSummary snapshot) {
                 double share = (snapshot.interval() + 1.0) / scenario.workload().intervals();
                 if (share >= BASELINE_START_SHARE) {
                     warmedUp.complete(true);

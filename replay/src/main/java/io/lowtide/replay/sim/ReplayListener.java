@@ -11,7 +11,7 @@ public interface ReplayListener {
 
     default void decision(Decision decision) {}
 
-    default void interval(Snapshot snapshot) {}
+    default void interval(IntervalSummary snapshot) {}
 
     /** Whether the replay may end before its workload does. */
     default boolean hasSeenEnough() {
@@ -34,7 +34,7 @@ public interface ReplayListener {
             }
 
             @Override
-            public void interval(Snapshot snapshot) {
+            public void interval(IntervalSummary snapshot) {
                 first.interval(snapshot);
                 other.interval(snapshot);
             }

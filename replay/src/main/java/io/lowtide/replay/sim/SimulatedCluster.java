@@ -50,7 +50,7 @@ final class SimulatedCluster {
     }
 
     /** Bills an interval whose meters are up to date, and describes its end. */
-    Snapshot closeInterval(int interval, List<Integer> appsByClass, int local, int inCluster) {
+    IntervalSummary closeInterval(int interval, List<Integer> appsByClass, int local, int inCluster) {
         StringBuilder regions = new StringBuilder();
         StringBuilder loads = new StringBuilder();
         Efficiency efficiency = new Efficiency();
@@ -70,7 +70,7 @@ final class SimulatedCluster {
         joules.forEach((name, used) -> bill(name).add(used[0], fromMs, fromMs + intervalMs));
         double watts = (totals.joules - joulesBefore) * 1000 / (double) intervalMs;
         joulesBefore = totals.joules;
-        return new Snapshot(
+        return new IntervalSummary(
                 interval,
                 watts,
                 demandMhz,

@@ -5,15 +5,15 @@ import java.time.Duration;
 import java.util.List;
 
 /** The jobs that copy guests' ZFS disks to other nodes. A job stops while its target is off. */
-record Replication(List<Job> jobs) {
+record ReplicationJobs(List<Job> jobs) {
     /** Time for a wake, for Proxmox's next try, and for the copy. */
     private static final Duration LONGEST_LEAD = Duration.ofMinutes(30);
 
     /** A job that is disabled or being removed needs no target awake, but still restricts its guest's moves. */
     record Job(String id, String guest, String target, boolean runs) {}
 
-    static Replication read(ProxmoxApi api) throws ProxmoxApi.Failure {
-        return new Replication(api.get("/cluster/replication")
+    static ReplicationJobs read(ProxmoxApi api) throws ProxmoxApi.Failure {
+        return new ReplicationJobs(api.get("/cluster/replication")
                 .valueStream()
                 .map(job -> new Job(
                         job.path("id").asText(),

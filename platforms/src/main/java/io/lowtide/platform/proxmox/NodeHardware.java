@@ -7,14 +7,14 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** What only a node itself can say, and so is kept from when it was last up. */
-record NodeFacts(boolean known, long timeMs, String cpuModel, boolean wakeOnLan, List<String> addresses) {
-    static final NodeFacts UNKNOWN = new NodeFacts(false, 0, "", false, List.of());
+record NodeHardware(boolean known, long timeMs, String cpuModel, boolean wakeOnLan, List<String> addresses) {
+    static final NodeHardware UNKNOWN = new NodeHardware(false, 0, "", false, List.of());
 
     private static final Pattern VENDOR = Pattern.compile("(?i)\\b(AMD|Intel)\\b");
 
-    static NodeFacts read(ProxmoxApi api, String node, long nowMs) throws ProxmoxApi.Failure {
+    static NodeHardware read(ProxmoxApi api, String node, long nowMs) throws ProxmoxApi.Failure {
         String path = "/nodes/" + ProxmoxApi.encode(node);
-        return new NodeFacts(
+        return new NodeHardware(
                 true,
                 nowMs,
                 api.get(path + "/status").path("cpuinfo").path("model").asText(),

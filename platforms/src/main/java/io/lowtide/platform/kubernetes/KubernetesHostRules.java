@@ -17,11 +17,11 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** What keeps a node on, and what it has for pods. */
-final class NodeRules {
-    private NodeRules() {}
+final class KubernetesHostRules {
+    private KubernetesHostRules() {}
 
     /** The own pod is the one that Lowtide runs in. The starting pods are replacements that a move still waits for. */
-    static HostRules of(NodeFacts node, Snapshot cluster, String ownPod, Set<String> startingUids) {
+    static HostRules of(WatchedNode node, ClusterSnapshot cluster, String ownPod, Set<String> startingUids) {
         List<Duty> duties = new ArrayList<>();
         if (node.controlPlane()) {
             duties.add(Duty.lasting("it belongs to the control plane", GeneralRemedy.NOTHING_HELPS));
@@ -56,14 +56,14 @@ final class NodeRules {
      * Whether a pod that is bound to a sleeping node needs it woken. A DaemonSet's pod does only if it holds a rollout
      * up, and not if it merely replaces one that the shutdown deleted.
      */
-    private static boolean waitsForWake(PodFacts pod, NodeFacts node, Snapshot cluster) {
+    private static boolean waitsForWake(PodFacts pod, WatchedNode node, ClusterSnapshot cluster) {
         if (pod.terminating() || pod.started()) {
             return false;
         }
         String revision = "controller-revision-hash";
         return !pod.ownLoad()
                 || (node.taints().stream()
-                                .anyMatch(taint -> NodeFacts.same(taint, NodeFacts.OUT_OF_SERVICE)
+                                .anyMatch(taint -> WatchedNode.same(taint, WatchedNode.OUT_OF_SERVICE)
                                         && taint.getTimeAdded() != null
                                         && pod.createdMs()
                                                 > Instant.parse(taint.getTimeAdded())
@@ -75,7 +75,7 @@ final class NodeRules {
     }
 
     /** Null for a node that has never said what it has. */
-    private static HostRules.@Nullable Allocatable allocatable(NodeFacts node, Snapshot cluster) {
+    private static HostRules.@Nullable Allocatable allocatable(WatchedNode node, ClusterSnapshot cluster) {
         if (!node.allocatable().containsKey(Amounts.CPU)) {
             return null;
         }

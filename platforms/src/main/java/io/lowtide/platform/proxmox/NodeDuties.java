@@ -13,14 +13,14 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /** What a cluster demands of each of its nodes. The leader plans by it, and it is checked once more before a shutdown. */
-final class NodeRules {
+final class NodeDuties {
     private final ProxmoxApi api;
     private final ProxmoxOptions options;
     private final ClusterState cluster;
     private final JobDuties jobs;
     private final StorageDuties storages;
 
-    NodeRules(ProxmoxApi api, ProxmoxOptions options, ClusterState cluster) {
+    NodeDuties(ProxmoxApi api, ProxmoxOptions options, ClusterState cluster) {
         this.api = api;
         this.options = options;
         this.cluster = cluster;
@@ -28,7 +28,7 @@ final class NodeRules {
         storages = new StorageDuties(cluster, options.resolver());
     }
 
-    List<Duty> duties(String node, NodeFacts facts) {
+    List<Duty> duties(String node, NodeHardware facts) {
         List<Duty> duties = new ArrayList<>();
         Set<String> cephHosts = cluster.rules().cephHosts();
         if (cephHosts == null) {

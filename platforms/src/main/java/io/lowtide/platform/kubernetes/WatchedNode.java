@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param version its resourceVersion, so that a change which is based on these facts fails if they are old
  * @param annotations only those that Lowtide reads
  */
-record NodeFacts(
+record WatchedNode(
         String name,
         String version,
         Map<String, String> labels,
@@ -74,11 +74,11 @@ record NodeFacts(
                 .build();
     }
 
-    static NodeFacts of(Node node) {
+    static WatchedNode of(Node node) {
         Map<String, String> annotations = new HashMap<>(node.getMetadata().getAnnotations());
         annotations.keySet().removeIf(key -> !key.startsWith("lowtide.io/") && !KEEP_ON.contains(key));
         NodeSystemInfo system = requireNonNullElseGet(node.getStatus().getNodeInfo(), NodeSystemInfo::new);
-        return new NodeFacts(
+        return new WatchedNode(
                 node.getMetadata().getName(),
                 node.getMetadata().getResourceVersion(),
                 Map.copyOf(node.getMetadata().getLabels()),

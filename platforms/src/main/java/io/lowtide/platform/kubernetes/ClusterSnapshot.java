@@ -20,11 +20,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The cluster at one moment, with the indexes over it. Immutable. */
-final class Snapshot {
+final class ClusterSnapshot {
     private static final Map.Entry<String, String> ANY_LABEL = Map.entry("", "");
 
     /** Sorted by name. */
-    final Map<String, NodeFacts> nodes = new TreeMap<>();
+    final Map<String, WatchedNode> nodes = new TreeMap<>();
 
     /** By id. */
     final Map<String, PodFacts> pods = new HashMap<>();
@@ -67,7 +67,7 @@ final class Snapshot {
                     volume.getSpec().getHostPath() != null || volume.getSpec().getLocal() != null);
         }
 
-        boolean reaches(NodeFacts node) {
+        boolean reaches(WatchedNode node) {
             return (nodeAffinity == null || Selectors.matches(nodeAffinity, node))
                     && zoneLabels.entrySet().stream()
                             .allMatch(zone -> List.of(zone.getValue().split("__", -1))
@@ -76,8 +76,8 @@ final class Snapshot {
     }
 
     /** The volumes' names are by the namespace and name of their claims. */
-    Snapshot(
-            Collection<NodeFacts> nodes,
+    ClusterSnapshot(
+            Collection<WatchedNode> nodes,
             Collection<PodFacts> pods,
             Collection<Budget> budgets,
             Map<String, String> volumeNames,

@@ -12,7 +12,7 @@ import java.util.List;
  * @param inCluster requests for more CPU for which their server turned to the leader
  * @param efficiency the paper's ξ
  */
-public record Snapshot(
+public record IntervalSummary(
         int interval,
         double watts,
         double demandMhz,
