@@ -22,7 +22,6 @@ public record Row(Source source, long line, List<String> cells) {
         return new InputException(source.at(line), cause);
     }
 
-    /** The cells as header names. */
     public List<String> names() {
         return cells.stream().map(Row::headerName).toList();
     }

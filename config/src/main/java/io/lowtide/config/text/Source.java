@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param name its own name, without {@code .gz}
  * @param place how a message names it
- * @param sheet null unless it is a workbook's sheet
+ * @param sheet null unless it is a workbook's sheet, which has rows and text but no bytes
  */
 public record Source(
         String name, String place, Opener opener, @Nullable Worksheet sheet) {
@@ -65,7 +65,8 @@ public record Source(
     }
 
     private BufferedReader text(int mostAccentsInARow) throws IOException {
-        return new BufferedReader(new TextCheck(new TextDecoder(opener.open(), mostAccentsInARow), this));
+        return new BufferedReader(
+                new TextCheck(sheet != null ? sheet.text() : new TextDecoder(opener.open(), mostAccentsInARow), this));
     }
 
     /** All of a small file of settings. Its names must be exact, so a code page that is not Western is refused. */

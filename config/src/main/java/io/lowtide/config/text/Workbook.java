@@ -57,7 +57,7 @@ public final class Workbook implements Closeable {
         }
         String stem = String.valueOf(file.getFileName()).replaceFirst("(?<=.)\\.\\w+$", "");
         return sheets.stream()
-                .map(sheet -> sheets.size() == 1 ? sheet.source(stem) : sheet.source())
+                .map(sheet -> sheet.source(sheets.size() == 1 ? stem : null))
                 .toList();
     }
 

@@ -1,10 +1,8 @@
 package io.lowtide.config.text;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.io.ByteArrayInputStream;
-import java.io.IOException;
 import java.io.InputStream;
+import java.io.Reader;
+import java.nio.CharBuffer;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
@@ -29,16 +27,17 @@ public final class Worksheet {
         place = file + ", sheet " + sheet.getName();
     }
 
-    Source source() {
-        return source(sheet.getName());
-    }
-
-    Source source(String name) {
-        return new Source(name, place, TabSeparated::new, this);
+    /** It has the sheet's own name, unless another is given. */
+    Source source(@Nullable String name) {
+        return new Source(name == null ? sheet.getName() : name, place, InputStream::nullInputStream, this);
     }
 
     Table.Rows rows() {
         return new SheetRows();
+    }
+
+    Reader text() {
+        return new TabSeparated();
     }
 
     boolean holdsAnything() {
@@ -50,7 +49,7 @@ public final class Worksheet {
 
     /** A row's line is the number that a spreadsheet shows beside it. */
     private final class SheetRows implements Table.Rows {
-        private final Source source = source();
+        private final Source source = source(null);
         private final Stream<org.dhatim.fastexcel.reader.Row> stream = Workbook.parse(place, sheet::openStream);
         private final Iterator<org.dhatim.fastexcel.reader.Row> rows = stream.iterator();
         private long line;
@@ -85,25 +84,26 @@ public final class Worksheet {
     }
 
     /** The sheet as text, for code that reads lines: the recognition of formats and dates, and bare lists of figures. */
-    private final class TabSeparated extends InputStream {
+    private final class TabSeparated extends Reader {
         private final SheetRows rows = new SheetRows();
-        private InputStream current = nullInputStream();
+        private CharBuffer unread = CharBuffer.allocate(0);
         private long line;
 
         @Override
-        public int read() throws IOException {
-            if (current.available() == 0) {
+        public int read(char[] buffer, int offset, int length) {
+            if (!unread.hasRemaining()) {
                 Row row = rows.next();
                 if (row == null) {
                     return -1;
                 }
-                String text = row.cells().stream()
+                unread = CharBuffer.wrap(row.cells().stream()
                         .map(cell -> cell.replace('\t', ' '))
-                        .collect(Collectors.joining("\t", "\n".repeat((int) (row.line() - line - 1)), "\n"));
-                current = new ByteArrayInputStream(text.getBytes(UTF_8));
+                        .collect(Collectors.joining("\t", "\n".repeat((int) (row.line() - line - 1)), "\n")));
                 line = row.line();
             }
-            return current.read();
+            int count = Math.min(length, unread.remaining());
+            unread.get(buffer, offset, count);
+            return count;
         }
 
         @Override
