@@ -125,7 +125,6 @@ public final class SettingsFile {
                 : YAML.readTree(parser);
     }
 
-    /** A copy of the settings with one value changed. */
     public static Settings with(Settings base, String key, String value) {
         try {
             return apply(YAML.createObjectNode().put(key, value), base);

@@ -12,7 +12,6 @@ import java.util.function.Consumer;
  * Methods throw {@link InputException} for a wrong option, and {@link UnreachableException} if the platform is away.
  */
 public interface Driver {
-    /** The flag that selects it. */
     String flag();
 
     /** Whether its options name a cluster. */

@@ -30,15 +30,7 @@ public record Mobility(
             List<String> replicaServers,
             Map<String, Double> unreplicatedMibByStorage) {}
 
-    public Mobility(
-            @Nullable Problem immovable,
-            Map<String, String> barredServers,
-            @Nullable Grouping grouping,
-            @Nullable Disks localDisks) {
-        this(immovable, barredServers, grouping, localDisks, Map.of());
-    }
-
     public Mobility(@Nullable Problem immovable, Map<String, String> barredServers) {
-        this(immovable, barredServers, null, null);
+        this(immovable, barredServers, null, null, Map.of());
     }
 }

@@ -7,6 +7,7 @@ import io.lowtide.replay.trace.TableHints;
 import io.lowtide.service.console.Subcommand;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -46,6 +47,6 @@ final class TableOptions {
                 : Measure.MEBIBYTES
                         .factor(memoryUnit)
                         .orElseThrow(() -> new InputException("--memory-unit must be bytes, kib, mib or gib"));
-        return new TableHints(columns, metric, mibPerUnit, fullCpuMhz, keepTotals, false);
+        return new TableHints(columns, metric, mibPerUnit, fullCpuMhz, keepTotals, false, Set.of());
     }
 }

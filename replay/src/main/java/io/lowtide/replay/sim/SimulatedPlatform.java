@@ -231,7 +231,6 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
         }
     }
 
-    /** When the next job ends. */
     long nextEndMs() {
         return jobs.isEmpty() ? Long.MAX_VALUE : jobs.element().endMs();
     }

@@ -26,7 +26,6 @@ final class Collisions {
     private final List<String> serverNames;
     private final Map<Integer, Track> tracks = new HashMap<>();
 
-    /** What has been seen of one series. */
     private static final class Track {
         SortedSamples.Sample latest;
         long collisions;

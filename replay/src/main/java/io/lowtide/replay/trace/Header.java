@@ -69,7 +69,6 @@ final class Header {
                 .toList();
     }
 
-    /** Whether a column has any role. */
     boolean has(int column) {
         return columns.values().stream().anyMatch(list -> list.contains(column));
     }

@@ -82,7 +82,6 @@ final class JsonRows {
         }
     }
 
-    /** What one object holds. */
     private static final class Fields {
         final Map<String, String> context;
         final Map<String, String> own = new LinkedHashMap<>();

@@ -26,17 +26,7 @@ public record TableHints(
         boolean keepTotals,
         boolean marks101,
         Set<String> namedWithServer) {
-    public static final TableHints NONE = new TableHints(Map.of(), null, null, null, false, false);
-
-    public TableHints(
-            Map<Role, String> columns,
-            @Nullable String metric,
-            @Nullable Double mibPerMemoryUnit,
-            @Nullable Double fullCpuMhz,
-            boolean keepTotals,
-            boolean marks101) {
-        this(columns, metric, mibPerMemoryUnit, fullCpuMhz, keepTotals, marks101, Set.of());
-    }
+    public static final TableHints NONE = new TableHints(Map.of(), null, null, null, false, false, Set.of());
 
     TableHints namingWithServer(Set<String> names) {
         return new TableHints(

@@ -13,6 +13,7 @@ import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.dhatim.fastexcel.Workbook;
@@ -197,7 +198,7 @@ class ExportsTest {
                         "t.csv",
                         "time,app,cpu_percent,memory\n" + twice("@T,a,8,8388608\n", 0, 60),
                         "--memory-unit",
-                        new TableHints(Map.of(), null, 1.0 / 1024, null, false, false),
+                        new TableHints(Map.of(), null, 1.0 / 1024, null, false, false, Set.of()),
                         "1 60 200.0 8192"),
                 Arguments.of(
                         "t.csv",
@@ -218,12 +219,12 @@ class ExportsTest {
                                 600_000_000,
                                 900_000_000)),
                         "--full-cpu-mhz",
-                        new TableHints(Map.of(), null, null, 1e5, false, false),
+                        new TableHints(Map.of(), null, null, 1e5, false, false, Set.of()),
                         "1 300 1000.0 1024"));
     }
 
     private static TableHints columns(Map<Role, String> columns) {
-        return new TableHints(columns, null, null, null, false, false);
+        return new TableHints(columns, null, null, null, false, false, Set.of());
     }
 
     @ParameterizedTest(name = "{2}")

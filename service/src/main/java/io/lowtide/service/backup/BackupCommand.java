@@ -60,7 +60,6 @@ public final class BackupCommand extends Subcommand {
         clusters.keySet().removeIf(Topics::isReplay);
         require(!clusters.isEmpty(), "no leader has stored a cluster there, so there is nothing to save");
         List<String> journal = store.agentFolder().map(BackupCommand::journal).orElse(List.of());
-        boolean keepsHistory = TopicSetup.keepsHistory(connection);
         int entries;
         try (BackupFile.Writer out = new BackupFile.Writer(
                 new BufferedOutputStream(Files.newOutputStream(partial)), System.currentTimeMillis(), journal)) {
@@ -72,19 +71,11 @@ public final class BackupCommand extends Subcommand {
             entries = out.write(
                     BackupFile.HISTORY,
                     HistoryEntry.getClassSchema(),
-                    sink -> copy(
-                            connection,
-                            keepsHistory ? List.of(connection.topics().history()) : List.of(),
-                            clusters.keySet(),
-                            sink));
+                    sink -> copy(connection, connection.topics().history(), clusters.keySet(), sink));
             out.write(
                     BackupFile.TOTALS,
                     DailyTotals.getClassSchema(),
-                    sink -> copy(
-                            connection,
-                            keepsHistory ? List.of(connection.topics().totals()) : List.of(),
-                            clusters.keySet(),
-                            sink));
+                    sink -> copy(connection, connection.topics().totals(), clusters.keySet(), sink));
         }
         try (FileChannel written = FileChannel.open(partial, StandardOpenOption.WRITE)) {
             written.force(true);
@@ -121,7 +112,8 @@ public final class BackupCommand extends Subcommand {
     }
 
     private static void copy(
-            Connection connection, List<String> topics, Set<String> clusterIds, Consumer<SpecificRecord> sink) {
+            Connection connection, String topic, Set<String> clusterIds, Consumer<SpecificRecord> sink) {
+        List<String> topics = TopicSetup.keepsHistory(connection) ? List.of(topic) : List.of();
         try (TopicReader reader = new TopicReader(connection, topics, null, Instant.EPOCH)) {
             reader.readStored(value -> {
                 if (value instanceof SpecificRecordBase fields

@@ -81,7 +81,6 @@ public final class KafkaOptions {
         return prefix != null ? new Topics(prefix) : config == null ? Topics.DEFAULT : base().topics();
     }
 
-    /** The file of --client-config. */
     public Optional<Path> clientConfig() {
         return Optional.ofNullable(clientConfig);
     }

@@ -54,7 +54,6 @@ public final class Account {
         return name;
     }
 
-    /** Whether this is the user of this process. */
     public boolean isCurrent() {
         return current;
     }
