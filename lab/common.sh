@@ -18,9 +18,9 @@ fail() {
   exit 1
 }
 
-# await WHAT COMMAND...: repeats a command until it succeeds, for up to a minute.
+# await WHAT COMMAND...: repeats a command until it succeeds, for up to two minutes.
 await() {
-  local what=$1 deadline=$((SECONDS + 60))
+  local what=$1 deadline=$((SECONDS + 120))
   shift
   until "$@" > /dev/null 2>&1; do
     [ $SECONDS -lt $deadline ] || fail "$what did not come up; see $LAB_DIR/logs"
