@@ -89,11 +89,11 @@ final class FakeBmc implements AutoCloseable {
             String path = exchange.getRequestURI().getPath().replaceFirst("/$", "");
             if (redirects.containsKey(path)) {
                 exchange.getResponseHeaders().add("Location", redirects.get(path));
-                exchange.sendResponseHeaders(308, -1);
+                answerWithoutBody(exchange, 308);
                 return;
             }
             if (path.startsWith("/redfish/v1/SessionService/Sessions")) {
-                exchange.sendResponseHeaders(session(exchange), -1);
+                answerWithoutBody(exchange, session(exchange));
                 return;
             }
             boolean signedIn = sessionsOnly
@@ -117,6 +117,12 @@ final class FakeBmc implements AutoCloseable {
                 exchange.getResponseBody().write(body);
             }
         }
+    }
+
+    /** Unless the request has been read to its end, Java's server hangs up, and the client's next request may be lost. */
+    private static void answerWithoutBody(HttpExchange exchange, int status) throws IOException {
+        exchange.getRequestBody().close();
+        exchange.sendResponseHeaders(status, -1);
     }
 
     private int session(HttpExchange exchange) throws IOException {
