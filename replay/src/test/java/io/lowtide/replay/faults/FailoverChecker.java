@@ -96,7 +96,7 @@ final class FailoverChecker {
         return false;
     }
 
-    /** All that the rest of a search depends on. */
+    /** What the hosts hold, as far as it bears on the rest of the search. It serves as a key for states already tried. */
     private static String summary(Map<World.Host, List<World.Guest>> survivors) {
         return survivors.values().stream()
                 .map(held -> held.stream().mapToDouble(guest -> guest.memoryMib).sum()

@@ -61,7 +61,7 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
         world.hosts.values().stream().filter(unused -> random.chance(0.9)).forEach(vouchedFor::add);
     }
 
-    /** Exchanges two addresses. Nobody vouches for a wrong one, nor looks again once it is corrected. */
+    /** Exchanges two hosts' BMC addresses. The operator no longer vouches for either, even once they are corrected. */
     void swapBmcs(World.Host one, World.Host other) {
         World.Host behindOne = one.behindItsBmc;
         one.behindItsBmc = other.behindItsBmc;

@@ -81,8 +81,7 @@ abstract class HardwareFaultRun {
     /** Runs until no cluster has decided or awaited anything for a while, and judges where that leaves them. */
     final void settle() {
         clusters.forEach(FaultyCluster::mend);
-        for (int first = step;
-                clusters.stream().anyMatch(cluster -> world.nowMs - cluster.lastBusyMs < quietMs(cluster)); ) {
+        for (int first = step; !clusters.stream().allMatch(this::isQuiet); ) {
             if (step - first > MOST_STEPS) {
                 throw new AssertionError("SETTLES: "
                         + checker.decisions.subList(checker.decisions.size() - 4, checker.decisions.size()).stream()
@@ -99,8 +98,10 @@ abstract class HardwareFaultRun {
     }
 
     /** A move that could not be called off keeps its target in doubt for an hour, in which nothing need happen. */
-    private static long quietMs(FaultyCluster cluster) {
-        return cluster.leader.servers().stream().anyMatch(ServerStatus::getInDoubt) ? 65 * 60_000 : QUIET_MS;
+    private boolean isQuiet(FaultyCluster cluster) {
+        long idleMs = world.nowMs - cluster.lastBusyMs;
+        return idleMs >= QUIET_MS
+                && (idleMs >= 65 * 60_000 || cluster.leader.servers().stream().noneMatch(ServerStatus::getInDoubt));
     }
 
     private void step() {

@@ -100,7 +100,7 @@ final class HardwareFaults {
         }
         guest.paused = random.chance(guest.paused ? 0.5 : 0.04);
         guest.stopped = !guest.paused && random.chance(0.04);
-        // A guest that is put by hand on a host whose monitoring is blind, or that is shutting down, is beyond help.
+        // Lowtide cannot protect a guest that is put by hand on a host that is unmonitored or shutting down.
         if (!platform.monitored
                 && random.chance(0.03)
                 && other.power == World.Power.ON
@@ -164,7 +164,7 @@ final class HardwareFaults {
         if (random.chance(0.01)) {
             host.bmcBrokenUntilMs = world.nowMs + random.nextInt(1_200_000);
         }
-        // An address that the operator has vouched for, or one that changes during a shutdown, is beyond help.
+        // Lowtide cannot catch a wrong address that the operator vouched for, or that changes in mid-shutdown.
         World.Host other = random.pick(world.hosts.values());
         if (platform.identified
                 && random.chance(0.002)

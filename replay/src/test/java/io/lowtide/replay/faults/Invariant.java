@@ -95,7 +95,7 @@ enum Invariant {
             }
         }
 
-        /** A group is apart while its members move, and stays so only with an escalation that names it. */
+        /** An affinity group may be split while its members move. If it stays split, an escalation must name it. */
         @Override
         void atEnd(LeaderLog log) {
             log.world.guests.values().stream()

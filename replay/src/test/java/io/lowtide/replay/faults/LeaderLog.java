@@ -66,7 +66,7 @@ final class LeaderLog {
         }
     }
 
-    /** Whether a report that was the latest at that time, or came after it, showed the host saturated. */
+    /** Whether the host was saturated in the last report before that time, or in any since. */
     boolean saturatedSince(World.Host host, long timeMs) {
         return saturatedMs.getOrDefault(host.id(), 0L) >= timeMs - world.silenceMs();
     }

@@ -6,7 +6,7 @@ import java.util.Map;
 
 /** Loses, repeats, delays and so reorders messages, while it is faulty. */
 final class Network<T> {
-    /** Under the time after which a server is silent, as the guarantees require. */
+    /** Shorter than the time after which a server counts as silent, as the guarantees require. */
     static final long MOST_DELAY_MS = 60_000;
 
     private final SeededRandom random;

@@ -68,7 +68,7 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
     }
 
     private PowerControl withHooks(PowerControl driver) {
-        // A bare majority needs a wake that does without the cluster, which a hook is.
+        // A bare majority needs a way to wake a node without quorum. A hook is one.
         return !hooks && !traps.choices.bareMajority()
                 ? driver
                 : new PowerControl() {

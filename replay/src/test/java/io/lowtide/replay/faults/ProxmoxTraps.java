@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Gives a seed's Proxmox cluster duties and ties that Proxmox itself does not defend, and judges each move and shutdown by them. */
+/** Gives a Proxmox cluster needs that Proxmox does not enforce, such as backups and replicas, and checks that no move or shutdown breaks one. */
 final class ProxmoxTraps {
     final Choices choices;
 

@@ -9,7 +9,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
 /**
@@ -32,7 +35,7 @@ final class Seeds {
         Set<String> seen = ConcurrentHashMap.newKeySet();
         int first = Integer.getInteger("firstSeed", 0);
         int seeds = Integer.getInteger("seeds", usualSeeds);
-        IntStream.range(first, first + seeds).parallel().forEach(seed -> {
+        untilAny(first, seeds, seed -> {
             try {
                 simulation.apply(seed).forEach(decision -> seen.add(decision.getKind() + " " + decision.getReason()));
             } catch (AssertionError | RuntimeException e) {
@@ -40,6 +43,7 @@ final class Seeds {
                         seed,
                         e instanceof AssertionError ? e.getMessage() : e + " at " + Arrays.toString(e.getStackTrace()));
             }
+            return false;
         });
         assertThat(failures.entrySet().stream()
                         .map(failure -> "\nseed " + failure)
@@ -52,7 +56,7 @@ final class Seeds {
     }
 
     static void assertCaught(String invariant, IntFunction<List<Decision>> simulation) {
-        assertThat(IntStream.range(0, USUAL_SEEDS).parallel().anyMatch(seed -> {
+        assertThat(untilAny(0, USUAL_SEEDS, seed -> {
                     try {
                         simulation.apply(seed);
                         return false;
@@ -61,5 +65,26 @@ final class Seeds {
                     }
                 }))
                 .isTrue();
+    }
+
+    /**
+     * Tries the seeds on all cores until one is wanted, and returns whether one was. A parallel stream of the seeds would
+     * give each core a long run of them, which it goes on with after another core has found one.
+     */
+    private static boolean untilAny(int first, int count, IntPredicate wanted) {
+        AtomicInteger next = new AtomicInteger();
+        AtomicBoolean found = new AtomicBoolean();
+        IntStream.range(0, Runtime.getRuntime().availableProcessors())
+                .parallel()
+                .forEach(core -> {
+                    for (int index = next.getAndIncrement();
+                            index < count && !found.get();
+                            index = next.getAndIncrement()) {
+                        if (wanted.test(first + index)) {
+                            found.set(true);
+                        }
+                    }
+                });
+        return found.get();
     }
 }

@@ -18,7 +18,7 @@ final class SimulatedOperator {
     private final FaultyPlatform platform;
     private final TruthChecker checker;
 
-    /** By host that was escalated, at how many visits in a row nothing was wrong with it. */
+    /** For each escalated host, how many visits in a row found nothing wrong with it. */
     private final Map<String, Integer> tickets = new TreeMap<>();
 
     private final Set<String> pausedClusters = new HashSet<>();

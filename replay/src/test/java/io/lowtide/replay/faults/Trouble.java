@@ -21,7 +21,7 @@ final class Trouble {
         lastSeenMs = nowMs;
     }
 
-    /** Whether it has gone untold for too long, of a time in which Lowtide was able to tell. */
+    /** Whether it has lasted too long without an escalation. Only time since the faults stopped counts. */
     boolean untoldFor(long limitMs, long ableSinceMs, long nowMs) {
         return !escalated && sinceMs != World.NEVER && nowMs - Math.max(sinceMs, ableSinceMs) > limitMs;
     }

@@ -22,7 +22,7 @@ final class TruthChecker {
     /** Time for a saturated host to shed a few times, with a wake and a failed move on the way. */
     private static final long RELIEVED_WITHIN_MS = 600_000;
 
-    /** From here on a host whose own use is not measured counts as saturated. */
+    /** From this share of its CPU on, a host whose own use is not measured counts as saturated. */
     private static final double SATURATED_SHARE = 0.94;
 
     /** The silence period, two intervals for the agent and the plan, and a minute for a standby's takeover. */
@@ -196,7 +196,7 @@ final class TruthChecker {
         return answers;
     }
 
-    /** Whoever drained it or switched it on by hand may restart it. A guest that they put there and that was never listed cannot be missed. */
+    /** Whether the leader takes it for empty, and drained or held by an operator. It cannot know of a guest that was never listed there. */
     private static boolean leftEmptyToOperator(FaultyCluster cluster, World.Host host) {
         return cluster.leader.servers().stream()
                 .anyMatch(server -> server.getServerId().equals(host.id())

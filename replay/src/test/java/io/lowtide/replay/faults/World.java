@@ -45,7 +45,7 @@ final class World {
         final MachineIdentity identity;
         Power power = Power.ON;
         long skewMs;
-        /** Until then the leader cannot know what was done to it by hand. */
+        /** Until this time the leader cannot have heard of what an operator did to it by hand. */
         long unknownUntilMs;
 
         /** When a shutdown that it has been told of takes effect, or a boot ends. */

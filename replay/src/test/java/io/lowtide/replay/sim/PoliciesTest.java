@@ -63,7 +63,7 @@ class PoliciesTest {
         Map<String, Set<String>> held = new HashMap<>();
         Map<String, Long> changedMs = new HashMap<>();
         DoubleSummaryStatistics used = new DoubleSummaryStatistics();
-        // Free moves and power cycles give the limits more to bind.
+        // With free moves and power cycles there are more actions, so the limits are reached.
         Settings settings = Defaults.settings();
         settings.setMoveWhPerGib(0.0);
         settings.setPowerCycleWh(0.0);
