@@ -30,6 +30,10 @@
     <excluded.interop>interop</excluded.interop>
     <excluded.docker>docker</excluded.docker>
     <excluded.lab>lab</excluded.lab>
+    <!-- Most modules' tests end before the optimising compiler has paid for itself. -->
+    <tests.compiler>-XX:TieredStopAtLevel=1</tests.compiler>
+    <!-- How many integration tests run at once. They mostly wait, so it may be twice the number of cores. -->
+    <tests.atOnce>4</tests.atOnce>
   </properties>
 
   <dependencyManagement>
@@ -124,6 +128,11 @@
         <artifactId>avro</artifactId>
         <version>${avro.version}</version>
       </dependency>
+      <dependency>
+        <groupId>org.seleniumhq.selenium</groupId>
+        <artifactId>selenium-chrome-driver</artifactId>
+        <version>4.53.0</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -165,16 +174,52 @@
           <groupId>org.codehaus.mojo</groupId>
           <artifactId>build-helper-maven-plugin</artifactId>
           <version>3.6.2</version>
+          <configuration>
+            <!-- Test helpers that several modules share. A module adds those that it takes from another. -->
+            <sources>
+              <source>${project.basedir}/../src/test/java</source>
+            </sources>
+          </configuration>
           <executions>
             <execution>
               <goals>
                 <goal>add-test-source</goal>
               </goals>
-              <configuration>
-                <sources>
-                  <source>${project.basedir}/../platforms/src/test/java/io/lowtide/platform/fake</source>
-                </sources>
-              </configuration>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
+          <artifactId>maven-failsafe-plugin</artifactId>
+          <version>3.6.1</version>
+          <configuration>
+            <argLine>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=128m -XX:+UseSerialGC</argLine>
+            <excludedGroups>${excluded.interop},${excluded.docker},${excluded.lab}</excludedGroups>
+            <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+            <properties>
+              <!--
+                The longest classes have an @Order, so that none of them is left to run alone at the end. A class whose
+                tests must take turns has a @ResourceLock. With @Execution(SAME_THREAD), all such classes would share one thread.
+              -->
+              <configurationParameters>
+                junit.jupiter.execution.parallel.enabled = true
+                junit.jupiter.execution.parallel.mode.default = concurrent
+                junit.jupiter.execution.parallel.config.executor-service = worker_thread_pool
+                junit.jupiter.execution.parallel.config.strategy = fixed
+                junit.jupiter.execution.parallel.config.fixed.parallelism = ${tests.atOnce}
+                junit.jupiter.testclass.order.default = org.junit.jupiter.api.ClassOrderer$OrderAnnotation
+              </configurationParameters>
+            </properties>
+            <systemPropertyVariables>
+              <org.slf4j.simpleLogger.defaultLogLevel>off</org.slf4j.simpleLogger.defaultLogLevel>
+              <sun.net.httpserver.nodelay>true</sun.net.httpserver.nodelay>
+            </systemPropertyVariables>
+          </configuration>
+          <executions>
+            <execution>
+              <goals>
+                <goal>integration-test</goal>
+                <goal>verify</goal>
+              </goals>
             </execution>
           </executions>
         </plugin>
@@ -203,6 +248,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
+          <argLine>${tests.compiler} -XX:+UseParallelGC</argLine>
           <excludedGroups>${excluded.interop}</excludedGroups>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>error</org.slf4j.simpleLogger.defaultLogLevel>

@@ -9,6 +9,10 @@
   <artifactId>lowtide-cli</artifactId>
   <description>The lowtide command, and its installable packages.</description>
 
+  <properties>
+    <tests.archive>${project.build.directory}/lowtide.jsa</tests.archive>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.lowtide</groupId>
@@ -33,7 +37,6 @@
     <dependency>
       <groupId>org.seleniumhq.selenium</groupId>
       <artifactId>selenium-chrome-driver</artifactId>
-      <version>4.53.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -47,9 +50,14 @@
   <build>
     <plugins>
       <plugin>
-        <!-- The fake Proxmox serves the tests of several modules. -->
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>build-helper-maven-plugin</artifactId>
+        <configuration>
+          <sources combine.children="append">
+            <source>${project.basedir}/../platforms/src/test/java/io/lowtide/platform/fake</source>
+            <source>${project.basedir}/../console/src/test/java/io/lowtide/console/browser</source>
+          </sources>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-shade-plugin</artifactId>
@@ -133,33 +141,62 @@
       </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
-        <version>3.6.1</version>
         <configuration>
-          <!-- The tests end before the optimising compiler has paid for itself. -->
-          <argLine>-XX:TieredStopAtLevel=1</argLine>
-          <!-- Most of their time is spent waiting for other processes. -->
-          <forkCount>2</forkCount>
-          <excludedGroups>${excluded.interop},${excluded.docker},${excluded.lab}</excludedGroups>
           <systemPropertyVariables>
-            <org.slf4j.simpleLogger.defaultLogLevel>off</org.slf4j.simpleLogger.defaultLogLevel>
             <lowtide.jar>${project.build.directory}/lowtide.jar</lowtide.jar>
+            <lowtide.archive>${tests.archive}</lowtide.archive>
             <lowtide.version>${project.version}</lowtide.version>
-            <lowtide.root>${maven.multiModuleProjectDirectory}</lowtide.root>
           </systemPropertyVariables>
         </configuration>
-        <executions>
-          <execution>
-            <goals>
-              <goal>integration-test</goal>
-              <goal>verify</goal>
-            </goals>
-          </execution>
-        </executions>
       </plugin>
     </plugins>
   </build>
 
   <profiles>
+    <profile>
+      <id>lab</id>
+      <properties>
+        <tests.archive>${project.build.directory}/with-kafka.jsa</tests.archive>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <!-- The labs start Kafka so often that it pays to save its classes too. -->
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>class-archive-with-kafka</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${java.home}/bin/java</executable>
+                  <arguments>
+                    <argument>-XX:ArchiveClassesAtExit=${tests.archive}</argument>
+                    <argument>-XX:TieredStopAtLevel=1</argument>
+                    <argument>-XX:+UseSerialGC</argument>
+                    <argument>-jar</argument>
+                    <argument>${project.build.directory}/lowtide.jar</argument>
+                    <argument>demo</argument>
+                    <argument>--hours=1</argument>
+                    <argument>--synthetic-apps=10</argument>
+                    <argument>--no-compare</argument>
+                    <argument>--out=${project.build.directory}/with-kafka</argument>
+                  </arguments>
+                  <outputFile>${project.build.directory}/with-kafka.log</outputFile>
+                  <successCodes>
+                    <successCode>0</successCode>
+                    <successCode>1</successCode>
+                  </successCodes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <id>interop</id>
       <build>

@@ -8,6 +8,12 @@
   </parent>
   <artifactId>lowtide-replay</artifactId>
   <description>Trace readers, synthetic workloads, the simulated cluster, experiments and reports.</description>
+
+  <properties>
+    <!-- The simulations need the optimising compiler. With less inlining it takes half the time. -->
+    <tests.compiler>-XX:FreqInlineSize=100 -XX:InlineSmallCode=1000</tests.compiler>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.lowtide</groupId>
@@ -37,9 +43,13 @@
   <build>
     <plugins>
       <plugin>
-        <!-- The fake Proxmox serves the tests of several modules. -->
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>build-helper-maven-plugin</artifactId>
+        <configuration>
+          <sources combine.children="append">
+            <source>${project.basedir}/../platforms/src/test/java/io/lowtide/platform/fake</source>
+          </sources>
+        </configuration>
       </plugin>
     </plugins>
   </build>

@@ -4,6 +4,9 @@ import static org.awaitility.Awaitility.await;
 
 import io.lowtide.client.Connection;
 import io.lowtide.service.embedded.Broker;
+import io.lowtide.testing.Http;
+import io.lowtide.testing.Ports;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,11 +14,13 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The suite with Apicurio's registry in place of the embedded one. */
+/** The pipeline with Apicurio's registry in place of the embedded one. */
 @Tag("interop")
+@Order(4)
 class ApicurioPipelineIT extends PipelineSuite {
     private static Program apicurio;
     private static Broker kafka;
@@ -23,9 +28,9 @@ class ApicurioPipelineIT extends PipelineSuite {
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
-        int port = Program.freePort();
+        int port = Ports.free();
         url = "http://127.0.0.1:" + port + "/apis/ccompat/v6";
-        try (Stream<Path> files = Files.list(Path.of(Program.JAR).resolveSibling("apicurio"))) {
+        try (Stream<Path> files = Files.list(Path.of(Jar.PATH).resolveSibling("apicurio"))) {
             apicurio = Program.java(
                     folder,
                     "-Dquarkus.http.host=127.0.0.1",
@@ -38,7 +43,7 @@ class ApicurioPipelineIT extends PipelineSuite {
         kafka = new Broker(folder.resolve("kafka"), 0, Map.of());
         await().atMost(Program.PATIENCE)
                 .ignoreExceptions()
-                .until(() -> Up.get(url + "/subjects").statusCode() == 200);
+                .until(() -> Http.get(url + "/subjects").statusCode() == 200);
     }
 
     @AfterAll

@@ -18,6 +18,8 @@ import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.KafkaEngine;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.service.embedded.Registry;
+import io.lowtide.testing.Http;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,12 +38,16 @@ import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.config.ConfigResource;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** One of three real brokers with Kafka's defaults is killed. The pause is printed, not judged. */
 @Tag("interop")
+@Order(4)
+@ResourceLock("three brokers") // Its tests take turns, since each needs much CPU.
 class BrokerLossIT {
     private static final String MIN_INSYNC = "min.insync.replicas";
 
@@ -74,7 +80,7 @@ class BrokerLossIT {
     }
 
     private Program leader() {
-        leaders.add(Program.lowtide(folder, "leader", access, "--status-port", 0, "--partitions", 1));
+        leaders.add(Jar.lowtide(folder, "leader", access, "--status-port", 0, "--partitions", 1));
         return leaders.get(leaders.size() - 1).awaitText("Lowtide is ready");
     }
 
@@ -162,7 +168,7 @@ class BrokerLossIT {
                 .hasMessageContaining("--min-insync-replicas is 4");
     }
 
-    /** The ticks' own topic stays up, and only that of the status is lost. */
+    /** Only the status topic loses its one replica. The topic of events stays up, so ticks arrive and their commits hang. */
     @Test
     void aTopicWithOneReplicaIsWarnedOfAndItsLossShowsAsAStall() throws Exception {
         int victim = 0;
@@ -177,21 +183,21 @@ class BrokerLossIT {
                 folder.resolve("lowtide.yaml"),
                 "local: localhost\nbootstrapServer: %s\nschemaRegistry: %s\nreplicationFactor: 3\nminInsyncReplicas: 2\n"
                         .formatted(access.get(1), access.get(3)));
-        assertThat(Program.lowtide(folder, "doctor").endsWith(0).out())
+        assertThat(Jar.lowtide(folder, "doctor").endsWith(0).out())
                 .containsPattern("note .*fewer than 3 replicas.*: lowtide.status\\.")
                 .containsPattern("note .*fewer than 2 replicas in sync.*: lowtide.status\\.");
-        Program.lowtide(folder, "send", access)
+        Jar.lowtide(folder, "send", access)
                 .type(Files.readString(Program.ROOT.resolve("examples/events.jsonl")))
                 .endsWith(0);
         await().atMost(Program.PATIENCE)
-                .until(() -> Up.get(page + "/api/v1/clusters").body().contains("default"));
+                .until(() -> Http.get(page + "/api/v1/clusters").body().contains("default"));
 
         kafka.kill(victim);
         leader.awaitText("commits have stalled");
-        assertThat(Up.get(page + "/readyz").body()).contains("commits have stalled");
+        assertThat(Http.get(page + "/readyz").body()).contains("commits have stalled");
         kafka.start(victim);
         leader.awaitText("no longer stalled");
-        await().atMost(Program.PATIENCE).until(() -> Up.get(page + "/readyz").statusCode() == 200);
+        await().atMost(Program.PATIENCE).until(() -> Http.get(page + "/readyz").statusCode() == 200);
 
         admin.incrementalAlterConfigs(Map.of(
                         new ConfigResource(ConfigResource.Type.BROKER, ""),

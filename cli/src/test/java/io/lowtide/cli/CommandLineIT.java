@@ -3,19 +3,24 @@ package io.lowtide.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.lowtide.testing.Http;
+import io.lowtide.testing.Ports;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Order(5)
 class CommandLineIT {
     @TempDir
     Path folder;
 
     @Test
     void theJarRunsTheDemoThroughKafkaFromAnyFolderAndCleansUp() {
-        assertThat(Program.lowtide(folder, "demo", "--hours", 3, "--synthetic-apps", 60)
+        assertThat(Jar.lowtide(folder, "demo", "--hours", 3, "--synthetic-apps", 60)
                         .endsWith(0)
                         .out())
                 .contains("Baseline", "Saved", "Migrations", "Overload", "careful", "bold", "No quorum");
@@ -44,34 +49,37 @@ class CommandLineIT {
                             .err())
                     .contains("standard input, line 2: type must be one of", "Sent 1 event");
             tail.awaitText("server 'nobody' is unknown");
-            assertThat(up.run("admit", "cache", "--cpu-mhz", 1000).endsWith(0).out())
+            assertThat(up.call("admit", "cache", "--cpu-mhz", 1000).endsWith(0).out())
                     .startsWith("Start cache on kvm2");
-            assertThat(up.run("drain", "nobody").endsWith(2).err()).contains("server 'nobody' is unknown");
-            up.run(
+            assertThat(up.call("drain", "nobody").endsWith(2).err()).contains("server 'nobody' is unknown");
+            up.call(
                             "configure",
                             Files.writeString(
                                     folder.resolve("s.yaml"),
                                     "silentAfterReports: 100\napplications: {db: {pinned: true}}"))
                     .endsWith(0);
-            assertThat(up.run("drain", "kvm2").endsWith(1).out()).contains("Drain blocked: ", "db is pinned");
-            up.run("drain", "kvm2", "--undo").endsWith(0);
-            up.run("pause").endsWith(0);
-            assertThat(Up.get(up.page + "/readyz").statusCode()).isEqualTo(200);
-            await().untilAsserted(() -> assertThat(Up.get(up.page + "/metrics").body())
-                    .contains(
-                            "lowtide_decisions_total{cluster=\"default\",kind=\"MIGRATE\"} 1.0",
-                            "lowtide_watts{cluster=\"default\"}"));
-            assertThat(Program.lowtide(folder, "up", "--kafka-port", 0, "--registry-port", 0)
+            assertThat(up.call("drain", "kvm2").endsWith(1).out()).contains("Drain blocked: ", "db is pinned");
+            up.call("drain", "kvm2", "--undo").endsWith(0);
+            up.call("pause").endsWith(0);
+            assertThat(Http.get(up.page + "/readyz").statusCode()).isEqualTo(200);
+            await().atMost(Program.PATIENCE)
+                    .untilAsserted(
+                            () -> assertThat(Http.get(up.page + "/metrics").body())
+                                    .contains(
+                                            "lowtide_decisions_total{cluster=\"default\",kind=\"MIGRATE\"} 1.0",
+                                            "lowtide_watts{cluster=\"default\"}"));
+            assertThat(Jar.lowtide(folder, "up", "--kafka-port", 0, "--registry-port", 0)
                             .endsWith(2)
                             .err())
                     .contains("lowtide-data: it is in use");
             up.program.kill();
         }
         try (Up up = new Up(folder)) {
-            assertThat(up.run("status", "kvm2").endsWith(0).out()).contains("the cluster is paused");
-            up.run("resume").endsWith(0);
-            assertThat(up.run("admit", "web", "--cpu-mhz", 1).endsWith(1).out()).contains("it already runs");
-            assertThat(up.run("tail", "--no-follow", "--topic", "migrations")
+            assertThat(up.call("status", "kvm2").endsWith(0).out()).contains("the cluster is paused");
+            up.call("resume").endsWith(0);
+            assertThat(up.call("admit", "web", "--cpu-mhz", 1).endsWith(1).out())
+                    .contains("it already runs");
+            assertThat(up.call("tail", "--no-follow", "--topic", "migrations")
                             .endsWith(0)
                             .out()
                             .lines())
@@ -83,7 +91,7 @@ class CommandLineIT {
     void aServiceForAnotherPlatformLoadsNoClassOfTheKubernetesClient() throws IOException {
         Files.writeString(
                 folder.resolve("lowtide.yaml"), "local: true\nkafkaPort: 0\nregistryPort: 0\nstatusPort: 0\n");
-        try (Program service = Program.java(folder, "-verbose:class", "-jar", Program.JAR, "run")) {
+        try (Program service = Program.java(folder, "-verbose:class", "-jar", Jar.PATH, "run")) {
             await().atMost(Program.PATIENCE).until(() -> service.err().contains("Watching"));
             assertThat(service.out().lines().filter(line -> line.contains(" io.lowtide.service.")))
                     .isNotEmpty();
@@ -95,7 +103,7 @@ class CommandLineIT {
     @Test
     void wrongInputGivesOneMessageAndStatusTwo() throws IOException {
         Files.writeString(folder.resolve("t.csv"), "time,app,cpu_percent\n0,a,5\n300,a,oops\n");
-        assertThat(Program.lowtide(folder, "replay", "t.csv", "--out", "out")
+        assertThat(Jar.lowtide(folder, "replay", "t.csv", "--out", "out")
                         .endsWith(2)
                         .err())
                 .isEqualTo("lowtide: t.csv, line 3: the CPU figure is 'oops', which is not a number\n");
@@ -104,8 +112,8 @@ class CommandLineIT {
 
     @Test
     void anAddressWhereNothingListensGivesOneMessage() throws IOException {
-        String address = "127.0.0.1:" + Program.freePort();
-        assertThat(Program.lowtide(
+        String address = "127.0.0.1:" + Ports.free();
+        assertThat(Jar.lowtide(
                                 folder,
                                 "leader",
                                 "--bootstrap-server",

@@ -12,8 +12,8 @@ import io.lowtide.replay.sim.DirectEngine;
 import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.KafkaEngine;
 import io.lowtide.replay.sim.Scenario;
-import io.lowtide.service.embedded.EmbeddedKafka;
-import java.io.File;
+import io.lowtide.testing.Ports;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -27,17 +27,18 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Real processes are killed in the middle of a replay. The pauses are printed, not judged. */
 @Tag("interop")
+@Order(4)
 class CrashIT {
     @TempDir
     Path folder;
@@ -46,23 +47,8 @@ class CrashIT {
     private int kafkaPort;
     private int registryPort;
 
-    /** The broker and the registry as a process of their own. */
-    public static void main(String[] args) throws Exception {
-        System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", "off");
-        System.out.println("serving "
-                + EmbeddedKafka.on(Path.of("data"), Integer.parseInt(args[0]), Integer.parseInt(args[1]), Map.of())
-                        .bootstrapServer());
-        new CountDownLatch(1).await();
-    }
-
     private Program stack() {
-        programs.add(Program.java(
-                folder,
-                "-cp",
-                Program.JAR + File.pathSeparator + Program.ROOT.resolve("cli/target/test-classes"),
-                CrashIT.class.getName(),
-                kafkaPort,
-                registryPort));
+        programs.add(KafkaProcess.start(folder, kafkaPort, registryPort));
         return programs.get(programs.size() - 1).awaitText("serving");
     }
 
@@ -91,7 +77,7 @@ class CrashIT {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        programs.add(Program.lowtide(
+        programs.add(Jar.lowtide(
                 folder,
                 "leader",
                 "--client-config",
@@ -114,8 +100,8 @@ class CrashIT {
 
     @Test
     void committedDecisionsAreThoseOfAnUndisturbedRun() throws Exception {
-        kafkaPort = Program.freePort();
-        registryPort = Program.freePort();
+        kafkaPort = Ports.free();
+        registryPort = Ports.free();
         Program stack = stack();
         leader().awaitText("ready");
         Connection connection = Connection.to("127.0.0.1:" + kafkaPort, "http://127.0.0.1:" + registryPort);
@@ -143,7 +129,7 @@ class CrashIT {
                             leader().awaitText("ready");
                         }
                         Program victim = fault.equals("broker") ? stack : active(connection);
-                        // The blow falls while the next interval is being worked on.
+                        // The process dies while the next interval is being worked on.
                         blows.add(CompletableFuture.runAsync(
                                 () -> {
                                     victim.kill();

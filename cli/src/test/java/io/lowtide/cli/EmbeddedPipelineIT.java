@@ -5,7 +5,9 @@ import io.lowtide.service.embedded.EmbeddedKafka;
 import java.io.IOException;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Order;
 
+@Order(5)
 class EmbeddedPipelineIT extends PipelineSuite {
     private static EmbeddedKafka stack;
 

@@ -2,11 +2,13 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
@@ -18,6 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 @EnabledOnOs(OS.LINUX)
 @EnabledIfSystemProperty(named = "user.name", matches = "root")
 @Tag("interop")
+@Order(5)
 class FolderOwnerIT {
     private static final String FREE_PORTS = "kafkaPort: 0\nregistryPort: 0\nstatusPort: 0\n";
 
@@ -25,10 +28,6 @@ class FolderOwnerIT {
     Path folder;
 
     private Path data;
-
-    private void shell(String script) {
-        new Program(folder, List.of("sh", "-ec", script)).endsWith(0);
-    }
 
     private Program asService(Object... arguments) {
         return new Program(
@@ -49,11 +48,11 @@ class FolderOwnerIT {
     @BeforeEach
     void install() throws IOException {
         data = folder.resolve("data");
-        Files.copy(Path.of(Program.JAR), folder.resolve("lowtide.jar"));
+        Files.copy(Path.of(Jar.PATH), folder.resolve("lowtide.jar"));
         Files.writeString(folder.resolve("hooks.yaml"), "migrate: [\"true\"]\n");
         Files.writeString(
                 folder.resolve("lowtide.yaml"), "local: localhost\nact: hooks.yaml\ndata: data\n" + FREE_PORTS);
-        shell("chmod -R a+rX . && install -d -m 750 -o nobody data");
+        Program.shell(folder, "chmod -R a+rX . && install -d -m 750 -o nobody data");
     }
 
     @Test
@@ -64,7 +63,7 @@ class FolderOwnerIT {
                 "agent --config lowtide.yaml",
                 "agent --local --state data",
                 "agent --local --act hooks.yaml --state data")) {
-            assertThat(Program.lowtide(folder, List.of(command.split(" ")))
+            assertThat(Jar.lowtide(folder, List.of(command.split(" ")))
                             .endsWith(2)
                             .err())
                     .contains("data: it belongs to nobody", "sudo -u nobody lowtide " + command);
@@ -74,36 +73,22 @@ class FolderOwnerIT {
 
     @Test
     void rootGoesOnWhereItHasBeenAndTheFilesThatItLeavesAreNamed() {
-        shell("touch data/lock");
-        try (Program service = Program.lowtide(folder, "run").awaitText("Acting on cluster")) {
+        Program.shell(folder, "touch data/lock");
+        try (Program service = Jar.lowtide(folder, "run").awaitText("Acting on cluster")) {
             assertThat(service.err()).containsOnlyOnce("root has been using it");
         }
         String remedy = "chown -R nobody: " + data;
-        assertThat(Program.lowtide(folder, "doctor").endsWith(1).out())
-                .contains("FAIL  data/lock belongs to root", remedy);
+        assertThat(Jar.lowtide(folder, "doctor").endsWith(1).out()).contains("FAIL  data/lock belongs to root", remedy);
         assertThat(asService("run").endsWith(2).err()).contains("data/agent belongs to root", remedy);
 
-        shell(remedy + " && install -d -m 700 data/lost+found && chown root data/kafka/lowtide.events-0/*.log");
+        Program.shell(
+                folder,
+                remedy + " && install -d -m 700 data/lost+found && chown root data/kafka/lowtide.events-0/*.log");
         String segment = "data/kafka/lowtide.events-0/00000000000000000000.log belongs to root";
         assertThat(asService("doctor").endsWith(1).out()).contains(segment, remedy);
         assertThat(asService("run").endsWith(2).err()).contains(segment, remedy);
 
-        shell("chown -R nobody data/kafka");
-        Program.lowtide(folder, "doctor").endsWith(0);
-    }
-
-    @Test
-    void doctorAsRootFindsASecretThatTheServiceCannotReadAndItsRemedyWorks() {
-        shell("install -m 600 /dev/null password && echo 'client: {ipmi.password.file: password}' >> lowtide.yaml");
-        String failure = Program.lowtide(folder, "doctor")
-                .endsWith(1)
-                .out()
-                .lines()
-                .filter(line -> line.startsWith("FAIL"))
-                .findFirst()
-                .orElseThrow();
-        assertThat(failure).contains("nobody, who owns the data folder, cannot read password");
-        shell(failure.replaceFirst(".*Run: ", ""));
-        Program.lowtide(folder, "doctor").endsWith(0);
+        Program.shell(folder, "chown -R nobody data/kafka");
+        Jar.lowtide(folder, "doctor").endsWith(0);
     }
 }

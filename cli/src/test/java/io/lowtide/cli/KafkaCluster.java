@@ -1,6 +1,7 @@
 package io.lowtide.cli;
 
-import java.io.File;
+import io.lowtide.testing.Ports;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,15 +31,15 @@ final class KafkaCluster implements AutoCloseable {
     KafkaCluster(Path folder) throws IOException {
         this.folder = Files.createDirectories(folder);
         for (int id = 0; id < NODES; id++) {
-            clients.add("127.0.0.1:" + Program.freePort());
-            controllers.add("127.0.0.1:" + Program.freePort());
+            clients.add("127.0.0.1:" + Ports.free());
+            controllers.add("127.0.0.1:" + Ports.free());
         }
         IntStream.range(0, NODES).forEach(this::start);
     }
 
     /** One node. Its arguments are the cluster's id, its own, its listeners and the voters. */
     public static void main(String[] args) throws Exception {
-        System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", "off");
+
         String logs = Path.of("node-" + args[1]).toAbsolutePath().toString();
         new Formatter()
                 .setClusterId(args[0])
@@ -71,19 +72,17 @@ final class KafkaCluster implements AutoCloseable {
     void start(int id) {
         nodes.put(
                 id,
-                Program.java(
+                new Program(
                         folder,
-                        "-Xmx400m",
-                        "-XX:+UseSerialGC",
-                        "-cp",
-                        Program.JAR + File.pathSeparator + Program.ROOT.resolve("cli/target/test-classes"),
-                        KafkaCluster.class.getName(),
-                        clusterId,
-                        id,
-                        "PLAINTEXT://" + clients.get(id) + ",CONTROLLER://" + controllers.get(id),
-                        IntStream.range(0, NODES)
-                                .mapToObj(voter -> voter + "@" + controllers.get(voter))
-                                .collect(Collectors.joining(","))));
+                        Jar.helperCommand(
+                                folder,
+                                KafkaCluster.class,
+                                clusterId,
+                                id,
+                                "PLAINTEXT://" + clients.get(id) + ",CONTROLLER://" + controllers.get(id),
+                                IntStream.range(0, NODES)
+                                        .mapToObj(voter -> voter + "@" + controllers.get(voter))
+                                        .collect(Collectors.joining(",")))));
     }
 
     /** Waits until all nodes serve. */

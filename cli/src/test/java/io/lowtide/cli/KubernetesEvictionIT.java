@@ -2,18 +2,23 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** What may go wrong with an eviction, on a real API server and scheduler. */
 @Tag("lab")
+@Order(1)
+@ResourceLock("second Kubernetes") // Its tests take turns, since two cores bear only two clusters.
 class KubernetesEvictionIT {
     private static final String ON_NODE1 =
             "affinity: {nodeAffinity: {preferredDuringSchedulingIgnoredDuringExecution: [{weight: 100, preference: {matchFields: [{key: metadata.name, operator: In, values: [node1]}]}}]}},";
@@ -158,13 +163,12 @@ class KubernetesEvictionIT {
                     KUBERNETES_SERVICE_HOST=127.0.0.1 KUBERNETES_SERVICE_PORT=6443 exec "$@"
                     """, "sh");
             Program service = lab.command(asInAPod, "run").awaitText("Watching 4 servers");
-            lab.await(
-                    () -> assertThat(lab.lowtide("proposals").endsWith(0).out()).contains("Switch node"));
-            String proposal = lab.lowtide("proposals").endsWith(0).out().split(" ")[0];
+            lab.await(() -> assertThat(lab.call("proposals").endsWith(0).out()).contains("Switch node"));
+            String proposal = lab.call("proposals").endsWith(0).out().split(" ")[0];
             lab.run("freeze");
             lab.lowtide("approve", proposal).awaitText(proposal);
             service.awaitText("does not answer. Check that it runs");
-            lab.await(() -> assertThat(lab.lowtide("status").endsWith(0).out()).contains("Silent"));
+            lab.await(() -> assertThat(lab.call("status").endsWith(0).out()).contains("Silent"));
             assertThat(lab.powerCommands()).isEmpty();
             lab.run("thaw");
         }

@@ -2,13 +2,14 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
 import org.awaitility.core.ThrowingRunnable;
 
@@ -16,12 +17,19 @@ import org.awaitility.core.ThrowingRunnable;
 final class KubernetesLab implements AutoCloseable {
     private final Path folder;
     private final Path files;
-    private final List<Program> programs = new ArrayList<>();
+    private final CallRelay relay;
+    private final List<Program> programs = new CopyOnWriteArrayList<>();
 
     KubernetesLab(Path folder) {
         this.folder = folder;
         files = folder.resolve("lab");
-        run("up");
+        relay = new CallRelay(folder, command -> start("run", command));
+        try {
+            run("up");
+        } catch (RuntimeException | AssertionError e) {
+            run("down");
+            throw e;
+        }
     }
 
     private Program start(Object... arguments) {
@@ -53,7 +61,7 @@ final class KubernetesLab implements AutoCloseable {
         run("kubectl", "apply", "-f", Files.writeString(folder.resolve("applied.yaml"), yaml));
     }
 
-    /** The last two are parts of the workload's spec and of its pods', each ending in a comma unless it is empty. */
+    /** The specs are extra YAML for the workload and for its pods. Each is empty, or ends in a comma. */
     void workload(String kind, String name, String cpu, String spec, String podSpec) throws IOException {
         apply("""
                 kind: %s
@@ -86,18 +94,14 @@ final class KubernetesLab implements AutoCloseable {
         return command(List.of(), arguments);
     }
 
-    /** The first argument is a command that runs Java. */
+    /** The wrapper is a command, such as unshare, that is given the command line of Lowtide to run. */
     Program command(List<String> wrapper, Object... arguments) {
-        return start(
-                "run",
-                wrapper,
-                Path.of(System.getProperty("java.home"), "bin", "java"),
-                "-XX:TieredStopAtLevel=1",
-                Program.QUICK_START,
-                "-Djava.io.tmpdir=" + folder,
-                "-jar",
-                Program.JAR,
-                Program.words(arguments));
+        return start("run", wrapper, Jar.command(folder, arguments));
+    }
+
+    /** For a short command, and above all for one that is repeated. */
+    Call call(Object... arguments) {
+        return relay.call(arguments);
     }
 
     /** Has init write lowtide.yaml, and sets its trust and the lab's short times. */

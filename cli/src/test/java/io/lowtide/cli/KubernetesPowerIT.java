@@ -2,15 +2,20 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Nodes go off and come back, on real kubelets and IPMI. */
 @Tag("lab")
+@Order(1)
+@ResourceLock("first Kubernetes") // Its tests take turns, since two cores bear only two clusters.
 class KubernetesPowerIT {
     private static final String TOLERATES_ALL = "tolerations: [{operator: Exists}],";
 
@@ -107,11 +112,11 @@ class KubernetesPowerIT {
     }
 
     private static void approveTheSleepOfNode4(KubernetesLab lab) {
-        lab.await(() -> assertThat(lab.lowtide("proposals").endsWith(0).out())
+        lab.await(() -> assertThat(lab.call("proposals").endsWith(0).out())
                 .contains("Switch node4 off")
                 .doesNotContain("node1", "node2", "node3"));
         assertThat(lab.nodesOff()).isEmpty();
-        lab.lowtide("approve", lab.lowtide("proposals").endsWith(0).out().split(" ")[0])
+        lab.call("approve", lab.call("proposals").endsWith(0).out().split(" ")[0])
                 .endsWith(0);
         lab.await(() -> assertThat(lab.marks("node4")).contains("out-of-service"));
         assertThat(lab.nodesOff()).containsExactly("node4");

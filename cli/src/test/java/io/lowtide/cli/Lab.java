@@ -4,16 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.lowtide.event.JsonWriter;
+import io.lowtide.testing.Ports;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -21,15 +23,23 @@ import java.util.stream.Stream;
 /** A lab of real libvirt hosts, with Lowtide running inside it. */
 final class Lab implements AutoCloseable {
 
+    /** The lock of the tests that keep guests busy. Each takes a whole CPU, so they run one at a time. */
+    static final String BUSY_GUESTS = "busy guests";
+
+    /** A look at the hosts starts a dozen processes. */
+    private static final Duration POLL = Duration.ofSeconds(1);
+
     private final Path folder;
     private final Path files;
-    private final List<Program> programs = new ArrayList<>();
+    private final CallRelay relay;
+    private final List<Program> programs = new CopyOnWriteArrayList<>();
 
     private final Set<String> guests = new TreeSet<>();
 
     Lab(Path folder) {
         this.folder = folder;
         files = folder.resolve("lab");
+        relay = new CallRelay(folder, command -> startKept("run", command));
         try {
             run("up");
         } catch (RuntimeException | AssertionError e) {
@@ -63,17 +73,19 @@ final class Lab implements AutoCloseable {
     }
 
     private Program lowtide(List<String> place, Object... arguments) {
-        Program program = start(
-                place,
-                Path.of(System.getProperty("java.home"), "bin", "java"),
-                "-XX:TieredStopAtLevel=1",
-                Program.QUICK_START,
-                "-Djava.io.tmpdir=" + folder,
-                "-jar",
-                Program.JAR,
-                Program.words(arguments));
+        return startKept(place, Jar.command(folder, arguments));
+    }
+
+    /** It is killed when the lab is closed. */
+    private Program startKept(Object... arguments) {
+        Program program = start(arguments);
         programs.add(program);
         return program;
+    }
+
+    /** For a short command, and above all for one that is repeated. */
+    Call call(Object... arguments) {
+        return relay.call(arguments);
     }
 
     /** One of the lab's own files, such as servers.csv. */
@@ -82,17 +94,17 @@ final class Lab implements AutoCloseable {
     }
 
     void awaitStatus(String... texts) {
-        // Each look starts a Java, and the hosts share the machine's CPUs with it.
+
         await().atMost(Program.PATIENCE)
-                .pollInterval(Duration.ofMillis(1500))
+                .pollInterval(POLL)
                 .untilAsserted(
-                        () -> assertThat(lowtide("status").endsWith(0).out()).contains(texts));
+                        () -> assertThat(call("status").endsWith(0).out()).contains(texts));
     }
 
     /** Makes a port on the lab's loopback reachable on this machine's, and returns its URL. */
     String forward(int port) throws IOException {
-        int outside = Program.freePort();
-        programs.add(start("forward", outside, port).awaitText("listening"));
+        int outside = Ports.free();
+        startKept("forward", outside, port).awaitText("listening");
         return "http://127.0.0.1:" + outside + "/";
     }
 
@@ -136,7 +148,7 @@ final class Lab implements AutoCloseable {
 
     /** The lab's own settings, with some more lines. */
     void configure(String more, Object... arguments) throws IOException {
-        lowtide(
+        call(
                         "configure",
                         Files.writeString(
                                 folder.resolve("settings.yaml"),
@@ -184,7 +196,7 @@ final class Lab implements AutoCloseable {
 
     /** Also makes sure that no guest has been lost: nothing in the lab starts one again by itself. */
     void awaitHosts(Consumer<Map<String, String>> condition) {
-        await().atMost(Program.PATIENCE).pollInterval(Duration.ofMillis(500)).untilAsserted(() -> {
+        await().atMost(Program.PATIENCE).pollInterval(POLL).untilAsserted(() -> {
             try {
                 Map<String, String> hosts = hosts();
                 condition.accept(hosts);

@@ -3,21 +3,27 @@ package io.lowtide.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Lowtide on real libvirt, QEMU and IPMI. */
 @Tag("lab")
+@Order(2)
 class LabIT {
     @TempDir
     Path folder;
 
     @Test
+    @ResourceLock(Lab.BUSY_GUESTS)
     void threeHostsConsolidateThroughEachLevelOfTrustAndLoadWakesOneAgain() throws IOException {
         try (Lab lab = new Lab(folder)) {
             lab.guest("kvm1", "web", "plain");
@@ -28,10 +34,10 @@ class LabIT {
             lab.libvirtAgent()
                     .awaitText("Put kvm1 to sleep\n  Put kvm3 to sleep")
                     .kill();
-            lab.lowtide("pause").endsWith(0);
+            lab.call("pause").endsWith(0);
             Program moving = lab.libvirtAgent("--trust", "move").awaitText("REFUSED (the leader has withdrawn it)");
             lab.awaitHosts("web", "db", "mail");
-            lab.lowtide("resume").endsWith(0);
+            lab.call("resume").endsWith(0);
             lab.awaitHosts("", "db mail web", "");
             lab.awaitStatus("switching it off would save");
             assertThat(lab.powerCommands()).isEmpty();
@@ -48,6 +54,7 @@ class LabIT {
     }
 
     @Test
+    @ResourceLock(Lab.BUSY_GUESTS)
     void noGuestMovesOntoAHostThatIsSlowToShutDownOrIgnoresIt() throws IOException {
         try (Lab lab = new Lab(folder)) {
             lab.guest("kvm1", "web", "plain");
@@ -72,12 +79,13 @@ class LabIT {
             assertThat(agent.err()).contains("Stopped on it: spare");
             assertThat(lab.lowtide("status").endsWith(0).out()).contains("0 asleep");
             // Beside a busy guest there may be no room for it. The pause keeps kvm2 on once that guest is idle.
-            lab.lowtide("pause").endsWith(0);
+            lab.call("pause").endsWith(0);
             lab.run("load", "web", 0);
             lab.run("load", "db", 0);
             await().atMost(Program.PATIENCE)
+                    .pollInterval(Duration.ofSeconds(1))
                     .untilAsserted(() -> assertThat(
-                                    lab.lowtide("admit", "spare").endsWith(0).out())
+                                    lab.call("admit", "spare").endsWith(0).out())
                             .startsWith("Start spare on kvm2"));
             agent.awaitText("DONE: Start spare");
         }
@@ -125,10 +133,10 @@ class LabIT {
             Program agent = lab.libvirtAgent("--trust", "power");
             lab.awaitStatus("kvm3");
             // With kvm3 out of the way at first, the target is known.
-            lab.lowtide("drain", "kvm3").endsWith(0);
+            lab.call("drain", "kvm3").endsWith(0);
             lab.lowtide("drain", "kvm1");
             lab.awaitHosts("big", "big(paused)", "");
-            lab.lowtide("drain", "kvm3", "--undo").endsWith(0);
+            lab.call("drain", "kvm3", "--undo").endsWith(0);
             lab.run("unplug", "kvm2");
             agent.awaitText("FAILED").awaitText("kvm2 is not used: its BMC says that it is off");
             lab.awaitHosts("big", "off", "big(paused)");
@@ -138,7 +146,7 @@ class LabIT {
                     .awaitText("DONE: Move big");
             lab.awaitHosts("", "off", "big");
             lab.run("on", "kvm3", "virsh", "migrate-setspeed", "big", 1);
-            lab.lowtide("drain", "kvm1", "--undo").endsWith(0);
+            lab.call("drain", "kvm1", "--undo").endsWith(0);
             lab.lowtide("drain", "kvm3");
             lab.awaitHosts("big(paused)", "off", "big");
             leader.kill();
@@ -190,7 +198,7 @@ class LabIT {
             // The other empty host is the spare that init asks for.
             lab.awaitHosts(hosts -> assertThat(hosts.values()).containsExactlyInAnyOrder("web", "", "off"));
             lab.awaitStatus("1 asleep");
-            lab.lowtide("pause").endsWith(0);
+            lab.call("pause").endsWith(0);
 
             lab.run("run", "sh", "-c", "! head -c 100M /dev/zero > \"$0\"", disk.resolve("filler"));
             service.endsWith(1);
@@ -225,9 +233,10 @@ class LabIT {
                     "--state");
             Program acting = lab.lowtide(coal, "first").awaitText("Watching");
             await().atMost(Program.PATIENCE)
-                    .until(() -> lab.lowtide("status", "--cluster", "coal")
-                            .endsWith(0)
-                            .out()
+                    .pollInterval(Duration.ofSeconds(1))
+                    .untilAsserted(() -> assertThat(lab.call("status", "--cluster", "coal")
+                                    .endsWith(0)
+                                    .out())
                             .contains("kvm1"));
             Program standby = lab.lowtide(coal, "second").awaitText("stands by");
 

@@ -2,14 +2,17 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Memory in use, with a real Linux guest. */
 @Tag("lab")
+@Order(4)
 class LabMemoryIT {
     @TempDir
     Path folder;

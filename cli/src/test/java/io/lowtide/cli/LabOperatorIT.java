@@ -4,10 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.lowtide.console.browser.Browser;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Optional;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -15,6 +19,7 @@ import org.openqa.selenium.By;
 
 /** An operator in charge of real libvirt hosts. */
 @Tag("lab")
+@Order(2)
 class LabOperatorIT {
     private static final int PAGE_PORT = 8080;
 
@@ -72,8 +77,9 @@ class LabOperatorIT {
 
     private static String proposalToEmpty(Lab lab, String host) throws IOException {
         String line = await().atMost(Program.PATIENCE)
+                .pollInterval(Duration.ofSeconds(1))
                 .until(
-                        () -> lab.lowtide("proposals", "--json")
+                        () -> lab.call("proposals", "--json")
                                 .endsWith(0)
                                 .out()
                                 .lines()

@@ -3,6 +3,7 @@ package io.lowtide.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,12 +12,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Mistakes and work by hand that must cost no guest and no server, on real libvirt, QEMU and IPMI. */
 @Tag("lab")
+@Order(2)
 class LabSafetyIT {
     private static final String KEEP_KVM1 = "servers: {kvm1: {neverSleep: true}}\n";
     private static final Map<String, String> HOSTS = Stream.of("kvm1", "kvm2", "kvm3")
@@ -55,7 +59,7 @@ class LabSafetyIT {
         }
     }
 
-    /** Hooks cannot be paired beforehand, so this is the mistake that only shows once it has been made. */
+    /** Lowtide cannot check beforehand which host a hook switches, so it learns of the swap only from its effect. */
     @Test
     void theWrongHostIsSwitchedOnAgainAndTheClusterPauses() throws IOException {
         try (Lab lab = new Lab(folder)) {
@@ -123,7 +127,7 @@ class LabSafetyIT {
             lab.awaitStatus("0 asleep");
             assertThat(lab.powerCommands()).containsOnlyOnce("kvm3 set shutdown 1");
 
-            lab.lowtide("clear", "kvm3").endsWith(0);
+            lab.call("clear", "kvm3").endsWith(0);
             await().atMost(Program.PATIENCE)
                     .until(() -> Collections.frequency(lab.powerCommands(), "kvm3 set shutdown 1") == 2);
             moveByHand(lab, "web", "kvm1", "kvm3", "--undefinesource");
@@ -134,6 +138,7 @@ class LabSafetyIT {
     }
 
     @Test
+    @ResourceLock(Lab.BUSY_GUESTS)
     void afterTheDataFolderIsLostOverloadStillWakesASleeper() throws IOException {
         try (Lab lab = new Lab(folder)) {
             lab.guest("kvm1", "web", "plain");

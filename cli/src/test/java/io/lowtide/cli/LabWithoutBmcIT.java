@@ -2,14 +2,17 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Wake-on-LAN and a shutdown over SSH, on the lab's real hosts. Lowtide is told of no BMC. */
 @Tag("lab")
+@Order(4)
 class LabWithoutBmcIT {
     @TempDir
     Path folder;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.service.embedded.Broker;
 import io.lowtide.service.embedded.Registry;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -72,7 +73,7 @@ class ManagedKafkaIT {
         Path file = Files.write(
                 folder.resolve(user),
                 signIn(user).entrySet().stream().map(Object::toString).toList());
-        return Program.lowtide(folder, Program.words(arguments), "--client-config", file);
+        return Jar.lowtide(folder, Program.words(arguments), "--client-config", file);
     }
 
     private static Stream<AclBinding> allow(String user, ResourceType type, String name, AclOperation... operations) {

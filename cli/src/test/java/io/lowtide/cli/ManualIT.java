@@ -2,7 +2,9 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.avro.Settings;
 import io.lowtide.service.console.FlagValues;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -91,6 +93,14 @@ class ManualIT {
         }
     }
 
+    @Test
+    void theManualNamesEverySetting() throws IOException {
+        assertThat(Files.readString(Program.ROOT.resolve("docs/settings.md")))
+                .contains(Settings.getClassSchema().getFields().stream()
+                        .map(field -> "`" + field.name() + "`")
+                        .toList());
+    }
+
     /** A line of three dots stands for lines that the page leaves out. */
     @Test
     void theFirstWhatIfPrintsWhatItsPageShows() throws IOException {
@@ -104,7 +114,7 @@ class ManualIT {
                             .orElseThrow()
                             .replace("$ ./lowtide ", "")
                             .split(" +"));
-                    assertThat(Program.lowtide(folder, command)
+                    assertThat(Jar.lowtide(folder, command)
                                     .endsWith(0)
                                     .out()
                                     .lines()

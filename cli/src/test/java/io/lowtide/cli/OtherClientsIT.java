@@ -9,6 +9,7 @@ import io.lowtide.avro.Tick;
 import io.lowtide.console.feed.StatusCache;
 import io.lowtide.leader.core.Leader;
 import io.lowtide.leader.state.Action;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -33,7 +34,7 @@ class OtherClientsIT {
                             Program.java(
                                     folder,
                                     "-cp",
-                                    Program.JAR,
+                                    Jar.PATH,
                                     "-Dorg.slf4j.simpleLogger.defaultLogLevel=off",
                                     EXAMPLES.resolve("Client.java"),
                                     up.kafka,
@@ -49,7 +50,7 @@ class OtherClientsIT {
                                     Program.words("node", EXAMPLES.resolve("client.js"), up.kafka, up.registry)))
                     .forEach((language, client) ->
                             assertThat(client.endsWith(0).out()).contains("ADMIT Start web on kvm1"));
-            assertThat(up.run("tail", "--no-follow", "--topic", "dead-letters")
+            assertThat(up.call("tail", "--no-follow", "--topic", "dead-letters")
                             .endsWith(0)
                             .out())
                     .isEmpty();

@@ -2,6 +2,7 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.testing.Program;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -11,7 +12,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 class PackagesIT {
     private static final String VERSION = System.getProperty("lowtide.version");
-    private static final Path TARGET = Path.of(Program.JAR).getParent();
+    private static final Path TARGET = Path.of(Jar.PATH).getParent();
 
     @TempDir
     Path folder;

@@ -23,6 +23,7 @@ import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
 import io.lowtide.replay.synthetic.SyntheticDays;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,10 +43,12 @@ import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** The whole pipeline on a real broker. A subclass says which. */
+@ResourceLock("broker") // Its tests take turns, since one of them looks at all topics.
 abstract class PipelineSuite {
     private static final AtomicInteger PREFIXES = new AtomicInteger();
 
@@ -88,8 +91,9 @@ abstract class PipelineSuite {
                     .isEqualTo(decisions(scenario, new DirectEngine(), interval -> {}));
         }
         try (Admin admin = broker().admin()) {
-            await().until(() ->
-                    admin.listTopics().names().get().stream().noneMatch(name -> name.startsWith("lowtide-replay")));
+            await().atMost(Program.PATIENCE)
+                    .until(() -> admin.listTopics().names().get().stream()
+                            .noneMatch(name -> name.startsWith("lowtide-replay")));
         }
     }
 
@@ -110,14 +114,20 @@ abstract class PipelineSuite {
                         + IntStream.range(0, 9 * 16)
                                 .mapToObj(row -> 300 * (row / 9) + ",vm" + row % 9 + "," + (row > 70 ? 90 : 10) + "\n")
                                 .collect(Collectors.joining()));
-        List<String> replay =
-                List.of("replay", "t.csv", "--servers", "servers.csv", "--apps", "apps.csv", "--no-compare");
-        Program.lowtide(folder, replay, "--engine", "direct", "--out", "direct").endsWith(0);
-        assertThat(Program.lowtide(
-                                folder,
+        List<String> replay = Program.words(
+                "replay",
+                folder.resolve("t.csv"),
+                "--servers",
+                folder.resolve("servers.csv"),
+                "--apps",
+                folder.resolve("apps.csv"),
+                "--no-compare");
+        Call.lowtide(replay, "--engine", "direct", "--out", folder.resolve("direct"))
+                .endsWith(0);
+        assertThat(Call.lowtide(
                                 replay,
                                 "--out",
-                                "kafka",
+                                folder.resolve("kafka"),
                                 "--bootstrap-server",
                                 broker().clientSettings().get("bootstrap.servers"),
                                 "--schema-registry",
@@ -140,8 +150,7 @@ abstract class PipelineSuite {
             live = decisions(day(20, PolicyName.ADAPTIVE), new KafkaEngine(connection, "replay-a"), interval -> {});
         }
         Path file = folder.resolve("a.avro");
-        Program.lowtide(
-                        folder,
+        Call.lowtide(
                         "record",
                         "--out",
                         file,
@@ -154,14 +163,22 @@ abstract class PipelineSuite {
                         "--schema-registry",
                         connection.clientSettings().get("schema.registry.url"))
                 .endsWith(0);
-        Program.lowtide(folder, "replay", file, "--out", "again").endsWith(0);
+        Call.lowtide("replay", file, "--out", folder.resolve("again")).endsWith(0);
         assertThat(Files.readAllLines(folder.resolve("again/decisions.jsonl"))).isEqualTo(live);
-        assertThat(Program.lowtide(folder, "replay", file, "--policy", "paper", "--engine", "direct", "--out", "other")
+        assertThat(Call.lowtide(
+                                "replay",
+                                file,
+                                "--policy",
+                                "paper",
+                                "--engine",
+                                "direct",
+                                "--out",
+                                folder.resolve("other"))
                         .endsWith(0)
                         .out())
                 .contains("with the paper policy", "as it really ran");
         Files.write(file, Arrays.copyOf(Files.readAllBytes(file), (int) Files.size(file) - 30));
-        assertThat(Program.lowtide(folder, "replay", file, "--out", "again")
+        assertThat(Call.lowtide("replay", file, "--out", folder.resolve("again"))
                         .endsWith(2)
                         .err())
                 .contains("cut short");
@@ -198,7 +215,8 @@ abstract class PipelineSuite {
             assertThat(decisions(day(3, PolicyName.ADAPTIVE), new KafkaEngine(connection, neighbour), interval -> {}))
                     .isNotEmpty();
             List<Object> seen = new ArrayList<>();
-            await().pollInSameThread()
+            await().atMost(Program.PATIENCE)
+                    .pollInSameThread()
                     .until(() -> seen.addAll(letters.poll(Duration.ofMillis(100))) && seen.size() == 3);
             assertThat(seen.toString()).contains("the limit is 1 MiB", "wire format", "belong on partition");
             assertThat(leader.alive()).isTrue();

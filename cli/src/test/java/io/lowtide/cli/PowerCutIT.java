@@ -2,6 +2,7 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,29 +20,25 @@ class PowerCutIT {
     @TempDir
     Path folder;
 
-    private void shell(String script) {
-        new Program(folder, List.of("sh", "-ec", script)).endsWith(0);
-    }
-
     private AutoCloseable mount(String name) {
-        shell("mkdir %1$s && mount -o loop %1$s.img %1$s".formatted(name));
-        return () -> shell("umount " + name);
+        Program.shell(folder, "mkdir %1$s && mount -o loop %1$s.img %1$s".formatted(name));
+        return () -> Program.shell(folder, "umount " + name);
     }
 
     @Test
     void theStateAgreesWithEveryDecisionThatWasSeen() throws Exception {
-        shell("truncate -s 128M before.img && mkfs.ext4 -q before.img");
+        Program.shell(folder, "truncate -s 128M before.img && mkfs.ext4 -q before.img");
         List<String> seen;
         try (AutoCloseable disk = mount("before")) {
             seen = decideUntilThePowerCut();
         }
         try (AutoCloseable disk = mount("after");
                 Up up = new Up(folder.resolve("after"))) {
-            assertThat(up.run("tail", "--no-follow").endsWith(0).out().lines()).containsAll(seen);
-            assertThat(up.run("admit", "cache", "--cpu-mhz", 1000).endsWith(1).out())
+            assertThat(up.call("tail", "--no-follow").endsWith(0).out().lines()).containsAll(seen);
+            assertThat(up.call("admit", "cache", "--cpu-mhz", 1000).endsWith(1).out())
                     .contains("already");
-            up.run("admit", "queue", "--cpu-mhz", 1000).endsWith(0);
-            assertThat(up.run("tail", "--no-follow")
+            up.call("admit", "queue", "--cpu-mhz", 1000).endsWith(0);
+            assertThat(up.call("tail", "--no-follow")
                             .endsWith(0)
                             .out()
                             .lines()
@@ -55,15 +52,15 @@ class PowerCutIT {
         try (Up up = new Up(folder.resolve("before"));
                 Program tail = up.run("tail")) {
             // As if it had run for long, so that only the latest records are at stake.
-            shell("sync -f before");
+            Program.shell(folder, "sync -f before");
             up.run("send")
                     .type(Files.readString(Program.ROOT.resolve("examples/events.jsonl")))
                     .endsWith(0);
             tail.awaitText("\"kind\":\"MIGRATE\"");
-            up.run("admit", "cache", "--cpu-mhz", 1000).endsWith(0);
+            up.call("admit", "cache", "--cpu-mhz", 1000).endsWith(0);
             tail.awaitText("\"kind\":\"ADMIT\"");
             up.program.kill();
-            shell("cp --sparse=always before.img after.img");
+            Program.shell(folder, "cp --sparse=always before.img after.img");
             return tail.out().lines().toList();
         }
     }

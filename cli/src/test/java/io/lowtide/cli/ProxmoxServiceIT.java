@@ -11,6 +11,10 @@ import io.lowtide.platform.fake.FakeProxmox;
 import io.lowtide.platform.fake.FakeProxmoxServer;
 import io.lowtide.platform.fake.PromptHardware;
 import io.lowtide.platform.fake.ProxmoxConfig;
+import io.lowtide.platform.fake.SmallProxmox;
+import io.lowtide.testing.Http;
+import io.lowtide.testing.Ports;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -23,11 +27,13 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The path from a token to a node switched off and on again, against the fake Proxmox with five nodes. */
+@Order(4)
 class ProxmoxServiceIT {
     @TempDir
     Path folder;
@@ -61,17 +67,41 @@ class ProxmoxServiceIT {
     @Test
     void aWhatIfNeedsOnlyReadRightsAndKeepsTheClustersRules() {
         proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit", "Datastore.Audit", "SDN.Audit"));
-        Program whatIf = Program.lowtide(folder, "replay", access, "--last", "7d", "--engine", "direct")
+        Program whatIf = Jar.lowtide(folder, "replay", access, "--last", "7d", "--engine", "direct")
                 .endsWith(0);
         assertThat(whatIf.err()).contains("30 min", "Coarse samples hide peaks");
         assertThat(whatIf.out()).contains("4 of 5 on", "corosync (4)", "never sleep: pve3", "cannot move: 104");
-        assertThat(Program.lowtide(folder, "agent", access, "--trust", "move")
+        assertThat(Jar.lowtide(folder, "agent", access, "--trust", "move")
                         .endsWith(1)
                         .err()
                         .lines())
                 .singleElement()
                 .asString()
                 .contains("lacks VM.Migrate");
+    }
+
+    @Test
+    void aWhatIfWithTheTokenOfTheLastReleasePromisesNothingAndSaysWhy() throws IOException {
+        try (SmallProxmox small = new SmallProxmox(folder)) {
+            small.proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit"));
+            Program whatIf = Jar.lowtide(
+                            folder,
+                            "replay",
+                            small.access,
+                            "--last",
+                            "1d",
+                            "--engine",
+                            "direct",
+                            "--no-compare",
+                            "--bare-majority")
+                    .endsWith(0);
+            assertThat(whatIf.err())
+                    .contains(
+                            "no server can sleep",
+                            "lacks Datastore.Audit",
+                            "cannot see whether the storage tank is shared");
+            assertThat(whatIf.out()).contains("3 of 3 on");
+        }
     }
 
     @Test
@@ -86,31 +116,30 @@ class ProxmoxServiceIT {
         });
         webhook.start();
         try {
-            Program.lowtide(folder, "init", access).endsWith(0);
+            Jar.lowtide(folder, "init", access).endsWith(0);
             Path file = folder.resolve("lowtide.yaml");
             String written = Files.readString(file);
             assertThat(written)
                     .contains("trust: advise", "overloadPercent: 0.1", "pve3: 16 CPUs")
                     .doesNotContain(ProxmoxConfig.TOKEN);
-            assertThat(Program.lowtide(folder, "init", "--local").endsWith(2).err())
-                    .contains("exists already");
-            String page = "http://127.0.0.1:" + Program.freePort();
+            assertThat(Jar.lowtide(folder, "init", "--local").endsWith(2).err()).contains("exists already");
+            String page = "http://127.0.0.1:" + Ports.free();
             Files.writeString(
                     file,
                     written.replace("trust: advise", "trust: power")
                             + "  intervalSeconds: 2\n  silentAfterReports: 10\n  minAwakeSeconds: 0\n  moveWhPerGib: 0\n  powerCycleWh: 0\n"
                             + "kafkaPort: %d\nregistryPort: %d\nstatusPort: %s\nwebhook: http://127.0.0.1:%d/\n"
                                     .formatted(
-                                            Program.freePort(),
-                                            Program.freePort(),
+                                            Ports.free(),
+                                            Ports.free(),
                                             page.replaceAll(".*:", ""),
                                             webhook.getAddress().getPort()));
-            assertThat(Program.lowtide(folder, "doctor").endsWith(0).out())
+            assertThat(Jar.lowtide(folder, "doctor").endsWith(0).out())
                     .contains("104 on pve4 cannot move", "pve3 is never put to sleep, since it runs Ceph");
             assertThat(folder.resolve("lowtide-data")).doesNotExist();
             double savedKwh = sleepANode(page, posted);
-            assertThat(Program.lowtide(folder, "wake-all").endsWith(0).out()).contains("All 5 servers are up");
-            try (Program service = Program.lowtide(folder, "run").awaitText("The cluster is paused")) {
+            assertThat(Jar.lowtide(folder, "wake-all").endsWith(0).out()).contains("All 5 servers are up");
+            try (Program service = Jar.lowtide(folder, "run").awaitText("The cluster is paused")) {
                 await().atMost(Program.PATIENCE)
                         .until(() -> status(page).path("paused").asBoolean());
                 assertThat(status(page).at("/totals/savedKwh").asDouble())
@@ -128,16 +157,16 @@ class ProxmoxServiceIT {
     @Tag("interop")
     void maintenanceRunsNoHookOnANodeWithAGuestThatTheTokenCannotSee() throws IOException {
         proxmox.config.hidden.add("105");
-        Program.lowtide(folder, "init", access).endsWith(0);
+        Jar.lowtide(folder, "init", access).endsWith(0);
         Path file = folder.resolve("lowtide.yaml");
         Files.writeString(
                 file,
                 Files.readString(file).replace("trust: advise", "trust: move")
                         + "  intervalSeconds: 2\n  silentAfterReports: 10\n  policy: none\n"
                         + "kafkaPort: %d\nregistryPort: %d\nstatusPort: %d\n"
-                                .formatted(Program.freePort(), Program.freePort(), Program.freePort()));
-        try (Program service = Program.lowtide(folder, "run").awaitText("Watching");
-                Program maintain = Program.lowtide(
+                                .formatted(Ports.free(), Ports.free(), Ports.free()));
+        try (Program service = Jar.lowtide(folder, "run").awaitText("Watching");
+                Program maintain = Jar.lowtide(
                         folder, "maintain", "pve5", "--hook", "touch {server}", "--config", "lowtide.yaml")) {
             maintain.awaitText("cannot see guest 105");
             assertThat(folder.resolve("pve5")).as(service.err()).doesNotExist();
@@ -145,11 +174,11 @@ class ProxmoxServiceIT {
     }
 
     private double sleepANode(String page, List<String> posted) throws Exception {
-        try (Program service = Program.lowtide(folder, "run").awaitText("DONE: Put pve5 to sleep")) {
+        try (Program service = Jar.lowtide(folder, "run").awaitText("DONE: Put pve5 to sleep")) {
             assertThat(hardware.off).containsExactly("pve5");
             await().atMost(Program.PATIENCE)
                     .until(() -> status(page).at("/totals/savedKwh").asDouble() > 0);
-            assertThat(Program.lowtide(folder, "drain", "pve4", "--wait", "1m", "--config", "lowtide.yaml")
+            assertThat(Jar.lowtide(folder, "drain", "pve4", "--wait", "1m", "--config", "lowtide.yaml")
                             .endsWith(1)
                             .out())
                     .contains("Drain blocked");
@@ -162,7 +191,7 @@ class ProxmoxServiceIT {
 
     private static JsonNode status(String page) throws Exception {
         return new ObjectMapper()
-                .readTree(Up.get(page + "/api/v1/clusters").body())
+                .readTree(Http.get(page + "/api/v1/clusters").body())
                 .path(0);
     }
 }

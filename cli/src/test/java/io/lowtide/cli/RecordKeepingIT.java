@@ -5,9 +5,12 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.lowtide.testing.Output;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -20,12 +23,15 @@ import org.apache.avro.generic.GenericRecord;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The history, the backup and the page's sign-in, through the commands on real processes. */
+/** The history, the backup and the page's sign-in, through the commands on a real {@code lowtide up}. */
+@Order(5)
 class RecordKeepingIT {
+    private static final Duration POLL = Duration.ofMillis(500);
     private static final String CLUSTER = """
             {"type": "ServerProfile", "serverId": "kvm1", "cpuMhz": 20000, "watts": [100, 250]}
             {"type": "ServerProfile", "serverId": "kvm2", "cpuMhz": 20000, "watts": [100, 250]}
@@ -36,10 +42,10 @@ class RecordKeepingIT {
     @TempDir
     Path folder;
 
-    private static List<JsonNode> objects(Program program) throws IOException {
+    private static List<JsonNode> objects(Output command) throws IOException {
         return new ObjectMapper()
                 .readerFor(JsonNode.class)
-                .<JsonNode>readValues(program.endsWith(0).out())
+                .<JsonNode>readValues(command.endsWith(0).out())
                 .readAll();
     }
 
@@ -51,58 +57,65 @@ class RecordKeepingIT {
                 "approval: power\nminAwakeSeconds: 0\nintervalSeconds: 2\nsilentAfterReports: 1000\n");
         List<JsonNode> history;
         try (Up up = new Up(folder)) {
-            up.run("configure", "settings.yaml").endsWith(0);
+            up.call("configure", folder.resolve("settings.yaml")).endsWith(0);
             up.run("send").type(CLUSTER).endsWith(0);
-            up.run("pin", "db").endsWith(0);
-            assertThat(up.run("approve", "p99").endsWith(2).err()).contains("there is no proposal 'p99'");
-            up.run("drain", "kvm1").endsWith(0);
+            up.call("pin", "db").endsWith(0);
+            assertThat(up.call("approve", "p99").endsWith(2).err()).contains("there is no proposal 'p99'");
+            up.call("drain", "kvm1").endsWith(0);
             await().atMost(Program.PATIENCE)
-                    .until(() -> up.run("status", "kvm1").endsWith(0).out().contains("about to leave"));
+                    .pollInterval(POLL)
+                    .untilAsserted(() -> assertThat(
+                                    up.call("status", "kvm1").endsWith(0).out())
+                            .contains("about to leave"));
             up.run("send")
                     .type(
                             "{\"type\": \"ActionOutcome\", \"decisionId\": \"default-1\", \"kind\": \"FAILED\", \"detail\": \"no route\"}")
                     .endsWith(0);
-            up.run("pause").endsWith(0);
-            assertThat(objects(up.run("history", "--guest", "=web", "--json")))
+            up.call("pause").endsWith(0);
+            assertThat(objects(up.call("history", "--guest", "=web", "--json")))
                     .first()
                     .satisfies(entry -> {
                         assertThat(entry.path("outcome").asText()).isEqualTo("FAILED");
                         assertThat(entry.path("detail").asText()).isEqualTo("no route");
                     });
-            assertThat(objects(up.run("history", "--until", "2020-01-01", "--json")))
+            assertThat(objects(up.call("history", "--until", "2020-01-01", "--json")))
                     .isEmpty();
-            assertThat(up.run("history", "--totals", "--csv").endsWith(0).out().lines())
-                    .hasSizeGreaterThan(1)
-                    .first()
-                    .asString()
-                    .contains("kwh", "co2", "moves", "overload");
-            history = objects(up.run("history", "--json"));
+            await().atMost(Program.PATIENCE)
+                    .pollInterval(POLL)
+                    .untilAsserted(() -> assertThat(up.call("history", "--totals", "--csv")
+                                    .endsWith(0)
+                                    .out()
+                                    .lines())
+                            .hasSizeGreaterThan(1)
+                            .first()
+                            .asString()
+                            .contains("kwh", "co2", "moves", "overload"));
+            history = objects(up.call("history", "--json"));
             assertThat(history)
                     .filteredOn(entry -> entry.path("command").asText().equals("DRAIN"))
                     .singleElement()
                     .satisfies(entry -> assertThat(entry.path("operator").asText())
                             .startsWith(System.getProperty("user.name") + "@"));
             up.run("backup", "saved.zip").endsWith(0);
-            assertThat(Program.lowtide(folder, "restore", "saved.zip")
-                            .endsWith(2)
-                            .err())
+            assertThat(Jar.lowtide(folder, "restore", "saved.zip").endsWith(2).err())
                     .contains("stop it first");
         }
-        assertThat(Program.lowtide(folder, "restore", "saved.zip").endsWith(2).err())
+        assertThat(Jar.lowtide(folder, "restore", "saved.zip").endsWith(2).err())
                 .contains("nothing is overwritten");
 
         Path elsewhere = Files.createDirectory(folder.resolve("elsewhere"));
         byte[] saved = Files.readAllBytes(folder.resolve("saved.zip"));
         Files.write(elsewhere.resolve("cut.zip"), Arrays.copyOf(saved, saved.length / 2));
-        assertThat(Program.lowtide(elsewhere, "restore", "cut.zip").endsWith(2).err())
+        assertThat(Jar.lowtide(elsewhere, "restore", "cut.zip").endsWith(2).err())
                 .contains("cut short");
-        Program.lowtide(elsewhere, "restore", "../saved.zip").endsWith(0);
+        Jar.lowtide(elsewhere, "restore", "../saved.zip").endsWith(0);
         try (Up up = new Up(elsewhere)) {
-            assertThat(objects(up.run("history", "--json"))).containsAll(history);
-            assertThat(up.run("pin", "db", "--undo").endsWith(0).out()).contains("Unpinned db");
+            assertThat(objects(up.call("history", "--json"))).containsAll(history);
+            assertThat(up.call("pin", "db", "--undo").endsWith(0).out()).contains("Unpinned db");
             await().atMost(Program.PATIENCE)
-                    .untilAsserted(
-                            () -> assertThat(up.run("status").endsWith(0).out()).contains("paused", "kvm1", "kvm2"));
+                    .pollInterval(POLL)
+                    .untilAsserted(() ->
+                            assertThat(up.call("status").endsWith(0).out()).contains("paused", "kvm1", "kvm2"));
         }
     }
 
@@ -111,7 +124,13 @@ class RecordKeepingIT {
         Files.writeString(folder.resolve("settings.yaml"), "overloadPercent: 0.25\n");
         try (Up up = new Up(folder);
                 Admin admin = up.connection().admin()) {
-            up.run("configure", "settings.yaml").endsWith(0);
+            up.call("configure", folder.resolve("settings.yaml")).endsWith(0);
+            // The leader must have read the command before it is deleted.
+            await().atMost(Program.PATIENCE)
+                    .pollInterval(POLL)
+                    .untilAsserted(() -> assertThat(
+                                    up.call("history", "--json").endsWith(0).out())
+                            .contains("CONFIGURE"));
             String topic = up.connection().topics().events();
             Map<TopicPartition, RecordsToDelete> all =
                     admin.describeTopics(List.of(topic)).allTopicNames().get().get(topic).partitions().stream()
@@ -120,7 +139,7 @@ class RecordKeepingIT {
                                     unused -> RecordsToDelete.beforeOffset(-1)));
             admin.deleteRecords(all).all().get();
             up.run("send").type(CLUSTER).endsWith(0);
-            up.run("record", "--out", "cluster.avro").endsWith(0);
+            up.call("record", "--out", folder.resolve("cluster.avro")).endsWith(0);
         }
         try (DataFileReader<GenericRecord> events =
                 new DataFileReader<>(folder.resolve("cluster.avro").toFile(), new GenericDatumReader<>())) {
@@ -132,7 +151,7 @@ class RecordKeepingIT {
     @Test
     @Tag("lab")
     void offLoopbackActingNeedsTlsAndAHostThatTheCertificateNames() throws IOException {
-        Program.lowtide(folder, "passwd", "kim", "--status-users", "users")
+        Jar.lowtide(folder, "passwd", "kim", "--status-users", "users")
                 .type("a long password\n")
                 .endsWith(0);
         assertThat(Files.readString(folder.resolve("users")))
@@ -166,9 +185,7 @@ class RecordKeepingIT {
                                 script,
                                 "sh",
                                 scheme,
-                                Path.of(System.getProperty("java.home"), "bin", "java"),
-                                "-jar",
-                                Program.JAR))
+                                Jar.command(folder)))
                 .endsWith(0)
                 .out()
                 .lines()

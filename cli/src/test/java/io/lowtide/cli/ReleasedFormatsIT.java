@@ -16,118 +16,34 @@ import io.lowtide.avro.Tick;
 import io.lowtide.client.TelemetryProducer;
 import io.lowtide.client.TopicReader;
 import io.lowtide.client.Topics;
-import io.lowtide.config.SettingsFile;
 import io.lowtide.console.signin.Sessions;
 import io.lowtide.console.signin.UsersFile;
 import io.lowtide.console.view.ClusterView;
-import io.lowtide.event.AvroModel;
-import io.lowtide.replay.trace.Recording;
-import java.io.File;
+import io.lowtide.testing.Program;
+import io.lowtide.testing.Releases;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
-import org.apache.avro.Schema;
-import org.apache.avro.SchemaCompatibility;
-import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ListTopicsOptions;
 import org.apache.kafka.common.config.ConfigResource;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** What each release wrote must stay readable. A release's folder of fixtures is never changed. */
+/** Each release's data folder and backup open in today's {@code lowtide up}. */
+@Order(5)
 class ReleasedFormatsIT {
-    private static final Path RELEASED = Program.ROOT.resolve("cli/src/test/resources/released");
-
-    static Stream<Path> releases() throws IOException {
-        return Files.list(RELEASED).sorted();
-    }
-
-    /** Old data reads with today's schemas, and programs built on the old ones read today's data. */
-    @ParameterizedTest
-    @MethodSource("releases")
-    void schemasAreCompatibleBothWays(Path release) throws IOException {
-        for (File file : release.resolve("schemas").toFile().listFiles()) {
-            Schema old = new Schema.Parser().parse(file);
-            Schema current = AvroModel.get().getSchema(AvroModel.get().getClass(old));
-            assertThat(SchemaCompatibility.checkReaderWriterCompatibility(current, old)
-                            .getResult()
-                            .getIncompatibilities())
-                    .isEmpty();
-            assertThat(SchemaCompatibility.checkReaderWriterCompatibility(old, current)
-                            .getResult()
-                            .getIncompatibilities())
-                    .isEmpty();
-        }
-    }
-
-    /** A program that calls a released constructor still links, and the fields that it does not know get their defaults. */
-    @ParameterizedTest
-    @MethodSource("releases")
-    void itsConstructorsStillExist(Path release) throws Exception {
-        for (File file : release.resolve("schemas").toFile().listFiles()) {
-            Schema.Parser parser = new Schema.Parser();
-            parser.parse(file);
-            for (Schema old : parser.getTypes().values().stream()
-                    .filter(type -> type.getType() == Schema.Type.RECORD)
-                    .toList()) {
-                Class<?> type = AvroModel.get().getClass(old);
-                List<Schema.Field> fields = AvroModel.get().getSchema(type).getFields();
-                int known = old.getFields().size();
-                assertThat(fields.subList(0, known))
-                        .extracting(Schema.Field::name)
-                        .isEqualTo(
-                                old.getFields().stream().map(Schema.Field::name).toList());
-                assertThat(type.getConstructors())
-                        .as(old.getName())
-                        .anyMatch(constructor -> constructor.getParameterCount() == known);
-                SpecificRecord blank = (SpecificRecord) type.getConstructor().newInstance();
-                for (Schema.Field added : fields.subList(known, fields.size())) {
-                    assertThat(blank.get(added.pos()))
-                            .as(added.name())
-                            .isEqualTo(AvroModel.get().getDefaultValue(added));
-                }
-            }
-        }
-    }
-
-    @ParameterizedTest
-    @MethodSource("releases")
-    void itsRecordingAndSettingsRead(Path release) {
-        List<String> bodies = new ArrayList<>();
-        new Recording(release.resolve("recording.avro"))
-                .read(event -> bodies.add(event.getBody().getClass().getSimpleName()));
-        assertThat(bodies)
-                .containsExactly(
-                        "OperatorCommand",
-                        "ServerProfile",
-                        "ServerProfile",
-                        "ServerProfile",
-                        "Tick",
-                        "LoadReport",
-                        "LoadReport",
-                        "LoadWarning",
-                        "ImperativeRequest",
-                        "AdmissionRequest",
-                        "ActionOutcome",
-                        "ApplicationStopped",
-                        "AdmissionRequest",
-                        "LoadReport",
-                        "Tick");
-        assertThat(SettingsFile.read(release.resolve("settings.yaml")).getPolicy())
-                .isEqualTo(PolicyName.ADAPTIVE);
-    }
 
     /** The folder holds the cluster of the recording, in which the admission of "pending" to kvm1 awaits its outcome. */
     @ParameterizedTest
-    @MethodSource("releases")
+    @MethodSource(Releases.FOLDERS)
     void itsDataFolderOpensWithItsStateWhole(Path release, @TempDir Path folder) throws Exception {
         try (ZipFile zip = new ZipFile(release.resolve("data.zip").toFile())) {
             for (ZipEntry entry :
@@ -165,16 +81,16 @@ class ReleasedFormatsIT {
     }
 
     static Stream<Path> releasesWithBackups() throws IOException {
-        return releases().filter(release -> Files.exists(release.resolve("backup.zip")));
+        return Releases.folders().filter(release -> Files.exists(release.resolve("backup.zip")));
     }
 
     /** In the backup's cluster, db is pinned. Its history is not looked at, since a restore drops that after 400 days. */
     @ParameterizedTest
     @MethodSource("releasesWithBackups")
     void itsBackupRestoresAndItsUsersSignIn(Path release, @TempDir Path folder) {
-        Program.lowtide(folder, "restore", release.resolve("backup.zip")).endsWith(0);
+        Jar.lowtide(folder, "restore", release.resolve("backup.zip")).endsWith(0);
         try (Up up = new Up(folder)) {
-            assertThat(up.run("pin", "db", "--undo", "--cluster", "north")
+            assertThat(up.call("pin", "db", "--undo", "--cluster", "north")
                             .endsWith(0)
                             .out())
                     .contains("Unpinned db");

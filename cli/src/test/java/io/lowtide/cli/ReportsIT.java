@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.lowtide.console.browser.Browser;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,15 +13,19 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.openqa.selenium.By;
 
 /** The reports in a real browser. */
 @Tag("interop")
+@ResourceLock("browser") // Its tests share one.
+@Order(5)
 class ReportsIT {
     private static final String HOSTILE = "<img src=x onerror=alert(1)></script>";
     private static Browser browser;
@@ -47,7 +52,7 @@ class ReportsIT {
                                 .mapToObj(row -> 300 * (row / 40) + "," + (row % 40 == 0 ? HOSTILE : "vm" + row % 40)
                                         + "," + (5 + row % 37) + "\n")
                                 .collect(Collectors.joining()));
-        Program.lowtide(
+        Jar.lowtide(
                         folder,
                         "replay",
                         "t.csv",
@@ -84,7 +89,7 @@ class ReportsIT {
     @ParameterizedTest
     @CsvSource({"paper --seeds 1, 7, 11", "sweep --synthetic-apps 60, 7, 13"})
     void anExperimentsReportHasItsTable(String arguments, int charts, int rows) throws IOException {
-        Program.lowtide(folder, "experiment", List.of(arguments.split(" ")), "--out", "out")
+        Jar.lowtide(folder, "experiment", List.of(arguments.split(" ")), "--out", "out")
                 .endsWith(0);
         browser.driver.get(folder.resolve("out/report.html").toUri().toString());
         assertThat(browser.driver.findElements(By.cssSelector("#results tbody tr")))

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -91,12 +92,11 @@ class TraceFormatsIT {
         for (Path trace : List.of(plain, gzip)) {
             assertUnderstood(
                     new ObjectMapper()
-                            .readTree(Program.lowtide(folder, "inspect", trace)
-                                    .endsWith(0)
-                                    .out()),
+                            .readTree(Call.lowtide("inspect", trace).endsWith(0).out()),
                     format);
         }
-        assertUnderstood(replay("trace.zip"), format);
+        Call.lowtide(replay("trace.zip")).endsWith(0);
+        assertUnderstood(replayedTrace(), format);
     }
 
     @Test
@@ -105,12 +105,17 @@ class TraceFormatsIT {
                 Workbook book = new Workbook(out, "test", "1.0")) {
             Sheets.add(book, "Sheet1", FILES.get("csv").get("t.csv").lines().toList());
         }
-        assertUnderstood(replay("trace.xlsx"), "csv");
+        // The XML parser is found by a service file, which the packaging must keep.
+        Jar.lowtide(folder, replay("trace.xlsx")).endsWith(0);
+        assertUnderstood(replayedTrace(), "csv");
     }
 
-    private JsonNode replay(String trace) throws IOException {
-        Program.lowtide(folder, "replay", trace, "--engine", "direct", "--no-compare", "--out", "out")
-                .endsWith(0);
+    private List<String> replay(String trace) {
+        return Program.words(
+                "replay", folder.resolve(trace), "--engine", "direct", "--no-compare", "--out", folder.resolve("out"));
+    }
+
+    private JsonNode replayedTrace() throws IOException {
         return new ObjectMapper()
                 .readTree(folder.resolve("out/summary.json").toFile())
                 .path("trace");

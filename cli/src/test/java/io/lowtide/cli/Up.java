@@ -1,11 +1,7 @@
 package io.lowtide.cli;
 
 import io.lowtide.client.Connection;
-import java.io.IOException;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
+import io.lowtide.testing.Program;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -19,7 +15,7 @@ final class Up implements AutoCloseable {
 
     Up(Path folder) {
         this.folder = folder;
-        program = Program.lowtide(folder, "up", "--kafka-port", 0, "--registry-port", 0, "--status-port", 0)
+        program = Jar.lowtide(folder, "up", "--kafka-port", 0, "--registry-port", 0, "--status-port", 0)
                 .awaitText("Lowtide is ready");
         List<String> addresses =
                 program.out().lines().map(line -> line.replaceAll(".* ", "")).toList();
@@ -32,14 +28,13 @@ final class Up implements AutoCloseable {
         return Connection.to(kafka, registry);
     }
 
-    Program run(Object... arguments) {
-        return Program.lowtide(
-                folder, Program.words(arguments), "--bootstrap-server", kafka, "--schema-registry", registry);
+    Call call(Object... arguments) {
+        return Call.lowtide(Program.words(arguments), "--bootstrap-server", kafka, "--schema-registry", registry);
     }
 
-    static HttpResponse<String> get(String url) throws IOException, InterruptedException {
-        return HttpClient.newHttpClient()
-                .send(HttpRequest.newBuilder(URI.create(url)).build(), HttpResponse.BodyHandlers.ofString());
+    Program run(Object... arguments) {
+        return Jar.lowtide(
+                folder, Program.words(arguments), "--bootstrap-server", kafka, "--schema-registry", registry);
     }
 
     @Override

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -25,15 +26,14 @@ class WhatIfIT {
     Path folder;
 
     private JsonNode replay(Object... arguments) throws IOException {
-        Program.lowtide(
-                        folder,
+        Call.lowtide(
                         "replay",
                         Program.words(arguments),
                         "--engine",
                         "direct",
                         "--no-compare",
                         "--out",
-                        "out")
+                        folder.resolve("out"))
                 .endsWith(0);
         return new ObjectMapper().readTree(folder.resolve("out/summary.json").toFile());
     }
@@ -67,7 +67,7 @@ class WhatIfIT {
     @Test
     void aWorkbookAloneKeepsItsRulesItsBordersAndASpare() throws IOException {
         writeWorkbook(2800);
-        JsonNode clusters = replay("rvtools.xlsx").path("clusters");
+        JsonNode clusters = replay(folder.resolve("rvtools.xlsx")).path("clusters");
 
         assertThat(clusters.valueStream()
                         .map(cluster -> cluster.path("name").asText() + " " + cluster.path("servers") + " "
@@ -98,7 +98,8 @@ class WhatIfIT {
                 export.resolve("RVTools_tabvInfo.csv"),
                 "VM,Powerstate,CPUs,Memory,Host\nweb,poweredOn,2,4096,a\nTotal,poweredOn,2,4096,b\n");
         Files.writeString(folder.resolve("price.yaml"), "pricePerKwh: 1\n");
-        JsonNode cluster = replay("export", "--settings", "price.yaml").at("/clusters/0");
+        JsonNode cluster = replay(folder.resolve("export"), "--settings", folder.resolve("price.yaml"))
+                .at("/clusters/0");
 
         assertThat(Stream.of("/servers", "/apps", "/loads/0/servers_needed")
                         .map(key -> cluster.at(key).asInt()))
@@ -121,14 +122,20 @@ class WhatIfIT {
         Files.writeString(
                 folder.resolve("t.csv"),
                 "Date,VM,PowerState,Host,cpu_percent\n0,a,PoweredOn,esx1,12\n300,a,PoweredOn,esx1,12\n");
-        assertThat(replay("t.csv").at("/trace/apps").asInt()).isEqualTo(1);
+        assertThat(replay(folder.resolve("t.csv")).at("/trace/apps").asInt()).isEqualTo(1);
     }
 
     @Test
     void aTraceThatCannotTellNamesakesApartIsToldSo() throws IOException {
         writeWorkbook(100);
         Files.writeString(folder.resolve("t.csv"), "time,app,cpu_percent\n0,vm0,5\n300,vm0,5\n");
-        assertThat(Program.lowtide(folder, "replay", "t.csv", "--inventory", "rvtools.xlsx")
+        assertThat(Call.lowtide(
+                                "replay",
+                                folder.resolve("t.csv"),
+                                "--inventory",
+                                folder.resolve("rvtools.xlsx"),
+                                "--out",
+                                folder.resolve("out"))
                         .endsWith(2)
                         .err())
                 .contains("vm0 (Main in East)", "vm0 (Main in West)");
@@ -144,7 +151,7 @@ class WhatIfIT {
                                 .mapToObj(step -> "%d,small,100,4,a\n%1$d,large,100,32,a\n%1$d,other,100,4,b\n"
                                         .formatted(300 * step))
                                 .collect(Collectors.joining()));
-        return replay("t.csv", "--servers", "s.csv", "--policy", "none", flag, "a@1h")
+        return replay(folder.resolve("t.csv"), "--servers", folder.resolve("s.csv"), "--policy", "none", flag, "a@1h")
                 .path("failures")
                 .get(0);
     }
@@ -166,7 +173,8 @@ class WhatIfIT {
                         + Stream.of("01:30,a,10", "02:00,a,10", "02:30,a,10", "02:00,a,900", "02:30,a,10", "03:00,a,10")
                                 .map(row -> "2026-10-25 " + row + "\n")
                                 .collect(Collectors.joining()));
-        JsonNode trace = replay("t.csv", "--time-zone", "Europe/Paris").path("trace");
+        JsonNode trace =
+                replay(folder.resolve("t.csv"), "--time-zone", "Europe/Paris").path("trace");
         assertThat(trace.path("peak_demand_mhz").asDouble()).isEqualTo(900);
         assertThat(trace.path("duration_s").asInt()).isEqualTo(3 * 3600);
     }

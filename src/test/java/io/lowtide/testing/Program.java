@@ -1,4 +1,4 @@
-package io.lowtide.cli;
+package io.lowtide.testing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -7,8 +7,6 @@ import static org.awaitility.Awaitility.await;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -18,21 +16,17 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** A process that a test starts, and ends by its id. */
-final class Program implements AutoCloseable {
-    static final Duration PATIENCE = Duration.ofMinutes(3);
-    static final Path ROOT = Path.of(System.getProperty("lowtide.root", ".."));
-    static final String JAR = System.getProperty("lowtide.jar");
-    /** As the launcher starts a short command, with the classes that the build has saved. */
-    static final List<String> QUICK_START = List.of(
-            "-XX:+UseSerialGC",
-            "-Xlog:disable",
-            "-XX:SharedArchiveFile=" + String.valueOf(JAR).replaceFirst("jar$", "jsa"));
+public final class Program implements Output, AutoCloseable {
+    public static final Duration PATIENCE = Duration.ofMinutes(3);
+
+    /** The top of the checkout. Tests run in their module's folder. */
+    public static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
 
     private final Process process;
     private final Path out;
     private final Path err;
 
-    Program(Path folder, List<String> command) {
+    public Program(Path folder, List<String> command) {
         try {
             out = Files.createTempFile("lowtide-test", ".out");
             err = Files.createTempFile("lowtide-test", ".err");
@@ -49,46 +43,52 @@ final class Program implements AutoCloseable {
     }
 
     /** Lists among the arguments are spread. */
-    static List<String> words(Object... arguments) {
+    public static List<String> words(Object... arguments) {
         return Arrays.stream(arguments)
                 .flatMap(argument -> argument instanceof List<?> list ? list.stream() : Stream.of(argument))
                 .map(String::valueOf)
                 .toList();
     }
 
-    /** Its temporary files go into the folder, since a killed process cannot remove them. */
-    static Program java(Path folder, Object... arguments) {
-        return new Program(
-                folder,
-                words(
-                        Path.of(System.getProperty("java.home"), "bin", "java"),
-                        "-XX:TieredStopAtLevel=1",
-                        "-Djava.io.tmpdir=" + folder,
-                        words(arguments)));
+    /** Java, tuned for a short life. Its temporary files go into the folder, since a killed process cannot remove them. */
+    public static List<String> javaCommand(Path folder) {
+        return words(
+                Path.of(System.getProperty("java.home"), "bin", "java"),
+                "-XX:TieredStopAtLevel=1",
+                "-XX:+UseSerialGC",
+                "-Djava.io.tmpdir=" + folder);
     }
 
-    static Program lowtide(Path folder, Object... arguments) {
-        return java(folder, QUICK_START, "-jar", JAR, words(arguments));
+    public static Program java(Path folder, Object... arguments) {
+        return new Program(folder, words(javaCommand(folder), words(arguments)));
     }
 
-    static int freePort() throws IOException {
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
-        }
+    /** Runs a script, which must succeed. */
+    public static void shell(Path folder, String script) {
+        new Program(folder, List.of("sh", "-ec", script)).endsWith(0);
     }
 
-    Program type(String input) throws IOException {
+    /** Writes all of its standard input. */
+    public Program type(String input) throws IOException {
         try (OutputStream in = process.getOutputStream()) {
             in.write(input.getBytes(UTF_8));
         }
         return this;
     }
 
-    String out() {
+    /** Writes one line to its standard input, which stays open. */
+    public void typeLine(String line) throws IOException {
+        process.getOutputStream().write((line + "\n").getBytes(UTF_8));
+        process.getOutputStream().flush();
+    }
+
+    @Override
+    public String out() {
         return read(out);
     }
 
-    String err() {
+    @Override
+    public String err() {
         return read(err);
     }
 
@@ -100,7 +100,7 @@ final class Program implements AutoCloseable {
         }
     }
 
-    Program awaitText(String text) {
+    public Program awaitText(String text) {
         await().atMost(PATIENCE)
                 .untilAsserted(() -> assertThat(!process.isAlive() || (out() + err()).contains(text))
                         .as("%s in %s%s", text, out(), err())
@@ -109,30 +109,40 @@ final class Program implements AutoCloseable {
         return this;
     }
 
-    Program endsWith(int status) {
-        try {
-            await().atMost(PATIENCE).until(() -> !process.isAlive());
-        } finally {
-            kill();
-        }
+    @Override
+    public Program endsWith(int status) {
+        assertThat(endWithin(PATIENCE))
+                .as("that it ends, after %s%s", out(), err())
+                .isTrue();
         assertThat(process.exitValue()).as("%s%s", out(), err()).isEqualTo(status);
         return this;
     }
 
+    /** Returns whether it ended by itself. Otherwise it is killed. */
+    private boolean endWithin(Duration patience) {
+        try {
+            return process.waitFor(patience.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
+        } finally {
+            kill();
+        }
+    }
+
     /** The name is as kill takes it, such as STOP. */
-    void signal(String name) {
-        new Program(ROOT, List.of("sh", "-c", "kill -" + name + " " + process.pid())).endsWith(0);
+    public void signal(String name) {
+        shell(ROOT, "kill -" + name + " " + process.pid());
     }
 
     /** As kill -9. */
-    void kill() {
+    public void kill() {
         process.destroyForcibly().onExit().join();
     }
 
     @Override
     public void close() {
         process.destroy();
-        process.onExit().completeOnTimeout(process, 30, TimeUnit.SECONDS).join();
-        kill();
+        endWithin(Duration.ofSeconds(30));
     }
 }

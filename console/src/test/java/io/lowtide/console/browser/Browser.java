@@ -1,11 +1,13 @@
-package io.lowtide.cli;
+package io.lowtide.console.browser;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.lowtide.testing.Program;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.openqa.selenium.By;
@@ -17,10 +19,10 @@ import org.openqa.selenium.chrome.ChromeOptions;
 import org.openqa.selenium.logging.LogType;
 
 /** Headless Chromium, which can reach nothing but 127.0.0.1. Pictures go to target/screenshots. */
-final class Browser implements AutoCloseable {
-    final ChromeDriver driver;
+public final class Browser implements AutoCloseable {
+    public final ChromeDriver driver;
 
-    Browser(String... arguments) {
+    public Browser(String... arguments) {
         ChromeOptions options = new ChromeOptions()
                 .setBinary("/usr/bin/chromium")
                 .addArguments(
@@ -44,18 +46,18 @@ final class Browser implements AutoCloseable {
         resize(1280, 900);
     }
 
-    String text(String id) {
+    public String text(String id) {
         return (String) driver.executeScript("return document.getElementById(arguments[0]).textContent", id);
     }
 
-    void awaitText(String id, String... texts) {
+    public void awaitText(String id, String... texts) {
         await().atMost(Program.PATIENCE)
                 .pollInSameThread()
                 .untilAsserted(() -> assertThat(text(id)).contains(texts));
     }
 
     /** The page redraws itself, so an element may be gone between finding it and the click. */
-    void click(String selector) {
+    public void click(String selector) {
         await().atMost(Program.PATIENCE)
                 .pollInSameThread()
                 .ignoreExceptionsInstanceOf(WebDriverException.class)
@@ -65,7 +67,7 @@ final class Browser implements AutoCloseable {
                 });
     }
 
-    void signIn(String user, String password) {
+    public void signIn(String user, String password) {
         click("#open-sign-in");
         driver.switchTo()
                 .activeElement()
@@ -74,7 +76,7 @@ final class Browser implements AutoCloseable {
     }
 
     /** Presses an action's button, and confirms. */
-    void act(String action, String target) {
+    public void act(String action, String target) {
         click("[data-action=" + action + "][data-target='" + target + "']");
         click("#confirm-yes");
     }
@@ -86,18 +88,18 @@ final class Browser implements AutoCloseable {
     }
 
     /** On a phone and on a desktop the page fits the width, draws its charts, and has logged no error. */
-    void looksRight(String name, int charts) throws IOException {
+    public void looksRight(String name, int charts) throws IOException {
         for (int width : List.of(390, 1280)) {
             resize(width, 900);
-            await().pollInSameThread()
+            await().atMost(Program.PATIENCE)
+                    .pollInSameThread()
                     .until(
                             () -> (Boolean)
                                     driver.executeScript(
                                             "return document.documentElement.scrollWidth <= innerWidth && [...document.querySelectorAll('.chart canvas')].every(c => c.clientWidth === c.closest('.chart').clientWidth)"));
             resize(width, Math.min(7000, (Long) driver.executeScript("return document.documentElement.scrollHeight")));
             Files.write(
-                    Files.createDirectories(Program.ROOT.resolve("cli/target/screenshots"))
-                            .resolve(name + "-" + width + ".png"),
+                    Files.createDirectories(Path.of("target/screenshots")).resolve(name + "-" + width + ".png"),
                     driver.getScreenshotAs(OutputType.BYTES));
         }
         assertThat(driver.findElements(By.cssSelector(".chart[_echarts_instance_]")))

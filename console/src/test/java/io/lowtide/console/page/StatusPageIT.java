@@ -1,4 +1,4 @@
-package io.lowtide.cli;
+package io.lowtide.console.page;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,7 +10,9 @@ import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.Trust;
+import io.lowtide.console.browser.Browser;
 import io.lowtide.console.signin.UsersFile;
+import io.lowtide.testing.Http;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -22,12 +24,14 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.openqa.selenium.By;
 
 /** The status page in a real browser, over a real leader. */
 @Tag("interop")
+@ResourceLock("browser") // Its tests share one.
 class StatusPageIT {
     private static final String HOSTILE = "<img src=x onerror=alert(1)></script>";
     private static final List<String> ROLES = List.of("web", "db", "mail", "build", "cache", "wiki", "dns");
@@ -181,9 +185,9 @@ class StatusPageIT {
             looksRight("status-" + servers, 2);
             browser.driver.findElement(By.id("servers-search")).sendKeys("mail-699");
             browser.awaitText("servers", "kvm699");
-            assertThat(Up.get(cluster.url() + "metrics").body())
+            assertThat(Http.get(cluster.url() + "metrics").body())
                     .containsPattern("lowtide_server_watts\\{.*server=\"kvm699\"");
-            assertThat(Up.get(cluster.url() + "api/v1/clusters/none").statusCode())
+            assertThat(Http.get(cluster.url() + "api/v1/clusters/none").statusCode())
                     .isEqualTo(404);
             browser.driver.get("about:blank");
         }

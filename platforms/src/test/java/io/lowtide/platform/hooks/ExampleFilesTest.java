@@ -1,13 +1,11 @@
-package io.lowtide.cli;
+package io.lowtide.platform.hooks;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.lowtide.avro.Settings;
 import io.lowtide.config.InventoryReader;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.Numbers;
-import io.lowtide.platform.hooks.Hook;
-import io.lowtide.platform.hooks.Hooks;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,7 +13,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 
-class ExamplesAndManualTest {
+class ExampleFilesTest {
     @Test
     void theExampleFilesAreValid() throws IOException {
         Path examples = Program.ROOT.resolve("examples");
@@ -33,18 +31,10 @@ class ExamplesAndManualTest {
 
     @Test
     void theHooksOfTheLastReleaseStillRead() throws IOException {
-        try (Stream<Path> hooks = Files.list(Program.ROOT.resolve("cli/src/test/resources/released-hooks"))) {
+        try (Stream<Path> hooks = Files.list(Path.of("src/test/resources/released-hooks"))) {
             assertThat(hooks.map(file -> SettingsFile.read(file, Hooks::new)))
                     .hasSize(3)
                     .allMatch(read -> read.has(Hook.MIGRATE));
         }
-    }
-
-    @Test
-    void theManualNamesEverySetting() throws IOException {
-        assertThat(Files.readString(Program.ROOT.resolve("docs/settings.md")))
-                .contains(Settings.getClassSchema().getFields().stream()
-                        .map(field -> "`" + field.name() + "`")
-                        .toList());
     }
 }

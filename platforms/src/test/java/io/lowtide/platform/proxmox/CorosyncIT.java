@@ -1,14 +1,11 @@
-package io.lowtide.cli;
+package io.lowtide.platform.proxmox;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.platform.fake.FakeProxmox;
 import io.lowtide.platform.fake.PromptHardware;
 import io.lowtide.platform.fake.ProxmoxConfig;
-import io.lowtide.platform.proxmox.Choices;
-import io.lowtide.platform.proxmox.ProxmoxApi;
-import io.lowtide.platform.proxmox.ProxmoxObserver;
-import io.lowtide.platform.proxmox.ProxmoxOptions;
+import io.lowtide.testing.Program;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -19,7 +16,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Holds the number of nodes that Lowtide keeps awake against real corosync. The nodes with the fewest votes stay. */
+/** Checks on real corosync that the nodes which Lowtide keeps awake have quorum. Those with the fewest votes stay on. */
 @Tag("lab")
 class CorosyncIT {
     @TempDir

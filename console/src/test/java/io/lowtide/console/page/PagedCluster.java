@@ -1,4 +1,4 @@
-package io.lowtide.cli;
+package io.lowtide.console.page;
 
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AppLoad;

@@ -1,11 +1,10 @@
-package io.lowtide.cli;
+package io.lowtide.service.embedded;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.lowtide.client.Connection;
 import io.lowtide.client.Topics;
-import io.lowtide.service.embedded.Broker;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -53,7 +52,7 @@ class BrokerRestartIT {
         }
     }
 
-    /** Their timeouts differ, so that some fall due while the next broker starts. */
+    /** Leaves transactions open. Their timeouts differ, so that some expire while the next broker starts. */
     private static void abandonTransactions(Connection connection, int run) throws Exception {
         List<KafkaProducer<String, String>> producers = new ArrayList<>();
         for (int i = 0; i < 12; i++) {

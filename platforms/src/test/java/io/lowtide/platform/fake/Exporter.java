@@ -1,10 +1,11 @@
-package io.lowtide.cli;
+package io.lowtide.platform.fake;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpServer;
-import io.lowtide.event.ClasspathFiles;
 import io.lowtide.event.JsonWriter;
+import io.lowtide.testing.Ports;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -21,30 +22,32 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A pretend cluster behind a real Prometheus. Its hosts serve exporters' metrics, and its commands arrive over HTTP. */
-final class Exporter implements AutoCloseable {
-    final Map<String, String> hostOf = new ConcurrentHashMap<>();
-    final Set<String> asleep = ConcurrentHashMap.newKeySet();
-    final List<String> commands = new CopyOnWriteArrayList<>();
-    final String prometheusUrl;
+public final class Exporter implements AutoCloseable {
+    public final Map<String, String> hostOf = new ConcurrentHashMap<>();
+    public final Set<String> asleep = ConcurrentHashMap.newKeySet();
+    public final List<String> commands = new CopyOnWriteArrayList<>();
+    public final String prometheusUrl;
     /** By host, what its exporter serves in place of its guests. */
-    final Map<String, String> instead = new ConcurrentHashMap<>();
+    public final Map<String, String> instead = new ConcurrentHashMap<>();
 
     /** Whether the exporters count their domains, as inovex's does. */
-    volatile boolean counts;
+    public volatile boolean counts;
 
-    volatile double coresEach = 0.4;
+    public volatile double coresEach = 0.4;
 
     private final Map<String, Double> cpuSeconds = new HashMap<>();
     private final long startNanos = System.nanoTime();
+    private final String otherExporters =
+            Files.readString(Program.ROOT.resolve("platforms/src/test/resources/other-exporters.txt"));
     private final HttpServer server;
     private final Program prometheus;
     private long countedNanos = startNanos;
 
-    Exporter(Path folder) throws IOException {
+    public Exporter(Path folder) throws IOException {
         this(folder, false);
     }
 
-    Exporter(Path folder, boolean victoriaMetrics) throws IOException {
+    public Exporter(Path folder, boolean victoriaMetrics) throws IOException {
         server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         server.createContext("/", exchange -> {
             List<String> path =
@@ -70,7 +73,7 @@ final class Exporter implements AutoCloseable {
                         Map.of("scrape_interval", "500ms"),
                         "scrape_configs",
                         List.of(Map.of("job_name", "test", "static_configs", targets)))));
-        prometheusUrl = "http://127.0.0.1:" + Program.freePort();
+        prometheusUrl = "http://127.0.0.1:" + Ports.free();
         String listen = prometheusUrl.substring(7);
         prometheus = victoriaMetrics
                 ? new Program(
@@ -92,7 +95,7 @@ final class Exporter implements AutoCloseable {
                         .awaitText("ready to receive web requests");
     }
 
-    String address() {
+    public String address() {
         return "127.0.0.1:" + server.getAddress().getPort();
     }
 
@@ -133,8 +136,7 @@ final class Exporter implements AutoCloseable {
 
     /** Proxmox and cAdvisor. */
     private String others() {
-        return ClasspathFiles.text("/other-exporters.txt")
-                .replace("SECONDS", Double.toString((System.nanoTime() - startNanos) / 1e9));
+        return otherExporters.replace("SECONDS", Double.toString((System.nanoTime() - startNanos) / 1e9));
     }
 
     @Override
