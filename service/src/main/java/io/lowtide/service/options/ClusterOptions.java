@@ -22,7 +22,11 @@ import picocli.CommandLine.Option;
 
 /** One cluster, and the way to it. */
 public final class ClusterOptions {
-    @Option(names = "--cluster", paramLabel = "ID", description = "The cluster. Default: default.")
+    @Option(
+            names = "--cluster",
+            order = KafkaOptions.LAST_IN_HELP,
+            paramLabel = "ID",
+            description = "The cluster. Default: default.")
     private @Nullable String given;
 
     @Mixin

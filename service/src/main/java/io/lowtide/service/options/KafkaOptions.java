@@ -24,8 +24,11 @@ import picocli.CommandLine.Option;
 
 /** Where Kafka and the registry are. */
 public final class KafkaOptions {
+    static final int LAST_IN_HELP = 1;
+
     @Option(
             names = "--bootstrap-server",
+            order = LAST_IN_HELP,
             paramLabel = "HOST:PORT",
             description =
                     "Kafka. Default: that of 'lowtide up', or an embedded one for a command that can stand alone.")
@@ -33,12 +36,14 @@ public final class KafkaOptions {
 
     @Option(
             names = "--schema-registry",
+            order = LAST_IN_HELP,
             paramLabel = "URL",
             description = "The schema registry, with the same default.")
     private @Nullable String registryUrl;
 
     @Option(
             names = "--client-config",
+            order = LAST_IN_HELP,
             paramLabel = "FILE",
             description =
                     "A properties file with the settings for SASL, TLS, the registry, Prometheus, Proxmox and BMCs.")
@@ -46,11 +51,16 @@ public final class KafkaOptions {
 
     @Option(
             names = "--topic-prefix",
+            order = LAST_IN_HELP,
             paramLabel = "NAME",
             description = "The first part of the topics' names. Default: lowtide.")
     private @Nullable String prefix;
 
-    @Option(names = "--config", paramLabel = "YAML", description = "Takes these, and the cluster, from a lowtide.yaml.")
+    @Option(
+            names = "--config",
+            order = LAST_IN_HELP,
+            paramLabel = "YAML",
+            description = "Takes these, and the cluster, from a lowtide.yaml.")
     public @Nullable Path config;
 
     /** The secrets that Lowtide hands to a library, and so must itself fetch from their file or variable. */
