@@ -1,14 +1,14 @@
 package io.lowtide.config.text;
 
+import java.io.FilterReader;
 import java.io.IOException;
 import java.io.Reader;
 import java.nio.charset.CharacterCodingException;
 
 /** Refuses what is not lines of text, and names the line. */
-final class TextCheck extends Reader {
+final class TextCheck extends FilterReader {
     private static final int MOST_LINE_CHARS = 16 << 20;
 
-    private final Reader in;
     private final Source source;
     private long line = 1;
     private int lineChars;
@@ -17,7 +17,7 @@ final class TextCheck extends Reader {
     private char first = ' ';
 
     TextCheck(Reader in, Source source) {
-        this.in = in;
+        super(in);
         this.source = source;
     }
 
@@ -50,10 +50,5 @@ final class TextCheck extends Reader {
         }
         // A DOS end-of-file mark, or the byte-order mark of a second file that was appended.
         return c == 0x1a || c == 0xfeff ? ' ' : c;
-    }
-
-    @Override
-    public void close() throws IOException {
-        in.close();
     }
 }

@@ -49,7 +49,7 @@ public final class Workbook implements Closeable {
     List<Source> sheets() {
         List<Worksheet> sheets = book.getSheets()
                 .filter(sheet -> sheet.getVisibility() == SheetVisibility.VISIBLE)
-                .map(sheet -> new Worksheet(sheet, file, packedBytes, book.isDate1904()))
+                .map(sheet -> new Worksheet(sheet, file + ", sheet " + sheet.getName(), packedBytes, book.isDate1904()))
                 .filter(Worksheet::holdsAnything)
                 .toList();
         if (sheets.isEmpty()) {

@@ -3,7 +3,6 @@ package io.lowtide.config.text;
 import java.io.InputStream;
 import java.io.Reader;
 import java.nio.CharBuffer;
-import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -12,20 +11,8 @@ import org.dhatim.fastexcel.reader.Sheet;
 import org.jspecify.annotations.Nullable;
 
 /** One sheet of an open {@link Workbook}. Each reading parses it anew, so its rows are never all in memory. */
-public final class Worksheet {
+public record Worksheet(Sheet sheet, String place, long packedBytes, boolean from1904) {
     private static final int MOST_ROWS = 1 << 20;
-
-    private final Sheet sheet;
-    private final String place;
-    private final long packedBytes;
-    private final boolean from1904;
-
-    Worksheet(Sheet sheet, Path file, long packedBytes, boolean from1904) {
-        this.sheet = sheet;
-        this.packedBytes = packedBytes;
-        this.from1904 = from1904;
-        place = file + ", sheet " + sheet.getName();
-    }
 
     /** It has the sheet's own name, unless another is given. */
     Source source(@Nullable String name) {

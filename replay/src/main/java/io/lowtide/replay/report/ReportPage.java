@@ -21,20 +21,14 @@ public final class ReportPage {
         data.putAll(Map.of("title", context.title(), "command", context.command(), "notes", context.notes()));
         // With no "<" left in it, no text of the user's can end the element that holds the data.
         String json = JsonWriter.line(data).replace("<", "\\u003c");
-        String page = ClasspathFiles.text(OWN + "report.html");
-        StringBuilder html = new StringBuilder();
-        int copied = 0;
-        for (Matcher slot = SLOT.matcher(page); slot.find(); copied = slot.end()) {
-            html.append(page, copied, slot.start())
-                    .append(
-                            switch (slot.group(1)) {
-                                case "style" -> ClasspathFiles.text(PageFiles.FOLDER + "style.css");
-                                case "echarts" -> ClasspathFiles.text(PageFiles.ECHARTS);
-                                case "shared" -> ClasspathFiles.text(PageFiles.FOLDER + "shared.js");
-                                case "report" -> ClasspathFiles.text(OWN + "report.js");
-                                default -> json;
-                            });
-        }
-        return html.append(page, copied, page.length()).toString();
+        return SLOT.matcher(ClasspathFiles.text(OWN + "report.html"))
+                .replaceAll(slot -> Matcher.quoteReplacement(
+                        switch (slot.group(1)) {
+                            case "style" -> ClasspathFiles.text(PageFiles.FOLDER + "style.css");
+                            case "echarts" -> ClasspathFiles.text(PageFiles.ECHARTS);
+                            case "shared" -> ClasspathFiles.text(PageFiles.FOLDER + "shared.js");
+                            case "report" -> ClasspathFiles.text(OWN + "report.js");
+                            default -> json;
+                        }));
     }
 }
