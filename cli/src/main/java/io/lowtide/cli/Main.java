@@ -118,9 +118,7 @@ public final class Main {
                         LOG + "showDateTime",
                         "true",
                         LOG + "dateTimeFormat",
-                        "yyyy-MM-dd HH:mm:ss",
-                        "sun.net.httpserver.nodelay",
-                        "true")
+                        "yyyy-MM-dd HH:mm:ss")
                 .forEach(System.getProperties()::putIfAbsent);
         System.exit(run(new PrintWriter(System.out, true, UTF_8), new PrintWriter(System.err, true, UTF_8), args));
     }

@@ -3,7 +3,7 @@ package io.lowtide.serde;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 
-import io.lowtide.http.BoundedServer;
+import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -15,16 +15,24 @@ class RegistryClientTest {
     @Test
     void aRegistryThatMissesTheFirstTimeoutIsAskedAgain() throws IOException {
         Phaser twoRequests = new Phaser(2);
-        try (BoundedServer slow =
-                new BoundedServer(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0, (exchange, body) -> {
-                    twoRequests.arriveAndAwaitAdvance();
-                    return new BoundedServer.Reply(200, "[]".getBytes(UTF_8));
-                })) {
-            RegistryClient client =
-                    new RegistryClient(Map.of(RegistryClient.URL_SETTING, "http://127.0.0.1:" + slow.port()));
+        HttpServer slow = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        slow.setExecutor(exchange -> new Thread(exchange).start());
+        slow.createContext("/", exchange -> {
+            try (exchange) {
+                twoRequests.arriveAndAwaitAdvance();
+                exchange.sendResponseHeaders(200, 0);
+                exchange.getResponseBody().write("[]".getBytes(UTF_8));
+            }
+        });
+        slow.start();
+        try {
+            RegistryClient client = new RegistryClient(Map.of(
+                    RegistryClient.URL_SETTING,
+                    "http://127.0.0.1:" + slow.getAddress().getPort()));
             assertThatNoException().isThrownBy(client::ping);
         } finally {
             twoRequests.forceTermination();
+            slow.stop(0);
         }
     }
 }

@@ -5,17 +5,15 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import com.sun.net.httpserver.Headers;
-import com.sun.net.httpserver.HttpExchange;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.client.Requests;
+import io.lowtide.console.http.Reply;
 import io.lowtide.console.signin.Sessions;
 import io.lowtide.event.Commands;
 import io.lowtide.event.EventCheck;
 import io.lowtide.event.InvalidEventException;
-import io.lowtide.event.JsonWriter;
 import io.lowtide.event.Require;
 import io.lowtide.model.Units;
 import java.io.IOException;
@@ -24,6 +22,8 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,56 +54,50 @@ final class ActionRoutes {
                         + (sessions == null ? ", with --status-users." : "."));
     }
 
-    Reply session(HttpExchange exchange, byte[] body) {
-        if (exchange.getRequestMethod().equals("GET")) {
+    Reply session(Request request, byte[] body) {
+        if (request.getMethod().equals("GET")) {
             Map<String, String> state = new HashMap<>();
             whyReadOnly()
                     .ifPresentOrElse(
                             cause -> state.put("readOnly", cause),
-                            () -> user(exchange).ifPresent(user -> state.put("user", user)));
+                            () -> user(request).ifPresent(user -> state.put("user", user)));
             return Reply.json(state);
         }
-        return guarded(exchange, body, request -> {
-            if (exchange.getRequestURI().getRawPath().endsWith("/end")) {
-                requireNonNull(sessions).signOut(token(exchange));
+        return guarded(request, body, json -> {
+            if (request.getHttpURI().getPath().endsWith("/end")) {
+                requireNonNull(sessions).signOut(token(request));
                 return Reply.json(Map.of());
             }
             Sessions.Outcome outcome = requireNonNull(sessions)
-                    .signIn(
-                            request.path("user").asText(),
-                            request.path("password").asText(),
-                            exchange.getRemoteAddress().getAddress().getHostAddress());
+                    .signIn(json.path("user").asText(), json.path("password").asText(), Request.getRemoteAddr(request));
             if (outcome instanceof Sessions.Outcome.SignedIn signedIn) {
                 return Reply.json(Map.of("token", signedIn.token()));
             }
             if (outcome instanceof Sessions.Outcome.TooMany) {
-                exchange.getResponseHeaders().set("Retry-After", Long.toString(Sessions.ATTEMPT_WINDOW.toSeconds()));
                 return Reply.error(
-                        429,
-                        "Too many attempts have failed. Try again in " + Units.span(Sessions.ATTEMPT_WINDOW.toMillis())
-                                + ".");
+                                429,
+                                "Too many attempts have failed. Try again in "
+                                        + Units.span(Sessions.ATTEMPT_WINDOW.toMillis()) + ".")
+                        .withHeader("Retry-After", Long.toString(Sessions.ATTEMPT_WINDOW.toSeconds()));
             }
             return Reply.error(401, "The name or the password is wrong.");
         });
     }
 
-    Reply command(HttpExchange exchange, byte[] body, String clusterId) {
-        return guarded(exchange, body, request -> {
-            Optional<String> user = user(exchange);
+    Reply command(Request request, byte[] body, String clusterId) {
+        return guarded(request, body, json -> {
+            Optional<String> user = user(request);
             if (user.isEmpty()) {
                 return Reply.error(401, "Sign in first.");
             }
             try {
-                OperatorCommand command = command(request);
+                OperatorCommand command = command(json);
                 command.setOperator(user.get() + " (page)");
                 EventCheck.check(new ClusterEvent(clusterId, 0L, command));
                 return log.send(clusterId, command)
                         .map(Reply::json)
-                        .orElseGet(() -> new Reply(
-                                202,
-                                "application/json",
-                                JsonWriter.line(Map.of(
-                                        "text", "The command is in the log, but no leader has confirmed it yet."))));
+                        .orElseGet(() -> Reply.json(
+                                202, Map.of("text", "The command is in the log, but no leader has confirmed it yet.")));
             } catch (InvalidEventException e) {
                 return Reply.error(400, String.valueOf(e.getMessage()));
             } catch (Requests.RefusedException e) {
@@ -112,12 +106,12 @@ final class ActionRoutes {
         });
     }
 
-    private static OperatorCommand command(JsonNode request) {
-        String target = request.path("target").asText("");
-        JsonNode forMs = request.path("forMs");
+    private static OperatorCommand command(JsonNode json) {
+        String target = json.path("target").asText("");
+        JsonNode forMs = json.path("forMs");
         Require.that(forMs.isMissingNode() || forMs.canConvertToLong(), "forMs must be a number");
         Duration span = forMs.isMissingNode() ? null : Duration.ofMillis(forMs.asLong());
-        return switch (request.path("action").asText()) {
+        return switch (json.path("action").asText()) {
             case "approve" -> Commands.approve(target);
             case "reject" -> Commands.reject(target, span);
             case "pause" -> new OperatorCommand(CommandKind.PAUSE, null, null);
@@ -133,9 +127,9 @@ final class ActionRoutes {
         };
     }
 
-    private Reply guarded(HttpExchange exchange, byte[] body, Function<JsonNode, Reply> route) {
-        Headers headers = exchange.getRequestHeaders();
-        if (!exchange.getRequestMethod().equals("POST")) {
+    private Reply guarded(Request request, byte[] body, Function<JsonNode, Reply> route) {
+        HttpFields headers = request.getHeaders();
+        if (!request.getMethod().equals("POST")) {
             return Reply.error(405, "this route takes POST");
         }
         if (isCrossSite(headers)) {
@@ -145,33 +139,32 @@ final class ActionRoutes {
         if (readOnly.isPresent()) {
             return Reply.error(403, readOnly.get());
         }
-        if (!requireNonNullElse(headers.getFirst("Content-Type"), "").matches("(?i)application/json\\s*(;.*)?")) {
+        if (!requireNonNullElse(headers.get("Content-Type"), "").matches("(?i)application/json\\s*(;.*)?")) {
             return Reply.error(415, "send application/json");
         }
-        JsonNode request;
+        JsonNode json;
         try {
-            request = JSON.readTree(body);
+            json = JSON.readTree(body);
         } catch (IOException e) {
             return Reply.error(400, "the body is not JSON, or is too long");
         }
-        return route.apply(request);
+        return route.apply(json);
     }
 
     /** A browser's own word holds behind a proxy too. Older browsers give only the origin, and other clients neither. */
-    private static boolean isCrossSite(Headers headers) {
-        String site = headers.getFirst("Sec-Fetch-Site");
-        String origin = headers.getFirst("Origin");
+    private static boolean isCrossSite(HttpFields headers) {
+        String site = headers.get("Sec-Fetch-Site");
+        String origin = headers.get("Origin");
         return site != null
                 ? !site.equals("same-origin")
-                : origin != null && !origin.replaceFirst("^https?://", "").equalsIgnoreCase(headers.getFirst("Host"));
+                : origin != null && !origin.replaceFirst("^https?://", "").equalsIgnoreCase(headers.get("Host"));
     }
 
-    private Optional<String> user(HttpExchange exchange) {
-        return sessions == null ? Optional.empty() : sessions.userOf(token(exchange));
+    private Optional<String> user(Request request) {
+        return sessions == null ? Optional.empty() : sessions.userOf(token(request));
     }
 
-    private static String token(HttpExchange exchange) {
-        return requireNonNullElse(exchange.getRequestHeaders().getFirst("Authorization"), "")
-                .replaceFirst("(?i)^Bearer ", "");
+    private static String token(Request request) {
+        return requireNonNullElse(request.getHeaders().get("Authorization"), "").replaceFirst("(?i)^Bearer ", "");
     }
 }

@@ -2,11 +2,13 @@ package io.lowtide.console.routes;
 
 import io.lowtide.avro.PlanSummary;
 import io.lowtide.client.HistorySearch;
+import io.lowtide.console.http.Reply;
 import io.lowtide.console.page.ClusterPicture;
 import io.lowtide.console.view.ClusterView;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
+import org.eclipse.jetty.http.HttpException;
 
 /** The routes that show one cluster. */
 final class ClusterRoutes {
@@ -72,7 +74,8 @@ final class ClusterRoutes {
     private static long number(Map<String, String> query, String name, long otherwise) {
         String text = query.get(name);
         if (text != null && !text.matches("\\d{1,18}")) {
-            throw new IllegalArgumentException(name + " must be a whole number");
+            throw new HttpException.RuntimeException(
+                    400, "the address is malformed: " + name + " must be a whole number");
         }
         return text == null ? otherwise : Long.parseLong(text);
     }

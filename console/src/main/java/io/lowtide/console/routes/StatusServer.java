@@ -3,14 +3,14 @@ package io.lowtide.console.routes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import com.sun.net.httpserver.HttpExchange;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.console.feed.StatusCache;
+import io.lowtide.console.http.Reply;
+import io.lowtide.console.http.ServerCertificate;
+import io.lowtide.console.http.WebServer;
 import io.lowtide.console.page.PageFiles;
 import io.lowtide.console.signin.Sessions;
 import io.lowtide.event.ClasspathFiles;
-import io.lowtide.http.BoundedServer;
-import io.lowtide.http.ServerCertificate;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URLDecoder;
@@ -22,6 +22,7 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.kafka.common.KafkaException;
+import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 
 /** Serves the page, the JSON API, the metrics and the health routes. Only {@link ActionRoutes} changes anything. */
@@ -36,7 +37,7 @@ public final class StatusServer implements AutoCloseable {
 
     private static final int MOST_BODY_BYTES = 4096;
 
-    private final BoundedServer server;
+    private final WebServer server;
     private final boolean loopback;
     private final @Nullable ServerCertificate certificate;
     private final StatusCache cache;
@@ -59,72 +60,59 @@ public final class StatusServer implements AutoCloseable {
         loopback = address.getAddress().isLoopbackAddress();
         clusters = new ClusterRoutes(log);
         actions = new ActionRoutes(log, sessions, loopback || certificate != null);
-        server = certificate == null
-                ? new BoundedServer(address, MOST_BODY_BYTES, this::serve)
-                : BoundedServer.secure(address, certificate, MOST_BODY_BYTES, this::serve);
+        server = new WebServer(address, certificate, MOST_BODY_BYTES, this::serve);
     }
 
     public int port() {
         return server.port();
     }
 
-    private BoundedServer.Reply serve(HttpExchange exchange, byte[] body) {
-        Reply reply;
+    private Reply serve(Request request, byte[] body) {
         try {
-            reply = refuseHost(exchange).orElseGet(() -> route(exchange, body));
-        } catch (IllegalArgumentException e) {
-            reply = Reply.error(400, "the address is malformed: " + e.getMessage());
+            return refuseHost(request).orElseGet(() -> route(request, body));
         } catch (UnreachableException | KafkaException e) {
-            reply = Reply.error(503, "Kafka or the registry does not answer, or lacks the topic.");
+            return Reply.error(503, "Kafka or the registry does not answer, or lacks the topic.");
         }
-        exchange.getResponseHeaders().set("Content-Type", reply.type() + "; charset=utf-8");
-        exchange.getResponseHeaders()
-                .set(
-                        "Content-Security-Policy",
-                        "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; frame-ancestors 'none'; form-action 'none'; base-uri 'none'");
-        exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
-        exchange.getResponseHeaders().set("Cache-Control", "no-cache");
-        return new BoundedServer.Reply(reply.status(), reply.body().getBytes(UTF_8));
     }
 
     /** A page on another site could otherwise point its own name at this server, and pass for this page. */
-    private Optional<Reply> refuseHost(HttpExchange exchange) {
-        String host = requireNonNullElse(exchange.getRequestHeaders().getFirst("Host"), "localhost")
+    private Optional<Reply> refuseHost(Request request) {
+        String host = requireNonNullElse(request.getHeaders().get("Host"), "localhost")
                 .replaceFirst(":\\d+$", "");
         if (LOOPBACK_HOST.matcher(host).matches()) {
             return Optional.empty();
         }
         if (certificate != null) {
             return certificate.names(host)
-                            || MACHINE_ROUTES.contains(exchange.getRequestURI().getRawPath())
+                            || MACHINE_ROUTES.contains(request.getHttpURI().getPath())
                     ? Optional.empty()
                     : Optional.of(Reply.error(403, "use a host name that the certificate has"));
         }
         return loopback ? Optional.of(Reply.error(403, "use localhost as the host name")) : Optional.empty();
     }
 
-    private Reply route(HttpExchange exchange, byte[] body) {
-        String path = exchange.getRequestURI().getRawPath();
+    private Reply route(Request request, byte[] body) {
+        String path = request.getHttpURI().getPath();
         Matcher cluster = CLUSTER_ROUTE.matcher(path);
         if (SESSION_ROUTE.matcher(path).matches()) {
-            return actions.session(exchange, body);
+            return actions.session(request, body);
         }
         boolean acts = cluster.matches() && cluster.group(2).equals("/commands");
-        if (!acts && !exchange.getRequestMethod().equals("GET")) {
+        if (!acts && !request.getMethod().equals("GET")) {
             return Reply.error(405, "this API is read-only");
         }
         if (cluster.matches()) {
             String clusterId = URLDecoder.decode(cluster.group(1).replace("+", "%2B"), UTF_8);
             return cache.cluster(clusterId)
                     .map(view -> acts
-                            ? actions.command(exchange, body, clusterId)
-                            : clusters.get(clusterId, view, cluster.group(2), query(exchange)))
+                            ? actions.command(request, body, clusterId)
+                            : clusters.get(clusterId, view, cluster.group(2), query(request)))
                     .orElse(Reply.error(404, "there is no such cluster"));
         }
         return switch (path) {
-            case "/" -> new Reply(200, "text/html", ClasspathFiles.text(PageFiles.FOLDER + "index.html"));
-            case "/echarts.js" -> new Reply(200, "text/javascript", ClasspathFiles.text(PageFiles.ECHARTS));
-            case "/metrics" -> new Reply(200, "text/plain; version=0.0.4", cache.metrics());
+            case "/" -> Reply.text("text/html", ClasspathFiles.text(PageFiles.FOLDER + "index.html"));
+            case "/echarts.js" -> Reply.text("text/javascript", ClasspathFiles.text(PageFiles.ECHARTS));
+            case "/metrics" -> Reply.text("text/plain; version=0.0.4", cache.metrics());
             case "/healthz" -> health(health.livenessProblems());
             case "/readyz" -> health(health.readinessProblems());
             case "/api/v1/clusters" -> Reply.json(cache.statuses());
@@ -135,22 +123,17 @@ public final class StatusServer implements AutoCloseable {
     private static Reply asset(String path) {
         Matcher name = ASSET.matcher(path);
         return name.matches() && StatusServer.class.getResource(PageFiles.FOLDER + name.group(1)) != null
-                ? new Reply(
-                        200,
+                ? Reply.text(
                         name.group(2).equals("css") ? "text/css" : "text/javascript",
                         ClasspathFiles.text(PageFiles.FOLDER + name.group(1)))
                 : Reply.error(404, "there is no such route");
     }
 
-    private static Map<String, String> query(HttpExchange exchange) {
+    /** A parameter with an empty value counts as absent. */
+    private static Map<String, String> query(Request request) {
         Map<String, String> query = new HashMap<>();
-        for (String pair :
-                requireNonNullElse(exchange.getRequestURI().getRawQuery(), "").split("&", -1)) {
-            String[] parts = pair.split("=", 2);
-            if (parts.length == 2 && !parts[1].isEmpty()) {
-                query.put(parts[0], URLDecoder.decode(parts[1], UTF_8));
-            }
-        }
+        Request.extractQueryParameters(request).forEach(field -> query.put(field.getName(), field.getValue()));
+        query.values().removeIf(String::isEmpty);
         return query;
     }
 

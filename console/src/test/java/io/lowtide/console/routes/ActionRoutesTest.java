@@ -129,7 +129,7 @@ class ActionRoutesTest {
         for (int attempt = 0; attempt < 5; attempt++) {
             assertThat(signIn("guess " + attempt)).contains(" 401 ");
         }
-        assertThat(signIn("the right one")).contains(" 429 ");
+        assertThat(signIn("the right one")).contains(" 429 ", "Retry-After: 300");
         nanos.addAndGet(Duration.ofMinutes(6).toNanos());
         assertThat(signIn("the right one")).contains(" 200 ");
     }

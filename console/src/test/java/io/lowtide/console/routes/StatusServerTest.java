@@ -3,27 +3,28 @@ package io.lowtide.console.routes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.avro.ClusterStatus;
 import io.lowtide.console.feed.StatusCache;
-import io.lowtide.http.BoundedServer;
+import io.lowtide.console.http.WebServer;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
+import java.net.URLEncoder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class StatusServerTest {
+    private final StatusCache cache = new StatusCache();
     private final Health health = new Health();
     private final StatusServer server = new StatusServer(
-            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
-            new StatusCache(),
-            health,
-            new RecordingLog(),
-            null,
-            null);
+            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), cache, health, new RecordingLog(), null, null);
     private final List<Socket> clients = new ArrayList<>();
 
     StatusServerTest() throws IOException {}
@@ -39,6 +40,12 @@ class StatusServerTest {
     private String get(String route) throws IOException {
         return new String(
                 send("GET " + route + " HTTP/1.0\r\n\r\n").getInputStream().readAllBytes(), UTF_8);
+    }
+
+    private void addCluster(String clusterId) {
+        ClusterStatus status = new ClusterStatus();
+        status.setClusterId(clusterId);
+        cache.update(status);
     }
 
     @AfterEach
@@ -61,9 +68,50 @@ class StatusServerTest {
 
     @Test
     void healthAnswersBesideStalledClients() throws IOException {
-        while (clients.size() < 2 * BoundedServer.MOST_EXCHANGES) {
+        while (clients.size() < 2 * WebServer.MOST_WAITING_CLIENTS) {
             send("GET /metr");
         }
         assertThat(get("/healthz")).contains(" 200 ");
+    }
+
+    @Test
+    void thePageComesWithItsSecurityHeaders() throws IOException {
+        assertThat(get("/"))
+                .contains(
+                        " 200 ",
+                        "Content-Type: text/html; charset=utf-8",
+                        "Content-Security-Policy: default-src 'self';",
+                        "X-Content-Type-Options: nosniff",
+                        "Cache-Control: no-cache")
+                .doesNotContain("Jetty");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rack/1", "50%", "a+b c", "a;b", "a\\b", "../..", "Zürich"})
+    void aClusterIsFoundUnderAnyName(String clusterId) throws IOException {
+        addCluster(clusterId);
+        assertThat(get("/api/v1/clusters/"
+                        + URLEncoder.encode(clusterId, UTF_8)
+                                .replace("+", "%20")
+                                .replace("%2B", "+") + "/plan"))
+                .contains(" 200 ");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "/api/v1/clusters/c/record?server=&guest=&before=, 200",
+        "/api/v1/clusters/c/record?server&guest=%ff, 200",
+        "/api/v1/clusters/c/record?before=soon, 400",
+        "/api/v1/clusters/c/record?server=%zz, 400",
+        "/api/v1/clusters/%zz, 400",
+        "/api/v1/clusters/%u0063, 400",
+        "/api/v1/clusters/other, 404",
+        "/a/../page.js, 404",
+        "/missing.js, 404",
+        "/page.js, 200"
+    })
+    void anAddressGivesItsStatus(String address, int status) throws IOException {
+        addCluster("c");
+        assertThat(get(address)).startsWith("HTTP/1.1 " + status);
     }
 }

@@ -48,7 +48,7 @@ class RegistryTest {
                         new Socket(Loopback.HOST, URI.create(registry.url()).getPort());
                 stalled.add(client);
                 client.getOutputStream()
-                        .write("POST /subjects/t HTTP/1.1\r\nContent-Length: 9\r\n\r\n{"
+                        .write("POST /subjects/t HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{"
                                 .getBytes(StandardCharsets.UTF_8));
             }
             assertThat(with(registry, "", "").serializer().serialize("t", TICK)).isNotEmpty();

@@ -1,4 +1,4 @@
-package io.lowtide.http;
+package io.lowtide.console.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
