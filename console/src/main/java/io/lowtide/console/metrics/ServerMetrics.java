@@ -1,13 +1,20 @@
 package io.lowtide.console.metrics;
 
 import io.lowtide.avro.ServerStatus;
+import io.lowtide.console.view.ClusterView;
 import io.lowtide.console.view.ServerCondition;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.prometheus.metrics.core.metrics.GaugeWithCallback;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The series of each server, in Prometheus' text format. They are written at each scrape, so those of a server that is gone end with it. */
+/**
+ * The series of each server. They are read from the views at each scrape, so those of a server that is gone end with it.
+ * They are callbacks in Micrometer's Prometheus registry, since a meter for each would keep about 7 KiB for every server.
+ */
 public final class ServerMetrics {
     private static final double BYTES_PER_MIB = 1 << 20;
 
@@ -42,34 +49,36 @@ public final class ServerMetrics {
         return mib == null ? null : mib * BYTES_PER_MIB;
     }
 
-    public static String text(Map<String, List<ServerStatus>> clusters) {
-        StringBuilder text = new StringBuilder();
-        write(
-                text,
-                new Series("state", "1 for the state that a server is really in.", server -> 1),
-                clusters,
-                server -> ",state=\"" + ServerCondition.of(server).label() + "\"");
-        SERIES.forEach(series -> write(text, series, clusters, server -> ""));
-        return text.toString();
+    /** The map is by cluster id, and must be safe to read from any thread. */
+    public static void register(PrometheusMeterRegistry meters, Map<String, ClusterView> clusters) {
+        GaugeWithCallback.builder()
+                .name("lowtide_server_state")
+                .help("1 for the state that a server is really in.")
+                .labelNames("cluster", "server", "state")
+                .callback(gauge -> forEachServer(
+                        clusters,
+                        (clusterId, server) -> gauge.call(
+                                1,
+                                clusterId,
+                                server.getServerId(),
+                                ServerCondition.of(server).label())))
+                .register(meters.getPrometheusRegistry());
+        for (Series series : SERIES) {
+            GaugeWithCallback.builder()
+                    .name("lowtide_server_" + series.name())
+                    .help(series.help())
+                    .labelNames("cluster", "server")
+                    .callback(gauge -> forEachServer(clusters, (clusterId, server) -> {
+                        Number value = series.value().apply(server);
+                        if (value != null) {
+                            gauge.call(value.doubleValue(), clusterId, server.getServerId());
+                        }
+                    }))
+                    .register(meters.getPrometheusRegistry());
+        }
     }
 
-    private static void write(
-            StringBuilder text,
-            Series series,
-            Map<String, List<ServerStatus>> clusters,
-            Function<ServerStatus, String> moreLabels) {
-        String name = "lowtide_server_" + series.name();
-        text.append("# HELP " + name + " " + series.help() + "\n# TYPE " + name + " gauge\n");
-        clusters.forEach((clusterId, servers) -> servers.forEach(server -> {
-            Number value = series.value().apply(server);
-            if (value != null) {
-                text.append(name + "{cluster=\"" + escape(clusterId) + "\",server=\"" + escape(server.getServerId())
-                        + "\"" + moreLabels.apply(server) + "} " + value + "\n");
-            }
-        }));
-    }
-
-    private static String escape(String label) {
-        return label.replace("\\", "\\\\").replace("\"", "\\\"").replace("\n", "\\n");
+    private static void forEachServer(Map<String, ClusterView> clusters, BiConsumer<String, ServerStatus> action) {
+        clusters.forEach((clusterId, view) -> view.servers().forEach(server -> action.accept(clusterId, server)));
     }
 }
