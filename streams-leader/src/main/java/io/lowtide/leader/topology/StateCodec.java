@@ -1,5 +1,6 @@
 package io.lowtide.leader.topology;
 
+import com.fasterxml.jackson.core.util.ByteArrayBuilder;
 import io.lowtide.avro.FederationEvent;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ActionState;
@@ -16,22 +17,19 @@ import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.AvroModel;
 import io.lowtide.event.ClasspathFiles;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.apache.avro.Schema;
-import org.apache.avro.SchemaNormalization;
-import org.apache.avro.io.BinaryEncoder;
-import org.apache.avro.io.DatumReader;
-import org.apache.avro.io.DatumWriter;
-import org.apache.avro.io.DecoderFactory;
-import org.apache.avro.io.EncoderFactory;
+import org.apache.avro.message.BinaryMessageDecoder;
+import org.apache.avro.message.BinaryMessageEncoder;
+import org.apache.avro.message.MessageDecoder;
+import org.apache.avro.message.MessageEncoder;
+import org.apache.avro.message.MissingSchemaException;
+import org.apache.avro.message.SchemaStore;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
@@ -54,26 +52,20 @@ public final class StateCodec {
             OverrideState.getClassSchema(),
             MaintenanceState.getClassSchema(),
             FederationEvent.getClassSchema());
-    private static final short MARKER = (short) 0xc301;
-    private static final int HEADER_BYTES = 10;
 
-    private final Map<Class<?>, HeaderAndWriter> writers = new HashMap<>();
-    private final Map<Long, DatumReader<SpecificRecord>> readers = new HashMap<>();
-    private final ByteArrayOutputStream buffer = new ByteArrayOutputStream(4096);
-    private final BinaryEncoder encoder = EncoderFactory.get().binaryEncoder(buffer, null);
+    private final Map<Class<?>, MessageEncoder<SpecificRecord>> encoders = new HashMap<>();
+    private final MessageDecoder<SpecificRecord> decoder;
 
-    private record HeaderAndWriter(ByteBuffer header, DatumWriter<SpecificRecord> writer) {}
+    /** Avro writes a byte at a time, and the JDK's buffer would take a lock for each. */
+    private final ByteArrayBuilder buffer = new ByteArrayBuilder();
 
     /** For one thread. */
     public StateCodec() {
-        for (Schema written :
-                Stream.concat(released().stream(), CURRENT.stream()).toList()) {
-            Schema wanted = CURRENT.stream()
-                    .filter(schema -> schema.getFullName().equals(written.getFullName()))
-                    .findFirst()
-                    .orElseThrow();
-            readers.put(SchemaNormalization.parsingFingerprint64(written), AvroModel.reader(written, wanted));
-        }
+        SchemaStore.Cache written = new SchemaStore.Cache();
+        released().forEach(written::addSchema);
+        CURRENT.forEach(written::addSchema);
+        // Avro reads each entry as the member of the union that has its name.
+        decoder = new BinaryMessageDecoder<>(AvroModel.get(), Schema.createUnion(CURRENT), written);
     }
 
     static List<Schema> released() {
@@ -84,19 +76,11 @@ public final class StateCodec {
     }
 
     public byte[] encode(SpecificRecord value) {
-        HeaderAndWriter writing = writers.computeIfAbsent(
-                value.getClass(),
-                unused -> new HeaderAndWriter(
-                        ByteBuffer.allocate(HEADER_BYTES)
-                                .putShort(MARKER)
-                                .order(ByteOrder.LITTLE_ENDIAN)
-                                .putLong(SchemaNormalization.parsingFingerprint64(value.getSchema())),
-                        AvroModel.writer(value.getSchema())));
         buffer.reset();
-        buffer.writeBytes(writing.header().array());
         try {
-            writing.writer().write(value, encoder);
-            encoder.flush();
+            encoders.computeIfAbsent(
+                            value.getClass(), unused -> new BinaryMessageEncoder<>(AvroModel.get(), value.getSchema()))
+                    .encode(value, buffer);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -104,14 +88,10 @@ public final class StateCodec {
     }
 
     public SpecificRecord decode(byte[] bytes) {
-        DatumReader<SpecificRecord> reader = readers.get(
-                ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getLong(2));
-        if (reader == null) {
-            throw new IllegalStateException("the stored state was written by a later release of Lowtide");
-        }
         try {
-            return reader.read(
-                    null, DecoderFactory.get().binaryDecoder(bytes, HEADER_BYTES, bytes.length - HEADER_BYTES, null));
+            return decoder.decode(ByteBuffer.wrap(bytes));
+        } catch (MissingSchemaException e) {
+            throw new IllegalStateException("the stored state was written by a later release of Lowtide", e);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
