@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 
-/** Tells a Kafka that is slow from one that is not there, which Kafka's clients report alike. */
+/** Tells whether Kafka is slow or absent. Kafka's clients report both as a timeout. */
 final class BootstrapServers {
     private static final int CONNECT_MS = 2000;
 

@@ -40,7 +40,7 @@ public final class Connection {
     /** How long {@link #check()} waits for a Kafka that accepts connections. */
     public static final Duration PATIENCE = Duration.ofMinutes(1);
 
-    /** How long Kafka gets to answer before it is asked whether anything listens at all. */
+    /** After this long without an answer, the check tests whether anything listens at Kafka's address. */
     private static final int FIRST_WAIT_MS = 4000;
 
     private final Map<String, Object> settings = new HashMap<>();
@@ -82,7 +82,7 @@ public final class Connection {
     }
 
     /** Lowtide's deserializer, or the class named by {@code value.deserializer}. */
-    @SuppressWarnings("unchecked") // As above.
+    @SuppressWarnings("unchecked") // A class chosen by name has no type arguments to check.
     public Deserializer<Object> deserializer() {
         Deserializer<Object> deserializer = instance("value.deserializer", AvroDeserializer.class, Deserializer.class);
         deserializer.configure(settings, false);
@@ -93,7 +93,7 @@ public final class Connection {
         String name =
                 Objects.toString(settings.get(setting), otherwise.getName()).strip();
         try {
-            // Other serdes need the generated classes trusted too.
+            // Loading AvroModel marks the generated classes as trusted, which other serdes need too.
             return Class.forName(name, true, AvroModel.get().getClassLoader())
                     .asSubclass(type)
                     .getConstructor()
@@ -141,7 +141,7 @@ public final class Connection {
         return check(PATIENCE);
     }
 
-    /** The same with another time for a Kafka that accepts connections. */
+    /** Like {@link #check()}, but waits this long for a Kafka that accepts connections. */
     public Connection check(Duration patience) {
         Admin admin = admin();
         try {

@@ -40,7 +40,7 @@ public final class HistorySearch implements AutoCloseable {
         consumer = connection.consumer();
     }
 
-    /** The entries that name this server and this application. Null stands for any. Restated settings are no news to a person. */
+    /** Matches entries that name this server and application, with null for any. Skips the weekly copies of the settings. */
     public static Predicate<HistoryEntry> about(@Nullable String serverId, @Nullable String appId) {
         return entry -> entry.getKind() != HistoryKind.SETTINGS
                 && (appId == null || appId.equals(entry.getAppId()))
@@ -49,7 +49,7 @@ public final class HistorySearch implements AutoCloseable {
                         || serverId.equals(entry.getSourceServerId()));
     }
 
-    /** Looks at the offsets below {@code before}, and returns what it has when it has enough or time is up. */
+    /** Searches the offsets below {@code before}, until it has found {@code most} entries or time is up. */
     public Found newest(Predicate<HistoryEntry> wanted, long before, int most, Duration patience) {
         long deadline = System.nanoTime() + patience.toNanos();
         try {

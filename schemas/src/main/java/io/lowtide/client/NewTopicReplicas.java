@@ -27,7 +27,7 @@ record NewTopicReplicas(Optional<Short> factor, Map<String, String> settings) {
 
     private record Defaults(int factor, int minInsync) {}
 
-    /** Throws {@link ConfigException} if Kafka cannot give what was asked for by number. */
+    /** Throws {@link ConfigException} if Kafka cannot provide a replica count that the user set. */
     static NewTopicReplicas choose(Admin admin, String topic, TopicReplication wanted)
             throws ExecutionException, InterruptedException {
         Defaults defaults = defaults(admin, topic);
@@ -65,7 +65,7 @@ record NewTopicReplicas(Optional<Short> factor, Map<String, String> settings) {
         return defaults.factor();
     }
 
-    /** Kafka's own defaults stand in where the brokers do not tell theirs. */
+    /** The brokers' defaults, or 1 for each if the brokers do not reveal them. */
     private static Defaults defaults(Admin admin, String topic) throws ExecutionException, InterruptedException {
         CreateTopicsResult result = new NewTopicReplicas(Optional.empty(), Map.of()).validate(admin, topic);
         try {

@@ -22,12 +22,12 @@ import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.UnsupportedVersionException;
 
-/** What is short in the replication of the topics that exist. Each warning is a sentence and its remedy. */
+/** Finds existing topics with too few replicas. Each warning includes its remedy. */
 public record ReplicationCheck(int brokers, List<String> warnings) {
-    /** Every commit needs these of Kafka's own too. */
+    /** Kafka's internal topics, on which every commit depends too. */
     private static final List<String> INTERNAL = List.of("__consumer_offsets", "__transaction_state");
 
-    /** Changes nothing, and passes over the topics that this user may not see. */
+    /** Changes nothing, and skips the topics that this user may not see. */
     public static ReplicationCheck of(Connection connection, List<String> topics, TopicReplication wanted) {
         return TopicSetup.withAdmin(connection, admin -> {
             Set<String> present = admin.listTopics(new ListTopicsOptions().listInternal(true))

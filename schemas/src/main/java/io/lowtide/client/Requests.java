@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Sends an event to a cluster's leader, and waits for what answers it. */
 public final class Requests {
-    /** A leader that keeps no history answers only a refusal, so there a short silence is the good case. */
+    /** A leader without a history topic replies only to refuse, so silence for this long means success. */
     public static final Duration REFUSAL_PATIENCE = Duration.ofSeconds(2);
 
     private Requests() {}
@@ -31,7 +31,7 @@ public final class Requests {
         }
     }
 
-    /** Returns the leader's entry in the history. Without one in time, the command is in the log all the same. */
+    /** Sends the command, and returns its history entry. Empty means that it was sent, but not confirmed in time. */
     public static Optional<HistoryEntry> command(
             Connection connection, String clusterId, OperatorCommand command, Duration patience) {
         String commandId = UUID.randomUUID().toString();
@@ -48,7 +48,10 @@ public final class Requests {
                         : Optional.empty());
     }
 
-    /** Hands over the new records of some topics, under one key or with null all, until the handler has its answer or time is up. */
+    /**
+     * Sends the event, and passes new records of the topics to the handler until it returns an answer or time is up. A
+     * null key reads all keys.
+     */
     public static <T> Optional<T> ask(
             Connection connection,
             ClusterEvent event,

@@ -71,12 +71,12 @@ public final class TopicReader implements AutoCloseable {
         return new TopicReader(connection, topics, key, Instant.ofEpochMilli(Limits.TIME_MS));
     }
 
-    /** Reads what comes from now on under the keys that a test picks. */
+    /** Reads what comes from now on, under the keys that the predicate accepts. */
     public static TopicReader forKeys(Connection connection, List<String> topics, Predicate<@Nullable String> keys) {
         return new TopicReader(connection, topics, Instant.ofEpochMilli(Limits.TIME_MS), keys);
     }
 
-    /** The next values, skipping any that cannot be decoded. After a registry outage is thrown, none is lost. */
+    /** The next values, skipping any that cannot be decoded. A registry outage throws, and the next call tries those records again. */
     public List<Object> poll(Duration patience) {
         if (undecoded.isEmpty() && !partitions.isEmpty()) {
             consumer.poll(patience).forEach(undecoded::add);
@@ -117,7 +117,7 @@ public final class TopicReader implements AutoCloseable {
                         .allMatch(partition -> consumer.position(partition) >= ends.getOrDefault(partition, 0L));
     }
 
-    /** Hands over all that was stored when this reader opened. */
+    /** Passes the handler every value that was stored when this reader opened. */
     public void readStored(java.util.function.Consumer<Object> handler) {
         while (!caughtUp()) {
             poll(Duration.ofMillis(200)).forEach(handler);

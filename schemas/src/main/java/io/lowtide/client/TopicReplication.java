@@ -29,7 +29,7 @@ public record TopicReplication(
         return factor != null ? factor : Math.min(brokers, Math.max(USUAL_FACTOR, minInsyncOf(USUAL_FACTOR)));
     }
 
-    /** The least number in sync that is wanted of this many replicas. Two of two would stop when either broker does. */
+    /** The wanted min.insync.replicas for this many replicas. It is 1 of 2, since 2 would stop writes when a broker fails. */
     int minInsyncOf(int replicas) {
         return minInsync != null ? minInsync : replicas >= USUAL_FACTOR ? 2 : 1;
     }

@@ -37,7 +37,7 @@ public final class TopicSetup {
 
     private static final Logger LOG = LoggerFactory.getLogger(TopicSetup.class);
 
-    /** What a managed Kafka may refuse, the least needed first. Each try goes without one more of these groups. */
+    /** Topic settings that a managed Kafka may refuse, the least important first. Each retry drops one more group. */
     private static final List<Set<String>> DISPENSABLE = List.of(
             Set.of(TopicConfig.SEGMENT_MS_CONFIG, TopicConfig.SEGMENT_BYTES_CONFIG),
             Set.of(
@@ -53,7 +53,7 @@ public final class TopicSetup {
         return ensure(connection, partitions, TopicReplication.DEFAULT);
     }
 
-    /** The same with a choice of replication. */
+    /** Creates the missing topics with this replication. Returns the number of partitions of the events topic. */
     public static int ensure(Connection connection, int partitions, TopicReplication replication) {
         Topics topics = connection.topics();
         return withAdmin(connection, admin -> {
@@ -88,7 +88,7 @@ public final class TopicSetup {
         });
     }
 
-    /** The topics that carry decisions. That of handovers is left out where it does not exist, or may not be read. */
+    /** The topics that carry decisions. The handover topic is left out if it is missing or may not be read. */
     public static List<String> decisionTopics(Connection connection) {
         Topics topics = connection.topics();
         boolean handovers =
@@ -189,7 +189,7 @@ public final class TopicSetup {
         }
     }
 
-    /** A broker that is sent records before it serves a new partition can refuse the first and take the second. */
+    /** Waits until the new partitions are served. Before that, a broker can refuse one batch and accept the next, out of order. */
     private static void awaitServed(Admin admin, Set<String> names) throws ExecutionException, InterruptedException {
         long deadline = System.nanoTime() + Duration.ofSeconds(30).toNanos();
         while (true) {

@@ -11,7 +11,7 @@ import io.lowtide.avro.OperatorCommand;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** Checks all of a command that can be judged without knowing the cluster. */
+/** The checks of a command that need no knowledge of the cluster. */
 final class CommandCheck {
     private static final long LONGEST_MS = Duration.ofDays(366).toMillis();
 

@@ -10,11 +10,11 @@ import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The commands that have a field of their own. */
+/** Builds the operator commands that need more than a kind and a server. */
 public final class Commands {
     private Commands() {}
 
-    /** One of the two is null. */
+    /** Clears either a server or an application. The other argument is null. */
     public static OperatorCommand clear(@Nullable String serverId, @Nullable String appId) {
         return new OperatorCommand(CommandKind.CLEAR, serverId, null, appId, null, null, null);
     }
@@ -59,7 +59,7 @@ public final class Commands {
         return command;
     }
 
-    /** Without a span it holds for a day. */
+    /** Without a span the rejection lasts for a day. */
     public static OperatorCommand reject(String proposalId, @Nullable Duration span) {
         OperatorCommand command = of(CommandKind.REJECT, null);
         command.setProposalId(proposalId);
@@ -80,7 +80,7 @@ public final class Commands {
         return command;
     }
 
-    /** The server is needed for the steps that concern the work on it. */
+    /** Only the steps WORK_BEGUN, WORK_DONE and WORK_FAILED need a server. */
     public static OperatorCommand maintain(MaintenanceStep step, @Nullable String serverId) {
         OperatorCommand command = of(CommandKind.MAINTAIN, serverId);
         command.setMaintenance(new MaintenanceRequest(step, List.of(), false, null, null, null));

@@ -8,17 +8,17 @@ import java.util.TreeMap;
 public final class Disks {
     private Disks() {}
 
-    /** By storage. */
+    /** The MiB to copy, by storage. A target that holds a replica needs less. */
     public static Map<String, Double> toCopy(LocalDisks disks, boolean toReplica) {
         return toReplica ? disks.getUnreplicatedMibByStorage() : disks.getMibByStorage();
     }
 
-    /** To the target that needs least. */
+    /** The MiB to copy to the best target, which is one with a replica if there is any. */
     public static double leastMib(LocalDisks disks) {
         return sumMib(toCopy(disks, !disks.getReplicaServers().isEmpty()));
     }
 
-    /** In the order of their names, so that rounding does not depend on how the map was built. */
+    /** Adds in the order of the storages' names, so that rounding does not depend on how the map was built. */
     public static double sumMib(Map<String, Double> mibByStorage) {
         return mibByStorage.isEmpty()
                 ? 0

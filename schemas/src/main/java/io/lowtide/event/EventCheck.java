@@ -29,7 +29,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Checks all of an event that can be judged without knowing the cluster. Throws {@link InvalidEventException}. */
+/** The checks of an event that need no knowledge of the cluster. Throws {@link InvalidEventException}. */
 public final class EventCheck {
     private EventCheck() {}
 
@@ -37,7 +37,7 @@ public final class EventCheck {
         check(event, false);
     }
 
-    /** For a report whose ids, sizes and traits are known to have passed before, only the rest is checked. */
+    /** With {@code knownApps}, a report's application ids, sizes and traits have passed before, and are skipped. */
     public static void check(ClusterEvent event, boolean knownApps) {
         Require.name("clusterId", event.getClusterId());
         Require.range("timeMs", (double) event.getTimeMs(), 0, (double) Limits.TIME_MS);

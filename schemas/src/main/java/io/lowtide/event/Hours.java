@@ -26,7 +26,7 @@ public final class Hours {
     private static final int DAY_MINUTES = 1440;
     private static final int WEEK_MINUTES = 7 * DAY_MINUTES;
 
-    /** From Monday's midnight on. */
+    /** A bit for each minute of the week, from Monday 00:00. */
     private final BitSet minutes = new BitSet();
 
     private final ZoneId zone;
@@ -111,12 +111,12 @@ public final class Hours {
         return minutes.isEmpty() || minutes.get(minuteOfWeek(timeMs));
     }
 
-    /** Whether they include this time, or begin within so long of it. */
+    /** Whether these hours include the time, or begin within {@code aheadMs} of it. */
     public boolean includeWithin(long timeMs, long aheadMs) {
         int minute = minuteOfWeek(timeMs);
         int next = minutes.nextSetBit(minute);
         return 60_000L * ((next < 0 ? WEEK_MINUTES + minutes.nextSetBit(0) : next) - minute) <= aheadMs
-                // A change of clocks may bring them closer than the minutes say.
+                // Daylight saving time may bring them closer than the minutes say.
                 || include(timeMs + aheadMs);
     }
 

@@ -11,7 +11,7 @@ public final class Limits {
     public static final int RULES_PER_APP = 8;
     public static final int LABELS_PER_SERVER = 64;
     public static final int TROUBLES_PER_SERVER = 8;
-    /** Its storages, and likewise its further resources. */
+    /** Applies to a server's storages, and separately to its named resources, such as GPUs. */
     public static final int RESOURCES_PER_SERVER = 64;
 
     public static final int CURVE_POINTS = 101;
@@ -30,18 +30,18 @@ public final class Limits {
     /** How long an agent keeps the right to act after it last asked for it. */
     public static final long LEASE_MS = 60_000;
 
-    /** The time in which a move to another cluster for the objective must repay its cost. */
+    /** A move to another cluster that is made to save energy, money or CO2 must repay its cost in this time. */
     public static final long HANDOVER_PAYBACK_MS = 86_400_000;
 
     /** The proposals that are offered at once. Further ones come as these are answered. */
     public static final int PROPOSALS = 50;
 
-    /** The pins, and likewise the servers kept awake and the rejections, that commands can leave in force. */
+    /** Applies separately to the pins, the servers kept awake and the rejections that commands leave in force. */
     public static final int OVERRIDES = 5000;
 
     public static final int HISTORY_DAYS = 400;
 
-    /** For each partition of the history. All of a cluster's entries are on one. */
+    /** The size of each partition of the history topic. All of a cluster's entries are in one partition. */
     public static final long HISTORY_BYTES = 512L << 20;
 
     private Limits() {}

@@ -77,11 +77,11 @@ public final class Require {
     /** A platform's message as one line that is short enough for an event. */
     public static String oneLine(String text) {
         String line = (mayHaveBreaks(text) ? BREAKS.matcher(text).replaceAll(" ") : text).strip();
-        // A certificate's fingerprint and the remedy must fit, and three bytes a character stay within the limit.
+        // Room for a certificate's fingerprint and a remedy, yet within the size limit at three bytes a character.
         return line.length() > 330 ? line.substring(0, 329) + "…" : line;
     }
 
-    /** The pattern matches at every space, which is slow for the thousands of plain sentences of a large plan. */
+    /** Lets plain text skip the pattern, which is too slow for the thousands of sentences of a large plan. */
     private static boolean mayHaveBreaks(String text) {
         for (int at = 0; at < text.length(); at++) {
             if (Character.isISOControl(text.charAt(at))) {

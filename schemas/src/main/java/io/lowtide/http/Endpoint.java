@@ -23,7 +23,7 @@ public record Endpoint(String url, @Nullable String userInfo) {
     public static Endpoint parse(String text, String what) {
         Matcher parts = Pattern.compile("(?i)(https?://)(?:(.*)@)?([^?#@]+?)/*").matcher(text.strip());
         try {
-            // Java takes a host name with an underscore for none, but containers often have one.
+            // URI finds no host in a name with an underscore, which containers often have.
             if (parts.matches() && new URI(parts.group(1) + parts.group(3).replace('_', 'x')).getHost() != null) {
                 String userInfo = parts.group(2);
                 return new Endpoint(

@@ -120,7 +120,7 @@ public final class Http {
                         headers(connection));
             }
         } catch (HttpRetryException e) {
-            // This is how a refusal of the credentials shows for a request that may not be sent again.
+            // The JDK throws this when the credentials are refused and it may not resend the request.
             return new Reply(e.responseCode(), "", new byte[0]);
         } catch (IOException e) {
             connection.disconnect();

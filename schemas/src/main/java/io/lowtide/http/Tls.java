@@ -24,7 +24,7 @@ public final class Tls {
         this.pinned = pinned;
     }
 
-    /** By Kafka's own {@code ssl.*} settings, found under a prefix. */
+    /** Reads Kafka's own {@code ssl.*} settings under a prefix. */
     public static Tls fromKafkaSettings(Map<String, ?> settings, String prefix) {
         Map<String, Object> ssl = new HashMap<>();
         settings.forEach((name, value) -> {
@@ -40,7 +40,7 @@ public final class Tls {
         return new Tls(factory.sslContext().getSocketFactory(), false);
     }
 
-    /** By {@code fingerprint} or {@code ca.file} under a prefix, or else the system's CAs. Throws {@link ConfigException}. */
+    /** Trusts the {@code fingerprint} or {@code ca.file} under a prefix, or else the system's CAs. Throws {@link ConfigException}. */
     public static Tls fromCaOrFingerprint(Map<String, String> settings, String prefix) {
         CertificateCheck check = new CertificateCheck(settings, prefix);
         try {

@@ -27,7 +27,7 @@ public final class AvroDeserializer<T extends SpecificRecord> implements Deseria
     private static final int ID_BYTES = 5;
     private static final int GUID_BYTES = 17;
 
-    /** By id or GUID. */
+    /** Keyed by the id or GUID of the writer's schema. */
     private final Map<Object, DatumReader<T>> readers = new ConcurrentHashMap<>();
 
     private @Nullable RegistryClient registry;

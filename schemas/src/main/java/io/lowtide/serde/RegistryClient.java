@@ -38,7 +38,7 @@ public final class RegistryClient {
     private final Map<String, ?> settings;
     private final Http.Transport http;
 
-    /** A route that has given a schema before. */
+    /** A route that has worked before. It shows whether the registry refuses one schema or everything. */
     private volatile String knownRoute = "/subjects";
 
     public RegistryClient(Map<String, ?> settings) {
@@ -78,7 +78,7 @@ public final class RegistryClient {
         return schemaAt("/schemas/ids/" + id, "id " + id);
     }
 
-    /** The same by the GUID that Confluent's newer clients use. */
+    /** Looks a schema up by the GUID that Confluent's newer clients use. */
     public Schema schemaOf(UUID guid) {
         return schemaAt("/schemas/guids/" + guid, "GUID " + guid);
     }
@@ -89,9 +89,9 @@ public final class RegistryClient {
         if (reply.json().path("error_code").asInt() == 40403) {
             throw new SerializationException("the schema registry has no schema with " + name);
         }
-        // A registry with access rules answers so for an unknown id, and one that knows no GUIDs for their route.
+        // For an unknown id, a registry with access rules answers 403. One without GUIDs answers 404 for any GUID.
         if (reply.status() == 403 || (reply.status() == 404 && name.startsWith("GUID"))) {
-            // If it also refuses what it gave before, the fault is not the record's.
+            // If a route that worked before fails too, this is an outage and not a bad record.
             require(call(knownRoute, null, false));
             throw new SerializationException(
                     "the schema registry does not give the schema with " + name + " (HTTP " + reply.status() + ")");

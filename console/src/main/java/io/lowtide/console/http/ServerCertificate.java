@@ -61,7 +61,7 @@ public final class ServerCertificate {
         }
     }
 
-    /** A key of another certificate would otherwise show only in each client's handshake. */
+    /** Checks that the key belongs to the certificate. A mismatch would otherwise show only as failed handshakes. */
     private static void requirePair(X509Certificate leaf, java.security.PrivateKey key)
             throws GeneralSecurityException {
         java.security.Signature signature = java.security.Signature.getInstance(
@@ -83,7 +83,7 @@ public final class ServerCertificate {
         return context;
     }
 
-    /** The host is as in a URL, without the port. No name is looked up. */
+    /** Whether the certificate covers a host, given as in a URL without the port. It does no DNS lookup. */
     public boolean names(String host) {
         String wanted = host.toLowerCase(Locale.ROOT);
         if (wanted.matches("\\[[0-9a-f.]*:[0-9a-f:.]*]")) {

@@ -49,7 +49,7 @@ final class AttentionList {
                 .ifPresent(failover -> failover.getUnprotectedAppIds()
                         .forEach(app ->
                                 list.add("It would have nowhere to restart if its server were lost.", null, app)));
-        // A lasting problem is escalated again and again, and the newest word on it is enough.
+        // A lasting problem is escalated again and again, so only the newest escalation is shown.
         Set<String> subjects = new HashSet<>();
         for (Decision escalation : escalations) {
             if (status.getTimeMs() - escalation.getTimeMs() < ESCALATION_SHOWN_MS

@@ -26,7 +26,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** One look at a cluster, cut to what a browser shows at once. What is real and what is planned are separate fields. */
+/** A snapshot of a cluster, limited to what the page shows at once. What is real and what is planned are separate fields. */
 public final class ClusterPicture {
     private static final int SERVERS_PER_PAGE = 24;
     private static final int GUESTS_PER_CARD = 30;
@@ -141,7 +141,7 @@ public final class ClusterPicture {
                 .map(app -> Map.of("guest", app, "load", view.appLoad(appId)));
     }
 
-    /** Guests that were searched for come first, so that the cut does not hide them. */
+    /** Guests that were searched for come first, so that the limit on guests does not hide them. */
     private Map<String, Object> card(ServerStatus server, int mostGuests, List<String> words) {
         List<AppStatus> here = residents.getOrDefault(server.getServerId(), List.of());
         List<AppStatus> arriving = arrivals.getOrDefault(server.getServerId(), List.of());
@@ -173,7 +173,7 @@ public final class ClusterPicture {
         return card;
     }
 
-    /** The change of power that has not begun. */
+    /** Describes a planned or advised wake or shutdown that has not begun. Null if there is none. */
     private @Nullable String planned(ServerStatus server) {
         boolean advised = server.getTrust() == Trust.ADVISE;
         if (server.getEvacuating()) {

@@ -37,7 +37,7 @@ final class ActionRoutes {
     private final @Nullable Sessions sessions;
     private final boolean protectedTransport;
 
-    /** The transport is protected by TLS, or by never leaving the machine. */
+    /** The transport counts as protected over TLS or on loopback. */
     ActionRoutes(ClusterLog log, @Nullable Sessions sessions, boolean protectedTransport) {
         this.log = log;
         this.sessions = sessions;
@@ -151,7 +151,7 @@ final class ActionRoutes {
         return route.apply(json);
     }
 
-    /** A browser's own word holds behind a proxy too. Older browsers give only the origin, and other clients neither. */
+    /** Sec-Fetch-Site is right even behind a proxy. Older browsers send only Origin, and other clients send neither. */
     private static boolean isCrossSite(HttpFields headers) {
         String site = headers.get("Sec-Fetch-Site");
         String origin = headers.get("Origin");

@@ -14,7 +14,7 @@ import org.eclipse.jetty.http.HttpException;
 final class ClusterRoutes {
     private static final int ENTRIES_PER_PAGE = 20;
 
-    /** Each search of the history has a Kafka client of its own. */
+    /** Limits the history searches that run at once, since each opens a Kafka client. */
     private final Semaphore searches = new Semaphore(2);
 
     private final ClusterLog log;

@@ -16,12 +16,12 @@ public final class Health {
         Optional<String> problem();
     }
 
-    /** For what a restart may mend. A problem fails both /healthz and /readyz. */
+    /** Adds a check for a problem that a restart may fix. It fails both /healthz and /readyz. */
     public void addLiveness(Check check) {
         liveness.add(check);
     }
 
-    /** For what keeps Lowtide from working just now. A problem fails /readyz. */
+    /** Adds a check for a passing problem, which fails only /readyz. */
     public void addReadiness(Check check) {
         readiness.add(check);
     }

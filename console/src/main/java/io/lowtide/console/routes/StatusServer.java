@@ -32,7 +32,7 @@ public final class StatusServer implements AutoCloseable {
     private static final Pattern LOOPBACK_HOST = Pattern.compile("(?i)localhost|127\\.[\\d.]+|\\[::1]");
     private static final Pattern ASSET = Pattern.compile("/([a-z]+\\.(css|js))");
 
-    /** Probes and scrapers come by any address. */
+    /** Probes and scrapers may use a host name that the certificate lacks. */
     private static final Set<String> MACHINE_ROUTES = Set.of("/metrics", "/healthz", "/readyz");
 
     private static final int MOST_BODY_BYTES = 4096;
@@ -75,7 +75,7 @@ public final class StatusServer implements AutoCloseable {
         }
     }
 
-    /** A page on another site could otherwise point its own name at this server, and pass for this page. */
+    /** Stops DNS rebinding, in which another site points its own name at this server to pass for this page. */
     private Optional<Reply> refuseHost(Request request) {
         String host = requireNonNullElse(request.getHeaders().get("Host"), "localhost")
                 .replaceFirst(":\\d+$", "");

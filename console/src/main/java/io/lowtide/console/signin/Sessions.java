@@ -35,7 +35,7 @@ public final class Sessions {
 
     private record Attempt(String address, long nanos) {}
 
-    /** It ends when its user's password changes. */
+    /** Holds the password's hash, so that a new password ends the session. */
     private record Session(String user, String passwordHash, long sinceNanos) {}
 
     /** How an attempt to sign in has ended. */
@@ -86,7 +86,7 @@ public final class Sessions {
         return new Outcome.SignedIn(open(new Session(user, requireNonNull(stored), attempt.nanos()), attempt));
     }
 
-    /** An attempt counts as failed from its start, so that many at once gain nothing. */
+    /** An attempt counts as failed until it succeeds, so that parallel guesses cannot pass the limit. */
     private synchronized boolean admit(Attempt attempt) {
         failures.removeIf(failure -> attempt.nanos() - failure.nanos() > ATTEMPT_WINDOW.toNanos());
         return failures.size() < MOST_FAILURES_IN_ALL

@@ -35,7 +35,7 @@ public record UsersFile(Path path) {
     /** OWASP's figure for this function. */
     private static final int ITERATIONS = 210_000;
 
-    /** By name, the part of each line after it. Empty if there is no file. A failure's message names the line. */
+    /** Each user's password hash, by name. Empty if there is no file. A malformed line throws, with its number. */
     public Map<String, String> read() throws IOException {
         Map<String, String> users = new LinkedHashMap<>();
         List<String> lines;
@@ -79,14 +79,14 @@ public record UsersFile(Path path) {
         }
     }
 
-    /** With a new salt. */
+    /** Hashes a password with a new salt. */
     public static String hash(String password) {
         byte[] salt = new byte[16];
         new SecureRandom().nextBytes(salt);
         return hash(password, ITERATIONS, salt);
     }
 
-    /** A user who is unknown has null, and takes as long to refuse. */
+    /** The hash is null for an unknown user. Refusing one takes just as long, so timing reveals no names. */
     static boolean matches(String password, @Nullable String stored) {
         if (stored == null) {
             hash(password);

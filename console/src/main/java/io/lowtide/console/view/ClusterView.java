@@ -29,7 +29,7 @@ public final class ClusterView {
     private static final int DECISIONS_KEPT = 500;
     private static final int POINTS_KEPT = 720;
 
-    /** The load of each is followed up to this many applications, which takes 10 MB. */
+    /** Load charts are kept only for clusters of up to this many applications, which takes 10 MB. */
     private static final int MOST_APPS_FOLLOWED = 20_000;
 
     private final NavigableMap<Long, Decision> decisions = new TreeMap<>();
@@ -110,7 +110,7 @@ public final class ClusterView {
         }
     }
 
-    /** Keeps a day, ever more thinly. */
+    /** Keeps a day of statuses, and drops every other one when there are too many. */
     private void remember(ClusterStatus next) {
         if (history.isEmpty()
                 || next.getTimeMs() - history.get(history.size() - 1).getTimeMs() >= spacingMs) {
@@ -150,12 +150,12 @@ public final class ClusterView {
         return Map.of("days", totals.byDay(), "months", totals.byMonth());
     }
 
-    /** In percent of its capacity. */
+    /** A server's recent load, in percent of its capacity. */
     public synchronized List<List<Number>> serverLoad(String serverId) {
         return serverLoads.of(serverId);
     }
 
-    /** In MHz. */
+    /** An application's recent load, in MHz. */
     public synchronized List<List<Number>> appLoad(String appId) {
         return appLoads.of(appId);
     }

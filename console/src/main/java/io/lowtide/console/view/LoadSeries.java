@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** The load of many servers or guests over the last day, ever more thinly. For one thread at a time. */
+/** The load of many servers or guests over up to a day, in a fixed number of points. For one thread at a time. */
 final class LoadSeries {
     private static final int POINTS = 96;
     private static final long WIDEST_SPACING_MS = Duration.ofDays(1).toMillis() / POINTS;

@@ -17,7 +17,7 @@ public final class PeriodTotals {
 
     private final NavigableMap<String, DailyTotals> records = new TreeMap<>();
 
-    /** Of two counts that began at the same moment, the longer one stands. */
+    /** Of two records for the same day and start, the one that covers more hours is kept. */
     public void add(DailyTotals day) {
         if (day.getHours() > 0) {
             records.merge(

@@ -38,7 +38,7 @@ public enum ServerCondition {
         };
     }
 
-    /** Whether the figures of its load are of the present. */
+    /** Whether the server's load figures are current. */
     public static boolean reports(ServerStatus server) {
         return !server.getSilent() && (server.getRegion() > 0 || of(server) == ON);
     }

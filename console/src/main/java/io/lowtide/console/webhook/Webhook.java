@@ -78,7 +78,7 @@ public final class Webhook {
         }
     }
 
-    /** It is tried for about four minutes, with the wait doubling. */
+    /** Retries for about four minutes, doubling the wait each time. */
     private void deliver(Decision escalation, CountDownLatch closed) throws InterruptedException {
         Http.Request request =
                 new Http.Request("POST", url, Map.of("Content-Type", "application/json"), body(escalation), LIMIT);
@@ -99,7 +99,7 @@ public final class Webhook {
         LOG.warn("Escalation {} could not be posted to the webhook: {}", escalation.getId(), problem);
     }
 
-    /** The decision, and a {@code text} for chat tools, in which names cannot turn into links or mentions. */
+    /** The decision, plus a {@code text} for chat tools that is escaped so that names cannot become links or mentions. */
     private static String body(Decision escalation) {
         String text = "Lowtide, cluster " + escalation.getClusterId() + ": " + escalation.getExplanation();
         return JsonWriter.line(((ObjectNode) JsonWriter.tree(escalation))

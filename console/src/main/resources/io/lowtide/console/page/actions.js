@@ -28,7 +28,7 @@ function actionButton(action, target = "", { about, label = ACTIONS[action].labe
   return session.user && node("button", {
     type: "button", class: ACTIONS[action].primary && "primary", "aria-label": `${label} ${target}`.trim(),
     "data-action": action, "data-target": target, "data-about": about,
-    // An action and its opposite take each other's place, and the focus with it.
+    // An action and its opposite share a key, so that the focus stays when one button replaces the other.
     "data-key": `${action.replace(/^un/, "").replace("resume", "pause")} ${target}`,
   }, label);
 }

@@ -20,7 +20,7 @@ function showLoad(points, name, format, yAxis) {
   });
 }
 
-/** What is gone still has a history. */
+/** A server or guest that is gone still gets a view, for its history. */
 async function loadDetail(kind, name, show) {
   try {
     const found = await get(`page/${kind}`, { name });

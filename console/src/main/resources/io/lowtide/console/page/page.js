@@ -38,7 +38,7 @@ async function refresh() {
   clusterId = status.clusterId;
   const { part, load, filter } = viewOf(wanted, statuses);
   const show = await load();
-  // A later refresh may be for another view.
+  // A later refresh has begun, perhaps for another view, so this result is out of date.
   if (mine !== refreshes) return;
   document.querySelectorAll(".view").forEach((view) => { view.hidden = view.id !== part; });
   showNavigation(statuses, wanted);

@@ -28,7 +28,7 @@ function drawRecord(problem) {
     older != null && node("button", { type: "button", "data-key": "older" }, "Older"));
 }
 
-/** It is fetched only when the leader has written to it, and stays as it is while someone reads further back. */
+/** Fetches the history only when the leader has added to it, and not while the reader is on older entries. */
 async function refreshRecord(filter, written) {
   const key = JSON.stringify([clusterId, filter]);
   if (record.key !== key) {

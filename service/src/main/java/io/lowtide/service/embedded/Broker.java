@@ -75,8 +75,8 @@ public final class Broker implements AutoCloseable {
     /**
      * Runs the controller alone, so that the broker leads nothing until it has registered afresh.
      *
-     * <p>Otherwise it starts to end open transactions under its predecessor's registration. When that expires, Kafka
-     * takes their leaderless partitions for deleted and skips them, and the transactions stay open there for ever.
+     * <p>Otherwise it begins to end open transactions under the registration of its last run. When that expires, Kafka
+     * treats their leaderless partitions as deleted and skips them, so the transactions stay open for ever.
      */
     private static void unregisterPredecessor(String logs) throws IOException {
         String address = freeAddress();

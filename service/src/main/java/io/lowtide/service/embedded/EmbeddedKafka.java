@@ -43,7 +43,7 @@ public final class EmbeddedKafka implements AutoCloseable {
         registry = started;
     }
 
-    /** On a folder that lasts, also through a power cut. Port 0 picks a free one. The overrides are broker settings. */
+    /** Starts on a folder whose data survives a power cut. Port 0 picks a free one. The overrides are broker settings. */
     public static EmbeddedKafka on(Path folder, int brokerPort, int registryPort, Map<String, String> overrides)
             throws IOException {
         Map<String, String> settings = new HashMap<>(FSYNC);
@@ -51,7 +51,7 @@ public final class EmbeddedKafka implements AutoCloseable {
         return new EmbeddedKafka(folder, false, brokerPort, registryPort, settings);
     }
 
-    /** On free ports, and in a folder that closing removes. */
+    /** Starts on free ports, in a temporary folder that closing removes. */
     public static EmbeddedKafka temporary() throws IOException {
         return new EmbeddedKafka(Files.createTempDirectory("lowtide"), true, 0, 0, Map.of());
     }

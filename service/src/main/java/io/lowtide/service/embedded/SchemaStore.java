@@ -69,7 +69,7 @@ final class SchemaStore {
         return id >= 1 && id <= byId.size() ? Optional.of(byId.get((int) id - 1)) : Optional.empty();
     }
 
-    /** Clients write the same schema in different ways, so it is compared by what it says. */
+    /** Clients write the same schema in different ways, so their canonical forms are compared. */
     synchronized Optional<Version> find(String subject, Schema schema) {
         return versions(subject).stream()
                 .filter(version -> SchemaNormalization.toParsingForm(version.schema())

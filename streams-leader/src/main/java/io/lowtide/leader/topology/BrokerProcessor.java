@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Brokers the federations of one partition, on its stream thread. The store is what lasts. */
+/** Runs the federation brokers of one partition, on its stream thread. Only what is in the store survives a restart. */
 final class BrokerProcessor implements Processor<String, byte[], String, byte[]> {
     private static final Logger LOG = LoggerFactory.getLogger(BrokerProcessor.class);
 

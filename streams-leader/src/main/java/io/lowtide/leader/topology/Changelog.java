@@ -58,7 +58,7 @@ public final class Changelog {
                 }
                 for (ConsumerRecord<String, byte[]> next : consumer.poll(Duration.ofMillis(200))) {
                     deadline = System.nanoTime() + PATIENCE.toNanos();
-                    // A fetch may end within a later transaction, and half of one is no state.
+                    // A fetch may end inside a later transaction, and half of one would give inconsistent state.
                     if (next.offset() < ends.getOrDefault(new TopicPartition(next.topic(), next.partition()), 0L)) {
                         enter(clusters, next.key(), next.value());
                     }
@@ -75,7 +75,7 @@ public final class Changelog {
                 .compute(key.substring(split + 1), (unused, old) -> value);
     }
 
-    /** A leader that was killed counts for a few seconds more. */
+    /** Whether a leader is running. One that was killed still counts for a few seconds. */
     public static boolean inUse(Connection connection) throws InterruptedException {
         String group = LeaderService.applicationId(connection.topics());
         try (Admin admin = connection.admin()) {

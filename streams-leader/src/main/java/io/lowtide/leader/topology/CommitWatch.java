@@ -22,7 +22,7 @@ final class CommitWatch {
         this.nanoTime = nanoTime;
     }
 
-    /** The partition has a live cluster. A wait that has begun goes on. */
+    /** Starts timing a partition that has a live cluster, unless it is timed already. */
     synchronized void expectTicks(int partition) {
         waitingSinceNanos.putIfAbsent(partition, nanoTime.getAsLong());
     }
@@ -40,7 +40,7 @@ final class CommitWatch {
         waitingSinceNanos.keySet().retainAll(partitions);
     }
 
-    /** Starts every wait anew, when the time so far is no fault of Kafka's. */
+    /** Resets every timer, for a delay that Kafka did not cause. */
     synchronized void restart() {
         waitingSinceNanos.replaceAll((partition, since) -> nanoTime.getAsLong());
     }

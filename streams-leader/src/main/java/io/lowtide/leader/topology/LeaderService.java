@@ -38,18 +38,18 @@ import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A running leader, or broker. Several with the same topics share the partitions, and stand by for one another. */
+/** A running leader or federation broker. Several with the same topics share the partitions, and stand by for one another. */
 public final class LeaderService implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(LeaderService.class);
-    /** A thread that fails is replaced, but this many failures in a minute will not pass by themselves. */
+    /** A stream thread that fails is replaced. After this many failures in a minute the service gives up. */
     private static final int MOST_FAILURES = 10;
 
     private static final long MOST_SET_BACK_MS = 5000;
 
-    /** Kafka, with its default settings, often replaces a dead broker in half of this. */
+    /** With its default settings, Kafka often recovers from a dead broker in half of this time. */
     private static final Duration STALLED_AFTER = Duration.ofSeconds(30);
 
-    /** A restart mends few stalls, so it is not asked for soon. */
+    /** A restart seldom ends a stall, so the liveness check fails only after this long. */
     private static final Duration UNHEALTHY_AFTER = Duration.ofMinutes(5);
 
     private final String applicationId;
@@ -75,7 +75,7 @@ public final class LeaderService implements AutoCloseable {
         this(connection, partitions, TopicReplication.DEFAULT, defaults);
     }
 
-    /** The same with a choice of replication for those topics. */
+    /** Creates missing topics with this many partitions and this replication. */
     public LeaderService(Connection connection, int partitions, TopicReplication replication, Map<String, ?> defaults) {
         this(
                 connection,
@@ -88,7 +88,7 @@ public final class LeaderService implements AutoCloseable {
                         LeaderTopology.build(serde, topics, count, commits, keepsHistory(connection, serde)));
     }
 
-    /** A leader that had the rights for an earlier release goes on working. */
+    /** History is optional, since access rules written for an earlier release do not cover its topics. */
     private static boolean keepsHistory(Connection connection, RetryingSerde serde) {
         boolean present = TopicSetup.keepsHistory(connection);
         if (present) {
@@ -128,7 +128,7 @@ public final class LeaderService implements AutoCloseable {
         return broker(connection, partitions, TopicReplication.DEFAULT, defaults);
     }
 
-    /** The same with a choice of replication for the topics that it creates. */
+    /** Runs the federation broker, and creates missing topics with this replication. */
     public static LeaderService broker(
             Connection connection, int partitions, TopicReplication replication, Map<String, ?> defaults) {
         Topics topics = connection.topics();
@@ -217,7 +217,7 @@ public final class LeaderService implements AutoCloseable {
         stallLogged = stall.isPresent();
     }
 
-    /** The wall clock less a clock that never jumps. */
+    /** The wall clock minus the monotonic clock. It changes when the wall clock is set. */
     private static long clockOffsetMs() {
         return System.currentTimeMillis() - System.nanoTime() / 1_000_000;
     }
@@ -319,7 +319,7 @@ public final class LeaderService implements AutoCloseable {
         ended.join();
     }
 
-    /** The same for a while. Returns whether it has ended. */
+    /** Waits at most this long for it to end, and returns whether it has. */
     public boolean awaitEnd(Duration patience) {
         return ended.copy()
                 .completeOnTimeout(false, patience.toMillis(), TimeUnit.MILLISECONDS)

@@ -45,11 +45,11 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The serde as the leader uses it: it waits out a registry outage, because that says nothing of a record. */
+/** The leader's serde. It retries through a registry outage, so that good records are not rejected. */
 public final class RetryingSerde {
     private static final Logger LOG = LoggerFactory.getLogger(RetryingSerde.class);
     private static final long RETRY_MS = 500;
-    /** A tick further ahead of the broker's clock would stop the cluster's clock for that long. */
+    /** How far a tick may be ahead of Kafka's clock. The cluster's clock stands still until real time has caught up. */
     private static final long MOST_TICK_LEAD_MS = Duration.ofMinutes(10).toMillis();
 
     private final Topics topics;
@@ -81,7 +81,7 @@ public final class RetryingSerde {
         serializer.serialize(topics.deadLetters(), new DeadLetter(null, 0, 0L, "", ByteBuffer.allocate(0)));
     }
 
-    /** The same for the two topics that a leader may lack the rights for. */
+    /** Registers the schemas of the history and totals topics, for which a leader may lack the rights. */
     void registerHistory() {
         HistoryEntry entry = new HistoryEntry();
         entry.setClusterId("");
@@ -105,7 +105,7 @@ public final class RetryingSerde {
         return event;
     }
 
-    /** The same for the broker's input. */
+    /** The event in a record of the federation topic. Throws {@link InvalidEventException} if it is not valid. */
     FederationEvent decodeFederationEvent(@Nullable String key, Headers headers, byte @Nullable [] value) {
         if (!(decode(topics.federation(), headers, value) instanceof FederationEvent event)) {
             throw new InvalidEventException("the value is not a FederationEvent");
@@ -167,7 +167,7 @@ public final class RetryingSerde {
                     || (deserializer instanceof AvroDeserializer<?> && serializer instanceof AvroSerializer<?>)) {
                 throw e;
             }
-            // Another serde may report an outage as it does a bad record.
+            // Another vendor's serde may throw the same exception for an outage and for a bad record.
             registry.ping();
             return call.get();
         }
