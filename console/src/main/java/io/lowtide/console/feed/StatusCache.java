@@ -21,11 +21,10 @@ public final class StatusCache {
 
     private final Map<String, ClusterView> clusters = new ConcurrentSkipListMap<>();
     private final PrometheusMeterRegistry meters = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-    private final ClusterMetrics clusterMetrics = new ClusterMetrics(meters);
     private final Counter deadLetters = meters.counter("lowtide.dead.letters");
 
     public StatusCache() {
-        ServerMetrics.register(meters, clusters);
+        new ServerMetrics(meters, clusters).register();
     }
 
     public void update(Object value) {
@@ -34,9 +33,12 @@ public final class StatusCache {
         } else if (value instanceof SpecificRecordBase fields && fields.hasField("clusterId")) {
             String clusterId = String.valueOf(fields.get("clusterId"));
             if (clusters.size() < MOST_CLUSTERS || clusters.containsKey(clusterId)) {
-                clusters.computeIfAbsent(clusterId, this::watch).update(value);
+                ClusterView view = clusters.computeIfAbsent(clusterId, this::watch);
+                view.update(value);
                 if (value instanceof Decision decision) {
-                    clusterMetrics.decisions(clusterId, decision.getKind()).increment();
+                    new ClusterMetrics(meters, clusterId, view)
+                            .decisions(decision.getKind())
+                            .increment();
                 }
             }
         }
@@ -44,7 +46,7 @@ public final class StatusCache {
 
     private ClusterView watch(String clusterId) {
         ClusterView view = new ClusterView();
-        clusterMetrics.register(clusterId, view);
+        new ClusterMetrics(meters, clusterId, view).register();
         return view;
     }
 

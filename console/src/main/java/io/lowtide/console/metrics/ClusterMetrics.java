@@ -18,107 +18,80 @@ import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
-/** The series of whole clusters. Most read the cluster's view at each scrape. Thread-safe. */
-public final class ClusterMetrics {
-    private final MeterRegistry meters;
-
-    public ClusterMetrics(MeterRegistry meters) {
-        this.meters = meters;
-    }
-
-    public Counter decisions(String clusterId, DecisionKind kind) {
+/** The series of one cluster. They read its view at each scrape. */
+public record ClusterMetrics(MeterRegistry meters, String clusterId, ClusterView view) {
+    public Counter decisions(DecisionKind kind) {
         return meters.counter("lowtide.decisions", "cluster", clusterId, "kind", kind.name());
     }
 
-    public void register(String clusterId, ClusterView view) {
-        Tags tags = Tags.of("cluster", clusterId);
-        gauge("watts", tags, view, ClusterStatus::getWatts);
-        gauge("all.awake.watts", tags, view, ClusterStatus::getAllAwakeWatts);
-        gauge("demand.mhz", tags, view, ClusterStatus::getDemandMhz);
-        gauge("overload.percent", tags, view, ClusterStatus::getOverloadPercent);
-        gauge("pending.actions", tags, view, ClusterStatus::getPendingActions);
-        gauge("internal.error", tags, view, status -> status.getInternalError() == null ? 0 : 1);
-        gauge("clock.seconds", tags, view, status -> status.getTimeMs() / 1000.0);
-        gauge(
-                "servers",
-                tags.and("state", "awake"),
-                view,
-                status -> status.getServersAwake() - status.getServersSilent());
-        gauge("servers", tags.and("state", "silent"), view, ClusterStatus::getServersSilent);
-        gauge(
-                "servers",
-                tags.and("state", "asleep"),
-                view,
-                status -> status.getServersAsleep() - status.getServersOff());
-        gauge("servers", tags.and("state", "off"), view, ClusterStatus::getServersOff);
-        gauge("measured.watts", tags, view, status -> requireNonNullElse(status.getMeasuredWatts(), Double.NaN));
+    public void register() {
+        gauge("watts", ClusterStatus::getWatts);
+        gauge("all.awake.watts", ClusterStatus::getAllAwakeWatts);
+        gauge("demand.mhz", ClusterStatus::getDemandMhz);
+        gauge("overload.percent", ClusterStatus::getOverloadPercent);
+        gauge("pending.actions", ClusterStatus::getPendingActions);
+        gauge("internal.error", status -> status.getInternalError() == null ? 0 : 1);
+        gauge("clock.seconds", status -> status.getTimeMs() / 1000.0);
+        gauge("servers", status -> status.getServersAwake() - status.getServersSilent(), "state", "awake");
+        gauge("servers", ClusterStatus::getServersSilent, "state", "silent");
+        gauge("servers", status -> status.getServersAsleep() - status.getServersOff(), "state", "asleep");
+        gauge("servers", ClusterStatus::getServersOff, "state", "off");
+        gauge("measured.watts", status -> requireNonNullElse(status.getMeasuredWatts(), Double.NaN));
         gauge(
                 "unprotected.apps",
-                tags,
-                view,
                 status ->
                         status.getFailover() == null ? 0 : status.getFailover().getUnprotected());
-        gauge("paused", tags, view, status -> status.getPaused() ? 1 : 0);
-        serverCount("in.doubt", tags, view, ServerStatus::getInDoubt);
-        serverCount("held", tags, view, ServerStatus::getHeld);
+        gauge("paused", status -> status.getPaused() ? 1 : 0);
+        serverCount("in.doubt", ServerStatus::getInDoubt);
+        serverCount("held", ServerStatus::getHeld);
         serverCount(
                 "in.trouble",
-                tags,
-                view,
                 server -> !requireNonNullElse(server.getTroubles(), List.of()).isEmpty());
-        counter("moves", tags, view, ClusterTotals::getMoves);
-        counter("power.cycles", tags, view, ClusterTotals::getPowerCycles);
-        counter("failed.actions", tags, view, ClusterTotals::getFailedActions);
-        counter("handovers", tags.and("direction", "out"), view, ClusterTotals::getHandedOut);
-        counter("handovers", tags.and("direction", "in"), view, ClusterTotals::getTakenIn);
-        counter("energy.joules", tags, view, totals -> 3.6e6 * totals.getKwh());
-        counter("measured.energy.joules", tags, view, totals -> 3.6e6 * totals.getMeasuredKwh());
+        counter("moves", ClusterTotals::getMoves);
+        counter("power.cycles", ClusterTotals::getPowerCycles);
+        counter("failed.actions", ClusterTotals::getFailedActions);
+        counter("handovers", ClusterTotals::getHandedOut, "direction", "out");
+        counter("handovers", ClusterTotals::getTakenIn, "direction", "in");
+        counter("energy.joules", totals -> 3.6e6 * totals.getKwh());
+        counter("measured.energy.joules", totals -> 3.6e6 * totals.getMeasuredKwh());
         // A saving can fall, as at a negative price, so these are gauges and not counters.
-        gauge("saved.joules", tags, view, status -> 3.6e6 * totalsOf(status).getSavedKwh());
-        gauge("saved.money", tags, view, status -> totalsOf(status).getSavedMoney());
-        gauge("saved.co2.grams", tags, view, status -> 1000 * totalsOf(status).getSavedCo2Kg());
+        gauge("saved.joules", status -> 3.6e6 * totalsOf(status).getSavedKwh());
+        gauge("saved.money", status -> totalsOf(status).getSavedMoney());
+        gauge("saved.co2.grams", status -> 1000 * totalsOf(status).getSavedCo2Kg());
         // It starts at 0, or an alert on its increase would miss the first escalation.
-        decisions(clusterId, DecisionKind.ESCALATE);
+        decisions(DecisionKind.ESCALATE);
         List<String> classes = List.of("RI", "MI", "S", "MD", "RD");
         IntStream.range(0, 5).forEach(index -> {
-            gauge(
-                    "region.servers",
-                    tags.and("region", "R" + (index + 1)),
-                    view,
-                    status -> status.getServersByRegion().get(index));
-            gauge(
-                    "apps",
-                    tags.and("class", classes.get(index)),
-                    view,
-                    status -> status.getAppsByClass().get(index));
+            gauge("region.servers", status -> status.getServersByRegion().get(index), "region", "R" + (index + 1));
+            gauge("apps", status -> status.getAppsByClass().get(index), "class", classes.get(index));
         });
     }
 
-    private void gauge(String name, Tags tags, ClusterView view, ToDoubleFunction<ClusterStatus> value) {
+    private void gauge(String name, ToDoubleFunction<ClusterStatus> value, String... labels) {
         Gauge.builder(
                         "lowtide." + name,
                         () -> view.status().map(value::applyAsDouble).orElse(Double.NaN))
-                .tags(tags)
+                .tags(Tags.concat(Tags.of("cluster", clusterId), labels))
                 .register(meters);
     }
 
-    private void serverCount(String name, Tags tags, ClusterView view, Predicate<ServerStatus> counted) {
+    private void serverCount(String name, Predicate<ServerStatus> counted) {
         Gauge.builder(
                         "lowtide.servers." + name,
                         () -> view.servers().stream().filter(counted).count())
-                .tags(tags)
+                .tag("cluster", clusterId)
                 .register(meters);
     }
 
     /** The leader keeps these counts, so they go on over a restart. */
-    private void counter(String name, Tags tags, ClusterView view, ToDoubleFunction<ClusterTotals> value) {
+    private void counter(String name, ToDoubleFunction<ClusterTotals> value, String... labels) {
         FunctionCounter.builder(
                         "lowtide." + name,
                         view,
                         seen -> seen.status()
                                 .map(status -> value.applyAsDouble(totalsOf(status)))
                                 .orElse(Double.NaN))
-                .tags(tags)
+                .tags(Tags.concat(Tags.of("cluster", clusterId), labels))
                 .register(meters);
     }
 
