@@ -1,5 +1,9 @@
 package io.lowtide.cli;
 
+import static com.tngtech.archunit.core.domain.JavaCall.Predicates.target;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.nameMatching;
+import static com.tngtech.archunit.core.domain.properties.HasOwner.Predicates.With.owner;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
@@ -29,7 +33,8 @@ class LayeringTest {
         "..leader.action..",
         "..leader.handover..",
         "..leader.federation..",
-        "..leader.constraint..",
+        "..leader.rule..",
+        "..leader.goal..",
         "..leader.plan..",
         "..leader.failover..",
         "..leader.planner..",
@@ -127,6 +132,20 @@ class LayeringTest {
                 .doNotHaveSimpleName("ServerExplanations")
                 .should()
                 .callMethod(Server.class, "statusText")
+                .check(MAIN);
+    }
+
+    @Test
+    void goalsAndRulesIssueNothingAndWriteNoStatus() {
+        noClasses()
+                .that()
+                .resideInAnyPackage("..leader.goal..", "..leader.rule..", "..leader.plan..", "..leader.placement..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("..leader.action..", "..leader.planner..")
+                .orShould()
+                .callMethodWhere(target(nameMatching("set[A-Z].*|record[A-Z].*|edit|put"))
+                        .and(target(owner(resideInAPackage("..leader.state..")))))
                 .check(MAIN);
     }
 

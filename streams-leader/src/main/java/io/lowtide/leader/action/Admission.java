@@ -6,17 +6,20 @@ import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
-import io.lowtide.leader.failover.Failover;
-import io.lowtide.leader.placement.Draft;
-import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.Placer;
 import io.lowtide.leader.placement.ServerPool;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.MoveGroup;
+import io.lowtide.leader.plan.Plan;
+import io.lowtide.leader.plan.PlanChecker;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Boundaries;
@@ -76,7 +79,7 @@ public final class Admission {
         return admit(requestId, app);
     }
 
-    /** The same for a request that is known to be new. */
+    /** Answers a request that is known to be no repeat. */
     public List<Action> admit(String requestId, App app) {
         if (cluster.apps().get(app.id()) != null || cluster.membership().referral(app.id()) != null) {
             return reject(requestId, app, ReasonCode.ALREADY_RUNNING, "it already runs, or has been admitted");
@@ -152,7 +155,8 @@ public final class Admission {
         if (candidates.isEmpty()) {
             return reject(requestId, app, ReasonCode.NO_TARGET, "no server has reported a stopped guest of that name");
         }
-        List<PlacementTier> tiers = new ArrayList<>(Policy.of(cluster).placementTiers());
+        Draft draft = Rules.draft(cluster);
+        List<PlacementTier> tiers = new ArrayList<>(Policy.of(draft).placementTiers());
         if (!definers.isEmpty()) {
             // It has no other place to start, and relief can move it once it runs.
             tiers.add(new PlacementTier(
@@ -163,7 +167,7 @@ public final class Admission {
                     server -> server.spec().fullCapacityMhz()));
         }
         MoveGroup group = MoveGroup.of(List.of(app));
-        Placer placer = new Placer(cluster, new Failover(cluster));
+        Placer placer = new Placer(draft);
         Placement placement = Policy.optimises(cluster.settings())
                 ? placer.findOrMakeRoom(candidates, group, tiers)
                 : placer.find(candidates, group, tiers);
@@ -178,15 +182,12 @@ public final class Admission {
                                             + Units.names(definers.stream()
                                                     .map(Server::id)
                                                     .toList()) + ", and ")
-                            + noRoom.diagnose(candidates).reason());
+                            + noRoom.diagnose(candidates).text());
         }
-        List<Action> actions = new PlanQueue(cluster)
-                .add(new Draft(cluster)
-                        .add(
-                                group,
-                                (Placement.Found) placement,
-                                (starting, target) -> new Step.Admit(starting, target, requestId))
-                        .toPlan(ReasonCode.ADMISSION, "it is to start, and fits nowhere as things are"));
+        Plan plan = ((Placement.Found) placement)
+                .add(draft.fork(), group, (starting, target) -> new Step.Admit(starting, target, requestId))
+                .toPlan(ReasonCode.ADMISSION, "it is to start, and fits nowhere as things are");
+        List<Action> actions = new PlanQueue(cluster).add(PlanChecker.verified(draft, plan), ApprovalNeed.NEVER);
         recordCapacityInUse();
         if (earlier != null) {
             cluster.pending().setDeadline(actions.get(actions.size() - 1), earlier.deadlineMs());

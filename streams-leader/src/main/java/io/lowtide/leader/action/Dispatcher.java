@@ -7,24 +7,23 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.Handover;
 import io.lowtide.avro.HandoverStep;
-import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Disks;
-import io.lowtide.leader.constraint.Constraints;
-import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.plan.Plan;
+import io.lowtide.leader.plan.RuleCheck;
+import io.lowtide.leader.plan.Stage;
 import io.lowtide.leader.plan.Step;
-import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.server.PowerEvidence;
-import io.lowtide.model.Boundaries;
 import io.lowtide.model.Units;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Issues waiting actions, most urgent first, once each can be carried out alone and within the limits. */
 public final class Dispatcher {
@@ -40,34 +39,59 @@ public final class Dispatcher {
         this.lifecycle = lifecycle;
     }
 
-    /** Queues a plan's arrivals, and switches the servers whose switching waits for no other step. */
+    /** Queues the arrivals of a plan that the checker has passed, and starts its other steps unless they wait for those. */
     public void carryOut(Plan plan, ApprovalNeed need) {
-        new PlanQueue(cluster).add(plan, need, null);
+        new PlanQueue(cluster).add(plan, need);
         for (Step step : plan.steps()) {
-            Server server = step.server();
+            Server server = step.server(cluster);
             if (step instanceof Step.Wake && server.incoming().isEmpty()) {
                 wake(server, plan.reason(), plan.cause());
-            } else if (step instanceof Step.Sleep && server.vacant()) {
-                sleep(server);
             } else if (step instanceof Step.Sleep) {
-                server.setEvacuating(true);
-                server.setStatusText("");
+                sleepOnceEmpty(server, plan.proposalId());
+            } else if (step instanceof Step.SetFrequency set) {
+                issueStep(Action.setFrequency(server, set.frequencyMhz(), plan.reason()), set.describe(), plan);
+            } else if (step instanceof Step.RemoveReplica remove) {
+                issueStep(Action.scaleIn(remove.app(cluster)), remove.describe(), plan);
+            } else if (step instanceof Step.HandOver handOver) {
+                requestHandover(handOver, plan, need);
             }
         }
     }
 
-    /** The same for a proposal that was approved. Its sleeps come with the next look at empty servers, and pass its checks. */
-    public void carryOutApproved(Plan plan, String proposalId) {
-        new PlanQueue(cluster).add(plan, ApprovalNeed.UNDER_ALL, proposalId);
-        for (Step step : plan.steps()) {
-            if (step instanceof Step.Sleep) {
-                step.server().setEvacuatingUnder(proposalId);
-            }
+    /** The goal of sleep takes an evacuated server up, and has the rules judge its sleep again. */
+    private void sleepOnceEmpty(Server server, @Nullable String proposalId) {
+        if (proposalId != null) {
+            server.setEvacuatingUnder(proposalId);
+        } else if (server.vacant()) {
+            sleep(server);
+        } else {
+            server.setEvacuating(true);
         }
+    }
+
+    private void issueStep(Action action, String what, Plan plan) {
+        action.authorize(plan.onlyAddsCapacity() ? ApprovalNeed.NEVER : ApprovalNeed.UNDER_ALL, plan.proposalId());
+        issueNow(action, what + ": " + plan.cause() + ".");
+    }
+
+    /** The action waits until the other cluster keeps room for it. */
+    private void requestHandover(Step.HandOver step, Plan plan, ApprovalNeed need) {
+        App app = step.app(cluster);
+        Handover request = app.portability().request(plan.reason(), Outbox.handoverDeadlineMs(cluster), plan.cause());
+        Handover invitation = step.invitation();
+        if (invitation != null) {
+            request.setTargetClusterId(invitation.getTargetClusterId());
+            request.setMayWake(invitation.getMayWake());
+        }
+        Action action = Action.handOver(app, request);
+        action.authorize(need, null);
+        cluster.pending().reserve(action);
+        cluster.pending().enqueue(action, "", request.getExpiresMs());
+        outbox.sendToFederation(request);
     }
 
     /** Issues an action that needs no target: a wake, a sleep, a change of frequency or a scale-in. */
-    public void issueNow(Action action, String explanation) {
+    private void issueNow(Action action, String explanation) {
         cluster.pending().reserve(action);
         cluster.pending().enqueue(action, explanation, 0);
         issue(action);
@@ -84,6 +108,8 @@ public final class Dispatcher {
         server.power().apply(PowerEvidence.WAKE_ISSUED);
         if (reason == ReasonCode.RELIEF) {
             cluster.activity().recordReliefWake();
+        } else if (reason == ReasonCode.WAKE_TEST) {
+            server.power().recordWakeTest();
         }
     }
 
@@ -96,6 +122,7 @@ public final class Dispatcher {
                         + Units.watts(server.spec().watts(0)) + " idle against "
                         + Units.watts(server.spec().profile().getSleepWatts()) + " asleep." + stoppedAppsNote(server));
         server.power().apply(PowerEvidence.SLEEP_ISSUED);
+        server.setEvacuating(false);
     }
 
     /** A sentence on the stopped applications that stay on a sleeping server, or nothing. */
@@ -108,25 +135,32 @@ public final class Dispatcher {
     }
 
     public void issueAllReady() {
-        for (Action action : cluster.pending().waiting()) {
+        issueIfReady(cluster.pending().waiting());
+    }
+
+    /** Issues each of these waiting actions, wakes its target, cancels it, or lets it wait. */
+    public void issueIfReady(List<Action> actions) {
+        if (actions.isEmpty() || !cluster.clock().running()) {
+            return;
+        }
+        RuleCheck rules = Rules.draft(cluster, Stage.ISSUE).rules();
+        for (Action action : actions) {
             if (action.phase().isOpen()) {
-                barrier.run("issuing an action", () -> issueIfReady(action));
+                barrier.run("issuing an action", () -> issueIfReady(action, rules));
             }
         }
     }
 
-    /** Issues a waiting action, wakes its target, cancels it, or lets it wait. */
-    public void issueIfReady(Action action) {
-        if (!cluster.clock().running()) {
-            return;
-        }
+    private void issueIfReady(Action action, RuleCheck rules) {
         Server target = action.server();
-        if (action.kind() == DecisionKind.HANDOVER) {
-            issueHandoverIfReady(action);
-        } else if (!stillWanted(action)) {
-
+        // Advised moves wait behind ones that no one may ever take, and are part of the advice for as long.
+        boolean timeless = action.isMove() && target.spec().adviceOnly();
+        if ((cluster.nowMs() >= action.deadlineMs() && !timeless)
+                || rules.againstAction(action).isPresent()) {
             lifecycle.cancel(action);
-        } else if (target.power().mayWake()) {
+        } else if (action.kind() == DecisionKind.HANDOVER) {
+            issueHandoverIfReady(action);
+        } else if (rules.mayWake(target)) {
             wake(
                     target,
                     action.reason(),
@@ -141,7 +175,7 @@ public final class Dispatcher {
                 && hasSlot(action)
                 && target.memory().surelyFits(action)
                 && !cluster.pending().waitsForRoom(action)) {
-            if (!stillFits(action)) {
+            if (rules.againstArrival(action).isPresent()) {
                 lifecycle.cancel(action);
             } else if (action.isReservation()) {
                 confirmReservation(action);
@@ -154,15 +188,7 @@ public final class Dispatcher {
     /** It waits for the other cluster's room, and must start before that is given up. */
     private void issueHandoverIfReady(Action action) {
         Handover step = requireNonNull(action.handover());
-        App app = requireNonNull(action.app());
-        if (cluster.nowMs() >= action.deadlineMs()
-                || cluster.paused()
-                || action.lacksApproval(cluster.settings())
-                || !action.source().reporting()
-                || !app.portability().allowed()
-                || MoveGroup.of(List.of(app)).obstacle().isPresent()) {
-            lifecycle.cancel(action);
-        } else if (step.getStep() == HandoverStep.RESERVED && hasSlot(action)) {
+        if (step.getStep() == HandoverStep.RESERVED && hasSlot(action)) {
             Decision decision = action.decision();
             outbox.send(decision);
             decision.setExpiresMs(Math.min(decision.getExpiresMs(), step.getExpiresMs()));
@@ -182,55 +208,12 @@ public final class Dispatcher {
         cluster.pending().updateHandover(reservation, outbox.sendStep(answer, HandoverStep.RESERVED), deadlineMs);
     }
 
-    private boolean stillWanted(Action action) {
-        Server target = action.server();
-        boolean paused = cluster.paused();
-        // Advised moves wait behind ones that no one may ever take, and are part of the advice for as long.
-        boolean timeless = action.isMove() && target.spec().adviceOnly();
-        if ((cluster.nowMs() >= action.deadlineMs() && !timeless)
-                || (target.silent() && !target.silentWhileReceiving())
-                || action.lacksApproval(cluster.settings())
-                || target.power().mayGoOff()
-                || (!target.spec().switchable() && target.power().is(PowerState.ASLEEP))
-                || target.backoff().active()
-                || target.drained()
-                || target.hold().active()
-                || (paused
-                        && !target.power().is(PowerState.AWAKE)
-                        && !target.power().is(PowerState.WAKING))) {
-            return false;
-        }
-        if (!action.isMove()) {
-            return true;
-        }
-        App app = requireNonNull(action.app());
-        boolean optional = action.reason() == ReasonCode.CONSOLIDATION || action.reason() == ReasonCode.RELIEF;
-        return !paused
-                && action.source().reporting()
-                && MoveGroup.of(List.of(app))
-                        .obstacle(action.reason() == ReasonCode.RELIEF
-                                || cluster.maintenance().hasTurn(action.source().id()))
-                        .isEmpty()
-                && (action.reason() != ReasonCode.MAKE_ROOM || cluster.pending().isAwaited(action))
-                && !(optional && !Policy.optimises(cluster.settings()))
-                && (action.reason() != ReasonCode.DRAIN || action.source().drained())
-                && (action.reason() != ReasonCode.CONSOLIDATION || cluster.inConsolidationHours());
-    }
-
     private boolean hasSlot(Action action) {
         int each = cluster.settings().getMaxMigrationsPerServer();
         return !(action.isMove() || action.kind() == DecisionKind.HANDOVER)
                 || (cluster.pending().movesUnderWay() < cluster.settings().getMaxMigrationsPerCluster()
                         && action.source().movesUnderWay() < each
                         && action.server().movesUnderWay() < each);
-    }
-
-    /** Loads and rules may have changed while it waited. */
-    private boolean stillFits(Action action) {
-        double demandMhz = action.server().load().besides(action).load().nowMhz()
-                + requireNonNull(action.arriving()).load().nowMhz();
-        return demandMhz <= action.decision().getCpuLimitMhz() * (1 + 10 * Boundaries.TOLERANCE)
-                && Constraints.violation(cluster, action).isEmpty();
     }
 
     private void issue(Action action) {

@@ -11,6 +11,7 @@ import io.lowtide.avro.HistoryKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Require;
+import io.lowtide.leader.plan.Outcome;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
@@ -65,10 +66,20 @@ public final class Outbox {
         }
     }
 
-    /** The same for a state that every plan looks at. If it ends and comes back, it is escalated anew. */
+    /** Asks for help with a state that every plan looks at.  If it ends and comes back, it is escalated anew. */
     public void escalateOngoing(Server server, ReasonCode reason, String subject, String explanation) {
         if (server.escalations().recordOngoing(subject)) {
             sendEscalation(server.id(), reason, explanation);
+        }
+    }
+
+    public void escalate(Outcome.Escalation found) {
+        List<String> subjects = found.subjects();
+        subjects.subList(1, subjects.size()).forEach(found.server().escalations()::recordOngoing);
+        if (found.ongoing()) {
+            escalateOngoing(found.server(), found.reason(), subjects.get(0), found.text());
+        } else {
+            escalate(found.server(), found.reason(), subjects.get(0), found.text());
         }
     }
 

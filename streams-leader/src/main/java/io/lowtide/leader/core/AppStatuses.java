@@ -7,12 +7,10 @@ import io.lowtide.avro.AppStatus;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.ProposalStep;
 import io.lowtide.event.Require;
-import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
-import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Describes a running application, and says why it moves or must stay. */
@@ -23,7 +21,7 @@ final class AppStatuses {
     private AppStatuses() {}
 
     /** The step is that of a proposal which would move it, if there is one. */
-    static AppStatus of(Cluster cluster, Server host, App app, @Nullable ProposalStep proposed) {
+    static AppStatus of(Draft draft, Server host, App app, @Nullable ProposalStep proposed) {
         Action action = app.action();
         boolean moves = action != null && action.kind() == DecisionKind.MIGRATE;
         return new AppStatus(
@@ -34,13 +32,13 @@ final class AppStatuses {
                 app.memoryMib(),
                 app.usage().memoryMeasured() ? Double.valueOf(app.usage().memoryUsedMib()) : null,
                 app.usage().appClass(),
-                cluster.overrides().pinned(app.id()),
+                draft.cluster().overrides().pinned(app.id()),
                 app.mobility().mayBeImmovable() && app.moveFailures().stuck(),
                 moves ? requireNonNull(action).server().id() : proposed == null ? null : proposed.getServerId(),
-                explain(cluster, host, app, proposed));
+                explain(draft, host, app, proposed));
     }
 
-    private static @Nullable String explain(Cluster cluster, Server host, App app, @Nullable ProposalStep proposed) {
+    private static @Nullable String explain(Draft draft, Server host, App app, @Nullable ProposalStep proposed) {
         Action action = app.action();
         if (action != null) {
             String state = action.unconfirmed()
@@ -54,20 +52,13 @@ final class AppStatuses {
         if (proposed != null) {
             return "A proposal would move it to " + proposed.getServerId() + ".";
         }
-        if (cluster.overrides().pinned(app.id())) {
+        if (draft.cluster().overrides().pinned(app.id())) {
             return "An operator has pinned it.";
         }
-        // Most applications have nothing against a move, and a large cluster has too many to ask each in full.
-        boolean free = !app.rules().pinned()
-                && !app.mobility().mayBeImmovable()
-                && !app.residence().resting()
-                && app.residence().inLastReport();
-        return free
-                ? null
-                : MoveGroup.of(List.of(app))
-                        .obstacle()
-                        .map(obstacle -> Require.oneLine(obstacle.cause() + "."))
-                        .orElse(null);
+        return draft.rules()
+                .againstDeparture(app, false)
+                .map(objection -> Require.oneLine(objection.text() + "."))
+                .orElse(null);
     }
 
     static int chars(AppStatus app) {

@@ -33,11 +33,13 @@ import io.lowtide.leader.maintenance.MaintenanceCommands;
 import io.lowtide.leader.planner.Planner;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Classifier;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.Storage;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.BiConsumer;
 import org.apache.avro.specific.SpecificRecord;
@@ -95,35 +97,67 @@ public final class Leader {
         ticks = new TickHandler(cluster, planner, lifecycle, doubts, troubles, barrier, outbox);
         referrals = new Referrals(cluster, outbox);
         orders = new OperatorOrders(
-                cluster, outbox, lifecycle, doubts, troubles, new MaintenanceCommands(cluster, outbox, planner));
+                cluster, outbox, lifecycle, doubts, troubles, new MaintenanceCommands(cluster, outbox));
         handovers = new HandoverHandler(
                 referrals,
-                new OutgoingHandovers(cluster, outbox, lifecycle),
-                new IncomingHandovers(cluster, outbox, admission));
+                new OutgoingHandovers(cluster, outbox, lifecycle, dispatcher),
+                new IncomingHandovers(cluster, outbox, admission, dispatcher));
     }
 
     public static Leader restore(String clusterId, Map<String, SpecificRecord> entries) {
         return new Leader(Storage.restore(clusterId, Policy::unmeasuredDemand, entries));
     }
 
-    /** Throws {@link InvalidEventException}, with nothing changed, for an event that cannot be used. */
+    /**
+     * An event whose demand has been kept, for the stages that follow.
+     *
+     * @param sampled the applications that it brought a new sample of, which are all on one server
+     * @param endedActions it is a report that showed the end of an action, for which others may have waited
+     */
+    public record Observed(ClusterEvent event, List<App> sampled, boolean endedActions) {}
+
+    /** Takes an event through the three stages. Throws {@link InvalidEventException}, with nothing changed, if it cannot be used. */
     public Result handle(ClusterEvent event) {
-        Object body = event.getBody();
-        boolean onlySamples = body instanceof LoadReport report && reports.hasOnlySamples(report);
+        Observed observed = keepDemand(event);
+        classify(observed);
+        return decide(observed);
+    }
+
+    /** The first stage: checks an event, and adds a report's samples to its applications' windows (c^w) and histories. */
+    public Observed keepDemand(ClusterEvent event) {
+        boolean onlySamples = event.getBody() instanceof LoadReport report && reports.hasOnlySamples(report);
         EventCheck.check(event, onlySamples);
+        int pending = cluster.pending().size();
+        List<App> sampled = event.getBody() instanceof LoadReport report
+                ? reports.handleReport(known(report.getServerId()), report, onlySamples, event.getTimeMs())
+                : List.of();
+        return new Observed(event, sampled, cluster.pending().size() < pending);
+    }
+
+    /** The second stage: puts each application that has a new sample in its class, from RI to RD. */
+    public void classify(Observed observed) {
+        if (!observed.sampled().isEmpty()) {
+            Classifier.classify(cluster, observed.sampled(), cluster.clock().plans());
+            Optional.ofNullable(observed.sampled().get(0).host())
+                    .ifPresent(server -> server.load().sumUp());
+        }
+    }
+
+    /** The third stage: plans, answers requests and commands, and issues the decisions that are ready. */
+    public Result decide(Observed observed) {
+        ClusterEvent event = observed.event();
+        Object body = event.getBody();
         boolean planned = false;
         boolean mayFreeActions = true;
-        if (body instanceof LoadReport report) {
-            int pending = cluster.pending().size();
-            reports.handleReport(known(report.getServerId()), report, onlySamples, event.getTimeMs());
-            mayFreeActions = cluster.pending().size() < pending;
+        if (body instanceof LoadReport) {
+            mayFreeActions = observed.endedActions();
         } else if (body instanceof LoadWarning warning) {
             mayFreeActions = alerts.handleWarning(known(warning.getServerId()), warning, event.getTimeMs());
         } else if (body instanceof ImperativeRequest request) {
             mayFreeActions = alerts.handleRequest(known(request.getServerId()), request, event.getTimeMs());
         } else if (body instanceof AdmissionRequest request) {
             reports.dropIfStopped(request.getAppId());
-            admission.request(request).forEach(dispatcher::issueIfReady);
+            dispatcher.issueIfReady(admission.request(request));
             noteIfByOperator(request, event.getTimeMs());
             mayFreeActions = false;
         } else if (body instanceof ActionOutcome outcome) {

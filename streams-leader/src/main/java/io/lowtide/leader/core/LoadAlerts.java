@@ -4,6 +4,7 @@ import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadWarning;
 import io.lowtide.avro.RequestKind;
 import io.lowtide.avro.WarningKind;
+import io.lowtide.leader.goal.Goal;
 import io.lowtide.leader.planner.Planner;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
@@ -32,13 +33,13 @@ final class LoadAlerts {
                         ? cluster.settings().getHighWarnings()
                         : cluster.settings().getLowWarnings());
         server.alerts().setAwaitsAnswer(enough);
-        return high && enough && closeIfPlanned(server, planner.relieve(server));
+        return high && enough && closeIfPlanned(server, planner.pursue(Goal.relieving(server)));
     }
 
     boolean handleRequest(Server server, ImperativeRequest request, long senderMs) {
         boolean scale = request.getKind() == RequestKind.SCALE;
         if (!Policy.of(cluster).countsAlerts()) {
-            return scale && planner.relieve(server);
+            return scale && planner.pursue(Goal.relieving(server));
         }
         if (!isCurrent(server, senderMs)) {
             return false;
@@ -50,7 +51,7 @@ final class LoadAlerts {
                         request.getProjectedMhz(),
                         request.getAppIds());
         server.alerts().setAwaitsAnswer(true);
-        return closeIfPlanned(server, scale ? planner.relieve(server) : planner.evacuate(server));
+        return closeIfPlanned(server, planner.pursue(scale ? Goal.relieving(server) : Goal.evacuating(server)));
     }
 
     private static boolean isCurrent(Server server, long senderMs) {

@@ -20,6 +20,7 @@ import io.lowtide.leader.state.CpuUse;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.server.PowerEvidence;
 import io.lowtide.model.Demand;
+import java.util.ArrayList;
 import java.util.List;
 
 /** Follows what servers say of themselves. Reports are the truth, but one may be late, repeated or out of order. */
@@ -130,24 +131,27 @@ final class ReportHandler {
         return true;
     }
 
-    void handleReport(Server server, LoadReport report, boolean onlySamples, long senderMs) {
+    /** Returns the applications that got a new sample. */
+    List<App> handleReport(Server server, LoadReport report, boolean onlySamples, long senderMs) {
         checkLimits(server, report);
         if (!server.reports().acceptInOrder(senderMs) || !confirmAwake(server, report)) {
-            return;
+            return List.of();
         }
         troubles.escalateGuestsAtRisk(server, report);
+        List<App> sampled = server.apps();
         if (onlySamples && !server.reports().inDoubt() && !server.reports().hasSkippedReport()) {
             server.samples().append(report, senderMs);
         } else {
-            reconcile(server, report, senderMs);
+            sampled = reconcile(server, report, senderMs);
         }
         if (!server.incoming().isEmpty()) {
             lifecycle.followIncoming(server, report);
         }
-        server.load().sumUp();
+        return sampled;
     }
 
-    private void reconcile(Server server, LoadReport report, long senderMs) {
+    private List<App> reconcile(Server server, LoadReport report, long senderMs) {
+        List<App> sampled = new ArrayList<>();
         boolean doubt = server.reports().inDoubt() && server.backoff().active();
 
         for (AppLoad listed : report.getApps()) {
@@ -155,6 +159,9 @@ final class ReportHandler {
             if (app.host() == server) {
 
                 doubt |= !update(app, listed);
+                if (listed.getCpuMhz() != null) {
+                    sampled.add(app);
+                }
 
             } else {
                 doubt |= !awaited(server, app);
@@ -173,6 +180,7 @@ final class ReportHandler {
                 .recordUse(
                         senderMs,
                         CpuUse.of(report, server, server.load().classCounts().demandMhz()));
+        return sampled;
     }
 
     private void checkLimits(Server server, LoadReport report) {

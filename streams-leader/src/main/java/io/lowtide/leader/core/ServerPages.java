@@ -13,8 +13,10 @@ import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.avro.state.ProposalState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Require;
+import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.proposal.ProposalSteps;
+import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Resource;
@@ -58,7 +60,8 @@ final class ServerPages {
                         .thenComparingDouble(Listed::availableShare))
                 .map(Listed::server)
                 .toList();
-        Policy policy = Policy.of(cluster);
+        Draft draft = Rules.draft(cluster);
+        Policy policy = Policy.of(draft);
         Map<String, ProposalStep> proposedMoves = new HashMap<>();
         cluster.proposals()
                 .unstarted()
@@ -85,7 +88,7 @@ final class ServerPages {
             ServerStatusPage page = pages.get(pages.size() - 1);
             ServerStatus status = describe(cluster, policy, server);
             page.getServers().add(status);
-            chars += chars(status) + addApps(cluster, server, proposedMoves, requireNonNull(page.getApps()));
+            chars += chars(status) + addApps(draft, server, proposedMoves, requireNonNull(page.getApps()));
         }
         pages.forEach(page -> page.setPages(pages.size()));
         if (!pages.isEmpty()) {
@@ -119,11 +122,11 @@ final class ServerPages {
 
     /** Returns the length of their text. */
     private static int addApps(
-            Cluster cluster, Server server, Map<String, ProposalStep> proposedMoves, List<AppStatus> apps) {
+            Draft draft, Server server, Map<String, ProposalStep> proposedMoves, List<AppStatus> apps) {
         int chars = 0;
         for (App app : server.apps()) {
             AppStatus status =
-                    AppStatuses.of(cluster, server, app, proposedMoves.isEmpty() ? null : proposedMoves.get(app.id()));
+                    AppStatuses.of(draft, server, app, proposedMoves.isEmpty() ? null : proposedMoves.get(app.id()));
             if (chars > MOST_DETAIL_CHARS) {
                 status.setExplanation(null);
             }

@@ -11,9 +11,13 @@ import io.lowtide.avro.ProposalPhase;
 import io.lowtide.avro.Trust;
 import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.event.Defaults;
-import io.lowtide.leader.planner.StartableDecisions;
+import io.lowtide.event.Limits;
+import io.lowtide.leader.plan.RuleCheck;
+import io.lowtide.leader.plan.Stage;
 import io.lowtide.leader.policy.Headroom;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.rule.Rules;
+import io.lowtide.leader.state.ActionPhase;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ClassCounts;
 import io.lowtide.leader.state.Cluster;
@@ -108,11 +112,26 @@ final class StatusBuilder {
         status.setOverloadPercent(cluster.statistics().overloadPercent());
         status.setHeadroomSigmas(Headroom.sigmas(cluster));
         status.setFailover(cluster.statistics().failover());
-        status.setStartable(StartableDecisions.of(cluster));
+        status.setStartable(startable(cluster));
         status.setClosedServers(closed.isEmpty() ? null : closed);
         status.setInternalError(cluster.internalErrors().recent().orElse(null));
         addOperatorsPart(cluster, status);
         return status;
+    }
+
+    /** The sequence numbers of the issued decisions that no rule has come to forbid, oldest first. */
+    private static List<Long> startable(Cluster cluster) {
+        RuleCheck rules = Rules.draft(cluster, Stage.START).rules();
+        return cluster.pending().all().stream()
+                .filter(action -> action.phase() == ActionPhase.ISSUED
+                        && cluster.nowMs() < action.decision().getExpiresMs()
+                        && rules.againstAction(action).isEmpty()
+                        && (action.arriving() == null
+                                || rules.againstArrival(action).isEmpty()))
+                .map(action -> action.decision().getSequence())
+                .sorted()
+                .limit(Limits.STARTABLE_DECISIONS)
+                .toList();
     }
 
     private static boolean isClosed(Cluster cluster, Server server) {

@@ -5,7 +5,8 @@ import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.action.Referrals;
-import io.lowtide.leader.planner.Offers;
+import io.lowtide.leader.goal.Goal;
+import io.lowtide.leader.handover.Offers;
 import io.lowtide.leader.planner.Planner;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
@@ -67,7 +68,7 @@ final class TickHandler {
             barrier.run("reviewing servers", troubles::review);
         }
         if (!tick.getPlan() || !cluster.clock().planDue()) {
-            barrier.run("putting servers to sleep", planner::sleepEvacuated);
+            planner.pursue(Goal.SLEEP_EVACUATED);
             return false;
         }
         barrier.run("reviewing servers", () -> {
@@ -76,6 +77,7 @@ final class TickHandler {
             outbox.history().repeatSettingsIfDue();
             restored.review();
             cluster.servers().forEach(doubts::review);
+            cluster.servers().forEach(server -> server.power().scheduleFirstWakeTest());
             troubles.review();
             cluster.servers().stream().filter(this::departed).toList().forEach(lifecycle::removeServer);
         });
@@ -84,7 +86,7 @@ final class TickHandler {
             Forecast.learnPrior(cluster, elapsedSeconds);
             Policy.of(cluster).adapt(cluster.statistics().recordOverload(elapsedSeconds), elapsedSeconds);
         });
-        planner.plan();
+        planner.plan(Goal.ALL);
         cluster.clock().recordPlan();
         return true;
     }

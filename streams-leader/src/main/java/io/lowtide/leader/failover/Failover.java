@@ -3,6 +3,8 @@ package io.lowtide.leader.failover;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.FailoverStatus;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.ServerChanges;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
@@ -10,6 +12,7 @@ import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Resources;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,42 +23,54 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Says what N+k would become under some steps. It follows the cluster's changes while one event is handled, and must
- * not be kept beyond that, since a leader that was restored would search afresh and might find otherwise.
+ * Says what N+k would become under some steps. It follows its round's draft, and ends with it: a leader that was restored
+ * would search afresh and might find otherwise.
  */
 public final class Failover {
     private static final int MOST_NAMED = 10;
 
+    private final Draft round;
     private final Cluster cluster;
+    private final ServerChanges changedServers;
     private final Map<Server, Integer> indexes = new HashMap<>();
-    private long revision;
+
     private @Nullable Losses planned;
 
-    public Failover(Cluster cluster) {
-        this.cluster = cluster;
+    private Failover(Draft round) {
+        this.round = round;
+        cluster = round.cluster();
+        changedServers = new ServerChanges(round);
     }
 
-    public boolean wanted() {
+    /** It sees the round's draft, and not the steps of a fork. */
+    public static Failover of(Draft draft) {
+        return draft.shared(Failover.class, Failover::new);
+    }
+
+    private boolean wanted() {
         return cluster.settings().getSpareServers() > 0;
     }
 
     /** Once the pending actions are done. */
     private Losses planned() {
         List<Server> servers = cluster.servers();
+        Collection<Server> changed = changedServers.next();
         if (planned == null) {
             servers.forEach(server -> indexes.put(server, indexes.size()));
             planned = Losses.of(
-                    cluster,
-                    servers.stream().map(Member::planned).toArray(Member[]::new),
+                    round,
+                    servers.stream()
+                            .map(server -> Member.planned(round, server))
+                            .toArray(Member[]::new),
                     cluster.settings().getSpareServers());
         } else {
             Map<Integer, Member> changes = new HashMap<>();
-            for (Server server : cluster.revisions().changedAfter(revision)) {
-                changes.put(requireNonNull(indexes.get(server)), Member.planned(server));
+            for (Server server : changed) {
+                changes.put(requireNonNull(indexes.get(server)), Member.planned(round, server));
             }
             planned = planned.with(changes);
         }
-        revision = cluster.revisions().latest();
+
         return planned;
     }
 
@@ -64,7 +79,7 @@ public final class Failover {
         return wanted() ? List.copyOf(planned().stranded()) : List.of();
     }
 
-    /** The same after some more steps. */
+    /** The applications that would be unprotected after some more steps. */
     public List<App> unprotectedAfter(List<Step> steps) {
         return wanted() ? List.copyOf(after(planned(), steps).stranded()) : List.of();
     }
@@ -74,7 +89,7 @@ public final class Failover {
         return wanted() ? objection(planned(), steps) : Optional.empty();
     }
 
-    /** The same for a sleep that starts now, which cannot count on a server that has yet to come up. */
+    /** Why N+k forbids a sleep that starts now, which cannot count on a server that has yet to come up. */
     public Optional<String> objectionToSleep(Server server) {
         if (!wanted()) {
             return Optional.empty();
@@ -90,8 +105,8 @@ public final class Failover {
         // One that has been emptied is already left out of the planned state.
         Losses before = all.with(notUp);
         return objection(
-                server.dependable() ? before : after(before, List.of(new Step.Wake(server))),
-                List.of(new Step.Sleep(server)));
+                round.dependable(server) ? before : after(before, List.of(new Step.Wake(server.id()))),
+                List.of(new Step.Sleep(server.id())));
     }
 
     private Optional<String> objection(Losses before, List<Step> steps) {
@@ -126,21 +141,20 @@ public final class Failover {
                 requireNonNull(indexes.get(server)),
                 (index, member) -> how.apply(member == null ? before.member(index) : member));
         for (Step step : steps) {
+            Server server = step.server(cluster);
             if (step instanceof Step.Arrive arrive) {
-                List<App> apps = List.of(arrive.app());
-                Server source = arrive.app().host();
+                List<App> apps = List.of(arrive.app(cluster));
+                Server source = apps.get(0).host();
                 if (source != null) {
                     change.accept(source, member -> new Member(member.held().minus(apps), member.survives()));
                 }
                 change.accept(
-                        step.server(),
+                        server,
                         member -> new Member(member.held().plus(apps, Resources.neededBy(apps)), member.survives()));
-            } else {
-                change.accept(
-                        step.server(),
-                        member -> step instanceof Step.Wake
-                                ? new Member(member.held(), true)
-                                : new Member(new Occupancy(step.server(), List.of(), List.of()), false));
+            } else if (step instanceof Step.Wake) {
+                change.accept(server, member -> new Member(member.held(), true));
+            } else if (step instanceof Step.Sleep) {
+                change.accept(server, member -> new Member(new Occupancy(server, List.of(), List.of()), false));
             }
         }
         return before.with(changes);

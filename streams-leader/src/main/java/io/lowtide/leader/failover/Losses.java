@@ -1,7 +1,7 @@
 package io.lowtide.leader.failover;
 
+import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.state.App;
-import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Resources;
 import java.util.ArrayList;
@@ -28,7 +28,7 @@ final class Losses {
     /** A tie is settled by losses of at most this many servers, so that a large k does not take k searches. */
     private static final int MOST_FEWER = 3;
 
-    private final Cluster cluster;
+    private final Draft draft;
     private final int k;
     private final boolean bySets;
     private final Member[] members;
@@ -47,7 +47,7 @@ final class Losses {
     private final Set<App> stranded = new LinkedHashSet<>();
 
     /** The members are in the order of the cluster's servers. */
-    static Losses of(Cluster cluster, Member[] members, int k) {
+    static Losses of(Draft draft, Member[] members, int k) {
         long counted = Arrays.stream(members).filter(Member::counts).count();
         double sets = 1;
         for (int chosen = 0; chosen < Math.min(k, counted); chosen++) {
@@ -58,7 +58,7 @@ final class Losses {
         long[] unjudged = new long[members.length];
         Arrays.fill(unjudged, ANY_SERVER);
         return new Losses(
-                cluster,
+                draft,
                 k,
                 k > 1 && sets <= MOST_SETS,
                 members,
@@ -79,11 +79,11 @@ final class Losses {
             next[index] = member;
             changed.set(index);
         });
-        return new Losses(cluster, k, bySets, next, changed, mostFree, outcomes.clone(), dependencies.clone());
+        return new Losses(draft, k, bySets, next, changed, mostFree, outcomes.clone(), dependencies.clone());
     }
 
     private Losses(
-            Cluster cluster,
+            Draft draft,
             int k,
             boolean bySets,
             Member[] members,
@@ -91,7 +91,7 @@ final class Losses {
             Resources earlierMostFree,
             RestartSearch.@Nullable Outcome[] outcomes,
             long[] dependencies) {
-        this.cluster = cluster;
+        this.draft = draft;
         this.bySets = bySets;
         this.members = members;
         this.outcomes = outcomes;
@@ -151,7 +151,7 @@ final class Losses {
             List<App> apps = lost.stream()
                     .flatMap(index -> members[index].held().apps().stream())
                     .toList();
-            stranded.addAll(new RestartSearch(cluster, members, index -> !lost.contains(index), mostFree)
+            stranded.addAll(new RestartSearch(draft, members, index -> !lost.contains(index), mostFree)
                     .restart(apps, 0)
                     .stranded());
             return;
@@ -170,7 +170,7 @@ final class Losses {
         for (int pool = 0; pool < pools && !held.vacant(); pool++) {
             int own = pool;
             outcome = outcome.and(
-                    new RestartSearch(cluster, members, index -> index != lost && index % pools == own, mostFree)
+                    new RestartSearch(draft, members, index -> index != lost && index % pools == own, mostFree)
                             .restart(held, lost));
         }
         return outcome;
@@ -190,7 +190,7 @@ final class Losses {
 
     private Losses ofOneFewer() {
         if (ofOneFewer == null) {
-            ofOneFewer = of(cluster, members, Math.min(k - 1, MOST_FEWER));
+            ofOneFewer = of(draft, members, Math.min(k - 1, MOST_FEWER));
         }
         return ofOneFewer;
     }

@@ -1,5 +1,6 @@
 package io.lowtide.leader.failover;
 
+import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Server;
 import java.util.List;
@@ -7,9 +8,10 @@ import java.util.List;
 /** A server as N+k sees it: what it would lose, and whether it could take what others lose. */
 record Member(Occupancy held, boolean survives) {
     /** Once the pending actions are done. */
-    static Member planned(Server server) {
+    static Member planned(Draft draft, Server server) {
         return new Member(
-                server.load().plannedOccupancy(), server.willBeAwake() && server.dependable() && believed(server));
+                draft.plannedOccupancy(server),
+                draft.willBeAwake(server) && draft.dependable(server) && believed(server));
     }
 
     /** As it is at this moment, with a moving application on its source. */

@@ -1,10 +1,8 @@
 package io.lowtide.leader.failover;
 
-import io.lowtide.leader.constraint.AntiAffinity;
-import io.lowtide.leader.constraint.Arrival;
-import io.lowtide.leader.constraint.Constraints;
+import io.lowtide.leader.plan.Arrival;
+import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.state.App;
-import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Resource;
 import io.lowtide.leader.state.Resources;
@@ -27,7 +25,7 @@ final class RestartSearch {
 
     private static final int MOST_STEPS = 50_000;
 
-    private final Cluster cluster;
+    private final Draft draft;
     private final Member[] members;
     private final IntPredicate mayTake;
     private final Resources mostFree;
@@ -67,14 +65,14 @@ final class RestartSearch {
     }
 
     /** No survivor has more free than the given amounts. */
-    RestartSearch(Cluster cluster, Member[] members, IntPredicate mayTake, Resources mostFree) {
-        this.cluster = cluster;
+    RestartSearch(Draft draft, Member[] members, IntPredicate mayTake, Resources mostFree) {
+        this.draft = draft;
         this.members = members;
         this.mayTake = index -> members[index].survives() && mayTake.test(index);
         this.mostFree = mostFree;
     }
 
-    /** The same for one server. In a large cluster all that it holds often fits on the next survivor, which needs no search. */
+    /** Restarts what one server held.  In a large cluster all that it holds often fits on the next survivor, which needs no search. */
     Outcome restart(Occupancy lost, int first) {
         int next = first;
         for (int step = 1; step < members.length && !mayTake.test(next); step++) {
@@ -128,15 +126,15 @@ final class RestartSearch {
             restricted |= app.rules().restrictsPlace()
                     || app.mobility().moveLimits() != null
                     || !app.claims().isEmpty()
-                    || AntiAffinity.concerns(cluster, app);
+                    || app.keepsApart();
         }
         return new Unit(apps, Resources.neededBy(apps), restricted);
     }
 
     private boolean fits(Unit unit, Occupancy held) {
-        // A member of its affinity group that runs elsewhere does not hold it back.
         return held.free().cover(unit.needs())
-                && Constraints.violation(new Arrival(cluster, unit.apps(), unit.needs(), held, other -> held.server()))
+                && draft.rules()
+                        .againstArrival(Arrival.byRestart(unit.apps(), unit.needs(), held))
                         .isEmpty();
     }
 

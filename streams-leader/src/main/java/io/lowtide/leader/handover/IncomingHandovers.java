@@ -6,21 +6,23 @@ import io.lowtide.avro.Handover;
 import io.lowtide.avro.HandoverStep;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.action.Admission;
+import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.Outbox;
-import io.lowtide.leader.action.PlanQueue;
-import io.lowtide.leader.failover.Failover;
-import io.lowtide.leader.placement.Draft;
-import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.Placer;
 import io.lowtide.leader.placement.ServerPool;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.plan.Plan;
+import io.lowtide.leader.plan.PlanChecker;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.ActionPhase;
 import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Portability;
 import io.lowtide.leader.state.Server;
@@ -39,8 +41,10 @@ public final class IncomingHandovers {
     private final Cluster cluster;
     private final Outbox outbox;
     private final Admission admission;
+    private final Dispatcher dispatcher;
 
-    public IncomingHandovers(Cluster cluster, Outbox outbox, Admission admission) {
+    public IncomingHandovers(Cluster cluster, Outbox outbox, Admission admission, Dispatcher dispatcher) {
+        this.dispatcher = dispatcher;
         this.cluster = cluster;
         this.outbox = outbox;
         this.admission = admission;
@@ -63,21 +67,19 @@ public final class IncomingHandovers {
                                 || server.spec().startsNewApps()))
                 .toList();
         MoveGroup group = MoveGroup.of(List.of(app));
-        Failover failover = new Failover(cluster);
-        Placement placement = new Placer(cluster, failover).find(candidates, group, tiers(request));
-        if (placement instanceof Placement.Found found) {
-            Plan plan = new Draft(cluster)
-                    .add(group, found, (arriving, target) -> new Step.Reserve(arriving, target, request))
+        Draft draft = Rules.draft(cluster);
+        Placement placement = new Placer(draft).find(candidates, group, tiers(request));
+        if (placement instanceof Placement.Found place) {
+            Plan plan = place.add(
+                            draft.fork(), group, (arriving, target) -> new Step.Reserve(arriving, target, request))
                     .toPlan(request.getReason(), request.getDetail());
-            boolean optional =
-                    request.getReason() == ReasonCode.OBJECTIVE || request.getReason() == ReasonCode.RETURN_HOME;
-            failover.objection(plan.steps())
-                    .filter(unused -> optional)
+            PlanChecker.objection(draft, plan)
                     .ifPresentOrElse(
-                            cause -> outbox.declineHandover(request, cause), () -> new PlanQueue(cluster).add(plan));
+                            objection -> outbox.declineHandover(request, objection.text()),
+                            () -> dispatcher.carryOut(plan, ApprovalNeed.NEVER));
         } else {
             outbox.declineHandover(
-                    request, ((Placement.NoRoom) placement).diagnose(candidates).reason());
+                    request, ((Placement.NoRoom) placement).diagnose(candidates).text());
         }
     }
 

@@ -7,8 +7,13 @@ import io.lowtide.avro.HandoverStep;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Require;
 import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.Outbox;
-import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.Plan;
+import io.lowtide.leader.plan.PlanChecker;
+import io.lowtide.leader.plan.Step;
+import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
@@ -22,66 +27,41 @@ public final class OutgoingHandovers {
     private final Cluster cluster;
     private final Outbox outbox;
     private final ActionLifecycle lifecycle;
+    private final Dispatcher dispatcher;
 
-    public OutgoingHandovers(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle) {
+    public OutgoingHandovers(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle, Dispatcher dispatcher) {
+        this.dispatcher = dispatcher;
         this.cluster = cluster;
         this.outbox = outbox;
         this.lifecycle = lifecycle;
     }
 
-    /** Whether it could leave now. Advice is kept within the cluster, since room elsewhere may cost a real wake. */
-    public static boolean mayLeave(App app) {
-        Server host = app.host();
-        return app.portability().allowed()
-                && !app.portability().backingOff()
-                && app.action() == null
-                && host != null
-                && host.reporting()
-                && !host.spec().adviceOnly()
-                && MoveGroup.of(List.of(app)).obstacle().isEmpty();
-    }
-
-    /** Asks the broker for any cluster that has room for it. */
-    public void requestRelief(App app, String cause, ApprovalNeed need) {
-        request(app, app.portability().request(ReasonCode.RELIEF, Outbox.handoverDeadlineMs(cluster), cause), need);
-    }
-
     /** Takes up the broker's invitation to send an application that was in the last offer, if it still can go. */
     public void accept(Handover invitation) {
         App app = cluster.apps().get(invitation.getApp().getAppId());
+        Draft draft = Rules.draft(cluster);
         if (app == null
-                || !mayLeave(app)
+                || !draft.rules().mayHandOver(app)
                 || cluster.paused()
                 || ApprovalNeed.UNDER_ALL.waits(cluster.settings())
                 || cluster.nowMs() >= invitation.getExpiresMs()
-                || !cluster.pending().hasRoomFor(ReasonCode.CONSOLIDATION)) {
+                || !draft.mayQueue(ReasonCode.CONSOLIDATION)) {
             return;
         }
-        Handover request = app.portability()
-                .request(
-                        invitation.getReason(),
-                        Outbox.handoverDeadlineMs(cluster),
-                        Require.oneLine(invitation.getDetail()));
-        request.setTargetClusterId(invitation.getTargetClusterId());
-        request.setMayWake(invitation.getMayWake());
-        request(app, request, ApprovalNeed.UNDER_ALL);
         Server source = requireNonNull(app.host());
-        // Once all of its applications are leaving, it must not be given others. A server that is being emptied does
-        // not
-        // count as awake, so if one is marked for a return that is then declined, another is woken for nothing.
+        Plan plan = new Plan(
+                invitation.getReason(),
+                List.of(new Step.HandOver(app.id(), source.id(), invitation)),
+                Require.oneLine(invitation.getDetail()));
+        dispatcher.carryOut(PlanChecker.verified(draft, plan), ApprovalNeed.UNDER_ALL);
+        // A server that is losing all of its applications must not be given others. It then no longer counts as awake.
+        // A return home is often declined, and another server would have been woken for nothing, so only this reason
+        // counts.
         if (invitation.getReason() == ReasonCode.OBJECTIVE
                 && source.load().planned().apps() == 0
-                && !source.spec().mustStayAwake()) {
+                && source.neededOn().isEmpty()) {
             source.setEvacuating(true);
         }
-    }
-
-    private void request(App app, Handover request, ApprovalNeed need) {
-        Action action = Action.handOver(app, request);
-        action.authorize(need, null);
-        cluster.pending().reserve(action);
-        cluster.pending().enqueue(action, "", request.getExpiresMs());
-        outbox.sendToFederation(request);
     }
 
     /** Takes a RESERVED or a DECLINED. Either may be late or repeated. */

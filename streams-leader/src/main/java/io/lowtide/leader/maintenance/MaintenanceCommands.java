@@ -11,6 +11,7 @@ import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
 import io.lowtide.leader.action.Outbox;
+import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
@@ -27,25 +28,16 @@ public final class MaintenanceCommands {
 
     private final Cluster cluster;
     private final MaintenancePhases phases;
-    private final Judge judge;
-
-    /** What takes a search to answer. */
-    public interface Judge {
-        /** What a server's turn would take if it came now, in a line. */
-        String preview(Server server);
-
-        /** Why work on the server whose turn it is must not begin now, as a clause. */
-        Optional<String> obstacleToWork(Server server);
-    }
+    private final Outbox outbox;
 
     /** What a command did, for the history. */
     public record Answer(String text, @Nullable String detail) {}
 
     private record Selection(List<Server> servers, List<String> leftOut) {}
 
-    public MaintenanceCommands(Cluster cluster, Outbox outbox, Judge judge) {
+    public MaintenanceCommands(Cluster cluster, Outbox outbox) {
         this.cluster = cluster;
-        this.judge = judge;
+        this.outbox = outbox;
         phases = new MaintenancePhases(cluster, outbox);
     }
 
@@ -100,7 +92,7 @@ public final class MaintenanceCommands {
                 .subList(0, Math.min(MOST_PREVIEWED, selection.servers().size()))) {
             lines.add(MaintenancePhases.refusal(server, request.getDespiteDuties())
                     .map(cause -> server.id() + " would stop the maintenance: " + cause + ".")
-                    .orElseGet(() -> judge.preview(server)));
+                    .orElseGet(() -> new MaintenancePreview(cluster, server).describe()));
         }
         if (selection.servers().size() > MOST_PREVIEWED) {
             lines.add("The other " + (selection.servers().size() - MOST_PREVIEWED) + " were not looked at.");
@@ -150,7 +142,7 @@ public final class MaintenanceCommands {
                 selection.leftOut().isEmpty() ? null : String.join("\n", selection.leftOut()));
     }
 
-    /** The same command again follows the maintenance that is there. What it gives replaces the earlier options. */
+    /** Repeating the command goes on with the unfinished maintenance. The options that it gives replace the earlier ones. */
     private Answer goOn(MaintenanceRequest request) {
         MaintenanceState state = phases.state();
         MaintenanceRequest earlier = state.getRequest();
@@ -220,7 +212,7 @@ public final class MaintenanceCommands {
                         ? Optional.of("the cluster is paused")
                         : MaintenancePhases.refusal(
                                         server, phases.state().getRequest().getDespiteDuties())
-                                .or(() -> judge.obstacleToWork(server));
+                                .or(() -> new MaintenanceTurn(Rules.draft(cluster), outbox).obstacleToWork(server));
         obstacle.ifPresentOrElse(phases::drainAgain, () -> phases.beginWork(workId));
         return new Answer("Asked to run the hook for " + status.getServerId() + ".", obstacle.orElse(null));
     }

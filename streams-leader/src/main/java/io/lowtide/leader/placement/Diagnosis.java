@@ -1,7 +1,9 @@
 package io.lowtide.leader.placement;
 
-import io.lowtide.avro.PowerState;
-import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.plan.Arrival;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.MoveGroup;
+import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
@@ -14,123 +16,71 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/**
- * Why a search found no target.
- *
- * @param reason a clause for a person, which names what rules each server out
- * @param temporary some server would do, once a wait of a few intervals is over
- */
-public record Diagnosis(String reason, boolean temporary) {
+/** Says why a search found no target, by what rules each server out. The objection passes if one server's does. */
+final class Diagnosis {
     private static final String CPU = "too little CPU room";
     private static final int MOST_CAUSES_NAMED = 4;
 
-    static Diagnosis of(Draft draft, List<Server> servers, MoveGroup group, List<PlacementTier> tiers) {
-        Cluster cluster = draft.cluster();
+    private Diagnosis() {}
+
+    static Objection of(Draft draft, List<Server> servers, MoveGroup group, List<PlacementTier> tiers) {
         boolean mayWake = tiers.stream().anyMatch(tier -> tier.pool() == ServerPool.ASLEEP);
         Map<String, List<String>> serversByCause = new LinkedHashMap<>();
-        boolean temporary = false;
+        Objection.Kind kind = Objection.Kind.FIT;
         for (Server server : servers) {
             Occupancy held = draft.occupancy(server);
-            if (group.isOn(server) || !(mayWake || inAnyPool(cluster, held, tiers))) {
-                continue;
-            }
-            if (server.reporting()
-                    && server.reports().inDoubt()
-                    && !server.power().unchangedFor(cluster.silenceMs())) {
-                temporary = true;
+            if (!group.isOn(server) && (mayWake || inAnyPool(draft, held, tiers))) {
+                Objection objection = against(draft, held, group, tiers);
+                kind = objection.lasting() ? kind : Objection.Kind.WAIT;
                 serversByCause
-                        .computeIfAbsent(
-                                draft.violation(group, held).orElse("a wait for the first measurements"),
-                                unused -> new ArrayList<>())
+                        .computeIfAbsent(objection.text(), unused -> new ArrayList<>())
                         .add(server.id());
-                continue;
             }
-            Optional<String> lasting = unavailability(cluster, server).or(() -> lackOfRoom(draft, held, group, tiers));
-            Optional<String> passing = lasting.isPresent() ? Optional.empty() : wait(held, group);
-            temporary |= passing.isPresent();
-            serversByCause
-                    .computeIfAbsent(lasting.or(() -> passing).orElse(CPU), unused -> new ArrayList<>())
-                    .add(server.id());
         }
         String need =
                 group.name() + " (" + Units.mhz(group.load().nowMhz()) + ", " + Units.mib(group.memoryMib()) + ")";
         if (serversByCause.isEmpty()) {
-            return new Diagnosis("there is no other server for " + need, false);
+            return new Objection(kind, "there is no other server for " + need);
         }
         if (serversByCause.keySet().equals(Set.of(CPU))) {
-            return new Diagnosis("no server has CPU room for " + need, false);
+            return new Objection(kind, "no server has CPU room for " + need);
         }
-        return new Diagnosis(
+        return new Objection(
+                kind,
                 need + " is ruled out "
                         + serversByCause.entrySet().stream()
                                 .sorted(Comparator.comparing(
                                         cause -> cause.getKey().equals(CPU)))
                                 .limit(MOST_CAUSES_NAMED)
                                 .map(cause -> "by " + cause.getKey() + " on " + Units.names(cause.getValue()))
-                                .collect(Collectors.joining(", and ")),
-                temporary);
+                                .collect(Collectors.joining(", and ")));
     }
 
-    private static boolean inAnyPool(Cluster cluster, Occupancy held, List<PlacementTier> tiers) {
+    private static boolean inAnyPool(Draft draft, Occupancy held, List<PlacementTier> tiers) {
         for (PlacementTier tier : tiers) {
-            if (tier.pool().includes(held, cluster)) {
+            if (tier.pool().includes(held, draft)) {
                 return true;
             }
         }
         return false;
     }
 
-    /** What keeps a server out of use whatever its load, and will not pass by itself. */
-    private static Optional<String> unavailability(Cluster cluster, Server server) {
-        boolean awake = server.power().is(PowerState.AWAKE);
-        if (server.drained()) {
-            return Optional.of("a drain");
-        }
-        if (server.hold().active()) {
-            return Optional.of("a hold, which 'lowtide clear' ends,");
-        }
-        if (server.silent()) {
-            return Optional.of(server.power().down() ? "a loss of power" : "silence");
-        }
-        if (server.power().mayGoOff()) {
-            return Optional.of("a shutdown that may still happen");
-        }
-        if (server.reports().inDoubt()) {
-            return Optional.of("applications that are unmeasured or unaccounted for");
-        }
-        if (!awake && cluster.paused()) {
-            return Optional.of("the pause, which allows no wake,");
-        }
-        return awake || server.spec().switchable()
-                ? Optional.empty()
-                : Optional.of("an agent that may not switch power");
+    private static Objection against(Draft draft, Occupancy held, MoveGroup group, List<PlacementTier> tiers) {
+        Optional<Objection> ofRules = Objection.stronger(
+                draft.rules().againstTarget(held.server()),
+                () -> draft.rules().againstArrival(group, held, Arrival.NO_CPU_LIMIT));
+        return Objection.stronger(ofRules, () -> Objection.Kind.FIT.when(!hasRoom(held, group, tiers), CPU))
+                .or(() -> Objection.Kind.WAIT.when(
+                        ServerPool.WAKE_COOLDOWN.includes(held, draft), "a recent sleep (minAsleepSeconds)"))
+                .orElseGet(() -> new Objection(Objection.Kind.FIT, CPU));
     }
 
-    private static Optional<String> lackOfRoom(
-            Draft draft, Occupancy held, MoveGroup group, List<PlacementTier> tiers) {
-        return draft.violation(group, held).or(() -> {
-            for (PlacementTier tier : tiers) {
-                if (tier.hasRoom().test(held, group.load())) {
-                    return Optional.empty();
-                }
+    private static boolean hasRoom(Occupancy held, MoveGroup group, List<PlacementTier> tiers) {
+        for (PlacementTier tier : tiers) {
+            if (tier.hasRoom().test(held, group.load())) {
+                return true;
             }
-            return Optional.of(CPU);
-        });
-    }
-
-    private static Optional<String> wait(Occupancy held, MoveGroup group) {
-        Server server = held.server();
-        if (server.backoff().active()) {
-            return Optional.of("a back-off after a failed action");
         }
-        if (group.avoids(server)) {
-            return Optional.of("its own failed move");
-        }
-        if (server.evacuating()) {
-            return Optional.of("an evacuation");
-        }
-        return ServerPool.WAKE_COOLDOWN.includesByPower(held)
-                ? Optional.of("a recent sleep (minAsleepSeconds)")
-                : Optional.empty();
+        return false;
     }
 }

@@ -1,14 +1,15 @@
 package io.lowtide.leader.placement;
 
-import io.lowtide.leader.failover.Failover;
-import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.MoveGroup;
+import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.Server;
 import java.util.List;
 import java.util.Optional;
 
-/** Finds a place for a group that needs one: where N+k still holds if that can be, and by making room if nothing else will do. */
+/** Finds a place for a group that needs one: where no rule objects to the result if that can be, and by making room if nothing else will do. */
 public final class Placer {
-    /** The targets that may break N+k, before only sleeping servers are tried. */
+    /** The targets to whose result a rule may object, before only sleeping servers are tried. */
     private static final int MOST_TRIES = 6;
 
     /** Making room costs far more than a search does, so one placer tries it only so often. */
@@ -16,25 +17,22 @@ public final class Placer {
 
     private static final int MOST_MOVES_FOR_A_WAKE = 2;
 
-    private final Cluster cluster;
-    private final Failover failover;
+    private final Draft draft;
+    private final List<Server> servers;
     private int roomSearches;
 
-    public Placer(Cluster cluster, Failover failover) {
-        this.cluster = cluster;
-        this.failover = failover;
+    public Placer(Draft draft) {
+        this.draft = draft;
+        servers = draft.cluster().servers();
     }
 
     /** If every target breaks N+k, it is the best of those. The next plan then restores N+k, or says that it cannot. */
     public Placement find(List<Server> candidates, MoveGroup group, List<PlacementTier> tiers) {
-        Draft draft = new Draft(cluster);
         Placement best = Placement.find(draft, candidates, group, tiers);
         Placement next = best;
         List<Server> left = candidates;
         for (int tries = 1; next instanceof Placement.Found found && tries <= MOST_TRIES + 1; tries++) {
-            if (!failover.wanted()
-                    || failover.objection(new Draft(cluster).move(group, found).steps())
-                            .isEmpty()) {
+            if (hasGoodResult(found, group)) {
                 return found;
             }
             boolean onlySleepers = tries == MOST_TRIES;
@@ -47,18 +45,26 @@ public final class Placer {
         return best;
     }
 
-    /** The same, but it may move other applications first. It does not if a server will do once a short wait is over. */
+    private boolean hasGoodResult(Placement.Found place, MoveGroup group) {
+        // The result is alike for every kind of step that starts an application.
+        Draft trial = group.apps().get(0).host() == null
+                ? place.add(draft.fork(), group, (app, target) -> new Step.Admit(app, target, ""))
+                : place.move(draft.fork(), group);
+        return draft.rules().againstResult(trial.steps()).isEmpty();
+    }
+
+    /** Moves other applications first where {@link #find} fails, unless a server will do once a short wait is over. */
     public Placement findOrMakeRoom(List<Server> candidates, MoveGroup group, List<PlacementTier> tiers) {
         Placement placement = find(candidates, group, tiers);
         if (!(placement instanceof Placement.NoRoom noRoom)
-                || cluster.paused()
+                || draft.cluster().paused()
                 || roomSearches >= MOST_ROOM_SEARCHES
-                || noRoom.diagnose(candidates).temporary()) {
+                || !noRoom.diagnose(candidates).lasting()) {
             return placement;
         }
         roomSearches++;
-        Optional<Placement.Found> made = new RoomSearch(new Draft(cluster), cluster.servers(), tiers, other -> true)
-                .find(candidates, group, tiers);
+        Optional<Placement.Found> made =
+                new RoomSearch(draft, servers, tiers, other -> true).find(candidates, group, tiers);
         return made.isPresent() ? made.get() : placement;
     }
 
@@ -66,16 +72,12 @@ public final class Placer {
     public Placement.Found sparingWake(Placement.Found place, MoveGroup group, List<PlacementTier> tiers) {
         Server sleeper = place.target();
         double wakeSeconds = sleeper.spec().profile().getWakeMs() / 1000.0;
-        if (tiers.isEmpty() || sleeper.willBeAwake() || wakeSeconds == 0 || roomSearches++ >= MOST_ROOM_SEARCHES) {
+        if (tiers.isEmpty() || draft.willBeAwake(sleeper) || wakeSeconds == 0 || roomSearches++ >= MOST_ROOM_SEARCHES) {
             return place;
         }
-        return new RoomSearch(
-                        new Draft(cluster), cluster.servers(), tiers, other -> other.migrationSeconds() < wakeSeconds)
-                .find(cluster.servers(), group, tiers)
-                .filter(made -> made.displaced().size() <= MOST_MOVES_FOR_A_WAKE
-                        && failover.objection(
-                                        new Draft(cluster).move(group, made).steps())
-                                .isEmpty())
+        return new RoomSearch(draft, servers, tiers, other -> other.migrationSeconds() < wakeSeconds)
+                .find(servers, group, tiers)
+                .filter(made -> made.displaced().size() <= MOST_MOVES_FOR_A_WAKE && hasGoodResult(made, group))
                 .orElse(place);
     }
 }

@@ -1,6 +1,8 @@
 package io.lowtide.leader.placement;
 
-import io.lowtide.leader.constraint.AntiAffinity;
+import io.lowtide.leader.plan.Arrival;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Resources;
 import io.lowtide.leader.state.Server;
@@ -52,11 +54,12 @@ public final class RoomSearch {
         record Ranked(Server server, double lack) {}
         return targets.stream()
                 .filter(server -> server.reporting()
-                        && server.acceptsWork()
+                        && draft.rules().mayReceive(server)
                         && !server.apps().isEmpty()
                         && !group.isOn(server)
-                        && !group.avoids(server)
-                        && draft.violation(group, new Occupancy(server, List.of(), List.of()))
+                        && draft.rules()
+                                .againstArrival(
+                                        group, new Occupancy(server, List.of(), List.of()), Arrival.NO_CPU_LIMIT)
                                 .isEmpty())
                 .map(server -> new Ranked(server, lack(group, draft.occupancy(server))))
                 .sorted(Comparator.comparingDouble(Ranked::lack))
@@ -76,11 +79,10 @@ public final class RoomSearch {
     }
 
     private Optional<Placement.Found> clear(Server target, MoveGroup group, List<PlacementTier> tiers) {
-        Draft trial = draft.copy();
+        Draft trial = draft.fork();
         List<Placement.Displaced> displaced = new ArrayList<>();
-        List<MoveGroup> movable = new ArrayList<>(MoveGroup.on(target));
-        movable.removeIf(other -> trial.moves(other)
-                || other.obstacle().isPresent()
+        List<MoveGroup> movable = MoveGroup.on(draft, target);
+        movable.removeIf(other -> !draft.rules().mayLeave(other.apps())
                 || !mayDisplace.test(other)
                 || isPartOfAffinityGroup(other, group));
         movable.sort(Comparator.comparingDouble(MoveGroup::migrationSeconds));
@@ -89,7 +91,7 @@ public final class RoomSearch {
             movable.remove(next);
             if (Placement.find(trial, receivers, next, displacedTiers) instanceof Placement.Found place) {
                 displaced.add(new Placement.Displaced(next, place));
-                trial.displace(displaced.get(displaced.size() - 1), null);
+                displaced.get(displaced.size() - 1).addTo(trial, null);
                 Optional<PlacementTier> tier = tierThatTakes(group, trial.occupancy(target), tiers);
                 if (tier.isPresent()) {
                     return Optional.of(
@@ -117,8 +119,7 @@ public final class RoomSearch {
         Resources limits = Resources.limitsOf(held.server());
         return movable.stream()
                 .filter(other -> group.apps().stream()
-                        .anyMatch(
-                                app -> AntiAffinity.conflict(app, other.apps()).isPresent()))
+                        .anyMatch(app -> app.conflictWith(other.apps()).isPresent()))
                 .findFirst()
                 .or(() -> movable.stream()
                         .filter(other -> held.free().plus(other.needs()).cover(group.needs())
@@ -147,10 +148,11 @@ public final class RoomSearch {
     }
 
     private Optional<PlacementTier> tierThatTakes(MoveGroup group, Occupancy held, List<PlacementTier> tiers) {
-        return draft.violation(group, held).isPresent()
-                ? Optional.empty()
-                : tiers.stream()
-                        .filter(tier -> tier.hasRoom().test(held, group.load()))
-                        .findFirst();
+        return tiers.stream()
+                .filter(tier -> draft.rules()
+                                .againstArrival(group, held, tier.limitMhz().applyAsDouble(held.server()))
+                                .isEmpty()
+                        && tier.hasRoom().test(held, group.load()))
+                .findFirst();
     }
 }

@@ -1,7 +1,7 @@
 package io.lowtide.leader.placement;
 
 import io.lowtide.avro.PowerState;
-import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Server;
 
@@ -17,20 +17,15 @@ public enum ServerPool {
     /** Without work, and awake or free to wake now. */
     UNUSED;
 
-    boolean includes(Occupancy held, Cluster cluster) {
-        return includesByPower(held) && (held.server().power().is(PowerState.AWAKE) || !cluster.paused());
-    }
-
-    boolean includesByPower(Occupancy held) {
+    boolean includes(Occupancy held, Draft draft) {
         Server server = held.server();
         boolean awake = server.power().is(PowerState.AWAKE) || server.power().is(PowerState.WAKING) || held.awaitsAny();
-
         return switch (this) {
             case AWAKE -> awake;
-            case BUSY -> awake && (!held.vacant() || server.spec().mustStayAwake());
-            case ASLEEP -> !awake && server.power().mayWake();
-            case WAKE_COOLDOWN -> !awake && !server.power().mayWake();
-            case UNUSED -> held.vacant() && (awake || server.power().mayWake());
+            case BUSY -> awake && (!held.vacant() || server.neededOn().isPresent());
+            case ASLEEP -> !awake && draft.rules().mayWake(server);
+            case WAKE_COOLDOWN -> !awake && !draft.rules().mayWake(server);
+            case UNUSED -> held.vacant() && (awake || draft.rules().mayWake(server));
         };
     }
 }

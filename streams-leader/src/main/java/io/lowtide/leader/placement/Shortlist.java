@@ -1,5 +1,6 @@
 package io.lowtide.leader.placement;
 
+import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Server;

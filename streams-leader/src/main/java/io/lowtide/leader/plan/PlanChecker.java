@@ -1,10 +1,7 @@
 package io.lowtide.leader.plan;
 
-import static java.util.Objects.requireNonNull;
-
 import io.lowtide.avro.PowerState;
-import io.lowtide.leader.constraint.Arrival;
-import io.lowtide.leader.constraint.Constraints;
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Occupancy;
@@ -17,96 +14,166 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
- * Verifies every state that a plan can pass through. It shares nothing with the search but the list of constraints.
+ * Shows the rules every state that a plan can pass through. It uses nothing that the search has worked out.
  *
  * <p>Steps run at once and end in any order. So each arrival is held against the fullest that its server can be: with
  * all earlier arrivals, and with all that it holds now but for what the step waits to see leave.
  */
 public final class PlanChecker {
+    private final Draft before;
     private final Cluster cluster;
+    private final RuleCheck rules;
+    private final Plan plan;
     private final Map<App, Server> destinations = new HashMap<>();
     private final Map<Server, List<App>> arrived = new HashMap<>();
-    private final Set<App> placed = new HashSet<>();
+    private final Set<String> departed = new HashSet<>();
     private final Set<Server> woken = new HashSet<>();
     private final Set<Server> asleep = new HashSet<>();
 
-    private PlanChecker(Cluster cluster, Plan plan) {
-        this.cluster = cluster;
+    private PlanChecker(Draft before, Plan plan) {
+        this.before = before;
+        this.plan = plan;
+        cluster = before.cluster();
+        rules = before.rules();
+    }
+
+    /** The strongest objection to a plan, as a clause. The draft is the cluster before the plan. */
+    public static Optional<Objection> objection(Draft before, Plan plan) {
+        return new PlanChecker(before, plan).check();
+    }
+
+    /** For a plan that is needed and made outside a round. It throws the {@link #fault} if a rule objects. */
+    public static Plan verified(Draft before, Plan plan) {
+        objection(before, plan).ifPresent(objection -> {
+            throw fault(plan, objection);
+        });
+        return plan;
+    }
+
+    /** The search for a plan that is needed has asked the same rules, so an objection to it is a fault in Lowtide. */
+    public static IllegalStateException fault(Plan plan, Objection objection) {
+        return new IllegalStateException("a plan for " + plan.reason() + " was refused: " + objection.text());
+    }
+
+    private Optional<Objection> check() {
+        Optional<Objection> objection = Optional.empty();
         for (Step step : plan.steps()) {
-            if (step instanceof Step.Arrive arrive) {
-                destinations.put(arrive.app(), arrive.server());
-            }
+            objection = objection.or(() -> outdated(step));
         }
+        if (objection.isPresent()) {
+            return objection;
+        }
+        plan.steps(Step.Arrive.class).forEach(step -> destinations.put(step.app(cluster), step.server(cluster)));
+        for (Step step : plan.steps()) {
+            objection = Objection.stronger(objection, () -> take(step));
+        }
+        return plan.optional() ? Objection.stronger(objection, this::againstWhole) : objection;
     }
 
-    /** The first step that cannot be taken, with the cause, if there is one. */
-    public static Optional<String> fault(Cluster cluster, Plan plan) {
-        PlanChecker checker = new PlanChecker(cluster, plan);
-        for (int index = 0; index < plan.steps().size(); index++) {
-            Step step = plan.steps().get(index);
-            Optional<String> fault = checker.take(step);
-            if (fault.isPresent()) {
-                return Optional.of(
-                        "step " + (index + 1) + ", on " + step.server().id() + ": " + fault.get());
+    /** A stored plan may name what has since gone or moved. */
+    private Optional<Objection> outdated(Step step) {
+        if (step instanceof Step.Depart depart) {
+            App app = cluster.apps().get(depart.appId());
+            Server host = app == null ? null : app.host();
+            if (host == null || !host.id().equals(depart.sourceId())) {
+                return Objection.Kind.FIT.of(depart.appId() + " is no longer on " + depart.sourceId());
             }
         }
-        return Optional.empty();
+        return Objection.Kind.FIT.when(cluster.server(step.serverId()) == null, () -> step.serverId() + " is gone");
     }
 
-    private Optional<String> take(Step step) {
-        Server server = step.server();
+    private Optional<Objection> againstWhole() {
+        // The sleep of a server that is out of use already was counted when that began.
+        int sleeps = (int) asleep.stream().filter(before::dependable).count();
+        return rules.againstResult(plan.steps())
+                .or(() -> rules.againstCost(plan.steps(Step.Move.class).size(), sleeps));
+    }
+
+    private Optional<Objection> take(Step step) {
+        Server server = step.server(cluster);
         if (asleep.contains(server)) {
-            return Optional.of("it has been put to sleep");
-        }
-        if (step instanceof Step.Arrive arrive) {
-            return arrive(arrive);
+            return Objection.Kind.FIT.of(server.id() + " has been put to sleep");
         }
         if (step instanceof Step.Wake) {
-            return woken.add(server) && !comesOn(server) ? Optional.empty() : Optional.of("it needs no wake");
+            // The dispatcher waits out an objection that passes.
+            return woken.add(server) && !comesOn(server)
+                    ? rules.againstWake(server, true).filter(Objection::lasting)
+                    : Objection.Kind.FIT.of(server.id() + " needs no wake");
         }
-        asleep.add(server);
-        boolean emptied =
-                server.incoming().isEmpty() && !arrived.containsKey(server) && placed.containsAll(server.apps());
-        return server.spec().mustStayAwake() || server.hold().active()
-                ? Optional.of("it must stay on")
-                : emptied ? Optional.empty() : Optional.of("it would not be empty");
+        if (step instanceof Step.Sleep) {
+            return sleep(server)
+                    .map(cause -> plan.steps().size() == 1
+                            ? cause
+                            : cause.withText(server.id() + " must stay on: " + cause.text()));
+        }
+        if (step instanceof Step.SetFrequency) {
+            return rules.againstFrequency(server);
+        }
+        Optional<Objection> departure = step instanceof Step.Depart depart ? depart(depart) : Optional.empty();
+        return step instanceof Step.Arrive arrive ? Objection.stronger(departure, () -> arrive(arrive)) : departure;
     }
 
-    private static boolean comesOn(Server server) {
+    private boolean comesOn(Server server) {
         return server.power().is(PowerState.AWAKE)
                 || server.power().is(PowerState.WAKING)
-                || !server.incoming().isEmpty();
+                || before.occupancy(server).awaitsAny();
     }
 
-    private Optional<String> arrive(Step.Arrive step) {
-        App app = step.app();
-        Server server = step.server();
-        if (!placed.containsAll(step.target().after())) {
-            return Optional.of("it waits for a move that no earlier step makes");
+    private Optional<Objection> sleep(Server server) {
+        // A sleep that starts now cannot count on a server that has yet to come up.
+        ServerTally awake = server.vacant() ? ServerTally.reporting(before) : ServerTally.planned(before);
+        for (Step step : plan.steps()) {
+            Server other = step.server(cluster);
+            awake = asleep.contains(other) ? awake.without(other) : woken.contains(other) ? awake.with(other) : awake;
         }
-        if (!placed.add(app) || app.action() != null || app.host() == server) {
-            return Optional.of(app.id() + " is there, or has another step");
+        ServerTally others = awake;
+        asleep.add(server);
+        boolean empty = !arrived.containsKey(server)
+                && before.occupancy(server).apps().stream().allMatch(app -> departed.contains(app.id()));
+        return Objection.stronger(
+                rules.againstSleep(server).or(() -> Objection.Kind.FIT.when(!empty, "it would not be empty")),
+                () -> rules.againstAbsence(server, others, Absence.Kind.GOES_OFF));
+    }
+
+    private Optional<Objection> depart(Step.Depart step) {
+        App app = step.app(cluster);
+        if (!departed.add(app.id()) || before.busy(app)) {
+            return Objection.Kind.FIT.of(app.id() + " has another step");
         }
-        if (step instanceof Step.Move
-                && (app.rules().pinned() || app.mobility().reasonImmovable().isPresent())) {
-            return Optional.of(app.id() + " cannot move");
+        boolean makesRoom = step instanceof Step.Move move && move.makesRoomFor() != null;
+        return rules.againstDeparture(app, plan.reason() == ReasonCode.RELIEF && !makesRoom);
+    }
+
+    private Optional<Objection> arrive(Step.Arrive step) {
+        App app = step.app(cluster);
+        Server server = step.server(cluster);
+        List<String> after = step.target().afterAppIds();
+        if (!departed.containsAll(after)) {
+            return Objection.Kind.FIT.of(app.id() + " waits for a move that no earlier step makes");
         }
-        if (server.drained() || server.hold().active() || !(comesOn(server) || woken.contains(server))) {
-            return Optional.of("it is not in use");
+        if (app.host() == server || !(comesOn(server) || woken.contains(server))) {
+            return Objection.Kind.FIT.of(app.id() + " is on " + server.id() + " already, or that is asleep");
         }
-        List<App> present = new ArrayList<>(server.apps());
-        present.removeAll(step.target().after());
-        server.incoming().forEach(action -> present.add(requireNonNull(action.arriving())));
+        Occupancy present = before.occupancy(server);
         List<App> earlier = arrived.computeIfAbsent(server, unused -> new ArrayList<>());
-        Optional<String> violation = Constraints.violation(new Arrival(
-                cluster,
+        Arrival arrival = new Arrival(
                 List.of(app),
                 Resources.neededBy(List.of(app)),
-                new Occupancy(server, present, earlier),
-                other -> destinations.containsKey(other) ? destinations.get(other) : other.destination()));
+                new Occupancy(
+                        server,
+                        server.apps().stream()
+                                .filter(held -> !after.contains(held.id()))
+                                .toList(),
+                        Stream.concat(present.awaited().stream(), earlier.stream())
+                                .toList()),
+                step.target().cpuLimitMhz(),
+                other -> destinations.containsKey(other) ? destinations.get(other) : before.destination(other),
+                false);
         earlier.add(app);
-        return violation.map(rule -> app.id() + " is ruled out by " + rule);
+        return Objection.stronger(rules.againstTarget(server), () -> rules.againstArrival(arrival))
+                .map(rule -> rule.withText(app.id() + " is ruled out by " + rule.text() + " on " + server.id()));
     }
 }

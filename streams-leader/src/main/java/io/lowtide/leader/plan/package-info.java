@@ -1,4 +1,4 @@
-/** A plan as data, and the checker that verifies one. */
+/** A plan as data, the draft that it is made on, what a rule is, and the checker that shows a plan to the rules. */
 @NullMarked
 package io.lowtide.leader.plan;
 

@@ -1,55 +1,27 @@
 package io.lowtide.leader.planner;
 
-import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.failover.Failover;
-import io.lowtide.leader.maintenance.MaintenanceCommands;
-import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.goal.Goal;
+import io.lowtide.leader.maintenance.MaintenanceTurn;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.proposal.Proposer;
+import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.List;
-import java.util.Optional;
-import java.util.function.BiConsumer;
-import java.util.function.BiPredicate;
 
-/** Pursues the goals in order, once an interval. Relief and evacuation can also be run for one server, on its request. */
-public final class Planner implements MaintenanceCommands.Judge {
-    /** The most urgent first, since each takes the room that it needs before the next. */
-    static final List<Goal> GOALS = List.of(
-            only(ApprovalNeed.NEVER, optimising((planning, policy) -> new MemoryRelief(planning).relieveAll())),
-            planning -> planning.keepProposals(ReasonCode.RELIEF),
-            optimising((planning, policy) -> new Relief(planning, policy).relieveAll()),
-            planning -> planning.keepProposals(ReasonCode.RULE_REPAIR),
-            planning -> new Evictions(planning).evictAll(),
-            optimising((planning, policy) -> Replicas.scaleIn(planning)),
-            only(ApprovalNeed.NEVER, Wakes::wakeRequested),
-            only(ApprovalNeed.NEVER, keepingSpares(Wakes::wakeSpares)),
-            planning -> planning.keepProposals(ReasonCode.SPARE_CAPACITY),
-            keepingSpares(planning -> new FailoverRepair(planning).restore()),
-            only(ApprovalNeed.NEVER, planning -> new MaintenanceTurn(planning).advance()),
-            only(ApprovalNeed.NEVER, ApprovedProposals::start),
-            planning -> planning.keepProposals(ReasonCode.CONSOLIDATION),
-            planning -> planning.keepProposals(ReasonCode.EMPTY),
-            optimising((planning, policy) -> new Consolidation(planning, policy).evacuateAll()),
-            only(ApprovalNeed.UNDER_POWER, optimising((planning, policy) -> new Swaps(planning, policy).queueBest())),
-            only(
-                    ApprovalNeed.UNDER_ALL,
-                    optimising((planning, policy) -> new Separations(planning, policy).queueBest())),
-            only(ApprovalNeed.UNDER_ALL, optimising(Exchanges::queueBest)),
-            optimising((planning, policy) -> PowerPlanning.sleepVacant(planning, policy, server -> true)),
-            optimising((planning, policy) -> new FrequencyScaling(planning, policy).stepDownWhereCalm()),
-            only(ApprovalNeed.NEVER, optimising((planning, policy) -> Wakes.testLongSleepers(planning))));
-
+/** The pipeline's third stage: decides, by a round of all goals once an interval, and of one goal when a server asks. */
+public final class Planner {
     private final Cluster cluster;
     private final Outbox outbox;
     private final Dispatcher dispatcher;
     private final ActionLifecycle lifecycle;
     private final ExceptionBarrier barrier;
-    private final List<Goal> goals;
 
     public Planner(
             Cluster cluster,
@@ -57,59 +29,27 @@ public final class Planner implements MaintenanceCommands.Judge {
             Dispatcher dispatcher,
             ActionLifecycle lifecycle,
             ExceptionBarrier barrier) {
-        this(cluster, outbox, dispatcher, lifecycle, barrier, GOALS);
-    }
-
-    Planner(
-            Cluster cluster,
-            Outbox outbox,
-            Dispatcher dispatcher,
-            ActionLifecycle lifecycle,
-            ExceptionBarrier barrier,
-            List<Goal> goals) {
-        this.barrier = barrier;
-        this.goals = goals;
         this.cluster = cluster;
         this.outbox = outbox;
         this.dispatcher = dispatcher;
         this.lifecycle = lifecycle;
+        this.barrier = barrier;
     }
 
-    /** A goal that is left out under a policy that does not optimise. */
-    private static Goal optimising(BiConsumer<Planning, Policy.Optimising> goal) {
-        return planning -> planning.policy.optimising().ifPresent(policy -> goal.accept(planning, policy));
-    }
-
-    /** The same, but a maintenance needs its spares under any policy. */
-    private static Goal keepingSpares(Goal goal) {
-        return planning -> {
-            if (planning.policy.optimising().isPresent()
-                    || planning.cluster.maintenance().running()) {
-                goal.pursue(planning);
-            }
-        };
-    }
-
-    /** A goal all of whose plans have the same need for approval. */
-    private static Goal only(ApprovalNeed need, Goal goal) {
-        return planning -> {
-            if (planning.handles(need)) {
-                goal.pursue(planning);
-            }
-        };
-    }
-
-    public void plan() {
+    public void plan(List<Goal> goals) {
         cluster.servers().forEach(server -> server.setStatusText(""));
-        Optional<Planning> round = newRound();
-        barrier.run("ending proposals", () -> ApprovedProposals.noteEnded(cluster, outbox));
-        round.ifPresent(this::actAndPropose);
+        barrier.run("ending proposals", () -> Proposer.noteEnded(cluster, outbox));
+        Draft draft = Rules.draft(cluster);
+        if (mayAct()) {
+            cluster.servers().forEach(this::stopEvacuationIfFutile);
+            Round round = new Round(draft, outbox, dispatcher, barrier);
+            round.act(goals);
+            barrier.run("maintenance", () -> new MaintenanceTurn(draft, outbox).advance());
+            round.propose();
+        }
         barrier.run(
                 "judging N+k",
-                () -> cluster.statistics()
-                        .setFailover(round.map(planning -> planning.failover)
-                                .orElseGet(() -> new Failover(cluster))
-                                .status()));
+                () -> cluster.statistics().setFailover(Failover.of(draft).status()));
         for (Server server : cluster.servers()) {
             if (server.alerts().awaitsAnswer()) {
                 server.alerts().setAwaitsAnswer(false);
@@ -117,57 +57,24 @@ public final class Planner implements MaintenanceCommands.Judge {
         }
     }
 
-    private void actAndPropose(Planning acting) {
-        pursueGoals(acting);
-        Proposer proposer = new Proposer(cluster, outbox);
-        if (ApprovalNeed.UNDER_POWER.waits(cluster.settings())) {
-            pursueGoals(new Planning(acting, proposer));
+    /** Pursues one goal between two rounds, and returns whether a plan was queued. What needs approval waits for the next round. */
+    public boolean pursue(Goal goal) {
+        return mayAct() && new Round(Rules.draft(cluster), outbox, dispatcher, barrier).act(List.of(goal));
+    }
+
+    private boolean mayAct() {
+        return cluster.clock().running() && !cluster.paused();
+    }
+
+    /** That is so if something will stay on the server, or if its sleep has come to need an approval that it lacks. */
+    private void stopEvacuationIfFutile(Server server) {
+        if (server.evacuating()
+                && (server.load().planned().apps() > 0
+                        || (server.vacant()
+                                && server.spec().switchable()
+                                && server.proposalId() == null
+                                && ApprovalNeed.UNDER_POWER.waits(cluster.settings())))) {
+            lifecycle.stopEvacuation(server);
         }
-        proposer.endRound();
-    }
-
-    private void pursueGoals(Planning planning) {
-        goals.forEach(goal -> barrier.run("planning", () -> goal.pursue(planning)));
-    }
-
-    @Override
-    public String preview(Server server) {
-        return new MaintenancePreview(newPlanning(), server).describe();
-    }
-
-    @Override
-    public Optional<String> obstacleToWork(Server server) {
-        return new MaintenanceTurn(newPlanning()).obstacleToWork(server);
-    }
-
-    private Planning newPlanning() {
-        return new Planning(cluster, dispatcher, lifecycle, outbox, barrier);
-    }
-
-    /** Answers a server that asks to shed load. Returns whether anything was planned. */
-    public boolean relieve(Server server) {
-        return onRequest((planning, policy) -> new Relief(planning, policy).relieve(server));
-    }
-
-    /** Answers a server that asks to be emptied. Returns whether anything was planned. */
-    public boolean evacuate(Server server) {
-        return onRequest((planning, policy) -> new Consolidation(planning, policy).evacuate(server));
-    }
-
-    /** Puts evacuated servers to sleep without waiting for the next plan. */
-    public void sleepEvacuated() {
-        newRound()
-                .ifPresent(optimising(
-                        (planning, policy) -> PowerPlanning.sleepVacant(planning, policy, Server::evacuating))::pursue);
-    }
-
-    private boolean onRequest(BiPredicate<Planning, Policy.Optimising> goal) {
-        return newRound()
-                .flatMap(planning -> planning.policy.optimising().map(policy -> goal.test(planning, policy)))
-                .orElse(false);
-    }
-
-    private Optional<Planning> newRound() {
-        return cluster.clock().running() && !cluster.paused() ? Optional.of(newPlanning()) : Optional.empty();
     }
 }

@@ -1,4 +1,4 @@
-/** The goals that are pursued once an interval, each by making plans. */
+/** The loop that checks the goals' plans, and queues or proposes them. */
 @NullMarked
 package io.lowtide.leader.planner;
 

@@ -1,10 +1,11 @@
 package io.lowtide.leader.policy;
 
 import io.lowtide.avro.Settings;
-import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.ServerPool;
+import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Gain;
+import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.ClusterStatistics;
 import io.lowtide.leader.state.Load;
@@ -147,8 +148,8 @@ final class AdaptivePolicy implements Policy.Optimising {
     }
 
     @Override
-    public Optional<Overload> overload(Server server) {
-        Load load = server.load().planned();
+    public Optional<Overload> overload(Draft draft, Server server) {
+        Load load = draft.plannedLoad(server);
         double capacity = server.spec().capacityMhz();
         if (server.reports().saturated() && load.nowMhz() > (load.apps() > 1 ? Saturation.SAFE_SHARE : 1) * capacity) {
             return Optional.of(new Overload(
@@ -157,7 +158,7 @@ final class AdaptivePolicy implements Policy.Optimising {
                     true));
         }
         if (needMhz(load, load.apps() > 1 ? reliefSigmas : 0) <= capacity) {
-            return riseForetold(server)
+            return riseForetold(server, load)
                     ? Optional.of(new Overload(RhythmExplanation.of(cluster, server, FORETOLD_SHARE * capacity), false))
                     : Optional.empty();
         }
@@ -167,8 +168,7 @@ final class AdaptivePolicy implements Policy.Optimising {
                 load.meanMhz() > capacity || load.nowMhz() > capacity));
     }
 
-    private static boolean riseForetold(Server server) {
-        Load load = server.load().planned();
+    private static boolean riseForetold(Server server, Load load) {
         return load.apps() > 1
                 && load.soonMhz()
                         > Math.max(
@@ -176,15 +176,15 @@ final class AdaptivePolicy implements Policy.Optimising {
     }
 
     @Override
-    public List<MoveGroup> shedOrder(Server server) {
-        Load load = server.load().planned();
+    public List<MoveGroup> shedOrder(Draft draft, Server server) {
+        Load load = draft.plannedLoad(server);
         double safeMhz = Saturation.SAFE_SHARE * server.spec().capacityMhz();
         ToDoubleFunction<Load> shedMhz;
         double excessMhz;
         if (server.reports().saturated() && load.nowMhz() > safeMhz) {
             shedMhz = Load::nowMhz;
             excessMhz = load.nowMhz() - safeMhz;
-        } else if (riseForetold(server)) {
+        } else if (riseForetold(server, load)) {
             shedMhz = Load::laterMhz;
             excessMhz = load.laterMhz() - safeMhz;
         } else {
@@ -196,7 +196,7 @@ final class AdaptivePolicy implements Policy.Optimising {
                                             Math.max(0, load.variance() - part.variance())));
             excessMhz = needMhz(load, sigmas) - server.spec().capacityMhz();
         }
-        return ShedOrder.of(server, excessMhz, shedMhz, costs);
+        return ShedOrder.of(draft, server, excessMhz, shedMhz, costs);
     }
 
     /** Servers whose applications are all short-lived come before any other. */
@@ -230,7 +230,7 @@ final class AdaptivePolicy implements Policy.Optimising {
     }
 
     @Override
-    public List<PlacementTier> reliefTiers(Server source, Overload overload) {
+    public List<PlacementTier> reliefTiers(Draft draft, Server source, Overload overload) {
         PlacementTier withLessHeadroom =
                 withLessHeadroom(server -> server.spec().capacityMhz());
         return overload.urgent()
@@ -302,7 +302,7 @@ final class AdaptivePolicy implements Policy.Optimising {
     }
 
     @Override
-    public List<Exchange> exchanges(List<Server> servers) {
+    public List<Exchange> exchanges(Draft draft, List<Server> servers) {
         // Where applications come and go, the headroom that an exchange frees is gone with the next arrivals.
         if (cluster.activity()
                 .lastAdmissionAbove(0)
@@ -315,6 +315,7 @@ final class AdaptivePolicy implements Policy.Optimising {
                 .average()
                 .orElse(0);
         return new ExchangeSearch(
+                        draft.rules(),
                         sigmas,
                         app -> EXCHANGE_MARGIN
                                 * Math.max(LEAST_EXCHANGE_JOULES, costs.moveJoules(app))

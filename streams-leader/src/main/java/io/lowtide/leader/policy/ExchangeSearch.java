@@ -2,7 +2,7 @@ package io.lowtide.leader.policy;
 
 import static java.util.Objects.requireNonNull;
 
-import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.plan.RuleCheck;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
@@ -19,11 +19,13 @@ final class ExchangeSearch {
     private static final int CANDIDATES = 32;
     private static final int TARGETS = 48;
 
+    private final RuleCheck rules;
     private final double sigmas;
     private final ToDoubleFunction<App> leastFreedMhz;
 
     /** Each move of an exchange must free at least the headroom that the function gives for its application. */
-    ExchangeSearch(double sigmas, ToDoubleFunction<App> leastFreedMhz) {
+    ExchangeSearch(RuleCheck rules, double sigmas, ToDoubleFunction<App> leastFreedMhz) {
+        this.rules = rules;
         this.sigmas = sigmas;
         this.leastFreedMhz = leastFreedMhz;
     }
@@ -148,9 +150,9 @@ final class ExchangeSearch {
                                 mean, Math.max(0, server.load().reserved().variance() + moreVariance));
     }
 
-    private static boolean movable(App app) {
+    private boolean movable(App app) {
         return app.rules().affinityGroup() == null
-                && MoveGroup.of(List.of(app)).obstacle().isEmpty();
+                && rules.againstDeparture(app, false).isEmpty();
     }
 
     private static double root(double variance) {

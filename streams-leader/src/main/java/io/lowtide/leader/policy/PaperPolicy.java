@@ -1,13 +1,13 @@
 package io.lowtide.leader.policy;
 
-import static java.util.Objects.requireNonNull;
-
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.WarningKind;
-import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.ServerPool;
+import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Gain;
+import io.lowtide.leader.plan.MoveGroup;
+import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
@@ -135,21 +135,22 @@ final class PaperPolicy implements Policy.Optimising {
     }
 
     @Override
-    public Optional<Overload> overload(Server server) {
+    public Optional<Overload> overload(Draft draft, Server server) {
         if (!server.alerts().awaitsAnswerTo(WarningKind.HIGH)) {
             return Optional.empty();
         }
         double projected = server.alerts().projectedMhz();
         for (App app : server.apps()) {
-            if (app.hasLiveAction()) {
+            if (draft.busy(app)) {
+                Action action = app.action();
                 projected -= app.load().projectedMhz(settings.getIntervalSeconds())
-                        * (1 - requireNonNull(app.action()).keptShare());
+                        * (1 - (action == null ? 0 : action.keptShare()));
             }
         }
         // Moving a lone application that fits today gains nothing: its worst case would be the same on the next server.
         if (within(projected, server, Region.R3)
-                || (server.load().planned().apps() <= 1
-                        && within(server.load().planned().nowMhz(), server, Region.R3))) {
+                || (draft.plannedLoad(server).apps() <= 1
+                        && within(draft.plannedLoad(server).nowMhz(), server, Region.R3))) {
             return Optional.empty();
         }
         return Optional.of(new Overload(
@@ -161,9 +162,9 @@ final class PaperPolicy implements Policy.Optimising {
 
     /** First what the server offered, then the rest by cost for its size. */
     @Override
-    public List<MoveGroup> shedOrder(Server server) {
+    public List<MoveGroup> shedOrder(Draft draft, Server server) {
         List<String> offered = server.alerts().offeredAppIds();
-        List<MoveGroup> groups = MoveGroup.on(server);
+        List<MoveGroup> groups = MoveGroup.on(draft, server);
         groups.removeIf(group -> group.load().projectedMhz(settings.getIntervalSeconds()) <= 0);
         groups.sort(Comparator.comparing(
                         (MoveGroup group) -> group.apps().stream().noneMatch(app -> offered.contains(app.id())))
@@ -173,7 +174,7 @@ final class PaperPolicy implements Policy.Optimising {
     }
 
     @Override
-    public List<PlacementTier> reliefTiers(Server source, Overload overload) {
+    public List<PlacementTier> reliefTiers(Draft draft, Server source, Overload overload) {
         PlacementTier waking = optimal.in(ServerPool.ASLEEP);
         List<PlacementTier> tiers =
                 new ArrayList<>(List.of(staysOptimal, optimal, waking.and(PaperPolicy::worthWaking)));
@@ -186,7 +187,7 @@ final class PaperPolicy implements Policy.Optimising {
                     staysWithinR4.and((held, load) -> !within(held.load().nowMhz(), held.server(), Region.R3)),
                     staysWithinR4));
         }
-        if (!within(source.load().planned().nowMhz(), source, Region.R4)) {
+        if (!within(draft.plannedLoad(source).nowMhz(), source, Region.R4)) {
             tiers.addAll(List.of(withinR4, withinR4.in(ServerPool.ASLEEP)));
         }
         return tiers;
@@ -228,7 +229,7 @@ final class PaperPolicy implements Policy.Optimising {
     }
 
     @Override
-    public List<Exchange> exchanges(List<Server> servers) {
+    public List<Exchange> exchanges(Draft draft, List<Server> servers) {
         return List.of();
     }
 

@@ -2,9 +2,10 @@ package io.lowtide.leader.policy;
 
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Settings;
-import io.lowtide.leader.placement.MoveGroup;
 import io.lowtide.leader.placement.PlacementTier;
+import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Gain;
+import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.ClusterStatistics;
 import io.lowtide.leader.state.Load;
@@ -21,6 +22,11 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
             case NONE -> new NonePolicy();
             case ADAPTIVE, UNKNOWN -> new AdaptivePolicy(cluster);
         };
+    }
+
+    /** The round's policy, which may keep sums for as long as the round lasts. */
+    static Policy of(Draft draft) {
+        return draft.shared(Policy.class, round -> of(round.cluster()));
     }
 
     /** Whether the policy that these settings name is {@link Optimising}, without the cost of building it. */
@@ -53,6 +59,15 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
         return Optional.empty();
     }
 
+    /** The daily budgets, where the settings give none. */
+    default int usualMovesPerDay() {
+        return Integer.MAX_VALUE;
+    }
+
+    default int usualPowerCyclesPerDay() {
+        return Integer.MAX_VALUE;
+    }
+
     /** Where to look for room for a new application, or for one that has to leave its server. */
     List<PlacementTier> placementTiers();
 
@@ -64,17 +79,17 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
 
     /** A policy that also moves applications of its own accord, and puts servers to sleep. */
     sealed interface Optimising extends Policy permits AdaptivePolicy, PaperPolicy {
-        /** The overload that is left once the pending actions are done. */
-        Optional<Overload> overload(Server server);
+        /** The overload that is left once the draft's steps and the pending actions are done. */
+        Optional<Overload> overload(Draft draft, Server server);
 
         /** Whether a server could carry a load without being relieved of it. That takes less than the headroom for a placement. */
         boolean fitsWithoutRelief(Server server, Load load);
 
         /** The groups of an overloaded server, in the order in which they should go. */
-        List<MoveGroup> shedOrder(Server server);
+        List<MoveGroup> shedOrder(Draft draft, Server server);
 
         /** Where to look for room for what an overloaded server sheds. */
-        List<PlacementTier> reliefTiers(Server source, Overload overload);
+        List<PlacementTier> reliefTiers(Draft draft, Server source, Overload overload);
 
         /** Where relief may make room by other moves instead of waking a server. */
         default List<PlacementTier> tiersSparingWake() {
@@ -105,15 +120,6 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
             return false;
         }
 
-        /** The daily budgets, where the settings give none. */
-        default int usualMovesPerDay() {
-            return Integer.MAX_VALUE;
-        }
-
-        default int usualPowerCyclesPerDay() {
-            return Integer.MAX_VALUE;
-        }
-
         /** Where to look for room for the applications of a server that is being emptied. */
         List<PlacementTier> consolidationTiers();
 
@@ -129,7 +135,7 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
         Optional<String> reasonAgainstEvacuation(Server source, Gain gain);
 
         /** Moves between servers in use that would make room for later evacuations, best first. */
-        List<Exchange> exchanges(List<Server> servers);
+        List<Exchange> exchanges(Draft draft, List<Server> servers);
 
         /** Moves that would part applications which burst together, best first. */
         default List<Separation> separations(List<Server> servers) {

@@ -1,6 +1,8 @@
 package io.lowtide.leader.policy;
 
-import io.lowtide.leader.placement.MoveGroup;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.MoveGroup;
+import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
 import java.util.ArrayList;
@@ -27,11 +29,15 @@ final class ShedOrder {
 
     private ShedOrder() {}
 
-    static List<MoveGroup> of(Server server, double excessMhz, ToDoubleFunction<Load> shedMhz, Costs costs) {
-        List<MoveGroup> groups = MoveGroup.on(server);
+    static List<MoveGroup> of(
+            Draft draft, Server server, double excessMhz, ToDoubleFunction<Load> shedMhz, Costs costs) {
+        List<MoveGroup> groups = MoveGroup.on(draft, server);
         double usualMhz = groups.stream()
                 .filter(group -> !isSlow(group)
-                        && group.obstacle().filter(MoveGroup.Obstacle::lasting).isEmpty())
+                        && draft.rules()
+                                .againstDeparture(group, true)
+                                .filter(Objection::lasting)
+                                .isEmpty())
                 .mapToDouble(group -> group.load().nowMhz())
                 .average()
                 .orElse(0);

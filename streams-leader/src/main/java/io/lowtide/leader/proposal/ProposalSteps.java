@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.Proposal;
 import io.lowtide.avro.ProposalStep;
 import io.lowtide.avro.state.ProposalState;
 import io.lowtide.avro.state.StepState;
@@ -12,60 +13,75 @@ import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.regex.Pattern;
 
-/** Turns a plan's steps into those that a proposal stores, and back. */
+/** Turns a plan's steps into their stored form, and back. */
 public final class ProposalSteps {
+    /** The stored form has no field for a frequency, so it is read from the step's text. */
+    private static final Pattern FREQUENCY = Pattern.compile("Run .* at (\\d+) MHz");
+
     private ProposalSteps() {}
 
-    /** The plan must hold only wakes, moves and sleeps. The sleep of a server that cannot be switched is no step to a person. */
-    public static List<StepState> of(Plan plan) {
-        List<StepState> steps = new ArrayList<>();
-        for (Step step : plan.steps()) {
-            String serverId = step.server().id();
-            if (step instanceof Step.Move move) {
-                String text =
-                        "Move " + move.app().id() + " from " + move.source().id() + " to " + serverId;
-                steps.add(new StepState(
-                        new ProposalStep(
-                                DecisionKind.MIGRATE,
-                                serverId,
-                                move.app().id(),
-                                move.source().id(),
-                                text),
-                        move.target().cpuLimitMhz(),
-                        move.target().after().stream().map(App::id).toList(),
-                        move.makesRoomFor()));
-            } else if (step instanceof Step.Wake) {
-                steps.add(single(DecisionKind.WAKE, serverId, null, "Wake " + serverId));
-            } else {
-                steps.add(single(
-                        DecisionKind.SLEEP,
-                        serverId,
-                        null,
-                        step.server().spec().switchable()
-                                ? "Switch " + serverId + " off"
-                                : "Leave " + serverId + " empty"));
-            }
+    /** The plan must start no application, and hand none over. */
+    static List<StepState> of(Cluster cluster, Plan plan) {
+        return plan.steps().stream().map(step -> stored(cluster, step)).toList();
+    }
+
+    private static StepState stored(Cluster cluster, Step step) {
+        String serverId = step.serverId();
+        if (step instanceof Step.Move move) {
+            String text = "Move " + move.appId() + " from " + move.sourceId() + " to " + serverId;
+            return new StepState(
+                    new ProposalStep(DecisionKind.MIGRATE, serverId, move.appId(), move.sourceId(), text),
+                    move.target().cpuLimitMhz(),
+                    move.target().afterAppIds(),
+                    move.makesRoomFor());
         }
-        return steps;
+        ProposalStep shown;
+        if (step instanceof Step.SetFrequency set) {
+            shown = new ProposalStep(DecisionKind.SET_FREQUENCY, serverId, null, null, set.describe());
+        } else if (step instanceof Step.RemoveReplica remove) {
+            shown = new ProposalStep(DecisionKind.SCALE_IN, serverId, remove.appId(), null, remove.describe());
+        } else if (step instanceof Step.Wake) {
+            shown = new ProposalStep(DecisionKind.WAKE, serverId, null, null, "Wake " + serverId);
+        } else {
+            String text = step.server(cluster).spec().switchable()
+                    ? "Switch " + serverId + " off"
+                    : "Leave " + serverId + " empty";
+            shown = new ProposalStep(DecisionKind.SLEEP, serverId, null, null, text);
+        }
+        return new StepState(shown, 0.0, List.of(), null);
     }
 
-    public static StepState single(DecisionKind kind, String serverId, @Nullable String appId, String text) {
-        return new StepState(new ProposalStep(kind, serverId, appId, null, text), 0.0, List.of(), null);
+    public static Plan toPlan(ProposalState stored) {
+        Proposal proposal = stored.getProposal();
+        return new Plan(
+                proposal.getReason(),
+                stored.getSteps().stream().map(ProposalSteps::toStep).toList(),
+                proposal.getExplanation(),
+                proposal.getId());
     }
 
-    /** Whether it is a change of frequency or a scale-in, which is an action of its own and no plan. */
-    public static boolean isSingleAction(ProposalState proposal) {
-        DecisionKind kind = proposal.getSteps().get(0).getStep().getKind();
-        return kind == DecisionKind.SET_FREQUENCY || kind == DecisionKind.SCALE_IN;
+    private static Step toStep(StepState stored) {
+        ProposalStep step = stored.getStep();
+        String serverId = step.getServerId();
+        return switch (step.getKind()) {
+            case WAKE -> new Step.Wake(serverId);
+            case SLEEP -> new Step.Sleep(serverId);
+            case SET_FREQUENCY -> new Step.SetFrequency(serverId, frequencyMhz(step));
+            case SCALE_IN -> new Step.RemoveReplica(requireNonNull(step.getAppId()), serverId);
+            default ->
+                new Step.Move(
+                        requireNonNull(step.getAppId()),
+                        requireNonNull(step.getSourceServerId()),
+                        new Step.Target(serverId, stored.getCpuLimitMhz(), stored.getAfterAppIds()),
+                        stored.getMakesRoomFor());
+        };
     }
 
-    public static boolean same(List<StepState> some, List<StepState> others) {
-        return shown(some).equals(shown(others));
+    private static int frequencyMhz(ProposalStep step) {
+        return Integer.parseInt(FREQUENCY.matcher(step.getText()).replaceFirst("$1"));
     }
 
     public static List<ProposalStep> shown(List<StepState> steps) {
@@ -81,61 +97,13 @@ public final class ProposalSteps {
     }
 
     /** What a rejection of these steps forbids, where they switch no server off. */
-    public static List<String> changes(List<StepState> steps) {
+    static List<String> changes(List<StepState> steps) {
         return steps.stream()
                 .filter(step -> step.getMakesRoomFor() == null)
                 .map(StepState::getStep)
                 .filter(step -> step.getKind() != DecisionKind.WAKE)
                 .map(step -> step.getKind() + " " + requireNonNullElse(step.getAppId(), step.getServerId()))
                 .toList();
-    }
-
-    /** What has gone or moved since the steps were stored, if anything has. */
-    public static Optional<String> missing(Cluster cluster, List<StepState> steps) {
-        for (ProposalStep step : shown(steps)) {
-            App app = cluster.apps().get(step.getAppId());
-            Server host = app == null ? null : app.host();
-            if (cluster.server(step.getServerId()) == null) {
-                return Optional.of(step.getServerId() + " is gone");
-            }
-            if (step.getKind() == DecisionKind.MIGRATE
-                    && (host == null || !host.id().equals(step.getSourceServerId()))) {
-                return Optional.of(step.getAppId() + " is no longer on " + step.getSourceServerId());
-            }
-        }
-        return Optional.empty();
-    }
-
-    /** Nothing of it may be {@link #missing}, and it must not be a single action. */
-    public static Plan toPlan(Cluster cluster, ProposalState proposal) {
-        List<Step> steps = new ArrayList<>();
-        for (StepState stored : proposal.getSteps()) {
-            Server server = requireNonNull(cluster.server(stored.getStep().getServerId()));
-            steps.add(
-                    switch (stored.getStep().getKind()) {
-                        case WAKE -> new Step.Wake(server);
-                        case SLEEP -> new Step.Sleep(server);
-                        default ->
-                            new Step.Move(
-                                    app(cluster, stored.getStep().getAppId()),
-                                    new Step.Target(
-                                            server,
-                                            stored.getCpuLimitMhz(),
-                                            stored.getAfterAppIds().stream()
-                                                    .map(id -> app(cluster, id))
-                                                    .toList()),
-                                    stored.getMakesRoomFor());
-                    });
-        }
-        return Plan.of(
-                cluster,
-                proposal.getProposal().getReason(),
-                steps,
-                proposal.getProposal().getExplanation());
-    }
-
-    private static App app(Cluster cluster, @Nullable String appId) {
-        return requireNonNull(cluster.apps().get(appId));
     }
 
     /** How many of the steps show their effect now. */
@@ -148,10 +116,11 @@ public final class ProposalSteps {
         App app = cluster.apps().get(step.getAppId());
         return server != null
                 && switch (step.getKind()) {
-                    case MIGRATE -> app != null && app.host() == server;
                     case WAKE -> server.reporting();
                     case SLEEP -> server.spec().switchable() ? server.power().off() : server.vacant();
-                    default -> false;
+                    case SET_FREQUENCY -> server.spec().speed().frequencyMhz() == frequencyMhz(step);
+                    case SCALE_IN -> app == null;
+                    default -> app != null && app.host() == server;
                 };
     }
 }

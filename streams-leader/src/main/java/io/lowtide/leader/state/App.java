@@ -9,8 +9,8 @@ import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.event.Defaults;
+import io.lowtide.leader.state.app.AppRules;
 import io.lowtide.leader.state.app.MoveFailures;
-import io.lowtide.leader.state.app.Rules;
 import io.lowtide.leader.state.store.Stored;
 import io.lowtide.model.Demand;
 import io.lowtide.model.DemandHistory;
@@ -18,6 +18,7 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** An application: what it is, where it is, and one object for each other concern. It is stored with its server, or with the action that will start it. */
@@ -38,7 +39,7 @@ public final class App {
 
     private final Cluster cluster;
     private final Demand demand;
-    private Rules rules = Rules.NONE;
+    private AppRules rules = AppRules.NONE;
 
     // The forecast, and what it was derived from besides the application itself.
     private @Nullable Load load;
@@ -95,7 +96,7 @@ public final class App {
 
     private void readRules() {
         AppTraits traits = stored.getTraits();
-        rules = Rules.NONE
+        rules = AppRules.NONE
                 .and(stored.getCarriedRules())
                 .and(traits == null ? null : traits.getRules())
                 .and(cluster.settings().getApplications().get(familyId()))
@@ -163,8 +164,33 @@ public final class App {
                 && (listed.getTraits() == null || listed.getTraits().equals(traits()));
     }
 
-    public Rules rules() {
+    public AppRules rules() {
         return rules;
+    }
+
+    /** Whether there may be applications that it must not share a server with. */
+    public boolean keepsApart() {
+        return isReplica()
+                || !rules.antiAffinityGroups().isEmpty()
+                || cluster.apps().replicas().has(id());
+    }
+
+    /** The reason, if there is one, for which it may not share a server with some others. */
+    public Optional<String> conflictWith(List<App> others) {
+        for (App other : others) {
+            if (other == this) {
+                continue;
+            }
+            if (other.familyId().equals(familyId())) {
+                return Optional.of("keeping the replicas of " + familyId() + " apart");
+            }
+            for (String name : rules.antiAffinityGroups()) {
+                if (other.rules.antiAffinityGroups().contains(name)) {
+                    return Optional.of("anti-affinity group " + name);
+                }
+            }
+        }
+        return Optional.empty();
     }
 
     /** Not to be changed. */

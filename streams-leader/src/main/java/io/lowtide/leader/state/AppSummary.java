@@ -10,34 +10,23 @@ import java.util.List;
  * @param anyHeldBack whether one is pinned, has limits from its platform, or has failed to move
  * @param anyMemoryMeasured whether the memory in use is known of one
  * @param fewestSamples the samples of the one that has fewest
- * @param lastMovedMs when one last moved, or -1
- * @param firstSeenMs the earliest of the times at which each was last listed
  */
 public record AppSummary(
-        boolean anyAction,
-        boolean anyRestricted,
-        boolean anyHeldBack,
-        boolean anyMemoryMeasured,
-        long fewestSamples,
-        long lastMovedMs,
-        long firstSeenMs) {
+        boolean anyAction, boolean anyRestricted, boolean anyHeldBack, boolean anyMemoryMeasured, long fewestSamples) {
     static AppSummary of(List<App> apps) {
         boolean action = false;
         boolean restricted = false;
         boolean heldBack = false;
         boolean memoryMeasured = false;
         long samples = Long.MAX_VALUE;
-        long movedMs = -1;
-        long seenMs = Long.MAX_VALUE;
+
         for (App app : apps) {
             action |= app.action != null;
             restricted |= app.rules().restrictsPlace();
             heldBack |= app.rules().pinned() || app.mobility().mayBeImmovable();
             memoryMeasured |= app.usage().memoryMeasured();
             samples = Math.min(samples, app.demand().estimate().samples());
-            movedMs = Math.max(movedMs, app.stored.getMovedMs());
-            seenMs = Math.min(seenMs, app.stored.getSeenMs());
         }
-        return new AppSummary(action, restricted, heldBack, memoryMeasured, samples, movedMs, seenMs);
+        return new AppSummary(action, restricted, heldBack, memoryMeasured, samples);
     }
 }

@@ -5,16 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.avro.AppClass;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppTraits;
-import io.lowtide.avro.Settings;
-import io.lowtide.avro.state.AppState;
 import io.lowtide.avro.state.HistoryState;
 import io.lowtide.leader.state.store.Keys;
 import io.lowtide.model.Trend;
 
 /** Takes an application's samples, and says what they show: its demand, its memory in use, its fastest rise and its class. */
 public final class AppUsage {
-    /** A hundredth of an application's size in a minute. */
-    private static final double LEAST_GROWTH_SHARE_PER_SECOND = 0.01 / 60;
+
     /** The share of an application's promised and unused memory that is kept free for it to grow into. */
     private static final double MEMORY_MARGIN_SHARE = 0.2;
 
@@ -26,11 +23,10 @@ public final class AppUsage {
         this.app = app;
     }
 
-    /** Takes a sample at the cluster's clock, and classifies the application anew. */
+    /** Takes a sample at the cluster's clock. */
     public void observe(double cpuMhz) {
         app.edit();
         learn(cpuMhz, cluster.nowMs());
-        classify(cluster.clock().plans());
     }
 
     /** Takes a sample without having its server stored whole. */
@@ -135,34 +131,5 @@ public final class AppUsage {
             case MD -> Trend.MD;
             case RD -> Trend.RD;
         };
-    }
-
-    /** A learned λ of a calm application is its own noise, against which any drift would look rapid. So it has a floor. */
-    private double growthForClass() {
-        AppTraits traits = app.traits();
-        double floor = LEAST_GROWTH_SHARE_PER_SECOND
-                * Math.max(app.sizeMhz(), app.demand().latestMhz());
-        return traits != null && traits.getPeakGrowthMhzPerSecond() != null
-                ? growthMhzPerSecond()
-                : Math.max(growthMhzPerSecond(), floor);
-    }
-
-    void classify(long plans) {
-        Settings settings = cluster.settings();
-        AppClass next = switch (Trend.of(
-                app.demand().trendRatio(cluster.window(), growthForClass()),
-                settings.getModerateRatio(),
-                settings.getRapidRatio())) {
-            case RI -> AppClass.RI;
-            case MI -> AppClass.MI;
-            case S -> AppClass.S;
-            case MD -> AppClass.MD;
-            case RD -> AppClass.RD;
-        };
-        if (next != appClass()) {
-            AppState state = app.editLogged();
-            state.setAppClass(next);
-            state.setClassChangedPlan(plans);
-        }
     }
 }

@@ -44,8 +44,8 @@ public record Load(
                 sizeMhz + other.sizeMhz);
     }
 
-    /** The same as adding each one's load in turn, without a new record for each. */
-    Load plusAll(List<App> others) {
+    /** Adds each application's load in turn, without a new record for each. */
+    public Load plusAll(List<App> others) {
         double now = nowMhz;
         double future = futureMhz;
         double mean = meanMhz;

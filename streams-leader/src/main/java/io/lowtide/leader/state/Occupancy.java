@@ -36,7 +36,7 @@ public final class Occupancy {
     /** With more applications on their way, which have these needs. */
     public Occupancy plus(List<App> apps, Resources theirNeeds) {
         Occupancy next = new Occupancy(server, held, apps, this);
-        next.free = free().minus(theirNeeds);
+        next.free = free().minus(theirNeeds.withDisks(apps, server));
         return next;
     }
 
@@ -101,7 +101,7 @@ public final class Occupancy {
     /** Negative for a resource of which too much is taken. */
     public Resources free() {
         if (free == null) {
-            free = Resources.limitsOf(server).minus(needs());
+            free = Resources.limitsOf(server).minus(needs().withDisks(awaited(), server));
         }
         return free;
     }

@@ -41,17 +41,6 @@ public final class PendingActions {
         }
     }
 
-    /** Reserves room for a step of a proposal, so that the next proposal leaves it. It must be let go in the same round. */
-    public void hold(Action action) {
-        reserve(action);
-        countMove(action, 1);
-    }
-
-    public void letGo(Action held) {
-        countMove(held, -1);
-        release(held);
-    }
-
     /** Stores a reserved action, which then waits to be issued until the deadline. */
     public void enqueue(Action action, String explanation, long deadlineMs) {
         action.decision().setExplanation(explanation);
@@ -216,8 +205,8 @@ public final class PendingActions {
     }
 
     /** Whether more moves may be planned for a reason. Consolidation never takes the room of urgent moves. */
-    public boolean hasRoomFor(ReasonCode reason) {
+    public boolean hasRoomFor(ReasonCode reason, int proposedMoves) {
         int most = Math.min(4 * cluster.settings().getMaxMigrationsPerCluster(), 2048);
-        return (reason == ReasonCode.CONSOLIDATION ? moves : moves - consolidations) < most;
+        return (reason == ReasonCode.CONSOLIDATION ? moves : moves - consolidations) + proposedMoves < most;
     }
 }

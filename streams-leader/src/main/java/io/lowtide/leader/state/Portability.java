@@ -57,6 +57,15 @@ public final class Portability {
                 && cluster.apps().replicas().members(app.id()).isEmpty();
     }
 
+    /** Whether a handover of it could be asked for now. Advice stays within the cluster, since room elsewhere may cost a real wake. */
+    public boolean ready() {
+        return allowed()
+                && !backingOff()
+                && app.action == null
+                && app.host != null
+                && !app.host.spec().adviceOnly();
+    }
+
     /** The cluster that it left for lack of room, or null if it is at home. */
     public @Nullable String homeClusterId() {
         return app.stored.getHomeClusterId();

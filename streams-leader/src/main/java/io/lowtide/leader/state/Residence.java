@@ -72,10 +72,7 @@ public final class Residence {
     }
 
     public boolean resting() {
-        return restsAfter(cluster, app.stored.getMovedMs());
-    }
-
-    static boolean restsAfter(Cluster cluster, long movedMs) {
+        long movedMs = app.stored.getMovedMs();
         return movedMs >= 0
                 && cluster.nowMs() - movedMs < 1000L * cluster.settings().getRestSeconds();
     }

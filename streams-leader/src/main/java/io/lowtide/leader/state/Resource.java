@@ -2,14 +2,14 @@ package io.lowtide.leader.state;
 
 import io.lowtide.event.Limits;
 
-/** What a server has a fixed amount of. CPU is none of these, since a policy shares it out by forecasts. */
+/** What every server has a fixed amount of. CPU is none of these, since a policy shares it out by forecasts. */
 public enum Resource {
     PROMISED_MEMORY("memory (memoryOvercommitRatio)"),
     USED_MEMORY("memory in use"),
     APPLICATIONS("the limit on applications a server");
 
     /** Its name in an explanation. */
-    public final String label;
+    final String label;
 
     Resource(String label) {
         this.label = label;

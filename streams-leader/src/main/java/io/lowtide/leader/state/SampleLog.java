@@ -107,9 +107,7 @@ public final class SampleLog {
             usage.learnMemory(usedMib == null ? 0 : usedMib.get(index));
         }
         server.editLogged().setHostMemoryMib(samples.getHostMemoryMib());
-        for (App app : server.apps) {
-            app.usage().classify(samples.getPlans());
-        }
+
         server.reports()
                 .applyUse(
                         samples.getTimeMs(),

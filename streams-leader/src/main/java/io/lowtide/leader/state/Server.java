@@ -13,6 +13,7 @@ import io.lowtide.leader.state.store.Stored;
 import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A server: its hardware, what it holds and awaits, and one object for each other concern. */
@@ -208,7 +209,7 @@ public final class Server {
         stored.edit().setProposalId(null);
     }
 
-    /** The same with an operator's approval of the sleep. That ends with the evacuation. */
+    /** Begins an evacuation whose sleep an operator has approved. The approval ends with the evacuation. */
     public void setEvacuatingUnder(String proposalId) {
         setEvacuating(true);
         stored.edit().setProposalId(proposalId);
@@ -246,23 +247,19 @@ public final class Server {
                 || (!silent() && !incoming.isEmpty());
     }
 
-    /** Whether it can be counted on to stay in use, if it is awake. */
-    public boolean dependable() {
-        return inService() && !evacuating();
-    }
-
     /** Whether neither an operator nor an earlier shutdown has taken it out of use. */
     public boolean inService() {
         return !drained() && !power.mayGoOff() && !hold.active();
     }
 
-    /** Whether new work may be planned for it, now or after a wake. */
-    public boolean acceptsWork() {
-        return dependable()
-                && !reports.inDoubt()
-                && !backoff.active()
-                && !silent()
-                && (spec.switchable() || power.is(PowerState.AWAKE));
+    /** Why it is needed on whatever the load, and is woken if it sleeps. */
+    public Optional<KeepOn> neededOn() {
+        return KeepOn.needed(cluster, this);
+    }
+
+    /** Why it must not be switched off whatever the load. That takes less than being needed. */
+    public Optional<KeepOn> keptOn() {
+        return KeepOn.any(cluster, this);
     }
 
     /** Whether it is silent during a move to it. Some exporters hang for that long, so the server is likely well. */
@@ -272,7 +269,7 @@ public final class Server {
                 && incoming.stream().anyMatch(action -> action.isMove() && action.phase() == ActionPhase.ISSUED);
     }
 
-    /** What the latest plan found in the way, for the status alone. It is not stored, and decides nothing. */
+    /** The objection that left it as it is in the latest round. It is only shown, so it is not stored. */
     public String statusText() {
         return statusText;
     }

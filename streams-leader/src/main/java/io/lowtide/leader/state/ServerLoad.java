@@ -94,15 +94,6 @@ public final class ServerLoad {
         return summary().anyAction();
     }
 
-    /** True for most servers, and cheap to ask. Where it is false, each application must be asked. */
-    public boolean allFreeToMove() {
-        AppSummary apps = summary();
-        return !apps.anyAction()
-                && !apps.anyHeldBack()
-                && !Residence.restsAfter(cluster, apps.lastMovedMs())
-                && apps.firstSeenMs() >= server.reports().heardMs();
-    }
-
     /** Sums up after a report, while the applications are in the processor's cache. That spares the plan a visit to each. */
     public void sumUp() {
         summary();

@@ -172,13 +172,17 @@ public final class ServerPower {
         stored.edit().setPowerChangedMs(cluster.nowMs());
     }
 
-    /** For how long it has slept without a test of its wake. For one that was found asleep, the first call starts that time. */
+    /** For how long it has slept without a test of its wake. */
     public long untestedMs() {
+        return cluster.nowMs()
+                - Math.max(switchedMs(), requireNonNullElse(stored.get().getWakeTestedMs(), 0L));
+    }
+
+    /** Nobody knows since when a server that was found asleep has slept, so the time until its wake test starts now. */
+    public void scheduleFirstWakeTest() {
         if (switchedMs() < 0 && stored.get().getWakeTestedMs() == null) {
             recordWakeTest();
         }
-        return cluster.nowMs()
-                - Math.max(switchedMs(), requireNonNullElse(stored.get().getWakeTestedMs(), 0L));
     }
 
     public void recordWakeTest() {
@@ -188,14 +192,5 @@ public final class ServerPower {
     /** Whether it is asleep, and a wake could work. */
     public boolean canWake() {
         return is(PowerState.ASLEEP) && !down() && server.spec().switchable() && !reportsWhileAsleep();
-    }
-
-    /** Whether nothing forbids that now, either. */
-    public boolean mayWake() {
-        return canWake()
-                && !server.drained()
-                && !server.hold().active()
-                && !server.backoff().active()
-                && unchangedFor(1000L * cluster.settings().getMinAsleepSeconds());
     }
 }

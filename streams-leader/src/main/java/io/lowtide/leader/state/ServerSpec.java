@@ -86,29 +86,6 @@ public final class ServerSpec {
         return MemoryLimit.of(profile, cluster.settings());
     }
 
-    /** Whether it is needed awake now, whatever the load. */
-    public boolean mustStayAwake() {
-        return keepAwakeReason() != null;
-    }
-
-    /** Why it is, as a clause, or null if it is not. */
-    public @Nullable String keepAwakeReason() {
-        ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
-        // The operator's own word comes first, since no remedy for another reason would change anything.
-        if (rules != null && rules.getDuty() != null) {
-            return "it has a duty: " + rules.getDuty();
-        }
-        if (profile.getNeverSleep() || (rules != null && rules.getNeverSleep())) {
-            return "it never sleeps (neverSleep)";
-        }
-        if (profile.getKeepAwakeReason() != null) {
-            return profile.getKeepAwakeReason();
-        }
-        return rules != null && cluster.inAwakeHours(profile.getServerId(), profile.getWakeMs())
-                ? "these are its hours awake (awakeHours)"
-                : cluster.overrides().reasonAwake(profile.getServerId());
-    }
-
     /** What it is needed for besides applications, as a clause, or null if a restart would go unnoticed once it is empty. */
     public @Nullable String duty() {
         ServerRules rules = cluster.settings().getServers().get(profile.getServerId());

@@ -85,6 +85,7 @@ public final class Storage {
             while (entries.get(Keys.samples(server.id(), server.samples().entries)) instanceof SampleState samples
                     && samples.getVersion() == server.stored.get().getVersion()) {
                 server.samples().apply(samples);
+                Classifier.classify(cluster, server.apps, samples.getPlans());
             }
         }
         return cluster;

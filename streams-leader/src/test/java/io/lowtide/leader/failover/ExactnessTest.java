@@ -3,6 +3,7 @@ package io.lowtide.leader.failover;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.avro.PlacementRules;
+import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
@@ -92,7 +93,7 @@ class ExactnessTest {
         for (int seed = 0; seed < 400; seed++) {
             Cluster cluster = randomCluster(new Random(seed), spare, servers, mostApps).cluster;
             boolean holds = survivesAnyLoss(cluster.servers(), List.of(), spare);
-            assertThat(new Failover(cluster).unprotected().isEmpty())
+            assertThat(Failover.of(Rules.draft(cluster)).unprotected().isEmpty())
                     .as("seed " + seed)
                     .isEqualTo(holds);
             seen.add(holds);
@@ -105,11 +106,13 @@ class ExactnessTest {
         for (int seed = 0; seed < 200; seed++) {
             Random random = new Random(seed);
             BareCluster bare = randomCluster(random, 1, 5, 3);
-            Failover following = new Failover(bare.cluster);
+            Failover following = Failover.of(Rules.draft(bare.cluster));
             for (int change = 0; change < 12; change++) {
                 assertThat(following.unprotected().isEmpty())
                         .as("seed " + seed)
-                        .isEqualTo(new Failover(bare.cluster).unprotected().isEmpty());
+                        .isEqualTo(Failover.of(Rules.draft(bare.cluster))
+                                .unprotected()
+                                .isEmpty());
                 bare.app(bare.cluster.servers().get(random.nextInt(5)), 5 + random.nextInt(20));
             }
         }
@@ -122,6 +125,7 @@ class ExactnessTest {
         BareCluster bare = new BareCluster(2);
         IntStream.range(0, 60).forEach(unused -> bare.app(bare.server(100), 100));
         IntStream.range(0, empty).forEach(unused -> bare.server(100));
-        assertThat(new Failover(bare.cluster).unprotected().isEmpty()).isEqualTo(holds);
+        assertThat(Failover.of(Rules.draft(bare.cluster)).unprotected().isEmpty())
+                .isEqualTo(holds);
     }
 }

@@ -10,6 +10,7 @@ import io.lowtide.leader.action.Admission;
 import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
+import io.lowtide.leader.goal.Goal;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Cluster;
 import java.util.List;
@@ -29,19 +30,14 @@ class PlannerTest {
         Outbox outbox = new Outbox(cluster);
         ExceptionBarrier barrier = new ExceptionBarrier(cluster, outbox);
         ActionLifecycle lifecycle = new ActionLifecycle(cluster, outbox, new Admission(cluster, outbox));
-        Goal broken = planning -> {
+        Goal broken = new Goal("a test", draft -> true, draft -> {
             throw new ArithmeticException("planted");
-        };
-        Planner planner = new Planner(
-                cluster,
-                outbox,
-                new Dispatcher(cluster, outbox, lifecycle, barrier),
-                lifecycle,
-                barrier,
-                Stream.concat(Stream.of(broken), Planner.GOALS.stream()).toList());
+        });
+        Planner planner =
+                new Planner(cluster, outbox, new Dispatcher(cluster, outbox, lifecycle, barrier), lifecycle, barrier);
         for (long minute = 0; minute <= 60; minute++) {
             cluster.clock().tick(60_000 * minute);
-            planner.plan();
+            planner.plan(Stream.concat(Stream.of(broken), Goal.ALL.stream()).toList());
         }
         assertThat(outbox.drain())
                 .extracting(Decision::getReason)

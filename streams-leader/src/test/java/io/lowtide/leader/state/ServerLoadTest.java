@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.testing.BareCluster;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -18,14 +19,14 @@ class ServerLoadTest {
     @Test
     void aPinOrARestEndsTheFreedomToMove() {
         bare.app(target, 100);
-        assertThat(source.load().allFreeToMove()).isTrue();
-        assertThat(target.load().allFreeToMove()).isTrue();
+        assertThat(Rules.draft(bare.cluster).rules().mayLeave(source.apps())).isTrue();
+        assertThat(Rules.draft(bare.cluster).rules().mayLeave(target.apps())).isTrue();
 
         app.residence().startRest();
         bare.app(target, 100, new PlacementRules(true, null, List.of(), List.of()));
 
-        assertThat(source.load().allFreeToMove()).isFalse();
-        assertThat(target.load().allFreeToMove()).isFalse();
+        assertThat(Rules.draft(bare.cluster).rules().mayLeave(source.apps())).isFalse();
+        assertThat(Rules.draft(bare.cluster).rules().mayLeave(target.apps())).isFalse();
     }
 
     @Test

@@ -7,14 +7,12 @@ import io.lowtide.event.Require;
 import io.lowtide.leader.state.store.ClusterContext;
 import io.lowtide.leader.state.store.Entries;
 import io.lowtide.leader.state.store.Keys;
-import io.lowtide.model.Units;
-import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import org.jspecify.annotations.Nullable;
 
 /** What operators have ordered by commands: pins, servers that stay awake for a while, and rejected proposals. */
 public final class Overrides {
@@ -50,19 +48,9 @@ public final class Overrides {
         store();
     }
 
-    /** Why an operator keeps a server awake, as a clause, or null if none does. */
-    public @Nullable String reasonAwake(String serverId) {
-        KeptAwakeState kept = keptAwake.isEmpty() ? null : keptAwake.get(serverId);
-        return kept == null || cluster.nowMs() >= kept.getUntilMs()
-                ? null
-                : kept.getCause() + ", so it stays on until "
-                        + Units.time(
-                                kept.getUntilMs(), ZoneId.of(cluster.settings().getTimeZone()))
-                        + ", or until 'lowtide clear " + serverId + "'";
-    }
-
-    public boolean keepsAnyAwake() {
-        return !keptAwake.isEmpty();
+    /** Why and until when an operator keeps a server awake, if one does. */
+    public Optional<KeptAwakeState> keptAwake(String serverId) {
+        return Optional.ofNullable(keptAwake.get(serverId)).filter(kept -> cluster.nowMs() < kept.getUntilMs());
     }
 
     /** A longer time that is in force already stays. */

@@ -29,14 +29,20 @@ public final class Hold {
         return untilMs == null || cluster.nowMs() < untilMs;
     }
 
+    /** Why it is held, as a clause, if it is. */
+    public Optional<String> cause() {
+        return active() ? Optional.ofNullable(stored.get().getHoldCause()) : Optional.empty();
+    }
+
+    public String describeEnd() {
+        Long untilMs = stored.get().getHeldUntilMs();
+        return (untilMs == null ? "" : "until " + Instant.ofEpochSecond(untilMs / 1000) + ", or ")
+                + "until 'lowtide clear " + stored.get().getProfile().getServerId() + "' hands it back";
+    }
+
     /** A clause with the cause and the ways in which it ends, if it is held. */
     public Optional<String> describe() {
-        Long untilMs = stored.get().getHeldUntilMs();
-        return active()
-                ? Optional.of(stored.get().getHoldCause() + ". It is left alone "
-                        + (untilMs == null ? "" : "until " + Instant.ofEpochSecond(untilMs / 1000) + ", or ")
-                        + "until 'lowtide clear " + stored.get().getProfile().getServerId() + "' hands it back")
-                : Optional.empty();
+        return cause().map(cause -> cause + ". It is left alone " + describeEnd());
     }
 
     /** Whoever switches a sleeping server on is about to work on it. To be called before its start is recorded. */

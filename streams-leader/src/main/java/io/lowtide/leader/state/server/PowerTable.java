@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.PowerPhase;
 import io.lowtide.avro.PowerState;
+import io.lowtide.leader.state.ServerPower;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.Map;

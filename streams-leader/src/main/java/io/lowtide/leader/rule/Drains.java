@@ -1,0 +1,37 @@
+package io.lowtide.leader.rule;
+
+import static io.lowtide.leader.plan.Objection.Kind.ORDER;
+
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.Objection;
+import io.lowtide.leader.plan.Rule;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Server;
+import java.util.Map;
+import java.util.Optional;
+
+/** A drained server is emptied, and then left to the operator. */
+final class Drains implements Rule.OnTarget, Rule.OnWake, Rule.OnSleep, Rule.OnPlacement {
+    @Override
+    public Optional<Objection> againstTarget(Draft draft, Server server) {
+        return ORDER.when(server.drained(), "a drain");
+    }
+
+    /** A maintenance drains the server whose turn it is, and needs it on. */
+    @Override
+    public Optional<Objection> againstWake(Draft draft, Server server, boolean urgent) {
+        return ORDER.when(server.drained() && !draft.cluster().maintenance().hasTurn(server.id()), "it is drained");
+    }
+
+    @Override
+    public Optional<Objection> againstSleep(Draft draft, Server server) {
+        return ORDER.when(server.drained(), "it is drained");
+    }
+
+    @Override
+    public Map<App, String> violations(Draft draft, Server server) {
+        return server.drained()
+                ? Violations.of(draft, server, app -> Optional.of(server.id() + " is being drained"))
+                : Map.of();
+    }
+}

@@ -1,0 +1,24 @@
+package io.lowtide.leader.rule;
+
+import static io.lowtide.leader.plan.Objection.Kind.COST;
+
+import io.lowtide.leader.plan.Absence;
+import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.Objection;
+import io.lowtide.leader.plan.Rule;
+import io.lowtide.leader.policy.Policy;
+import java.util.Optional;
+
+/** A server stays on if its policy expects it to be needed again before its sleep has repaid itself. */
+final class ShortLulls implements Rule.OnAbsence {
+    /** A server that is out of use already was weighed when its evacuation or its first shutdown was planned. */
+    @Override
+    public Optional<Objection> againstAbsence(Draft draft, Absence absence) {
+        return absence.kind() == Absence.Kind.GOES_OFF && draft.dependable(absence.server())
+                ? COST.ifAny(Policy.of(draft)
+                        .optimising()
+                        .flatMap(policy -> policy.reasonAgainstSleep(
+                                absence.server(), absence.others().capacityMhzWithoutLargest(0))))
+                : Optional.empty();
+    }
+}
