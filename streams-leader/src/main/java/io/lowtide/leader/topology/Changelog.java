@@ -39,7 +39,7 @@ public final class Changelog {
     }
 
     public static String key(String clusterId, String entryKey) {
-        return clusterId + LeaderTopology.KEY_SEPARATOR + entryKey;
+        return clusterId + Leaders.KEY_SEPARATOR + entryKey;
     }
 
     /** The committed entries, by cluster and key. */
@@ -70,7 +70,7 @@ public final class Changelog {
 
     /** Files a record of the changelog under its cluster. A null value removes the entry. */
     public static void enter(Map<String, Map<String, byte[]>> clusters, String key, byte @Nullable [] value) {
-        int split = key.indexOf(LeaderTopology.KEY_SEPARATOR);
+        int split = key.indexOf(Leaders.KEY_SEPARATOR);
         clusters.computeIfAbsent(key.substring(0, split), unused -> new TreeMap<>())
                 .compute(key.substring(split + 1), (unused, old) -> value);
     }

@@ -12,18 +12,18 @@ import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.streams.AutoOffsetReset;
 import org.apache.kafka.streams.Topology;
 import org.apache.kafka.streams.processor.api.ProcessorSupplier;
-import org.apache.kafka.streams.state.KeyValueBytesStoreSupplier;
 import org.apache.kafka.streams.state.Stores;
 
-/** Events in, one processor with a changelogged store, and a sink for each topic. */
+/**
+ * The leader as a Kafka Streams topology: read, keep demand, classify, decide, publish. No topic lies between the stages,
+ * so an event passes all of them before the next begins, and its state and its decisions are committed together.
+ */
 public final class LeaderTopology {
     /** Part of the changelog topic's name, and so a stored format. */
     public static final String STORE = "state";
 
-    /** Splits a store key into the cluster's id and the entry's key. No id holds a control character. */
-    static final char KEY_SEPARATOR = '\n';
-
-    static final String PROCESSOR = "leader";
+    static final String READ = "read";
+    static final String KEEP_DEMAND = "keep-demand";
 
     static final Map<String, String> CHANGELOG_SETTINGS = Map.of(
             TopicConfig.CLEANUP_POLICY_CONFIG,
@@ -45,21 +45,24 @@ public final class LeaderTopology {
 
     static Topology build(
             RetryingSerde serde, Topics topics, int partitions, CommitWatch commits, boolean keepsHistory) {
-        Topology topology = withStore(
-                topics.events(),
-                () -> new LeaderProcessor(serde, topics, partitions, commits, keepsHistory),
-                Stores.inMemoryKeyValueStore(STORE));
-        topics.withHistory()
-                .forEach(topic ->
-                        topology.addSink(topic, topic, new StringSerializer(), new ByteArraySerializer(), PROCESSOR));
+        Topology topology = reading(topics.events(), () -> new ReadProcessor(serde, topics, partitions, commits))
+                .addProcessor(KEEP_DEMAND, Work.stage(Work::keepDemand), READ)
+                .addProcessor("classify", Work.stage(Work::classify), KEEP_DEMAND)
+                .addProcessor("decide", Work.stage(Work::decide), "classify")
+                .addProcessor("publish", () -> new PublishProcessor(serde, topics, keepsHistory), "decide")
+                .connectProcessorAndStateStores("publish", STORE);
+        for (String topic : topics.withHistory()) {
+            // The first processor appends the ticks, and sends what it cannot decode to the dead letters.
+            String[] parents = topic.equals(topics.events())
+                    ? new String[] {READ}
+                    : topic.equals(topics.deadLetters()) ? new String[] {READ, "publish"} : new String[] {"publish"};
+            topology.addSink(topic, topic, new StringSerializer(), new ByteArraySerializer(), parents);
+        }
         return topology;
     }
 
     /** A source, and a processor with a store. */
-    static Topology withStore(
-            String topic,
-            ProcessorSupplier<String, byte[], String, byte[]> processor,
-            KeyValueBytesStoreSupplier store) {
+    static <V> Topology reading(String topic, ProcessorSupplier<String, byte[], String, V> processor) {
         return new Topology()
                 .addSource(
                         AutoOffsetReset.earliest(),
@@ -68,10 +71,11 @@ public final class LeaderTopology {
                         new StringDeserializer(),
                         new ByteArrayDeserializer(),
                         topic)
-                .addProcessor(PROCESSOR, processor, "events")
+                .addProcessor(READ, processor, "events")
                 .addStateStore(
-                        Stores.keyValueStoreBuilder(store, Serdes.String(), Serdes.ByteArray())
+                        Stores.keyValueStoreBuilder(
+                                        Stores.inMemoryKeyValueStore(STORE), Serdes.String(), Serdes.ByteArray())
                                 .withLoggingEnabled(CHANGELOG_SETTINGS),
-                        PROCESSOR);
+                        READ);
     }
 }

@@ -39,6 +39,15 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class TopologyTest extends TinyCluster {
+    @Test
+    void theTopologyReadsAsThePipelinesStages() {
+        assertThat(LeaderTopology.build(serde, TOPICS, 1).describe().subtopologies())
+                .singleElement()
+                .satisfies(stages -> assertThat(stages.nodes())
+                        .extracting(node -> node.name())
+                        .startsWith("events", "read", "keep-demand", "classify", "decide", "publish"));
+    }
+
     static Stream<Arguments> invalidEvents() {
         return Stream.of(
                 Arguments.of(
