@@ -1,13 +1,13 @@
 package io.lowtide.cli.replay;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.lowtide.agent.gate.SleepProspects;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Names;
 import io.lowtide.event.Defaults;
+import io.lowtide.replay.outlook.SleepProspects;
 import io.lowtide.replay.sim.ClusterLayout;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Workload;

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
 import io.lowtide.agent.Traits;
-import io.lowtide.agent.gate.SleepProspects;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.LocalDisks;
@@ -22,6 +21,7 @@ import io.lowtide.platform.Duty;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
+import io.lowtide.replay.outlook.SleepProspects;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

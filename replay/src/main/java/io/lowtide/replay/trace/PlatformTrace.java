@@ -2,12 +2,12 @@ package io.lowtide.replay.trace;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.lowtide.agent.gate.SleepProspects;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.Inventory;
 import io.lowtide.model.Units;
 import io.lowtide.platform.ClusterHistory;
+import io.lowtide.replay.outlook.SleepProspects;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;

@@ -6,7 +6,7 @@ import io.lowtide.event.InvalidEventException;
 import io.lowtide.model.Units;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.Problem;
-import io.lowtide.platform.SleepOutlook;
+import io.lowtide.replay.outlook.SleepOutlook;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.ServiceFile;
 import java.io.UncheckedIOException;

@@ -2,9 +2,18 @@ package io.lowtide.leader.plan;
 
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** What stands in the way of a step, with words for a person. {@link Rule} gives the form of the words for each question. */
-public record Objection(Kind kind, String text) {
+/**
+ * What stands in the way of a step, with words for a person. {@link Rule} gives the form of the words for each question.
+ *
+ * @param subject the name of the quorum or the like that it concerns, or null if the step's own server or application
+ */
+public record Objection(Kind kind, String text, @Nullable String subject) {
+    public Objection(Kind kind, String text) {
+        this(kind, text, null);
+    }
+
     /** What it would take to lift an objection. */
     public enum Kind {
         /** An operator's command or setting, or the platform's word, would have to change. */
@@ -46,7 +55,11 @@ public record Objection(Kind kind, String text) {
     }
 
     public Objection withText(String other) {
-        return new Objection(kind, other);
+        return new Objection(kind, other, subject);
+    }
+
+    public Objection about(String name) {
+        return new Objection(kind, text, name);
     }
 
     /** The objection that will last longer, and of equals the first. The second is not asked for if it cannot win. */

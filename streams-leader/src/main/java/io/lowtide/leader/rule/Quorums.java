@@ -56,14 +56,15 @@ final class Quorums implements Rule.OnAbsence {
 
     private static Optional<Objection> shortfall(Absence absence, String name, int least, Predicate<Server> isMember) {
         return NEED.when(
-                isMember.test(absence.server())
-                        && absence.others()
-                                        .servers()
-                                        .filter(isMember)
-                                        .limit(least)
-                                        .count()
-                                < least,
-                () -> "without it, the quorum '" + name + "' would have fewer than " + Units.count(least, "server")
-                        + " awake");
+                        isMember.test(absence.server())
+                                && absence.others()
+                                                .servers()
+                                                .filter(isMember)
+                                                .limit(least)
+                                                .count()
+                                        < least,
+                        () -> "without it, the quorum '" + name + "' would have fewer than "
+                                + Units.count(least, "server") + " awake")
+                .map(objection -> objection.about(name));
     }
 }

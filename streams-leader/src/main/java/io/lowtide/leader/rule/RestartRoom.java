@@ -22,9 +22,11 @@ final class RestartRoom implements Rule.OnResult, Rule.OnSleep {
             return NEED.ifAny(failover.objection(steps));
         }
         Server server = sleep.server(draft.cluster());
-        return NEED.ifAny(
-                (steps.size() == 1 && server.vacant() ? failover.objectionToSleep(server) : failover.objection(steps))
-                        .map(cause -> "without it, " + cause));
+        return NEED.ifAny((steps.size() == 1 && server.vacant()
+                                ? failover.objectionToSleep(server)
+                                : failover.objection(steps))
+                        .map(cause -> "without it, " + cause))
+                .map(objection -> objection.about("spareServers"));
     }
 
     /** For a sleep that has been issued. Judging N+k on each tick would be slow, and is needed only if it was broken. */
