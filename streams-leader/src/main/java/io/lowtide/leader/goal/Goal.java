@@ -41,9 +41,9 @@ public record Goal(String name, Predicate<Draft> applies, Function<Draft, List<T
             keepingProposals(ReasonCode.CONSOLIDATION),
             keepingProposals(ReasonCode.EMPTY),
             new Goal("consolidation", OPTIMISING, Consolidation::tasks),
-            new Goal("swaps", OPTIMISING, Swaps::tasks),
-            new Goal("separations", OPTIMISING, Separations::tasks),
-            new Goal("exchanges", OPTIMISING, Exchanges::tasks),
+            new Goal("replacing servers", OPTIMISING, ServerReplacement::tasks),
+            new Goal("separating bursts", OPTIMISING, BurstSeparation::tasks),
+            new Goal("pooling headroom", OPTIMISING, HeadroomPooling::tasks),
             new Goal("sleep", OPTIMISING, draft -> Sleeps.tasks(draft, server -> true)),
             new Goal("lower frequencies", OPTIMISING, FrequencyScaling::tasks),
             new Goal("wake tests", OPTIMISING, Wakes::tests));

@@ -215,7 +215,7 @@ final class AdaptivePolicy implements Policy.Optimising {
     }
 
     @Override
-    public boolean swapsServers() {
+    public boolean replacesSeveralServers() {
         return true;
     }
 
@@ -268,7 +268,7 @@ final class AdaptivePolicy implements Policy.Optimising {
         return List.of(withHeadroom.in(ServerPool.BUSY));
     }
 
-    /** A server that would soon be empty by itself must not be given what will keep it on. */
+    /** A server whose applications will all end soon is given no lasting one, which would keep it on. */
     @Override
     public boolean mayGatherOn(Server target, Server source) {
         return !cluster.lifetimes().known() || !ShortLives.allOf(target.apps()) || ShortLives.allOf(source.apps());
@@ -302,7 +302,7 @@ final class AdaptivePolicy implements Policy.Optimising {
     }
 
     @Override
-    public List<Exchange> exchanges(Draft draft, List<Server> servers) {
+    public List<PoolingMoves> poolingMoves(Draft draft, List<Server> servers) {
         // Where applications come and go, the headroom that an exchange frees is gone with the next arrivals.
         if (cluster.activity()
                 .lastAdmissionAbove(0)
@@ -314,7 +314,7 @@ final class AdaptivePolicy implements Policy.Optimising {
                 .mapToDouble(server -> server.spec().mhzPerWatt())
                 .average()
                 .orElse(0);
-        return new ExchangeSearch(
+        return new PoolingSearch(
                         draft.rules(),
                         sigmas,
                         app -> EXCHANGE_MARGIN
@@ -335,7 +335,7 @@ final class AdaptivePolicy implements Policy.Optimising {
     }
 
     @Override
-    public List<Separation> separations(List<Server> servers) {
+    public List<SeparatingMove> separatingMoves(List<Server> servers) {
         return new SeparationSearch(costs).among(servers);
     }
 }

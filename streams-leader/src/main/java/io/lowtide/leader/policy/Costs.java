@@ -31,7 +31,7 @@ public final class Costs {
                 + settings.getMigrationWatts() * app.mobility().migrationSeconds();
     }
 
-    /** The same for the slower copy to another cluster. */
+    /** The cost of a move to another cluster, whose copy is slower. */
     public double handoverJoules(App app) {
         return moveJoules(app)
                 + settings.getMigrationWatts()

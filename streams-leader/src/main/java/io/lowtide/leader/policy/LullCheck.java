@@ -20,7 +20,7 @@ final class LullCheck {
     /** A peak that is this close to the present demand marks no lull, and the headroom already covers it. */
     private static final double STEADY_FACTOR = 1.08;
 
-    /** Its applications move out now, and more move around when it wakes, some of them to make room. */
+    /** A sleep costs this many times its own moves, since the later wake brings more. */
     private static final double MOVES_PER_SLEEP = 4;
 
     /**

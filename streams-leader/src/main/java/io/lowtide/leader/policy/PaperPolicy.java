@@ -128,7 +128,7 @@ final class PaperPolicy implements Policy.Optimising {
                 <= capacityMhz * (server.spec().hardware().boundaries().optimalHigh() + Boundaries.TOLERANCE);
     }
 
-    /** Its warnings begin where its optimal region ends. */
+    /** A server warns as soon as it leaves its optimal region, so there is no gap between placement and relief. */
     @Override
     public boolean fitsWithoutRelief(Server server, Load load) {
         return fitsWithHeadroom(server, load, server.spec().capacityMhz());
@@ -229,7 +229,7 @@ final class PaperPolicy implements Policy.Optimising {
     }
 
     @Override
-    public List<Exchange> exchanges(Draft draft, List<Server> servers) {
+    public List<PoolingMoves> poolingMoves(Draft draft, List<Server> servers) {
         return List.of();
     }
 

@@ -116,7 +116,7 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
         }
 
         /** Whether it replaces several servers by one. */
-        default boolean swapsServers() {
+        default boolean replacesSeveralServers() {
             return false;
         }
 
@@ -135,10 +135,10 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
         Optional<String> reasonAgainstEvacuation(Server source, Gain gain);
 
         /** Moves between servers in use that would make room for later evacuations, best first. */
-        List<Exchange> exchanges(Draft draft, List<Server> servers);
+        List<PoolingMoves> poolingMoves(Draft draft, List<Server> servers);
 
         /** Moves that would part applications which burst together, best first. */
-        default List<Separation> separations(List<Server> servers) {
+        default List<SeparatingMove> separatingMoves(List<Server> servers) {
             return List.of();
         }
 

@@ -49,7 +49,7 @@ final class SeparationSearch {
     }
 
     /** The moves from the servers under most pressure, best first. */
-    List<Separation> among(List<Server> servers) {
+    List<SeparatingMove> among(List<Server> servers) {
         Map<Server, Double> pressures = new HashMap<>();
         ToDoubleFunction<Server> pressureOf =
                 server -> pressures.computeIfAbsent(server, unused -> pressure(server, NO_HISTORY, 0));
@@ -63,7 +63,7 @@ final class SeparationSearch {
                 .toList();
         return sources.stream()
                 .flatMap(source -> from(source.server(), pressureOf, servers).stream()
-                        .map(found -> new Separation(
+                        .map(found -> new SeparatingMove(
                                 found.app(), found.target(), source.overloadedSlots() * DemandHistory.SLOT_MS)))
                 .toList();
     }
@@ -72,7 +72,7 @@ final class SeparationSearch {
         double pressure = pressureOf.applyAsDouble(source);
         List<Candidate> leaving = new ArrayList<>();
         for (App app : source.apps()) {
-            if (Separation.isIdle(app, source)) {
+            if (SeparatingMove.isIdle(app, source)) {
                 continue;
             }
             double gain = pressure - pressure(source, pastMhz(app), -1);
@@ -84,7 +84,8 @@ final class SeparationSearch {
         List<Candidate> moves = new ArrayList<>();
         for (Candidate each : leaving.subList(0, Math.min(MOST_APPS, leaving.size()))) {
             int[] pastMhz = pastMhz(each.app());
-            // A target only takes from the gain, so a move that cannot repay itself needs none looked at.
+            // The pressure that a target gets can only lower the gain, so a move that does not pay without it is
+            // skipped.
             if (each.worth() <= 0 || !burstsWithNeighbours(each.app(), pastMhz, source)) {
                 continue;
             }

@@ -46,7 +46,7 @@ final class ShedOrder {
             double shed = shedMhz.applyAsDouble(group.load());
             if (shed > LEAST_SHED_SHARE * Math.min(excessMhz, usualMhz)) {
                 double useful = Math.min(shed, excessMhz) - OVERSHOOT_WEIGHT * Math.max(0, shed - excessMhz);
-                // The root, since ending the overload matters more than its price.
+                // The cost counts by its square root, since ending the overload matters more.
                 ranked.add(new Ranked(
                         group, isSlow(group), useful / Math.sqrt(SLOT_JOULES + costs.moveJoules(group.apps()))));
             }

@@ -11,7 +11,7 @@ import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.PlanChecker;
 import io.lowtide.leader.policy.Policy;
-import io.lowtide.leader.policy.Separation;
+import io.lowtide.leader.policy.SeparatingMove;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
@@ -24,7 +24,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Parts applications that burst together, one at a time and before they next do. */
-final class Separations {
+final class BurstSeparation {
     /** Only servers that have stayed on for this long are expected to stay on for the next burst. */
     private static final long LEAST_AWAKE_MS = Duration.ofHours(6).toMillis();
 
@@ -35,14 +35,14 @@ final class Separations {
     private final Cluster cluster;
     private final Policy.Optimising policy;
 
-    private Separations(Draft draft) {
+    private BurstSeparation(Draft draft) {
         this.draft = draft;
         cluster = draft.cluster();
         policy = Policy.of(draft).optimising().orElseThrow();
     }
 
     static List<Task> tasks(Draft draft) {
-        return List.of(Task.once(ApprovalNeed.UNDER_ALL, new Separations(draft)::best));
+        return List.of(Task.once(ApprovalNeed.UNDER_ALL, new BurstSeparation(draft)::best));
     }
 
     /** Runs in the first round of each slot, since the histories do not change in between. */
@@ -53,8 +53,9 @@ final class Separations {
                 || draft.rules().againstCost(1, 0).isPresent()) {
             return Optional.empty();
         }
-        List<Server> servers = turn(Exchanges.settled(draft, LEAST_AWAKE_MS).toList());
-        return policy.separations(servers).stream()
+        List<Server> servers =
+                turn(HeadroomPooling.settled(draft, LEAST_AWAKE_MS).toList());
+        return policy.separatingMoves(servers).stream()
                 .flatMap(separation -> plan(separation, servers).stream())
                 .findFirst();
     }
@@ -68,7 +69,7 @@ final class Separations {
                 .toList();
     }
 
-    private Optional<Plan> plan(Separation separation, List<Server> servers) {
+    private Optional<Plan> plan(SeparatingMove separation, List<Server> servers) {
         App app = separation.app();
         Server target = separation.target();
         MoveGroup group = MoveGroup.of(List.of(app));
@@ -96,7 +97,7 @@ final class Separations {
                                 servers,
                                 tiers,
                                 other -> other.apps().size() == 1
-                                        && Separation.isIdle(other.apps().get(0), target))
+                                        && SeparatingMove.isIdle(other.apps().get(0), target))
                         .byOneMove()
                         .find(List.of(target), group, tiers);
         return place.map(found -> found.move(draft.fork(), group).toPlan(ReasonCode.CONSOLIDATION, cause))

@@ -8,7 +8,7 @@ import io.lowtide.leader.state.Server;
  *
  * @param overloadedMs for how long its present server would have been overloaded in the last week, by the histories
  */
-public record Separation(App app, Server target, long overloadedMs) {
+public record SeparatingMove(App app, Server target, long overloadedMs) {
     private static final double IDLE_SHARE = 0.01;
 
     /** Whether an application has lately used too little of a server to add to any burst. */

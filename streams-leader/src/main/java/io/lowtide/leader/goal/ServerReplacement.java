@@ -24,7 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** Replaces several servers by one unused server that does their work for less, as one plan. */
-final class Swaps {
+final class ServerReplacement {
     /** Only a clear gain, so that two sets of unlike servers do not take turns. */
     private static final double MOST_WATTS_SHARE = 0.9;
 
@@ -38,21 +38,21 @@ final class Swaps {
     private final Policy.Optimising policy;
 
     /** Some servers, and what they would save if one other took all that they hold. */
-    private record Swap(List<Server> sources, Server target, double savedWatts) {}
+    private record Replacement(List<Server> sources, Server target, double savedWatts) {}
 
-    private Swaps(Draft draft) {
+    private ServerReplacement(Draft draft) {
         this.draft = draft;
         cluster = draft.cluster();
         policy = Policy.of(draft).optimising().orElseThrow();
     }
 
     static List<Task> tasks(Draft draft) {
-        return List.of(Task.once(ApprovalNeed.UNDER_POWER, new Swaps(draft)::best));
+        return List.of(Task.once(ApprovalNeed.UNDER_POWER, new ServerReplacement(draft)::best));
     }
 
     /** At most one in a round. */
     private Optional<Plan> best() {
-        if (!policy.swapsServers() || !draft.mayQueue(ReasonCode.CONSOLIDATION)) {
+        if (!policy.replacesSeveralServers() || !draft.mayQueue(ReasonCode.CONSOLIDATION)) {
             return Optional.empty();
         }
         Map<List<Double>, Server> kinds = new LinkedHashMap<>();
@@ -73,7 +73,7 @@ final class Swaps {
             }
         }
         double smallest = leastInUse;
-        // Among like servers, emptying one onto another does the same with fewer moves.
+        // Only a larger server is worth it. Among equal ones, consolidation saves as much with fewer moves.
         List<Server> targets = kinds.values().stream()
                 .filter(server -> server.spec().fullCapacityMhz() > smallest)
                 .sorted(Comparator.comparingDouble(WakeOrder::rank))
@@ -87,15 +87,17 @@ final class Swaps {
                         && draft.rules().againstSleep(server).isEmpty())
                 .sorted(Comparator.comparingDouble(policy::workPerWatt))
                 .toList();
-        List<Swap> swaps = targets.stream()
+        List<Replacement> replacements = targets.stream()
                 .flatMap(target -> fill(target, sources).stream())
-                .sorted(Comparator.comparingDouble(swap -> -swap.savedWatts()))
+                .sorted(Comparator.comparingDouble(replacement -> -replacement.savedWatts()))
                 .toList();
-        return swaps.stream().flatMap(swap -> plan(swap).stream()).findFirst();
+        return replacements.stream()
+                .flatMap(replacement -> plan(replacement).stream())
+                .findFirst();
     }
 
     /** Takes the servers that do least for a watt, for as long as the target has room and each adds to the saving. */
-    private Optional<Swap> fill(Server target, List<Server> ranked) {
+    private Optional<Replacement> fill(Server target, List<Server> ranked) {
         List<Server> sources = new ArrayList<>();
         Load load = Load.NONE;
         Resources free = target.load().occupancy().free();
@@ -121,24 +123,25 @@ final class Swaps {
         double targetWatts =
                 target.spec().watts(load.meanMhz()) - target.spec().profile().getSleepWatts();
         return sources.size() > 1 && targetWatts < MOST_WATTS_SHARE * sourceWatts
-                ? Optional.of(new Swap(sources, target, sourceWatts - targetWatts))
+                ? Optional.of(new Replacement(sources, target, sourceWatts - targetWatts))
                 : Optional.empty();
     }
 
-    private Optional<Plan> plan(Swap swap) {
-        Server target = swap.target();
+    private Optional<Plan> plan(Replacement replacement) {
+        Server target = replacement.target();
         Draft moves = draft.fork();
-        for (Server source : swap.sources()) {
+        for (Server source : replacement.sources()) {
             MoveGroup.on(draft, source)
                     .forEach(group -> new Placement.Found(target, target.spec().capacityMhz()).move(moves, group));
             moves.add(new Step.Sleep(source.id()));
         }
         String cause = target.id() + " can do the work of "
-                + Units.names(swap.sources().stream().map(Server::id).toList()) + " for about "
-                + Units.watts(swap.savedWatts()) + " less";
+                + Units.names(replacement.sources().stream().map(Server::id).toList()) + " for about "
+                + Units.watts(replacement.savedWatts()) + " less";
         return Optional.of(moves.toPlan(ReasonCode.CONSOLIDATION, cause))
-                .filter(plan -> policy.reasonAgainstEvacuation(swap.sources().get(0), Gain.of(draft, plan.steps()))
-                                .isEmpty()
-                        && PlanChecker.objection(draft, plan).isEmpty());
+                .filter(plan ->
+                        policy.reasonAgainstEvacuation(replacement.sources().get(0), Gain.of(draft, plan.steps()))
+                                        .isEmpty()
+                                && PlanChecker.objection(draft, plan).isEmpty());
     }
 }

@@ -10,8 +10,8 @@ import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.plan.Outcome;
 import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.PlanChecker;
-import io.lowtide.leader.policy.Exchange;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.policy.PoolingMoves;
 import io.lowtide.leader.proposal.ProposalSteps;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
@@ -26,23 +26,23 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Plans the exchanges that the policy finds and the rules allow, a few in each round. */
-final class Exchanges {
+/** Exchanges bursty applications for calm ones, so that the bursty ones share their headroom. A few are planned in each round. */
+final class HeadroomPooling {
     private static final int SERVERS_PER_EXCHANGE = 16;
 
     /** With fewer, an application's variance is only the cluster's typical one, and says nothing of its bursts. */
     private static final int LEAST_SAMPLES = 4;
 
     private final Draft draft;
-    private @Nullable Iterator<Exchange> candidates;
+    private @Nullable Iterator<PoolingMoves> candidates;
     private int left;
 
-    private Exchanges(Draft draft) {
+    private HeadroomPooling(Draft draft) {
         this.draft = draft;
     }
 
     static List<Task> tasks(Draft draft) {
-        return List.of(new Task(ApprovalNeed.UNDER_ALL, true, new Exchanges(draft)::next));
+        return List.of(new Task(ApprovalNeed.UNDER_ALL, true, new HeadroomPooling(draft)::next));
     }
 
     private List<Outcome> next() {
@@ -59,7 +59,7 @@ final class Exchanges {
             candidates = Policy.of(draft)
                     .optimising()
                     .orElseThrow()
-                    .exchanges(draft, servers)
+                    .poolingMoves(draft, servers)
                     .iterator();
         }
         while (left > 0 && candidates.hasNext()) {
@@ -72,7 +72,7 @@ final class Exchanges {
         return List.of();
     }
 
-    private Optional<Plan> plan(Exchange exchange) {
+    private Optional<Plan> plan(PoolingMoves exchange) {
         Server source = requireNonNull(exchange.bursty().host());
         Draft moves = draft.fork();
         if (!hasNoActions(draft, source)

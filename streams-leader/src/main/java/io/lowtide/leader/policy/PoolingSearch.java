@@ -15,7 +15,7 @@ import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Finds exchanges that free headroom. Variances add but standard deviations do not, so bursty applications need less of it together. */
-final class ExchangeSearch {
+final class PoolingSearch {
     private static final int CANDIDATES = 32;
     private static final int TARGETS = 48;
 
@@ -24,14 +24,14 @@ final class ExchangeSearch {
     private final ToDoubleFunction<App> leastFreedMhz;
 
     /** Each move of an exchange must free at least the headroom that the function gives for its application. */
-    ExchangeSearch(RuleCheck rules, double sigmas, ToDoubleFunction<App> leastFreedMhz) {
+    PoolingSearch(RuleCheck rules, double sigmas, ToDoubleFunction<App> leastFreedMhz) {
         this.rules = rules;
         this.sigmas = sigmas;
         this.leastFreedMhz = leastFreedMhz;
     }
 
     /** The best exchange for each of the applications with most to gain, best first. They are alternatives, and may share servers. */
-    List<Exchange> among(List<Server> servers) {
+    List<PoolingMoves> among(List<Server> servers) {
         if (servers.size() < 2) {
             return List.of();
         }
@@ -77,12 +77,12 @@ final class ExchangeSearch {
         return target;
     }
 
-    private Optional<Exchange> best(App bursty, List<Target> targets) {
+    private Optional<PoolingMoves> best(App bursty, List<Target> targets) {
         Server source = requireNonNull(bursty.host());
         Load load = bursty.load();
         double sourceBefore = needMhz(source, 0, 0);
         double sourceVariance = source.load().reserved().variance();
-        Exchange best = null;
+        PoolingMoves best = null;
         double bestSurplus = 0;
         for (Target option : targets) {
             Server target = option.server();
@@ -122,7 +122,7 @@ final class ExchangeSearch {
                         && (calm == null || movable(calm))
                         && fitsLater(target, bursty, calm)
                         && fitsLater(source, calm, bursty)) {
-                    best = new Exchange(bursty, target, calm, freed);
+                    best = new PoolingMoves(bursty, target, calm, freed);
                     bestSurplus = surplus;
                 }
             }
