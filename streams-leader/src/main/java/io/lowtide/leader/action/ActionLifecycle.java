@@ -41,7 +41,7 @@ public final class ActionLifecycle {
         history = outbox.history();
     }
 
-    /** An outcome for an action that has had one is a repeat, or late, and can only prolong a doubt. */
+    /** A second outcome for an action that failed can complete it, or make the leader keep its room for longer. */
     public void applyOutcome(ActionOutcome outcome) {
         Action action = cluster.pending().issuedAs(outcome.getDecisionId());
         if (action == null) {
@@ -76,7 +76,7 @@ public final class ActionLifecycle {
         }
     }
 
-    /** The application has ended, and what took its place did not come up. That one is not tried in its turn. */
+    /** A platform that moves by replacing has ended the application, and its replacement did not come up. The replacement is not moved again. */
     private void failReplacement(Action move, ActionOutcome outcome) {
         String detail = Require.oneLine(outcome.getDetail());
         Server place = requireNonNullElse(cluster.server(outcome.getServerId()), move.source());
@@ -251,7 +251,7 @@ public final class ActionLifecycle {
         }
     }
 
-    /** Monitoring shows no copy, so such a move may be running whatever its target reports. */
+    /** Monitoring does not show moves in progress, so one that an earlier agent started may be running whatever its target reports. */
     private boolean mayRunUnwatched(Action action, LoadReport targetReport) {
         return Boolean.TRUE.equals(targetReport.getUnverified()) && leftByAnAgent(action);
     }
@@ -370,7 +370,7 @@ public final class ActionLifecycle {
         }
     }
 
-    /** One that is unconfirmed has had its entry. */
+    /** An unconfirmed action got its entry in the history when it failed. */
     private void noteSuperseded(Action action, String cause) {
         if (action.phase() == ActionPhase.ISSUED) {
             history.addEnd(action, ActionEnd.SUPERSEDED, cause, null);

@@ -195,7 +195,7 @@ public final class Admission {
         return actions;
     }
 
-    /** Only where applications also end, since a cluster's first admissions say nothing of what it will need again. */
+    /** Notes how much capacity admissions have needed. It does so only where applications also end, since a cluster that is first filled will not need that again. */
     private void recordCapacityInUse() {
         if (cluster.lifetimes().known()) {
             cluster.activity()

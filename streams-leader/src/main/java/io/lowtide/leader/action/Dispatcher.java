@@ -153,7 +153,7 @@ public final class Dispatcher {
 
     private void issueIfReady(Action action, RuleCheck rules) {
         Server target = action.server();
-        // Advised moves wait behind ones that no one may ever take, and are part of the advice for as long.
+        // Nobody may ever carry out the advised moves ahead of this one, so it has no deadline while it waits.
         boolean timeless = action.isMove() && target.spec().adviceOnly();
         if ((cluster.nowMs() >= action.deadlineMs() && !timeless)
                 || rules.againstAction(action).isPresent()) {
@@ -185,7 +185,7 @@ public final class Dispatcher {
         }
     }
 
-    /** It waits for the other cluster's room, and must start before that is given up. */
+    /** A handover waits until the other cluster has reserved room, and must start before that reservation ends. */
     private void issueHandoverIfReady(Action action) {
         Handover step = requireNonNull(action.handover());
         if (step.getStep() == HandoverStep.RESERVED && hasSlot(action)) {

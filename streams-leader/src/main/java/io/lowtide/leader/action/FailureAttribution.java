@@ -47,7 +47,8 @@ final class FailureAttribution {
                     "The start of " + action.decision().getAppId() + " on " + server.id() + " " + failure.how()
                             + (server.spec().scheduled() ? "." : ". Ask again with a new request id."));
         }
-        // There a move ends the application first, so one that fails for nobody's fault may have left nothing running.
+        // A platform with its own scheduler ends an application in order to move it, so a failed move may have left
+        // nothing running.
         if (server.spec().scheduled()
                 && action.isMove()
                 && failure.phase() == ActionPhase.FAILED
@@ -60,7 +61,7 @@ final class FailureAttribution {
         }
         if (failure.blame() == Blame.NOBODY) {
             if (action.kind() == DecisionKind.WAKE && failure.phase() == ActionPhase.REFUSED) {
-                // What waits for the server would otherwise have it woken again at once.
+                // Without a back-off, the moves that wait for the server would have it woken again at once.
                 server.backoff().extendTo(cluster.nowMs() + 2 * cluster.reportPeriodMs());
             }
             return;

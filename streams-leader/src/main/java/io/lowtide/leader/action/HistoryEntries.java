@@ -37,7 +37,7 @@ public final class HistoryEntries {
         return entry;
     }
 
-    /** It goes before what its command has caused. Without servers the cluster's clock stands still, so the sender's is used. */
+    /** A command's entry goes before the entries that it has caused. Without servers the cluster's clock stands still, so the sender's is used. */
     public HistoryEntry addCommand(String text, @Nullable String operator, long senderMs) {
         HistoryEntry entry = add(HistoryKind.COMMAND, text);
         entry.setOperator(operator);
@@ -46,7 +46,7 @@ public final class HistoryEntries {
         return entry;
     }
 
-    /** The detail is what its executor said, if anything. Room that was kept for another cluster is no action to a person. */
+    /** The detail is what its executor said, if anything. A reservation for another cluster gets no entry. */
     void addEnd(Action action, ActionEnd outcome, String detail, @Nullable Long durationMs) {
         if (action.isReservation()) {
             return;
@@ -76,7 +76,7 @@ public final class HistoryEntries {
         cluster.counters().setSettingsNotedMs(cluster.nowMs());
     }
 
-    /** So that they can be found whatever has been deleted since they were set. */
+    /** Repeats the settings each week, so that the history still has them once its old entries have been deleted. */
     public void repeatSettingsIfDue() {
         Long notedMs = cluster.counters().settingsNotedMs();
         if (notedMs == null || Math.abs(cluster.nowMs() - notedMs) >= REPEAT_SETTINGS_MS) {

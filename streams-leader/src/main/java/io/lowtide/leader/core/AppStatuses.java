@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Describes a running application, and says why it moves or must stay. */
 final class AppStatuses {
-    /** What its numbers take up in a record, at three bytes a character. */
+    /** The size of an application's numbers in a record, in characters of three bytes. */
     private static final int FIGURES_CHARS = 15;
 
     private AppStatuses() {}

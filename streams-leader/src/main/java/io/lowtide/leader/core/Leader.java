@@ -192,7 +192,7 @@ public final class Leader {
                 endedDay);
     }
 
-    /** The first four come from an agent or the broker, and are not for the history. */
+    /** The kinds that are named here come from an agent or the federation, and get no entry in the history. */
     private void handleCommand(OperatorCommand command, long senderMs) {
         switch (command.getKind()) {
             case LEASE -> cluster.actingAgent().request(requireNonNull(command.getAgentId()), senderMs);
@@ -229,7 +229,7 @@ public final class Leader {
         return server;
     }
 
-    /** An equal string, which is the one that this leader holds if it knows the application. */
+    /** The leader's own string for an application's id, so that later comparisons with it are by reference. */
     public String ownAppId(String appId) {
         App app = cluster.apps().get(appId);
         return app == null ? appId : app.id();

@@ -193,8 +193,8 @@ final class ReportHandler {
             Require.that(
                     cluster.apps().count() + unknown <= Limits.APPS_PER_CLUSTER,
                     "the cluster would pass its limit of " + Limits.APPS_PER_CLUSTER + " applications");
-            // Applications from earlier reports count until they are dropped. Once the server is silent, a report is
-            // taken again.
+            // Applications from earlier reports count until they are dropped, which takes a report.
+            // So the limit is waived once refusals have made the server silent.
             Require.that(
                     !server.reports().heardRecently() || server.apps().size() + unknown <= 2 * Limits.APPS_PER_SERVER,
                     "the server has listed over " + 2 * Limits.APPS_PER_SERVER

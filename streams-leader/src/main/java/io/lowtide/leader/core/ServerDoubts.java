@@ -33,7 +33,7 @@ final class ServerDoubts {
             // Nothing can be arriving on a server that is off.
             List.copyOf(server.incoming()).forEach(lifecycle::dismissIfUnconfirmed);
         }
-        // While a power action is out, its executor has the first word.
+        // While a wake or a sleep is out, the leader waits for its outcome and does not act on the BMC.
         if (server.powerAction() == null) {
             boolean unconfirmed = power.mayGoOff();
             power.observed().ifPresent(power::apply);

@@ -48,7 +48,8 @@ final class ServerTroubles {
                 unheard.add(server);
             }
         }
-        // An agent that has never reached a server has introduced none that could be missed.
+        // If the agent has never reached a server, the leader knows none, so only the agent's own word shows the
+        // outage.
         boolean missing = !unheard.isEmpty() || (!anyOn && cluster.outage().explainedRecently());
         if (cluster.outage().record(!anyHeard && missing)) {
             outbox.escalateCluster(
@@ -78,7 +79,7 @@ final class ServerTroubles {
                         && (server.drained() || server.hold().active()));
     }
 
-    /** The planner does not run in a pause, and takes a move for relief even if it never ends. So it would say nothing. */
+    /** Tells of the saturation that the planner does not: in a pause, and while the moves for its relief never end. */
     private void escalateIfUnrelieved(Server server) {
         long saturatedMs = Math.round(
                 1000 * server.reports().countSaturation(cluster.clock().secondsSincePlan()));

@@ -93,7 +93,8 @@ final class TickHandler {
 
     private boolean departed(Server server) {
 
-        // One that is known to be off would come back as asleep, and be woken with nobody having looked at it.
+        // A server that lost power is not forgotten. Its agent would introduce it anew as asleep, and it would be woken
+        // unchecked.
         return server.silent()
                 && !server.power().down()
                 && !server.drained()

@@ -68,7 +68,7 @@ final class Losses {
                 unjudged);
     }
 
-    /** The same cluster with some servers changed. Only the losses that depended on those are judged again. */
+    /** The losses after some servers have changed. Only those that depended on these servers are judged again. */
     Losses with(Map<Integer, Member> changes) {
         if (changes.isEmpty()) {
             return this;
@@ -141,7 +141,7 @@ final class Losses {
         return mask;
     }
 
-    /** Many servers share a bit, so a mask can only rule a server out. */
+    /** Many servers share a bit. A clear bit proves that none of them is meant, and a set one proves nothing. */
     private static long bitOf(int index) {
         return 1L << (index % Long.SIZE);
     }
@@ -182,7 +182,7 @@ final class Losses {
                 .reduce(least, Resources::max);
     }
 
-    /** Positive if this strands more than the other. Where they strand as many, as when both strand all, the loss of fewer servers decides. */
+    /** Positive if this strands more than the other. A tie is settled by what the loss of one server fewer would strand. */
     int compareStranded(Losses other) {
         int order = Integer.compare(stranded.size(), other.stranded.size());
         return order != 0 || stranded.isEmpty() || k == 1 ? order : ofOneFewer().compareStranded(other.ofOneFewer());

@@ -98,7 +98,7 @@ public final class IncomingHandovers {
                 : admission.reasonFull(app);
     }
 
-    /** Where bursts come again and again, room in a lull is not enough: the next would send an application away once more. */
+    /** Whether the last week's bursts would more than once have sent the application away again, even if there is room now. */
     private boolean wouldOverflowRepeatedly(App app) {
         int[] sumMhz = DemandHistory.sum(List.of(app.history()));
         long[] totalMhz = Arrays.stream(sumMhz).asLongStream().toArray();

@@ -75,7 +75,7 @@ public final class Offers {
                 savesByMoves ? offers.visitors() : List.of());
     }
 
-    /** Like unused servers are one entry. The largest are left out, as many as must be spare. */
+    /** Servers with equal room share an entry. The roomiest are left out, as many as spareServers asks for. */
     private List<Room> rooms() {
         List<Server> usable = cluster.servers().stream()
                 .filter(server -> rules.mayReceive(server)

@@ -61,7 +61,7 @@ public final class MaintenanceCommands {
                 || (state != null && state.getStatus().getPhase() == MaintenancePhase.FAILED);
     }
 
-    /** Of all servers the empty ones go first, so that guests move onto servers that have had their turn. */
+    /** Where no servers are named, the empty ones go first, so that guests move onto servers that have had their turn. */
     private Selection select(MaintenanceRequest request) {
         List<Server> chosen = new ArrayList<>();
         List<String> leftOut = new ArrayList<>();
@@ -188,7 +188,7 @@ public final class MaintenanceCommands {
             phases.fail(requireNonNull(cause));
             return new Answer("The work on " + serverId + " has failed.", cause);
         }
-        // It may have been taken back into use since a failure, and must not be while it is watched.
+        // A failure may have ended its drain, and it must get no guests until it has been seen healthy.
         Optional.ofNullable(cluster.server(serverId)).ifPresent(server -> server.setDrained(true));
         boolean stopped = status.getPhase() == MaintenancePhase.FAILED;
         phases.endWork();

@@ -36,7 +36,7 @@ public record PlacementTier(
         return new PlacementTier(other, hasRoom, rank, limitMhz, mostCandidates, correlationWeight);
     }
 
-    /** The same room among sleeping servers, which are taken in the order in which they should wake. */
+    /** Looks for this tier's room among sleeping servers, which are taken in the order in which they should wake. */
     public PlacementTier waking(ServerPool sleepers) {
         return new PlacementTier(sleepers, hasRoom, (held, load) -> WakeOrder.rank(held.server()), limitMhz);
     }

@@ -80,7 +80,7 @@ public final class App {
         return replica;
     }
 
-    /** The same application under another name, with all that has been learned of it. It is on no server yet. */
+    /** A copy under another name, with all that has been learned of it. It is on no server yet. */
     public App renamed(String id) {
         App next = create(
                 cluster,
@@ -230,7 +230,7 @@ public final class App {
         return action;
     }
 
-    /** Its host may be neither end of the action, as after a move by hand. */
+    /** Its host's sums change too. After a move by hand, the host may be neither the action's source nor its target. */
     void setAction(@Nullable Action next) {
         action = next;
         if (host != null) {
@@ -285,7 +285,7 @@ public final class App {
         return stored;
     }
 
-    /** Its state with its demand in a shared buffer, so it is good only until that is used again. */
+    /** Its state for the store. The demand is in a shared buffer, so it must be encoded before the next application is. */
     @SuppressWarnings("ReferenceEquality") // Writing the same reference again would cost the collector work.
     AppState toStoredIn(ByteBuffer shared) {
         ByteBuffer bytes = demand.toBytes(shared);

@@ -43,7 +43,7 @@ public final class AppUsage {
         }
     }
 
-    /** Its server is stored whole too, since the rest of the history is there, and the two parts must agree. */
+    /** The newest part of a history is stored with the server. That is stored anew too, so that the two parts agree. */
     void saveHistory() {
         app.edit();
         cluster.changes()
@@ -93,7 +93,7 @@ public final class AppUsage {
         return app.stored.getMemoryUsedMib() > 0;
     }
 
-    /** Until that is measured, the share of its memory that the operator's overcommit counts on. */
+    /** Its memory in use. Until that is measured, it is the promised memory divided by memoryOvercommitRatio. */
     public double memoryUsedMib() {
         return memoryMeasured()
                 ? app.stored.getMemoryUsedMib()

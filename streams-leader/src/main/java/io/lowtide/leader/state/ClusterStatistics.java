@@ -70,7 +70,7 @@ public final class ClusterStatistics {
         stored.edit().setHeadroomShift(sigmas);
     }
 
-    /** The same object for as long as nothing in it has changed, so forecasts are kept by it. */
+    /** It stays one object until a value in it changes, so a cached forecast need only compare the reference. */
     @SuppressWarnings("ReferenceEquality") // Settings are replaced as a whole, and comparing them is slow.
     Forecast.Basis basis() {
         ClusterState state = stored.get();
@@ -102,7 +102,7 @@ public final class ClusterStatistics {
      * Sums over all applications.
      *
      * @param rhythmicMhz the peak that is foretold for the next hours, of those whose rhythm is proven
-     * @param foretoldMhz the same of all, with the expected demand for those that have no rhythm
+     * @param foretoldMhz that peak for all applications, with the expected demand for those that have no rhythm
      */
     public record Totals(double expectedMhz, double rhythmicMhz, double foretoldMhz) {}
 

@@ -12,16 +12,16 @@ import java.util.OptionalDouble;
 /**
  * What a report says of a server's CPU as a whole.
  *
- * @param saturationFactor from its applications' measured demand to what they are taken to want, or 0 unless it is saturated
+ * @param saturationFactor by how much its applications are taken to want more CPU than they got, or 0 unless it is saturated
  */
 public record CpuUse(double overloadedShare, double hostCpuMhz, double saturationFactor) {
     /** Applications within this share of the highest count as throttled alike. */
     private static final double SAME_SHARE = 0.9;
 
-    /** Below this share of their size, like applications may simply have like demand. */
+    /** Below this share of their size, equal use is more likely to be equal demand than throttling. */
     private static final double LEAST_THROTTLED_SHARE = 0.5;
 
-    /** Like demand can pass for throttling, so the guess is bounded. A server that wants more is saturated again. */
+    /** Equal demand can be mistaken for throttling, so the guess is bounded. If it is too low, the next report shows saturation again. */
     private static final double MOST_THROTTLED_FACTOR = 1.3;
 
     static final CpuUse IDLE = new CpuUse(0, 0, 0);

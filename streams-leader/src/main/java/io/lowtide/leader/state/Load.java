@@ -11,7 +11,7 @@ import java.util.List;
  * @param meanMhz the expected demand in the coming intervals
  * @param variance the spread around that, in MHz²
  * @param soonMhz the peak that their rhythms foretell for the time that a wake and a move take, and at least the mean
- * @param laterMhz the same for two hours more
+ * @param laterMhz their foretold peak if two more hours are included
  * @param growthMhzPerSecond the sum of the fastest rises (λ)
  */
 public record Load(
@@ -68,7 +68,7 @@ public record Load(
         return new Load(apps + others.size(), now, future, mean, squares, soon, later, growth, size);
     }
 
-    /** The same applications with a share of their demand. Their size stays. */
+    /** The load with only a share of the demand. Their size stays. */
     public Load times(double share) {
         return new Load(
                 apps,
@@ -82,7 +82,7 @@ public record Load(
                 sizeMhz);
     }
 
-    /** The same, but with a latest demand that is no more than the expected one. */
+    /** The load with its latest demand cut down to the expected one. */
     public Load withoutBurst() {
         return new Load(
                 apps,

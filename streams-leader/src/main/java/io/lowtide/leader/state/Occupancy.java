@@ -12,7 +12,7 @@ public final class Occupancy {
     private final Server server;
     private final List<App> held;
 
-    /** What it awaits is that of the earlier occupancy and then these, so that adding to a long list costs little. */
+    /** It awaits what {@link #earlier} awaits, and these too. Adding an application thus copies no list. */
     private final List<App> added;
 
     private final @Nullable Occupancy earlier;
@@ -47,7 +47,7 @@ public final class Occupancy {
                 awaited().stream().filter(app -> !apps.contains(app)).toList());
     }
 
-    /** The same for when only forecasts have changed, which its resources do not depend on. */
+    /** A copy for when only forecasts have changed. It keeps the sums of resources, which do not depend on them. */
     Occupancy withoutForecasts() {
         Occupancy next = new Occupancy(server, held, added, earlier);
         next.needs = needs;

@@ -56,7 +56,7 @@ public final class ReportHistory {
         return stored.get().getSaturationFactor() > 0;
     }
 
-    /** From its applications' measured demand to what they are taken to want, or 0 unless it is saturated. */
+    /** The factor by which its applications are taken to want more CPU than they got, or 0 unless it is saturated. */
     double saturationFactor() {
         return stored.get().getSaturationFactor();
     }

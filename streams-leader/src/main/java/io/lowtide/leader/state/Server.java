@@ -32,7 +32,7 @@ public final class Server {
     /** Whether it is among the cluster's unsaved changes. */
     boolean changed;
 
-    /** Grows with each change to it, to its applications or to its actions. What is derived from those is kept by it. */
+    /** Grows with each change to it, to its applications or to its actions. Cached sums are good until it does. */
     long revision;
 
     final Revisions.Entry revisionEntry = new Revisions.Entry(this);
@@ -180,7 +180,7 @@ public final class Server {
         return apps.isEmpty() && incoming.isEmpty();
     }
 
-    /** Whether there is positive, current evidence of that. */
+    /** Whether a recent report, or its being off, proves that it is vacant. */
     public boolean knownEmpty() {
         return vacant() && (power.off() || (reports.heardRecently() && reports.reportedEmpty() && !reports.inDoubt()));
     }

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Sums over a server's applications. Each is kept for as long as the revisions that it was derived from. */
+/** Sums over a server's applications. Each is cached until the server's revision changes. */
 public final class ServerLoad {
     private final Cluster cluster;
     private final Server server;
@@ -38,7 +38,7 @@ public final class ServerLoad {
         return occupancy;
     }
 
-    /** The load of all that. */
+    /** The load of its {@link #occupancy}. */
     public Load reserved() {
         return occupancy().load();
     }
@@ -140,7 +140,7 @@ public final class ServerLoad {
         return growth;
     }
 
-    /** What is on its way is measured on its source, so the sources' revisions count too. */
+    /** An application that is moving here is still measured on its source, so a change there drops the sums too. */
     @SuppressWarnings("ReferenceEquality") // A basis stays the same object for as long as it holds.
     private void dropStaleForecasts() {
         Forecast.Basis current = cluster.statistics().basis();

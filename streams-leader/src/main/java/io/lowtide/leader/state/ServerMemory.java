@@ -14,7 +14,7 @@ public final class ServerMemory {
     /** A server runs short once less than this share of its margin for growth is left. The gap keeps noise from moving anything. */
     private static final double LEAST_MARGIN_SHARE = 0.5;
 
-    /** Its own use is what its free memory leaves, so without this a server with none free would seem to have just enough. */
+    /** The share that must stay free. A server's own use is worked out from its free memory, so a full one would otherwise seem just to fit. */
     private static final double LEAST_FREE_SHARE = 0.03;
 
     private final Cluster cluster;
@@ -53,8 +53,8 @@ public final class ServerMemory {
         if (freeMib < LEAST_FREE_SHARE * totalMib) {
             return new OwnUse(otherMib, 0);
         }
-        // Unless it has run out, a rise may be the part of an arriving application that has been copied so far, which
-        // is no use of its own.
+        // Memory that is being copied here for a move looks like a rise in the server's own use, and is not counted as
+        // one.
         double copiedMib = 0;
         for (Action action : server.incoming) {
             copiedMib +=
@@ -69,7 +69,7 @@ public final class ServerMemory {
         server.stored.edit().setUnattributedMemoryMib(use.unattributedMib());
     }
 
-    /** Whether an arrival fits even if what was taken for a copy is the server's own use. A report without arrivals will tell. */
+    /** Whether an arrival fits even if the memory that was put down to moves under way is really the server's own use. */
     public boolean surelyFits(Action arrival) {
         double unattributedMib = server.stored.get().getUnattributedMemoryMib();
         return unattributedMib == 0

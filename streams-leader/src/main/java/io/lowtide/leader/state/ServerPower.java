@@ -118,7 +118,7 @@ public final class ServerPower {
         stored.edit().setSaturationFactor(0);
         stored.edit().setInDoubt(false);
         if (Boolean.TRUE.equals(stored.get().getProfile().getPoweredOn())) {
-            // That reading is from before it went off, and must not pass for a new start.
+            // The BMC said "on" before the shutdown. If that were kept, it would look like a start by hand.
             ServerProfile profile = Defaults.copy(stored.get().getProfile());
             profile.setPoweredOn(null);
             stored.edit().setProfile(profile);

@@ -41,7 +41,7 @@ public final class MaintenanceRun {
         return running() && requireNonNull(state).getStatus().getServerId().equals(serverId);
     }
 
-    /** Whether its turn is the next or was the last. It would only be woken again, for that turn or to take guests. */
+    /** Whether a server's turn is the present, the next or the previous one. If it slept, it would at once be woken for its turn or to take guests. */
     public boolean isNeededSoon(String serverId) {
         if (!running()) {
             return false;

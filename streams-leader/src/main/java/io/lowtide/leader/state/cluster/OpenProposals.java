@@ -23,14 +23,14 @@ public final class OpenProposals {
         return List.copyOf(byNumber.values());
     }
 
-    /** The same of those in one phase. */
+    /** A copy of those in one phase, oldest first. */
     public List<ProposalState> in(ProposalPhase phase) {
         return byNumber.values().stream()
                 .filter(open -> open.getProposal().getPhase() == phase)
                 .toList();
     }
 
-    /** The same of those that have not started. */
+    /** A copy of those that have not started, oldest first. */
     public List<ProposalState> unstarted() {
         return byNumber.values().stream()
                 .filter(open -> open.getProposal().getPhase() != ProposalPhase.STARTED)

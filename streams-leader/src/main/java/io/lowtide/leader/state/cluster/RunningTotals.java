@@ -125,7 +125,7 @@ public final class RunningTotals {
         count(totals -> totals.setTakenIn(totals.getTakenIn() + 1));
     }
 
-    /** The day goes on, since it belongs to the history. */
+    /** The present day's totals stay, since they belong to the history. */
     public void reset() {
         stored.edit().setTotals(null);
         stored.edit().setRates(null);

@@ -27,7 +27,7 @@ public final class EscalationHistory {
         return record(subject, QUIET_MS);
     }
 
-    /** The same for a state that every plan looks at, whose absence for a short time shows that it has ended. */
+    /** Notes a problem that every plan looks for, and returns whether it is new. A short time without it shows that it had ended. */
     public boolean recordOngoing(String subject) {
         return record(subject, ENDED_AFTER_MS);
     }

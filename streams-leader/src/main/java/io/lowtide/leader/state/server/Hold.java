@@ -48,7 +48,7 @@ public final class Hold {
     /** Whoever switches a sleeping server on is about to work on it. To be called before its start is recorded. */
     public void beginAfterManualStart() {
         Trust trust = stored.get().getProfile().getTrust();
-        // Below this level of trust, and for another executor's servers that never slept, people switch all power.
+        // A start by hand is normal where Lowtide may not switch power, or has never switched this server.
         boolean switchedByLowtide =
                 trust == Trust.POWER || (trust == null && stored.get().getPowerChangedMs() >= 0);
         boolean untilCleared = active() && stored.get().getHeldUntilMs() == null;

@@ -13,7 +13,7 @@ import java.util.Set;
 
 /** The one table from a server's power state and a piece of evidence to its next state. {@link ServerPower} applies it. */
 public final class PowerTable {
-    /** These are true or false whatever the leader has decided. Where a row does not list one, it changes nothing. */
+    /** Evidence that can come in any phase, unlike the outcome of an action. Where a row does not list it, the phase stays. */
     private static final Set<PowerEvidence> OBSERVATIONS = EnumSet.of(
             PowerEvidence.BMC_ON,
             PowerEvidence.BMC_OFF,
