@@ -12,8 +12,8 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 
 /**
- * Says how many servers could sleep as things are, whatever the load. For each of the others it gives every reason, and
- * what would lift it.
+ * Says how many servers could sleep as things are, whatever the load. For each of the others it gives the reasons, and
+ * what would lift each.
  */
 public final class SleepOutlook {
     private static final double KWH_A_YEAR_PER_WATT = 8.766;

@@ -1,7 +1,5 @@
 package io.lowtide.replay.outlook;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.lowtide.agent.Traits;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.MoveLimits;
@@ -24,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -82,7 +81,7 @@ public final class SleepProspects {
         SleepSurvey survey = new SleepSurvey(
                 settings,
                 order.stream().map(Host::profile).toList(),
-                hosts.stream().collect(Collectors.toMap(Host::id, this::freeGuests)));
+                hosts.stream().collect(Collectors.toMap(Host::id, SleepProspects::guests)));
         List<Host> sleepers = new ArrayList<>();
         for (Host host : order) {
             if (obstacles(host).isEmpty() && survey.sleepIfAllowed(host.id())) {
@@ -99,22 +98,15 @@ public final class SleepProspects {
                         .toList()));
     }
 
-    /** The guests that their platform could move. */
-    private List<AppLoad> freeGuests(Host host) {
+    private static List<AppLoad> guests(Host host) {
         return host.guests().stream()
-                .filter(guest -> guest.obstacleAmong(hosts.size() - 1).isEmpty())
                 .map(guest -> {
                     Mobility mobility = guest.mobility();
                     // Claims are load, which the outlook leaves out.
-                    Mobility unclaimed = new Mobility(null, mobility.barredServers(), mobility.grouping(), null);
-                    return new AppLoad(
-                            guest.id(),
-                            null,
-                            0.0,
-                            0.0,
-                            Traits.of(null, unclaimed),
-                            new MoveLimits(null, mobility.barredServers(), null, null),
-                            null);
+                    Mobility unclaimed = new Mobility(null, mobility.barredServers(), mobility.grouping(), null, Map.of());
+                    MoveLimits limits =
+                            new MoveLimits(guest.reasonImmovable().orElse(null), mobility.barredServers(), null, null);
+                    return new AppLoad(guest.id(), null, 0.0, 0.0, Traits.of(null, unclaimed), limits, null);
                 })
                 .toList();
     }
@@ -133,25 +125,33 @@ public final class SleepProspects {
         return obstacles;
     }
 
+    /** Of the guests that the rules keep on it, one is named, unless the platform has named that one itself. */
     private List<Problem> reasons(Host host, SleepSurvey survey) {
-        return Stream.concat(
-                        obstacles(host).stream(),
-                        survey.objections(host.id()).stream()
-                                .map(objection -> new Problem(objection.text(), remedy(host, objection))))
-                .toList();
+        Set<String> named = host.guests().stream()
+                .filter(guest -> guest.obstacleAmong(hosts.size() - 1).isPresent())
+                .map(GuestReading::id)
+                .collect(Collectors.toSet());
+        List<Problem> reasons = obstacles(host);
+        boolean anyGuest = false;
+        for (Objection objection : survey.objections(host.id())) {
+            boolean ofGuest = objection.subject() != null && objection.kind() != Objection.Kind.NEED;
+            if (!ofGuest || !(anyGuest || named.contains(objection.subject()))) {
+                reasons.add(new Problem(objection.text(), remedy(host, objection)));
+                anyGuest |= ofGuest;
+            }
+        }
+        return reasons;
     }
 
     private static Remedy remedy(Host host, Objection objection) {
-        String subject = requireNonNullElse(objection.subject(), "");
+        String subject = objection.subject();
+        if (objection.kind() != Objection.Kind.NEED || subject == null) {
+            return objection.kind() == Objection.Kind.ORDER ? GeneralRemedy.CHANGE_SETTING : GeneralRemedy.NONE;
+        }
         HostRules.Quorum ofPlatform = host.rules().quorums().get(subject);
         if (ofPlatform != null) {
             return ofPlatform.remedy();
         }
-        if (subject.equals("spareServers")) {
-            return GeneralRemedy.DROP_SPARE;
-        }
-        return objection.kind() == Objection.Kind.ORDER || !subject.isEmpty()
-                ? GeneralRemedy.CHANGE_SETTING
-                : GeneralRemedy.NONE;
+        return subject.equals("spareServers") ? GeneralRemedy.DROP_SPARE : GeneralRemedy.CHANGE_SETTING;
     }
 }

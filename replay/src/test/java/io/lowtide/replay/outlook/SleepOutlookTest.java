@@ -94,6 +94,41 @@ class SleepOutlookTest {
     }
 
     @Test
+    void aGuestThatCannotMoveStillNeedsASpareAndKeepsItsPeersAway() {
+        Mobility.Grouping dns = new Mobility.Grouping(null, List.of("dns"));
+        server(
+                "a",
+                HostRules.NONE,
+                List.of(GuestReading.running("dns1", 1.0, 1, 1)
+                        .with(new Mobility(new Problem("it has a device"), Map.of(), dns, null, Map.of()))));
+        server("b", HostRules.NONE, List.of());
+        server("c", HostRules.NONE, List.of());
+        settings.setSpareServers(1);
+        assertThat(outlook().headline()).contains("1 of 3");
+        assertThat(outlook().details())
+                .filteredOn(line -> line.contains("it has a device"))
+                .hasSize(1);
+
+        settings.setSpareServers(0);
+        server(
+                "d",
+                HostRules.NONE,
+                List.of(GuestReading.running("dns2", 1.0, 1, 1).with(new Mobility(null, Map.of(), dns, null, Map.of()))));
+        assertThat(outlook().headline()).contains("2 of 4");
+    }
+
+    @Test
+    void hoursAwakePassAndTheLastServerStaysForItsGuests() {
+        ServerRules atNight = new ServerRules(false, List.of());
+        atNight.setAwakeHours(List.of("22:00-06:00"));
+        settings.setServers(Map.of("b", atNight));
+        settings.setMinAwakeServers(0);
+        server("a", HostRules.NONE, List.of(GuestReading.running("x", 1.0, 1, 1)));
+        server("b", HostRules.NONE, List.of());
+        assertThat(outlook().headline()).contains("1 of 2", "such as b.");
+    }
+
+    @Test
     void everyRuleOfTheLeaderCounts() {
         for (String id : List.of("a", "b", "c", "d", "e")) {
             server(id, HostRules.NONE, List.of(GuestReading.running("on-" + id, 1.0, 1, 1)));

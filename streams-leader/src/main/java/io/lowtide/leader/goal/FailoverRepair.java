@@ -101,7 +101,9 @@ final class FailoverRepair {
         return draft.rules().mayReceive(server)
                 && (server.power().is(PowerState.FALLING_ASLEEP)
                         || (server.power().is(PowerState.ASLEEP)
-                                && draft.rules().againstWake(server, false).isPresent()));
+                                && draft.rules()
+                                        .againstWake(server, ReasonCode.SPARE_CAPACITY)
+                                        .isPresent()));
     }
 
     /** One more server may not be enough, since it can be among those that are lost. */

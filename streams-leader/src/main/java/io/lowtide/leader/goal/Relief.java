@@ -152,7 +152,7 @@ final class Relief {
         for (MoveGroup group : policy.shedOrder(draft, server)) {
             App app = group.apps().get(0);
             if (draft.rules().mayHandOver(app)
-                    && draft.mayQueue(ReasonCode.RELIEF)
+                    && handovers.mayQueue(ReasonCode.RELIEF)
                     && policy.overload(handovers, server).isPresent()) {
                 handovers.add(new Step.HandOver(app.id(), server.id(), null));
             }

@@ -75,12 +75,17 @@ final class RuleRepair {
                                 .anyMatch(member -> member.host() != host));
     }
 
-    /** A drain is an operator's own command, and a server that may go off puts its guests at risk, so neither waits. */
     private Task task(Server server) {
         Search search = new Search();
-        return Task.repeated(
-                server.drained() || server.power().mayGoOff() ? ApprovalNeed.NEVER : ApprovalNeed.UNDER_ALL,
-                () -> next(server, search));
+        ApprovalNeed need = need(server);
+        // A task that waits runs last, and a maintenance may have drained the server by then. That is left to the next
+        // round.
+        return Task.repeated(need, () -> need(server) == need ? next(server, search) : List.of());
+    }
+
+    /** A drain is an operator's own command, and a server that may go off puts its guests at risk, so neither waits. */
+    private static ApprovalNeed need(Server server) {
+        return server.drained() || server.power().mayGoOff() ? ApprovalNeed.NEVER : ApprovalNeed.UNDER_ALL;
     }
 
     private List<Outcome> next(Server server, Search search) {

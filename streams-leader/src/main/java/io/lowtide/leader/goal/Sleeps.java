@@ -1,21 +1,29 @@
 package io.lowtide.leader.goal;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.plan.Absence;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Outcome;
 import io.lowtide.leader.plan.Plan;
-import io.lowtide.leader.plan.PlanChecker;
+import io.lowtide.leader.plan.RuleCheck;
+import io.lowtide.leader.plan.ServerTally;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
-/** Puts vacant servers to sleep. It offers each one, and the rules say which must stay on. */
+/** Puts vacant servers to sleep. It returns a plan for each, and the rules say which must stay on. */
 final class Sleeps {
     /** The least efficient sleep first, and of like servers the one with the fewest power cycles. */
     private static final Comparator<Server> ORDER = Comparator.comparingDouble(
@@ -25,37 +33,54 @@ final class Sleeps {
     private Sleeps() {}
 
     static List<Task> tasks(Draft draft, Predicate<Server> chosen) {
-        Draft switchedByHand = draft.fork();
-        return draft.cluster().servers().stream()
+        Map<Boolean, List<Server>> bySwitchable = draft.cluster().servers().stream()
                 .filter(server -> chosen.test(server)
                         && server.reporting()
                         && server.vacant()
                         && server.powerAction() == null
                         && !server.drained())
                 .sorted(ORDER)
-                .map(server -> server.spec().switchable()
-                        // A proposal that has emptied the server was approved with its sleep.
-                        ? Task.once(
-                                server.proposalId() == null ? ApprovalNeed.UNDER_POWER : ApprovalNeed.NEVER,
-                                () -> Optional.of(plan(server)))
-                        : Task.once(ApprovalNeed.NEVER, () -> Optional.of(advice(switchedByHand, server))))
-                .toList();
+                .collect(Collectors.partitioningBy(server -> server.spec().switchable()));
+        // A proposal that has emptied a server was approved with its sleep.
+        Stream<Task> sleeps = requireNonNull(bySwitchable.get(true)).stream()
+                .map(server -> Task.once(
+                        server.proposalId() == null ? ApprovalNeed.UNDER_POWER : ApprovalNeed.NEVER,
+                        () -> Optional.of(sleep(draft, server))));
+        Task advice = new Task(ApprovalNeed.NEVER, false, () -> advice(draft, requireNonNull(bySwitchable.get(false))));
+        return Stream.concat(sleeps, Stream.of(advice)).toList();
     }
 
-    private static Plan plan(Server server) {
-        return new Plan(ReasonCode.EMPTY, List.of(new Step.Sleep(server.id())), server.id() + " is empty");
+    /** A server that has yet to report that it is empty is judged no further, so that its evacuation is not ended early. */
+    private static Outcome sleep(Draft draft, Server server) {
+        return draft.rules()
+                .againstSleep(server)
+                .<Outcome>map(objection -> new Outcome.Blocked(server, objection, false))
+                .orElseGet(() ->
+                        new Plan(ReasonCode.EMPTY, List.of(new Step.Sleep(server.id())), server.id() + " is empty"));
     }
 
-    /** The draft gathers the servers that an operator is advised to switch off, so that all of that advice can be taken. */
-    private static Outcome advice(Draft switchedByHand, Server server) {
-        Optional<Objection> objection = PlanChecker.objection(switchedByHand, plan(server));
-        if (objection.isPresent()) {
-            return new Outcome.Blocked(server, objection.get(), false);
+    /** For servers that only an operator can switch off. Each counts as off for the next, so that all of the advice can be taken. */
+    private static List<Outcome> advice(Draft draft, List<Server> servers) {
+        RuleCheck rules = draft.rules();
+        List<Outcome> advice = new ArrayList<>();
+        ServerTally awake = null;
+        for (Server server : servers) {
+            awake = awake == null ? ServerTally.reporting(draft) : awake;
+            ServerTally others = awake.without(server);
+            Optional<Objection> objection = rules.againstSleep(server)
+                    .or(() -> rules.againstAbsence(server, others, Absence.Kind.GOES_OFF))
+                    .or(() -> rules.againstResult(List.of(new Step.Sleep(server.id()))));
+            awake = objection.isEmpty() ? others : awake;
+            advice.add(new Outcome.Blocked(
+                    server,
+                    objection.orElseGet(() -> new Objection(
+                            Objection.Kind.ORDER,
+                            "it is empty, and switching it off would save "
+                                    + Units.watts(server.spec().watts(0)
+                                            - server.spec().profile().getSleepWatts())
+                                    + ", but its agent may not switch its power, or has no way to")),
+                    false));
         }
-        switchedByHand.add(new Step.Sleep(server.id()));
-        String text = "it is empty, and switching it off would save "
-                + Units.watts(server.spec().watts(0) - server.spec().profile().getSleepWatts())
-                + ", but its agent may not switch its power, or has no way to";
-        return new Outcome.Blocked(server, new Objection(Objection.Kind.ORDER, text), false);
+        return advice;
     }
 }

@@ -6,6 +6,7 @@ import io.lowtide.avro.MaintenancePhase;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.state.MaintenanceState;
+import io.lowtide.leader.maintenance.MaintenancePhases;
 import io.lowtide.leader.placement.WakeOrder;
 import io.lowtide.leader.plan.Absence;
 import io.lowtide.leader.plan.Draft;
@@ -51,8 +52,9 @@ final class Wakes {
     static List<Task> requested(Draft draft) {
         return sleepers(draft.cluster())
                 .flatMap(server -> KeepOn.byCommand(draft.cluster(), server)
-                        .filter(unused ->
-                                draft.rules().againstWake(server, true).isEmpty())
+                        .filter(unused -> draft.rules()
+                                .againstWake(server, ReasonCode.OPERATOR)
+                                .isEmpty())
                         .map(kept -> wake(server, ReasonCode.OPERATOR, () -> Optional.of(kept.describe())))
                         .stream())
                 .toList();
@@ -90,9 +92,12 @@ final class Wakes {
         return sleepers(draft.cluster())
                 .filter(server -> draft.cluster().maintenance().hasTurn(server.id())
                         && draft.rules()
-                                .againstWake(server, true)
-                                .filter(Objection::lasting)
-                                .isEmpty())
+                                .againstWake(server, ReasonCode.MAINTENANCE)
+                                .isEmpty()
+                        && (state.getStatus().getPhase() == MaintenancePhase.RETURNING
+                                || MaintenancePhases.refusal(
+                                                server, state.getRequest().getDespiteDuties())
+                                        .isEmpty()))
                 .map(server -> wake(
                         server,
                         ReasonCode.MAINTENANCE,

@@ -53,7 +53,10 @@ public final class OutgoingHandovers {
                 invitation.getReason(),
                 List.of(new Step.HandOver(app.id(), source.id(), invitation)),
                 Require.oneLine(invitation.getDetail()));
-        dispatcher.carryOut(PlanChecker.verified(draft, plan), ApprovalNeed.UNDER_ALL);
+        if (PlanChecker.objection(draft, plan).isPresent()) {
+            return;
+        }
+        dispatcher.carryOut(plan, ApprovalNeed.UNDER_ALL);
         // A server that is losing all of its applications must not be given others. It then no longer counts as awake.
         // A return home is often declined, and another server would have been woken for nothing, so only this reason
         // counts.

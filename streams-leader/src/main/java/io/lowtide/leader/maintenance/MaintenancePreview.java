@@ -89,7 +89,12 @@ final class MaintenancePreview {
         List<Server> sleepers = cluster.servers().stream()
                 .filter(other -> other != server
                         && !turn.willBeAwake(other)
-                        && turn.rules().mayReceive(other))
+                        && !other.silent()
+                        && other.spec().switchable()
+                        && turn.rules()
+                                .againstWake(other, ReasonCode.SPARE_CAPACITY)
+                                .filter(Objection::lasting)
+                                .isEmpty())
                 .sorted(Comparator.comparingDouble(WakeOrder::rank))
                 .limit(MOST_WAKES)
                 .toList();

@@ -66,9 +66,14 @@ final class Diagnosis {
     }
 
     private static Objection against(Draft draft, Occupancy held, MoveGroup group, List<PlacementTier> tiers) {
-        Optional<Objection> ofRules = Objection.stronger(
-                draft.rules().againstTarget(held.server()),
-                () -> draft.rules().againstArrival(group, held, Arrival.NO_CPU_LIMIT));
+        Optional<Objection> asTarget = draft.rules().againstTarget(held.server());
+        // Until the server's guests have been measured, its room is a guess, and proves nothing.
+        if (asTarget.filter(objection -> objection.kind() == Objection.Kind.NEXT_REPORT)
+                .isPresent()) {
+            return asTarget.get();
+        }
+        Optional<Objection> ofRules =
+                Objection.stronger(asTarget, () -> draft.rules().againstArrival(group, held, Arrival.NO_CPU_LIMIT));
         return Objection.stronger(ofRules, () -> Objection.Kind.FIT.when(!hasRoom(held, group, tiers), CPU))
                 .or(() -> Objection.Kind.WAIT.when(
                         ServerPool.WAKE_COOLDOWN.includes(held, draft), "a recent sleep (minAsleepSeconds)"))

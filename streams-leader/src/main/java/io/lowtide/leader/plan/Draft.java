@@ -198,14 +198,18 @@ public final class Draft {
         return !set.isEmpty() && set.contains(member);
     }
 
-    /** The moves that are queued, under way or proposed. */
+    /** The moves that are queued, under way or drafted. */
     public int moves() {
-        return cluster.pending().moves() + round.destinations.size();
+        return cluster.pending().moves() + draftedMoves();
     }
 
     /** Whether the queue has room for more moves that are made for this reason. */
     public boolean mayQueue(ReasonCode reason) {
-        return cluster.pending().hasRoomFor(reason, round.destinations.size());
+        return cluster.pending().hasRoomFor(reason, draftedMoves());
+    }
+
+    private int draftedMoves() {
+        return destinations.size() + (parent == null ? 0 : parent.draftedMoves());
     }
 
     /** Notes that something has to leave a server, and cannot in this round. */

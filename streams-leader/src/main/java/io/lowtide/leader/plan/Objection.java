@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What stands in the way of a step, with words for a person. {@link Rule} gives the form of the words for each question.
  *
- * @param subject the name of the quorum or the like that it concerns, or null if the step's own server or application
+ * @param subject the name of the quorum, setting or application that it concerns, where the question does not show that
  */
 public record Objection(Kind kind, String text, @Nullable String subject) {
     public Objection(Kind kind, String text) {

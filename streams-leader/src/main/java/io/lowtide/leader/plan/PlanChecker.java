@@ -100,7 +100,7 @@ public final class PlanChecker {
         if (step instanceof Step.Wake) {
             // The dispatcher waits out an objection that passes.
             return woken.add(server) && !comesOn(server)
-                    ? rules.againstWake(server, true).filter(Objection::lasting)
+                    ? rules.againstWake(server, plan.reason()).filter(Objection::lasting)
                     : Objection.Kind.FIT.of(server.id() + " needs no wake");
         }
         if (step instanceof Step.Sleep) {

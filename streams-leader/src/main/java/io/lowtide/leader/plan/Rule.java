@@ -1,5 +1,6 @@
 package io.lowtide.leader.plan;
 
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Server;
@@ -29,8 +30,8 @@ public interface Rule {
     }
 
     interface OnWake extends Rule {
-        /** Why a sleeping server may not be woken, as a clause. A wake is urgent if an operator has asked for it. */
-        Optional<Objection> againstWake(Draft draft, Server server, boolean urgent);
+        /** Why a sleeping server may not be woken for this reason, as a clause. */
+        Optional<Objection> againstWake(Draft draft, Server server, ReasonCode reason);
     }
 
     interface OnSleep extends Rule {

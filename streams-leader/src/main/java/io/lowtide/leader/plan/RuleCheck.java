@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Puts a question of {@link Rule} to all rules, about one draft. Of their objections it gives the one that will last longest. */
+/** Puts a question of {@link Rule} to all rules, about one draft. It gives the first lasting objection, or else the first that passes. */
 public final class RuleCheck {
     private final Draft draft;
     private final RuleIndex rules;
@@ -79,13 +79,14 @@ public final class RuleCheck {
                 action.decision().getCpuLimitMhz());
     }
 
-    public Optional<Objection> againstWake(Server server, boolean urgent) {
-        return strongest(rules.wake, rule -> rule.againstWake(draft, server, urgent));
+    public Optional<Objection> againstWake(Server server, ReasonCode reason) {
+        return strongest(rules.wake, rule -> rule.againstWake(draft, server, reason));
     }
 
-    /** Whether a server is asleep, and may be woken now. */
+    /** Whether a server is asleep, and may be woken now because the cluster needs its room. */
     public boolean mayWake(Server server) {
-        return server.power().canWake() && againstWake(server, false).isEmpty();
+        return server.power().canWake()
+                && againstWake(server, ReasonCode.SPARE_CAPACITY).isEmpty();
     }
 
     public Optional<Objection> againstSleep(Server server) {
@@ -120,7 +121,7 @@ public final class RuleCheck {
                         : againstDeparture(leaving, action.reason() == ReasonCode.RELIEF))
                 .or(() -> switch (action.kind()) {
                     case ADMIT, MIGRATE, SCALE_OUT -> againstTarget(server);
-                    case WAKE -> againstWake(server, false);
+                    case WAKE -> againstWake(server, action.reason());
                     case SLEEP ->
                         againstSleep(server)
                                 .or(() -> againstAbsence(server, ServerTally.reporting(draft), Absence.Kind.STAYS_OFF));

@@ -5,6 +5,7 @@ import io.lowtide.leader.state.Server;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -12,11 +13,14 @@ import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
+import java.util.stream.Collectors;
 
 /** Some of a draft's servers, with their number and their CPU. It is good until the draft or the cluster next changes. */
 public final class ServerTally {
     private final Set<Server> base;
+
+    /** By name, the groups that have been asked about, each with its members in the base. */
+    private final Map<String, Group> groups;
 
     /** The servers that are members although the base lacks them, or the other way round. A copy thus costs little. */
     private final Set<Server> exceptions;
@@ -26,6 +30,8 @@ public final class ServerTally {
 
     private int count;
     private double capacityMhz;
+
+    private record Group(Predicate<Server> includes, Set<Server> members) {}
 
     private enum Members {
         PLANNED,
@@ -65,12 +71,14 @@ public final class ServerTally {
 
     private ServerTally() {
         base = new HashSet<>();
+        groups = new HashMap<>();
         exceptions = Set.of();
         sizes = new TreeMap<>(Comparator.reverseOrder());
     }
 
     private ServerTally(ServerTally other) {
         base = other.base;
+        groups = other.groups;
         exceptions = new HashSet<>(other.exceptions);
         sizes = new TreeMap<>(other.sizes);
         count = other.count;
@@ -111,7 +119,7 @@ public final class ServerTally {
         for (Server server : servers) {
             if (belongs.test(server) != result.contains(server)) {
                 result = result == this ? new ServerTally(this) : result;
-                result.count(server, result.contains(server) ? -1 : 1);
+                result.add(server, result.contains(server) ? -1 : 1);
                 if (!result.exceptions.remove(server)) {
                     result.exceptions.add(server);
                 }
@@ -124,12 +132,16 @@ public final class ServerTally {
         for (Server server : servers) {
             boolean belongs = members.include(round, server);
             if (belongs ? base.add(server) : base.remove(server)) {
-                count(server, belongs ? 1 : -1);
+                add(server, belongs ? 1 : -1);
+                groups.values().forEach(group -> group.members().remove(server));
+                groups.values().stream()
+                        .filter(group -> belongs && group.includes().test(server))
+                        .forEach(group -> group.members().add(server));
             }
         }
     }
 
-    private void count(Server server, int sign) {
+    private void add(Server server, int sign) {
         count += sign;
         capacityMhz += sign * server.spec().fullCapacityMhz();
         sizes.merge(server.spec().fullCapacityMhz(), sign, Integer::sum);
@@ -143,9 +155,17 @@ public final class ServerTally {
         return count;
     }
 
-    /** In no fixed order. */
-    public Stream<Server> servers() {
-        return Stream.concat(base.stream(), exceptions.stream()).filter(this::contains);
+    /** Those in a group. A name must stand for one group throughout a round, since the group's members are kept under it. */
+    public int count(String name, Predicate<Server> includes) {
+        Group group = groups.computeIfAbsent(
+                name,
+                unused -> new Group(
+                        includes, base.stream().filter(includes).collect(Collectors.toCollection(HashSet::new))));
+        return group.members().size()
+                + exceptions.stream()
+                        .filter(includes)
+                        .mapToInt(server -> base.contains(server) ? -1 : 1)
+                        .sum();
     }
 
     /** Their capacity at full speed, less that of so many of the largest. */

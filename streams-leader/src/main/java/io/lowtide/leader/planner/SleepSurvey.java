@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
+import io.lowtide.event.Defaults;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.ServerPool;
@@ -26,7 +27,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /**
  * Asks the rules how many servers could sleep if there were no load, and what keeps each of the others on. It works on
@@ -41,7 +41,10 @@ public final class SleepSurvey {
 
     /** The servers are in the order in which they should be put to sleep, and the applications are by server. */
     public SleepSurvey(Settings settings, List<ServerProfile> servers, Map<String, List<AppLoad>> apps) {
-        cluster.configure(settings);
+        // Hours awake pass by themselves, and this cluster has no clock.
+        Settings timeless = Defaults.copy(settings);
+        timeless.getServers().values().forEach(rules -> rules.setAwakeHours(null));
+        cluster.configure(timeless);
         servers.forEach(cluster::addServer);
         for (ServerProfile profile : servers) {
             Server server = requireNonNull(cluster.server(profile.getServerId()));
@@ -72,7 +75,7 @@ public final class SleepSurvey {
         return true;
     }
 
-    /** Why a server must stay on while the chosen ones sleep. Objections that pass by themselves are left out. */
+    /** Why a server must stay on while the chosen ones sleep. An objection to an application has that as its subject. */
     public List<Objection> objections(String serverId) {
         return evacuate(serverId, draft.fork());
     }
@@ -80,19 +83,24 @@ public final class SleepSurvey {
     private List<Objection> evacuate(String serverId, Draft evacuation) {
         Server server = requireNonNull(cluster.server(serverId));
         RuleCheck rules = draft.rules();
-        Optional<Objection> tied = Optional.empty();
+        ServerTally others = ServerTally.planned(draft).without(server);
+        Optional<Objection> needed = rules.againstAbsence(server, others, Absence.Kind.STAYS_OFF);
+        // The last server is needed for all guests alike, so none of them is named for having no other.
+        boolean last = others.count() == 0 && needed.isPresent();
+        List<Objection> objections = new ArrayList<>();
+        rules.againstSleep(server).filter(Objection::lasting).ifPresent(objections::add);
         for (MoveGroup group : MoveGroup.on(draft, server)) {
-            tied = tied.or(() -> rules.againstDeparture(group, true).filter(Objection::lasting))
-                    .or(() -> move(group, evacuation));
+            rules.againstDeparture(group, true)
+                    .filter(Objection::lasting)
+                    .or(() -> last ? Optional.empty() : move(group, evacuation))
+                    .ifPresent(objection ->
+                            objections.add(objection.about(group.apps().get(0).id())));
         }
         evacuation.add(new Step.Sleep(serverId));
-        Optional<Objection> needed = rules.againstAbsence(server, ServerTally.planned(draft), Absence.Kind.STAYS_OFF);
         // The result says nothing unless all could leave.
-        Optional<Objection> result =
-                tied.isEmpty() && needed.isEmpty() ? rules.againstResult(evacuation.steps()) : Optional.empty();
-        return Stream.of(rules.againstSleep(server).filter(Objection::lasting), tied, needed, result)
-                .flatMap(Optional::stream)
-                .toList();
+        needed.or(() -> objections.isEmpty() ? rules.againstResult(evacuation.steps()) : Optional.empty())
+                .ifPresent(objections::add);
+        return objections;
     }
 
     private Optional<Objection> move(MoveGroup group, Draft evacuation) {
@@ -103,9 +111,6 @@ public final class SleepSurvey {
             place.move(evacuation, group);
             return Optional.empty();
         }
-        // Where no other server is left at all, that is the reason, and not this application.
-        return Objection.Kind.FIT.when(
-                ServerTally.planned(draft).count() > 1,
-                () -> group.name() + " may run on none of the other servers that stay on");
+        return Objection.Kind.FIT.of(group.name() + " may run on none of the other servers that stay on");
     }
 }

@@ -29,6 +29,6 @@ final class ConsolidationHours implements Rule.OnSleep, Rule.OnCost, Rule.OnActi
 
     @Override
     public Optional<Objection> againstAction(Draft draft, Action action) {
-        return outsideHours(draft, action.optional() && !action.isReservation());
+        return outsideHours(draft, action.forGain() && !action.isReservation());
     }
 }

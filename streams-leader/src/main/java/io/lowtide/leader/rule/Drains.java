@@ -2,9 +2,11 @@ package io.lowtide.leader.rule;
 
 import static io.lowtide.leader.plan.Objection.Kind.ORDER;
 
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Rule;
+import io.lowtide.leader.plan.Stage;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Server;
 import java.util.Map;
@@ -17,10 +19,15 @@ final class Drains implements Rule.OnTarget, Rule.OnWake, Rule.OnSleep, Rule.OnP
         return ORDER.when(server.drained(), "a drain");
     }
 
-    /** A maintenance drains the server whose turn it is, and needs it on. */
+    /**
+     * A maintenance drains the server whose turn it is, and only the maintenance knows when that may be woken. An operator
+     * may have switched it off to work on it. A wake that was issued just before the turn goes on.
+     */
     @Override
-    public Optional<Objection> againstWake(Draft draft, Server server, boolean urgent) {
-        return ORDER.when(server.drained() && !draft.cluster().maintenance().hasTurn(server.id()), "it is drained");
+    public Optional<Objection> againstWake(Draft draft, Server server, ReasonCode reason) {
+        boolean forTurn = draft.cluster().maintenance().hasTurn(server.id())
+                && (reason == ReasonCode.MAINTENANCE || draft.stage() == Stage.START);
+        return ORDER.when(server.drained() && !forTurn, "it is drained");
     }
 
     @Override

@@ -2,6 +2,7 @@ package io.lowtide.leader.rule;
 
 import static io.lowtide.leader.plan.Objection.Kind.WAIT;
 
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.plan.Arrival;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
@@ -30,8 +31,8 @@ final class FailedActions
     }
 
     @Override
-    public Optional<Objection> againstWake(Draft draft, Server server, boolean urgent) {
-        return againstSleep(draft, server);
+    public Optional<Objection> againstWake(Draft draft, Server server, ReasonCode reason) {
+        return reason == ReasonCode.MAINTENANCE ? Optional.empty() : againstSleep(draft, server);
     }
 
     @Override

@@ -2,6 +2,7 @@ package io.lowtide.leader.rule;
 
 import static io.lowtide.leader.plan.Objection.Kind.ORDER;
 
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Rule;
@@ -22,7 +23,7 @@ final class KeptOn implements Rule.OnSleep, Rule.OnTarget, Rule.OnWake {
     }
 
     @Override
-    public Optional<Objection> againstWake(Draft draft, Server server, boolean urgent) {
+    public Optional<Objection> againstWake(Draft draft, Server server, ReasonCode reason) {
         return ORDER.when(server.hold().active(), "it is held");
     }
 }

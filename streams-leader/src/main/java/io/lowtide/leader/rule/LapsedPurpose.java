@@ -39,7 +39,7 @@ final class LapsedPurpose implements Rule.OnAction {
             case MAKE_ROOM -> cluster.pending().isAwaited(move);
             case RELIEF -> Policy.optimises(cluster.settings());
             default ->
-                !move.optional()
+                !move.forGain()
                         || (Policy.optimises(cluster.settings())
                                 && !(source.evacuating() && source.neededOn().isPresent()));
         };

@@ -11,7 +11,7 @@ import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Rule;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -21,14 +21,20 @@ import org.jspecify.annotations.Nullable;
 
 /** Enough members of each quorum stay awake, whether the settings or the platform name it. */
 final class Quorums implements Rule.OnAbsence {
+    /** The servers of each quorum in the settings, as sets that last for a round. */
+    private record Named(Map<String, Set<String>> serverIds) {}
+
     @Override
     public Optional<Objection> againstAbsence(Draft draft, Absence absence) {
         Optional<Objection> objection = Optional.empty();
-        Map<String, Quorum> configured = draft.cluster().settings().getQuorums();
-        for (Map.Entry<String, Quorum> entry : sorted(configured)) {
-            List<String> ids = entry.getValue().getServers();
+        Map<String, Set<String>> named =
+                draft.shared(Named.class, unused -> new Named(new HashMap<>())).serverIds();
+        for (Map.Entry<String, Quorum> entry : sorted(draft.cluster().settings().getQuorums())) {
+            Set<String> ids = named.computeIfAbsent(
+                    entry.getKey(), unused -> Set.copyOf(entry.getValue().getServers()));
             objection = objection.or(() -> shortfall(
                     absence,
+                    "settings",
                     entry.getKey(),
                     entry.getValue().getMinAwake(),
                     server -> ids.isEmpty() || ids.contains(server.id())));
@@ -42,6 +48,7 @@ final class Quorums implements Rule.OnAbsence {
             String name = entry.getKey();
             objection = objection.or(() -> shortfall(
                     absence,
+                    "platform",
                     name,
                     bare.getOrDefault(name, entry.getValue()),
                     server -> requireNonNullElse(server.spec().profile().getQuorums(), Map.of())
@@ -54,15 +61,12 @@ final class Quorums implements Rule.OnAbsence {
         return byName == null ? Set.of() : new TreeMap<>(byName).entrySet();
     }
 
-    private static Optional<Objection> shortfall(Absence absence, String name, int least, Predicate<Server> isMember) {
+    /** The source tells two quorums of one name apart. */
+    private static Optional<Objection> shortfall(
+            Absence absence, String source, String name, int least, Predicate<Server> isMember) {
         return NEED.when(
                         isMember.test(absence.server())
-                                && absence.others()
-                                                .servers()
-                                                .filter(isMember)
-                                                .limit(least)
-                                                .count()
-                                        < least,
+                                && absence.others().count(source + " " + name, isMember) < least,
                         () -> "without it, the quorum '" + name + "' would have fewer than "
                                 + Units.count(least, "server") + " awake")
                 .map(objection -> objection.about(name));

@@ -3,6 +3,7 @@ package io.lowtide.leader.rule;
 import static io.lowtide.leader.plan.Objection.Kind.WAIT;
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Rule;
@@ -28,10 +29,11 @@ final class Rests implements Rule.OnDeparture, Rule.OnWake, Rule.OnSleep {
     }
 
     @Override
-    public Optional<Objection> againstWake(Draft draft, Server server, boolean urgent) {
+    public Optional<Objection> againstWake(Draft draft, Server server, ReasonCode reason) {
         return WAIT.when(
                 draft.stage() != Stage.START
-                        && !urgent
+                        && reason != ReasonCode.OPERATOR
+                        && reason != ReasonCode.MAINTENANCE
                         && !server.power()
                                 .unchangedFor(1000L * draft.cluster().settings().getMinAsleepSeconds()),
                 "it has only just gone to sleep (minAsleepSeconds)");

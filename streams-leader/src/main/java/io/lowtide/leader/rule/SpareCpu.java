@@ -44,10 +44,17 @@ final class SpareCpu implements Rule.OnAbsence {
 
     @Override
     public Optional<Objection> againstAbsence(Draft draft, Absence absence) {
+        int spare = draft.cluster().settings().getSpareServers();
+        if (spare > 0
+                && absence.others().count() <= spare
+                && draft.cluster().apps().count() > 0) {
+            return NEED.of("without it, a loss of " + Units.count(spare, "server")
+                            + " would leave none for the guests (spareServers)")
+                    .map(objection -> objection.about("spareServers"));
+        }
         Need need = draft.shared(Need.class, Need::of);
         double demandMhz = need.demandMhz();
         double growthMhz = need.growthMhz();
-        int spare = draft.cluster().settings().getSpareServers();
         double neededMhz = absence.kind() == Absence.Kind.GOES_OFF
                 ? (spare > 0 ? SLEEP_MARGIN : 1) * demandMhz + 2 * growthMhz
                 : demandMhz + growthMhz;

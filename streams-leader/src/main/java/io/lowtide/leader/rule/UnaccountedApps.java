@@ -22,7 +22,7 @@ final class UnaccountedApps implements Rule.OnTarget, Rule.OnDeparture, Rule.OnS
         }
         return server.reporting()
                         && !server.power().unchangedFor(draft.cluster().silenceMs())
-                ? WAIT.of("a wait for the first measurements")
+                ? NEXT_REPORT.of("a wait for the first measurements")
                 : DOUBT.of("applications that are unmeasured or unaccounted for");
     }
 

@@ -216,8 +216,8 @@ public final class Action {
         return stored.getNumber();
     }
 
-    /** Whether it is made only for a gain. */
-    public boolean optional() {
+    /** Whether it moves an application, or keeps room for one, only for a gain. */
+    public boolean forGain() {
         return reason() == ReasonCode.CONSOLIDATION
                 || reason() == ReasonCode.OBJECTIVE
                 || reason() == ReasonCode.RETURN_HOME;
@@ -233,7 +233,7 @@ public final class Action {
     public boolean lacksApproval(Settings settings) {
         ApprovalNeed need = kind() == DecisionKind.SLEEP
                 ? ApprovalNeed.UNDER_POWER
-                : !isReservation() && kind() != DecisionKind.WAKE && (stored.getCanWait() || optional())
+                : !isReservation() && kind() != DecisionKind.WAKE && (stored.getCanWait() || forGain())
                         ? ApprovalNeed.UNDER_ALL
                         : ApprovalNeed.NEVER;
         return decision().getProposalId() == null && need.waits(settings);
@@ -244,7 +244,7 @@ public final class Action {
         return switch (reason()) {
             case ADMISSION -> 0;
             case RELIEF, MAKE_ROOM -> 1;
-            default -> optional() ? 3 : 2;
+            default -> forGain() ? 3 : 2;
         };
     }
 }

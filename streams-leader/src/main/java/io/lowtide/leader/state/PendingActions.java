@@ -154,7 +154,7 @@ public final class PendingActions {
             return;
         }
         moves += change;
-        consolidations += action.optional() ? change : 0;
+        consolidations += action.forGain() ? change : 0;
         if (action.phase == ActionPhase.ISSUED) {
             movesUnderWay += change;
             action.source().movesUnderWay += change;
@@ -205,8 +205,8 @@ public final class PendingActions {
     }
 
     /** Whether more moves may be planned for a reason. Consolidation never takes the room of urgent moves. */
-    public boolean hasRoomFor(ReasonCode reason, int proposedMoves) {
+    public boolean hasRoomFor(ReasonCode reason, int draftedMoves) {
         int most = Math.min(4 * cluster.settings().getMaxMigrationsPerCluster(), 2048);
-        return (reason == ReasonCode.CONSOLIDATION ? moves : moves - consolidations) + proposedMoves < most;
+        return (reason == ReasonCode.CONSOLIDATION ? moves : moves - consolidations) + draftedMoves < most;
     }
 }

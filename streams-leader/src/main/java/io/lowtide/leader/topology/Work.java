@@ -19,6 +19,9 @@ import org.slf4j.LoggerFactory;
 final class Work {
     private static final Logger LOG = LoggerFactory.getLogger(Work.class);
 
+    /** A fault that concerns every server is caught once for each. */
+    private static final int MOST_LOGGED_ERRORS = 16;
+
     final Record<String, byte[]> input;
     final ClusterEvent event;
     final Leaders leaders;
@@ -63,7 +66,8 @@ final class Work {
 
     void decide() {
         result = leader.decide(requireNonNull(observed));
-        result.errors()
+        result.errors().stream()
+                .limit(MOST_LOGGED_ERRORS)
                 .forEach(error -> LOG.error("Cluster {} skipped a part of its work", event.getClusterId(), error));
         if (result.planned()) {
             views = Stream.<SpecificRecord>concat(leader.serverPages().stream(), leader.classChanges().stream())

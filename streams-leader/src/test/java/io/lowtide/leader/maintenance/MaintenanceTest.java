@@ -8,10 +8,13 @@ import io.lowtide.avro.MaintenanceRequest;
 import io.lowtide.avro.MaintenanceStep;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.PowerState;
 import io.lowtide.avro.Quorum;
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.event.Commands;
 import io.lowtide.leader.testing.TinyCluster;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -68,6 +71,25 @@ class MaintenanceTest extends TinyCluster {
         assertThat(turns).containsExactly("c", "a", "b");
         assertThat(said()).noneMatch(decision -> decision.startsWith("ESCALATE"));
         assertThat(servers.values()).noneMatch(ServerStatus::getDrained);
+    }
+
+    @Test
+    void aServerThatIsSwitchedOffForItsWorkIsNotWokenUntilTheWorkIsDone() {
+        twoAwakeAndASleeper();
+        send(Commands.wake("a", Duration.ofDays(1)));
+        maintain(MaintenanceStep.START, "a");
+        runUntil(MaintenancePhase.READY);
+        awake.remove("a");
+        profiles.get("a").setPoweredOn(false);
+        send(profiles.get("a"));
+        run(30);
+        assertThat(servers.get("a").getPower()).isEqualTo(PowerState.ASLEEP);
+        assertThat(said()).doesNotContain("WAKE a");
+
+        send(Commands.maintain(MaintenanceStep.WORK_DONE, "a"));
+        interval();
+        assertThat(said()).endsWith("WAKE a");
+        assertThat(last().getReason()).isEqualTo(ReasonCode.MAINTENANCE);
     }
 
     @Test

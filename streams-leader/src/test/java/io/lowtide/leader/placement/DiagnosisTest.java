@@ -2,6 +2,8 @@ package io.lowtide.leader.placement;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.leader.testing.TinyCluster;
@@ -24,5 +26,16 @@ class DiagnosisTest extends TinyCluster {
                 .isEqualTo(
                         "Do not start new: new (500 MHz, 100 MiB) is ruled out by memory (memoryOvercommitRatio) on full, and by silence on mute, "
                                 + "and by a back-off after a failed action on refusing, and by too little CPU room on busy.");
+    }
+
+    @Test
+    void aDrainIsNotBlockedByRoomThatIsOnlyAGuess() {
+        server("a", app("x", 500));
+        server("b", new AppLoad("unmeasured", null, 900.0, 100.0, null));
+        begin(PolicyName.NONE);
+        command(CommandKind.DRAIN, "a");
+        run(1);
+        assertThat(why("a")).startsWith("Draining").contains("a wait for the first measurements on b");
+        assertThat(said()).isEmpty();
     }
 }

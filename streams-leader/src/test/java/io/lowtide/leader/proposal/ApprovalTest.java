@@ -1,21 +1,29 @@
 package io.lowtide.leader.proposal;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.Approval;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.FrequencyStep;
 import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.HistoryKind;
+import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Proposal;
 import io.lowtide.avro.ProposalPhase;
+import io.lowtide.avro.RequestKind;
+import io.lowtide.avro.ServerRules;
 import io.lowtide.event.Commands;
 import io.lowtide.leader.testing.TinyCluster;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class ApprovalTest extends TinyCluster {
@@ -194,5 +202,88 @@ class ApprovalTest extends TinyCluster {
         awake.get("a").put("x", app("x", 750));
         run(3);
         assertThat(said()).containsExactly("MIGRATE y a", "SLEEP b");
+    }
+
+    @Test
+    void aSlowerFrequencyIsProposedAndAFasterOneIsNot() {
+        settings.setApproval(Approval.ALL);
+        server("a", app("x", 200), app("y", 150))
+                .setFrequencySteps(List.of(new FrequencyStep(1000, 0.6, 0.7), new FrequencyStep(2000, 1.0, 1.0)));
+        begin(PolicyName.PAPER);
+        run(3);
+        assertThat(said()).isEmpty();
+        Proposal offered = proposals.get(0);
+        // 0.7 × 158 W at 350 of 600 MHz, against 135 W.
+        assertThat(offered.getSummary()).isEqualTo("Run a at 1000 MHz: saves 24 W");
+
+        send(Commands.approve(offered.getId()));
+        run(2);
+        assertThat(noted(HistoryKind.PROPOSAL)).singleElement().asString().contains("is done");
+        awake.get("a").get("x").setCpuMhz(400.0);
+        report("a");
+        send(new ImperativeRequest("a", RequestKind.SCALE, 550.0, List.of("x")));
+        run(1);
+        assertThat(decisions)
+                .extracting(Decision::getFrequencyMhz, Decision::getProposalId)
+                .containsExactly(tuple(1000, offered.getId()), tuple(2000, null));
+    }
+
+    @Test
+    void anApprovedScaleInStartsOnlyIfDemandIsStillLow() {
+        AppLoad web = app("web", 900);
+        web.setTraits(new AppTraits(0.0, 30.0, 5.0, null, null));
+        server("a", web).setNeverSleep(true);
+        server("b").setNeverSleep(true);
+        begin(PolicyName.PAPER);
+        run(1);
+        settings.setApproval(Approval.ALL);
+        configure();
+        web.setCpuMhz(250.0);
+        awake.get("b").put("web~2", new AppLoad("web~2", 250.0, 900.0, 100.0, null));
+        run(2);
+        assertThat(proposals.get(0).getSummary()).isEqualTo("Remove the replica web~2 from b: no change in power");
+
+        send(Commands.approve(proposals.get(0).getId()));
+        web.setCpuMhz(500.0);
+        report("a");
+        run(1);
+        assertThat(noted(HistoryKind.PROPOSAL)).singleElement().asString().contains("withdrawn before its start");
+
+        web.setCpuMhz(250.0);
+        run(1);
+        send(Commands.approve(proposals.get(0).getId()));
+        interval();
+        assertThat(decisions)
+                .extracting(Decision::getKind)
+                .containsExactly(DecisionKind.SCALE_OUT, DecisionKind.SCALE_IN);
+    }
+
+    @Test
+    void proposalsFitTogetherAndTakeNoRoomFromADrain() {
+        settings.setApproval(Approval.POWER);
+        server("a", app("big", 100, 400)).setNeverSleep(true);
+        server("b", app("x", 50, 400));
+        server("c", app("y", 60, 400));
+        profiles.values().forEach(profile -> profile.setMemoryMib(1000.0));
+        settings.setMemoryReserveMib(0);
+        begin(PolicyName.ADAPTIVE);
+        run(6);
+        // Two guests fit on a server, so only one of b and c can be emptied.
+        assertThat(proposals)
+                .extracting(Proposal::getSummary)
+                .singleElement()
+                .asString()
+                .startsWith("Empty b");
+        String target = proposals.get(0).getSteps().get(0).getServerId();
+        String other = target.equals("a") ? "c" : "a";
+
+        rules(awake.get(other).keySet().iterator().next()).setRequiredLabels(List.of("fast"));
+        settings.setServers(Map.of(
+                target, new ServerRules(false, List.of("fast")), other, new ServerRules(false, List.of("fast"))));
+        configure();
+        command(CommandKind.DRAIN, other);
+        run(2);
+        assertThat(said()).singleElement().asString().startsWith("MIGRATE").endsWith(" " + target);
+        assertThat(proposals).isEmpty();
     }
 }
