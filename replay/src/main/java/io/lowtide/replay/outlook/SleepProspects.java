@@ -103,7 +103,8 @@ public final class SleepProspects {
                 .map(guest -> {
                     Mobility mobility = guest.mobility();
                     // Claims are load, which the outlook leaves out.
-                    Mobility unclaimed = new Mobility(null, mobility.barredServers(), mobility.grouping(), null, Map.of());
+                    Mobility unclaimed =
+                            new Mobility(null, mobility.barredServers(), mobility.grouping(), null, Map.of());
                     MoveLimits limits =
                             new MoveLimits(guest.reasonImmovable().orElse(null), mobility.barredServers(), null, null);
                     return new AppLoad(guest.id(), null, 0.0, 0.0, Traits.of(null, unclaimed), limits, null);

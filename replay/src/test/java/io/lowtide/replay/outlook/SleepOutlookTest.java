@@ -113,7 +113,8 @@ class SleepOutlookTest {
         server(
                 "d",
                 HostRules.NONE,
-                List.of(GuestReading.running("dns2", 1.0, 1, 1).with(new Mobility(null, Map.of(), dns, null, Map.of()))));
+                List.of(GuestReading.running("dns2", 1.0, 1, 1)
+                        .with(new Mobility(null, Map.of(), dns, null, Map.of()))));
         assertThat(outlook().headline()).contains("2 of 4");
     }
 
