@@ -84,12 +84,10 @@ final class PowerWatch {
     }
 
     private static <T> List<ManagedServer> done(Map<ManagedServer, Request<T>> requests) {
-        return requests.isEmpty()
-                ? List.of()
-                : requests.entrySet().stream()
-                        .filter(request -> request.getValue().answer().isDone())
-                        .map(Map.Entry::getKey)
-                        .toList();
+        return requests.entrySet().stream()
+                .filter(request -> request.getValue().answer().isDone())
+                .map(Map.Entry::getKey)
+                .toList();
     }
 
     /** Takes a reading, which replaces any older one that is still under way. */

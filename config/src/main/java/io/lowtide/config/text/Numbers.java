@@ -27,9 +27,6 @@ public enum Numbers {
             Set.of("", "-", "nan", "null", "na", "n/a", "#n/a", "none", "undefined", "n/e");
     private static final int MOST_CHARS = 60;
 
-    /** A double holds every whole number of up to this many digits. */
-    private static final int EXACT_DIGITS = 15;
-
     public static boolean missing(String text) {
         return text.isEmpty()
                 || (!Character.isDigit(text.charAt(0)) && MISSING.contains(text.toLowerCase(Locale.ROOT)));
@@ -41,7 +38,7 @@ public enum Numbers {
             return Double.NaN;
         }
         if (this != COMMA && digitsOnly(text)) {
-            return text.length() <= EXACT_DIGITS ? shortDecimal(text) : Double.parseDouble(text);
+            return Double.parseDouble(text);
         }
         String bare = SPACES.matcher(
                         text.endsWith("%")
@@ -58,18 +55,6 @@ public enum Numbers {
         }
         bare = this == POINT ? bare : bare.replace(',', '.');
         return PLAIN.matcher(bare).matches() ? Double.parseDouble(bare) : Double.NaN;
-    }
-
-    /** Dividing two exact numbers rounds as {@link Double#parseDouble} does, and is several times faster. */
-    private static double shortDecimal(String text) {
-        long digits = 0;
-        long scale = 0;
-        for (int i = 0; i < text.length(); i++) {
-            char c = text.charAt(i);
-            digits = c == '.' ? digits : 10 * digits + (c - '0');
-            scale = c == '.' ? 1 : 10 * scale;
-        }
-        return (double) digits / (double) Math.max(1, scale);
     }
 
     /** Whether it is digits with at most one point: the usual case, which needs no regular expression. */

@@ -2,7 +2,6 @@ package io.lowtide.replay.trace;
 
 import static java.util.Objects.requireNonNull;
 
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -17,6 +16,7 @@ import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 
 /** Samples in the order of their times. What does not fit in memory is sorted in runs in a temporary file. */
@@ -108,18 +108,11 @@ final class SortedSamples implements AutoCloseable {
                     .putFloat(sample.usedMib())
                     .putFloat(sample.usedPercent());
             if (!buffer.hasRemaining()) {
-                write(buffer, to);
+                Utils.writeFully(to, buffer.flip());
+                buffer.clear();
             }
         }
-        write(buffer, to);
-    }
-
-    private static void write(ByteBuffer buffer, FileChannel to) throws IOException {
-        buffer.flip();
-        while (buffer.hasRemaining()) {
-            to.write(buffer);
-        }
-        buffer.clear();
+        Utils.writeFully(to, buffer.flip());
     }
 
     /** To be called after the last sample. */
@@ -130,65 +123,38 @@ final class SortedSamples implements AutoCloseable {
 
     /** Samples of the same time come in the order in which they were added. Several readers may run at once. */
     Iterator<Sample> read() {
-        if (runs == 0) {
-            return latest.iterator();
-        }
-        return new Merge();
+        return runs == 0 ? latest.iterator() : new Merge();
     }
 
-    /** Takes from one run for as long as that comes first. In most traces that is many samples, so the queue is seldom touched. */
+    /** A run's next sample, and those that follow it. */
+    private record Head(Sample sample, int run, Iterator<Sample> rest) {}
+
     private final class Merge implements Iterator<Sample> {
-        private final Queue<Head> waiting = new PriorityQueue<>();
-        private @Nullable Head first;
+        private final Queue<Head> heads =
+                new PriorityQueue<>(Comparator.comparing(Head::sample, BY_TIME).thenComparingInt(Head::run));
 
         Merge() {
             for (int run = 0; run <= runs; run++) {
-                Iterator<Sample> rest = run == runs ? latest.iterator() : new Run(run);
-                if (rest.hasNext()) {
-                    waiting.add(new Head(run, rest));
-                }
+                advance(run, run == runs ? latest.iterator() : new Run(run));
             }
-            first = waiting.poll();
+        }
+
+        private void advance(int run, Iterator<Sample> rest) {
+            if (rest.hasNext()) {
+                heads.add(new Head(rest.next(), run, rest));
+            }
         }
 
         @Override
         public boolean hasNext() {
-            return first != null;
+            return !heads.isEmpty();
         }
 
         @Override
         public Sample next() {
-            Head head = requireNonNull(first);
-            Sample sample = head.sample;
-            if (!head.rest.hasNext()) {
-                first = waiting.poll();
-                return sample;
-            }
-            head.sample = head.rest.next();
-            Head second = waiting.peek();
-            if (second != null && second.compareTo(head) < 0) {
-                first = waiting.poll();
-                waiting.add(head);
-            }
-            return sample;
-        }
-    }
-
-    private static final class Head implements Comparable<Head> {
-        final int run;
-        final Iterator<Sample> rest;
-        Sample sample;
-
-        Head(int run, Iterator<Sample> rest) {
-            this.run = run;
-            this.rest = rest;
-            sample = rest.next();
-        }
-
-        @Override
-        public int compareTo(Head other) {
-            int byTime = Long.compare(sample.timeMs, other.sample.timeMs);
-            return byTime != 0 ? byTime : Integer.compare(run, other.run);
+            Head head = heads.remove();
+            advance(head.run(), head.rest());
+            return head.sample();
         }
     }
 
@@ -223,11 +189,7 @@ final class SortedSamples implements AutoCloseable {
             if (!buffer.hasRemaining()) {
                 buffer.clear().limit((int) Math.min(BUFFER_BYTES, end - position));
                 try {
-                    while (buffer.hasRemaining()) {
-                        if (requireNonNull(file).read(buffer, position + buffer.position()) < 0) {
-                            throw new EOFException();
-                        }
-                    }
+                    Utils.readFullyOrFail(requireNonNull(file), buffer, position, "samples");
                 } catch (IOException e) {
                     throw new UncheckedIOException("cannot read the trace's temporary file", e);
                 }

@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.config.text.Row;
 import java.time.Instant;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.TreeMap;
@@ -24,10 +23,7 @@ record TimeGrid(long startMs, int intervalSeconds, int intervals) {
     static TimeGrid of(Samples samples) {
         long[] previousMs = new long[samples.series.size()];
         Arrays.fill(previousMs, -1);
-        Map<Long, long[]> steps = new TreeMap<>();
-        // Nearly every step is the one before it, so its count is kept at hand.
-        long lastStepMs = -1;
-        long[] count = {0};
+        Map<Long, Long> steps = new TreeMap<>();
         long latestMs = samples.firstMs;
         long longestGapMs = 0;
         long gapEndMs = 0;
@@ -36,12 +32,9 @@ record TimeGrid(long startMs, int intervalSeconds, int intervals) {
             SortedSamples.Sample sample = all.next();
             long before = previousMs[sample.series()];
             if (before >= 0 && sample.timeMs() > before) {
-                if (sample.timeMs() - before != lastStepMs) {
-                    lastStepMs = sample.timeMs() - before;
-                    count = steps.computeIfAbsent(rounded(lastStepMs), unused -> new long[1]);
-                }
-                count[0]++;
-                underASecond += lastStepMs < 1000 ? 1 : 0;
+                long stepMs = sample.timeMs() - before;
+                steps.merge(rounded(stepMs), 1L, Long::sum);
+                underASecond += stepMs < 1000 ? 1 : 0;
             }
             previousMs[sample.series()] = sample.timeMs();
             if (sample.timeMs() - latestMs > longestGapMs) {
@@ -55,10 +48,9 @@ record TimeGrid(long startMs, int intervalSeconds, int intervals) {
                     "Most samples are less than a second apart. If a point or comma in the times groups thousands, remove it.");
         }
         // An invalid sample counts twice, for the step before it and the step after it.
-        samples.stepsToInvalidMs.forEach(
-                (stepMs, times) -> steps.computeIfAbsent(rounded(stepMs), unused -> new long[1])[0] += 2 * times);
+        samples.stepsToInvalidMs.forEach((stepMs, times) -> steps.merge(rounded(stepMs), 2 * times, Long::sum));
         long common = steps.entrySet().stream()
-                .max(Comparator.comparingLong(step -> step.getValue()[0]))
+                .max(Map.Entry.comparingByValue())
                 .map(Map.Entry::getKey)
                 .orElse((long) USUAL_SECONDS);
         int seconds = requireNonNullElse(samples.options.intervalSeconds(), (int) common);
