@@ -115,10 +115,10 @@ public final class EventCheck {
     }
 
     private static void platformRules(ServerProfile profile) {
-        causeIfGiven("keepAwakeReason", profile.getKeepAwakeReason());
-        causeIfGiven("duty", profile.getDuty());
-        causeIfGiven("restartHazard", profile.getRestartHazard());
-        causeIfGiven("restartDelay", profile.getRestartDelay());
+        Require.causeIfGiven("keepAwakeReason", profile.getKeepAwakeReason());
+        Require.causeIfGiven("duty", profile.getDuty());
+        Require.causeIfGiven("restartHazard", profile.getRestartHazard());
+        Require.causeIfGiven("restartDelay", profile.getRestartDelay());
         amounts("freeStorageMib", profile.getFreeStorageMib());
         amounts("resources", profile.getResources());
         Map<String, String> troubles = new TreeMap<>(requireNonNullElse(profile.getTroubles(), Map.of()));
@@ -129,12 +129,6 @@ public final class EventCheck {
         });
         quorums("quorums", profile.getQuorums());
         quorums("bareQuorums", profile.getBareQuorums());
-    }
-
-    private static void causeIfGiven(String field, @Nullable String cause) {
-        if (cause != null) {
-            Require.text(field, cause, Limits.CAUSE_BYTES);
-        }
     }
 
     private static void quorums(String field, @Nullable Map<String, Integer> given) {
@@ -157,10 +151,8 @@ public final class EventCheck {
         Require.quantity("migrationCostSeconds", traits.getMigrationCostSeconds());
         Require.quantity("scaleOutCostSeconds", traits.getScaleOutCostSeconds());
         amounts("claims", traits.getClaims());
-        if (traits.getReplicaOf() != null) {
-            Require.name("replicaOf", traits.getReplicaOf());
-            Require.that(!appId.equals(traits.getReplicaOf()), "replicaOf names the application itself");
-        }
+        Require.nameIfGiven("replicaOf", traits.getReplicaOf());
+        Require.that(!appId.equals(traits.getReplicaOf()), "replicaOf names the application itself");
         if (traits.getRules() != null) {
             rules("", traits.getRules());
         }
@@ -183,9 +175,7 @@ public final class EventCheck {
         }
         Require.quantity("hostCpuMhz", report.getHostCpuMhz());
         Require.quantity("memoryFreeMib", report.getMemoryFreeMib());
-        if (report.getDoubt() != null) {
-            Require.text("doubt", report.getDoubt(), Limits.CAUSE_BYTES);
-        }
+        Require.causeIfGiven("doubt", report.getDoubt());
         if (report.getStoppedApps() != null) {
             Require.count("stoppedApps", report.getStoppedApps(), Limits.APPS_PER_SERVER);
             report.getStoppedApps().forEach(app -> app(app.getAppId(), app.getSizeMhz(), app.getMemoryMib(), null));
@@ -213,9 +203,7 @@ public final class EventCheck {
         if (limits == null) {
             return;
         }
-        if (limits.getImmovable() != null) {
-            Require.text("moveLimits.immovable", limits.getImmovable(), Limits.CAUSE_BYTES);
-        }
+        Require.causeIfGiven("moveLimits.immovable", limits.getImmovable());
         LocalDisks disks = limits.getLocalDisks();
         if (disks != null) {
             amounts("moveLimits.localDisks.mibByStorage", disks.getMibByStorage());

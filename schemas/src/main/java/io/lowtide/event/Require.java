@@ -30,6 +30,12 @@ public final class Require {
         }
     }
 
+    static void causeIfGiven(String field, @Nullable String cause) {
+        if (cause != null) {
+            text(field, cause, Limits.CAUSE_BYTES);
+        }
+    }
+
     static void labels(String field, List<String> values, int most) {
         count(field, values, most);
         values.forEach(value -> text(field, value, Limits.LABEL_BYTES));
@@ -76,18 +82,8 @@ public final class Require {
 
     /** A platform's message as one line that is short enough for an event. */
     public static String oneLine(String text) {
-        String line = (mayHaveBreaks(text) ? BREAKS.matcher(text).replaceAll(" ") : text).strip();
+        String line = BREAKS.matcher(text).replaceAll(" ").strip();
         // Room for a certificate's fingerprint and a remedy, yet within the size limit at three bytes a character.
         return line.length() > 330 ? line.substring(0, 329) + "…" : line;
-    }
-
-    /** Lets plain text skip the pattern, which is too slow for the thousands of sentences of a large plan. */
-    private static boolean mayHaveBreaks(String text) {
-        for (int at = 0; at < text.length(); at++) {
-            if (Character.isISOControl(text.charAt(at))) {
-                return true;
-            }
-        }
-        return text.contains("  ");
     }
 }

@@ -64,9 +64,7 @@ public final class SettingsCheck {
         new TreeMap<>(settings.getServers()).forEach((server, rules) -> {
             Require.name("a name in servers", server);
             Require.quantity("servers." + server + ".memoryReserveMib", rules.getMemoryReserveMib());
-            if (rules.getDuty() != null) {
-                Require.text("servers." + server + ".duty", rules.getDuty(), Limits.CAUSE_BYTES);
-            }
+            Require.causeIfGiven("servers." + server + ".duty", rules.getDuty());
             Hours.awake(settings, server);
             Require.labels("servers." + server + ".labels", rules.getLabels(), Limits.LABELS_PER_SERVER);
         });
@@ -81,9 +79,7 @@ public final class SettingsCheck {
     }
 
     private static void federation(Settings settings) {
-        if (settings.getFederation() != null) {
-            Require.name("federation", settings.getFederation());
-        }
+        Require.nameIfGiven("federation", settings.getFederation());
         Require.that(settings.getObjective() != Objective.UNKNOWN, "objective must be energy, cost or carbon");
         Require.range(
                 "offerIntervalSeconds", requireNonNullElse(settings.getOfferIntervalSeconds(), 1), 1, DAY_SECONDS);
