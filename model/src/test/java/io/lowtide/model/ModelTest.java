@@ -41,7 +41,7 @@ class ModelTest {
     @Test
     void windowOfFourIntervalsGivesTheWorkedClass() {
         Demand demand = demandOf(100, 110, 130, 125, 150);
-        assertThat(demand.changeMhz(WINDOW)).isEqualTo(25);
+        assertThat(demand.windowChangeMhz(new Window(WINDOW.intervalMs(), 1))).isEqualTo(25);
         assertThat(demand.windowChangeMhz(WINDOW)).isEqualTo(50);
         assertThat(demand.trendRatio(WINDOW, 2)).isEqualTo(0.625);
         assertThat(Trend.of(0.625, 0.1, 0.5)).isEqualTo(Trend.RI);
