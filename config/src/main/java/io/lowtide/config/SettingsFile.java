@@ -24,6 +24,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -131,6 +132,15 @@ public final class SettingsFile {
         } catch (InvalidEventException e) {
             throw new InputException(key + "=" + value, String.valueOf(e.getMessage()));
         }
+    }
+
+    /** Changes one key after another, in the map's order. */
+    public static Settings with(Settings base, Map<String, String> changes) {
+        Settings settings = base;
+        for (Map.Entry<String, String> change : changes.entrySet()) {
+            settings = with(settings, change.getKey(), change.getValue());
+        }
+        return settings;
     }
 
     private static Settings apply(JsonNode json, Settings base) {

@@ -20,6 +20,7 @@ import io.lowtide.model.CheapestCover;
 import io.lowtide.model.Outlook;
 import io.lowtide.model.Saturation;
 import io.lowtide.model.Window;
+import java.util.IntSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 public final class ServerManager {
     private final Map<String, TrackedApp> guests = new LinkedHashMap<>();
     private final Map<String, Decision> incoming = new LinkedHashMap<>();
-    private final RunningMean overloadedShares = new RunningMean();
+    private IntSummaryStatistics overloads = new IntSummaryStatistics();
     private ServerProfile profile;
     private Settings settings;
     private @Nullable Double hostMhz;
@@ -78,7 +79,7 @@ public final class ServerManager {
             appsMhz += guest.currentMhz();
         }
         boolean saturated = Saturation.isSaturated(appsMhz, hostMhz, capacityMhz());
-        overloadedShares.add(Saturation.isOverloaded(appsMhz, hostMhz, capacityMhz()) ? 1 : 0);
+        overloads.accept(Saturation.isOverloaded(appsMhz, hostMhz, capacityMhz()) ? 1 : 0);
         double projected = requireNonNullElse(hostMhz, 0.0);
         boolean known = !guests.isEmpty();
         for (TrackedApp guest : guests.values()) {
@@ -142,11 +143,13 @@ public final class ServerManager {
     /** A report of what is here now. Send one out of turn when the server has become empty. */
     public LoadReport report() {
         cyclesUntilReport = settings.getReportEveryIntervals();
+        Double overloadedShare = overloads.getCount() == 0 ? null : overloads.getAverage();
+        overloads = new IntSummaryStatistics();
         return new LoadReport(
                 profile.getServerId(),
                 guests.values().stream().map(TrackedApp::sample).toList(),
                 List.copyOf(incoming.keySet()),
-                overloadedShares.getAndReset(),
+                overloadedShare,
                 hostMhz,
                 null,
                 false,

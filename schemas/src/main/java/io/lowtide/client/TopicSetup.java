@@ -107,11 +107,11 @@ public final class TopicSetup {
                 admin -> admin.listTopics().names().get().containsAll(List.of(topics.history(), topics.totals())));
     }
 
-    interface AdminCall<T> {
+    public interface AdminCall<T> {
         T on(Admin admin) throws ExecutionException, InterruptedException;
     }
 
-    static <T> T withAdmin(Connection connection, AdminCall<T> call) {
+    public static <T> T withAdmin(Connection connection, AdminCall<T> call) {
         try (Admin admin = connection.admin()) {
             return call.on(admin);
         } catch (ExecutionException e) {

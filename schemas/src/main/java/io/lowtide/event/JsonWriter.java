@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.apache.avro.generic.IndexedRecord;
 import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 
 /** Writes records as plain JSON, without Avro's union wrappers. An event is one flat object with a {@code type}. */
@@ -77,9 +78,7 @@ public final class JsonWriter {
 
     private static JsonNode scalar(@Nullable Object value) {
         if (value instanceof ByteBuffer buffer) {
-            byte[] bytes = new byte[buffer.remaining()];
-            buffer.duplicate().get(bytes);
-            return NODES.binaryNode(bytes);
+            return NODES.binaryNode(Utils.toArray(buffer));
         }
         if (value instanceof Double number) {
             return NODES.numberNode(number);

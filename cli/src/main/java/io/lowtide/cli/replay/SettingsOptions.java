@@ -43,10 +43,7 @@ final class SettingsOptions {
     }
 
     private Settings withFlags(Settings base) {
-        Settings settings = base;
-        for (Map.Entry<String, String> value : values.entrySet()) {
-            settings = SettingsFile.with(settings, value.getKey(), value.getValue());
-        }
+        Settings settings = SettingsFile.with(base, values);
         return policy == null ? settings : SettingsFile.with(settings, "policy", policy);
     }
 }

@@ -1,10 +1,12 @@
 package io.lowtide.config.text;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
 import java.io.Closeable;
 import java.io.File;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
 import java.nio.file.FileVisitOption;
@@ -70,6 +72,18 @@ public final class Sources implements AutoCloseable {
 
     public static boolean isArchive(Path file) {
         return file.toString().toLowerCase(Locale.ROOT).endsWith(".zip");
+    }
+
+    /** Whether it is a regular file whose first bytes are a format's signature. */
+    public static boolean startsWith(Path file, String signature) {
+        if (!Files.isRegularFile(file)) {
+            return false;
+        }
+        try (InputStream in = Files.newInputStream(file)) {
+            return new String(in.readNBytes(signature.length()), ISO_8859_1).equals(signature);
+        } catch (IOException e) {
+            throw InputException.of(file.toString(), e);
+        }
     }
 
     public List<Source> list() {

@@ -6,7 +6,6 @@ import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -35,14 +34,7 @@ public final class Workbook implements Closeable {
     }
 
     public static boolean is(Path file) {
-        if (!Files.isRegularFile(file) || Sources.isArchive(file)) {
-            return false;
-        }
-        try (InputStream in = Files.newInputStream(file)) {
-            return Arrays.equals(in.readNBytes(4), new byte[] {'P', 'K', 3, 4});
-        } catch (IOException e) {
-            throw InputException.of(file.toString(), e);
-        }
+        return !Sources.isArchive(file) && Sources.startsWith(file, "PK\3\4");
     }
 
     /** The visible sheets that hold anything. */

@@ -6,32 +6,22 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.replay.sim.Rounding;
-import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
 
 /** Careful and bold variants of some settings. {@code lowtide init} writes the careful ones. */
 public final class Presets {
-    public static final Map<String, String> CAREFUL = ordered(
+    public static final Map<String, String> CAREFUL = Map.of(
             "overloadPercent", "0.1", "spareServers", "1", "memoryReservePercent", "10", "maxMigrationsPerServer", "2");
     public static final Map<String, String> BOLD =
-            ordered("overloadPercent", "3", "moveWhPerGib", "0.25", "powerCycleWh", "50");
+            Map.of("overloadPercent", "3", "moveWhPerGib", "0.25", "powerCycleWh", "50");
 
     private Presets() {}
 
-    private static Map<String, String> ordered(String... keysAndValues) {
-        Map<String, String> map = new LinkedHashMap<>();
-        for (int index = 0; index < keysAndValues.length; index += 2) {
-            map.put(keysAndValues[index], keysAndValues[index + 1]);
-        }
-        return Collections.unmodifiableMap(map);
-    }
-
     /** A setting of the user's that is more careful already is kept. */
     static Settings careful(Settings base) {
-        Settings settings = with(base, CAREFUL);
+        Settings settings = SettingsFile.with(base, CAREFUL);
         settings.setOverloadPercent(Math.min(settings.getOverloadPercent(), base.getOverloadPercent()));
         settings.setSpareServers(Math.max(settings.getSpareServers(), base.getSpareServers()));
         settings.setMemoryReservePercent(Math.max(
@@ -44,16 +34,8 @@ public final class Presets {
 
     /** It keeps every constraint, and only takes more risk of overload and makes more moves. */
     static Settings bold(Settings base) {
-        Settings settings = with(base, BOLD);
+        Settings settings = SettingsFile.with(base, BOLD);
         settings.setOverloadPercent(Math.max(settings.getOverloadPercent(), base.getOverloadPercent()));
-        return settings;
-    }
-
-    private static Settings with(Settings base, Map<String, String> changes) {
-        Settings settings = base;
-        for (Map.Entry<String, String> change : changes.entrySet()) {
-            settings = SettingsFile.with(settings, change.getKey(), change.getValue());
-        }
         return settings;
     }
 

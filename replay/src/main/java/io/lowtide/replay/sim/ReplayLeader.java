@@ -1,16 +1,14 @@
 package io.lowtide.replay.sim;
 
 import io.lowtide.client.Connection;
+import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import io.lowtide.leader.topology.LeaderService;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.common.errors.InterruptException;
 import org.jspecify.annotations.Nullable;
 
 /** A leader of a replay's own, on topics of its own, so that no live cluster's hooks can see its decisions. */
@@ -77,12 +75,7 @@ public final class ReplayLeader implements Engines {
         if (broker != null) {
             names.add(LeaderService.changelog(LeaderService.brokerApplicationId(connection.topics())));
         }
-        try (Admin admin = connection.admin()) {
-            admin.deleteTopics(names).all().get();
-        } catch (ExecutionException e) {
-            throw connection.failure(e);
-        } catch (InterruptedException e) {
-            throw new InterruptException(e);
-        }
+        TopicSetup.withAdmin(
+                connection, admin -> admin.deleteTopics(names).all().get());
     }
 }

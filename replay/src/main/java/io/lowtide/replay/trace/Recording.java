@@ -16,6 +16,7 @@ import io.lowtide.avro.Tick;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
+import io.lowtide.config.text.Sources;
 import io.lowtide.event.AvroModel;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.EventCheck;
@@ -23,11 +24,9 @@ import io.lowtide.event.InvalidEventException;
 import io.lowtide.leader.core.Leader;
 import io.lowtide.serde.BoundedDecoder;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -43,7 +42,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A cluster's events in an Avro container file. */
 public final class Recording {
-    private static final byte[] MAGIC = {'O', 'b', 'j', 1};
 
     private final Path file;
     private final Map<String, ServerProfile> servers = new TreeMap<>();
@@ -56,14 +54,7 @@ public final class Recording {
     }
 
     public static boolean isRecording(Path file) {
-        if (!Files.isRegularFile(file)) {
-            return false;
-        }
-        try (InputStream in = Files.newInputStream(file)) {
-            return Arrays.equals(in.readNBytes(MAGIC.length), MAGIC);
-        } catch (IOException e) {
-            throw InputException.of(file.toString(), e);
-        }
+        return Sources.startsWith(file, "Obj\1");
     }
 
     public static DataFileWriter<ClusterEvent> writer(OutputStream out) throws IOException {
