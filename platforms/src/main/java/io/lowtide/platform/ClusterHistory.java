@@ -35,12 +35,12 @@ public interface ClusterHistory {
         /** The cores and the memory in use are NaN in a gap. The server is empty if it is not known. */
         void sample(String guestId, long timeMs, double usedCores, double usedMib, String serverId);
 
-        void guestSize(String guestId, String serverId, double cores, double memoryMib);
+        default void guestSize(String guestId, String serverId, double cores, double memoryMib) {}
 
         /** A machine's size, which is given before its samples. It need not be a server. */
-        void machineSize(String machineId, double cores, double memoryMib);
+        default void machineSize(String machineId, double cores, double memoryMib) {}
 
         /** Says that a machine is one of the cluster's servers. */
-        void server(String machineId);
+        default void server(String machineId) {}
     }
 }

@@ -19,17 +19,8 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Works out for each server what the leader and the operator must know before anything is planned. */
-final class ServerReview {
-    private final Trust trust;
-    private final RestartCheck restarts;
-    private final BiFunction<ManagedServer, HostReading, ShutdownCase> shutdownCase;
-
-    ServerReview(
-            Trust trust, RestartCheck restarts, BiFunction<ManagedServer, HostReading, ShutdownCase> shutdownCase) {
-        this.trust = trust;
-        this.restarts = restarts;
-        this.shutdownCase = shutdownCase;
-    }
+record ServerReview(
+        Trust trust, RestartCheck restarts, BiFunction<ManagedServer, HostReading, ShutdownCase> shutdownCase) {
 
     void judge(Collection<ManagedServer> servers, Map<String, List<String>> duplicateGuests) {
         boolean anySwitchable = servers.stream().anyMatch(server -> server.switchable);

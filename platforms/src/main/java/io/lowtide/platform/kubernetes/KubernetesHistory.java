@@ -93,23 +93,11 @@ final class KubernetesHistory implements ClusterHistory {
     /** By workload and time, its cores and its MiB. */
     private static Map<String, Map<Long, double[]>> usesByWorkload(ClusterHistory past, Duration last, Duration step) {
         Map<String, Map<Long, double[]>> uses = new HashMap<>();
-        past.read(last, step, new Sink() {
-            @Override
-            public void sample(String guestId, long timeMs, double usedCores, double usedMib, String serverId) {
-                double[] sum = uses.computeIfAbsent(workload(guestId), unused -> new HashMap<>())
-                        .computeIfAbsent(timeMs, unused -> new double[2]);
-                sum[0] += usedCores;
-                sum[1] += usedMib;
-            }
-
-            @Override
-            public void guestSize(String guestId, String serverId, double cores, double memoryMib) {}
-
-            @Override
-            public void machineSize(String machineId, double cores, double memoryMib) {}
-
-            @Override
-            public void server(String machineId) {}
+        past.read(last, step, (guestId, timeMs, usedCores, usedMib, serverId) -> {
+            double[] sum = uses.computeIfAbsent(workload(guestId), unused -> new HashMap<>())
+                    .computeIfAbsent(timeMs, unused -> new double[2]);
+            sum[0] += usedCores;
+            sum[1] += usedMib;
         });
         return uses;
     }

@@ -16,12 +16,7 @@ import org.xml.sax.InputSource;
 import org.xml.sax.SAXException;
 
 /** Reads libvirt's XML documents. */
-final class Xml {
-    private final Node node;
-
-    private Xml(Node node) {
-        this.node = node;
-    }
+record Xml(Node node) {
 
     static Xml parse(String text) {
         try {

@@ -13,7 +13,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** A cluster's recent past from Prometheus, read in pages that stay within its limits. */
-public final class PrometheusHistory implements ClusterHistory {
+public record PrometheusHistory(Prometheus prometheus, Map<Query, String> queries, Duration window)
+        implements ClusterHistory {
     /** Far below the 11,000 points that Prometheus allows a series, so that thousands of series fit in an answer. */
     private static final int PAGE_STEPS = 144;
 
@@ -31,16 +32,6 @@ public final class PrometheusHistory implements ClusterHistory {
             Pattern.compile("too many|timed out|maximum number of|exceed|err-mimir-max-");
 
     private static final double MIB = 1 << 20;
-
-    private final Prometheus prometheus;
-    private final Map<Query, String> queries;
-    private final Duration window;
-
-    public PrometheusHistory(Prometheus prometheus, Map<Query, String> queries, Duration window) {
-        this.prometheus = prometheus;
-        this.queries = queries;
-        this.window = window;
-    }
 
     @Override
     public String platform() {

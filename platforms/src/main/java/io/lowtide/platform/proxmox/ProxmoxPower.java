@@ -9,18 +9,8 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** Shuts nodes down through the API, and wakes them by their BMC and by Wake-on-LAN. Thread-safe. */
-public final class ProxmoxPower implements PowerControl {
-    private final ProxmoxApi api;
-    private final ProxmoxOptions options;
-    private final ProxmoxObserver observer;
-    private final PowerControl bmcs;
-
-    public ProxmoxPower(ProxmoxApi api, ProxmoxOptions options, ProxmoxObserver observer, PowerControl bmcs) {
-        this.api = api;
-        this.options = options;
-        this.observer = observer;
-        this.bmcs = bmcs;
-    }
+public record ProxmoxPower(ProxmoxApi api, ProxmoxOptions options, ProxmoxObserver observer, PowerControl bmcs)
+        implements PowerControl {
 
     /** With a bare majority, Proxmox's own Wake-on-LAN is not enough to let a node sleep, but is still used to wake one. */
     @Override

@@ -16,18 +16,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 /** Checks the way to a cluster, its servers and its guests. It changes nothing. */
-final class PlatformCheck {
-    private final AgentSetup setup;
-    private final PlatformOptions.Chosen chosen;
-    private final Checklist list;
-    private final Terminal terminal;
-
-    PlatformCheck(AgentSetup setup, PlatformOptions.Chosen chosen, Checklist list, Terminal terminal) {
-        this.setup = setup;
-        this.chosen = chosen;
-        this.list = list;
-        this.terminal = terminal;
-    }
+record PlatformCheck(AgentSetup setup, PlatformOptions.Chosen chosen, Checklist list, Terminal terminal) {
 
     void run(Settings settings) {
         for (Driver driver : setup.platform.drivers.given()) {
