@@ -8,7 +8,6 @@ import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
 import io.lowtide.config.text.Sources;
 import io.lowtide.config.text.Table;
-import io.lowtide.event.InvalidEventException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -91,11 +90,7 @@ final class InventoryRow {
                                     ? InputException.quote(entry.name()) + " is also on line " + earlier
                                     : "there are over " + most + " rows, which is the limit");
                 }
-                try {
-                    entries.add(parse.apply(entry));
-                } catch (InvalidEventException e) {
-                    throw row.error(String.valueOf(e.getMessage()));
-                }
+                row.blame(() -> entries.add(parse.apply(entry)));
             }
             if (entries.isEmpty()) {
                 throw header.error("no rows follow the header");

@@ -6,7 +6,6 @@ import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
 import io.lowtide.config.text.Sources;
-import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
 import io.lowtide.model.Units;
 import java.io.IOException;
@@ -249,11 +248,7 @@ final class RvTools {
                 given.add(given.contains(place + ")") ? place + " " + (given.size() + 1) + ")" : place + ")");
                 guest.app().setAppId(given.get(given.size() - 1));
             }
-            try {
-                export.addApp(guest.app(), guest.host());
-            } catch (InvalidEventException e) {
-                throw guest.row().error(String.valueOf(e.getMessage()));
-            }
+            guest.row().blame(() -> export.addApp(guest.app(), guest.host()));
         }
         export.namesakes().values().stream()
                 .findFirst()

@@ -6,7 +6,6 @@ import io.lowtide.config.text.Numbers;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
 import io.lowtide.config.text.Table;
-import io.lowtide.event.InvalidEventException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -118,16 +117,12 @@ enum RvToolsTab {
             Row header = table.header(row -> missingIn(row).isEmpty()).orElseThrow();
             List<String> names = header.names();
             for (Row row = table.next(); row != null; row = table.next()) {
-                try {
-                    Entry entry = new Entry(row, names);
-                    // A guest may be called Total, but then it has a host.
-                    boolean total = Names.isTotal(row.cell(0))
-                            && (this == HOSTS || entry.text("host").isEmpty());
-                    if (!row.cells().equals(header.cells()) && !total) {
-                        reader.accept(entry);
-                    }
-                } catch (InvalidEventException e) {
-                    throw row.error(String.valueOf(e.getMessage()));
+                Entry entry = new Entry(row, names);
+                // A guest may be called Total, but then it has a host.
+                boolean total = Names.isTotal(row.cell(0))
+                        && (this == HOSTS || entry.text("host").isEmpty());
+                if (!row.cells().equals(header.cells()) && !total) {
+                    row.blame(() -> reader.accept(entry));
                 }
             }
         }

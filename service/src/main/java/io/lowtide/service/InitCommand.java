@@ -19,7 +19,6 @@ import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.PlatformOptions;
 import io.lowtide.service.options.ServiceFile;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -103,11 +102,10 @@ public final class InitCommand extends Subcommand {
                 setup.platform.bmcOptions.given().isEmpty()
                         ? "# bmc:\n#   " + quoted(hosts.get(0).id()) + ": https://" + "bmc-of-that-server\n"
                         : ""));
-        write(
-                file,
-                Pattern.compile("\\$\\{(\\w+)}")
-                        .matcher(ClasspathFiles.text("/io/lowtide/service/lowtide.yaml"))
-                        .replaceAll(slot -> Matcher.quoteReplacement(requireNonNull(parts.get(slot.group(1))))));
+        String text = Pattern.compile("\\$\\{(\\w+)}")
+                .matcher(ClasspathFiles.text("/io/lowtide/service/lowtide.yaml"))
+                .replaceAll(slot -> Matcher.quoteReplacement(requireNonNull(parts.get(slot.group(1)))));
+        InputException.using(file, () -> Files.writeString(file, text, StandardOpenOption.CREATE_NEW));
         terminal.result("Found " + found + ", and wrote " + file
                 + ". It only advises.\nNext: "
                 // The service runs as a user of its own, which could not open what root had written in its data folder.
@@ -115,14 +113,6 @@ public final class InitCommand extends Subcommand {
                         ? "'sudo -u lowtide lowtide doctor' checks it, and 'systemctl enable --now lowtide' starts it."
                         : "'lowtide doctor' checks it, and 'lowtide run' starts it."));
         return ExitCode.OK;
-    }
-
-    private static void write(Path file, String text) {
-        try {
-            Files.writeString(file, text, StandardOpenOption.CREATE_NEW);
-        } catch (IOException e) {
-            throw InputException.of(file.toString(), e);
-        }
     }
 
     /** A line for each server, also for those that are off now. */

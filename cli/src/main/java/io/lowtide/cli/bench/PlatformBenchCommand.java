@@ -20,7 +20,6 @@ import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
-import java.lang.management.ManagementFactory;
 import java.lang.ref.Reference;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -81,8 +80,7 @@ public final class PlatformBenchCommand extends Subcommand {
         }
         long heapMib;
         try {
-            System.gc();
-            heapMib = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() >> 20;
+            heapMib = (long) ScaleBench.usedHeapMib();
         } finally {
             Reference.reachabilityFence(List.of(agent, leader));
         }
@@ -94,8 +92,7 @@ public final class PlatformBenchCommand extends Subcommand {
                                 .sum(),
                 "planned_actions", status.getPendingActions(),
                 "first_reading_ms", Math.round(readMs.get(0)),
-                "median_reading_ms",
-                        Math.round(readMs.stream().sorted().toList().get(INTERVALS / 2)),
+                "median_reading_ms", Math.round(BenchTopics.median(readMs)),
                 "slowest_plan_ms", Math.round(Collections.max(planMs)),
                 "heap_mib", heapMib))));
         return ExitCode.OK;

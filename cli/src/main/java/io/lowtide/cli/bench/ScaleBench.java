@@ -65,7 +65,7 @@ public final class ScaleBench {
         }
     }
 
-    private static double usedHeapMib() {
+    static double usedHeapMib() {
         System.gc();
         return (double) (Runtime.getRuntime().totalMemory()
                         - Runtime.getRuntime().freeMemory())

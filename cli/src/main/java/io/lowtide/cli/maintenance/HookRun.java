@@ -74,11 +74,9 @@ final class HookRun {
                 "--hook runs on this machine, so it must name the server, as in 'ssh {server} reboot', or be the path of a script");
         Subcommand.require(
                 !script || Files.isExecutable(Path.of(hook)), hook + " is not executable; run: chmod +x " + hook);
-        try {
-            Files.createDirectories(root());
-        } catch (IOException e) {
-            throw InputException.of(root() + ", where runs of the hook are recorded (XDG_STATE_HOME)", e);
-        }
+        InputException.using(
+                root() + ", where runs of the hook are recorded (XDG_STATE_HOME)",
+                () -> Files.createDirectories(root()));
         return script ? Shell.quote(Path.of(hook)) + " \"$1\"" : hook;
     }
 

@@ -15,7 +15,6 @@ import io.lowtide.replay.trace.Recording;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Terminal;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -55,7 +54,8 @@ public final class RecordCommand extends ClusterCommand {
             written.get(10, TimeUnit.SECONDS);
         });
         try (EventLog log = new EventLog(connection, cluster.id());
-                DataFileWriter<ClusterEvent> writer = Recording.writer(create())) {
+                DataFileWriter<ClusterEvent> writer = Recording.writer(
+                        InputException.using(out, () -> Files.newOutputStream(out, StandardOpenOption.CREATE_NEW)))) {
             long events = 0;
             while (!stopped.get() && (follow || !log.caughtUp())) {
                 for (ClusterEvent event : log.poll()) {
@@ -107,13 +107,5 @@ public final class RecordCommand extends ClusterCommand {
         terminal.say("The history does not reach back to the first event, so the recording begins with "
                 + (stated.isEmpty() ? "the default settings." : "the oldest settings that it has."));
         return stated.stream().reduce((newer, older) -> older).map(HistoryEntry::getSettings);
-    }
-
-    private OutputStream create() {
-        try {
-            return Files.newOutputStream(out, StandardOpenOption.CREATE_NEW);
-        } catch (IOException e) {
-            throw InputException.of(out.toString(), e);
-        }
     }
 }

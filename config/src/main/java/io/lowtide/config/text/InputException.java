@@ -31,6 +31,19 @@ public final class InputException extends RuntimeException {
         return new InputException(place, cause);
     }
 
+    public interface FileAccess<T> {
+        T run() throws IOException;
+    }
+
+    /** Uses a file or folder that the user has named, so that a failure is one of their input. */
+    public static <T> T using(Object place, FileAccess<T> access) {
+        try {
+            return access.run();
+        } catch (IOException e) {
+            throw of(place.toString(), e);
+        }
+    }
+
     /** A user's text, short enough for a message. */
     public static String quote(String text) {
         return "'" + (text.length() > 40 ? text.substring(0, 40) + "…" : text) + "'";

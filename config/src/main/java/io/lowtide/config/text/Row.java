@@ -38,9 +38,14 @@ public record Row(Source source, long line, List<String> cells) {
 
     /** Throws at this row's place if the text cannot name an application or a server. */
     public String checkedName(String text, String what) {
+        blame(() -> Require.name(what, text));
+        return text;
+    }
+
+    /** Runs a step that checks what this row holds, and throws its objection at this row's place. */
+    public void blame(Runnable step) {
         try {
-            Require.name(what, text);
-            return text;
+            step.run();
         } catch (InvalidEventException e) {
             throw error(String.valueOf(e.getMessage()));
         }

@@ -28,11 +28,7 @@ public final class Table implements AutoCloseable {
     public Table(Source source) {
         this.source = source;
         Worksheet sheet = source.sheet();
-        try {
-            rows = sheet == null ? new CsvRows(source) : sheet.rows();
-        } catch (IOException e) {
-            throw InputException.of(source.place(), e);
-        }
+        rows = InputException.using(source.place(), () -> sheet == null ? new CsvRows(source) : sheet.rows());
     }
 
     public Dialect dialect() {

@@ -22,11 +22,8 @@ public final class OutputFolder implements AutoCloseable {
 
     public OutputFolder(Path folder) {
         this.folder = folder;
-        try {
-            staging = Files.createTempDirectory(Files.createDirectories(folder), ".unfinished-");
-        } catch (IOException e) {
-            throw InputException.of(folder.toString(), e);
-        }
+        staging = InputException.using(
+                folder, () -> Files.createTempDirectory(Files.createDirectories(folder), ".unfinished-"));
     }
 
     /** The folder closes the writer. */

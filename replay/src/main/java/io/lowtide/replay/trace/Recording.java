@@ -42,7 +42,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A cluster's events in an Avro container file. */
 public final class Recording {
-
     private final Path file;
     private final Map<String, ServerProfile> servers = new TreeMap<>();
     private final Map<String, AppLoad> traits = new TreeMap<>();

@@ -53,13 +53,18 @@ public final class BackupCommand extends Subcommand {
     @Override
     protected int run(Terminal terminal, OpenResources resources) throws IOException {
         require(!Files.exists(file, LinkOption.NOFOLLOW_LINKS), file + ": the file exists already");
-        Path partial = createPartial();
+        // Only its owner may read it. A backup that fails leaves nothing under the name that was asked for.
+        Path parent = requireNonNull(file.toAbsolutePath().getParent());
+        Path partial = InputException.using(file, () -> Files.createTempFile(parent, ".lowtide-backup", ".partial"));
         resources.add(() -> Files.deleteIfExists(partial));
         Connection connection = store.openToRead(terminal, resources);
         Map<String, Map<String, byte[]>> clusters = Changelog.read(connection);
         clusters.keySet().removeIf(Topics::isReplay);
         require(!clusters.isEmpty(), "no leader has stored a cluster there, so there is nothing to save");
-        List<String> journal = store.agentFolder().map(BackupCommand::journal).orElse(List.of());
+        List<String> journal = store.agentFolder()
+                .map(folder ->
+                        InputException.using(folder, () -> Journal.read(folder).lines()))
+                .orElse(List.of());
         int entries;
         try (BackupFile.Writer out = new BackupFile.Writer(
                 new BufferedOutputStream(Files.newOutputStream(partial)), System.currentTimeMillis(), journal)) {
@@ -91,24 +96,6 @@ public final class BackupCommand extends Subcommand {
                 + ", with a history of " + Units.count(entries, "record")
                 + (journal.isEmpty() ? ". No agent's journal was found (--state)." : ", and the agent's journal."));
         return ExitCode.OK;
-    }
-
-    /** Only its owner may read it. A backup that fails leaves nothing under the name that was asked for. */
-    private Path createPartial() {
-        try {
-            return Files.createTempFile(
-                    requireNonNull(file.toAbsolutePath().getParent()), ".lowtide-backup", ".partial");
-        } catch (IOException e) {
-            throw InputException.of(file.toString(), e);
-        }
-    }
-
-    private static List<String> journal(Path folder) {
-        try {
-            return Journal.read(folder).lines();
-        } catch (IOException e) {
-            throw InputException.of(folder.toString(), e);
-        }
     }
 
     private static void copy(

@@ -62,7 +62,8 @@ public final class RestoreCommand extends Subcommand {
         BackupFile backup = resources.add(new BackupFile(file));
         Map<String, Map<String, byte[]>> clusters = state(backup);
         Connection connection = store.openToWrite(terminal, resources);
-        Optional<Journal> journal = store.agentFolder().map(folder -> resources.add(openJournal(folder)));
+        Optional<Journal> journal = store.agentFolder()
+                .map(folder -> resources.add(InputException.using(folder, () -> new Journal(folder))));
         require(
                 store.ownsKafka() || !Changelog.inUse(connection),
                 "a leader is running on this Kafka; stop every leader first");
@@ -150,14 +151,6 @@ public final class RestoreCommand extends Subcommand {
             throw new InputException(file.toString(), String.valueOf(e.getMessage()));
         }
         return clusters;
-    }
-
-    private static Journal openJournal(Path folder) {
-        try {
-            return new Journal(folder);
-        } catch (IOException e) {
-            throw InputException.of(folder.toString(), e);
-        }
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The commit fails if any record has.

@@ -3,15 +3,15 @@ package io.lowtide.service.doctor;
 import io.lowtide.client.Connection;
 import io.lowtide.client.ReplicationCheck;
 import io.lowtide.client.TopicReplication;
+import io.lowtide.client.TopicSetup;
 import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.model.Units;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.ExecutionException;
-import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.DescribeTopicsOptions;
+import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.acl.AclOperation;
-import org.apache.kafka.common.errors.InterruptException;
 
 /** Checks the rights and the replicas on a Kafka of the user's own. */
 record KafkaCheck(Connection connection, TopicReplication replication, Checklist list) {
@@ -38,34 +38,29 @@ record KafkaCheck(Connection connection, TopicReplication replication, Checklist
     }
 
     private void checkRights() {
-        try (Admin admin = connection.admin()) {
-            List<String> present = admin.listTopics().names().get().stream()
+        Collection<TopicDescription> present = TopicSetup.withAdmin(connection, admin -> {
+            List<String> names = admin.listTopics().names().get().stream()
                     .filter(connection.topics().all()::contains)
                     .toList();
-            List<String> closed = admin
-                    .describeTopics(present, new DescribeTopicsOptions().includeAuthorizedOperations(true))
+            return admin.describeTopics(names, new DescribeTopicsOptions().includeAuthorizedOperations(true))
                     .allTopicNames()
                     .get()
-                    .values()
-                    .stream()
-                    .filter(topic -> topic.authorizedOperations() != null
-                            && !topic.authorizedOperations().containsAll(Set.of(AclOperation.READ, AclOperation.WRITE)))
-                    .map(topic -> topic.name())
-                    .sorted()
-                    .toList();
-            if (!closed.isEmpty()) {
-                list.fail("This user may not both read and write " + Units.names(closed)
-                        + ". Grant the leader's ACLs, which the operations page lists");
-            } else if (present.size() < connection.topics().all().size()) {
-                list.warn(
-                        "Not all topics exist, or may be seen by this user. The first start creates them, and needs the right to");
-            } else {
-                list.ok("This user may read and write Lowtide's topics");
-            }
-        } catch (ExecutionException e) {
-            throw connection.failure(e);
-        } catch (InterruptedException e) {
-            throw new InterruptException(e);
+                    .values();
+        });
+        List<String> closed = present.stream()
+                .filter(topic -> topic.authorizedOperations() != null
+                        && !topic.authorizedOperations().containsAll(Set.of(AclOperation.READ, AclOperation.WRITE)))
+                .map(topic -> topic.name())
+                .sorted()
+                .toList();
+        if (!closed.isEmpty()) {
+            list.fail("This user may not both read and write " + Units.names(closed)
+                    + ". Grant the leader's ACLs, which the operations page lists");
+        } else if (present.size() < connection.topics().all().size()) {
+            list.warn(
+                    "Not all topics exist, or may be seen by this user. The first start creates them, and needs the right to");
+        } else {
+            list.ok("This user may read and write Lowtide's topics");
         }
     }
 }

@@ -117,14 +117,8 @@ public final class StoreOptions {
     private Connection openFolder(Path folder, Terminal terminal, OpenResources resources) {
         FolderGuard.checkRoot(folder, terminal);
         FolderGuard.requireOpenable(StoredFiles.ofKafka(folder));
-        try {
-            // Without the service's limits on size, which would delete what 'lowtide up' has kept.
-            return resources
-                    .add(EmbeddedKafka.on(folder, 0, 0, Map.of()))
-                    .connection()
-                    .with(kafka.topics());
-        } catch (IOException e) {
-            throw InputException.of(folder.toString(), e);
-        }
+        // Without the service's limits on size, which would delete what 'lowtide up' has kept.
+        EmbeddedKafka own = InputException.using(folder, () -> EmbeddedKafka.on(folder, 0, 0, Map.of()));
+        return resources.add(own).connection().with(kafka.topics());
     }
 }
