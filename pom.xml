@@ -16,6 +16,7 @@
     <module>producers</module>
     <module>streams-leader</module>
     <module>console</module>
+    <module>faults</module>
     <module>replay</module>
     <module>service</module>
     <module>cli</module>

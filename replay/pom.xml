@@ -10,7 +10,7 @@
   <description>Trace readers, synthetic workloads, the simulated cluster, experiments and reports.</description>
 
   <properties>
-    <!-- The simulations need the optimising compiler. With less inlining it takes half the time. -->
+    <!-- The simulations need the optimising compiler. With less inlining it is done sooner. -->
     <tests.compiler>-XX:FreqInlineSize=100 -XX:InlineSmallCode=1000</tests.compiler>
   </properties>
 
@@ -45,11 +45,6 @@
       <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>build-helper-maven-plugin</artifactId>
-        <configuration>
-          <sources combine.children="append">
-            <source>${project.basedir}/../platforms/src/test/java/io/lowtide/platform/fake</source>
-          </sources>
-        </configuration>
       </plugin>
     </plugins>
   </build>
