@@ -89,7 +89,8 @@ class ReportsIT {
     @ParameterizedTest
     @CsvSource({"paper --seeds 1, 7, 11", "sweep --synthetic-apps 60, 7, 13"})
     void anExperimentsReportHasItsTable(String arguments, int charts, int rows) throws IOException {
-        Jar.lowtide(folder, "experiment", List.of(arguments.split(" ")), "--out", "out")
+        // It only computes, so it has no deadline that the tests beside it could make it miss.
+        Call.lowtide("experiment", List.of(arguments.split(" ")), "--out", folder.resolve("out"))
                 .endsWith(0);
         browser.driver.get(folder.resolve("out/report.html").toUri().toString());
         assertThat(browser.driver.findElements(By.cssSelector("#results tbody tr")))
