@@ -14,13 +14,13 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Isolated;
 
 /** The pipeline with Apicurio's registry in place of the embedded one. */
 @Tag("interop")
-@Order(4)
+@Isolated // Short of CPU just after its start, Apicurio has answered with status 500.
 class ApicurioPipelineIT extends PipelineSuite {
     private static Program apicurio;
     private static Broker kafka;
