@@ -119,30 +119,11 @@ public final class DemandHistory {
         }
     }
 
-    /** Sums histories as {@link #addTo} does. It adds four in one pass, since writing the sum is most of the work. */
+    /** The sum of some histories, laid out as {@link #addTo} does. */
     public static int[] sum(List<DemandHistory> histories) {
         int[] sumMhz = new int[SLOTS];
-        List<DemandHistory> known =
-                histories.stream().filter(history -> !history.isEmpty()).toList();
-        int next = 0;
-        for (; next + 4 <= known.size(); next += 4) {
-            addFour(known.subList(next, next + 4), sumMhz);
-        }
-        known.subList(next, known.size()).forEach(history -> history.addTo(sumMhz));
+        histories.forEach(history -> history.addTo(sumMhz));
         return sumMhz;
-    }
-
-    private static void addFour(List<DemandHistory> four, int[] sumMhz) {
-        byte[] first = four.get(0).codes;
-        byte[] second = four.get(1).codes;
-        byte[] third = four.get(2).codes;
-        byte[] fourth = four.get(3).codes;
-        for (int index = 0; index < SLOTS; index++) {
-            sumMhz[index] += MHZ[Byte.toUnsignedInt(first[index])]
-                    + MHZ[Byte.toUnsignedInt(second[index])]
-                    + MHZ[Byte.toUnsignedInt(third[index])]
-                    + MHZ[Byte.toUnsignedInt(fourth[index])];
-        }
     }
 
     /** Whether this history has a value for a slot, indexed as in {@link #addTo}. */
