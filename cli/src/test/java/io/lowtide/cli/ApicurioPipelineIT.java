@@ -4,7 +4,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.lowtide.client.Connection;
 import io.lowtide.service.embedded.Broker;
-import io.lowtide.testing.Http;
+import io.lowtide.testing.HttpCalls;
 import io.lowtide.testing.Ports;
 import io.lowtide.testing.Program;
 import java.io.IOException;
@@ -43,7 +43,7 @@ class ApicurioPipelineIT extends PipelineSuite {
         kafka = new Broker(folder.resolve("kafka"), 0, Map.of());
         await().atMost(Program.PATIENCE)
                 .ignoreExceptions()
-                .until(() -> Http.get(url + "/subjects").statusCode() == 200);
+                .until(() -> HttpCalls.get(url + "/subjects").statusCode() == 200);
     }
 
     @AfterAll

@@ -18,7 +18,7 @@ import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.KafkaEngine;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.service.embedded.Registry;
-import io.lowtide.testing.Http;
+import io.lowtide.testing.HttpCalls;
 import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -190,14 +190,15 @@ class BrokerLossIT {
                 .type(Files.readString(Program.ROOT.resolve("examples/events.jsonl")))
                 .endsWith(0);
         await().atMost(Program.PATIENCE)
-                .until(() -> Http.get(page + "/api/v1/clusters").body().contains("default"));
+                .until(() -> HttpCalls.get(page + "/api/v1/clusters").body().contains("default"));
 
         kafka.kill(victim);
         leader.awaitText("commits have stalled");
-        assertThat(Http.get(page + "/readyz").body()).contains("commits have stalled");
+        assertThat(HttpCalls.get(page + "/readyz").body()).contains("commits have stalled");
         kafka.start(victim);
         leader.awaitText("no longer stalled");
-        await().atMost(Program.PATIENCE).until(() -> Http.get(page + "/readyz").statusCode() == 200);
+        await().atMost(Program.PATIENCE)
+                .until(() -> HttpCalls.get(page + "/readyz").statusCode() == 200);
 
         admin.incrementalAlterConfigs(Map.of(
                         new ConfigResource(ConfigResource.Type.BROKER, ""),

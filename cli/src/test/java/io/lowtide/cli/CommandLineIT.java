@@ -3,7 +3,7 @@ package io.lowtide.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.lowtide.testing.Http;
+import io.lowtide.testing.HttpCalls;
 import io.lowtide.testing.Ports;
 import io.lowtide.testing.Program;
 import java.io.IOException;
@@ -61,10 +61,10 @@ class CommandLineIT {
             assertThat(up.call("drain", "kvm2").endsWith(1).out()).contains("Drain blocked: ", "db is pinned");
             up.call("drain", "kvm2", "--undo").endsWith(0);
             up.call("pause").endsWith(0);
-            assertThat(Http.get(up.page + "/readyz").statusCode()).isEqualTo(200);
+            assertThat(HttpCalls.get(up.page + "/readyz").statusCode()).isEqualTo(200);
             await().atMost(Program.PATIENCE)
                     .untilAsserted(
-                            () -> assertThat(Http.get(up.page + "/metrics").body())
+                            () -> assertThat(HttpCalls.get(up.page + "/metrics").body())
                                     .contains(
                                             "lowtide_decisions_total{cluster=\"default\",kind=\"MIGRATE\"} 1.0",
                                             "lowtide_watts{cluster=\"default\"}"));

@@ -12,7 +12,7 @@ import io.lowtide.platform.fake.FakeProxmoxServer;
 import io.lowtide.platform.fake.PromptHardware;
 import io.lowtide.platform.fake.ProxmoxConfig;
 import io.lowtide.platform.fake.SmallProxmox;
-import io.lowtide.testing.Http;
+import io.lowtide.testing.HttpCalls;
 import io.lowtide.testing.Ports;
 import io.lowtide.testing.Program;
 import java.io.IOException;
@@ -191,7 +191,7 @@ class ProxmoxServiceIT {
 
     private static JsonNode status(String page) throws Exception {
         return new ObjectMapper()
-                .readTree(Http.get(page + "/api/v1/clusters").body())
+                .readTree(HttpCalls.get(page + "/api/v1/clusters").body())
                 .path(0);
     }
 }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.lowtide.client.Connection;
-import io.lowtide.testing.Http;
+import io.lowtide.testing.HttpCalls;
 import io.lowtide.testing.Ports;
 import io.lowtide.testing.Program;
 import java.net.http.HttpResponse;
@@ -47,24 +47,24 @@ class StalledKafkaIT {
                     .type(Files.readString(Program.ROOT.resolve("examples/events.jsonl")))
                     .endsWith(0);
             await().atMost(Program.PATIENCE)
-                    .until(() -> Http.get(page + "/api/v1/clusters").body().contains("default"));
-            assertThat(Http.get(page + "/readyz").statusCode()).isEqualTo(200);
+                    .until(() -> HttpCalls.get(page + "/api/v1/clusters").body().contains("default"));
+            assertThat(HttpCalls.get(page + "/readyz").statusCode()).isEqualTo(200);
 
             broker.signal("STOP");
             assertThatThrownBy(() -> Connection.to(kafka, registry).check(Duration.ofSeconds(5)))
                     .hasMessage("cannot use Kafka at " + kafka + ": no answer");
             try (Program command = Jar.lowtide(folder, "tail", "--no-follow", access)) {
                 leader.awaitText("commits have stalled");
-                HttpResponse<String> ready = Http.get(page + "/readyz");
+                HttpResponse<String> ready = HttpCalls.get(page + "/readyz");
                 assertThat(ready.statusCode()).isEqualTo(503);
                 assertThat(ready.body()).contains("commits have stalled");
-                assertThat(Http.get(page + "/healthz").statusCode()).isEqualTo(200);
+                assertThat(HttpCalls.get(page + "/healthz").statusCode()).isEqualTo(200);
                 broker.signal("CONT");
                 command.endsWith(0);
             }
             leader.awaitText("no longer stalled");
             await().atMost(Program.PATIENCE)
-                    .until(() -> Http.get(page + "/readyz").statusCode() == 200);
+                    .until(() -> HttpCalls.get(page + "/readyz").statusCode() == 200);
             assertThat(leader.err()).containsOnlyOnce("commits have stalled");
         }
     }

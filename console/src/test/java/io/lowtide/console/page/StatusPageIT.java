@@ -12,7 +12,7 @@ import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.Trust;
 import io.lowtide.console.browser.Browser;
 import io.lowtide.console.signin.UsersFile;
-import io.lowtide.testing.Http;
+import io.lowtide.testing.HttpCalls;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -185,9 +185,9 @@ class StatusPageIT {
             looksRight("status-" + servers, 2);
             browser.driver.findElement(By.id("servers-search")).sendKeys("mail-699");
             browser.awaitText("servers", "kvm699");
-            assertThat(Http.get(cluster.url() + "metrics").body())
+            assertThat(HttpCalls.get(cluster.url() + "metrics").body())
                     .containsPattern("lowtide_server_watts\\{.*server=\"kvm699\"");
-            assertThat(Http.get(cluster.url() + "api/v1/clusters/none").statusCode())
+            assertThat(HttpCalls.get(cluster.url() + "api/v1/clusters/none").statusCode())
                     .isEqualTo(404);
             browser.driver.get("about:blank");
         }

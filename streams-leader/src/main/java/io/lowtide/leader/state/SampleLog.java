@@ -20,7 +20,7 @@ public final class SampleLog {
     /** The small entries written since the server was last stored whole. */
     int entries;
 
-    /** Never read. Writing it keeps the compiler from dropping the early reads in {@link #prefetch}. */
+    /** Never read. Writing it keeps the compiler from dropping the early reads in {@link #loadAppsIntoCpuCache}. */
     double prefetched;
 
     SampleLog(Cluster cluster, Server server) {
@@ -33,7 +33,7 @@ public final class SampleLog {
         if (listed.size() != server.apps.size()) {
             return false;
         }
-        prefetch();
+        loadAppsIntoCpuCache();
         for (int index = 0; index < listed.size(); index++) {
             if (!server.apps.get(index).matches(listed.get(index))) {
                 return false;
@@ -46,7 +46,7 @@ public final class SampleLog {
      * Most of a report's time goes into waiting for memory. In these short loops the processor fetches all applications
      * side by side, and not one after the other.
      */
-    private void prefetch() {
+    private void loadAppsIntoCpuCache() {
         double touched = 0;
         for (App app : server.apps) {
             touched += app.sizeMhz() + app.demand().latestMs();

@@ -29,37 +29,37 @@ final class PublishProcessor extends ContextualProcessor<String, Work, String, O
     @Override
     public void process(Record<String, Work> record) {
         Work work = record.value();
-        Output output = new Output(context(), serde, topics);
+        Sinks sinks = new Sinks(context(), serde, topics);
         String clusterId = work.event.getClusterId();
         RuntimeException failure = work.failure();
         if (failure instanceof InvalidEventException) {
-            output.deadLetter(work.input, String.valueOf(failure.getMessage()));
+            sinks.deadLetter(work.input, String.valueOf(failure.getMessage()));
         } else if (failure == null) {
             work.leaders.save(clusterId, work.leader());
-            send(output, clusterId, work.result(), work.views());
+            send(sinks, clusterId, work.result(), work.views());
         } else {
             // Nothing of this event has been stored or sent, so the cluster goes on from its store.
             LOG.error("Cluster {} could not handle an event", clusterId, failure);
-            output.deadLetter(work.input, "the leader failed on this event, which is a fault in Lowtide: " + failure);
+            sinks.deadLetter(work.input, "the leader failed on this event, which is a fault in Lowtide: " + failure);
             Leader restored = work.leaders.rollBack(clusterId);
             Leader.Result report = restored.reportFailure(work.event, failure);
             work.leaders.save(clusterId, restored);
-            send(output, clusterId, report, List.of());
+            send(sinks, clusterId, report, List.of());
         }
     }
 
     /** The status goes last, since it tells a reader that the tick's other records exist. */
-    private void send(Output output, String clusterId, Leader.Result result, List<SpecificRecord> views) {
-        result.decisions().forEach(decision -> output.send(topics.of(decision.getKind()), clusterId, decision));
-        result.federationEvents().forEach(sent -> output.send(topics.federation(), sent.getFederationId(), sent));
+    private void send(Sinks sinks, String clusterId, Leader.Result result, List<SpecificRecord> views) {
+        result.decisions().forEach(decision -> sinks.send(topics.of(decision.getKind()), clusterId, decision));
+        result.federationEvents().forEach(sent -> sinks.send(topics.federation(), sent.getFederationId(), sent));
         if (keepsHistory) {
-            result.history().forEach(entry -> output.send(topics.history(), clusterId, entry));
-            Optional.ofNullable(result.endedDay()).ifPresent(day -> output.send(topics.totals(), clusterId, day));
+            result.history().forEach(entry -> sinks.send(topics.history(), clusterId, entry));
+            Optional.ofNullable(result.endedDay()).ifPresent(day -> sinks.send(topics.totals(), clusterId, day));
         }
         views.forEach(view ->
-                output.send(view instanceof ClassChanges ? topics.appClasses() : topics.servers(), clusterId, view));
+                sinks.send(view instanceof ClassChanges ? topics.appClasses() : topics.servers(), clusterId, view));
         if (result.status() != null) {
-            output.send(topics.status(), clusterId, result.status());
+            sinks.send(topics.status(), clusterId, result.status());
         }
     }
 }

@@ -18,17 +18,22 @@ import org.apache.kafka.streams.processor.api.Processor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Decodes the events of one partition, and starts each on its way through the stages with its cluster's leader. */
 final class ReadProcessor implements Processor<String, byte[], String, Object> {
+    private static final Logger LOG = LoggerFactory.getLogger(ReadProcessor.class);
+
     private final RetryingSerde serde;
     private final Topics topics;
     private final int partitions;
     private final CommitWatch commits;
     private @Nullable Partition partition;
+    private @Nullable ReportTemplateDecoder templates;
 
     /** What lasts for as long as this thread leads the partition. */
-    private record Partition(Output output, Leaders leaders, Ticker ticker) {}
+    private record Partition(Sinks sinks, Leaders leaders, Ticker ticker) {}
 
     ReadProcessor(RetryingSerde serde, Topics topics, int partitions, CommitWatch commits) {
         this.serde = serde;
@@ -37,24 +42,23 @@ final class ReadProcessor implements Processor<String, byte[], String, Object> {
         this.commits = commits;
     }
 
-    private @Nullable RepeatedReports repeats;
-
-    private RepeatedReports repeats() {
-        if (repeats == null) {
-            repeats = new RepeatedReports(serde.encode(topics.events(), new ClusterEvent("", 0L, new Tick(false))));
+    private ReportTemplateDecoder templates() {
+        if (templates == null) {
+            templates =
+                    new ReportTemplateDecoder(serde.encode(topics.events(), new ClusterEvent("", 0L, new Tick(false))));
         }
-        return repeats;
+        return templates;
     }
 
     @Override
     public void init(ProcessorContext<String, Object> context) {
-        Output output = new Output(context, serde, topics);
+        Sinks sinks = new Sinks(context, serde, topics);
         Leaders leaders = new Leaders(context.getStateStore(LeaderTopology.STORE));
-        partition = new Partition(output, leaders, new Ticker(output, leaders, commits));
+        partition = new Partition(sinks, leaders, new Ticker(sinks, leaders, commits));
         context.schedule(
                 Duration.ofHours(6),
                 PunctuationType.WALL_CLOCK_TIME,
-                unused -> repeats().forgetAll());
+                unused -> templates().forgetAll());
     }
 
     @Override
@@ -62,7 +66,7 @@ final class ReadProcessor implements Processor<String, byte[], String, Object> {
         Partition own = requireNonNull(partition);
         // A header may name another schema.
         boolean plain = !input.headers().iterator().hasNext();
-        ClusterEvent repeat = plain ? repeats().decode(input.key(), input.value()) : null;
+        ClusterEvent repeat = plain ? templates().decode(input.key(), input.value()) : null;
         ClusterEvent event;
         try {
             event = repeat != null
@@ -70,13 +74,18 @@ final class ReadProcessor implements Processor<String, byte[], String, Object> {
                     : serde.decodeEvent(input.key(), input.headers(), input.value(), input.timestamp());
             checkCluster(event.getClusterId(), own);
         } catch (InvalidEventException e) {
-            own.output().deadLetter(input, String.valueOf(e.getMessage()));
+            own.sinks().deadLetter(input, String.valueOf(e.getMessage()));
             return;
         }
         Work work = new Work(input, event, own.leaders());
-        own.output().context().forward(input.withValue(work), LeaderTopology.KEEP_DEMAND);
+        own.sinks().context().forward(input.withValue(work), LeaderTopology.KEEP_DEMAND);
         if (plain && repeat == null && work.failure() == null && event.getBody() instanceof LoadReport report) {
-            repeats().remember(event.getClusterId(), report, input.value(), work.leader()::ownAppId);
+            try {
+                templates().remember(event.getClusterId(), report, input.value(), work.leader()::ownAppId);
+            } catch (RuntimeException e) {
+                // The report has been handled, and an exception here would end the stream thread each time it is read.
+                LOG.error("A report of cluster {} could not be kept for decoding the next", event.getClusterId(), e);
+            }
         }
         if (!(work.failure() instanceof InvalidEventException)) {
             own.ticker().follow(event);
@@ -84,7 +93,7 @@ final class ReadProcessor implements Processor<String, byte[], String, Object> {
     }
 
     private void checkCluster(String clusterId, Partition own) {
-        int actual = own.output().context().taskId().partition();
+        int actual = own.sinks().context().taskId().partition();
         int home = Connection.partitionOf(clusterId, partitions);
         if (actual != home) {
             throw new InvalidEventException("this cluster's events belong on partition " + home + ", not " + actual

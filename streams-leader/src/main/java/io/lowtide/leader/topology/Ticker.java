@@ -20,7 +20,7 @@ final class Ticker {
     /** How long after a command, or its first event, a cluster gets a tick. */
     private static final long SOON_MS = 200;
 
-    private final Output output;
+    private final Sinks sinks;
     private final Leaders leaders;
     private final CommitWatch commits;
     private final int partition;
@@ -35,13 +35,13 @@ final class Ticker {
      */
     private long firstProofMs = Long.MAX_VALUE;
 
-    Ticker(Output output, Leaders leaders, CommitWatch commits) {
-        this.output = output;
+    Ticker(Sinks sinks, Leaders leaders, CommitWatch commits) {
+        this.sinks = sinks;
         this.leaders = leaders;
         this.commits = commits;
-        partition = output.context().taskId().partition();
+        partition = sinks.context().taskId().partition();
         watchCommits();
-        setTimer(output.context().currentSystemTimeMs(), SOON_MS);
+        setTimer(sinks.context().currentSystemTimeMs(), SOON_MS);
     }
 
     /** Kafka Streams commits after each punctuation, so one is set only for when a tick is due. */
@@ -49,7 +49,7 @@ final class Ticker {
         if (nowMs + delayMs < timerDueMs) {
             cancelTimer();
             timerDueMs = nowMs + delayMs;
-            timer = output.context()
+            timer = sinks.context()
                     .schedule(Duration.ofMillis(delayMs), PunctuationType.WALL_CLOCK_TIME, this::appendTicks);
         }
     }
@@ -71,7 +71,7 @@ final class Ticker {
             long periodMs = Math.min(TICK_MS, leader.intervalMs().orElseThrow());
             if (nowMs / periodMs != tickedMs.getOrDefault(clusterId, 0L) / periodMs) {
                 tickedMs.put(clusterId, nowMs);
-                output.send(output.topics().events(), clusterId, new ClusterEvent(clusterId, nowMs, new Tick(true)));
+                sinks.send(sinks.topics().events(), clusterId, new ClusterEvent(clusterId, nowMs, new Tick(true)));
             }
             setTimer(nowMs, periodMs - nowMs % periodMs);
         });
@@ -106,7 +106,7 @@ final class Ticker {
             tickedMs.remove(clusterId);
         }
         if (!Topics.isReplay(clusterId) && !tickedMs.containsKey(clusterId)) {
-            setTimer(output.context().currentSystemTimeMs(), SOON_MS);
+            setTimer(sinks.context().currentSystemTimeMs(), SOON_MS);
             // The commit of a cluster's first event may hang before the timer can run.
             if (getsTicks(clusterId)) {
                 commits.expectTicks(partition);

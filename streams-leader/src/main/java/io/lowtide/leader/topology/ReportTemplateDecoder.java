@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * Decodes a load report by its server's last one, if their bytes differ only in the time and the measured figures. Most
  * do, and decoding the same names again and comparing them would be a third of their cost. For one thread.
  */
-final class RepeatedReports {
+final class ReportTemplateDecoder {
     private static final int HEADER_BYTES = 5;
     private static final Set<String> FIGURES =
             Set.of("cpuMhz", "memoryUsedMib", "overloadedShare", "hostCpuMhz", "memoryFreeMib");
@@ -78,7 +78,7 @@ final class RepeatedReports {
     /** The start of a record, up to where the server's id ends. */
     private record Start(long timeMs, String serverId, int length) {}
 
-    RepeatedReports(byte[] anyOwnEvent) {
+    ReportTemplateDecoder(byte[] anyOwnEvent) {
         ownHeader = Arrays.copyOf(anyOwnEvent, HEADER_BYTES);
     }
 

@@ -12,7 +12,7 @@ import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.jspecify.annotations.Nullable;
 
 /** Sends a processor's records to the sinks, each of which has its topic's name. */
-record Output(ProcessorContext<String, Object> context, RetryingSerde serde, Topics topics) {
+record Sinks(ProcessorContext<String, Object> context, RetryingSerde serde, Topics topics) {
     private static final int DEAD_LETTER_BYTES = 64 << 10;
 
     void send(String topic, @Nullable String key, SpecificRecord value) {

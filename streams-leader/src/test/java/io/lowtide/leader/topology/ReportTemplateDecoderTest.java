@@ -17,7 +17,7 @@ import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-class RepeatedReportsTest extends TinyCluster {
+class ReportTemplateDecoderTest extends TinyCluster {
     private final Random random = new Random(1);
 
     private Double figure(Random shape) {
@@ -65,7 +65,7 @@ class RepeatedReportsTest extends TinyCluster {
     void aRepeatIsDecodedAsItWouldBeInFullAndNoOtherRecordIsTakenForOne() {
         for (int shape = 0; shape < 300; shape++) {
             byte[] first = report(shape);
-            RepeatedReports repeats = new RepeatedReports(first);
+            ReportTemplateDecoder repeats = new ReportTemplateDecoder(first);
             repeats.remember("c", (LoadReport) decodeInFull(first).getBody(), first, id -> id);
             byte[] next = report(shape);
             boolean measured = ((LoadReport) decodeInFull(next).getBody())

@@ -6,8 +6,8 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 
-public final class Http {
-    private Http() {}
+public final class HttpCalls {
+    private HttpCalls() {}
 
     /** Each request has a connection of its own, since tests restart their servers. */
     public static HttpResponse<String> get(String url) throws IOException, InterruptedException {
