@@ -3,13 +3,11 @@ package io.lowtide.leader.goal;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ReasonCode;
-import io.lowtide.leader.plan.Absence;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Outcome;
 import io.lowtide.leader.plan.Plan;
-import io.lowtide.leader.plan.RuleCheck;
-import io.lowtide.leader.plan.ServerTally;
+import io.lowtide.leader.plan.PlanChecker;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Server;
@@ -55,32 +53,32 @@ final class Sleeps {
         return draft.rules()
                 .againstSleep(server)
                 .<Outcome>map(objection -> new Outcome.Blocked(server, objection, false))
-                .orElseGet(() ->
-                        new Plan(ReasonCode.EMPTY, List.of(new Step.Sleep(server.id())), server.id() + " is empty"));
+                .orElseGet(() -> plan(server));
     }
 
     /** For servers that only an operator can switch off. Each counts as off for the next, so that all of the advice can be taken. */
     private static List<Outcome> advice(Draft draft, List<Server> servers) {
-        RuleCheck rules = draft.rules();
+        Draft advised = draft.fork();
         List<Outcome> advice = new ArrayList<>();
-        ServerTally awake = null;
         for (Server server : servers) {
-            awake = awake == null ? ServerTally.reporting(draft) : awake;
-            ServerTally others = awake.without(server);
-            Optional<Objection> objection = rules.againstSleep(server)
-                    .or(() -> rules.againstAbsence(server, others, Absence.Kind.GOES_OFF))
-                    .or(() -> rules.againstResult(List.of(new Step.Sleep(server.id()))));
-            awake = objection.isEmpty() ? others : awake;
-            advice.add(new Outcome.Blocked(
-                    server,
-                    objection.orElseGet(() -> new Objection(
-                            Objection.Kind.ORDER,
-                            "it is empty, and switching it off would save "
-                                    + Units.watts(server.spec().watts(0)
-                                            - server.spec().profile().getSleepWatts())
-                                    + ", but its agent may not switch its power, or has no way to")),
-                    false));
+            Optional<Objection> objection = PlanChecker.objection(advised, plan(server));
+            if (objection.isEmpty()) {
+                advised.add(new Step.Sleep(server.id()));
+            }
+            advice.add(new Outcome.Blocked(server, objection.orElseGet(() -> saving(server)), false));
         }
         return advice;
+    }
+
+    private static Objection saving(Server server) {
+        double watts = server.spec().watts(0) - server.spec().profile().getSleepWatts();
+        return new Objection(
+                Objection.Kind.ORDER,
+                "it is empty, and switching it off would save " + Units.watts(watts)
+                        + ", but its agent may not switch its power, or has no way to");
+    }
+
+    private static Plan plan(Server server) {
+        return new Plan(ReasonCode.EMPTY, List.of(new Step.Sleep(server.id())), server.id() + " is empty");
     }
 }

@@ -11,6 +11,7 @@ import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerRules;
+import io.lowtide.avro.Trust;
 import io.lowtide.event.Defaults;
 import io.lowtide.leader.testing.TinyCluster;
 import java.util.List;
@@ -44,6 +45,18 @@ class CostsAndFitTest extends TinyCluster {
         begin(PolicyName.ADAPTIVE);
         run(5);
         assertThat(said()).containsExactly("SLEEP a");
+        assertThat(why("b")).contains("maxPowerCyclesPerDay");
+    }
+
+    @Test
+    void adviceToSwitchOffStopsAtThatBudgetToo() {
+        server("a").setTrust(Trust.MOVE);
+        server("b").setTrust(Trust.MOVE);
+        server("c", app("z", 200));
+        settings.setMaxPowerCyclesPerDay(1);
+        begin(PolicyName.ADAPTIVE);
+        run(5);
+        assertThat(why("a")).contains("switching it off would save 100 W");
         assertThat(why("b")).contains("maxPowerCyclesPerDay");
     }
 
