@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks of single fields. Each throws {@link InvalidEventException}. */
 public final class Require {
-    private static final Pattern BREAKS = Pattern.compile("[\\s\\p{Cc}]+");
+    /** It does not match a single space, which needs no replacing. */
+    private static final Pattern BREAKS = Pattern.compile("[ \\p{Cc}]{2,}|\\p{Cc}");
 
     private Require() {}
 
