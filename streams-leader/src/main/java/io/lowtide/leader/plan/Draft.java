@@ -148,7 +148,7 @@ public final class Draft {
     /** What a server will hold once all steps and pending actions are done. */
     public Occupancy plannedOccupancy(Server server) {
         Occupancy before = parent == null ? server.load().plannedOccupancy() : parent.plannedOccupancy(server);
-        if (!has(touched, server)) {
+        if (!touched.contains(server)) {
             return before;
         }
         List<App> arriving = destinations.keySet().stream()
@@ -171,17 +171,17 @@ public final class Draft {
 
     /** Whether a step, or an action that is expected to succeed, concerns an application. */
     public boolean busy(App app) {
-        return has(destinations.keySet(), app) || (parent == null ? app.hasLiveAction() : parent.busy(app));
+        return destinations.containsKey(app) || (parent == null ? app.hasLiveAction() : parent.busy(app));
     }
 
     /** Whether a step concerns a server or one of its applications. */
     public boolean touches(Server server) {
-        return has(touched, server) || (parent != null && parent.touches(server));
+        return touched.contains(server) || (parent != null && parent.touches(server));
     }
 
     /** Whether a server is being emptied in order to sleep. */
     public boolean emptying(Server server) {
-        return has(emptied, server) || (parent == null ? server.evacuating() : parent.emptying(server));
+        return emptied.contains(server) || (parent == null ? server.evacuating() : parent.emptying(server));
     }
 
     /** Whether a server can be counted on to stay in use, if it is awake. */
@@ -190,12 +190,7 @@ public final class Draft {
     }
 
     public boolean willBeAwake(Server server) {
-        return has(woken, server) || (parent == null ? server.willBeAwake() : parent.willBeAwake(server));
-    }
-
-    /** Most drafts are empty, and hashing an object reads it from memory. */
-    private static <T> boolean has(Set<T> set, T member) {
-        return !set.isEmpty() && set.contains(member);
+        return woken.contains(server) || (parent == null ? server.willBeAwake() : parent.willBeAwake(server));
     }
 
     /** The moves that are queued, under way or drafted. */

@@ -13,11 +13,7 @@ import java.util.Map;
 /** Applications that go to one server together. */
 public record MoveGroup(List<App> apps, Load load, Resources needs) {
     public static MoveGroup of(List<App> apps) {
-        Load load = Load.NONE;
-        for (App app : apps) {
-            load = load.plus(app.load());
-        }
-        return new MoveGroup(apps, load, Resources.neededBy(apps));
+        return new MoveGroup(apps, Load.NONE.plusAll(apps), Resources.neededBy(apps));
     }
 
     /** The memory that they are promised. */

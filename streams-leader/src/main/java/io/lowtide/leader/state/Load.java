@@ -44,28 +44,12 @@ public record Load(
                 sizeMhz + other.sizeMhz);
     }
 
-    /** Adds each application's load in turn, without a new record for each. */
     public Load plusAll(List<App> others) {
-        double now = nowMhz;
-        double future = futureMhz;
-        double mean = meanMhz;
-        double squares = variance;
-        double soon = soonMhz;
-        double later = laterMhz;
-        double growth = growthMhzPerSecond;
-        double size = sizeMhz;
+        Load sum = this;
         for (App app : others) {
-            Load other = app.load();
-            now += other.nowMhz;
-            future += other.futureMhz;
-            mean += other.meanMhz;
-            squares += other.variance;
-            soon += other.soonMhz;
-            later += other.laterMhz;
-            growth += other.growthMhzPerSecond;
-            size += other.sizeMhz;
+            sum = sum.plus(app.load());
         }
-        return new Load(apps + others.size(), now, future, mean, squares, soon, later, growth, size);
+        return sum;
     }
 
     /** The load with only a share of the demand. Their size stays. */

@@ -12,10 +12,7 @@ public final class Occupancy {
     private final Server server;
     private final List<App> held;
 
-    /** It awaits what {@link #earlier} awaits, and these too. Adding an application thus copies no list. */
-    private final List<App> added;
-
-    private final @Nullable Occupancy earlier;
+    private final List<App> awaited;
 
     private @Nullable Load load;
     private @Nullable Resources needs;
@@ -23,19 +20,16 @@ public final class Occupancy {
     private int @Nullable [] pastMhz;
 
     public Occupancy(Server server, List<App> held, List<App> awaited) {
-        this(server, held, awaited, null);
-    }
-
-    private Occupancy(Server server, List<App> held, List<App> added, @Nullable Occupancy earlier) {
         this.server = server;
         this.held = held;
-        this.added = added;
-        this.earlier = earlier;
+        this.awaited = awaited;
     }
 
     /** With more applications on their way, which have these needs. */
     public Occupancy plus(List<App> apps, Resources theirNeeds) {
-        Occupancy next = new Occupancy(server, held, apps, this);
+        List<App> more = new ArrayList<>(awaited);
+        more.addAll(apps);
+        Occupancy next = new Occupancy(server, held, more);
         next.free = free().minus(theirNeeds.withDisks(apps, server));
         return next;
     }
@@ -49,7 +43,7 @@ public final class Occupancy {
 
     /** A copy for when only forecasts have changed. It keeps the sums of resources, which do not depend on them. */
     Occupancy withoutForecasts() {
-        Occupancy next = new Occupancy(server, held, added, earlier);
+        Occupancy next = new Occupancy(server, held, awaited);
         next.needs = needs;
         next.free = free;
         return next;
@@ -60,22 +54,15 @@ public final class Occupancy {
     }
 
     public List<App> awaited() {
-        if (earlier == null) {
-            return added;
-        }
-        List<App> awaited = new ArrayList<>();
-        for (Occupancy part = this; part != null; part = part.earlier) {
-            awaited.addAll(0, part.added);
-        }
         return awaited;
     }
 
     public boolean awaitsAny() {
-        return !added.isEmpty();
+        return !awaited.isEmpty();
     }
 
     public boolean vacant() {
-        return held.isEmpty() && added.isEmpty();
+        return held.isEmpty() && awaited.isEmpty();
     }
 
     /** Those that it holds and those that it awaits. */
