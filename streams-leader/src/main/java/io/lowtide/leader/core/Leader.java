@@ -11,11 +11,13 @@ import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.DailyTotals;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.FederationEvent;
+import io.lowtide.avro.Handover;
 import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.LoadWarning;
 import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.avro.Tick;
@@ -61,7 +63,8 @@ public final class Leader {
     private final LoadAlerts alerts;
     private final TickHandler ticks;
     private final OperatorOrders orders;
-    private final HandoverHandler handovers;
+    private final OutgoingHandovers outgoing;
+    private final IncomingHandovers incoming;
     private final Referrals referrals;
 
     /**
@@ -98,10 +101,8 @@ public final class Leader {
         referrals = new Referrals(cluster, outbox);
         orders = new OperatorOrders(
                 cluster, outbox, lifecycle, doubts, troubles, new MaintenanceCommands(cluster, outbox));
-        handovers = new HandoverHandler(
-                referrals,
-                new OutgoingHandovers(cluster, outbox, lifecycle, dispatcher),
-                new IncomingHandovers(cluster, outbox, admission, dispatcher));
+        outgoing = new OutgoingHandovers(cluster, outbox, lifecycle, dispatcher);
+        incoming = new IncomingHandovers(cluster, outbox, admission, dispatcher);
     }
 
     public static Leader restore(String clusterId, Map<String, SpecificRecord> entries) {
@@ -125,6 +126,7 @@ public final class Leader {
 
     /** The first stage: checks an event, and adds a report's samples to its applications' windows (c^w) and histories. */
     public Observed keepDemand(ClusterEvent event) {
+        cluster.revisions().beginEvent();
         boolean onlySamples = event.getBody() instanceof LoadReport report && reports.hasOnlySamples(report);
         EventCheck.check(event, onlySamples);
         int pending = cluster.pending().size();
@@ -198,8 +200,27 @@ public final class Leader {
             case LEASE -> cluster.actingAgent().request(requireNonNull(command.getAgentId()), senderMs);
             case OUTAGE -> cluster.outage().explain(requireNonNull(command.getCause()));
             case SET_RATES -> cluster.rates().set(requireNonNull(command.getRates()));
-            case HANDOVER -> handovers.handle(requireNonNull(command.getHandover()));
+            case HANDOVER -> handleHandover(requireNonNull(command.getHandover()));
             default -> orders.obey(command, senderMs, this::known);
+        }
+    }
+
+    private void handleHandover(Handover step) {
+        switch (step.getStep()) {
+            case INVITE -> outgoing.accept(step);
+            case RESERVE -> incoming.reserve(step);
+            case COMMIT -> incoming.commit(step);
+            case ABORT -> incoming.abort(step);
+            case COMMITTED -> referrals.handle(step);
+            case RESERVED, DECLINED -> {
+                if (step.getReason() == ReasonCode.ADMISSION) {
+                    referrals.handle(step);
+                } else {
+                    outgoing.handleAnswer(step);
+                }
+            }
+            case REQUEST, UNKNOWN ->
+                throw new InvalidEventException("a REQUEST is for the broker, and not for a cluster");
         }
     }
 

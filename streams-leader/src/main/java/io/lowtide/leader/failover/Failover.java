@@ -1,7 +1,5 @@
 package io.lowtide.leader.failover;
 
-import static java.util.Objects.requireNonNull;
-
 import io.lowtide.avro.FailoverStatus;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.ServerChanges;
@@ -32,9 +30,12 @@ public final class Failover {
     private final Draft round;
     private final Cluster cluster;
     private final ServerChanges changedServers;
-    private final Map<Server, Integer> indexes = new HashMap<>();
 
     private @Nullable Losses planned;
+    /** A search asks about its plan, and the checker then asks about the same one. */
+    private @Nullable Answer latest;
+
+    private record Answer(Losses before, List<Step> steps, Optional<String> objection) {}
 
     private Failover(Draft round) {
         this.round = round;
@@ -56,7 +57,7 @@ public final class Failover {
         List<Server> servers = cluster.servers();
         Collection<Server> changed = changedServers.next();
         if (planned == null) {
-            servers.forEach(server -> indexes.put(server, indexes.size()));
+
             planned = Losses.of(
                     round,
                     servers.stream()
@@ -66,7 +67,7 @@ public final class Failover {
         } else {
             Map<Integer, Member> changes = new HashMap<>();
             for (Server server : changed) {
-                changes.put(requireNonNull(indexes.get(server)), Member.planned(round, server));
+                changes.put(cluster.indexOf(server), Member.planned(round, server));
             }
             planned = planned.with(changes);
         }
@@ -86,7 +87,14 @@ public final class Failover {
 
     /** Why N+k forbids these steps, as a clause, if they would leave more applications unprotected. */
     public Optional<String> objection(List<Step> steps) {
-        return wanted() ? objection(planned(), steps) : Optional.empty();
+        if (!wanted()) {
+            return Optional.empty();
+        }
+        Losses before = planned();
+        if (latest == null || !latest.before().equals(before) || !latest.steps().equals(steps)) {
+            latest = new Answer(before, List.copyOf(steps), objection(before, steps));
+        }
+        return latest.objection();
     }
 
     /** Why N+k forbids a sleep that starts now, which cannot count on a server that has yet to come up. */
@@ -96,7 +104,7 @@ public final class Failover {
         }
         Losses all = planned();
         Map<Integer, Member> notUp = new HashMap<>();
-        for (int index = 0; index < indexes.size(); index++) {
+        for (int index = 0; index < cluster.servers().size(); index++) {
             Member member = all.member(index);
             if (member.survives() && !member.held().server().reporting()) {
                 notUp.put(index, new Member(member.held(), false));
@@ -138,8 +146,7 @@ public final class Failover {
     private Losses after(Losses before, List<Step> steps) {
         Map<Integer, Member> changes = new HashMap<>();
         BiConsumer<Server, UnaryOperator<Member>> change = (server, how) -> changes.compute(
-                requireNonNull(indexes.get(server)),
-                (index, member) -> how.apply(member == null ? before.member(index) : member));
+                cluster.indexOf(server), (index, member) -> how.apply(member == null ? before.member(index) : member));
         for (Step step : steps) {
             Server server = step.server(cluster);
             if (step instanceof Step.Arrive arrive) {
@@ -168,7 +175,7 @@ public final class Failover {
         Losses all = planned();
         Map<Integer, Member> changes = new HashMap<>();
         int immovable = 0;
-        for (int index = 0; index < indexes.size(); index++) {
+        for (int index = 0; index < cluster.servers().size(); index++) {
             Server server = cluster.servers().get(index);
             Member present = Member.present(server);
             if (!present.equals(all.member(index))) {

@@ -1,37 +1,31 @@
 package io.lowtide.leader.plan;
 
 import io.lowtide.avro.PowerState;
+import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
+import java.util.BitSet;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 
 /** Some of a draft's servers, with their number and their CPU. It is good until the draft or the cluster next changes. */
 public final class ServerTally {
-    private final Set<Server> base;
-
-    /** By name, the groups that have been asked about, each with its members in the base. */
-    private final Map<String, Group> groups;
-
-    /** The servers that are members although the base lacks them, or the other way round. A copy thus costs little. */
-    private final Set<Server> exceptions;
+    private final Cluster cluster;
+    /** By their places in the cluster. */
+    private final BitSet included;
+    /** By name, the cluster's servers in each group that has been asked about. */
+    private final Map<String, BitSet> groups;
 
     /** How many members have each capacity, largest first. */
     private final NavigableMap<Double, Integer> sizes;
 
-    private int count;
     private double capacityMhz;
-
-    private record Group(Predicate<Server> includes, Set<Server> members) {}
 
     private enum Members {
         PLANNED,
@@ -60,28 +54,27 @@ public final class ServerTally {
 
         ServerTally get(Members wanted) {
             Collection<Server> changed = changes.next();
-            tallies.forEach((members, tally) -> tally.recountBase(changed, members, round));
-            return tallies.computeIfAbsent(wanted, members -> {
-                ServerTally tally = new ServerTally();
-                tally.recountBase(round.cluster().servers(), members, round);
-                return tally;
-            });
+            tallies.forEach((members, tally) -> tally.update(changed, server -> members.include(round, server)));
+            return tallies.computeIfAbsent(
+                    wanted,
+                    members -> new ServerTally(round.cluster())
+                            .update(round.cluster().servers(), server -> members.include(round, server)));
         }
     }
 
-    private ServerTally() {
-        base = new HashSet<>();
+    private ServerTally(Cluster cluster) {
+        this.cluster = cluster;
+        included = new BitSet();
         groups = new HashMap<>();
-        exceptions = Set.of();
         sizes = new TreeMap<>(Comparator.reverseOrder());
     }
 
     private ServerTally(ServerTally other) {
-        base = other.base;
+        cluster = other.cluster;
+        included = (BitSet) other.included.clone();
         groups = other.groups;
-        exceptions = new HashSet<>(other.exceptions);
         sizes = new TreeMap<>(other.sizes);
-        count = other.count;
+
         capacityMhz = other.capacityMhz;
     }
 
@@ -115,57 +108,38 @@ public final class ServerTally {
     }
 
     private ServerTally changed(Collection<Server> servers, Predicate<Server> belongs) {
-        ServerTally result = this;
+        return servers.stream().allMatch(server -> belongs.test(server) == included.get(cluster.indexOf(server)))
+                ? this
+                : new ServerTally(this).update(servers, belongs);
+    }
+
+    private ServerTally update(Collection<Server> servers, Predicate<Server> belongs) {
         for (Server server : servers) {
-            if (belongs.test(server) != result.contains(server)) {
-                result = result == this ? new ServerTally(this) : result;
-                result.add(server, result.contains(server) ? -1 : 1);
-                if (!result.exceptions.remove(server)) {
-                    result.exceptions.add(server);
-                }
+            int index = cluster.indexOf(server);
+            if (belongs.test(server) != included.get(index)) {
+                included.flip(index);
+                int sign = included.get(index) ? 1 : -1;
+                capacityMhz += sign * server.spec().fullCapacityMhz();
+                sizes.merge(server.spec().fullCapacityMhz(), sign, Integer::sum);
             }
         }
-        return result;
-    }
-
-    private void recountBase(Collection<Server> servers, Members members, Draft round) {
-        for (Server server : servers) {
-            boolean belongs = members.include(round, server);
-            if (belongs ? base.add(server) : base.remove(server)) {
-                add(server, belongs ? 1 : -1);
-                groups.values().forEach(group -> group.members().remove(server));
-                groups.values().stream()
-                        .filter(group -> belongs && group.includes().test(server))
-                        .forEach(group -> group.members().add(server));
-            }
-        }
-    }
-
-    private void add(Server server, int sign) {
-        count += sign;
-        capacityMhz += sign * server.spec().fullCapacityMhz();
-        sizes.merge(server.spec().fullCapacityMhz(), sign, Integer::sum);
-    }
-
-    private boolean contains(Server server) {
-        return base.contains(server) != exceptions.contains(server);
+        return this;
     }
 
     public int count() {
-        return count;
+        return included.cardinality();
     }
 
     /** Those in a group. A name must stand for one group throughout a round, since the group's members are kept under it. */
     public int count(String name, Predicate<Server> includes) {
-        Group group = groups.computeIfAbsent(
+        BitSet both = (BitSet) included.clone();
+        both.and(groups.computeIfAbsent(
                 name,
-                unused -> new Group(
-                        includes, base.stream().filter(includes).collect(Collectors.toCollection(HashSet::new))));
-        return group.members().size()
-                + exceptions.stream()
+                unused -> cluster.servers().stream()
                         .filter(includes)
-                        .mapToInt(server -> base.contains(server) ? -1 : 1)
-                        .sum();
+                        .mapToInt(cluster::indexOf)
+                        .collect(BitSet::new, BitSet::set, BitSet::or)));
+        return both.cardinality();
     }
 
     /** Their capacity at full speed, less that of so many of the largest. */

@@ -35,6 +35,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -247,6 +248,14 @@ public final class Cluster implements ClusterContext {
         return serversById.get(serverId);
     }
 
+    /** A server's place in {@link #servers}. */
+    public int indexOf(Server server) {
+        if (server.index >= servers.size() || servers.get(server.index) != server) {
+            IntStream.range(0, servers.size()).forEach(index -> servers.get(index).index = index);
+        }
+        return server.index;
+    }
+
     /** Adds a server that is new to the leader. */
     public void addServer(ServerProfile profile) {
         ServerState stored = Defaults.of(ServerState.class);
@@ -272,7 +281,7 @@ public final class Cluster implements ClusterContext {
         servers.remove(server);
         changes.remove(server);
         server.meter().remove();
-        revisions.remove(server.revisionEntry);
+
         statistics.wakeTimesChanged();
         if (servers.isEmpty()) {
             clock.stop();

@@ -35,7 +35,8 @@ public final class Server {
     /** Grows with each change to it, to its applications or to its actions. Cached sums are good until it does. */
     long revision;
 
-    final Revisions.Entry revisionEntry = new Revisions.Entry(this);
+    /** Its place in the cluster's list when that was last counted. */
+    int index;
 
     private final Cluster cluster;
     private final ServerLoad load;
@@ -279,7 +280,7 @@ public final class Server {
     }
 
     void revise() {
-        revision = cluster.revisions().record(revisionEntry);
+        revision = cluster.revisions().record(this);
     }
 
     /** Has the whole server stored with the next save. */
