@@ -1,12 +1,9 @@
 package io.lowtide.cli;
 
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 
 @Command(
         name = "completion",
@@ -14,8 +11,7 @@ import picocli.CommandLine.ExitCode;
         footer = "%nExample: source <(lowtide completion)")
 final class CompletionCommand extends Subcommand {
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         terminal.result(AutoComplete.bash("lowtide", new CommandLine(Main.class)));
-        return ExitCode.OK;
     }
 }

@@ -13,7 +13,6 @@ import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
 import io.lowtide.replay.report.Presets;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
@@ -34,7 +33,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.OptionSpec;
 
@@ -54,7 +52,7 @@ public final class InitCommand extends Subcommand {
     private AgentSetup setup;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         Path file = Path.of(ServiceFile.NAME);
         require(
                 !Files.exists(file, java.nio.file.LinkOption.NOFOLLOW_LINKS),
@@ -89,7 +87,7 @@ public final class InitCommand extends Subcommand {
                 "found",
                 found,
                 "members",
-                members(hosts, observer, terminal),
+                members(hosts, observer),
                 "given",
                 given,
                 "suggested",
@@ -112,11 +110,10 @@ public final class InitCommand extends Subcommand {
                 + (ServiceFile.isTheServices(file)
                         ? "'sudo -u lowtide lowtide doctor' checks it, and 'systemctl enable --now lowtide' starts it."
                         : "'lowtide doctor' checks it, and 'lowtide run' starts it."));
-        return ExitCode.OK;
     }
 
     /** A line for each server, also for those that are off now. */
-    private String members(List<HostReading> hosts, ClusterObserver observer, Terminal terminal) {
+    private String members(List<HostReading> hosts, ClusterObserver observer) {
         Map<String, ServerSize> given = setup.platform.members();
         Map<String, ServerSize> sizes = new TreeMap<>();
         observer.knownServers()

@@ -5,9 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.config.text.InputException;
 import io.lowtide.console.signin.UsersFile;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.EmbeddedOptions;
 import io.lowtide.service.options.PageOptions;
 import io.lowtide.service.options.ServiceFile;
@@ -22,7 +20,6 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -57,9 +54,9 @@ public final class PasswdCommand extends Subcommand {
     private @Nullable Path config;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException {
+    protected void run() throws IOException {
         require(UsersFile.NAME.matcher(name).matches(), "a name takes up to 64 letters, digits and the signs . _ @ -");
-        UsersFile file = new UsersFile(given != null ? given : usualFile(terminal));
+        UsersFile file = new UsersFile(given != null ? given : usualFile());
         try {
             Map<String, String> users = file.read();
             if (delete) {
@@ -73,10 +70,9 @@ public final class PasswdCommand extends Subcommand {
         }
         terminal.result(name + (delete ? " can no longer sign in" : " can now sign in to the status page")
                 + ". The users are in " + file.path() + ".");
-        return ExitCode.OK;
     }
 
-    private Path usualFile(Terminal terminal) throws IOException {
+    private Path usualFile() throws IOException {
         Optional<ServiceFile> service =
                 Optional.ofNullable(config).or(ServiceFile::find).map(ServiceFile::read);
         Path data = service.map(found -> found.embedded)

@@ -8,9 +8,7 @@ import io.lowtide.client.UnreachableException;
 import io.lowtide.event.Commands;
 import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.serde.RegistryUnavailableException;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.embedded.Broker;
 import io.lowtide.service.options.AgentFolder;
 import io.lowtide.service.options.AgentSetup;
@@ -28,7 +26,6 @@ import java.util.HashMap;
 import java.util.Map;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 
 @Command(
@@ -47,7 +44,7 @@ public final class RunCommand extends Subcommand {
     private ConfigOption config;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException {
+    protected void run() throws IOException {
         ServiceFile service = config.read();
         ClusterOptions cluster = service.agent.cluster;
         Path data = service.embedded.folder();
@@ -73,23 +70,21 @@ public final class RunCommand extends Subcommand {
         if (service.settings != null) {
             cluster.send(connection, new OperatorCommand(CommandKind.CONFIGURE, null, service.settings));
         }
-        pauseIfRequested(service, connection, terminal);
+        pauseIfRequested(service, connection);
         Agent agent = agentStart.on(connection);
         service.leader.health().addLiveness(agent::livenessProblem);
         service.leader.health().addReadiness(agent::readinessProblem);
         while (!leader.awaitEnd(CHECK_EVERY)) {
             DiskGuard.requireRoom(data);
             try {
-                pauseIfRequested(service, connection, terminal);
+                pauseIfRequested(service, connection);
             } catch (UnreachableException | RegistryUnavailableException e) {
                 LoggerFactory.getLogger(RunCommand.class).debug("The pause is tried again: {}", e.getMessage());
             }
         }
-        return ExitCode.OK;
     }
 
-    private static void pauseIfRequested(ServiceFile service, Connection connection, Terminal terminal)
-            throws IOException {
+    private void pauseIfRequested(ServiceFile service, Connection connection) throws IOException {
         if (Files.exists(service.pauseRequest())) {
             service.agent.cluster.send(connection, Commands.pauseToWakeAll());
             Files.deleteIfExists(service.pauseRequest());

@@ -13,9 +13,7 @@ import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.Scheduler;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.ClusterOptions;
 import io.lowtide.service.options.ServiceFile;
@@ -34,7 +32,6 @@ import java.util.stream.Collectors;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -67,7 +64,7 @@ public final class WakeAllCommand extends Subcommand {
     private final Map<String, Long> commandedNanos = new HashMap<>();
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws InterruptedException {
+    protected void run() throws InterruptedException {
         ServiceFile service =
                 given.platform.given() ? null : ServiceFile.read(ServiceFile.locate(given.cluster.kafka.config));
         AgentSetup setup = service == null ? given : service.agent;
@@ -76,7 +73,7 @@ public final class WakeAllCommand extends Subcommand {
                         : service.blamed(() -> setup.openPlatform(terminal)))
                 .platform();
         resources.add(platform.observer());
-        boolean paused = pause(setup.cluster, service, terminal);
+        boolean paused = pause(setup.cluster, service);
         Journal journal = Journal.snapshot(setup.stateFolder());
         ServerNotes notes = new ServerNotes(journal);
         Set<String> servers = setup.platform.namedServers(setup.inventory, terminal);
@@ -86,7 +83,7 @@ public final class WakeAllCommand extends Subcommand {
                 server + " has been told to shut down, so it is waited for until it has gone off and come back."));
         List<String> down;
         for (long deadline = System.nanoTime() + patience.toNanos(); ; Thread.sleep(LOOK_EVERY.toMillis())) {
-            Optional<List<HostReading>> hosts = look(platform.observer(), servers, terminal);
+            Optional<List<HostReading>> hosts = look(platform.observer(), servers);
             Set<String> up =
                     hosts.orElse(List.of()).stream().map(HostReading::id).collect(Collectors.toSet());
             down = servers.stream().filter(server -> !up.contains(server)).toList();
@@ -94,10 +91,9 @@ public final class WakeAllCommand extends Subcommand {
             leaving.retainAll(shuttingDown(journal));
             platform.observer().scheduler().ifPresent(scheduler -> leaving.addAll(scheduler.shuttingDown()));
             List<String> wakeable = down.stream()
-                    .filter(server ->
-                            platform.power().controls(server) && !wouldDuplicate(server, notes, hosts, terminal))
+                    .filter(server -> platform.power().controls(server) && !wouldDuplicate(server, notes, hosts))
                     .toList();
-            wakeable.forEach(server -> wake(server, platform.power(), terminal));
+            wakeable.forEach(server -> wake(server, platform.power()));
             boolean hopeless = !up.isEmpty() && wakeable.isEmpty();
             if ((hopeless && leaving.isEmpty()) || System.nanoTime() >= deadline) {
                 break;
@@ -119,12 +115,13 @@ public final class WakeAllCommand extends Subcommand {
                         ? "'lowtide resume' lets Lowtide go on."
                         : "Lowtide is not paused, and may put them to sleep again.")
                 + (leaving.isEmpty() ? "" : " These may still go off: " + String.join(", ", leaving) + "."));
-        return ExitCode.OK;
     }
 
-    /** The pause only has to be in the log: a leader that is down reads it before it decides anything. */
-    /** Returns whether the cluster is paused, or will be before Lowtide acts again. */
-    private static boolean pause(ClusterOptions cluster, @Nullable ServiceFile service, Terminal terminal) {
+    /**
+     * Returns whether the cluster is paused, or will be before Lowtide acts again. The pause only has to be in the log:
+     * a leader that is down reads it before it decides anything.
+     */
+    private boolean pause(ClusterOptions cluster, @Nullable ServiceFile service) {
         try {
             cluster.send(cluster.kafka.connect(KAFKA_PATIENCE), Commands.pauseToWakeAll());
             terminal.say("The pause is in the log of cluster " + cluster.id() + ".");
@@ -165,8 +162,7 @@ public final class WakeAllCommand extends Subcommand {
                 .collect(Collectors.toCollection(TreeSet::new));
     }
 
-    private static boolean wouldDuplicate(
-            String server, ServerNotes notes, Optional<List<HostReading>> hosts, Terminal terminal) {
+    private boolean wouldDuplicate(String server, ServerNotes notes, Optional<List<HostReading>> hosts) {
         Optional<String> running = notes.autostartGuests(server).stream()
                 .filter(guest -> hosts.isEmpty() || hosts.get().stream().anyMatch(host -> host.holds(guest)))
                 .findFirst();
@@ -177,7 +173,7 @@ public final class WakeAllCommand extends Subcommand {
     }
 
     /** Returns the servers that are up, or nothing in an outage, and brings the known ones up to date. */
-    private static Optional<List<HostReading>> look(ClusterObserver observer, Set<String> servers, Terminal terminal) {
+    private Optional<List<HostReading>> look(ClusterObserver observer, Set<String> servers) {
         try {
             List<HostReading> hosts = observer.read();
             // Where the platform knows all its servers, one that has left it is not waited for.
@@ -193,7 +189,7 @@ public final class WakeAllCommand extends Subcommand {
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The next look shows what came of it.
-    private void wake(String server, PowerControl power, Terminal terminal) {
+    private void wake(String server, PowerControl power) {
         Long last = commandedNanos.get(server);
         if (last != null && System.nanoTime() - last < REPEAT_EVERY.toNanos()) {
             return;

@@ -6,7 +6,6 @@ import io.lowtide.event.JsonWriter;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.embedded.EmbeddedKafka;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -17,7 +16,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -64,7 +62,7 @@ public final class BenchCommand extends Subcommand {
     }
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException, InterruptedException {
+    protected void run() throws IOException, InterruptedException {
         require(heapHours >= 1 && heapHours <= 10_000, "--heap-hours must be from 1 to 10000");
         Set<Part> chosen = parts.isEmpty() ? EnumSet.allOf(Part.class) : EnumSet.copyOf(parts);
         Map<String, Double> figures = new LinkedHashMap<>();
@@ -99,6 +97,5 @@ public final class BenchCommand extends Subcommand {
                             entry.getKey(), Rounding.text(entry.getValue().asDouble(), 2)))
                     .toList());
         }
-        return ExitCode.OK;
     }
 }

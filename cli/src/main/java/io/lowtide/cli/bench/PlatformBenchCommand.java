@@ -16,9 +16,7 @@ import io.lowtide.event.Defaults;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.leader.core.Leader;
 import io.lowtide.platform.Platform;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
 import java.lang.ref.Reference;
 import java.time.Duration;
@@ -30,7 +28,6 @@ import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
 import org.slf4j.helpers.NOPLogger;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 
 /** Runs the agent's core and a leader in this process, on a simulated clock. It acts on no guest or server. */
@@ -46,7 +43,7 @@ public final class PlatformBenchCommand extends Subcommand {
     private AgentSetup setup;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         Platform platform = setup.openPlatform(terminal).platform();
         resources.add(platform.observer());
         List<SpecificRecord> events = new ArrayList<>();
@@ -95,6 +92,5 @@ public final class PlatformBenchCommand extends Subcommand {
                 "median_reading_ms", Math.round(BenchTopics.median(readMs)),
                 "slowest_plan_ms", Math.round(Collections.max(planMs)),
                 "heap_mib", heapMib))));
-        return ExitCode.OK;
     }
 }

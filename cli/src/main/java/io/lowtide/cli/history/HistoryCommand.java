@@ -11,8 +11,6 @@ import io.lowtide.client.Topics;
 import io.lowtide.console.view.PeriodTotals;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -25,7 +23,6 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -79,20 +76,19 @@ public final class HistoryCommand extends ClusterCommand {
     private boolean json;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         boolean totals = period != null || csv;
         require(!(csv && json), "give --csv or --json, not both");
         require(
                 !totals || (appId == null && serverId == null),
                 "totals are kept for a whole cluster, so they take neither --guest nor --server");
-        long printed = totals ? printTotals(terminal) : printEntries(terminal);
+        long printed = totals ? printTotals() : printEntries();
         if (printed == 0) {
             terminal.say("The history of cluster " + cluster.id() + " has nothing that matches.");
         }
-        return ExitCode.OK;
     }
 
-    private long printEntries(Terminal terminal) {
+    private long printEntries() {
         long startMs = range.start().toEpochMilli();
         long endMs = range.end().toEpochMilli();
         Predicate<HistoryEntry> wanted = HistorySearch.about(serverId, appId)
@@ -132,7 +128,7 @@ public final class HistoryCommand extends ClusterCommand {
         return line.replaceAll("\\p{Cc}+", " ");
     }
 
-    private long printTotals(Terminal terminal) {
+    private long printTotals() {
         Predicate<LocalDate> wanted = range.days();
         Connection connection = cluster.kafka.connect();
         Topics topics = connection.topics();

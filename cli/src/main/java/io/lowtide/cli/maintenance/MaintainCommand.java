@@ -9,8 +9,6 @@ import io.lowtide.avro.OperatorCommand;
 import io.lowtide.cli.operator.ClusterCommand;
 import io.lowtide.event.Commands;
 import io.lowtide.service.console.FlagValues;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -73,7 +71,7 @@ public final class MaintainCommand extends ClusterCommand {
     private boolean despiteDuties;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException, InterruptedException {
+    protected void run() throws IOException, InterruptedException {
         boolean starts = done == null && !cancel;
         require(
                 starts || (servers.isEmpty() && hook == null && !dryRun && (done == null || !cancel)),
@@ -95,14 +93,12 @@ public final class MaintainCommand extends ClusterCommand {
         HistoryEntry answer = confirmed(command);
         terminal.result(answer.getText() + (answer.getDetail() == null ? "" : "\n" + answer.getDetail()));
         if (step != MaintenanceStep.START) {
-            return ExitCode.OK;
+            return;
         }
         terminal.say(
                 "Ctrl-C leaves the maintenance in force. The same command follows it again, and --cancel ends it.");
-        return new MaintenanceFollower(
-                                cluster, terminal, shellCommand, requireNonNullElse(timeout, Duration.ofHours(1)))
-                        .follow(answer)
-                ? ExitCode.OK
-                : ExitCode.SOFTWARE;
+        MaintenanceFollower follower = new MaintenanceFollower(
+                cluster, terminal, shellCommand, requireNonNullElse(timeout, Duration.ofHours(1)));
+        exitStatus = follower.follow(answer) ? ExitCode.OK : ExitCode.SOFTWARE;
     }
 }

@@ -10,8 +10,6 @@ import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -58,7 +56,7 @@ public final class AdmitCommand extends ClusterCommand {
     private boolean json;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         require(sizeMhz == null || sizeMhz > 0, "--cpu-mhz must be above 0");
         String requestId = UUID.randomUUID().toString();
         Decision answer = cluster.ask(
@@ -100,6 +98,6 @@ public final class AdmitCommand extends ClusterCommand {
                                 + (answer.getClusterId().equals(cluster.id())
                                         ? ""
                                         : " That is in cluster " + answer.getClusterId() + "."));
-        return answer.getKind() == DecisionKind.ADMIT ? ExitCode.OK : ExitCode.SOFTWARE;
+        exitStatus = answer.getKind() == DecisionKind.ADMIT ? ExitCode.OK : ExitCode.SOFTWARE;
     }
 }

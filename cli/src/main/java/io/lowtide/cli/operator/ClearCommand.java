@@ -2,11 +2,8 @@ package io.lowtide.cli.operator;
 
 import io.lowtide.client.Requests;
 import io.lowtide.event.Commands;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -28,11 +25,10 @@ public final class ClearCommand extends ClusterCommand {
     private @Nullable String appId;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         require((serverId == null) != (appId == null), "give either a server or --app");
         cluster.command(Commands.clear(serverId, appId), Requests.REFUSAL_PATIENCE);
         terminal.result("The command is in the log of cluster " + cluster.id()
                 + ". 'lowtide status' shows its effect after the next plan.");
-        return ExitCode.OK;
     }
 }

@@ -7,15 +7,12 @@ import io.lowtide.avro.Settings;
 import io.lowtide.client.Requests;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.ClusterOptions;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -41,21 +38,19 @@ public final class ControlCommands {
             description = "Stops all new moves and power decisions. Admissions go on, to servers that are awake.")
     public static final class Pause extends ClusterCommand {
         @Override
-        protected int run(Terminal terminal, OpenResources resources) {
+        protected void run() {
             setPaused(cluster, true);
             terminal.result("Cluster " + cluster.id()
                     + " is paused. What has already started runs to its end, and nothing else starts.");
-            return ExitCode.OK;
         }
     }
 
     @Command(name = "resume", description = "Ends a pause.")
     public static final class Resume extends ClusterCommand {
         @Override
-        protected int run(Terminal terminal, OpenResources resources) {
+        protected void run() {
             setPaused(cluster, false);
             terminal.result("Cluster " + cluster.id() + " has resumed.");
-            return ExitCode.OK;
         }
     }
 
@@ -73,7 +68,7 @@ public final class ControlCommands {
         private boolean dryRun;
 
         @Override
-        protected int run(Terminal terminal, OpenResources resources) {
+        protected void run() {
             Settings settings = SettingsFile.read(file);
             if (!dryRun) {
                 cluster.send(cluster.kafka.connect(), new OperatorCommand(CommandKind.CONFIGURE, null, settings));
@@ -82,7 +77,6 @@ public final class ControlCommands {
                     dryRun
                             ? JsonWriter.pretty(settings)
                             : "The settings of cluster " + cluster.id() + " are in its log.");
-            return ExitCode.OK;
         }
     }
 
@@ -100,7 +94,7 @@ public final class ControlCommands {
         private boolean wholeCluster;
 
         @Override
-        protected int run(Terminal terminal, OpenResources resources) {
+        protected void run() {
             require(wholeCluster == (serverId == null), "give either a server or --whole-cluster");
             cluster.command(
                     new OperatorCommand(
@@ -108,7 +102,6 @@ public final class ControlCommands {
                     Requests.REFUSAL_PATIENCE);
             terminal.result("The command is in the log of cluster " + cluster.id()
                     + ". An agent that still sees a server will introduce it again.");
-            return ExitCode.OK;
         }
     }
 }

@@ -7,8 +7,6 @@ import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.client.UnreachableException;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -34,7 +32,7 @@ public final class DrainCommand extends ClusterCommand {
     private @Nullable Duration patience;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         ServerStatus server = cluster.ask(
                         new OperatorCommand(undo ? CommandKind.UNDRAIN : CommandKind.DRAIN, serverId, null),
                         topics -> List.of(topics.servers()),
@@ -48,7 +46,7 @@ public final class DrainCommand extends ClusterCommand {
                         ? unconfirmed()
                         : new UnreachableException(serverId + " is not empty yet; 'lowtide status' says why"));
         terminal.result(undo ? serverId + " is back in use." : serverId + ": " + server.getExplanation());
-        return server.getDrainBlocked() ? ExitCode.SOFTWARE : ExitCode.OK;
+        exitStatus = server.getDrainBlocked() ? ExitCode.SOFTWARE : ExitCode.OK;
     }
 
     private boolean settled(ServerStatus server) {

@@ -1,8 +1,6 @@
 package io.lowtide.cli.operator;
 
 import io.lowtide.event.Commands;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -19,7 +17,7 @@ public final class PinCommand extends ClusterCommand {
     private boolean undo;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
-        return sendAndPrint(Commands.pin(appId, !undo), terminal);
+    protected void run() {
+        sendAndPrint(Commands.pin(appId, !undo));
     }
 }

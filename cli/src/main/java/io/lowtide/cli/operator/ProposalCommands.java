@@ -10,13 +10,10 @@ import io.lowtide.event.Commands;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
 import io.lowtide.service.console.FlagValues;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import java.time.Duration;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -32,8 +29,8 @@ public final class ProposalCommands {
         private boolean json;
 
         @Override
-        protected int run(Terminal terminal, OpenResources resources) {
-            ClusterView view = LatestView.of(cluster, terminal);
+        protected void run() {
+            ClusterView view = latestView();
             ClusterStatus status = view.status().orElseThrow();
             view.proposals().forEach(proposal -> terminal.result(json ? JsonWriter.line(proposal) : text(proposal)));
             if (!json && view.proposals().isEmpty()) {
@@ -41,7 +38,6 @@ public final class ProposalCommands {
             } else if (!json && status.getProposals() > 0) {
                 terminal.say("'lowtide approve ID' starts one, and 'lowtide reject ID' turns it down.");
             }
-            return ExitCode.OK;
         }
 
         private static String whyNone(ClusterStatus status) {
@@ -80,8 +76,8 @@ public final class ProposalCommands {
         private String id;
 
         @Override
-        protected int run(Terminal terminal, OpenResources resources) {
-            return sendAndPrint(Commands.approve(id), terminal);
+        protected void run() {
+            sendAndPrint(Commands.approve(id));
         }
     }
 
@@ -97,9 +93,9 @@ public final class ProposalCommands {
         private @Nullable Duration span;
 
         @Override
-        protected int run(Terminal terminal, OpenResources resources) {
+        protected void run() {
             FlagValues.requireSpan("--for", span);
-            return sendAndPrint(Commands.reject(id, span), terminal);
+            sendAndPrint(Commands.reject(id, span));
         }
     }
 }

@@ -14,8 +14,6 @@ import io.lowtide.console.view.ClusterView;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.Rounding;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
@@ -24,7 +22,6 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -40,8 +37,8 @@ public final class StatusCommand extends ClusterCommand {
     private boolean json;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
-        ClusterView view = LatestView.of(cluster, terminal);
+    protected void run() {
+        ClusterView view = latestView();
         ClusterStatus status = view.status().orElseThrow();
         List<ServerStatus> servers = view.servers().stream()
                 .filter(server -> serverId == null || server.getServerId().equals(serverId))
@@ -53,7 +50,7 @@ public final class StatusCommand extends ClusterCommand {
         if (json) {
             terminal.result(JsonWriter.pretty(
                     serverId == null ? Map.of("cluster", status, "servers", servers) : servers.get(0)));
-            return ExitCode.OK;
+            return;
         }
         if (serverId == null) {
             terminal.result("Cluster " + cluster.id() + ", policy "
@@ -85,7 +82,6 @@ public final class StatusCommand extends ClusterCommand {
         if (status.getInternalError() != null) {
             terminal.say(status.getInternalError());
         }
-        return ExitCode.OK;
     }
 
     private static String waiting(ClusterStatus status) {

@@ -2,8 +2,6 @@ package io.lowtide.cli.operator;
 
 import io.lowtide.event.Commands;
 import io.lowtide.service.console.FlagValues;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -22,8 +20,8 @@ public final class WakeCommand extends ClusterCommand {
     private @Nullable Duration span;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         FlagValues.requireSpan("--for", span);
-        return sendAndPrint(Commands.wake(serverId, span), terminal);
+        sendAndPrint(Commands.wake(serverId, span));
     }
 }

@@ -1,15 +1,12 @@
 package io.lowtide.cli.process;
 
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentFolder;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.ServiceFile;
 import java.nio.file.Path;
 import java.util.concurrent.CountDownLatch;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 
 @Command(
@@ -28,13 +25,12 @@ public final class AgentCommand extends Subcommand {
     private AgentSetup given;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws InterruptedException {
+    protected void run() throws InterruptedException {
         Path config = given.cluster.kafka.config;
         ServiceFile service = config == null || given.platform.given() ? null : ServiceFile.read(config);
         AgentSetup setup = service == null ? given : service.agent;
         AgentFolder.check(setup, service == null ? null : service.embedded.folder(), terminal);
         setup.prepare(terminal, resources).on(setup.cluster.kafka.connect());
         new CountDownLatch(1).await();
-        return ExitCode.OK;
     }
 }

@@ -1,8 +1,6 @@
 package io.lowtide.cli.process;
 
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.KafkaOptions;
 import io.lowtide.service.options.LeaderRuntime;
 import java.io.IOException;
@@ -22,7 +20,7 @@ public final class LeaderCommand extends Subcommand {
     private LeaderRuntime runtime;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException {
-        return runtime.serve(kafka.connect(), kafka.settings(), terminal, resources);
+    protected void run() throws IOException {
+        runtime.serve(kafka.connect(), kafka.settings(), terminal, resources);
     }
 }

@@ -1,8 +1,6 @@
 package io.lowtide.cli.process;
 
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.EmbeddedOptions;
 import io.lowtide.service.options.LeaderRuntime;
 import java.io.IOException;
@@ -23,8 +21,8 @@ public final class UpCommand extends Subcommand {
     private LeaderRuntime runtime;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException {
+    protected void run() throws IOException {
         runtime.page.keepUsersIn(embedded.folder());
-        return runtime.serve(embedded.start(Map.of(), terminal, resources), Map.of(), terminal, resources);
+        runtime.serve(embedded.start(Map.of(), terminal, resources), Map.of(), terminal, resources);
     }
 }

@@ -5,13 +5,10 @@ import io.lowtide.replay.report.OutputFolder;
 import io.lowtide.replay.report.Replay;
 import io.lowtide.replay.sim.Engines;
 import io.lowtide.replay.sim.Scenario;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import java.io.IOException;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -39,7 +36,7 @@ public final class DemoCommand extends Subcommand {
     private CompareOption compare;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException {
+    protected void run() throws IOException {
         Scenario scenario = synthetic.scenario(settings.over(Defaults.settings()));
         boolean compared = compare.decide(scenario, terminal);
         Replay.Context context = rates.context(synthetic.title(), terminal);
@@ -50,6 +47,5 @@ public final class DemoCommand extends Subcommand {
             SummaryPrinter.print(
                     Replay.run(scenario, engines, folder, context, null, compared, terminal::progress), out, terminal);
         }
-        return ExitCode.OK;
     }
 }

@@ -14,9 +14,7 @@ import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.report.Replay;
 import io.lowtide.replay.sim.Engines;
 import io.lowtide.replay.sim.Scenario;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.KafkaOptions;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -26,7 +24,6 @@ import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -48,7 +45,7 @@ public final class ExperimentCommand {
         @Mixin
         KafkaOptions kafka;
 
-        int report(String title, Terminal terminal, Function<Rates, ExperimentResults> experiment) {
+        void report(String title, Function<Rates, ExperimentResults> experiment) {
             Replay.Context context = rates.context(title, terminal);
             try (OutputFolder folder = new OutputFolder(out)) {
                 ExperimentResults results = experiment.apply(context.rates());
@@ -57,7 +54,6 @@ public final class ExperimentCommand {
                 terminal.result("\n" + results.headline() + ".\n" + results.method() + "\nReport: "
                         + out.resolve("report.html"));
             }
-            return ExitCode.OK;
         }
     }
 
@@ -71,7 +67,7 @@ public final class ExperimentCommand {
                 description = "In this process (the default), or through Kafka.")
         private EngineName engine = EngineName.DIRECT;
 
-        Engines engines(Terminal terminal, OpenResources resources) throws IOException {
+        Engines engines() throws IOException {
             require(seeds >= 1 && seeds <= 200, "--seeds must be from 1 to 200");
             return engine.open(kafka, terminal, resources);
         }
@@ -83,12 +79,9 @@ public final class ExperimentCommand {
             footer = "%nExample: lowtide experiment paper --out paper")
     static final class Paper extends Seeded {
         @Override
-        protected int run(Terminal terminal, OpenResources resources) throws IOException {
-            Engines engines = engines(terminal, resources);
-            return report(
-                    "The paper's experiments",
-                    terminal,
-                    rates -> PaperExperiment.run(seeds, engines, rates, terminal::progress));
+        protected void run() throws IOException {
+            Engines engines = engines();
+            report("The paper's experiments", rates -> PaperExperiment.run(seeds, engines, rates, terminal::progress));
         }
     }
 
@@ -98,9 +91,9 @@ public final class ExperimentCommand {
             footer = "%nExample: lowtide experiment dvfs --out dvfs")
     static final class Dvfs extends Seeded {
         @Override
-        protected int run(Terminal terminal, OpenResources resources) throws IOException {
-            Engines engines = engines(terminal, resources);
-            return report("DVFS", terminal, rates -> DvfsExperiment.run(seeds, engines, rates, terminal::progress));
+        protected void run() throws IOException {
+            Engines engines = engines();
+            report("DVFS", rates -> DvfsExperiment.run(seeds, engines, rates, terminal::progress));
         }
     }
 
@@ -133,7 +126,7 @@ public final class ExperimentCommand {
         private SyntheticOptions synthetic;
 
         @Override
-        protected int run(Terminal terminal, OpenResources resources) {
+        protected void run() {
             Map<String, List<String>> grid = new LinkedHashMap<>();
             varied.forEach((key, values) -> grid.put(key, List.of(values.split(",", -1))));
             List<PolicyName> policies =
@@ -148,9 +141,8 @@ public final class ExperimentCommand {
             Scenario base = loaded == null
                     ? synthetic.scenario(settings.over(Defaults.settings()))
                     : loaded.scenario(settings, workload -> trace.layout(workload, terminal));
-            return report(
+            report(
                     "A sweep on " + (loaded == null ? synthetic.title() : loaded.title),
-                    terminal,
                     rates -> Sweep.run(
                             base, policies, varied.isEmpty() ? Sweep.usualGrid() : grid, rates, terminal::progress));
         }

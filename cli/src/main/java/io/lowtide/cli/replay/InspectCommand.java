@@ -5,15 +5,12 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.config.InventoryExport;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.KafkaOptions;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
@@ -35,11 +32,10 @@ public final class InspectCommand extends Subcommand {
     private KafkaOptions kafka;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         terminal.result(JsonWriter.pretty(trace.exportAt(place, terminal)
                 .<Object>map(InspectCommand::describe)
                 .orElseGet(() -> trace.load(place, kafka.settings(), terminal, resources).description)));
-        return ExitCode.OK;
     }
 
     private static ObjectNode describe(InventoryExport export) {

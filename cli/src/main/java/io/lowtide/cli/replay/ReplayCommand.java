@@ -10,9 +10,7 @@ import io.lowtide.replay.sim.Engines;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.trace.Recording;
 import io.lowtide.service.console.FlagValues;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Path;
@@ -20,7 +18,6 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -75,14 +72,15 @@ public final class ReplayCommand extends Subcommand {
     private IncidentOptions incidents;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException {
+    protected void run() throws IOException {
         if (place != null
                 && !TraceArguments.isUrl(place)
                 && Recording.isRecording(FlagValues.path(place))
                 && !closedLoop
                 && !settings.given()
                 && !incidents.given()) {
-            return rerun(place, terminal);
+            rerun(place);
+            return;
         }
         // Wrong settings should not cost the time of reading a long trace.
         settings.over(Defaults.settings());
@@ -99,7 +97,7 @@ public final class ReplayCommand extends Subcommand {
                             rates.context("", terminal).rates(),
                             out,
                             terminal);
-            return ExitCode.OK;
+            return;
         }
         LoadedTrace loaded = trace.load(place, engine.kafka.settings(), terminal, resources);
         Scenario scenario =
@@ -118,10 +116,9 @@ public final class ReplayCommand extends Subcommand {
                     out,
                     terminal);
         }
-        return ExitCode.OK;
     }
 
-    private int rerun(String recording, Terminal terminal) {
+    private void rerun(String recording) {
         try (OutputFolder folder = new OutputFolder(out)) {
             Writer decisions = folder.open("decisions.jsonl");
             AtomicLong count = new AtomicLong();
@@ -134,6 +131,5 @@ public final class ReplayCommand extends Subcommand {
                     + ". It passed over " + unused + " invalid events.");
             terminal.say("For energy and a report, add --closed-loop or change a setting.");
         }
-        return ExitCode.OK;
     }
 }

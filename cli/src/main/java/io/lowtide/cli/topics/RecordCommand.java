@@ -12,8 +12,6 @@ import io.lowtide.client.TopicSetup;
 import io.lowtide.config.text.InputException;
 import io.lowtide.leader.topology.EventLog;
 import io.lowtide.replay.trace.Recording;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -26,7 +24,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.avro.file.DataFileWriter;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -44,7 +41,7 @@ public final class RecordCommand extends ClusterCommand {
     private final AtomicBoolean stopped = new AtomicBoolean();
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException {
+    protected void run() throws IOException {
         require(!Files.exists(out), out + ": the file exists already");
         Connection connection = cluster.kafka.connect();
         CompletableFuture<Boolean> written = new CompletableFuture<>();
@@ -60,7 +57,7 @@ public final class RecordCommand extends ClusterCommand {
             while (!stopped.get() && (follow || !log.caughtUp())) {
                 for (ClusterEvent event : log.poll()) {
                     if (events == 0 && !log.whole()) {
-                        Optional<Settings> settings = settingsAt(connection, event.getTimeMs(), terminal);
+                        Optional<Settings> settings = settingsAt(connection, event.getTimeMs());
                         if (settings.isPresent()) {
                             writer.append(new ClusterEvent(
                                     cluster.id(),
@@ -81,11 +78,10 @@ public final class RecordCommand extends ClusterCommand {
         } finally {
             written.complete(true);
         }
-        return ExitCode.OK;
     }
 
     /** The settings in force at a time. They come from the history, since Kafka may have deleted the command that set them. */
-    private Optional<Settings> settingsAt(Connection connection, long timeMs, Terminal terminal) {
+    private Optional<Settings> settingsAt(Connection connection, long timeMs) {
         List<HistoryEntry> stated = List.of();
         if (TopicSetup.keepsHistory(connection)) {
             try (HistorySearch search = new HistorySearch(connection, cluster.id())) {

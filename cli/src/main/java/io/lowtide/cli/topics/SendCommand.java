@@ -14,8 +14,6 @@ import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.JsonReader;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
-import io.lowtide.service.console.OpenResources;
-import io.lowtide.service.console.Terminal;
 import java.io.BufferedReader;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -46,7 +44,7 @@ public final class SendCommand extends ClusterCommand {
     private int sent;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException {
+    protected void run() throws IOException {
         Source source = file == null || file.toString().equals("-") ? null : Source.of(file);
         if (source != null) {
             read(source, event -> {});
@@ -63,7 +61,7 @@ public final class SendCommand extends ClusterCommand {
         };
         int refused = 0;
         if (source == null) {
-            refused = readTyped(sender, terminal);
+            refused = readTyped(sender);
         } else {
             read(source, sender);
         }
@@ -72,11 +70,11 @@ public final class SendCommand extends ClusterCommand {
             terminal.say(
                     "Sent " + Units.count(sent, "event") + (refused == 0 ? "." : ", and refused " + refused + "."));
         }
-        return refused == 0 ? ExitCode.OK : ExitCode.USAGE;
+        exitStatus = refused == 0 ? ExitCode.OK : ExitCode.USAGE;
     }
 
     /** Each line goes as it is typed, and a wrong one does not end the session. */
-    private int readTyped(Consumer<ClusterEvent> sender, Terminal terminal) throws IOException {
+    private int readTyped(Consumer<ClusterEvent> sender) throws IOException {
         BufferedReader in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
         int refused = 0;
         long number = 1;

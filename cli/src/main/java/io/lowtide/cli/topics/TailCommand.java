@@ -6,9 +6,7 @@ import io.lowtide.client.TopicReader;
 import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import io.lowtide.event.JsonWriter;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.KafkaOptions;
 import java.time.Duration;
 import java.time.Instant;
@@ -18,7 +16,6 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -51,7 +48,7 @@ public final class TailCommand extends Subcommand {
     private KafkaOptions kafka;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         List<String> known = new Topics("x")
                 .withHistory().stream().map(topic -> topic.substring(2)).toList();
         names.forEach(name -> require(known.contains(name), "--topic takes " + String.join(", ", known)));
@@ -79,6 +76,5 @@ public final class TailCommand extends Subcommand {
                 printed += values.size();
             }
         }
-        return ExitCode.OK;
     }
 }

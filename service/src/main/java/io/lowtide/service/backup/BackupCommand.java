@@ -13,9 +13,7 @@ import io.lowtide.client.Topics;
 import io.lowtide.config.text.InputException;
 import io.lowtide.leader.topology.Changelog;
 import io.lowtide.model.Units;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.StoreOptions;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -34,7 +32,6 @@ import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.avro.specific.SpecificRecordBase;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
@@ -51,7 +48,7 @@ public final class BackupCommand extends Subcommand {
     private StoreOptions store;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException {
+    protected void run() throws IOException {
         require(!Files.exists(file, LinkOption.NOFOLLOW_LINKS), file + ": the file exists already");
         // Only its owner may read it. A backup that fails leaves nothing under the name that was asked for.
         Path parent = requireNonNull(file.toAbsolutePath().getParent());
@@ -95,7 +92,6 @@ public final class BackupCommand extends Subcommand {
                 + " in " + file
                 + ", with a history of " + Units.count(entries, "record")
                 + (journal.isEmpty() ? ". No agent's journal was found (--state)." : ", and the agent's journal."));
-        return ExitCode.OK;
     }
 
     private static void copy(

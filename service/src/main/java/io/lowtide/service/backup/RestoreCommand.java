@@ -15,9 +15,7 @@ import io.lowtide.leader.topology.Changelog;
 import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.leader.topology.StateCodec;
 import io.lowtide.model.Units;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.StoreOptions;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -41,7 +39,6 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.Serializer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
@@ -58,7 +55,7 @@ public final class RestoreCommand extends Subcommand {
     private StoreOptions store;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) throws IOException, InterruptedException {
+    protected void run() throws IOException, InterruptedException {
         BackupFile backup = resources.add(new BackupFile(file));
         Map<String, Map<String, byte[]>> clusters = state(backup);
         Connection connection = store.openToWrite(terminal, resources);
@@ -129,7 +126,6 @@ public final class RestoreCommand extends Subcommand {
                 + Units.time(backup.timeMs(), ZoneId.systemDefault())
                 + ", into " + store.place()
                 + ". Start Lowtide there now. It uses a server once it has heard of it again.");
-        return ExitCode.OK;
     }
 
     private Map<String, Map<String, byte[]>> state(BackupFile backup) throws IOException {

@@ -3,6 +3,7 @@ package io.lowtide.service.console;
 import io.lowtide.config.text.InputException;
 import java.io.IOException;
 import java.util.concurrent.Callable;
+import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
@@ -11,13 +12,24 @@ public abstract class Subcommand implements Callable<Integer> {
     @Spec
     private CommandSpec spec;
 
-    /** Returns the exit status. */
-    protected abstract int run(Terminal terminal, OpenResources resources) throws IOException, InterruptedException;
+    @SuppressWarnings("NullAway.Init") // Set before the command runs.
+    protected Terminal terminal;
+
+    @SuppressWarnings("NullAway.Init") // Likewise.
+    protected OpenResources resources;
+
+    /** A command sets it where it has done its work and the answer is no. Any other failure is thrown. */
+    protected int exitStatus = ExitCode.OK;
+
+    protected abstract void run() throws IOException, InterruptedException;
 
     @Override
     public final Integer call() throws IOException, InterruptedException {
-        try (OpenResources resources = new OpenResources()) {
-            return run(new Terminal(spec), resources);
+        try (OpenResources opened = new OpenResources()) {
+            terminal = new Terminal(spec);
+            resources = opened;
+            run();
+            return exitStatus;
         }
     }
 

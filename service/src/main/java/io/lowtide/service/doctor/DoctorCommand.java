@@ -4,9 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.client.TopicReplication;
 import io.lowtide.event.Defaults;
-import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.ConfigOption;
 import io.lowtide.service.options.PlatformOptions;
@@ -26,7 +24,7 @@ public final class DoctorCommand extends Subcommand {
     private ConfigOption config;
 
     @Override
-    protected int run(Terminal terminal, OpenResources resources) {
+    protected void run() {
         ServiceFile service = config.read();
         AgentSetup setup = service.agent;
         Checklist list = new Checklist(service, terminal);
@@ -55,6 +53,6 @@ public final class DoctorCommand extends Subcommand {
                     webhook.probe();
                     list.ok("The webhook's server answers. Nothing was posted");
                 }));
-        return list.conclude() ? ExitCode.OK : ExitCode.SOFTWARE;
+        exitStatus = list.conclude() ? ExitCode.OK : ExitCode.SOFTWARE;
     }
 }

@@ -26,7 +26,6 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -107,12 +106,11 @@ public final class LeaderRuntime {
     }
 
     /** Runs until the process is stopped. The settings are those of --client-config. */
-    public int serve(Connection connection, Map<String, String> settings, Terminal terminal, OpenResources resources)
+    public void serve(Connection connection, Map<String, String> settings, Terminal terminal, OpenResources resources)
             throws IOException {
         LeaderService leader = start(connection, settings, Map.of(), terminal, resources);
         terminal.result("Lowtide is ready. Ctrl-C stops it.");
         leader.awaitEnd();
-        return ExitCode.OK;
     }
 
     /** Returns once the leader runs. It ends if the broker does. */
