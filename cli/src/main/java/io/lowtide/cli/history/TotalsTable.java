@@ -1,11 +1,10 @@
 package io.lowtide.cli.history;
 
-import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.DailyTotals;
+import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.report.Csv;
 import io.lowtide.replay.sim.Rounding;
 import java.io.StringWriter;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
@@ -14,75 +13,44 @@ final class TotalsTable {
     private TotalsTable() {}
 
     static List<List<String>> forReading(List<DailyTotals> periods, String periodName) {
-        List<List<String>> rows = new ArrayList<>();
-        rows.add(List.of(
-                periodName.toUpperCase(Locale.ROOT),
-                "HOURS",
-                "USED kWh",
-                "SAVED kWh",
-                "SAVED",
-                "SAVED kg CO2",
-                "MOVES",
-                "FAILED",
-                "OVERLOAD"));
-        for (DailyTotals period : periods) {
-            ClusterTotals totals = period.getTotals();
-            rows.add(List.of(
-                    period.getDay(),
-                    Rounding.text(period.getHours(), 1),
-                    Rounding.text(totals.getKwh(), 2),
-                    Rounding.text(totals.getSavedKwh(), 2),
-                    String.format(Locale.ROOT, "%.2f %s", totals.getSavedMoney(), period.getCurrency()),
-                    Rounding.text(totals.getSavedCo2Kg(), 1),
-                    Long.toString(totals.getMoves()),
-                    Long.toString(totals.getFailedActions()),
-                    Rounding.text(overloadPercent(period), 2) + "%"));
-        }
-        return rows;
+        return new Columns<DailyTotals>()
+                .add(periodName.toUpperCase(Locale.ROOT), DailyTotals::getDay)
+                .add("HOURS", period -> Rounding.text(period.getHours(), 1))
+                .add("USED kWh", period -> Rounding.text(period.getTotals().getKwh(), 2))
+                .add("SAVED kWh", period -> Rounding.text(period.getTotals().getSavedKwh(), 2))
+                .add(
+                        "SAVED",
+                        period -> String.format(
+                                Locale.ROOT, "%.2f %s", period.getTotals().getSavedMoney(), period.getCurrency()))
+                .add("SAVED kg CO2", period -> Rounding.text(period.getTotals().getSavedCo2Kg(), 1))
+                .add("MOVES", period -> period.getTotals().getMoves())
+                .add("FAILED", period -> period.getTotals().getFailedActions())
+                .add("OVERLOAD", period -> Rounding.text(overloadPercent(period), 2) + "%")
+                .rows(periods);
     }
 
     static String csv(List<DailyTotals> periods, String periodName) {
         StringWriter text = new StringWriter();
-        Csv csv = new Csv(text);
-        csv.row(List.of(
-                periodName,
-                "cluster",
-                "hours",
-                "kwh",
-                "measured_kwh",
-                "saved_kwh",
-                "currency",
-                "money",
-                "saved_money",
-                "co2_kg",
-                "saved_co2_kg",
-                "moves",
-                "power_cycles",
-                "failed_actions",
-                "awake_server_hours",
-                "overloaded_server_hours",
-                "overload_percent"));
-        for (DailyTotals period : periods) {
-            ClusterTotals totals = period.getTotals();
-            csv.row(List.of(
-                    period.getDay(),
-                    period.getClusterId(),
-                    number(period.getHours()),
-                    number(totals.getKwh()),
-                    number(totals.getMeasuredKwh()),
-                    number(totals.getSavedKwh()),
-                    period.getCurrency(),
-                    number(totals.getMoney()),
-                    number(totals.getSavedMoney()),
-                    number(totals.getCo2Kg()),
-                    number(totals.getSavedCo2Kg()),
-                    Long.toString(totals.getMoves()),
-                    Long.toString(totals.getPowerCycles()),
-                    Long.toString(totals.getFailedActions()),
-                    number(period.getAwakeServerHours()),
-                    number(period.getOverloadedServerHours()),
-                    number(overloadPercent(period))));
-        }
+        new Columns<DailyTotals>()
+                .add(periodName, DailyTotals::getDay)
+                .add("cluster", DailyTotals::getClusterId)
+                .add("hours", period -> number(period.getHours()))
+                .add("kwh", period -> number(period.getTotals().getKwh()))
+                .add("measured_kwh", period -> number(period.getTotals().getMeasuredKwh()))
+                .add("saved_kwh", period -> number(period.getTotals().getSavedKwh()))
+                .add("currency", DailyTotals::getCurrency)
+                .add("money", period -> number(period.getTotals().getMoney()))
+                .add("saved_money", period -> number(period.getTotals().getSavedMoney()))
+                .add("co2_kg", period -> number(period.getTotals().getCo2Kg()))
+                .add("saved_co2_kg", period -> number(period.getTotals().getSavedCo2Kg()))
+                .add("moves", period -> period.getTotals().getMoves())
+                .add("power_cycles", period -> period.getTotals().getPowerCycles())
+                .add("failed_actions", period -> period.getTotals().getFailedActions())
+                .add("awake_server_hours", period -> number(period.getAwakeServerHours()))
+                .add("overloaded_server_hours", period -> number(period.getOverloadedServerHours()))
+                .add("overload_percent", period -> number(overloadPercent(period)))
+                .rows(periods)
+                .forEach(new Csv(text)::row);
         return text.toString().stripTrailing();
     }
 

@@ -13,13 +13,13 @@ import io.lowtide.avro.Trust;
 import io.lowtide.console.view.ClusterView;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
+import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.sim.Rounding;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -64,24 +64,23 @@ public final class StatusCommand extends ClusterCommand {
                             : " pending."));
             terminal.result(power(status) + totals(status) + failover(status.getFailover()) + waiting(status) + "\n");
         }
-        terminal.table(Stream.concat(
-                        Stream.of(List.of("SERVER", "REGION", "LOAD", "APPS", "WHY")),
-                        servers.stream()
-                                .map(server -> List.of(
-                                        server.getServerId(),
-                                        server.getRegion() == 0 ? "-" : "R" + server.getRegion(),
-                                        server.getRegion() == 0
-                                                ? "-"
-                                                : Units.percent(server.getDemandMhz() / server.getCapacityMhz()),
-                                        Integer.toString(server.getApps()),
-                                        server.getExplanation())))
-                .toList());
+        terminal.table(new Columns<ServerStatus>()
+                .add("SERVER", ServerStatus::getServerId)
+                .add("REGION", server -> server.getRegion() == 0 ? "-" : "R" + server.getRegion())
+                .add("LOAD", StatusCommand::load)
+                .add("APPS", ServerStatus::getApps)
+                .add("WHY", ServerStatus::getExplanation)
+                .rows(servers));
         if (serverId == null) {
             view.plan().ifPresent(plan -> terminal.result("\n" + PlanText.of(plan)));
         }
         if (status.getInternalError() != null) {
             terminal.say(status.getInternalError());
         }
+    }
+
+    private static String load(ServerStatus server) {
+        return server.getRegion() == 0 ? "-" : Units.percent(server.getDemandMhz() / server.getCapacityMhz());
     }
 
     private static String waiting(ClusterStatus status) {

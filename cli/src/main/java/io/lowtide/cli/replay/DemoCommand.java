@@ -1,5 +1,6 @@
 package io.lowtide.cli.replay;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.event.Defaults;
 import io.lowtide.replay.report.OutputFolder;
 import io.lowtide.replay.report.Replay;
@@ -44,8 +45,8 @@ public final class DemoCommand extends Subcommand {
             Engines engines = engine.open(terminal, resources);
             terminal.say("Replaying " + synthetic.title() + " on "
                     + scenario.servers().size() + " servers.");
-            SummaryPrinter.print(
-                    Replay.run(scenario, engines, folder, context, null, compared, terminal::progress), out, terminal);
+            JsonNode summary = Replay.run(scenario, engines, folder, context, null, compared, terminal::progress);
+            new SummaryPrinter(terminal).print(summary, out);
         }
     }
 }

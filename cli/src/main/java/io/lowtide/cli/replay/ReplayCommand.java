@@ -1,5 +1,6 @@
 package io.lowtide.cli.replay;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.JsonWriter;
@@ -111,10 +112,9 @@ public final class ReplayCommand extends Subcommand {
                     + Units.count(scenario.workload().intervals(), "interval") + " of "
                     + scenario.workload().intervalSeconds() + " s."
                     + (compared ? " Other settings are tried afterwards; --no-compare skips that." : ""));
-            SummaryPrinter.print(
-                    Replay.run(scenario, engines, folder, context, loaded.description, compared, terminal::progress),
-                    out,
-                    terminal);
+            JsonNode summary =
+                    Replay.run(scenario, engines, folder, context, loaded.description, compared, terminal::progress);
+            new SummaryPrinter(terminal).print(summary, out);
         }
     }
 

@@ -2,6 +2,7 @@ package io.lowtide.cli.replay;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.model.Units;
+import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.service.console.Terminal;
 import java.nio.file.Path;
@@ -10,72 +11,57 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Prints a replay's summary for a person. */
-final class SummaryPrinter {
-    private SummaryPrinter() {}
-
-    static void print(JsonNode summary, Path out, Terminal terminal) {
+record SummaryPrinter(Terminal terminal) {
+    void print(JsonNode summary, Path out) {
         terminal.table(overview(summary));
         for (JsonNode failure : summary.path("failures")) {
             terminal.result("\n" + failure.path("text").asText());
             failure.path("guests")
                     .forEach(guest -> terminal.result("  " + guest.path("text").asText()));
         }
-        list("Why nothing is saved", summary.path("why_no_saving"), JsonNode::asText, terminal);
+        list("Why nothing is saved", summary.path("why_no_saving"), JsonNode::asText);
         list(
                 "Escalations",
                 summary.path("escalations"),
-                each -> each.path("count") + " like this: " + each.path("first").asText(),
-                terminal);
+                each -> each.path("count") + " like this: " + each.path("first").asText());
         table(
                 summary.path("comparison"),
-                List.of("Settings", "Saved", "Overload", "Moves a day", "Power cycles a day", ""),
-                terminal,
-                each -> List.of(
-                        each.path("name").asText(),
-                        figure(each, "saved_percent", 1) + "%",
-                        figure(each, "overload_percent", 2) + "%",
-                        figure(each, "moves_per_day", 1),
-                        figure(each, "power_cycles_per_day", 1),
-                        each.path("settings").asText()
-                                + (each.path("apps_never_started").asInt() > 0
-                                        ? " (" + each.path("apps_never_started") + " never started)"
-                                        : "")));
+                new Columns<JsonNode>()
+                        .add("Settings", each -> each.path("name").asText())
+                        .add("Saved", each -> figure(each, "saved_percent", 1) + "%")
+                        .add("Overload", each -> figure(each, "overload_percent", 2) + "%")
+                        .add("Moves a day", each -> figure(each, "moves_per_day", 1))
+                        .add("Power cycles a day", each -> figure(each, "power_cycles_per_day", 1))
+                        .add("", SummaryPrinter::changedSettings));
         table(
                 summary.path("clusters"),
-                List.of("Cluster", "Servers", "kWh", summary.path("currency").asText(), "kg CO2"),
-                terminal,
-                each -> List.of(
-                        each.path("name").asText(),
-                        each.path("servers").asText(),
-                        figure(each, "energy_kwh", 1),
-                        figure(each, "money", 2),
-                        figure(each, "co2_kg", 1)));
+                new Columns<JsonNode>()
+                        .add("Cluster", each -> each.path("name").asText())
+                        .add("Servers", each -> each.path("servers").asText())
+                        .add("kWh", each -> figure(each, "energy_kwh", 1))
+                        .add(summary.path("currency").asText(), each -> figure(each, "money", 2))
+                        .add("kg CO2", each -> figure(each, "co2_kg", 1)));
         list(
                 "Between clusters",
                 summary.path("between_clusters"),
                 each -> each.path("from").asText() + " to " + each.path("to").asText() + ": "
                         + Units.count(each.path("admissions").asInt(), "admission") + ", "
-                        + Units.count(each.path("moves").asInt(), "move"),
-                terminal);
+                        + Units.count(each.path("moves").asInt(), "move"));
         list(
                 "What limits the saving",
                 summary.path("limits"),
-                each -> each.path("text").asText(),
-                terminal);
+                each -> each.path("text").asText());
         table(
                 summary.path("most_oversized"),
-                List.of("Most oversized", "GiB", "Peak in use", "Enough", "Would free"),
-                terminal,
-                each -> List.of(
-                        each.path("app").asText(),
-                        gib(each, "memory_mib"),
-                        gib(each, "peak_used_mib"),
-                        gib(each, "enough_mib"),
-                        gib(each, "freed_mib")));
-        list("Assumed", summary.path("assumed"), JsonNode::asText, terminal);
+                new Columns<JsonNode>()
+                        .add("Most oversized", each -> each.path("app").asText())
+                        .add("GiB", each -> gib(each, "memory_mib"))
+                        .add("Peak in use", each -> gib(each, "peak_used_mib"))
+                        .add("Enough", each -> gib(each, "enough_mib"))
+                        .add("Would free", each -> gib(each, "freed_mib")));
+        list("Assumed", summary.path("assumed"), JsonNode::asText);
         terminal.result("\nReport      " + out.resolve("report.html"));
     }
 
@@ -155,19 +141,22 @@ final class SummaryPrinter {
         return rows;
     }
 
-    private static void list(String title, JsonNode items, Function<JsonNode, String> text, Terminal terminal) {
+    private void list(String title, JsonNode items, Function<JsonNode, String> text) {
         if (!items.isEmpty()) {
             terminal.result("\n" + title);
             items.forEach(item -> terminal.result("  " + text.apply(item)));
         }
     }
 
-    private static void table(
-            JsonNode items, List<String> header, Terminal terminal, Function<JsonNode, List<String>> row) {
+    private static String changedSettings(JsonNode run) {
+        int neverStarted = run.path("apps_never_started").asInt();
+        return run.path("settings").asText() + (neverStarted > 0 ? " (" + neverStarted + " never started)" : "");
+    }
+
+    private void table(JsonNode items, Columns<JsonNode> columns) {
         if (!items.isEmpty()) {
             terminal.result("");
-            terminal.table(Stream.concat(Stream.of(header), items.valueStream().map(row))
-                    .toList());
+            terminal.table(columns.rows(items));
         }
     }
 

@@ -3,6 +3,8 @@ package io.lowtide.replay.experiment;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.config.InventoryReader;
+import io.lowtide.replay.experiment.SeededRuns.Pair;
+import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.sim.Engines;
 import io.lowtide.replay.sim.Rounding;
@@ -14,12 +16,24 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.DoubleConsumer;
-import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /** What frequency steps add: the paper's set-up with and without its Table 2, under both policies. */
 public final class DvfsExperiment {
     private static final int SERVERS = 40;
+    private static final List<Figure<Pair>> FIGURES = List.of(
+            new Figure<>("Saved %", "energy_saved_percent", 1, SeededRuns::saved),
+            new Figure<>(
+                    "Overload %",
+                    "overload_percent", 1, pair -> pair.run().totals().overloadPercent()),
+            new Figure<>(
+                    "Migrations", "migrations", 1, pair -> pair.run().totals().migrations()),
+            new Figure<>(
+                    "Frequency changes",
+                    "frequency_changes",
+                    1,
+                    pair -> pair.run().totals().decisions(DecisionKind.SET_FREQUENCY)),
+            new Figure<>("Asleep", "asleep", 1, pair -> pair.run().history().typicalAsleep()));
 
     private record Case(PolicyName policy, int loadPercent, boolean steps) {
         String policyName() {
@@ -34,7 +48,7 @@ public final class DvfsExperiment {
                 .flatMap(policy -> Stream.of(30, 50, 70)
                         .flatMap(load -> Stream.of(false, true).map(steps -> new Case(policy, load, steps))))
                 .toList();
-        List<SeededRuns> all = SeededRuns.run(
+        List<SeededRuns<Case>> all = SeededRuns.run(
                 cases,
                 seeds,
                 (each, seed) -> {
@@ -46,39 +60,23 @@ public final class DvfsExperiment {
                 },
                 engines,
                 progress);
-        List<ToDoubleFunction<SeededRuns.Pair>> figures = List.of(
-                SeededRuns::saved,
-                pair -> pair.run().totals().overloadPercent(),
-                pair -> pair.run().totals().migrations(),
-                pair -> pair.run().totals().decisions(DecisionKind.SET_FREQUENCY),
-                pair -> pair.run().history().typicalAsleep());
-        List<List<String>> shown = new ArrayList<>(List.of(List.of(
-                "Policy", "Load", "DVFS", "Saved %", "Overload %", "Migrations", "Frequency changes", "Asleep")));
-        List<List<String>> results = new ArrayList<>(List.of(List.of(
-                "policy",
-                "load_percent",
-                "dvfs",
-                "energy_saved_percent",
-                "overload_percent",
-                "migrations",
-                "frequency_changes",
-                "asleep")));
+        Columns<SeededRuns<Case>> shown = new Columns<SeededRuns<Case>>()
+                .add("Policy", row -> row.subject().policyName())
+                .add("Load", row -> row.subject().loadPercent() + "%")
+                .add("DVFS", row -> row.subject().steps() ? "on" : "off");
+        Columns<SeededRuns<Case>> results = new Columns<SeededRuns<Case>>()
+                .add("policy", row -> row.subject().policyName())
+                .add("load_percent", row -> row.subject().loadPercent())
+                .add("dvfs", row -> row.subject().steps());
+        for (Figure<Pair> figure : FIGURES) {
+            shown.add(figure.heading(), row -> row.shown(figure));
+            results.add(figure.name(), row -> Rounding.text(row.mean(figure.value()), 3));
+        }
         List<Map<String, Object>> runs = new ArrayList<>();
         DoubleSummaryStatistics added = new DoubleSummaryStatistics();
         for (int index = 0; index < cases.size(); index++) {
             Case each = cases.get(index);
-            SeededRuns trials = all.get(index);
-            shown.add(Stream.concat(
-                            Stream.of(each.policyName(), each.loadPercent() + "%", each.steps() ? "on" : "off"),
-                            figures.stream().map(figure -> trials.shown(figure, 1)))
-                    .toList());
-            results.add(Stream.concat(
-                            Stream.of(
-                                    each.policyName(),
-                                    Integer.toString(each.loadPercent()),
-                                    Boolean.toString(each.steps())),
-                            figures.stream().map(figure -> Rounding.text(trials.mean(figure), 3)))
-                    .toList());
+            SeededRuns<Case> trials = all.get(index);
             if (each.steps()) {
                 added.accept(trials.mean(SeededRuns::saved) - all.get(index - 1).mean(SeededRuns::saved));
                 runs.add(trials.firstSeed(each.policyName() + " with DVFS at " + each.loadPercent() + "% load", rates));
@@ -90,8 +88,8 @@ public final class DvfsExperiment {
                 SERVERS
                         + " servers in the paper's set-up, with the steps of its Table 2. Mean and standard deviation over "
                         + seeds + " seeds. The saving is against every server on at full speed.",
-                shown,
-                results,
+                shown.rows(all),
+                results.rows(all),
                 Map.of("runs", runs));
     }
 }

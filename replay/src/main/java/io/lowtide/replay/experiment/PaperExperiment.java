@@ -1,21 +1,16 @@
 package io.lowtide.replay.experiment;
 
-import static java.util.Objects.requireNonNull;
-
+import io.lowtide.replay.experiment.SeededRuns.Pair;
+import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.sim.Engines;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.synthetic.PaperCluster;
-import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleConsumer;
-import java.util.function.ToDoubleFunction;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** The paper's whole grid, under its own policy. */
 public final class PaperExperiment {
@@ -34,12 +29,30 @@ public final class PaperExperiment {
             new Case(60, 70, LARGER),
             new Case(100, 70, LARGER));
 
-    private record Case(int servers, int loadPercent, String published) {}
+    private static final List<Figure<Pair>> FIGURES = List.of(
+            region(1),
+            region(2),
+            region(3),
+            region(4),
+            region(5),
+            new Figure<>(
+                    "In-cluster/local",
+                    "in_cluster_to_local",
+                    2,
+                    pair -> pair.run().history().inClusterToLocal()),
+            new Figure<>("Asleep", "asleep", 1, pair -> pair.run().history().typicalAsleep()),
+            new Figure<>("Saved %", "energy_saved_percent", 1, SeededRuns::saved));
+
+    private record Case(int servers, int loadPercent, String published) {
+        String title() {
+            return servers + " servers at " + loadPercent + "% load";
+        }
+    }
 
     private PaperExperiment() {}
 
     public static ExperimentResults run(int seeds, Engines engines, Rates rates, DoubleConsumer progress) {
-        List<SeededRuns> all = SeededRuns.run(
+        List<SeededRuns<Case>> all = SeededRuns.run(
                 CASES,
                 seeds,
                 (each, seed) -> {
@@ -48,59 +61,40 @@ public final class PaperExperiment {
                 },
                 engines,
                 progress);
-        Map<String, ToDoubleFunction<SeededRuns.Pair>> figures = new LinkedHashMap<>();
-        IntStream.rangeClosed(1, 5)
-                .forEach(region ->
-                        figures.put("r" + region, pair -> pair.run().history().typicalPercent(region)));
-        figures.put("in_cluster_to_local", pair -> pair.run().history().inClusterToLocal());
-        figures.put("asleep", pair -> pair.run().history().typicalAsleep());
-        figures.put("energy_saved_percent", SeededRuns::saved);
-        List<List<String>> shown = new ArrayList<>(List.of(List.of(
-                "Servers",
-                "Load",
-                "R1 %",
-                "R2 %",
-                "R3 %",
-                "R4 %",
-                "R5 %",
-                "In-cluster/local",
-                "Asleep",
-                "Saved %",
-                "The paper")));
-        List<List<String>> results = new ArrayList<>(List.of(Stream.of(
-                        Stream.of("servers", "load_percent"),
-                        figures.keySet().stream(),
-                        figures.keySet().stream().map(name -> name + "_sd"),
-                        Stream.of("seeds"))
-                .flatMap(names -> names)
-                .toList()));
-        List<Map<String, Object>> runs = new ArrayList<>();
-        for (int index = 0; index < CASES.size(); index++) {
-            Case each = CASES.get(index);
-            SeededRuns trials = all.get(index);
-            List<String> line = new ArrayList<>(List.of(Integer.toString(each.servers()), each.loadPercent() + "%"));
-            List<String> row =
-                    new ArrayList<>(List.of(Integer.toString(each.servers()), Integer.toString(each.loadPercent())));
-            figures.forEach((name, figure) -> line.add(trials.shown(figure, name.startsWith("in_") ? 2 : 1)));
-            figures.values().forEach(figure -> row.add(Rounding.text(trials.mean(figure), 3)));
-            figures.values().forEach(figure -> row.add(Rounding.text(trials.spread(figure), 3)));
-            line.add(each.published());
-            row.add(Integer.toString(seeds));
-            shown.add(line);
-            results.add(row);
-            runs.add(trials.firstSeed(each.servers() + " servers at " + each.loadPercent() + "% load", rates));
-        }
-        DoubleSummaryStatistics optimal = IntStream.range(0, CASES.size())
-                .filter(index -> CASES.get(index).loadPercent() < 70)
-                .mapToDouble(index -> all.get(index).mean(requireNonNull(figures.get("r3"))))
+        Columns<SeededRuns<Case>> shown = new Columns<SeededRuns<Case>>()
+                .add("Servers", row -> row.subject().servers())
+                .add("Load", row -> row.subject().loadPercent() + "%");
+        FIGURES.forEach(figure -> shown.add(figure.heading(), row -> row.shown(figure)));
+        shown.add("The paper", row -> row.subject().published());
+        Columns<SeededRuns<Case>> results = new Columns<SeededRuns<Case>>()
+                .add("servers", row -> row.subject().servers())
+                .add("load_percent", row -> row.subject().loadPercent());
+        FIGURES.forEach(figure -> results.add(figure.name(), row -> Rounding.text(row.mean(figure.value()), 3)));
+        FIGURES.forEach(figure ->
+                results.add(figure.name() + "_sd", row -> Rounding.text(row.spread(figure.value()), 3)));
+        results.add("seeds", row -> seeds);
+        List<Map<String, Object>> runs = all.stream()
+                .map(row -> row.firstSeed(row.subject().title(), rates))
+                .toList();
+        DoubleSummaryStatistics optimal = all.stream()
+                .filter(row -> row.subject().loadPercent() < 70)
+                .mapToDouble(row -> row.mean(region(3).value()))
                 .summaryStatistics();
         return new ExperimentResults(
                 "At 30% and 50% load, " + Rounding.text(optimal.getMin(), 0) + "–" + Rounding.text(optimal.getMax(), 0)
                         + "% of running servers are optimal; the paper has 65–80%",
                 "Mean and standard deviation over " + seeds
                         + " seeds. Regions are shares of running servers in the second half of 1,080 s. The saving is against leaving every server on.",
-                shown,
-                results,
+                shown.rows(all),
+                results.rows(all),
                 Map.of("runs", runs));
+    }
+
+    private static Figure<Pair> region(int number) {
+        return new Figure<>(
+                "R" + number + " %",
+                "r" + number,
+                1,
+                pair -> pair.run().history().typicalPercent(number));
     }
 }

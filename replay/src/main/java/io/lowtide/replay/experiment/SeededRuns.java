@@ -15,13 +15,13 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /** One case in the paper's set-up, run once for each seed beside its baseline. */
-record SeededRuns(List<Pair> pairs) {
+record SeededRuns<C>(C subject, List<Pair> pairs) {
     private static final int REPORT_DECISIONS = 1000;
 
     record Pair(Run run, Run baseline) {}
 
     /** Runs each case with the seeds from 1 up. */
-    static <C> List<SeededRuns> run(
+    static <C> List<SeededRuns<C>> run(
             List<C> cases,
             int seeds,
             BiFunction<C, Integer, Scenario> setUp,
@@ -35,7 +35,7 @@ record SeededRuns(List<Pair> pairs) {
                             Run.baseline(scenario, false));
                 });
         return IntStream.range(0, cases.size())
-                .mapToObj(index -> new SeededRuns(all.subList(index * seeds, (index + 1) * seeds)))
+                .mapToObj(index -> new SeededRuns<>(cases.get(index), all.subList(index * seeds, (index + 1) * seeds)))
                 .toList();
     }
 
@@ -63,8 +63,9 @@ record SeededRuns(List<Pair> pairs) {
                 / Math.max(1, pairs.size() - 1));
     }
 
-    String shown(ToDoubleFunction<Pair> figure, int decimals) {
-        return String.format(Locale.ROOT, "%." + decimals + "f ±%." + decimals + "f", mean(figure), spread(figure));
+    String shown(Figure<Pair> figure) {
+        String number = "%." + figure.decimals() + "f";
+        return String.format(Locale.ROOT, number + " ±" + number, mean(figure.value()), spread(figure.value()));
     }
 
     Map<String, Object> firstSeed(String name, Rates rates) {

@@ -1,10 +1,13 @@
 package io.lowtide.replay.experiment;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.JsonReader;
+import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.report.Run;
 import io.lowtide.replay.sim.DirectEngine;
@@ -14,8 +17,6 @@ import io.lowtide.replay.sim.ReplayListener;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Simulation;
-import java.util.ArrayList;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -26,9 +27,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.DoubleConsumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** A grid of policies and settings on one workload, with the best trade-offs marked. */
 public final class Sweep {
@@ -59,6 +60,8 @@ public final class Sweep {
         }
     }
 
+    private record Outcome(Point point, EnergyTotals totals) {}
+
     private Sweep() {}
 
     /** The grid that is swept unless the user gives one. */
@@ -85,74 +88,36 @@ public final class Sweep {
                 .flatMap(policy -> points(base.with(policy), grid).stream())
                 .toList();
         Run baseline = Run.baseline(base, true);
-        List<EnergyTotals> accounts = ParallelJobs.map(
-                points,
-                Engines.DIRECT.parallelism(),
-                progress,
-                point -> Simulation.run(point.scenario(), new DirectEngine(), ReplayListener.NONE));
-        List<String> measures = List.of(
-                "energy_kwh",
-                "energy_saved_percent",
-                "overload_percent",
-                "unserved_percent",
-                "migrations",
-                "wakes",
-                "best");
-        List<List<String>> results = new ArrayList<>(List.of(Stream.of(List.of("policy"), grid.keySet(), measures)
-                .flatMap(Collection::stream)
-                .toList()));
-        List<List<String>> shown = new ArrayList<>(List.of(
-                List.of("Settings", "kWh", "Saved %", "Overload %", "Unserved %", "Migrations", "Wakes", "Best")));
-        List<Map<String, Object>> plotted = new ArrayList<>();
-        List<Integer> byEnergy = IntStream.range(0, points.size())
-                .boxed()
-                .sorted(Comparator.comparingDouble(index -> accounts.get(index).energyKwh()))
-                .toList();
-        for (int index : byEnergy) {
-            Point point = points.get(index);
-            EnergyTotals totals = accounts.get(index);
-            boolean best = accounts.stream().noneMatch(other -> dominates(other, totals));
-            List<String> figures = List.of(
-                    Rounding.text(totals.energyKwh(), 3),
-                    Rounding.text(
-                            100 * (1 - totals.energyKwh() / baseline.totals().energyKwh()), 1),
-                    Rounding.text(totals.overloadPercent(), 3),
-                    Rounding.text(totals.unservedPercent(), 3),
-                    Integer.toString(totals.migrations()),
-                    Integer.toString(totals.wakes()));
-            results.add(Stream.of(
-                            List.of(point.policy()),
-                            grid.keySet().stream()
-                                    .map(key -> point.values().getOrDefault(key, ""))
-                                    .toList(),
-                            figures,
-                            List.of(Boolean.toString(best)))
-                    .flatMap(List::stream)
-                    .toList());
-            shown.add(Stream.of(List.of(point.label()), figures, List.of(best ? "best" : ""))
-                    .flatMap(List::stream)
-                    .toList());
-            plotted.add(Map.of(
-                    "label",
-                    point.label(),
-                    "policy",
-                    point.policy(),
-                    "kwh",
-                    totals.energyKwh(),
-                    "overload",
-                    totals.overloadPercent(),
-                    "migrations",
-                    totals.migrations(),
-                    "best",
-                    best));
+        List<Outcome> outcomes = ParallelJobs.map(points, Engines.DIRECT.parallelism(), progress, Sweep::outcome);
+        outcomes.sort(Comparator.comparingDouble(each -> each.totals.energyKwh()));
+        Predicate<EnergyTotals> best = totals -> outcomes.stream().noneMatch(other -> dominates(other.totals, totals));
+        Columns<Outcome> shown = new Columns<Outcome>().add("Settings", each -> each.point.label());
+        Columns<Outcome> results = new Columns<Outcome>().add("policy", each -> each.point.policy());
+        grid.keySet()
+                .forEach(key -> results.add(key, each -> each.point.values().getOrDefault(key, "")));
+        for (Figure<EnergyTotals> figure : figures(baseline.totals().energyKwh())) {
+            Function<Outcome, String> cell =
+                    each -> Rounding.text(figure.value().applyAsDouble(each.totals), figure.decimals());
+            shown.add(figure.heading(), cell);
+            results.add(figure.name(), cell);
         }
+        shown.add("Best", each -> best.test(each.totals) ? "best" : "");
+        results.add("best", each -> best.test(each.totals));
+        ArrayNode plotted = JsonNodeFactory.instance.arrayNode();
+        outcomes.forEach(each -> plotted.addObject()
+                .put("best", best.test(each.totals))
+                .put("kwh", each.totals.energyKwh())
+                .put("label", each.point.label())
+                .put("migrations", each.totals.migrations())
+                .put("overload", each.totals.overloadPercent())
+                .put("policy", each.point.policy()));
         double dial = base.settings().getOverloadPercent();
-        Optional<Integer> within = byEnergy.stream()
-                .filter(index -> accounts.get(index).overloadPercent() <= dial)
+        Optional<Outcome> within = outcomes.stream()
+                .filter(each -> each.totals.overloadPercent() <= dial)
                 .findFirst();
-        Point chosen = points.get(within.orElseGet(() -> Collections.min(
-                byEnergy,
-                Comparator.comparingDouble(index -> accounts.get(index).overloadPercent()))));
+        Outcome leastOverloaded =
+                Collections.min(outcomes, Comparator.comparingDouble(each -> each.totals.overloadPercent()));
+        Point chosen = within.orElse(leastOverloaded).point;
         return new ExperimentResults(
                 (within.isPresent()
                                 ? "Least energy within " + Rounding.text(dial, 2) + "% overload: "
@@ -160,14 +125,28 @@ public final class Sweep {
                         + chosen.label(),
                 points.size()
                         + " runs. A run is marked best if no other beats it in energy, overload or migrations without being worse in another.",
-                shown,
-                results,
+                shown.rows(outcomes),
+                results.rows(outcomes),
                 Map.of(
                         "points",
                         plotted,
                         "runs",
                         List.of(Run.of(chosen.scenario(), Engines.DIRECT, 5000, ReplayListener.NONE)
                                 .toReport(chosen.label(), baseline, rates))));
+    }
+
+    private static Outcome outcome(Point point) {
+        return new Outcome(point, Simulation.run(point.scenario(), new DirectEngine(), ReplayListener.NONE));
+    }
+
+    private static List<Figure<EnergyTotals>> figures(double baselineKwh) {
+        return List.of(
+                new Figure<>("kWh", "energy_kwh", 3, EnergyTotals::energyKwh),
+                new Figure<>("Saved %", "energy_saved_percent", 1, run -> 100 * (1 - run.energyKwh() / baselineKwh)),
+                new Figure<>("Overload %", "overload_percent", 3, EnergyTotals::overloadPercent),
+                new Figure<>("Unserved %", "unserved_percent", 3, EnergyTotals::unservedPercent),
+                new Figure<>("Migrations", "migrations", 0, EnergyTotals::migrations),
+                new Figure<>("Wakes", "wakes", 0, EnergyTotals::wakes));
     }
 
     private static List<Point> points(Scenario base, Map<String, List<String>> grid) {
