@@ -60,7 +60,7 @@ abstract class PipelineSuite {
 
     static Scenario day(int intervals, PolicyName policy) {
         SyntheticDays days = new SyntheticDays(60, intervals, 3, true);
-        return new Scenario(days.servers(), days, Defaults.settings()).with(policy);
+        return new Scenario(days.servers(), days.workload(), Defaults.settings()).with(policy);
     }
 
     static List<String> decisions(Scenario scenario, Engine engine, IntConsumer afterInterval) {

@@ -108,10 +108,10 @@ public final class ScaleBench {
         TimedEngine engine = new TimedEngine();
         int apps = servers * BenchTopics.APPS_PER_SERVER;
         if (pastSlots > 0) {
-            reportPast(engine, profiles, new SyntheticDays(apps, pastSlots, 1, false));
+            reportPast(engine, profiles, new SyntheticDays(apps, pastSlots, 1, false).workload());
         }
-        Workload workload =
-                evenlyPlaced(new SyntheticDays(apps, intervals, 1, false), profiles, pastSlots * DemandHistory.SLOT_MS);
+        Workload workload = evenlyPlaced(
+                new SyntheticDays(apps, intervals, 1, false).workload(), profiles, pastSlots * DemandHistory.SLOT_MS);
         Settings settings = Defaults.settings();
         settings.setSpareServers(pastSlots > 0 ? 1 : 0);
         Simulation.run(new Scenario(profiles, workload, settings), engine, listener);
@@ -144,7 +144,7 @@ public final class ScaleBench {
 
     /** A workload that starts with ten applications on each server. */
     private static Workload evenlyPlaced(Workload days, List<ServerProfile> servers, long startMs) {
-        return new Workload.Of(days.apps(), days.intervalSeconds(), days.intervals(), startMs, () -> {
+        return new Workload(days.apps(), days.intervalSeconds(), days.intervals(), startMs, () -> {
             Supplier<Workload.Frame> frames = days.frames();
             return () -> {
                 Workload.Frame frame = frames.get();

@@ -54,9 +54,7 @@ final class IncidentOptions {
                 .orElseThrow(
                         () -> new InputException(place, "the replay has no such server, but " + Units.names(servers)));
         long atMs = offsetMs(place, text.substring(at + 1), scenario.workload().startMs(), zone);
-        long lengthMs = 1000L
-                * scenario.workload().intervalSeconds()
-                * scenario.workload().intervals();
+        long lengthMs = scenario.workload().durationMs();
         if (atMs < 0 || atMs >= lengthMs) {
             throw new InputException(
                     place,

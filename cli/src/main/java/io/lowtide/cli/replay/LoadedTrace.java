@@ -71,7 +71,7 @@ final class LoadedTrace {
             terminal.note(outlook.headline());
             outlook.details().forEach(line -> terminal.say(line.replaceAll("\\p{Cc}", "?")));
         });
-        return new Scenario(servers, workload, settings, known.isEmpty(), layout.apply(workload));
+        return new Scenario(servers, workload, settings, known.isEmpty(), layout.apply(workload), List.of());
     }
 
     /** Respells the rules' names as the replay has them. A rule that matches nothing is reported. */

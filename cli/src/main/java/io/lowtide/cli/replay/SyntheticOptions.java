@@ -25,7 +25,7 @@ final class SyntheticOptions {
         Subcommand.require(apps >= 1 && apps <= 100_000, "--synthetic-apps must be from 1 to 100000");
         Subcommand.require(hours >= 1 && hours <= 10_000, "--hours must be from 1 to 10000");
         SyntheticDays days = new SyntheticDays(apps, hours * 12, seed, true);
-        return new Scenario(days.servers(), days, settings, true);
+        return new Scenario(days.servers(), days.workload(), settings, true);
     }
 
     String title() {

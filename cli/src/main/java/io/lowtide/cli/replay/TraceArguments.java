@@ -226,9 +226,7 @@ final class TraceArguments {
                     "--grid is given more than once, but --servers has only one cluster");
             GridSeries read = GridSeries.read(
                     FlagValues.path(parts[1]), inventory.numbers(), dateOrder, inventory.priceUnit, terminal::note);
-            if (!read.covers(
-                    workload.startMs(),
-                    workload.startMs() + 1000L * workload.intervals() * workload.intervalSeconds())) {
+            if (!read.covers(workload.startMs(), workload.startMs() + workload.durationMs())) {
                 terminal.note(
                         parts[1]
                                 + " does not cover the trace's time. It is moved by whole days to start with the trace where needed, and repeated.");

@@ -9,7 +9,6 @@ import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.sim.Engines;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Scenario;
-import io.lowtide.replay.synthetic.PaperCluster;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -36,6 +35,13 @@ public final class DvfsExperiment {
             new Figure<>("Asleep", "asleep", 1, pair -> pair.run().history().typicalAsleep()));
 
     private record Case(PolicyName policy, int loadPercent, boolean steps) {
+        Scenario scenario(int seed) {
+            Scenario scenario = SeededRuns.scenario(SERVERS, loadPercent, seed);
+            scenario.servers()
+                    .forEach(server -> server.setFrequencySteps(steps ? InventoryReader.paperSteps() : List.of()));
+            return scenario.with(policy);
+        }
+
         String policyName() {
             return policy.name().toLowerCase(Locale.ROOT);
         }
@@ -48,18 +54,7 @@ public final class DvfsExperiment {
                 .flatMap(policy -> Stream.of(30, 50, 70)
                         .flatMap(load -> Stream.of(false, true).map(steps -> new Case(policy, load, steps))))
                 .toList();
-        List<SeededRuns<Case>> all = SeededRuns.run(
-                cases,
-                seeds,
-                (each, seed) -> {
-                    PaperCluster cluster = SeededRuns.cluster(SERVERS, each.loadPercent(), seed);
-                    cluster.servers()
-                            .forEach(server ->
-                                    server.setFrequencySteps(each.steps() ? InventoryReader.paperSteps() : List.of()));
-                    return new Scenario(cluster.servers(), cluster, PaperCluster.settings()).with(each.policy());
-                },
-                engines,
-                progress);
+        List<SeededRuns<Case>> all = SeededRuns.run(cases, seeds, Case::scenario, engines, progress);
         Columns<SeededRuns<Case>> shown = new Columns<SeededRuns<Case>>()
                 .add("Policy", row -> row.subject().policyName())
                 .add("Load", row -> row.subject().loadPercent() + "%")

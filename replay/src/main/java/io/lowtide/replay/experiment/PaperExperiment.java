@@ -5,8 +5,6 @@ import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.sim.Engines;
 import io.lowtide.replay.sim.Rounding;
-import io.lowtide.replay.sim.Scenario;
-import io.lowtide.replay.synthetic.PaperCluster;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Map;
@@ -55,10 +53,7 @@ public final class PaperExperiment {
         List<SeededRuns<Case>> all = SeededRuns.run(
                 CASES,
                 seeds,
-                (each, seed) -> {
-                    PaperCluster cluster = SeededRuns.cluster(each.servers(), each.loadPercent(), seed);
-                    return new Scenario(cluster.servers(), cluster, PaperCluster.settings());
-                },
+                (each, seed) -> SeededRuns.scenario(each.servers(), each.loadPercent(), seed),
                 engines,
                 progress);
         Columns<SeededRuns<Case>> shown = new Columns<SeededRuns<Case>>()

@@ -40,13 +40,14 @@ record SeededRuns<C>(C subject, List<Pair> pairs) {
     }
 
     /** The initial loads are 20–80% for a mean of 50, and 10 points either side for the others. */
-    static PaperCluster cluster(int servers, int loadPercent, int seed) {
+    static Scenario scenario(int servers, int loadPercent, int seed) {
         int spread = loadPercent == 50 ? 30 : 10;
         return new PaperCluster(
-                servers,
-                (loadPercent - spread) / 100.0,
-                (loadPercent + spread) / 100.0,
-                seed * 1_000_000L + servers * 100L + loadPercent);
+                        servers,
+                        (loadPercent - spread) / 100.0,
+                        (loadPercent + spread) / 100.0,
+                        seed * 1_000_000L + servers * 100L + loadPercent)
+                .scenario();
     }
 
     double mean(ToDoubleFunction<Pair> figure) {

@@ -85,8 +85,7 @@ final class Findings {
     }
 
     private void describe(ObjectNode json, String name, Run other) {
-        double days =
-                scenario.workload().intervals() * (double) scenario.workload().intervalSeconds() / 86_400;
+        double days = scenario.workload().durationMs() / 86_400_000.0;
         json.put("name", name)
                 .put("settings", Presets.describe(other.scenario().settings(), scenario.settings()))
                 .put("saved_percent", Rounding.round(other.savedPercent(baseline), 1))
@@ -163,11 +162,9 @@ final class Findings {
             return List.of("The policy none neither consolidates nor puts a server to sleep.");
         }
         List<String> reasons = new ArrayList<>();
-        if (scenario.workload().intervals() * (long) scenario.workload().intervalSeconds()
-                < 3L
-                        * Math.max(
-                                scenario.settings().getMinAwakeSeconds(),
-                                scenario.settings().getIntervalSeconds())) {
+        int settlingSeconds = Math.max(
+                scenario.settings().getMinAwakeSeconds(), scenario.settings().getIntervalSeconds());
+        if (scenario.workload().durationMs() < 3000L * settlingSeconds) {
             reasons.add("The trace is too short for servers to be watched, emptied and put to sleep.");
         }
         if (baseline.totals().meanServersOn() < scenario.servers().size() - 0.5) {

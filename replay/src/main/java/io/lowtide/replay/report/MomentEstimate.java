@@ -150,6 +150,6 @@ public record MomentEstimate(
                         guest.getAppId(), guest.getSizeMhz(), guest.getMemoryMib(), guest.getTraits()))
                 .toList();
         // One plan moves a bounded number of guests, so a large cluster needs more intervals.
-        return new Workload.Of(apps, INTERVAL_SECONDS, 24 + guests.size() / 1000, 0, () -> () -> frame);
+        return new Workload(apps, INTERVAL_SECONDS, 24 + guests.size() / 1000, 0, () -> () -> frame);
     }
 }

@@ -87,7 +87,7 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                 .put("apps", workload.apps().size())
                 .put("apps_never_started", totals.appsNeverStarted())
                 .put("interval_s", workload.intervalSeconds())
-                .put("duration_s", (long) workload.intervalSeconds() * workload.intervals());
+                .put("duration_s", workload.durationMs() / 1000);
         if (scenario.settings().getSpareServers() > 0) {
             json.put("unprotected_percent", Rounding.round(totals.unprotectedPercent(), 2));
             ArrayNode unprotected = json.putArray("unprotected_apps");

@@ -144,13 +144,7 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
                 "pinned",
                 "These applications cannot move: " + Units.names(pinned) + ".",
                 "Letting them move",
-                new Scenario(
-                        lifted.servers(),
-                        lifted.workload().withApps(freed),
-                        lifted.settings(),
-                        lifted.warm(),
-                        lifted.layout(),
-                        lifted.incidents())));
+                lifted.with(lifted.servers(), lifted.workload().withApps(freed))));
     }
 
     private static boolean isPinned(@Nullable PlacementRules rules) {
@@ -206,12 +200,6 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
         List<ServerProfile> servers =
                 scenario.servers().stream().map(Defaults::copy).toList();
         servers.forEach(change);
-        return new Scenario(
-                servers,
-                scenario.workload(),
-                scenario.settings(),
-                scenario.warm(),
-                scenario.layout(),
-                scenario.incidents());
+        return scenario.with(servers, scenario.workload());
     }
 }

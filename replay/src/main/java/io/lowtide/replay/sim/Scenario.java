@@ -18,17 +18,14 @@ public record Scenario(
         boolean warm,
         ClusterLayout layout,
         List<Incident> incidents) {
-    public Scenario(
-            List<ServerProfile> servers, Workload workload, Settings settings, boolean warm, ClusterLayout layout) {
-        this(servers, workload, settings, warm, layout, List.of());
-    }
-
-    public Scenario with(List<Incident> others) {
-        return new Scenario(servers, workload, settings, warm, layout, others);
+    public Scenario {
+        settings = Defaults.copy(settings);
+        int step = workload.intervalSeconds();
+        settings.setIntervalSeconds(Math.min((settings.getIntervalSeconds() + step - 1) / step, 86_400 / step) * step);
     }
 
     public Scenario(List<ServerProfile> servers, Workload workload, Settings settings, boolean warm) {
-        this(servers, workload, settings, warm, ClusterLayout.SINGLE);
+        this(servers, workload, settings, warm, ClusterLayout.SINGLE, List.of());
     }
 
     public Scenario(List<ServerProfile> servers, Workload workload, Settings settings) {
@@ -39,15 +36,17 @@ public record Scenario(
         return new Scenario(servers, workload, other, warm, layout, incidents);
     }
 
-    public Scenario {
-        settings = Defaults.copy(settings);
-        int step = workload.intervalSeconds();
-        settings.setIntervalSeconds(Math.min((settings.getIntervalSeconds() + step - 1) / step, 86_400 / step) * step);
-    }
-
     public Scenario with(PolicyName policy) {
         Settings changed = Defaults.copy(settings);
         changed.setPolicy(policy);
         return with(changed);
+    }
+
+    public Scenario with(List<Incident> others) {
+        return new Scenario(servers, workload, settings, warm, layout, others);
+    }
+
+    public Scenario with(List<ServerProfile> otherServers, Workload otherWorkload) {
+        return new Scenario(otherServers, otherWorkload, settings, warm, layout, incidents);
     }
 }

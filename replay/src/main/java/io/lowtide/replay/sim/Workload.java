@@ -6,46 +6,38 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Demand over time. It can be read any number of times, also at once. */
-public interface Workload {
-    /** In the order of their indexes in a frame. */
-    List<AppSpec> apps();
-
-    int intervalSeconds();
-
-    int intervals();
-
-    /** The time of the first sample since the epoch, or 0 if the trace has no dates. */
-    default long startMs() {
-        return 0;
+/**
+ * Demand over time. It can be read any number of times, also at once.
+ *
+ * @param apps in the order of their indexes in a frame
+ * @param startMs the time of the first sample since the epoch, or 0 if the trace has no dates
+ * @param source is called once for each reading
+ */
+public record Workload(
+        List<AppSpec> apps, int intervalSeconds, int intervals, long startMs, Supplier<Supplier<Frame>> source) {
+    /** Gives one frame for each interval. A frame is good until the next is taken. */
+    public Supplier<Frame> frames() {
+        return source.get();
     }
 
-    /** Gives one frame for each interval. A frame is good until the next is taken. */
-    Supplier<Frame> frames();
+    public long durationMs() {
+        return 1000L * intervalSeconds * intervals;
+    }
 
     /** This workload's demand, with other sizes or rules for its applications. */
-    default Workload withApps(List<AppSpec> others) {
-        return new Of(others, intervalSeconds(), intervals(), startMs(), this::frames);
-    }
-
-    /** A workload from its parts. The source is called once for each reading. */
-    record Of(List<AppSpec> apps, int intervalSeconds, int intervals, long startMs, Supplier<Supplier<Frame>> source)
-            implements Workload {
-        @Override
-        public Supplier<Frame> frames() {
-            return source.get();
-        }
+    public Workload withApps(List<AppSpec> others) {
+        return new Workload(others, intervalSeconds, intervals, startMs, source);
     }
 
     /** An application, as its admission request describes it. */
-    record AppSpec(
+    public record AppSpec(
             String id,
             double sizeMhz,
             double memoryMib,
             @Nullable AppTraits traits) {}
 
     /** The demand of each application in one interval. */
-    final class Frame {
+    public static final class Frame {
         private final double[] demandMhz;
         private final double[] usedMib;
         private final @Nullable String[] servers;

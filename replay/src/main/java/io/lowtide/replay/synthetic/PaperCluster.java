@@ -6,10 +6,12 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.Profiles;
 import io.lowtide.event.Defaults;
+import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Workload;
+import io.lowtide.replay.sim.Workload.AppSpec;
+import io.lowtide.replay.sim.Workload.Frame;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Random;
@@ -18,7 +20,7 @@ import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
 
 /** The set-up of the paper's experiments: running servers with random boundaries, whose applications drift. */
-public final class PaperCluster implements Workload {
+public final class PaperCluster {
     private static final int INTERVAL_SECONDS = 10;
     private static final int INTERVALS = 108;
     private static final double CPU_MHZ = 10_000;
@@ -62,12 +64,13 @@ public final class PaperCluster implements Workload {
         return least + (most - least) * random.nextDouble();
     }
 
-    public List<ServerProfile> servers() {
-        return Collections.unmodifiableList(servers);
+    public Scenario scenario() {
+        Workload workload = new Workload(List.copyOf(apps), INTERVAL_SECONDS, INTERVALS, 0, this::frames);
+        return new Scenario(List.copyOf(servers), workload, settings());
     }
 
     /** The paper's policy, without the waits and limits that the paper does not have. */
-    public static Settings settings() {
+    private static Settings settings() {
         Settings settings = Defaults.settings();
         settings.setPolicy(PolicyName.PAPER);
         settings.setIntervalSeconds(INTERVAL_SECONDS);
@@ -79,24 +82,8 @@ public final class PaperCluster implements Workload {
         return settings;
     }
 
-    @Override
-    public List<AppSpec> apps() {
-        return Collections.unmodifiableList(apps);
-    }
-
-    @Override
-    public int intervalSeconds() {
-        return INTERVAL_SECONDS;
-    }
-
-    @Override
-    public int intervals() {
-        return INTERVALS;
-    }
-
     /** In each cycle, an application's demand moves up or down by 3 to 8% of itself. */
-    @Override
-    public Supplier<Frame> frames() {
+    private Supplier<Frame> frames() {
         Random random = new Random(new SplittableRandom(~seed).nextLong());
         Frame frame = new Frame(apps.size());
         return () -> {

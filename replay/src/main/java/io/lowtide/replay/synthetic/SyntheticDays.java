@@ -3,8 +3,9 @@ package io.lowtide.replay.synthetic;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.Profiles;
 import io.lowtide.replay.sim.Workload;
+import io.lowtide.replay.sim.Workload.AppSpec;
+import io.lowtide.replay.sim.Workload.Frame;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Random;
@@ -12,7 +13,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 
 /** Applications with a daily cycle, noise and bursts. With churn, a fifth of them come and go. */
-public final class SyntheticDays implements Workload {
+public final class SyntheticDays {
     private static final int INTERVAL_SECONDS = 300;
     private static final int INTERVALS_PER_DAY = 288;
 
@@ -56,37 +57,23 @@ public final class SyntheticDays implements Workload {
         List<ServerProfile> servers = new ArrayList<>();
         for (double cpuMhz = 0; cpuMhz * 0.9 < sizeMhz || servers.size() < 2; ) {
             boolean older = servers.size() % 3 == 2;
-            ServerProfile profile = Profiles.generic(
+            ServerProfile profile = Profiles.assumed(
                     String.format(Locale.ROOT, "%s-%02d", older ? "old" : "new", servers.size() + 1),
                     older ? 30_000 : 40_000,
                     older ? 65_536.0 : 131_072.0);
             profile.setWatts(
                     older ? List.of(170.0, 215.0, 250.0, 280.0, 310.0) : List.of(110.0, 165.0, 210.0, 250.0, 290.0));
-            profile.setSleepWatts(8);
-            profile.setWakeMs(120_000);
             servers.add(profile);
             cpuMhz += profile.getCpuMhz();
         }
         return servers;
     }
 
-    @Override
-    public List<AppSpec> apps() {
-        return Collections.unmodifiableList(apps);
+    public Workload workload() {
+        return new Workload(List.copyOf(apps), INTERVAL_SECONDS, intervals, 0, this::frames);
     }
 
-    @Override
-    public int intervalSeconds() {
-        return INTERVAL_SECONDS;
-    }
-
-    @Override
-    public int intervals() {
-        return intervals;
-    }
-
-    @Override
-    public Supplier<Frame> frames() {
+    private Supplier<Frame> frames() {
         Random random = new Random(~seed);
         Frame frame = new Frame(apps.size());
         double[] drift = new double[apps.size()];

@@ -155,7 +155,7 @@ public final class Trace implements AutoCloseable {
         note(
                 inventory.stream().filter(app -> !ids.contains(app.getAppId())).count(),
                 "The inventory lists %s that the trace lacks.");
-        return new Workload.Of(
+        return new Workload(
                 List.copyOf(apps),
                 grid.intervalSeconds(),
                 grid.intervals(),

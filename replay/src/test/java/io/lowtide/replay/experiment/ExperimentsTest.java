@@ -63,7 +63,7 @@ class ExperimentsTest {
     void aSweepRunsWhatEachPolicyReadsAndMarksWhatNothingBeats() {
         SyntheticDays days = new SyntheticDays(60, 96, 1, true);
         List<Map<String, String>> rows = rows(Sweep.run(
-                new Scenario(days.servers(), days, Defaults.settings(), true),
+                new Scenario(days.servers(), days.workload(), Defaults.settings(), true),
                 List.of(PolicyName.ADAPTIVE, PolicyName.PAPER),
                 new TreeMap<>(Map.of("intervalSeconds", List.of("300", "900"), "windowIntervals", List.of("2", "9"))),
                 RATES,

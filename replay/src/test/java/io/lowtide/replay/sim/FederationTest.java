@@ -41,7 +41,7 @@ class FederationTest {
     /** By leader, the first history of each application that it stored, as its number of known slots. */
     private final Map<Leader, Map<String, Long>> firstHistories = new LinkedHashMap<>();
 
-    private EnergyTotals run(Wave workload) {
+    private EnergyTotals run(Workload workload) {
         List<ServerProfile> servers = IntStream.range(0, 8)
                 .mapToObj(number -> Profiles.generic("s" + number, 10_000, 16_384.0))
                 .toList();
@@ -54,7 +54,7 @@ class FederationTest {
         decisions.clear();
         firstHistories.clear();
         return Simulation.run(
-                new Scenario(servers, workload, settings, false, layout),
+                new Scenario(servers, workload, settings, false, layout, List.of()),
                 new DirectEngine((leader, result) -> leader.save((key, value) -> noteHistory(leader, key, value))),
                 new ReplayListener() {
                     @Override

@@ -85,7 +85,7 @@ class NoisyMetersTest {
         List<ServerProfile> told = Stream.of("a", "b")
                 .map(id -> Profiles.generic(id, 16_000, 65_536.0))
                 .toList();
-        Wave days = Wave.of(16, 6 * 24 + 2, false, hour -> 0.08 + 0.6 * Math.pow(Math.sin(Math.PI * hour / 24), 4));
+        Workload days = Wave.of(16, 6 * 24 + 2, false, hour -> 0.08 + 0.6 * Math.pow(Math.sin(Math.PI * hour / 24), 4));
         DirectEngine engine = new DirectEngine();
         new Simulation(
                         new Scenario(real, days, Defaults.settings()),

@@ -41,7 +41,9 @@ class PoliciesTest {
             Settings settings = Defaults.settings();
             settings.setOverloadPercent(dial);
             EnergyTotals totals = Simulation.run(
-                    new Scenario(days.servers(), days, settings, true), new DirectEngine(), ReplayListener.NONE);
+                    new Scenario(days.servers(), days.workload(), settings, true),
+                    new DirectEngine(),
+                    ReplayListener.NONE);
             assertThat(totals.overloadPercent()).isBetween(dial / 3, dial);
             assertThat(totals.energyKwh()).isLessThan(kwh);
             kwh = totals.energyKwh();
@@ -58,8 +60,8 @@ class PoliciesTest {
             server.setMemoryMib(40_960.0);
             server.setWakeMs(180_000);
         });
-        Map<String, Double> memory =
-                days.apps().stream().collect(Collectors.toMap(Workload.AppSpec::id, Workload.AppSpec::memoryMib));
+        Map<String, Double> memory = days.workload().apps().stream()
+                .collect(Collectors.toMap(Workload.AppSpec::id, Workload.AppSpec::memoryMib));
         Map<String, Set<String>> held = new HashMap<>();
         Map<String, Long> changedMs = new HashMap<>();
         DoubleSummaryStatistics used = new DoubleSummaryStatistics();
@@ -68,7 +70,9 @@ class PoliciesTest {
         settings.setMoveWhPerGib(0.0);
         settings.setPowerCycleWh(0.0);
         EnergyTotals totals = Simulation.run(
-                new Scenario(servers, days, settings).with(policy), new DirectEngine(), new ReplayListener() {
+                new Scenario(servers, days.workload(), settings).with(policy),
+                new DirectEngine(),
+                new ReplayListener() {
                     @Override
                     public void event(long timeMs, String event, String server, String app) {
                         Set<String> apps = held.computeIfAbsent(server, unused -> new HashSet<>());
@@ -106,7 +110,7 @@ class PoliciesTest {
     void noneNeverMovesOrSleeps() {
         SyntheticDays days = new SyntheticDays(50, 100, 1, true);
         EnergyTotals totals = Simulation.run(
-                new Scenario(days.servers(), days, Defaults.settings(), true).with(PolicyName.NONE),
+                new Scenario(days.servers(), days.workload(), Defaults.settings(), true).with(PolicyName.NONE),
                 new DirectEngine(),
                 ReplayListener.NONE);
         assertThat(List.of(

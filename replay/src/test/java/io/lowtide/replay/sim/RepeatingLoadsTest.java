@@ -19,7 +19,6 @@ import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.Test;
@@ -35,30 +34,19 @@ class RepeatingLoadsTest {
         double share(int app, int interval);
     }
 
-    private record Patterned(List<AppSpec> apps, int intervals, Pattern pattern, IntFunction<String> firstServer)
-            implements Workload {
-        @Override
-        public int intervalSeconds() {
-            return 300;
-        }
-
-        @Override
-        public long startMs() {
-            return 0;
-        }
-
-        @Override
-        public Supplier<Frame> frames() {
+    private static Workload patterned(
+            List<Workload.AppSpec> apps, int intervals, Pattern pattern, IntFunction<String> firstServer) {
+        return new Workload(apps, 300, intervals, 0, () -> {
             AtomicInteger next = new AtomicInteger();
             return () -> {
-                Frame frame = new Frame(apps.size());
+                Workload.Frame frame = new Workload.Frame(apps.size());
                 int interval = next.getAndIncrement();
                 for (int app = 0; app < apps.size(); app++) {
                     frame.set(app, apps.get(app).sizeMhz() * pattern.share(app, interval), firstServer.apply(app));
                 }
                 return frame;
             };
-        }
+        });
     }
 
     private static List<Workload.AppSpec> apps(int count, double sizeMhz, double memoryMib) {
@@ -88,7 +76,7 @@ class RepeatingLoadsTest {
     private static Scenario officeDays() {
         Pattern office = (app, interval) ->
                 interval % DAY < 96 || interval % DAY >= 216 ? 0.1 : Math.min(0.7, 0.1 + 0.06 * (interval % DAY - 95));
-        return scenario(8, 262_144, new Patterned(apps(36, 8000, 8192), 5 * DAY, office, app -> "h" + app % 8));
+        return scenario(8, 262_144, patterned(apps(36, 8000, 8192), 5 * DAY, office, app -> "h" + app % 8));
     }
 
     @Test
@@ -107,7 +95,7 @@ class RepeatingLoadsTest {
     void anHourlyJobIsNotChasedWithWakes() {
         Pattern job = (app, interval) -> interval % 12 >= 10 ? 0.9 : 0.1;
         EnergyTotals totals = run(
-                scenario(6, 262_144, new Patterned(apps(20, 9000, 8192), 3 * DAY, job, app -> "h" + app % 6)),
+                scenario(6, 262_144, patterned(apps(20, 9000, 8192), 3 * DAY, job, app -> "h" + app % 6)),
                 new DirectEngine());
         assertThat(totals.overloadPercent()).isLessThan(1);
         assertThat(totals.wakes()).isLessThanOrEqualTo(6);
@@ -119,8 +107,8 @@ class RepeatingLoadsTest {
         apps.add(new Workload.AppSpec("huge", 42_000, 600_000, null));
         Pattern busyDays =
                 (app, interval) -> interval % DAY < 100 || interval % DAY >= 200 ? 0.1 : app == 12 ? 0.9 : 0.5;
-        EnergyTotals totals = run(
-                scenario(3, 786_432, new Patterned(apps, 3 * DAY, busyDays, app -> "h" + app % 3)), new DirectEngine());
+        EnergyTotals totals =
+                run(scenario(3, 786_432, patterned(apps, 3 * DAY, busyDays, app -> "h" + app % 3)), new DirectEngine());
         assertThat(decisions)
                 .filteredOn(decision -> decision.getKind() == DecisionKind.MIGRATE)
                 .extracting(Decision::getAppId)
@@ -137,9 +125,7 @@ class RepeatingLoadsTest {
         IntStream.range(0, burst.length).forEach(hour -> burst[hour] = random.nextInt(6) == 0);
         Pattern together = (app, interval) -> app < 8 ? burst[interval / 12] ? 1 : 0.05 : 0.01;
         Scenario scenario = scenario(
-                2,
-                10 * 8192 + 512,
-                new Patterned(apps(19, 8000, 8192), 3 * DAY, together, app -> app < 9 ? "h0" : "h1"));
+                2, 10 * 8192 + 512, patterned(apps(19, 8000, 8192), 3 * DAY, together, app -> app < 9 ? "h0" : "h1"));
         run(scenario, new DirectEngine());
         assertThat(decisions)
                 .extracting(Decision::getExplanation)
