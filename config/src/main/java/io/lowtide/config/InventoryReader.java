@@ -29,7 +29,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 
 /** The two inventory tables: servers and applications. A size that a file leaves out is 0, and a curve is empty. */
-public final class InventoryReader {
+public record InventoryReader(Numbers numbers, Consumer<String> notes) {
     private static final List<String> SERVER_COLUMNS = List.of(
             "server",
             "cpu_mhz",
@@ -59,14 +59,6 @@ public final class InventoryReader {
             "portable");
     private static final int MOST_APPS = 5_000_000;
     private static final PlacementRules NO_RULES = Defaults.of(PlacementRules.class);
-
-    private final Numbers numbers;
-    private final Consumer<String> notes;
-
-    public InventoryReader(Numbers numbers, Consumer<String> notes) {
-        this.numbers = numbers;
-        this.notes = notes;
-    }
 
     /** The sizes may be left out where telemetry will give them. */
     public List<ServerProfile> servers(Path file, boolean needSizes) {

@@ -26,27 +26,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One row of an inventory, by the names of its columns. The first known column names the entry. */
-final class InventoryRow {
+record InventoryRow(Row row, Map<String, Integer> columns, String key, Numbers numbers, Numbers sizes) {
     private static final Pattern BETWEEN_NUMBERS = Pattern.compile("[,;]?\\s+|;");
     private static final Pattern BETWEEN_WORDS = Pattern.compile("[\\s,;]+");
 
     /** Older inventories may have private columns with these prefixes, such as bmc_notes, and must still open. */
     private static final Set<String> OWN_COLUMNS_MAY_START_WITH =
             Set.of("bmc", "memory_reserve_mib", "cluster", "portable");
-
-    private final Row row;
-    private final Map<String, Integer> columns;
-    private final String key;
-    private final Numbers numbers;
-    private final Numbers sizes;
-
-    private InventoryRow(Row row, Map<String, Integer> columns, String key, Numbers numbers, Numbers sizes) {
-        this.sizes = sizes;
-        this.row = row;
-        this.columns = columns;
-        this.key = key;
-        this.numbers = numbers;
-    }
 
     static <T> List<T> read(
             Path file,

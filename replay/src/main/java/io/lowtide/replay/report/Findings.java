@@ -22,30 +22,17 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What an operator can do about a replay's result: other settings side by side, what limits the saving, and what was assumed. */
-final class Findings {
+record Findings(Scenario scenario, Run run, Run baseline, boolean compare) {
     /** A smaller saving counts as none, and needs a reason. */
     private static final double LEAST_SAVED_PERCENT = 0.5;
 
     private static final int MOST_REASONS = 3;
 
-    private final Run run;
-    private final Run baseline;
-    private final Scenario scenario;
-    private final boolean compare;
-
-    private Findings(Run run, Run baseline, boolean compare) {
-        this.run = run;
-        this.baseline = baseline;
-        scenario = run.scenario();
-        this.compare = compare;
-    }
-
     /** Each comparison is one more run, made directly. Without them the limits are named, but not measured. */
-    static void addTo(ObjectNode summary, Run run, Run baseline, boolean compare) {
-        Findings findings = new Findings(run, baseline, compare);
-        findings.addRuns(summary);
+    void addTo(ObjectNode summary) {
+        addRuns(summary);
         ArrayNode assumed = summary.putArray("assumed");
-        findings.assumptions().forEach(assumed::add);
+        assumptions().forEach(assumed::add);
         ArrayNode escalations = summary.putArray("escalations");
         run.totals()
                 .escalations()
@@ -56,7 +43,7 @@ final class Findings {
                         .put("first", seen.first()));
         if (run.savedPercent(baseline) < LEAST_SAVED_PERCENT) {
             ArrayNode reasons = summary.putArray("why_no_saving");
-            findings.reasonsForNoSaving().forEach(reasons::add);
+            reasonsForNoSaving().forEach(reasons::add);
         }
     }
 

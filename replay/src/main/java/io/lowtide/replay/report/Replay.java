@@ -77,7 +77,7 @@ public final class Replay {
         });
         warmedUp.complete(true);
         ObjectNode summary = run.summary(baseline.join(), context.rates());
-        Findings.addTo(summary, run, baseline.join(), compare);
+        new Findings(scenario, run, baseline.join(), compare).addTo(summary);
         Map<String, Object> report = run.toReport(context.title(), baseline.join(), context.rates());
         report.put("summary", summary);
         if (trace != null) {

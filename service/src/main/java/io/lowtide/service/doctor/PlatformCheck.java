@@ -1,7 +1,10 @@
 package io.lowtide.service.doctor;
 
 import io.lowtide.agent.DuplicateGuests;
+import io.lowtide.agent.Journal;
+import io.lowtide.agent.ServerNotes;
 import io.lowtide.avro.Settings;
+import io.lowtide.config.Inventory;
 import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.Driver;
 import io.lowtide.platform.Finding;
@@ -48,7 +51,9 @@ record PlatformCheck(AgentSetup setup, PlatformOptions.Chosen chosen, Checklist 
                                 server -> list.warn(
                                         "The settings name " + server
                                                 + " under servers, and there is no such server, so its rules hold for none. Correct the name"));
-        new ServerCheck(setup, chosen, hosts, list, terminal).run(servers, settings);
+        Inventory inventory = setup.inventory(terminal);
+        ServerNotes notes = new ServerNotes(Journal.snapshot(setup.stateFolder()));
+        new ServerCheck(chosen, hosts, inventory, notes, list).run(servers, settings);
         DuplicateGuests.in(hosts.values())
                 .forEach((guest, on) ->
                         list.add(Finding.of(Finding.Severity.FAIL, "", DuplicateGuests.problem(guest, on))));

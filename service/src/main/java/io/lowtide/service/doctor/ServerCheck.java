@@ -1,6 +1,5 @@
 package io.lowtide.service.doctor;
 
-import io.lowtide.agent.Journal;
 import io.lowtide.agent.ServerNotes;
 import io.lowtide.agent.gate.Pairing;
 import io.lowtide.agent.gate.ShutdownCase;
@@ -19,11 +18,10 @@ import io.lowtide.platform.HostRules;
 import io.lowtide.platform.MachineIdentity;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerInspection;
+import io.lowtide.platform.PowerMeter;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.platform.Problem;
 import io.lowtide.replay.outlook.SleepProspects;
-import io.lowtide.service.console.Terminal;
-import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.PlatformOptions;
 import java.util.HashMap;
 import java.util.List;
@@ -35,33 +33,18 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
-/** Says of each server whether it can be used, and whether the agent's own gate would let it sleep. */
-final class ServerCheck {
-    private final PlatformOptions.Chosen chosen;
-    private final Platform platform;
-    private final Map<String, HostReading> hosts;
-    private final Checklist list;
-    private final Inventory inventory;
-    private final ServerNotes notes;
-
-    /** The hosts are those that answer. */
-    ServerCheck(
-            AgentSetup setup,
-            PlatformOptions.Chosen chosen,
-            Map<String, HostReading> hosts,
-            Checklist list,
-            Terminal terminal) {
-        this.chosen = chosen;
-        this.hosts = hosts;
-        this.list = list;
-        platform = chosen.platform();
-        inventory = setup.inventory(terminal);
-        notes = new ServerNotes(Journal.snapshot(setup.stateFolder()));
-    }
+/** Says of each server whether it can be used, and whether the agent's gate would let it sleep. The hosts are those that answer. */
+record ServerCheck(
+        PlatformOptions.Chosen chosen,
+        Map<String, HostReading> hosts,
+        Inventory inventory,
+        ServerNotes notes,
+        Checklist list) {
 
     private record Power(PowerReading reading, PowerInspection inspection) {}
 
     void run(Set<String> servers, Settings settings) {
+        Platform platform = chosen.platform();
         Map<String, MachineIdentity> seen = platform.observer().identities();
         Map<String, MachineIdentity> identities = new HashMap<>();
         Map<String, CompletableFuture<Power>> answers = new TreeMap<>();
@@ -198,7 +181,7 @@ final class ServerCheck {
         boolean mistake = problem.remedy() == GeneralRemedy.CORRECT_BMC_ADDRESS
                 || power.reading().state() == PowerReading.State.FAILED;
         boolean meantToSleep = chosen.options().trust() == Trust.POWER
-                && platform.power().controls(id)
+                && chosen.platform().power().controls(id)
                 && power.inspection().anyRoute()
                 && !(problem.remedy() instanceof Pairing.ConfirmBmc);
         return mistake || meantToSleep ? Finding.Severity.FAIL : Finding.Severity.NOTE;
@@ -218,8 +201,8 @@ final class ServerCheck {
     }
 
     private String watts(String id) {
-        OptionalDouble watts =
-                platform.meter().meters(id) ? platform.meter().readWatts(id).join() : OptionalDouble.empty();
+        PowerMeter meter = chosen.platform().meter();
+        OptionalDouble watts = meter.meters(id) ? meter.readWatts(id).join() : OptionalDouble.empty();
         return watts.isPresent() ? ". It draws " + Units.watts(watts.getAsDouble()) : ". It has no meter";
     }
 }

@@ -11,22 +11,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** A user of this machine, and what that user may do to files. */
-public final class Account {
+/**
+ * A user of this machine, and what that user may do to files.
+ *
+ * @param groups the names of the user's groups, the primary one first. Empty for the user of this process
+ */
+public record Account(String name, List<String> groups, boolean isCurrent) {
     static final String ROOT = "root";
-
-    private final String name;
-
-    /** The names of the user's groups, the primary one first. Empty for the user of this process. */
-    private final List<String> groups;
-
-    private final boolean current;
-
-    private Account(String name, List<String> groups, boolean current) {
-        this.name = name;
-        this.groups = groups;
-        this.current = current;
-    }
 
     public static Account current() {
         return new Account(System.getProperty("user.name"), List.of(), true);
@@ -50,25 +41,17 @@ public final class Account {
         }
     }
 
-    public String name() {
-        return name;
-    }
-
-    public boolean isCurrent() {
-        return current;
-    }
-
     boolean isRoot() {
         return name.equals(ROOT);
     }
 
     /** The group through which another user's file can be shared with this user. */
     public String primaryGroup() {
-        return (current ? groupsOf(name) : groups).stream().findFirst().orElse(name);
+        return (isCurrent ? groupsOf(name) : groups).stream().findFirst().orElse(name);
     }
 
     public boolean may(AccessMode access, Path file) {
-        if (!current) {
+        if (!isCurrent) {
             return modeAllows(access, file) || aclAllows(access, file);
         }
         return switch (access) {
