@@ -136,7 +136,7 @@ record InventoryRow(Row row, Map<String, Integer> columns, String key, Numbers n
     }
 
     String name(String column) {
-        return row.name(columns.getOrDefault(column, -1), column);
+        return row.checkedName(text(column), column);
     }
 
     /** Why a column gives no value here. */

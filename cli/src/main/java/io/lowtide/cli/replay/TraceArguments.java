@@ -186,11 +186,10 @@ final class TraceArguments {
         Path path = FlagValues.path(place);
         String title = String.valueOf(path.toAbsolutePath().normalize().getFileName());
         if (Recording.isRecording(path)) {
-            Recording recording = new Recording(path);
-            Trace trace = resources.add(recording.demand(options, terminal::note));
+            Recording.Demand recording = new Recording(path).demand(options, terminal::note);
             return new LoadedTrace(
                     title,
-                    trace,
+                    resources.add(recording.trace()),
                     Stream.concat(recording.apps().stream(), apps.stream()).toList(),
                     servers.isEmpty() ? recording.servers() : servers,
                     placement,

@@ -31,11 +31,6 @@ public record Row(Source source, long line, List<String> cells) {
         return text.toLowerCase(Locale.ROOT).replace("%", "percent").replaceAll("[^\\p{L}\\p{N}]", "");
     }
 
-    /** A cell that names an application or a server. */
-    public String name(int column, String what) {
-        return checkedName(cell(column), what);
-    }
-
     /** Throws at this row's place if the text cannot name an application or a server. */
     public String checkedName(String text, String what) {
         blame(() -> Require.name(what, text));

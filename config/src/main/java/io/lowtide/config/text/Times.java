@@ -8,9 +8,11 @@ import java.io.IOException;
 import java.time.DateTimeException;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
+import java.time.Month;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -20,7 +22,6 @@ import java.util.Scanner;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Times as epoch numbers, ISO dates, or dates with the year last or the month's name. A time without a zone is in the given one. */
@@ -29,20 +30,6 @@ public final class Times {
             "(?i)(\\d{1,4})([-./])(\\d{1,2})\\2(\\d{1,4})(?:[T ,]+(\\d{1,2}):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d{1,9}))?)?[ \\u202f]*([AP]M)?)? ?(Z|UTC|GMT|[-+]\\d\\d(?::?\\d\\d)?)?(?: UTC|\\[[\\w/+-]+])?");
     private static final Pattern YEAR_LAST =
             Pattern.compile("(?<![\\w/-])(\\d{1,2})([-/])(\\d{1,2})\\2(\\d{4}|\\d\\d)(?![\\d/-])");
-
-    private static final List<String> MONTHS = List.of(
-            "january",
-            "february",
-            "march",
-            "april",
-            "may",
-            "june",
-            "july",
-            "august",
-            "september",
-            "october",
-            "november",
-            "december");
     private static final Pattern NAMED_MONTH = Pattern.compile(
             "(?i)(?:[a-z]{3,9},? )?(?:(\\d{1,2})\\.?[ /-]([a-z]{3,9})\\.?,?|([a-z]{3,9})\\.? +(\\d{1,2}),?)[ /-](\\d{4}|\\d\\d)(?!\\d)(?::(?=\\d\\d:\\d\\d:)|,? (?:at )?|$)(.*)");
     private static final Pattern SERIAL = Pattern.compile("\\d{5}[.,]\\d{4,}");
@@ -136,11 +123,11 @@ public final class Times {
         if (!parts.matches()) {
             return text;
         }
-        String name = requireNonNullElse(parts.group(2), parts.group(3)).toLowerCase(Locale.ROOT);
+        String name = requireNonNullElse(parts.group(2), parts.group(3)).toUpperCase(Locale.ROOT);
         int year = Integer.parseInt(parts.group(5));
-        return IntStream.range(0, MONTHS.size())
-                .filter(month -> MONTHS.get(month).startsWith(name))
-                .mapToObj(month -> (fullYear(year) + "-" + (month + 1) + "-"
+        return Arrays.stream(Month.values())
+                .filter(month -> month.name().startsWith(name))
+                .map(month -> (fullYear(year) + "-" + month.getValue() + "-"
                                 + requireNonNullElse(parts.group(1), parts.group(4)) + " " + parts.group(6))
                         .strip())
                 .findFirst()

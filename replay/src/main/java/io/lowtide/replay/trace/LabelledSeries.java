@@ -25,27 +25,29 @@ record LabelledSeries(String name, String server) {
         return labels;
     }
 
-    /** Empty unless some labels name a server, and others what runs there. Without a better one, the exporter's address names the server. */
+    /** Empty unless some labels name a server, and others what runs there.  */
     static Optional<LabelledSeries> of(Map<String, String> labels) {
         Map<String, String> own = new TreeMap<>(labels);
         own.keySet()
                 .removeIf(label -> SERVER_LABELS.contains(label)
                         || Set.of("__name__", "job", "instance").contains(label));
         return serverIn(labels)
-                .or(() -> labels.containsKey("domain")
-                        ? Optional.ofNullable(labels.get("instance")).map(LabelledSeries::withoutPort)
-                        : Optional.empty())
                 .filter(server -> !own.isEmpty())
                 .map(server -> new LabelledSeries(String.join("/", own.values()), server));
     }
 
+    /** Without a better label, the address of libvirt's exporter names the server. */
     static Optional<String> serverIn(Map<String, String> labels) {
-        return SERVER_LABELS.stream()
-                .flatMap(label -> Stream.ofNullable(labels.get(label)))
-                .findFirst();
+        return first(labels, SERVER_LABELS)
+                .or(() -> Optional.ofNullable(labels.get("instance"))
+                        .filter(unused -> labels.containsKey("domain"))
+                        .map(address -> address.replaceFirst(":\\d+$", "")));
     }
 
-    static String withoutPort(String address) {
-        return address.replaceFirst(":\\d+$", "");
+    /** The value of the first of these labels that is there. */
+    static Optional<String> first(Map<String, String> labels, List<String> names) {
+        return names.stream()
+                .flatMap(name -> Stream.ofNullable(labels.get(name)))
+                .findFirst();
     }
 }

@@ -124,20 +124,8 @@ final class PlatformInventory {
         return Optional.ofNullable(labels.get(barred));
     }
 
-    List<ServerProfile> servers() {
-        return List.copyOf(servers.values());
-    }
-
-    SleepProspects prospects() {
-        return prospects;
-    }
-
-    List<AppLoad> apps() {
-        return apps;
-    }
-
-    Map<String, String> placement() {
-        return placement;
+    PlatformTrace with(Trace demand) {
+        return new PlatformTrace(demand, List.copyOf(servers.values()), apps, placement, prospects);
     }
 
     double coreMhzOf(String guest) {

@@ -46,8 +46,7 @@ public record PlatformTrace(
                 noteLimits(history.platform(), trace.intervalSeconds(), notes);
             }
             samples.noteCoreMhz();
-            return new PlatformTrace(
-                    trace, present.servers(), present.apps(), present.placement(), present.prospects());
+            return present.with(trace);
         } catch (RuntimeException e) {
             samples.sorted.close();
             throw e;

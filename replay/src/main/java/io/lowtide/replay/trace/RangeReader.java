@@ -44,8 +44,9 @@ final class RangeReader {
     }
 
     private static void series(JsonNode series, Row row, Samples samples, Times times) {
-        JsonNode labels = series.path("metric");
-        String metric = labels.path("__name__").asText();
+        Map<String, String> labels = new TreeMap<>();
+        series.path("metric").forEachEntry((label, value) -> labels.put(label, value.asText()));
+        String metric = labels.getOrDefault("__name__", "");
         if (!series.path("values").isArray()) {
             throw row.error("a series has no values");
         }
@@ -53,23 +54,15 @@ final class RangeReader {
             throw row.error(InputException.quote(metric)
                     + " is a counter; query its rate(), and read that with --cpu-unit cores");
         }
-        Map<String, String> texts = new TreeMap<>();
-        labels.properties()
-                .forEach(label -> texts.put(label.getKey(), label.getValue().asText()));
-        if (texts.containsKey("mode")) {
+        if (labels.containsKey("mode")) {
             throw row.error(
                     "the series has the label mode, and so is one CPU mode and no application; query a sum without (mode, cpu) of the modes other than idle");
         }
-        samples.variant = samples.variants.of(texts, Variants.Kind.LABELS, row);
+        samples.variant = samples.variants.of(labels, Variants.Kind.LABELS, row);
         Optional<LabelledSeries> placed =
-                first(labels, APP_LABELS).isPresent() ? Optional.empty() : samples.placed(texts);
+                LabelledSeries.first(labels, APP_LABELS).isPresent() ? Optional.empty() : samples.placed(labels);
         Series app = samples.series(placed.map(LabelledSeries::name).orElseGet(() -> name(labels, row.source())), row);
-        String server = LabelledSeries.serverIn(texts)
-                .orElse(
-                        labels.has("domain")
-                                ? LabelledSeries.withoutPort(
-                                        labels.path("instance").asText())
-                                : "");
+        String server = LabelledSeries.serverIn(labels).orElse("");
         CpuUnit unit = CpuUnit.named(metric.replace("_", ""));
         for (JsonNode point : series.path("values")) {
             if (!point.isArray() || point.size() != 2) {
@@ -88,25 +81,17 @@ final class RangeReader {
         }
     }
 
-    private static String name(JsonNode labels, Source source) {
-        if (labels.has("pod")) {
+    private static String name(Map<String, String> labels, Source source) {
+        if (labels.containsKey("pod")) {
             return Stream.of("namespace", "pod", "container")
-                    .filter(labels::has)
-                    .map(label -> labels.path(label).asText())
+                    .filter(labels::containsKey)
+                    .map(labels::get)
                     .collect(Collectors.joining("/"));
         }
-        String all = labels.properties().stream()
-                .filter(label -> !List.of("__name__", "job").contains(label.getKey()))
-                .sorted(Map.Entry.comparingByKey())
-                .map(label -> label.getValue().asText())
+        String all = labels.keySet().stream()
+                .filter(label -> !List.of("__name__", "job").contains(label))
+                .map(labels::get)
                 .collect(Collectors.joining("/"));
-        return first(labels, APP_LABELS).orElse(all.isEmpty() ? Samples.nameOf(source.name()) : all);
-    }
-
-    private static Optional<String> first(JsonNode labels, List<String> names) {
-        return names.stream()
-                .filter(labels::has)
-                .map(name -> labels.path(name).asText())
-                .findFirst();
+        return LabelledSeries.first(labels, APP_LABELS).orElse(all.isEmpty() ? Samples.nameOf(source.name()) : all);
     }
 }

@@ -48,6 +48,9 @@ public final class Recording {
     private Settings settings = Defaults.settings();
     private long clockMs = -1;
 
+    /** What a simulation needs of a recording. The settings are the last that were recorded. */
+    public record Demand(Trace trace, List<ServerProfile> servers, List<AppLoad> apps, Settings settings) {}
+
     public Recording(Path file) {
         this.file = file;
     }
@@ -123,8 +126,8 @@ public final class Recording {
         return unused.get();
     }
 
-    /** The demand in its load reports, dated by the cluster's clock. Afterwards the other getters are complete. */
-    public Trace demand(TraceOptions options, Consumer<String> notes) {
+    /** The demand in its load reports, dated by the cluster's clock. */
+    public Demand demand(TraceOptions options, Consumer<String> notes) {
         Samples samples = new Samples(options, notes, new SortedSamples(Trace.RUN_LENGTH));
         Row place = new Row(Source.of(file), 1, List.of());
         try {
@@ -136,7 +139,8 @@ public final class Recording {
                     samples.missing++;
                 }
             });
-            return new Trace(Format.RECORDING, samples, file.toString());
+            Trace trace = new Trace(Format.RECORDING, samples, file.toString());
+            return new Demand(trace, List.copyOf(servers.values()), List.copyOf(traits.values()), settings);
         } catch (RuntimeException e) {
             samples.sorted.close();
             throw e;
@@ -177,18 +181,5 @@ public final class Recording {
                         place);
             }
         }
-    }
-
-    public List<ServerProfile> servers() {
-        return List.copyOf(servers.values());
-    }
-
-    public List<AppLoad> apps() {
-        return List.copyOf(traits.values());
-    }
-
-    /** The last settings that were recorded. */
-    public Settings settings() {
-        return settings;
     }
 }

@@ -30,6 +30,7 @@ final class TableReader {
     private final Set<String> totals = new TreeSet<>();
     private @Nullable Header firstHeader;
     private String serverColumn = "server";
+    /** Whether some table had no column for the application, so that its file's name stood in. */
     private boolean namedByFile;
 
     /** Takes the rows under one header. */
@@ -203,8 +204,20 @@ final class TableReader {
         return total;
     }
 
-    /** To be called after the last table. */
-    void finish() {
+    /** To be called after the last file. Returns the hints to read the trace again with, if it has turned out to need some. */
+    Optional<TableHints> finish() {
+        checkColumns();
+        if (samples.took101ForSample()) {
+            return Optional.of(hints.marking101());
+        }
+        if (samples.count == 0 && !totals.isEmpty()) {
+            return Optional.of(hints.keepingTotals());
+        }
+        samples.sorted.seal();
+        return Collisions.check(samples, serverColumn, namedByFile);
+    }
+
+    private void checkColumns() {
         Header header = firstHeader;
         if (header == null) {
             return;
@@ -219,18 +232,5 @@ final class TableReader {
             throw header.row.error(
                     "its applications are the CPU modes of one machine, such as idle and user; export their sum without idle, for each machine");
         }
-    }
-
-    boolean droppedTotals() {
-        return !totals.isEmpty();
-    }
-
-    /** Whether some table had no column for the application, so that its file's name stood in. */
-    boolean namedByFile() {
-        return namedByFile;
-    }
-
-    String serverColumn() {
-        return serverColumn;
     }
 }

@@ -87,15 +87,7 @@ public final class TraceFiles {
                 case JSONL, PROXMOX -> tables.readJson(source);
             }
         });
-        tables.finish();
-        if (samples.took101ForSample()) {
-            return Optional.of(options.hints().marking101());
-        }
-        if (samples.count == 0 && tables.droppedTotals()) {
-            return Optional.of(options.hints().keepingTotals());
-        }
-        samples.sorted.seal();
-        return Collisions.check(samples, tables.serverColumn(), tables.namedByFile());
+        return tables.finish();
     }
 
     private static Map<Source, Format> recognise(
