@@ -25,6 +25,7 @@ public final class History implements ReplayListener {
     private final Workload workload;
     private final int stride;
     private final int mostDecisions;
+    private final ReplayListener next;
     private final List<IntervalSummary> points = new ArrayList<>();
     private final List<IntervalSummary> gathering = new ArrayList<>();
     private final ArrayNode decisions = JsonNodeFactory.instance.arrayNode();
@@ -37,14 +38,22 @@ public final class History implements ReplayListener {
     private long inCluster;
     private int[] initial = new int[6];
 
-    public History(Workload workload, int mostDecisions) {
+    /** It passes all that it is told on to the next listener. */
+    History(Workload workload, int mostDecisions, ReplayListener next) {
         this.workload = workload;
         this.mostDecisions = mostDecisions;
+        this.next = next;
         stride = (workload.intervals() + MOST_POINTS - 1) / MOST_POINTS;
     }
 
     @Override
+    public void event(long timeMs, String event, String server, String app) {
+        next.event(timeMs, event, server, app);
+    }
+
+    @Override
     public void decision(Decision decision) {
+        next.decision(decision);
         decisionCount++;
         if (decisions.size() < mostDecisions) {
             decisions
@@ -58,6 +67,7 @@ public final class History implements ReplayListener {
 
     @Override
     public void interval(IntervalSummary snapshot) {
+        next.interval(snapshot);
         int[] counts = snapshot.serversByRegion();
         int running = snapshot.regions().length() - counts[0];
         initial = snapshot.interval() == 0 ? counts : initial;
@@ -154,22 +164,12 @@ public final class History implements ReplayListener {
         report.put(
                 "regions",
                 points.stream()
-                        .map(point -> Arrays.stream(point.serversByRegion())
-                                .skip(1)
-                                .boxed()
-                                .toList())
+                        .map(point -> withoutOff(point.serversByRegion()))
                         .toList());
         report.put(
                 "loads",
-                points.stream()
-                        .map(point -> IntStream.rangeClosed('1', '5')
-                                .mapToObj(band -> point.loads()
-                                        .chars()
-                                        .filter(digit -> digit == band)
-                                        .count())
-                                .toList())
-                        .toList());
-        report.put("initialRegions", Arrays.stream(initial).skip(1).boxed().toList());
+                points.stream().map(point -> withoutOff(point.serversByLoad())).toList());
+        report.put("initialRegions", withoutOff(initial));
         report.put("classes", points.stream().map(IntervalSummary::appsByClass).toList());
         report.put(
                 "requests",
@@ -189,6 +189,10 @@ public final class History implements ReplayListener {
         report.put("decisions", decisions);
         report.put("decisionCount", decisionCount);
         return report;
+    }
+
+    private static List<Integer> withoutOff(int[] counts) {
+        return Arrays.stream(counts).skip(1).boxed().toList();
     }
 
     private String heat(int server, Function<IntervalSummary, String> digits) {

@@ -120,14 +120,10 @@ public record MomentEstimate(
 
         @Nullable
         String problem() {
-            long overloaded = requireNonNull(last)
-                    .loads()
-                    .chars()
-                    .filter(band -> band == '5')
-                    .count();
+            int overloaded = requireNonNull(last).serversByLoad()[5];
             FailoverStatus failover = requireNonNull(status).getFailover();
             if (overloaded > 0) {
-                return Units.count((int) overloaded, "host") + " would be overloaded";
+                return Units.count(overloaded, "host") + " would be overloaded";
             }
             return failover == null || failover.getUnprotected() == 0
                     ? null

@@ -37,15 +37,15 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
     private static final int MOST_NAMED = 10;
 
     public static Run of(Scenario scenario, Engines engines, int mostDecisions, ReplayListener listener) {
-        History history = new History(scenario.workload(), mostDecisions);
+        History history = new History(scenario.workload(), mostDecisions, listener);
         try (Engine engine = engines.open()) {
-            return new Run(scenario, Simulation.run(scenario, engine, history.and(listener)), history, false);
+            return new Run(scenario, Simulation.run(scenario, engine, history), history, false);
         }
     }
 
     /** What really ran, if the workload places every application throughout; else the policy none. */
     public static Run baseline(Scenario scenario, boolean useRecorded) {
-        History history = new History(scenario.workload(), 0);
+        History history = new History(scenario.workload(), 0, ReplayListener.NONE);
         return useRecorded && ActualBaseline.complete(scenario)
                 ? new Run(scenario, ActualBaseline.totals(scenario, history), history, true)
                 : of(scenario.with(PolicyName.NONE), Engines.DIRECT, 0, ReplayListener.NONE);

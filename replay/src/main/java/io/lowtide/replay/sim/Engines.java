@@ -1,7 +1,7 @@
 package io.lowtide.replay.sim;
 
 /** Opens an engine for each of several runs. Thread-safe. */
-public interface Engines extends AutoCloseable {
+public interface Engines {
     Engines DIRECT = DirectEngine::new;
 
     Engine open();
@@ -10,7 +10,4 @@ public interface Engines extends AutoCloseable {
     default int parallelism() {
         return Runtime.getRuntime().availableProcessors();
     }
-
-    @Override
-    default void close() {}
 }

@@ -22,12 +22,20 @@ public record IntervalSummary(
         int local,
         int inCluster,
         double efficiency) {
+
     /** The servers that are off, then those in R1 to R5. */
     public int[] serversByRegion() {
+        return count(regions);
+    }
+
+    /** The servers that are off, then those in each quarter, then the overloaded ones. */
+    public int[] serversByLoad() {
+        return count(loads);
+    }
+
+    private static int[] count(String digits) {
         int[] counts = new int[6];
-        for (int i = 0; i < regions.length(); i++) {
-            counts[regions.charAt(i) - '0']++;
-        }
+        digits.chars().forEach(digit -> counts[digit - '0']++);
         return counts;
     }
 }

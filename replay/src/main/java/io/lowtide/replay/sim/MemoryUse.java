@@ -1,9 +1,9 @@
 package io.lowtide.replay.sim;
 
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.stream.IntStream;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** What a replay has seen of the memory that applications use, where its trace gives that. */
 public final class MemoryUse {
@@ -12,8 +12,8 @@ public final class MemoryUse {
 
     double outOfMemorySeconds;
 
-    /** By the index of the application, and -1 where nothing was seen. */
-    private double[] peakMib = {};
+    /** By the index of the application. */
+    private final Map<Integer, Double> peakMib = new TreeMap<>();
 
     /** An application that would do with less memory than it is promised. */
     public record Oversized(String app, double memoryMib, double peakMib, double enoughMib) {
@@ -23,16 +23,11 @@ public final class MemoryUse {
     }
 
     void observe(int app, double usedMib) {
-        if (app >= peakMib.length) {
-            int known = peakMib.length;
-            peakMib = Arrays.copyOf(peakMib, 2 * app + 1);
-            Arrays.fill(peakMib, known, peakMib.length, -1);
-        }
-        peakMib[app] = Math.max(peakMib[app], usedMib);
+        peakMib.merge(app, usedMib, Math::max);
     }
 
     public boolean known() {
-        return peakMib.length > 0;
+        return !peakMib.isEmpty();
     }
 
     /** Summed over the servers. */
@@ -42,15 +37,15 @@ public final class MemoryUse {
 
     /** Sorted by the memory that a smaller size would free, most first. */
     public List<Oversized> oversized(List<Workload.AppSpec> apps) {
-        return IntStream.range(0, Math.min(apps.size(), peakMib.length))
-                .filter(app -> peakMib[app] >= 0)
-                .mapToObj(app -> new Oversized(
-                        apps.get(app).id(),
-                        apps.get(app).memoryMib(),
-                        peakMib[app],
-                        1024 * Math.max(1, Math.ceil(ROOM_OVER_PEAK * peakMib[app] / 1024))))
+        return peakMib.entrySet().stream()
+                .map(peak -> sized(apps.get(peak.getKey()), peak.getValue()))
                 .filter(app -> app.freedMib() >= 1024)
                 .sorted(Comparator.comparingDouble(app -> -app.freedMib()))
                 .toList();
+    }
+
+    private static Oversized sized(Workload.AppSpec app, double peak) {
+        return new Oversized(
+                app.id(), app.memoryMib(), peak, 1024 * Math.max(1, Math.ceil(ROOM_OVER_PEAK * peak / 1024)));
     }
 }

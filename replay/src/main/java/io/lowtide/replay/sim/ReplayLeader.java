@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** A leader of a replay's own, on topics of its own, so that no live cluster's hooks can see its decisions. */
-public final class ReplayLeader implements Engines {
+public final class ReplayLeader implements Engines, AutoCloseable {
     /** In lock-step, every wait for a batch or a commit is a wait of the whole replay. No other leader stands by. */
     private static final Map<String, Integer> TUNING = Map.of(
             "commit.interval.ms",

@@ -17,27 +17,4 @@ public interface ReplayListener {
     default boolean hasSeenEnough() {
         return false;
     }
-
-    default ReplayListener and(ReplayListener other) {
-        ReplayListener first = this;
-        return new ReplayListener() {
-            @Override
-            public void event(long timeMs, String event, String server, String app) {
-                first.event(timeMs, event, server, app);
-                other.event(timeMs, event, server, app);
-            }
-
-            @Override
-            public void decision(Decision decision) {
-                first.decision(decision);
-                other.decision(decision);
-            }
-
-            @Override
-            public void interval(IntervalSummary snapshot) {
-                first.interval(snapshot);
-                other.interval(snapshot);
-            }
-        };
-    }
 }

@@ -151,6 +151,10 @@ final class SimulatedCluster {
         listener.event(nowMs, "frequency:" + frequencyMhz, server.id(), "");
     }
 
+    void start(int app, SimulatedServer server, long nowMs) {
+        start(new SimulatedGuest(apps.get(app).id(), app, apps.get(app).traits(), server), nowMs);
+    }
+
     void start(SimulatedGuest guest, long nowMs) {
         guests.put(guest.id, guest);
         started.set(guest.app);

@@ -111,12 +111,7 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
     @Override
     public CompletableFuture<CommandResult> start(String jobId, String guestId, String server) {
         int app = indexOf(guestId);
-        Workload.AppSpec spec = cluster.apps.get(app);
-        return schedule(
-                0,
-                null,
-                server,
-                () -> cluster.start(new SimulatedGuest(spec.id(), app, spec.traits(), cluster.server(server)), nowMs));
+        return schedule(0, null, server, () -> cluster.start(app, cluster.server(server), nowMs));
     }
 
     @Override

@@ -147,13 +147,7 @@ public final class Simulation {
                 if (!server.on) {
                     cluster.power(server, true, 0);
                 }
-                cluster.start(
-                        new SimulatedGuest(
-                                cluster.apps.get(app).id(),
-                                app,
-                                cluster.apps.get(app).traits(),
-                                server),
-                        0);
+                cluster.start(app, server, 0);
             }
         }
         for (SimulatedAgent agent : agents.values()) {
