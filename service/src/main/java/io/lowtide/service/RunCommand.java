@@ -10,7 +10,6 @@ import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.serde.RegistryUnavailableException;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.embedded.Broker;
-import io.lowtide.service.options.AgentFolder;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.ClusterOptions;
 import io.lowtide.service.options.ConfigOption;
@@ -49,7 +48,7 @@ public final class RunCommand extends Subcommand {
         ClusterOptions cluster = service.agent.cluster;
         Path data = service.embedded.folder();
         FolderGuard.checkRoot(data, terminal);
-        AgentFolder.check(service.agent, data, terminal);
+        service.agent.checkFolder(data, terminal);
         DiskGuard.requireRoom(data);
         SecretFiles.of(config.path(), cluster.kafka).stream()
                 .filter(SecretFiles::worldReadable)

@@ -23,6 +23,7 @@ public final class ControlCommands {
     private static void setPaused(ClusterOptions cluster, boolean paused) {
         Optional<ClusterStatus> confirmation = cluster.ask(
                 new OperatorCommand(paused ? CommandKind.PAUSE : CommandKind.RESUME, null, null),
+                cluster.id(),
                 topics -> List.of(topics.status()),
                 ClusterCommand.PATIENCE,
                 value -> value instanceof ClusterStatus status && status.getPaused() == paused

@@ -35,6 +35,7 @@ public final class DrainCommand extends ClusterCommand {
     protected void run() {
         ServerStatus server = cluster.ask(
                         new OperatorCommand(undo ? CommandKind.UNDRAIN : CommandKind.DRAIN, serverId, null),
+                        cluster.id(),
                         topics -> List.of(topics.servers()),
                         requireNonNullElse(patience, PATIENCE),
                         value -> value instanceof ServerStatusPage page

@@ -1,7 +1,6 @@
 package io.lowtide.cli.process;
 
 import io.lowtide.service.console.Subcommand;
-import io.lowtide.service.options.AgentFolder;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.ServiceFile;
 import java.nio.file.Path;
@@ -29,7 +28,7 @@ public final class AgentCommand extends Subcommand {
         Path config = given.cluster.kafka.config;
         ServiceFile service = config == null || given.platform.given() ? null : ServiceFile.read(config);
         AgentSetup setup = service == null ? given : service.agent;
-        AgentFolder.check(setup, service == null ? null : service.embedded.folder(), terminal);
+        setup.checkFolder(service == null ? null : service.embedded.folder(), terminal);
         setup.prepare(terminal, resources).on(setup.cluster.kafka.connect());
         new CountDownLatch(1).await();
     }

@@ -7,6 +7,7 @@ import io.lowtide.avro.state.BackupEntry;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
 import io.lowtide.client.TopicSetup;
+import io.lowtide.client.Topics;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.Limits;
 import io.lowtide.leader.state.RestoredState;
@@ -89,25 +90,15 @@ public final class RestoreCommand extends Subcommand {
             producer.initTransactions();
             producer.beginTransaction();
             try {
-                present.forEach((clusterId, entries) ->
-                        entries.keySet().forEach(key -> store(producer, connection, partitions, clusterId, key, null)));
-                clusters.forEach((clusterId, entries) -> entries.forEach(
-                        (key, value) -> store(producer, connection, partitions, clusterId, key, value)));
+                Target target = new Target(connection, producer, partitions);
+                present.forEach(
+                        (clusterId, entries) -> entries.keySet().forEach(key -> target.store(clusterId, key, null)));
+                clusters.forEach(
+                        (clusterId, entries) -> entries.forEach((key, value) -> target.store(clusterId, key, value)));
                 if (TopicSetup.keepsHistory(connection)) {
-                    append(
-                            backup,
-                            BackupFile.HISTORY,
-                            HistoryEntry.getClassSchema(),
-                            connection,
-                            connection.topics().history(),
-                            producer);
-                    append(
-                            backup,
-                            BackupFile.TOTALS,
-                            DailyTotals.getClassSchema(),
-                            connection,
-                            connection.topics().totals(),
-                            producer);
+                    Topics topics = connection.topics();
+                    target.append(backup, BackupFile.HISTORY, HistoryEntry.getClassSchema(), topics.history());
+                    target.append(backup, BackupFile.TOTALS, DailyTotals.getClassSchema(), topics.totals());
                 } else {
                     terminal.say("The history is left out, because this user may not create or see its topics.");
                 }
@@ -149,47 +140,36 @@ public final class RestoreCommand extends Subcommand {
         return clusters;
     }
 
+    /** The Kafka that is restored into, with the producer of the open transaction. */
     @SuppressWarnings("FutureReturnValueIgnored") // The commit fails if any record has.
-    private static void store(
-            KafkaProducer<String, byte[]> producer,
-            Connection connection,
-            int partitions,
-            String clusterId,
-            String key,
-            byte @Nullable [] value) {
-        producer.send(new ProducerRecord<>(
-                Changelog.topic(connection),
-                Connection.partitionOf(clusterId, partitions),
-                Changelog.key(clusterId, key),
-                value));
-    }
+    private record Target(Connection connection, KafkaProducer<String, byte[]> producer, int partitions) {
+        void store(String clusterId, String key, byte @Nullable [] value) {
+            producer.send(new ProducerRecord<>(
+                    Changelog.topic(connection),
+                    Connection.partitionOf(clusterId, partitions),
+                    Changelog.key(clusterId, key),
+                    value));
+        }
 
-    /** Leaves out what the topic has already, and what is past its time. */
-    @SuppressWarnings("FutureReturnValueIgnored") // As above.
-    private static void append(
-            BackupFile backup,
-            String part,
-            Schema schema,
-            Connection connection,
-            String topic,
-            KafkaProducer<String, byte[]> producer)
-            throws IOException {
-        long oldestMs = System.currentTimeMillis()
-                - Duration.ofDays(Limits.HISTORY_DAYS).toMillis();
-        Set<Long> present = new HashSet<>();
-        try (TopicReader reader = new TopicReader(connection, List.of(topic), null, Instant.EPOCH);
-                Serializer<SpecificRecord> serializer = connection.serializer()) {
-            reader.readStored(value -> present.add(
-                    SchemaNormalization.fingerprint64(serializer.serialize(topic, (SpecificRecord) value))));
-            backup.<SpecificRecordBase>read(part, schema, value -> {
-                byte[] bytes = serializer.serialize(topic, value);
-                long timeMs = value instanceof DailyTotals day
-                        ? day.getTotals().getSinceMs()
-                        : ((HistoryEntry) value).getTimeMs();
-                if (timeMs >= oldestMs && !present.contains(SchemaNormalization.fingerprint64(bytes))) {
-                    producer.send(new ProducerRecord<>(topic, String.valueOf(value.get("clusterId")), bytes));
-                }
-            });
+        /** Leaves out what the topic has already, and what is past its time. */
+        void append(BackupFile backup, String part, Schema schema, String topic) throws IOException {
+            long oldestMs = System.currentTimeMillis()
+                    - Duration.ofDays(Limits.HISTORY_DAYS).toMillis();
+            Set<Long> present = new HashSet<>();
+            try (TopicReader reader = new TopicReader(connection, List.of(topic), null, Instant.EPOCH);
+                    Serializer<SpecificRecord> serializer = connection.serializer()) {
+                reader.readStored(value -> present.add(
+                        SchemaNormalization.fingerprint64(serializer.serialize(topic, (SpecificRecord) value))));
+                backup.<SpecificRecordBase>read(part, schema, value -> {
+                    byte[] bytes = serializer.serialize(topic, value);
+                    long timeMs = value instanceof DailyTotals day
+                            ? day.getTotals().getSinceMs()
+                            : ((HistoryEntry) value).getTimeMs();
+                    if (timeMs >= oldestMs && !present.contains(SchemaNormalization.fingerprint64(bytes))) {
+                        producer.send(new ProducerRecord<>(topic, String.valueOf(value.get("clusterId")), bytes));
+                    }
+                });
+            }
         }
     }
 }

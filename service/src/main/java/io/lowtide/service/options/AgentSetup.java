@@ -11,9 +11,15 @@ import io.lowtide.client.Connection;
 import io.lowtide.config.Inventory;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.Require;
+import io.lowtide.platform.ClusterObserver;
 import io.lowtide.service.console.OpenResources;
 import io.lowtide.service.console.Terminal;
+import io.lowtide.service.storage.Account;
+import io.lowtide.service.storage.DiskGuard;
+import io.lowtide.service.storage.FolderGuard;
+import io.lowtide.service.storage.StoredFiles;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -92,6 +98,43 @@ public final class AgentSetup {
                 return Journal.snapshot(stateFolder());
             }
             throw InputException.of(stateFolder().toString(), e);
+        }
+    }
+
+    /**
+     * Applies {@link FolderGuard} to the state folder. An advising agent that was given no folder opens none. The data
+     * folder is that of lowtide.yaml, or null without one.
+     */
+    public void checkFolder(@Nullable Path dataFolder, Terminal terminal) {
+        Path owned = decidesOwner(stateFolder(), dataFolder);
+        StoredFiles files = StoredFiles.ofAgent(stateFolder());
+        boolean suspect = FolderGuard.otherOwner(owned).isPresent()
+                || files.startProblem(Account.current()).isPresent();
+        if (suspect && (state != null || acts(terminal))) {
+            FolderGuard.checkRoot(owned, terminal);
+            FolderGuard.requireOpenable(files);
+        }
+    }
+
+    /** A state folder that does not exist yet inside the data folder belongs to the data folder's owner. */
+    private static Path decidesOwner(Path state, @Nullable Path dataFolder) {
+        if (Files.exists(state)) {
+            return state;
+        }
+        if (dataFolder != null
+                && state.toAbsolutePath()
+                        .normalize()
+                        .startsWith(dataFolder.toAbsolutePath().normalize())) {
+            return dataFolder;
+        }
+        Path parent = DiskGuard.nearestExisting(state);
+        return FolderGuard.used(parent) ? parent : state;
+    }
+
+    private boolean acts(Terminal terminal) {
+        PlatformOptions.Chosen chosen = openPlatform(terminal);
+        try (ClusterObserver unused = chosen.platform().observer()) {
+            return chosen.options().trust() != Trust.ADVISE;
         }
     }
 }

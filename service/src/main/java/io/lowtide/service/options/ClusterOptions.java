@@ -81,15 +81,6 @@ public final class ClusterOptions {
         }
     }
 
-    /** Sends an event, and hands over the records of some topics until the handler has its answer or time is up. */
-    public <T> Optional<T> ask(
-            SpecificRecord body,
-            Function<Topics, List<String>> topics,
-            Duration patience,
-            Function<Object, Optional<T>> handler) {
-        return ask(body, id(), topics, patience, handler);
-    }
-
     /** Sends an event and waits for an answer among the records of one cluster, or of all clusters if the id is null. */
     public <T> Optional<T> ask(
             SpecificRecord body,

@@ -43,7 +43,7 @@ public final class LiveRatesOptions {
             PlatformOptions platform, InventoryOptions inventory, Map<String, String> settings, Terminal terminal) {
         Prometheus prometheus = priceQuery == null && carbonQuery == null
                 ? null
-                : platform.prometheus("--price-query or --carbon-query", settings);
+                : platform.drivers.prometheus.client("--price-query or --carbon-query", settings);
         readIfChanged(inventory, terminal);
         return () -> {
             try {

@@ -20,7 +20,6 @@ import io.lowtide.platform.hooks.Hook;
 import io.lowtide.platform.hooks.HookDriver;
 import io.lowtide.platform.hooks.HookVerifiedObserver;
 import io.lowtide.platform.hooks.Hooks;
-import io.lowtide.platform.prometheus.Prometheus;
 import io.lowtide.platform.prometheus.PrometheusMeter;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
@@ -117,8 +116,9 @@ public final class PlatformOptions {
         if (trust == DriverContext.Level.POWER && !driver.switchesPower()) {
             requirePowerControl(platform.power(), inventory, terminal);
         }
-        PowerMeter meter =
-                wattsQuery == null ? bmcs : new PrometheusMeter(prometheus("--watts-query", settings), wattsQuery);
+        PowerMeter meter = wattsQuery == null
+                ? bmcs
+                : new PrometheusMeter(drivers.prometheus.client("--watts-query", settings), wattsQuery);
         Duration limit = timeout != null ? timeout : hooks != null ? hooks.timeout() : USUAL_TIMEOUT;
         return new Chosen(
                 driver,
@@ -129,11 +129,6 @@ public final class PlatformOptions {
                         platform.power(),
                         meter),
                 AgentOptions.live(Trust.valueOf(level.name()), limit));
-    }
-
-    /** A client for the given option, which the error names if no Prometheus is set. */
-    Prometheus prometheus(String option, Map<String, String> settings) {
-        return drivers.prometheus.client(option, settings);
     }
 
     private static Platform withHooks(Platform platform, Hooks hooks, Path folder) {

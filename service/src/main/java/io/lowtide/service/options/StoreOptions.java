@@ -94,7 +94,7 @@ public final class StoreOptions {
     /** Like {@link #openToRead}, but refuses a folder that a service is using, and creates one that is missing. */
     public Connection openToWrite(Terminal terminal, OpenResources resources) throws IOException {
         Path folder = dataFolder();
-        service().ifPresent(service -> AgentFolder.check(service.agent, folder, terminal));
+        service().ifPresent(service -> service.agent.checkFolder(folder, terminal));
         if (kafka.given()) {
             return kafka.connect();
         }
