@@ -2,6 +2,7 @@ package io.lowtide.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.lowtide.avro.ClusterEvent;
@@ -30,6 +31,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -90,6 +92,20 @@ abstract class PipelineSuite {
                     .hasSizeGreaterThan(60)
                     .isEqualTo(decisions(scenario, new DirectEngine(), interval -> {}));
         }
+        awaitNoTopicOfAReplay();
+    }
+
+    @Test
+    void aReplayWhoseLeaderFailsToStartLeavesNoTopics() {
+        Map<String, Object> settings = new HashMap<>(broker().clientSettings());
+        // Kafka Streams reads this only once the topics have been created.
+        settings.put("num.stream.threads", "many");
+        assertThatThrownBy(() -> new ReplayLeader(new Connection(settings, Topics.DEFAULT), true))
+                .hasMessageContaining("num.stream.threads");
+        awaitNoTopicOfAReplay();
+    }
+
+    private void awaitNoTopicOfAReplay() {
         try (Admin admin = broker().admin()) {
             await().atMost(Program.PATIENCE)
                     .until(() -> admin.listTopics().names().get().stream()

@@ -1,14 +1,19 @@
 package io.lowtide.replay.sim;
 
 import io.lowtide.client.Connection;
-import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import io.lowtide.leader.topology.LeaderService;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 
 /** A leader of a replay's own, on topics of its own, so that no live cluster's hooks can see its decisions. */
@@ -39,7 +44,12 @@ public final class ReplayLeader implements Engines, AutoCloseable {
         this.removeTopics = removeTopics;
         connection = base.with(
                 new Topics("lowtide-replay-" + UUID.randomUUID().toString().substring(0, 8)));
-        leader = new LeaderService(connection, 1, TUNING);
+        try {
+            leader = new LeaderService(connection, 1, TUNING);
+        } catch (RuntimeException failure) {
+            Utils.closeQuietly(this::deleteTopics, "the topics of a replay that did not start");
+            throw failure;
+        }
     }
 
     @Override
@@ -67,15 +77,31 @@ public final class ReplayLeader implements Engines, AutoCloseable {
         if (broker != null) {
             broker.close();
         }
+        deleteTopics();
+    }
+
+    private void deleteTopics() {
         if (!removeTopics) {
             return;
         }
         List<String> names = new ArrayList<>(connection.topics().withHistory());
         names.add(LeaderService.changelog(LeaderService.applicationId(connection.topics())));
-        if (broker != null) {
-            names.add(LeaderService.changelog(LeaderService.brokerApplicationId(connection.topics())));
+        names.add(LeaderService.changelog(LeaderService.brokerApplicationId(connection.topics())));
+        try (Admin admin = connection.admin()) {
+            admin.deleteTopics(names).topicNameValues().values().forEach(this::awaitDeletion);
         }
-        TopicSetup.withAdmin(
-                connection, admin -> admin.deleteTopics(names).all().get());
+    }
+
+    /** A start that failed has not created every topic, and only a federation has the broker's. */
+    private void awaitDeletion(KafkaFuture<Void> deletion) {
+        try {
+            deletion.get();
+        } catch (ExecutionException e) {
+            if (!(e.getCause() instanceof UnknownTopicOrPartitionException)) {
+                throw connection.failure(e);
+            }
+        } catch (InterruptedException e) {
+            throw new InterruptException(e);
+        }
     }
 }
