@@ -14,8 +14,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.Queue;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 
@@ -26,8 +24,8 @@ final class SortedSamples implements AutoCloseable {
     private static final Comparator<Sample> BY_TIME = (one, other) -> Long.compare(one.timeMs, other.timeMs);
 
     private final int runLength;
-    private List<Sample> latest = new ArrayList<>();
-    private CompletableFuture<?> writing = CompletableFuture.completedFuture(null);
+    private final List<Sample> latest = new ArrayList<>();
+
     private @Nullable FileChannel file;
     private int runs;
 
@@ -52,7 +50,7 @@ final class SortedSamples implements AutoCloseable {
             try {
                 spill();
             } catch (IOException e) {
-                throw cannotWrite(e);
+                throw new UncheckedIOException("cannot write a temporary file for the trace", e);
             }
         }
     }
@@ -65,34 +63,9 @@ final class SortedSamples implements AutoCloseable {
                     StandardOpenOption.WRITE,
                     StandardOpenOption.DELETE_ON_CLOSE);
         }
-        awaitWriting();
-        List<Sample> run = latest;
-        FileChannel to = file;
-        // A run is sorted and written on another core while the next is read.
-        writing = CompletableFuture.runAsync(() -> {
-            try {
-                writeSorted(run, to);
-            } catch (IOException e) {
-                throw new CompletionException(e);
-            }
-        });
-        latest = new ArrayList<>();
+        writeSorted(latest, file);
+        latest.clear();
         runs++;
-    }
-
-    private void awaitWriting() {
-        try {
-            writing.join();
-        } catch (CompletionException e) {
-            if (e.getCause() instanceof Error error) {
-                throw error;
-            }
-            throw e.getCause() instanceof IOException cause ? cannotWrite(cause) : e;
-        }
-    }
-
-    private static UncheckedIOException cannotWrite(IOException cause) {
-        return new UncheckedIOException("cannot write a temporary file for the trace", cause);
     }
 
     private static void writeSorted(List<Sample> run, FileChannel to) throws IOException {
@@ -118,7 +91,6 @@ final class SortedSamples implements AutoCloseable {
     /** To be called after the last sample. */
     void seal() {
         latest.sort(BY_TIME);
-        awaitWriting();
     }
 
     /** Samples of the same time come in the order in which they were added. Several readers may run at once. */
