@@ -11,6 +11,7 @@ import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
+import io.lowtide.client.TopicReplication;
 import io.lowtide.client.Topics;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.JsonWriter;
@@ -161,7 +162,8 @@ abstract class PipelineSuite {
     void aRecordingGivesTheSameDecisionsAgainAndItsDemandCanBeReplayed(@TempDir Path folder) throws IOException {
         Connection connection = ownTopics();
         List<String> live;
-        try (LeaderService leader = new LeaderService(connection, 2, Map.of("commit.interval.ms", 10))) {
+        try (LeaderService leader =
+                new LeaderService(connection, 2, TopicReplication.DEFAULT, Map.of("commit.interval.ms", 10))) {
             leader.awaitRunning();
             live = decisions(day(20, PolicyName.ADAPTIVE), new KafkaEngine(connection, "replay-a"), interval -> {});
         }
@@ -204,7 +206,7 @@ abstract class PipelineSuite {
     void badOversizedAndMisplacedRecordsOfOneClusterDoNotStopAnother() throws Exception {
         Connection connection = ownTopics();
         String events = connection.topics().events();
-        try (LeaderService leader = new LeaderService(connection, 2, Map.of());
+        try (LeaderService leader = new LeaderService(connection, 2, TopicReplication.DEFAULT, Map.of());
                 Admin admin = connection.admin();
                 KafkaProducer<String, byte[]> raw = connection.producer(
                         new ByteArraySerializer(), Map.of("max.request.size", 4 << 20, "compression.type", "gzip"));

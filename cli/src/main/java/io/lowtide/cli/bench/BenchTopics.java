@@ -46,7 +46,9 @@ final class BenchTopics implements AutoCloseable {
                 connection,
                 partitions,
                 Map.of("num.stream.threads", threads),
-                leader ? LeaderTopology::build : PassThrough.layout());
+                leader
+                        ? (serde, topics, count, commits) -> LeaderTopology.build(serde, topics, count, commits, true)
+                        : PassThrough.layout());
     }
 
     void send(String clusterId, long timeMs, SpecificRecord body) {

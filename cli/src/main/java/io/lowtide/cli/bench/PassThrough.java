@@ -26,7 +26,7 @@ final class PassThrough extends ContextualProcessor<String, byte[], String, byte
     }
 
     static LeaderService.Layout layout() {
-        return (serde, topics, partitions) -> {
+        return (serde, topics, partitions, commits) -> {
             Topology topology = new Topology()
                     .addSource("events", new StringDeserializer(), new ByteArrayDeserializer(), topics.events())
                     .addProcessor("copy", () -> new PassThrough(serde, topics), "events");

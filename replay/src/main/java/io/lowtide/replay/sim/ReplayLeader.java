@@ -1,6 +1,7 @@
 package io.lowtide.replay.sim;
 
 import io.lowtide.client.Connection;
+import io.lowtide.client.TopicReplication;
 import io.lowtide.client.Topics;
 import io.lowtide.leader.topology.LeaderService;
 import java.util.ArrayList;
@@ -45,7 +46,7 @@ public final class ReplayLeader implements Engines, AutoCloseable {
         connection = base.with(
                 new Topics("lowtide-replay-" + UUID.randomUUID().toString().substring(0, 8)));
         try {
-            leader = new LeaderService(connection, 1, TUNING);
+            leader = new LeaderService(connection, 1, TopicReplication.DEFAULT, TUNING);
         } catch (RuntimeException failure) {
             Utils.closeQuietly(this::deleteTopics, "the topics of a replay that did not start");
             throw failure;
@@ -61,7 +62,7 @@ public final class ReplayLeader implements Engines, AutoCloseable {
 
     private synchronized void startBroker() {
         if (broker == null) {
-            broker = LeaderService.broker(connection, 1, TUNING);
+            broker = LeaderService.broker(connection, 1, TopicReplication.DEFAULT, TUNING);
         }
     }
 

@@ -26,18 +26,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Issues waiting actions, most urgent first, once each can be carried out alone and within the limits. */
-public final class Dispatcher {
-    private final Cluster cluster;
-    private final Outbox outbox;
-    private final ActionLifecycle lifecycle;
-    private final ExceptionBarrier barrier;
-
-    public Dispatcher(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle, ExceptionBarrier barrier) {
-        this.barrier = barrier;
-        this.cluster = cluster;
-        this.outbox = outbox;
-        this.lifecycle = lifecycle;
-    }
+public record Dispatcher(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle, ExceptionBarrier barrier) {
 
     /** Queues the arrivals of a plan that the checker has passed, and starts its other steps unless they wait for those. */
     public void carryOut(Plan plan, ApprovalNeed need) {

@@ -15,9 +15,7 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Holds an action that did not succeed against the application or server that caused it, and escalates what keeps failing. */
-final class FailureAttribution {
-    private final Cluster cluster;
-    private final Outbox outbox;
+record FailureAttribution(Cluster cluster, Outbox outbox) {
 
     /**
      * An action's end without success.
@@ -29,11 +27,6 @@ final class FailureAttribution {
         boolean mayHaveStarted() {
             return phase != ActionPhase.REFUSED;
         }
-    }
-
-    FailureAttribution(Cluster cluster, Outbox outbox) {
-        this.cluster = cluster;
-        this.outbox = outbox;
     }
 
     /** To be called while the action is still open. */

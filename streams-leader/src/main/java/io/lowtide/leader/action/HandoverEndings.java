@@ -13,17 +13,9 @@ import io.lowtide.leader.state.Portability;
 import java.time.Duration;
 
 /** What the end of a handover's action means, on the side that gives the application and on the side that keeps room. */
-final class HandoverEndings {
+record HandoverEndings(Cluster cluster, Outbox outbox) {
 
     private static final long WAIT_AFTER_FAILURE_MS = Duration.ofHours(6).toMillis();
-
-    private final Cluster cluster;
-    private final Outbox outbox;
-
-    HandoverEndings(Cluster cluster, Outbox outbox) {
-        this.cluster = cluster;
-        this.outbox = outbox;
-    }
 
     /** The application has left for the other cluster. */
     void departed(Action action) {

@@ -15,15 +15,9 @@ import io.lowtide.model.Units;
 import java.util.List;
 
 /** Turns the arrivals of a plan that the checker has passed into waiting actions. */
-final class PlanQueue {
+record PlanQueue(Cluster cluster) {
     /** An admission waits for long enough to try other servers if a wake never ends. */
     private static final int TRIES_OF_ADMISSION = 3;
-
-    private final Cluster cluster;
-
-    PlanQueue(Cluster cluster) {
-        this.cluster = cluster;
-    }
 
     /** Returns the actions in the plan's order. */
     List<Action> add(Plan plan, ApprovalNeed need) {

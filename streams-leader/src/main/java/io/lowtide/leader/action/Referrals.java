@@ -20,16 +20,8 @@ import java.util.Objects;
  * <p>Until this cluster commits, it gives the answer: a REJECT. From then on the other cluster does, and the commit is
  * repeated until that has confirmed it. An ABORT then tells it that no repeat will follow.
  */
-public final class Referrals {
+public record Referrals(Cluster cluster, Outbox outbox) {
     private static final long ESCALATE_AFTER_MS = Duration.ofHours(1).toMillis();
-
-    private final Cluster cluster;
-    private final Outbox outbox;
-
-    public Referrals(Cluster cluster, Outbox outbox) {
-        this.cluster = cluster;
-        this.outbox = outbox;
-    }
 
     void refer(String requestId, App app, ReasonCode reason, String cause) {
         Handover request = app.portability().request(ReasonCode.ADMISSION, Outbox.handoverDeadlineMs(cluster), cause);

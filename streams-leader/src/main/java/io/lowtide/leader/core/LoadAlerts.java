@@ -11,14 +11,7 @@ import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 
 /** Handles load warnings and imperative requests. Each method returns whether anything was planned. */
-final class LoadAlerts {
-    private final Cluster cluster;
-    private final Planner planner;
-
-    LoadAlerts(Cluster cluster, Planner planner) {
-        this.cluster = cluster;
-        this.planner = planner;
-    }
+record LoadAlerts(Cluster cluster, Planner planner) {
 
     /** Enough high warnings in a row (r^h) bring relief at once. Enough low ones (r^l) bring an evacuation in the next plan. */
     boolean handleWarning(Server server, LoadWarning warning, long senderMs) {

@@ -19,20 +19,12 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /** Decides what it means that a report lacks applications which its server was known to hold. */
-final class MissingApps {
+record MissingApps(Cluster cluster, ActionLifecycle lifecycle) {
     /** Monitoring can lose a single series for a few scrapes. */
     private static final long UNVERIFIED_GRACE_MS = Duration.ofMinutes(5).toMillis();
 
     /** A server that uses this share of its CPU is running something, whatever its monitoring lists. */
     private static final double BUSY_SHARE = 0.25;
-
-    private final Cluster cluster;
-    private final ActionLifecycle lifecycle;
-
-    MissingApps(Cluster cluster, ActionLifecycle lifecycle) {
-        this.cluster = cluster;
-        this.lifecycle = lifecycle;
-    }
 
     /**
      * Removes those that have stopped, and returns why the report's list is not believed, if it is not. The

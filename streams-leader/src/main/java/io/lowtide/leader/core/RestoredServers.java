@@ -7,14 +7,7 @@ import io.lowtide.leader.state.server.PowerEvidence;
 import java.util.List;
 
 /** Finds out which servers are on, after a cluster's state has come from a backup of any age. */
-final class RestoredServers {
-    private final Cluster cluster;
-    private final ActionLifecycle lifecycle;
-
-    RestoredServers(Cluster cluster, ActionLifecycle lifecycle) {
-        this.cluster = cluster;
-        this.lifecycle = lifecycle;
-    }
+record RestoredServers(Cluster cluster, ActionLifecycle lifecycle) {
 
     /**
      * Each is taken to be on. Once others have reported for a silence period, its applications have been seen wherever they

@@ -14,14 +14,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** Settles or escalates what is not known of a server: whether it is on, will stay on, and what it holds. */
-final class ServerDoubts {
-    private final Outbox outbox;
-    private final ActionLifecycle lifecycle;
-
-    ServerDoubts(Outbox outbox, ActionLifecycle lifecycle) {
-        this.outbox = outbox;
-        this.lifecycle = lifecycle;
-    }
+record ServerDoubts(Outbox outbox, ActionLifecycle lifecycle) {
 
     /** Runs for every server before each plan, also in a paused cluster. */
     void review(Server server) {

@@ -16,15 +16,8 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** Escalates, as soon as it is known, what endangers guests or keeps Lowtide from seeing or waking a server. */
-final class ServerTroubles {
+record ServerTroubles(Cluster cluster, Outbox outbox) {
     private static final long LONGEST_RELIEF_MS = Duration.ofMinutes(6).toMillis();
-    private final Cluster cluster;
-    private final Outbox outbox;
-
-    ServerTroubles(Cluster cluster, Outbox outbox) {
-        this.cluster = cluster;
-        this.outbox = outbox;
-    }
 
     /** What its agent says is wrong with it, by subject. */
     static Map<String, String> reported(Server server) {

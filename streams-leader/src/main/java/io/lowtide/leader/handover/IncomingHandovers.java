@@ -35,20 +35,8 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Keeps room for applications from other clusters. The broker goes by an old offer, so this side has the last word. */
-public final class IncomingHandovers {
+public record IncomingHandovers(Cluster cluster, Outbox outbox, Admission admission, Dispatcher dispatcher) {
     private static final long SAME_BURST_SLOTS = Duration.ofHours(12).toMillis() / DemandHistory.SLOT_MS;
-
-    private final Cluster cluster;
-    private final Outbox outbox;
-    private final Admission admission;
-    private final Dispatcher dispatcher;
-
-    public IncomingHandovers(Cluster cluster, Outbox outbox, Admission admission, Dispatcher dispatcher) {
-        this.dispatcher = dispatcher;
-        this.cluster = cluster;
-        this.outbox = outbox;
-        this.admission = admission;
-    }
 
     /** The dispatcher sends RESERVED once the chosen server is awake. */
     public void reserve(Handover request) {

@@ -23,18 +23,7 @@ import java.util.List;
 import java.util.Objects;
 
 /** Passes running applications to other clusters. The dispatcher decides the move once the other side keeps room for it. */
-public final class OutgoingHandovers {
-    private final Cluster cluster;
-    private final Outbox outbox;
-    private final ActionLifecycle lifecycle;
-    private final Dispatcher dispatcher;
-
-    public OutgoingHandovers(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle, Dispatcher dispatcher) {
-        this.dispatcher = dispatcher;
-        this.cluster = cluster;
-        this.outbox = outbox;
-        this.lifecycle = lifecycle;
-    }
+public record OutgoingHandovers(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle, Dispatcher dispatcher) {
 
     /** Takes up the broker's invitation to send an application that was in the last offer, if it still can go. */
     public void accept(Handover invitation) {

@@ -15,14 +15,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** Every change of a rolling maintenance's phase, and what it means for the server whose turn it is. */
-public final class MaintenancePhases {
-    private final Cluster cluster;
-    private final Outbox outbox;
-
-    public MaintenancePhases(Cluster cluster, Outbox outbox) {
-        this.cluster = cluster;
-        this.outbox = outbox;
-    }
+public record MaintenancePhases(Cluster cluster, Outbox outbox) {
 
     public MaintenanceState state() {
         return requireNonNull(cluster.maintenance().state());

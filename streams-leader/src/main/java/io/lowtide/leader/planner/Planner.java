@@ -16,25 +16,8 @@ import io.lowtide.leader.state.Server;
 import java.util.List;
 
 /** The pipeline's third stage: decides, by a round of all goals once an interval, and of one goal when a server asks. */
-public final class Planner {
-    private final Cluster cluster;
-    private final Outbox outbox;
-    private final Dispatcher dispatcher;
-    private final ActionLifecycle lifecycle;
-    private final ExceptionBarrier barrier;
-
-    public Planner(
-            Cluster cluster,
-            Outbox outbox,
-            Dispatcher dispatcher,
-            ActionLifecycle lifecycle,
-            ExceptionBarrier barrier) {
-        this.cluster = cluster;
-        this.outbox = outbox;
-        this.dispatcher = dispatcher;
-        this.lifecycle = lifecycle;
-        this.barrier = barrier;
-    }
+public record Planner(
+        Cluster cluster, Outbox outbox, Dispatcher dispatcher, ActionLifecycle lifecycle, ExceptionBarrier barrier) {
 
     public void plan(List<Goal> goals) {
         cluster.servers().forEach(server -> server.setStatusText(""));

@@ -8,18 +8,12 @@ import io.lowtide.leader.state.Server;
 import java.util.List;
 
 /** What moves and power cycles cost an operator, in the joules that a saving must win back. */
-public final class Costs {
+public record Costs(Settings settings) {
     private static final double USUAL_MOVE_WH_PER_GIB = 1;
     private static final double USUAL_POWER_CYCLE_WH = 200;
 
     /** A move disturbs its application, even if it has little memory to copy. */
     private static final double LEAST_MOVE_GIB = 1;
-
-    private final Settings settings;
-
-    public Costs(Settings settings) {
-        this.settings = settings;
-    }
 
     /** The disturbance, which grows with the bytes that are copied, and the energy of the copy, which grows with its duration. */
     double moveJoules(App app) {

@@ -14,21 +14,14 @@ import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Finds exchanges that free headroom. Variances add but standard deviations do not, so bursty applications need less of it together. */
-final class PoolingSearch {
+/**
+ * Finds exchanges that free headroom. Variances add but standard deviations do not, so bursty applications need less of it together.
+ *
+ * @param leastFreedMhz the headroom that the move of an application must free
+ */
+record PoolingSearch(RuleCheck rules, double sigmas, ToDoubleFunction<App> leastFreedMhz) {
     private static final int CANDIDATES = 32;
     private static final int TARGETS = 48;
-
-    private final RuleCheck rules;
-    private final double sigmas;
-    private final ToDoubleFunction<App> leastFreedMhz;
-
-    /** Each move of an exchange must free at least the headroom that the function gives for its application. */
-    PoolingSearch(RuleCheck rules, double sigmas, ToDoubleFunction<App> leastFreedMhz) {
-        this.rules = rules;
-        this.sigmas = sigmas;
-        this.leastFreedMhz = leastFreedMhz;
-    }
 
     /** The best exchange for each of the applications with most to gain, best first. They are alternatives, and may share servers. */
     List<PoolingMoves> among(List<Server> servers) {

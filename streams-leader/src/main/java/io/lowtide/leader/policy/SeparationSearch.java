@@ -16,7 +16,7 @@ import java.util.function.ToDoubleFunction;
  * Finds applications that burst together, and servers whose load complements theirs. It lays the histories over the
  * present placement, and asks which move would have kept the servers furthest from being full.
  */
-final class SeparationSearch {
+record SeparationSearch(Costs costs) {
     /** Load counts as pressure from this share of a server on, and with the square of what is above it. */
     private static final double EASY_SHARE = 0.6;
 
@@ -40,13 +40,7 @@ final class SeparationSearch {
 
     private static final int[] NO_HISTORY = new int[DemandHistory.SLOTS];
 
-    private final Costs costs;
-
     private record Candidate(App app, Server target, double gain, double worth) {}
-
-    SeparationSearch(Costs costs) {
-        this.costs = costs;
-    }
 
     /** The moves from the servers under most pressure, best first. */
     List<SeparatingMove> among(List<Server> servers) {

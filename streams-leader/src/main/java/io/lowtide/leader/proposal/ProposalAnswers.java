@@ -17,14 +17,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** An operator's approval or rejection. Each method returns what it did, for the history, or throws with nothing changed. */
-public final class ProposalAnswers {
+public record ProposalAnswers(Cluster cluster) {
     private static final long USUAL_REJECTION_MS = Duration.ofDays(1).toMillis();
-
-    private final Cluster cluster;
-
-    public ProposalAnswers(Cluster cluster) {
-        this.cluster = cluster;
-    }
 
     public String approve(String id, @Nullable String operator) {
         ProposalState open = find(id);

@@ -19,16 +19,10 @@ public final class Classifier {
         Settings settings = cluster.settings();
         for (App app : apps) {
             double ratio = app.demand().trendRatio(cluster.window(), growthMhzPerSecond(app));
-            AppClass next = switch (Trend.of(ratio, settings.getModerateRatio(), settings.getRapidRatio())) {
-                case RI -> AppClass.RI;
-                case MI -> AppClass.MI;
-                case S -> AppClass.S;
-                case MD -> AppClass.MD;
-                case RD -> AppClass.RD;
-            };
-            if (next != app.usage().appClass()) {
+            Trend next = Trend.of(ratio, settings.getModerateRatio(), settings.getRapidRatio());
+            if (next != app.usage().trend()) {
                 AppState state = app.editLogged();
-                state.setAppClass(next);
+                state.setAppClass(AppClass.valueOf(next.name()));
                 state.setClassChangedPlan(plans);
             }
         }

@@ -127,7 +127,7 @@ public final class ServerLoad {
     public ClassCounts classCounts() {
         dropStaleMeasurements();
         if (classCounts == null) {
-            classCounts = ClassCounts.of(server.apps);
+            classCounts = new ClassCounts(server.apps);
         }
         return classCounts;
     }

@@ -14,7 +14,7 @@ import java.util.function.LongSupplier;
  * <p>A tick is written in a transaction, so it comes back through the log only while commits work. The times are kept
  * here because Kafka Streams replaces a processor whose commit has failed, and stays in its state RUNNING meanwhile.
  */
-final class CommitWatch {
+public final class CommitWatch {
     private final LongSupplier nanoTime;
     private final Map<Integer, Long> waitingSinceNanos = new HashMap<>();
 

@@ -70,12 +70,7 @@ public final class LeaderService implements AutoCloseable {
     private volatile boolean closing;
     private boolean stallLogged;
 
-    /** Creates missing topics with this many partitions. The connection's settings override the defaults here. */
-    public LeaderService(Connection connection, int partitions, Map<String, ?> defaults) {
-        this(connection, partitions, TopicReplication.DEFAULT, defaults);
-    }
-
-    /** Creates missing topics with this many partitions and this replication. */
+    /** Creates missing topics with this many partitions and this replication. The connection's settings override the defaults. */
     public LeaderService(Connection connection, int partitions, TopicReplication replication, Map<String, ?> defaults) {
         this(
                 connection,
@@ -102,13 +97,9 @@ public final class LeaderService implements AutoCloseable {
         return present;
     }
 
-    private interface WatchedLayout {
-        Topology build(RetryingSerde serde, Topics topics, int partitions, CommitWatch commits);
-    }
-
     /** Builds a topology over Lowtide's topics. */
     public interface Layout {
-        Topology build(RetryingSerde serde, Topics topics, int partitions);
+        Topology build(RetryingSerde serde, Topics topics, int partitions, CommitWatch commits);
     }
 
     /** Runs another topology with the leader's own settings, to compare the two. */
@@ -120,12 +111,7 @@ public final class LeaderService implements AutoCloseable {
                 defaults,
                 applicationId(connection.topics()),
                 connection.topics().events(),
-                (serde, topics, count, unwatched) -> layout.build(serde, topics, count));
-    }
-
-    /** Runs the broker of every federation on these topics, with the leader's own settings. */
-    public static LeaderService broker(Connection connection, int partitions, Map<String, ?> defaults) {
-        return broker(connection, partitions, TopicReplication.DEFAULT, defaults);
+                layout);
     }
 
     /** Runs the federation broker, and creates missing topics with this replication. */
@@ -149,7 +135,7 @@ public final class LeaderService implements AutoCloseable {
             Map<String, ?> defaults,
             String applicationId,
             String input,
-            WatchedLayout layout) {
+            Layout layout) {
         this.applicationId = applicationId;
         TopicSetup.ensure(connection, partitions, replication);
         int actual = TopicSetup.ensureBeside(

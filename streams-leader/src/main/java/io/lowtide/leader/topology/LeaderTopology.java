@@ -43,7 +43,7 @@ public final class LeaderTopology {
         return build(serde, topics, partitions, new CommitWatch(System::nanoTime), true);
     }
 
-    static Topology build(
+    public static Topology build(
             RetryingSerde serde, Topics topics, int partitions, CommitWatch commits, boolean keepsHistory) {
         Topology topology = reading(topics.events(), () -> new ReadProcessor(serde, topics, partitions, commits))
                 .addProcessor(KEEP_DEMAND, Work.stage(Work::keepDemand), READ)
