@@ -15,4 +15,8 @@ public record Duty(Problem problem, Term term) {
     public static Duty lasting(String cause, Remedy remedy) {
         return new Duty(new Problem(cause, remedy), Term.LASTING);
     }
+
+    public static Duty whileUp(String cause, Remedy remedy) {
+        return new Duty(new Problem(cause, remedy), Term.WHILE_UP);
+    }
 }

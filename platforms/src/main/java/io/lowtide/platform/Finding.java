@@ -13,7 +13,7 @@ public record Finding(Severity severity, String text, Remedy remedy) {
     }
 
     public static Finding ok(String text) {
-        return new Finding(Severity.OK, text, GeneralRemedy.NONE);
+        return new Finding(Severity.OK, text, Remedy.NONE);
     }
 
     public static Finding of(Severity severity, String lead, Problem problem) {
@@ -28,7 +28,7 @@ public record Finding(Severity severity, String text, Remedy remedy) {
                         Severity.NOTE,
                         "The clock of " + whose + " is " + skewMs / 1000
                                 + " s from this machine's, so times in logs will not match",
-                        GeneralRemedy.RUN_NTP)
+                        new Remedy("Run NTP on both"))
                 : ok(whose + " answers, and its clock agrees with this machine's");
     }
 }

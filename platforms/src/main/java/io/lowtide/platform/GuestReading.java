@@ -76,7 +76,7 @@ public record GuestReading(
     /** Why it must not be moved now, if it must not. Moving a paused guest can crash QEMU. */
     public Optional<Problem> obstacle() {
         return state == GuestState.PAUSED
-                ? Optional.of(new Problem("it is paused", GeneralRemedy.RESUME_GUEST))
+                ? Optional.of(new Problem("it is paused", "Resume it"))
                 : Optional.ofNullable(mobility.immovable());
     }
 
@@ -88,7 +88,7 @@ public record GuestReading(
                         ? Optional.of(new Problem(
                                 "every other server is ruled out by "
                                         + String.join(" or ", new TreeSet<>(barred.values())),
-                                GeneralRemedy.MEND_OR_ACCEPT))
+                                Remedy.MEND_OR_ACCEPT))
                         : Optional.empty());
     }
 

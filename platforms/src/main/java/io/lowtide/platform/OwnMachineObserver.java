@@ -8,7 +8,8 @@ import java.util.TreeSet;
 
 /** Keeps awake the server that Lowtide itself runs on, since nothing would be left to wake it. */
 public final class OwnMachineObserver extends ForwardingObserver {
-    public static final Duty RUNS_THE_AGENT = Duty.lasting("the agent runs on it", GeneralRemedy.RUN_ELSEWHERE);
+    public static final Duty RUNS_THE_AGENT =
+            Duty.lasting("the agent runs on it", new Remedy("Run Lowtide on a small machine outside the cluster"));
 
     private final MachineIdentity own;
 

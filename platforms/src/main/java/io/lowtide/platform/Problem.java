@@ -4,11 +4,16 @@ package io.lowtide.platform;
 public record Problem(String cause, Remedy remedy) {
     /** For a cause that needs no remedy, or names its own. */
     public Problem(String cause) {
-        this(cause, GeneralRemedy.NONE);
+        this(cause, Remedy.NONE);
+    }
+
+    /** For advice that carries no risk. */
+    public Problem(String cause, String advice) {
+        this(cause, new Remedy(advice));
     }
 
     /** The cause and the advice, without a last full stop. */
     public String text() {
-        return remedy == GeneralRemedy.NONE ? cause : cause + ". " + remedy.advice();
+        return remedy.equals(Remedy.NONE) ? cause : cause + ". " + remedy.advice();
     }
 }

@@ -1,7 +1,6 @@
 package io.lowtide.agent;
 
 import io.lowtide.platform.ClusterObserver;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.GuestState;
 import io.lowtide.platform.HostReading;
@@ -45,7 +44,9 @@ public final class DuplicateGuests {
     }
 
     public static Problem problem(String guestId, List<String> serverIds) {
-        return new Problem(guestId + " runs on " + String.join(" and on ", serverIds), GeneralRemedy.STOP_ONE_COPY);
+        return new Problem(
+                guestId + " runs on " + String.join(" and on ", serverIds),
+                "Two copies of one guest can destroy its disks, so stop one of them now");
     }
 
     /** The duplicates that a second reading confirms. Servers are not read at one instant, so a move can look like a duplicate. */

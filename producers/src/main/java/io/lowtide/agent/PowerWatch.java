@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.agent.gate.Pairing;
 import io.lowtide.avro.Trust;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.MachineIdentity;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -181,7 +181,7 @@ final class PowerWatch {
         return Optional.ofNullable(server.inspection)
                 .filter(PowerInspection::anyRoute)
                 .map(inspection -> inspection.wake().problem())
-                .filter(problem -> problem.remedy() != GeneralRemedy.ASK_AGAIN)
+                .filter(problem -> !problem.remedy().equals(Remedy.ASK_AGAIN))
                 .map(problem -> new Problem("it could not be woken, since " + problem.cause(), problem.remedy()));
     }
 }

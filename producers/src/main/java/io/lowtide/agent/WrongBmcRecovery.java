@@ -1,9 +1,9 @@
 package io.lowtide.agent;
 
 import io.lowtide.event.Commands;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -19,7 +19,7 @@ import org.slf4j.Logger;
 final class WrongBmcRecovery {
     static final Problem CONTRADICTION = new Problem(
             "its BMC says that it is off while it answers, so that BMC is another machine's",
-            GeneralRemedy.CORRECT_BMC_ADDRESS);
+            Remedy.CORRECT_BMC_ADDRESS);
 
     private static final String CAUSE =
             "its BMC said that it was off while it answered, so that BMC is another machine's.";

@@ -61,13 +61,16 @@ public final class InBandPower implements PowerControl {
                             SshHost.Answer answer =
                                     ended.failure() == null ? SshHost.Answer.parse(ended.output()) : null;
                             Problem wrong = answer == null
-                                    ? new Problem(host.describe(ended), InBandRemedy.MEND_SSH)
+                                    ? new Problem(
+                                            host.describe(ended),
+                                            "Check the address, and that Lowtide's user can log in there with a key and knows the host's key")
                                     : mismatch(server, expected, host, answer).orElse(null);
-                            Problem problem = wrong != null
-                                            || requireNonNull(answer).mayPowerOff()
-                                    ? wrong
-                                    : new Problem(
-                                            host.destination() + " may not run poweroff", InBandRemedy.ALLOW_POWEROFF);
+                            Problem problem =
+                                    wrong != null || requireNonNull(answer).mayPowerOff()
+                                            ? wrong
+                                            : new Problem(
+                                                    host.destination() + " may not run poweroff",
+                                                    "Log in as root, or allow that account 'sudo poweroff' without a password");
                             return new PowerInspection(
                                     wakeRoute(server, found, wrong == null ? answer : null),
                                     new PowerInspection.Route(false, problem),
@@ -86,7 +89,7 @@ public final class InBandPower implements PowerControl {
                 : Optional.of(new Problem(
                         Require.oneLine("SSH to " + host.destination() + " reaches " + answer.name()
                                 + ", which is not known to be the same machine"),
-                        InBandRemedy.CORRECT_DESTINATION));
+                        "Correct --ssh-shutdown. If it is right, give the server its host name as its name"));
     }
 
     /** If SSH does not answer, the MAC address cannot be checked, and is trusted as given. */
@@ -99,20 +102,23 @@ public final class InBandPower implements PowerControl {
                 false,
                 packet.destinations().isEmpty()
                         ? new Problem(
-                                "there is no address to send its Wake-on-LAN packet to", InBandRemedy.GIVE_BROADCAST)
+                                "there is no address to send its Wake-on-LAN packet to",
+                                "Give its network's broadcast address under --wake-on-lan, as in MAC@192.168.1.255")
                         : answer == null ? null : cardProblem(packet, answer).orElse(null));
     }
 
     static Optional<Problem> cardProblem(WakeOnLan packet, SshHost.Answer answer) {
         String modes = answer.wakeModes().get(packet.mac());
         if (modes == null) {
-            return Optional.of(
-                    new Problem("it has no network card with the address " + packet.mac(), InBandRemedy.CORRECT_MAC));
+            return Optional.of(new Problem(
+                    "it has no network card with the address " + packet.mac(),
+                    "Correct --wake-on-lan; 'ip link' on the server shows its addresses"));
         }
         return modes.isEmpty() || modes.contains("g")
                 ? Optional.empty()
                 : Optional.of(new Problem(
-                        "its card " + packet.mac() + " has Wake-on-LAN switched off", InBandRemedy.ENABLE_WAKE));
+                        "its card " + packet.mac() + " has Wake-on-LAN switched off",
+                        "Set 'ethtool -s CARD wol g' at each start, and allow Wake-on-LAN in its firmware"));
     }
 
     /** Also wakes through the other driver, whose result counts only if no packet could be sent. */

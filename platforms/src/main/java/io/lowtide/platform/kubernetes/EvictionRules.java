@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodSpec;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param ownPod this process's host name, which inside a cluster is its pod's name
  */
 record EvictionRules(boolean loneReplicas, String ownPod) {
+    static final Remedy DROP_ANNOTATION = new Remedy("Remove that annotation if it is no longer needed");
     static final String SAFE_VOLUMES = "cluster-autoscaler.kubernetes.io/safe-to-evict-local-volumes";
 
     private static final String SAFE_TO_EVICT = "cluster-autoscaler.kubernetes.io/safe-to-evict";
@@ -32,8 +33,8 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
     /** What follows from the pod alone. */
     static Optional<Problem> inSpec(Pod pod, PodFacts.@Nullable Owner owner, PodRules rules) {
         if (owner == null) {
-            return Optional.of(
-                    new Problem("it has no controller, so nothing would replace it", KubernetesRemedy.ADD_CONTROLLER));
+            return Optional.of(new Problem(
+                    "it has no controller, so nothing would replace it", "Run it from a Deployment or a StatefulSet"));
         }
         if (owner.kind().equals("Job")) {
             return Optional.of(new Problem("it belongs to a Job that is running"));
@@ -41,11 +42,11 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
         return markedToStay(pod.getMetadata().getAnnotations())
                 .or(() -> localData(pod))
                 .or(() -> unjudged(pod.getSpec(), owner, rules)
-                        .map(cause -> new Problem("Lowtide cannot judge " + cause, GeneralRemedy.MEND_OR_ACCEPT)))
+                        .map(cause -> new Problem("Lowtide cannot judge " + cause, Remedy.MEND_OR_ACCEPT)))
                 .or(() -> Selectors.tolerates(rules.tolerations(), WatchedNode.CORDON)
                         ? Optional.of(new Problem(
                                 "it tolerates a cordon, so its replacement could come to the same node",
-                                KubernetesRemedy.NARROW_TOLERATIONS))
+                                "Give it only the tolerations that it needs"))
                         : Optional.empty());
     }
 
@@ -58,7 +59,7 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
                                 .filter(key ->
                                         !annotations.getOrDefault(key, "false").equalsIgnoreCase("false")))
                 .findFirst()
-                .map(key -> new Problem("its annotation " + key + " forbids it", KubernetesRemedy.DROP_ANNOTATION));
+                .map(key -> new Problem("its annotation " + key + " forbids it", DROP_ANNOTATION));
     }
 
     /** A folder in memory is no more lasting than the pod's processes. */
@@ -75,7 +76,10 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
                 .filter(volume -> !disposable.contains(volume.getName()))
                 .findFirst()
                 .map(volume -> new Problem(
-                        "it has local data in the volume " + volume.getName(), KubernetesRemedy.DECLARE_VOLUME));
+                        "it has local data in the volume " + volume.getName(),
+                        new Remedy(
+                                "If that data may be lost, list the volume in the pod's annotation " + SAFE_VOLUMES,
+                                "What the pod has written there is lost at each move")));
     }
 
     private static Optional<String> unjudged(PodSpec spec, PodFacts.Owner owner, PodRules rules) {
@@ -119,23 +123,28 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
         if (unbound.isPresent()) {
             return Optional.of(new Problem(
                     "Lowtide cannot judge its volume claim " + unbound.get() + ", which has no volume",
-                    GeneralRemedy.MEND_OR_ACCEPT));
+                    Remedy.MEND_OR_ACCEPT));
         }
         if (!mayGoAlone(pod) && cluster.family(pod).size() == 1 && !ownDisruption.test(pod)) {
-            return Optional.of(new Problem("it is its controller's only replica", KubernetesRemedy.ALLOW_LONE_REPLICA));
+            return Optional.of(new Problem(
+                    "it is its controller's only replica",
+                    new Remedy(
+                            "Add a replica, give the pod the annotation " + PodFacts.EVICT_ALONE
+                                    + ": \"true\", or set --evict-lone-replicas",
+                            "A lone replica's service is down from its eviction until its replacement is Ready")));
         }
         List<ClusterSnapshot.Budget> budgets = cluster.budgetsOf(pod);
         if (budgets.size() > 1) {
             return Optional.of(new Problem(
                     "it has two disruption budgets, and Kubernetes evicts no such pod",
-                    KubernetesRemedy.KEEP_ONE_BUDGET));
+                    "Let only one budget select it"));
         }
         return budgets.stream()
                 .filter(budget -> budget.allowed() <= 0 && !ownDisruption.test(pod))
                 .findFirst()
                 .map(budget -> new Problem(
                         "its disruption budget " + budget.name() + " allows no eviction",
-                        KubernetesRemedy.LOOSEN_BUDGET));
+                        "Add a replica, or loosen the budget"));
     }
 
     boolean mayGoAlone(PodFacts pod) {

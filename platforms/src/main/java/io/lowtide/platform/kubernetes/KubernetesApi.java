@@ -22,6 +22,7 @@ import io.lowtide.client.UnreachableException;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Source;
 import io.lowtide.event.Require;
+import io.lowtide.platform.Remedy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -40,6 +41,9 @@ import org.slf4j.LoggerFactory;
 
 /** The calls to the API server. Each throws {@link UnreachableException} with the cause and its remedy. Thread-safe. */
 final class KubernetesApi implements AutoCloseable {
+    static final Remedy GRANT_RIGHTS = new Remedy(
+            "Apply rights-advise.yaml from Lowtide's manifests, and above the trust advise also rights-act.yaml");
+
     /** In place of a kubeconfig, for the service account of the pod that Lowtide runs in. */
     static final String IN_CLUSTER = "in-cluster";
 
@@ -157,8 +161,7 @@ final class KubernetesApi implements AutoCloseable {
                     case 401 ->
                         server
                                 + " does not accept the credentials. Renew the token or the certificate in the kubeconfig";
-                    case 403 ->
-                        server + " does not let this user " + purpose + ". " + KubernetesRemedy.GRANT_RIGHTS.advice();
+                    case 403 -> server + " does not let this user " + purpose + ". " + GRANT_RIGHTS.advice();
                     default ->
                         server + " failed to " + purpose + " (" + refusal.getCode()
                                 + (refusal.getStatus() == null

@@ -2,10 +2,8 @@ package io.lowtide.platform.kubernetes;
 
 import io.lowtide.event.Limits;
 import io.lowtide.platform.Duty;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.OwnMachineObserver;
-import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -24,32 +22,29 @@ final class KubernetesHostRules {
     static HostRules of(WatchedNode node, ClusterSnapshot cluster, String ownPod, Set<String> startingUids) {
         List<Duty> duties = new ArrayList<>();
         if (node.controlPlane()) {
-            duties.add(Duty.lasting("it belongs to the control plane", GeneralRemedy.NOTHING_HELPS));
+            duties.add(Duty.lasting("it belongs to the control plane", Remedy.NOTHING_HELPS));
         }
         node.keptOnBy()
-                .ifPresent(key ->
-                        duties.add(Duty.lasting("it has the annotation " + key, KubernetesRemedy.DROP_ANNOTATION)));
+                .ifPresent(
+                        key -> duties.add(Duty.lasting("it has the annotation " + key, EvictionRules.DROP_ANNOTATION)));
         for (PodFacts pod : cluster.on(node.name())) {
             if (pod.name().equals(ownPod)) {
                 duties.add(OwnMachineObserver.RUNS_THE_AGENT);
             } else if (startingUids.contains(pod.uid())) {
-                duties.add(whileUp("the pod " + pod.id() + " is starting on it", GeneralRemedy.NONE));
+                duties.add(Duty.whileUp("the pod " + pod.id() + " is starting on it", Remedy.NONE));
             } else if (node.shutDown() && !node.ready() && waitsForWake(pod, node, cluster)) {
                 duties.add(Duty.lasting(
                         pod.ownLoad()
                                 ? "the rollout of a DaemonSet waits for it"
                                 : "the pod " + pod.id() + " has been put on it",
-                        GeneralRemedy.NONE));
+                        Remedy.NONE));
             }
         }
         if (node.cordonedByOthers()) {
-            duties.add(whileUp("someone else has cordoned it", KubernetesRemedy.UNCORDON));
+            duties.add(
+                    Duty.whileUp("someone else has cordoned it", new Remedy("Uncordon it when you are done with it")));
         }
         return new HostRules(duties, Map.of(), Map.of(), allocatable(node, cluster));
-    }
-
-    private static Duty whileUp(String cause, Remedy remedy) {
-        return new Duty(new Problem(cause, remedy), Duty.Term.WHILE_UP);
     }
 
     /**

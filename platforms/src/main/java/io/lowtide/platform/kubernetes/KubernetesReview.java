@@ -4,6 +4,7 @@ import io.fabric8.kubernetes.api.model.authorization.v1.SelfSubjectAccessReviewB
 import io.lowtide.config.text.InputException;
 import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Finding;
+import io.lowtide.platform.Remedy;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
@@ -39,7 +40,7 @@ final class KubernetesReview {
         InputException.require(
                 missing.isEmpty(),
                 "at the trust " + level.name().toLowerCase(Locale.ROOT) + ", the user of --kubernetes must be able to "
-                        + String.join(", ", missing) + ". " + KubernetesRemedy.GRANT_RIGHTS.advice());
+                        + String.join(", ", missing) + ". " + KubernetesApi.GRANT_RIGHTS.advice());
     }
 
     private static boolean has(KubernetesApi api, String right) {
@@ -77,7 +78,7 @@ final class KubernetesReview {
                 .map(cause -> new Finding(
                         Finding.Severity.NOTE,
                         "Pods are planned by their requests alone, since their use is not measured",
-                        KubernetesRemedy.GIVE_USAGE))
+                        new Remedy("Install metrics-server, or give --prometheus")))
                 .orElse(Finding.ok("Pods are planned by their requests and their measured use")));
     }
 }

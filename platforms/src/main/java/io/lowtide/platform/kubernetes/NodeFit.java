@@ -4,8 +4,8 @@ import io.fabric8.kubernetes.api.model.NodeSelector;
 import io.fabric8.kubernetes.api.model.Toleration;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -99,8 +99,7 @@ final class NodeFit {
             if (local.isPresent()) {
                 stranded.put(
                         pod.id(),
-                        new Problem(
-                                "it has local data in the volume claim " + local.get(), GeneralRemedy.MEND_OR_ACCEPT));
+                        new Problem("it has local data in the volume claim " + local.get(), Remedy.MEND_OR_ACCEPT));
                 continue;
             }
             Map<String, String> bars = bars(pod, moved);
@@ -119,8 +118,10 @@ final class NodeFit {
                         new Problem(
                                 Require.oneLine("every other node is ruled out by " + String.join(" or ", causes)),
                                 causes.contains(PodTopology.SPREAD)
-                                        ? KubernetesRemedy.HONOR_TAINTS
-                                        : GeneralRemedy.MEND_OR_ACCEPT));
+                                        ? new Remedy(
+                                                "Give the spread nodeTaintsPolicy: Honor, or whenUnsatisfiable: ScheduleAnyway",
+                                                "Its pods may then be spread over fewer nodes or zones")
+                                        : Remedy.MEND_OR_ACCEPT));
             }
         }
         return stranded;

@@ -1,8 +1,8 @@
 package io.lowtide.platform.libvirt;
 
 import io.lowtide.event.Require;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -17,13 +17,15 @@ record DomainDefinition(@Nullable Problem immovable, List<Requirement> requireme
         Xml domain = Xml.parse(domainXml);
         return new DomainDefinition(
                 hostDevice(domain)
-                        .map(cause -> new Problem(cause, GeneralRemedy.DETACH_DEVICE))
+                        .map(cause -> new Problem(cause, Remedy.DETACH_DEVICE))
                         .or(() -> localDisk(domain, shared)
-                                .map(cause -> new Problem(Require.oneLine(cause), LibvirtRemedy.SHARE_DISK)))
+                                .map(cause -> new Problem(
+                                        Require.oneLine(cause),
+                                        "Put the disk on shared storage, and name that under --shared-storage")))
                         .or(() -> hasSnapshots
                                 ? Optional.of(new Problem(
                                         "it has snapshots, with which libvirt moves no guest",
-                                        LibvirtRemedy.DELETE_SNAPSHOTS))
+                                        "Delete them, or accept that its server stays on"))
                                 : Optional.empty())
                         .orElse(null),
                 Stream.<Stream<? extends Requirement>>of(

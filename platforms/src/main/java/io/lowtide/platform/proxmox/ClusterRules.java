@@ -2,6 +2,7 @@ package io.lowtide.platform.proxmox;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -26,19 +27,21 @@ record ClusterRules(
         Backups backups,
         boolean rebalancing,
         boolean shutdownMeansMaintenance) {
+    static final Remedy DROP_BARE_MAJORITY = new Remedy("Leave it out, or take those guests out of HA");
+
     /** These do not stop the agent. If it stopped, nothing would wake the spare vote that a refused bare majority needs. */
     List<Problem> warnings(Choices choices) {
         List<Problem> warnings = new ArrayList<>();
         if (rebalancing) {
             warnings.add(new Problem(
                     "Proxmox's own scheduler rebalances HA guests, and would undo the packing",
-                    ProxmoxRemedy.STOP_REBALANCING));
+                    "Switch ha-auto-rebalance off under Datacenter, Options, Cluster Resource Scheduling"));
         }
         if (choices.bareMajority() && ha.fences()) {
             warnings.add(new Problem(
                     "--bare-majority is refused, and the spare vote stays awake. A loss of quorum would make the nodes of HA guests restart themselves, such as that of "
                             + ha.managedGuests().iterator().next(),
-                    ProxmoxRemedy.DROP_BARE_MAJORITY));
+                    DROP_BARE_MAJORITY));
         }
         return warnings;
     }

@@ -58,15 +58,28 @@ final class DiskRules {
             return Optional.of(facts.tie());
         }
         return first(volume -> hasSnapshots(volume) && !isReplicated(volume))
-                .map(volume -> problem(volume, ", and has snapshots", ProxmoxRemedy.REMOVE_SNAPSHOTS))
-                .or(() -> first(volume ->
-                                allowed != Choices.DiskMoves.ALL && volume.needsPermission() && !isReplicated(volume))
-                        .map(volume -> problem(volume, "", ProxmoxRemedy.ALLOW_DISK_COPIES)))
+                .map(volume -> problem(
+                        volume,
+                        ", and has snapshots",
+                        new Remedy("Remove its snapshots, replicate the disk, or put it on shared storage")))
+                .or(
+                        () -> first(volume -> allowed != Choices.DiskMoves.ALL
+                                        && volume.needsPermission()
+                                        && !isReplicated(volume))
+                                .map(
+                                        volume -> problem(
+                                                volume,
+                                                "",
+                                                new Remedy(
+                                                        "Put the disk on shared storage, or set --move-local-disks to all",
+                                                        "A move then copies whole disks, which loads the network and the storage for minutes or hours"))))
                 .or(() -> first(volume -> allowed == Choices.DiskMoves.NONE && volume.needsPermission())
                         .map(volume -> problem(
                                 volume,
                                 ", with a replica on " + Units.names(replicas),
-                                ProxmoxRemedy.ALLOW_REPLICATED_DISKS)));
+                                new Remedy(
+                                        "Set --move-local-disks to replicated",
+                                        "A move first copies what has changed since the last replication"))));
     }
 
     private static Problem problem(Volume volume, String more, Remedy remedy) {

@@ -3,8 +3,8 @@ package io.lowtide.platform.proxmox;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import io.lowtide.event.Require;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -32,7 +32,7 @@ record GuestFacts(
         boolean carriesConnections) {
     private static final Pattern HOST_CPU = Pattern.compile("(.*,)?(cputype=)?(host|max)(,.*)?");
     private static final Pattern DEVICE_KEY = Pattern.compile("(hostpci|usb|parallel|serial|virtiofs|dev)\\d+|ivshmem");
-    private static final Problem DEVICE = new Problem("it uses a device of its node", GeneralRemedy.DETACH_DEVICE);
+    private static final Problem DEVICE = new Problem("it uses a device of its node", Remedy.DETACH_DEVICE);
 
     static GuestFacts tied(Problem tie) {
         return new GuestFacts(tie, Map.of(), List.of(), false, false, false);
@@ -61,7 +61,7 @@ record GuestFacts(
             if (shared.isEmpty() && !guest.isContainer()) {
                 return tied(new Problem(
                         Require.oneLine("the token cannot see whether the storage " + volume.storage() + " is shared"),
-                        ProxmoxRemedy.GRANT_STORAGE_RIGHT));
+                        Rights.GRANT_STORAGE_RIGHT));
             }
             if (!shared.orElse(true)) {
                 Optional<Problem> tie = tieBy(volume);
@@ -95,18 +95,18 @@ record GuestFacts(
 
     private static Optional<Problem> tieBy(Volume local) {
         if (!local.managed()) {
-            return Optional.of(new Problem(
-                    Require.oneLine("it uses " + local.id() + " of its node"), GeneralRemedy.DETACH_DEVICE));
+            return Optional.of(
+                    new Problem(Require.oneLine("it uses " + local.id() + " of its node"), Remedy.DETACH_DEVICE));
         }
         if (local.isImage()) {
             return Optional.of(new Problem(
                     Require.oneLine("its drive holds " + local.id() + ", from its node's own storage"),
-                    GeneralRemedy.EJECT_IMAGE));
+                    "Eject it, or put it on shared storage"));
         }
         return local.isLinkedClone()
                 ? Optional.of(new Problem(
                         Require.oneLine("its disk " + local.id() + " is a linked clone on its node's own storage"),
-                        ProxmoxRemedy.SHARE_DISK))
+                        "Put the disk on shared storage"))
                 : Optional.empty();
     }
 

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Mobility;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -20,7 +20,7 @@ final class GuestRules {
     private static final String TAG_TOGETHER = "lowtide-with-";
     private static final String TAG_APART = "lowtide-apart-";
     private static final GuestFacts UNCHECKED =
-            GuestFacts.tied(new Problem("its disks and devices have yet to be checked", GeneralRemedy.MEND_OR_ACCEPT));
+            GuestFacts.tied(new Problem("its disks and devices have yet to be checked", Remedy.MEND_OR_ACCEPT));
 
     private final ClusterState cluster;
     private final HaRules ha;
@@ -60,8 +60,8 @@ final class GuestRules {
         Optional<Problem> immovable = reasonImmovable(guest)
                 .or(disks::obstacle)
                 .or(() -> apart.size() > Limits.RULES_PER_APP || together.size() > 1
-                        ? Optional.of(new Problem(
-                                "it is in more groups than Lowtide can plan for", GeneralRemedy.MEND_OR_ACCEPT))
+                        ? Optional.of(
+                                new Problem("it is in more groups than Lowtide can plan for", Remedy.MEND_OR_ACCEPT))
                         : Optional.empty());
         return new Mobility(
                 immovable.orElse(null),
@@ -75,18 +75,21 @@ final class GuestRules {
 
     private Optional<Problem> reasonImmovable(Guest guest) {
         if (guest.tags().contains(TAG_PIN)) {
-            return Optional.of(new Problem("it has the tag " + TAG_PIN, ProxmoxRemedy.REMOVE_TAG));
+            return Optional.of(new Problem("it has the tag " + TAG_PIN, "Remove the tag if it may move"));
         }
         if (!guest.lock().isEmpty() && !guest.lock().equals("migrate")) {
-            return Optional.of(new Problem("it is locked (" + guest.lock() + ")", ProxmoxRemedy.WAIT_OR_UNLOCK));
+            return Optional.of(new Problem(
+                    "it is locked (" + guest.lock() + ")", "Wait for the job that holds the lock, or unlock it"));
         }
         if (Set.of("error", "fence", "freeze", "recovery").contains(guest.haState())) {
-            return Optional.of(new Problem("its HA state is " + guest.haState(), GeneralRemedy.MEND_OR_ACCEPT));
+            return Optional.of(new Problem("its HA state is " + guest.haState(), Remedy.MEND_OR_ACCEPT));
         }
         return guest.isContainer() && !choices.restartContainers()
                 ? Optional.of(new Problem(
                         "it is a container, which moves only by a restart (--restart-containers)",
-                        ProxmoxRemedy.ALLOW_RESTART))
+                        new Remedy(
+                                "Set --restart-containers",
+                                "A container is down for each move, and while its local disks are copied")))
                 : Optional.empty();
     }
 

@@ -18,6 +18,10 @@ import org.jspecify.annotations.Nullable;
 
 /** What replication and backups need each node for. For one look at the cluster. */
 final class JobDuties {
+    private static final Remedy ALLOW_JOB_LAG = new Remedy(
+            "Set --sleep-between-jobs to the lag that you accept, such as 12h",
+            "A guest whose node fails can lose that much of its data, and Proxmox reports a failed replication at each sleep");
+
     /** A backup's node is awake from this long before its job, until the job must have been started. */
     private static final Duration BEFORE_BACKUP = Duration.ofMinutes(20);
 
@@ -47,9 +51,15 @@ final class JobDuties {
                 .filter(guest -> cluster.rules().ha().recovers(guest.id()))
                 .toList();
         if (!failingOver.isEmpty()) {
-            duties.add(replicaDuty(node, failingOver, ", and HA needs both copies", ProxmoxRemedy.SHARE_HA_DISKS));
+            duties.add(replicaDuty(
+                    node,
+                    failingOver,
+                    ", and HA needs both copies",
+                    new Remedy(
+                            "Put the disks on shared storage, or take the guests out of HA",
+                            "Without HA, nothing restarts them after a failure")));
         } else if (mostLag == null && !replicated.isEmpty()) {
-            duties.add(replicaDuty(node, replicated, "", ProxmoxRemedy.ALLOW_JOB_LAG));
+            duties.add(replicaDuty(node, replicated, "", ALLOW_JOB_LAG));
         }
         List<Guest> backedUp = cluster.rules().backups().jobs().isEmpty()
                 ? List.of()
@@ -58,7 +68,7 @@ final class JobDuties {
                                 !cluster.rules().backups().covering(guest, node).isEmpty())
                         .toList();
         if (mostLag == null && !backedUp.isEmpty()) {
-            duties.add(Duty.lasting("it backs up its stopped " + names(backedUp), ProxmoxRemedy.ALLOW_JOB_LAG));
+            duties.add(Duty.lasting("it backs up its stopped " + names(backedUp), ALLOW_JOB_LAG));
         }
         if (mostLag != null) {
             try {
@@ -66,8 +76,7 @@ final class JobDuties {
                         .ifPresent(cause -> duties.add(new Duty(new Problem(cause), Duty.Term.UNTIL_JOB_ENDS)));
             } catch (ProxmoxApi.Failure e) {
                 // A failed request must not wake a node, and a source that does not answer replicates nothing anyway.
-                duties.add(new Duty(
-                        new Problem("Proxmox does not say whether its jobs are due: " + e.text()), Duty.Term.WHILE_UP));
+                duties.add(Duty.whileUp("Proxmox does not say whether its jobs are due: " + e.text(), Remedy.NONE));
             }
         }
         return duties;
@@ -84,10 +93,7 @@ final class JobDuties {
         List<Guest> elsewhere =
                 guests.stream().filter(guest -> !guest.node().equals(node)).toList();
         return elsewhere.isEmpty()
-                ? new Duty(
-                        new Problem(
-                                "a move would make it the replication target of its " + names(guests) + more, remedy),
-                        Duty.Term.WHILE_UP)
+                ? Duty.whileUp("a move would make it the replication target of its " + names(guests) + more, remedy)
                 : Duty.lasting("it is the replication target of " + names(elsewhere) + more, remedy);
     }
 

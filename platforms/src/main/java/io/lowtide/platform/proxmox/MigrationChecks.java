@@ -1,8 +1,8 @@
 package io.lowtide.platform.proxmox;
 
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.GuestState;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -72,7 +72,7 @@ final class MigrationChecks {
                                     nowMs - RECHECK_MS,
                                     guest.node(),
                                     GuestFacts.tied(new Problem(
-                                            "it could not be checked: " + e.text(), GeneralRemedy.MEND_OR_ACCEPT))));
+                                            "it could not be checked: " + e.text(), Remedy.MEND_OR_ACCEPT))));
                 } else {
                     silentNodes.add(guest.node());
                 }

@@ -1,10 +1,9 @@
 package io.lowtide.platform.proxmox;
 
 import io.lowtide.platform.Duty;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.OwnMachineObserver;
-import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -32,26 +31,25 @@ final class NodeDuties {
         List<Duty> duties = new ArrayList<>();
         Set<String> cephHosts = cluster.rules().cephHosts();
         if (cephHosts == null) {
-            duties.add(Duty.lasting("Ceph does not answer, so it may run Ceph daemons", GeneralRemedy.NONE));
+            duties.add(Duty.lasting("Ceph does not answer, so it may run Ceph daemons", Remedy.NONE));
         } else if (cephHosts.contains(node)) {
-            duties.add(Duty.lasting("it runs Ceph daemons", GeneralRemedy.NOTHING_HELPS));
+            duties.add(Duty.lasting("it runs Ceph daemons", Remedy.NOTHING_HELPS));
         }
         if (options.ownNodes(cluster.members()).contains(node)) {
             duties.add(OwnMachineObserver.RUNS_THE_AGENT);
         }
         // A node that has just started is leaving maintenance by itself, so it is in doubt and has no duty.
         if (cluster.inMaintenance().contains(node) && !cluster.isReturning(node)) {
-            duties.add(new Duty(
-                    new Problem("it is in HA maintenance", ProxmoxRemedy.END_MAINTENANCE), Duty.Term.WHILE_UP));
+            duties.add(Duty.whileUp("it is in HA maintenance", new Remedy("End that when the work is done")));
         }
         cluster.stoppedOn(node).stream()
                 .filter(guest -> cluster.rules().ha().recovers(guest.id()))
                 .findFirst()
-                .ifPresent(guest -> duties.add(new Duty(
-                        new Problem(
-                                "HA would fence it for its stopped guest " + guest.id(),
-                                ProxmoxRemedy.DISABLE_HA_GUEST),
-                        Duty.Term.WHILE_UP)));
+                .ifPresent(guest -> duties.add(Duty.whileUp(
+                        "HA would fence it for its stopped guest " + guest.id(),
+                        new Remedy(
+                                "Set the guest's HA state to disabled or ignored, or move it",
+                                "HA then leaves it on a node that fails"))));
         duties.addAll(storages.of(node, facts));
         duties.addAll(jobs.of(node));
         return duties;
@@ -62,14 +60,16 @@ final class NodeDuties {
         cluster.rules()
                 .ha()
                 .quorums(node)
-                .forEach((name, least) -> quorums.put(name, new HostRules.Quorum(least, ProxmoxRemedy.WIDEN_HA_RULE)));
+                .forEach((name, least) ->
+                        quorums.put(name, new HostRules.Quorum(least, new Remedy("Add nodes to that rule"))));
         quorums.put("corosync", corosync());
         Set<String> waysIn = api.waysIn();
         if (waysIn.contains(node)) {
             // Two of the nodes behind the URLs stay on, since no node can be woken once the API is gone.
             quorums.put(
                     "the URLs of --proxmox",
-                    new HostRules.Quorum(Math.min(2, waysIn.size()), 1, ProxmoxRemedy.GIVE_MORE_URLS));
+                    new HostRules.Quorum(
+                            Math.min(2, waysIn.size()), 1, new Remedy("Give the URLs of more nodes under --proxmox")));
         }
         return quorums;
     }
@@ -83,8 +83,10 @@ final class NodeDuties {
                 Math.min(needed, Members.all(cluster.members()).size()),
                 votes.forMajority(),
                 mayBeBare && votes.forMajority() < needed
-                        ? ProxmoxRemedy.ALLOW_BARE_MAJORITY
-                        : ProxmoxRemedy.ADD_VOTES);
+                        ? new Remedy(
+                                "Set --bare-majority",
+                                "If a node fails, guests run on, but none can be started or changed until a sleeper has woken")
+                        : new Remedy("Add votes that stay on, such as a QDevice or a small node"));
     }
 
     /** A quorum that would be too small without a node. The others are those that are up and will stay so. */

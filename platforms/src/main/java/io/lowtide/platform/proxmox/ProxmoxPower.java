@@ -41,7 +41,7 @@ public record ProxmoxPower(ProxmoxApi api, ProxmoxOptions options, ProxmoxObserv
                             false,
                             new Problem(
                                     "--bare-majority needs a way to wake it that does not go through the cluster",
-                                    ProxmoxRemedy.GIVE_OWN_WAKE));
+                                    "Give its MAC address under --wake-on-lan, or its BMC under --bmc"));
         }
         if (hasMacAddress(node)) {
             return new PowerInspection.Route(
@@ -51,7 +51,9 @@ public record ProxmoxPower(ProxmoxApi api, ProxmoxOptions options, ProxmoxObserv
                 ? bmc.wake()
                 : new PowerInspection.Route(
                         false,
-                        new Problem("it has no BMC and no MAC address for Wake-on-LAN", ProxmoxRemedy.GIVE_BMC_OR_MAC));
+                        new Problem(
+                                "it has no BMC and no MAC address for Wake-on-LAN",
+                                "Give its BMC under --bmc, or its MAC address under --wake-on-lan or in the node's options"));
     }
 
     /** For a node that does not answer, its last answer is used. */

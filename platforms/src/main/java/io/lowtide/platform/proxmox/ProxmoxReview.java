@@ -4,8 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Finding;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -45,11 +45,11 @@ final class ProxmoxReview {
                 .values()
                 .forEach(failure -> findings.accept(
                         failure.status == 401 || failure.status == 403 || (failure.status == 0 && !failure.unreached())
-                                ? new Finding(Finding.Severity.FAIL, failure.text(), GeneralRemedy.NONE)
+                                ? new Finding(Finding.Severity.FAIL, failure.text(), Remedy.NONE)
                                 : new Finding(
                                         Finding.Severity.NOTE,
                                         failure.text() + ". That is fine if its node sleeps",
-                                        GeneralRemedy.NONE)));
+                                        Remedy.NONE)));
         findings.accept(Finding.ok("Proxmox at " + api.url() + " takes the token"
                 + (api.url().startsWith("https") ? ", and its certificate is trusted" : "")));
         findings.accept(rules.rights()
@@ -70,11 +70,11 @@ final class ProxmoxReview {
             findings.accept(new Finding(
                     Finding.Severity.NOTE,
                     "The token lacks Pool.Audit, so a backup job for a pool is taken to cover every guest",
-                    ProxmoxRemedy.GRANT_RIGHT));
+                    Rights.GRANT_RIGHT));
         }
         warnings()
                 .forEach(problem -> findings.accept(Finding.of(
-                        problem.remedy() == ProxmoxRemedy.DROP_BARE_MAJORITY
+                        problem.remedy().equals(ClusterRules.DROP_BARE_MAJORITY)
                                 ? Finding.Severity.FAIL
                                 : Finding.Severity.NOTE,
                         "",

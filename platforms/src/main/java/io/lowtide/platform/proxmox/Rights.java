@@ -3,10 +3,16 @@ package io.lowtide.platform.proxmox;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.Optional;
 
 /** What the token may do, from {@code /access/permissions}: by path, each privilege and whether it propagates. */
 record Rights(JsonNode byPath) {
+    static final Remedy GRANT_STORAGE_RIGHT = new Remedy(
+            "Add it to the token's role: pveum role modify Lowtide -append 1 -privs Datastore.Audit,SDN.Audit,Pool.Audit");
+    static final Remedy GRANT_RIGHT =
+            new Remedy("Grant that with Propagate to the token and to its user, under Datacenter, Permissions");
+
     /** Whether it holds on a path and on all that is listed below. A guest under NoAccess is not listed at all. */
     boolean everywhere(String path, String privilege) {
         return byPath.path(path).path(privilege).asInt() == 1
@@ -19,8 +25,7 @@ record Rights(JsonNode byPath) {
     Optional<Problem> lack(String path, String privilege) {
         return everywhere(path, privilege)
                 ? Optional.empty()
-                : Optional.of(
-                        new Problem("the token lacks " + privilege + " on all of " + path, ProxmoxRemedy.GRANT_RIGHT));
+                : Optional.of(new Problem("the token lacks " + privilege + " on all of " + path, GRANT_RIGHT));
     }
 
     /** The first right that is missing for a level of trust. */
@@ -36,7 +41,7 @@ record Rights(JsonNode byPath) {
                 ? Optional.empty()
                 : Optional.of(new Problem(
                         "the token lacks Datastore.Audit, and so cannot see which storages are shared or which node serves one",
-                        ProxmoxRemedy.GRANT_STORAGE_RIGHT));
+                        GRANT_STORAGE_RIGHT));
     }
 
     /** Without this right Proxmox hides a node's bridges, which hold most of its addresses. */

@@ -2,6 +2,7 @@ package io.lowtide.platform.proxmox;
 
 import io.lowtide.platform.Duty;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -35,7 +36,8 @@ final class StorageDuties {
         serversByStorage.forEach((storage, servers) -> {
             if (servers.stream()
                     .anyMatch(server -> isNamed(server, node) || !Collections.disjoint(addressesOf(server), own))) {
-                duties.add(Duty.lasting("it serves the storage " + storage, ProxmoxRemedy.MOVE_STORAGE));
+                duties.add(Duty.lasting(
+                        "it serves the storage " + storage, new Remedy("Serve it from a machine outside the cluster")));
             }
         });
         cluster.rules()
@@ -51,8 +53,7 @@ final class StorageDuties {
             String lead = "it may serve the storage " + storage.getKey();
             if (!cluster.rules().rights().seesBridges()) {
                 return Optional.of(new Problem(
-                        lead + ", since the token lacks SDN.Audit to see its addresses",
-                        ProxmoxRemedy.GRANT_STORAGE_RIGHT));
+                        lead + ", since the token lacks SDN.Audit to see its addresses", Rights.GRANT_STORAGE_RIGHT));
             }
             if (!facts.known()) {
                 return Optional.of(new Problem(lead + ", and has yet to tell its addresses"));
@@ -61,7 +62,8 @@ final class StorageDuties {
                 if (addressesOf(server).isEmpty()
                         && Members.all(cluster.members()).stream().noneMatch(node -> isNamed(server, node))) {
                     return Optional.of(new Problem(
-                            lead + ", whose server " + server + " is unknown here", ProxmoxRemedy.RESOLVE_NAME));
+                            lead + ", whose server " + server + " is unknown here",
+                            "Make that name known on the machine that runs Lowtide, as in /etc/hosts"));
                 }
             }
         }

@@ -7,10 +7,10 @@ import io.lowtide.event.Require;
 import io.lowtide.http.Endpoint;
 import io.lowtide.http.Http;
 import io.lowtide.platform.CommandResult;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.MachineIdentity;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -79,18 +79,18 @@ final class RedfishSystem {
             if (!allowed.isEmpty() && !allowed.contains("GracefulShutdown")) {
                 shutdown = new Problem(
                         "its BMC offers no graceful shutdown, and Lowtide never forces power off",
-                        RedfishRemedy.GIVE_SLEEP_HOOK);
+                        "Give a sleep hook that shuts the server down, as over SSH");
             }
             wake = action.isMissingNode() || (!allowed.isEmpty() && !allowed.contains("On"))
-                    ? new Problem("its BMC offers no way to switch it on", RedfishRemedy.GIVE_WAKE_HOOK)
+                    ? new Problem("its BMC offers no way to switch it on", "Give a wake hook")
                     : null;
             if (wake == null && testsRights && forbidsResets(path(action.path("target")))) {
                 wake = new Problem(
-                        "its BMC lets redfish.user read, but not switch power", RedfishRemedy.GIVE_OPERATOR_ROLE);
+                        "its BMC lets redfish.user read, but not switch power", "Give redfish.user the role Operator");
                 shutdown = wake;
             }
         } catch (UnreachableException e) {
-            wake = new Problem(String.valueOf(e.getMessage()), GeneralRemedy.ASK_AGAIN);
+            wake = new Problem(String.valueOf(e.getMessage()), Remedy.ASK_AGAIN);
             shutdown = wake;
         }
         return new PowerInspection(

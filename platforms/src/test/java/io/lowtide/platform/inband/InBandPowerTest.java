@@ -68,13 +68,17 @@ class InBandPowerTest {
     @CsvSource({
         "02:00:00:00:00:01 g,",
         "02:00:00:00:00:01,",
-        "02:00:00:00:00:01 d, ENABLE_WAKE",
-        "02:00:00:00:00:02 g, CORRECT_MAC"
+        "02:00:00:00:00:01 d, ethtool -s CARD wol g",
+        "02:00:00:00:00:02 g, Correct --wake-on-lan"
     })
-    void itsCardMustHaveTheAddressAndNotBeKnownToIgnoreThePacket(String card, InBandRemedy remedy) {
+    void itsCardMustHaveTheAddressAndNotBeKnownToIgnoreThePacket(String card, String advice) {
         SshHost.Answer answer = SshHost.Answer.parse("card " + card + "\ncard " + card.substring(0, 17) + "\n");
-        assertThat(InBandPower.cardProblem(WakeOnLan.parse("02:00:00:00:00:01").orElseThrow(), answer)
-                        .map(Problem::remedy))
-                .isEqualTo(Optional.ofNullable(remedy));
+        Optional<Problem> problem =
+                InBandPower.cardProblem(WakeOnLan.parse("02:00:00:00:00:01").orElseThrow(), answer);
+        if (advice == null) {
+            assertThat(problem).isEmpty();
+        } else {
+            assertThat(problem.orElseThrow().remedy().advice()).contains(advice);
+        }
     }
 }

@@ -2,11 +2,11 @@ package io.lowtide.platform.libvirt;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Listing;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -49,8 +49,11 @@ class DomainDefinitionTest {
             assertThat(immovable).isNull();
         } else {
             assertThat(immovable.cause()).startsWith(cause);
-            assertThat(immovable.remedy())
-                    .isEqualTo(device.startsWith("<disk") ? LibvirtRemedy.SHARE_DISK : GeneralRemedy.DETACH_DEVICE);
+            assertThat(immovable.remedy().advice())
+                    .startsWith(
+                            device.startsWith("<disk")
+                                    ? "Put the disk on shared storage"
+                                    : Remedy.DETACH_DEVICE.advice());
         }
     }
 

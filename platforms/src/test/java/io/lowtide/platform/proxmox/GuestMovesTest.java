@@ -137,7 +137,7 @@ class GuestMovesTest extends OnFakeProxmox {
         proxmox.config.putOnZfs("100");
         proxmox.config.replicas.put("100", "pve4");
         proxmox.config.haGuests.add("100");
-        assertThat(mobility().immovable().remedy()).isEqualTo(ProxmoxRemedy.ALLOW_REPLICATED_DISKS);
+        assertThat(mobility().immovable().remedy().advice()).isEqualTo("Set --move-local-disks to replicated");
         assertIsRefusedUnsent("with a replica on pve4");
         allow(Choices.DiskMoves.REPLICATED);
         assertThat(mobility().barredServers()).containsOnlyKeys("pve1", "pve2", "pve5");
@@ -154,7 +154,8 @@ class GuestMovesTest extends OnFakeProxmox {
         proxmox.config.guestOptions.put(
                 "100",
                 Map.of("scsi0", "tank:vm-100-disk-0,size=32G", "scsi1", "tank:vm-100-disk-1,replicate=0,size=1G"));
-        assertThat(mobility().immovable().remedy()).isEqualTo(ProxmoxRemedy.ALLOW_DISK_COPIES);
+        assertThat(mobility().immovable().remedy().advice())
+                .isEqualTo("Put the disk on shared storage, or set --move-local-disks to all");
         allow(Choices.DiskMoves.ALL);
         assertThat(mobility().localDisks().unreplicatedMibByStorage()).isEqualTo(Map.of("tank", 1024.0));
     }

@@ -138,7 +138,7 @@ class NodeDutiesTest extends OnFakeProxmox {
         review.check(DriverContext.Level.POWER, findings::add);
         assertThat(findings)
                 .noneMatch(finding -> finding.severity() == Finding.Severity.FAIL)
-                .anyMatch(finding -> finding.remedy() == ProxmoxRemedy.GRANT_STORAGE_RIGHT);
+                .anyMatch(finding -> finding.remedy().equals(Rights.GRANT_STORAGE_RIGHT));
     }
 
     @Test
@@ -246,7 +246,8 @@ class NodeDutiesTest extends OnFakeProxmox {
     void aBareMajorityNeedsAWakeThatDoesWithoutTheCluster() {
         choose(BARE);
         host("pve1");
-        assertThat(power.inspectPower("pve5").join().wake().problem().remedy()).isEqualTo(ProxmoxRemedy.GIVE_OWN_WAKE);
+        assertThat(power.inspectPower("pve5").join().wake().problem().remedy().advice())
+                .isEqualTo("Give its MAC address under --wake-on-lan, or its BMC under --bmc");
     }
 
     @Test

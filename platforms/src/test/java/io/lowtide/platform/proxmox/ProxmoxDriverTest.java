@@ -13,7 +13,6 @@ import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Listing;
 import io.lowtide.platform.Mobility;
-import io.lowtide.platform.Problem;
 import io.lowtide.platform.fake.ProxmoxConfig;
 import io.lowtide.platform.fake.ProxmoxHardware;
 import io.lowtide.platform.hooks.HookVerifiedObserver;
@@ -78,8 +77,8 @@ class ProxmoxDriverTest extends OnFakeProxmox {
         proxmox.config.withoutMac.add("pve3");
         host("pve3");
         assertThat(power.controls("pve3")).isFalse();
-        assertThat(power.inspectPower("pve3").join().wake().problem().remedy())
-                .isEqualTo(ProxmoxRemedy.GIVE_BMC_OR_MAC);
+        assertThat(power.inspectPower("pve3").join().wake().problem().remedy().advice())
+                .isEqualTo("Give its BMC under --bmc, or its MAC address under --wake-on-lan or in the node's options");
     }
 
     @Test
@@ -200,7 +199,7 @@ class ProxmoxDriverTest extends OnFakeProxmox {
         new ProxmoxReview(api, Choices.NONE).check(DriverContext.Level.MOVE, findings::add);
         assertThat(findings)
                 .extracting("severity", "remedy")
-                .contains(tuple(Finding.Severity.FAIL, ProxmoxRemedy.GRANT_RIGHT));
+                .contains(tuple(Finding.Severity.FAIL, Rights.GRANT_RIGHT));
     }
 
     @Test
@@ -223,8 +222,8 @@ class ProxmoxDriverTest extends OnFakeProxmox {
         assertThat(new ProxmoxReview(api, Choices.NONE).warnings()).isEmpty();
         proxmox.config.rebalancing = true;
         assertThat(new ProxmoxReview(api, Choices.NONE).warnings())
-                .extracting(Problem::remedy)
-                .containsExactly(ProxmoxRemedy.STOP_REBALANCING);
+                .extracting(warning -> warning.remedy().advice())
+                .containsExactly("Switch ha-auto-rebalance off under Datacenter, Options, Cluster Resource Scheduling");
     }
 
     @Test

@@ -260,8 +260,8 @@ class RedfishPowerTest {
     void aReadOnlyAccountIsFoundOutBeforeItIsNeeded(String state) {
         bmc.readOnly = true;
         bmc.powerState = state;
-        assertThat(power.inspectPower("s").join().wake().problem().remedy())
-                .isEqualTo(RedfishRemedy.GIVE_OPERATOR_ROLE);
+        assertThat(power.inspectPower("s").join().wake().problem().remedy().advice())
+                .isEqualTo("Give redfish.user the role Operator");
     }
 
     @Test
@@ -281,7 +281,8 @@ class RedfishPowerTest {
     void aBmcWithNoGracefulShutdownCanStillWake() {
         bmc.allow("'On','ForceOff','PushPowerButton'");
         PowerInspection found = power.inspectPower("s").join();
-        assertThat(found.shutdown().problem().remedy()).isEqualTo(RedfishRemedy.GIVE_SLEEP_HOOK);
+        assertThat(found.shutdown().problem().remedy().advice())
+                .isEqualTo("Give a sleep hook that shuts the server down, as over SSH");
         assertThat(found.wake().problem()).isNull();
     }
 }

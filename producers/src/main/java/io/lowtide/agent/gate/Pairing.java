@@ -1,6 +1,5 @@
 package io.lowtide.agent.gate;
 
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.MachineIdentity;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.Problem;
@@ -78,12 +77,10 @@ public record Pairing(Proof proof, @Nullable String owner) {
     }
 
     /** The remedy for a BMC that nothing pairs. */
-    public record ConfirmBmc(String serverId, String address) implements Remedy {
-        @Override
-        public String advice() {
-            return "Drain it and shut it down by hand once while Lowtide runs, or if you have checked the address, list "
-                    + serverId + " with " + address + " under --paired-bmc";
-        }
+    public static Remedy confirmation(String serverId, PowerInspection.Bmc bmc) {
+        return new Remedy(
+                "Drain it and shut it down by hand once while Lowtide runs, or if you have checked the address, list "
+                        + serverId + " with " + bmc.address() + " under --paired-bmc");
     }
 
     public boolean proven() {
@@ -100,6 +97,6 @@ public record Pairing(Proof proof, @Nullable String owner) {
         return Optional.ofNullable(owner)
                 .map(other -> new Problem(
                         "the BMC that was given for it is that of " + other + ", by its UUID or serial number",
-                        GeneralRemedy.CORRECT_BMC_ADDRESS));
+                        Remedy.CORRECT_BMC_ADDRESS));
     }
 }

@@ -1,8 +1,8 @@
 package io.lowtide.agent.gate;
 
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.List;
 import java.util.Optional;
 
@@ -75,32 +75,34 @@ public final class ShutdownGate {
         return server.host().guests().stream()
                 .filter(guest -> guest.autostart() && !guest.active())
                 .findFirst()
-                .map(guest -> new Problem(
-                        "a wake would start " + guest.id() + ", which is defined on it with autostart"
-                                + server.hostOfGuest()
-                                        .apply(guest.id())
-                                        .map(other -> " and runs on " + other)
-                                        .orElse(" and stopped"),
-                        GeneralRemedy.DISABLE_AUTOSTART));
+                .map(
+                        guest -> new Problem(
+                                "a wake would start " + guest.id() + ", which is defined on it with autostart"
+                                        + server.hostOfGuest()
+                                                .apply(guest.id())
+                                                .map(other -> " and runs on " + other)
+                                                .orElse(" and stopped"),
+                                "If the guest has moved, remove its definition there. Otherwise start it, or run 'virsh autostart --disable' on it"));
     }
 
     /** Monitoring does not show autostart flags, so there any definition that a move has left behind is a danger. */
     private static Optional<Problem> wakeMightStartASecondCopy(ShutdownCase server) {
         return server.host().guests().stream()
                 .filter(guest -> guest.autostartFlag() == null && !guest.active())
-                .flatMap(guest -> server.hostOfGuest().apply(guest.id()).stream()
-                        .map(other -> new Problem(
-                                guest.id() + " runs on " + other
-                                        + " and is still defined on it, perhaps with autostart",
-                                GeneralRemedy.UNDEFINE_GUEST)))
+                .flatMap(
+                        guest -> server.hostOfGuest().apply(guest.id()).stream()
+                                .map(
+                                        other -> new Problem(
+                                                guest.id() + " runs on " + other
+                                                        + " and is still defined on it, perhaps with autostart",
+                                                "Remove that definition, and let moves remove theirs, as 'virsh migrate --undefinesource' does")))
                 .findFirst();
     }
 
     private static Optional<Problem> powerReadingIsUnusable(ShutdownCase server) {
         return switch (server.power().state()) {
             case OFF ->
-                Optional.of(
-                        new Problem("its BMC says that it is off, but it answers", GeneralRemedy.CORRECT_BMC_ADDRESS));
+                Optional.of(new Problem("its BMC says that it is off, but it answers", Remedy.CORRECT_BMC_ADDRESS));
             // A server whose BMC does not answer could not be woken again.
             case FAILED -> Optional.of(new Problem(server.power().problem()));
             case ON, UNSUPPORTED -> Optional.empty();
@@ -118,9 +120,9 @@ public final class ShutdownGate {
                 server.pairing().proof() == Pairing.Proof.OTHER_IDENTITY
                         ? new Problem(
                                 "the BMC at " + bmc.address() + " gives another UUID or serial number than it does",
-                                GeneralRemedy.CHECK_BMC_ADDRESS)
+                                "Check that address. If it is right, drain the server and shut it down by hand once while Lowtide runs")
                         : new Problem(
                                 "no UUID or serial number shows that the BMC at " + bmc.address() + " is its own",
-                                new Pairing.ConfirmBmc(server.host().id(), bmc.address())));
+                                Pairing.confirmation(server.host().id(), bmc)));
     }
 }

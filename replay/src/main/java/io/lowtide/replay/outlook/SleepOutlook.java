@@ -1,7 +1,6 @@
 package io.lowtide.replay.outlook;
 
 import io.lowtide.model.Units;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
 import java.util.ArrayList;
@@ -56,7 +55,7 @@ public final class SleepOutlook {
 
     private static Optional<Problem> hopeless(List<Problem> reasons) {
         return reasons.stream()
-                .filter(reason -> reason.remedy() == GeneralRemedy.NOTHING_HELPS)
+                .filter(reason -> reason.remedy().equals(Remedy.NOTHING_HELPS))
                 .findFirst();
     }
 
@@ -76,7 +75,7 @@ public final class SleepOutlook {
             double watts =
                     alike.stream().mapToDouble(Server::savedWatts).average().orElse(0);
             boolean anyChoice = hopeless(reasons).isEmpty()
-                    && reasons.stream().anyMatch(reason -> reason.remedy() != GeneralRemedy.NONE);
+                    && reasons.stream().anyMatch(reason -> !reason.remedy().equals(Remedy.NONE));
             lines.add(alike.stream().map(Server::id).collect(Collectors.joining(", "))
                     + (alike.size() == 1 ? " stays on." : " stay on.")
                     + (anyChoice
@@ -90,8 +89,8 @@ public final class SleepOutlook {
     private static List<String> describe(Problem reason) {
         Remedy remedy = reason.remedy();
         List<String> lines = new ArrayList<>(List.of("  Reason: " + reason.cause() + "."));
-        if (remedy != GeneralRemedy.NONE) {
-            lines.add("    " + (remedy == GeneralRemedy.NOTHING_HELPS ? "" : "Choice: ") + remedy.advice() + ".");
+        if (!remedy.equals(Remedy.NONE)) {
+            lines.add("    " + (remedy.equals(Remedy.NOTHING_HELPS) ? "" : "Choice: ") + remedy.advice() + ".");
         }
         if (!remedy.risk().isEmpty()) {
             lines.add("    Risk: " + remedy.risk() + ".");

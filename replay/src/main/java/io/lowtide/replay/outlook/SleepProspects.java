@@ -10,7 +10,6 @@ import io.lowtide.event.Defaults;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.planner.SleepSurvey;
 import io.lowtide.platform.Duty;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.Mobility;
@@ -147,12 +146,12 @@ public final class SleepProspects {
     private static Remedy remedy(Host host, Objection objection) {
         String subject = objection.subject();
         if (objection.kind() != Objection.Kind.NEED || subject == null) {
-            return objection.kind() == Objection.Kind.ORDER ? GeneralRemedy.CHANGE_SETTING : GeneralRemedy.NONE;
+            return objection.kind() == Objection.Kind.ORDER ? Remedy.CHANGE_SETTING : Remedy.NONE;
         }
         HostRules.Quorum ofPlatform = host.rules().quorums().get(subject);
         if (ofPlatform != null) {
             return ofPlatform.remedy();
         }
-        return subject.equals("spareServers") ? GeneralRemedy.DROP_SPARE : GeneralRemedy.CHANGE_SETTING;
+        return subject.equals("spareServers") ? Remedy.DROP_SPARE : Remedy.CHANGE_SETTING;
     }
 }

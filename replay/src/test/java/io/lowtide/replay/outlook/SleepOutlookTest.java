@@ -7,11 +7,11 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerRules;
 import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.Mobility;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -38,7 +38,7 @@ class SleepOutlookTest {
     private SleepOutlook cluster(int servers, int minAwake, Problem... obstaclesOfEach) {
         prospects = new SleepProspects();
         HostRules rules = new HostRules(
-                List.of(), Map.of("votes", new HostRules.Quorum(minAwake, GeneralRemedy.RUN_ELSEWHERE)), Map.of());
+                List.of(), Map.of("votes", new HostRules.Quorum(minAwake, new Remedy("Add votes"))), Map.of());
         for (int number = 1; number <= servers; number++) {
             server("n" + number, rules, List.of(), obstaclesOfEach);
         }
@@ -54,7 +54,7 @@ class SleepOutlookTest {
                 .startsWith(
                         "n1, n2, n3 stay on. Asleep, each would save about 100 W, or 880 kWh a year.",
                         "  Reason: without it, the quorum 'votes' would have fewer than 3 servers awake.",
-                        "    Choice: " + GeneralRemedy.RUN_ELSEWHERE.advice() + ".");
+                        "    Choice: Add votes.");
     }
 
     @Test
@@ -69,8 +69,8 @@ class SleepOutlookTest {
         SleepOutlook ceph = cluster(
                 3,
                 3,
-                new Problem("it has a disk", GeneralRemedy.EJECT_IMAGE),
-                new Problem("it runs Ceph", GeneralRemedy.NOTHING_HELPS));
+                new Problem("it has a disk", "Eject it, or put it on shared storage"),
+                new Problem("it runs Ceph", Remedy.NOTHING_HELPS));
         assertThat(ceph.headline()).isEqualTo("As things are, no server can sleep, and no setting changes that.");
         assertThat(ceph.details())
                 .containsExactly("n1, n2, n3 stay on.", "  Reason: it runs Ceph.", "    No setting changes that.");
@@ -147,6 +147,6 @@ class SleepOutlookTest {
                 .contains(
                         "  Reason: it never sleeps (neverSleep).",
                         "  Reason: on-e is pinned.",
-                        "    Choice: " + GeneralRemedy.CHANGE_SETTING.advice() + ".");
+                        "    Choice: " + Remedy.CHANGE_SETTING.advice() + ".");
     }
 }

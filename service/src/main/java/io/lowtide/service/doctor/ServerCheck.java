@@ -12,7 +12,6 @@ import io.lowtide.config.ServerSize;
 import io.lowtide.model.Units;
 import io.lowtide.platform.Duty;
 import io.lowtide.platform.Finding;
-import io.lowtide.platform.GeneralRemedy;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.MachineIdentity;
@@ -21,6 +20,7 @@ import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerMeter;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
 import io.lowtide.replay.outlook.SleepProspects;
 import io.lowtide.service.options.PlatformOptions;
 import java.util.HashMap;
@@ -178,12 +178,13 @@ record ServerCheck(
 
     /** A wrong or broken BMC fails at any trust. One that cannot switch its server matters only at the trust "power". */
     private Finding.Severity severity(String id, Problem problem, Power power) {
-        boolean mistake = problem.remedy() == GeneralRemedy.CORRECT_BMC_ADDRESS
+        boolean mistake = problem.remedy().equals(Remedy.CORRECT_BMC_ADDRESS)
                 || power.reading().state() == PowerReading.State.FAILED;
+        PowerInspection.Bmc bmc = power.inspection().bmc();
         boolean meantToSleep = chosen.options().trust() == Trust.POWER
                 && chosen.platform().power().controls(id)
                 && power.inspection().anyRoute()
-                && !(problem.remedy() instanceof Pairing.ConfirmBmc);
+                && (bmc == null || !problem.remedy().equals(Pairing.confirmation(id, bmc)));
         return mistake || meantToSleep ? Finding.Severity.FAIL : Finding.Severity.NOTE;
     }
 
