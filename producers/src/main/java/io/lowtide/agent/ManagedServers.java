@@ -2,7 +2,7 @@ package io.lowtide.agent;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.lowtide.agent.gate.ShutdownCase;
+import io.lowtide.agent.gate.ShutdownGate;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.Settings;
@@ -71,7 +71,7 @@ final class ManagedServers {
         power = new PowerWatch(platform, notes, options, log);
         duplicates = new DuplicateGuests(platform.observer());
         restarts = new RestartCheck(platform.observer());
-        review = new ServerReview(options.trust(), restarts, this::shutdownCase);
+        review = new ServerReview(options.trust(), restarts, this::gate);
         this.log = log;
         this.events = events;
         introductions = new ServerIntroductions(platform, inventory, journal, options, servers.values(), log, events);
@@ -237,8 +237,8 @@ final class ManagedServers {
     }
 
     /** Before the first power inspection, a server that can be switched is assumed to have no problem with that. */
-    ShutdownCase shutdownCase(ManagedServer server, HostReading host) {
-        return new ShutdownCase(
+    ShutdownGate gate(ManagedServer server, HostReading host) {
+        return new ShutdownGate(
                 host,
                 server.rules,
                 server.power,

@@ -2,7 +2,6 @@ package io.lowtide.agent;
 
 import static java.util.Objects.requireNonNull;
 
-import io.lowtide.agent.gate.ShutdownCase;
 import io.lowtide.agent.gate.ShutdownGate;
 import io.lowtide.avro.Trust;
 import io.lowtide.event.Require;
@@ -19,8 +18,7 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Works out for each server what the leader and the operator must know before anything is planned. */
-record ServerReview(
-        Trust trust, RestartCheck restarts, BiFunction<ManagedServer, HostReading, ShutdownCase> shutdownCase) {
+record ServerReview(Trust trust, RestartCheck restarts, BiFunction<ManagedServer, HostReading, ShutdownGate> gate) {
 
     void judge(Collection<ManagedServer> servers, Map<String, List<String>> duplicateGuests) {
         boolean anySwitchable = servers.stream().anyMatch(server -> server.switchable);
@@ -29,9 +27,8 @@ record ServerReview(
                 serverId, DuplicateGuests.problem(guestId, serverIds).text())));
         for (ManagedServer server : servers) {
             server.setTrouble("duplicate", Optional.ofNullable(duplicatesByServer.get(server.id)));
-            Optional<ShutdownCase> known = server.answering
-                    ? Optional.of(shutdownCase.apply(server, requireNonNull(server.host)))
-                    : Optional.empty();
+            Optional<ShutdownGate> known =
+                    server.answering ? Optional.of(gate.apply(server, requireNonNull(server.host))) : Optional.empty();
             String reason = inWords(known.flatMap(facts -> lastingObjection(server, facts, anySwitchable)));
             String hazard = inWords(known.flatMap(ShutdownGate::startHazard));
             server.profileStale |=
@@ -46,12 +43,12 @@ record ServerReview(
         return problem.map(found -> Require.oneLine(found.text())).orElse(null);
     }
 
-    private Optional<Problem> lastingObjection(ManagedServer server, ShutdownCase known, boolean anySwitchable) {
+    private Optional<Problem> lastingObjection(ManagedServer server, ShutdownGate known, boolean anySwitchable) {
         boolean passingFailure =
                 server.bmc.reading().state() == PowerReading.State.FAILED && !server.bmc.keepsFailing();
         // Among switchable servers, one that cannot be switched needs a reason to stay on, or the leader would empty it
         // in vain.
         boolean switches = server.switchable ? trust == Trust.POWER && !passingFailure : anySwitchable;
-        return ShutdownGate.duty(known).or(() -> switches ? ShutdownGate.powerProblem(known) : Optional.empty());
+        return known.duty().or(() -> switches ? known.powerProblem() : Optional.empty());
     }
 }

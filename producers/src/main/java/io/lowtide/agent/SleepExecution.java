@@ -55,8 +55,9 @@ final class SleepExecution extends PowerExecution {
                     ? refused(Blame.TARGET, serverId + " does not answer")
                     : refused(Blame.NOBODY, seen.outage());
         }
-        Optional<ActionOutcome> refusal = ShutdownGate.objection(
-                        context.servers().shutdownCase(server(), host), lastLook(manager, nowMs))
+        Optional<ActionOutcome> refusal = context.servers()
+                .gate(server(), host)
+                .objection(() -> agentObjection(manager), () -> platformObjection(nowMs))
                 .flatMap(problem -> refused(Blame.TARGET, problem.text()));
         if (refusal.isEmpty()) {
             server().toldToShutDownMs = nowMs;
@@ -64,23 +65,17 @@ final class SleepExecution extends PowerExecution {
         return refusal;
     }
 
-    private ShutdownGate.LastLook lastLook(ServerManager manager, long nowMs) {
-        return new ShutdownGate.LastLook() {
-            @Override
-            public Optional<String> agentObjection() {
-                return manager.refusal(decision)
-                        .or(() -> context.servers().notes().contradictionIsUntold(serverId)
-                                ? Optional.of(WrongBmcRecovery.CONTRADICTION.cause())
-                                : Optional.empty());
-            }
+    private Optional<String> agentObjection(ServerManager manager) {
+        return manager.refusal(decision)
+                .or(() -> context.servers().notes().contradictionIsUntold(serverId)
+                        ? Optional.of(WrongBmcRecovery.CONTRADICTION.cause())
+                        : Optional.empty());
+    }
 
-            @Override
-            public Optional<String> platformObjection() {
-                ClusterObserver observer = context.platform().observer();
-                return observer.objectionToShutdown(serverId, context.servers().shuttingDown(nowMs))
-                        .or(() -> observer.scheduler().flatMap(scheduler -> scheduler.closeForShutdown(serverId)));
-            }
-        };
+    private Optional<String> platformObjection(long nowMs) {
+        ClusterObserver observer = context.platform().observer();
+        return observer.objectionToShutdown(serverId, context.servers().shuttingDown(nowMs))
+                .or(() -> observer.scheduler().flatMap(scheduler -> scheduler.closeForShutdown(serverId)));
     }
 
     @Override

@@ -2,7 +2,6 @@ package io.lowtide.service.doctor;
 
 import io.lowtide.agent.ServerNotes;
 import io.lowtide.agent.gate.Pairing;
-import io.lowtide.agent.gate.ShutdownCase;
 import io.lowtide.agent.gate.ShutdownGate;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
@@ -84,8 +83,8 @@ record ServerCheck(
                         profile,
                         Stream.ofNullable(power.inspection().wake().problem()).toList());
             } else {
-                ShutdownCase server =
-                        new ShutdownCase(host, own, power.reading(), power.inspection(), pairing, this::hostOf);
+                ShutdownGate server =
+                        new ShutdownGate(host, own, power.reading(), power.inspection(), pairing, this::hostOf);
                 checkAnswering(server);
                 sleep.add(
                         id,
@@ -95,8 +94,8 @@ record ServerCheck(
                         Stream.of(
                                         Optional.ofNullable(host.listing().doubt())
                                                 .map(Problem::new),
-                                        ShutdownGate.duty(server),
-                                        ShutdownGate.powerProblem(server))
+                                        server.duty(),
+                                        server.powerProblem())
                                 .flatMap(Optional::stream)
                                 .toList());
             }
@@ -111,7 +110,7 @@ record ServerCheck(
                 .findFirst();
     }
 
-    private void checkAnswering(ShutdownCase server) {
+    private void checkAnswering(ShutdownGate server) {
         HostReading host = server.host();
         String id = host.id();
         if (host.listing().doubt() != null) {
@@ -130,12 +129,12 @@ record ServerCheck(
                 .findFirst()
                 .filter(duty -> duty.term() == Duty.Term.UNTIL_JOB_ENDS)
                 .isPresent();
-        ShutdownGate.duty(server)
+        server.duty()
                 .ifPresent(duty -> list.add(Finding.of(
                         passing ? Finding.Severity.OK : Finding.Severity.NOTE,
                         passing ? id + " is awake for now, since " : staysOn,
                         duty)));
-        ShutdownGate.powerProblem(server)
+        server.powerProblem()
                 .ifPresentOrElse(
                         problem -> list.add(Finding.of(
                                 severity(id, problem, new Power(server.power(), server.inspection())),
