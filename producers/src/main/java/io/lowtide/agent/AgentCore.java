@@ -53,8 +53,9 @@ public final class AgentCore {
             Logger log,
             Consumer<SpecificRecord> events) {
         guests = platform.guests();
-        lease = new LeaseKeeper(journal.agentId(), options, log, events);
-        servers = new ManagedServers(platform, inventory, journal, options, log, event -> {
+        AgentContext context = new AgentContext(platform, inventory, journal, options, log);
+        lease = new LeaseKeeper(context, events);
+        servers = new ManagedServers(context, event -> {
             if (!standingBy()) {
                 events.accept(event);
             }
@@ -62,8 +63,8 @@ public final class AgentCore {
         this.options = options;
         this.events = events;
         autostart = new AutostartTransfer(guests, journal, servers);
-        wrongBmcs = new WrongBmcRecovery(platform.power(), servers, log, events);
-        quorum = new QuorumRecovery(platform, servers, log);
+        wrongBmcs = new WrongBmcRecovery(context, servers, events);
+        quorum = new QuorumRecovery(context, servers);
         scheduler = platform.observer().scheduler().orElse(null);
         waiting = scheduler == null ? null : new WaitingGuests(scheduler, servers.reports(), events);
         executor = new DecisionExecutor(

@@ -9,7 +9,6 @@ import io.lowtide.event.Limits;
 import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
 
 /** Asks the leader for the right to act, which only one agent of a cluster has at a time. */
 final class LeaseKeeper {
@@ -18,23 +17,21 @@ final class LeaseKeeper {
     /** The agent stops well before the leader would give the lease to another. */
     private static final long VALID_MS = Limits.LEASE_MS * 3 / 4;
 
+    private final AgentContext context;
     private final String agentId;
-    private final AgentOptions options;
-    private final Logger log;
     private final Consumer<SpecificRecord> events;
     private @Nullable AgentLease lease;
     private @Nullable Long requestedMs;
 
-    LeaseKeeper(String agentId, AgentOptions options, Logger log, Consumer<SpecificRecord> events) {
-        this.agentId = agentId;
-        this.options = options;
-        this.log = log;
+    LeaseKeeper(AgentContext context, Consumer<SpecificRecord> events) {
+        this.context = context;
+        agentId = context.journal().agentId();
         this.events = events;
     }
 
     void renewIfDue(long nowMs) {
-        if (options.live()
-                && options.trust() != Trust.ADVISE
+        if (context.options().live()
+                && context.options().trust() != Trust.ADVISE
                 && (requestedMs == null || nowMs - requestedMs >= RENEW_MS)) {
             requestedMs = nowMs;
             events.accept(Commands.lease(agentId));
@@ -46,9 +43,9 @@ final class LeaseKeeper {
         boolean stoodBy = standingBy();
         lease = status.getLease();
         if (standingBy() && !stoodBy) {
-            log.info("Another agent holds the lease of this cluster, so this one stands by");
+            context.log().info("Another agent holds the lease of this cluster, so this one stands by");
         } else if (stoodBy && !standingBy()) {
-            log.info("The other agent has been silent for a minute, so this one takes over");
+            context.log().info("The other agent has been silent for a minute, so this one takes over");
             requestedMs = null;
         }
         return stoodBy && !standingBy();
@@ -61,13 +58,13 @@ final class LeaseKeeper {
 
     /** Whether the latest status names this agent. */
     boolean granted() {
-        return !options.live() || (lease != null && !standingBy());
+        return !context.options().live() || (lease != null && !standingBy());
     }
 
     /** The lease's age counts from this agent's own timestamp in its request, so a late status cannot make it look fresh. */
     boolean mayStart(long nowMs) {
         long ageMs = lease == null ? -1 : nowMs - lease.getAgentClockMs();
-        return !options.live() || (granted() && ageMs >= 0 && ageMs < VALID_MS);
+        return !context.options().live() || (granted() && ageMs >= 0 && ageMs < VALID_MS);
     }
 
     /** Whether an earlier agent may have started the decision. */

@@ -6,7 +6,6 @@ import io.lowtide.agent.gate.ShutdownGate;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.Settings;
-import io.lowtide.config.Inventory;
 import io.lowtide.config.ServerSize;
 import io.lowtide.config.text.Names;
 import io.lowtide.event.Defaults;
@@ -14,7 +13,6 @@ import io.lowtide.model.Outlook;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
-import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.sam.ServerManager;
@@ -31,18 +29,14 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.apache.avro.specific.SpecificRecord;
-import org.slf4j.Logger;
 
 /** The servers that an agent watches, each with a manager. It turns readings of them into profiles and reports. */
 final class ManagedServers {
     /** How long a server that still answers after a shutdown command is expected to go off, and so is not counted on. */
     private static final long SHUTDOWN_PENDING_MS = Duration.ofHours(1).toMillis();
 
-    private final Platform platform;
-    private final Inventory inventory;
+    private final AgentContext context;
     private final ServerNotes notes;
-    private final AgentOptions options;
-    private final Logger log;
     private final Consumer<SpecificRecord> events;
     private final ServerIntroductions introductions;
     private final LoadReports reports;
@@ -50,44 +44,33 @@ final class ManagedServers {
     private final Map<String, ManagedServer> servers = new LinkedHashMap<>();
     private final PowerWatch power;
     private final DuplicateGuests duplicates;
-    private final RestartCheck restarts;
     private final ServerReview review;
     private Map<String, List<String>> duplicateGuests = Map.of();
     private Settings settings = Defaults.settings();
     private boolean hasRead;
     private boolean anyHasAnswered;
 
-    ManagedServers(
-            Platform platform,
-            Inventory inventory,
-            Journal journal,
-            AgentOptions options,
-            Logger log,
-            Consumer<SpecificRecord> events) {
-        this.platform = platform;
-        this.inventory = inventory;
-        this.options = options;
-        notes = new ServerNotes(journal);
-        power = new PowerWatch(platform, notes, options, log);
-        duplicates = new DuplicateGuests(platform.observer());
-        restarts = new RestartCheck(platform.observer());
-        review = new ServerReview(options.trust(), restarts, this::gate);
-        this.log = log;
+    ManagedServers(AgentContext context, Consumer<SpecificRecord> events) {
+        this.context = context;
         this.events = events;
-        introductions = new ServerIntroductions(platform, inventory, journal, options, servers.values(), log, events);
-        reports = new LoadReports(inventory, servers.values());
-        meters = new MeterReadings(platform.meter(), events);
-        inventory.serverIds().forEach(this::server);
+        notes = new ServerNotes(context.journal());
+        power = new PowerWatch(context, notes);
+        duplicates = new DuplicateGuests(context.platform().observer());
+        review = new ServerReview(context, this::gate);
+        introductions = new ServerIntroductions(context, servers.values(), events);
+        reports = new LoadReports(context.inventory(), servers.values());
+        meters = new MeterReadings(context.platform().meter(), events);
+        context.inventory().serverIds().forEach(this::server);
     }
 
     /** A server that is asleep when the agent starts has the sizes that it had when it was last seen. */
     private ManagedServer server(String id) {
         return servers.computeIfAbsent(id, unused -> {
             ManagedServer server = new ManagedServer(id);
-            server.size = notes.size(id).orElse(inventory.members().getOrDefault(id, ServerSize.UNKNOWN));
+            server.size = notes.size(id).orElse(context.inventory().members().getOrDefault(id, ServerSize.UNKNOWN));
             server.autostartGuests = notes.autostartGuests(id);
-            server.switchable = platform.power().controls(id);
-            server.restartDelay = options.live() ? RestartCheck.NOT_LOOKED_AT : null;
+            server.switchable = context.platform().power().controls(id);
+            server.restartDelay = context.options().live() ? ServerReview.NOT_LOOKED_AT : null;
             return server;
         });
     }
@@ -111,7 +94,7 @@ final class ManagedServers {
     }
 
     void follow(ClusterStatus status) {
-        restarts.follow(status);
+        review.follow(status);
         if (status.getIntervalSeconds() != settings.getIntervalSeconds()
                 || status.getReportEveryIntervals() != settings.getReportEveryIntervals()) {
             Settings next = Defaults.copy(settings);
@@ -174,8 +157,8 @@ final class ManagedServers {
 
     /** A server that does not answer gets no report, so that the leader sees it fall silent. */
     AgentCore.Interval endInterval(long nowMs) {
-        List<HostReading> hosts = platform.observer().read();
-        if (options.live()) {
+        List<HostReading> hosts = context.platform().observer().read();
+        if (context.options().live()) {
             duplicateGuests = duplicates.confirm(hosts, nowMs);
         }
         reports.beginInterval();
@@ -184,7 +167,7 @@ final class ManagedServers {
         hasRead = true;
         power.request(servers.values(), true, nowMs);
         collectPowerReadings(nowMs);
-        if (options.live()) {
+        if (context.options().live()) {
             power.pairAll(servers.values(), nowMs);
             review.judge(servers.values(), duplicateGuests);
         }
@@ -220,8 +203,12 @@ final class ManagedServers {
             answering.add(host.id());
             noteAnswer(host, nowMs);
         }
-        Map<String, HostRules> rules = platform.observer().rules();
-        platform.observer().knownServers().with(inventory.members().keySet()).forEach(this::server);
+        Map<String, HostRules> rules = context.platform().observer().rules();
+        context.platform()
+                .observer()
+                .knownServers()
+                .with(context.inventory().members().keySet())
+                .forEach(this::server);
         for (ManagedServer server : servers.values()) {
             noteRules(server, rules.getOrDefault(server.id, HostRules.NONE));
             if (!answering.contains(server.id)) {
@@ -265,13 +252,13 @@ final class ManagedServers {
 
     /** The BMCs are still read, since a server that sleeps through an outage must not become unwakeable unseen. */
     void noteOutage(long nowMs) {
-        inventory.members().keySet().forEach(this::server);
+        context.inventory().members().keySet().forEach(this::server);
         servers.values().forEach(server -> noteRules(server, server.rules));
         power.request(servers.values(), false, nowMs);
     }
 
     private void noteRules(ManagedServer server, HostRules rules) {
-        boolean switchable = platform.power().controls(server.id);
+        boolean switchable = context.platform().power().controls(server.id);
         server.profileStale |= switchable != server.switchable || !rules.equals(server.rules);
         server.switchable = switchable;
         server.rules = rules;
@@ -290,7 +277,7 @@ final class ManagedServers {
         server.profileStale |= !server.answering;
         server.answering = true;
         anyHasAnswered = true;
-        server.bmc.noteLook(true, lookMs, platform.observer().lag().toMillis());
+        server.bmc.noteLook(true, lookMs, context.platform().observer().lag().toMillis());
         if (!size.equals(server.size)
                 || (server.host == null && notes.size(server.id).isEmpty())) {
             server.size = size;
@@ -316,17 +303,21 @@ final class ManagedServers {
     }
 
     private void logFirstReading(List<HostReading> hosts) {
-        log.info(
-                "Watching {} servers with {} applications",
-                hosts.size(),
-                hosts.stream().mapToInt(host -> host.activeGuests().size()).sum());
-        Set<String> unseen = new TreeSet<>(inventory.appIds());
+        context.log()
+                .info(
+                        "Watching {} servers with {} applications",
+                        hosts.size(),
+                        hosts.stream()
+                                .mapToInt(host -> host.activeGuests().size())
+                                .sum());
+        Set<String> unseen = new TreeSet<>(context.inventory().appIds());
         hosts.forEach(host -> host.guests().forEach(guest -> unseen.remove(Names.normal(guest.id()))));
         if (!unseen.isEmpty()) {
-            log.warn(
-                    "The inventory has rules for {} names that telemetry lacks, such as '{}'",
-                    unseen.size(),
-                    unseen.iterator().next());
+            context.log()
+                    .warn(
+                            "The inventory has rules for {} names that telemetry lacks, such as '{}'",
+                            unseen.size(),
+                            unseen.iterator().next());
         }
     }
 
@@ -350,7 +341,7 @@ final class ManagedServers {
     }
 
     void noteInspection(String serverId, PowerInspection inspection, long nowMs) {
-        if (options.live()) {
+        if (context.options().live()) {
             power.pairAll(servers.values(), Long.MIN_VALUE);
         }
         power.noteInspection(server(serverId), inspection, nowMs);

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.agent.gate.Pairing;
 import io.lowtide.avro.Trust;
 import io.lowtide.platform.MachineIdentity;
-import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.platform.Problem;
@@ -20,7 +19,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
 
 /** Keeps reading and inspecting each server's way of power, and judges how far its BMC can be believed. */
 final class PowerWatch {
@@ -32,10 +30,8 @@ final class PowerWatch {
 
     private static final long INSPECT_AGAIN_MS = Duration.ofMinutes(2).toMillis();
 
-    private final Platform platform;
+    private final AgentContext context;
     private final ServerNotes notes;
-    private final AgentOptions options;
-    private final Logger log;
     private final Map<ManagedServer, Request<PowerReading>> readings = new LinkedHashMap<>();
     private final Map<ManagedServer, Request<PowerInspection>> inspections = new LinkedHashMap<>();
     private final Map<String, MachineIdentity> identities = new HashMap<>();
@@ -46,11 +42,9 @@ final class PowerWatch {
 
     record Request<T>(CompletableFuture<T> answer, long timeMs) {}
 
-    PowerWatch(Platform platform, ServerNotes notes, AgentOptions options, Logger log) {
-        this.platform = platform;
+    PowerWatch(AgentContext context, ServerNotes notes) {
+        this.context = context;
         this.notes = notes;
-        this.options = options;
-        this.log = log;
     }
 
     /** Asks for what is due. While telemetry is down there is no interval to go by. */
@@ -58,12 +52,13 @@ final class PowerWatch {
         for (ManagedServer server : servers) {
             boolean urgent =
                     endsInterval && (!server.answering || server.bmc.reading().state() == PowerReading.State.OFF);
-            if (!readings.containsKey(server) && (urgent || (options.live() && nowMs >= server.nextReadingMs))) {
+            if (!readings.containsKey(server)
+                    && (urgent || (context.options().live() && nowMs >= server.nextReadingMs))) {
                 server.nextReadingMs = nowMs + READ_EVERY_MS;
-                readings.put(server, new Request<>(platform.power().readPower(server.id), nowMs));
+                readings.put(server, new Request<>(context.platform().power().readPower(server.id), nowMs));
             }
-            if (options.live() && !inspections.containsKey(server) && nowMs >= server.nextInspectionMs) {
-                inspections.put(server, new Request<>(platform.power().inspectPower(server.id), nowMs));
+            if (context.options().live() && !inspections.containsKey(server) && nowMs >= server.nextInspectionMs) {
+                inspections.put(server, new Request<>(context.platform().power().inspectPower(server.id), nowMs));
             }
         }
     }
@@ -95,7 +90,7 @@ final class PowerWatch {
         readings.remove(server);
         PowerReading reading = request.answer().join();
         if (reading.state() == PowerReading.State.FAILED && !reading.equals(server.bmc.reading())) {
-            log.warn("The power state of {} cannot be read: {}", server.id, reading.problem());
+            context.log().warn("The power state of {} cannot be read: {}", server.id, reading.problem());
         }
         if (server.bmc.keepsFailing() && reading.state() != PowerReading.State.FAILED) {
             server.nextInspectionMs = Long.MIN_VALUE;
@@ -128,7 +123,7 @@ final class PowerWatch {
 
     /** To be called after each reading of the whole platform. */
     void pairAll(Collection<ManagedServer> servers, long lookMs) {
-        Map<String, MachineIdentity> seen = platform.observer().identities();
+        Map<String, MachineIdentity> seen = context.platform().observer().identities();
         for (ManagedServer server : servers) {
             identities.put(server.id, notes.identity(server.id, seen.get(server.id)));
         }
@@ -140,8 +135,9 @@ final class PowerWatch {
             if (bmc != null
                     && server.pairing.open()
                     && server.bmc.wentOffTogether(
-                            all, lookMs, platform.observer().lag().toMillis())) {
-                log.info("{} and the BMC at {} went off together, so they are paired", server.id, bmc.address());
+                            all, lookMs, context.platform().observer().lag().toMillis())) {
+                context.log()
+                        .info("{} and the BMC at {} went off together, so they are paired", server.id, bmc.address());
                 notes.recordWentOffTogether(server.id, bmc);
             }
             believe(server);
@@ -169,7 +165,7 @@ final class PowerWatch {
 
     /** Below the trust "power" nothing is woken, and a server with no way to wake is never put to sleep. */
     private Optional<Problem> obstacleToWaking(ManagedServer server) {
-        if (options.trust() != Trust.POWER || !server.switchable) {
+        if (context.options().trust() != Trust.POWER || !server.switchable) {
             return Optional.empty();
         }
         if (server.bmc.reading().state() == PowerReading.State.FAILED) {

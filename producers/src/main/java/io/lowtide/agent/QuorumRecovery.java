@@ -1,12 +1,10 @@
 package io.lowtide.agent;
 
-import io.lowtide.platform.Platform;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import org.slf4j.Logger;
 
 /**
  * Wakes the sleepers as soon as their cluster has lost its quorum. It waits for no decision, since the leader would
@@ -18,22 +16,20 @@ final class QuorumRecovery {
     /** A server that has just come up may take this long to be reported to the leader. */
     private static final long LONGEST_START_MS = Duration.ofMinutes(15).toMillis();
 
-    private final Platform platform;
+    private final AgentContext context;
     private final ManagedServers servers;
-    private final Logger log;
 
     /** By server, when it was last told to switch on. */
     private final Map<String, Long> sentMs = new HashMap<>();
 
-    QuorumRecovery(Platform platform, ManagedServers servers, Logger log) {
-        this.platform = platform;
+    QuorumRecovery(AgentContext context, ManagedServers servers) {
+        this.context = context;
         this.servers = servers;
-        this.log = log;
     }
 
     /** For the agent that holds the lease, at the level of power. A server that failed, or that a person shut down, is left off. */
     void advance(long nowMs) {
-        Set<String> missing = platform.observer().missingForQuorum();
+        Set<String> missing = context.platform().observer().missingForQuorum();
         for (ManagedServer server : servers.all()) {
             Long lastMs = sentMs.get(server.id);
             if (missing.contains(server.id) && servers.notes().putToSleep(server.id)) {
@@ -51,9 +47,9 @@ final class QuorumRecovery {
 
     @SuppressWarnings("FutureReturnValueIgnored") // The next look at the cluster shows what came of it.
     private void wake(ManagedServer server, long nowMs) {
-        log.warn("The cluster has lost its quorum, so {} is woken", server.id);
+        context.log().warn("The cluster has lost its quorum, so {} is woken", server.id);
         sentMs.put(server.id, nowMs);
-        platform.power().powerOn("quorum", server.id);
+        context.platform().power().powerOn("quorum", server.id);
         server.wokenForQuorum = true;
         server.toldToShutDownMs = null;
         server.setTrouble(

@@ -5,9 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.Trust;
-import io.lowtide.config.Inventory;
 import io.lowtide.platform.Duty;
-import io.lowtide.platform.Platform;
 import io.lowtide.sam.ServerManager;
 import java.util.Collection;
 import java.util.Comparator;
@@ -19,40 +17,25 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
 
 /** Keeps the leader's profile of each server current. */
 final class ServerIntroductions {
-    private final Platform platform;
-    private final Inventory inventory;
-    private final Journal journal;
-    private final AgentOptions options;
+    private final AgentContext context;
     private final Collection<ManagedServer> servers;
-    private final Logger log;
     private final Consumer<SpecificRecord> events;
     private final Set<String> unsized = new HashSet<>();
     private @Nullable ServerProfile smallest;
 
-    ServerIntroductions(
-            Platform platform,
-            Inventory inventory,
-            Journal journal,
-            AgentOptions options,
-            Collection<ManagedServer> servers,
-            Logger log,
-            Consumer<SpecificRecord> events) {
+    ServerIntroductions(AgentContext context, Collection<ManagedServer> servers, Consumer<SpecificRecord> events) {
+        this.context = context;
         this.servers = servers;
-        this.platform = platform;
-        this.inventory = inventory;
-        this.journal = journal;
-        this.options = options;
-        this.log = log;
         this.events = events;
     }
 
     /** Sends the profile if it has changed or is due again. A server gets its manager with its first profile. */
     void introduce(ManagedServer server, Settings settings, long nowMs) {
-        boolean due = nowMs - server.sentProfileMs >= options.reintroduceEvery().toMillis();
+        boolean due = nowMs - server.sentProfileMs
+                >= context.options().reintroduceEvery().toMillis();
         if (!server.profileStale && !due) {
             return;
         }
@@ -63,7 +46,8 @@ final class ServerIntroductions {
         if (profile == null) {
             server.profileStale = true;
             if (unsized.add(server.id)) {
-                log.warn("{} is left out until its capacity is known; give its cpu_mhz in --servers", server.id);
+                context.log()
+                        .warn("{} is left out until its capacity is known; give its cpu_mhz in --servers", server.id);
             }
             return;
         }
@@ -74,8 +58,11 @@ final class ServerIntroductions {
                         && (server.sentProfile == null || server.sentProfile.getAsleep())));
         profile.setPoweredOn(server.poweredOn());
         profile.setMemoryUnknown(profile.getMemoryMib() == null);
-        profile.setTrust(options.trust() == Trust.POWER && !server.switchable ? Trust.MOVE : options.trust());
-        profile.setStartsOnlyStoppedApps(platform.guests().startsOnlyStoppedGuests());
+        profile.setTrust(
+                context.options().trust() == Trust.POWER && !server.switchable
+                        ? Trust.MOVE
+                        : context.options().trust());
+        profile.setStartsOnlyStoppedApps(context.platform().guests().startsOnlyStoppedGuests());
         // A reason from the inventory is kept if the platform gives none, as in a what-if.
         server.rules.cause(term -> term != Duty.Term.WHILE_UP).ifPresent(profile::setKeepAwakeReason);
         // The leader wakes a sleeper that has a keep-awake reason, so this reason is sent only while the server is up.
@@ -96,11 +83,11 @@ final class ServerIntroductions {
             profile.setFreeStorageMib(server.rules.freeStorageMib());
         }
         Traits.addAllocatable(profile, server.rules);
-        profile.setScheduled(platform.observer().scheduler().isPresent() ? Boolean.TRUE : null);
+        profile.setScheduled(context.platform().observer().scheduler().isPresent() ? Boolean.TRUE : null);
         profile.setWokenByAgent(server.wokenForQuorum ? Boolean.TRUE : null);
         if (server.manager == null) {
             server.manager = new ServerManager(profile, settings);
-            server.manager.setFrequency(journal.frequencyMhz(server.id));
+            server.manager.setFrequency(context.journal().frequencyMhz(server.id));
         }
         server.manager.update(profile, settings);
         if (due || !profile.equals(server.sentProfile)) {
@@ -111,7 +98,7 @@ final class ServerIntroductions {
     }
 
     private Optional<ServerProfile> sized(ManagedServer server) {
-        return inventory.profile(server.id, server.size.cores(), server.size.memoryMib());
+        return context.inventory().profile(server.id, server.size.cores(), server.size.memoryMib());
     }
 
     /** A server that has never been seen needs a profile to be woken, so it is assumed to be like the smallest known one. */
@@ -123,10 +110,11 @@ final class ServerIntroductions {
                     .orElse(null);
         }
         Optional<ServerProfile> profile = Optional.ofNullable(smallest)
-                .flatMap(like -> inventory.profile(
-                        server.id,
-                        like.getCpuMhz() / inventory.coreMhz(server.id, 0),
-                        requireNonNullElse(like.getMemoryMib(), 0.0)));
+                .flatMap(like -> context.inventory()
+                        .profile(
+                                server.id,
+                                like.getCpuMhz() / context.inventory().coreMhz(server.id, 0),
+                                requireNonNullElse(like.getMemoryMib(), 0.0)));
         profile.ifPresent(guess -> guess.setSizeAssumed(true));
         return profile;
     }

@@ -3,8 +3,12 @@ package io.lowtide.agent;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.agent.gate.ShutdownGate;
+import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.MaintenancePhase;
+import io.lowtide.avro.MaintenanceStatus;
 import io.lowtide.avro.Trust;
 import io.lowtide.event.Require;
+import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.platform.Problem;
@@ -18,7 +22,26 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Works out for each server what the leader and the operator must know before anything is planned. */
-record ServerReview(Trust trust, RestartCheck restarts, BiFunction<ManagedServer, HostReading, ShutdownGate> gate) {
+final class ServerReview {
+    static final String NOT_LOOKED_AT = "its agent has yet to take a last look at it";
+
+    private final AgentContext context;
+    private final BiFunction<ManagedServer, HostReading, ShutdownGate> gate;
+    private @Nullable String serverInTurn;
+
+    ServerReview(AgentContext context, BiFunction<ManagedServer, HostReading, ShutdownGate> gate) {
+        this.context = context;
+        this.gate = gate;
+    }
+
+    void follow(ClusterStatus status) {
+        MaintenanceStatus maintenance = status.getMaintenance();
+        serverInTurn = maintenance != null
+                        && (maintenance.getPhase() == MaintenancePhase.DRAINING
+                                || maintenance.getPhase() == MaintenancePhase.READY)
+                ? maintenance.getServerId()
+                : null;
+    }
 
     void judge(Collection<ManagedServer> servers, Map<String, List<String>> duplicateGuests) {
         boolean anySwitchable = servers.stream().anyMatch(server -> server.switchable);
@@ -31,12 +54,30 @@ record ServerReview(Trust trust, RestartCheck restarts, BiFunction<ManagedServer
                     server.answering ? Optional.of(gate.apply(server, requireNonNull(server.host))) : Optional.empty();
             String reason = inWords(known.flatMap(facts -> lastingObjection(server, facts, anySwitchable)));
             String hazard = inWords(known.flatMap(ShutdownGate::startHazard));
-            server.profileStale |=
-                    !Objects.equals(reason, server.stayOnReason) || !Objects.equals(hazard, server.restartHazard);
+            String delay = restartDelay(server);
+            server.profileStale |= !Objects.equals(reason, server.stayOnReason)
+                    || !Objects.equals(hazard, server.restartHazard)
+                    || !Objects.equals(delay, server.restartDelay);
             server.stayOnReason = reason;
             server.restartHazard = hazard;
-            restarts.judge(server);
+            server.restartDelay = delay;
         }
+    }
+
+    /**
+     * Checks a server before an operator's hook restarts it in a maintenance, since that restart does not pass the
+     * shutdown gate. The check is costly, so it is made only for the server whose turn it is.
+     */
+    private @Nullable String restartDelay(ManagedServer server) {
+        return server.id.equals(serverInTurn) && server.answering
+                ? server.rules
+                        .cause(term -> term == Duty.Term.UNTIL_JOB_ENDS)
+                        .or(() -> context.platform()
+                                .observer()
+                                .unlistedGuest(server.id)
+                                .map(Require::oneLine))
+                        .orElse(null)
+                : NOT_LOOKED_AT;
     }
 
     private static @Nullable String inWords(Optional<Problem> problem) {
@@ -48,7 +89,8 @@ record ServerReview(Trust trust, RestartCheck restarts, BiFunction<ManagedServer
                 server.bmc.reading().state() == PowerReading.State.FAILED && !server.bmc.keepsFailing();
         // Among switchable servers, one that cannot be switched needs a reason to stay on, or the leader would empty it
         // in vain.
-        boolean switches = server.switchable ? trust == Trust.POWER && !passingFailure : anySwitchable;
+        boolean switches =
+                server.switchable ? context.options().trust() == Trust.POWER && !passingFailure : anySwitchable;
         return known.duty().or(() -> switches ? known.powerProblem() : Optional.empty());
     }
 }

@@ -1,7 +1,6 @@
 package io.lowtide.agent;
 
 import io.lowtide.event.Commands;
-import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
 import java.time.Duration;
@@ -10,7 +9,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
-import org.slf4j.Logger;
 
 /**
  * A BMC that says off while its server answers belongs to another machine, which a shutdown may just have hit. This
@@ -29,10 +27,9 @@ final class WrongBmcRecovery {
     /** Someone may be keeping that machine off on purpose. */
     private static final int MOST_POWER_ONS = 3;
 
-    private final PowerControl power;
+    private final AgentContext context;
     private final ManagedServers servers;
     private final ServerNotes notes;
-    private final Logger log;
     private final Consumer<SpecificRecord> events;
 
     /** By server, for as long as its contradiction lasts. */
@@ -41,11 +38,10 @@ final class WrongBmcRecovery {
     /** By server, when the pause was last asked for. */
     private final Map<String, Long> askedMs = new HashMap<>();
 
-    WrongBmcRecovery(PowerControl power, ManagedServers servers, Logger log, Consumer<SpecificRecord> events) {
-        this.power = power;
+    WrongBmcRecovery(AgentContext context, ManagedServers servers, Consumer<SpecificRecord> events) {
+        this.context = context;
         this.servers = servers;
         notes = servers.notes();
-        this.log = log;
         this.events = events;
     }
 
@@ -55,7 +51,7 @@ final class WrongBmcRecovery {
         if (!server.bmc.contradicted()) {
             powerOns.remove(server.id);
         } else if (powerOns.putIfAbsent(server.id, 0) == null) {
-            log.warn("The BMC of {} says that it is off while it answers", server.id);
+            context.log().warn("The BMC of {} says that it is off while it answers", server.id);
             notes.recordContradiction(server.id);
             askedMs.remove(server.id);
         }
@@ -68,7 +64,7 @@ final class WrongBmcRecovery {
         boolean switchOn = secondCopy.isEmpty() && powerOns.getOrDefault(server.id, MOST_POWER_ONS) < MOST_POWER_ONS;
         if (switchOn) {
             powerOns.merge(server.id, 1, Integer::sum);
-            power.powerOn("wrong-bmc", server.id);
+            context.platform().power().powerOn("wrong-bmc", server.id);
         }
         if (notes.contradictionIsUntold(server.id) && lastMs != null && paused) {
             // From here on the leader holds the server, until an operator clears it.
