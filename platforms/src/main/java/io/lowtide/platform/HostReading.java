@@ -49,6 +49,13 @@ public record HostReading(
         return guest(guestId).filter(GuestReading::active).isPresent();
     }
 
+    /** Whether it {@link #holds} the guest, and the guest is not in transit. */
+    public boolean runs(String guestId) {
+        return guest(guestId)
+                .filter(guest -> guest.active() && guest.state() != GuestState.IN_TRANSIT)
+                .isPresent();
+    }
+
     public HostReading with(List<GuestReading> otherGuests, Listing otherListing) {
         return new HostReading(id, cores, memoryMib, ownCores, otherGuests, otherListing, freeMib);
     }

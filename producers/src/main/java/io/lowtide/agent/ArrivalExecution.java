@@ -42,7 +42,7 @@ abstract class ArrivalExecution extends Execution {
     }
 
     @Override
-    final Optional<ActionOutcome> verify(Observation seen, CommandResult result, long nowMs) {
+    Optional<ActionOutcome> verify(Observation seen, CommandResult result, long nowMs) {
         if (arrived(seen)) {
             return done();
         }

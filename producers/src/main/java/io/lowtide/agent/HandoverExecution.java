@@ -16,8 +16,6 @@ import java.util.concurrent.CompletableFuture;
  * source. The other cluster's leader waits to see it arrive.
  */
 final class HandoverExecution extends MigrateExecution {
-    /** The least speed that a link between two sites is taken to have. */
-    private static final double SLOWEST_MIB_PER_SECOND = 5;
 
     HandoverExecution(ExecutionContext context, Decision decision) {
         super(context, decision);
@@ -49,9 +47,10 @@ final class HandoverExecution extends MigrateExecution {
                         requireNonNull(decision.getServerId()));
     }
 
+    /** The least speed that a link between two sites is taken to have. */
     @Override
     double slowestMibPerSecond() {
-        return SLOWEST_MIB_PER_SECOND;
+        return 5;
     }
 
     /** A guest that is listed as stopped has not moved, but died. */

@@ -4,7 +4,6 @@ import io.lowtide.agent.gate.Pairing;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.ServerSize;
 import io.lowtide.event.Require;
-import io.lowtide.platform.GuestState;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.PowerInspection;
@@ -104,11 +103,7 @@ final class ManagedServer {
 
     /** Whether it answers, and the guest is on it and not in transit. */
     boolean runs(String guestId) {
-        return answering
-                && host != null
-                && host.guest(guestId)
-                        .filter(guest -> guest.active() && guest.state() != GuestState.IN_TRANSIT)
-                        .isPresent();
+        return answering && host != null && host.runs(guestId);
     }
 
     /** Whether it held the guest at the last look, however long ago, and is not known to be off. */

@@ -16,8 +16,6 @@ import java.util.concurrent.CompletableFuture;
 
 /** A live migration. */
 class MigrateExecution extends ArrivalExecution {
-    /** A copy that is slower than this is taken not to converge. */
-    private static final double SLOWEST_MIB_PER_SECOND = 25;
 
     final String sourceId;
 
@@ -64,8 +62,9 @@ class MigrateExecution extends ArrivalExecution {
                 .or(() -> checkServer(seen));
     }
 
+    /** A copy that is slower than this is taken not to converge. */
     double slowestMibPerSecond() {
-        return SLOWEST_MIB_PER_SECOND;
+        return 25;
     }
 
     @Override

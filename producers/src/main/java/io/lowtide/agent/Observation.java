@@ -1,7 +1,6 @@
 package io.lowtide.agent;
 
 import io.lowtide.platform.GuestReading;
-import io.lowtide.platform.GuestState;
 import io.lowtide.platform.HostReading;
 import java.util.HashMap;
 import java.util.List;
@@ -38,12 +37,8 @@ final class Observation {
         return host(serverId).filter(host -> host.holds(guestId)).isPresent();
     }
 
-    /** Whether the server {@link #holds} the guest, and the guest is not in transit. */
     boolean runs(String serverId, String guestId) {
-        return host(serverId)
-                .flatMap(host -> host.guest(guestId))
-                .filter(guest -> guest.active() && guest.state() != GuestState.IN_TRANSIT)
-                .isPresent();
+        return host(serverId).filter(host -> host.runs(guestId)).isPresent();
     }
 
     boolean runsAnywhere(String guestId) {

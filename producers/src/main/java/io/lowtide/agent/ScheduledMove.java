@@ -9,49 +9,28 @@ import io.lowtide.platform.Scheduler;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A move on a platform that places guests by itself. It is done when the guest, or its replacement, runs on another server. */
-final class ScheduledMove extends Execution {
+final class ScheduledMove extends MigrateExecution {
     private final Scheduler scheduler;
-    private final MigrateExecution checks;
-    private final String guestId;
-    private final String sourceId;
 
     ScheduledMove(ExecutionContext context, Decision decision, Scheduler scheduler) {
         super(context, decision);
         this.scheduler = scheduler;
-        checks = new MigrateExecution(context, decision);
-        guestId = checks.guestId;
-        sourceId = checks.sourceId;
     }
 
     @Override
     Set<String> serversToObserve() {
-        Set<String> serverIds = new HashSet<>(checks.serversToObserve());
+        Set<String> serverIds = new HashSet<>(super.serversToObserve());
         scheduler.locate(guestId).map(Scheduler.Place::serverId).ifPresent(serverIds::add);
         return serverIds;
     }
 
+    /** No memory is copied, so none adds to the time limit. */
     @Override
-    Optional<ActionOutcome> check(Observation seen, long nowMs) {
-        return checks.check(seen, nowMs);
-    }
-
-    @Override
-    CompletableFuture<CommandResult> run() {
-        return context.platform().guests().migrate(decision.getId(), guestId, sourceId, serverId);
-    }
-
-    @Override
-    CompletableFuture<CommandResult> awaitEarlierCommand() {
-        return checks.awaitEarlierCommand();
-    }
-
-    @Override
-    void abort() {
-        checks.abort();
+    double slowestMibPerSecond() {
+        return Double.POSITIVE_INFINITY;
     }
 
     @Override
