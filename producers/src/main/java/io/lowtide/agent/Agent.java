@@ -50,10 +50,12 @@ public final class Agent implements AutoCloseable {
     private final boolean advising;
     private final AgentCore core;
     private final Supplier<Optional<GridRates>> rates;
-    private final AdviceLog advice = new AdviceLog();
-    private final WaitLog waits = new WaitLog();
+    private final LeaderLog leaderLog = new LeaderLog();
     private final EventBacklog backlog = new EventBacklog();
-    private final Queue<Received> inbox = new ConcurrentLinkedQueue<>();
+
+    /** Calls of the core, which only its own thread may make. */
+    private final Queue<Runnable> inbox = new ConcurrentLinkedQueue<>();
+
     private final TelemetryProducer producer;
     private final TopicReader decisions;
     private final TopicReader statuses;
@@ -65,8 +67,6 @@ public final class Agent implements AutoCloseable {
     private volatile long intervalMs;
     private long lastIntervalMs;
     private long nextTryMs;
-
-    private record Received(Object value, long timeMs) {}
 
     private interface Step {
         void run() throws InterruptedException;
@@ -148,12 +148,8 @@ public final class Agent implements AutoCloseable {
         if (nowMs() / intervalMs != lastIntervalMs / intervalMs && nowMs() >= nextTryMs) {
             endInterval();
         }
-        for (Received next = inbox.poll(); next != null; next = inbox.poll()) {
-            if (next.value() instanceof ClusterStatus status) {
-                core.onStatus(status, next.timeMs());
-            } else if (next.value() instanceof Decision decision) {
-                core.onDecision(decision);
-            }
+        for (Runnable call = inbox.poll(); call != null; call = inbox.poll()) {
+            call.run();
         }
         intervalMs = core.intervalMs();
         core.advance(nowMs());
@@ -195,15 +191,16 @@ public final class Agent implements AutoCloseable {
         for (Object value : decisions.poll(RECEIVE_WAIT)) {
             if (value instanceof Decision decision && decision.getClusterId().equals(clusterId)) {
                 log(decision);
-                inbox.add(new Received(decision, nowMs()));
+                inbox.add(() -> core.onDecision(decision));
             }
         }
         for (Object value : statuses.poll(Duration.ZERO)) {
             if (value instanceof ServerStatusPage page) {
-                advice.show(page);
+                leaderLog.show(page);
             } else if (value instanceof ClusterStatus status) {
-                waits.show(status);
-                inbox.add(new Received(value, nowMs()));
+                leaderLog.show(status);
+                long receivedMs = nowMs();
+                inbox.add(() -> core.onStatus(status, receivedMs));
             }
         }
     }
@@ -217,7 +214,7 @@ public final class Agent implements AutoCloseable {
         if (decision.getKind() == DecisionKind.ESCALATE || decision.getKind() == DecisionKind.REJECT) {
             LOG.warn("{}", decision.getExplanation());
         } else if (advising) {
-            advice.show(decision);
+            LOG.info("Advice: {}", decision.getExplanation());
         }
     }
 
