@@ -3,16 +3,23 @@ package io.lowtide.console.feed;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.DeadLetter;
 import io.lowtide.avro.Decision;
+import io.lowtide.client.Connection;
+import io.lowtide.client.TopicReader;
+import io.lowtide.client.TopicSetup;
+import io.lowtide.client.Topics;
 import io.lowtide.console.metrics.ClusterMetrics;
 import io.lowtide.console.metrics.ServerMetrics;
 import io.lowtide.console.view.ClusterView;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecordBase;
 
 /** Every cluster's view, and the metrics over them. Thread-safe. */
@@ -25,6 +32,24 @@ public final class StatusCache {
 
     public StatusCache() {
         new ServerMetrics(meters, clusters).register();
+    }
+
+    /** Follows the leader's output topics until the result is closed, so that any instance can show every cluster. */
+    public AutoCloseable follow(Connection connection) {
+        Topics topics = connection.topics();
+        List<String> small = Stream.concat(
+                        TopicSetup.decisionTopics(connection).stream(),
+                        Stream.of(topics.status(), topics.deadLetters()))
+                .toList();
+        List<String> totals = TopicSetup.keepsHistory(connection) ? List.of(topics.totals()) : List.of();
+        Instant now = Instant.now();
+        List<TopicReader> readers = List.of(
+                new TopicReader(connection, small, null, now.minus(Duration.ofHours(6))),
+                new TopicReader(connection, List.of(topics.servers()), null, now.minus(Duration.ofMinutes(10))),
+                new TopicReader(connection, totals, null, Instant.EPOCH));
+        TopicFollower follower = new TopicFollower();
+        follower.start("lowtide-status", "The status page is not updated for now", readers, this::update);
+        return follower;
     }
 
     public void update(Object value) {

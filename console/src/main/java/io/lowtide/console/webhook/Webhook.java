@@ -6,6 +6,7 @@ import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
 import io.lowtide.client.Topics;
 import io.lowtide.client.UnreachableException;
+import io.lowtide.console.feed.TopicFollower;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.http.Endpoint;
 import io.lowtide.http.Http;
@@ -14,8 +15,6 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
 import org.apache.kafka.common.config.ConfigException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,40 +50,23 @@ public final class Webhook {
     public AutoCloseable follow(Connection connection) {
         TopicReader reader =
                 TopicReader.fromEnd(connection, List.of(connection.topics().escalations()), null);
-        CountDownLatch closed = new CountDownLatch(1);
-        Thread thread = new Thread(() -> follow(reader, closed), "lowtide-webhook");
-        thread.setDaemon(true);
-        thread.start();
-        return closed::countDown;
-    }
-
-    private void follow(TopicReader reader, CountDownLatch closed) {
-        try (reader) {
-            for (long pauseMs = 0; !closed.await(pauseMs, TimeUnit.MILLISECONDS); ) {
-                try {
-                    for (Object value : reader.poll(Duration.ofSeconds(1))) {
-                        if (value instanceof Decision decision && !Topics.isReplay(decision.getClusterId())) {
-                            deliver(decision, closed);
-                        }
+        TopicFollower follower = new TopicFollower();
+        follower.start(
+                "lowtide-webhook", "Escalations are not posted to the webhook for now", List.of(reader), value -> {
+                    if (value instanceof Decision decision && !Topics.isReplay(decision.getClusterId())) {
+                        deliver(decision, follower);
                     }
-                    pauseMs = 0;
-                } catch (RuntimeException e) {
-                    // The status feed has already said that Kafka or the registry is down.
-                    pauseMs = 1000;
-                }
-            }
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-        }
+                });
+        return follower;
     }
 
     /** Retries for about four minutes, doubling the wait each time. */
-    private void deliver(Decision escalation, CountDownLatch closed) throws InterruptedException {
+    private void deliver(Decision escalation, TopicFollower follower) {
         Http.Request request =
                 new Http.Request("POST", url, Map.of("Content-Type", "application/json"), body(escalation), LIMIT);
         String problem = "";
         for (int tries = 0;
-                tries < MOST_TRIES && !closed.await(tries == 0 ? 0 : 1L << tries, TimeUnit.SECONDS);
+                tries < MOST_TRIES && follower.staysOpenFor(Duration.ofSeconds(tries == 0 ? 0 : 1L << tries));
                 tries++) {
             try {
                 int status = http.send(request).status();
@@ -94,6 +76,9 @@ public final class Webhook {
                 problem = "HTTP " + status;
             } catch (IOException e) {
                 problem = Endpoint.describe(e);
+            } catch (RuntimeException e) {
+                // Its message may quote the URL.
+                problem = e.getClass().getSimpleName();
             }
         }
         LOG.warn("Escalation {} could not be posted to the webhook: {}", escalation.getId(), problem);

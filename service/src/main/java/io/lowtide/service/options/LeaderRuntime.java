@@ -9,7 +9,6 @@ import io.lowtide.client.TopicSetup;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Secrets;
 import io.lowtide.console.feed.StatusCache;
-import io.lowtide.console.feed.StatusFeed;
 import io.lowtide.console.routes.ClusterLog;
 import io.lowtide.console.routes.Health;
 import io.lowtide.console.routes.StatusServer;
@@ -147,7 +146,7 @@ public final class LeaderRuntime {
         started.set(Optional.of(leader));
         warnOfFewReplicas(connection, replication);
         if (!healthOnly) {
-            resources.add(new StatusFeed(connection, cache));
+            resources.add(cache.follow(connection));
         }
         leader.awaitRunning();
         terminal.result("Status page      " + page.url(server));
