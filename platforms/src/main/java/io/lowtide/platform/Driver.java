@@ -11,50 +11,59 @@ import java.util.function.Consumer;
  * One kind of platform. Its options are its fields with picocli's annotations, and each is a key of lowtide.yaml too.
  * Methods throw {@link InputException} for a wrong option, and {@link UnreachableException} if the platform is away.
  */
-public interface Driver {
-    String flag();
-
-    /** Whether its options name a cluster. */
-    boolean given();
-
-    /** Whether this driver yields when another driver is given too. */
-    default boolean auxiliary() {
-        return false;
+public abstract class Driver {
+    /** What holds of a driver, whatever its options. */
+    public enum Trait {
+        /** It yields when another driver is given too. */
+        AUXILIARY,
+        /** It can move guests without hooks. */
+        MOVES_GUESTS,
+        /** It can switch servers without BMCs or hooks, or its servers may name their own BMCs. */
+        SWITCHES_POWER
     }
 
+    private final String flag;
+    private final List<Trait> traits;
+
+    protected Driver(String flag, Trait... traits) {
+        this.flag = flag;
+        this.traits = List.of(traits);
+    }
+
+    public final String flag() {
+        return flag;
+    }
+
+    public final boolean has(Trait trait) {
+        return traits.contains(trait);
+    }
+
+    /** Whether its options name a cluster. */
+    public abstract boolean given();
+
     /** Checks its options. It is called whether or not it is given. */
-    default void validate() {}
+    public void validate() {}
 
     /** The servers to which its options give an address, so that each should answer unless it is off. */
-    default Set<String> addressedServers() {
+    public Set<String> addressedServers() {
         return Set.of();
     }
 
-    /** Whether it can move guests without hooks. */
-    default boolean movesGuests() {
-        return false;
-    }
-
-    /** Whether it can switch servers without BMCs or hooks. */
-    default boolean switchesPower() {
-        return false;
-    }
-
     /** The lines that {@code init} adds to the settings for it, as YAML. */
-    default List<String> suggestedSettings() {
+    public List<String> suggestedSettings() {
         return List.of();
     }
 
-    Platform open(DriverContext context);
+    public abstract Platform open(DriverContext context);
 
     /** Throws for what no retry mends, such as a missing right, so that an agent does not start with it. */
-    default void requireRights(DriverContext context) {}
+    public void requireRights(DriverContext context) {}
 
     /** Checks the driver's connections, rights and clocks, and changes nothing. The caller checks servers and guests. */
-    default void check(DriverContext context, Consumer<Finding> findings) {}
+    public void check(DriverContext context, Consumer<Finding> findings) {}
 
     /** Empty if it keeps none. */
-    default Optional<ClusterHistory> history(DriverContext context) {
+    public Optional<ClusterHistory> history(DriverContext context) {
         return Optional.empty();
     }
 }

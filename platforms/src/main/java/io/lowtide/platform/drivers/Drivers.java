@@ -54,8 +54,9 @@ public abstract class Drivers {
 
     /** Throws {@link InputException} unless the options are right, and name one cluster. */
     public final Driver chosen() {
-        List<Driver> main =
-                given().stream().filter(driver -> !driver.auxiliary()).toList();
+        List<Driver> main = given().stream()
+                .filter(driver -> !driver.has(Driver.Trait.AUXILIARY))
+                .toList();
         List<Driver> candidates = main.isEmpty() ? given() : main;
         InputException.require(candidates.size() == 1, "give one of " + flags(driver -> true));
         all.forEach(Driver::validate);

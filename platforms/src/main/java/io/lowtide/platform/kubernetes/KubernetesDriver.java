@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** A Kubernetes cluster, through its API server. No class of the client is loaded unless it is chosen. */
-public final class KubernetesDriver implements Driver {
+public final class KubernetesDriver extends Driver {
     @Option(
             names = "--kubernetes",
             paramLabel = "KUBECONFIG",
@@ -43,12 +43,8 @@ public final class KubernetesDriver implements Driver {
 
     /** If Prometheus is given too, pods' use comes from there. */
     public KubernetesDriver(PrometheusDriver prometheus) {
+        super("--kubernetes", Trait.MOVES_GUESTS, Trait.SWITCHES_POWER);
         this.prometheus = prometheus;
-    }
-
-    @Override
-    public String flag() {
-        return "--kubernetes";
     }
 
     @Override
@@ -61,17 +57,6 @@ public final class KubernetesDriver implements Driver {
         InputException.require(
                 given() || (context == null && !loneReplicas),
                 "--kube-context and --evict-lone-replicas need --kubernetes");
-    }
-
-    @Override
-    public boolean movesGuests() {
-        return true;
-    }
-
-    /** Nodes may name their own BMCs. */
-    @Override
-    public boolean switchesPower() {
-        return true;
     }
 
     @Override

@@ -15,7 +15,7 @@ import java.util.Set;
 import picocli.CommandLine.Option;
 
 /** KVM hosts, each reached by a libvirt URI. */
-public final class LibvirtDriver implements Driver {
+public final class LibvirtDriver extends Driver {
     @Option(
             names = "--libvirt",
             paramLabel = "SERVER=URI",
@@ -35,9 +35,8 @@ public final class LibvirtDriver implements Driver {
             description = "A folder or device that is the same storage on every libvirt host. May be repeated.")
     private List<String> sharedPaths = new ArrayList<>();
 
-    @Override
-    public String flag() {
-        return "--libvirt";
+    public LibvirtDriver() {
+        super("--libvirt", Trait.MOVES_GUESTS);
     }
 
     @Override
@@ -74,11 +73,6 @@ public final class LibvirtDriver implements Driver {
     @Override
     public Set<String> addressedServers() {
         return uris.keySet();
-    }
-
-    @Override
-    public boolean movesGuests() {
-        return true;
     }
 
     @Override

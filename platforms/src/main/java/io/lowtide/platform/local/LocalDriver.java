@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The machine that the agent runs on. */
-public final class LocalDriver implements Driver {
+public final class LocalDriver extends Driver {
     @Option(
             names = "--local",
             arity = "0..1",
@@ -19,9 +19,8 @@ public final class LocalDriver implements Driver {
             description = "Reads this machine's cgroups or processes.")
     private @Nullable String serverId;
 
-    @Override
-    public String flag() {
-        return "--local";
+    public LocalDriver() {
+        super("--local");
     }
 
     @Override

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** A cluster as its exporters show it to Prometheus. Hooks and BMCs act on it. */
-public final class PrometheusDriver implements Driver {
+public final class PrometheusDriver extends Driver {
     @Option(
             names = "--prometheus",
             paramLabel = "URL",
@@ -57,19 +57,13 @@ public final class PrometheusDriver implements Driver {
             description = "The span of a rate: at least two scrapes. Default: 150s.")
     private Duration window = Duration.ofSeconds(150);
 
-    @Override
-    public String flag() {
-        return "--prometheus";
+    public PrometheusDriver() {
+        super("--prometheus", Trait.AUXILIARY);
     }
 
     @Override
     public boolean given() {
         return url != null;
-    }
-
-    @Override
-    public boolean auxiliary() {
-        return true;
     }
 
     /** Sets the URL for a command that takes it as an argument and not as a flag. */

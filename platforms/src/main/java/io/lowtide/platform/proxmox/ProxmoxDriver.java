@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** A Proxmox VE cluster, through its API. */
-public final class ProxmoxDriver implements Driver {
+public final class ProxmoxDriver extends Driver {
     private static final Duration LEAST_JOB_LAG = Duration.ofHours(1);
 
     @Option(
@@ -52,9 +52,8 @@ public final class ProxmoxDriver implements Driver {
                     "Lets a Proxmox node sleep between its replications and backups. It is woken for each backup, and before a replica is this far behind, as in 12h.")
     private @Nullable Duration jobLag;
 
-    @Override
-    public String flag() {
-        return "--proxmox";
+    public ProxmoxDriver() {
+        super("--proxmox", Trait.MOVES_GUESTS, Trait.SWITCHES_POWER);
     }
 
     @Override
@@ -74,16 +73,6 @@ public final class ProxmoxDriver implements Driver {
 
     private Choices choices() {
         return new Choices(restartContainers, diskMoves, bareMajority, jobLag);
-    }
-
-    @Override
-    public boolean movesGuests() {
-        return true;
-    }
-
-    @Override
-    public boolean switchesPower() {
-        return true;
     }
 
     @Override

@@ -96,9 +96,9 @@ public final class PlatformOptions {
                 trust != null ? trust : hooks != null ? DriverContext.Level.POWER : DriverContext.Level.ADVISE;
         boolean switching = level == DriverContext.Level.POWER;
         Subcommand.require(
-                level == DriverContext.Level.ADVISE || driver.movesGuests() || hooks != null,
+                level == DriverContext.Level.ADVISE || driver.has(Driver.Trait.MOVES_GUESTS) || hooks != null,
                 "--trust " + level.name().toLowerCase(Locale.ROOT) + " needs a way to move guests: "
-                        + drivers.flags(Driver::movesGuests) + ", or hooks in --act");
+                        + drivers.flags(each -> each.has(Driver.Trait.MOVES_GUESTS)) + ", or hooks in --act");
         Bmcs bmcs = bmcOptions.open(inventory, settings, switching && hooks == null, switching, terminal);
         // A hooks file alone allows only what it has commands for.
         DriverContext context = new DriverContext(
@@ -113,7 +113,7 @@ public final class PlatformOptions {
         bmcs.add(new PlatformBmcs(
                 platform.observer()::bmcAddress, addresses -> bmcOptions.connect(addresses, settings, switching)));
         platform = hooks == null ? platform : withHooks(platform, hooks, folder);
-        if (trust == DriverContext.Level.POWER && !driver.switchesPower()) {
+        if (trust == DriverContext.Level.POWER && !driver.has(Driver.Trait.SWITCHES_POWER)) {
             requirePowerControl(platform.power(), inventory, terminal);
         }
         PowerMeter meter = wattsQuery == null
