@@ -110,17 +110,9 @@ final class ClusterSnapshot {
         return byNode.getOrDefault(node, List.of());
     }
 
-    List<PodFacts> in(String namespace) {
-        return byNamespace.getOrDefault(namespace, List.of());
-    }
-
     /** The pods of its controller that are not terminating. */
     List<PodFacts> family(PodFacts pod) {
-        return family(pod.family());
-    }
-
-    List<PodFacts> family(String uid) {
-        return byFamily.getOrDefault(uid, List.of());
+        return byFamily.getOrDefault(pod.family(), List.of());
     }
 
     List<Budget> budgetsOf(PodFacts pod) {
@@ -156,7 +148,7 @@ final class ClusterSnapshot {
     Stream<PodFacts> mayMatch(@Nullable LabelSelector selector, @Nullable String namespace) {
         Map.Entry<String, String> label = neededLabel(selector);
         if (label.equals(ANY_LABEL)) {
-            return (namespace == null ? pods.values() : in(namespace)).stream();
+            return (namespace == null ? pods.values() : byNamespace.getOrDefault(namespace, List.of())).stream();
         }
         return byLabel.getOrDefault(label, List.of()).stream()
                 .filter(pod -> namespace == null || pod.namespace().equals(namespace));

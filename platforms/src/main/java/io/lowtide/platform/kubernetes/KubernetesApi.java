@@ -229,19 +229,13 @@ final class KubernetesApi implements AutoCloseable {
     /** Why a pod's controller would not start another that the scheduler places, as a clause. The count is of its pods. */
     Optional<String> doubtOfReplacement(PodFacts pod, long readyPods) {
         PodFacts.Owner owner = requireNonNull(pod.owner());
+        Class<? extends HasMetadata> type = owner.kind().equals("ReplicaSet") ? ReplicaSet.class : StatefulSet.class;
         HasMetadata controller = call(
                 "get " + owner.kind().toLowerCase(Locale.ROOT) + "s",
-                () -> owner.kind().equals("ReplicaSet")
-                        ? client.apps()
-                                .replicaSets()
-                                .inNamespace(pod.namespace())
-                                .withName(owner.name())
-                                .get()
-                        : client.apps()
-                                .statefulSets()
-                                .inNamespace(pod.namespace())
-                                .withName(owner.name())
-                                .get());
+                () -> client.resources(type)
+                        .inNamespace(pod.namespace())
+                        .withName(owner.name())
+                        .get());
         if (controller == null
                 || controller.isMarkedForDeletion()
                 || !owner.uid().equals(controller.getMetadata().getUid())) {

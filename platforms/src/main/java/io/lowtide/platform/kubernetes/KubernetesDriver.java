@@ -12,7 +12,7 @@ import io.lowtide.platform.Platform;
 import io.lowtide.platform.ThisMachine;
 import io.lowtide.platform.prometheus.Preset;
 import io.lowtide.platform.prometheus.PrometheusDriver;
-import io.lowtide.platform.prometheus.PrometheusUsage;
+import io.lowtide.platform.prometheus.PrometheusHistory;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -70,7 +70,7 @@ public final class KubernetesDriver extends Driver {
         return new KubernetesApi(requireNonNull(kubeconfig), context);
     }
 
-    private @Nullable PrometheusUsage usage(DriverContext given) {
+    private @Nullable PrometheusHistory usage(DriverContext given) {
         return prometheus.given() ? prometheus.usage(Preset.CADVISOR, given.settings()) : null;
     }
 
@@ -114,8 +114,8 @@ public final class KubernetesDriver extends Driver {
                     .problem()
                     .ifPresent(unused -> given.notes()
                             .accept("Pods' use is not measured now, so each counts as using 80% of its request."));
-            PrometheusUsage usage = usage(given);
-            return Optional.of(new KubernetesHistory(api.url(), present, usage == null ? null : usage.history()));
+
+            return Optional.of(new KubernetesHistory(api.url(), present, usage(given)));
         }
     }
 }

@@ -8,6 +8,7 @@ import io.lowtide.platform.GuestReading;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -15,20 +16,11 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The pods that run now, with the use that they have now or that Prometheus has recorded for their workloads. */
-final class KubernetesHistory implements ClusterHistory {
+record KubernetesHistory(
+        String place, Present now, @Nullable ClusterHistory past) implements ClusterHistory {
     /** What a ReplicaSet, a Deployment's revision or a StatefulSet adds to a workload's name. Random parts have no vowel. */
     private static final Pattern POD_SUFFIX =
             Pattern.compile("((-[b-df-hj-np-tv-xz2-9]{6,10})?-[b-df-hj-np-tv-xz2-9]{5}|-\\d+)$");
-
-    private final String url;
-    private final Present present;
-    private final @Nullable ClusterHistory past;
-
-    KubernetesHistory(String url, Present present, @Nullable ClusterHistory past) {
-        this.url = url;
-        this.present = present;
-        this.past = past;
-    }
 
     @Override
     public String platform() {
@@ -36,13 +28,8 @@ final class KubernetesHistory implements ClusterHistory {
     }
 
     @Override
-    public String place() {
-        return url;
-    }
-
-    @Override
     public Optional<Present> present() {
-        return Optional.of(present);
+        return Optional.of(now);
     }
 
     @Override
@@ -55,19 +42,16 @@ final class KubernetesHistory implements ClusterHistory {
     public void read(Duration last, Duration step, Sink sink) {
         Map<String, Map<Long, double[]>> uses = past == null ? Map.of() : usesByWorkload(past, last, step);
         long stepMs = step.toMillis();
-        long endMs = uses.values().stream()
-                .flatMap(byTime -> byTime.keySet().stream())
-                .max(Long::compare)
-                .orElse(System.currentTimeMillis() / stepMs * stepMs);
         InputException.require(
                 past == null || !uses.isEmpty(),
                 "--prometheus has no use of any pod for that span; it must scrape the kubelets' cAdvisor");
-        long startMs = uses.values().stream()
+        LongSummaryStatistics times = uses.values().stream()
                 .flatMap(byTime -> byTime.keySet().stream())
-                .min(Long::compare)
-                .orElse(endMs - last.toMillis() + stepMs);
+                .collect(Collectors.summarizingLong(timeMs -> timeMs));
+        long endMs = uses.isEmpty() ? System.currentTimeMillis() / stepMs * stepMs : times.getMax();
+        long startMs = uses.isEmpty() ? endMs - last.toMillis() + stepMs : times.getMin();
         List<GuestReading> guests =
-                present.hosts().stream().flatMap(host -> host.guests().stream()).toList();
+                now.hosts().stream().flatMap(host -> host.guests().stream()).toList();
         Map<String, Long> replicas =
                 guests.stream().collect(Collectors.groupingBy(guest -> workload(guest.id()), Collectors.counting()));
         for (GuestReading guest : guests) {

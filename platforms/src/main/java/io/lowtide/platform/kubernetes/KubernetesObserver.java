@@ -11,7 +11,7 @@ import io.lowtide.platform.Listing;
 import io.lowtide.platform.MachineIdentity;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Scheduler;
-import io.lowtide.platform.prometheus.PrometheusUsage;
+import io.lowtide.platform.prometheus.PrometheusHistory;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -40,7 +40,7 @@ final class KubernetesObserver implements ClusterObserver {
     private final KubernetesScheduler scheduler;
     private final Evictions evictions;
 
-    KubernetesObserver(KubernetesApi api, EvictionRules evictionRules, @Nullable PrometheusUsage prometheus) {
+    KubernetesObserver(KubernetesApi api, EvictionRules evictionRules, @Nullable PrometheusHistory prometheus) {
         this.api = api;
         this.evictionRules = evictionRules;
         watch = new ClusterWatch(api);

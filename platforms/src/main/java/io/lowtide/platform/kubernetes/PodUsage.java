@@ -2,7 +2,7 @@ package io.lowtide.platform.kubernetes;
 
 import io.fabric8.kubernetes.api.model.metrics.v1beta1.PodMetrics;
 import io.lowtide.client.UnreachableException;
-import io.lowtide.platform.prometheus.PrometheusUsage;
+import io.lowtide.platform.prometheus.PrometheusHistory;
 import io.lowtide.platform.prometheus.Query;
 import java.util.HashMap;
 import java.util.List;
@@ -24,12 +24,12 @@ final class PodUsage {
     private static final Logger LOG = LoggerFactory.getLogger(PodUsage.class);
 
     private final KubernetesApi api;
-    private final @Nullable PrometheusUsage prometheus;
+    private final @Nullable PrometheusHistory prometheus;
     private final Map<String, Double> cores = new HashMap<>();
     private final Map<String, Double> mib = new HashMap<>();
     private @Nullable String problem;
 
-    PodUsage(KubernetesApi api, @Nullable PrometheusUsage prometheus) {
+    PodUsage(KubernetesApi api, @Nullable PrometheusHistory prometheus) {
         this.api = api;
         this.prometheus = prometheus;
     }

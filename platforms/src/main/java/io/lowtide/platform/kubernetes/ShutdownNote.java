@@ -6,7 +6,6 @@ import io.lowtide.event.JsonWriter;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.TreeMap;
 
 /**
  * What Lowtide writes on a node before it shuts it down, so that any agent can carry on from there. It is a stored format.
@@ -33,7 +32,6 @@ record ShutdownNote(String bootId, long timeMs, Map<String, Double> ownLoad) {
     }
 
     String text() {
-        return JsonWriter.line(
-                new TreeMap<>(Map.of("bootId", bootId, "timeMs", timeMs, "ownLoad", new TreeMap<>(ownLoad))));
+        return JsonWriter.line(Map.of("bootId", bootId, "timeMs", timeMs, "ownLoad", ownLoad));
     }
 }

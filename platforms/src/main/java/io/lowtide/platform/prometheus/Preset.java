@@ -106,26 +106,22 @@ public enum Preset {
         String cores = "last_over_time(machine_cpu_cores[15m])";
         queries.put(
                 Query.SERVER_UP,
-                "max by (server) ("
-                        + byNode("(" + cores + " and on (job, instance) ((" + fresh("up") + ") == 1)) or ("
-                                + fresh("machine_cpu_cores") + ")")
+                serversByNode("(" + cores + " and on (job, instance) ((" + fresh("up") + ") == 1)) or ("
+                                + fresh("machine_cpu_cores"))
                         + ")");
         // Containers often end together, and leave no series behind. So a list is believed unless it is empty.
         queries.put(Query.SERVER_APPS, "0 * count by (server) (" + memory + ")");
-        queries.put(
-                Query.SERVER_CPU, "max by (server) (" + byNode("rate(" + markerMetric + "{id=\"/\"}[$window])") + ")");
-        queries.put(Query.SERVER_CORES, "max by (server) (" + byNode(cores) + ")");
-        queries.put(
-                Query.SERVER_MEMORY, "max by (server) (" + byNode("last_over_time(machine_memory_bytes[15m])") + ")");
+        queries.put(Query.SERVER_CPU, serversByNode("rate(" + markerMetric + "{id=\"/\"}[$window])"));
+        queries.put(Query.SERVER_CORES, serversByNode(cores));
+        queries.put(Query.SERVER_MEMORY, serversByNode("last_over_time(machine_memory_bytes[15m])"));
         queries.put(
                 Query.SERVER_MEMORY_FREE,
-                queries.get(Query.SERVER_MEMORY) + " - max by (server) ("
-                        + byNode("container_memory_working_set_bytes{id=\"/\"}") + ")");
+                queries.get(Query.SERVER_MEMORY) + " - "
+                        + serversByNode("container_memory_working_set_bytes{id=\"/\"}"));
         // The series of a kubelet name its node, and those of its failed scrapes may not.
         queries.put(
                 Query.SERVER_DOWN,
-                "max by (server) (" + byNode("last_over_time(machine_cpu_cores[7d]) and on (job, instance) (up == 0)")
-                        + ")");
+                serversByNode("last_over_time(machine_cpu_cores[7d]) and on (job, instance) (up == 0)"));
         return queries;
     }
 
@@ -156,6 +152,10 @@ public enum Preset {
 
     private static String servers(String expression) {
         return "max by (server) (" + byTarget(expression) + ")";
+    }
+
+    private static String serversByNode(String expression) {
+        return "max by (server) (" + byNode(expression) + ")";
     }
 
     private static String domains(String expression) {

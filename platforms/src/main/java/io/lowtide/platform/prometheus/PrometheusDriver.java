@@ -78,10 +78,10 @@ public final class PrometheusDriver extends Driver {
     }
 
     /** For a driver that takes only its guests' use from Prometheus, by a preset of its own choice. */
-    public PrometheusUsage usage(Preset usual, Map<String, String> settings) {
+    public PrometheusHistory usage(Preset usual, Map<String, String> settings) {
         preset = requireNonNullElse(preset, usual);
         Prometheus prometheus = client("the use of guests", settings);
-        return new PrometheusUsage(prometheus, queries(prometheus, unused -> {}), window);
+        return new PrometheusHistory(prometheus, queries(prometheus, unused -> {}), window);
     }
 
     @Override

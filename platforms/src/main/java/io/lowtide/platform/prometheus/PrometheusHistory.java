@@ -64,6 +64,19 @@ public record PrometheusHistory(Prometheus prometheus, Map<Query, String> querie
         }
     }
 
+    /** The latest values by guest, for a platform that says itself where they run. It is empty for a query that is not given. */
+    public Map<String, Double> now(Query query) {
+        Map<String, Double> values = new HashMap<>();
+        String text = queries.getOrDefault(query, "");
+        if (!text.isBlank()) {
+            for (Prometheus.Series series :
+                    prometheus.instant(PrometheusObserver.expand(text, window), prometheus.nowMs())) {
+                series.valuesByMs().values().forEach(value -> values.merge(series.app(), value, Math::max));
+            }
+        }
+        return values;
+    }
+
     private Map<Query, List<Prometheus.Series>> page(long fromMs, long toMs, long stepMs, Duration span) {
         Map<Query, List<Prometheus.Series>> page = new EnumMap<>(Query.class);
         queries.forEach((query, text) -> {
