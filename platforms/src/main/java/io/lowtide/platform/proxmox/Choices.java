@@ -15,7 +15,6 @@ public record Choices(
         DiskMoves diskMoves,
         boolean bareMajority,
         @Nullable Duration jobLag) {
-    public static final Choices NONE = new Choices(false, DiskMoves.NONE, false, null);
 
     /** Which VMs with disks on their node's own storage may move. */
     public enum DiskMoves {

@@ -3,10 +3,13 @@ package io.lowtide.platform.proxmox;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.platform.GuestState;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A VM or container, as {@code /cluster/resources} or its node's own list has it. */
@@ -19,6 +22,27 @@ record Guest(JsonNode entry) {
                 .map(Guest::new)
                 .sorted(Comparator.comparing(Guest::id))
                 .toList();
+    }
+
+    /**
+     * A node's guests as the node itself lists them now. CPU use still comes from the cluster's list, since a node's
+     * own figure is only right when it is polled often.
+     */
+    static List<Guest> listedBy(ProxmoxApi api, String node, JsonNode resources) throws ProxmoxApi.Failure {
+        Map<String, Guest> listed =
+                in(resources).stream().collect(Collectors.toMap(Guest::id, guest -> guest, (one, other) -> one));
+        List<Guest> guests = new ArrayList<>();
+        for (String type : List.of("qemu", "lxc")) {
+            // Only the full list tells a paused VM from a running one.
+            for (JsonNode live : api.get(
+                    ProxmoxApi.nodePath(node) + "/" + type, type.equals("qemu") ? Map.of("full", "1") : Map.of())) {
+                Guest known = listed.get(live.path("vmid").asText());
+                ObjectNode entry = (known == null ? live : known.entry()).deepCopy();
+                guests.add(new Guest(entry.put("type", type).put("node", node)).with(live));
+            }
+        }
+        guests.sort(Comparator.comparing(Guest::id));
+        return guests;
     }
 
     String id() {
@@ -35,8 +59,7 @@ record Guest(JsonNode entry) {
 
     /** Its route in the API. */
     String path() {
-        return "/nodes/" + ProxmoxApi.encode(node()) + "/" + entry.path("type").asText() + "/"
-                + ProxmoxApi.encode(id());
+        return ProxmoxApi.nodePath(node()) + "/" + entry.path("type").asText() + "/" + ProxmoxApi.encode(id());
     }
 
     String lock() {

@@ -117,7 +117,7 @@ record GuestFacts(
             return unused;
         }
         double bytes = api.get(
-                        "/nodes/" + ProxmoxApi.encode(guest.node()) + "/storage/" + ProxmoxApi.encode(unused.storage())
+                        ProxmoxApi.nodePath(guest.node()) + "/storage/" + ProxmoxApi.encode(unused.storage())
                                 + "/content",
                         Map.of("vmid", guest.id()))
                 .valueStream()

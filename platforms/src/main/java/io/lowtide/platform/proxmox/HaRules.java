@@ -46,7 +46,7 @@ final class HaRules {
         resources.forEach((guest, resource) ->
                 rules.states.put(guest, resource.path("state").asText("started")));
         // Version 9 has no groups once all nodes are upgraded, and version 8 has no rules.
-        for (JsonNode group : optional(api, "/cluster/ha/groups", "migrated to rules")) {
+        for (JsonNode group : api.getIfOffered("/cluster/ha/groups", "migrated to rules")) {
             resources.forEach((guest, resource) -> {
                 if (resource.path("group").equals(group.path("group"))) {
                     rules.nodeRules.put(
@@ -59,7 +59,7 @@ final class HaRules {
                 }
             });
         }
-        for (JsonNode rule : optional(api, "/cluster/ha/rules", "not implemented")) {
+        for (JsonNode rule : api.getIfOffered("/cluster/ha/rules", "not implemented")) {
             if (rule.path("disable").asInt() == 0) {
                 for (String sid : rule.path("resources").asText().split(",", -1)) {
                     rules.add(guestId(sid), rule, resources.getOrDefault(guestId(sid), MissingNode.getInstance()));
@@ -67,17 +67,6 @@ final class HaRules {
             }
         }
         return rules;
-    }
-
-    private static JsonNode optional(ProxmoxApi api, String path, String absence) throws ProxmoxApi.Failure {
-        try {
-            return api.get(path);
-        } catch (ProxmoxApi.Failure e) {
-            if (e.status == 501 || e.text().contains(absence)) {
-                return MissingNode.getInstance();
-            }
-            throw e;
-        }
     }
 
     private void add(String guest, JsonNode rule, JsonNode resource) {
@@ -130,15 +119,14 @@ final class HaRules {
         return apart.getOrDefault(guest, List.of());
     }
 
-    /** A guest that may run only on some nodes needs a second of them awake, to be restarted on. */
-    Map<String, Integer> quorums(String node) {
-        Map<String, Integer> quorums = new TreeMap<>();
-        nodeRules.values().stream()
+    /** The rules that let a guest run only on this node and some others. It needs a second of them awake, to be restarted on. */
+    List<String> strictRulesOf(String node) {
+        return nodeRules.values().stream()
                 .filter(rule -> rule.strict()
                         && rule.priorities().size() > 1
                         && rule.priorities().containsKey(node))
-                .forEach(rule -> quorums.put(rule.name(), 2));
-        return quorums;
+                .map(NodeRule::name)
+                .toList();
     }
 
     Set<String> managedGuests() {

@@ -42,11 +42,9 @@ final class JobDuties {
 
     List<Duty> of(String node) {
         List<Duty> duties = new ArrayList<>();
-        List<Guest> replicated = cluster.rules().replication().jobs().isEmpty()
-                ? List.of()
-                : cluster.guests().stream()
-                        .filter(guest -> needsForReplica(guest, node))
-                        .toList();
+        List<Guest> replicated = cluster.guests().stream()
+                .filter(guest -> needsForReplica(guest, node))
+                .toList();
         List<Guest> failingOver = replicated.stream()
                 .filter(guest -> cluster.rules().ha().recovers(guest.id()))
                 .toList();
@@ -61,12 +59,10 @@ final class JobDuties {
         } else if (mostLag == null && !replicated.isEmpty()) {
             duties.add(replicaDuty(node, replicated, "", ALLOW_JOB_LAG));
         }
-        List<Guest> backedUp = cluster.rules().backups().jobs().isEmpty()
-                ? List.of()
-                : cluster.stoppedOn(node).stream()
-                        .filter(guest ->
-                                !cluster.rules().backups().covering(guest, node).isEmpty())
-                        .toList();
+        List<Guest> backedUp = cluster.stoppedOn(node).stream()
+                .filter(guest ->
+                        !cluster.rules().backups().covering(guest, node).isEmpty())
+                .toList();
         if (mostLag == null && !backedUp.isEmpty()) {
             duties.add(Duty.lasting("it backs up its stopped " + names(backedUp), ALLOW_JOB_LAG));
         }
@@ -126,7 +122,7 @@ final class JobDuties {
             if (guest.id().equals(job.guest())
                     && online.contains(guest.node())
                     && !guest.node().equals(job.target())) {
-                JsonNode status = once("/nodes/" + ProxmoxApi.encode(guest.node()) + "/replication", Map.of())
+                JsonNode status = once(ProxmoxApi.nodePath(guest.node()) + "/replication", Map.of())
                         .valueStream()
                         .filter(entry -> entry.path("id").asText().equals(job.id()))
                         .findFirst()
@@ -152,9 +148,7 @@ final class JobDuties {
     }
 
     private boolean runsBackup(String node) throws ProxmoxApi.Failure {
-        return !api.get(
-                        "/nodes/" + ProxmoxApi.encode(node) + "/tasks",
-                        Map.of("source", "active", "typefilter", "vzdump"))
+        return !api.get(ProxmoxApi.nodePath(node) + "/tasks", Map.of("source", "active", "typefilter", "vzdump"))
                 .isEmpty();
     }
 

@@ -46,7 +46,7 @@ final class LastLook {
             return blindness;
         }
         // A guest that has only just stopped may need the node for HA or a backup, so the node's own list counts.
-        List<Guest> own = LiveGuests.on(api, node, resources);
+        List<Guest> own = Guest.listedBy(api, node, resources);
         List<Guest> guests = Stream.concat(
                         Guest.in(resources).stream()
                                 .filter(guest -> !guest.node().equals(node)),
@@ -64,7 +64,7 @@ final class LastLook {
     /** Checks only for guests, since a restart may go ahead in spite of a duty or a spare vote. */
     Optional<String> anyGuest(String node) throws ProxmoxApi.Failure {
         JsonNode resources = api.get("/cluster/resources");
-        Optional<String> active = activeGuest(node, LiveGuests.on(api, node, resources));
+        Optional<String> active = activeGuest(node, Guest.listedBy(api, node, resources));
         return active.isPresent()
                 ? active
                 : hiddenGuest(node, resources, ClusterRules.read(api).ha());
@@ -86,9 +86,7 @@ final class LastLook {
         Set<String> settled = settledTasks.computeIfAbsent(node, unused -> new HashSet<>());
         Map<String, Set<String>> tasksById = new LinkedHashMap<>();
         for (String type : List.of("qmstart", "vzstart")) {
-            api.get(
-                            "/nodes/" + ProxmoxApi.encode(node) + "/tasks",
-                            Map.of("source", "all", "typefilter", type, "limit", "1000"))
+            api.get(ProxmoxApi.nodePath(node) + "/tasks", Map.of("source", "all", "typefilter", type, "limit", "1000"))
                     .forEach(task -> tasksById
                             .computeIfAbsent(task.path("id").asText(), unused -> new HashSet<>())
                             .add(task.path("upid").asText()));

@@ -36,7 +36,7 @@ final class Members {
 
     /** The route to the time on the node that answered. */
     static String clockPath(JsonNode members) {
-        return "/nodes/" + ProxmoxApi.encode(local(members).orElse("localhost")) + "/time";
+        return ProxmoxApi.nodePath(local(members).orElse("localhost")) + "/time";
     }
 
     /** The node that answered. */

@@ -57,11 +57,9 @@ final class NodeDuties {
 
     Map<String, HostRules.Quorum> quorums(String node) {
         Map<String, HostRules.Quorum> quorums = new TreeMap<>();
-        cluster.rules()
-                .ha()
-                .quorums(node)
-                .forEach((name, least) ->
-                        quorums.put(name, new HostRules.Quorum(least, new Remedy("Add nodes to that rule"))));
+        for (String rule : cluster.rules().ha().strictRulesOf(node)) {
+            quorums.put(rule, new HostRules.Quorum(2, new Remedy("Add nodes to that rule")));
+        }
         quorums.put("corosync", corosync());
         Set<String> waysIn = api.waysIn();
         if (waysIn.contains(node)) {

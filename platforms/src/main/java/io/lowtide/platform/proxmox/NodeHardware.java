@@ -13,7 +13,7 @@ record NodeHardware(boolean known, long timeMs, String cpuModel, boolean wakeOnL
     private static final Pattern VENDOR = Pattern.compile("(?i)\\b(AMD|Intel)\\b");
 
     static NodeHardware read(ProxmoxApi api, String node, long nowMs) throws ProxmoxApi.Failure {
-        String path = "/nodes/" + ProxmoxApi.encode(node);
+        String path = ProxmoxApi.nodePath(node);
         return new NodeHardware(
                 true,
                 nowMs,

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
 import io.lowtide.config.Secrets;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.Require;
@@ -160,9 +161,25 @@ public final class ProxmoxApi {
         return call(current, "GET", path, query);
     }
 
+    /** A missing node if this version of Proxmox lacks the route, or answers with these words. */
+    JsonNode getIfOffered(String path, String absence) throws Failure {
+        try {
+            return get(path);
+        } catch (Failure e) {
+            if (e.status == 501 || e.text().contains(absence)) {
+                return MissingNode.getInstance();
+            }
+            throw e;
+        }
+    }
+
     /** It is sent once, and to one URL, so that no command runs twice. */
     JsonNode send(String method, String path, Map<String, String> form) throws Failure {
         return call(current, method, path, form);
+    }
+
+    static String nodePath(String node) {
+        return "/nodes/" + encode(node);
     }
 
     static String encode(String segment) {

@@ -33,7 +33,7 @@ public final class ProxmoxControl implements GuestControl {
 
     private record Task(String path, CompletableFuture<CommandResult> result) {
         Task(String node, String upid, CompletableFuture<CommandResult> result) {
-            this("/nodes/" + ProxmoxApi.encode(node) + "/tasks/" + ProxmoxApi.encode(upid), result);
+            this(ProxmoxApi.nodePath(node) + "/tasks/" + ProxmoxApi.encode(upid), result);
         }
     }
 
@@ -78,17 +78,11 @@ public final class ProxmoxControl implements GuestControl {
 
     /** A node from before version 9 knows neither the question nor the flag. */
     private boolean takesConnections(String node) throws ProxmoxApi.Failure {
-        try {
-            return api.get("/nodes/" + ProxmoxApi.encode(node) + "/capabilities/qemu/migration")
-                            .path("has-dbus-vmstate")
-                            .asInt()
-                    == 1;
-        } catch (ProxmoxApi.Failure e) {
-            if (e.status != 501) {
-                throw e;
-            }
-            return false;
-        }
+        String path = ProxmoxApi.nodePath(node) + "/capabilities/qemu/migration";
+        return api.getIfOffered(path, "not implemented")
+                        .path("has-dbus-vmstate")
+                        .asInt()
+                == 1;
     }
 
     @Override
@@ -145,7 +139,7 @@ public final class ProxmoxControl implements GuestControl {
         CompletableFuture<CommandResult> result = new CompletableFuture<>();
         options.threads().execute(() -> {
             try {
-                api.get("/nodes/" + ProxmoxApi.encode(source) + "/tasks", Map.of("source", "active", "vmid", guestId))
+                api.get(ProxmoxApi.nodePath(source) + "/tasks", Map.of("source", "active", "vmid", guestId))
                         .valueStream()
                         .filter(task -> task.path("type").asText().endsWith("migrate"))
                         .findFirst()

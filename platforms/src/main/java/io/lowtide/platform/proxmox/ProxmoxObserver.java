@@ -145,7 +145,7 @@ public final class ProxmoxObserver implements ClusterObserver {
             Map<String, Listing> unlisted = new HashMap<>();
             for (String node : asked) {
                 try {
-                    guests.addAll(LiveGuests.on(api, node, resources));
+                    guests.addAll(Guest.listedBy(api, node, resources));
                     renewFacts(node);
                 } catch (ProxmoxApi.Failure e) {
                     // The node is still a member, so leaving it out would make it look off.

@@ -34,26 +34,19 @@ public record ProxmoxPower(ProxmoxApi api, ProxmoxOptions options, ProxmoxObserv
 
     /** Wake-on-LAN goes by the node's own name, so a node that has it does not depend on its BMC. */
     private PowerInspection.Route wakeRoute(String node, PowerInspection bmc) {
-        if (options.choices().bareMajority() && observer.isOnline(node)) {
-            return bmcs.controls(node)
-                    ? bmc.wake()
-                    : new PowerInspection.Route(
-                            false,
-                            new Problem(
-                                    "--bare-majority needs a way to wake it that does not go through the cluster",
-                                    "Give its MAC address under --wake-on-lan, or its BMC under --bmc"));
-        }
-        if (hasMacAddress(node)) {
+        boolean needsOwnWake = options.choices().bareMajority() && observer.isOnline(node);
+        if (!needsOwnWake && hasMacAddress(node)) {
             return new PowerInspection.Route(
                     false, observer.missingRightToSwitch().orElse(null));
         }
-        return bmcs.controls(node)
-                ? bmc.wake()
-                : new PowerInspection.Route(
-                        false,
-                        new Problem(
-                                "it has no BMC and no MAC address for Wake-on-LAN",
-                                "Give its BMC under --bmc, or its MAC address under --wake-on-lan or in the node's options"));
+        Problem withoutBmc = needsOwnWake
+                ? new Problem(
+                        "--bare-majority needs a way to wake it that does not go through the cluster",
+                        "Give its MAC address under --wake-on-lan, or its BMC under --bmc")
+                : new Problem(
+                        "it has no BMC and no MAC address for Wake-on-LAN",
+                        "Give its BMC under --bmc, or its MAC address under --wake-on-lan or in the node's options");
+        return bmcs.controls(node) ? bmc.wake() : new PowerInspection.Route(false, withoutBmc);
     }
 
     /** For a node that does not answer, its last answer is used. */
@@ -88,7 +81,7 @@ public record ProxmoxPower(ProxmoxApi api, ProxmoxOptions options, ProxmoxObserv
         return CompletableFuture.supplyAsync(
                 () -> {
                     try {
-                        api.send("POST", "/nodes/" + ProxmoxApi.encode(node) + route, form);
+                        api.send("POST", ProxmoxApi.nodePath(node) + route, form);
                         return CommandResult.success();
                     } catch (ProxmoxApi.Failure e) {
                         return e.refused

@@ -13,18 +13,15 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /** The cluster's storages. Without Datastore.Audit, Proxmox leaves them out without a word. */
-final class Storages {
+record Storages(Map<String, JsonNode> byName) {
     /** A storage is not filled beyond this share, since ZFS and thin pools do badly when they are nearly full. */
     private static final double MOST_USED_SHARE = 0.9;
 
-    private final Map<String, JsonNode> byName = new TreeMap<>();
-
-    private Storages(JsonNode list) {
-        list.forEach(storage -> byName.put(storage.path("storage").asText(), storage));
-    }
-
     static Storages read(ProxmoxApi api) throws ProxmoxApi.Failure {
-        return new Storages(api.get("/storage"));
+        Map<String, JsonNode> byName = new TreeMap<>();
+        api.get("/storage")
+                .forEach(storage -> byName.put(storage.path("storage").asText(), storage));
+        return new Storages(byName);
     }
 
     /** Empty for a storage that the token cannot see. */

@@ -129,7 +129,7 @@ class NodeDutiesTest extends OnFakeProxmox {
     void aTokenOfTheLastReleaseStillMovesGuestsAndIsToldWhatItCannotSee() {
         proxmox.config.privileges.removeAll(Set.of("Datastore.Audit", "SDN.Audit", "Pool.Audit"));
         hardware.put("100", "pve3", 0.1);
-        ProxmoxReview review = new ProxmoxReview(api, Choices.NONE);
+        ProxmoxReview review = new ProxmoxReview(api, CAREFUL);
         review.requireRights(DriverContext.Level.POWER);
         assertThat(mobility().immovable()).isNull();
         assertThat(migrate("100")).isEqualTo(CommandResult.success());

@@ -20,6 +20,8 @@ import org.junit.jupiter.api.BeforeEach;
 
 /** The driver on the fake, with five nodes unless a test starts another. */
 abstract class OnFakeProxmox {
+    static final Choices CAREFUL = new Choices(false, Choices.DiskMoves.NONE, false, null);
+
     long nowMs = 1_800_000_000_000L;
     PromptHardware hardware;
     FakeProxmox proxmox;
@@ -38,7 +40,7 @@ abstract class OnFakeProxmox {
         proxmox = new FakeProxmox(hardware);
         api = new ProxmoxApi(
                 List.of("https://pve1:8006", "https://pve2:8006/#v1:0:18"), Map.of("proxmox.token", token), proxmox);
-        choose(Choices.NONE, ownNames);
+        choose(CAREFUL, ownNames);
     }
 
     void choose(Choices choices) {

@@ -113,8 +113,7 @@ class ProxmoxDriverTest extends OnFakeProxmox {
     void theSearchForHiddenGuestsIsBoundedAndGoesOnWhereItStopped() {
         IntStream.range(200, 300).forEach(id -> proxmox.config.destroyed.add(String.valueOf(id)));
         observer = new ProxmoxObserver(
-                api,
-                new ProxmoxOptions(Choices.NONE, Set.of(), () -> nowMs += 80, Runnable::run, ProxmoxConfig::resolve));
+                api, new ProxmoxOptions(CAREFUL, Set.of(), () -> nowMs += 80, Runnable::run, ProxmoxConfig::resolve));
         assertStaysOn("pve3", "goes on at the next try");
         assertThat(observer.objectionToShutdown("pve3", Set.of())).isEmpty();
 
@@ -193,10 +192,10 @@ class ProxmoxDriverTest extends OnFakeProxmox {
         hardware.put("100", "pve3", 0.1);
         proxmox.config.privileges.remove("VM.Migrate");
         assertThat(migrate("100").toString()).contains("lacks VM.Migrate on /vms/100", "Permissions");
-        assertThatThrownBy(() -> new ProxmoxReview(api, Choices.NONE).requireRights(DriverContext.Level.MOVE))
+        assertThatThrownBy(() -> new ProxmoxReview(api, CAREFUL).requireRights(DriverContext.Level.MOVE))
                 .hasMessageContaining("VM.Migrate");
         List<Finding> findings = new ArrayList<>();
-        new ProxmoxReview(api, Choices.NONE).check(DriverContext.Level.MOVE, findings::add);
+        new ProxmoxReview(api, CAREFUL).check(DriverContext.Level.MOVE, findings::add);
         assertThat(findings)
                 .extracting("severity", "remedy")
                 .contains(tuple(Finding.Severity.FAIL, Rights.GRANT_RIGHT));
@@ -219,9 +218,9 @@ class ProxmoxDriverTest extends OnFakeProxmox {
 
     @Test
     void proxmoxsOwnRebalancingIsNoticed() {
-        assertThat(new ProxmoxReview(api, Choices.NONE).warnings()).isEmpty();
+        assertThat(new ProxmoxReview(api, CAREFUL).warnings()).isEmpty();
         proxmox.config.rebalancing = true;
-        assertThat(new ProxmoxReview(api, Choices.NONE).warnings())
+        assertThat(new ProxmoxReview(api, CAREFUL).warnings())
                 .extracting(warning -> warning.remedy().advice())
                 .containsExactly("Switch ha-auto-rebalance off under Datacenter, Options, Cluster Resource Scheduling");
     }
