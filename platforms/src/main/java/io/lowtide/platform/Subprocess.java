@@ -27,7 +27,12 @@ public final class Subprocess {
      * @param failure why it did not succeed, without any of its output, or null if it did
      */
     public record Ended(
-            boolean started, boolean timedOut, @Nullable String failure, String output, String errors) {}
+            boolean started, boolean timedOut, @Nullable String failure, String output, String errors) {
+
+        public Optional<String> lastErrorLine() {
+            return errors.strip().lines().reduce((earlier, later) -> later);
+        }
+    }
 
     /** At the time limit the program is ended, with all that it started. The variables are added to its environment. */
     public static CompletableFuture<Ended> start(List<String> command, Map<String, String> variables, Duration limit) {

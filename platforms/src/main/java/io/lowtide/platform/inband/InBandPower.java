@@ -20,24 +20,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Wakes servers by Wake-on-LAN, and shuts them down over SSH. What it has no address for is passed to another driver.
  * Neither address is believed: each is held against what the machine says of itself.
+ *
+ * <p>The maps are by server. The identities come from the platform, and are read on the caller's thread.
  */
-public final class InBandPower implements PowerControl {
-    private final Map<String, WakeOnLan> packets;
-    private final Map<String, SshHost> hosts;
-    private final Supplier<Map<String, MachineIdentity>> identities;
-    private final PowerControl other;
-
-    /** The first three arguments are by server. The identities come from the platform, and are read on the caller's thread. */
-    public InBandPower(
-            Map<String, WakeOnLan> packets,
-            Map<String, SshHost> hosts,
-            Supplier<Map<String, MachineIdentity>> identities,
-            PowerControl other) {
-        this.packets = Map.copyOf(packets);
-        this.hosts = Map.copyOf(hosts);
-        this.identities = identities;
-        this.other = other;
-    }
+public record InBandPower(
+        Map<String, WakeOnLan> packets,
+        Map<String, SshHost> hosts,
+        Supplier<Map<String, MachineIdentity>> identities,
+        PowerControl other)
+        implements PowerControl {
 
     @Override
     public boolean controls(String server) {

@@ -96,11 +96,7 @@ public record SshHost(String destination) {
 
     /** Why a call failed, as a clause. */
     String describe(Subprocess.Ended ended) {
-        String said = ended.errors()
-                .strip()
-                .lines()
-                .reduce((earlier, later) -> later)
-                .orElse(String.valueOf(ended.failure()));
+        String said = ended.lastErrorLine().orElse(String.valueOf(ended.failure()));
         return Require.oneLine(
                 ended.started()
                         ? "SSH to " + destination + " fails: " + said.replaceFirst("\\.$", "")

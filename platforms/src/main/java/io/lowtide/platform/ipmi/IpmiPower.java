@@ -26,7 +26,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Power control through each server's BMC, with ipmitool. It never cuts power. Thread-safe. */
+/** Power control through the BMCs that it {@link #controls}, with ipmitool. It never cuts power. Thread-safe. */
 public final class IpmiPower implements PowerControl, PowerMeter {
     private static final Duration LIMIT = Duration.ofSeconds(20);
     private static final Pattern STATE = Pattern.compile("Chassis Power is (on|off)");
@@ -71,10 +71,7 @@ public final class IpmiPower implements PowerControl, PowerMeter {
     /** Every session is opened as an administrator, so an account that can read the power can also switch it. */
     @Override
     public CompletableFuture<PowerInspection> inspectPower(String server) {
-        BmcAddress.Ipmi address = addresses.get(server);
-        if (address == null) {
-            return CompletableFuture.completedFuture(PowerInspection.NONE);
-        }
+        BmcAddress.Ipmi address = requireNonNull(addresses.get(server));
         return readPower(server)
                 .thenCompose(unused -> identity(server))
                 .thenApply(identity -> new PowerInspection(
@@ -110,9 +107,6 @@ public final class IpmiPower implements PowerControl, PowerMeter {
 
     /** A reading comes first, so that the command itself is sent once, with a cipher suite that is known to work. */
     private CompletableFuture<CommandResult> command(String server, String word) {
-        if (!controls(server)) {
-            return CommandResult.refusal(server + " has no bmc in --servers");
-        }
         return readPower(server).thenCompose(reading -> {
             String suite = workingSuites.get(server);
             return suite == null || reading.state() == PowerReading.State.FAILED
@@ -126,9 +120,6 @@ public final class IpmiPower implements PowerControl, PowerMeter {
 
     @Override
     public CompletableFuture<PowerReading> readPower(String server) {
-        if (!controls(server)) {
-            return CompletableFuture.completedFuture(PowerReading.UNSUPPORTED);
-        }
         String known = workingSuites.get(server);
         return read(server, known == null ? cipherSuites : List.of(known));
     }
@@ -216,11 +207,8 @@ public final class IpmiPower implements PowerControl, PowerMeter {
         if (!ended.started()) {
             return "ipmitool could not be started; install it (ipmitool on Debian)";
         }
-        String said = ended.errors()
-                .strip()
-                .lines()
-                .reduce((earlier, later) -> later)
-                .orElse(requireNonNullElse(ended.failure(), "its answer was not understood"));
+        String said =
+                ended.lastErrorLine().orElse(requireNonNullElse(ended.failure(), "its answer was not understood"));
         return Require.oneLine("the BMC of " + server + " at "
                 + requireNonNull(addresses.get(server)).host() + " cannot be used: " + said.replace(password, "***")
                 + "; check its address and the password, and that ipmi.user is an administrator");

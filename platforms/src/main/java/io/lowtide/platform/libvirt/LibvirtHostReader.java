@@ -2,13 +2,13 @@ package io.lowtide.platform.libvirt;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.platform.DaemonThreads;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -25,7 +25,6 @@ final class LibvirtHostReader {
     private final String serverId;
     private final String uri;
     private final Supplier<LibvirtSession> connector;
-    private final Executor threads;
     private final AtomicInteger abandoned = new AtomicInteger();
     private @Nullable LibvirtSession session;
     private @Nullable CompletableFuture<Attempt> running;
@@ -35,11 +34,10 @@ final class LibvirtHostReader {
     /** The session is handed back with the reading, since no two threads may hold it at once. */
     private record Attempt(LibvirtSession session, LibvirtSession.Reading reading) {}
 
-    LibvirtHostReader(String serverId, String uri, Supplier<LibvirtSession> connector, Executor threads) {
+    LibvirtHostReader(String serverId, String uri, Supplier<LibvirtSession> connector) {
         this.serverId = serverId;
         this.uri = uri;
         this.connector = connector;
-        this.threads = threads;
     }
 
     /** Whether its last reading failed, as it does while the host is off. */
@@ -66,7 +64,7 @@ final class LibvirtHostReader {
         LibvirtSession open = session;
         session = null;
         startedNanos = System.nanoTime();
-        running = CompletableFuture.supplyAsync(() -> attempt(open, endsInterval, wanted), threads);
+        running = CompletableFuture.supplyAsync(() -> attempt(open, endsInterval, wanted), DaemonThreads.POOL);
         return true;
     }
 

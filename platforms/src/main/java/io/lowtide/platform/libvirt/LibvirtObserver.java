@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.event.Require;
 import io.lowtide.platform.ClusterObserver;
-import io.lowtide.platform.DaemonThreads;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.KnownServers;
@@ -20,8 +19,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.stream.Collectors;
 
 /** The domains of some libvirt hosts. A host that hangs holds up no other. */
@@ -32,7 +29,6 @@ public final class LibvirtObserver implements ClusterObserver {
     private static final Duration PATIENCE_WHILE_FAILING = Duration.ofMillis(700);
 
     private final Map<String, LibvirtHostReader> readers = new LinkedHashMap<>();
-    private final ExecutorService threads = Executors.newCachedThreadPool(DaemonThreads::create);
 
     /** Kept while a host sleeps, so that it is not woken for a guest that cannot run on it. */
     private final Map<String, LibvirtSession.Reading> lastReadings = new TreeMap<>();
@@ -47,8 +43,7 @@ public final class LibvirtObserver implements ClusterObserver {
                                 serverId,
                                 uri,
                                 () -> new LibvirtSession(
-                                        new LibvirtConnection(api, uri, writable), uri, hosts.sharedPaths()),
-                                threads)));
+                                        new LibvirtConnection(api, uri, writable), uri, hosts.sharedPaths()))));
     }
 
     @Override
@@ -163,6 +158,5 @@ public final class LibvirtObserver implements ClusterObserver {
     @Override
     public void close() {
         readers.values().forEach(LibvirtHostReader::close);
-        threads.shutdownNow();
     }
 }

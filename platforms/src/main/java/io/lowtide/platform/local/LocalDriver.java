@@ -6,6 +6,7 @@ import io.lowtide.platform.Driver;
 import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.Platform;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -30,6 +31,8 @@ public final class LocalDriver extends Driver {
 
     @Override
     public Platform open(DriverContext context) {
-        return new Platform(new LocalObserver(requireNonNull(serverId)), GuestControl.none(), context.bmcs());
+        LocalObserver observer = new LocalObserver(
+                requireNonNull(serverId), Path.of("/sys/fs/cgroup"), Path.of("/proc"), System::nanoTime);
+        return new Platform(observer, GuestControl.none(), context.bmcs());
     }
 }

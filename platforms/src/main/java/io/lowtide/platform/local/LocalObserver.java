@@ -35,10 +35,6 @@ public final class LocalObserver implements ClusterObserver {
     private final LongSupplier nanos;
     private final CpuRates rates = new CpuRates();
 
-    public LocalObserver(String serverId) {
-        this(serverId, Path.of("/sys/fs/cgroup"), Path.of("/proc"), System::nanoTime);
-    }
-
     LocalObserver(String serverId, Path cgroups, Path proc, LongSupplier nanos) {
         this.serverId = serverId;
         this.cgroups = cgroups;
