@@ -48,11 +48,6 @@ public final class TopicSetup {
 
     private TopicSetup() {}
 
-    /** Returns the number of partitions that the events topic has. */
-    public static int ensure(Connection connection, int partitions) {
-        return ensure(connection, partitions, TopicReplication.DEFAULT);
-    }
-
     /** Creates the missing topics with this replication. Returns the number of partitions of the events topic. */
     public static int ensure(Connection connection, int partitions, TopicReplication replication) {
         Topics topics = connection.topics();

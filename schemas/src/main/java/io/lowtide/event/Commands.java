@@ -33,14 +33,14 @@ public final class Commands {
 
     /** Tells the leader why the agent sees no server. */
     public static OperatorCommand outage(String cause) {
-        OperatorCommand command = of(CommandKind.OUTAGE, null);
+        OperatorCommand command = new OperatorCommand(CommandKind.OUTAGE, null, null);
         command.setCause(Require.oneLine(cause));
         return command;
     }
 
     /** Pauses the cluster for a fault of a server, which is escalated and held until it is cleared. */
     public static OperatorCommand pauseFor(String serverId, String cause) {
-        OperatorCommand command = of(CommandKind.PAUSE, serverId);
+        OperatorCommand command = new OperatorCommand(CommandKind.PAUSE, serverId, null);
         command.setCause(Require.oneLine(cause));
         command.setOperator("the agent");
         return command;
@@ -48,20 +48,20 @@ public final class Commands {
 
     /** Pauses the cluster before every server is switched on. */
     public static OperatorCommand pauseToWakeAll() {
-        OperatorCommand command = of(CommandKind.PAUSE, null);
+        OperatorCommand command = new OperatorCommand(CommandKind.PAUSE, null, null);
         command.setWakesAll(true);
         return command;
     }
 
     public static OperatorCommand approve(String proposalId) {
-        OperatorCommand command = of(CommandKind.APPROVE, null);
+        OperatorCommand command = new OperatorCommand(CommandKind.APPROVE, null, null);
         command.setProposalId(proposalId);
         return command;
     }
 
     /** Without a span the rejection lasts for a day. */
     public static OperatorCommand reject(String proposalId, @Nullable Duration span) {
-        OperatorCommand command = of(CommandKind.REJECT, null);
+        OperatorCommand command = new OperatorCommand(CommandKind.REJECT, null, null);
         command.setProposalId(proposalId);
         command.setForMs(span == null ? null : span.toMillis());
         return command;
@@ -69,25 +69,21 @@ public final class Commands {
 
     /** Without a span the server stays on for an hour. */
     public static OperatorCommand wake(String serverId, @Nullable Duration span) {
-        OperatorCommand command = of(CommandKind.WAKE, serverId);
+        OperatorCommand command = new OperatorCommand(CommandKind.WAKE, serverId, null);
         command.setForMs(span == null ? null : span.toMillis());
         return command;
     }
 
     public static OperatorCommand pin(String appId, boolean pinned) {
-        OperatorCommand command = of(pinned ? CommandKind.PIN : CommandKind.UNPIN, null);
+        OperatorCommand command = new OperatorCommand(pinned ? CommandKind.PIN : CommandKind.UNPIN, null, null);
         command.setAppId(appId);
         return command;
     }
 
     /** Only the steps WORK_BEGUN, WORK_DONE and WORK_FAILED need a server. */
     public static OperatorCommand maintain(MaintenanceStep step, @Nullable String serverId) {
-        OperatorCommand command = of(CommandKind.MAINTAIN, serverId);
+        OperatorCommand command = new OperatorCommand(CommandKind.MAINTAIN, serverId, null);
         command.setMaintenance(new MaintenanceRequest(step, List.of(), false, null, null, null));
         return command;
-    }
-
-    private static OperatorCommand of(CommandKind kind, @Nullable String serverId) {
-        return new OperatorCommand(kind, serverId, null);
     }
 }

@@ -33,8 +33,6 @@ public final class Http {
     private static final int MOST_BYTES = 512 << 20;
     private static final ObjectMapper JSON = new ObjectMapper();
 
-    private final Tls tls;
-
     /** The body is null for a request without one. */
     public record Request(
             String method,
@@ -70,11 +68,7 @@ public final class Http {
 
         private final boolean tlsFailed;
 
-        public NotSentException(String message) {
-            this(message, false);
-        }
-
-        NotSentException(String message, boolean tlsFailed) {
+        public NotSentException(String message, boolean tlsFailed) {
             super(message);
             this.tlsFailed = tlsFailed;
         }
@@ -85,13 +79,11 @@ public final class Http {
         }
     }
 
-    private Http(Tls tls) {
-        this.tls = tls;
-    }
+    private Http() {}
 
     /** It follows no redirect, and never sends a request with a body twice. */
     public static Transport transport(Tls tls) {
-        return new Http(tls)::send;
+        return request -> send(request, tls);
     }
 
     public static String form(Map<String, String> fields) {
@@ -101,10 +93,10 @@ public final class Http {
                         .collect(Collectors.joining("&"));
     }
 
-    private Reply send(Request request) throws IOException {
+    private static Reply send(Request request, Tls tls) throws IOException {
         String text = request.body();
         byte[] body = text == null ? null : text.getBytes(UTF_8);
-        HttpURLConnection connection = connect(request, body);
+        HttpURLConnection connection = connect(request, body, tls);
         try {
             if (body != null) {
                 try (OutputStream out = connection.getOutputStream()) {
@@ -138,7 +130,7 @@ public final class Http {
         return headers;
     }
 
-    private HttpURLConnection connect(Request request, byte @Nullable [] body) throws NotSentException {
+    private static HttpURLConnection connect(Request request, byte @Nullable [] body, Tls tls) throws NotSentException {
         try {
             HttpURLConnection connection =
                     (HttpURLConnection) new URI(request.url()).toURL().openConnection();
@@ -159,7 +151,7 @@ public final class Http {
             return connection;
         } catch (IllegalArgumentException | URISyntaxException e) {
             // The cause would quote the text, which may be a secret.
-            throw new NotSentException("the address or a credential holds a character that HTTP does not allow");
+            throw new NotSentException("the address or a credential holds a character that HTTP does not allow", false);
         } catch (IOException e) {
             throw new NotSentException(Endpoint.describe(e), e instanceof SSLException);
         }

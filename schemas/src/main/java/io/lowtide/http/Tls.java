@@ -12,17 +12,8 @@ import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.security.ssl.DefaultSslEngineFactory;
 import org.jspecify.annotations.Nullable;
 
-/** Whom an HTTPS client trusts. */
-public final class Tls {
-    public static final Tls SYSTEM = new Tls(null, false);
-
-    private final @Nullable SSLSocketFactory sockets;
-    private final boolean pinned;
-
-    private Tls(@Nullable SSLSocketFactory sockets, boolean pinned) {
-        this.sockets = sockets;
-        this.pinned = pinned;
-    }
+/** Whom an HTTPS client trusts. Without sockets of its own, that is the system's CAs. */
+public record Tls(@Nullable SSLSocketFactory sockets, boolean pinned) {
 
     /** Reads Kafka's own {@code ssl.*} settings under a prefix. */
     public static Tls fromKafkaSettings(Map<String, ?> settings, String prefix) {
@@ -33,7 +24,7 @@ public final class Tls {
             }
         });
         if (ssl.isEmpty()) {
-            return SYSTEM;
+            return new Tls(null, false);
         }
         DefaultSslEngineFactory factory = new DefaultSslEngineFactory();
         factory.configure(new ConfigDef().withClientSslSupport().parse(ssl));

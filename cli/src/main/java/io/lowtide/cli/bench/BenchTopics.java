@@ -7,6 +7,7 @@ import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TelemetryProducer;
 import io.lowtide.client.TopicReader;
+import io.lowtide.client.TopicReplication;
 import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import io.lowtide.client.UnreachableException;
@@ -37,7 +38,7 @@ final class BenchTopics implements AutoCloseable {
     BenchTopics(Connection base, int partitions) {
         this.partitions = partitions;
         connection = base.with(new Topics("bench-" + COUNT.incrementAndGet()));
-        TopicSetup.ensure(connection, partitions);
+        TopicSetup.ensure(connection, partitions, TopicReplication.DEFAULT);
         producer = new TelemetryProducer(connection);
     }
 

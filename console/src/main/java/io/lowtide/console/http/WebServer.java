@@ -29,9 +29,9 @@ import org.slf4j.LoggerFactory;
 /** Jetty on one port, with Lowtide's limits and security headers. Thread-safe. */
 public final class WebServer implements AutoCloseable {
     public static final int MOST_WAITING_CLIENTS = 64;
+    public static final Duration CLIENT_TIMEOUT = Duration.ofSeconds(10);
 
     private static final Logger LOG = LoggerFactory.getLogger(WebServer.class);
-    private static final Duration CLIENT_TIMEOUT = Duration.ofSeconds(10);
     private static final int BACKLOG = 512;
 
     /** A browser also sends the cookies of every other program on localhost. */
@@ -51,12 +51,6 @@ public final class WebServer implements AutoCloseable {
 
     /** Speaks HTTPS if it has a certificate. A request's body is cut off at the limit. Throws {@link BindException}. */
     public WebServer(
-            InetSocketAddress address, @Nullable ServerCertificate certificate, int mostBodyBytes, Routes routes)
-            throws IOException {
-        this(address, certificate, mostBodyBytes, CLIENT_TIMEOUT, routes);
-    }
-
-    WebServer(
             InetSocketAddress address,
             @Nullable ServerCertificate certificate,
             int mostBodyBytes,

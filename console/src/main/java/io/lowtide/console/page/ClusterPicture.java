@@ -15,7 +15,6 @@ import io.lowtide.console.view.ClusterView;
 import io.lowtide.console.view.ServerCondition;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -24,6 +23,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A snapshot of a cluster, limited to what the page shows at once. What is real and what is planned are separate fields. */
@@ -38,8 +38,8 @@ public final class ClusterPicture {
     private final List<ServerStatus> servers;
     private final List<AppStatus> apps;
     private final List<Proposal> proposals;
-    private final Map<String, List<AppStatus>> residents = new HashMap<>();
-    private final Map<String, List<AppStatus>> arrivals = new HashMap<>();
+    private final Map<String, List<AppStatus>> residents;
+    private final Map<String, List<AppStatus>> arrivals;
     private final Map<String, String> proposedSwitches = new HashMap<>();
 
     public ClusterPicture(ClusterView view) {
@@ -51,15 +51,10 @@ public final class ClusterPicture {
             proposals = view.proposals();
         }
         status.setStartable(null);
-        for (AppStatus app : apps) {
-            residents
-                    .computeIfAbsent(app.getServerId(), unused -> new ArrayList<>())
-                    .add(app);
-            if (app.getTargetServerId() != null) {
-                arrivals.computeIfAbsent(app.getTargetServerId(), unused -> new ArrayList<>())
-                        .add(app);
-            }
-        }
+        residents = apps.stream().collect(Collectors.groupingBy(AppStatus::getServerId));
+        arrivals = apps.stream()
+                .filter(app -> app.getTargetServerId() != null)
+                .collect(Collectors.groupingBy(AppStatus::getTargetServerId));
         for (Proposal proposal : proposals) {
             for (ProposalStep step :
                     proposal.getPhase() == ProposalPhase.STARTED ? List.<ProposalStep>of() : proposal.getSteps()) {

@@ -29,20 +29,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The routes that sign in and that change something. The token travels in a header and never in a cookie, so a browser
  * does not send it on another site's behalf.
+ *
+ * @param protectedTransport it is TLS, or loopback
  */
-final class ActionRoutes {
+record ActionRoutes(ClusterLog log, @Nullable Sessions sessions, boolean protectedTransport) {
     private static final ObjectMapper JSON = new ObjectMapper();
-
-    private final ClusterLog log;
-    private final @Nullable Sessions sessions;
-    private final boolean protectedTransport;
-
-    /** The transport counts as protected over TLS or on loopback. */
-    ActionRoutes(ClusterLog log, @Nullable Sessions sessions, boolean protectedTransport) {
-        this.log = log;
-        this.sessions = sessions;
-        this.protectedTransport = protectedTransport;
-    }
 
     private Optional<String> whyReadOnly() {
         if (!protectedTransport) {

@@ -60,7 +60,7 @@ public final class StatusServer implements AutoCloseable {
         loopback = address.getAddress().isLoopbackAddress();
         clusters = new ClusterRoutes(log);
         actions = new ActionRoutes(log, sessions, loopback || certificate != null);
-        server = new WebServer(address, certificate, MOST_BODY_BYTES, this::serve);
+        server = new WebServer(address, certificate, MOST_BODY_BYTES, WebServer.CLIENT_TIMEOUT, this::serve);
     }
 
     public int port() {

@@ -166,7 +166,8 @@ class WebServerTest {
     void aPortThatIsInUseGivesABindException() throws IOException {
         try (WebServer first = server(PATIENCE)) {
             InetSocketAddress taken = new InetSocketAddress(InetAddress.getLoopbackAddress(), first.port());
-            assertThatThrownBy(() -> new WebServer(taken, null, 0, (request, body) -> Reply.json("")))
+            assertThatThrownBy(() ->
+                            new WebServer(taken, null, 0, WebServer.CLIENT_TIMEOUT, (request, body) -> Reply.json("")))
                     .isInstanceOf(BindException.class);
         }
     }

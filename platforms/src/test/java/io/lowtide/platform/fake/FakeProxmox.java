@@ -59,7 +59,7 @@ public final class FakeProxmox implements Http.Transport {
     synchronized Http.Reply answer(String wayIn, Http.Request request) throws IOException {
         requests++;
         if (!node(wayIn).up() || node(wayIn).hangs()) {
-            throw new Http.NotSentException("connect timed out");
+            throw new Http.NotSentException("connect timed out", false);
         }
         jobs.advance();
         return routes.answer(wayIn, request);

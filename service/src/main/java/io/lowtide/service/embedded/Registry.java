@@ -31,7 +31,7 @@ public final class Registry implements AutoCloseable {
     public Registry(Path file, int port) throws IOException {
         schemas = new SchemaStore(file);
         try {
-            server = new WebServer(Loopback.at(port), null, Limits.EVENT_BYTES, this::serve);
+            server = new WebServer(Loopback.at(port), null, Limits.EVENT_BYTES, WebServer.CLIENT_TIMEOUT, this::serve);
         } catch (BindException e) {
             throw Loopback.inUse(port);
         }
