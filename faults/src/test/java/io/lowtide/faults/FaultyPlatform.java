@@ -133,7 +133,9 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
                                 guest.memoryMib,
                                 guest.knownUnmovable
                                         ? new Mobility(new Problem("it uses a device of its host"), Map.of())
-                                        : Mobility.FREE)
+                                        : Mobility.FREE,
+                                false,
+                                null)
                         .using(state == GuestState.RUNNING ? guest.usedShare * guest.memoryMib : null));
             }
         }

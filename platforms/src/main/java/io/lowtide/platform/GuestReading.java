@@ -24,20 +24,10 @@ public record GuestReading(
         Mobility mobility,
         @Nullable Boolean autostartFlag,
         @Nullable Double usedMib) {
-    public GuestReading(
-            String id,
-            GuestState state,
-            @Nullable Double usedCores,
-            double waitCores,
-            double cores,
-            double memoryMib,
-            Mobility mobility) {
-        this(id, state, usedCores, waitCores, cores, memoryMib, mobility, false, null);
-    }
 
     /** A running guest, of which no wait time and no limit on moves is known. */
     public static GuestReading running(String id, @Nullable Double usedCores, double cores, double memoryMib) {
-        return new GuestReading(id, GuestState.RUNNING, usedCores, 0, cores, memoryMib, Mobility.FREE);
+        return new GuestReading(id, GuestState.RUNNING, usedCores, 0, cores, memoryMib, Mobility.FREE, false, null);
     }
 
     public GuestReading in(GuestState other) {

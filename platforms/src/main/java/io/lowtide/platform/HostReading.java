@@ -21,15 +21,6 @@ public record HostReading(
         List<GuestReading> guests,
         Listing listing,
         @Nullable Double freeMib) {
-    public HostReading(
-            String id,
-            double cores,
-            double memoryMib,
-            @Nullable Double ownCores,
-            List<GuestReading> guests,
-            Listing listing) {
-        this(id, cores, memoryMib, ownCores, guests, listing, null);
-    }
 
     /** The guests that would lose power with it. */
     public List<GuestReading> activeGuests() {

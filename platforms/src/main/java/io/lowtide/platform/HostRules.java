@@ -21,25 +21,17 @@ public record HostRules(
         Map<String, Quorum> quorums,
         Map<String, Double> freeStorageMib,
         @Nullable Allocatable allocatable) {
-    public static final HostRules NONE = new HostRules(List.of(), Map.of(), Map.of());
+    public static final HostRules NONE = new HostRules(List.of(), Map.of(), Map.of(), null);
 
     /**
      * How many members of a group must stay awake, and what would lower that.
      *
      * @param bareMinimum the minimum without a spare member, which is enough while one is restarted
      */
-    public record Quorum(int minAwake, int bareMinimum, Remedy remedy) {
-        public Quorum(int minAwake, Remedy remedy) {
-            this(minAwake, minAwake, remedy);
-        }
-    }
+    public record Quorum(int minAwake, int bareMinimum, Remedy remedy) {}
 
     /** What is left once the server's own needs are taken off. The resources are those that guests claim, by name. */
     public record Allocatable(double cores, double memoryMib, Map<String, Double> resources) {}
-
-    public HostRules(List<Duty> duties, Map<String, Quorum> quorums, Map<String, Double> freeStorageMib) {
-        this(duties, quorums, freeStorageMib, null);
-    }
 
     /** The first duty that forbids its shutdown now. */
     public Optional<Problem> firstDuty() {

@@ -55,7 +55,7 @@ class MachineIdentityTest {
             @Override
             public List<HostReading> read() {
                 return Stream.of("KVM1.example.org", "by-address", "by-uuid", "kvm10")
-                        .map(id -> new HostReading(id, 1, 1, null, List.of(), Listing.VERIFIED))
+                        .map(id -> new HostReading(id, 1, 1, null, List.of(), Listing.VERIFIED, null))
                         .toList();
             }
 

@@ -191,9 +191,10 @@ class AgentCoreTest extends OneAgent {
                         8192,
                         0.25,
                         List.of(
-                                new GuestReading("x", GuestState.RUNNING, 1.0, 0.5, 2, 100, Mobility.FREE),
+                                new GuestReading("x", GuestState.RUNNING, 1.0, 0.5, 2, 100, Mobility.FREE, false, null),
                                 guest("old").in(GuestState.STOPPED)),
-                        Listing.VERIFIED));
+                        Listing.VERIFIED,
+                        null));
         events.clear();
         agent.endInterval(nowMs + 60_000);
         LoadReport report = sent(LoadReport.class).get(0);

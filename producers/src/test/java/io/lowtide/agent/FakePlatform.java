@@ -41,7 +41,7 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
     Duration lag = Duration.ZERO;
 
     void show(String id, GuestReading... guests) {
-        hosts.put(id, new HostReading(id, 8, 8192, 0.0, List.of(guests), Listing.VERIFIED));
+        hosts.put(id, new HostReading(id, 8, 8192, 0.0, List.of(guests), Listing.VERIFIED, null));
     }
 
     private CompletableFuture<CommandResult> run(String command) {

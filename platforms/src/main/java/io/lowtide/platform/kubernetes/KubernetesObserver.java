@@ -131,7 +131,8 @@ final class KubernetesObserver implements ClusterObserver {
                         .mapToDouble(pod -> cores.getOrDefault(pod.id(), 0.0))
                         .sum(),
                 guests,
-                Listing.VERIFIED);
+                Listing.VERIFIED,
+                null);
     }
 
     @Override

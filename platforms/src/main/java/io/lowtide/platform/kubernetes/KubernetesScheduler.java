@@ -130,7 +130,9 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
                         0,
                         PodUsage.assumedCores(pod),
                         pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
-                        mobility(pod, null, bars)));
+                        mobility(pod, null, bars),
+                        false,
+                        null));
             }
         }
         return waiting;

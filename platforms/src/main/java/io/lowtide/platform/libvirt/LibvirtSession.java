@@ -67,8 +67,8 @@ final class LibvirtSession implements AutoCloseable {
         Map<String, List<Requirement>> requirements = new HashMap<>();
         for (DomainStats domain : domains) {
             DomainDefinition definition = definitions.get(key(domain));
-            guests.add(guest(domain, definition == null ? null : definition.immovable())
-                    .withAutostart(autostart.contains(domain.name())));
+            guests.add(guest(
+                    domain, definition == null ? null : definition.immovable(), autostart.contains(domain.name())));
             if (definition != null) {
                 requirements.put(domain.name(), definition.requirements());
             }
@@ -97,20 +97,21 @@ final class LibvirtSession implements AutoCloseable {
         return domain.runId() + " " + domain.name();
     }
 
-    private GuestReading guest(DomainStats domain, @Nullable Problem immovable) {
+    private GuestReading guest(DomainStats domain, @Nullable Problem immovable, boolean autostart) {
         boolean counting = domain.state() != GuestState.STOPPED && domain.cpuSeconds() > 0;
         Double used = counting ? rates.cores("used " + key(domain), domain.cpuSeconds()) : null;
         Double waited =
                 counting && domain.waitSeconds() > 0 ? rates.cores("wait " + key(domain), domain.waitSeconds()) : null;
         return new GuestReading(
-                        domain.name(),
-                        domain.state(),
-                        used,
-                        requireNonNullElse(waited, 0.0),
-                        domain.vcpus(),
-                        domain.memoryMib(),
-                        new Mobility(immovable, Map.of()))
-                .using(domain.usedMib() > 0 ? domain.usedMib() : null);
+                domain.name(),
+                domain.state(),
+                used,
+                requireNonNullElse(waited, 0.0),
+                domain.vcpus(),
+                domain.memoryMib(),
+                new Mobility(immovable, Map.of()),
+                autostart,
+                domain.usedMib() > 0 ? domain.usedMib() : null);
     }
 
     private void readDefinitions(List<DomainStats> domains) {

@@ -105,7 +105,9 @@ public final class LocalObserver implements ClusterObserver {
                 requireNonNullElse(waited, 0.0),
                 0,
                 field(unit.resolve("memory.current"), "").orElse(0) / MIB,
-                Mobility.FREE);
+                Mobility.FREE,
+                false,
+                null);
     }
 
     private List<GuestReading> programs() {

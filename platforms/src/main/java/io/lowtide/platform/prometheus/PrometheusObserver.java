@@ -170,14 +170,15 @@ public final class PrometheusObserver implements ClusterObserver {
 
     private static GuestReading activeGuest(Answers all, Place place) {
         return new GuestReading(
-                        place.app(),
-                        all.of(Query.APP_PAUSED).containsKey(place) ? GuestState.PAUSED : GuestState.RUNNING,
-                        all.value(Query.APP_CPU, place),
-                        all.orZero(Query.APP_WAIT, place),
-                        all.orZero(Query.APP_CORES, place),
-                        all.orZero(Query.APP_MEMORY, place) / MIB,
-                        Mobility.FREE)
-                .using(all.mib(Query.APP_MEMORY_USED, place));
+                place.app(),
+                all.of(Query.APP_PAUSED).containsKey(place) ? GuestState.PAUSED : GuestState.RUNNING,
+                all.value(Query.APP_CPU, place),
+                all.orZero(Query.APP_WAIT, place),
+                all.orZero(Query.APP_CORES, place),
+                all.orZero(Query.APP_MEMORY, place) / MIB,
+                Mobility.FREE,
+                false,
+                all.mib(Query.APP_MEMORY_USED, place));
     }
 
     private static HostReading host(Answers all, Place server, List<GuestReading> guests, boolean clusterLooksEmpty) {

@@ -58,7 +58,7 @@ final class NodeDuties {
     Map<String, HostRules.Quorum> quorums(String node) {
         Map<String, HostRules.Quorum> quorums = new TreeMap<>();
         for (String rule : cluster.rules().ha().strictRulesOf(node)) {
-            quorums.put(rule, new HostRules.Quorum(2, new Remedy("Add nodes to that rule")));
+            quorums.put(rule, new HostRules.Quorum(2, 2, new Remedy("Add nodes to that rule")));
         }
         quorums.put("corosync", corosync());
         Set<String> waysIn = api.waysIn();

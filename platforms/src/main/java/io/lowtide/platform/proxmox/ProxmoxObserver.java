@@ -113,7 +113,8 @@ public final class ProxmoxObserver implements ClusterObserver {
                 new HostRules(
                         demands.duties(node, known),
                         demands.quorums(node),
-                        freeStorageMib.getOrDefault(node, Map.of()))));
+                        freeStorageMib.getOrDefault(node, Map.of()),
+                        null)));
         return all;
     }
 
@@ -214,14 +215,15 @@ public final class ProxmoxObserver implements ClusterObserver {
         boolean measured =
                 !stale && !guest.unknown() && guest.entry().has("cpu") && guest.state() != GuestState.STOPPED;
         return new GuestReading(
-                        guest.id(),
-                        guest.state(),
-                        measured ? Double.valueOf(guest.entry().path("cpu").asDouble() * guest.cores()) : null,
-                        0,
-                        guest.cores(),
-                        guest.memoryMib(),
-                        rules.of(guest))
-                .using(measured ? Guest.usedMib(guest.entry()) : null);
+                guest.id(),
+                guest.state(),
+                measured ? Double.valueOf(guest.entry().path("cpu").asDouble() * guest.cores()) : null,
+                0,
+                guest.cores(),
+                guest.memoryMib(),
+                rules.of(guest),
+                false,
+                measured ? Guest.usedMib(guest.entry()) : null);
     }
 
     private boolean isStale(String node, JsonNode entry) {

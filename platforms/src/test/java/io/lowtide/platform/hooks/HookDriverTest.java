@@ -134,7 +134,7 @@ class HookDriverTest {
 
     @Test
     void theGuestsHookShowsWhatMonitoringLeavesOutAndItsFailureIsDoubt() {
-        ClusterObserver blind = () -> List.of(new HostReading("a", 8, 0, null, List.of(), Listing.UNVERIFIED));
+        ClusterObserver blind = () -> List.of(new HostReading("a", 8, 0, null, List.of(), Listing.UNVERIFIED, null));
         HostReading listed = new HookVerifiedObserver(
                         blind, hooks("guests", "printf 'my web\\nold\\tstopped\\nheld\\tpaused\\n\\n'"))
                 .read()
@@ -177,7 +177,8 @@ class HookDriverTest {
                 0,
                 null,
                 List.of(web, GuestReading.running("db", null, 0, 0).in(GuestState.PAUSED)),
-                Listing.UNVERIFIED));
+                Listing.UNVERIFIED,
+                null));
         assertThat(new HookVerifiedObserver(
                                 monitoring,
                                 hooks("guests", "printf 'web\\tstopped\\ndb\\trunning\\nold\\tautostart\\n'"))

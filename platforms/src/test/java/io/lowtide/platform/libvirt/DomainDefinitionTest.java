@@ -122,6 +122,6 @@ class DomainDefinitionTest {
     }
 
     private static HostReading host(String id, int cores, GuestReading... guests) {
-        return new HostReading(id, cores, 1, null, List.of(guests), Listing.VERIFIED);
+        return new HostReading(id, cores, 1, null, List.of(guests), Listing.VERIFIED, null);
     }
 }

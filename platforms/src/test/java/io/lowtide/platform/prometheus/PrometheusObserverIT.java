@@ -44,30 +44,31 @@ class PrometheusObserverIT {
                         assertThat(read.apply(Preset.PROXMOX))
                                 .usingRecursiveComparison()
                                 .ignoringCollectionOrder()
-                                .isEqualTo(
-                                        List.of(
-                                                new HostReading(
-                                                        "pve1",
-                                                        16,
-                                                        8192,
-                                                        null,
-                                                        List.of(
-                                                                GuestReading.running("100", 0.5, 2, 1024),
-                                                                GuestReading.running("101", null, 0, 0)
-                                                                        .in(GuestState.STOPPED)
-                                                                        .withAutostart(null),
-                                                                GuestReading.running("102", null, 1, 0)),
-                                                        Listing.UNVERIFIED),
-                                                new HostReading(
-                                                        "stalled",
-                                                        0,
-                                                        0,
-                                                        null,
-                                                        List.of(GuestReading.running("103", null, 0, 0)
+                                .isEqualTo(List.of(
+                                        new HostReading(
+                                                "pve1",
+                                                16,
+                                                8192,
+                                                null,
+                                                List.of(
+                                                        GuestReading.running("100", 0.5, 2, 1024),
+                                                        GuestReading.running("101", null, 0, 0)
                                                                 .in(GuestState.STOPPED)
-                                                                .withAutostart(null)),
-                                                        Listing.doubted(
-                                                                "its exporter answers, but without the series that show its list of guests to be current"))));
+                                                                .withAutostart(null),
+                                                        GuestReading.running("102", null, 1, 0)),
+                                                Listing.UNVERIFIED,
+                                                null),
+                                        new HostReading(
+                                                "stalled",
+                                                0,
+                                                0,
+                                                null,
+                                                List.of(GuestReading.running("103", null, 0, 0)
+                                                        .in(GuestState.STOPPED)
+                                                        .withAutostart(null)),
+                                                Listing.doubted(
+                                                        "its exporter answers, but without the series that show its list of guests to be current"),
+                                                null)));
                         assertThat(read.apply(Preset.CADVISOR)).singleElement().satisfies(host -> {
                             assertThat(List.of(host.id(), host.cores(), host.memoryMib()))
                                     .containsExactly("k1", 8.0, 4096.0);

@@ -105,7 +105,8 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
                 requireNonNullElse(server.profile.getMemoryMib(), 0.0),
                 0.0,
                 guests,
-                Listing.VERIFIED);
+                Listing.VERIFIED,
+                null);
     }
 
     @Override

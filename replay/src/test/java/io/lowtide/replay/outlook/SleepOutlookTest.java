@@ -38,7 +38,10 @@ class SleepOutlookTest {
     private SleepOutlook cluster(int servers, int minAwake, Problem... obstaclesOfEach) {
         prospects = new SleepProspects();
         HostRules rules = new HostRules(
-                List.of(), Map.of("votes", new HostRules.Quorum(minAwake, new Remedy("Add votes"))), Map.of());
+                List.of(),
+                Map.of("votes", new HostRules.Quorum(minAwake, minAwake, new Remedy("Add votes"))),
+                Map.of(),
+                null);
         for (int number = 1; number <= servers; number++) {
             server("n" + number, rules, List.of(), obstaclesOfEach);
         }
