@@ -10,14 +10,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Moves and starts guests through Proxmox's tasks. Thread-safe. */
 public final class ProxmoxControl implements GuestControl {
     private static final Logger LOG = LoggerFactory.getLogger(ProxmoxControl.class);
-    private static final long POLL_MS = 2000;
 
     /** The status with which Proxmox refuses a command for what the guest is or does. */
     private static final int GUEST_AT_FAULT = 500;
@@ -28,8 +26,7 @@ public final class ProxmoxControl implements GuestControl {
     /** By guest. */
     private final Map<String, Task> tasks = new ConcurrentSkipListMap<>();
 
-    private final AtomicBoolean polling = new AtomicBoolean();
-    private volatile long polledMs;
+    private final Poller poller;
 
     private record Task(String path, CompletableFuture<CommandResult> result) {
         Task(String node, String upid, CompletableFuture<CommandResult> result) {
@@ -44,7 +41,7 @@ public final class ProxmoxControl implements GuestControl {
     public ProxmoxControl(ProxmoxApi api, ProxmoxOptions options) {
         this.api = api;
         this.options = options;
-        polledMs = options.clockMs().getAsLong();
+        poller = new Poller(options);
     }
 
     @Override
@@ -173,19 +170,12 @@ public final class ProxmoxControl implements GuestControl {
 
     @Override
     public void poll() {
-        long nowMs = options.clockMs().getAsLong();
-        if (tasks.isEmpty() || nowMs - polledMs < POLL_MS || !polling.compareAndSet(false, true)) {
-            return;
-        }
-        polledMs = nowMs;
-        options.threads().execute(() -> {
-            try {
+        if (!tasks.isEmpty()) {
+            poller.runIfDue(() -> {
                 tasks.values().forEach(this::follow);
                 tasks.values().removeIf(task -> task.result().isDone());
-            } finally {
-                polling.set(false);
-            }
-        });
+            });
+        }
     }
 
     private void follow(Task task) {

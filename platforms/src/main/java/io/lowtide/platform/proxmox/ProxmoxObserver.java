@@ -43,7 +43,7 @@ public final class ProxmoxObserver implements ClusterObserver {
     private final ProxmoxOptions options;
     private final MigrationChecks checks;
     private final LastLook lastLook;
-    private final QuorumWatch quorum;
+    private final Poller quorumPoller;
     private final Map<String, NodeHardware> facts = new ConcurrentHashMap<>();
     private final Map<String, Uptime> uptimes = new HashMap<>();
 
@@ -53,6 +53,7 @@ public final class ProxmoxObserver implements ClusterObserver {
     private volatile @Nullable ClusterRules rules;
     private volatile Map<String, HostRules> hostRules = Map.of();
     private volatile Set<String> online = Set.of();
+    private volatile Set<String> missingForQuorum = Set.of();
 
     /** A node's uptime, and since when its statistics have shown that figure. */
     private record Uptime(long seconds, long sinceMs) {}
@@ -62,7 +63,7 @@ public final class ProxmoxObserver implements ClusterObserver {
         this.options = options;
         checks = new MigrationChecks(api);
         lastLook = new LastLook(api, options);
-        quorum = new QuorumWatch(api, options);
+        quorumPoller = new Poller(options);
     }
 
     @Override
@@ -270,7 +271,22 @@ public final class ProxmoxObserver implements ClusterObserver {
 
     @Override
     public Set<String> missingForQuorum() {
-        return options.choices().bareMajority() ? quorum.missing() : Set.of();
+        if (options.choices().bareMajority()) {
+            quorumPoller.runIfDue(this::askForQuorum);
+        }
+        return missingForQuorum;
+    }
+
+    private void askForQuorum() {
+        try {
+            JsonNode members = api.members(false);
+            missingForQuorum = Members.quorate(members)
+                    ? Set.of()
+                    : Members.nodes(members, node -> node.path("online").asInt() == 0);
+        } catch (ProxmoxApi.Failure e) {
+            // The agent may be cut off from a cluster that is well, so the last answer stands.
+            LOG.debug("The quorum is asked for again: {}", e.text());
+        }
     }
 
     boolean isOnline(String node) {
