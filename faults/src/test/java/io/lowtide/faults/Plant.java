@@ -8,6 +8,7 @@ import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerControl;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.avro.specific.SpecificRecord;
@@ -34,7 +35,7 @@ interface Plant {
             @Override
             public Http.Reply answer(Http.Request request, Http.Reply reply) {
                 return request.method().equals("GET") && request.url().matches(".*/api2/json" + route)
-                        ? new Http.Reply(200, "OK", "{\"data\":[]}".getBytes(UTF_8))
+                        ? new Http.Reply(200, "OK", "{\"data\":[]}".getBytes(UTF_8), Map.of())
                         : reply;
             }
         };

@@ -28,12 +28,7 @@ public record HostReading(
     }
 
     public Optional<GuestReading> guest(String guestId) {
-        for (GuestReading guest : guests) {
-            if (guest.id().equals(guestId)) {
-                return Optional.of(guest);
-            }
-        }
-        return Optional.empty();
+        return guests.stream().filter(guest -> guest.id().equals(guestId)).findFirst();
     }
 
     public boolean holds(String guestId) {

@@ -44,9 +44,6 @@ public final class Http {
     /** The reason is the text of the status line. The names of the headers are in lower case. */
     @SuppressWarnings("ArrayRecordComponent") // Replies are never compared, and a copy of a large one would be waste.
     public record Reply(int status, String reason, byte[] body, Map<String, String> headers) {
-        public Reply(int status, String reason, byte[] body) {
-            this(status, reason, body, Map.of());
-        }
         /** A missing node if the body is not JSON. */
         public JsonNode json() {
             try {
@@ -113,7 +110,7 @@ public final class Http {
             }
         } catch (HttpRetryException e) {
             // The JDK throws this when the credentials are refused and it may not resend the request.
-            return new Reply(e.responseCode(), "", new byte[0]);
+            return new Reply(e.responseCode(), "", new byte[0], Map.of());
         } catch (IOException e) {
             connection.disconnect();
             throw e;

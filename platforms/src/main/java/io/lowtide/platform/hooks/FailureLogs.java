@@ -16,13 +16,9 @@ final class FailureLogs {
     private static final Logger LOG = LoggerFactory.getLogger(FailureLogs.class);
     private static final int MOST_FILES = 200;
 
-    private final Path folder;
+    private FailureLogs() {}
 
-    FailureLogs(Path folder) {
-        this.folder = folder;
-    }
-
-    synchronized void keep(Hook hook, String jobId, Subprocess.Ended ended) {
+    static synchronized void keep(Path folder, Hook hook, String jobId, Subprocess.Ended ended) {
         String kind = hook.name().toLowerCase(Locale.ROOT);
         String text = ended.output() + ended.errors();
         try {

@@ -15,22 +15,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Carries commands out by running the operator's hooks. What has no hook is passed to another driver. Thread-safe. */
-public final class HookDriver implements GuestControl, PowerControl {
+/**
+ * Carries commands out by running the operator's hooks. What has no hook is passed to another driver. Thread-safe.
+ *
+ * @param logFolder where the output of a command that fails is kept
+ */
+public record HookDriver(Hooks hooks, Path logFolder, GuestControl otherGuests, PowerControl otherPower)
+        implements GuestControl, PowerControl {
     private static final Pattern POWER_WORD = Pattern.compile("(?i)\\b(on|off)\\W*$");
-
-    private final Hooks hooks;
-    private final FailureLogs failureLogs;
-    private final GuestControl otherGuests;
-    private final PowerControl otherPower;
-
-    /** The output of a command that fails is kept in the folder. */
-    public HookDriver(Hooks hooks, Path logFolder, GuestControl otherGuests, PowerControl otherPower) {
-        this.hooks = hooks;
-        this.otherGuests = otherGuests;
-        this.otherPower = otherPower;
-        failureLogs = new FailureLogs(logFolder);
-    }
 
     @Override
     public CompletableFuture<CommandResult> migrate(String jobId, String guest, String source, String target) {
@@ -168,7 +160,7 @@ public final class HookDriver implements GuestControl, PowerControl {
             if (!ended.started()) {
                 return new CommandResult.Refused(ended.failure(), false);
             }
-            failureLogs.keep(hook, jobId, ended);
+            FailureLogs.keep(logFolder, hook, jobId, ended);
             return ended.timedOut()
                     ? new CommandResult.TimedOut(hooks.describe(ended))
                     : new CommandResult.Failed(hooks.describe(ended), false);

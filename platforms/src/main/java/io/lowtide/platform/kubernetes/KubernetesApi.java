@@ -13,6 +13,7 @@ import io.fabric8.kubernetes.api.model.Taint;
 import io.fabric8.kubernetes.api.model.apps.ReplicaSet;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.policy.v1.EvictionBuilder;
+import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -55,7 +56,7 @@ final class KubernetesApi implements AutoCloseable {
 
     /** Throws {@link InputException} for a kubeconfig that cannot be used. Nothing is asked yet. */
     KubernetesApi(Path kubeconfig, @Nullable String context) {
-        io.fabric8.kubernetes.client.Config config =
+        Config config =
                 kubeconfig.endsWith(IN_CLUSTER) && !Files.exists(kubeconfig) ? inCluster() : read(kubeconfig, context);
         config.setRequestTimeout(TIMEOUT_MS);
         config.setConnectionTimeout(TIMEOUT_MS);
@@ -76,15 +77,15 @@ final class KubernetesApi implements AutoCloseable {
         }
     }
 
-    private static io.fabric8.kubernetes.client.Config inCluster() {
+    private static Config inCluster() {
         InputException.require(
                 System.getenv("KUBERNETES_SERVICE_HOST") != null,
                 "--kubernetes in-cluster works only in a pod; outside one, give a kubeconfig");
-        return io.fabric8.kubernetes.client.Config.autoConfigure(null);
+        return Config.autoConfigure(null);
     }
 
     /** The library falls back to other clusters without a word, so the file is checked first. A parser's message may quote a secret. */
-    private static io.fabric8.kubernetes.client.Config read(Path file, @Nullable String context) {
+    private static Config read(Path file, @Nullable String context) {
         String text = Source.of(file).wholeText(MOST_KUBECONFIG_CHARS);
         io.fabric8.kubernetes.api.model.Config parsed;
         try {
@@ -117,8 +118,7 @@ final class KubernetesApi implements AutoCloseable {
                     file.toString(), "its context " + InputException.quote(wanted) + " names no cluster with a server");
         }
         try {
-            return io.fabric8.kubernetes.client.Config.fromKubeconfig(
-                    wanted, file.toAbsolutePath().toFile());
+            return Config.fromKubeconfig(wanted, file.toAbsolutePath().toFile());
         } catch (RuntimeException e) {
             throw new InputException(
                     file.toString(),

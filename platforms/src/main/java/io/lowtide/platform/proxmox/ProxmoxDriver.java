@@ -100,7 +100,7 @@ public final class ProxmoxDriver extends Driver {
 
     @Override
     public Optional<ClusterHistory> history(DriverContext context) {
-        return Optional.of(new ProxmoxHistory(
+        return Optional.of(ProxmoxHistory.open(
                 new ProxmoxApi(urls, context.settings()), ProxmoxOptions.live(choices()), context.notes()));
     }
 }

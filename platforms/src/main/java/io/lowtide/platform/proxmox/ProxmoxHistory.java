@@ -16,7 +16,7 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /** The past of a cluster's guests, from Proxmox's round-robin databases. It needs only the right to audit them. */
-public final class ProxmoxHistory implements ClusterHistory {
+record ProxmoxHistory(ProxmoxApi api, Present now) implements ClusterHistory {
     private static final Map<Duration, String> TIMEFRAMES = new TreeMap<>(Map.of(
             Duration.ofHours(1),
             "hour",
@@ -27,13 +27,8 @@ public final class ProxmoxHistory implements ClusterHistory {
             Duration.ofDays(30),
             "month"));
 
-    private final ProxmoxApi api;
-
-    private final Present present;
-
     /** Reads the cluster as it is now. */
-    public ProxmoxHistory(ProxmoxApi api, ProxmoxOptions options, Consumer<String> notes) {
-        this.api = api;
+    static ProxmoxHistory open(ProxmoxApi api, ProxmoxOptions options, Consumer<String> notes) {
         ProxmoxReview review = new ProxmoxReview(api, options.choices());
         review.requireRights(DriverContext.Level.ADVISE);
         review.warnings().forEach(warning -> notes.accept(warning.text() + "."));
@@ -41,7 +36,7 @@ public final class ProxmoxHistory implements ClusterHistory {
             notes.accept("The wakes for replications and backups are not replayed, so expect somewhat less saving.");
         }
         ProxmoxObserver observer = new ProxmoxObserver(api, options);
-        present = new Present(observer.readThoroughly(), observer.rules());
+        return new ProxmoxHistory(api, new Present(observer.readThoroughly(), observer.rules()));
     }
 
     @Override
@@ -56,13 +51,13 @@ public final class ProxmoxHistory implements ClusterHistory {
 
     @Override
     public Optional<Present> present() {
-        return Optional.of(present);
+        return Optional.of(now);
     }
 
     /** One request for each guest that runs now. */
     @Override
     public void read(Duration last, Duration step, Sink sink) {
-        Set<String> guestIds = present.hosts().stream()
+        Set<String> guestIds = now.hosts().stream()
                 .flatMap(host -> host.activeGuests().stream())
                 .map(GuestReading::id)
                 .collect(Collectors.toSet());

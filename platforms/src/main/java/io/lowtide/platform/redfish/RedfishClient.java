@@ -21,7 +21,7 @@ final class RedfishClient {
     private static final Duration LIMIT = Duration.ofSeconds(20);
     private static final Set<Integer> REDIRECTS = Set.of(301, 302, 307, 308);
     private static final int MOST_REDIRECTS = 4;
-    private static final Http.Reply REFUSED = new Http.Reply(401, "", new byte[0]);
+    private static final Http.Reply REFUSED = new Http.Reply(401, "", new byte[0], Map.of());
 
     /** The one path that every service has, by DMTF's specification. */
     private static final String SESSIONS = "/redfish/v1/SessionService/Sessions";

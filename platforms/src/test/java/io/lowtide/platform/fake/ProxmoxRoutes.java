@@ -62,14 +62,14 @@ final class ProxmoxRoutes {
     Http.Reply answer(String wayIn, Http.Request request) {
         try {
             Object data = dispatch(wayIn, request);
-            return new Http.Reply(200, "OK", bytes(Collections.singletonMap("data", data)));
+            return new Http.Reply(200, "OK", bytes(Collections.singletonMap("data", data)), Map.of());
         } catch (Refusal e) {
             Map<String, Object> body = new HashMap<>();
             body.put("data", null);
             if (config.version >= 9 && e.status != 401) {
                 body.put("message", e.getMessage() + "\n");
             }
-            return new Http.Reply(e.status, e.getMessage(), bytes(body));
+            return new Http.Reply(e.status, e.getMessage(), bytes(body), Map.of());
         }
     }
 
