@@ -53,7 +53,10 @@ public final class HistorySearch implements AutoCloseable {
     public Found newest(Predicate<HistoryEntry> wanted, long before, int most, Duration patience) {
         long deadline = System.nanoTime() + patience.toNanos();
         try {
-            TopicPartition partition = assign();
+            List<TopicPartition> partitions =
+                    TopicReader.partitionsOf(consumer, connection.topics().history());
+            TopicPartition partition = partitions.get(Connection.partitionOf(clusterId, partitions.size()));
+            consumer.assign(List.of(partition));
             long first = consumer.beginningOffsets(List.of(partition), KAFKA_PATIENCE)
                     .getOrDefault(partition, 0L);
             long end = Math.min(
@@ -78,17 +81,6 @@ public final class HistorySearch implements AutoCloseable {
         } catch (KafkaException e) {
             throw connection.failure(e);
         }
-    }
-
-    private TopicPartition assign() {
-        String topic = connection.topics().history();
-        int partitions = consumer.partitionsFor(topic, KAFKA_PATIENCE).size();
-        if (partitions == 0) {
-            throw new UnreachableException("there is no topic " + topic + "; a leader creates it when it starts");
-        }
-        TopicPartition partition = new TopicPartition(topic, Connection.partitionOf(clusterId, partitions));
-        consumer.assign(List.of(partition));
-        return partition;
     }
 
     private NavigableMap<Long, HistoryEntry> read(

@@ -89,20 +89,15 @@ record NewTopicReplicas(Optional<Short> factor, Map<String, String> settings) {
     }
 
     private Optional<String> refusal(Admin admin, String topic) throws ExecutionException, InterruptedException {
-        try {
-            validate(admin, topic).all().get();
-            return Optional.empty();
-        } catch (ExecutionException e) {
-            Throwable cause = e.getCause();
-            if (cause instanceof RetriableException) {
-                throw e;
-            }
-            // A missing right, or a topic that another leader has just created, is dealt with when it is created.
-            boolean refused = cause instanceof InvalidReplicationFactorException
-                    || cause instanceof PolicyViolationException
-                    || (cause != null && cause.getClass() == InvalidConfigurationException.class);
-            return refused ? Optional.ofNullable(cause).map(why -> String.valueOf(why.getMessage())) : Optional.empty();
+        Throwable cause = TopicSetup.failureOf(validate(admin, topic).all());
+        if (cause instanceof RetriableException) {
+            throw new ExecutionException(cause);
         }
+        // A missing right, or a topic that another leader has just created, is dealt with when it is created.
+        boolean refused = cause instanceof InvalidReplicationFactorException
+                || cause instanceof PolicyViolationException
+                || (cause != null && cause.getClass() == InvalidConfigurationException.class);
+        return refused ? Optional.ofNullable(cause).map(why -> String.valueOf(why.getMessage())) : Optional.empty();
     }
 
     private CreateTopicsResult validate(Admin admin, String topic) {

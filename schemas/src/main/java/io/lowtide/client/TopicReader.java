@@ -12,11 +12,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.PartitionInfo;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.SerializationException;
 import org.apache.kafka.common.serialization.Deserializer;
@@ -45,14 +45,7 @@ public final class TopicReader implements AutoCloseable {
         deserializer = connection.deserializer();
         consumer = connection.consumer();
         try {
-            for (String topic : topics) {
-                List<PartitionInfo> found = consumer.partitionsFor(topic, Duration.ofSeconds(15));
-                if (found.isEmpty()) {
-                    throw new UnreachableException(
-                            "there is no topic " + topic + "; a leader creates it when it starts");
-                }
-                found.forEach(partition -> partitions.add(new TopicPartition(topic, partition.partition())));
-            }
+            topics.forEach(topic -> partitions.addAll(partitionsOf(consumer, topic)));
             consumer.assign(partitions);
             ends = consumer.endOffsets(partitions);
             Map<TopicPartition, Long> times = new HashMap<>();
@@ -64,6 +57,16 @@ public final class TopicReader implements AutoCloseable {
             consumer.close();
             throw e instanceof KafkaException ? connection.failure(e) : e;
         }
+    }
+
+    static List<TopicPartition> partitionsOf(KafkaConsumer<?, ?> consumer, String topic) {
+        int count = consumer.partitionsFor(topic, Duration.ofSeconds(15)).size();
+        if (count == 0) {
+            throw new UnreachableException("there is no topic " + topic + "; a leader creates it when it starts");
+        }
+        return IntStream.range(0, count)
+                .mapToObj(index -> new TopicPartition(topic, index))
+                .toList();
     }
 
     /** Reads only what comes from now on. */

@@ -175,7 +175,7 @@ public final class TopicSetup {
         awaitServed(admin, created);
     }
 
-    private static @Nullable Throwable failureOf(KafkaFuture<Void> result) throws InterruptedException {
+    static @Nullable Throwable failureOf(KafkaFuture<Void> result) throws InterruptedException {
         try {
             result.get();
             return null;

@@ -85,8 +85,8 @@ public final class AvroDeserializer<T extends SpecificRecord> implements Deseria
     }
 
     private DatumReader<T> readerFor(Object id) {
-        RegistryClient client = requireNonNull(registry, "configure the deserializer first");
-        Schema written = id instanceof UUID guid ? client.schemaOf(guid) : client.schemaOf((Integer) id);
+        Schema written =
+                requireNonNull(registry, "configure the deserializer first").schemaOf(id);
         Class<?> type =
                 written.getType() == Schema.Type.RECORD && written.getFullName().startsWith("io.lowtide.avro.")
                         ? AvroModel.get().getClass(written)

@@ -73,24 +73,20 @@ public final class RegistryClient {
         return body.path("id").intValue();
     }
 
-    /** Throws {@link SerializationException} if the registry says that it has no such Avro schema, or will not give it. */
-    public Schema schemaOf(int id) {
-        return schemaAt("/schemas/ids/" + id, "id " + id);
-    }
-
-    /** Looks a schema up by the GUID that Confluent's newer clients use. */
-    public Schema schemaOf(UUID guid) {
-        return schemaAt("/schemas/guids/" + guid, "GUID " + guid);
-    }
-
-    private Schema schemaAt(String route, String name) {
+    /**
+     * Looks a schema up by its number, or by the {@link UUID} that Confluent's newer clients use. Throws
+     * {@link SerializationException} if the registry says that it has no such Avro schema, or will not give it.
+     */
+    Schema schemaOf(Object id) {
+        String route = (id instanceof UUID ? "/schemas/guids/" : "/schemas/ids/") + id;
+        String name = (id instanceof UUID ? "GUID " : "id ") + id;
         Http.Reply reply = call(route, null, true);
         // A bare 404 may come from a proxy, and says nothing of the record.
         if (reply.json().path("error_code").asInt() == 40403) {
             throw new SerializationException("the schema registry has no schema with " + name);
         }
         // For an unknown id, a registry with access rules answers 403. One without GUIDs answers 404 for any GUID.
-        if (reply.status() == 403 || (reply.status() == 404 && name.startsWith("GUID"))) {
+        if (reply.status() == 403 || (reply.status() == 404 && id instanceof UUID)) {
             // If a route that worked before fails too, this is an outage and not a bad record.
             require(call(knownRoute, null, false));
             throw new SerializationException(
