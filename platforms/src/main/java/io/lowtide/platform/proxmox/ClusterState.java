@@ -9,27 +9,28 @@ import java.util.stream.Stream;
 /**
  * A cluster at one look.
  *
- * @param members the answer of {@code /cluster/status}
- * @param resources that of {@code /cluster/resources}
+ * @param resources the answer of {@code /cluster/resources}
  */
-record ClusterState(ClusterRules rules, JsonNode members, JsonNode resources, List<Guest> guests) {
+record ClusterState(ClusterRules rules, Members members, JsonNode resources, List<Guest> guests) {
     /** The HA manager takes a node out of maintenance within a few of its rounds of ten seconds. */
     private static final long LONGEST_RETURN_SECONDS = 120;
 
+    boolean isOnline(String node) {
+        return members.online().contains(node);
+    }
+
     /** The guests of a node that do not run, templates included. Those of a node that is off have no status. */
     List<Guest> stoppedOn(String node) {
-        boolean online = Members.online(members).contains(node);
         return guests.stream()
-                .filter(guest -> guest.node().equals(node) && (!online || guest.isStopped()))
+                .filter(guest -> guest.node().equals(node) && (!isOnline(node) || guest.isStopped()))
                 .toList();
     }
 
     /** With shutdown_policy=migrate, any node that was shut down shows as in maintenance. That ends at its start, so it is ignored. */
     Set<String> inMaintenance() {
-        Set<String> online = Members.online(members);
         return maintenanceEntries()
                 .map(entry -> entry.path("node").asText())
-                .filter(node -> online.contains(node) || !rules.shutdownMeansMaintenance())
+                .filter(node -> isOnline(node) || !rules.shutdownMeansMaintenance())
                 .collect(Collectors.toSet());
     }
 

@@ -28,7 +28,6 @@ final class GuestRules {
     private final Map<String, NodeHardware> nodes;
     private final Map<String, Map<String, Double>> freeStorageMib;
     private final Choices choices;
-    private final Set<String> online;
     private final Set<String> inMaintenance;
 
     GuestRules(
@@ -43,7 +42,7 @@ final class GuestRules {
         this.freeStorageMib = freeStorageMib;
         this.choices = choices;
         ha = cluster.rules().ha();
-        online = Members.online(cluster.members());
+
         inMaintenance = cluster.inMaintenance();
     }
 
@@ -116,7 +115,7 @@ final class GuestRules {
         NodeHardware own = nodes.getOrDefault(guest.node(), NodeHardware.UNKNOWN);
         NodeHardware other = nodes.getOrDefault(node, NodeHardware.UNKNOWN);
         if (!own.known() || !other.known()) {
-            return online.contains(node) ? Optional.of("a CPU that is not known yet") : Optional.empty();
+            return cluster.isOnline(node) ? Optional.of("a CPU that is not known yet") : Optional.empty();
         }
         if (!other.cpuVendor().equals(own.cpuVendor())) {
             return Optional.of("its CPU vendor");

@@ -12,7 +12,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -30,14 +29,12 @@ final class JobDuties {
     private final ProxmoxApi api;
     private final ClusterState cluster;
     private final @Nullable Duration mostLag;
-    private final Set<String> online;
     private final Map<String, JsonNode> answers = new HashMap<>();
 
     JobDuties(ProxmoxApi api, ClusterState cluster, Choices choices) {
         this.api = api;
         this.cluster = cluster;
         mostLag = choices.jobLag();
-        online = Members.online(cluster.members());
     }
 
     List<Duty> of(String node) {
@@ -82,7 +79,7 @@ final class JobDuties {
     private boolean needsForReplica(Guest guest, String node) {
         List<String> targets = cluster.rules().replication().targetsOf(guest);
         return targets.contains(node)
-                || (guest.node().equals(node) && online.contains(node) && !guest.isStopped() && !targets.isEmpty());
+                || (guest.node().equals(node) && cluster.isOnline(node) && !guest.isStopped() && !targets.isEmpty());
     }
 
     private static Duty replicaDuty(String node, List<Guest> guests, String more, Remedy remedy) {
@@ -111,7 +108,7 @@ final class JobDuties {
                 }
             }
         }
-        return !backedUp.isEmpty() && online.contains(node) && runsBackup(node)
+        return !backedUp.isEmpty() && cluster.isOnline(node) && runsBackup(node)
                 ? Optional.of("a backup is running on it")
                 : Optional.empty();
     }
@@ -120,14 +117,14 @@ final class JobDuties {
     private boolean isDue(ReplicationJobs.Job job, Duration lag) throws ProxmoxApi.Failure {
         for (Guest guest : cluster.guests()) {
             if (guest.id().equals(job.guest())
-                    && online.contains(guest.node())
+                    && cluster.isOnline(guest.node())
                     && !guest.node().equals(job.target())) {
                 JsonNode status = once(ProxmoxApi.nodePath(guest.node()) + "/replication", Map.of())
                         .valueStream()
                         .filter(entry -> entry.path("id").asText().equals(job.id()))
                         .findFirst()
                         .orElse(MissingNode.getInstance());
-                return ReplicationJobs.isDue(status, online.contains(job.target()), lag, nowSeconds());
+                return ReplicationJobs.isDue(status, cluster.isOnline(job.target()), lag, nowSeconds());
             }
         }
         return false;
@@ -154,7 +151,7 @@ final class JobDuties {
 
     /** By the cluster's own clock, which its jobs go by. */
     private long nowSeconds() throws ProxmoxApi.Failure {
-        return once(Members.clockPath(cluster.members()), Map.of()).path("time").asLong();
+        return once(cluster.members().clockPath(), Map.of()).path("time").asLong();
     }
 
     private JsonNode once(String path, Map<String, String> query) throws ProxmoxApi.Failure {

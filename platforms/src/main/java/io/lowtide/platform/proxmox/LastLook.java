@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -32,16 +33,16 @@ final class LastLook {
     }
 
     Optional<String> objection(String node, Set<String> shuttingDown) throws ProxmoxApi.Failure {
-        JsonNode members = api.members(true);
+        Members members = api.members(true);
         ClusterRules rules = ClusterRules.read(api);
         JsonNode resources = api.get("/cluster/resources");
-        Set<String> others = Members.online(members);
+        Set<String> others = new TreeSet<>(members.online());
         others.removeAll(shuttingDown);
         others.remove(node);
         Optional<String> blindness = rules.rights()
                 .blindness()
                 .map(Problem::text)
-                .or(() -> Members.quorate(members) ? Optional.empty() : Optional.of("the cluster has no quorum"));
+                .or(() -> members.quorate() ? Optional.empty() : Optional.of("the cluster has no quorum"));
         if (blindness.isPresent()) {
             return blindness;
         }

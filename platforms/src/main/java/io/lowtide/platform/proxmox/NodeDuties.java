@@ -35,7 +35,7 @@ final class NodeDuties {
         } else if (cephHosts.contains(node)) {
             duties.add(Duty.lasting("it runs Ceph daemons", Remedy.NOTHING_HELPS));
         }
-        if (options.ownNodes(cluster.members()).contains(node)) {
+        if (options.isThisMachine(node, cluster.members())) {
             duties.add(OwnMachineObserver.RUNS_THE_AGENT);
         }
         // A node that has just started is leaving maintenance by itself, so it is in doubt and has no duty.
@@ -78,7 +78,7 @@ final class NodeDuties {
         boolean mayBeBare = !cluster.rules().ha().fences();
         int needed = mayBeBare && options.choices().bareMajority() ? votes.forMajority() : votes.withSpare();
         return new HostRules.Quorum(
-                Math.min(needed, Members.all(cluster.members()).size()),
+                Math.min(needed, cluster.members().all().size()),
                 votes.forMajority(),
                 mayBeBare && votes.forMajority() < needed
                         ? new Remedy(

@@ -101,18 +101,18 @@ public final class ProxmoxApi {
      *
      * @param askAll also learns which node is behind each other URL, and whether that works
      */
-    JsonNode members(boolean askAll) throws Failure {
-        JsonNode best = null;
+    Members members(boolean askAll) throws Failure {
+        Members best = null;
         Failure first = null;
         for (String url :
                 Stream.concat(Stream.of(current), urls.stream()).distinct().toList()) {
-            if (best != null && Members.quorate(best) && (!askAll || isOffline(url, best))) {
+            if (best != null && best.quorate() && (!askAll || isOffline(url, best))) {
                 continue;
             }
             try {
-                JsonNode members = call(url, "GET", "/cluster/status", Map.of());
-                Members.local(members).ifPresent(node -> nodesByUrl.put(url, node));
-                if (best == null || (!Members.quorate(best) && Members.quorate(members))) {
+                Members members = Members.of(call(url, "GET", "/cluster/status", Map.of()));
+                members.local().ifPresent(node -> nodesByUrl.put(url, node));
+                if (best == null || (!best.quorate() && members.quorate())) {
                     best = members;
                     current = url;
                 }
@@ -130,9 +130,9 @@ public final class ProxmoxApi {
         return best;
     }
 
-    private boolean isOffline(String url, JsonNode members) {
+    private boolean isOffline(String url, Members members) {
         String node = nodesByUrl.get(url);
-        return node != null && !Members.online(members).contains(node);
+        return node != null && !members.online().contains(node);
     }
 
     /** The nodes that are known to be behind the URLs. */

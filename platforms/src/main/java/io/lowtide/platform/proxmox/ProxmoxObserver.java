@@ -78,7 +78,7 @@ public final class ProxmoxObserver implements ClusterObserver {
 
     private List<HostReading> read(int mostChecks) {
         try {
-            JsonNode members = api.members(true);
+            Members members = api.members(true);
             ClusterRules next = ClusterRules.read(api);
             ClusterRules last = rules;
             next.warnings(options.choices()).stream()
@@ -87,13 +87,13 @@ public final class ProxmoxObserver implements ClusterObserver {
                     .forEach(warning -> LOG.warn("{}.", warning.text()));
             rules = next;
             JsonNode resources = api.get("/cluster/resources");
-            online = Members.online(members);
-            facts.keySet().retainAll(Members.all(members));
-            Members.all(members).forEach(this::renewFacts);
+            online = members.online();
+            facts.keySet().retainAll(members.all());
+            members.all().forEach(this::renewFacts);
             ClusterState cluster = new ClusterState(next, members, resources, Guest.in(resources));
             freeStorageMib.putAll(Storages.freeMib(resources));
             hostRules = hostRules(cluster);
-            if (Members.quorate(members)) {
+            if (members.quorate()) {
                 checks.checkSome(
                         mostChecks,
                         cluster,
@@ -138,8 +138,8 @@ public final class ProxmoxObserver implements ClusterObserver {
             read();
         }
         try {
-            JsonNode members = api.members(false);
-            online = Members.online(members);
+            Members members = api.members(false);
+            online = members.online();
             JsonNode resources = api.get("/cluster/resources");
             List<Guest> guests = new ArrayList<>();
             Set<String> asked =
@@ -168,7 +168,7 @@ public final class ProxmoxObserver implements ClusterObserver {
 
     private List<HostReading> readings(ClusterState cluster, Set<String> nodes) {
         GuestRules guestRules = new GuestRules(cluster, checks, facts, freeStorageMib, options.choices());
-        Optional<String> clusterDoubt = Members.quorate(cluster.members())
+        Optional<String> clusterDoubt = cluster.members().quorate()
                 ? cluster.rules().rights().blindness().map(Problem::text)
                 : Optional.of("the cluster has no quorum");
         Map<String, List<Guest>> byNode = cluster.guests().stream()
@@ -279,10 +279,10 @@ public final class ProxmoxObserver implements ClusterObserver {
 
     private void askForQuorum() {
         try {
-            JsonNode members = api.members(false);
-            missingForQuorum = Members.quorate(members)
-                    ? Set.of()
-                    : Members.nodes(members, node -> node.path("online").asInt() == 0);
+            Members members = api.members(false);
+            missingForQuorum = members.all().stream()
+                    .filter(node -> !members.quorate() && !members.online().contains(node))
+                    .collect(Collectors.toSet());
         } catch (ProxmoxApi.Failure e) {
             // The agent may be cut off from a cluster that is well, so the last answer stands.
             LOG.debug("The quorum is asked for again: {}", e.text());

@@ -1,6 +1,5 @@
 package io.lowtide.platform.proxmox;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.platform.DaemonThreads;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -68,11 +67,7 @@ public record ProxmoxOptions(
         return names;
     }
 
-    /** The nodes of a cluster that are this machine. */
-    Set<String> ownNodes(JsonNode members) {
-        return Members.nodes(
-                members,
-                node -> ownNames.contains(node.path("name").asText())
-                        || ownNames.contains(node.path("ip").asText()));
+    boolean isThisMachine(String node, Members members) {
+        return ownNames.contains(node) || ownNames.contains(members.addresses().getOrDefault(node, ""));
     }
 }

@@ -1,6 +1,5 @@
 package io.lowtide.platform.proxmox;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Finding;
@@ -13,7 +12,7 @@ import java.util.function.Consumer;
 /** One look at what would keep Lowtide from working on a cluster. Each method throws {@link UnreachableException}. */
 final class ProxmoxReview {
     private final ProxmoxApi api;
-    private final JsonNode members;
+    private final Members members;
     private final ClusterRules rules;
 
     private final Choices choices;
@@ -79,13 +78,9 @@ final class ProxmoxReview {
                                 : Finding.Severity.NOTE,
                         "",
                         problem)));
-        findings.accept(Finding.ofClock("Proxmox", clockMs()));
-    }
-
-    /** The time on the node that answers. */
-    private long clockMs() {
         try {
-            return 1000 * api.get(Members.clockPath(members)).path("time").asLong();
+            long clockSeconds = api.get(members.clockPath()).path("time").asLong();
+            findings.accept(Finding.ofClock("Proxmox", 1000 * clockSeconds));
         } catch (ProxmoxApi.Failure e) {
             throw new UnreachableException(e.text());
         }

@@ -30,7 +30,10 @@ final class StorageDuties {
     /** An unknown keeps a node on, but does not wake one. */
     List<Duty> of(String node, NodeHardware facts) {
         List<Duty> duties = new ArrayList<>();
-        Set<String> own = Stream.concat(facts.addresses().stream(), Members.address(cluster.members(), node).stream())
+        Set<String> own = Stream.concat(
+                        facts.addresses().stream(),
+                        Stream.of(cluster.members().addresses().getOrDefault(node, "")))
+                .filter(address -> !address.isEmpty())
                 .flatMap(address -> addressesOf(address).stream())
                 .collect(Collectors.toSet());
         serversByStorage.forEach((storage, servers) -> {
@@ -43,7 +46,7 @@ final class StorageDuties {
         cluster.rules()
                 .rights()
                 .storageBlindness()
-                .or(() -> Members.online(cluster.members()).contains(node) ? doubt(facts) : Optional.empty())
+                .or(() -> cluster.isOnline(node) ? doubt(facts) : Optional.empty())
                 .ifPresent(problem -> duties.add(new Duty(problem, Duty.Term.WHILE_UP)));
         return duties;
     }
@@ -60,7 +63,7 @@ final class StorageDuties {
             }
             for (String server : storage.getValue()) {
                 if (addressesOf(server).isEmpty()
-                        && Members.all(cluster.members()).stream().noneMatch(node -> isNamed(server, node))) {
+                        && cluster.members().all().stream().noneMatch(node -> isNamed(server, node))) {
                     return Optional.of(new Problem(
                             lead + ", whose server " + server + " is unknown here",
                             "Make that name known on the machine that runs Lowtide, as in /etc/hosts"));
