@@ -2,6 +2,7 @@ package io.lowtide.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.agent.AgentContext;
 import io.lowtide.agent.AgentCore;
 import io.lowtide.agent.AgentOptions;
 import io.lowtide.agent.Journal;
@@ -125,11 +126,12 @@ final class FaultyAgent {
         // Memory is known from telemetry alone, which a sleeping host does not give.
         servers.forEach(profile -> profile.setMemoryMib(null));
         core = new AgentCore(
-                plant.wrap(platform.get()),
-                new Inventory(servers, List.of(), FaultyPlatform.CORE_MHZ),
-                journal,
-                AgentOptions.live(Trust.POWER, Duration.ofSeconds(60)),
-                NOPLogger.NOP_LOGGER,
+                new AgentContext(
+                        plant.wrap(platform.get()),
+                        new Inventory(servers, List.of(), FaultyPlatform.CORE_MHZ),
+                        journal,
+                        AgentOptions.live(Trust.POWER, Duration.ofSeconds(60)),
+                        NOPLogger.NOP_LOGGER),
                 this::enqueue);
         core.configure(world.settings);
         unread.clear();

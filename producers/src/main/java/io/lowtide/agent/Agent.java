@@ -88,7 +88,7 @@ public final class Agent implements AutoCloseable {
         this.clusterId = clusterId;
         observer = platform.observer();
         advising = options.trust() == Trust.ADVISE;
-        core = new AgentCore(platform, inventory, journal, options, LOG, this::enqueue);
+        core = new AgentCore(new AgentContext(platform, inventory, journal, options, LOG), this::enqueue);
         intervalMs = core.intervalMs();
         Topics topics = connection.topics();
         // No decision lasts longer than a day.

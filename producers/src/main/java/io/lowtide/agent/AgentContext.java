@@ -5,4 +5,4 @@ import io.lowtide.platform.Platform;
 import org.slf4j.Logger;
 
 /** What the parts of one agent are all given. */
-record AgentContext(Platform platform, Inventory inventory, Journal journal, AgentOptions options, Logger log) {}
+public record AgentContext(Platform platform, Inventory inventory, Journal journal, AgentOptions options, Logger log) {}

@@ -7,7 +7,6 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.Trust;
 import io.lowtide.client.UnreachableException;
-import io.lowtide.config.Inventory;
 import io.lowtide.event.Commands;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.Platform;
@@ -18,7 +17,6 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
 
 /**
  * All of an agent's logic, without threads, Kafka or a clock. A live agent, a replay and the fault simulation each
@@ -45,30 +43,27 @@ public final class AgentCore {
     private @Nullable Long nextRepairMs;
 
     /** Events go to the consumer in the order in which the leader must get them. */
-    public AgentCore(
-            Platform platform,
-            Inventory inventory,
-            Journal journal,
-            AgentOptions options,
-            Logger log,
-            Consumer<SpecificRecord> events) {
+    public AgentCore(AgentContext context, Consumer<SpecificRecord> events) {
+        Platform platform = context.platform();
         guests = platform.guests();
-        AgentContext context = new AgentContext(platform, inventory, journal, options, log);
         lease = new LeaseKeeper(context, events);
         servers = new ManagedServers(context, event -> {
             if (!standingBy()) {
                 events.accept(event);
             }
         });
-        this.options = options;
+        options = context.options();
         this.events = events;
-        autostart = new AutostartTransfer(guests, journal, servers);
+        autostart = new AutostartTransfer(guests, context.journal(), servers);
         wrongBmcs = new WrongBmcRecovery(context, servers, events);
         quorum = new QuorumRecovery(context, servers);
         scheduler = platform.observer().scheduler().orElse(null);
         waiting = scheduler == null ? null : new WaitingGuests(scheduler, servers.reports(), events);
         executor = new DecisionExecutor(
-                new ExecutionContext(platform, servers, journal, autostart, options), lease, log, events);
+                new ExecutionContext(platform, servers, context.journal(), autostart, options),
+                lease,
+                context.log(),
+                events);
     }
 
     /**

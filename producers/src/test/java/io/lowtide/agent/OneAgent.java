@@ -65,11 +65,12 @@ abstract class OneAgent {
         journal = new Journal(folder);
         events.clear();
         agent = new AgentCore(
-                new Platform(platform, platform, platform),
-                new Inventory(List.of(Profiles.generic("b", 8000, null)), List.of(), 1000, members),
-                journal,
-                AgentOptions.live(trust, Duration.ofSeconds(100)),
-                NOPLogger.NOP_LOGGER,
+                new AgentContext(
+                        new Platform(platform, platform, platform),
+                        new Inventory(List.of(Profiles.generic("b", 8000, null)), List.of(), 1000, members),
+                        journal,
+                        AgentOptions.live(trust, Duration.ofSeconds(100)),
+                        NOPLogger.NOP_LOGGER),
                 events::add);
         endInterval();
     }

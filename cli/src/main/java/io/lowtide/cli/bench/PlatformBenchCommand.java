@@ -2,6 +2,7 @@ package io.lowtide.cli.bench;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.agent.AgentContext;
 import io.lowtide.agent.AgentCore;
 import io.lowtide.agent.AgentOptions;
 import io.lowtide.agent.Journal;
@@ -48,11 +49,12 @@ public final class PlatformBenchCommand extends Subcommand {
         resources.add(platform.observer());
         List<SpecificRecord> events = new ArrayList<>();
         AgentCore agent = new AgentCore(
-                platform,
-                setup.inventory(terminal),
-                Journal.inMemory(),
-                AgentOptions.live(Trust.ADVISE, Duration.ofMinutes(10)),
-                NOPLogger.NOP_LOGGER,
+                new AgentContext(
+                        platform,
+                        setup.inventory(terminal),
+                        Journal.inMemory(),
+                        AgentOptions.live(Trust.ADVISE, Duration.ofMinutes(10)),
+                        NOPLogger.NOP_LOGGER),
                 events::add);
         Leader leader = new Leader("bench");
         Settings settings = Defaults.settings();

@@ -1,5 +1,6 @@
 package io.lowtide.replay.sim;
 
+import io.lowtide.agent.AgentContext;
 import io.lowtide.agent.AgentCore;
 import io.lowtide.agent.AgentOptions;
 import io.lowtide.agent.Journal;
@@ -42,11 +43,12 @@ final class SimulatedAgent {
         this.name = name;
         this.clusterId = clusterId;
         core = new AgentCore(
-                platform,
-                inventory,
-                Journal.inMemory(),
-                new AgentOptions(Trust.POWER, NEVER, NEVER, Duration.ZERO, false),
-                NOPLogger.NOP_LOGGER,
+                new AgentContext(
+                        platform,
+                        inventory,
+                        Journal.inMemory(),
+                        new AgentOptions(Trust.POWER, NEVER, NEVER, Duration.ZERO, false),
+                        NOPLogger.NOP_LOGGER),
                 events::add);
         core.configure(settings);
     }
