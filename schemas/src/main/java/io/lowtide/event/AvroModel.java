@@ -1,10 +1,8 @@
 package io.lowtide.event;
 
 import org.apache.avro.Schema;
-import org.apache.avro.io.DatumReader;
 import org.apache.avro.io.DatumWriter;
 import org.apache.avro.specific.SpecificData;
-import org.apache.avro.specific.SpecificDatumReader;
 import org.apache.avro.specific.SpecificDatumWriter;
 import org.apache.avro.util.ClassSecurityValidator;
 
@@ -25,10 +23,6 @@ public final class AvroModel {
 
     public static SpecificData get() {
         return DATA;
-    }
-
-    public static <T> DatumReader<T> reader(Schema written, Schema wanted) {
-        return new SpecificDatumReader<>(written, wanted, DATA);
     }
 
     public static <T> DatumWriter<T> writer(Schema schema) {

@@ -131,8 +131,12 @@ public final class Http {
         try {
             HttpURLConnection connection =
                     (HttpURLConnection) new URI(request.url()).toURL().openConnection();
-            if (connection instanceof HttpsURLConnection secure) {
-                tls.applyTo(secure);
+            if (connection instanceof HttpsURLConnection secure && tls.sockets() != null) {
+                secure.setSSLSocketFactory(tls.sockets());
+                if (tls.pinned()) {
+                    // The fingerprint has identified the server. A BMC's certificate seldom has its name in it.
+                    secure.setHostnameVerifier((host, session) -> true);
+                }
             }
             connection.setRequestMethod(request.method());
             connection.setInstanceFollowRedirects(false);

@@ -3,7 +3,6 @@ package io.lowtide.http;
 import java.security.GeneralSecurityException;
 import java.util.HashMap;
 import java.util.Map;
-import javax.net.ssl.HttpsURLConnection;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLSocketFactory;
 import javax.net.ssl.TrustManager;
@@ -40,16 +39,6 @@ public record Tls(@Nullable SSLSocketFactory sockets, boolean pinned) {
             return new Tls(context.getSocketFactory(), check.pinned());
         } catch (GeneralSecurityException e) {
             throw new IllegalStateException(e);
-        }
-    }
-
-    void applyTo(HttpsURLConnection connection) {
-        if (sockets != null) {
-            connection.setSSLSocketFactory(sockets);
-        }
-        if (pinned) {
-            // The fingerprint has identified the server. A BMC's certificate seldom has its name in it.
-            connection.setHostnameVerifier((host, session) -> true);
         }
     }
 }

@@ -11,6 +11,7 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.avro.Schema;
 import org.apache.avro.io.DatumReader;
+import org.apache.avro.specific.SpecificDatumReader;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.errors.SerializationException;
 import org.apache.kafka.common.header.Header;
@@ -95,6 +96,6 @@ public final class AvroDeserializer<T extends SpecificRecord> implements Deseria
             throw new SerializationException(
                     "schema " + id + " describes " + written.getFullName() + ", which is not one of Lowtide's records");
         }
-        return AvroModel.reader(written, AvroModel.get().getSchema(type));
+        return new SpecificDatumReader<>(written, AvroModel.get().getSchema(type), AvroModel.get());
     }
 }

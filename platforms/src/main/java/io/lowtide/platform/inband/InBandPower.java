@@ -143,9 +143,4 @@ public record InBandPower(
     public CompletableFuture<PowerReading> readPower(String server) {
         return other.readPower(server);
     }
-
-    @Override
-    public CompletableFuture<CommandResult> setFrequency(String jobId, String server, int frequencyMhz) {
-        return other.setFrequency(jobId, server, frequencyMhz);
-    }
 }

@@ -87,7 +87,7 @@ public final class KubernetesDriver extends Driver {
         InputException.require(
                 !given.hooksMoveGuests(), "--kubernetes evicts pods itself; remove the hook migrate from --act");
         KubernetesObserver observer = observe(connect(), given);
-        return new Platform(observer, observer.guests(), given.bmcs());
+        return new Platform(observer, observer.evictions, given.bmcs());
     }
 
     @Override
@@ -110,7 +110,7 @@ public final class KubernetesDriver extends Driver {
         KubernetesApi api = connect();
         try (KubernetesObserver observer = observe(api, given)) {
             ClusterHistory.Present present = new ClusterHistory.Present(observer.read(), observer.rules());
-            observer.usage()
+            observer.usage
                     .problem()
                     .ifPresent(unused -> given.notes()
                             .accept("Pods' use is not measured now, so each counts as using 80% of its request."));

@@ -1,7 +1,6 @@
 package io.lowtide.platform.kubernetes;
 
 import io.lowtide.platform.ClusterObserver;
-import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.GuestState;
 import io.lowtide.platform.HostReading;
@@ -33,12 +32,13 @@ final class KubernetesObserver implements ClusterObserver {
     /** A node stays Ready for up to 55 s after it has lost power, by the controller manager's defaults. */
     private static final Duration LAG = Duration.ofSeconds(90);
 
+    final PodUsage usage;
+    final Evictions evictions;
+
     private final KubernetesApi api;
     private final ClusterWatch watch;
     private final EvictionRules evictionRules;
-    private final PodUsage usage;
     private final KubernetesScheduler scheduler;
-    private final Evictions evictions;
 
     KubernetesObserver(KubernetesApi api, EvictionRules evictionRules, @Nullable PrometheusHistory prometheus) {
         this.api = api;
@@ -47,14 +47,6 @@ final class KubernetesObserver implements ClusterObserver {
         usage = new PodUsage(api, prometheus);
         scheduler = new KubernetesScheduler(api, watch, evictionRules);
         evictions = scheduler.evictions;
-    }
-
-    GuestControl guests() {
-        return evictions;
-    }
-
-    PodUsage usage() {
-        return usage;
     }
 
     @Override

@@ -73,7 +73,7 @@ final class KubernetesReview {
         findings.accept(Finding.ok(
                 "The API server at " + api.url() + " answers, and gives the rights that this level of trust needs"));
         observer.read();
-        findings.accept(observer.usage()
+        findings.accept(observer.usage
                 .problem()
                 .map(cause -> new Finding(
                         Finding.Severity.NOTE,

@@ -54,7 +54,7 @@ final class GuestRules {
         List<String> together = Stream.concat(ha.affinityGroup(guest.id()).stream(), tags(guest, TAG_TOGETHER))
                 .map(GuestRules::label)
                 .toList();
-        GuestFacts facts = checks.factsOf(guest).orElse(UNCHECKED);
+        GuestFacts facts = checks.of(guest).map(MigrationChecks.Result::facts).orElse(UNCHECKED);
         DiskRules disks = new DiskRules(guest, facts, cluster.rules(), choices);
         Optional<Problem> immovable = reasonImmovable(guest)
                 .or(disks::obstacle)

@@ -23,17 +23,13 @@ final class MigrationChecks {
     private final ProxmoxApi api;
     private final Map<String, Result> results = new HashMap<>();
 
-    private record Result(long timeMs, String node, GuestFacts facts) {}
+    record Result(long timeMs, String node, GuestFacts facts) {}
 
     MigrationChecks(ProxmoxApi api) {
         this.api = api;
     }
 
-    Optional<GuestFacts> factsOf(Guest guest) {
-        return of(guest).map(Result::facts);
-    }
-
-    private Optional<Result> of(Guest guest) {
+    Optional<Result> of(Guest guest) {
         return Optional.ofNullable(results.get(guest.id()));
     }
 
