@@ -158,9 +158,7 @@ public final class Sources implements AutoCloseable {
 
     private void tables(Path file) throws IOException {
         if (Workbook.is(file)) {
-            Workbook book = new Workbook(file);
-            open.add(book);
-            found.addAll(book.sheets());
+            found.addAll(Workbook.sheetsOf(file));
         } else {
             found.add(Source.of(file));
         }

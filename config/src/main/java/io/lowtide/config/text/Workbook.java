@@ -1,6 +1,5 @@
 package io.lowtide.config.text;
 
-import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -15,33 +14,19 @@ import org.dhatim.fastexcel.reader.ReadableWorkbook;
 import org.dhatim.fastexcel.reader.ReadingOptions;
 import org.dhatim.fastexcel.reader.SheetVisibility;
 
-/** An open .xlsx file. It stays open while its sheets are read, since they share one table of strings. */
-public final class Workbook implements Closeable {
+/** An .xlsx file. It is open only while a sheet is read, since a folder may hold more files than can be open at once. */
+public record Workbook(Path file, long packedBytes) {
     /** The text of a workbook's cells is held in memory. */
     private static final long MOST_TEXT_BYTES = 64L << 20;
-
-    private final Path file;
-    private final long packedBytes;
-    private final ReadableWorkbook book;
-
-    Workbook(Path file) throws IOException {
-        this.file = file;
-        packedBytes = Files.size(file);
-        book = parse(file.toString(), () -> {
-            checkSize(file, packedBytes);
-            return new ReadableWorkbook(file.toFile(), new ReadingOptions(true, true));
-        });
-    }
 
     public static boolean is(Path file) {
         return !Sources.isArchive(file) && Sources.startsWith(file, "PK\3\4");
     }
 
     /** The visible sheets that hold anything. */
-    List<Source> sheets() {
-        List<Worksheet> sheets = book.getSheets()
-                .filter(sheet -> sheet.getVisibility() == SheetVisibility.VISIBLE)
-                .map(sheet -> new Worksheet(sheet, file + ", sheet " + sheet.getName(), packedBytes, book.isDate1904()))
+    static List<Source> sheetsOf(Path file) throws IOException {
+        Workbook workbook = new Workbook(file, Files.size(file));
+        List<Worksheet> sheets = parse(file.toString(), workbook::visibleSheets).stream()
                 .filter(Worksheet::holdsAnything)
                 .toList();
         if (sheets.isEmpty()) {
@@ -51,6 +36,20 @@ public final class Workbook implements Closeable {
         return sheets.stream()
                 .map(sheet -> sheet.source(sheets.size() == 1 ? stem : null))
                 .toList();
+    }
+
+    private List<Worksheet> visibleSheets() throws IOException {
+        checkSize();
+        try (ReadableWorkbook book = open()) {
+            return book.getSheets()
+                    .filter(sheet -> sheet.getVisibility() == SheetVisibility.VISIBLE)
+                    .map(sheet -> new Worksheet(this, sheet.getName()))
+                    .toList();
+        }
+    }
+
+    ReadableWorkbook open() throws IOException {
+        return new ReadableWorkbook(file.toFile(), new ReadingOptions(true, true));
     }
 
     /** Runs a step of the parser, which reports damage by exceptions of many kinds. */
@@ -66,7 +65,7 @@ public final class Workbook implements Closeable {
     }
 
     /** An archive may understate its sizes, so it is first unpacked only to count its bytes. */
-    private static void checkSize(Path file, long packedBytes) throws IOException {
+    private void checkSize() throws IOException {
         try (ZipFile zip = new ZipFile(file.toFile(), Charset.forName("IBM437"))) {
             long total = 0;
             byte[] buffer = new byte[1 << 16];
@@ -85,10 +84,5 @@ public final class Workbook implements Closeable {
                 }
             }
         }
-    }
-
-    @Override
-    public void close() throws IOException {
-        book.close();
     }
 }

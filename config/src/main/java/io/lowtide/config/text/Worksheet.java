@@ -7,16 +7,18 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.dhatim.fastexcel.reader.Sheet;
+import org.apache.kafka.common.utils.Utils;
+import org.dhatim.fastexcel.reader.ReadableWorkbook;
 import org.jspecify.annotations.Nullable;
 
-/** One sheet of an open {@link Workbook}. Each reading parses it anew, so its rows are never all in memory. */
-public record Worksheet(Sheet sheet, String place, long packedBytes, boolean from1904) {
+/** One sheet of a {@link Workbook}. Each reading parses it anew, so its rows are never all in memory. */
+public record Worksheet(Workbook workbook, String title) {
     private static final int MOST_ROWS = 1 << 20;
 
     /** It has the sheet's own name, unless another is given. */
     Source source(@Nullable String name) {
-        return new Source(name == null ? sheet.getName() : name, place, InputStream::nullInputStream, this);
+        return new Source(
+                name == null ? title : name, workbook.file() + ", sheet " + title, InputStream::nullInputStream, this);
     }
 
     Table.Rows rows() {
@@ -37,7 +39,9 @@ public record Worksheet(Sheet sheet, String place, long packedBytes, boolean fro
     /** A row's line is the number that a spreadsheet shows beside it. */
     private final class SheetRows implements Table.Rows {
         private final Source source = source(null);
-        private final Stream<org.dhatim.fastexcel.reader.Row> stream = Workbook.parse(place, sheet::openStream);
+        private final ReadableWorkbook book = Workbook.parse(source.place(), workbook::open);
+        private final Stream<org.dhatim.fastexcel.reader.Row> stream = Workbook.parse(
+                source.place(), () -> book.findSheet(title).orElseThrow().openStream());
         private final Iterator<org.dhatim.fastexcel.reader.Row> rows = stream.iterator();
         private long line;
         private long chars;
@@ -49,11 +53,12 @@ public record Worksheet(Sheet sheet, String place, long packedBytes, boolean fro
 
         private Row convert(org.dhatim.fastexcel.reader.Row row) {
             line = Math.max(line + 1, Math.min(MOST_ROWS, row.getRowNum()));
-            List<String> cells =
-                    row.stream().map(cell -> CellText.of(cell, from1904)).toList();
+            List<String> cells = row.stream()
+                    .map(cell -> CellText.of(cell, book.isDate1904()))
+                    .toList();
             // Many cells can refer to one long string, which the sizes in the archive do not show.
             chars += cells.stream().mapToLong(cell -> cell.length() + 1L).sum();
-            DecompressionLimit.check(chars, packedBytes, place);
+            DecompressionLimit.check(chars, workbook.packedBytes(), source.place());
             return new Row(source, line, cells);
         }
 
@@ -67,6 +72,7 @@ public record Worksheet(Sheet sheet, String place, long packedBytes, boolean fro
         @Override
         public void close() {
             stream.close();
+            Utils.closeQuietly(book, source.place());
         }
     }
 

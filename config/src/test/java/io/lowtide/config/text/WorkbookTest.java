@@ -37,6 +37,16 @@ class WorkbookTest {
     }
 
     @Test
+    void aWorkbookIsOpenOnlyWhileItsRowsAreRead() throws IOException {
+        Path file = TestWorkbooks.write(folder, Map.of("Use", List.of(List.of(1))));
+        try (Sources sheets = Sources.tablesIn(file)) {
+            assertThat(sheets.list().get(0).head(10)).isEqualTo("1\n");
+            Files.delete(file);
+            assertThatThrownBy(() -> sheets.list().get(0).head(10)).hasMessageStartingWith(file.toString());
+        }
+    }
+
+    @Test
     void anErrorNamesTheSheetAndTheRowThatAPersonSees() throws IOException {
         Path file =
                 TestWorkbooks.write(folder, Map.of("Use", List.of(List.of("a"), List.of(), List.of(), List.of("b"))));
