@@ -40,8 +40,9 @@ public enum Format {
         }
         // The JSON parser says best what is wrong with a comment or a fence above a document.
         Matcher preamble = PREAMBLE.matcher(head);
-        if (OBJECTS.matcher(head.substring(preamble.lookingAt() ? preamble.end() : 0))
-                .lookingAt()) {
+        if (!source.isSheet()
+                && OBJECTS.matcher(head.substring(preamble.lookingAt() ? preamble.end() : 0))
+                        .lookingAt()) {
             return Optional.of(
                     Pattern.compile("\"resultType\"|\"metric\"\\s*:\\s*\\{|\"errorType\"")
                                     .matcher(head)

@@ -245,10 +245,11 @@ class ExportsTest {
         try (OutputStream out = Files.newOutputStream(file);
                 Workbook book = new Workbook(out, "test", "1.0")) {
             Worksheet sheet = book.newWorksheet("Sheet1");
-            sheet.value(0, 0, "time");
-            sheet.value(0, 1, "app");
-            sheet.value(0, 2, "cpu");
-            for (int row = 1; row <= 2; row++) {
+            sheet.value(0, 0, "{Report}, March");
+            sheet.value(1, 0, "time");
+            sheet.value(1, 1, "app");
+            sheet.value(1, 2, "cpu");
+            for (int row = 2; row <= 3; row++) {
                 sheet.value(row, 0, start.plusMinutes(5L * row));
                 sheet.style(row, 0).format("dd/mm/yyyy hh:mm").set();
                 sheet.value(row, 1, "a, b");
