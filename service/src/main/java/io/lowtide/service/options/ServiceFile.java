@@ -3,6 +3,7 @@ package io.lowtide.service.options;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.SettingsFile;
@@ -120,7 +121,7 @@ public final class ServiceFile {
 
     private void apply(JsonNode json) {
         Require.that(json.isObject(), "it must hold keys and values, as 'lowtide init' writes them");
-        CommandLine line = FlagValues.withConverters(new CommandLine(this));
+        CommandLine line = FlagValues.withConverters(new CommandLine(this)).setAllowOptionsAsOptionParameters(true);
         line.getCommandSpec().options().stream()
                 .filter(option -> !NO_KEYS.contains(option.longestName()))
                 .forEach(option -> options.put(JsonReader.fold(option.longestName()), option));
@@ -130,10 +131,13 @@ public final class ServiceFile {
         for (Map.Entry<String, JsonNode> entry : json.properties()) {
             String key = JsonReader.fold(entry.getKey());
             OptionSpec option = options.get(key);
+            // A section is empty once its lines have been commented out.
+            boolean empty =
+                    entry.getValue().isNull() || "".equals(entry.getValue().textValue());
             if (key.equals("settings")) {
-                settings = entry.getValue().isNull() ? null : SettingsFile.of(entry.getValue());
+                settings = empty ? null : SettingsFile.of(entry.getValue());
             } else if (key.equals("client")) {
-                readClient(entry.getValue(), client);
+                readClient(empty ? NullNode.getInstance() : entry.getValue(), client);
             } else if (option == null) {
                 throw new InvalidEventException("unknown key '" + entry.getKey() + "'; the keys are client, settings, "
                         + options.values().stream()

@@ -57,6 +57,13 @@ class ServiceFileTest {
     }
 
     @Test
+    void aSectionWhoseLinesAreCommentedOutIsEmpty(@TempDir Path folder) throws IOException {
+        Path file = Files.writeString(
+                folder.resolve("lowtide.yaml"), "local: here\nclient:\nsettings:\n  # spareServers: 1\n");
+        assertThat(ServiceFile.read(file).settings).isNull();
+    }
+
+    @Test
     void adviceNamesKeysButKeepsTheFlagsOfOtherPrograms() {
         assertThat(ServiceFile.read(RELEASED.resolve("0.3.0/lowtide.yaml"))
                         .inItsTerms("Give --libvirt-peer and --libvirt, or run 'virsh autostart --disable'"))
@@ -70,6 +77,7 @@ class ServiceFileTest {
                 "trusts: power | unknown key 'trusts'",
                 "trust: all | trust is wrong: expected one of",
                 "kafkaPort: --many | kafkaPort is wrong: '--many' is not an int",
+                "kafkaPort: --trust | kafkaPort is wrong: '--trust' is not an int",
                 "timeout: soon | timeout is wrong: 'soon' is not a span",
                 "cluster: [a, b] | cluster takes one value",
                 "{kafkaPort: 1, kafka_port: 2} | kafka_port takes one value",
