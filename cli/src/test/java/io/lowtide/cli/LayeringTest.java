@@ -39,6 +39,7 @@ class LayeringTest {
         "..leader.failover..",
         "..leader.planner..",
         "..leader.core..",
+        "..leader.condition..",
         "..leader.proposal..",
         "..leader.maintenance..",
         "io.lowtide.model..",

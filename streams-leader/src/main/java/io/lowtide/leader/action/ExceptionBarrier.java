@@ -1,8 +1,9 @@
 package io.lowtide.leader.action;
 
-import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.event.Require;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -17,24 +18,29 @@ public final class ExceptionBarrier {
         this.outbox = outbox;
     }
 
-    public void run(String what, Runnable work) {
+    /** Returns whether the work came to its end. */
+    public boolean run(String what, Runnable work) {
         try {
             work.run();
+            return true;
         } catch (RuntimeException e) {
             caught.add(e);
             report(what, e);
+            return false;
         }
     }
 
-    /** Shows an exception in the status, and escalates it unless one was escalated within the hour. */
+    /** Shows an exception in the status, and as a condition. */
     public void report(String what, RuntimeException exception) {
         String description = Require.oneLine("Lowtide failed in " + what + ": " + exception);
-        if (cluster.internalErrors().record(description)) {
-            outbox.escalateCluster(
-                    ReasonCode.INTERNAL_ERROR,
-                    description
-                            + ". This is a fault in Lowtide, and the leader's log has the details. The cluster's other work goes on.");
-        }
+        cluster.internalErrors().record(description);
+        outbox.escalations()
+                .raise(
+                        Conditions.ofCluster(
+                                ConditionKind.INTERNAL_ERROR,
+                                cluster.id(),
+                                description + ".",
+                                "This is a fault in Lowtide, and the leader's log has the details. The cluster's other work goes on."));
     }
 
     /** The exceptions caught since the last call, for the log. */

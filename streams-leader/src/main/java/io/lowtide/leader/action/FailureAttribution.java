@@ -4,18 +4,21 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.Blame;
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.DecisionKind;
-import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.ActionPhase;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
 import io.lowtide.leader.state.Server;
 import java.util.Locale;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Holds an action that did not succeed against the application or server that caused it, and escalates what keeps failing. */
-record FailureAttribution(Cluster cluster, Outbox outbox) {
+public record FailureAttribution(Cluster cluster, Outbox outbox) {
 
     /**
      * An action's end without success.
@@ -34,11 +37,13 @@ record FailureAttribution(Cluster cluster, Outbox outbox) {
         Server server = action.server();
         if (action.kind() == DecisionKind.ADMIT
                 && !(failure.phase() == ActionPhase.EXPIRED && failure.blame() == Blame.NOBODY)) {
-            outbox.escalate(
+            escalateMissing(
                     action,
-                    ReasonCode.ACTION_FAILED,
-                    "The start of " + action.decision().getAppId() + " on " + server.id() + " " + failure.how()
-                            + (server.spec().scheduled() ? "." : ". Ask again with a new request id."));
+                    server,
+                    "The start of " + action.decision().getAppId() + " on " + server.id() + " " + failure.how() + ".",
+                    server.spec().scheduled()
+                            ? "See why its platform does not start it."
+                            : "Ask again with a new request id.");
         }
         // A platform with its own scheduler ends an application in order to move it, so a failed move may have left
         // nothing running.
@@ -46,11 +51,11 @@ record FailureAttribution(Cluster cluster, Outbox outbox) {
                 && action.isMove()
                 && failure.phase() == ActionPhase.FAILED
                 && failure.blame() == Blame.NOBODY) {
-            outbox.escalate(
+            escalateMissing(
                     action,
-                    ReasonCode.ACTION_FAILED,
-                    "The move of " + action.decision().getAppId() + " " + failure.how()
-                            + ". See that it or a replacement runs.");
+                    action.source(),
+                    "The move of " + action.decision().getAppId() + " " + failure.how() + ".",
+                    "See that it or a replacement runs.");
         }
         if (failure.blame() == Blame.NOBODY) {
             if (action.kind() == DecisionKind.WAKE && failure.phase() == ActionPhase.REFUSED) {
@@ -63,14 +68,29 @@ record FailureAttribution(Cluster cluster, Outbox outbox) {
             attributeMove(action, failure);
         } else if (action.kind() == DecisionKind.WAKE) {
             server.backoff().recordFailure(firstBackoffMs(failure));
-            outbox.escalate(
-                    server,
-                    ReasonCode.ACTION_FAILED,
-                    "The wake of " + server.id() + " " + failure.how()
-                            + ". Other servers are tried first for a while.");
+            outbox.escalations()
+                    .raise(Conditions.ofServer(
+                            ConditionKind.WAKE_FAILED,
+                            server,
+                            "The wake of " + server.id() + " " + failure.how()
+                                    + ". Other servers are tried first for a while.",
+                            "Mend the cause, and try it with 'lowtide wake " + server.id() + "'."));
         } else if (failure.blame() != Blame.APP) {
             blameServer(server, action.kind().name().toLowerCase(Locale.ROOT).replace('_', ' '), failure);
         }
+    }
+
+    void escalateMissing(Action action, Server server, String cause, String remedy) {
+        String appId = requireNonNull(action.decision().getAppId());
+        outbox.escalations()
+                .escalate(
+                        Conditions.ofApp(
+                                ConditionKind.GUEST_MISSING,
+                                appId,
+                                server,
+                                cause,
+                                remedy + " 'lowtide clear --app " + appId + "' says that it need not run."),
+                        action.decision().getRequestId());
     }
 
     private void attributeMove(Action action, Failure failure) {
@@ -106,25 +126,32 @@ record FailureAttribution(Cluster cluster, Outbox outbox) {
 
     private void recordAgainst(App app, Server target, String how, boolean conclusive) {
         app.moveFailures().record(target.id(), "to " + target.id() + " " + how, conclusive);
-        app.moveFailures()
+        stuck(app).ifPresent(outbox.escalations()::raise);
+    }
+
+    /** The condition of an application that is left where it is because its moves have failed, if it is. */
+    public static Optional<Condition> stuck(App app) {
+        Server host = requireNonNull(app.host());
+        return app.moveFailures()
                 .reasonStuck()
-                .ifPresent(reason -> outbox.escalate(
-                        app,
-                        ReasonCode.APP_STUCK,
-                        app.id() + " is left on "
-                                + requireNonNull(app.host()).id() + ": " + reason
-                                + ". Mend the cause, and run 'lowtide clear --app " + app.id() + "'."));
+                .map(reason -> Conditions.ofApp(
+                        ConditionKind.GUEST_STUCK,
+                        app.id(),
+                        host,
+                        app.id() + " is left on " + host.id() + ": " + reason + ".",
+                        "Mend the cause, and run 'lowtide clear --app " + app.id() + "'."));
     }
 
     private void blameServer(Server server, String what, Failure failure) {
         server.backoff().recordFailure(firstBackoffMs(failure));
         // With no outcome at all, nothing is known against the server.
         if (server.backoff().keepsFailing() && failure.phase() != ActionPhase.EXPIRED) {
-            outbox.escalate(
-                    server,
-                    ReasonCode.ACTION_FAILED,
-                    "keeps failing",
-                    "Actions on " + server.id() + " keep failing. The last " + what + " " + failure.how() + ".");
+            outbox.escalations()
+                    .raise(Conditions.ofServer(
+                            ConditionKind.ACTIONS_FAIL,
+                            server,
+                            "Actions on " + server.id() + " keep failing. The last " + what + " " + failure.how() + ".",
+                            "Mend the cause, and run 'lowtide clear " + server.id() + "'."));
         }
     }
 

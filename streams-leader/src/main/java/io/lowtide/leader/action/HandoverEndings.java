@@ -3,12 +3,13 @@ package io.lowtide.leader.action;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.Blame;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Handover;
 import io.lowtide.avro.HandoverStep;
-import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.ActionPhase;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
 import io.lowtide.leader.state.Portability;
 import java.time.Duration;
 
@@ -45,13 +46,14 @@ record HandoverEndings(Cluster cluster, Outbox outbox) {
             portability.backOffAfterRefusal();
         } else {
             portability.backOff(WAIT_AFTER_FAILURE_MS);
-            outbox.escalate(
-                    action.server(),
-                    ReasonCode.ACTION_FAILED,
-                    "handover",
-                    "The move of " + handover.getApp().getAppId() + " to " + handover.getServerId() + " in cluster "
-                            + handover.getTargetClusterId() + " " + failure.how()
-                            + ". It is not tried again for six hours.");
+            outbox.escalations()
+                    .raise(Conditions.ofApp(
+                            ConditionKind.HANDOVER_FAILED,
+                            handover.getApp().getAppId(),
+                            action.server(),
+                            "The move of " + handover.getApp().getAppId() + " to " + handover.getServerId()
+                                    + " in cluster " + handover.getTargetClusterId() + " " + failure.how() + ".",
+                            "Mend the cause. It is not tried again for six hours."));
         }
     }
 
@@ -59,11 +61,13 @@ record HandoverEndings(Cluster cluster, Outbox outbox) {
     void reservationExpired(Action reservation) {
         Handover handover = requireNonNull(reservation.handover());
         if (handover.getStep() == HandoverStep.COMMIT) {
-            outbox.escalate(
-                    reservation,
-                    ReasonCode.ACTION_FAILED,
-                    handover.getApp().getAppId() + " has left cluster " + handover.getSourceClusterId() + " for "
-                            + reservation.server().id() + ", and has not been seen there. Look for it on both sides.");
+            new FailureAttribution(cluster, outbox)
+                    .escalateMissing(
+                            reservation,
+                            reservation.server(),
+                            handover.getApp().getAppId() + " has left cluster " + handover.getSourceClusterId()
+                                    + " for " + reservation.server().id() + ", and has not been seen there.",
+                            "Look for it on both sides.");
         }
     }
 }

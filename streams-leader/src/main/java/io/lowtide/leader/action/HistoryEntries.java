@@ -67,6 +67,7 @@ public final class HistoryEntries {
         entry.setServerId(decision.getServerId());
         entry.setSourceServerId(decision.getSourceServerId());
         entry.setProposalId(decision.getProposalId());
+        entry.setConditionKind(decision.getConditionKind());
         return entry;
     }
 

@@ -1,27 +1,20 @@
 package io.lowtide.leader.action;
 
-import static java.util.Objects.requireNonNull;
-
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.FederationEvent;
 import io.lowtide.avro.Handover;
 import io.lowtide.avro.HandoverStep;
-import io.lowtide.avro.HistoryKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Require;
-import io.lowtide.leader.plan.Outcome;
 import io.lowtide.leader.state.Action;
-import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
-import io.lowtide.leader.state.Server;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
-import org.jspecify.annotations.Nullable;
 
 /** Numbers decisions, and collects them and the events for the federation until the event is handled. */
 public final class Outbox {
@@ -41,6 +34,10 @@ public final class Outbox {
         return history;
     }
 
+    public Escalations escalations() {
+        return new Escalations(cluster, this);
+    }
+
     void send(Decision decision) {
         long sequence = cluster.counters().nextSequence();
         decision.setId(cluster.id() + "-" + sequence);
@@ -49,67 +46,6 @@ public final class Outbox {
         decision.setTimeMs(cluster.nowMs());
         decision.setExpiresMs(cluster.nowMs() + 1000L * cluster.settings().getActionTimeoutSeconds());
         decisions.add(decision);
-        if (decision.getKind() == DecisionKind.ESCALATE) {
-            history.addDecision(HistoryKind.ESCALATION, decision);
-        }
-    }
-
-    /** Asks for help from outside the cluster, once for as long as the problem lasts. */
-    public void escalate(Server server, ReasonCode reason, String explanation) {
-        escalate(server, reason, reason.name(), explanation);
-    }
-
-    /** The subject tells one problem of a server from another. */
-    public void escalate(Server server, ReasonCode reason, String subject, String explanation) {
-        if (server.escalations().record(subject)) {
-            sendEscalation(server.id(), reason, explanation);
-        }
-    }
-
-    /** Asks for help with a state that every plan looks at.  If it ends and comes back, it is escalated anew. */
-    public void escalateOngoing(Server server, ReasonCode reason, String subject, String explanation) {
-        if (server.escalations().recordOngoing(subject)) {
-            sendEscalation(server.id(), reason, explanation);
-        }
-    }
-
-    public void escalate(Outcome.Escalation found) {
-        List<String> subjects = found.subjects();
-        subjects.subList(1, subjects.size()).forEach(found.server().escalations()::recordOngoing);
-        if (found.ongoing()) {
-            escalateOngoing(found.server(), found.reason(), subjects.get(0), found.text());
-        } else {
-            escalate(found.server(), found.reason(), subjects.get(0), found.text());
-        }
-    }
-
-    /** Asks for help with the cluster as a whole, each time that it is called. */
-    public void escalateCluster(ReasonCode reason, String explanation) {
-        sendEscalation(null, reason, explanation);
-    }
-
-    private void sendEscalation(@Nullable String serverId, ReasonCode reason, String explanation) {
-        Decision decision = Action.blankDecision(DecisionKind.ESCALATE, reason, explanation);
-        decision.setServerId(serverId);
-        send(decision);
-    }
-
-    /** Asks for help with one application, each time that it is called. */
-    void escalate(Action action, ReasonCode reason, String explanation) {
-        Decision decision = Action.blankDecision(DecisionKind.ESCALATE, reason, explanation);
-        decision.setServerId(
-                action.isMove() ? action.source().id() : action.server().id());
-        decision.setAppId(action.decision().getAppId());
-        decision.setRequestId(action.decision().getRequestId());
-        send(decision);
-    }
-
-    /** Asks for help with an application that is on a server. */
-    void escalate(App app, ReasonCode reason, String explanation) {
-        Decision decision = Action.blankDecision(DecisionKind.ESCALATE, reason, explanation);
-        decision.setServerId(requireNonNull(app.host()).id());
-        decision.setAppId(app.id());
-        send(decision);
     }
 
     void reject(String requestId, String appId, ReasonCode reason, String cause) {

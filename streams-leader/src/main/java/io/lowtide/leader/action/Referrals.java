@@ -2,15 +2,14 @@ package io.lowtide.leader.action;
 
 import static java.util.Objects.requireNonNull;
 
-import io.lowtide.avro.Decision;
-import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Handover;
 import io.lowtide.avro.HandoverStep;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.state.ReferralState;
-import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
 import java.time.Duration;
 import java.util.Objects;
 
@@ -76,15 +75,17 @@ public record Referrals(Cluster cluster, Outbox outbox) {
         Handover sent = referral.getHandover();
         String appId = sent.getApp().getAppId();
         cluster.membership().putReferral(new ReferralState(sent, referral.getReason(), true));
-        Decision decision = Action.blankDecision(
-                DecisionKind.ESCALATE,
-                ReasonCode.ACTION_FAILED,
-                "Cluster " + sent.getTargetClusterId() + " is to answer the request for " + appId
-                        + ", and has not confirmed that. It is asked until it does. If it is gone for good and gave no answer, 'lowtide clear --app "
-                        + appId + "' rejects the request.");
-        decision.setAppId(appId);
-        decision.setRequestId(sent.getRequestId());
-        outbox.send(decision);
+        outbox.escalations()
+                .escalate(
+                        Conditions.ofApp(
+                                ConditionKind.HANDOVER_FAILED,
+                                appId,
+                                null,
+                                "Cluster " + sent.getTargetClusterId() + " is to answer the request for " + appId
+                                        + ", and has not confirmed that. It is asked until it does.",
+                                "If it is gone for good and gave no answer, 'lowtide clear --app " + appId
+                                        + "' rejects the request."),
+                        sent.getRequestId());
     }
 
     /** Rejects a request on an operator's word that the other cluster will never answer it. Returns whether there was one. */

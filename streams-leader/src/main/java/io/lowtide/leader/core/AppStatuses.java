@@ -39,6 +39,11 @@ final class AppStatuses {
     }
 
     private static @Nullable String explain(Draft draft, Server host, App app, @Nullable ProposalStep proposed) {
+        if (host.silent()) {
+            return host.power().down()
+                    ? "It is down, since " + host.id() + " is off."
+                    : "It may be down, since " + host.id() + " does not report.";
+        }
         Action action = app.action();
         if (action != null) {
             String state = action.unconfirmed()

@@ -93,14 +93,13 @@ public final class Leader {
         lifecycle = new ActionLifecycle(cluster, outbox, admission);
         dispatcher = new Dispatcher(cluster, outbox, lifecycle, barrier);
         Planner planner = new Planner(cluster, outbox, dispatcher, lifecycle, barrier);
-        ServerDoubts doubts = new ServerDoubts(outbox, lifecycle);
-        ServerTroubles troubles = new ServerTroubles(cluster, outbox);
-        reports = new ReportHandler(cluster, lifecycle, troubles);
+        ServerDoubts doubts = new ServerDoubts(lifecycle);
+
+        reports = new ReportHandler(cluster, lifecycle, outbox.escalations());
         alerts = new LoadAlerts(cluster, planner);
-        ticks = new TickHandler(cluster, planner, lifecycle, doubts, troubles, barrier, outbox);
+        ticks = new TickHandler(cluster, planner, lifecycle, doubts, barrier, outbox);
         referrals = new Referrals(cluster, outbox);
-        orders = new OperatorOrders(
-                cluster, outbox, lifecycle, doubts, troubles, new MaintenanceCommands(cluster, outbox));
+        orders = new OperatorOrders(cluster, outbox, lifecycle, doubts, new MaintenanceCommands(cluster, outbox));
         outgoing = new OutgoingHandovers(cluster, outbox, lifecycle, dispatcher);
         incoming = new IncomingHandovers(cluster, outbox, admission, dispatcher);
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.MaintenanceStep;
 import io.lowtide.avro.OperatorCommand;
@@ -14,9 +15,11 @@ import io.lowtide.avro.state.ProposalState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Require;
 import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.action.Escalations;
 import io.lowtide.leader.action.HistoryEntries;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.action.Referrals;
+import io.lowtide.leader.condition.ServerConditions;
 import io.lowtide.leader.maintenance.MaintenanceCommands;
 import io.lowtide.leader.proposal.ProposalAnswers;
 import io.lowtide.leader.state.App;
@@ -39,7 +42,7 @@ final class OperatorOrders {
     private final HistoryEntries history;
     private final ActionLifecycle lifecycle;
     private final ServerDoubts doubts;
-    private final ServerTroubles troubles;
+    private final Escalations escalations;
     private final Referrals referrals;
     private final MaintenanceCommands maintenance;
 
@@ -48,12 +51,11 @@ final class OperatorOrders {
             Outbox outbox,
             ActionLifecycle lifecycle,
             ServerDoubts doubts,
-            ServerTroubles troubles,
             MaintenanceCommands maintenance) {
         this.cluster = cluster;
         this.lifecycle = lifecycle;
         this.doubts = doubts;
-        this.troubles = troubles;
+        escalations = outbox.escalations();
         this.maintenance = maintenance;
         history = outbox.history();
         referrals = new Referrals(cluster, outbox);
@@ -77,7 +79,11 @@ final class OperatorOrders {
                 && requireNonNull(command.getMaintenance()).getStep() != MaintenanceStep.DRY_RUN) {
             entry.setMaintenanceId(latest.getStatus().getId());
         }
-        proposal.ifPresent(answered -> ProposalAnswers.describe(entry, answered));
+        proposal.ifPresent(answered -> {
+            ProposalAnswers.describe(entry, answered);
+            escalations.endAll(open -> open.getKind() == ConditionKind.PROPOSAL_FAILED
+                    && Objects.equals(open.getServerId(), entry.getServerId()));
+        });
         if (command.getKind() == CommandKind.CONFIGURE || command.getKind() == CommandKind.FORGET_CLUSTER) {
             history.attachSettings(entry);
         }
@@ -132,7 +138,7 @@ final class OperatorOrders {
                 server.id() + " has its turn in a maintenance; 'lowtide maintain --cancel' ends that");
         lifecycle.stopEvacuation(server);
         server.setDrained(drained);
-        server.escalations().clear();
+
         return drained ? "Began to drain " + server.id() + "." : "Took " + server.id() + " back into use.";
     }
 
@@ -142,24 +148,31 @@ final class OperatorOrders {
         // A pause must take effect even if it names a server that is not known.
         Server server = cluster.server(command.getServerId());
         if (server != null && command.getCause() != null) {
-            troubles.escalatePause(server, command.getCause());
+            server.hold().beginUntilCleared(command.getCause());
+            ServerConditions.held(cluster, server).ifPresent(escalations::raise);
         }
         return wakesAll ? "Paused the cluster, to switch every server on." : "Paused the cluster.";
     }
 
     private String clearServer(Server server) {
         doubts.clear(server);
+        escalations.endAll(open -> server.id().equals(open.getServerId())
+                && (open.getKind() == ConditionKind.GUESTS_DOWN || open.getKind() == ConditionKind.PROPOSAL_FAILED));
         cluster.overrides().letSleep(server.id());
         cluster.overrides().endRejections(server.id());
         return "Cleared " + server.id() + ".";
     }
 
     private String clearApp(String appId) {
-        if (!referrals.giveUp(appId)) {
+        boolean awaited = escalations.stopAwaiting(appId);
+        if (!referrals.giveUp(appId) && (!awaited || cluster.apps().get(appId) != null)) {
             App app = knownApp(appId);
             app.moveFailures().clear();
             cluster.overrides().endRejections(appId);
             lifecycle.dismissIfUnconfirmed(app.action());
+            if (app.host() != null && requireNonNull(app.host()).power().down()) {
+                lifecycle.removeApp(app);
+            }
         }
         return "Cleared " + appId + ".";
     }
@@ -225,6 +238,7 @@ final class OperatorOrders {
         cluster.overrides().reset();
         cluster.proposals().all().forEach(cluster.proposals()::remove);
         cluster.maintenance().put(null);
+        escalations.endAll(open -> true);
         return "Forgot the whole cluster.";
     }
 }

@@ -12,6 +12,9 @@ import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
 import io.lowtide.leader.action.ActionLifecycle;
+import io.lowtide.leader.action.Escalations;
+import io.lowtide.leader.condition.GuestConditions;
+import io.lowtide.leader.condition.ServerConditions;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.AppUsage;
@@ -28,10 +31,10 @@ final class ReportHandler {
     private final Cluster cluster;
     private final ActionLifecycle lifecycle;
     private final MissingApps missingApps;
-    private final ServerTroubles troubles;
+    private final Escalations escalations;
 
-    ReportHandler(Cluster cluster, ActionLifecycle lifecycle, ServerTroubles troubles) {
-        this.troubles = troubles;
+    ReportHandler(Cluster cluster, ActionLifecycle lifecycle, Escalations escalations) {
+        this.escalations = escalations;
         this.cluster = cluster;
         this.lifecycle = lifecycle;
         missingApps = new MissingApps(cluster, lifecycle);
@@ -76,7 +79,9 @@ final class ReportHandler {
             }
             if (!known.equals(next)) {
                 server.setProfile(next);
-                troubles.escalateReported(server);
+                if (cluster.clock().running()) {
+                    ServerConditions.reported(server).forEach(escalations::raise);
+                }
             }
             if (server.spec().seenOff() && server.power().presumedOff()) {
                 // A wake may be under way, so by the next plan the BMC may say on again.
@@ -91,6 +96,7 @@ final class ReportHandler {
     }
 
     void handleStop(String appId) {
+        escalations.stopAwaiting(appId);
         for (App app : cluster.apps().family(appId)) {
             Action action = app.action();
             // A start that is already out keeps its reservation. If it never happens, reports will show that.
@@ -137,7 +143,7 @@ final class ReportHandler {
         if (!server.reports().acceptInOrder(senderMs) || !confirmAwake(server, report)) {
             return List.of();
         }
-        troubles.escalateGuestsAtRisk(server, report);
+        GuestConditions.atRisk(server, report).ifPresent(escalations::raise);
         List<App> sampled = server.apps();
         if (onlySamples && !server.reports().inDoubt() && !server.reports().hasSkippedReport()) {
             server.samples().append(report, senderMs);
@@ -165,7 +171,7 @@ final class ReportHandler {
 
             } else {
                 doubt |= !awaited(server, app);
-                troubles.escalateIfListedTwice(server, app, report);
+                GuestConditions.listedTwice(server, app, report).ifPresent(escalations::raise);
             }
         }
         for (String appId : report.getIncomingAppIds()) {

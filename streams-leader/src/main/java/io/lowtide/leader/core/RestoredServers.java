@@ -1,17 +1,17 @@
 package io.lowtide.leader.core;
 
-import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.server.PowerEvidence;
 import java.util.List;
 
 /** Finds out which servers are on, after a cluster's state has come from a backup of any age. */
-record RestoredServers(Cluster cluster, ActionLifecycle lifecycle) {
+record RestoredServers(Cluster cluster) {
 
     /**
      * Each is taken to be on. Once others have reported for a silence period, its applications have been seen wherever they
-     * run now. If its agent says then that it is asleep, that is believed, as it would be of a new server.
+     * run now. If its agent says then that it is off, it counts as asleep only if it slept in the backup too. Any other
+     * may have failed, and would start a second copy of a guest that has been restarted elsewhere.
      */
     void review() {
         List<Server> open = cluster.servers().stream().filter(Server::restored).toList();
@@ -24,9 +24,10 @@ record RestoredServers(Cluster cluster, ActionLifecycle lifecycle) {
             } else if (server.power().unchangedFor(cluster.silenceMs())) {
                 server.setRestored(false);
                 if (server.reportedProfile().getAsleep()) {
-                    List.copyOf(server.apps()).forEach(lifecycle::removeApp);
                     server.power().apply(PowerEvidence.BMC_OFF);
-                    server.power().apply(PowerEvidence.CLEARED);
+                    if (!server.onInBackup()) {
+                        server.power().apply(PowerEvidence.CLEARED);
+                    }
                 }
             }
         }

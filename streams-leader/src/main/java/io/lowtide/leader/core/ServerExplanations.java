@@ -3,6 +3,7 @@ package io.lowtide.leader.core;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.leader.action.Dispatcher;
+import io.lowtide.leader.condition.ServerConditions;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
@@ -18,13 +19,13 @@ final class ServerExplanations {
             return "In maintenance: "
                     + requireNonNull(cluster.maintenance().state()).getStatus().getExplanation();
         }
-        String state = ServerDoubts.describe(server)
-                .map(doubt -> (server.power().down() ? "Off: " : "In doubt: ") + doubt.text() + ".")
+        String state = ServerConditions.doubt(server)
+                .map(doubt -> (server.power().down() ? "Off: " : "In doubt: ") + doubt.text())
                 .or(() -> server.hold()
                         .describe()
                         .map(text -> (server.power().off() ? "Off and held: " : "Held: ") + text + "."))
                 .orElseGet(() -> byPower(cluster, policy, server));
-        for (String trouble : ServerTroubles.reported(server).values()) {
+        for (String trouble : ServerConditions.troubles(server).values()) {
             state += state.contains(trouble) ? "" : " It needs attention: " + trouble + ".";
         }
         return state;

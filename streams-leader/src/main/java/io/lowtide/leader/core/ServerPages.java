@@ -13,6 +13,7 @@ import io.lowtide.avro.ServerStatusPage;
 import io.lowtide.avro.state.ProposalState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Require;
+import io.lowtide.leader.condition.ServerConditions;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.proposal.ProposalSteps;
@@ -190,7 +191,7 @@ final class ServerPages {
                 why.length() > EXPLANATION_CHARS ? why.substring(0, EXPLANATION_CHARS - 1) + "…" : why,
                 server.incoming().size(),
                 server.knownEmpty(),
-                server.reports().inDoubt() || ServerDoubts.describe(server).isPresent(),
+                server.reports().inDoubt() || ServerConditions.doubt(server).isPresent(),
                 appIds,
                 immovable,
                 Double.isFinite(memoryLimitMib) ? Double.valueOf(memoryLimitMib) : null,
@@ -198,7 +199,7 @@ final class ServerPages {
                 server.meter().learnedCurve(),
                 server.power().phase(),
                 server.hold().active(),
-                List.copyOf(ServerTroubles.reported(server).values()),
+                List.copyOf(ServerConditions.troubles(server).values()),
                 server.power().on() && server.memory().measured()
                         ? server.memory().usedMib()
                         : null,

@@ -6,9 +6,11 @@ import io.lowtide.avro.Approval;
 import io.lowtide.avro.ClassChange;
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.Condition;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ProposalPhase;
 import io.lowtide.avro.Trust;
+import io.lowtide.avro.state.ConditionState;
 import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
@@ -26,12 +28,17 @@ import io.lowtide.model.Units;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The records in which the leader shows a cluster as a whole. */
 final class StatusBuilder {
     private static final int CHANGES_PER_RECORD = 1000;
+    private static final int MOST_APPS_NAMED = 10;
+    /** With this much text, at three bytes a character, the status still fits in a record. */
+    private static final int MOST_CONDITION_CHARS = 150_000;
 
     private StatusBuilder() {}
 
@@ -116,7 +123,26 @@ final class StatusBuilder {
         status.setClosedServers(closed.isEmpty() ? null : closed);
         status.setInternalError(cluster.internalErrors().recent().orElse(null));
         addOperatorsPart(cluster, status);
+        addConditions(cluster, status);
         return status;
+    }
+
+    private static void addConditions(Cluster cluster, ClusterStatus status) {
+        List<Condition> shown = new ArrayList<>();
+        Map<String, Integer> counts = new TreeMap<>();
+        int chars = 0;
+        for (ConditionState open : cluster.conditions().all()) {
+            counts.merge(open.getCondition().getKind().name(), 1, Integer::sum);
+            if (chars < MOST_CONDITION_CHARS) {
+                Condition condition = Defaults.copy(open.getCondition());
+                condition.setAppIds(
+                        condition.getAppIds().stream().limit(MOST_APPS_NAMED).toList());
+                shown.add(condition);
+                chars += condition.toString().length();
+            }
+        }
+        status.setConditions(shown);
+        status.setConditionsByKind(counts);
     }
 
     /** The sequence numbers of the issued decisions that no rule has come to forbid, oldest first. */

@@ -1,10 +1,12 @@
 package io.lowtide.leader.core;
 
+import io.lowtide.avro.Condition;
 import io.lowtide.avro.Tick;
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.action.Referrals;
+import io.lowtide.leader.condition.ConditionReview;
 import io.lowtide.leader.goal.Goal;
 import io.lowtide.leader.handover.Offers;
 import io.lowtide.leader.planner.Planner;
@@ -13,6 +15,8 @@ import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Forecast;
 import io.lowtide.leader.state.Server;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Moves the clock, ends what is overdue, plans once an interval, and makes the offers to its federation. */
 final class TickHandler {
@@ -22,7 +26,7 @@ final class TickHandler {
     private final Planner planner;
     private final ActionLifecycle lifecycle;
     private final ServerDoubts doubts;
-    private final ServerTroubles troubles;
+    private final ConditionReview conditions;
     private final ExceptionBarrier barrier;
     private final Outbox outbox;
     private final Referrals referrals;
@@ -33,14 +37,13 @@ final class TickHandler {
             Planner planner,
             ActionLifecycle lifecycle,
             ServerDoubts doubts,
-            ServerTroubles troubles,
             ExceptionBarrier barrier,
             Outbox outbox) {
         this.outbox = outbox;
         referrals = new Referrals(cluster, outbox);
-        restored = new RestoredServers(cluster, lifecycle);
+        restored = new RestoredServers(cluster);
         this.doubts = doubts;
-        this.troubles = troubles;
+        conditions = new ConditionReview(cluster, outbox);
         this.barrier = barrier;
         this.cluster = cluster;
         this.planner = planner;
@@ -65,7 +68,7 @@ final class TickHandler {
                 .forEach(action -> barrier.run("ending an action", () -> lifecycle.expireIfOverdue(action)));
         if (cluster.servers().isEmpty()) {
             // No plan is made without servers, but their absence may be what is wrong.
-            barrier.run("reviewing servers", troubles::review);
+            barrier.run("reviewing conditions", () -> conditions.endUntrue(conditions.openFound()));
         }
         if (!tick.getPlan() || !cluster.clock().planDue()) {
             planner.pursue(Goal.SLEEP_EVACUATED);
@@ -76,9 +79,11 @@ final class TickHandler {
             cluster.overrides().forgetEnded();
             outbox.history().repeatSettingsIfDue();
             restored.review();
-            cluster.servers().forEach(doubts::review);
-            cluster.servers().forEach(server -> server.power().scheduleFirstWakeTest());
-            troubles.review();
+            for (Server server : cluster.servers()) {
+                doubts.review(server);
+                server.power().scheduleFirstWakeTest();
+                server.reports().countSaturation(cluster.clock().secondsSincePlan());
+            }
             cluster.servers().stream().filter(this::departed).toList().forEach(lifecycle::removeServer);
         });
         barrier.run("learning demand", () -> {
@@ -86,7 +91,16 @@ final class TickHandler {
             Forecast.learnPrior(cluster, elapsedSeconds);
             Policy.of(cluster).adapt(cluster.statistics().recordOverload(elapsedSeconds), elapsedSeconds);
         });
+        // What the state shows goes out before the plan's decisions, and a goal may then give it better words.
+        List<Condition> found = new ArrayList<>();
+        boolean reviewed = barrier.run("reviewing conditions", () -> found.addAll(conditions.openFound()));
         planner.plan(Goal.ALL);
+        if (reviewed) {
+            barrier.run("ending conditions", () -> conditions.endUntrue(found));
+        }
+        cluster.servers().stream()
+                .filter(server -> server.alerts().awaitsAnswer())
+                .forEach(server -> server.alerts().setAwaitsAnswer(false));
         cluster.clock().recordPlan();
         return true;
     }

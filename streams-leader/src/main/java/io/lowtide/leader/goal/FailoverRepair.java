@@ -2,6 +2,7 @@ package io.lowtide.leader.goal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.failover.Failover;
@@ -19,6 +20,7 @@ import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
 import io.lowtide.leader.state.Server;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -176,14 +178,14 @@ final class FailoverRepair {
                         .add(app));
         return byServer.entrySet().stream()
                 .limit(MOST_PLANS)
-                .<Outcome>map(entry -> new Outcome.Escalation(
+                .<Outcome>map(entry -> new Outcome.Escalation(Conditions.ofApps(
+                        ConditionKind.UNPROTECTED,
                         entry.getKey(),
-                        ReasonCode.SPARE_CAPACITY,
-                        List.of("unprotected"),
-                        true,
+                        entry.getValue(),
                         "N+k does not hold on " + entry.getKey().id() + ": " + failover.describe(entry.getValue())
                                 + ", and no wake or move helps. "
-                                + diagnose(entry.getValue().get(0))))
+                                + diagnose(entry.getValue().get(0)),
+                        "Lift that obstacle, add a server, or lower spareServers.")))
                 .toList();
     }
 

@@ -1,5 +1,6 @@
 package io.lowtide.leader.goal;
 
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.Placer;
@@ -89,7 +90,7 @@ final class MemoryRelief {
         budget.recordFailure();
         return List.of(
                 new Outcome.Blocked(server, obstacle, true),
-                Relief.askForHelp(server, List.of("memory"), cause, obstacle));
+                Relief.askForHelp(server, ConditionKind.OUT_OF_MEMORY, cause, obstacle));
     }
 
     /** What it frees of the missing memory, for the time that its move takes. The time counts by its square root, since ending the shortage matters more. */

@@ -1,5 +1,6 @@
 package io.lowtide.leader.goal;
 
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
@@ -14,6 +15,7 @@ import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
 import io.lowtide.leader.state.Server;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -123,22 +125,21 @@ final class Relief {
         if (policy.overload(handovers, server).isPresent()
                 && overload.urgent()
                 && server.reports().listingDoubt().isEmpty()) {
-            // Saturation is a new problem for a server that was only short of room, but not the other way round.
-            String shortOfRoom = ReasonCode.NO_TARGET.name();
-            List<String> subjects =
-                    server.reports().saturated() ? List.of("saturated", shortOfRoom) : List.of(shortOfRoom);
-            outcomes.add(askForHelp(server, subjects, overload.cause(), obstacle));
+            outcomes.add(askForHelp(
+                    server,
+                    server.reports().saturated() ? ConditionKind.OVERLOAD : ConditionKind.SHORT_OF_CPU,
+                    overload.cause(),
+                    obstacle));
         }
         return outcomes;
     }
 
-    static Outcome askForHelp(Server server, List<String> subjects, String cause, Objection obstacle) {
-        return new Outcome.Escalation(
+    static Outcome askForHelp(Server server, ConditionKind kind, String cause, Objection obstacle) {
+        return new Outcome.Escalation(Conditions.ofServer(
+                kind,
                 server,
-                ReasonCode.NO_TARGET,
-                subjects,
-                true,
-                "Help is needed from outside the cluster: " + cause + ", but " + obstacle.text() + ".");
+                "Help is needed from outside the cluster: " + cause + ", but " + obstacle.text() + ".",
+                "Lift that obstacle, add a server, or stop a guest."));
     }
 
     /** Offers applications to the federation until the overload would end. After a refusal it is not asked for a while. */

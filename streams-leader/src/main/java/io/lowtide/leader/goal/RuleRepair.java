@@ -2,6 +2,8 @@ package io.lowtide.leader.goal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.Placer;
@@ -13,8 +15,10 @@ import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
 import io.lowtide.leader.state.Server;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -27,7 +31,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The moves that rules demand under every policy: off drained servers, and out of places that break a rule. */
-final class RuleRepair {
+public final class RuleRepair {
     private static final int MOST_OBSTACLES_NAMED = 5;
 
     private final Draft draft;
@@ -66,7 +70,7 @@ final class RuleRepair {
     }
 
     /** Whether a rule speaks against the place of an application that runs. */
-    static boolean breaksRule(Draft draft, App app) {
+    public static boolean breaksRule(Draft draft, App app) {
         Server host = requireNonNull(app.host());
         String group = app.rules().affinityGroup();
         return draft.rules().violations(host).containsKey(app)
@@ -120,18 +124,32 @@ final class RuleRepair {
         String summary =
                 search.lasting.values().stream().limit(MOST_OBSTACLES_NAMED).collect(Collectors.joining("; "))
                         + (more > 0 ? "; and " + more + " more" : "");
-        return drained
-                ? giveUp(server, ReasonCode.DRAIN_BLOCKED, ReasonCode.DRAIN_BLOCKED.name(), summary)
-                : giveUp(server, ReasonCode.RULE_REPAIR, ReasonCode.RULE_REPAIR.name(), summary);
+        return giveUp(
+                server,
+                summary,
+                drained
+                        ? Conditions.ofApps(
+                                ConditionKind.DRAIN_BLOCKED,
+                                server,
+                                violations.keySet(),
+                                "The drain of " + server.id() + " is blocked: " + summary + ".",
+                                "Lift the obstacle, or move or stop those guests by hand.")
+                        : brokenRule(server, violations.keySet(), summary));
     }
 
-    private static List<Outcome> giveUp(Server server, ReasonCode reason, String subject, String summary) {
-        String problem = reason == ReasonCode.DRAIN_BLOCKED
-                ? "The drain of " + server.id() + " is blocked: "
-                : "A rule stays broken: ";
+    private static Condition brokenRule(Server server, Collection<App> apps, String summary) {
+        return Conditions.ofApps(
+                ConditionKind.RULE_BROKEN,
+                server,
+                apps,
+                "A rule stays broken: " + summary + ".",
+                "Lift the obstacle, or change the rule.");
+    }
+
+    private static List<Outcome> giveUp(Server server, String summary, Condition condition) {
         return List.of(
                 new Outcome.Blocked(server, new Objection(Objection.Kind.FIT, summary), true),
-                new Outcome.Escalation(server, reason, List.of(subject), false, problem + summary + "."));
+                new Outcome.Escalation(condition));
     }
 
     private Outcome move(Server server, MoveGroup group, ReasonCode reason, String cause) {
@@ -181,6 +199,9 @@ final class RuleRepair {
             }
             obstacle = blocked.objection().text();
         }
-        return giveUp(first, ReasonCode.RULE_REPAIR, "group " + name, cause + ", but " + obstacle);
+        String summary = cause + ", but " + obstacle;
+        Condition split = brokenRule(first, members, summary);
+        split.setSubject("affinity group " + name);
+        return giveUp(first, summary, split);
     }
 }

@@ -2,13 +2,15 @@ package io.lowtide.leader.maintenance;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.HistoryKind;
 import io.lowtide.avro.MaintenancePhase;
 import io.lowtide.avro.MaintenanceStatus;
-import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
 import java.util.List;
@@ -16,6 +18,9 @@ import java.util.Optional;
 
 /** Every change of a rolling maintenance's phase, and what it means for the server whose turn it is. */
 public record MaintenancePhases(Cluster cluster, Outbox outbox) {
+
+    private static final String GO_ON_OR_CANCEL =
+            "The same 'lowtide maintain' command goes on from there, and 'lowtide maintain --cancel' ends it.";
 
     public MaintenanceState state() {
         return requireNonNull(cluster.maintenance().state());
@@ -68,7 +73,7 @@ public record MaintenancePhases(Cluster cluster, Outbox outbox) {
         }
         requireNonNull(server).setDrained(true);
         server.setEvacuating(false);
-        server.escalations().clear();
+
         enter(
                 MaintenancePhase.DRAINING,
                 "It is the turn of " + serverId + ", " + (status().getDone() + 1) + " of " + status().getServers()
@@ -115,21 +120,43 @@ public record MaintenancePhases(Cluster cluster, Outbox outbox) {
 
     /** The cause is a clause. */
     public void fail(String cause) {
-        String serverId = status().getServerId();
-        String text =
-                "Maintenance " + status().getId() + " has stopped at " + serverId + ": " + cause + ". " + giveBack()
-                        + " The same 'lowtide maintain' command goes on from there, and 'lowtide maintain --cancel' ends it.";
-        change(MaintenancePhase.FAILED, text);
-        Server server = cluster.server(serverId);
-        if (server == null) {
-            outbox.escalateCluster(ReasonCode.MAINTENANCE, text);
-        } else {
-            outbox.escalate(
-                    server,
-                    ReasonCode.MAINTENANCE,
-                    "maintenance " + cluster.counters().lastSequence(),
-                    text);
+        change(
+                MaintenancePhase.FAILED,
+                "Maintenance " + status().getId() + " has stopped at " + status().getServerId() + ": " + cause + ". "
+                        + giveBack() + " " + GO_ON_OR_CANCEL);
+        outbox.escalations().escalate(condition(cluster).orElseThrow(), null);
+    }
+
+    /** The condition of a maintenance that has failed, or whose ready server nobody has taken up in time. */
+    public static Optional<Condition> condition(Cluster cluster) {
+        MaintenanceState state = cluster.maintenance().state();
+        if (state == null) {
+            return Optional.empty();
         }
+        MaintenanceStatus status = state.getStatus();
+        String serverId = status.getServerId();
+        Condition condition;
+        if (status.getPhase() == MaintenancePhase.FAILED) {
+            condition = Conditions.ofCluster(
+                    ConditionKind.MAINTENANCE_STOPPED,
+                    status.getId(),
+                    status.getExplanation().replace(" " + GO_ON_OR_CANCEL, ""),
+                    GO_ON_OR_CANCEL);
+        } else if (status.getPhase() == MaintenancePhase.READY
+                && cluster.maintenance().overdue(cluster.nowMs())) {
+            condition = Conditions.ofCluster(
+                    ConditionKind.MAINTENANCE_STOPPED,
+                    status.getId(),
+                    "Maintenance " + status.getId() + " has waited for over "
+                            + Units.span(cluster.maintenance().timeoutMs()) + " for the work on " + serverId
+                            + ", and no guest is moved for a saving meanwhile.",
+                    "If the work is done, run 'lowtide maintain --done " + serverId
+                            + "'. If the command with your hook has ended, give it again. 'lowtide maintain --cancel' ends the maintenance.");
+        } else {
+            return Optional.empty();
+        }
+        condition.setServerId(cluster.server(serverId) == null ? null : serverId);
+        return Optional.of(condition);
     }
 
     /** Returns what became of the server. */

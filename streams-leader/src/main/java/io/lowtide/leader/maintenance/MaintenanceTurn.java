@@ -29,7 +29,8 @@ import java.util.TreeMap;
  */
 public final class MaintenanceTurn {
     private static final long USUAL_SETTLE_MS = Duration.ofMinutes(5).toMillis();
-    private static final long USUAL_TIMEOUT_MS = Duration.ofHours(1).toMillis();
+    /** The command that runs a hook reports a timeout itself, with the hook's output, and gets this long to do so. */
+    private static final long LAST_WORD_MS = Duration.ofMinutes(2).toMillis();
 
     private final Draft draft;
     private final Cluster cluster;
@@ -56,6 +57,10 @@ public final class MaintenanceTurn {
         } else if (status.getPhase() == MaintenancePhase.READY && server.reporting()) {
             // An operator may take hours to begin, and another server may fail meanwhile.
             obstacleToWork(server).ifPresent(phases::drainAgain);
+        } else if (status.getPhase() == MaintenancePhase.WORKING
+                && cluster.maintenance().overdue(cluster.nowMs() - LAST_WORD_MS)) {
+            phases.fail("the command that started its hook has not reported within "
+                    + Units.span(cluster.maintenance().timeoutMs()) + " (--timeout). The hook may still run");
         }
     }
 
@@ -64,7 +69,9 @@ public final class MaintenanceTurn {
         Optional<String> failure = MaintenancePhases.refusal(
                         server, state.getRequest().getDespiteDuties())
                 .or(() -> server.drainBlocked()
-                        ? draft.obstacleToNeededMove(server).map(Objection::text)
+                        ? draft.obstacleToNeededMove(server)
+                                .filter(Objection::lasting)
+                                .map(Objection::text)
                         : Optional.empty())
                 .or(() -> followWake(server));
         Optional<String> obstacle = failure.or(() -> obstacleToWork(server));
@@ -151,7 +158,7 @@ public final class MaintenanceTurn {
     private long patienceMs(Server server) {
         if (server.knownEmpty() && server.spec().profile().getRestartDelay() != null) {
             // A replica may have much to catch up on.
-            return timeoutMs();
+            return cluster.maintenance().timeoutMs();
         }
         boolean hope = !server.vacant() || cluster.servers().stream().anyMatch(this::mayComeUp);
         return 2 * cluster.silenceMs()
@@ -162,15 +169,11 @@ public final class MaintenanceTurn {
                         : 0);
     }
 
-    private long timeoutMs() {
-        return requireNonNullElse(phases.state().getRequest().getTimeoutMs(), USUAL_TIMEOUT_MS);
-    }
-
     /** A restart may begin only some time after the command that asks for it has ended, so one good report proves nothing. */
     private void awaitReturn(Server server) {
         MaintenanceState state = phases.state();
         long settleMs = requireNonNullElse(state.getRequest().getSettleMs(), USUAL_SETTLE_MS);
-        long timeoutMs = timeoutMs();
+
         Optional<String> failure = followWake(server);
         Optional<String> trouble = failure.or(() -> trouble(server));
         if (trouble.isEmpty()) {
@@ -181,8 +184,9 @@ public final class MaintenanceTurn {
             } else {
                 phases.explain(server.id() + " reports, and must go on doing so for " + Units.span(settleMs) + ".");
             }
-        } else if (failure.isPresent() || cluster.nowMs() - state.getWaitingSinceMs() > timeoutMs) {
-            phases.fail(failure.orElse("it is not back after " + Units.span(timeoutMs) + ": " + trouble.get()));
+        } else if (failure.isPresent() || cluster.maintenance().overdue(cluster.nowMs())) {
+            phases.fail(failure.orElse(
+                    "it is not back after " + Units.span(cluster.maintenance().timeoutMs()) + ": " + trouble.get()));
         } else {
             state.setHealthySinceMs(null);
             phases.explain(server.id() + " is not back yet: " + trouble.get() + ".");

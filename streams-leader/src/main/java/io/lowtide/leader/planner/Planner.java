@@ -33,11 +33,6 @@ public record Planner(
         barrier.run(
                 "judging N+k",
                 () -> cluster.statistics().setFailover(Failover.of(draft).status()));
-        for (Server server : cluster.servers()) {
-            if (server.alerts().awaitsAnswer()) {
-                server.alerts().setAwaitsAnswer(false);
-            }
-        }
     }
 
     /** Pursues one goal between two rounds, and returns whether a plan was queued. What needs approval waits for the next round. */

@@ -137,7 +137,7 @@ final class Round {
 
     private void tell(Outcome outcome) {
         if (outcome instanceof Outcome.Escalation escalation) {
-            outbox.escalate(escalation);
+            outbox.escalations().raise(escalation.condition());
         } else if (outcome instanceof Outcome.Blocked blocked) {
             Server server = blocked.server();
             if (blocked.needsMove()) {

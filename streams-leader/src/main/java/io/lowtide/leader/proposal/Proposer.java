@@ -3,6 +3,8 @@ package io.lowtide.leader.proposal;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.HistoryKind;
 import io.lowtide.avro.PowerState;
@@ -17,6 +19,7 @@ import io.lowtide.leader.plan.Gain;
 import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
 import io.lowtide.model.Units;
 import java.util.HashSet;
 import java.util.List;
@@ -105,8 +108,9 @@ public final class Proposer {
         ProposalState open = cluster.proposals().get(proposalId).orElseThrow();
         cluster.proposals().remove(open);
         if (open.getProposal().getPhase() == ProposalPhase.APPROVED) {
-            note(outbox, open, "was approved, but is withdrawn before its start")
-                    .setDetail(cause);
+            HistoryEntry entry = note(outbox, open, "was approved, but is withdrawn before its start");
+            entry.setDetail(cause);
+            escalate(outbox, entry, " The reason: " + cause + ".");
         }
     }
 
@@ -149,14 +153,29 @@ public final class Proposer {
                 int done = ProposalSteps.countDone(cluster, proposal.getSteps());
                 int steps = proposal.getSteps().size();
                 cluster.proposals().remove(proposal);
-                note(
+                HistoryEntry entry = note(
                         outbox,
                         proposal,
                         done == steps
                                 ? "is done"
                                 : "has stopped with " + done + " of " + Units.count(steps, "step") + " done");
+                if (done < steps) {
+                    escalate(outbox, entry, "");
+                }
             }
         }
+    }
+
+    /** The operator takes an approved proposal for done, and would otherwise only see it vanish. */
+    private static void escalate(Outbox outbox, HistoryEntry end, String reason) {
+        Condition condition = Conditions.ofCluster(
+                ConditionKind.PROPOSAL_FAILED,
+                requireNonNull(end.getProposalId()),
+                end.getText() + reason,
+                "'lowtide history' has its steps. Answer it again if it is offered again, or run 'lowtide clear "
+                        + end.getServerId() + "'.");
+        condition.setServerId(end.getServerId());
+        outbox.escalations().raise(condition);
     }
 
     private static HistoryEntry note(Outbox outbox, ProposalState proposal, String what) {

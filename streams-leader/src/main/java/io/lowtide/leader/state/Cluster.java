@@ -59,6 +59,7 @@ public final class Cluster implements ClusterContext {
     private final Overrides overrides = new Overrides(this, changes);
     private final OpenProposals proposals = new OpenProposals(changes);
     private final MaintenanceRun maintenance = new MaintenanceRun(changes);
+    private final Conditions conditions = new Conditions(changes);
     private final ClusterClock clock;
     private final ClusterStatistics statistics;
     private final Membership membership;
@@ -209,6 +210,10 @@ public final class Cluster implements ClusterContext {
 
     public MaintenanceRun maintenance() {
         return maintenance;
+    }
+
+    public Conditions conditions() {
+        return conditions;
     }
 
     public Lifetimes lifetimes() {

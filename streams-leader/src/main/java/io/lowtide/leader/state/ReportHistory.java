@@ -140,13 +140,16 @@ public final class ReportHistory {
         }
     }
 
-    /** Counts the time since the last plan, and returns for how long it has now been saturated. */
-    public double countSaturation(double elapsedSeconds) {
+    /** Adds the time since the last plan to that for which it has been saturated, or starts that anew. */
+    public void countSaturation(double elapsedSeconds) {
         double seconds = saturated() && heardRecently() ? stored.get().getSaturatedSeconds() + elapsedSeconds : 0;
         if (seconds != stored.get().getSaturatedSeconds()) {
             stored.edit().setSaturatedSeconds(seconds);
         }
-        return seconds;
+    }
+
+    public long saturatedMs() {
+        return Math.round(1000 * stored.get().getSaturatedSeconds());
     }
 
     /** Notes a report that is not taken, because the server is thought to be asleep. */

@@ -6,13 +6,13 @@ import io.lowtide.avro.PowerPhase;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.state.ActionState;
 import io.lowtide.avro.state.ClusterState;
+import io.lowtide.avro.state.ConditionState;
 import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.avro.state.ProposalState;
 import io.lowtide.avro.state.ReferralState;
 import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.leader.state.server.PowerTable;
-import java.util.Map;
 import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +41,7 @@ public final class RestoredState {
                         || entry instanceof ReferralState
                         || entry instanceof ProposalState
                         || entry instanceof MaintenanceState
+                        || entry instanceof ConditionState
                 ? null
                 : entry;
     }
@@ -53,6 +54,9 @@ public final class RestoredState {
             case FALLING_ASLEEP, SHUTDOWN_UNCONFIRMED, SHUTDOWN_REPEATED -> PowerPhase.SHUTDOWN_UNCONFIRMED;
             default -> PowerPhase.AWAKE;
         };
+        boolean sleptEmpty =
+                server.getApps().isEmpty() && (last == PowerPhase.ASLEEP || last == PowerPhase.PRESUMED_OFF);
+        server.setOnInBackup(server.getOnInBackup() || !sleptEmpty);
         server.setPowerPhase(phase);
         server.setPower(PowerTable.summary(phase));
         server.setRestored(server.getPower() == PowerState.AWAKE);
@@ -61,7 +65,7 @@ public final class RestoredState {
         server.setReportedEmpty(false);
         server.setEvacuating(false);
         server.setProposalId(null);
-        server.setEscalations(Map.of());
+
         server.getProfile().setAsleep(false);
         server.getProfile().setPoweredOn(null);
         server.getProfile().setTroubles(null);

@@ -1,13 +1,12 @@
 package io.lowtide.leader.state;
 
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.PowerState;
-import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.leader.state.server.AlertHistory;
 import io.lowtide.leader.state.server.Backoff;
-import io.lowtide.leader.state.server.EscalationHistory;
 import io.lowtide.leader.state.server.Hold;
 import io.lowtide.leader.state.store.Stored;
 import java.util.AbstractList;
@@ -112,10 +111,6 @@ public final class Server {
         return new AlertHistory(cluster, stored);
     }
 
-    public EscalationHistory escalations() {
-        return new EscalationHistory(cluster, stored);
-    }
-
     public ServerMemory memory() {
         return new ServerMemory(cluster, this);
     }
@@ -186,9 +181,9 @@ public final class Server {
         return vacant() && (power.off() || (reports.heardRecently() && reports.reportedEmpty() && !reports.inDoubt()));
     }
 
-    /** Whether the present plan has found an obstacle to its drain that will not pass with time. */
+    /** Whether an obstacle to its drain will not pass with time. */
     public boolean drainBlocked() {
-        return escalations().seenNow(ReasonCode.DRAIN_BLOCKED.name());
+        return drained() && cluster.conditions().isOpen(ConditionKind.DRAIN_BLOCKED, id);
     }
 
     /** Whether an operator has taken it out of use. */
@@ -228,6 +223,18 @@ public final class Server {
 
     public void setRestored(boolean restored) {
         stored.edit().setRestored(restored);
+    }
+
+    /** Whether a restored backup showed it on, and nobody knows what it has held since. */
+    public boolean onInBackup() {
+        return stored.get().getOnInBackup();
+    }
+
+    /** It has been seen on, or an operator vouches for it. */
+    public void forgetBackup() {
+        if (onInBackup()) {
+            stored.edit().setOnInBackup(false);
+        }
     }
 
     /** Awake, and heard from in time. */

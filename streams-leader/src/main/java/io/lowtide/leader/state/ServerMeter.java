@@ -7,6 +7,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.state.MeterState;
 import io.lowtide.event.Defaults;
 import io.lowtide.leader.state.store.Keys;
+import io.lowtide.leader.state.store.TimeShift;
 import io.lowtide.model.CurveLearner;
 import io.lowtide.model.PowerCurve;
 import java.util.ArrayList;
@@ -118,6 +119,13 @@ public final class ServerMeter {
             requireNonNull(learner).interrupt();
             state.setLatestWatts(null);
             save(state);
+        }
+    }
+
+    void shift(TimeShift shift) {
+        interrupt();
+        if (stored != null) {
+            save(shift.apply(stored));
         }
     }
 

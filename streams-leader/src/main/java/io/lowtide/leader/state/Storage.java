@@ -10,6 +10,7 @@ import io.lowtide.avro.state.ActionState;
 import io.lowtide.avro.state.ActivityState;
 import io.lowtide.avro.state.AppState;
 import io.lowtide.avro.state.ClusterState;
+import io.lowtide.avro.state.ConditionState;
 import io.lowtide.avro.state.HistoryState;
 import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.avro.state.MeterState;
@@ -65,6 +66,8 @@ public final class Storage {
                 cluster.activity().restore(activity);
             } else if (value instanceof ProposalState proposal) {
                 cluster.proposals().put(proposal);
+            } else if (value instanceof ConditionState condition) {
+                cluster.conditions().put(condition);
             } else if (value instanceof MaintenanceState maintenance) {
                 cluster.maintenance().put(maintenance);
             } else if (value instanceof ReferralState referral) {

@@ -2,11 +2,9 @@ package io.lowtide.leader.state;
 
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.state.ClusterState;
-import io.lowtide.avro.state.MoveFailureState;
-import io.lowtide.avro.state.ReferralState;
 import io.lowtide.avro.state.ServerState;
-import java.util.Map;
-import java.util.TreeMap;
+import io.lowtide.leader.state.store.TimeShift;
+import java.util.Optional;
 
 /** Adjusts the times that a cluster has stored, for when its clock has not run evenly. */
 final class StoredTimes {
@@ -51,34 +49,27 @@ final class StoredTimes {
 
     /** The clock was set back. Every stored time goes back with it, so that each span keeps its length. */
     static void shiftAll(Cluster cluster, ClusterState state, long byMs) {
-        for (Action action : cluster.pending().all()) {
-            action.decision().setExpiresMs(shifted(action.decision().getExpiresMs(), byMs));
-        }
-        shiftWaits(cluster, byMs);
+        TimeShift shift = new TimeShift(byMs, cluster.nowMs());
+        shift.apply(state);
         for (Server server : cluster.servers()) {
-            ServerState stored = server.stored.edit();
-            stored.setPowerChangedMs(shifted(stored.getPowerChangedMs(), byMs));
-            stored.setFrequencyChangedMs(shifted(stored.getFrequencyChangedMs(), byMs));
-            stored.setBackoffUntilMs(shifted(stored.getBackoffUntilMs(), byMs));
-            Map<String, Long> escalations = new TreeMap<>(stored.getEscalations());
-            escalations.replaceAll((subject, timeMs) -> shifted(timeMs, byMs));
-            stored.setEscalations(escalations);
-            for (App app : server.apps) {
-                app.edit().setMovedMs(shifted(app.stored.getMovedMs(), byMs));
-                app.edit().setHandoverAfterMs(shifted(app.stored.getHandoverAfterMs(), byMs));
-                MoveFailureState failures = app.stored.getMoveFailures();
-                if (failures != null) {
-                    failures.setRetryAtMs(shifted(failures.getRetryAtMs(), byMs));
-                }
-            }
+            shift.apply(server.stored.edit());
+            server.meter().shift(shift);
+            server.apps.forEach(app -> {
+                app.edit();
+                app.demand().shift(byMs);
+            });
         }
-        for (ReferralState referral : cluster.membership().referrals()) {
-            referral.getHandover().setExpiresMs(shifted(referral.getHandover().getExpiresMs(), byMs));
-            cluster.membership().putReferral(referral);
-        }
-        state.setPlannedMs(shifted(state.getPlannedMs(), byMs));
-        state.setInternalErrorMs(shifted(state.getInternalErrorMs(), byMs));
-        state.setInternalErrorEscalatedMs(null);
+        cluster.pending().all().forEach(action -> {
+            shift.apply(action.stored);
+            cluster.pending().store(action);
+        });
+        cluster.membership()
+                .referrals()
+                .forEach(referral -> cluster.membership().putReferral(shift.apply(referral)));
+        cluster.proposals().all().forEach(proposal -> cluster.proposals().put(shift.apply(proposal)));
+        cluster.conditions().all().forEach(condition -> cluster.conditions().put(shift.apply(condition)));
+        Optional.ofNullable(cluster.maintenance().state()).map(shift::apply).ifPresent(cluster.maintenance()::put);
+        cluster.activity().shift(shift);
         cluster.overrides().shift(byMs);
         cluster.requests().shift(byMs);
     }
@@ -89,7 +80,7 @@ final class StoredTimes {
         cluster.maintenance().shift(byMs);
         for (Server server : cluster.servers()) {
             // The last report of a sleeping server stays before its sleep.
-            if (byMs < 0 || !server.power().is(PowerState.ASLEEP)) {
+            if (!server.power().is(PowerState.ASLEEP)) {
                 server.stored.edit().setHeardMs(shifted(server.stored.get().getHeardMs(), byMs));
             }
             server.stored.edit().setWarnedMs(shifted(server.stored.get().getWarnedMs(), byMs));

@@ -6,6 +6,7 @@ import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ActionState;
 import io.lowtide.avro.state.ActivityState;
 import io.lowtide.avro.state.ClusterState;
+import io.lowtide.avro.state.ConditionState;
 import io.lowtide.avro.state.HistoryState;
 import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.avro.state.MeterState;
@@ -51,6 +52,7 @@ public final class StateCodec {
             ProposalState.getClassSchema(),
             OverrideState.getClassSchema(),
             MaintenanceState.getClassSchema(),
+            ConditionState.getClassSchema(),
             FederationEvent.getClassSchema());
 
     private final Map<Class<?>, MessageEncoder<SpecificRecord>> encoders = new HashMap<>();

@@ -104,7 +104,7 @@ class PowerTruthTest extends TinyCluster {
         bmcOfA(false);
         answer(sleep, OutcomeKind.DONE);
         run(5);
-        assertThat(last().getExplanation()).contains("Lowtide shut it down, and it went off with x");
+        assertThat(status.getConditions().get(0).getCause()).contains("Lowtide shut it down, and it went off with x");
         assertThat(servers.get("a").getPowerPhase()).isEqualTo(PowerPhase.OFF_WITH_GUESTS);
     }
 
@@ -188,7 +188,8 @@ class PowerTruthTest extends TinyCluster {
         putAToSleep();
         profiles.get("a").setTroubles(Map.of("power", "its BMC refused the password"));
         bmcOfA(null);
-        assertThat(last().getExplanation()).isEqualTo("a needs attention: its BMC refused the password.");
+        assertThat(last().getExplanation())
+                .isEqualTo("a needs attention: its BMC refused the password. 'lowtide doctor' may say more.");
         run(90);
         assertThat(said()).containsExactly("SLEEP a", "ESCALATE a");
         assertThat(why("a")).isEqualTo("Asleep. It needs attention: its BMC refused the password.");

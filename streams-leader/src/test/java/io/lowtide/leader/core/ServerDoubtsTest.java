@@ -100,8 +100,8 @@ class ServerDoubtsTest extends TinyCluster {
         profile.setPoweredOn(false);
         send(profile);
         run(5);
-        assertThat(said()).containsExactly("ESCALATE a");
-        assertThat(last().getExplanation()).contains("Lowtide did not switch it off; it held x");
+        assertThat(said()).containsExactly("ESCALATE a", "ESCALATE a");
+        assertThat(decisions.get(0).getExplanation()).contains("Lowtide did not switch it off; it held x");
         command(CommandKind.CLEAR, "a");
         run(1);
         assertThat(why("a")).isEqualTo("Asleep.");

@@ -140,7 +140,7 @@ class MaintenanceTest extends TinyCluster {
         assertThat(awake).doesNotContainKey("c");
         assertThat(last().getExplanation())
                 .startsWith("c is needed, since a replication is due")
-                .endsWith("drained.");
+                .endsWith("because it is drained. 'lowtide drain c --undo' lets Lowtide wake it.");
     }
 
     @Test

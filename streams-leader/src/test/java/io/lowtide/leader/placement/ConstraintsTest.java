@@ -65,7 +65,10 @@ class ConstraintsTest extends TinyCluster {
         run(3);
         assertThat(hostOf("x").equals("b")).isEqualTo(rule.equals("none"));
         if (!rule.equals("none")) {
-            assertThat(route == Route.CONSOLIDATION ? why("a") : last().getExplanation())
+            assertThat(
+                            route == Route.CONSOLIDATION
+                                    ? why("a")
+                                    : decisions.get(0).getExplanation())
                     .contains("ruled out by " + rule);
         }
     }

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 
 class PlannerTest {
     @Test
-    void aStepThatKeepsThrowingIsEscalatedOnceAnHourAndTheOtherStepsGoOn() {
+    void aStepThatKeepsThrowingIsEscalatedOnceAndTheOtherStepsGoOn() {
         Cluster cluster = new Cluster("c", Policy::unmeasuredDemand);
         cluster.addServer(ServerProfile.newBuilder()
                 .setServerId("a")
@@ -41,7 +41,7 @@ class PlannerTest {
         }
         assertThat(outbox.drain())
                 .extracting(Decision::getReason)
-                .containsExactly(ReasonCode.INTERNAL_ERROR, ReasonCode.SPARE_CAPACITY, ReasonCode.INTERNAL_ERROR);
+                .containsExactly(ReasonCode.INTERNAL_ERROR, ReasonCode.SPARE_CAPACITY);
         assertThat(cluster.internalErrors().recent().orElseThrow()).contains("ArithmeticException: planted");
         assertThat(barrier.drain()).hasSize(61);
     }

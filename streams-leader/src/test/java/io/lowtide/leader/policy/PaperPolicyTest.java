@@ -145,12 +145,13 @@ class PaperPolicyTest extends TinyCluster {
     }
 
     @Test
-    void withNoOptimalTargetAServerInR5IsRelievedIntoR4AndThenEscalatedOnce() {
+    void withNoOptimalTargetAServerInR5IsRelievedIntoR4AndIsThenStillShortOfRoom() {
         server("a", app("x", 900), app("y", 150));
         server("b", app("z", 650));
         begin(PolicyName.PAPER);
         run(3);
-        assertThat(said()).containsExactlyInAnyOrder("MIGRATE y b", "ESCALATE a");
+        assertThat(said()).containsExactly("ESCALATE a", "MIGRATE y b", "ESCALATE a");
+        assertThat(status.getConditionsByKind()).containsOnlyKeys("OVERLOAD", "SHORT_OF_CPU");
     }
 
     @Test

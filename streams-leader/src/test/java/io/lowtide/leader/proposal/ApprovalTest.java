@@ -82,7 +82,7 @@ class ApprovalTest extends TinyCluster {
         awake.get("b").put("late", app("late", 50));
         report("b");
         run(8);
-        assertThat(said()).isEmpty();
+        assertThat(said()).containsExactly("ESCALATE b");
         assertThat(noted(HistoryKind.PROPOSAL)).singleElement().asString().contains("withdrawn before its start");
         assertThat(proposals).singleElement().satisfies(next -> {
             assertThat(next.getId()).isNotEqualTo(offered.getId());
@@ -98,7 +98,7 @@ class ApprovalTest extends TinyCluster {
         awake.get("b").put("late", app("late", 50));
         obey();
         run(8);
-        assertThat(said()).containsExactlyInAnyOrder("MIGRATE y a", "MIGRATE z a");
+        assertThat(said()).containsExactlyInAnyOrder("MIGRATE y a", "MIGRATE z a", "ESCALATE b");
         assertThat(noted(HistoryKind.PROPOSAL))
                 .singleElement()
                 .asString()
@@ -255,7 +255,7 @@ class ApprovalTest extends TinyCluster {
         interval();
         assertThat(decisions)
                 .extracting(Decision::getKind)
-                .containsExactly(DecisionKind.SCALE_OUT, DecisionKind.SCALE_IN);
+                .containsExactly(DecisionKind.SCALE_OUT, DecisionKind.ESCALATE, DecisionKind.SCALE_IN);
     }
 
     @Test

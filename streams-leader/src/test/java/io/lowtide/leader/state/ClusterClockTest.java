@@ -3,9 +3,15 @@ package io.lowtide.leader.state;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.Decision;
 import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Tick;
 import io.lowtide.leader.testing.TinyCluster;
+import io.lowtide.leader.topology.StateCodec;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -44,6 +50,33 @@ class ClusterClockTest extends TinyCluster {
         awake.get("a").put("z", app("z", 600));
         run(1);
         assertThat(said()).startsWith("WAKE s0").hasSize(2);
+    }
+
+    @Test
+    void afterAClockWasAYearAheadNoStoredTimeLiesAheadAndTheWeeklyWakeComes() {
+        twoBusyAndTenAsleep();
+        long yearMs = Duration.ofDays(365).toMillis();
+        nowMs += yearMs;
+        awake.get("a").put("z", app("z", 600));
+        run(12);
+        assertThat(decisions).extracting(Decision::getReason).contains(ReasonCode.RELIEF, ReasonCode.WAKE_TEST);
+        nowMs -= yearMs;
+        run(20);
+        StateCodec codec = new StateCodec();
+        stored().forEach((key, bytes) -> assertThat(Pattern.compile("\"(\\w+Ms)\": (\\d+)")
+                        .matcher(codec.decode(Base64.getDecoder().decode(bytes)).toString())
+                        .results()
+                        .filter(time -> Long.parseLong(time.group(2)) > nowMs + yearMs / 2
+                                && !time.group(1).endsWith("ClockMs"))
+                        .map(time -> time.group(1)))
+                .as(key)
+                .isEmpty());
+        int earlier = decisions.size();
+        nowMs += Duration.ofDays(7).toMillis();
+        run(30);
+        assertThat(decisions.subList(earlier, decisions.size()))
+                .filteredOn(decision -> decision.getReason() == ReasonCode.WAKE_TEST)
+                .hasSize(9);
     }
 
     @Test

@@ -1,7 +1,6 @@
 package io.lowtide.leader.state.cluster;
 
 import io.lowtide.avro.state.ClusterState;
-import io.lowtide.leader.state.server.EscalationHistory;
 import io.lowtide.leader.state.store.ClusterContext;
 import io.lowtide.leader.state.store.Stored;
 import java.util.Optional;
@@ -16,15 +15,9 @@ public final class InternalErrors {
         this.stored = stored;
     }
 
-    /** Notes one, and returns whether it is time to escalate one again. */
-    public boolean record(String description) {
-        ClusterState state = stored.edit();
-        Long escalatedMs = state.getInternalErrorEscalatedMs();
-        boolean due = escalatedMs == null || cluster.nowMs() - escalatedMs >= EscalationHistory.QUIET_MS;
-        state.setInternalError(description);
-        state.setInternalErrorMs(cluster.nowMs());
-        state.setInternalErrorEscalatedMs(due ? Long.valueOf(cluster.nowMs()) : escalatedMs);
-        return due;
+    public void record(String description) {
+        stored.edit().setInternalError(description);
+        stored.edit().setInternalErrorMs(cluster.nowMs());
     }
 
     public Optional<String> recent() {

@@ -1,15 +1,19 @@
 package io.lowtide.leader.state.cluster;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.leader.state.store.Entries;
 import io.lowtide.leader.state.store.Keys;
+import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A cluster's latest rolling maintenance, as it is stored and as other concerns must know it. */
 public final class MaintenanceRun {
+    private static final long USUAL_TIMEOUT_MS = Duration.ofHours(1).toMillis();
+
     private final Entries changes;
     private @Nullable MaintenanceState state;
 
@@ -50,6 +54,16 @@ public final class MaintenanceRun {
         int turn = state.getStatus().getDone();
         return servers.subList(Math.max(0, turn - 1), Math.min(servers.size(), turn + 2))
                 .contains(serverId);
+    }
+
+    /** How long the work on a server may take, and how long the server may then be away. */
+    public long timeoutMs() {
+        return requireNonNullElse(requireNonNull(state).getRequest().getTimeoutMs(), USUAL_TIMEOUT_MS);
+    }
+
+    /** Whether the present phase has by this time made no progress for longer than that. */
+    public boolean overdue(long timeMs) {
+        return timeMs - requireNonNull(state).getWaitingSinceMs() > timeoutMs();
     }
 
     /** For when the cluster's clock has jumped. A server's health was not watched meanwhile, so that begins anew. */

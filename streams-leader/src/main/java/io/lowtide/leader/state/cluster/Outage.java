@@ -31,16 +31,10 @@ public final class Outage {
         return cause().isPresent() && Math.abs(cluster.nowMs() - stored.get().getOutageMs()) <= 2 * cluster.silenceMs();
     }
 
-    /** Notes whether there is one now, and returns whether it has just begun. */
-    public boolean record(boolean present) {
-        boolean begins = present && !stored.get().getOutageEscalated();
-        boolean causeIsOver = !present && cause().isPresent() && !explainedRecently();
-        if (causeIsOver) {
+    /** A cause that the agent no longer repeats may not be that of a later outage. */
+    public void forgetOldCause() {
+        if (cause().isPresent() && !explainedRecently()) {
             stored.edit().setOutageCause(null);
         }
-        if (causeIsOver || present != stored.get().getOutageEscalated()) {
-            stored.edit().setOutageEscalated(present);
-        }
-        return begins;
     }
 }

@@ -7,6 +7,7 @@ import io.lowtide.avro.state.ActivityState;
 import io.lowtide.leader.state.store.ClusterContext;
 import io.lowtide.leader.state.store.Entries;
 import io.lowtide.leader.state.store.Keys;
+import io.lowtide.leader.state.store.TimeShift;
 import io.lowtide.model.DemandHistory;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -41,6 +42,11 @@ public final class RecentActivity {
                 new ArrayList<>(state.getSleeps()),
                 state.getReliefWakeMs(),
                 new ArrayList<>(requireNonNullElse(state.getAdmittedMhz(), List.of())));
+    }
+
+    /** For when the cluster's clock was set back. */
+    public void shift(TimeShift shift) {
+        changes.put(Keys.ACTIVITY, shift.apply(stored));
     }
 
     public void reset() {

@@ -35,6 +35,10 @@ public final class Backoff {
         stored.edit().setFailures(Math.min(MOST_DOUBLINGS, stored.get().getFailures() + 1));
     }
 
+    public boolean failedLast() {
+        return stored.get().getFailures() > 0;
+    }
+
     public boolean keepsFailing() {
         return stored.get().getFailures() >= MoveFailures.MOST;
     }

@@ -34,6 +34,11 @@ public final class Hold {
         return active() ? Optional.ofNullable(stored.get().getHoldCause()) : Optional.empty();
     }
 
+    /** Why it is held, if only an operator can end that. */
+    public Optional<String> causeUntilCleared() {
+        return cause().filter(unused -> stored.get().getHeldUntilMs() == null);
+    }
+
     public String describeEnd() {
         Long untilMs = stored.get().getHeldUntilMs();
         return (untilMs == null ? "" : "until " + Instant.ofEpochSecond(untilMs / 1000) + ", or ")
@@ -51,8 +56,7 @@ public final class Hold {
         // A start by hand is normal where Lowtide may not switch power, or has never switched this server.
         boolean switchedByLowtide =
                 trust == Trust.POWER || (trust == null && stored.get().getPowerChangedMs() >= 0);
-        boolean untilCleared = active() && stored.get().getHeldUntilMs() == null;
-        if (switchedByLowtide && !untilCleared) {
+        if (switchedByLowtide && causeUntilCleared().isEmpty()) {
             set("it was switched on, and not by Lowtide", cluster.nowMs() + AFTER_MANUAL_START_MS);
         }
     }

@@ -14,6 +14,7 @@ public final class Keys {
     public static final String PROPOSAL = "q";
     public static final String OVERRIDES = "k";
     public static final String MAINTENANCE = "w";
+    public static final String CONDITION = "t";
 
     /** After this many reports of samples alone, a server is stored whole again. */
     public static final int SAMPLE_SLOTS = 15;

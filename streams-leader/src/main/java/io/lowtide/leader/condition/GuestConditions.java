@@ -1,0 +1,113 @@
+package io.lowtide.leader.condition;
+
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
+import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.state.ConditionState;
+import io.lowtide.leader.action.FailureAttribution;
+import io.lowtide.leader.state.App;
+import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Conditions;
+import io.lowtide.leader.state.Server;
+import io.lowtide.model.Units;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The trouble of guests: they are down, about to be, run twice, or cannot be moved. */
+public final class GuestConditions {
+    private GuestConditions() {}
+
+    /** The guests that went off with a server. They stay down after its repair, until each is seen running somewhere. */
+    static Optional<Condition> down(Cluster cluster, Server server) {
+        Optional<ConditionState> open = cluster.conditions().get(ConditionKind.GUESTS_DOWN, server.id());
+        if (open.isEmpty() && !server.power().down()) {
+            return Optional.empty();
+        }
+        Stream<String> earlier = open.stream().flatMap(state -> state.getCondition().getAppIds().stream());
+        Stream<String> held = server.power().down() ? server.apps().stream().map(App::id) : Stream.empty();
+        List<String> down = Stream.concat(earlier, held)
+                .filter(id -> !runs(cluster.apps().get(id)))
+                .distinct()
+                .sorted()
+                .toList();
+        if (down.isEmpty()) {
+            return Optional.empty();
+        }
+        Condition condition = Conditions.ofServer(
+                ConditionKind.GUESTS_DOWN,
+                server,
+                Units.names(down) + " went off with " + server.id() + ", and " + (down.size() == 1 ? "has" : "have")
+                        + " not been seen running since.",
+                "Start each once, here or on another server, unless your platform does. 'lowtide clear --app GUEST' says that one need not run.");
+        condition.setAppIds(down);
+        return Optional.of(condition);
+    }
+
+    private static boolean runs(@Nullable App app) {
+        Server host = app == null ? null : app.host();
+        return app != null
+                && host != null
+                && host.reporting()
+                && app.residence().inLastReport();
+    }
+
+    /** One that its server no longer lists is not stuck there, although it is kept while its last move may still end. */
+    static List<Condition> stuck(Cluster cluster, Server server) {
+        if (!server.load().summary().anyHeldBack()) {
+            return List.of();
+        }
+        boolean believed = server.reporting() && server.reports().listingDoubt().isEmpty();
+        return server.apps().stream()
+                .filter(app -> !believed
+                        || app.residence().inLastReport()
+                        || app.residence().unseenMs() < cluster.silenceMs())
+                .flatMap(app -> FailureAttribution.stuck(app).stream())
+                .toList();
+    }
+
+    /** A guest on a server that is shutting down has only seconds, so this does not wait for a plan. */
+    public static Optional<Condition> atRisk(Server server, LoadReport report) {
+        if (!server.power().awaitsShutdown()
+                || report.getApps().isEmpty()
+                || server.spec().adviceOnly()) {
+            return Optional.empty();
+        }
+        List<String> ids = report.getApps().stream().map(AppLoad::getAppId).toList();
+        Condition condition = Conditions.ofServer(
+                ConditionKind.GUEST_AT_RISK,
+                server,
+                server.id() + " has been told to shut down, and now holds " + Units.names(ids)
+                        + ". It may go off at any moment.",
+                "Lowtide moves guests off it if it can; do not put more on it.");
+        condition.setAppIds(ids);
+        return Optional.of(condition);
+    }
+
+    /**
+     * For an application that a server lists while it is known on another. Lowtide's own agent tells a second copy from
+     * a move, and says so in the profile. With other senders it takes two reports in a row, and one of the other server
+     * between them.
+     */
+    public static Optional<Condition> listedTwice(Server server, App app, LoadReport report) {
+        Server host = app.host();
+        if (server.reportedProfile().getTrust() != null
+                || host == null
+                || app.action() != null
+                || !app.residence().inLastReport()
+                || app.residence().justLeft(server)
+                || report.getIncomingAppIds().contains(app.id())
+                || !server.reports().inDoubt()
+                || host.reports().heardMs() < server.reports().heardMs()) {
+            return Optional.empty();
+        }
+        return Optional.of(Conditions.ofApps(
+                ConditionKind.GUEST_RUNS_TWICE,
+                server,
+                List.of(app),
+                app.id() + " is listed on both " + host.id() + " and " + server.id() + ".",
+                "Two copies of one guest can destroy its disks, so stop one of them."));
+    }
+}
