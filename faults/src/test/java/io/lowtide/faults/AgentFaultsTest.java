@@ -6,6 +6,8 @@ import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.FailoverStatus;
@@ -17,6 +19,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.platform.PowerInspection;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.LongStream;
@@ -148,6 +151,31 @@ class AgentFaultsTest {
                         "A_HOST_STARTED_BY_HAND_STAYS_ON",
                         OperatorCommand.class,
                         command -> command.setWakesAll(command.getKind() == CommandKind.PAUSE)));
+    }
+
+    static Set<ConditionKind> judgedKinds() {
+        return ConditionChecker.JUDGED;
+    }
+
+    @ParameterizedTest
+    @MethodSource("judgedKinds")
+    void theCheckerCatchesAConditionThatNeverEnds(ConditionKind kind) {
+        Plant plant = Plant.in(
+                ClusterStatus.class,
+                status -> status.getConditions().add(new Condition(kind, "planted", "s1", List.of(), 0L, "", "")));
+        Seeds.assertCaught(
+                "NO_CONDITION_OUTLIVES_ITS_CAUSE: " + kind + " planted",
+                seed -> new AgentFaultRun(seed, false, plant).run());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"OVERLOAD, overload", "OUT_OF_MEMORY, no memory", "SERVER_FAULT, no wake", "SERVER_SILENT, no sight"})
+    @Tag("interop")
+    void theCheckerCatchesTroubleThatIsLeftOut(ConditionKind kind, String trouble) {
+        Plant plant = Plant.in(
+                ClusterStatus.class, status -> status.getConditions().removeIf(open -> open.getKind() == kind));
+        Seeds.assertCaught(
+                "A_LASTING_TROUBLE_IS_OPEN: " + trouble, seed -> new AgentFaultRun(seed, false, plant).run());
     }
 
     private static <T> Arguments plant(String name, String invariant, Class<T> type, Consumer<T> change) {

@@ -2,6 +2,7 @@ package io.lowtide.faults;
 
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.Condition;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.FailoverStatus;
 import io.lowtide.avro.FederationEvent;
@@ -33,6 +34,8 @@ final class FaultyCluster {
     long lastBusyMs;
 
     FailoverStatus failover;
+    List<Condition> conditions = List.of();
+    final ConditionChecker conditionChecker;
 
     /** Since when Kafka and the leader have worked without a break, and since when all agents have too. */
     long leaderSoundSinceMs;
@@ -75,6 +78,7 @@ final class FaultyCluster {
         this.hosts = hosts;
         this.plant = plant;
         world = checker.world;
+        conditionChecker = new ConditionChecker(checker);
         leader = new RestartingLeader(id, random, null);
         for (int count = random.chance(0.3) ? 2 : 1; count > 0; count--) {
             agents.add(new FaultyAgent(id, random, checker, hosts, platform, plant));
@@ -177,6 +181,7 @@ final class FaultyCluster {
             lastBusyMs = result.status().getPendingActions() > 0 ? world.nowMs : lastBusyMs;
             plant.change(result.status());
             failover = result.status().getFailover();
+            conditions = result.status().getConditions();
         }
         agents.forEach(agent -> agent.receive(decisions, result.status()));
     }

@@ -110,6 +110,7 @@ abstract class HardwareFaultRun {
         beforeClusters();
         clusters.forEach(cluster -> cluster.step(step % 3 == 0, platform.faultChance));
         clusters.forEach(cluster -> checker.afterStep(cluster, platform));
+        clusters.forEach(cluster -> cluster.conditionChecker.afterStep(cluster, cluster.conditions));
         step++;
     }
 }

@@ -23,7 +23,7 @@ final class TruthChecker {
     private static final long RELIEVED_WITHIN_MS = 600_000;
 
     /** From this share of its CPU on, a host whose own use is not measured counts as saturated. */
-    private static final double SATURATED_SHARE = 0.94;
+    static final double SATURATED_SHARE = 0.94;
 
     /** The silence period, two intervals for the agent and the plan, and a minute for a standby's takeover. */
     private static final long TOLD_WITHIN_MS = 240_000;
