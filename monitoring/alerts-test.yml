@@ -9,8 +9,8 @@ tests:
       - {series: 'lowtide_clock_seconds{cluster="bad"}', values: 0x60}
       - {series: 'lowtide_internal_error{cluster="good"}', values: 0x60}
       - {series: 'lowtide_internal_error{cluster="bad"}', values: 1x60}
-      - {series: 'lowtide_decisions_total{cluster="good",kind="ESCALATE"}', values: 4x60}
-      - {series: 'lowtide_decisions_total{cluster="bad",kind="ESCALATE"}', values: 0+1x60}
+      - {series: 'lowtide_conditions{cluster="good",kind="OVERLOAD"}', values: 1x28 0x31}
+      - {series: 'lowtide_conditions{cluster="bad",kind="OVERLOAD"}', values: 1x60}
       - {series: 'lowtide_servers_in_doubt{cluster="good"}', values: 0x20 1x5 0x35}
       - {series: 'lowtide_servers_in_doubt{cluster="bad"}', values: 0x60}
       - {series: 'lowtide_servers{cluster="good",state="silent"}', values: 0x60}

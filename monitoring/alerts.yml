@@ -20,7 +20,7 @@ groups:
         annotations:
           summary: "Lowtide has met a fault of its own in {{ $labels.cluster }}. Its log has the cause."
       - alert: LowtideEscalation
-        expr: max by (cluster) (increase(lowtide_decisions_total{kind="ESCALATE"}[15m])) > 0
+        expr: max by (cluster) (lowtide_conditions) > 0
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.cluster }} has a problem that Lowtide cannot solve. The status page names it."

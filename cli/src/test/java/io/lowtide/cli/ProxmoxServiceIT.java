@@ -183,10 +183,32 @@ class ProxmoxServiceIT {
                             .out())
                     .contains("Drain blocked");
             await().atMost(Program.PATIENCE).until(() -> posted.toString().contains("lowtide-pin"));
+            showsTheBlockedDrainEverywhereUntilItEnds(page, posted);
             double savedKwh = status(page).at("/totals/savedKwh").asDouble();
             service.kill();
             return savedKwh;
         }
+    }
+
+    private void showsTheBlockedDrainEverywhereUntilItEnds(String page, List<String> posted) throws Exception {
+        String cause = "The drain of pve4 is blocked";
+        String conditions = page + "/api/v1/clusters/default/conditions";
+        await().atMost(Program.PATIENCE)
+                .until(() -> HttpCalls.get(conditions).body().contains(cause));
+        assertThat(HttpCalls.get(page + "/metrics").body())
+                .contains("lowtide_conditions{cluster=\"default\",kind=\"DRAIN_BLOCKED\"} 1.0");
+        assertThat(Jar.lowtide(folder, "status", "--config", "lowtide.yaml")
+                        .endsWith(0)
+                        .out())
+                .contains("Needs attention:", cause);
+        assertThat(Jar.lowtide(folder, "doctor").endsWith(0).out()).contains(cause);
+
+        Jar.lowtide(folder, "drain", "pve4", "--undo", "--config", "lowtide.yaml")
+                .endsWith(0);
+        await().atMost(Program.PATIENCE)
+                .until(() -> posted.stream().anyMatch(post -> post.contains("RESOLUTION") && post.contains(cause)));
+        await().atMost(Program.PATIENCE)
+                .until(() -> !HttpCalls.get(conditions).body().contains(cause));
     }
 
     private static JsonNode status(String page) throws Exception {

@@ -21,7 +21,10 @@ public final class ClearCommand extends ClusterCommand {
     @Parameters(paramLabel = "SERVER", arity = "0..1", description = "The server.")
     private @Nullable String serverId;
 
-    @Option(names = "--app", paramLabel = "APP", description = "An application whose moves have failed.")
+    @Option(
+            names = "--app",
+            paramLabel = "APP",
+            description = "An application whose moves have failed, or that is down and need not run.")
     private @Nullable String appId;
 
     @Override

@@ -11,6 +11,7 @@ import io.lowtide.avro.MaintenanceStatus;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.Trust;
 import io.lowtide.console.view.ClusterView;
+import io.lowtide.console.view.ConditionLines;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.model.Units;
 import io.lowtide.replay.report.Columns;
@@ -64,6 +65,16 @@ public final class StatusCommand extends ClusterCommand {
                             : " pending."));
             terminal.result(power(status) + totals(status) + failover(status.getFailover()) + waiting(status) + "\n");
         }
+        List<String> conditions = serverId == null
+                ? ConditionLines.of(view)
+                : view.conditions().stream()
+                        .filter(open ->
+                                open.getServerId() == null || open.getServerId().equals(serverId))
+                        .map(ConditionLines::of)
+                        .toList();
+        if (!conditions.isEmpty()) {
+            terminal.result("Needs attention:\n  " + String.join("\n  ", conditions) + "\n");
+        }
         terminal.table(new Columns<ServerStatus>()
                 .add("SERVER", ServerStatus::getServerId)
                 .add("REGION", server -> server.getRegion() == 0 ? "-" : "R" + server.getRegion())
@@ -73,9 +84,6 @@ public final class StatusCommand extends ClusterCommand {
                 .rows(servers));
         if (serverId == null) {
             view.plan().ifPresent(plan -> terminal.result("\n" + PlanText.of(plan)));
-        }
-        if (status.getInternalError() != null) {
-            terminal.say(status.getInternalError());
         }
     }
 

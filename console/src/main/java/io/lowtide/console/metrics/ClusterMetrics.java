@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElseGet;
 
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.ClusterTotals;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.console.view.ClusterView;
@@ -13,6 +14,7 @@ import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
@@ -41,6 +43,9 @@ public record ClusterMetrics(MeterRegistry meters, String clusterId, ClusterView
                 "unprotected.apps",
                 status ->
                         status.getFailover() == null ? 0 : status.getFailover().getUnprotected());
+        for (ConditionKind kind : EnumSet.complementOf(EnumSet.of(ConditionKind.UNKNOWN))) {
+            gauge("conditions", status -> view.conditionsByKind().getOrDefault(kind.name(), 0), "kind", kind.name());
+        }
         gauge("paused", status -> status.getPaused() ? 1 : 0);
         serverCount("in.doubt", ServerStatus::getInDoubt);
         serverCount("held", ServerStatus::getHeld);

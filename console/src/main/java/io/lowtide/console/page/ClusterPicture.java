@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 public final class ClusterPicture {
     private static final int SERVERS_PER_PAGE = 24;
     private static final int GUESTS_PER_CARD = 30;
-    private static final int MOST_ATTENTION = 100;
+    private static final int MOST_IMMOVABLE = 100;
     private static final Pattern NUMBER = Pattern.compile("\\d{1,12}");
 
     private final ClusterView view;
@@ -79,29 +79,44 @@ public final class ClusterPicture {
                         .toList();
         int pages = Math.max(1, (found.size() + SERVERS_PER_PAGE - 1) / SERVERS_PER_PAGE);
         int page = Math.min(wantedPage, pages - 1);
-        List<Map<String, Object>> attention = AttentionList.of(status, ordered, view.escalations());
+        List<Map<String, String>> immovable = ordered.stream()
+                .flatMap(server ->
+                        requireNonNullElse(server.getImmovableApps(), Map.<String, String>of()).entrySet().stream()
+                                .map(app -> Map.of(
+                                        "appId",
+                                        app.getKey(),
+                                        "text",
+                                        "It cannot move off " + server.getServerId() + ": " + app.getValue() + ".")))
+                .toList();
         Map<String, Object> overview = new HashMap<>(Map.of(
-                "status", status,
-                "proposals", proposals,
-                "attention", attention.subList(0, Math.min(MOST_ATTENTION, attention.size())),
-                "attentionCount", attention.size(),
+                "status",
+                status,
+                "proposals",
+                proposals,
+                "immovable",
+                immovable.subList(0, Math.min(MOST_IMMOVABLE, immovable.size())),
+                "immovableCount",
+                immovable.size(),
                 "map",
-                        ordered.stream()
-                                .map(server -> List.of(
-                                        server.getServerId(),
-                                        ServerCondition.of(server).label(),
-                                        Math.round(100 * server.getDemandMhz() / server.getCapacityMhz()),
-                                        planned(server) != null))
-                                .toList(),
-                "found", found.size(),
-                "page", page,
-                "pages", pages,
+                ordered.stream()
+                        .map(server -> List.of(
+                                server.getServerId(),
+                                ServerCondition.of(server).label(),
+                                Math.round(100 * server.getDemandMhz() / server.getCapacityMhz()),
+                                planned(server) != null))
+                        .toList(),
+                "found",
+                found.size(),
+                "page",
+                page,
+                "pages",
+                pages,
                 "servers",
-                        found.stream()
-                                .skip((long) page * SERVERS_PER_PAGE)
-                                .limit(SERVERS_PER_PAGE)
-                                .map(server -> card(server, GUESTS_PER_CARD, words))
-                                .toList()));
+                found.stream()
+                        .skip((long) page * SERVERS_PER_PAGE)
+                        .limit(SERVERS_PER_PAGE)
+                        .map(server -> card(server, GUESTS_PER_CARD, words))
+                        .toList()));
         view.plan().ifPresent(plan -> overview.put("plan", plan));
         return overview;
     }

@@ -28,6 +28,7 @@ final class ClusterRoutes {
         return switch (route) {
             case "" -> Reply.json(view.status().orElseThrow());
             case "/servers" -> Reply.json(view.servers());
+            case "/conditions" -> Reply.json(view.conditions());
             case "/decisions" -> Reply.json(view.decisions());
             case "/escalations" -> Reply.json(view.escalations());
             case "/plan" -> Reply.json(view.plan().orElseGet(() -> new PlanSummary(List.of(), 0, 0, 0, 0.0)));

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppStatus;
 import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.Condition;
 import io.lowtide.avro.DailyTotals;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
@@ -116,6 +117,7 @@ public final class ClusterView {
                 || next.getTimeMs() - history.get(history.size() - 1).getTimeMs() >= spacingMs) {
             ClusterStatus point = Defaults.copy(next);
             point.setStartable(null);
+            point.setConditions(null);
             history.add(point);
         }
         history.removeIf(
@@ -136,6 +138,16 @@ public final class ClusterView {
     /** As of the last plan whose pages have all come. */
     public synchronized List<ServerStatus> servers() {
         return status != null && status.getServersAwake() + status.getServersAsleep() == 0 ? List.of() : servers;
+    }
+
+    /** The open ones, the most fundamental first. */
+    public synchronized List<Condition> conditions() {
+        return status == null ? List.of() : requireNonNullElse(status.getConditions(), List.of());
+    }
+
+    /** How many are open, by kind. It also counts those that a long list leaves out. */
+    public synchronized Map<String, Integer> conditionsByKind() {
+        return status == null ? Map.of() : requireNonNullElse(status.getConditionsByKind(), Map.of());
     }
 
     public synchronized List<AppStatus> apps() {

@@ -43,10 +43,6 @@ public enum ServerCondition {
         return !server.getSilent() && (server.getRegion() > 0 || of(server) == ON);
     }
 
-    public boolean needsAttention() {
-        return this == OFF || this == SILENT || this == IN_DOUBT || this == HELD;
-    }
-
     public String label() {
         return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }

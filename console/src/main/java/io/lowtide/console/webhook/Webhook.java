@@ -1,9 +1,14 @@
 package io.lowtide.console.webhook;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.HistoryEntry;
+import io.lowtide.avro.HistoryKind;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
+import io.lowtide.client.TopicSetup;
 import io.lowtide.client.Topics;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.console.feed.TopicFollower;
@@ -15,11 +20,12 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.config.ConfigException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Posts escalations to a URL as JSON. The URL may be a secret, so no message holds it. */
+/** Posts escalations and their ends to a URL as JSON. The URL may be a secret, so no message holds it. */
 public final class Webhook {
     private static final Logger LOG = LoggerFactory.getLogger(Webhook.class);
     private static final Duration LIMIT = Duration.ofSeconds(10);
@@ -46,24 +52,42 @@ public final class Webhook {
         }
     }
 
-    /** Posts each escalation of a real cluster from now on, in order, until the result is closed. */
+    /** Posts those of real clusters from now on, until the result is closed. The ends are in the history, where that is kept. */
     public AutoCloseable follow(Connection connection) {
-        TopicReader reader =
-                TopicReader.fromEnd(connection, List.of(connection.topics().escalations()), null);
+        Topics topics = connection.topics();
+        TopicReader reader = TopicReader.fromEnd(
+                connection,
+                TopicSetup.keepsHistory(connection)
+                        ? List.of(topics.escalations(), topics.history())
+                        : List.of(topics.escalations()),
+                null);
         TopicFollower follower = new TopicFollower();
         follower.start(
                 "lowtide-webhook", "Escalations are not posted to the webhook for now", List.of(reader), value -> {
                     if (value instanceof Decision decision && !Topics.isReplay(decision.getClusterId())) {
-                        deliver(decision, follower);
+                        deliver(
+                                decision.getId(),
+                                body(decision, decision.getClusterId(), decision.getExplanation()),
+                                follower);
+                    } else if (value instanceof HistoryEntry entry
+                            && entry.getKind() == HistoryKind.RESOLUTION
+                            && !Topics.isReplay(entry.getClusterId())) {
+                        String id = requireNonNull(entry.getDecisionId());
+                        deliver(
+                                id,
+                                body(entry, entry.getClusterId(), entry.getText())
+                                        .put("id", id)
+                                        .put("explanation", entry.getText()),
+                                follower);
                     }
                 });
         return follower;
     }
 
     /** Retries for about four minutes, doubling the wait each time. */
-    private void deliver(Decision escalation, TopicFollower follower) {
+    private void deliver(String decisionId, ObjectNode body, TopicFollower follower) {
         Http.Request request =
-                new Http.Request("POST", url, Map.of("Content-Type", "application/json"), body(escalation), LIMIT);
+                new Http.Request("POST", url, Map.of("Content-Type", "application/json"), JsonWriter.line(body), LIMIT);
         String problem = "";
         for (int tries = 0;
                 tries < MOST_TRIES && follower.staysOpenFor(Duration.ofSeconds(tries == 0 ? 0 : 1L << tries));
@@ -81,18 +105,18 @@ public final class Webhook {
                 problem = e.getClass().getSimpleName();
             }
         }
-        LOG.warn("Escalation {} could not be posted to the webhook: {}", escalation.getId(), problem);
+        LOG.warn("Escalation {} could not be posted to the webhook: {}", decisionId, problem);
     }
 
-    /** The decision, plus a {@code text} for chat tools that is escaped so that names cannot become links or mentions. */
-    private static String body(Decision escalation) {
-        String text = "Lowtide, cluster " + escalation.getClusterId() + ": " + escalation.getExplanation();
-        return JsonWriter.line(((ObjectNode) JsonWriter.tree(escalation))
+    /** The record, plus a {@code text} for chat tools that is escaped so that names cannot become links or mentions. */
+    private static ObjectNode body(SpecificRecord record, String clusterId, String words) {
+        String text = "Lowtide, cluster " + clusterId + ": " + words;
+        return ((ObjectNode) JsonWriter.tree(record))
                 .put(
                         "text",
                         text.replace("&", "&amp;")
                                 .replace("<", "&lt;")
                                 .replace(">", "&gt;")
-                                .replace("@", "@\u200b")));
+                                .replace("@", "@\u200b"));
     }
 }

@@ -34,11 +34,18 @@ function firstAndRest(key, items, wrap, total = items.length) {
     total > SHOWN_AT_FIRST && folded(key, `${figure(total - SHOWN_AT_FIRST, 0)} more`, wrap(items.slice(SHOWN_AT_FIRST)), unlisted)];
 }
 
-function showAttention({ attention, attentionCount }) {
-  byId("attention").hidden = !attention.length;
-  const item = ({ text, serverId, appId, timeMs }) => [
-    appId ? [guestLink(appId), ": "] : serverId && [serverLink(serverId), ": "], timeMs && `At ${clock(timeMs)}: `, text];
-  fill("attention-list", firstAndRest("attention", attention.map(item), bullets, attentionCount));
+function showAttention({ conditions = [], conditionsByKind = {} }) {
+  byId("attention").hidden = !conditions.length;
+  const item = ({ subject, serverId, appIds, sinceMs, cause, remedy }) => [
+    appIds.includes(subject) ? [guestLink(subject), ": "] : serverId && [serverLink(serverId), ": "],
+    cause, " ", node("b", {}, remedy), " ", node("span", { class: "small" }, `Since ${moment(sinceMs)}`)];
+  const total = Object.values(conditionsByKind).reduce((sum, number) => sum + number, 0);
+  fill("attention-list", firstAndRest("attention", conditions.map(item), bullets, total));
+}
+
+function showImmovable({ immovable, immovableCount }) {
+  byId("immovable").hidden = !immovable.length;
+  fill("immovable-list", firstAndRest("immovable", immovable.map(({ appId, text }) => [guestLink(appId), ": ", text]), bullets, immovableCount));
 }
 
 function showMaintenance(maintenance) {
@@ -129,15 +136,17 @@ async function loadCluster(statuses) {
   return () => {
     const { status, map } = overview;
     const among = (...conditions) => map.filter(([, condition]) => conditions.includes(condition)).length;
-    const others = [[among("asleep"), "asleep"], [among("waking", "shutting-down"), "switching"], [among("off", "silent", "in-doubt", "held"), "in trouble"]];
-    heading(`${status.clusterId}: ${figure(among("on", "drained"))} of ${count(map.length, "server")} on`,
+    const others = [[among("asleep"), "asleep"], [among("waking", "shutting-down"), "switching"],
+      [among("off"), "off"], [among("silent"), "silent"], [among("in-doubt"), "in doubt"], [among("held"), "held"]];
+    heading(`${status.clusterId}: ${status.conditionsByKind?.NO_TELEMETRY ? "no server reports" : `${figure(among("on", "drained"))} of ${count(map.length, "server")} on`}`,
       `${others.filter(([number]) => number).map(([number, what]) => `${figure(number)} ${what}. `).join("")}Policy ${status.policy.toLowerCase()}, as of ${clock(status.timeMs)}.`);
     showTrust(status);
-    showAttention(overview);
+    showAttention(status);
     showMaintenance(status.maintenance);
     showProposals(overview);
     showPlan(overview);
     showServers(overview);
+    showImmovable(overview);
     showFigures(status);
     showCharts(status, history);
     showFederation(status, statuses);

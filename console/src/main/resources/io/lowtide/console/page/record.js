@@ -2,7 +2,7 @@
 "use strict";
 
 const OUTCOMES = { DONE: ["Done", "good"], FAILED: ["Failed", "bad"], REFUSED: ["Refused", "busy"], EXPIRED: ["Expired", "bad"], SUPERSEDED: ["Superseded", "quiet"] };
-const ENTRY_KINDS = { COMMAND: ["Command", "order"], ESCALATION: ["Escalation", "bad"], PROPOSAL: ["Proposal", "order"], MAINTENANCE: ["Maintenance", "order"] };
+const ENTRY_KINDS = { COMMAND: ["Command", "order"], ESCALATION: ["Escalation", "bad"], RESOLUTION: ["Ended", "good"], PROPOSAL: ["Proposal", "order"], MAINTENANCE: ["Maintenance", "order"] };
 
 /** What is shown: its filter, how many entries the cluster had then, and whether older ones were asked for. */
 let record = {};

@@ -176,8 +176,8 @@ class StatusPageIT {
                     "servers-count", String.format(Locale.ROOT, "%,d of %,d servers, page 1", servers, servers));
             assertThat(browser.text("headline")).contains(HOSTILE);
             assertThat(browser.text("attention-list"))
-                    .startsWith(HOSTILE + ": Silent")
-                    .contains("its disk " + HOSTILE);
+                    .startsWith(HOSTILE + ": " + HOSTILE + " does not report; it held lost");
+            assertThat(browser.text("immovable-list")).contains("its disk " + HOSTILE);
             assertThat(browser.text("tiles"))
                     .containsPattern("[1-9][\\d.]* kWhsaved since")
                     .contains("EUR", "CO₂");

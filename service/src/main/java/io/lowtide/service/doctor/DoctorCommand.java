@@ -53,6 +53,7 @@ public final class DoctorCommand extends Subcommand {
                     webhook.probe();
                     list.ok("The webhook's server answers. Nothing was posted");
                 }));
+        list.attempt(() -> new ConditionsCheck(setup.cluster, list).run());
         exitStatus = list.conclude() ? ExitCode.OK : ExitCode.SOFTWARE;
     }
 }
