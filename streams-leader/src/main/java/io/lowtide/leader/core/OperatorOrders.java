@@ -155,9 +155,10 @@ final class OperatorOrders {
     }
 
     private String clearServer(Server server) {
-        doubts.clear(server);
-        escalations.endAll(open -> server.id().equals(open.getServerId())
-                && (open.getKind() == ConditionKind.GUESTS_DOWN || open.getKind() == ConditionKind.PROPOSAL_FAILED));
+        // Clearing a server that is off only lets it be woken, and its guests are then still down.
+boolean givesUpGuests = !server.power().down();
+doubts.clear(server);
+escalations.endAll(open -> server.id().equals(open.getServerId()) && (open.getKind() == ConditionKind.PROPOSAL_FAILED || (open.getKind() == ConditionKind.GUESTS_DOWN && givesUpGuests)));
         cluster.overrides().letSleep(server.id());
         cluster.overrides().endRejections(server.id());
         return "Cleared " + server.id() + ".";
