@@ -34,12 +34,13 @@ function firstAndRest(key, items, wrap, total = items.length) {
     total > SHOWN_AT_FIRST && folded(key, `${figure(total - SHOWN_AT_FIRST, 0)} more`, wrap(items.slice(SHOWN_AT_FIRST)), unlisted)];
 }
 
-function showAttention({ conditions = [], conditionsByKind = {} }) {
+function showAttention(status) {
+  const conditions = status.conditions ?? [];
   byId("attention").hidden = !conditions.length;
   const item = ({ subject, serverId, appIds, sinceMs, cause, remedy }) => [
     appIds.includes(subject) ? [guestLink(subject), ": "] : serverId && [serverLink(serverId), ": "],
     cause, " ", node("b", {}, remedy), " ", node("span", { class: "small" }, `Since ${moment(sinceMs)}`)];
-  const total = Object.values(conditionsByKind).reduce((sum, number) => sum + number, 0);
+  const total = Object.values(status.conditionsByKind ?? {}).reduce((sum, number) => sum + number, 0);
   fill("attention-list", firstAndRest("attention", conditions.map(item), bullets, total));
 }
 
