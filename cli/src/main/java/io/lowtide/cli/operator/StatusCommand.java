@@ -113,9 +113,9 @@ public final class StatusCommand extends ClusterCommand {
         return "\nN+" + failover.getSpareServers()
                 + (failover.getUnprotected() == 0
                         ? " holds: applications can restart" + loss
-                        : " does not hold: " + String.join(", ", failover.getUnprotectedAppIds())
-                                + (unnamed > 0 ? " and " + unnamed + " more" : "") + " would have nowhere to restart"
-                                + loss)
+                        : " does not hold for " + String.join(", ", failover.getUnprotectedAppIds())
+                                + (unnamed > 0 ? " and " + unnamed + " more" : "")
+                                + ": down, on a silent server, or with nowhere to restart" + loss)
                 + (failover.getImmovable() == 0
                         ? "."
                         : ". Nothing is promised for " + Units.count(failover.getImmovable(), "application")

@@ -1,23 +1,26 @@
 package io.lowtide.leader.failover;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.FailoverStatus;
+import io.lowtide.leader.plan.Arrival;
 import io.lowtide.leader.plan.Draft;
-import io.lowtide.leader.plan.ServerChanges;
 import io.lowtide.leader.plan.Step;
+import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Resources;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
-import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.BiConsumer;
-import java.util.function.UnaryOperator;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,21 +32,26 @@ public final class Failover {
 
     private final Draft round;
     private final Cluster cluster;
-    private final ServerChanges changedServers;
+    private final Map<CpuDemand, PlannedLosses> byDemand = new HashMap<>();
 
-    private @Nullable Losses planned;
     /** A search asks about its plan, and the checker then asks about the same one. */
     private @Nullable Answer latest;
 
-    private record Answer(Losses before, List<Step> steps, Optional<String> objection) {}
+    private record Answer(Losses before, List<Step> steps, Optional<Risk> risk) {}
+
+    /**
+     * The applications whose protection some steps would cost.
+     *
+     * @param onlyMargin they could still restart, but not if demand rose a little
+     */
+    public record Risk(List<App> apps, boolean onlyMargin) {}
 
     private Failover(Draft round) {
         this.round = round;
         cluster = round.cluster();
-        changedServers = new ServerChanges(round);
     }
 
-    /** It sees the round's draft, and not the steps of a fork. */
+    /** It sees the round's draft. Only a method that is given a fork sees the steps of that. */
     public static Failover of(Draft draft) {
         return draft.shared(Failover.class, Failover::new);
     }
@@ -52,57 +60,72 @@ public final class Failover {
         return cluster.settings().getSpareServers() > 0;
     }
 
-    /** Once the pending actions are done. */
-    private Losses planned() {
-        List<Server> servers = cluster.servers();
-        Collection<Server> changed = changedServers.next();
-        if (planned == null) {
-
-            planned = Losses.of(
-                    round,
-                    servers.stream()
-                            .map(server -> Member.planned(round, server))
-                            .toArray(Member[]::new),
-                    cluster.settings().getSpareServers());
-        } else {
-            Map<Integer, Member> changes = new HashMap<>();
-            for (Server server : changed) {
-                changes.put(cluster.indexOf(server), Member.planned(round, server));
-            }
-            planned = planned.with(changes);
-        }
-
-        return planned;
+    private PlannedLosses at(CpuDemand demand) {
+        return byDemand.computeIfAbsent(demand, unused -> new PlannedLosses(round, demand));
     }
 
     /** The applications that will be unprotected once the pending actions are done. */
     public List<App> unprotected() {
-        return wanted() ? List.copyOf(planned().stranded()) : List.of();
+        return unprotectedAfter(List.of());
     }
 
     /** The applications that would be unprotected after some more steps. */
     public List<App> unprotectedAfter(List<Step> steps) {
-        return wanted() ? List.copyOf(after(planned(), steps).stranded()) : List.of();
+        return stranded(CpuDemand.LATEST, steps);
     }
 
-    /** Why N+k forbids these steps, as a clause, if they would leave more applications unprotected. */
-    public Optional<String> objection(List<Step> steps) {
+    /** The applications that would be unprotected if demand grew as it may while a server wakes. */
+    public List<App> soonUnprotected() {
+        return stranded(CpuDemand.afterWake(round), List.of());
+    }
+
+    private List<App> stranded(CpuDemand demand, List<Step> steps) {
+        return wanted() ? List.copyOf(at(demand).after(at(demand).get(), steps).stranded()) : List.of();
+    }
+
+    /** Whether these steps would leave fewer applications unprotected. */
+    public boolean improvedBy(List<Step> steps) {
+        return improvedBy(CpuDemand.LATEST, steps);
+    }
+
+    /** The same for those that are {@link #soonUnprotected}. */
+    public boolean soonImprovedBy(List<Step> steps) {
+        return improvedBy(CpuDemand.afterWake(round), steps);
+    }
+
+    private boolean improvedBy(CpuDemand demand, List<Step> steps) {
+        if (!wanted()) {
+            return false;
+        }
+        Losses before = at(demand).get();
+        return !before.stranded().isEmpty() && at(demand).after(before, steps).compareStranded(before) < 0;
+    }
+
+    /** Present if these steps, after those of a draft, would leave more applications unprotected. */
+    public Optional<Risk> risk(Draft draft, List<Step> steps) {
         if (!wanted()) {
             return Optional.empty();
         }
-        Losses before = planned();
+        Losses before = at(strictestFor(steps)).in(draft);
         if (latest == null || !latest.before().equals(before) || !latest.steps().equals(steps)) {
-            latest = new Answer(before, List.copyOf(steps), objection(before, steps));
+            latest = new Answer(before, List.copyOf(steps), risk(losses -> losses.in(draft), steps));
         }
-        return latest.objection();
+        return latest.risk();
     }
 
-    /** Why N+k forbids a sleep that starts now, which cannot count on a server that has yet to come up. */
-    public Optional<String> objectionToSleep(Server server) {
+    /** The same for a sleep that starts now, which cannot count on a server that has yet to come up. */
+    public Optional<Risk> riskOfSleep(Draft draft, Server server) {
         if (!wanted()) {
             return Optional.empty();
         }
-        Losses all = planned();
+        // One that has been emptied is already left out of the planned state.
+        List<Step> stillOn = draft.dependable(server) ? List.of() : List.of(new Step.Wake(server.id()));
+        return risk(
+                losses -> losses.after(withoutThoseNotUp(losses.in(draft)), stillOn),
+                List.of(new Step.Sleep(server.id())));
+    }
+
+    private Losses withoutThoseNotUp(Losses all) {
         Map<Integer, Member> notUp = new HashMap<>();
         for (int index = 0; index < cluster.servers().size(); index++) {
             Member member = all.member(index);
@@ -110,76 +133,88 @@ public final class Failover {
                 notUp.put(index, new Member(member.held(), false));
             }
         }
-        // One that has been emptied is already left out of the planned state.
-        Losses before = all.with(notUp);
-        return objection(
-                round.dependable(server) ? before : after(before, List.of(new Step.Wake(server.id()))),
-                List.of(new Step.Sleep(server.id())));
+        return all.with(notUp);
     }
 
-    private Optional<String> objection(Losses before, List<Step> steps) {
-        Losses after = after(before, steps);
-        if (after.compareStranded(before) <= 0) {
-            return Optional.empty();
-        }
-        List<App> more = after.stranded().stream()
-                .filter(app -> !before.stranded().contains(app))
-                .toList();
-        return Optional.of(describe(more.isEmpty() ? List.copyOf(after.stranded()) : more));
+    private CpuDemand strictestFor(List<Step> steps) {
+        return steps.stream().anyMatch(Step.Sleep.class::isInstance) ? CpuDemand.forSleep(round) : CpuDemand.LATEST;
     }
 
-    /** Whether these steps would leave fewer applications unprotected. */
-    public boolean improvedBy(List<Step> steps) {
-        if (!wanted()) {
-            return false;
+    /** What restarts at one demand also does at a lower one, so most plans need only the first of these searches. */
+    private Optional<Risk> risk(Function<PlannedLosses, Losses> start, List<Step> steps) {
+        CpuDemand strictest = strictestFor(steps);
+        List<CpuDemand> demands = strictest.equals(CpuDemand.LATEST)
+                ? List.of(strictest)
+                : Stream.of(strictest, CpuDemand.afterWake(round), CpuDemand.LATEST)
+                        .distinct()
+                        .toList();
+        Optional<Risk> risk = Optional.empty();
+        for (CpuDemand demand : demands) {
+            boolean margin = !demand.equals(CpuDemand.LATEST);
+            if (margin && risk.isPresent()) {
+                continue;
+            }
+            Losses before = start.apply(at(demand));
+            Losses after = at(demand).after(before, steps);
+            if (after.stranded().isEmpty()) {
+                break;
+            }
+            if (after.compareStranded(before) > 0) {
+                List<App> more = after.stranded().stream()
+                        .filter(app -> !before.stranded().contains(app))
+                        .toList();
+                risk = Optional.of(new Risk(more.isEmpty() ? List.copyOf(after.stranded()) : more, margin));
+            }
         }
-        Losses before = planned();
-        return !before.stranded().isEmpty() && after(before, steps).compareStranded(before) < 0;
+        return risk;
+    }
+
+    /** Whether the rules would let an application restart on a server that held nothing else. */
+    public boolean mayRestartOn(App app, Server server) {
+        List<App> apps = List.of(app);
+        return round.rules()
+                .againstArrival(
+                        Arrival.byRestart(apps, Resources.neededBy(apps), new Occupancy(server, List.of(), List.of())))
+                .isEmpty();
     }
 
     /** A clause that names some unprotected applications. */
     public String describe(List<App> apps) {
-        return Units.names(apps.stream().map(App::id).toList()) + " would have nowhere to restart after the loss of "
+        return describe(new Risk(apps, false));
+    }
+
+    public String describe(Risk risk) {
+        return Units.names(risk.apps().stream().map(App::id).toList())
+                + (risk.onlyMargin() ? " would have too little margin of CPU" : " would have nowhere")
+                + " to restart after the loss of "
                 + Units.count(cluster.settings().getSpareServers(), "server") + " (spareServers)";
     }
 
-    private Losses after(Losses before, List<Step> steps) {
-        Map<Integer, Member> changes = new HashMap<>();
-        BiConsumer<Server, UnaryOperator<Member>> change = (server, how) -> changes.compute(
-                cluster.indexOf(server), (index, member) -> how.apply(member == null ? before.member(index) : member));
-        for (Step step : steps) {
-            Server server = step.server(cluster);
-            if (step instanceof Step.Arrive arrive) {
-                List<App> apps = List.of(arrive.app(cluster));
-                Server source = apps.get(0).host();
-                if (source != null) {
-                    change.accept(source, member -> new Member(member.held().minus(apps), member.survives()));
-                }
-                change.accept(
-                        server,
-                        member -> new Member(member.held().plus(apps, Resources.neededBy(apps)), member.survives()));
-            } else if (step instanceof Step.Wake) {
-                change.accept(server, member -> new Member(member.held(), true));
-            } else if (step instanceof Step.Sleep) {
-                change.accept(server, member -> new Member(new Occupancy(server, List.of(), List.of()), false));
-            }
-        }
-        return before.with(changes);
-    }
-
-    /** Whether it holds at this moment, whatever is planned. Null if no spare is asked for. */
+    /**
+     * Whether it holds at this moment, whatever is planned. An application that is down, or whose server is silent, is
+     * unprotected too. Null if no spare is asked for.
+     */
     public @Nullable FailoverStatus status() {
         if (!wanted()) {
             return null;
         }
-        Losses all = planned();
+        Losses all = at(CpuDemand.LATEST).get();
         Map<Integer, Member> changes = new HashMap<>();
+        Set<App> unprotected = new HashSet<>();
         int immovable = 0;
         for (int index = 0; index < cluster.servers().size(); index++) {
             Server server = cluster.servers().get(index);
             Member present = Member.present(server);
             if (!present.equals(all.member(index))) {
                 changes.put(index, present);
+            }
+            if (!server.reporting()) {
+                unprotected.addAll(server.apps());
+            }
+            for (Action action : server.incoming()) {
+                if (action.isRestart()) {
+                    unprotected.add(requireNonNull(action.arriving()));
+                }
             }
             for (App app : server.load().summary().anyHeldBack() ? server.apps() : List.<App>of()) {
                 immovable += app.rules().pinned()
@@ -189,11 +224,11 @@ public final class Failover {
                         : 0;
             }
         }
-        Set<App> stranded = all.with(changes).stranded();
+        unprotected.addAll(all.with(changes).stranded());
         return new FailoverStatus(
                 cluster.settings().getSpareServers(),
-                stranded.size(),
-                stranded.stream().map(App::id).sorted().limit(MOST_NAMED).toList(),
+                unprotected.size(),
+                unprotected.stream().map(App::id).sorted().limit(MOST_NAMED).toList(),
                 immovable);
     }
 }

@@ -3,7 +3,6 @@ package io.lowtide.leader.failover;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Occupancy;
-import io.lowtide.leader.state.Resources;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -29,12 +28,13 @@ final class Losses {
     private static final int MOST_FEWER = 3;
 
     private final Draft draft;
+    private final CpuDemand demand;
     private final int k;
     private final boolean bySets;
     private final Member[] members;
 
     /** No survivor has more free than this. */
-    private Resources mostFree;
+    private Room mostFree;
 
     private @Nullable Losses ofOneFewer;
 
@@ -47,7 +47,7 @@ final class Losses {
     private final Set<App> stranded = new LinkedHashSet<>();
 
     /** The members are in the order of the cluster's servers. */
-    static Losses of(Draft draft, Member[] members, int k) {
+    static Losses of(Draft draft, CpuDemand demand, Member[] members, int k) {
         long counted = Arrays.stream(members).filter(Member::counts).count();
         double sets = 1;
         for (int chosen = 0; chosen < Math.min(k, counted); chosen++) {
@@ -59,11 +59,12 @@ final class Losses {
         Arrays.fill(unjudged, ANY_SERVER);
         return new Losses(
                 draft,
+                demand,
                 k,
                 k > 1 && sets <= MOST_SETS,
                 members,
                 all,
-                Resources.neededBy(List.of()),
+                Room.NONE,
                 new RestartSearch.Outcome[members.length],
                 unjudged);
     }
@@ -79,19 +80,21 @@ final class Losses {
             next[index] = member;
             changed.set(index);
         });
-        return new Losses(draft, k, bySets, next, changed, mostFree, outcomes.clone(), dependencies.clone());
+        return new Losses(draft, demand, k, bySets, next, changed, mostFree, outcomes.clone(), dependencies.clone());
     }
 
     private Losses(
             Draft draft,
+            CpuDemand demand,
             int k,
             boolean bySets,
             Member[] members,
             BitSet changed,
-            Resources earlierMostFree,
+            Room earlierMostFree,
             RestartSearch.@Nullable Outcome[] outcomes,
             long[] dependencies) {
         this.draft = draft;
+        this.demand = demand;
         this.bySets = bySets;
         this.members = members;
         this.outcomes = outcomes;
@@ -128,7 +131,7 @@ final class Losses {
         if (stranded.isEmpty()) {
             // The bound may date from a survivor that is gone, and each search that fails would then visit every
             // server.
-            mostFree = mostFreeAmong(IntStream.range(0, members.length), Resources.neededBy(List.of()));
+            mostFree = mostFreeAmong(IntStream.range(0, members.length), Room.NONE);
         }
         stranded.addAll(outcome.stranded());
     }
@@ -151,8 +154,8 @@ final class Losses {
             List<App> apps = lost.stream()
                     .flatMap(index -> members[index].held().apps().stream())
                     .toList();
-            stranded.addAll(new RestartSearch(draft, members, index -> !lost.contains(index), mostFree)
-                    .restart(apps, 0)
+            stranded.addAll(new RestartSearch(draft, demand, members, index -> !lost.contains(index), mostFree)
+                    .assign(apps, 0)
                     .stranded());
             return;
         }
@@ -170,16 +173,16 @@ final class Losses {
         for (int pool = 0; pool < pools && !held.vacant(); pool++) {
             int own = pool;
             outcome = outcome.and(
-                    new RestartSearch(draft, members, index -> index != lost && index % pools == own, mostFree)
+                    new RestartSearch(draft, demand, members, index -> index != lost && index % pools == own, mostFree)
                             .restart(held, lost));
         }
         return outcome;
     }
 
-    private Resources mostFreeAmong(IntStream indexes, Resources least) {
+    private Room mostFreeAmong(IntStream indexes, Room least) {
         return indexes.filter(index -> members[index].survives())
-                .mapToObj(index -> members[index].held().free())
-                .reduce(least, Resources::max);
+                .mapToObj(index -> demand.roomOn(members[index].held()))
+                .reduce(least, Room::max);
     }
 
     /** Positive if this strands more than the other. A tie is settled by what the loss of one server fewer would strand. */
@@ -190,7 +193,7 @@ final class Losses {
 
     private Losses ofOneFewer() {
         if (ofOneFewer == null) {
-            ofOneFewer = of(draft, members, Math.min(k - 1, MOST_FEWER));
+            ofOneFewer = of(draft, demand, members, Math.min(k - 1, MOST_FEWER));
         }
         return ofOneFewer;
     }

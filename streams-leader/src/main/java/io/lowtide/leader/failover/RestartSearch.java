@@ -5,16 +5,14 @@ import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Resource;
-import io.lowtide.leader.state.Resources;
 import io.lowtide.model.Boundaries;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.IntPredicate;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -25,11 +23,23 @@ final class RestartSearch {
 
     private static final int MOST_STEPS = 50_000;
 
+    /** No two guests are alike in CPU, so among many of them the search only reorders the last few, and soon gains no more. */
+    private static final int MOST_UNITS_SEARCHED_FOR_CPU = 12;
+
+    private static final int MOST_STEPS_AMONG_MANY = 500;
+
+    private static final Comparator<RestartUnit> MOST_MEMORY_FIRST = hardestFirst(RestartUnit::memoryMib);
+    private static final Comparator<RestartUnit> MOST_CPU_FIRST = hardestFirst(RestartUnit::cpuMhz);
+
     private final Draft draft;
+    private final CpuDemand demand;
     private final Member[] members;
     private final IntPredicate mayTake;
-    private final Resources mostFree;
-    private int steps;
+    private final Room mostFree;
+    private int stepsLeft;
+
+    /** Whether a unit has been turned away by CPU alone. */
+    private boolean cpuBinds;
 
     /** What found no place, and the survivors on which the others' places depend. */
     @SuppressWarnings("ArrayRecordComponent") // It is never compared.
@@ -57,153 +67,165 @@ final class RestartSearch {
         }
     }
 
-    /** An application, or an affinity group. */
-    private record Unit(List<App> apps, Resources needs, boolean restricted) {
-        double mib() {
-            return needs.get(Resource.PROMISED_MEMORY);
+    /** A survivor, by its place among the members, with what the search has put on it. */
+    record Survivor(int index, Occupancy held, Room free) {
+        Survivor plus(RestartUnit unit) {
+            Occupancy next = held.plus(unit.apps(), unit.needs().resources());
+            return new Survivor(index, next, new Room(next.free(), free.cpuMhz() - unit.cpuMhz()));
+        }
+    }
+
+    /** The survivors await the applications that restart on them. */
+    record Assignment(List<Survivor> survivors, List<App> stranded) {
+        Outcome outcome() {
+            int[] used = new int[survivors.size()];
+            Arrays.setAll(used, place -> survivors.get(place).index());
+            return new Outcome(stranded, used);
         }
     }
 
     /** No survivor has more free than the given amounts. */
-    RestartSearch(Draft draft, Member[] members, IntPredicate mayTake, Resources mostFree) {
+    RestartSearch(Draft draft, CpuDemand demand, Member[] members, IntPredicate mayTake, Room mostFree) {
         this.draft = draft;
+        this.demand = demand;
         this.members = members;
         this.mayTake = index -> members[index].survives() && mayTake.test(index);
         this.mostFree = mostFree;
     }
 
-    /** Restarts what one server held.  In a large cluster all that it holds often fits on the next survivor, which needs no search. */
+    private static Comparator<RestartUnit> hardestFirst(ToDoubleFunction<RestartUnit> size) {
+        return (one, other) -> one.restricted() == other.restricted()
+                ? Double.compare(size.applyAsDouble(other), size.applyAsDouble(one))
+                : one.restricted() ? -1 : 1;
+    }
+
+    /** Restarts what one server held. In a large cluster all that it holds often fits on the next survivor, which needs no search. */
     Outcome restart(Occupancy lost, int first) {
         int next = first;
         for (int step = 1; step < members.length && !mayTake.test(next); step++) {
             next = (first + step) % members.length;
         }
-        return mayTake.test(next) && fits(new Unit(lost.apps(), lost.needs(), true), members[next].held())
+        RestartUnit all = new RestartUnit(lost.apps(), new Room(lost.needs(), demand.mhz(lost.load())), true);
+        return mayTake.test(next) && fits(all, survivor(next))
                 ? new Outcome(List.of(), new int[] {next})
-                : restart(lost.apps(), first);
+                : assign(lost.apps(), first).outcome();
     }
 
     /** Survivors are tried from the given one on, so that the losses of a large cluster do not all depend on the same few. */
-    Outcome restart(List<App> lost, int first) {
-        List<Unit> units = units(lost);
-        Outcome outcome = firstFit(units, first);
-        if (outcome.stranded().isEmpty()) {
-            return outcome;
+    Assignment assign(List<App> lost, int first) {
+        cpuBinds = false;
+        List<RestartUnit> units = RestartUnit.allOf(lost, demand);
+        units.sort(MOST_MEMORY_FIRST);
+        Assignment best = firstFit(units, first);
+        if (!best.stranded().isEmpty() && cpuBinds) {
+            List<RestartUnit> byCpu = units.stream().sorted(MOST_CPU_FIRST).toList();
+            Assignment other = firstFit(byCpu, first);
+            if (other.stranded().size() < best.stranded().size()) {
+                best = other;
+                units = byCpu;
+            }
         }
-        List<Integer> survivors = IntStream.range(0, members.length)
+        if (best.stranded().isEmpty()) {
+            return best;
+        }
+        List<Survivor> survivors = IntStream.range(0, members.length)
                 .filter(mayTake)
                 .limit(MOST_SURVIVORS_SEARCHED + 1)
-                .boxed()
+                .mapToObj(this::survivor)
                 .toList();
-        return survivors.size() > MOST_SURVIVORS_SEARCHED ? outcome : exhaustive(units, survivors, outcome);
+        return survivors.size() > MOST_SURVIVORS_SEARCHED ? best : exhaustive(units, survivors, best);
     }
 
-    /** The hardest to place come first. A pinned application is not to run elsewhere. */
-    private List<Unit> units(List<App> lost) {
-        List<Unit> units = new ArrayList<>(lost.size());
-        Map<String, List<App>> groups = new LinkedHashMap<>();
-        for (App app : lost) {
-            String group = app.rules().affinityGroup();
-            if (app.rules().pinned()) {
-                continue;
-            }
-            if (group == null) {
-                units.add(unit(List.of(app)));
-            } else {
-                groups.computeIfAbsent(group, unused -> new ArrayList<>()).add(app);
-            }
+    private Survivor survivor(int index) {
+        Occupancy held = members[index].held();
+        return new Survivor(index, held, demand.roomOn(held));
+    }
+
+    private boolean hasRoom(Room free, RestartUnit unit) {
+        if (free.covers(unit.needs())) {
+            return true;
         }
-        groups.values().forEach(group -> units.add(unit(group)));
-        units.sort((one, other) -> one.restricted() == other.restricted()
-                ? Double.compare(other.mib(), one.mib())
-                : one.restricted() ? -1 : 1);
-        return units;
+        cpuBinds = cpuBinds || free.resources().cover(unit.needs().resources());
+        return false;
     }
 
-    private Unit unit(List<App> apps) {
-        boolean restricted = false;
-        for (App app : apps) {
-            restricted |= app.rules().restrictsPlace()
-                    || app.mobility().moveLimits() != null
-                    || !app.claims().isEmpty()
-                    || app.keepsApart();
-        }
-        return new Unit(apps, Resources.neededBy(apps), restricted);
-    }
-
-    private boolean fits(Unit unit, Occupancy held) {
-        return held.free().cover(unit.needs())
+    private boolean fits(RestartUnit unit, Survivor survivor) {
+        return hasRoom(survivor.free(), unit)
                 && draft.rules()
-                        .againstArrival(Arrival.byRestart(unit.apps(), unit.needs(), held))
+                        .againstArrival(
+                                Arrival.byRestart(unit.apps(), unit.needs().resources(), survivor.held()))
                         .isEmpty();
     }
 
-    private Outcome firstFit(List<Unit> units, int first) {
+    private Assignment firstFit(List<RestartUnit> units, int first) {
         List<App> stranded = new ArrayList<>(0);
-        List<Integer> used = new ArrayList<>(2);
-        List<Occupancy> filled = new ArrayList<>(2);
-        for (Unit unit : units) {
+        List<Survivor> used = new ArrayList<>(2);
+        for (RestartUnit unit : units) {
             int place = 0;
-            while (place < used.size() && !fits(unit, filled.get(place))) {
+            while (place < used.size() && !fits(unit, used.get(place))) {
                 place++;
             }
-            for (int step = 0; place == used.size() && step < members.length && mostFree.cover(unit.needs()); step++) {
+            for (int step = 0; place == used.size() && step < members.length && hasRoom(mostFree, unit); step++) {
                 int index = (first + step) % members.length;
-                if (mayTake.test(index) && fits(unit, members[index].held()) && !used.contains(index)) {
-                    used.add(index);
-                    filled.add(members[index].held());
+                if (mayTake.test(index) && fits(unit, survivor(index)) && !isAmong(index, used)) {
+                    used.add(survivor(index));
                 }
             }
             if (place < used.size()) {
-                filled.set(place, filled.get(place).plus(unit.apps(), unit.needs()));
+                used.set(place, used.get(place).plus(unit));
             } else {
                 stranded.addAll(unit.apps());
             }
         }
-        return new Outcome(stranded, indexes(used));
+        return new Assignment(used, stranded);
     }
 
-    private static int[] indexes(List<Integer> list) {
-        int[] array = new int[list.size()];
-        Arrays.setAll(array, list::get);
-        return array;
+    private static boolean isAmong(int index, List<Survivor> survivors) {
+        for (Survivor survivor : survivors) {
+            if (survivor.index() == index) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** What fits on no survivor even alone is set aside, so that it does not hide whether the rest is protected. */
-    private Outcome exhaustive(List<Unit> units, List<Integer> survivors, Outcome firstFit) {
-        Occupancy[] filled = survivors.stream()
-                .map(index -> members[index].held())
-                .sorted(Comparator.comparingDouble(held -> held.free().get(Resource.PROMISED_MEMORY)))
-                .toArray(Occupancy[]::new);
+    private Assignment exhaustive(List<RestartUnit> units, List<Survivor> survivors, Assignment firstFit) {
+        Survivor[] filled = survivors.stream()
+                .sorted(Comparator.comparingDouble(
+                        survivor -> survivor.free().resources().get(Resource.PROMISED_MEMORY)))
+                .toArray(Survivor[]::new);
         List<App> hopeless = new ArrayList<>();
-        List<Unit> rest = new ArrayList<>();
-        for (Unit unit : units) {
-            if (Arrays.stream(filled).anyMatch(held -> fits(unit, held))) {
+        List<RestartUnit> rest = new ArrayList<>();
+        for (RestartUnit unit : units) {
+            if (Arrays.stream(filled).anyMatch(survivor -> fits(unit, survivor))) {
                 rest.add(unit);
             } else {
                 hopeless.addAll(unit.apps());
             }
         }
-        boolean better = hopeless.size() < firstFit.stranded().size() && assign(rest, 0, 0, filled);
-        return new Outcome(better ? hopeless : firstFit.stranded(), indexes(survivors));
+        stepsLeft = cpuBinds && rest.size() > MOST_UNITS_SEARCHED_FOR_CPU ? MOST_STEPS_AMONG_MANY : MOST_STEPS;
+        return hopeless.size() < firstFit.stranded().size() && place(rest, 0, 0, filled)
+                ? new Assignment(List.of(filled), hopeless)
+                : firstFit;
     }
 
-    private boolean assign(List<Unit> units, int next, int previousPlace, Occupancy[] filled) {
+    private boolean place(List<RestartUnit> units, int next, int previousPlace, Survivor[] filled) {
         if (next == units.size()) {
             return true;
         }
-        if (++steps > MOST_STEPS || !enoughInSum(units.subList(next, units.size()), filled)) {
+        if (--stepsLeft < 0 || !enoughInSum(units.subList(next, units.size()), filled)) {
             return false;
         }
-        Unit unit = units.get(next);
+        RestartUnit unit = units.get(next);
         // Swapping two like applications gives nothing new, so the later one never goes to an earlier survivor.
-        for (int place = next > 0 && alike(unit, units.get(next - 1)) ? previousPlace : 0;
-                place < filled.length;
+        for (int place = next > 0 && unit.isLike(units.get(next - 1)) ? previousPlace : 0;
+                place < filled.length && stepsLeft >= 0;
                 place++) {
-            Occupancy before = filled[place];
+            Survivor before = filled[place];
             if (fits(unit, before)) {
-                filled[place] = before.plus(unit.apps(), unit.needs());
-                if (assign(units, next + 1, place, filled)) {
+                filled[place] = before.plus(unit);
+                if (place(units, next + 1, place, filled)) {
                     return true;
                 }
                 filled[place] = before;
@@ -212,31 +234,28 @@ final class RestartSearch {
         return false;
     }
 
-    private static boolean alike(Unit one, Unit other) {
-        return !one.restricted()
-                && !other.restricted()
-                && one.needs().cover(other.needs())
-                && other.needs().cover(one.needs())
-                && one.apps().get(0).sizeMhz() == other.apps().get(0).sizeMhz();
-    }
-
-    /** Room that is too small for even the smallest of them does not count. */
-    private static boolean enoughInSum(List<Unit> units, Occupancy[] filled) {
+    private static boolean enoughInSum(List<RestartUnit> units, Survivor[] filled) {
         for (Resource resource : Resource.values()) {
-            double needed = 0;
-            double smallest = Double.POSITIVE_INFINITY;
-            for (Unit unit : units) {
-                needed += unit.needs().get(resource);
-                smallest = Math.min(smallest, unit.needs().get(resource));
-            }
-            for (Occupancy held : filled) {
-                double free = held.free().get(resource) + Boundaries.TOLERANCE;
-                needed -= free >= smallest ? free : 0;
-            }
-            if (needed > 0) {
+            if (!enoughInSum(units, filled, room -> room.resources().get(resource))) {
                 return false;
             }
         }
-        return true;
+        return enoughInSum(units, filled, Room::cpuMhz);
+    }
+
+    /** Room that is too small for even the smallest of them does not count. */
+    private static boolean enoughInSum(List<RestartUnit> units, Survivor[] filled, ToDoubleFunction<Room> amount) {
+        double needed = 0;
+        double smallest = Double.POSITIVE_INFINITY;
+        for (RestartUnit unit : units) {
+            double own = amount.applyAsDouble(unit.needs());
+            needed += own;
+            smallest = Math.min(smallest, own);
+        }
+        for (Survivor survivor : filled) {
+            double free = amount.applyAsDouble(survivor.free()) + Boundaries.TOLERANCE;
+            needed -= free >= smallest ? free : 0;
+        }
+        return needed <= 0;
     }
 }

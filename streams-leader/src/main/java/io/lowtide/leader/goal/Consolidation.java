@@ -1,6 +1,7 @@
 package io.lowtide.leader.goal;
 
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.leader.failover.Failover;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.RoomSearch;
@@ -16,6 +17,7 @@ import io.lowtide.leader.plan.RuleCheck;
 import io.lowtide.leader.plan.ServerTally;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.policy.Policy;
+import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Resource;
@@ -36,6 +38,10 @@ import org.jspecify.annotations.Nullable;
 /** Empties servers that do too little. Every move of an evacuation is planned before one of them starts. */
 final class Consolidation {
     private static final int MOST_ROOM_SEARCHES = 8;
+
+    /** Of the applications that an evacuation would leave unprotected, those whose places it then tries to spare. */
+    private static final int MOST_EXPOSED = 8;
+
     private static final long CALM_BEFORE_MAKING_ROOM_MS = Duration.ofDays(7).toMillis();
 
     private final Draft draft;
@@ -194,15 +200,39 @@ final class Consolidation {
             return blocked(server, noRoom.get());
         }
         Optional<Objection> unprotected = rules.againstResult(moves.steps());
-        if (unprotected.isPresent()) {
-            // Free room that is spread over many servers takes no large application, so the roomiest are left alone.
-            moves = draft.fork();
-            if (placeAll(moves, server, groups, roomiestBesides(server)).isPresent()
-                    || rules.againstResult(moves.steps()).isPresent()) {
-                return blocked(server, unprotected.get());
-            }
+        if (unprotected.isEmpty()) {
+            return planIfWorthIt(server, moves);
         }
-        return planIfWorthIt(server, moves);
+        List<App> exposed = Failover.of(draft)
+                .risk(draft, moves.steps())
+                .map(Failover.Risk::apps)
+                .orElse(List.of());
+        // Free room that is spread over many servers takes no large application, so the roomiest are left alone.
+        return gatherAvoiding(server, groups, roomiestBesides(server))
+                .or(() -> gatherAvoiding(server, groups, onlyPlacesOf(exposed)))
+                .orElseGet(() -> blocked(server, unprotected.get()));
+    }
+
+    private Optional<Outcome> gatherAvoiding(Server server, List<MoveGroup> groups, Set<Server> leftOut) {
+        Draft moves = draft.fork();
+        return leftOut.isEmpty()
+                        || placeAll(moves, server, groups, leftOut).isPresent()
+                        || rules.againstResult(moves.steps()).isPresent()
+                ? Optional.empty()
+                : Optional.of(planIfWorthIt(server, moves));
+    }
+
+    /** The targets of those applications that may restart on only some, whose room is not for guests that can run anywhere. */
+    private Set<Server> onlyPlacesOf(List<App> exposed) {
+        Failover failover = Failover.of(draft);
+        return exposed.stream()
+                .limit(MOST_EXPOSED)
+                .map(app -> targets().stream()
+                        .filter(server -> failover.mayRestartOn(app, server))
+                        .toList())
+                .filter(places -> places.size() < targets().size())
+                .flatMap(List::stream)
+                .collect(Collectors.toSet());
     }
 
     private Set<Server> roomiestBesides(Server source) {

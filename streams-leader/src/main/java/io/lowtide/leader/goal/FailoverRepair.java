@@ -59,11 +59,29 @@ final class FailoverRepair {
     static List<Task> tasks(Draft draft) {
         FailoverRepair repair = new FailoverRepair(draft);
         ApprovalNeed need = draft.cluster().maintenance().running() ? ApprovalNeed.NEVER : ApprovalNeed.UNDER_ALL;
+        Task ahead = Task.repeated(ApprovalNeed.NEVER, repair::wakeAhead);
         return need.waits(draft.cluster().settings())
                 ? List.of(
                         Task.repeated(ApprovalNeed.NEVER, () -> repair.next(true, false)),
+                        ahead,
                         Task.repeated(need, () -> repair.next(false, true)))
-                : List.of(Task.repeated(need, () -> repair.next(true, true)));
+                : List.of(Task.repeated(need, () -> repair.next(true, true)), ahead);
+    }
+
+    /** A wake that came only once N+k was broken would leave it so for as long as the wake takes. */
+    private List<Outcome> wakeAhead() {
+        if (plans++ >= MOST_PLANS || cluster.servers().stream().noneMatch(draft.rules()::mayWake)) {
+            return List.of();
+        }
+        List<App> exposed = failover.soonUnprotected();
+        return exposed.isEmpty()
+                ? List.of()
+                : toTry(exposed).stream()
+                        .flatMap(app -> wakes(app, draft.rules()::mayWake, failover::soonImprovedBy).stream())
+                        .limit(1)
+                        .<Outcome>map(wakes -> new Plan(
+                                ReasonCode.SPARE_CAPACITY, wakes, failover.describe(new Failover.Risk(exposed, true))))
+                        .toList();
     }
 
     private List<Outcome> next(boolean byWakes, boolean byMoves) {
@@ -75,14 +93,16 @@ final class FailoverRepair {
         Function<List<Step>, List<Outcome>> plan =
                 steps -> List.of(new Plan(ReasonCode.SPARE_CAPACITY, steps, failover.describe(unprotected)));
         Optional<List<Step>> wakes = tried.stream()
-                .flatMap(app -> wakes(app, draft.rules()::mayWake).stream())
+                .flatMap(app -> wakes(app, draft.rules()::mayWake, failover::improvedBy).stream())
                 .findFirst();
         if (wakes.isPresent()) {
             return byWakes ? plan.apply(wakes.get()) : List.of();
         }
         // A server that may wake in a few minutes is better than moves, and no cause for alarm.
         if (!byMoves
-                || tried.stream().anyMatch(app -> wakes(app, this::mayWakeSoon).isPresent())) {
+                || tried.stream()
+                        .anyMatch(app -> wakes(app, this::mayWakeSoon, failover::improvedBy)
+                                .isPresent())) {
             return List.of();
         }
         return tried.stream()
@@ -109,7 +129,7 @@ final class FailoverRepair {
     }
 
     /** One more server may not be enough, since it can be among those that are lost. */
-    private Optional<List<Step>> wakes(App app, Predicate<Server> sleeps) {
+    private Optional<List<Step>> wakes(App app, Predicate<Server> sleeps, Predicate<List<Step>> helps) {
         MoveGroup group = groupOf(app);
         List<Step> wakes = cluster.servers().stream()
                 .filter(server -> server.incoming().isEmpty()
@@ -128,7 +148,7 @@ final class FailoverRepair {
                                         Math.min(
                                                 wakes.size(), cluster.settings().getSpareServers()))
                                 .mapToObj(count -> wakes.subList(0, count)))
-                .filter(failover::improvedBy)
+                .filter(helps)
                 .findFirst();
     }
 

@@ -44,7 +44,9 @@ final class Sleeps {
                 .map(server -> Task.once(
                         server.proposalId() == null ? ApprovalNeed.UNDER_POWER : ApprovalNeed.NEVER,
                         () -> Optional.of(sleep(draft, server))));
-        Task advice = new Task(ApprovalNeed.NEVER, false, () -> advice(draft, requireNonNull(bySwitchable.get(false))));
+        // The advice comes after the sleeps that are proposed, so that it counts them as made.
+        Task advice =
+                new Task(ApprovalNeed.UNDER_POWER, false, () -> advice(draft, requireNonNull(bySwitchable.get(false))));
         return Stream.concat(sleeps, Stream.of(advice)).toList();
     }
 

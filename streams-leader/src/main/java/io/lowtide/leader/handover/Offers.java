@@ -147,7 +147,7 @@ public final class Offers {
                                         server,
                                         ServerTally.planned(draft)
                                                         .without(server)
-                                                        .capacityMhzWithoutLargest(0)
+                                                        .capacityMhz()
                                                 + server.load().reserved().meanMhz())
                                 .isEmpty())
                 .map(this::bid)

@@ -135,6 +135,13 @@ public final class Draft {
         return Collections.unmodifiableList(steps);
     }
 
+    /** The steps by which it differs from the round's draft. */
+    public List<Step> stepsInForks() {
+        return parent == null
+                ? List.of()
+                : Stream.concat(parent.stepsInForks().stream(), steps.stream()).toList();
+    }
+
     public Plan toPlan(ReasonCode reason, String cause) {
         return new Plan(reason, steps, cause);
     }

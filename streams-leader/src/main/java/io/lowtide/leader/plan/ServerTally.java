@@ -5,13 +5,10 @@ import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.BitSet;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
 import java.util.function.Predicate;
 
 /** Some of a draft's servers, with their number and their CPU. It is good until the draft or the cluster next changes. */
@@ -21,9 +18,6 @@ public final class ServerTally {
     private final BitSet included;
     /** By name, the cluster's servers in each group that has been asked about. */
     private final Map<String, BitSet> groups;
-
-    /** How many members have each capacity, largest first. */
-    private final NavigableMap<Double, Integer> sizes;
 
     private double capacityMhz;
 
@@ -66,14 +60,12 @@ public final class ServerTally {
         this.cluster = cluster;
         included = new BitSet();
         groups = new HashMap<>();
-        sizes = new TreeMap<>(Comparator.reverseOrder());
     }
 
     private ServerTally(ServerTally other) {
         cluster = other.cluster;
         included = (BitSet) other.included.clone();
         groups = other.groups;
-        sizes = new TreeMap<>(other.sizes);
 
         capacityMhz = other.capacityMhz;
     }
@@ -120,7 +112,6 @@ public final class ServerTally {
                 included.flip(index);
                 int sign = included.get(index) ? 1 : -1;
                 capacityMhz += sign * server.spec().fullCapacityMhz();
-                sizes.merge(server.spec().fullCapacityMhz(), sign, Integer::sum);
             }
         }
         return this;
@@ -142,18 +133,8 @@ public final class ServerTally {
         return both.cardinality();
     }
 
-    /** Their capacity at full speed, less that of so many of the largest. */
-    public double capacityMhzWithoutLargest(int largest) {
-        double leftMhz = capacityMhz;
-        int wanted = largest;
-        for (Map.Entry<Double, Integer> size : sizes.entrySet()) {
-            if (wanted == 0) {
-                break;
-            }
-            int taken = Math.min(wanted, size.getValue());
-            leftMhz -= taken * size.getKey();
-            wanted -= taken;
-        }
-        return leftMhz;
+    /** At full speed. */
+    public double capacityMhz() {
+        return capacityMhz;
     }
 }

@@ -4,28 +4,50 @@ import static io.lowtide.leader.plan.Objection.Kind.NEED;
 
 import io.lowtide.avro.FailoverStatus;
 import io.lowtide.leader.failover.Failover;
+import io.lowtide.leader.plan.Absence;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Rule;
 import io.lowtide.leader.plan.Stage;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.Server;
+import io.lowtide.model.Units;
 import java.util.List;
 import java.util.Optional;
 
 /** N+k: no plan leaves more applications without a place to restart after the loss of {@code spareServers} servers. */
-final class RestartRoom implements Rule.OnResult, Rule.OnSleep {
+final class RestartRoom implements Rule.OnResult, Rule.OnAbsence, Rule.OnSleep {
     @Override
     public Optional<Objection> againstResult(Draft draft, List<Step> steps) {
         Failover failover = Failover.of(draft);
         if (steps.isEmpty() || !(steps.get(steps.size() - 1) instanceof Step.Sleep sleep)) {
-            return NEED.ifAny(failover.objection(steps));
+            return NEED.ifAny(failover.risk(draft, steps).map(failover::describe));
         }
         Server server = sleep.server(draft.cluster());
-        return NEED.ifAny((steps.size() == 1 && server.vacant()
-                                ? failover.objectionToSleep(server)
-                                : failover.objection(steps))
-                        .map(cause -> "without it, " + cause))
+        Optional<Failover.Risk> risk = steps.size() == 1 && server.vacant()
+                ? failover.riskOfSleep(draft, server)
+                : failover.risk(draft, steps);
+        return NEED.ifAny(risk.map(found -> lead(failover, found, server) + failover.describe(found)))
+                .map(objection -> objection.about("spareServers"));
+    }
+
+    /** A server is not said to be needed by guests that could never run on it. */
+    private static String lead(Failover failover, Failover.Risk risk, Server server) {
+        return server.vacant() || risk.apps().stream().anyMatch(app -> failover.mayRestartOn(app, server))
+                ? "without it, "
+                : "its guests would take up the room on other servers, so that ";
+    }
+
+    /** This also holds for guests that no search looks at, such as pinned ones. */
+    @Override
+    public Optional<Objection> againstAbsence(Draft draft, Absence absence) {
+        int spare = draft.cluster().settings().getSpareServers();
+        return NEED.when(
+                        spare > 0
+                                && absence.others().count() <= spare
+                                && draft.cluster().apps().count() > 0,
+                        () -> "without it, a loss of " + Units.count(spare, "server")
+                                + " would leave none for the guests (spareServers)")
                 .map(objection -> objection.about("spareServers"));
     }
 

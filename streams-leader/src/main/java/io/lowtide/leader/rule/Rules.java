@@ -34,8 +34,8 @@ public final class Rules {
             new CpuLimit(),
             new Quorums(),
             new MinAwakeServers(),
-            new SpareCpu(),
             new RestartRoom(),
+            new WakeCover(),
             new ShortLulls(),
             new DailyBudget()));
 

@@ -6,6 +6,7 @@ import io.lowtide.leader.plan.Absence;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Rule;
+import io.lowtide.leader.plan.ServerTally;
 import io.lowtide.leader.policy.Policy;
 import java.util.Optional;
 
@@ -17,8 +18,14 @@ final class ShortLulls implements Rule.OnAbsence {
         return absence.kind() == Absence.Kind.GOES_OFF && draft.dependable(absence.server())
                 ? COST.ifAny(Policy.of(draft)
                         .optimising()
-                        .flatMap(policy -> policy.reasonAgainstSleep(
-                                absence.server(), absence.others().capacityMhzWithoutLargest(0))))
+                        .flatMap(policy -> policy.reasonAgainstSleep(absence.server(), usableMhz(draft, absence))))
                 : Optional.empty();
+    }
+
+    /** A rise that eats into the room of the spares already wakes it again. */
+    private static double usableMhz(Draft draft, Absence absence) {
+        ServerTally others = absence.others();
+        int spare = draft.cluster().settings().getSpareServers();
+        return others.capacityMhz() * Math.max(0, 1 - (double) spare / Math.max(1, others.count()));
     }
 }

@@ -38,6 +38,13 @@ public final class Action {
         return action;
     }
 
+    /** Starts an application anew, for a cause such as the loss of its server. */
+    public static Action restart(String requestId, App app, Server target, double cpuLimitMhz, String cause) {
+        Action action = admit(requestId, app, target, cpuLimitMhz);
+        action.setCause(cause);
+        return action;
+    }
+
     public static Action migrate(App app, Server target, double cpuLimitMhz, ReasonCode reason) {
         Action action = create(DecisionKind.MIGRATE, reason, target, app, null);
         action.decision().setCpuLimitMhz(cpuLimitMhz);
@@ -205,6 +212,11 @@ public final class Action {
 
     public boolean isReservation() {
         return kind() == DecisionKind.ADMIT && handover() != null;
+    }
+
+    /** No other start has a cause. */
+    public boolean isRestart() {
+        return kind() == DecisionKind.ADMIT && cause().isPresent();
     }
 
     /** Where a move starts. */

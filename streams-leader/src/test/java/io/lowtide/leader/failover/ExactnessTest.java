@@ -69,6 +69,10 @@ class ExactnessTest {
                     List<App> others = entry.getValue();
                     if (others.stream().mapToDouble(App::memoryMib).sum() + app.memoryMib()
                                     > entry.getKey().spec().memoryLimitMib()
+                            || Stream.concat(others.stream(), Stream.of(app))
+                                            .mapToDouble(each -> each.demand().latestMhz())
+                                            .sum()
+                                    > 1000
                             || !entry.getKey()
                                     .spec()
                                     .labels()
@@ -93,6 +97,23 @@ class ExactnessTest {
         for (int seed = 0; seed < 400; seed++) {
             Cluster cluster = randomCluster(new Random(seed), spare, servers, mostApps).cluster;
             boolean holds = survivesAnyLoss(cluster.servers(), List.of(), spare);
+            assertThat(Failover.of(Rules.draft(cluster)).unprotected().isEmpty())
+                    .as("seed " + seed)
+                    .isEqualTo(holds);
+            seen.add(holds);
+        }
+        assertThat(seen).hasSize(2);
+    }
+
+    @Test
+    void cpuIsJudgedExactlyToo() {
+        Set<Boolean> seen = new HashSet<>();
+        for (int seed = 0; seed < 400; seed++) {
+            Random random = new Random(seed);
+            Cluster cluster = randomCluster(random, 1, 4, 5).cluster;
+            cluster.servers()
+                    .forEach(server -> server.apps().forEach(app -> app.usage().observe(50 + 50 * random.nextInt(8))));
+            boolean holds = survivesAnyLoss(cluster.servers(), List.of(), 1);
             assertThat(Failover.of(Rules.draft(cluster)).unprotected().isEmpty())
                     .as("seed " + seed)
                     .isEqualTo(holds);

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.lowtide.avro.FailoverStatus;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.Trust;
 import io.lowtide.leader.testing.TinyCluster;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
@@ -112,5 +113,74 @@ class SpareTest extends TinyCluster {
         begin(PolicyName.ADAPTIVE);
         run(5);
         assertThat(said()).containsExactly("WAKE d");
+    }
+
+    @Test
+    void twoServersAtSeventyPercentAreNotProtected() {
+        server("a", app("w", 350), app("x", 350));
+        server("b", app("y", 350), app("z", 350));
+        begin(PolicyName.NONE);
+        run(2);
+
+        assertThat(status.getFailover().getUnprotectedAppIds()).containsExactly("w", "x", "y", "z");
+    }
+
+    @Test
+    void cpuThatIsFreeOnlyInSumTakesAWake() {
+        server("a", app("x", 600));
+        server("b", app("y", 600));
+        server("c", app("z", 600));
+        sleeper("d");
+        begin(PolicyName.ADAPTIVE);
+        run(10);
+
+        assertThat(said()).containsExactly("WAKE d");
+        assertThat(status.getFailover().getUnprotected()).isZero();
+    }
+
+    @Test
+    void demandThatWaversAroundTheLimitWakesAServerOnce() {
+        server("a", app("x", 490));
+        server("b", app("y", 490));
+        sleeper("c");
+        begin(PolicyName.ADAPTIVE);
+        for (int wave = 0; wave < 20; wave++) {
+            double mhz = wave % 2 == 0 ? 510 : 490;
+            awake.get(hostOf("x")).put("x", app("x", mhz));
+            awake.get(hostOf("y")).put("y", app("y", mhz));
+            run(5);
+        }
+
+        assertThat(said()).containsExactly("WAKE c");
+    }
+
+    @Test
+    void itDoesNotHoldWhileAServerWithGuestsIsSilent() {
+        server("a", app("x", 10));
+        server("b", app("y", 10));
+        server("c");
+        begin(PolicyName.NONE);
+        run(2);
+        assertThat(status.getFailover().getUnprotected()).isZero();
+
+        awake.remove("a");
+        run(10);
+
+        assertThat(status.getFailover().getUnprotectedAppIds()).containsExactly("x");
+    }
+
+    @Test
+    void allOfTheAdviceToSwitchOffCanBeTaken() {
+        rules("proxy").setRequiredLabels(List.of("dmz"));
+        server("a", app("proxy", 10)).setLabels(List.of("dmz"));
+        server("b").setNeverSleep(true);
+        server("c").setLabels(List.of("dmz"));
+        server("d").setLabels(List.of("dmz"));
+        profiles.values().forEach(profile -> profile.setTrust(Trust.MOVE));
+        begin(PolicyName.ADAPTIVE);
+        run(10);
+
+        assertThat(why("c")).contains("switching it off would save");
+        assertThat(why("d")).contains("proxy would have nowhere to restart");
     }
 }
