@@ -27,6 +27,7 @@ public final class EnergyTotals {
     double memoryMibSeconds;
     double seconds;
     final MemoryUse memory = new MemoryUse();
+    private double judgedSeconds;
     private double unprotectedSeconds;
     private final Set<String> unprotectedApps = new TreeSet<>();
     final List<IncidentReport> incidents = new ArrayList<>();
@@ -65,7 +66,7 @@ public final class EnergyTotals {
 
     /** The share of the time for which some leader said that N+k did not hold. */
     public double unprotectedPercent() {
-        return 100 * unprotectedSeconds / seconds;
+        return judgedSeconds == 0 ? 0 : 100 * unprotectedSeconds / judgedSeconds;
     }
 
     /** Some of the applications that were unprotected while N+k did not hold. */
@@ -74,6 +75,7 @@ public final class EnergyTotals {
     }
 
     void countUnprotected(List<String> appIds, double forSeconds) {
+        judgedSeconds += forSeconds;
         unprotectedSeconds += appIds.isEmpty() ? 0 : forSeconds;
         unprotectedApps.addAll(appIds);
     }

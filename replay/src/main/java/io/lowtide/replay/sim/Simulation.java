@@ -13,7 +13,6 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.GridRates;
 import io.lowtide.avro.LoadReport;
-import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.ReasonCode;
@@ -30,7 +29,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -46,9 +45,6 @@ public final class Simulation {
 
     private static final long REPEAT_RATES_MS = Duration.ofHours(1).toMillis();
 
-    /** A request can name only so many servers, so the guests of a lost one choose among the least loaded. */
-    private static final int MOST_RESTART_SERVERS = 32;
-
     private final Scenario scenario;
     private final Engine engine;
     private final ReplayListener listener;
@@ -61,6 +57,11 @@ public final class Simulation {
     private final long intervalMs;
     private final BitSet asking = new BitSet();
     private final BitSet wanted = new BitSet();
+    private final DownApps down = new DownApps();
+
+    /** By server, the latest that its agent has sent. */
+    private final Map<String, ServerProfile> profiles = new HashMap<>();
+
     private long nowMs;
     private long requests;
     private long brokeredEvents;
@@ -119,6 +120,7 @@ public final class Simulation {
             if (interval == 0) {
                 setUp(frame);
             }
+            down.servers().forEach(this::recover);
             for (Incident incident : scenario.incidents()) {
                 if (incident.atMs() / intervalMs == interval) {
                     strike(incident);
@@ -172,11 +174,15 @@ public final class Simulation {
     /** Sends the reports, and returns the alerts, which follow once the leaders have heard from every server. */
     private Map<SimulatedAgent, List<SpecificRecord>> endInterval(int interval) {
         cluster.endInterval(nowMs);
-        cluster.totals.countUnprotected(
-                agents.values().stream()
-                        .flatMap(agent -> agent.unprotectedApps.stream())
-                        .toList(),
-                scenario.workload().intervalSeconds());
+        // Until the first samples have come, the leaders can only guess at the CPU that a restart would take.
+        if (interval * intervalMs >= 1000L * scenario.settings().getIntervalSeconds()
+                || interval == scenario.workload().intervals() - 1) {
+            cluster.totals.countUnprotected(
+                    agents.values().stream()
+                            .flatMap(agent -> agent.unprotectedApps.stream())
+                            .toList(),
+                    scenario.workload().intervalSeconds());
+        }
         Map<SimulatedAgent, List<SpecificRecord>> alerts = new LinkedHashMap<>();
         int[] classes = new int[5];
         int local = 0;
@@ -211,34 +217,34 @@ public final class Simulation {
         SimulatedServer server = cluster.server(incident.serverId());
         SimulatedAgent agent = requireNonNull(agents.get(server.clusterName));
         List<String> guestIds = server.guests.stream().map(guest -> guest.id).toList();
-        List<Integer> apps =
-                server.guests.stream().map(guest -> guest.app).distinct().toList();
+        List<SimulatedGuest> guests = List.copyOf(server.guests);
         cluster.totals.incidents.add(new IncidentReport(incident, nowMs, guestIds));
         send(agent, new OperatorCommand(CommandKind.DRAIN, server.id(), null));
         if (incident.kind() == Incident.Kind.LOSS) {
             cluster.lose(server, nowMs);
             platform.abortHopelessJobs();
             advanceAgents();
-            guestIds.forEach(guestId -> send(agent, new ApplicationStopped(guestId)));
-            restartOnServersThatAreUp(agent, apps);
+            ServerProfile fenced = Defaults.copy(requireNonNull(profiles.get(server.id())));
+            fenced.setPoweredOn(false);
+            send(agent, fenced);
+            for (SimulatedGuest guest : guests) {
+                // The rest of a replicated application takes over the demand of a part that is lost.
+                if (cluster.family(guest.app).isEmpty()
+                        && guest.id.equals(cluster.apps.get(guest.app).id())) {
+                    down.add(guest.app, server);
+                } else {
+                    send(agent, new ApplicationStopped(guest.id));
+                }
+            }
+            if (down.servers().contains(server)) {
+                recover(server);
+            }
         }
     }
 
-    /** As HA does, this uses the spare room and waits for no wake. A guest that finds no room then asks for admission. */
-    private void restartOnServersThatAreUp(SimulatedAgent agent, List<Integer> apps) {
-        List<String> up = cluster.servers.values().stream()
-                .filter(server -> server.on && !server.waking && server.clusterName.equals(agent.name))
-                .sorted(Comparator.comparingDouble(server -> server.demandMhz))
-                .map(SimulatedServer::id)
-                .limit(MOST_RESTART_SERVERS)
-                .toList();
-        for (int app : up.isEmpty() ? List.<Integer>of() : apps) {
-            if (cluster.family(app).isEmpty()) {
-                AdmissionRequest request = newRequest(app);
-                request.setMoveLimits(new MoveLimits(null, Map.of(), null, up));
-                send(agent, request);
-            }
-        }
+    /** The leader chooses where the guests restart, by the search that judges N+k. */
+    private void recover(SimulatedServer lost) {
+        send(requireNonNull(agents.get(lost.clusterName)), new OperatorCommand(CommandKind.RECOVER, lost.id(), null));
         tickAndExecute(false);
         platform.advanceTo(nowMs);
         advanceAgents();
@@ -255,9 +261,13 @@ public final class Simulation {
     private void stopDeparted(Workload.Frame frame) {
         List<String> stopped = new ArrayList<>();
         for (int app = 0; app < cluster.apps.size(); app++) {
-            if (!frame.runs(app) && (asking.get(app) || !cluster.family(app).isEmpty())) {
+            if (!frame.runs(app)
+                    && (asking.get(app)
+                            || down.contains(app)
+                            || !cluster.family(app).isEmpty())) {
                 cluster.family(app).forEach(guest -> cluster.stop(guest, nowMs));
                 asking.clear(app);
+                down.remove(app);
                 stopped.add(cluster.apps.get(app).id());
             }
         }
@@ -271,7 +281,10 @@ public final class Simulation {
     /** A rejected application asks again in each interval, and its demand counts as not served meanwhile. */
     private void admitArrivals(Workload.Frame frame) {
         for (int app = 0; app < cluster.apps.size(); app++) {
-            if (frame.runs(app) && !asking.get(app) && cluster.family(app).isEmpty()) {
+            if (frame.runs(app)
+                    && !asking.get(app)
+                    && !down.contains(app)
+                    && cluster.family(app).isEmpty()) {
                 send(home(cluster.apps.get(app).id(), frame.server(app)), newRequest(app));
             }
         }
@@ -333,7 +346,9 @@ public final class Simulation {
             listener.decision(decision);
             cluster.totals.count(decision);
             if (decision.getKind() == DecisionKind.ADMIT || decision.getKind() == DecisionKind.REJECT) {
-                asking.clear(platform.indexOf(decision.getAppId()));
+                int app = platform.indexOf(decision.getAppId());
+                asking.clear(app);
+                down.noteAnswer(app, decision);
             }
             if (decision.getKind() == DecisionKind.ADMIT) {
                 cluster.totals.countPassage(home(requireNonNull(decision.getAppId()), null).name, agent.name, false);
@@ -360,6 +375,9 @@ public final class Simulation {
         for (SpecificRecord event : agent.events) {
             cluster.totals.refusals +=
                     event instanceof ActionOutcome outcome && outcome.getKind() == OutcomeKind.REFUSED ? 1 : 0;
+            if (event instanceof ServerProfile profile) {
+                profiles.put(profile.getServerId(), profile);
+            }
             send(agent, event);
         }
         agent.events.clear();

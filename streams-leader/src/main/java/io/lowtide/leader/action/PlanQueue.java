@@ -50,6 +50,13 @@ record PlanQueue(Cluster cluster) {
         if (step instanceof Step.Admit admit) {
             return Action.admit(admit.requestId(), step.app(cluster), step.server(cluster), limitMhz);
         }
+        if (step instanceof Step.Restart) {
+            // From here on the action stands for the application, as for any that has yet to start.
+            App down = step.app(cluster);
+            App restarted = down.restarted();
+            cluster.apps().remove(down);
+            return Action.restart(Recovery.requestId(cluster), restarted, step.server(cluster), limitMhz, plan.cause());
+        }
         if (step instanceof Step.Reserve reserve) {
             return Action.reserveFor(reserve.request(), step.app(cluster), step.server(cluster), limitMhz);
         }
@@ -83,6 +90,10 @@ record PlanQueue(Cluster cluster) {
                     + action.source().id() + " to " + target.id() + ": "
                     + action.cause().orElseThrow() + "; " + after;
         }
+        if (step instanceof Step.Restart restart) {
+            return "Restart " + restart.appId() + " (" + demand + ") on " + target.id() + ": "
+                    + action.cause().orElseThrow() + "; " + after;
+        }
         return step instanceof Step.Admit
                 ? "Start " + step.app(cluster).id() + " on " + target.id() + ": with " + demand + " set aside for it, "
                         + after
@@ -106,6 +117,7 @@ record PlanQueue(Cluster cluster) {
         long waitMs = 1000L * (settings.getActionTimeoutSeconds() + settings.getMinAsleepSeconds())
                 + step.server(cluster).spec().profile().getWakeMs()
                 + cluster.silenceMs();
-        return roomMadeMs + (step instanceof Step.Admit ? TRIES_OF_ADMISSION : 1) * waitMs;
+        return roomMadeMs
+                + (step instanceof Step.Admit || step instanceof Step.Restart ? TRIES_OF_ADMISSION : 1) * waitMs;
     }
 }

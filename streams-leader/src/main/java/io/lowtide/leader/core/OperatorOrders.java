@@ -18,6 +18,7 @@ import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Escalations;
 import io.lowtide.leader.action.HistoryEntries;
 import io.lowtide.leader.action.Outbox;
+import io.lowtide.leader.action.Recovery;
 import io.lowtide.leader.action.Referrals;
 import io.lowtide.leader.condition.ServerConditions;
 import io.lowtide.leader.maintenance.MaintenanceCommands;
@@ -44,6 +45,7 @@ final class OperatorOrders {
     private final ServerDoubts doubts;
     private final Escalations escalations;
     private final Referrals referrals;
+    private final Recovery recovery;
     private final MaintenanceCommands maintenance;
 
     OperatorOrders(
@@ -59,6 +61,7 @@ final class OperatorOrders {
         this.maintenance = maintenance;
         history = outbox.history();
         referrals = new Referrals(cluster, outbox);
+        recovery = new Recovery(cluster, outbox, lifecycle);
     }
 
     void obey(OperatorCommand command, long senderMs, Function<@Nullable String, Server> known) {
@@ -114,6 +117,7 @@ final class OperatorOrders {
                 new ProposalAnswers(cluster)
                         .reject(requireNonNull(command.getProposalId()), command.getForMs(), command.getOperator());
             case WAKE -> wake(known.apply(command.getServerId()), command);
+            case RECOVER -> recovery.recover(known.apply(command.getServerId()));
             case PIN, UNPIN -> pin(requireNonNull(command.getAppId()), command.getKind() == CommandKind.PIN);
             case FORGET_CLUSTER -> forgetCluster();
             default -> throw new IllegalArgumentException(command.getKind() + " is no operator's command");

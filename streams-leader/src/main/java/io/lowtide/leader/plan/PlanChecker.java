@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Shows the rules every state that a plan can pass through. It uses nothing that the search has worked out.
@@ -82,6 +83,13 @@ public final class PlanChecker {
                 return Objection.Kind.FIT.of(depart.appId() + " is no longer on " + depart.sourceId());
             }
         }
+        if (step instanceof Step.Restart restart) {
+            App app = cluster.apps().get(restart.appId());
+            Server host = app == null ? null : app.host();
+            if (host == null || !host.power().down()) {
+                return Objection.Kind.FIT.of(restart.appId() + " is not on a server that is known to be off");
+            }
+        }
         return Objection.Kind.FIT.when(cluster.server(step.serverId()) == null, () -> step.serverId() + " is gone");
     }
 
@@ -114,6 +122,10 @@ public final class PlanChecker {
         }
         Optional<Objection> departure = step instanceof Step.Depart depart ? depart(depart) : Optional.empty();
         return step instanceof Step.Arrive arrive ? Objection.stronger(departure, () -> arrive(arrive)) : departure;
+    }
+
+    private @Nullable Server destination(App app) {
+        return destinations.containsKey(app) ? destinations.get(app) : before.destination(app);
     }
 
     private boolean comesOn(Server server) {
@@ -159,6 +171,7 @@ public final class PlanChecker {
         }
         Occupancy present = before.occupancy(server);
         List<App> earlier = arrived.computeIfAbsent(server, unused -> new ArrayList<>());
+        boolean restart = step instanceof Step.Restart;
         Arrival arrival = new Arrival(
                 List.of(app),
                 Resources.neededBy(List.of(app)),
@@ -170,10 +183,10 @@ public final class PlanChecker {
                         Stream.concat(present.awaited().stream(), earlier.stream())
                                 .toList()),
                 step.target().cpuLimitMhz(),
-                other -> destinations.containsKey(other) ? destinations.get(other) : before.destination(other),
-                false);
+                restart ? other -> server : this::destination,
+                restart);
         earlier.add(app);
-        return Objection.stronger(rules.againstTarget(server), () -> rules.againstArrival(arrival))
+        return Objection.stronger(rules.againstTarget(server, restart), () -> rules.againstArrival(arrival))
                 .map(rule -> rule.withText(app.id() + " is ruled out by " + rule.text() + " on " + server.id()));
     }
 }

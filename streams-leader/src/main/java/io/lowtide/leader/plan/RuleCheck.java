@@ -6,6 +6,7 @@ import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Occupancy;
+import io.lowtide.leader.state.Resources;
 import io.lowtide.leader.state.Server;
 import java.util.HashMap;
 import java.util.List;
@@ -58,6 +59,11 @@ public final class RuleCheck {
         return strongest(rules.target, rule -> rule.againstTarget(draft, server));
     }
 
+    /** A guest that is down does not wait out an objection that passes. */
+    public Optional<Objection> againstTarget(Server server, boolean restart) {
+        return againstTarget(server).filter(objection -> !restart || objection.lasting());
+    }
+
     public boolean mayReceive(Server server) {
         return againstTarget(server).isEmpty();
     }
@@ -73,10 +79,14 @@ public final class RuleCheck {
 
     /** For an action that is pending, since loads and rules may have changed after it was planned. */
     public Optional<Objection> againstArrival(Action action) {
-        return againstArrival(
-                MoveGroup.of(List.of(requireNonNull(action.arriving()))),
+        List<App> apps = List.of(requireNonNull(action.arriving()));
+        return againstArrival(new Arrival(
+                apps,
+                Resources.neededBy(apps),
                 action.server().load().besides(action),
-                action.decision().getCpuLimitMhz());
+                action.decision().getCpuLimitMhz(),
+                action.isRestart() ? other -> action.server() : draft::destination,
+                action.isRestart()));
     }
 
     public Optional<Objection> againstWake(Server server, ReasonCode reason) {
@@ -120,7 +130,7 @@ public final class RuleCheck {
                         ? Optional.empty()
                         : againstDeparture(leaving, action.reason() == ReasonCode.RELIEF))
                 .or(() -> switch (action.kind()) {
-                    case ADMIT, MIGRATE, SCALE_OUT -> againstTarget(server);
+                    case ADMIT, MIGRATE, SCALE_OUT -> againstTarget(server, action.isRestart());
                     case WAKE -> againstWake(server, action.reason());
                     case SLEEP ->
                         againstSleep(server)

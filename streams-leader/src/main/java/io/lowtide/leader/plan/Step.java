@@ -76,6 +76,14 @@ public sealed interface Step {
         }
     }
 
+    /** Starts an application anew whose server is lost. That is no admission, and no back-off holds it up. */
+    record Restart(String appId, Target target) implements Arrive {
+        @Override
+        public App app(Cluster cluster) {
+            return requireNonNull(cluster.apps().get(appId));
+        }
+    }
+
     record RemoveReplica(String appId, String sourceId) implements Depart {
         public String describe() {
             return "Remove the replica " + appId + " from " + sourceId;

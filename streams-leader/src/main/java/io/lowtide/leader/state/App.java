@@ -94,6 +94,21 @@ public final class App {
         return next;
     }
 
+    /** The same application after a cold start, with its latest demand and memory in use. It is on no server yet. */
+    public App restarted() {
+        App next = create(cluster, id(), sizeMhz(), memoryMib(), traits(), new Demand());
+        next.stored.setMoveLimits(stored.getMoveLimits());
+        next.stored.setMemoryUsedMib(stored.getMemoryUsedMib());
+        next.stored.setCarriedRules(stored.getCarriedRules());
+        next.stored.setHomeClusterId(stored.getHomeClusterId());
+        next.stored.setTakenInMs(stored.getTakenInMs());
+        next.readRules();
+        if (demand.measured()) {
+            next.usage().observe(load().nowMhz());
+        }
+        return next;
+    }
+
     private void readRules() {
         AppTraits traits = stored.getTraits();
         rules = AppRules.NONE
