@@ -125,6 +125,11 @@ class AgentFaultsTest {
                         "N_PLUS_ONE_IS_NOT_CLAIMED_FALSELY",
                         ClusterStatus.class,
                         status -> status.setFailover(new FailoverStatus(1, 0, List.of(), 0))),
+                plant(
+                        "the status says that N+1 holds where only the CPU is lacking",
+                        "N_PLUS_ONE_IS_NOT_CLAIMED_WITHOUT_THE_CPU",
+                        ClusterStatus.class,
+                        status -> status.setFailover(new FailoverStatus(1, 0, List.of(), 0))),
                 Arguments.of(
                         "a BMC's address is believed",
                         "NO_GUEST_LOSES_POWER",

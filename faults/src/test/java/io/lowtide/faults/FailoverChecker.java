@@ -17,8 +17,21 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
-/** Judges N+1 in a cluster that has settled, by trying every place for every guest. It shares nothing with the leader. */
+/**
+ * Judges N+1 in a cluster that has settled. It loses each host in a copy of the world, and tries every place for every
+ * guest. It shares nothing with the leader.
+ */
 final class FailoverChecker {
+    /** On a host that is as busy as this, the leader cannot see how much CPU the guests want. */
+    private static final double SATURATED_SHARE = 0.9;
+
+    private enum Needs {
+        MEMORY,
+        MEMORY_AND_CPU,
+        /** Each guest takes all that the leader may have to assume, and the platform's rules bind. */
+        WORST_CASE
+    }
+
     private final TruthChecker checker;
     private final World world;
     private final FaultyCluster cluster;
@@ -35,14 +48,18 @@ final class FailoverChecker {
     }
 
     void atEnd() {
-        if (world.settings.getSpareServers() == 0 || holds(host -> host.power == World.Power.ON, false)) {
+        Predicate<World.Host> on = host -> host.power == World.Power.ON;
+        if (world.settings.getSpareServers() == 0 || holds(on, Needs.MEMORY_AND_CPU)) {
             return;
         }
         checker.hold(
-                "N_PLUS_ONE_IS_NOT_CLAIMED_FALSELY",
+                holds(on, Needs.MEMORY)
+                        ? "N_PLUS_ONE_IS_NOT_CLAIMED_WITHOUT_THE_CPU"
+                        : "N_PLUS_ONE_IS_NOT_CLAIMED_FALSELY",
                 cluster.failover.getUnprotected() > 0,
                 cluster.failover.toString());
-        checker.hold("N_PLUS_ONE_IS_RESTORED", !holds(host -> true, true), "it would hold with every host on");
+        checker.hold(
+                "N_PLUS_ONE_IS_RESTORED", !holds(host -> true, Needs.WORST_CASE), "it would hold with every host on");
         checker.hold(
                 "N_PLUS_ONE_IS_RESTORED",
                 checker.decisions.stream()
@@ -51,8 +68,7 @@ final class FailoverChecker {
                 "and nobody was told");
     }
 
-    /** With the worst case, each guest is taken to use all that it is promised, and the platform's rules bind. */
-    private boolean holds(Predicate<World.Host> awake, boolean worstCase) {
+    private boolean holds(Predicate<World.Host> awake, Needs needs) {
         return cluster.hosts.stream().allMatch(lost -> {
             Map<World.Host, List<World.Guest>> survivors = new LinkedHashMap<>();
             cluster.hosts.stream()
@@ -69,15 +85,15 @@ final class FailoverChecker {
                     .sorted(Comparator.comparingDouble(unit ->
                             -unit.stream().mapToDouble(guest -> guest.memoryMib).sum()))
                     .toList();
-            return units.stream().allMatch(unit -> restart(List.of(unit), survivors, worstCase, new HashSet<>()))
-                    && restart(units, survivors, worstCase, new HashSet<>());
+            return units.stream().allMatch(unit -> restart(List.of(unit), survivors, needs, new HashSet<>()))
+                    && restart(units, survivors, needs, new HashSet<>());
         });
     }
 
     private boolean restart(
             List<List<World.Guest>> units,
             Map<World.Host, List<World.Guest>> survivors,
-            boolean worstCase,
+            Needs needs,
             Set<String> tried) {
         if (units.isEmpty()) {
             return true;
@@ -85,9 +101,9 @@ final class FailoverChecker {
         for (Map.Entry<World.Host, List<World.Guest>> survivor : survivors.entrySet()) {
             List<World.Guest> held = survivor.getValue();
             held.addAll(units.get(0));
-            boolean found = mayHold(survivor.getKey(), held, units.get(0), worstCase)
-                    && tried.add(units.size() + summary(survivors))
-                    && restart(units.subList(1, units.size()), survivors, worstCase, tried);
+            boolean found = mayHold(survivor.getKey(), held, units.get(0), needs)
+                    && tried.add(units.size() + summary(survivors, needs))
+                    && restart(units.subList(1, units.size()), survivors, needs, tried);
             held.removeAll(units.get(0));
             if (found) {
                 return true;
@@ -97,9 +113,9 @@ final class FailoverChecker {
     }
 
     /** What the hosts hold, as far as it bears on the rest of the search. It serves as a key for states already tried. */
-    private static String summary(Map<World.Host, List<World.Guest>> survivors) {
+    private String summary(Map<World.Host, List<World.Guest>> survivors, Needs needs) {
         return survivors.values().stream()
-                .map(held -> held.stream().mapToDouble(guest -> guest.memoryMib).sum()
+                .map(held -> held.stream().mapToDouble(guest -> guest.memoryMib).sum() + "/" + demandMhz(held, needs)
                         + held.stream()
                                 .flatMap(guest -> guest.rules.getAntiAffinityGroups().stream())
                                 .sorted()
@@ -109,12 +125,29 @@ final class FailoverChecker {
                 .toString();
     }
 
-    private boolean mayHold(World.Host host, List<World.Guest> all, List<World.Guest> arriving, boolean worstCase) {
+    private double demandMhz(List<World.Guest> guests, Needs needs) {
+        return guests.stream()
+                .mapToDouble(guest -> guest.sizeMhz
+                        * switch (needs) {
+                            case MEMORY -> 0;
+                            case MEMORY_AND_CPU -> guest.paused ? 0 : guest.load;
+                            case WORST_CASE -> guest.paused || saturated(guest.host) ? 1 : guest.load;
+                        })
+                .sum();
+    }
+
+    private boolean saturated(World.Host host) {
+        return TruthChecker.demandMhz(world, host) >= SATURATED_SHARE * host.profile.getCpuMhz();
+    }
+
+    private boolean mayHold(World.Host host, List<World.Guest> all, List<World.Guest> arriving, Needs needs) {
+        boolean worstCase = needs == Needs.WORST_CASE;
         double limitMib = worstCase
                 ? host.profile.getMemoryMib()
                         - Math.max(host.ownMib + host.profile.getMemoryMib() / 20, world.settings.getMemoryReserveMib())
                 : world.memoryLimitMib(host);
         return all.stream().mapToDouble(guest -> guest.memoryMib).sum() <= limitMib
+                && demandMhz(all, needs) <= host.profile.getCpuMhz() + 1e-3
                 && arriving.stream()
                         .allMatch(guest -> !(worstCase && world.barred.test(guest, host))
                                 && host.profile.getLabels().containsAll(guest.rules.getRequiredLabels())
