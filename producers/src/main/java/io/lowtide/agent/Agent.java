@@ -152,7 +152,7 @@ public final class Agent implements AutoCloseable {
             call.run();
         }
         intervalMs = core.intervalMs();
-        core.advance(nowMs());
+        core.advance(this::nowMs);
         health.noteProgress();
         Thread.sleep(POLL_MS);
     }

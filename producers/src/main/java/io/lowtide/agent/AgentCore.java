@@ -15,11 +15,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All of an agent's logic, without threads, Kafka or a clock. A live agent, a replay and the fault simulation each
+ * All of an agent's logic, without threads, Kafka or a clock of its own. A live agent, a replay and the fault simulation each
  * call it on their own platform. For one thread.
  */
 public final class AgentCore {
@@ -138,12 +139,18 @@ public final class AgentCore {
         }
     }
 
-    /** Starts what may start, and follows what is under way. */
+    /** For a simulated platform, whose calls take no time. */
     public void advance(long nowMs) {
+        advance(() -> nowMs);
+    }
+
+    /** Starts what may start, and follows what is under way. A platform's calls may block, so each start asks the time anew. */
+    public void advance(LongSupplier clockMs) {
+        long nowMs = clockMs.getAsLong();
         lease.renewIfDue(nowMs);
         guests.poll();
         servers.collectPowerReadings(nowMs);
-        executor.advance(nowMs);
+        executor.advance(clockMs);
         // Waits for a status, which shows that the leader knows the servers. Before that, it would reject every
         // request.
         if (waiting != null
@@ -160,7 +167,7 @@ public final class AgentCore {
                 && options.trust() != Trust.ADVISE
                 && (nextRepairMs == null || nowMs >= nextRepairMs)) {
             nextRepairMs = nowMs + REPAIR_EVERY_MS;
-            repair(status, nowMs);
+            repair(status, clockMs.getAsLong());
         }
     }
 

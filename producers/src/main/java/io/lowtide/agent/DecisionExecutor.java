@@ -26,6 +26,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -34,6 +35,9 @@ import org.slf4j.Logger;
 final class DecisionExecutor {
     /** A live leader sends a status every five seconds. An older one may be from before an operator's command. */
     private static final long FRESH_STATUS_MS = Duration.ofSeconds(20).toMillis();
+
+    /** Once a batch has taken this long, its remaining starts wait for the next, with a newer status and a new look. */
+    private static final long LONGEST_BATCH_MS = 1000;
 
     /** An outcome is sent again after a restart, unless its decision expired longer ago than this. */
     private static final long RESEND_MS = Duration.ofHours(1).toMillis();
@@ -88,7 +92,8 @@ final class DecisionExecutor {
         return received.size() + executions.size();
     }
 
-    void advance(long nowMs) {
+    void advance(LongSupplier clockMs) {
+        long nowMs = clockMs.getAsLong();
         ClusterStatus latest = status;
         if (latest == null || !context.servers().hasRead()) {
             return;
@@ -114,13 +119,29 @@ final class DecisionExecutor {
                 due.add(execution);
             }
         }
-        Observation seen = observe(due, nowMs);
+        advanceBatch(due, nowMs, clockMs);
+    }
+
+    private void advanceBatch(List<Execution> due, long lookMs, LongSupplier clockMs) {
+        Observation seen = observe(due, lookMs);
         Set<String> sources = new LinkedHashSet<>();
+        Long firstCheckMs = null;
         for (Execution execution : due) {
-            execution.advance(seen, nowMs).ifPresent(ended -> {
+            Optional<ActionOutcome> outcome;
+            if (execution.started()) {
+                outcome = execution.follow(seen, lookMs);
+            } else {
+                long nowMs = clockMs.getAsLong();
+                firstCheckMs = requireNonNullElse(firstCheckMs, nowMs);
+                if (nowMs - firstCheckMs >= LONGEST_BATCH_MS || !mayStart(execution, nowMs)) {
+                    continue;
+                }
+                outcome = execution.check(seen, lookMs).or(() -> start(execution, clockMs.getAsLong()));
+            }
+            outcome.ifPresent(ended -> {
                 ended.setDurationMs(
                         execution.started() && !execution.rejoined()
-                                ? Long.valueOf(execution.sinceStartMs(nowMs))
+                                ? Long.valueOf(execution.sinceStartMs(lookMs))
                                 : null);
                 finish(execution, ended);
                 if (ended.getKind() == OutcomeKind.DONE && execution.decision.getSourceServerId() != null) {
@@ -129,6 +150,15 @@ final class DecisionExecutor {
             });
         }
         sources.forEach(source -> seen.host(source).ifPresent(context.servers()::reportIfEmpty));
+    }
+
+    /** Returns a refusal if the right to start has run out during the checks, which may block for seconds. */
+    private Optional<ActionOutcome> start(Execution execution, long nowMs) {
+        if (!mayStart(execution, nowMs)) {
+            return execution.refused(Blame.NOBODY, "the agent's lease or status grew too old during its checks");
+        }
+        execution.start(nowMs);
+        return Optional.empty();
     }
 
     /** An agent without the lease neither starts nor refuses a decision. It still follows those that it has started. */

@@ -133,7 +133,7 @@ abstract class Execution {
                 .exceptionally(failure -> new CommandResult.Failed(Require.oneLine(failure.toString()), false));
     }
 
-    /** Whether {@link #advance} has something to do now. */
+    /** Whether there is something to check or to follow now. */
     final boolean due(long nowMs) {
         if (command != null && !command.isDone()) {
             if (!overdue(nowMs)) {
@@ -145,16 +145,15 @@ abstract class Execution {
         return nowMs >= nextLookMs && prepare(nowMs);
     }
 
-    final Optional<ActionOutcome> advance(Observation seen, long nowMs) {
-        if (command == null) {
-            Optional<ActionOutcome> early = check(seen, nowMs);
-            if (early.isEmpty()) {
-                context.journal().recordStart(decision);
-                begin(this::run, nowMs);
-            }
-            return early;
-        }
-        CommandResult result = command.join();
+    /** Runs the command. Call this only after {@link #check} has passed. */
+    void start(long nowMs) {
+        context.journal().recordStart(decision);
+        begin(this::run, nowMs);
+    }
+
+    /** The outcome of a command that has ended, once there is one. */
+    final Optional<ActionOutcome> follow(Observation seen, long nowMs) {
+        CommandResult result = requireNonNull(command).join();
         if (result instanceof CommandResult.Refused refused) {
             return refused(refused.guestAtFault() ? Blame.APP : Blame.TARGET, refused.reason());
         }

@@ -55,14 +55,16 @@ final class SleepExecution extends PowerExecution {
                     ? refused(Blame.TARGET, serverId + " does not answer")
                     : refused(Blame.NOBODY, seen.outage());
         }
-        Optional<ActionOutcome> refusal = context.servers()
+        return context.servers()
                 .gate(server(), host)
                 .objection(() -> agentObjection(manager), () -> platformObjection(nowMs))
                 .flatMap(problem -> refused(Blame.TARGET, problem.text()));
-        if (refusal.isEmpty()) {
-            server().toldToShutDownMs = nowMs;
-        }
-        return refusal;
+    }
+
+    @Override
+    void start(long nowMs) {
+        server().toldToShutDownMs = nowMs;
+        super.start(nowMs);
     }
 
     private Optional<String> agentObjection(ServerManager manager) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.AgentLease;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
@@ -131,6 +132,31 @@ class AgentCoreTest extends OneAgent {
         agent.advance(nowMs + 60_000);
         assertThat(outcomes()).containsExactly("REFUSED the leader has withdrawn it");
         assertThat(platform.commands).isEmpty();
+    }
+
+    @Test
+    void aSlowBatchOfShutdownsHeedsAStatusThatComesMeanwhile() {
+        for (String server : List.of("c", "d", "e")) {
+            platform.show(server);
+            agent.onDecision(decision(DecisionKind.SLEEP, null, null, server));
+        }
+        platform.duringCheck = () -> nowMs += 3000;
+        pass(10);
+        startable.clear();
+        pass(5);
+        assertThat(platform.commands).containsExactly("off c", "off d");
+        assertThat(outcomes()).containsExactly("REFUSED the leader has withdrawn it");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, 19000, true", "0, 21000, false", "40000, 4000, true", "40000, 6000, false"})
+    void aShutdownStartsOnlyIfItsLeaseAndItsStatusOutlastItsChecks(long leaseAgeMs, long checkMs, boolean starts) {
+        lease = new AgentLease(journal.agentId(), nowMs + 5000 - leaseAgeMs, nowMs, 0L);
+        platform.duringCheck = () -> nowMs += checkMs;
+        agent.onDecision(decision(DecisionKind.SLEEP, null, null, "b"));
+        pass(5);
+        assertThat(platform.commands).hasSize(starts ? 1 : 0);
+        assertThat(outcomes()).hasSize(starts ? 0 : 1);
     }
 
     @Test

@@ -33,6 +33,10 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
     PowerReading power = PowerReading.ON;
 
     String objection;
+
+    /** Runs in each shutdown's last check, where a real platform takes seconds. */
+    Runnable duringCheck = () -> {};
+
     /** It has no way to be switched, and its inspection never ends. */
     String unswitchable;
 
@@ -117,6 +121,7 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
 
     @Override
     public Optional<String> objectionToShutdown(String serverId, Set<String> shuttingDown) {
+        duringCheck.run();
         return Optional.ofNullable(objection).map(text -> text + shuttingDown);
     }
 

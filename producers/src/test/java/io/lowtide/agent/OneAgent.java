@@ -129,7 +129,7 @@ abstract class OneAgent {
             status.setReportEveryIntervals(1);
             status.setStartable(List.copyOf(startable));
             agent.onStatus(status, nowMs);
-            agent.advance(nowMs);
+            agent.advance(() -> nowMs);
         }
     }
 
