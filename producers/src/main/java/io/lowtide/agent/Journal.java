@@ -9,11 +9,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.ActionOutcome;
-import io.lowtide.avro.Blame;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.config.text.InputException;
+import io.lowtide.event.JsonReader;
+import io.lowtide.event.JsonWriter;
 import io.lowtide.platform.ThisMachine;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -163,33 +164,28 @@ public final class Journal implements AutoCloseable {
                             .put("frequencyMhz", decision.getFrequencyMhz()),
                     0);
         }
-        write(
-                entry(key(decision))
-                        .put("expiresMs", decision.getExpiresMs())
-                        .put("outcome", outcome.getKind().name())
-                        .put("detail", outcome.getDetail())
-                        .put(
-                                "blame",
-                                outcome.getBlame() == null
-                                        ? null
-                                        : outcome.getBlame().name())
-                        .put("mayStillRun", Boolean.TRUE.equals(outcome.getMayStillRun())),
-                decision.getTimeMs());
+        ObjectNode fields = (ObjectNode) JsonWriter.tree(outcome);
+        // Released journals have the kind under this name, and the id only in the key.
+        fields.set("outcome", fields.remove("kind"));
+        fields.remove("decisionId");
+        write(entry(key(decision)).put("expiresMs", decision.getExpiresMs()).setAll(fields), decision.getTimeMs());
     }
 
     /** Empty for a decision that has not been started, or not finished. */
     Optional<ActionOutcome> outcome(Decision decision) {
-        return Optional.ofNullable(entries.get(key(decision)))
-                .filter(entry -> entry.has("outcome"))
-                .map(entry -> new ActionOutcome(
-                        decision.getId(),
-                        OutcomeKind.valueOf(entry.path("outcome").asText()),
-                        entry.path("detail").asText(),
-                        entry.hasNonNull("blame")
-                                ? Blame.valueOf(entry.path("blame").asText())
-                                : null,
-                        entry.path("mayStillRun").asBoolean(),
-                        null));
+        JsonNode entry = entries.get(key(decision));
+        if (entry == null || !entry.has("outcome")) {
+            return Optional.empty();
+        }
+        ObjectNode fields = entry.deepCopy();
+        fields.retain(ActionOutcome.getClassSchema().getFields().stream()
+                        .map(field -> field.name())
+                        .toList())
+                .put("type", ActionOutcome.getClassSchema().getName())
+                .put("decisionId", decision.getId())
+                .set("kind", entry.get("outcome"));
+        return Optional.of((ActionOutcome)
+                JsonReader.event(fields, decision.getClusterId(), 0).getBody());
     }
 
     /** The step that a command last set, or 0 for full speed. */
