@@ -231,6 +231,11 @@ public final class Leader {
         }
     }
 
+    /** The exceptions that were caught before another ended the event, which then has no result to carry them. */
+    public List<RuntimeException> drainErrors() {
+        return barrier.drain();
+    }
+
     /** Makes it known that an event could not be handled. To be called on a leader restored to before that event. */
     public Result reportFailure(ClusterEvent event, RuntimeException exception) {
         if (event.getBody() instanceof Tick) {

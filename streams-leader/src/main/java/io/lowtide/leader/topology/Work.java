@@ -4,8 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.leader.core.Leader;
+import io.lowtide.model.Units;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
@@ -18,9 +21,6 @@ import org.slf4j.LoggerFactory;
 /** One event on its way through the leader's stages. After a failure the remaining stages pass it on untouched. */
 final class Work {
     private static final Logger LOG = LoggerFactory.getLogger(Work.class);
-
-    /** A fault that concerns every server is caught once for each. */
-    private static final int MOST_LOGGED_ERRORS = 16;
 
     final Record<String, byte[]> input;
     final ClusterEvent event;
@@ -50,6 +50,7 @@ final class Work {
                     }
                 } catch (RuntimeException e) {
                     work.failure = e;
+                    work.log(work.leader.drainErrors());
                 }
                 context().forward(record);
             }
@@ -66,13 +67,32 @@ final class Work {
 
     void decide() {
         result = leader.decide(requireNonNull(observed));
-        result.errors().stream()
-                .limit(MOST_LOGGED_ERRORS)
-                .forEach(error -> LOG.error("Cluster {} skipped a part of its work", event.getClusterId(), error));
+        log(result.errors());
         if (result.planned()) {
             views = Stream.<SpecificRecord>concat(leader.serverPages().stream(), leader.classChanges().stream())
                     .toList();
         }
+    }
+
+    private void log(List<RuntimeException> errors) {
+        if (!errors.isEmpty()) {
+            log(LOG, event.getClusterId(), errors);
+        }
+    }
+
+    /** A fault that concerns every server is caught once for each, so those of one origin share an entry. */
+    static void log(Logger log, String clusterId, List<RuntimeException> errors) {
+        errors.stream()
+                .collect(Collectors.groupingBy(
+                        error -> List.of(error.getClass(), List.of(error.getStackTrace())),
+                        LinkedHashMap::new,
+                        Collectors.toList()))
+                .values()
+                .forEach(alike -> log.error(
+                        "Cluster {} skipped {} of its work",
+                        clusterId,
+                        Units.count(alike.size(), "part"),
+                        alike.get(0)));
     }
 
     Leader leader() {
