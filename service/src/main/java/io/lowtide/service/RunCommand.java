@@ -50,6 +50,8 @@ public final class RunCommand extends Subcommand {
         FolderGuard.checkRoot(data, terminal);
         service.agent.checkFolder(data, terminal);
         DiskGuard.requireRoom(data);
+        SecretFiles.misplaced(cluster.kafka)
+                .forEach(complaint -> terminal.note(config.path() + ": " + complaint + "."));
         SecretFiles.of(config.path(), cluster.kafka).stream()
                 .filter(SecretFiles::worldReadable)
                 .forEach(file -> terminal.note(

@@ -22,6 +22,7 @@ record SecretFilesCheck(Path serviceFile, KafkaOptions options, Account user, Ch
                 needed.add(Path.of(value.strip()));
             }
         });
+        SecretFiles.misplaced(options).forEach(list::warn);
         Set<Path> secret = SecretFiles.of(serviceFile, options);
         secret.stream().filter(SecretFiles::worldReadable).forEach(this::failWorldReadable);
         if (!secret.isEmpty() && secret.stream().noneMatch(SecretFiles::worldReadable)) {

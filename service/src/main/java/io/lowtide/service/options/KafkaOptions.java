@@ -64,8 +64,8 @@ public final class KafkaOptions {
     public @Nullable Path config;
 
     /** The secrets that Lowtide hands to a library, and so must itself fetch from their file or variable. */
-    private static final Pattern SECRET_REFERENCE = Pattern.compile(
-            "((?:ssl|sasl|basic|bearer|schema|prometheus)\\..*(?:password|token|info|config))\\.(?:file|env)");
+    private static final Pattern SECRET_REFERENCE =
+            Pattern.compile("((?:ssl|sasl|basic|bearer|schema|prometheus)\\..*)\\.(?:file|env)");
 
     private Map<String, String> inServiceFile = Map.of();
     private int kafkaPort = EmbeddedOptions.KAFKA_PORT;
@@ -76,6 +76,10 @@ public final class KafkaOptions {
         inServiceFile = client;
         kafkaPort = ownKafkaPort;
         registryPort = ownRegistryPort;
+    }
+
+    Map<String, String> inServiceFile() {
+        return inServiceFile;
     }
 
     Optional<ServiceFile> serviceFile() {
@@ -124,7 +128,7 @@ public final class KafkaOptions {
         settings.putAll(writtenSettings());
         for (String name : List.copyOf(settings.keySet())) {
             Matcher reference = SECRET_REFERENCE.matcher(name);
-            if (reference.matches()) {
+            if (reference.matches() && Secrets.isSecret(reference.group(1))) {
                 settings.put(reference.group(1), Secrets.get(settings, reference.group(1)));
             }
         }

@@ -40,7 +40,10 @@ public final class ServiceFile {
     public static final String NAME = "lowtide.yaml";
     private static final Path SYSTEM_FOLDER = Path.of("/etc/lowtide");
     private static final Path SYSTEM_DATA = Path.of("/var/lib/lowtide");
-    private static final Pattern SECRET = Pattern.compile(".*(password|token|user\\.info|jaas\\.config)");
+
+    /** Released files may hold the other {@link SecretFiles#misplaced secrets} and must still start, so those get a warning. */
+    private static final Pattern REFUSED_SECRET = Pattern.compile(".*(password|token|user\\.info|jaas\\.config)");
+
     private static final Set<String> NO_KEYS = Set.of("--config", "--health-only");
 
     @Mixin
@@ -201,10 +204,7 @@ public final class ServiceFile {
         Require.that(json.isObject() || json.isNull(), "client must hold keys and values");
         for (Map.Entry<String, JsonNode> entry : json.properties()) {
             String name = entry.getKey();
-            Require.that(
-                    !SECRET.matcher(name).matches(),
-                    "client." + name + " is a secret; put it in a file or a variable, and name that as " + name
-                            + ".file or " + name + ".env");
+            Require.that(!REFUSED_SECRET.matcher(name).matches(), SecretFiles.complaint(name));
             String value = text("client." + name, entry.getValue());
             client.put(
                     name,

@@ -76,6 +76,21 @@ class SecretFilesCheckTest {
                 .contains("chmod 600 " + password, "chmod 600 " + token, "chmod 600 " + environment);
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "webhook.url",
+                "ssl.keystore.key",
+                "prometheus.ssl.keystore.key",
+                "bearer.auth.client.secret",
+                "sasl.oauthbearer.assertion.private.key.passphrase"
+            })
+    void aSecretThatReleasedFilesMayHoldIsNamedAndItsFileMustNotBeReadByAll(String name) throws IOException {
+        assertThat(check("client: {" + name + ": hunter2}"))
+                .contains("client." + name + " is a secret", name + ".file", "FAIL", "chmod 600")
+                .doesNotContain("hunter2");
+    }
+
     @Test
     void whatIsNoSecretMayBeReadByAll() throws IOException {
         write("ca.pem", "a certificate", "rw-r--r--");

@@ -93,4 +93,16 @@ class ServiceFileTest {
                 .hasMessageContainingAll("lowtide.yaml", message)
                 .hasMessageNotContaining("hunter2");
     }
+
+    @Test
+    void aKeyOfSeveralLinesAndAClientSecretComeFromTheirFiles(@TempDir Path folder) throws IOException {
+        Files.writeString(folder.resolve("key.pem"), "first\nsecond\n");
+        Files.writeString(folder.resolve("secret"), "hunter2\n");
+        Path file = Files.writeString(
+                folder.resolve("lowtide.yaml"),
+                "client: {ssl.keystore.key.file: key.pem, bearer.auth.client.secret.file: secret}");
+        assertThat(ServiceFile.read(file).agent.cluster.kafka.settings())
+                .containsEntry("ssl.keystore.key", "first\nsecond\n")
+                .containsEntry("bearer.auth.client.secret", "hunter2");
+    }
 }
