@@ -4,7 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.MaintenanceStep;
+import io.lowtide.avro.OperatorCommand;
 import io.lowtide.console.browser.Browser;
+import io.lowtide.event.Commands;
+import io.lowtide.event.JsonWriter;
 import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -91,7 +96,7 @@ class LabOperatorIT {
     }
 
     @Test
-    void maintainRestartsEveryHostOnceThoughTheServiceAndTheCommandAreKilled() throws IOException {
+    void maintainRestartsEveryHostOnceThoughItIsKilledOrCalledDoneTooSoon() throws IOException {
         try (Lab lab = new Lab(folder)) {
             lab.guest("kvm1", "web", "plain");
             lab.guest("kvm2", "db", "plain");
@@ -114,6 +119,21 @@ class LabOperatorIT {
             Program maintain =
                     lab.lowtide("maintain", "--hook", hook, "--settle", "10s").awaitText("at the gate");
             maintain.kill();
+            String atWork = Files.readAllLines(folder.resolve("restarts")).get(1);
+            assertThat(lab.lowtide("maintain", "--done", atWork).endsWith(2).err())
+                    .contains("still runs on this machine");
+            assertThat(lab.lowtide("maintain", "--done", atWork, "--hook-ended")
+                            .endsWith(2)
+                            .err())
+                    .contains("still runs on this machine");
+            // This is what a command on another machine sends.
+            OperatorCommand done = Commands.maintain(MaintenanceStep.WORK_DONE, atWork);
+            lab.lowtide("send")
+                    .type(JsonWriter.line(new ClusterEvent("default", System.currentTimeMillis(), done)))
+                    .endsWith(0);
+            lab.lowtide("tail", "--topic", "dead-letters")
+                    .awaitText("the hook for " + atWork + " may still run")
+                    .kill();
             service.kill();
             Files.createFile(folder.resolve("gate"));
             lab.lowtide("run").awaitText("Watching");

@@ -127,8 +127,11 @@ final class HookRun {
                 .start();
     }
 
-    /** Whether a run for this server is left over from a turn that has failed or was cancelled. */
+    /** Whether a run for this server is alive, be it of a turn that has failed or was cancelled. */
     static boolean anyRunningFor(String serverId) throws IOException {
+        if (!Files.isDirectory(root())) {
+            return false;
+        }
         try (Stream<Path> folders = Files.list(root())) {
             for (HookRun run : folders.map(HookRun::new).toList()) {
                 if (run.read("started").equals(serverId.strip()) && run.running()) {

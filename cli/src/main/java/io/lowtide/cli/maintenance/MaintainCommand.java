@@ -3,7 +3,9 @@ package io.lowtide.cli.maintenance;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.HistoryEntry;
+import io.lowtide.avro.MaintenancePhase;
 import io.lowtide.avro.MaintenanceRequest;
+import io.lowtide.avro.MaintenanceStatus;
 import io.lowtide.avro.MaintenanceStep;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.cli.operator.ClusterCommand;
@@ -13,6 +15,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -48,8 +51,16 @@ public final class MaintainCommand extends ClusterCommand {
     @Option(names = "--dry-run", description = "Says what each turn would take, and changes nothing.")
     private boolean dryRun;
 
-    @Option(names = "--done", paramLabel = "SERVER", description = "Says that your work on this server has ended.")
+    @Option(
+            names = "--done",
+            paramLabel = "SERVER",
+            description = "Says that your work on this server has ended. It is refused while a hook may still run.")
     private @Nullable String done;
+
+    @Option(
+            names = "--hook-ended",
+            description = "With --done: you have made sure that a hook of another user or machine has ended.")
+    private boolean hookEnded;
 
     @Option(names = "--cancel", description = "Ends the maintenance. A hook that runs is left to end.")
     private boolean cancel;
@@ -76,6 +87,7 @@ public final class MaintainCommand extends ClusterCommand {
         require(
                 starts || (servers.isEmpty() && hook == null && !dryRun && (done == null || !cancel)),
                 "--done and --cancel each stand alone");
+        require(!hookEnded || done != null, "--hook-ended goes with --done");
         FlagValues.requireSpan("--timeout", timeout);
         FlagValues.requireSpan("--settle", settle == null || settle.isZero() ? null : settle);
         String shellCommand = hook == null ? null : HookRun.check(hook);
@@ -89,7 +101,7 @@ public final class MaintainCommand extends ClusterCommand {
                 despiteDuties,
                 settle == null ? null : settle.toMillis(),
                 timeout == null ? null : timeout.toMillis(),
-                null));
+                done == null ? null : endedRun(done).orElse(null)));
         HistoryEntry answer = confirmed(command);
         terminal.result(answer.getText() + (answer.getDetail() == null ? "" : "\n" + answer.getDetail()));
         if (step != MaintenanceStep.START) {
@@ -100,5 +112,22 @@ public final class MaintainCommand extends ClusterCommand {
         MaintenanceFollower follower = new MaintenanceFollower(
                 cluster, terminal, shellCommand, requireNonNullElse(timeout, Duration.ofHours(1)));
         exitStatus = follower.follow(answer) ? ExitCode.OK : ExitCode.SOFTWARE;
+    }
+
+    /** The run of the hook that the leader awaits, if it is known to have ended. Without its id the leader refuses. */
+    private Optional<String> endedRun(String serverId) throws IOException {
+        require(
+                !HookRun.anyRunningFor(serverId),
+                "the hook for " + serverId + " still runs on this machine; wait for it to end");
+        MaintenanceStatus maintenance = latestView().status().orElseThrow().getMaintenance();
+        if (maintenance == null) {
+            return Optional.empty();
+        }
+        HookRun run = HookRun.find(maintenance.getWorkId()).orElse(null);
+        // While the leader awaits a run that has not started, its command may be just about to start it.
+        if (run == null || (!run.started() && maintenance.getPhase() == MaintenancePhase.WORKING)) {
+            return Optional.ofNullable(hookEnded ? maintenance.getWorkId() : null);
+        }
+        return run.running() ? Optional.empty() : Optional.of(run.id());
     }
 }

@@ -127,7 +127,7 @@ final class MaintenanceFollower {
                 show(
                         run == null
                                 ? text + " Another user or machine started it. If that command is gone, run " + word
-                                        + " once the work is done."
+                                        + " with --hook-ended once the hook has ended."
                                 : text);
                 if (run != null) {
                     watch(run, serverId, status.getTimeMs() - maintenance.getSinceMs());

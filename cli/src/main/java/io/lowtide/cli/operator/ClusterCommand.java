@@ -39,7 +39,7 @@ public abstract class ClusterCommand extends Subcommand {
     }
 
     /** What the leader last said of the cluster. It always has a status, and the user is told if that is old. */
-    ClusterView latestView() {
+    protected ClusterView latestView() {
         Connection connection = cluster.kafka.connect();
         ClusterView view = new ClusterView();
         // It looks further back only if it has to.

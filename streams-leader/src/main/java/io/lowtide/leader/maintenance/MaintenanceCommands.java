@@ -175,17 +175,29 @@ public final class MaintenanceCommands {
         if (request.getStep() == MaintenanceStep.WORK_BEGUN) {
             return beginWork(status, requireNonNull(request.getWorkId()));
         }
+        String workId = status.getWorkId();
         if (request.getWorkId() == null) {
+            Require.that(
+                    workId == null,
+                    "the hook for " + serverId + " may still run. Give this command as the user and on the machine that"
+                            + " started it, or make sure that it has ended and add --hook-ended");
             Require.that(
                     status.getPhase() != MaintenancePhase.RETURNING, "the work on " + serverId + " has ended already");
             Require.that(
                     phases.state().getTouched() && status.getPhase() != MaintenancePhase.DRAINING,
                     serverId + " is not ready for work: " + status.getExplanation());
         } else {
-            Require.that(request.getWorkId().equals(status.getWorkId()), "that run of the hook is no longer awaited");
+            Require.that(
+                    request.getWorkId().equals(workId)
+                            && (status.getPhase() == MaintenancePhase.WORKING
+                                    || request.getStep() == MaintenanceStep.WORK_DONE),
+                    "that run of the hook is no longer awaited");
         }
         if (request.getStep() == MaintenanceStep.WORK_FAILED) {
             phases.fail(requireNonNull(cause));
+            // A hook that has timed out runs on.
+            status.setWorkId(workId);
+            cluster.maintenance().put(phases.state());
             return new Answer("The work on " + serverId + " has failed.", cause);
         }
         // A failure may have ended its drain, and it must get no guests until it has been seen healthy.

@@ -20,6 +20,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class MaintenanceTest extends TinyCluster {
     private void maintain(MaintenanceStep step, String... servers) {
@@ -104,6 +106,31 @@ class MaintenanceTest extends TinyCluster {
         run(10);
         assertThat(List.of(servers.get("a").getDrained(), servers.get("b").getDrained()))
                 .containsExactly(true, false);
+    }
+
+    private void hook(MaintenanceStep step) {
+        OperatorCommand command = Commands.maintain(step, "a");
+        command.getMaintenance().setWorkId("run-1");
+        command.setCause(step == MaintenanceStep.WORK_FAILED ? "the hook has run for over an hour" : null);
+        send(command);
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"WORKING", "FAILED"})
+    void whileAHookMayRunOnlyTheWordThatNamesItEndsTheWork(MaintenancePhase phase) {
+        twoAwakeAndASleeper();
+        maintain(MaintenanceStep.START, "a");
+        runUntil(MaintenancePhase.READY);
+        hook(MaintenanceStep.WORK_BEGUN);
+        if (phase == MaintenancePhase.FAILED) {
+            hook(MaintenanceStep.WORK_FAILED);
+        }
+        send(Commands.maintain(MaintenanceStep.WORK_DONE, "a"));
+        assertThat(refusals()).singleElement().asString().contains("the hook for a may still run");
+        run(5);
+        assertThat(status.getMaintenance().getPhase()).isEqualTo(phase);
+        hook(MaintenanceStep.WORK_DONE);
+        runUntil(MaintenancePhase.DONE);
     }
 
     @Test
