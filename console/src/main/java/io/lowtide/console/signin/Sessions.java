@@ -7,6 +7,7 @@ import java.nio.file.AccessDeniedException;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,8 +23,15 @@ public final class Sessions {
 
     private static final Logger LOG = LoggerFactory.getLogger(Sessions.class);
     private static final Duration LIFETIME = Duration.ofHours(12);
+
+    /** For one name from one address. Behind a tunnel or a proxy, all users have the same address. */
     private static final int MOST_FAILURES_EACH = 5;
-    private static final int MOST_FAILURES_IN_ALL = 50;
+
+    private static final int MOST_FAILURES_FOR_A_NAME = 50;
+
+    /** Bounds the time that is spent on hashing. One name alone cannot reach it. */
+    private static final int MOST_FAILURES_IN_ALL = 200;
+
     private static final int MOST_SESSIONS = 200;
 
     private final UsersFile users;
@@ -33,7 +41,7 @@ public final class Sessions {
     private final Map<String, Session> sessions = new LinkedHashMap<>();
     private volatile String loggedProblem = "";
 
-    private record Attempt(String address, long nanos) {}
+    private record Attempt(String user, String address, long nanos) {}
 
     /** Holds the password's hash, so that a new password ends the session. */
     private record Session(String user, String passwordHash, long sinceNanos) {}
@@ -74,7 +82,7 @@ public final class Sessions {
     }
 
     public Outcome signIn(String user, String password, String address) {
-        Attempt attempt = new Attempt(address, nanos.getAsLong());
+        Attempt attempt = new Attempt(user, address, nanos.getAsLong());
         if (!admit(attempt)) {
             return new Outcome.TooMany();
         }
@@ -89,11 +97,13 @@ public final class Sessions {
     /** An attempt counts as failed until it succeeds, so that parallel guesses cannot pass the limit. */
     private synchronized boolean admit(Attempt attempt) {
         failures.removeIf(failure -> attempt.nanos() - failure.nanos() > ATTEMPT_WINDOW.toNanos());
+        List<String> addresses = failures.stream()
+                .filter(failure -> failure.user().equals(attempt.user()))
+                .map(Attempt::address)
+                .toList();
         return failures.size() < MOST_FAILURES_IN_ALL
-                && failures.stream()
-                                .filter(failure -> failure.address().equals(attempt.address()))
-                                .count()
-                        < MOST_FAILURES_EACH
+                && addresses.size() < MOST_FAILURES_FOR_A_NAME
+                && Collections.frequency(addresses, attempt.address()) < MOST_FAILURES_EACH
                 && failures.add(attempt);
     }
 

@@ -135,6 +135,15 @@ class ActionRoutesTest {
     }
 
     @Test
+    void oneUsersWrongPasswordsLockOutNoOtherAtTheSameAddress() throws IOException {
+        for (int attempt = 0; attempt < 250; attempt++) {
+            assertThat(post("/api/v1/session", "{\"user\":\"lee\",\"password\":\"a guess\"}"))
+                    .contains(attempt < 5 ? " 401 " : " 429 ");
+        }
+        assertThat(signIn("the right one")).contains(" 200 ");
+    }
+
+    @Test
     void aSessionEndsWithASignOutWithTimeAndWithItsPassword() throws IOException {
         String left = authorization();
         post("/api/v1/session/end", "{}", left);
