@@ -1,12 +1,16 @@
 package io.lowtide.cli.process;
 
 import io.lowtide.service.console.Subcommand;
+import io.lowtide.service.options.ClientConfigFile;
 import io.lowtide.service.options.EmbeddedOptions;
 import io.lowtide.service.options.LeaderRuntime;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 
 @Command(
         name = "up",
@@ -20,9 +24,16 @@ public final class UpCommand extends Subcommand {
     @Mixin
     private LeaderRuntime runtime;
 
+    @Option(
+            names = "--client-config",
+            paramLabel = "FILE",
+            description = "A properties file with the webhook's settings, such as webhook.url.")
+    private @Nullable Path clientConfig;
+
     @Override
     protected void run() throws IOException {
+        Map<String, String> settings = ClientConfigFile.read(clientConfig);
         runtime.page.keepUsersIn(embedded.folder());
-        runtime.serve(embedded.start(Map.of(), terminal, resources), Map.of(), terminal, resources);
+        runtime.serve(embedded.start(Map.of(), terminal, resources), settings, terminal, resources);
     }
 }

@@ -4,19 +4,14 @@ import io.lowtide.client.Connection;
 import io.lowtide.client.Topics;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Secrets;
-import io.lowtide.config.text.InputException;
-import io.lowtide.config.text.Source;
 import io.lowtide.serde.RegistryClient;
 import io.lowtide.service.embedded.Loopback;
-import java.io.IOException;
-import java.io.StringReader;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Properties;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -101,18 +96,7 @@ public final class KafkaOptions {
 
     /** The settings in the file of --client-config, as they are written. */
     public Map<String, String> inClientConfig() {
-        Map<String, String> settings = new HashMap<>();
-        if (clientConfig != null) {
-            Properties file = new Properties();
-            try {
-                file.load(new StringReader(Source.of(clientConfig).wholeText(1 << 20)));
-            } catch (IOException | IllegalArgumentException e) {
-                throw new InputException(
-                        clientConfig.toString(), "a backslash starts a malformed escape; write a plain one as two");
-            }
-            file.stringPropertyNames().forEach(name -> settings.put(name, file.getProperty(name)));
-        }
-        return settings;
+        return ClientConfigFile.read(clientConfig);
     }
 
     /** The client settings as they are written, with no secret fetched from its file or variable. */
