@@ -111,6 +111,21 @@ class CommandLineIT {
     }
 
     @Test
+    void aLineThatIsLargerThanTheHeapIsRefusedAtItsLimit() throws IOException {
+        String line = "{\"labels\":[" + "\"a label\",".repeat(7_000_000) + "\"\"]}\n";
+        Files.writeString(folder.resolve("long.jsonl"), line);
+        assertThat(Program.java(folder, "-Xmx64m", "-jar", Jar.PATH, "send", "--dry-run", "long.jsonl")
+                        .endsWith(2)
+                        .err())
+                .contains("long.jsonl, line 1: the value has over");
+        Program typed = Program.java(folder, "-Xmx64m", "-jar", Jar.PATH, "send", "--dry-run")
+                .type(line + "{\"type\":\"Tick\"}\n")
+                .endsWith(2);
+        assertThat(typed.err()).contains("standard input, line 1: the line has over");
+        assertThat(typed.out()).contains("Tick");
+    }
+
+    @Test
     void anAddressWhereNothingListensGivesOneMessage() throws IOException {
         String address = "127.0.0.1:" + Ports.free();
         assertThat(Jar.lowtide(

@@ -68,7 +68,7 @@ public record InventoryExport(
         InventoryExport export = new InventoryExport(
                 "proxmox-resources", new ArrayList<>(), new ArrayList<>(), new TreeMap<>(), Map.of(), Map.of());
         Json.read(source, parser -> {
-            JsonNode whole = parser.readValueAsTree();
+            JsonNode whole = Json.tree(parser);
             for (JsonNode entry : whole.has("data") ? whole.path("data") : whole) {
                 try {
                     export.addProxmox(entry, coreMhz);

@@ -1,19 +1,17 @@
 package io.lowtide.service;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.LineReader;
 import io.lowtide.console.signin.UsersFile;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.options.EmbeddedOptions;
 import io.lowtide.service.options.PageOptions;
 import io.lowtide.service.options.ServiceFile;
 import io.lowtide.service.storage.FolderGuard;
-import java.io.BufferedReader;
 import java.io.Console;
 import java.io.IOException;
-import java.io.InputStreamReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -94,7 +92,7 @@ public final class PasswdCommand extends Subcommand {
     private String askPassword() throws IOException {
         Console console = System.console();
         String password = console == null
-                ? requireNonNullElse(new BufferedReader(new InputStreamReader(System.in, UTF_8)).readLine(), "")
+                ? requireNonNullElse(new LineReader(System.in, "standard input", LONGEST_PASSWORD).next(), "")
                 : ask(console, "Password for " + name + ": ");
         require(
                 password.length() >= SHORTEST_PASSWORD && password.length() <= LONGEST_PASSWORD,

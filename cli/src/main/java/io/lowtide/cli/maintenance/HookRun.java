@@ -37,6 +37,7 @@ final class HookRun {
             echo $? > "$0/status.next" && mv "$0/status.next" "$0/status"
             """;
 
+    private static final int MOST_LINE_BYTES = 1 << 20;
     private static final Duration TIME_TO_START = Duration.ofSeconds(20);
     private static final Pattern PLAIN_NAME = Pattern.compile("\\w[\\w.@:-]*");
 
@@ -174,11 +175,13 @@ final class HookRun {
     List<String> newOutput() throws IOException {
         try (InputStream in = Files.newInputStream(output())) {
             in.skipNBytes(shownBytes);
-            byte[] bytes = in.readNBytes(1 << 20);
+            byte[] bytes = in.readNBytes(MOST_LINE_BYTES);
             int length = bytes.length;
             while (length > 0 && bytes[length - 1] != '\n') {
                 length--;
             }
+            // A longer line is shown in parts, or nothing after it ever would be.
+            length = length == 0 && bytes.length == MOST_LINE_BYTES ? bytes.length : length;
             shownBytes += length;
             return new String(bytes, 0, length, UTF_8).lines().toList();
         } catch (NoSuchFileException e) {

@@ -8,16 +8,16 @@ import io.lowtide.cli.operator.ClusterCommand;
 import io.lowtide.client.TelemetryProducer;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Json;
+import io.lowtide.config.text.LineReader;
 import io.lowtide.config.text.Source;
 import io.lowtide.event.EventCheck;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.JsonReader;
 import io.lowtide.event.JsonWriter;
+import io.lowtide.event.Limits;
 import io.lowtide.model.Units;
-import java.io.BufferedReader;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.io.InputStreamReader;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -34,6 +34,9 @@ import picocli.CommandLine.Parameters;
         footer =
                 "%nExample: echo '{\"type\":\"AdmissionRequest\",\"requestId\":\"r1\",\"appId\":\"web\",\"sizeMhz\":2000}' | lowtide send")
 public final class SendCommand extends ClusterCommand {
+    /** JSON repeats the name of each field, so it is longer than the event on its topic. */
+    private static final int MOST_EVENT_CHARS = 4 * Limits.EVENT_BYTES;
+
     @Parameters(paramLabel = "FILE", arity = "0..1", description = "The events. Default: standard input.")
     private @Nullable Path file;
 
@@ -75,19 +78,21 @@ public final class SendCommand extends ClusterCommand {
 
     /** Each line goes as it is typed, and a wrong one does not end the session. */
     private int readTyped(Consumer<ClusterEvent> sender) throws IOException {
-        BufferedReader in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
+        LineReader lines = new LineReader(System.in, "standard input", MOST_EVENT_CHARS);
         int refused = 0;
-        long number = 1;
-        for (String line = in.readLine(); line != null; line = in.readLine(), number++) {
-            byte[] bytes = line.getBytes(UTF_8);
+        while (true) {
             try {
-                read(new Source("", "standard input", () -> new ByteArrayInputStream(bytes)), sender);
+                String line = lines.next();
+                if (line == null) {
+                    return refused;
+                }
+                read(new Source("", "standard input", () -> new ByteArrayInputStream(line.getBytes(UTF_8))), sender);
             } catch (InputException e) {
-                terminal.say("lowtide: " + String.valueOf(e.getMessage()).replaceFirst("line 1", "line " + number));
+                terminal.say("lowtide: "
+                        + String.valueOf(e.getMessage()).replaceFirst("line \\d+", "line " + lines.number()));
                 refused++;
             }
         }
-        return refused;
     }
 
     private void read(Source source, Consumer<ClusterEvent> handler) {
@@ -95,7 +100,7 @@ public final class SendCommand extends ClusterCommand {
             while (parser.nextToken() != null) {
                 String place = source.at(parser.currentTokenLocation().getLineNr());
                 try {
-                    JsonNode json = parser.readValueAsTree();
+                    JsonNode json = Json.tree(parser, MOST_EVENT_CHARS);
                     // Equal stamps would make a server's next warning look like a repeat.
                     long stampMs = stampsMs.merge(
                             json.path("type").asText() + " "

@@ -1,12 +1,17 @@
 package io.lowtide.config.text;
 
 import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.core.util.JsonParserDelegate;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** Strict, bounded JSON parsing, with errors that name the line. */
 public final class Json {
@@ -27,7 +32,7 @@ public final class Json {
     }
 
     public static void read(Source source, Reading reading) {
-        try (JsonParser parser = MAPPER.createParser(source.text())) {
+        try (JsonParser parser = MAPPER.createParser(source.stream())) {
             try {
                 reading.from(parser);
             } catch (JsonProcessingException e) {
@@ -36,6 +41,25 @@ public final class Json {
         } catch (IOException e) {
             throw InputException.of(source.place(), e);
         }
+    }
+
+    /** Reads the value at the parser's token whole, with the limit of a line. */
+    public static JsonNode tree(JsonParser parser) throws IOException {
+        return tree(parser, TextCheck.MOST_LINE_CHARS);
+    }
+
+    public static JsonNode tree(JsonParser parser, int mostChars) throws IOException {
+        long end = parser.currentLocation().getCharOffset() + mostChars;
+        return MAPPER.readTree(new JsonParserDelegate(parser) {
+            @Override
+            public @Nullable JsonToken nextToken() throws IOException {
+                if (currentLocation().getCharOffset() > end) {
+                    throw new JsonParseException(
+                            this, "the value has over " + mostChars + " characters, which is the limit");
+                }
+                return super.nextToken();
+            }
+        });
     }
 
     /** The parser's complaint, without its advice to programmers. */

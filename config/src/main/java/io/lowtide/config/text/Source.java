@@ -61,12 +61,17 @@ public record Source(
     }
 
     public BufferedReader text() throws IOException {
-        return text(Integer.MAX_VALUE);
+        return text(Integer.MAX_VALUE, false);
     }
 
-    private BufferedReader text(int mostAccentsInARow) throws IOException {
-        return new BufferedReader(
-                new TextCheck(sheet != null ? sheet.text() : new TextDecoder(opener.open(), mostAccentsInARow), this));
+    /** For a reader that never holds a whole line, such as one of JSON. Only here may a line have any length. */
+    Reader stream() throws IOException {
+        return text(Integer.MAX_VALUE, true);
+    }
+
+    private BufferedReader text(int mostAccentsInARow, boolean streamed) throws IOException {
+        return new BufferedReader(new TextCheck(
+                sheet != null ? sheet.text() : new TextDecoder(opener.open(), mostAccentsInARow), this, streamed));
     }
 
     /** All of a small file of settings. Its names must be exact, so a code page that is not Western is refused. */
@@ -84,7 +89,7 @@ public record Source(
     }
 
     private String head(int chars, int mostAccentsInARow) {
-        try (Reader text = text(mostAccentsInARow)) {
+        try (Reader text = text(mostAccentsInARow, true)) {
             StringBuilder head = new StringBuilder();
             char[] buffer = new char[2048];
             for (int count = 0; count >= 0 && head.length() < chars; count = text.read(buffer)) {

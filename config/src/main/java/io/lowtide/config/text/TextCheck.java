@@ -7,17 +7,19 @@ import java.nio.charset.CharacterCodingException;
 
 /** Refuses what is not lines of text, and names the line. */
 final class TextCheck extends FilterReader {
-    private static final int MOST_LINE_CHARS = 16 << 20;
+    static final int MOST_LINE_CHARS = 16 << 20;
 
     private final Source source;
+
+    /** Its reader holds no whole line, so the limit is on each stretch without a comma. */
+    private final boolean streamed;
+
     private long line = 1;
     private int lineChars;
 
-    /** The first character that is not white space, or else a space. */
-    private char first = ' ';
-
-    TextCheck(Reader in, Source source) {
+    TextCheck(Reader in, Source source, boolean streamed) {
         super(in);
+        this.streamed = streamed;
         this.source = source;
     }
 
@@ -35,16 +37,12 @@ final class TextCheck extends FilterReader {
     }
 
     private char checked(char c) {
-        if (first == ' ' && !Character.isWhitespace(c)) {
-            first = c;
-        }
-        if (c == '\n' || c == '\r') {
+        if (c == '\n' || c == '\r' || (streamed && c == ',')) {
             line += c == '\n' ? 1 : 0;
             lineChars = 0;
         } else if (c == 0) {
             throw new InputException(source.at(line), "this is not a text file; save it as CSV or JSON Lines");
-        } else if (++lineChars > MOST_LINE_CHARS && first != '{' && first != '[') {
-            // JSON is parsed as a stream, so only its lines may have any length.
+        } else if (++lineChars > MOST_LINE_CHARS) {
             throw new InputException(
                     source.at(line), "the line has over " + MOST_LINE_CHARS + " characters, which is the limit");
         }

@@ -219,7 +219,7 @@ public final class Times {
     }
 
     private static Optional<Order> shownBy(Source source) {
-        try (Scanner text = new Scanner(source.text()).useDelimiter("[\\s,;\"|]+")) {
+        try (Scanner text = new Scanner(source.stream()).useDelimiter("[\\s,;\"|]+")) {
             return text.tokens()
                     .map(YEAR_LAST::matcher)
                     .filter(Matcher::lookingAt)

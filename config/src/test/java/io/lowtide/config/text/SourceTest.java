@@ -57,11 +57,26 @@ class SourceTest {
     }
 
     @Test
-    void onlyJsonMayHaveALineOfAnyLength() {
-        String line = "1".repeat(17 << 20);
-        assertThat(source((" [" + line).getBytes(UTF_8)).head(18 << 20).length())
-                .isEqualTo(line.length() + 2);
-        assertThatThrownBy(() -> source(line.getBytes(UTF_8)).head(18 << 20)).hasMessageContaining("the line has over");
+    void aLineMayHaveAnyLengthOnlyWhereItIsNotHeldWhole() {
+        Source json = source(("[" + "1234567,".repeat(17 << 17) + "0]").getBytes(UTF_8));
+        Json.read(json, parser -> {
+            parser.nextToken();
+            assertThat(parser.skipChildren().nextToken()).isNull();
+        });
+        assertThatThrownBy(() -> Json.read(json, Json::tree)).hasMessageStartingWith("t, line 1: the value has over");
+        assertThatThrownBy(() -> json.text().readLine()).hasMessageStartingWith("t, line 1: the line has over");
+    }
+
+    @Test
+    void aTypedLineIsRefusedAtItsLimitAndTheNextIsRead() throws IOException {
+        LineReader lines =
+                new LineReader(new ByteArrayInputStream("1234\r\n123456789\r\n\nend".getBytes(UTF_8)), "t", 4);
+        assertThat(lines.next()).isEqualTo("1234");
+        assertThatThrownBy(lines::next).hasMessage("t, line 2: the line has over 4 characters, which is the limit");
+        assertThat(lines.next()).isEmpty();
+        assertThat(lines.next()).isEqualTo("end");
+        assertThat(lines.number()).isEqualTo(4);
+        assertThat(lines.next()).isNull();
     }
 
     @Test

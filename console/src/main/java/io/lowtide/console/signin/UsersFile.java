@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -32,6 +33,8 @@ public record UsersFile(Path path) {
     private static final Pattern LINE =
             Pattern.compile("(" + NAME + "):(pbkdf2-sha512:[1-9]\\d{0,6}:[0-9a-f]{32}:[0-9a-f]{64})");
 
+    private static final int MOST_BYTES = 1 << 20;
+
     /** OWASP's figure for this function. */
     private static final int ITERATIONS = 210_000;
 
@@ -39,11 +42,12 @@ public record UsersFile(Path path) {
     public Map<String, String> read() throws IOException {
         Map<String, String> users = new LinkedHashMap<>();
         List<String> lines;
-        try {
-            lines = new String(Files.readAllBytes(path), UTF_8)
-                    .replace("\uFEFF", "")
-                    .lines()
-                    .toList();
+        try (InputStream in = Files.newInputStream(path)) {
+            byte[] bytes = in.readNBytes(MOST_BYTES + 1);
+            if (bytes.length > MOST_BYTES) {
+                throw new IOException("it has over " + MOST_BYTES + " bytes, which is the limit");
+            }
+            lines = new String(bytes, UTF_8).replace("\uFEFF", "").lines().toList();
         } catch (NoSuchFileException e) {
             return users;
         }

@@ -28,6 +28,9 @@ final class JsonRows {
 
     private static final String SKIPPED = "{…}";
 
+    /** Ten times what CloudWatch puts in one reply. */
+    private static final int MOST_LIST_ITEMS = 1_000_000;
+
     private final Source source;
     private final JsonParser parser;
     private final Function<Row, Consumer<Row>> onHeader;
@@ -122,6 +125,10 @@ final class JsonRows {
         if (key.equals("Timestamps") || key.equals("Values")) {
             List<String> items = new ArrayList<>();
             while (parser.nextToken() != JsonToken.END_ARRAY) {
+                if (items.size() == MOST_LIST_ITEMS) {
+                    throw new InputException(
+                            source.at(line), "it has over " + MOST_LIST_ITEMS + " " + key + ", which is the limit");
+                }
                 items.add(parser.currentToken().isStructStart() ? SKIPPED : parser.getText());
                 parser.skipChildren();
             }

@@ -37,7 +37,7 @@ final class RangeReader {
                 }
                 JsonStreamContext outer = parser.getParsingContext().getParent();
                 if (token == JsonToken.START_OBJECT && outer != null && outer.inArray()) {
-                    series(parser.readValueAsTree(), row, samples, times);
+                    series(Json.tree(parser), row, samples, times);
                 }
             }
         });
