@@ -78,6 +78,8 @@ public final class AgentCore {
 
     /** Reads the platform and reports on each server that answers. Throws {@link UnreachableException} in an outage. */
     public Interval endInterval(long nowMs) {
+        // The leader must hear of a new agent before that agent's reports lead to a decision.
+        lease.renewIfDue(nowMs);
         try {
             Interval interval = servers.endInterval(nowMs);
             noteOutage(options.live() && servers.noneAnswers() ? "its agent reaches none of the servers" : null, nowMs);

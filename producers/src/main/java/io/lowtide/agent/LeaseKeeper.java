@@ -3,6 +3,7 @@ package io.lowtide.agent;
 import io.lowtide.avro.AgentLease;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Trust;
 import io.lowtide.event.Commands;
 import io.lowtide.event.Limits;
@@ -22,6 +23,7 @@ final class LeaseKeeper {
     private final Consumer<SpecificRecord> events;
     private @Nullable AgentLease lease;
     private @Nullable Long requestedMs;
+    private boolean justStarted = true;
 
     LeaseKeeper(AgentContext context, Consumer<SpecificRecord> events) {
         this.context = context;
@@ -34,7 +36,10 @@ final class LeaseKeeper {
                 && context.options().trust() != Trust.ADVISE
                 && (requestedMs == null || nowMs - requestedMs >= RENEW_MS)) {
             requestedMs = nowMs;
-            events.accept(Commands.lease(agentId));
+            OperatorCommand request = Commands.lease(agentId);
+            request.setJustStarted(justStarted ? Boolean.TRUE : null);
+            justStarted = false;
+            events.accept(request);
         }
     }
 
@@ -46,6 +51,9 @@ final class LeaseKeeper {
             context.log().info("Another agent holds the lease of this cluster, so this one stands by");
         } else if (stoodBy && !standingBy()) {
             context.log().info("The other agent has been silent for a minute, so this one takes over");
+            requestedMs = null;
+        } else if (lease != null && !standingBy() && lease.getAgentClockMs() == 0) {
+            // The leader has suspended the lease, until it hears that this agent is still there.
             requestedMs = null;
         }
         return stoodBy && !standingBy();

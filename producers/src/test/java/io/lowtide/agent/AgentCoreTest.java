@@ -7,9 +7,11 @@ import static org.assertj.core.api.Assertions.tuple;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AgentLease;
 import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Trust;
@@ -157,6 +159,18 @@ class AgentCoreTest extends OneAgent {
         pass(5);
         assertThat(platform.commands).hasSize(starts ? 1 : 0);
         assertThat(outcomes()).hasSize(starts ? 0 : 1);
+    }
+
+    @Test
+    void anAgentAsksForTheLeaseBeforeItReportsAndStartsNothingWhileThatIsSuspended() {
+        assertThat(events.get(0)).extracting("kind", "justStarted").containsExactly(CommandKind.LEASE, true);
+        lease = new AgentLease(journal.agentId(), 0L, nowMs, 0L);
+        decide(moveX());
+        assertThat(sent(OperatorCommand.class)).extracting("justStarted").containsExactly(true, null, null);
+        assertThat(platform.commands).isEmpty();
+        lease = null;
+        pass(5);
+        assertThat(platform.commands).containsExactly("migrate x");
     }
 
     @Test

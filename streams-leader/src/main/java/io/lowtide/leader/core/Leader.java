@@ -196,7 +196,12 @@ public final class Leader {
     /** The kinds that are named here come from an agent or the federation, and get no entry in the history. */
     private void handleCommand(OperatorCommand command, long senderMs) {
         switch (command.getKind()) {
-            case LEASE -> cluster.actingAgent().request(requireNonNull(command.getAgentId()), senderMs);
+            case LEASE ->
+                cluster.actingAgent()
+                        .request(
+                                requireNonNull(command.getAgentId()),
+                                senderMs,
+                                Boolean.TRUE.equals(command.getJustStarted()));
             case OUTAGE -> cluster.outage().explain(requireNonNull(command.getCause()));
             case SET_RATES -> cluster.rates().set(requireNonNull(command.getRates()));
             case HANDOVER -> handleHandover(requireNonNull(command.getHandover()));

@@ -61,6 +61,7 @@ final class TickHandler {
     }
 
     private boolean planIfDue(Tick tick, long timeMs) {
+        cluster.actingAgent().suspendIfOverdue(timeMs);
         cluster.clock().tick(timeMs);
         cluster.requests().forgetOld(cluster.nowMs());
         cluster.pending()
