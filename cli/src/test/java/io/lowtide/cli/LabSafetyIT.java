@@ -165,6 +165,27 @@ class LabSafetyIT {
         }
     }
 
+    @Test
+    void aSleeperThatIsTakenOutOfTheFileIsToldOfUntilItIsForgotten() throws IOException {
+        try (Lab lab = new Lab(folder)) {
+            lab.guest("kvm1", "web", "plain");
+            lab.init(folder.resolve("data"), 0);
+            Program service = lab.lowtide("run").awaitText("Watching");
+            lab.awaitHosts("web", "off", "off");
+            service.awaitText("DONE: Put kvm2 to sleep").awaitText("DONE: Put kvm3 to sleep");
+            service.kill();
+
+            replace(folder.resolve("lowtide.yaml"), "(?m)^ +\"?kvm3\"?:.*\\n", "");
+            service = lab.lowtide("run").awaitText("it is asleep and no longer among");
+            assertThat(lab.lowtide("wake-all").endsWith(1).err())
+                    .contains("'lowtide forget kvm3'", "must be switched on by hand: kvm3");
+
+            lab.call("forget", "kvm3").endsWith(0);
+            service.awaitText("so it is dropped");
+            assertThat(lab.lowtide("wake-all").endsWith(0).out()).contains("All 2 servers are up");
+        }
+    }
+
     private static void moveByHand(Lab lab, String guest, String source, String target, String... flags) {
         lab.run(
                 "on",

@@ -88,6 +88,11 @@ public record MachineIdentity(Set<String> hardwareIds, Set<String> networkNames)
                         .anyMatch(id -> other.hardwareIds.stream().anyMatch(theirs -> isUuid(id) == isUuid(theirs)));
     }
 
+    /** A serial number alone may be that of an enclosure. */
+    public boolean hasUuid() {
+        return hardwareIds.stream().anyMatch(MachineIdentity::isUuid);
+    }
+
     private static boolean isUuid(String id) {
         return UUID.matcher(id).matches();
     }

@@ -126,6 +126,9 @@ public final class AgentCore {
         }
         this.status = status;
         servers.follow(status);
+        if (options.live() && !standingBy()) {
+            servers.dropForgotten(status);
+        }
         executor.onStatus(status, nowMs);
         if (scheduler != null && options.trust() != Trust.ADVISE && lease.granted() && servers.hasRead()) {
             scheduler.keepClosed(

@@ -29,6 +29,12 @@ final class ManagedServer {
 
     boolean answering;
 
+    /** Neither its platform nor the configuration lists it, and it does not answer. */
+    boolean unlisted;
+
+    /** It is unlisted and known to have left, so its power is neither read nor switched. */
+    boolean gone;
+
     /** The last look at it, or null if it has never answered. */
     @Nullable
     HostReading host;

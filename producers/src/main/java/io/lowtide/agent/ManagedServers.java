@@ -37,6 +37,7 @@ final class ManagedServers {
 
     private final AgentContext context;
     private final ServerNotes notes;
+    private final ServerRoster roster;
     private final Consumer<SpecificRecord> events;
     private final ServerIntroductions introductions;
     private final LoadReports reports;
@@ -54,9 +55,10 @@ final class ManagedServers {
         this.context = context;
         this.events = events;
         notes = new ServerNotes(context.journal());
+        roster = new ServerRoster(context, notes);
         power = new PowerWatch(context, notes);
         duplicates = new DuplicateGuests(context.platform().observer());
-        review = new ServerReview(context, this::gate);
+        review = new ServerReview(context, notes, this::gate);
         introductions = new ServerIntroductions(context, servers.values(), events);
         reports = new LoadReports(context.inventory(), servers.values());
         meters = new MeterReadings(context.platform().meter(), events);
@@ -71,6 +73,7 @@ final class ManagedServers {
             server.autostartGuests = notes.autostartGuests(id);
             server.switchable = context.platform().power().controls(id);
             server.restartDelay = context.options().live() ? ServerReview.NOT_LOOKED_AT : null;
+            roster.judge(server);
             return server;
         });
     }
@@ -102,6 +105,20 @@ final class ManagedServers {
             next.setReportEveryIntervals(status.getReportEveryIntervals());
             configure(next);
         }
+    }
+
+    /** For the agent whose profiles the leader hears. */
+    void dropForgotten(ClusterStatus status) {
+        for (ManagedServer server : roster.takeForgotten(status, servers.values())) {
+            context.log().info("{} is no longer listed and the leader does not know it, so it is dropped", server.id);
+            servers.remove(server.id);
+            power.drop(server);
+        }
+    }
+
+    /** All but those that are gone. */
+    private List<ManagedServer> present() {
+        return servers.values().stream().filter(server -> !server.gone).toList();
     }
 
     long intervalMs() {
@@ -152,7 +169,7 @@ final class ManagedServers {
     /** Whether the last reading showed no server, although some may be on. */
     boolean noneAnswers() {
         return servers.values().stream().noneMatch(server -> server.answering)
-                && servers.values().stream().anyMatch(server -> !server.seenOff());
+                && servers.values().stream().anyMatch(server -> !server.seenOff() && !server.gone);
     }
 
     /** A server that does not answer gets no report, so that the leader sees it fall silent. */
@@ -165,11 +182,15 @@ final class ManagedServers {
         noteReading(hosts, nowMs);
         boolean first = !hasRead;
         hasRead = true;
-        power.request(servers.values(), true, nowMs);
+        List<ManagedServer> present = present();
+        power.request(present, true, nowMs);
         collectPowerReadings(nowMs);
         if (context.options().live()) {
-            power.pairAll(servers.values(), nowMs);
-            review.judge(servers.values(), duplicateGuests);
+            power.pairAll(present, nowMs);
+            review.judge(present, duplicateGuests);
+            servers.values().stream()
+                    .filter(server -> server.gone)
+                    .forEach(server -> introductions.introduce(server, settings, nowMs));
         }
         List<SpecificRecord> alerts = new ArrayList<>();
         int localRises = 0;
@@ -189,7 +210,7 @@ final class ManagedServers {
             localRises += local ? cycle.rises() : 0;
             inClusterRises += local ? 0 : cycle.rises();
         }
-        meters.request(servers.values(), nowMs);
+        meters.request(present, nowMs);
         meters.collect();
         if (first) {
             logFirstReading(hosts);
@@ -204,13 +225,8 @@ final class ManagedServers {
             noteAnswer(host, nowMs);
         }
         Map<String, HostRules> rules = context.platform().observer().rules();
-        context.platform()
-                .observer()
-                .knownServers()
-                .with(context.inventory().members().keySet())
-                .forEach(this::server);
+        roster.update(answering, servers).forEach(this::server);
         for (ManagedServer server : servers.values()) {
-            noteRules(server, rules.getOrDefault(server.id, HostRules.NONE));
             if (!answering.contains(server.id)) {
                 server.profileStale |= server.answering;
                 if (server.answering && shuttingDown(nowMs).contains(server.id)) {
@@ -220,6 +236,11 @@ final class ManagedServers {
                 server.toldToShutDownMs = null;
                 server.bmc.noteLook(false, nowMs, 0);
             }
+            roster.judge(server);
+            if (server.gone) {
+                power.drop(server);
+            }
+            noteRules(server, rules.getOrDefault(server.id, HostRules.NONE));
         }
     }
 
@@ -254,11 +275,11 @@ final class ManagedServers {
     void noteOutage(long nowMs) {
         context.inventory().members().keySet().forEach(this::server);
         servers.values().forEach(server -> noteRules(server, server.rules));
-        power.request(servers.values(), false, nowMs);
+        power.request(present(), false, nowMs);
     }
 
     private void noteRules(ManagedServer server, HostRules rules) {
-        boolean switchable = context.platform().power().controls(server.id);
+        boolean switchable = !server.gone && context.platform().power().controls(server.id);
         server.profileStale |= switchable != server.switchable || !rules.equals(server.rules);
         server.switchable = switchable;
         server.rules = rules;
@@ -342,7 +363,7 @@ final class ManagedServers {
 
     void noteInspection(String serverId, PowerInspection inspection, long nowMs) {
         if (context.options().live()) {
-            power.pairAll(servers.values(), Long.MIN_VALUE);
+            power.pairAll(present(), Long.MIN_VALUE);
         }
         power.noteInspection(server(serverId), inspection, nowMs);
     }

@@ -63,6 +63,16 @@ final class PowerWatch {
         }
     }
 
+    /** A machine's UUID would pair no BMC if it also counted under its old name. */
+    void drop(ManagedServer server) {
+        readings.remove(server);
+        inspections.remove(server);
+        identities.remove(server.id);
+        inspected.remove(server.id);
+        judge = null;
+        server.nextInspectionMs = Long.MIN_VALUE;
+    }
+
     /** Takes the answers that have come, and returns their servers. */
     List<ManagedServer> collect(long nowMs) {
         List<ManagedServer> answered = new ArrayList<>(0);

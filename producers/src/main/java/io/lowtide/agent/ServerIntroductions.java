@@ -84,6 +84,7 @@ final class ServerIntroductions {
         }
         Traits.addAllocatable(profile, server.rules);
         profile.setScheduled(context.platform().observer().scheduler().isPresent() ? Boolean.TRUE : null);
+        profile.setUnlisted(server.unlisted ? Boolean.TRUE : null);
         profile.setWokenByAgent(server.wokenForQuorum ? Boolean.TRUE : null);
         if (server.manager == null) {
             server.manager = new ServerManager(profile, settings);

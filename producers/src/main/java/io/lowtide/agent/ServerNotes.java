@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What an agent keeps in its journal of each server, so that it holds while the server sleeps and over a restart. */
@@ -18,8 +19,8 @@ public final class ServerNotes {
     private static final String AUTOSTART = "autostart on ";
     private static final String PAIRING = "pairing of ";
     private static final String CONTRADICTION = "contradiction of ";
-
     private static final String ASLEEP = "shutdown of ";
+    private static final String NEW_NAME = "new name of ";
 
     private final Journal journal;
 
@@ -27,9 +28,27 @@ public final class ServerNotes {
         this.journal = journal;
     }
 
-    /** The ids of all servers that the agent has ever seen. */
+    /** The ids of all servers that the agent has seen, and that have not been forgotten. */
     public Set<String> servers() {
         return journal.withPrefix(SIZE).keySet();
+    }
+
+    /** Its autostart guests and its new name stay, since a platform may list it again while it is off. */
+    void forget(String serverId) {
+        Stream.of(SIZE, IDENTITY, ASLEEP).forEach(prefix -> journal.remove(prefix + serverId));
+    }
+
+    /** The name under which its machine has answered since it last did so under this one. */
+    public Optional<String> newName(String serverId) {
+        return journal.get(NEW_NAME + serverId).map(entry -> entry.path("name").asText());
+    }
+
+    void recordNewName(String serverId, @Nullable String name) {
+        if (name == null) {
+            journal.remove(NEW_NAME + serverId);
+        } else if (!newName(serverId).equals(Optional.of(name))) {
+            journal.put(Journal.entry(NEW_NAME + serverId).put("name", name));
+        }
     }
 
     Optional<ServerSize> size(String serverId) {

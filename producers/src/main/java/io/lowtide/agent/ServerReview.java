@@ -26,11 +26,13 @@ final class ServerReview {
     static final String NOT_LOOKED_AT = "its agent has yet to take a last look at it";
 
     private final AgentContext context;
+    private final ServerNotes notes;
     private final BiFunction<ManagedServer, HostReading, ShutdownGate> gate;
     private @Nullable String serverInTurn;
 
-    ServerReview(AgentContext context, BiFunction<ManagedServer, HostReading, ShutdownGate> gate) {
+    ServerReview(AgentContext context, ServerNotes notes, BiFunction<ManagedServer, HostReading, ShutdownGate> gate) {
         this.context = context;
+        this.notes = notes;
         this.gate = gate;
     }
 
@@ -50,6 +52,7 @@ final class ServerReview {
                 serverId, DuplicateGuests.problem(guestId, serverIds).text())));
         for (ManagedServer server : servers) {
             server.setTrouble("duplicate", Optional.ofNullable(duplicatesByServer.get(server.id)));
+            server.setTrouble("stranded", stranded(server).map(Problem::text));
             Optional<ShutdownGate> known =
                     server.answering ? Optional.of(gate.apply(server, requireNonNull(server.host))) : Optional.empty();
             String reason = inWords(known.flatMap(facts -> lastingObjection(server, facts, anySwitchable)));
@@ -62,6 +65,16 @@ final class ServerReview {
             server.restartHazard = hazard;
             server.restartDelay = delay;
         }
+    }
+
+    /** A sleeper whose way to wake was taken out of the configuration. */
+    private Optional<Problem> stranded(ManagedServer server) {
+        return context.options().trust() == Trust.POWER && !server.switchable && notes.putToSleep(server.id)
+                ? Optional.of(new Problem(
+                        "it is asleep, and the agent no longer has a way to wake it",
+                        "Put that back in lowtide.yaml, or switch it on by hand. If it is gone for good, take it out of"
+                                + " lowtide.yaml and monitoring, and run 'lowtide forget " + server.id + "'"))
+                : Optional.empty();
     }
 
     /**

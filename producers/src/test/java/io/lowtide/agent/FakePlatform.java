@@ -6,6 +6,7 @@ import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
+import io.lowtide.platform.KnownServers;
 import io.lowtide.platform.Listing;
 import io.lowtide.platform.MachineIdentity;
 import io.lowtide.platform.PowerControl;
@@ -41,6 +42,7 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
     String unswitchable;
 
     boolean outage;
+    KnownServers known = KnownServers.UNKNOWN;
     Set<String> missingForQuorum = Set.of();
     Duration lag = Duration.ZERO;
 
@@ -107,6 +109,11 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
     @Override
     public Map<String, MachineIdentity> identities() {
         return identities;
+    }
+
+    @Override
+    public KnownServers knownServers() {
+        return known;
     }
 
     @Override

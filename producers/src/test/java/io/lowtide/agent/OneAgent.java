@@ -38,6 +38,7 @@ abstract class OneAgent {
     final List<SpecificRecord> events = new ArrayList<>();
     final List<Long> startable = new ArrayList<>();
     final Map<String, ServerSize> members = new TreeMap<>();
+    final List<String> forgotten = new ArrayList<>();
     boolean paused;
     Journal journal;
     AgentCore agent;
@@ -128,6 +129,10 @@ abstract class OneAgent {
             status.setIntervalSeconds(60);
             status.setReportEveryIntervals(1);
             status.setStartable(List.copyOf(startable));
+            status.setUnlistedServers(sent(ServerProfile.class).stream()
+                    .filter(profile -> profile.getUnlisted() != null && !forgotten.contains(profile.getServerId()))
+                    .map(ServerProfile::getServerId)
+                    .toList());
             agent.onStatus(status, nowMs);
             agent.advance(() -> nowMs);
         }

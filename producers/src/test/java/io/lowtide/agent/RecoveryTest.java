@@ -118,6 +118,7 @@ class RecoveryTest extends OneAgent {
     @Test
     void serversDoNotPassForAsleepWhileNoneOfThemAnswers() throws IOException {
         platform.hosts.clear();
+        platform.powerOf.put("a", PowerReading.UNSUPPORTED);
         platform.power = PowerReading.UNSUPPORTED;
         restart(Trust.POWER);
         watch(60);

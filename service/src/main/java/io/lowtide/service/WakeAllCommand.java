@@ -29,6 +29,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -83,7 +84,7 @@ public final class WakeAllCommand extends Subcommand {
                 server + " has been told to shut down, so it is waited for until it has gone off and come back."));
         List<String> down;
         for (long deadline = System.nanoTime() + patience.toNanos(); ; Thread.sleep(LOOK_EVERY.toMillis())) {
-            Optional<List<HostReading>> hosts = look(platform.observer(), servers);
+            Optional<List<HostReading>> hosts = look(platform.observer(), notes, servers);
             Set<String> up =
                     hosts.orElse(List.of()).stream().map(HostReading::id).collect(Collectors.toSet());
             down = servers.stream().filter(server -> !up.contains(server)).toList();
@@ -104,13 +105,25 @@ public final class WakeAllCommand extends Subcommand {
         if (!opened.isEmpty()) {
             terminal.say("These take guests again: " + Units.names(opened) + ".");
         }
+        List<String> unlisted = notes.servers().stream()
+                .filter(server ->
+                        !servers.contains(server) && notes.newName(server).isEmpty())
+                .toList();
+        for (String server : unlisted) {
+            terminal.say(server + " is no longer among the cluster's servers, so it is neither seen nor woken. Put it"
+                    + " back in lowtide.yaml or on its platform, or run 'lowtide forget " + server
+                    + "' if it is gone for good.");
+        }
+        down = Stream.concat(down.stream(), unlisted.stream().filter(notes::putToSleep))
+                .toList();
         if (!down.isEmpty() || servers.isEmpty()) {
             throw new UnreachableException(
                     servers.isEmpty()
                             ? "no server is seen"
                             : "these are not up, and must be switched on by hand: " + String.join(", ", down));
         }
-        terminal.result("All " + Units.count(servers.size(), "server") + " are up. "
+        terminal.result((unlisted.isEmpty() ? "All " : servers.size() + " of ")
+                + Units.count(servers.size() + unlisted.size(), "server") + " are up. "
                 + (paused
                         ? "'lowtide resume' lets Lowtide go on."
                         : "Lowtide is not paused, and may put them to sleep again.")
@@ -173,13 +186,14 @@ public final class WakeAllCommand extends Subcommand {
     }
 
     /** Returns the servers that are up, or nothing in an outage, and brings the known ones up to date. */
-    private Optional<List<HostReading>> look(ClusterObserver observer, Set<String> servers) {
+    private Optional<List<HostReading>> look(ClusterObserver observer, ServerNotes notes, Set<String> servers) {
         try {
             List<HostReading> hosts = observer.read();
             // Where the platform knows all its servers, one that has left it is not waited for.
             Set<String> known = observer.knownServers().with(servers);
             servers.retainAll(known);
             servers.addAll(known);
+            servers.removeIf(server -> notes.newName(server).isPresent());
             hosts.forEach(host -> servers.add(host.id()));
             return Optional.of(hosts);
         } catch (UnreachableException e) {

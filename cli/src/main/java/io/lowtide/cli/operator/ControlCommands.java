@@ -102,7 +102,7 @@ public final class ControlCommands {
                             wholeCluster ? CommandKind.FORGET_CLUSTER : CommandKind.FORGET_SERVER, serverId, null),
                     Requests.REFUSAL_PATIENCE);
             terminal.result("The command is in the log of cluster " + cluster.id()
-                    + ". An agent that still sees a server will introduce it again.");
+                    + ". A server that its platform or lowtide.yaml still lists will come back.");
         }
     }
 }

@@ -41,6 +41,10 @@ final class ReportHandler {
     }
 
     void handleProfile(ServerProfile profile) {
+        if (Boolean.TRUE.equals(profile.getUnlisted()) && cluster.server(profile.getServerId()) == null) {
+            // It has been forgotten, which its agent learns from the status.
+            return;
+        }
         Double watts = profile.getMeasuredWatts();
         if (watts == null) {
             introduce(profile);

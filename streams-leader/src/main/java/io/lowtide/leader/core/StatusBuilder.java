@@ -57,6 +57,7 @@ final class StatusBuilder {
         double measuredWatts = 0;
         double unmeasuredWatts = 0;
         List<String> closed = new ArrayList<>();
+        List<String> unlisted = new ArrayList<>();
         for (Server server : cluster.servers()) {
             ClassCounts counts = server.load().classCounts();
             double awakeWatts = server.spec().watts(server.load().demandMhz());
@@ -81,6 +82,9 @@ final class StatusBuilder {
             }
             if (server.spec().scheduled() && isClosed(cluster, server)) {
                 closed.add(server.id());
+            }
+            if (Boolean.TRUE.equals(server.reportedProfile().getUnlisted())) {
+                unlisted.add(server.id());
             }
             if (server.power().off()) {
                 asleep++;
@@ -121,6 +125,7 @@ final class StatusBuilder {
         status.setFailover(cluster.statistics().failover());
         status.setStartable(startable(cluster));
         status.setClosedServers(closed.isEmpty() ? null : closed);
+        status.setUnlistedServers(unlisted.isEmpty() ? null : unlisted);
         status.setInternalError(cluster.internalErrors().recent().orElse(null));
         addOperatorsPart(cluster, status);
         addConditions(cluster, status);

@@ -113,4 +113,21 @@ class OperatorOrdersTest extends TinyCluster {
                 .extracting(HistoryEntry::getSettings)
                 .containsExactly(settings);
     }
+
+    @Test
+    void aServerThatItsAgentOnlyRemembersIsInTheStatusUntilItIsForgottenAndDoesNotComeBack() {
+        server("s1");
+        sleeper("s2");
+        begin(PolicyName.NONE);
+        profiles.get("s2").setUnlisted(true);
+        send(profiles.get("s2"));
+        run(1);
+        assertThat(status.getUnlistedServers()).containsExactly("s2");
+        command(CommandKind.FORGET_SERVER, "s2");
+        profiles.get("s2").setMeasuredWatts(5.0);
+        send(profiles.get("s2"));
+        run(1);
+        assertThat(status).extracting("unlistedServers", "serversAsleep").containsExactly(null, 0);
+        assertThat(refusals()).isEmpty();
+    }
 }
