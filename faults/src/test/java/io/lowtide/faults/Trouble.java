@@ -11,7 +11,8 @@ final class Trouble {
 
     /** A near miss, such as a load just under capacity, may rightly be taken for the same trouble going on. */
     void observe(boolean present, boolean nearMiss, long nowMs) {
-        escalated &= nowMs - lastSeenMs <= SAME_WITHIN_MS;
+        // Trouble that has been present at every step is one trouble, also across a jump of the clock.
+        escalated &= nowMs - lastSeenMs <= SAME_WITHIN_MS || (present && sinceMs != World.NEVER);
         sinceMs = present ? Math.min(sinceMs, nowMs) : World.NEVER;
         lastSeenMs = present || nearMiss ? nowMs : lastSeenMs;
     }
