@@ -2,12 +2,15 @@ package io.lowtide.service.embedded;
 
 import io.lowtide.agent.DurableFiles;
 import io.lowtide.client.Connection;
+import io.lowtide.client.Topics;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.producer.ProducerConfig;
 
 /** A broker and a registry on one data folder, which no other process may use meanwhile. */
 public final class EmbeddedKafka implements AutoCloseable {
@@ -16,6 +19,13 @@ public final class EmbeddedKafka implements AutoCloseable {
      * producer or a consumer hears of it. As the broker's default it covers Kafka's own topics, and those that exist.
      */
     private static final Map<String, String> FSYNC = Map.of("log.flush.interval.messages", "1");
+
+    /**
+     * A leader's short timeouts let a standby take over soon. One in Kafka's own process has no standby, and on a machine
+     * that is short of CPU it would lose its work to them again and again.
+     */
+    private static final Map<String, String> PATIENT = Map.of(
+            ProducerConfig.TRANSACTION_TIMEOUT_CONFIG, "60000", ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, "60000");
 
     private final Path folder;
     private final boolean temporary;
@@ -48,7 +58,12 @@ public final class EmbeddedKafka implements AutoCloseable {
             throws IOException {
         Map<String, String> settings = new HashMap<>(FSYNC);
         settings.putAll(overrides);
-        return new EmbeddedKafka(folder, false, brokerPort, registryPort, settings);
+        boolean usedBefore = Files.exists(folder.resolve("kafka"));
+        EmbeddedKafka stack = new EmbeddedKafka(folder, false, brokerPort, registryPort, settings);
+        if (usedBefore) {
+            EarlierClients.dismiss(stack.connection());
+        }
+        return stack;
     }
 
     /** Starts on free ports, in a temporary folder that closing removes. */
@@ -65,7 +80,10 @@ public final class EmbeddedKafka implements AutoCloseable {
     }
 
     public Connection connection() {
-        return Connection.to(bootstrapServer(), registryUrl());
+        Map<String, Object> settings =
+                Connection.to(bootstrapServer(), registryUrl()).clientSettings();
+        settings.putAll(PATIENT);
+        return new Connection(settings, Topics.DEFAULT);
     }
 
     @Override

@@ -148,7 +148,9 @@ public final class LeaderService implements AutoCloseable {
             throw new UncheckedIOException(e);
         }
         newStreams = () -> new KafkaStreams(
-                layout.build(serde, connection.topics(), actual, commits), settings(connection, defaults));
+                layout.build(serde, connection.topics(), actual, commits),
+                settings(connection, defaults),
+                new GrowingTimeouts(System::nanoTime));
         streams = newStreams.get();
         start();
         watches.execute(this::watch);
