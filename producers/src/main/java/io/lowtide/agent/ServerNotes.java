@@ -20,6 +20,7 @@ public final class ServerNotes {
     private static final String PAIRING = "pairing of ";
     private static final String CONTRADICTION = "contradiction of ";
     private static final String ASLEEP = "shutdown of ";
+    private static final String SHUTDOWN_SENT = "shutdown sent to ";
     private static final String NEW_NAME = "new name of ";
 
     private final Journal journal;
@@ -35,7 +36,7 @@ public final class ServerNotes {
 
     /** Its autostart guests and its new name stay, since a platform may list it again while it is off. */
     void forget(String serverId) {
-        Stream.of(SIZE, IDENTITY, ASLEEP).forEach(prefix -> journal.remove(prefix + serverId));
+        Stream.of(SIZE, IDENTITY, ASLEEP, SHUTDOWN_SENT).forEach(prefix -> journal.remove(prefix + serverId));
     }
 
     /** The name under which its machine has answered since it last did so under this one. */
@@ -93,6 +94,16 @@ public final class ServerNotes {
         return names;
     }
 
+    void recordShutdownSent(String serverId, long nowMs) {
+        journal.put(Journal.entry(SHUTDOWN_SENT + serverId).put("timeMs", nowMs));
+    }
+
+    boolean shutdownSentSince(String serverId, long timeMs) {
+        return journal.get(SHUTDOWN_SENT + serverId)
+                .filter(entry -> entry.path("timeMs").asLong() >= timeMs)
+                .isPresent();
+    }
+
     /** Records that a server answered while its BMC said off. This also undoes their pairing. */
     void recordContradiction(String serverId) {
         journal.put(Journal.entry(CONTRADICTION + serverId));
@@ -116,6 +127,8 @@ public final class ServerNotes {
     void recordPutToSleep(String serverId, boolean asleep) {
         if (asleep) {
             journal.put(Journal.entry(ASLEEP + serverId));
+            // That shutdown has reached its own server, and so no other machine.
+            journal.remove(SHUTDOWN_SENT + serverId);
         } else if (putToSleep(serverId)) {
             journal.remove(ASLEEP + serverId);
         }

@@ -64,6 +64,7 @@ final class SleepExecution extends PowerExecution {
     @Override
     void start(long nowMs) {
         server().toldToShutDownMs = nowMs;
+        context.servers().notes().recordShutdownSent(serverId, nowMs);
         super.start(nowMs);
     }
 

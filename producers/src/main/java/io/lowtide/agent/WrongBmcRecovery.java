@@ -11,8 +11,8 @@ import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
- * A BMC that says off while its server answers belongs to another machine, which a shutdown may just have hit. This
- * switches that machine on again, and has the cluster paused until an operator has looked.
+ * A BMC that says off while its server answers belongs to another machine, which a shutdown may just have hit. If so,
+ * this switches that machine on again. It has the cluster paused until an operator has looked.
  */
 final class WrongBmcRecovery {
     static final Problem CONTRADICTION = new Problem(
@@ -59,9 +59,8 @@ final class WrongBmcRecovery {
         if (lastMs != null && nowMs - lastMs < REPEAT_MS) {
             return;
         }
-        Optional<String> secondCopy =
-                Optional.ofNullable(server.pairing.owner()).flatMap(servers::secondCopyAtStartOf);
-        boolean switchOn = secondCopy.isEmpty() && powerOns.getOrDefault(server.id, MOST_POWER_ONS) < MOST_POWER_ONS;
+        Optional<String> leftOff = reasonToLeaveOff(server, nowMs);
+        boolean switchOn = leftOff.isEmpty() && powerOns.getOrDefault(server.id, MOST_POWER_ONS) < MOST_POWER_ONS;
         if (switchOn) {
             powerOns.merge(server.id, 1, Integer::sum);
             context.platform().power().powerOn("wrong-bmc", server.id);
@@ -70,8 +69,7 @@ final class WrongBmcRecovery {
             // From here on the leader holds the server, until an operator clears it.
             notes.recordContradictionTold(server.id);
         } else if (notes.contradictionIsUntold(server.id)) {
-            String done = secondCopy
-                    .map(guestId -> "That machine is left off, since it would start a second copy of " + guestId)
+            String done = leftOff.map(reason -> "That machine is left off, since " + reason)
                     .orElse("Lowtide has told that machine to switch on");
             events.accept(Commands.pauseFor(
                     server.id, CAUSE + " " + done + ". Look at its guests, correct the address, and restart Lowtide"));
@@ -80,5 +78,15 @@ final class WrongBmcRecovery {
         if (switchOn) {
             askedMs.put(server.id, nowMs);
         }
+    }
+
+    /** A machine that has failed may start guests at its boot that have been restarted elsewhere. */
+    private Optional<String> reasonToLeaveOff(ManagedServer server, long nowMs) {
+        return Optional.ofNullable(server.pairing.owner())
+                .flatMap(servers::secondCopyAtStartOf)
+                .map(guestId -> "it would start a second copy of " + guestId)
+                .or(() -> notes.shutdownSentSince(server.id, nowMs - ManagedServers.SHUTDOWN_PENDING_MS)
+                        ? Optional.empty()
+                        : Optional.of("Lowtide has sent it no shutdown"));
     }
 }

@@ -213,6 +213,15 @@ class ShutdownGateTest extends OneAgent {
     }
 
     @Test
+    void aMachineThatLowtideDidNotShutDownIsNotSwitchedOnThroughAWrongBmc() throws IOException {
+        giveBAbmc("b-bmc", "", true);
+        platform.power = PowerReading.OFF;
+        watch(120);
+        assertThat(sent(OperatorCommand.class)).extracting("kind", "serverId").contains(tuple(CommandKind.PAUSE, "b"));
+        assertThat(platform.commands).isEmpty();
+    }
+
+    @Test
     void theOwnerOfAWrongBmcIsNotSwitchedOnToStartASecondCopyOfAGuest() throws IOException {
         platform.show("c", guest("db").withAutostart(true));
         platform.identities.put("c", MachineIdentity.of("SN-C-1"));
