@@ -13,6 +13,7 @@ import io.lowtide.cli.operator.ControlCommands;
 import io.lowtide.cli.operator.DrainCommand;
 import io.lowtide.cli.operator.PinCommand;
 import io.lowtide.cli.operator.ProposalCommands;
+import io.lowtide.cli.operator.RecoverCommand;
 import io.lowtide.cli.operator.StatusCommand;
 import io.lowtide.cli.operator.WakeCommand;
 import io.lowtide.cli.process.AgentCommand;
@@ -85,6 +86,7 @@ import picocli.CommandLine.ParameterException;
             WakeCommand.class,
             PinCommand.class,
             MaintainCommand.class,
+            RecoverCommand.class,
             ClearCommand.class,
             ControlCommands.Pause.class,
             ControlCommands.Resume.class,

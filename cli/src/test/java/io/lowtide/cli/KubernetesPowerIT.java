@@ -6,6 +6,7 @@ import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -108,6 +109,36 @@ class KubernetesPowerIT {
             assertThat(lab.marks("node4")).doesNotContain("\"unschedulable\":true", "lowtide");
             assertThat(lab.marks("node3")).contains("\"unschedulable\":true");
             assertThat(lab.powerCommands()).allMatch(command -> command.startsWith("node4"));
+        }
+    }
+
+    @Test
+    void thePodsOfALostNodeAreLeftToKubernetesAndAreDownOnlyUntilItReplacesThem() throws IOException {
+        try (KubernetesLab lab = new KubernetesLab(folder)) {
+            lab.workload(
+                    "Deployment",
+                    "web",
+                    "100m",
+                    "",
+                    "tolerations: [{key: node.kubernetes.io/unreachable, effect: NoExecute, operator: Exists}],");
+            lab.awaitAllReady(1);
+            lab.run("grant", "act");
+            lab.init("power", "policy: none");
+            lab.lowtide("run").awaitText("Watching");
+            Map.Entry<String, String> pod =
+                    lab.pods("web").entrySet().iterator().next();
+            lab.await(() -> assertThat(lab.call("status").endsWith(0).out()).contains(pod.getValue()));
+
+            lab.run("unplug", pod.getValue());
+            lab.await(() -> assertThat(lab.call("status").endsWith(0).out())
+                    .contains(pod.getKey() + " went off with", "Kubernetes replaces the node's pods"));
+            assertThat(lab.call("recover", pod.getValue()).endsWith(2).err()).contains("Kubernetes replaces");
+
+            // The toleration kept the pod in place until now. This is what Kubernetes does when one runs out.
+            lab.kubectl("delete pod --wait=false " + pod.getKey());
+            lab.await(() -> assertThat(lab.call("status").endsWith(0).out())
+                    .contains(pod.getValue() + " is not used")
+                    .doesNotContain("went off with"));
         }
     }
 

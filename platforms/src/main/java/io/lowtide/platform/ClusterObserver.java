@@ -37,6 +37,16 @@ public interface ClusterObserver extends AutoCloseable {
         return Map.of();
     }
 
+    /** By guest, what another server needs in order to start it, as of a server's last answer. It may hold passwords. */
+    default Map<String, String> definitions(String serverId) {
+        return Map.of();
+    }
+
+    /** What the platform does by itself for the guests of a lost server, as sentences for an operator. */
+    default Optional<String> ownRecovery() {
+        return Optional.empty();
+    }
+
     /** The longest that a server may still seem to answer after it has lost power. */
     default Duration lag() {
         return Duration.ZERO;

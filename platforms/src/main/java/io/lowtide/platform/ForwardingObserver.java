@@ -48,6 +48,16 @@ public abstract class ForwardingObserver implements ClusterObserver {
     }
 
     @Override
+    public final Map<String, String> definitions(String serverId) {
+        return inner.definitions(serverId);
+    }
+
+    @Override
+    public final Optional<String> ownRecovery() {
+        return inner.ownRecovery();
+    }
+
+    @Override
     public final Duration lag() {
         return inner.lag();
     }

@@ -1,6 +1,7 @@
 package io.lowtide.platform;
 
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** Moves and starts guests. No method blocks. The job id names the command in logs. */
 public interface GuestControl {
@@ -39,8 +40,19 @@ public interface GuestControl {
         return CommandResult.refusal("the agent has no way to start a guest");
     }
 
-    /** Makes a guest start whenever its server does. A move leaves that setting behind on some platforms. */
-    default CompletableFuture<CommandResult> setAutostart(String guest, String server) {
+    /** Whether {@link #restart} can start a lost server's guest on another. */
+    default boolean restartsGuests() {
+        return false;
+    }
+
+    /** The definition is the last one from {@link ClusterObserver#definitions}, if there was any. */
+    default CompletableFuture<CommandResult> restart(
+            String jobId, String guest, String server, @Nullable String definition) {
+        return start(jobId, guest, server);
+    }
+
+    /** Sets whether a guest starts whenever its server does. A move leaves that setting behind on some platforms. */
+    default CompletableFuture<CommandResult> setAutostart(String guest, String server, boolean autostart) {
         return CommandResult.refusal("the agent has no way to set it");
     }
 

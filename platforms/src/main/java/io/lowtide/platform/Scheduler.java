@@ -19,6 +19,9 @@ public interface Scheduler {
     /** Where a guest is, or what a move has put in its place. Empty if there is neither. It does not block. */
     Optional<Place> locate(String guestId);
 
+    /** Whether a guest has been removed, or given up in favour of one of another name. It does not block. */
+    boolean superseded(String guestId);
+
     /**
      * Closes these servers to new guests, and reopens any other that Lowtide has closed. It does not block.
      *

@@ -37,6 +37,7 @@ public final class AgentCore {
     private final Consumer<SpecificRecord> events;
     private final @Nullable Scheduler scheduler;
     private final @Nullable WaitingGuests waiting;
+    private final @Nullable SupersededGuests superseded;
     private long nextWaitingMs = Long.MIN_VALUE;
     private @Nullable ClusterStatus status;
     private @Nullable String outage;
@@ -60,6 +61,7 @@ public final class AgentCore {
         quorum = new QuorumRecovery(context, servers);
         scheduler = platform.observer().scheduler().orElse(null);
         waiting = scheduler == null ? null : new WaitingGuests(scheduler, servers.reports(), events);
+        superseded = scheduler == null ? null : new SupersededGuests(scheduler, servers, events);
         executor = new DecisionExecutor(
                 new ExecutionContext(platform, servers, context.journal(), autostart, options),
                 lease,
@@ -130,6 +132,9 @@ public final class AgentCore {
             servers.dropForgotten(status);
         }
         executor.onStatus(status, nowMs);
+        if (superseded != null && servers.hasRead() && outage == null && !standingBy()) {
+            superseded.follow(status);
+        }
         if (scheduler != null && options.trust() != Trust.ADVISE && lease.granted() && servers.hasRead()) {
             scheduler.keepClosed(
                     Set.copyOf(requireNonNullElse(status.getClosedServers(), List.of())), servers.knownOff());

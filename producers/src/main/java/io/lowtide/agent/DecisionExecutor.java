@@ -74,8 +74,8 @@ final class DecisionExecutor {
         startable = new HashSet<>(requireNonNullElse(next.getStartable(), List.of()));
         // A standby may have to finish what the acting agent starts.
         received.values().stream()
-                .filter(decision ->
-                        decision.getKind() == DecisionKind.MIGRATE && startable.contains(decision.getSequence()))
+                .filter(decision -> (decision.getKind() == DecisionKind.MIGRATE || Execution.isRestart(decision))
+                        && startable.contains(decision.getSequence()))
                 .forEach(context.autostart()::expect);
     }
 

@@ -51,14 +51,20 @@ abstract class Execution {
                         : new ScheduledMove(context, decision, scheduler);
             case HANDOVER -> new HandoverExecution(context, decision);
             case ADMIT, SCALE_OUT ->
-                scheduler == null
-                        ? new StartExecution(context, decision)
-                        : new ScheduledStart(context, decision, scheduler);
+                scheduler != null
+                        ? new ScheduledStart(context, decision, scheduler)
+                        : isRestart(decision)
+                                ? new RestartExecution(context, decision)
+                                : new StartExecution(context, decision);
             case SCALE_IN -> new ScaleInExecution(context, decision);
             case SLEEP -> new SleepExecution(context, decision);
             case WAKE -> new WakeExecution(context, decision);
             default -> new FrequencyExecution(context, decision);
         };
+    }
+
+    static boolean isRestart(Decision decision) {
+        return decision.getKind() == DecisionKind.ADMIT && decision.getSourceServerId() != null;
     }
 
     /** The servers that the next check or verification needs a fresh look at. */

@@ -33,7 +33,7 @@ import org.apache.avro.specific.SpecificRecord;
 /** The servers that an agent watches, each with a manager. It turns readings of them into profiles and reports. */
 final class ManagedServers {
     /** How long a server that still answers after a shutdown command is expected to go off, and so is not counted on. */
-    private static final long SHUTDOWN_PENDING_MS = Duration.ofHours(1).toMillis();
+    static final long SHUTDOWN_PENDING_MS = Duration.ofHours(1).toMillis();
 
     private final AgentContext context;
     private final ServerNotes notes;
@@ -152,6 +152,10 @@ final class ManagedServers {
                 .collect(Collectors.toSet());
     }
 
+    KeptDefinitions definitions() {
+        return new KeptDefinitions(context.journal(), context.platform().observer());
+    }
+
     ServerNotes notes() {
         return notes;
     }
@@ -177,6 +181,7 @@ final class ManagedServers {
         List<HostReading> hosts = context.platform().observer().read();
         if (context.options().live()) {
             duplicateGuests = duplicates.confirm(hosts, nowMs);
+            definitions().update(hosts, nowMs);
         }
         reports.beginInterval();
         noteReading(hosts, nowMs);
@@ -265,10 +270,7 @@ final class ManagedServers {
 
     /** A guest that would start with the server, and was last seen running on another that is not known to be off. */
     Optional<String> secondCopyAtStartOf(String serverId) {
-        return server(serverId).autostartGuests.stream()
-                .filter(guestId -> servers.values().stream()
-                        .anyMatch(other -> !other.id.equals(serverId) && other.mayHold(guestId)))
-                .findFirst();
+        return server(serverId).secondCopiesAtStart(servers.values()).stream().findFirst();
     }
 
     /** The BMCs are still read, since a server that sleeps through an outage must not become unwakeable unseen. */

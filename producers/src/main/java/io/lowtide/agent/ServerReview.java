@@ -8,6 +8,7 @@ import io.lowtide.avro.MaintenancePhase;
 import io.lowtide.avro.MaintenanceStatus;
 import io.lowtide.avro.Trust;
 import io.lowtide.event.Require;
+import io.lowtide.model.Units;
 import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.PowerReading;
@@ -56,7 +57,8 @@ final class ServerReview {
             Optional<ShutdownGate> known =
                     server.answering ? Optional.of(gate.apply(server, requireNonNull(server.host))) : Optional.empty();
             String reason = inWords(known.flatMap(facts -> lastingObjection(server, facts, anySwitchable)));
-            String hazard = inWords(known.flatMap(ShutdownGate::startHazard));
+            String hazard =
+                    inWords(known.map(ShutdownGate::startHazard).orElseGet(() -> secondCopies(server, servers)));
             String delay = restartDelay(server);
             server.profileStale |= !Objects.equals(reason, server.stayOnReason)
                     || !Objects.equals(hazard, server.restartHazard)
@@ -65,6 +67,17 @@ final class ServerReview {
             server.restartHazard = hazard;
             server.restartDelay = delay;
         }
+    }
+
+    /** For a server that does not answer, by the last look at it. */
+    private static Optional<Problem> secondCopies(ManagedServer server, Collection<ManagedServer> all) {
+        List<String> guests = server.secondCopiesAtStart(all);
+        return guests.isEmpty()
+                ? Optional.empty()
+                : Optional.of(
+                        new Problem(
+                                "autostart would start a second copy of " + Units.names(guests) + " on it",
+                                "Shut the running copy down first, or boot it without libvirtd and remove the link in /etc/libvirt/qemu/autostart"));
     }
 
     /** A sleeper whose way to wake was taken out of the configuration. */

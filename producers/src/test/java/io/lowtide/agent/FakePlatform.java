@@ -35,6 +35,9 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
 
     String objection;
 
+    /** By server, and then by guest. */
+    final Map<String, Map<String, String>> definitions = new TreeMap<>();
+
     /** Runs in each shutdown's last check, where a real platform takes seconds. */
     Runnable duringCheck = () -> {};
 
@@ -133,7 +136,22 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
     }
 
     @Override
-    public CompletableFuture<CommandResult> setAutostart(String guest, String server) {
-        return run("autostart " + guest + " " + server);
+    public CompletableFuture<CommandResult> setAutostart(String guest, String server, boolean autostart) {
+        return run((autostart ? "autostart " : "no autostart ") + guest + " " + server);
+    }
+
+    @Override
+    public Map<String, String> definitions(String serverId) {
+        return definitions.getOrDefault(serverId, Map.of());
+    }
+
+    @Override
+    public boolean restartsGuests() {
+        return true;
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> restart(String jobId, String guest, String server, String definition) {
+        return run("restart " + guest + " " + server + " from " + definition);
     }
 }

@@ -26,7 +26,8 @@ final class CommandCheck {
                 Require.that(command.getSettings() != null, "CONFIGURE needs settings");
                 SettingsCheck.check(requireNonNull(command.getSettings()));
             }
-            case DRAIN, UNDRAIN, FORGET_SERVER, WAKE, RECOVER -> Require.name("serverId", command.getServerId());
+            case DRAIN, UNDRAIN, FORGET_SERVER, WAKE, RECOVER, CONFIRM_OFF ->
+                Require.name("serverId", command.getServerId());
             case PIN, UNPIN -> Require.name("appId", command.getAppId());
             case APPROVE, REJECT -> Require.name("proposalId", command.getProposalId());
             case MAINTAIN -> maintenance(command);

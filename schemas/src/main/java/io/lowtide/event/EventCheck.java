@@ -118,6 +118,7 @@ public final class EventCheck {
         Require.causeIfGiven("keepAwakeReason", profile.getKeepAwakeReason());
         Require.causeIfGiven("duty", profile.getDuty());
         Require.causeIfGiven("restartHazard", profile.getRestartHazard());
+        Require.causeIfGiven("platformRecovery", profile.getPlatformRecovery());
         Require.causeIfGiven("restartDelay", profile.getRestartDelay());
         amounts("freeStorageMib", profile.getFreeStorageMib());
         amounts("resources", profile.getResources());

@@ -110,6 +110,8 @@ record ActionRoutes(ClusterLog log, @Nullable Sessions sessions, boolean protect
             case "drain" -> new OperatorCommand(CommandKind.DRAIN, target, null);
             case "undrain" -> new OperatorCommand(CommandKind.UNDRAIN, target, null);
             case "wake" -> Commands.wake(target, span);
+            case "confirm-off" -> new OperatorCommand(CommandKind.CONFIRM_OFF, target, null);
+            case "recover" -> new OperatorCommand(CommandKind.RECOVER, target, null);
             case "pin" -> Commands.pin(target, true);
             case "unpin" -> Commands.pin(target, false);
             case "clear" -> Commands.clear(target, null);

@@ -4,6 +4,7 @@ import io.lowtide.avro.Condition;
 import io.lowtide.model.Units;
 import java.time.ZoneId;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Open conditions as lines for a terminal. */
@@ -12,7 +13,8 @@ public final class ConditionLines {
 
     public static String of(Condition condition) {
         return "Since " + Units.time(condition.getSinceMs(), ZoneId.systemDefault()) + ": " + condition.getCause() + " "
-                + condition.getRemedy();
+                + condition.getRemedy()
+                + condition.getSteps().stream().map(step -> "\n    " + step).collect(Collectors.joining());
     }
 
     /** A line for each, and one for those that a long list leaves out. */

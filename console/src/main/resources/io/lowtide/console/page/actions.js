@@ -12,6 +12,11 @@ const ACTIONS = {
   drain: { label: "Drain", question: "Every guest is moved off it, and it stays out of use until you end the drain." },
   undrain: { label: "End the drain", question: "It may get guests again, or be switched off." },
   wake: { label: "Keep awake", question: "It is woken if it sleeps, and stays on for that time.", forMs: HOUR_MS },
+  "confirm-off": {
+    label: "It is off",
+    question: "You have made sure that it is off and stays so. Lowtide then offers to restart its guests. If it is on, they would run twice and can destroy their disks.",
+  },
+  recover: { label: "Restart its guests", primary: true, question: "The plan is worked out again, and carried out at once. Leave the server off meanwhile." },
   pin: { label: "Pin" },
   unpin: { label: "Unpin" },
   clear: {

@@ -3,6 +3,9 @@
 
 const SHOWN_AT_FIRST = 5;
 
+/** The page's action for each command that a condition can offer. */
+const OFFERED = { CONFIRM_OFF: "confirm-off", RECOVER: "recover" };
+
 const TRUST = {
   ADVISE: ["Advice only", "Lowtide moves no guest and switches no server. What it calls planned is advice."],
   MOVE: ["Moves guests", "Lowtide moves guests, and switches no server off or on."],
@@ -37,9 +40,11 @@ function firstAndRest(key, items, wrap, total = items.length) {
 function showAttention(status) {
   const conditions = status.conditions ?? [];
   byId("attention").hidden = !conditions.length;
-  const item = ({ subject, serverId, appIds, sinceMs, cause, remedy }) => [
+  const item = ({ subject, serverId, appIds, sinceMs, cause, remedy, command, steps }) => [
     appIds.includes(subject) ? [guestLink(subject), ": "] : serverId && [serverLink(serverId), ": "],
-    cause, " ", node("b", {}, remedy), " ", node("span", { class: "small" }, `Since ${moment(sinceMs)}`)];
+    cause, " ", node("b", {}, remedy), " ", node("span", { class: "small" }, `Since ${moment(sinceMs)}`),
+    steps.length > 0 && bullets(steps),
+    command in OFFERED && node("div", { class: "actions" }, actionButton(OFFERED[command], serverId))];
   const total = Object.values(status.conditionsByKind ?? {}).reduce((sum, number) => sum + number, 0);
   fill("attention-list", firstAndRest("attention", conditions.map(item), bullets, total));
 }

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Carries commands out by running the operator's hooks. What has no hook is passed to another driver. Thread-safe.
@@ -71,8 +72,22 @@ public record HookDriver(Hooks hooks, Path logFolder, GuestControl otherGuests, 
     }
 
     @Override
-    public CompletableFuture<CommandResult> setAutostart(String guest, String server) {
-        return otherGuests.setAutostart(guest, server);
+    public CompletableFuture<CommandResult> setAutostart(String guest, String server, boolean autostart) {
+        return otherGuests.setAutostart(guest, server, autostart);
+    }
+
+    @Override
+    public boolean restartsGuests() {
+        return hooks.has(Hook.ADMIT) || otherGuests.restartsGuests();
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> restart(
+            String jobId, String guest, String server, @Nullable String definition) {
+        // A driver that defines the guest first can start it where a hook would not find it.
+        return definition != null && otherGuests.restartsGuests()
+                ? otherGuests.restart(jobId, guest, server, definition)
+                : hooks.has(Hook.ADMIT) ? start(jobId, guest, server) : otherGuests.restart(jobId, guest, server, null);
     }
 
     @Override

@@ -185,4 +185,10 @@ final class KubernetesObserver implements ClusterObserver {
         watch.close();
         api.close();
     }
+
+    @Override
+    public Optional<String> ownRecovery() {
+        return Optional.of(
+                "Kubernetes replaces the node's pods by itself, by default after five minutes, and Lowtide follows them. A StatefulSet's pods wait until the node is back, or is off and has the taint node.kubernetes.io/out-of-service.");
+    }
 }

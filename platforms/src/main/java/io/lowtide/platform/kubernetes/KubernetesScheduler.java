@@ -148,6 +148,16 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
                 .map(pod -> new Place(pod.id(), pod.node().isEmpty() ? null : pod.node()));
     }
 
+    /** A pod on a lost node never finishes terminating. Only a StatefulSet waits for that before it makes another. */
+    @Override
+    public boolean superseded(String guestId) {
+        PodFacts pod = watch.last().pods.get(guestId);
+        return pod == null
+                || (pod.terminating()
+                        && pod.owner() != null
+                        && !pod.owner().kind().equals("StatefulSet"));
+    }
+
     @Override
     public void keepClosed(Set<String> closed, Set<String> knownOff) {
         closedByLeader = closed;

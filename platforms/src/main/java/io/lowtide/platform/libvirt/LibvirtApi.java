@@ -126,6 +126,9 @@ interface LibvirtApi extends Library {
 
     int virDomainCreate(Pointer domain);
 
+    @Nullable
+    Pointer virDomainDefineXML(Pointer connection, String xml);
+
     int virDomainMigrateToURI3(Pointer domain, String targetUri, @Nullable Pointer params, int count, int flags);
 
     int virDomainGetJobInfo(Pointer domain, Pointer info);

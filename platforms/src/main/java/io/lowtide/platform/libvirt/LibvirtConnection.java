@@ -30,6 +30,8 @@ final class LibvirtConnection implements AutoCloseable {
     private static final int STATS_NOWAIT = 1 << 29;
     private static final int LIST_AUTOSTART = 1 << 10;
     private static final int LIST_ACTIVE = 1 << 1;
+    private static final int XML_SECURE = 1;
+    private static final int XML_INACTIVE = 1 << 1;
     private static final int XML_UPDATE_CPU = 1 << 2;
     private static final int MIGRATE_LIVE = 1;
     private static final int MIGRATE_PEER2PEER = 1 << 1;
@@ -46,6 +48,7 @@ final class LibvirtConnection implements AutoCloseable {
 
     private final LibvirtApi api;
     private final String uri;
+    private final boolean writable;
     private final Pointer connection;
 
     record Node(int cpus, double memoryMib) {}
@@ -53,6 +56,7 @@ final class LibvirtConnection implements AutoCloseable {
     LibvirtConnection(LibvirtApi api, String uri, boolean writable) {
         this.api = api;
         this.uri = uri;
+        this.writable = writable;
         connection = checked(writable ? api.virConnectOpen(uri) : api.virConnectOpenReadOnly(uri));
         // A driver inside this process has no keep-alive, and needs none.
         api.virConnectSetKeepAlive(connection, KEEP_ALIVE_SECONDS, KEEP_ALIVE_MISSES);
@@ -237,8 +241,8 @@ final class LibvirtConnection implements AutoCloseable {
         }
     }
 
-    void setAutostart(String name) {
-        withDomain(name, domain -> checked(api.virDomainSetAutostart(domain, 1)));
+    void setAutostart(String name, boolean autostart) {
+        withDomain(name, domain -> checked(api.virDomainSetAutostart(domain, autostart ? 1 : 0)));
     }
 
     Optional<String> hostName() {
@@ -271,6 +275,19 @@ final class LibvirtConnection implements AutoCloseable {
             // Some drivers refuse the flag.
             return takeText(xml == null ? api.virDomainGetXMLDesc(domain, 0) : xml);
         });
+    }
+
+    /** What its next start would go by, with its passwords. libvirt gives those only to a connection that may write. */
+    Optional<String> definitionXml(String name) {
+        return writable
+                ? Optional.of(withDomain(
+                        name, domain -> takeText(api.virDomainGetXMLDesc(domain, XML_SECURE | XML_INACTIVE))))
+                : Optional.empty();
+    }
+
+    /** Replaces any definition of the same name and UUID. */
+    void define(String xml) {
+        api.virDomainFree(checked(api.virDomainDefineXML(connection, xml)));
     }
 
     /** Whether libvirt says that this host cannot give a guest that CPU. A comparison that fails says nothing. */

@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -56,7 +57,7 @@ public final class LibvirtControl implements GuestControl {
     /** Within a cluster, the agent sets the flag when it sees the guest arrive. It cannot see an arrival in another cluster. */
     private void setAutostartElsewhere(String guest, String uri, String target) {
         try (LibvirtConnection connection = new LibvirtConnection(api, uri, true)) {
-            connection.setAutostart(guest);
+            connection.setAutostart(guest, true);
         } catch (LibvirtException e) {
             LOG.warn(
                     "{} has lost its autostart flag. Run 'virsh autostart' for it on {}: {}",
@@ -82,9 +83,9 @@ public final class LibvirtControl implements GuestControl {
     }
 
     @Override
-    public CompletableFuture<CommandResult> setAutostart(String guest, String server) {
+    public CompletableFuture<CommandResult> setAutostart(String guest, String server, boolean autostart) {
         return run(server, connection -> {
-            connection.setAutostart(guest);
+            connection.setAutostart(guest, autostart);
             return CommandResult.success();
         });
     }
@@ -129,6 +130,27 @@ public final class LibvirtControl implements GuestControl {
     @Override
     public CompletableFuture<CommandResult> start(String jobId, String guest, String server) {
         return run(server, connection -> {
+            connection.start(guest);
+            return CommandResult.success();
+        });
+    }
+
+    @Override
+    public boolean restartsGuests() {
+        return true;
+    }
+
+    /** A definition that the server has already may be from before a change of disks, so it is not used. */
+    @Override
+    public CompletableFuture<CommandResult> restart(
+            String jobId, String guest, String server, @Nullable String definition) {
+        if (definition == null) {
+            return CompletableFuture.completedFuture(new CommandResult.Refused(
+                    "the agent has kept no definition of it; it keeps those of running guests from the trust 'move' on",
+                    true));
+        }
+        return run(server, connection -> {
+            connection.define(definition);
             connection.start(guest);
             return CommandResult.success();
         });

@@ -119,6 +119,12 @@ public final class LibvirtObserver implements ClusterObserver {
         return identities;
     }
 
+    @Override
+    public Map<String, String> definitions(String serverId) {
+        LibvirtSession.Reading last = lastReadings.get(serverId);
+        return last == null ? Map.of() : last.definitions();
+    }
+
     /** Adds to each guest the hosts on which it cannot run. */
     static HostReading withBarredServers(LibvirtSession.Reading source, Collection<LibvirtSession.Reading> all) {
         List<GuestReading> guests = new ArrayList<>();

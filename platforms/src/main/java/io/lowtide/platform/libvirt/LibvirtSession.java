@@ -15,6 +15,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -31,6 +32,7 @@ final class LibvirtSession implements AutoCloseable {
     private final CpuRates rates = new CpuRates();
     private final Map<Requirement, Boolean> missing = new HashMap<>();
     private final Map<String, DomainDefinition> definitions = new HashMap<>();
+    private final Map<String, String> definitionXml = new HashMap<>();
     private long definitionsReadNanos = System.nanoTime();
     private @Nullable HostIdentity identity;
 
@@ -40,13 +42,15 @@ final class LibvirtSession implements AutoCloseable {
      * @param requirements what each guest needs, by its name
      * @param missing whether this host lacks each thing that it has been asked about
      * @param uuids of the domains that are defined on it, by name
+     * @param definitions the XML of each running domain, by name
      */
     record Reading(
             HostReading host,
             Map<String, List<Requirement>> requirements,
             Map<Requirement, Boolean> missing,
             Map<String, String> uuids,
-            HostIdentity identity) {}
+            HostIdentity identity,
+            Map<String, String> definitions) {}
 
     LibvirtSession(LibvirtConnection connection, String uri, List<String> sharedPaths) {
         this.uri = uri;
@@ -65,7 +69,9 @@ final class LibvirtSession implements AutoCloseable {
         readDefinitions(domains);
         List<GuestReading> guests = new ArrayList<>();
         Map<String, List<Requirement>> requirements = new HashMap<>();
+        Map<String, String> xmlByName = new HashMap<>();
         for (DomainStats domain : domains) {
+            Optional.ofNullable(definitionXml.get(key(domain))).ifPresent(xml -> xmlByName.put(domain.name(), xml));
             DomainDefinition definition = definitions.get(key(domain));
             guests.add(guest(
                     domain, definition == null ? null : definition.immovable(), autostart.contains(domain.name())));
@@ -90,7 +96,8 @@ final class LibvirtSession implements AutoCloseable {
                 requirements,
                 Map.copyOf(missing),
                 connection.domainUuids(),
-                identity);
+                identity,
+                xmlByName);
     }
 
     private static String key(DomainStats domain) {
@@ -117,6 +124,7 @@ final class LibvirtSession implements AutoCloseable {
     private void readDefinitions(List<DomainStats> domains) {
         if (System.nanoTime() - definitionsReadNanos > DEFINITION_NANOS) {
             definitions.clear();
+            definitionXml.clear();
             // Networks and files come and go too, but a CPU does not.
             missing.keySet().removeIf(wanted -> !(wanted instanceof Requirement.Cpu));
             definitionsReadNanos = System.nanoTime();
@@ -138,6 +146,7 @@ final class LibvirtSession implements AutoCloseable {
                                 capabilities,
                                 shared,
                                 connection.hasSnapshots(domain.name())));
+                connection.definitionXml(domain.name()).ifPresent(xml -> definitionXml.put(key(domain), xml));
             } catch (LibvirtException e) {
                 // The domain may have left since it was listed.
                 if (!e.noSuchDomain()) {

@@ -282,7 +282,7 @@ public final class ProxmoxObserver implements ClusterObserver {
             Members members = api.members(false);
             missingForQuorum = members.all().stream()
                     .filter(node -> !members.quorate() && !members.online().contains(node))
-                    .collect(Collectors.toSet());
+                    .collect(Collectors.toCollection(TreeSet::new));
         } catch (ProxmoxApi.Failure e) {
             // The agent may be cut off from a cluster that is well, so the last answer stands.
             LOG.debug("The quorum is asked for again: {}", e.text());
@@ -302,5 +302,11 @@ public final class ProxmoxObserver implements ClusterObserver {
     public boolean wakesOnLan(String node) {
         NodeHardware known = facts.getOrDefault(node, NodeHardware.UNKNOWN);
         return known.known() ? known.wakeOnLan() : facts.containsKey(node) && !online.contains(node);
+    }
+
+    @Override
+    public Optional<String> ownRecovery() {
+        return Optional.of(
+                "Proxmox restarts the node's HA guests by itself, and Lowtide follows them. Any other guest stays down until the node is back, or you move its configuration file to another node while this one is off.");
     }
 }

@@ -95,12 +95,14 @@ class DomainDefinitionTest {
                 Map.of("x", List.of(cpu)),
                 Map.of(cpu, lacksOwn),
                 Map.of("x", "1"),
-                null);
+                null,
+                Map.of());
         List<LibvirtSession.Reading> others = List.of(
-                new LibvirtSession.Reading(host("small", 2), Map.of(), Map.of(cpu, false), Map.of(), null),
-                new LibvirtSession.Reading(host("old", 8), Map.of(), Map.of(cpu, true), Map.of(), null),
-                new LibvirtSession.Reading(host("clone", 8), Map.of(), Map.of(), Map.of("y", "1"), null),
-                new LibvirtSession.Reading(host("fine", 4), Map.of(), Map.of(cpu, false), Map.of("x", "1"), null));
+                new LibvirtSession.Reading(host("small", 2), Map.of(), Map.of(cpu, false), Map.of(), null, Map.of()),
+                new LibvirtSession.Reading(host("old", 8), Map.of(), Map.of(cpu, true), Map.of(), null, Map.of()),
+                new LibvirtSession.Reading(host("clone", 8), Map.of(), Map.of(), Map.of("y", "1"), null, Map.of()),
+                new LibvirtSession.Reading(
+                        host("fine", 4), Map.of(), Map.of(cpu, false), Map.of("x", "1"), null, Map.of()));
         assertThat(LibvirtObserver.withBarredServers(source.apply(false), others)
                         .guests()
                         .get(0)

@@ -1,10 +1,10 @@
 package io.lowtide.replay.sim;
 
 import io.lowtide.avro.Decision;
-import io.lowtide.avro.DecisionKind;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 
 /** The applications that their leader still has on a lost server. They wait for a restart, and ask for no admission. */
 final class DownApps {
@@ -22,9 +22,13 @@ final class DownApps {
         lostOn.remove(app);
     }
 
-    /** Only a refusal that names the lost server leaves the application there. */
+    void removeIf(Predicate<Integer> running) {
+        lostOn.keySet().removeIf(running);
+    }
+
+    /** An answer from another cluster does not name the lost server, and its leader no longer has the application there. */
     void noteAnswer(int app, Decision answer) {
-        if (answer.getKind() == DecisionKind.ADMIT || answer.getSourceServerId() == null) {
+        if (answer.getSourceServerId() == null) {
             remove(app);
         }
     }

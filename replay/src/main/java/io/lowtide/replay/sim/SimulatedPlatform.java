@@ -189,6 +189,11 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
     }
 
     @Override
+    public boolean restartsGuests() {
+        return true;
+    }
+
+    @Override
     public CompletableFuture<PowerReading> readPower(String server) {
         return CompletableFuture.completedFuture(cluster.server(server).on ? PowerReading.ON : PowerReading.OFF);
     }

@@ -120,6 +120,7 @@ public final class Simulation {
             if (interval == 0) {
                 setUp(frame);
             }
+            down.removeIf(app -> !cluster.family(app).isEmpty());
             down.servers().forEach(this::recover);
             for (Incident incident : scenario.incidents()) {
                 if (incident.atMs() / intervalMs == interval) {

@@ -319,7 +319,10 @@ public final class ActionLifecycle {
 
     private void abandon(Action action, ActionPhase outcome, boolean mayHaveHappened) {
         cluster.pending().end(action, outcome);
-        if (mayHaveHappened && action.arriving() != null) {
+        // Nothing runs on a server that is off, and no report of it would end the doubt.
+        if (mayHaveHappened
+                && action.arriving() != null
+                && !action.server().power().off()) {
             action.server().reports().setInDoubt(true);
         }
         stopEvacuationOf(action);
@@ -367,6 +370,15 @@ public final class ActionLifecycle {
         abandon(action, ActionPhase.SUPERSEDED, issued);
         if (action.kind() == DecisionKind.ADMIT && !issued) {
             admission.withdraw(action, reason, cause);
+        }
+    }
+
+    /** Ends the move of an application whose server is off. Nothing can arrive from there any more, so its target is not doubted. */
+    void endWithItsServer(App app) {
+        Action action = app.action();
+        if (action != null) {
+            noteSuperseded(action, action.source().id() + " is lost");
+            abandon(action, ActionPhase.SUPERSEDED, false);
         }
     }
 

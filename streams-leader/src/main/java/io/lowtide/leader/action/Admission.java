@@ -3,6 +3,7 @@ package io.lowtide.leader.action;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.AdmissionRequest;
+import io.lowtide.avro.Decision;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
@@ -82,12 +83,29 @@ public final class Admission {
     /** Answers a request that is known to be no repeat. */
     public List<Action> admit(String requestId, App app) {
         if (cluster.apps().get(app.id()) != null || cluster.membership().referral(app.id()) != null) {
-            return reject(requestId, app, ReasonCode.ALREADY_RUNNING, "it already runs, or has been admitted");
+            return reject(
+                    requestId,
+                    app,
+                    ReasonCode.ALREADY_RUNNING,
+                    whereabouts(cluster.apps().get(app.id())));
         }
         Optional<String> full = reasonFull(app);
         return full.isPresent()
                 ? reject(requestId, app, ReasonCode.CLUSTER_FULL, full.get())
                 : place(requestId, app, null);
+    }
+
+    private static String whereabouts(@Nullable App known) {
+        Server host = known == null ? null : known.host();
+        if (host == null || !host.silent()) {
+            return "it already runs, or has been admitted";
+        }
+        return host.power().down()
+                ? "it went off with " + host.id()
+                        + (Recovery.possible(host)
+                                ? ", and 'lowtide recover " + host.id() + "' restarts it"
+                                : ", which is still off")
+                : "it may still run on " + host.id() + ", which does not report";
     }
 
     /** Why the cluster as a whole cannot take an application, if it cannot. */
@@ -125,6 +143,11 @@ public final class Admission {
     void retry(Action cancelled) {
         if (cancelled.isReservation()) {
             withdraw(cancelled, ReasonCode.NO_TARGET, "the server that had room for it cannot be used");
+        } else if (cancelled.isRestart()) {
+            withdraw(
+                    cancelled,
+                    ReasonCode.NO_TARGET,
+                    "its restart on " + cancelled.server().id() + " is no longer possible");
         } else if (cluster.nowMs() >= cancelled.deadlineMs()) {
             withdraw(cancelled, ReasonCode.NO_TARGET, "no server woke, and no room was made for it, in time");
         } else {
@@ -136,6 +159,13 @@ public final class Admission {
     void withdraw(Action cancelled, ReasonCode reason, String cause) {
         if (cancelled.isReservation()) {
             outbox.declineHandover(requireNonNull(cancelled.handover()), cause);
+        } else if (cancelled.isRestart()) {
+            Decision restart = cancelled.decision();
+            outbox.rejectRestart(
+                    requireNonNull(restart.getRequestId()),
+                    requireNonNull(restart.getAppId()),
+                    requireNonNull(restart.getSourceServerId()),
+                    cause);
         } else {
             reject(
                     requireNonNull(cancelled.decision().getRequestId()),

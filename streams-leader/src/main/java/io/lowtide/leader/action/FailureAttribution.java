@@ -43,7 +43,10 @@ public record FailureAttribution(Cluster cluster, Outbox outbox) {
                     "The start of " + action.decision().getAppId() + " on " + server.id() + " " + failure.how() + ".",
                     server.spec().scheduled()
                             ? "See why its platform does not start it."
-                            : "Ask again with a new request id.");
+                            : action.isRestart()
+                                    ? "Mend the cause, and run 'lowtide recover "
+                                            + action.decision().getSourceServerId() + "' again."
+                                    : "Ask again with a new request id.");
         }
         // A platform with its own scheduler ends an application in order to move it, so a failed move may have left
         // nothing running.

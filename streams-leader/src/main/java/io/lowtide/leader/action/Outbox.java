@@ -56,6 +56,16 @@ public final class Outbox {
         send(decision);
     }
 
+    /** The guest stays listed on its lost server. */
+    void rejectRestart(String requestId, String appId, String lostId, String cause) {
+        Decision decision = Action.blankDecision(
+                DecisionKind.REJECT, ReasonCode.NO_TARGET, "Do not restart " + appId + ": " + cause + ".");
+        decision.setAppId(appId);
+        decision.setSourceServerId(lostId);
+        decision.setRequestId(requestId);
+        send(decision);
+    }
+
     /** Until when a handover that is asked for now is waited for. The other cluster may have to wake a server. */
     public static long handoverDeadlineMs(Cluster cluster) {
         return cluster.nowMs() + Duration.ofMinutes(10).toMillis() + cluster.silenceMs();

@@ -53,9 +53,14 @@ record PlanQueue(Cluster cluster) {
         if (step instanceof Step.Restart) {
             // From here on the action stands for the application, as for any that has yet to start.
             App down = step.app(cluster);
-            App restarted = down.restarted();
+            Action restart = Action.restart(
+                    Recovery.requestId(cluster),
+                    down.restarted(),
+                    requireNonNull(down.host()),
+                    step.server(cluster),
+                    limitMhz);
             cluster.apps().remove(down);
-            return Action.restart(Recovery.requestId(cluster), restarted, step.server(cluster), limitMhz, plan.cause());
+            return restart;
         }
         if (step instanceof Step.Reserve reserve) {
             return Action.reserveFor(reserve.request(), step.app(cluster), step.server(cluster), limitMhz);

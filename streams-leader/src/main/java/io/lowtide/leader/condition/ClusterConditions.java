@@ -78,6 +78,11 @@ final class ClusterConditions {
     private static Set<String> notRunning(Cluster cluster) {
         Set<String> names = cluster.settings().getApplications().keySet().stream()
                 .filter(id -> cluster.apps().family(id).isEmpty())
+                // A portable guest may be in another cluster just now.
+                .filter(id -> cluster.membership().federationId() == null
+                        || !Boolean.TRUE.equals(requireNonNull(
+                                        cluster.settings().getApplications().get(id))
+                                .getPortable()))
                 .collect(Collectors.toCollection(HashSet::new));
         if (!names.isEmpty()) {
             cluster.servers()

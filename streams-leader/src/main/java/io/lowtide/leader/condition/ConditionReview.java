@@ -23,6 +23,9 @@ public record ConditionReview(Cluster cluster, Outbox outbox) {
     private static final Set<ConditionKind> FOLLOWING_LOAD =
             EnumSet.of(ConditionKind.OVERLOAD, ConditionKind.SHORT_OF_CPU, ConditionKind.OUT_OF_MEMORY);
 
+    /** Each takes a search over the cluster, and a power cut can take thousands of servers. */
+    private static final int MOST_RECOVERY_PLANS = 16;
+
     private static final long LEAST_CALM_MS = Duration.ofMinutes(5).toMillis();
 
     /** Opens the conditions that the cluster's state shows by itself, and returns them. The goals open others. */
@@ -33,11 +36,14 @@ public record ConditionReview(Cluster cluster, Outbox outbox) {
         if (!outage) {
             cluster.outage().forgetOldCause();
         }
+        int lost = 0;
         for (Server server : cluster.servers()) {
             // A server from a backup is not judged before it has been heard of.
             if (!server.restored()) {
                 ServerConditions.doubt(server).ifPresent(doubt -> found.add(doubt.toCondition(server)));
-                GuestConditions.down(cluster, server).ifPresent(found::add);
+                lost += server.power().down() && !server.apps().isEmpty() ? 1 : 0;
+                GuestConditions.down(cluster, server, lost <= MOST_RECOVERY_PLANS)
+                        .ifPresent(found::add);
             }
             found.addAll(ServerConditions.reported(server));
             ServerConditions.silence(cluster, server).filter(unused -> !outage).ifPresent(found::add);

@@ -1,11 +1,14 @@
 package io.lowtide.leader.condition;
 
 import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Condition;
 import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.state.ConditionState;
 import io.lowtide.leader.action.FailureAttribution;
+import io.lowtide.leader.action.Recovery;
+import io.lowtide.leader.action.RecoveryPlan;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Conditions;
@@ -18,10 +21,12 @@ import org.jspecify.annotations.Nullable;
 
 /** The trouble of guests: they are down, about to be, run twice, or cannot be moved. */
 public final class GuestConditions {
+    private static final int MOST_STEPS = 30;
+
     private GuestConditions() {}
 
     /** The guests that went off with a server. They stay down after its repair, until each is seen running somewhere. */
-    static Optional<Condition> down(Cluster cluster, Server server) {
+    static Optional<Condition> down(Cluster cluster, Server server, boolean withPlan) {
         Optional<ConditionState> open = cluster.conditions().get(ConditionKind.GUESTS_DOWN, server.id());
         if (open.isEmpty() && !server.power().down()) {
             return Optional.empty();
@@ -41,9 +46,42 @@ public final class GuestConditions {
                 server,
                 Units.names(down) + " went off with " + server.id() + ", and " + (down.size() == 1 ? "has" : "have")
                         + " not been seen running since.",
-                "Start each once, here or on another server, unless your platform does. 'lowtide clear --app GUEST' says that one need not run.");
+                "");
         condition.setAppIds(down);
+        addRemedy(condition, cluster, server, withPlan);
+        condition.setRemedy(condition.getRemedy() + " 'lowtide clear --app GUEST' says that one need not run.");
         return Optional.of(condition);
+    }
+
+    private static void addRemedy(Condition down, Cluster cluster, Server server, boolean withPlan) {
+        String command = "'lowtide recover " + server.id() + "'";
+        if (!cluster.pending().restartsFrom(server).isEmpty()) {
+            down.setRemedy("Wait for the restarts that are under way, and leave " + server.id() + " off meanwhile.");
+        } else if (!server.power().down() || server.apps().isEmpty()) {
+            down.setRemedy(
+                    "Start each of them once. 'lowtide admit GUEST' does so on a server that lists it as stopped.");
+        } else if (!Recovery.possible(server)) {
+            down.setRemedy(Recovery.advice(server));
+        } else if (!withPlan) {
+            down.setRemedy(command + " restarts those that have a place elsewhere.");
+            down.setCommand(CommandKind.RECOVER);
+        } else {
+            RecoveryPlan plan = RecoveryPlan.of(cluster, server);
+            List<String> lines = plan.lines();
+            down.setSteps(
+                    lines.size() <= MOST_STEPS
+                            ? lines
+                            : Stream.concat(
+                                            lines.stream().limit(MOST_STEPS - 1),
+                                            Stream.of("And " + (lines.size() - MOST_STEPS + 1) + " more."))
+                                    .toList());
+            down.setCommand(plan.restartsAny() ? CommandKind.RECOVER : null);
+            down.setRemedy(
+                    plan.restartsAny()
+                            ? command + " restarts those that have a place elsewhere."
+                            : "None can restart elsewhere now. Repair " + server.id() + ", or mend the cause and run "
+                                    + command + ".");
+        }
     }
 
     private static boolean runs(@Nullable App app) {
@@ -56,7 +94,7 @@ public final class GuestConditions {
 
     /** One that its server no longer lists is not stuck there, although it is kept while its last move may still end. */
     static List<Condition> stuck(Cluster cluster, Server server) {
-        if (!server.load().summary().anyHeldBack()) {
+        if (!server.load().summary().anyHeldBack() || server.power().down()) {
             return List.of();
         }
         boolean believed = server.reporting() && server.reports().listingDoubt().isEmpty();

@@ -1,8 +1,13 @@
 package io.lowtide.leader.condition;
 
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Condition;
 import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.PowerState;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.leader.action.Recovery;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Conditions;
@@ -36,7 +41,8 @@ public final class ServerConditions {
                         ConditionKind.SERVER_OFF,
                         (server.onInBackup()
                                         ? "it is off, and was on in the backup that was restored, so it may have failed since"
-                                        : "its BMC says that it is off, and Lowtide did not switch it off")
+                                        : (server.power().confirmedOff() ? "an operator" : "its BMC")
+                                                + " says that it is off, and Lowtide did not switch it off")
                                 + (server.apps().isEmpty() ? "" : "; it held " + appNames(server)),
                         switchOn(server)));
             case OFF_WITH_GUESTS ->
@@ -57,6 +63,10 @@ public final class ServerConditions {
                         "it was told to wake and has not answered, so it may be on or off",
                         "The wake is tried again when it is needed. If it is off, " + clearCommand(server)
                                 + " says so."));
+            case ASLEEP ->
+                Optional.ofNullable(server.reportedProfile().getRestartHazard())
+                        .map(unused -> new Doubt(
+                                ConditionKind.SERVER_OFF, "it is off, and a wake would do harm", switchOn(server)));
             case AWAKE ->
                 server.reports()
                         .listingDoubt()
@@ -76,8 +86,18 @@ public final class ServerConditions {
     }
 
     private static String switchOn(Server server) {
-        return "If one of its guests has been started elsewhere, first make sure that it cannot start here too, as it would with autostart. Then switch it on, or let Lowtide wake it with "
-                + clearCommand(server) + ".";
+        return beforeSwitchingOn(server)
+                + (server.reportedProfile().getRestartHazard() != null
+                        ? " Then switch it on by hand."
+                        : " Then switch it on, or let Lowtide wake it with " + clearCommand(server) + ".");
+    }
+
+    /** An agent may have lost its notes, or not see autostart flags, so the lack of a known hazard proves nothing. */
+    private static String beforeSwitchingOn(Server server) {
+        String hazard = server.reportedProfile().getRestartHazard();
+        return hazard != null
+                ? "Do not switch it on yet: " + hazard + "."
+                : "Before it is switched on, make sure that no guest which runs elsewhere can start here too, as it would with autostart.";
     }
 
     private static String appNames(Server server) {
@@ -110,30 +130,44 @@ public final class ServerConditions {
         return conditions;
     }
 
-    /** An empty server that is in an operator's hands need not report. */
+    /** An empty server that is in an operator's hands need not report, unless switching it on would do harm. */
     static Optional<Condition> silence(Cluster cluster, Server server) {
         boolean overdue = server.power().is(PowerState.AWAKE)
                 && !server.reports().heardRecently()
                 && (server.power().unchangedFor(cluster.silenceMs())
                         || cluster.conditions().isOpen(ConditionKind.SERVER_SILENT, server.id()))
                 && !server.silentWhileReceiving()
-                && !(server.apps().isEmpty()
-                        && (server.drained() || server.hold().active()));
-        return !overdue
-                ? Optional.empty()
-                : Optional.of(Conditions.ofApps(
-                        ConditionKind.SERVER_SILENT,
-                        server,
-                        server.apps(),
-                        server.id() + " does not report"
-                                + (Boolean.TRUE.equals(server.reportedProfile().getPoweredOn())
-                                        ? ", although its BMC says that it is on"
-                                        : "")
-                                + (server.apps().isEmpty()
-                                        ? ""
-                                        : "; it held " + appNames(server) + ", which may be down")
-                                + ". It is not used until it does.",
-                        "Check that it is on, and that its hypervisor answers."));
+                // A sleeper from a backup is about to count as asleep again.
+                && !(server.restored()
+                        && !server.onInBackup()
+                        && server.reportedProfile().getAsleep())
+                && (!server.leftEmptyToOperator() || server.reportedProfile().getRestartHazard() != null);
+        if (!overdue) {
+            return Optional.empty();
+        }
+        ServerProfile profile = server.reportedProfile();
+        Condition condition = Conditions.ofApps(
+                ConditionKind.SERVER_SILENT,
+                server,
+                server.apps(),
+                server.id() + " does not report"
+                        + (Boolean.TRUE.equals(profile.getPoweredOn()) ? ", although its BMC says that it is on" : "")
+                        + (server.apps().isEmpty() ? "" : "; it held " + appNames(server) + ", which may be down")
+                        + ". It is not used until it does.",
+                "See whether it is on, and its hypervisor answers. " + beforeSwitchingOn(server));
+        if (!server.apps().isEmpty()) {
+            boolean offers =
+                    Recovery.possible(server) && Recovery.signOfPower(server).isEmpty();
+            condition.setCommand(offers ? CommandKind.CONFIRM_OFF : null);
+            condition.setRemedy(condition.getRemedy() + " "
+                    + (offers
+                            ? "Once you have made sure that it is off, 'lowtide recover " + server.id()
+                                    + " --confirm-off' restarts its guests elsewhere."
+                            : requireNonNullElse(
+                                    profile.getPlatformRecovery(),
+                                    "Start none of its guests elsewhere until it is off.")));
+        }
+        return Optional.of(condition);
     }
 
     /** An agent has paused the cluster for a fault of this server. A hold after a start by hand is no trouble. */

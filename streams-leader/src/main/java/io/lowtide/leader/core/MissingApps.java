@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.event.Require;
 import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.state.Action;
@@ -52,7 +53,14 @@ record MissingApps(Cluster cluster, ActionLifecycle lifecycle) {
             // One report that lacks an application may have been written before it arrived.
             long graceMs = Math.max(cluster.silenceMs(), unexplained.contains(app) ? UNVERIFIED_GRACE_MS : 0);
             if (app.residence().unseenMs() >= graceMs && !(suspect && unexplained.contains(app))) {
-                lifecycle.removeApp(app);
+                lastSeenOn(app)
+                        .filter(unused -> !stopped.contains(app.id()))
+                        .ifPresentOrElse(
+                                other -> {
+                                    lifecycle.supersede(app, ReasonCode.ALREADY_RUNNING, other.id() + " has listed it");
+                                    app.residence().arriveOn(other);
+                                },
+                                () -> lifecycle.removeApp(app));
             }
         }
         if (suspect && unexplained.stream().anyMatch(app -> app.residence().unseenMs() >= cluster.silenceMs())) {
@@ -74,6 +82,17 @@ record MissingApps(Cluster cluster, ActionLifecycle lifecycle) {
                 ? Optional.of(
                         "its monitoring lists no guest, but " + Units.percent(busyShare) + " of its CPU is in use")
                 : Optional.empty();
+    }
+
+    /** Another server whose last report listed the application at about the time when it left. It may have gone down with that server. */
+    private Optional<Server> lastSeenOn(App app) {
+        return cluster.servers().stream()
+                .filter(other -> other != app.host()
+                        && (other.power().on() || other.power().down())
+                        && other.reports().listedAsForeign(app.id())
+                        && cluster.nowMs() - other.reports().heardMs()
+                                <= app.residence().unseenMs() + cluster.silenceMs())
+                .findFirst();
     }
 
     private static boolean isUnderWay(App app) {

@@ -19,6 +19,7 @@ import io.lowtide.leader.action.Escalations;
 import io.lowtide.leader.action.HistoryEntries;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.action.Recovery;
+import io.lowtide.leader.action.RecoveryPlan;
 import io.lowtide.leader.action.Referrals;
 import io.lowtide.leader.condition.ServerConditions;
 import io.lowtide.leader.maintenance.MaintenanceCommands;
@@ -31,6 +32,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -67,11 +69,9 @@ final class OperatorOrders {
     void obey(OperatorCommand command, long senderMs, Function<@Nullable String, Server> known) {
         Optional<ProposalState> proposal =
                 Optional.ofNullable(command.getProposalId()).flatMap(cluster.proposals()::get);
-        MaintenanceCommands.Answer answer = command.getKind() == CommandKind.MAINTAIN
-                ? maintenance.handle(command)
-                : new MaintenanceCommands.Answer(apply(command, known), command.getCause());
-        HistoryEntry entry = history.addCommand(answer.text(), command.getOperator(), senderMs);
-        entry.setDetail(answer.detail());
+        Consumer<HistoryEntry> answer = carryOut(command, known);
+        HistoryEntry entry = history.addCommand("", command.getOperator(), senderMs);
+        answer.accept(entry);
         entry.setCommand(command.getKind());
         entry.setCommandId(command.getCommandId());
         entry.setServerId(command.getServerId());
@@ -91,6 +91,22 @@ final class OperatorOrders {
             history.attachSettings(entry);
         }
         cluster.clock().requestPlan();
+    }
+
+    /** Returns what writes its answer into the history's entry, which is made only for a command that is not refused. */
+    private Consumer<HistoryEntry> carryOut(OperatorCommand command, Function<@Nullable String, Server> known) {
+        if (command.getKind() == CommandKind.RECOVER) {
+            Server lost = known.apply(command.getServerId());
+            RecoveryPlan plan = recovery.recover(lost);
+            return entry -> recovery.describe(entry, lost, plan);
+        }
+        MaintenanceCommands.Answer answer = command.getKind() == CommandKind.MAINTAIN
+                ? maintenance.handle(command)
+                : new MaintenanceCommands.Answer(apply(command, known), command.getCause());
+        return entry -> {
+            entry.setText(answer.text());
+            entry.setDetail(answer.detail());
+        };
     }
 
     /** Returns what it did. */
@@ -117,7 +133,7 @@ final class OperatorOrders {
                 new ProposalAnswers(cluster)
                         .reject(requireNonNull(command.getProposalId()), command.getForMs(), command.getOperator());
             case WAKE -> wake(known.apply(command.getServerId()), command);
-            case RECOVER -> recovery.recover(known.apply(command.getServerId()));
+            case CONFIRM_OFF -> recovery.confirmOff(known.apply(command.getServerId()));
             case PIN, UNPIN -> pin(requireNonNull(command.getAppId()), command.getKind() == CommandKind.PIN);
             case FORGET_CLUSTER -> forgetCluster();
             default -> throw new IllegalArgumentException(command.getKind() + " is no operator's command");
@@ -159,10 +175,15 @@ final class OperatorOrders {
     }
 
     private String clearServer(Server server) {
+        Require.that(
+                cluster.pending().restartsFrom(server).isEmpty(),
+                "the guests of " + server.id() + " are being restarted, and it must stay off until that has ended");
         // Clearing a server that is off only lets it be woken, and its guests are then still down.
-boolean givesUpGuests = !server.power().down();
-doubts.clear(server);
-escalations.endAll(open -> server.id().equals(open.getServerId()) && (open.getKind() == ConditionKind.PROPOSAL_FAILED || (open.getKind() == ConditionKind.GUESTS_DOWN && givesUpGuests)));
+        boolean givesUpGuests = !server.power().down();
+        doubts.clear(server);
+        escalations.endAll(open -> server.id().equals(open.getServerId())
+                && (open.getKind() == ConditionKind.PROPOSAL_FAILED
+                        || (open.getKind() == ConditionKind.GUESTS_DOWN && givesUpGuests)));
         cluster.overrides().letSleep(server.id());
         cluster.overrides().endRejections(server.id());
         return "Cleared " + server.id() + ".";

@@ -150,6 +150,7 @@ final class ReportHandler {
         GuestConditions.atRisk(server, report).ifPresent(escalations::raise);
         List<App> sampled = server.apps();
         if (onlySamples && !server.reports().inDoubt() && !server.reports().hasSkippedReport()) {
+            server.reports().recordForeignApps(List.of());
             server.samples().append(report, senderMs);
         } else {
             sampled = reconcile(server, report, senderMs);
@@ -162,6 +163,7 @@ final class ReportHandler {
 
     private List<App> reconcile(Server server, LoadReport report, long senderMs) {
         List<App> sampled = new ArrayList<>();
+        List<String> foreign = new ArrayList<>(0);
         boolean doubt = server.reports().inDoubt() && server.backoff().active();
 
         for (AppLoad listed : report.getApps()) {
@@ -175,9 +177,11 @@ final class ReportHandler {
 
             } else {
                 doubt |= !awaited(server, app);
+                foreign.add(app.id());
                 GuestConditions.listedTwice(server, app, report).ifPresent(escalations::raise);
             }
         }
+        server.reports().recordForeignApps(foreign);
         for (String appId : report.getIncomingAppIds()) {
             App app = cluster.apps().get(appId);
             doubt |= app == null || !(app.host() == server || awaited(server, app));

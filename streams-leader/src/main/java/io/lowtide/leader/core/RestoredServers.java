@@ -16,16 +16,21 @@ record RestoredServers(Cluster cluster) {
     void review() {
         List<Server> open = cluster.servers().stream().filter(Server::restored).toList();
         boolean watched = !open.isEmpty()
-                && cluster.servers().stream().anyMatch(server -> !server.restored() && server.reporting());
+                && cluster.servers().stream()
+                        .anyMatch(server -> !server.restored()
+                                && server.reporting()
+                                && server.power().unchangedFor(cluster.silenceMs()));
+
         for (Server server : open) {
-            if (server.reporting() || !watched) {
+            // Its silence counts from the first plan on, so that a cluster from which nothing is heard is told of.
+            if (server.reporting() || server.power().switchedMs() < 0) {
                 server.power().restartTimeInState();
                 server.setRestored(!server.reporting());
-            } else if (server.power().unchangedFor(cluster.silenceMs())) {
+            } else if (watched) {
                 server.setRestored(false);
                 if (server.reportedProfile().getAsleep()) {
                     server.power().apply(PowerEvidence.BMC_OFF);
-                    if (!server.onInBackup()) {
+                    if (!server.onInBackup() && server.vacant()) {
                         server.power().apply(PowerEvidence.CLEARED);
                     }
                 }

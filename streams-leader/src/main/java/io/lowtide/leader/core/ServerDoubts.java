@@ -20,7 +20,7 @@ record ServerDoubts(ActionLifecycle lifecycle) {
         if (server.reporting()) {
             server.forgetBackup();
         }
-        if (server.silent() && server.spec().seenOff()) {
+        if (power.down() || (server.silent() && server.spec().seenOff())) {
             // Nothing can be arriving on a server that is off.
             List.copyOf(server.incoming()).forEach(lifecycle::dismissIfUnconfirmed);
         }
@@ -30,8 +30,10 @@ record ServerDoubts(ActionLifecycle lifecycle) {
             power.observed().ifPresent(power::apply);
             if (power.phase() == PowerPhase.OFF_UNEXPECTEDLY
                     && server.vacant()
+                    && !server.reports().listedAnyForeign()
                     && switchedByOperator(server)
-                    && !server.onInBackup()) {
+                    && !server.onInBackup()
+                    && !power.recovered()) {
                 power.apply(PowerEvidence.CLEARED);
                 server.backoff().clear();
             } else if (unconfirmed && !power.on()) {
@@ -62,6 +64,7 @@ record ServerDoubts(ActionLifecycle lifecycle) {
         server.apps().forEach(app -> app.moveFailures().clear());
         List.copyOf(server.incoming()).forEach(lifecycle::dismissIfUnconfirmed);
         server.reports().clearListingDoubt();
+        server.reports().recordForeignApps(List.of());
         server.hold().end();
         server.forgetBackup();
         server.backoff().clear();

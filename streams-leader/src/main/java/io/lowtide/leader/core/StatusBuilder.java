@@ -31,6 +31,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The records in which the leader shows a cluster as a whole. */
@@ -39,6 +40,8 @@ final class StatusBuilder {
     private static final int MOST_APPS_NAMED = 10;
     /** With this much text, at three bytes a character, the status still fits in a record. */
     private static final int MOST_CONDITION_CHARS = 150_000;
+
+    private static final int CHARS_OF_OTHER_FIELDS = 100;
 
     private StatusBuilder() {}
 
@@ -139,15 +142,33 @@ final class StatusBuilder {
         for (ConditionState open : cluster.conditions().all()) {
             counts.merge(open.getCondition().getKind().name(), 1, Integer::sum);
             if (chars < MOST_CONDITION_CHARS) {
-                Condition condition = Defaults.copy(open.getCondition());
-                condition.setAppIds(
-                        condition.getAppIds().stream().limit(MOST_APPS_NAMED).toList());
+                Condition condition = forStatus(open.getCondition());
                 shown.add(condition);
-                chars += condition.toString().length();
+                chars += Stream.of(
+                                        List.of(condition.getSubject(), condition.getCause(), condition.getRemedy()),
+                                        condition.getAppIds(),
+                                        condition.getSteps())
+                                .flatMap(List::stream)
+                                .mapToInt(String::length)
+                                .sum()
+                        + CHARS_OF_OTHER_FIELDS;
             }
         }
         status.setConditions(shown);
         status.setConditionsByKind(counts);
+    }
+
+    private static Condition forStatus(Condition open) {
+        return new Condition(
+                open.getKind(),
+                open.getSubject(),
+                open.getServerId(),
+                open.getAppIds().stream().limit(MOST_APPS_NAMED).toList(),
+                open.getSinceMs(),
+                open.getCause(),
+                open.getRemedy(),
+                open.getCommand(),
+                List.copyOf(open.getSteps()));
     }
 
     /** The sequence numbers of the issued decisions that no rule has come to forbid, oldest first. */

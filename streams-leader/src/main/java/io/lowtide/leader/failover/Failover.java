@@ -2,7 +2,9 @@ package io.lowtide.leader.failover;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.FailoverStatus;
+import io.lowtide.avro.state.ConditionState;
 import io.lowtide.leader.plan.Arrival;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Step;
@@ -19,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -225,10 +228,17 @@ public final class Failover {
             }
         }
         unprotected.addAll(all.with(changes).stranded());
+        Set<String> ids = new TreeSet<>();
+        unprotected.forEach(app -> ids.add(app.id()));
+        // These stay down after their server's repair, when it no longer lists them.
+        cluster.conditions().all().stream()
+                .map(ConditionState::getCondition)
+                .filter(open -> open.getKind() == ConditionKind.GUESTS_DOWN)
+                .forEach(open -> ids.addAll(open.getAppIds()));
         return new FailoverStatus(
                 cluster.settings().getSpareServers(),
-                unprotected.size(),
-                unprotected.stream().map(App::id).sorted().limit(MOST_NAMED).toList(),
+                ids.size(),
+                ids.stream().limit(MOST_NAMED).toList(),
                 immovable);
     }
 }

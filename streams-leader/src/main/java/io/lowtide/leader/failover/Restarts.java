@@ -7,6 +7,7 @@ import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
+import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Server;
 import java.util.Arrays;
 import java.util.List;
@@ -17,16 +18,17 @@ import java.util.List;
  * @param stranded those that fit on none of them. Pinned applications are neither here nor in the plan
  */
 public record Restarts(Plan plan, List<MoveGroup> stranded) {
-    public static Restarts of(Draft draft, Server lost) {
+    public static Restarts of(Draft draft, Server lost, List<App> apps) {
         Cluster cluster = draft.cluster();
         Member[] members = cluster.servers().stream()
-                .map(server -> new Member(draft.occupancy(server), server != lost && mayTake(draft, server)))
+                .map(server -> new Member(
+                        withoutMovesFrom(lost, draft.occupancy(server)), server != lost && mayTake(draft, server)))
                 .toArray(Member[]::new);
         Room mostFree = Arrays.stream(members)
                 .map(member -> CpuDemand.LATEST.roomOn(member.held()))
                 .reduce(Room.NONE, Room::max);
         RestartSearch.Assignment found = new RestartSearch(draft, CpuDemand.LATEST, members, index -> true, mostFree)
-                .assign(lost.apps(), cluster.indexOf(lost));
+                .assign(apps, cluster.indexOf(lost));
         Draft restarts = draft.fork();
         for (RestartSearch.Survivor survivor : found.survivors()) {
             Server server = survivor.held().server();
@@ -42,6 +44,11 @@ public record Restarts(Plan plan, List<MoveGroup> stranded) {
                 RestartUnit.allOf(found.stranded(), CpuDemand.LATEST).stream()
                         .map(unit -> MoveGroup.of(unit.apps()))
                         .toList());
+    }
+
+    /** Moves from a server that is off will not end, so their room is free. */
+    private static Occupancy withoutMovesFrom(Server lost, Occupancy held) {
+        return held.server() == lost || held.awaited().isEmpty() ? held : held.minus(lost.apps());
     }
 
     /** The plan of a draft that restarts some of a server's applications. */

@@ -19,6 +19,7 @@ public final class Rules {
             new PowerRights(),
             new Approvals(),
             new LapsedPurpose(),
+            new LostServers(),
             new RunningMaintenance(),
             new ActionsUnderWay(),
             new ImmovableApps(),

@@ -38,10 +38,12 @@ public final class Action {
         return action;
     }
 
-    /** Starts an application anew, for a cause such as the loss of its server. */
-    public static Action restart(String requestId, App app, Server target, double cpuLimitMhz, String cause) {
+    /** Starts an application anew after the loss of its server. */
+    public static Action restart(String requestId, App app, Server lost, Server target, double cpuLimitMhz) {
         Action action = admit(requestId, app, target, cpuLimitMhz);
-        action.setCause(cause);
+        action.setCause(lost.id() + " is lost");
+        action.decision().setSourceServerId(lost.id());
+        action.decision().setSourceConfirmedOff(lost.power().confirmedOff());
         return action;
     }
 
@@ -214,9 +216,8 @@ public final class Action {
         return kind() == DecisionKind.ADMIT && handover() != null;
     }
 
-    /** No other start has a cause. */
     public boolean isRestart() {
-        return kind() == DecisionKind.ADMIT && cause().isPresent();
+        return kind() == DecisionKind.ADMIT && decision().getSourceServerId() != null;
     }
 
     /** Where a move starts. */

@@ -26,7 +26,7 @@ public final class Conditions {
     }
 
     public static Condition ofCluster(ConditionKind kind, String subject, String cause, String remedy) {
-        return new Condition(kind, subject, null, List.of(), 0L, cause, remedy);
+        return new Condition(kind, subject, null, List.of(), 0L, cause, remedy, null, List.of());
     }
 
     public static Condition ofServer(ConditionKind kind, Server server, String cause, String remedy) {
@@ -43,12 +43,15 @@ public final class Conditions {
                 apps.stream().map(App::id).sorted().toList(),
                 0L,
                 cause,
-                remedy);
+                remedy,
+                null,
+                List.of());
     }
 
     public static Condition ofApp(
             ConditionKind kind, String appId, @Nullable Server server, String cause, String remedy) {
-        return new Condition(kind, appId, server == null ? null : server.id(), List.of(appId), 0L, cause, remedy);
+        return new Condition(
+                kind, appId, server == null ? null : server.id(), List.of(appId), 0L, cause, remedy, null, List.of());
     }
 
     public Optional<ConditionState> get(ConditionKind kind, String subject) {

@@ -1,5 +1,7 @@
 package io.lowtide.leader.state;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.Handover;
 import io.lowtide.avro.ReasonCode;
@@ -64,6 +66,21 @@ public final class PendingActions {
     /** Ends an action in one of the final phases, and frees its room. */
     public void end(Action action, ActionPhase outcome) {
         transition(action, outcome);
+        // A guest whose restart did not happen is listed on its lost server again, so that it can be tried again.
+        Server lost = action.isRestart() ? cluster.server(action.decision().getSourceServerId()) : null;
+        if (outcome != ActionPhase.DONE && lost != null && lost.power().down()) {
+            cluster.apps().place(requireNonNull(action.newApp()), lost);
+        }
+    }
+
+    /** The open restarts of a lost server's guests, oldest first. */
+    public List<Action> restartsFrom(Server lost) {
+        return !lost.power().recovered()
+                ? List.of()
+                : all.values().stream()
+                        .filter(action -> action.isRestart()
+                                && lost.id().equals(action.decision().getSourceServerId()))
+                        .toList();
     }
 
     public void setDeadline(Action action, long deadlineMs) {

@@ -110,6 +110,21 @@ public final class ReportHistory {
                         && listingDoubt == null);
     }
 
+    /** Whether its last report listed or awaited an application that was known on another server. */
+    public boolean listedAsForeign(String appId) {
+        return stored.get().getForeignAppIds().contains(appId);
+    }
+
+    public boolean listedAnyForeign() {
+        return !stored.get().getForeignAppIds().isEmpty();
+    }
+
+    public void recordForeignApps(List<String> appIds) {
+        if (!stored.get().getForeignAppIds().equals(appIds)) {
+            stored.edit().setForeignAppIds(appIds);
+        }
+    }
+
     /** Records the load of the server as a whole, from a report that is stored whole. */
     public void recordUse(long senderMs, CpuUse use) {
         stored.edit();

@@ -60,6 +60,10 @@ public final class RestoredState {
         server.setPowerPhase(phase);
         server.setPower(PowerTable.summary(phase));
         server.setRestored(server.getPower() == PowerState.AWAKE);
+        server.setConfirmedOff(false);
+        if (server.getRestored()) {
+            server.setPowerChangedMs(-1);
+        }
         server.setHeardMs(-1);
         server.setReportClockMs(-1);
         server.setReportedEmpty(false);

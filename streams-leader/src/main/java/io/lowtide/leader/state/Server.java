@@ -260,6 +260,11 @@ public final class Server {
         return !drained() && !power.mayGoOff() && !hold.active();
     }
 
+    /** Whether it holds nothing, and is drained or held. An operator may then switch it off unannounced. */
+    public boolean leftEmptyToOperator() {
+        return apps.isEmpty() && !reports.listedAnyForeign() && (drained() || hold.active());
+    }
+
     /** Why it is needed on whatever the load, and is woken if it sleeps. */
     public Optional<KeepOn> neededOn() {
         return KeepOn.needed(cluster, this);

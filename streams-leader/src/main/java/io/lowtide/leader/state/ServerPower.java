@@ -67,6 +67,24 @@ public final class ServerPower {
         return phase() == PowerPhase.OFF_UNEXPECTEDLY || phase() == PowerPhase.OFF_WITH_GUESTS;
     }
 
+    /** Whether an operator has vouched that it is off, since it went {@link #down}. */
+    public boolean confirmedOff() {
+        return stored.get().getConfirmedOff();
+    }
+
+    public void recordConfirmedOff() {
+        stored.edit().setConfirmedOff(true);
+    }
+
+    /** Whether its guests have been ordered to restart elsewhere, since it went {@link #down}. */
+    public boolean recovered() {
+        return stored.get().getRecovered();
+    }
+
+    public void recordRecovery() {
+        stored.edit().setRecovered(true);
+    }
+
     /** Whether it is taken to draw no more than it does asleep. One that may have been woken is not. */
     public boolean off() {
         return is(PowerState.ASLEEP) && phase() != PowerPhase.WAKE_UNCONFIRMED;
@@ -90,6 +108,10 @@ public final class ServerPower {
                 && !cluster.maintenance().hasTurn(server.id())
                 && !Boolean.TRUE.equals(server.reportedProfile().getWokenByAgent())) {
             server.hold().beginAfterManualStart();
+        }
+        if (!down()) {
+            stored.edit().setConfirmedOff(false);
+            stored.edit().setRecovered(false);
         }
         if (on() != wasOn) {
             stored.edit().setPowerChangedMs(cluster.nowMs());
@@ -191,6 +213,10 @@ public final class ServerPower {
 
     /** Whether it is asleep, and a wake could work. */
     public boolean canWake() {
-        return is(PowerState.ASLEEP) && !down() && server.spec().switchable() && !reportsWhileAsleep();
+        return is(PowerState.ASLEEP)
+                && !down()
+                && server.spec().switchable()
+                && !reportsWhileAsleep()
+                && server.reportedProfile().getRestartHazard() == null;
     }
 }

@@ -106,7 +106,7 @@ public final class Storage {
                         decision.getKind() == DecisionKind.HANDOVER
                                 ? decision.getSourceServerId()
                                 : decision.getServerId())),
-                decision.getSourceServerId() == null
+                decision.getSourceServerId() == null || decision.getKind() == DecisionKind.ADMIT
                         ? null
                         : requireNonNull(cluster.apps().get(appId)),
                 stored.getNewApp() == null

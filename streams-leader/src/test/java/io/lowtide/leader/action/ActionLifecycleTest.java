@@ -172,6 +172,7 @@ class ActionLifecycleTest extends TinyCluster {
         send(Commands.lease("first"));
         interval();
         assertThat(said()).containsExactly("MIGRATE x b");
+        send(Commands.lease("first"));
         settings.setPolicy(PolicyName.NONE);
         configure();
         for (int minute = 0; minute < 100; minute++) {

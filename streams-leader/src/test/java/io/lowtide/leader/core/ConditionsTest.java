@@ -121,16 +121,23 @@ class ConditionsTest extends TinyCluster {
     }
 
     @Test
-void clearingAServerThatIsOffLeavesItsGuestsDownAndClearingItAgainGivesThemUp() {
-server("a", app("x", 100)); server("b", app("y", 300)); begin(PolicyName.NONE);
-awake.remove("a"); setPower("a", false); run(5);
-command(CommandKind.CLEAR, "a"); run(1);
-assertThat(open()).containsExactly("GUESTS_DOWN a");
-command(CommandKind.CLEAR, "a"); run(1);
-assertThat(open()).isEmpty();
-}
+    void clearingAServerThatIsOffLeavesItsGuestsDownAndClearingItAgainGivesThemUp() {
+        server("a", app("x", 100));
+        server("b", app("y", 300));
+        begin(PolicyName.NONE);
+        awake.remove("a");
+        setPower("a", false);
+        run(5);
+        command(CommandKind.CLEAR, "a");
+        run(1);
+        assertThat(open()).containsExactly("GUESTS_DOWN a");
+        command(CommandKind.CLEAR, "a");
+        run(1);
+        assertThat(open()).isEmpty();
+    }
 
-@ParameterizedTest @EnumSource(names = {"NONE", "ADAPTIVE"})
+    @ParameterizedTest
+    @EnumSource(names = {"NONE", "ADAPTIVE"})
     void aLastingOverloadIsOpenAlsoWhereNothingIsMovedForIt(PolicyName policy) {
         server("a", app("x", 500), app("y", 500)).setTrust(Trust.ADVISE);
         server("b", app("z", 100)).setTrust(Trust.ADVISE);

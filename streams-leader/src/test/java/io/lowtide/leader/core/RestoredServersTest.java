@@ -6,6 +6,8 @@ import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.LoadReport;
@@ -50,12 +52,25 @@ class RestoredServersTest {
         assertThat(woken).containsExactly("sleeper");
         assertThat(status.getConditions()).singleElement().satisfies(off -> {
             assertThat(off.getCause()).startsWith("failed is not used: it is off, and was on in the backup");
-            assertThat(off.getRemedy()).startsWith("If one of its guests has been started elsewhere, first");
+            assertThat(off.getRemedy()).startsWith("Before it is switched on, make sure");
         });
 
         send(new OperatorCommand(CommandKind.CLEAR, "failed", null));
         runWithXRestartedByHand(2);
         assertThat(woken).containsExactly("sleeper", "failed");
+    }
+
+    @Test
+    void aRestoredClusterFromWhichNothingIsHeardIsToldOf() {
+        introduce("a", false);
+        report("a", "x");
+        send(new Tick(false));
+        restore();
+        for (int minute = 0; minute < 5; minute++) {
+            nowMs += 60_000;
+            send(new Tick(true));
+        }
+        assertThat(status.getConditions()).extracting(Condition::getKind).containsExactly(ConditionKind.NO_TELEMETRY);
     }
 
     private void restore() {

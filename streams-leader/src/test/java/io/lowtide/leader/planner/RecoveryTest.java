@@ -2,12 +2,19 @@ package io.lowtide.leader.planner;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.Trust;
 import io.lowtide.leader.testing.TinyCluster;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -145,5 +152,191 @@ class RecoveryTest extends TinyCluster {
         lose("a");
 
         assertThat(said()).startsWith("ADMIT new b").endsWith("ADMIT x b");
+    }
+
+    private Condition open(ConditionKind kind) {
+        return status.getConditions().stream()
+                .filter(open -> open.getKind() == kind)
+                .findFirst()
+                .orElseThrow();
+    }
+
+    private void fail(String id, Boolean poweredOn) {
+        awake.remove(id);
+        profiles.get(id).setPoweredOn(poweredOn);
+        send(profiles.get(id));
+        run(5);
+    }
+
+    private void twoGuestsAndASpare() {
+        server("a", app("x", 10), app("y", 10));
+        server("b");
+        begin(PolicyName.NONE);
+        run(2);
+    }
+
+    private List<String> starts() {
+        return said().stream().filter(text -> text.startsWith("ADMIT")).toList();
+    }
+
+    @Test
+    void thePlanIsOfferedAndNothingStartsUntilTheCommand() {
+        rules("y").setPinned(true);
+        twoGuestsAndASpare();
+        fail("a", false);
+        assertThat(open(ConditionKind.GUESTS_DOWN).getCommand()).isEqualTo(CommandKind.RECOVER);
+        assertThat(open(ConditionKind.GUESTS_DOWN).getSteps())
+                .containsExactly("Restart x on b.", "y stays down: it is pinned to a.");
+        assertThat(starts()).isEmpty();
+        admit("x", 10, 10);
+        assertThat(last().getExplanation()).contains("it went off with a, and 'lowtide recover a' restarts it");
+
+        command(CommandKind.RECOVER, "a");
+        command(CommandKind.RECOVER, "a");
+        run(3);
+        assertThat(starts()).containsExactly("ADMIT x b");
+        assertThat(open(ConditionKind.GUESTS_DOWN).getAppIds()).containsExactly("y");
+        assertThat(open(ConditionKind.GUESTS_DOWN).getCommand()).isNull();
+    }
+
+    @Test
+    void anOperatorsWordStandsInForABmcUntilTheServerIsBack() {
+        twoGuestsAndASpare();
+        fail("a", null);
+        assertThat(open(ConditionKind.SERVER_SILENT).getCommand()).isEqualTo(CommandKind.CONFIRM_OFF);
+        command(CommandKind.CONFIRM_OFF, "a");
+        command(CommandKind.RECOVER, "a");
+        assertThat(last().getSourceConfirmedOff()).isTrue();
+        run(5);
+        assertThat(starts()).containsExactlyInAnyOrder("ADMIT x b", "ADMIT y b");
+        assertThat(open(ConditionKind.SERVER_OFF).getCause()).contains("an operator says that it is off");
+
+        server("a", app("z", 10));
+        run(5);
+        assertThat(status.getConditions()).isEmpty();
+        fail("a", false);
+        command(CommandKind.RECOVER, "a");
+        assertThat(last().getAppId()).isEqualTo("z");
+        assertThat(last().getSourceConfirmedOff()).isFalse();
+    }
+
+    @Test
+    void noWordOverrulesAReportOrABmcThatSaysOn() {
+        twoGuestsAndASpare();
+        command(CommandKind.CONFIRM_OFF, "a");
+        assertThat(refusals()).singleElement().asString().contains("it has reported");
+        fail("a", true);
+        assertThat(open(ConditionKind.SERVER_SILENT).getCommand()).isNull();
+        command(CommandKind.CONFIRM_OFF, "a");
+        command(CommandKind.RECOVER, "a");
+        assertThat(refusals()).hasSize(2).allMatch(cause -> cause.contains("its BMC says that it is on"));
+    }
+
+    @Test
+    void aRestartThatFailsCanBeTriedAgain() {
+        server("a", app("x", 10));
+        server("b");
+        begin(PolicyName.NONE);
+        run(2);
+        lose("a");
+        answer(last(), OutcomeKind.REFUSED);
+        assertThat(last().getExplanation()).contains("run 'lowtide recover a' again");
+        run(2);
+        command(CommandKind.RECOVER, "a");
+        run(3);
+        assertThat(starts()).containsExactly("ADMIT x b", "ADMIT x b");
+        assertThat(status.getConditions())
+                .extracting(Condition::getKind)
+                .doesNotContain(ConditionKind.GUESTS_DOWN, ConditionKind.GUEST_MISSING);
+    }
+
+    @Test
+    void aServerIsNotClearedForAWakeWhileItsGuestsRestart() {
+        twoGuestsAndASpare();
+        lose("a");
+        command(CommandKind.CLEAR, "a");
+        assertThat(refusals()).singleElement().asString().contains("are being restarted");
+    }
+
+    @Test
+    void aRestartIsWithdrawnOnceItsServerHasPowerAgain() {
+        twoGuestsAndASpare();
+        lose("a");
+        interval();
+        assertThat(status.getStartable()).hasSize(2);
+        profiles.get("a").setPoweredOn(true);
+        send(profiles.get("a"));
+        interval();
+        assertThat(status.getStartable()).isEmpty();
+    }
+
+    @Test
+    void nothingRestartsWhileAnotherServersGuestsCannotBeSeen() {
+        server("c", app("z", 10));
+        twoGuestsAndASpare();
+        fail("c", null);
+        lose("a");
+        assertThat(starts()).isEmpty();
+        assertThat(last().getExplanation()).contains("it may already run on c");
+        command(CommandKind.CONFIRM_OFF, "c");
+        command(CommandKind.RECOVER, "a");
+        assertThat(starts()).hasSize(2);
+    }
+
+    @Test
+    void aGuestThatHadJustComeOntoALostServerIsDownWithIt() {
+        server("a");
+        server("b", app("x", 10));
+        begin(PolicyName.NONE);
+        run(2);
+        awake.get("a").put("x", awake.get("b").remove("x"));
+        interval();
+        fail("a", false);
+        assertThat(open(ConditionKind.GUESTS_DOWN).getSteps()).containsExactly("Restart x on b.");
+    }
+
+    @Test
+    void aClearedServerThatWouldStartASecondCopyIsToldOfAndNotWoken() {
+        settings.setMinAwakeServers(2);
+        server("a", app("x", 10));
+        server("b", app("y", 10));
+        begin(PolicyName.ADAPTIVE);
+        run(2);
+        profiles.get("a").setRestartHazard("autostart would start a second copy of x on it");
+        fail("a", false);
+        command(CommandKind.CLEAR, "a");
+        run(3);
+        assertThat(said()).doesNotContain("WAKE a");
+        assertThat(open(ConditionKind.SERVER_OFF).getRemedy()).startsWith("Do not switch it on yet: autostart");
+    }
+
+    @Test
+    void aGuestThatIsTiedToItsServerStaysDown() {
+        AppLoad tied = app("x", 10);
+        tied.setMoveLimits(new MoveLimits("its disk is local", Map.of()));
+        server("a", tied);
+        server("b");
+        begin(PolicyName.NONE);
+        run(2);
+        lose("a");
+        assertThat(last().getExplanation())
+                .isEqualTo("Do not restart x: it could not leave a, since its disk is local.");
+    }
+
+    @Test
+    void aPlatformThatRestartsGuestsItselfIsFollowed() {
+        twoGuestsAndASpare();
+        profiles.get("a").setTrust(Trust.POWER);
+        profiles.get("a").setPlatformRecovery("Its HA restarts them.");
+        fail("a", false);
+        assertThat(open(ConditionKind.GUESTS_DOWN).getRemedy()).startsWith("Its HA restarts them.");
+        command(CommandKind.RECOVER, "a");
+        assertThat(refusals()).singleElement().asString().endsWith("Its HA restarts them.");
+
+        awake.get("b").put("x", app("x", 10));
+        send(new ApplicationStopped("y"));
+        run(2);
+        assertThat(starts()).isEmpty();
+        assertThat(status.getConditions()).extracting(Condition::getKind).doesNotContain(ConditionKind.GUESTS_DOWN);
     }
 }
