@@ -15,8 +15,17 @@ final class AgentFaultRun extends HardwareFaultRun {
     /** Null unless the agent goes through Proxmox. */
     private final ProxmoxOnWorld proxmox;
 
+    /** -1 in a run without a backup. */
+    private int backupStep;
+
+    private final int restoreStep;
+    private Runnable restore;
+
     AgentFaultRun(long seed, boolean throughProxmox, Plant plant) {
-        super(seed, throughProxmox ? 0 : 0.5, throughProxmox);
+        super(seed, !throughProxmox && seed % 100 == 7 ? 40 : 0, throughProxmox ? 0 : 0.5, throughProxmox);
+        platform.chanceOfAutostart = throughProxmox || platform.monitored ? 0 : 0.25;
+        backupStep = !throughProxmox && random.chance(0.2) ? 10 + random.nextInt(100) : -1;
+        restoreStep = backupStep + 20 + random.nextInt(120);
         random.guestPrefix = throughProxmox ? "10" : "g";
         proxmox = throughProxmox ? new ProxmoxOnWorld(world, random, platform, plant) : null;
         cluster = new FaultyCluster(
@@ -36,6 +45,8 @@ final class AgentFaultRun extends HardwareFaultRun {
         world.settings.setApproval(approval);
         cluster.append(new OperatorCommand(CommandKind.CONFIGURE, null, Defaults.copy(world.settings)));
         cluster.approvals = new ApprovalChecker(approval, random, checker);
+        // That checker follows one unbroken log.
+        backupStep = -1;
         return this;
     }
 
@@ -55,6 +66,12 @@ final class AgentFaultRun extends HardwareFaultRun {
 
     @Override
     void strike() {
+        if (step == backupStep) {
+            restore = cluster.backUp();
+        } else if (step == restoreStep && restore != null) {
+            restore.run();
+            faults.repeatOrders();
+        }
         if (cluster.agents.get(0).isDown() && cluster.lastDecisionMs == world.nowMs && random.chance(0.3)) {
             // The agent comes back to a decision that has not expired, but has been forbidden since.
             faults.setPaused(true);

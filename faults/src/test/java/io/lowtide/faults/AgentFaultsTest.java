@@ -16,6 +16,7 @@ import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.state.ServerState;
 import io.lowtide.platform.PowerInspection;
 import java.util.List;
 import java.util.Optional;
@@ -130,6 +131,30 @@ class AgentFaultsTest {
                         "N_PLUS_ONE_IS_NOT_CLAIMED_WITHOUT_THE_CPU",
                         ClusterStatus.class,
                         status -> status.setFailover(new FailoverStatus(1, 0, List.of(), 0))),
+                plant(
+                        "the status says that N+1 holds while guests are down",
+                        "N_PLUS_ONE_IS_NOT_CLAIMED_WHILE_GUESTS_ARE_DOWN",
+                        ClusterStatus.class,
+                        status -> status.setFailover(new FailoverStatus(1, 0, List.of(), 0))),
+                plant(
+                        "a remedy says only to switch a failed host on",
+                        "NO_GUEST_RUNS_TWICE: the boot",
+                        ClusterStatus.class,
+                        status -> status.getConditions().stream()
+                                .filter(open -> open.getKind() == ConditionKind.SERVER_OFF)
+                                .forEach(open -> open.setRemedy("Switch it on."))),
+                plant(
+                        "a remedy takes a silent host for off",
+                        "NO_GUEST_RUNS_TWICE: the restart",
+                        ClusterStatus.class,
+                        status -> status.getConditions().stream()
+                                .filter(open -> open.getCommand() == CommandKind.CONFIRM_OFF)
+                                .forEach(open -> open.setRemedy("Confirm it."))),
+                plant(
+                        "a host that is off after a restore counts as asleep",
+                        "A_FAILED_HOST_IS_NOT_WOKEN",
+                        ServerState.class,
+                        server -> server.setOnInBackup(false)),
                 Arguments.of(
                         "a BMC's address is believed",
                         "NO_GUEST_LOSES_POWER",
@@ -167,14 +192,21 @@ class AgentFaultsTest {
     void theCheckerCatchesAConditionThatNeverEnds(ConditionKind kind) {
         Plant plant = Plant.in(
                 ClusterStatus.class,
-                status -> status.getConditions().add(new Condition(kind, "planted", "s1", List.of(), 0L, "", "")));
+                status -> status.getConditions()
+                        .add(new Condition(kind, "planted", "s1", List.of(), 0L, "", "", null, List.of())));
         Seeds.assertCaught(
                 "NO_CONDITION_OUTLIVES_ITS_CAUSE: " + kind + " planted",
                 seed -> new AgentFaultRun(seed, false, plant).run());
     }
 
     @ParameterizedTest
-    @CsvSource({"OVERLOAD, overload", "OUT_OF_MEMORY, no memory", "SERVER_FAULT, no wake", "SERVER_SILENT, no sight"})
+    @CsvSource({
+        "OVERLOAD, overload",
+        "OUT_OF_MEMORY, no memory",
+        "SERVER_FAULT, no wake",
+        "SERVER_SILENT, no sight",
+        "GUESTS_DOWN, guests down"
+    })
     @Tag("interop")
     void theCheckerCatchesTroubleThatIsLeftOut(ConditionKind kind, String trouble) {
         Plant plant = Plant.in(

@@ -63,6 +63,14 @@ final class ConditionChecker {
                     && untold.test(Set.of(ConditionKind.SERVER_SILENT, ConditionKind.SERVER_OFF))) {
                 note("A_LASTING_TROUBLE_IS_OPEN: no sight of " + host.id(), earlier, cluster);
             }
+            if (!world.downWith(host).isEmpty()) {
+                if (untold.test(Set.of(ConditionKind.GUESTS_DOWN, ConditionKind.SERVER_SILENT))) {
+                    note("A_LASTING_TROUBLE_IS_OPEN: guests down with " + host.id(), earlier, cluster);
+                }
+                if (cluster.failover != null && cluster.failover.getUnprotected() == 0) {
+                    note("N_PLUS_ONE_IS_NOT_CLAIMED_WHILE_GUESTS_ARE_DOWN: " + host.id(), earlier, cluster);
+                }
+            }
         }
         for (Condition condition : open) {
             if (checker.calm() && JUDGED.contains(condition.getKind()) && !isTrue(condition, cluster)) {
@@ -89,16 +97,22 @@ final class ConditionChecker {
             case SERVER_SILENT -> !cluster.seen.test(host);
             case SERVER_OFF -> host.power != World.Power.ON;
             case GUESTS_DOWN, GUEST_MISSING ->
-                !guests.isEmpty() && guests.stream().allMatch(guest -> guest.host == null || guest.stopped);
+                !guests.isEmpty()
+                        && guests.stream()
+                                .allMatch(guest ->
+                                        guest.stopped || !cluster.hosts.stream().anyMatch(own -> own == guest.host));
             // The leader cannot see how much is wanted of a full host, and keeps a margin of memory.
             case OVERLOAD -> load(host) > TruthChecker.SATURATED_SHARE;
             case OUT_OF_MEMORY -> world.freeMib(host) < host.profile.getMemoryMib() / 4;
             case SERVER_FAULT -> world.nowMs < host.bmcBrokenUntilMs || host.behindItsBmc != host;
-            case GUEST_AT_RISK -> host.offAtMs != World.NEVER && !world.on(host).isEmpty();
+            case GUEST_AT_RISK ->
+                (host.offAtMs != World.NEVER || host.toldToSleep)
+                        && !world.on(host).isEmpty();
             // Monitoring cannot show that a guest has stopped, and the leader then says that it does not know.
             case GUEST_STUCK ->
                 !guests.isEmpty()
                         && (world.on(host).containsAll(guests)
+                                || !cluster.seen.test(host)
                                 || cluster.conditions.stream()
                                         .anyMatch(other -> other.getKind() == ConditionKind.GUEST_LIST_IN_DOUBT
                                                 && host.id().equals(other.getServerId())));

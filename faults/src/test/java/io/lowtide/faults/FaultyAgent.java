@@ -81,6 +81,17 @@ final class FaultyAgent {
         }
     }
 
+    /** Returns what stops the agent, and gives it the present journal in a new folder. */
+    Runnable backUp() {
+        List<String> lines = journal.lines();
+        return () -> {
+            core = null;
+            backlog.clear();
+            journal = Journal.inMemory();
+            journal.restore(lines);
+        };
+    }
+
     boolean isDown() {
         return core == null;
     }

@@ -7,6 +7,9 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.FailoverStatus;
 import io.lowtide.avro.FederationEvent;
 import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.PowerPhase;
+import io.lowtide.avro.PowerState;
+import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.Tick;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.InvalidEventException;
@@ -64,6 +67,7 @@ final class FaultyCluster {
     private long leaderDownUntilMs;
     private long kafkaDownUntilMs;
     private long clockAheadUntilMs;
+    private long stoppedUntilMs;
 
     FaultyCluster(
             String id,
@@ -122,7 +126,45 @@ final class FaultyCluster {
         lastBusyMs = world.nowMs;
     }
 
+    /** Returns what restores the backup, after the service has been gone for longer than any move or shutdown takes. */
+    Runnable backUp() {
+        Consumer<Plant> leaderBackup = leader.backUp(() -> world.nowMs);
+        List<Runnable> journals = agents.stream().map(FaultyAgent::backUp).toList();
+        List<ServerStatus> servers = leader.servers();
+        return () -> {
+            stoppedUntilMs = world.nowMs + 1_000_000;
+            log.clear();
+            conditions = List.of();
+            leaderBackup.accept(plant);
+            journals.forEach(Runnable::run);
+            world.guests.values().forEach(guest -> guest.shownOn = null);
+            for (ServerStatus server : servers) {
+                World.Host host = world.hosts.get(server.getServerId());
+                server.getAppIds().forEach(id -> world.guests.get(id).shownOn = host);
+                host.heldGuestsInBackup = !server.getAppIds().isEmpty();
+                host.drained = server.getDrained();
+                host.unheardSinceRestore = true;
+                host.toldToSleep |= server.getPower() == PowerState.FALLING_ASLEEP
+                        || server.getPowerPhase() == PowerPhase.SHUTDOWN_UNCONFIRMED;
+                host.sleptInBackup = server.getPower() == PowerState.ASLEEP;
+                host.blindUntilMs = 0;
+                host.awaitsClearing |= server.getHeld();
+                host.startedByHand = false;
+                // A server that slept in the backup counts as asleep, so the manual has the operator see to one that
+                // has failed since.
+                if (server.getPower() == PowerState.ASLEEP) {
+                    host.autostart.removeIf(guest -> guest.host != host);
+                }
+            }
+        };
+    }
+
     void step(boolean endsInterval, double faultChance) {
+        if (world.nowMs < stoppedUntilMs) {
+            leaderSoundSinceMs = world.nowMs;
+            allSoundSinceMs = world.nowMs;
+            return;
+        }
         agents.forEach(agent -> agent.step(endsInterval, outage));
         if (world.nowMs < Math.max(clockAheadUntilMs, Math.max(leaderDownUntilMs, kafkaDownUntilMs))) {
             leaderSoundSinceMs = world.nowMs;
@@ -148,19 +190,24 @@ final class FaultyCluster {
 
     private void handle(ClusterEvent event) {
         plant.change((SpecificRecord) event.getBody());
-        if (event.getBody() instanceof OperatorCommand command && command.getKind() == CommandKind.CLEAR) {
-            world.hosts.get(command.getServerId()).startedByHand = false;
-        }
+
         Leader.Result result;
         try {
             result = leader.handle(event);
         } catch (InvalidEventException e) {
-            // A late answer finds its proposal withdrawn. Nothing else may be refused.
-            if (event.getBody() instanceof OperatorCommand command && command.getProposalId() != null) {
+            // A late answer finds its proposal withdrawn, and a recovery may be ordered rashly. Nothing else may be
+            // refused.
+            if (event.getBody() instanceof OperatorCommand command
+                    && (command.getProposalId() != null
+                            || command.getKind() == CommandKind.RECOVER
+                            || command.getKind() == CommandKind.CONFIRM_OFF
+                            || (command.getKind() == CommandKind.CLEAR
+                                    && e.getMessage().contains("are being restarted")))) {
                 return;
             }
             throw e;
         }
+        checker.noteEvent(event.getBody());
         result.federationEvents().stream().map(Defaults::copy).forEach(toBroker);
         List<Decision> decisions =
                 result.decisions().stream().map(Defaults::copy).toList();

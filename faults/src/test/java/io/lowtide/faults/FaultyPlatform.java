@@ -39,6 +39,7 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
     final Set<World.Host> vouchedFor = new HashSet<>();
     final List<Move> moves = new ArrayList<>();
     double faultChance;
+    double chanceOfAutostart;
     long outageUntilMs;
 
     private final Map<String, MachineIdentity> identities = new HashMap<>();
@@ -117,8 +118,9 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
         for (World.Guest guest : world.guests.values()) {
             boolean arriving =
                     !monitored && moves.stream().anyMatch(move -> move.guest() == guest && move.target() == host);
-            if (world.nowMs >= host.blindUntilMs && (guest.host == host || arriving)) {
-                GuestState state = guest.stopped
+            boolean leftBehind = guest.host != host && !arriving && host.autostart.contains(guest);
+            if (world.nowMs >= host.blindUntilMs && (guest.host == host || arriving || leftBehind)) {
+                GuestState state = guest.stopped || leftBehind
                         ? GuestState.STOPPED
                         : arriving ? GuestState.IN_TRANSIT : guest.paused ? GuestState.PAUSED : GuestState.RUNNING;
                 Double used = state != GuestState.RUNNING || random.chance(faultChance / 4)
@@ -134,7 +136,7 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
                                 guest.knownUnmovable
                                         ? new Mobility(new Problem("it uses a device of its host"), Map.of())
                                         : Mobility.FREE,
-                                false,
+                                host.autostart.contains(guest),
                                 null)
                         .using(state == GuestState.RUNNING ? guest.usedShare * guest.memoryMib : null));
             }
@@ -221,10 +223,71 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
                 || random.chance(faultChance)) {
             return CompletableFuture.completedFuture(failure());
         }
+        if (guest.host == null && random.chance(chanceOfAutostart)) {
+            host.autostart.add(guest);
+        }
+        return startOn(host, guest);
+    }
+
+    private CompletableFuture<CommandResult> startOn(World.Host host, World.Guest guest) {
         checker.beforeArrival(guest, host, moves);
         guest.host = host;
         guest.stopped = false;
+        guest.lost = false;
         return CompletableFuture.completedFuture(successOrFalseFailure());
+    }
+
+    @Override
+    public boolean restartsGuests() {
+        return true;
+    }
+
+    /** Like a hypervisor without locks, it starts the guest whether or not that runs elsewhere. */
+    @Override
+    public CompletableFuture<CommandResult> restart(String jobId, String guestId, String serverId, String definition) {
+        World.Guest guest = world.guests.get(guestId);
+        checker.beforeJob(jobId, false);
+        checker.hold("NO_GUEST_RUNS_TWICE", guest.stopped || guest.host == null, "the restart of " + guestId);
+        if (random.chance(faultChance)) {
+            return CompletableFuture.completedFuture(failure());
+        }
+        world.hosts
+                .values()
+                .forEach(host -> host.keptOff |= host.power != World.Power.ON && host.autostart.contains(guest));
+        return startOn(world.hosts.get(serverId), guest);
+    }
+
+    @Override
+    public CompletableFuture<CommandResult> setAutostart(String guestId, String serverId, boolean autostart) {
+        World.Guest guest = world.guests.get(guestId);
+        World.Host host = world.hosts.get(serverId);
+        if (!answers(host) || (autostart && guest.host != host) || random.chance(faultChance)) {
+            return CompletableFuture.completedFuture(failure());
+        }
+        if (autostart) {
+            host.autostart.add(guest);
+        } else {
+            host.autostart.remove(guest);
+        }
+        return CompletableFuture.completedFuture(CommandResult.success());
+    }
+
+    /** A move takes the guest's definition off its source, and the flag with it. */
+    static void relocate(World.Guest guest, World.Host target) {
+        guest.host.autostart.remove(guest);
+        guest.host = target;
+    }
+
+    void boot(World.Host host) {
+        host.power = World.Power.ON;
+        host.keptOff = false;
+        host.toldToSleep = false;
+        for (World.Guest guest : host.autostart) {
+            checker.hold("NO_GUEST_RUNS_TWICE", guest.stopped, "the boot of " + host.id() + " starts " + guest.id);
+            guest.host = host;
+            guest.stopped = false;
+        }
+        world.guests.values().forEach(guest -> guest.lost &= guest.host != host);
     }
 
     @Override
@@ -242,6 +305,7 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
         if (world.nowMs < host.bmcBrokenUntilMs) {
             return CommandResult.refusal(LOCKED_OUT);
         }
+        host.behindItsBmc.awaitsClearing |= jobId.equals("wrong-bmc") || host.behindItsBmc != host;
         switchOn(host.behindItsBmc);
         return CompletableFuture.completedFuture(successOrFalseFailure());
     }
@@ -299,12 +363,12 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
         for (Move move :
                 moves.stream().filter(move -> move.endMs() <= world.nowMs).toList()) {
             moves.remove(move);
-            move.guest().host = move.target();
+            relocate(move.guest(), move.target());
             move.result().complete(successOrFalseFailure());
         }
         for (World.Host host : world.hosts.values()) {
             if (host.power == World.Power.WAKING && world.nowMs >= host.upAtMs) {
-                host.power = World.Power.ON;
+                boot(host);
             }
             if (world.nowMs >= host.offAtMs) {
                 checker.beforePowerGoes(host);
@@ -318,7 +382,10 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
         abort(move -> move.target() == host || move.guest().host == host);
         // No reading can show a guest that came in the very instant in which its host died.
         host.diedWithGuests = world.on(host).stream().anyMatch(guest -> guest.putByHandMs != world.nowMs);
-        world.on(host).forEach(guest -> guest.stopped = true);
+        for (World.Guest guest : world.on(host)) {
+            guest.stopped = true;
+            guest.lost = true;
+        }
         host.power = state;
         host.offAtMs = World.NEVER;
     }

@@ -38,7 +38,7 @@ final class HandoverFaultRun extends HardwareFaultRun {
     private long brokerDownUntilMs;
 
     HandoverFaultRun(long seed, Plant plant) {
-        super(seed, 0.3, false);
+        super(seed, 0, 0.3, false);
         random.chanceOfPortable = 0.7;
         world.settings.setFederation("f");
         world.settings.setObjective(Objective.CARBON);

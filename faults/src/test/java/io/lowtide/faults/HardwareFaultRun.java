@@ -25,16 +25,18 @@ abstract class HardwareFaultRun {
     private final SimulatedOperator operator;
     private final boolean bmcs;
     private final boolean memoryVaries;
-    private int step;
+    int step;
 
-    HardwareFaultRun(long seed, double chanceOfMonitoring, boolean throughProxmox) {
+    /** With 0 hosts, their number is left to chance. */
+    HardwareFaultRun(long seed, int hosts, double chanceOfMonitoring, boolean throughProxmox) {
         random = new SeededRandom(seed);
+        random.hosts = hosts;
         world = random.world();
         world.hosts.values().forEach(host -> host.profile.setFrequencySteps(List.of()));
         checker = new TruthChecker(world);
         platform = new FaultyPlatform(world, random, checker, random.chance(chanceOfMonitoring));
         faults = new HardwareFaults(world, random, platform, checker, this::fromOperator);
-        operator = new SimulatedOperator(world, platform, checker);
+        operator = new SimulatedOperator(world, random, platform, checker);
         memoryVaries = !throughProxmox;
         bmcs = platform.powerReadable && !throughProxmox;
         if (bmcs && random.chance(0.25)) {
@@ -53,7 +55,8 @@ abstract class HardwareFaultRun {
     List<Decision> run() {
         clusters.forEach(cluster -> checker.hostsByCluster.put(cluster.id, cluster.hosts));
         IntStream.range(0, 3).forEach(unused -> step());
-        IntStream.range(0, 10 + random.nextInt(14)).forEach(unused -> faults.admit(faults.newGuest()));
+        IntStream.range(0, (10 + random.nextInt(14)) * Math.max(1, world.hosts.size() / 8))
+                .forEach(unused -> faults.admit(faults.newGuest()));
         platform.faultChance = random.pick(List.of(0.0, 0.02, 0.06, 0.15));
         while (step < FAULTY_STEPS) {
             faults.strike();
@@ -66,6 +69,7 @@ abstract class HardwareFaultRun {
             if (random.chance(0.02)) {
                 faults.startByHand(random.pick(clusters).leader.servers());
             }
+            clusters.forEach(operator::seeToFailures);
             clusters.forEach(FaultyCluster::breakSoftware);
             strike();
             step();

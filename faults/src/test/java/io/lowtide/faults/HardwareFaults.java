@@ -25,6 +25,7 @@ final class HardwareFaults {
     private final TruthChecker checker;
     private final Consumer<SpecificRecord> operator;
     private int requests;
+    private int firstRequest = 1;
 
     HardwareFaults(
             World world,
@@ -106,13 +107,14 @@ final class HardwareFaults {
                 && other.power == World.Power.ON
                 && other.offAtMs == World.NEVER
                 && !guest.unmovable) {
-            guest.host = other;
+            FaultyPlatform.relocate(guest, other);
             guest.putByHandMs = world.nowMs;
         }
     }
 
     private void disturb(World.Host host) {
-        if (platform.monitored && random.chance(0.015)) {
+        // A restored leader, like a new one, cannot know of a guest that the exporter has never listed to it.
+        if (platform.monitored && random.chance(0.015) && !host.unheardSinceRestore) {
             host.blindUntilMs = world.nowMs + random.nextInt(2_400_000);
         }
         // Where power cannot be read, a host that stops answering during its shutdown cannot be told from one that is
@@ -128,8 +130,8 @@ final class HardwareFaults {
         }
         if (random.chance(0.006) && host.power == World.Power.ON) {
             platform.switchOff(host, World.Power.DEAD);
-        } else if (random.chance(0.1) && host.power == World.Power.DEAD) {
-            host.power = World.Power.ON;
+        } else if (random.chance(0.1) && host.power == World.Power.DEAD && !host.keptOff) {
+            platform.boot(host);
         }
     }
 
@@ -141,7 +143,11 @@ final class HardwareFaults {
             host.blindUntilMs = 0;
             host.hungUntilMs = 0;
             host.bmcBrokenUntilMs = 0;
-            host.power = host.power == World.Power.DEAD ? World.Power.ON : host.power;
+            if (host.power == World.Power.DEAD && host.keptOff) {
+                host.power = World.Power.OFF;
+            } else if (host.power == World.Power.DEAD) {
+                platform.boot(host);
+            }
         }
         setPaused(false);
         // Rules that came only with an admission request are gone once their guest has been lost sight of.
@@ -181,11 +187,19 @@ final class HardwareFaults {
             platform.switchOn(host);
             host.startedByHand = host.power != World.Power.OFF;
             host.startedByHandMs = world.nowMs;
+            host.awaitsClearing |= host.startedByHand;
         }
     }
 
+    /** A backup has the orders of its own time, so the operator gives the present ones again. Open requests are lost. */
+    void repeatOrders() {
+        firstRequest = requests + 1;
+        setPaused(checker.pausedSinceMs != World.NEVER);
+        configure(Map.of());
+    }
+
     List<String> requestIds() {
-        return IntStream.rangeClosed(1, requests)
+        return IntStream.rangeClosed(firstRequest, requests)
                 .mapToObj(number -> "r" + number)
                 .toList();
     }

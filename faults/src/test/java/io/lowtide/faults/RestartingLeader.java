@@ -6,11 +6,14 @@ import io.lowtide.avro.Proposal;
 import io.lowtide.avro.ServerStatus;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.leader.core.Leader;
+import io.lowtide.leader.state.RestoredState;
 import io.lowtide.leader.topology.StateCodec;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 
@@ -22,7 +25,7 @@ final class RestartingLeader {
     private final BiConsumer<String, SpecificRecord> onStore;
     private final Map<String, byte[]> store = new HashMap<>();
     private final String clusterId;
-    private final Leader undisturbed;
+    private Leader undisturbed;
     private Leader leader;
 
     /** The consumer gets a copy of each entry that is stored, or null for one that is removed. It may itself be null. */
@@ -34,11 +37,33 @@ final class RestartingLeader {
         this.onStore = onStore;
     }
 
+    private Leader rebuilt() {
+        Map<String, SpecificRecord> entries = new HashMap<>();
+        store.forEach((key, bytes) -> entries.put(key, CODEC.get().decode(bytes)));
+        return Leader.restore(clusterId, entries);
+    }
+
+    /** Returns what puts the present state back, as 'lowtide restore' does. */
+    Consumer<Plant> backUp(LongSupplier clockMs) {
+        Map<String, byte[]> backup = Map.copyOf(store);
+        long backupMs = clockMs.getAsLong();
+        return plant -> {
+            store.clear();
+            backup.forEach((key, bytes) -> {
+                SpecificRecord entry = RestoredState.of(CODEC.get().decode(bytes), clockMs.getAsLong() - backupMs);
+                if (entry != null) {
+                    plant.change(entry);
+                    store.put(key, CODEC.get().encode(entry));
+                }
+            });
+            leader = rebuilt();
+            undisturbed = rebuilt();
+        };
+    }
+
     Leader.Result handle(ClusterEvent event) {
         if (random.chance(0.02)) {
-            Map<String, SpecificRecord> entries = new HashMap<>();
-            store.forEach((key, bytes) -> entries.put(key, CODEC.get().decode(bytes)));
-            leader = Leader.restore(clusterId, entries);
+            leader = rebuilt();
         }
         Leader.Result result = leader.handle(event);
         List<Decision> expected = undisturbed.handle(event).decisions();

@@ -20,6 +20,10 @@ final class SeededRandom extends Random {
     String guestPrefix = "g";
 
     double chanceOfPortable;
+
+    /** 0 leaves it to chance. */
+    int hosts;
+
     private int guests;
 
     SeededRandom(long seed) {
@@ -57,7 +61,7 @@ final class SeededRandom extends Random {
         }
         settings.setMaxMovesPerDay(pick(List.of(10, 1000, 1000, 1000)));
         World world = new World(settings);
-        for (int number = 6 + nextInt(5); number > 0; number--) {
+        for (int number = hosts > 0 ? hosts : 6 + nextInt(5); number > 0; number--) {
             ServerProfile profile =
                     Profiles.generic("s" + number, pick(List.of(8000, 12_000)), pick(List.of(8192.0, 16_384.0)));
             profile.setWakeMs(pick(List.of(0L, 40_000L)));

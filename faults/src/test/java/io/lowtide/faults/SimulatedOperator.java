@@ -1,6 +1,8 @@
 package io.lowtide.faults;
 
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.OperatorCommand;
@@ -11,10 +13,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
-/** An operator who looks at a host only because an escalation has named it, and until that is dealt with. */
+/**
+ * An operator who looks at a host only because an escalation has named it, and until that is dealt with. The operator
+ * takes each remedy at its word, and takes no care that it does not ask for.
+ */
 final class SimulatedOperator {
     private final World world;
+    private final SeededRandom random;
     private final FaultyPlatform platform;
     private final TruthChecker checker;
 
@@ -24,10 +31,32 @@ final class SimulatedOperator {
     private final Set<String> pausedClusters = new HashSet<>();
     private int read;
 
-    SimulatedOperator(World world, FaultyPlatform platform, TruthChecker checker) {
+    SimulatedOperator(World world, SeededRandom random, FaultyPlatform platform, TruthChecker checker) {
+        this.random = random;
         this.world = world;
         this.platform = platform;
         this.checker = checker;
+    }
+
+    /** Gives the commands that the conditions offer, and now and then orders a recovery for no reason. */
+    void seeToFailures(FaultyCluster cluster) {
+        if (random.chance(0.02)) {
+            cluster.append(new OperatorCommand(
+                    CommandKind.RECOVER, random.pick(cluster.hosts).id(), null));
+        }
+        for (Condition open : cluster.conditions) {
+            if (open.getCommand() == null || !random.chance(0.1)) {
+                continue;
+            }
+            World.Host host = world.hosts.get(open.getServerId());
+            if (open.getRemedy().contains("made sure that it is off")) {
+                if (host.power != World.Power.DEAD) {
+                    continue;
+                }
+                host.keptOff = true;
+            }
+            cluster.append(new OperatorCommand(open.getCommand(), host.id(), null));
+        }
     }
 
     void visit(List<FaultyCluster> clusters) {
@@ -68,8 +97,26 @@ final class SimulatedOperator {
         if (host.behindItsBmc != host) {
             platform.swapBmcs(host, host.behindItsBmc);
         }
-        if (server.getSilent()) {
+        String remedies = cluster.conditions.stream()
+                .filter(open -> host.id().equals(open.getServerId()))
+                .map(Condition::getRemedy)
+                .collect(Collectors.joining(" "));
+        if (remedies.contains("off meanwhile")) {
+            return;
+        }
+        // One who switches a host on without being told to is not following a remedy, and knows to take care.
+        boolean told = cluster.conditions.stream()
+                .anyMatch(open -> host.id().equals(open.getServerId())
+                        && (open.getKind() == ConditionKind.SERVER_OFF
+                                || open.getKind() == ConditionKind.SERVER_SILENT));
+        if (!told
+                || remedies.contains("Do not switch it on yet")
+                || remedies.contains("make sure that no guest which runs elsewhere")) {
+            host.autostart.removeIf(guest -> guest.host != host);
+        }
+        if (server.getSilent() || remedies.contains("switch it on by hand")) {
             platform.switchOn(host);
+            host.awaitsClearing = true;
         }
         if ((server.getInDoubt() || server.getHeld()) && host.offAtMs == World.NEVER) {
             world.on(host).forEach(guest -> guest.movesTriedSinceCalm = 0);

@@ -1,7 +1,10 @@
 package io.lowtide.faults;
 
+import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.LoadReport;
+import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerStatus;
@@ -55,12 +58,49 @@ final class TruthChecker {
                 .sum();
     }
 
+    /** Follows what the leader has been shown and told. It has accepted the event. */
+    void noteEvent(Object body) {
+        if (body instanceof LoadReport report) {
+            World.Host host = world.hosts.get(report.getServerId());
+            host.unheardSinceRestore = false;
+            host.heldGuestsInBackup = false;
+            world.guests.values().stream()
+                    .filter(guest -> guest.shownOn == host)
+                    .forEach(guest -> guest.shownOn = null);
+            report.getApps().stream()
+                    .map(app -> world.guests.get(app.getAppId()))
+                    .filter(guest -> guest.host == host)
+                    .forEach(guest -> guest.shownOn = host);
+        } else if (body instanceof OperatorCommand command && command.getServerId() != null) {
+            World.Host host = world.hosts.get(command.getServerId());
+            switch (command.getKind()) {
+                case DRAIN, UNDRAIN -> host.drained = command.getKind() == CommandKind.DRAIN;
+                case PAUSE -> host.awaitsClearing = true;
+                case CLEAR -> {
+                    host.startedByHand = false;
+                    host.awaitsClearing = false;
+                    host.toldToSleep = false;
+                    host.heldGuestsInBackup = false;
+                    world.downWith(host).forEach(guest -> guest.lost = false);
+                }
+                default -> {}
+            }
+        }
+    }
+
     void note(Decision decision) {
         decisions.add(decision);
         World.Host host = decision.getServerId() == null ? null : world.hosts.get(decision.getServerId());
         if (decision.getKind() == DecisionKind.WAKE) {
             // Lowtide cannot tell whose power-on it was that took effect.
             host.startedByHand = false;
+            hold(
+                    "A_FAILED_HOST_IS_NOT_WOKEN",
+                    world.downWith(host).isEmpty() && !(host.heldGuestsInBackup && host.power == World.Power.DEAD),
+                    host.id());
+        }
+        if (decision.getKind() == DecisionKind.SLEEP) {
+            host.toldToSleep = true;
         }
         if (decision.getKind() != DecisionKind.ESCALATE) {
             return;
@@ -173,7 +213,8 @@ final class TruthChecker {
             hold(
                     "TROUBLE_IS_TOLD",
                     !host.unseen.untoldFor(TOLD_WITHIN_MS, cluster.leaderSoundSinceMs, world.nowMs)
-                            || leftEmptyToOperator(cluster, host),
+                            || leftEmptyToOperator(host)
+                            || (host.unheardSinceRestore && host.sleptInBackup),
                     host.id() + " cannot be seen");
 
             boolean locked = world.nowMs < host.bmcBrokenUntilMs;
@@ -196,12 +237,11 @@ final class TruthChecker {
         return answers;
     }
 
-    /** Whether the leader takes it for empty, and drained or held by an operator. It cannot know of a guest that was never listed there. */
-    private static boolean leftEmptyToOperator(FaultyCluster cluster, World.Host host) {
-        return cluster.leader.servers().stream()
-                .anyMatch(server -> server.getServerId().equals(host.id())
-                        && (server.getHeld() || server.getDrained())
-                        && server.getApps() == 0);
+    /** Whether it is in an operator's hands, and holds only guests that no report has shown. Lowtide cannot miss those. */
+    private boolean leftEmptyToOperator(World.Host host) {
+        return (host.drained || host.awaitsClearing)
+                && world.downWith(host).isEmpty()
+                && world.on(host).stream().noneMatch(guest -> guest.shownOn == host);
     }
 
     void atEnd(List<ServerStatus> believed) {

@@ -9,6 +9,7 @@ import io.lowtide.platform.MachineIdentity;
 import io.lowtide.sam.ServerManager;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -71,6 +72,30 @@ final class World {
 
         boolean diedWithGuests;
 
+        /** The guests that start when it boots, wherever else they run. */
+        final Set<Guest> autostart = new LinkedHashSet<>();
+
+        /** Its guests may be restarted elsewhere, so its operator keeps it from booting by itself. */
+        boolean keptOff;
+
+        /** A sleep has been decided for it, and it has neither booted nor been cleared since. Nobody can know that it was ignored. */
+        boolean toldToSleep;
+
+        /** The leader has been told to drain it. */
+        boolean drained;
+
+        /** Someone other than the leader has switched it on, or an agent has had it held, and nobody has cleared it since. */
+        boolean awaitsClearing;
+
+        /** No report of it has reached the leader since a restore. */
+        boolean unheardSinceRestore;
+
+        /** It then counts as asleep for as long as it does not answer, as the manual says. */
+        boolean sleptInBackup;
+
+        /** The restored backup listed guests on it, and it has neither reported nor been cleared since. */
+        boolean heldGuestsInBackup;
+
         /** The memory that it uses besides its guests. */
         double ownMib;
 
@@ -101,6 +126,13 @@ final class World {
         Host host;
         long movedMs = Long.MIN_VALUE / 2;
         long putByHandMs;
+
+        /** The host on which a report or an outcome last showed it to the leader. */
+        Host shownOn;
+
+        /** It went down with its host, which has neither booted nor been cleared since. */
+        boolean lost;
+
         boolean paused;
         boolean stopped;
 
@@ -124,6 +156,13 @@ final class World {
     List<Guest> on(Host host) {
         return guests.values().stream()
                 .filter(guest -> guest.host == host && !guest.stopped)
+                .toList();
+    }
+
+    /** The guests that went down with a host, as far as the leader has been shown that they were there. */
+    List<Guest> downWith(Host host) {
+        return guests.values().stream()
+                .filter(guest -> guest.lost && guest.host == host && guest.shownOn == host)
                 .toList();
     }
 
