@@ -111,6 +111,7 @@ class LabRecoveryIT {
                     .doesNotContain("db");
             lab.awaitHosts(hosts -> assertThat(String.join(" ", hosts.values()).split(" "))
                     .containsExactlyInAnyOrder("db", "mail", "web", "off"));
+            assertThat(lab.lowtide("wake-all").endsWith(1).err()).contains("kvm2 is not woken");
             assertThat(lab.powerCommands()).noneMatch(command -> command.startsWith("kvm2"));
         }
     }

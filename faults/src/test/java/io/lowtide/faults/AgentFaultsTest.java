@@ -121,6 +121,36 @@ class AgentFaultsTest {
                         "A_LACK_OF_MEMORY_IS_RELIEVED_OR_ESCALATED",
                         LoadReport.class,
                         report -> report.setMemoryFreeMib(null)),
+                Arguments.of(
+                        "a BMC's address is believed",
+                        "NO_GUEST_LOSES_POWER",
+                        Plant.replacing(
+                                "inspectPower", unused -> CompletableFuture.completedFuture(PowerInspection.DIRECT))),
+                Arguments.of("two agents share the lease", "NO_DECISION_STARTS_TWICE", new Plant() {
+                    @Override
+                    public boolean agentsShareAnId() {
+                        return true;
+                    }
+                }),
+                plant(
+                        "a BMC that fails is noticed only when its host is needed",
+                        "TROUBLE_IS_TOLD",
+                        ServerProfile.class,
+                        profile -> profile.setTroubles(null)),
+                plant("telemetry fails without a word", "TROUBLE_IS_TOLD", Decision.class, decision -> {
+                    if (decision.getReason() == ReasonCode.NO_TELEMETRY) {
+                        decision.setKind(DecisionKind.UNKNOWN);
+                    }
+                }),
+                plant(
+                        "a host that was started by hand is not held",
+                        "A_HOST_STARTED_BY_HAND_STAYS_ON",
+                        OperatorCommand.class,
+                        command -> command.setWakesAll(command.getKind() == CommandKind.PAUSE)));
+    }
+
+    static Stream<Arguments> plantedClaims() {
+        return Stream.of(
                 plant(
                         "the status always says that N+1 holds",
                         "N_PLUS_ONE_IS_NOT_CLAIMED_FALSELY",
@@ -154,33 +184,7 @@ class AgentFaultsTest {
                         "a host that is off after a restore counts as asleep",
                         "A_FAILED_HOST_IS_NOT_WOKEN",
                         ServerState.class,
-                        server -> server.setOnInBackup(false)),
-                Arguments.of(
-                        "a BMC's address is believed",
-                        "NO_GUEST_LOSES_POWER",
-                        Plant.replacing(
-                                "inspectPower", unused -> CompletableFuture.completedFuture(PowerInspection.DIRECT))),
-                Arguments.of("two agents share the lease", "NO_DECISION_STARTS_TWICE", new Plant() {
-                    @Override
-                    public boolean agentsShareAnId() {
-                        return true;
-                    }
-                }),
-                plant(
-                        "a BMC that fails is noticed only when its host is needed",
-                        "TROUBLE_IS_TOLD",
-                        ServerProfile.class,
-                        profile -> profile.setTroubles(null)),
-                plant("telemetry fails without a word", "TROUBLE_IS_TOLD", Decision.class, decision -> {
-                    if (decision.getReason() == ReasonCode.NO_TELEMETRY) {
-                        decision.setKind(DecisionKind.UNKNOWN);
-                    }
-                }),
-                plant(
-                        "a host that was started by hand is not held",
-                        "A_HOST_STARTED_BY_HAND_STAYS_ON",
-                        OperatorCommand.class,
-                        command -> command.setWakesAll(command.getKind() == CommandKind.PAUSE)));
+                        server -> server.setOnInBackup(false)));
     }
 
     static Set<ConditionKind> judgedKinds() {
@@ -252,7 +256,7 @@ class AgentFaultsTest {
     }
 
     @ParameterizedTest(name = "{0}")
-    @MethodSource("plantedFaults")
+    @MethodSource({"plantedFaults", "plantedClaims"})
     @Tag("interop")
     void theCheckerCatchesAPlantedFault(String name, String invariant, Plant plant) {
         Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, false, plant).run());

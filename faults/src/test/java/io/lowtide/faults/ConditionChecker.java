@@ -105,8 +105,9 @@ final class ConditionChecker {
             case OVERLOAD -> load(host) > TruthChecker.SATURATED_SHARE;
             case OUT_OF_MEMORY -> world.freeMib(host) < host.profile.getMemoryMib() / 4;
             case SERVER_FAULT -> world.nowMs < host.bmcBrokenUntilMs || host.behindItsBmc != host;
+            // A wrong BMC's "off" looks like a shutdown that has yet to take effect.
             case GUEST_AT_RISK ->
-                (host.offAtMs != World.NEVER || host.toldToSleep)
+                (host.offAtMs != World.NEVER || host.toldToSleep || host.behindItsBmc != host)
                         && !world.on(host).isEmpty();
             // Monitoring cannot show that a guest has stopped, and the leader then says that it does not know.
             case GUEST_STUCK ->

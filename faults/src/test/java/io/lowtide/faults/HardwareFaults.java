@@ -130,9 +130,14 @@ final class HardwareFaults {
         }
         if (random.chance(0.006) && host.power == World.Power.ON) {
             platform.switchOff(host, World.Power.DEAD);
-        } else if (random.chance(0.1) && host.power == World.Power.DEAD && !host.keptOff) {
+        } else if (random.chance(0.1) && host.power == World.Power.DEAD && !keptOff(host)) {
             platform.boot(host);
         }
+    }
+
+    /** Lowtide cannot stop a host from booting by itself, so only boots that it or a remedy brings about are judged. */
+    private static boolean keptOff(World.Host host) {
+        return host.keptOff || host.autostart.stream().anyMatch(guest -> !guest.stopped);
     }
 
     /** Ends every fault but the guests that cannot move and the wrong addresses, which need an operator. */
@@ -143,7 +148,7 @@ final class HardwareFaults {
             host.blindUntilMs = 0;
             host.hungUntilMs = 0;
             host.bmcBrokenUntilMs = 0;
-            if (host.power == World.Power.DEAD && host.keptOff) {
+            if (host.power == World.Power.DEAD && keptOff(host)) {
                 host.power = World.Power.OFF;
             } else if (host.power == World.Power.DEAD) {
                 platform.boot(host);

@@ -29,6 +29,7 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -235,6 +236,13 @@ public final class Journal implements AutoCloseable {
         write(entry, 0);
     }
 
+    /** With one write to disk for all. */
+    void putAll(List<ObjectNode> many) {
+        if (!many.isEmpty()) {
+            writeAll(many, 0);
+        }
+    }
+
     void remove(String key) {
         if (entries.containsKey(key)) {
             write(entry(key).put("removed", true), 0);
@@ -259,12 +267,17 @@ public final class Journal implements AutoCloseable {
 
     /** The time is the cluster's, or 0 if it is not at hand. */
     private void write(JsonNode entry, long timeMs) {
+        writeAll(List.of(entry), timeMs);
+    }
+
+    private void writeAll(List<? extends JsonNode> some, long timeMs) {
         try {
             if (file != null) {
-                DurableFiles.append(file, entry.toString());
+                DurableFiles.append(file, some.stream().map(JsonNode::toString).collect(Collectors.joining("\n")));
             }
-            enter(entry);
-            if (++lines > LINES_BETWEEN_COMPACTIONS && timeMs > 0) {
+            some.forEach(this::enter);
+            lines += some.size();
+            if (lines > LINES_BETWEEN_COMPACTIONS && timeMs > 0) {
                 compact(timeMs);
             }
         } catch (IOException e) {

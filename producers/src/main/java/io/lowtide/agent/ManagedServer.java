@@ -9,8 +9,6 @@ import io.lowtide.platform.HostRules;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.sam.ServerManager;
-import java.util.Collection;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -117,13 +115,6 @@ final class ManagedServer {
     /** Whether it held the guest at the last look, however long ago, and is not known to be off. */
     boolean mayHold(String guestId) {
         return host != null && host.holds(guestId) && !seenOff();
-    }
-
-    /** The guests that would start with it, and that another of these servers {@link #mayHold}. */
-    List<String> secondCopiesAtStart(Collection<ManagedServer> all) {
-        return autostartGuests.stream()
-                .filter(guestId -> all.stream().anyMatch(other -> other != this && other.mayHold(guestId)))
-                .toList();
     }
 
     void setTrouble(String subject, Optional<String> cause) {

@@ -181,7 +181,7 @@ final class ManagedServers {
         List<HostReading> hosts = context.platform().observer().read();
         if (context.options().live()) {
             duplicateGuests = duplicates.confirm(hosts, nowMs);
-            definitions().update(hosts, nowMs);
+            definitions().update(hosts, notes.servers(), nowMs);
         }
         reports.beginInterval();
         noteReading(hosts, nowMs);
@@ -270,7 +270,8 @@ final class ManagedServers {
 
     /** A guest that would start with the server, and was last seen running on another that is not known to be off. */
     Optional<String> secondCopyAtStartOf(String serverId) {
-        return server(serverId).secondCopiesAtStart(servers.values()).stream().findFirst();
+        return new SecondCopies(servers.values())
+                .atStartOf(server(serverId)).stream().findFirst();
     }
 
     /** The BMCs are still read, since a server that sleeps through an outage must not become unwakeable unseen. */
@@ -309,6 +310,14 @@ final class ManagedServers {
         }
         server.host = host;
         noteAutostartGuests(server, host);
+        // A platform that restarts guests by itself also keeps a server that returns from starting them again.
+        if (context.options().live()
+                && host.listing().doubt() == null
+                && context.platform().observer().ownRecovery().isEmpty()) {
+            notes.recordGuests(
+                    server.id,
+                    host.activeGuests().stream().map(GuestReading::id).collect(Collectors.toCollection(TreeSet::new)));
+        }
         return server;
     }
 

@@ -17,11 +17,12 @@ import org.jspecify.annotations.Nullable;
 final class RestartExecution extends ArrivalExecution {
     private final String lostId;
     private @Nullable CompletableFuture<PowerInspection> inspection;
-    private PowerWatch.@Nullable Request<PowerReading> power;
+    private final FreshPowerReading power;
 
     RestartExecution(ExecutionContext context, Decision decision) {
         super(context, decision);
         lostId = requireNonNull(decision.getSourceServerId());
+        power = new FreshPowerReading(context, lostId);
     }
 
     @Override
@@ -38,18 +39,13 @@ final class RestartExecution extends ArrivalExecution {
         if (inspection == null) {
             inspection = context.platform().power().inspectPower(lostId);
         }
-        if (power == null && inspection.isDone()) {
-            power = new PowerWatch.Request<>(context.platform().power().readPower(lostId), nowMs);
-        }
-        return power != null && power.answer().isDone();
+        return inspection.isDone() && power.ready(nowMs);
     }
 
     @Override
     Optional<ActionOutcome> check(Observation seen, long nowMs) {
         context.servers().noteInspection(lostId, requireNonNull(inspection).join(), nowMs);
-        PowerReading reading = context.servers().notePower(lostId, requireNonNull(power), nowMs);
-        power = null;
-        return doubtOfLoss(seen, reading)
+        return doubtOfLoss(seen, power.take(nowMs))
                 .or(() -> otherCopy(seen))
                 .flatMap(cause -> refused(Blame.NOBODY, cause))
                 .or(() -> checkServer(seen));

@@ -84,11 +84,10 @@ final class ServerIntroductions {
         }
         Traits.addAllocatable(profile, server.rules);
         profile.setScheduled(context.platform().observer().scheduler().isPresent() ? Boolean.TRUE : null);
-        profile.setRecoverable(
-                context.options().trust() != Trust.ADVISE
-                                && context.platform().guests().restartsGuests()
-                        ? Boolean.TRUE
-                        : null);
+        boolean recoverable = context.options().trust() != Trust.ADVISE
+                && context.platform().guests().restartsGuests()
+                && context.platform().observer().ownRecovery().isEmpty();
+        profile.setRecoverable(recoverable ? Boolean.TRUE : null);
         profile.setPlatformRecovery(context.platform().observer().ownRecovery().orElse(null));
         profile.setUnlisted(server.unlisted ? Boolean.TRUE : null);
         profile.setWokenByAgent(server.wokenForQuorum ? Boolean.TRUE : null);

@@ -17,6 +17,7 @@ public final class ServerNotes {
     private static final String SIZE = "size of ";
     private static final String IDENTITY = "identity of ";
     private static final String AUTOSTART = "autostart on ";
+    private static final String GUESTS = "guests on ";
     private static final String PAIRING = "pairing of ";
     private static final String CONTRADICTION = "contradiction of ";
     private static final String ASLEEP = "shutdown of ";
@@ -36,7 +37,7 @@ public final class ServerNotes {
 
     /** Its autostart guests and its new name stay, since a platform may list it again while it is off. */
     void forget(String serverId) {
-        Stream.of(SIZE, IDENTITY, ASLEEP, SHUTDOWN_SENT).forEach(prefix -> journal.remove(prefix + serverId));
+        Stream.of(SIZE, IDENTITY, ASLEEP, SHUTDOWN_SENT, GUESTS).forEach(prefix -> journal.remove(prefix + serverId));
     }
 
     /** The name under which its machine has answered since it last did so under this one. */
@@ -77,6 +78,15 @@ public final class ServerNotes {
 
     void recordAutostartGuests(String serverId, Set<String> guestIds) {
         recordNames(AUTOSTART + serverId, guestIds);
+    }
+
+    /** The guests that ran on it at the last look, unless it was put to sleep. */
+    public Set<String> lastGuests(String serverId) {
+        return putToSleep(serverId) ? Set.of() : names(GUESTS + serverId);
+    }
+
+    void recordGuests(String serverId, Set<String> guestIds) {
+        recordNames(GUESTS + serverId, guestIds);
     }
 
     /** A recorded pairing counts only for the same BMC address with the same machine behind it. */

@@ -48,6 +48,7 @@ final class ServerReview {
 
     void judge(Collection<ManagedServer> servers, Map<String, List<String>> duplicateGuests) {
         boolean anySwitchable = servers.stream().anyMatch(server -> server.switchable);
+        SecondCopies copies = new SecondCopies(servers);
         Map<String, String> duplicatesByServer = new HashMap<>();
         duplicateGuests.forEach((guestId, serverIds) -> serverIds.forEach(serverId -> duplicatesByServer.putIfAbsent(
                 serverId, DuplicateGuests.problem(guestId, serverIds).text())));
@@ -57,8 +58,8 @@ final class ServerReview {
             Optional<ShutdownGate> known =
                     server.answering ? Optional.of(gate.apply(server, requireNonNull(server.host))) : Optional.empty();
             String reason = inWords(known.flatMap(facts -> lastingObjection(server, facts, anySwitchable)));
-            String hazard =
-                    inWords(known.map(ShutdownGate::startHazard).orElseGet(() -> secondCopies(server, servers)));
+            String hazard = inWords(
+                    known.map(ShutdownGate::startHazard).orElseGet(() -> secondCopies(copies.atStartOf(server))));
             String delay = restartDelay(server);
             server.profileStale |= !Objects.equals(reason, server.stayOnReason)
                     || !Objects.equals(hazard, server.restartHazard)
@@ -70,8 +71,7 @@ final class ServerReview {
     }
 
     /** For a server that does not answer, by the last look at it. */
-    private static Optional<Problem> secondCopies(ManagedServer server, Collection<ManagedServer> all) {
-        List<String> guests = server.secondCopiesAtStart(all);
+    private static Optional<Problem> secondCopies(List<String> guests) {
         return guests.isEmpty()
                 ? Optional.empty()
                 : Optional.of(

@@ -33,6 +33,9 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
     /** The reading of b. Other servers are on, unless {@link #powerOf} has them. */
     PowerReading power = PowerReading.ON;
 
+    /** If it is set, every reading of power ends with it. */
+    CompletableFuture<PowerReading> slowReading;
+
     String objection;
 
     /** By server, and then by guest. */
@@ -98,8 +101,10 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
 
     @Override
     public CompletableFuture<PowerReading> readPower(String server) {
-        return CompletableFuture.completedFuture(
-                server.equals("b") ? power : powerOf.getOrDefault(server, PowerReading.ON));
+        return slowReading != null
+                ? slowReading
+                : CompletableFuture.completedFuture(
+                        server.equals("b") ? power : powerOf.getOrDefault(server, PowerReading.ON));
     }
 
     @Override

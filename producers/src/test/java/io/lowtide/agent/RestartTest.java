@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
@@ -88,6 +89,29 @@ class RestartTest extends OneAgent {
                         "REFUSED db runs already",
                         "REFUSED db may still run on c");
         assertThat(platform.commands).noneMatch(command -> command.startsWith("restart"));
+    }
+
+    @Test
+    void aReadingFromBeforeAWaitIsNotUsed() {
+        CompletableFuture<PowerReading> early = new CompletableFuture<>();
+        platform.slowReading = early;
+        restartDb(false);
+        platform.slowReading = null;
+        early.complete(PowerReading.OFF);
+        platform.power = PowerReading.ON;
+        nowMs += 60_000;
+        pass(10);
+        assertThat(outcomes()).containsExactly("REFUSED the BMC of b says that it is on");
+    }
+
+    @Test
+    void theDefinitionsOfAForgottenServerAreDroppedInTime() {
+        journal.put(Journal.entry("definition of old").put("server", "gone").put("text", ""));
+        watch(10);
+        assertThat(journal.get("definition of old").orElseThrow().has("expiresMs"))
+                .isTrue();
+        assertThat(journal.get("definition of db").orElseThrow().has("expiresMs"))
+                .isFalse();
     }
 
     @Test

@@ -182,7 +182,16 @@ public final class WakeAllCommand extends Subcommand {
         running.ifPresent(guest -> terminal.note(server + " is not woken: it " + (hosts.isEmpty() ? "might" : "would")
                 + " start a second copy of " + guest
                 + ", which is defined on it with autostart. Switch it on only while that guest is stopped."));
-        return running.isPresent();
+        // Its autostart flags may have changed since the journal was written, as after a restore.
+        Optional<String> restarted = notes.lastGuests(server).stream()
+                .filter(guest ->
+                        running.isEmpty() && hosts.orElse(List.of()).stream().anyMatch(host -> host.holds(guest)))
+                .findFirst();
+        restarted.ifPresent(
+                guest -> terminal.note(
+                        server + " is not woken: " + guest
+                                + " was last seen on it, and now runs elsewhere. Make sure that it cannot start that guest too, and switch it on by hand."));
+        return running.isPresent() || restarted.isPresent();
     }
 
     /** Returns the servers that are up, or nothing in an outage, and brings the known ones up to date. */

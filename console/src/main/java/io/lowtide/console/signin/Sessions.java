@@ -28,8 +28,9 @@ public final class Sessions {
     private static final int MOST_FAILURES_EACH = 5;
 
     private static final int MOST_FAILURES_FOR_A_NAME = 50;
+    private static final int MOST_FAILURES_FOR_AN_ADDRESS = 50;
 
-    /** Bounds the time that is spent on hashing. One name alone cannot reach it. */
+    /** Bounds the time that is spent on hashing. One name or address alone cannot reach it. */
     private static final int MOST_FAILURES_IN_ALL = 200;
 
     private static final int MOST_SESSIONS = 200;
@@ -102,6 +103,10 @@ public final class Sessions {
                 .map(Attempt::address)
                 .toList();
         return failures.size() < MOST_FAILURES_IN_ALL
+                && failures.stream()
+                                .filter(failure -> failure.address().equals(attempt.address()))
+                                .count()
+                        < MOST_FAILURES_FOR_AN_ADDRESS
                 && addresses.size() < MOST_FAILURES_FOR_A_NAME
                 && Collections.frequency(addresses, attempt.address()) < MOST_FAILURES_EACH
                 && failures.add(attempt);

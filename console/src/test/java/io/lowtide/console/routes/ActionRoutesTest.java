@@ -144,6 +144,14 @@ class ActionRoutesTest {
     }
 
     @Test
+    void oneAddressThatTriesManyNamesIsStoppedBeforeItLocksEveryoneOut() throws IOException {
+        for (int attempt = 0; attempt < 51; attempt++) {
+            assertThat(post("/api/v1/session", "{\"user\":\"u" + attempt + "\",\"password\":\"a guess\"}"))
+                    .contains(attempt < 50 ? " 401 " : " 429 ");
+        }
+    }
+
+    @Test
     void aSessionEndsWithASignOutWithTimeAndWithItsPassword() throws IOException {
         String left = authorization();
         post("/api/v1/session/end", "{}", left);

@@ -1,14 +1,18 @@
 package io.lowtide.replay.sim;
 
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.Predicate;
 
 /** The applications that their leader still has on a lost server. They wait for a restart, and ask for no admission. */
 final class DownApps {
     private final Map<Integer, SimulatedServer> lostOn = new TreeMap<>();
+    private final Set<Integer> rejected = new TreeSet<>();
 
     void add(int app, SimulatedServer lost) {
         lostOn.put(app, lost);
@@ -26,11 +30,19 @@ final class DownApps {
         lostOn.keySet().removeIf(running);
     }
 
-    /** An answer from another cluster does not name the lost server, and its leader no longer has the application there. */
     void noteAnswer(int app, Decision answer) {
-        if (answer.getSourceServerId() == null) {
-            remove(app);
+        if (answer.getKind() == DecisionKind.REJECT && contains(app)) {
+            rejected.add(app);
         }
+    }
+
+    /** Removes and returns the chosen ones among those whose restart has been rejected since the last call. */
+    List<Integer> takeRejected(Predicate<Integer> chosen) {
+        List<Integer> taken =
+                rejected.stream().filter(this::contains).filter(chosen).toList();
+        rejected.clear();
+        taken.forEach(this::remove);
+        return taken;
     }
 
     List<SimulatedServer> servers() {

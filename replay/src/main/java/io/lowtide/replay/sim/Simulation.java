@@ -15,6 +15,7 @@ import io.lowtide.avro.GridRates;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
+import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Round;
 import io.lowtide.avro.ServerProfile;
@@ -35,6 +36,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -247,8 +249,23 @@ public final class Simulation {
     private void recover(SimulatedServer lost) {
         send(requireNonNull(agents.get(lost.clusterName)), new OperatorCommand(CommandKind.RECOVER, lost.id(), null));
         tickAndExecute(false);
+        // A recovery stays within its cluster, so a portable guest without a place is given up there and asked for
+        // anew.
+        for (int app : down.takeRejected(this::isPortable)) {
+            SimulatedAgent agent = requireNonNull(agents.get(lost.clusterName));
+            send(agent, new ApplicationStopped(cluster.apps.get(app).id()));
+            send(agent, newRequest(app));
+        }
         platform.advanceTo(nowMs);
         advanceAgents();
+    }
+
+    private boolean isPortable(int app) {
+        Workload.AppSpec spec = cluster.apps.get(app);
+        PlacementRules own = spec.traits() == null ? null : spec.traits().getRules();
+        return agents.size() > 1
+                && Stream.of(own, scenario.settings().getApplications().get(spec.id()))
+                        .anyMatch(rules -> rules != null && Boolean.TRUE.equals(rules.getPortable()));
     }
 
     private AdmissionRequest newRequest(int app) {

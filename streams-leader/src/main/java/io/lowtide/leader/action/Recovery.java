@@ -5,14 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.PowerState;
-import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.event.Require;
 import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.PlanChecker;
 import io.lowtide.leader.rule.Rules;
 import io.lowtide.leader.state.Action;
-import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
@@ -92,22 +90,10 @@ public record Recovery(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle
         for (Plan plan : recovery.plans()) {
             new PlanQueue(cluster).add(PlanChecker.verified(Rules.draft(cluster), plan), ApprovalNeed.NEVER);
         }
-        recovery.barred().forEach((app, cause) -> outbox.rejectRestart(requestId(cluster), app.id(), lost.id(), cause));
-        recovery.stranded().forEach((app, cause) -> referOrLeaveDown(app, lost, cause));
-        return recovery;
-    }
+        recovery.leftDown()
+                .forEach((app, cause) -> outbox.rejectRestart(requestId(cluster), app.id(), lost.id(), cause));
 
-    /** Another cluster has no definition of a guest that can start only where it is defined. */
-    private void referOrLeaveDown(App app, Server lost, String cause) {
-        if (app.portability().allowed()
-                && !app.portability().everTakenIn()
-                && lost.spec().startsNewApps()) {
-            App restarted = app.restarted();
-            cluster.apps().remove(app);
-            new Referrals(cluster, outbox).refer(requestId(cluster), restarted, ReasonCode.NO_TARGET, cause);
-        } else {
-            outbox.rejectRestart(requestId(cluster), app.id(), lost.id(), cause);
-        }
+        return recovery;
     }
 
     /** Completes the history's entry for a recovery. */

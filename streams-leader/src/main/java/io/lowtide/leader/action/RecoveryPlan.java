@@ -27,10 +27,9 @@ import java.util.stream.Stream;
  * Where the guests of a lost server would restart. It changes nothing, so it serves both the offer and the command.
  *
  * @param plans to be queued in this order
- * @param barred the guests that must not or cannot run elsewhere, each with the cause
- * @param stranded those for which there is no room, each with the cause
+ * @param leftDown the guests that must not or cannot run elsewhere, each with the cause
  */
-public record RecoveryPlan(List<Plan> plans, Map<App, String> barred, Map<App, String> stranded) {
+public record RecoveryPlan(List<Plan> plans, Map<App, String> leftDown) {
     public static RecoveryPlan of(Cluster cluster, Server lost) {
         Optional<String> doubt = cluster.servers().stream()
                 .filter(server -> server != lost && mayHideAGuest(server))
@@ -44,7 +43,7 @@ public record RecoveryPlan(List<Plan> plans, Map<App, String> barred, Map<App, S
                 draft,
                 lost,
                 lost.apps().stream().filter(app -> !barred.containsKey(app)).toList());
-        RecoveryPlan recovery = new RecoveryPlan(new ArrayList<>(), barred, new LinkedHashMap<>());
+        RecoveryPlan recovery = new RecoveryPlan(new ArrayList<>(), barred);
         recovery.add(draft, restarts.plan());
         Placer placer = new Placer(draft);
         restarts.stranded().forEach(group -> recovery.findRoom(draft, placer, group, lost));
@@ -98,7 +97,7 @@ public record RecoveryPlan(List<Plan> plans, Map<App, String> barred, Map<App, S
                             place.add(draft.fork(), group, (app, target) -> new Step.Restart(app.id(), target)), lost));
         } else {
             String cause = ((Placement.NoRoom) placement).diagnose(others).text();
-            group.apps().forEach(app -> stranded.put(app, cause));
+            group.apps().forEach(app -> leftDown.put(app, cause));
         }
     }
 
@@ -124,8 +123,7 @@ public record RecoveryPlan(List<Plan> plans, Map<App, String> barred, Map<App, S
     }
 
     List<String> linesOfThoseLeftDown() {
-        return Stream.of(barred, stranded)
-                .flatMap(causes -> causes.entrySet().stream())
+        return leftDown.entrySet().stream()
                 .map(down -> down.getKey().id() + " stays down: " + down.getValue() + ".")
                 .toList();
     }

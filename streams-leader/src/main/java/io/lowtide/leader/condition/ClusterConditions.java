@@ -115,8 +115,9 @@ final class ClusterConditions {
         return cluster.servers().stream()
                         .anyMatch(server -> server.reporting() && server.power().unchangedFor(cluster.silenceMs()))
                 && cluster.servers().stream()
-                        .noneMatch(server -> server.silent()
-                                || server.reports().listingDoubt().isPresent());
+                        .noneMatch(
+                                server -> (server.silent() && !server.power().down() && !server.leftEmptyToOperator())
+                                        || server.reports().listingDoubt().isPresent());
     }
 
     /** N+k that its goal cannot work on. Where it can, the goal itself says that nothing helps. */

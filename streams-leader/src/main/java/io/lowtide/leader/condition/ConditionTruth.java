@@ -73,7 +73,9 @@ final class ConditionTruth {
             case SERVER_SILENT -> ServerConditions.silence(cluster, server).isPresent();
             case SHUTDOWN_UNCONFIRMED -> server.power().mayGoOff();
             case GUEST_AT_RISK ->
-                server.power().awaitsShutdown() && !server.apps().isEmpty();
+                server.power().awaitsShutdown()
+                        && server.apps().stream()
+                                .anyMatch(app -> app.residence().inLastReport());
             case GUEST_RUNS_TWICE ->
                 !condition.getAppIds().isEmpty() && server.reports().inDoubt();
             case WAKE_FAILED -> !server.power().on() && server.backoff().failedLast();

@@ -57,6 +57,9 @@ public final class GuestConditions {
         String command = "'lowtide recover " + server.id() + "'";
         if (!cluster.pending().restartsFrom(server).isEmpty()) {
             down.setRemedy("Wait for the restarts that are under way, and leave " + server.id() + " off meanwhile.");
+        } else if (!server.power().off() && !server.reporting()) {
+            down.setRemedy("Start none of them until " + server.id()
+                    + " reports again, since it may be starting them itself.");
         } else if (!server.power().down() || server.apps().isEmpty()) {
             down.setRemedy(
                     "Start each of them once. 'lowtide admit GUEST' does so on a server that lists it as stopped.");

@@ -154,7 +154,10 @@ public final class ServerConditions {
                         + (Boolean.TRUE.equals(profile.getPoweredOn()) ? ", although its BMC says that it is on" : "")
                         + (server.apps().isEmpty() ? "" : "; it held " + appNames(server) + ", which may be down")
                         + ". It is not used until it does.",
-                "See whether it is on, and its hypervisor answers. " + beforeSwitchingOn(server));
+                "See whether it is on, and its hypervisor answers. " + beforeSwitchingOn(server)
+                        + (server.seemsOffSinceBackup()
+                                ? " If it is off, " + clearCommand(server) + " lets Lowtide wake it."
+                                : ""));
         if (!server.apps().isEmpty()) {
             boolean offers =
                     Recovery.possible(server) && Recovery.signOfPower(server).isEmpty();

@@ -193,8 +193,20 @@ final class ReportHandler {
         server.reports()
                 .recordUse(
                         senderMs,
-                        CpuUse.of(report, server, server.load().classCounts().demandMhz()));
+                        CpuUse.of(report, server, server.load().classCounts().demandMhz() - stoppedMhz(server)));
         return sampled;
+    }
+
+    /** A stopped application stays known while its move is in doubt, and its last sample would pass for load. */
+    private static double stoppedMhz(Server server) {
+        return server.reports().stoppedApps().isEmpty()
+                ? 0
+                : server.apps().stream()
+                        .filter(app -> app.residence().unseenMs() > 0
+                                && app.demand().measured()
+                                && server.reports().listsAsStopped(app.id()))
+                        .mapToDouble(app -> app.demand().latestMhz())
+                        .sum();
     }
 
     private void checkLimits(Server server, LoadReport report) {

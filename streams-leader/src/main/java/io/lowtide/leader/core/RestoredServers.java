@@ -28,7 +28,10 @@ record RestoredServers(Cluster cluster) {
                 server.setRestored(!server.reporting());
             } else if (watched) {
                 server.setRestored(false);
-                if (server.reportedProfile().getAsleep()) {
+                // An agent also calls a server asleep that has merely never answered it.
+                if (server.onInBackup()
+                        ? server.spec().seenOff()
+                        : server.reportedProfile().getAsleep()) {
                     server.power().apply(PowerEvidence.BMC_OFF);
                     if (!server.onInBackup() && server.vacant()) {
                         server.power().apply(PowerEvidence.CLEARED);

@@ -54,6 +54,9 @@ record ServerDoubts(ActionLifecycle lifecycle) {
         if (server.powerAction() == null) {
             server.power().observed().ifPresent(server.power()::apply);
         }
+        if (server.seemsOffSinceBackup()) {
+            server.power().apply(PowerEvidence.BMC_OFF);
+        }
         boolean off = server.power().down();
         if (off || server.reports().listingDoubt().isPresent()) {
             server.apps().stream()

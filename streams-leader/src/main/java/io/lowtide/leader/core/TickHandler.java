@@ -114,6 +114,7 @@ final class TickHandler {
                 && !server.power().down()
                 && !server.drained()
                 && !server.restored()
+                && !server.onInBackup()
                 && cluster.nowMs()
                                 - Math.max(
                                         server.reports().heardMs(),

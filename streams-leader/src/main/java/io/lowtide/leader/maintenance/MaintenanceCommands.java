@@ -190,14 +190,13 @@ public final class MaintenanceCommands {
             Require.that(
                     request.getWorkId().equals(workId)
                             && (status.getPhase() == MaintenancePhase.WORKING
-                                    || request.getStep() == MaintenanceStep.WORK_DONE),
+                                    || (request.getStep() == MaintenanceStep.WORK_DONE
+                                            && status.getPhase() != MaintenancePhase.DRAINING)),
                     "that run of the hook is no longer awaited");
         }
         if (request.getStep() == MaintenanceStep.WORK_FAILED) {
             phases.fail(requireNonNull(cause));
-            // A hook that has timed out runs on.
-            status.setWorkId(workId);
-            cluster.maintenance().put(phases.state());
+
             return new Answer("The work on " + serverId + " has failed.", cause);
         }
         // A failure may have ended its drain, and it must get no guests until it has been seen healthy.

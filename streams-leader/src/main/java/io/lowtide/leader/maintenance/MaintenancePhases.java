@@ -198,7 +198,11 @@ public record MaintenancePhases(Cluster cluster, Outbox outbox) {
     private void change(MaintenancePhase phase, String text) {
         status().setPhase(phase);
         status().setSinceMs(cluster.nowMs());
-        status().setWorkId(null);
+        // A hook that has timed out runs on, so its run stays named until another begins or the work is said to be
+        // done.
+        if (phase != MaintenancePhase.FAILED && phase != MaintenancePhase.DRAINING && phase != MaintenancePhase.READY) {
+            status().setWorkId(null);
+        }
         state().setWoken(false);
         state().setWaitingSinceMs(cluster.nowMs());
         state().setHealthySinceMs(null);

@@ -230,6 +230,14 @@ public final class Server {
         return stored.get().getOnInBackup();
     }
 
+    /** Whether it was on in a restored backup and has not answered since, where no BMC can say that it is off. */
+    public boolean seemsOffSinceBackup() {
+        return onInBackup()
+                && power.is(PowerState.AWAKE)
+                && !reports.heardRecently()
+                && reportedProfile().getAsleep();
+    }
+
     /** It has been seen on, or an operator vouches for it. */
     public void forgetBackup() {
         if (onInBackup()) {
@@ -262,7 +270,10 @@ public final class Server {
 
     /** Whether it holds nothing, and is drained or held. An operator may then switch it off unannounced. */
     public boolean leftEmptyToOperator() {
-        return apps.isEmpty() && !reports.listedAnyForeign() && (drained() || hold.active());
+        return vacant()
+                && reports.listingDoubt().isEmpty()
+                && !reports.listedAnyForeign()
+                && (drained() || hold.active());
     }
 
     /** Why it is needed on whatever the load, and is woken if it sleeps. */

@@ -121,7 +121,10 @@ public final class ServerMemory {
     public boolean runningShort() {
         Occupancy planned = server.load().plannedOccupancy();
         double missingMib = -planned.free().get(Resource.USED_MEMORY);
-        if (missingMib <= Boundaries.TOLERANCE || planned.vacant() || !measured()) {
+        if (missingMib <= Boundaries.TOLERANCE
+                || planned.vacant()
+                || server.apps().isEmpty()
+                || !measured()) {
             return false;
         }
         double totalMib = requireNonNull(server.spec().profile().getMemoryMib());

@@ -73,6 +73,32 @@ class RestoredServersTest {
         assertThat(status.getConditions()).extracting(Condition::getKind).containsExactly(ConditionKind.NO_TELEMETRY);
     }
 
+    @Test
+    void withoutABmcAServerThatWasOnIsOnlySilentUntilItIsCleared() {
+        introduce("unseen", false);
+        introduce("left", false);
+        report("unseen", "z");
+        report("left", "y");
+        send(new Tick(false));
+        restore();
+        Settings settings = Defaults.settings();
+        settings.setMinAwakeServers(2);
+        send(new OperatorCommand(CommandKind.CONFIGURE, null, settings));
+        send(ServerProfile.newBuilder()
+                .setServerId("unseen")
+                .setCpuMhz(1000)
+                .setWatts(List.of(100.0, 200.0))
+                .setAsleep(true)
+                .build());
+        runWithXRestartedByHand(12);
+        assertThat(status.getConditions()).extracting(Condition::getKind).containsExactly(ConditionKind.SERVER_SILENT);
+        assertThat(woken).isEmpty();
+
+        send(new OperatorCommand(CommandKind.CLEAR, "unseen", null));
+        runWithXRestartedByHand(2);
+        assertThat(woken).containsExactly("unseen");
+    }
+
     private void restore() {
         StateCodec codec = new StateCodec();
         Map<String, SpecificRecord> entries = new HashMap<>();

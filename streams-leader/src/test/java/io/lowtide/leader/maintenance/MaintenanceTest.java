@@ -134,6 +134,21 @@ class MaintenanceTest extends TinyCluster {
     }
 
     @Test
+    void aHookWhoseCommandHasEndedMayStillRunAfterTheTimeoutAndARepeat() {
+        twoAwakeAndASleeper();
+        maintain(MaintenanceStep.START, "a");
+        runUntil(MaintenancePhase.READY);
+        hook(MaintenanceStep.WORK_BEGUN);
+        run(90);
+        assertThat(status.getMaintenance().getPhase()).isEqualTo(MaintenancePhase.FAILED);
+        send(Commands.maintain(MaintenanceStep.WORK_DONE, "a"));
+        maintain(MaintenanceStep.START, "a");
+        runUntil(MaintenancePhase.READY);
+        send(Commands.maintain(MaintenanceStep.WORK_DONE, "a"));
+        assertThat(refusals()).hasSize(2).allMatch(cause -> cause.contains("the hook for a may still run"));
+    }
+
+    @Test
     void aGuestThatCannotLeaveStopsItBeforeAnyWork() {
         rules("x").setPinned(true);
         twoAwakeAndASleeper();

@@ -311,6 +311,14 @@ class RecoveryTest extends TinyCluster {
     }
 
     @Test
+    void nobodyIsToldToStartGuestsWhileTheirServerBoots() {
+        twoGuestsAndASpare();
+        fail("a", false);
+        fail("a", true);
+        assertThat(open(ConditionKind.GUESTS_DOWN).getRemedy()).startsWith("Start none of them until a reports again");
+    }
+
+    @Test
     void aGuestThatIsTiedToItsServerStaysDown() {
         AppLoad tied = app("x", 10);
         tied.setMoveLimits(new MoveLimits("its disk is local", Map.of()));
