@@ -1,6 +1,7 @@
 package io.lowtide.faults;
 
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.LoadReport;
@@ -191,6 +192,12 @@ final class TruthChecker {
     void afterStep(FaultyCluster cluster, FaultyPlatform platform) {
         for (World.Host host : cluster.hosts) {
             double load = demandMhz(world, host) / host.profile.getCpuMhz();
+            // A condition stays open while its host cannot be seen, and is then not escalated a second time.
+            if (cluster.conditions.stream()
+                    .anyMatch(open -> open.getKind() == ConditionKind.OVERLOAD
+                            && host.id().equals(open.getServerId()))) {
+                host.overload.noteEscalation(world.nowMs);
+            }
             host.overload.observe(load > 1, load > SATURATED_SHARE, world.nowMs);
             hold(
                     "OVERLOAD_IS_RELIEVED_OR_ESCALATED",
