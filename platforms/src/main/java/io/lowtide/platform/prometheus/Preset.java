@@ -107,8 +107,7 @@ public enum Preset {
         queries.put(
                 Query.SERVER_UP,
                 serversByNode("(" + cores + " and on (job, instance) ((" + fresh("up") + ") == 1)) or ("
-                                + fresh("machine_cpu_cores"))
-                        + ")");
+                        + fresh("machine_cpu_cores") + ")"));
         // Containers often end together, and leave no series behind. So a list is believed unless it is empty.
         queries.put(Query.SERVER_APPS, "0 * count by (server) (" + memory + ")");
         queries.put(Query.SERVER_CPU, serversByNode("rate(" + markerMetric + "{id=\"/\"}[$window])"));
