@@ -64,7 +64,9 @@ public record RecoveryPlan(List<Plan> plans, Map<App, String> leftDown) {
         return move != null
                 && move.issued()
                 && (move.kind() == DecisionKind.HANDOVER
-                        || !(move.server().reporting() || move.server().power().down()));
+                        || !((move.server().reporting()
+                                        && !move.server().reports().unverified())
+                                || move.server().power().down()));
     }
 
     private static Optional<String> obstacle(App app, Server lost) {

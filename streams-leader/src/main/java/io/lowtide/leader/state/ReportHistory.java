@@ -102,6 +102,7 @@ public final class ReportHistory {
         stored.edit().setLateReportClockMs(-1);
         stored.edit().setStoppedApps(report.getStoppedApps());
         stored.edit().setListingDoubt(listingDoubt);
+        stored.edit().setUnverified(Boolean.TRUE.equals(report.getUnverified()));
         stored.edit().setInDoubt(unaccountedApps || listingDoubt != null);
         stored.edit()
                 .setReportedEmpty(report.getApps().isEmpty()
@@ -113,6 +114,11 @@ public final class ReportHistory {
     /** Whether its last report listed or awaited an application that was known on another server. */
     public boolean listedAsForeign(String appId) {
         return stored.get().getForeignAppIds().contains(appId);
+    }
+
+    /** Whether its list may lack an application without a sign. */
+    public boolean unverified() {
+        return stored.get().getUnverified();
     }
 
     public boolean listedAnyForeign() {

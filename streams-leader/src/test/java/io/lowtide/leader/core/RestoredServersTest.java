@@ -95,7 +95,7 @@ class RestoredServersTest {
         assertThat(woken).isEmpty();
 
         send(new OperatorCommand(CommandKind.CLEAR, "unseen", null));
-        runWithXRestartedByHand(2);
+        runWithXRestartedByHand(30);
         assertThat(woken).containsExactly("unseen");
     }
 

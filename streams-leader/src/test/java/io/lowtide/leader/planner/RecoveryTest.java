@@ -8,6 +8,7 @@ import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Condition;
 import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PolicyName;
@@ -17,6 +18,8 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The restart of a lost server's guests. Each server has 1,000 MHz and 1,000 MiB. */
 class RecoveryTest extends TinyCluster {
@@ -316,6 +319,21 @@ class RecoveryTest extends TinyCluster {
         fail("a", false);
         fail("a", true);
         assertThat(open(ConditionKind.GUESTS_DOWN).getRemedy()).startsWith("Start none of them until a reports again");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, ADMIT x b", "true, REJECT x"})
+    void aGuestThatWasMovingRestartsOnlyIfItsTargetWouldListIt(boolean unverified, String answer) {
+        server("a", app("x", 10));
+        server("b");
+        begin(PolicyName.NONE);
+        run(2);
+        command(CommandKind.DRAIN, "a");
+        interval();
+        assertThat(said()).contains("MIGRATE x b");
+        send(LoadReport.newBuilder().setServerId("b").setUnverified(unverified).build());
+        lose("a");
+        assertThat(said()).endsWith(answer);
     }
 
     @Test
