@@ -69,6 +69,7 @@ final class AgentFaultRun extends HardwareFaultRun {
         if (step == backupStep) {
             restore = cluster.backUp();
         } else if (step == restoreStep && restore != null) {
+            faults.loseAHostAndRestartItsGuestsByHand();
             restore.run();
             faults.repeatOrders();
         }

@@ -196,6 +196,23 @@ final class HardwareFaults {
         }
     }
 
+    void loseAHostAndRestartItsGuestsByHand() {
+        World.Host lost = random.pick(world.hosts.values());
+        World.Host other = random.pick(world.hosts.values());
+        if (lost != other
+                && Stream.of(lost, other)
+                        .allMatch(host -> host.power == World.Power.ON && host.offAtMs == World.NEVER)) {
+            List<World.Guest> guests = world.on(lost);
+            platform.switchOff(lost, World.Power.DEAD);
+            lost.keptOff = true;
+            for (World.Guest guest : guests) {
+                guest.host = other;
+                guest.stopped = false;
+                guest.lost = false;
+            }
+        }
+    }
+
     /** A backup has the orders of its own time, so the operator gives the present ones again. Open requests are lost. */
     void repeatOrders() {
         firstRequest = requests + 1;

@@ -95,10 +95,7 @@ final class TruthChecker {
         if (decision.getKind() == DecisionKind.WAKE) {
             // Lowtide cannot tell whose power-on it was that took effect.
             host.startedByHand = false;
-            hold(
-                    "A_FAILED_HOST_IS_NOT_WOKEN",
-                    world.downWith(host).isEmpty() && !(host.heldGuestsInBackup && host.power == World.Power.DEAD),
-                    host.id());
+            hold("A_FAILED_HOST_IS_NOT_WOKEN", world.downWith(host).isEmpty() && !host.heldGuestsInBackup, host.id());
         }
         if (decision.getKind() == DecisionKind.SLEEP) {
             host.toldToSleep = true;
