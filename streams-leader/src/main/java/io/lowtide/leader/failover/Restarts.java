@@ -22,7 +22,8 @@ public record Restarts(Plan plan, List<MoveGroup> stranded) {
         Cluster cluster = draft.cluster();
         Member[] members = cluster.servers().stream()
                 .map(server -> new Member(
-                        withoutMovesFrom(lost, draft.occupancy(server)), server != lost && mayTake(draft, server)))
+                        server == lost ? draft.occupancy(server) : withoutMovesOf(apps, draft.occupancy(server)),
+                        server != lost && mayTake(draft, server)))
                 .toArray(Member[]::new);
         Room mostFree = Arrays.stream(members)
                 .map(member -> CpuDemand.LATEST.roomOn(member.held()))
@@ -34,7 +35,7 @@ public record Restarts(Plan plan, List<MoveGroup> stranded) {
             Server server = survivor.held().server();
             Step.Target target = restarts.target(server, server.spec().fullCapacityMhz());
             for (App app : survivor.held().awaited()) {
-                if (app.host() == lost) {
+                if (apps.contains(app)) {
                     restarts.add(new Step.Restart(app.id(), target));
                 }
             }
@@ -46,9 +47,9 @@ public record Restarts(Plan plan, List<MoveGroup> stranded) {
                         .toList());
     }
 
-    /** Moves from a server that is off will not end, so their room is free. */
-    private static Occupancy withoutMovesFrom(Server lost, Occupancy held) {
-        return held.server() == lost || held.awaited().isEmpty() ? held : held.minus(lost.apps());
+    /** A restart replaces its application's move, so the room for that is free. */
+    private static Occupancy withoutMovesOf(List<App> restarted, Occupancy held) {
+        return held.awaited().isEmpty() ? held : held.minus(restarted);
     }
 
     /** The plan of a draft that restarts some of a server's applications. */
