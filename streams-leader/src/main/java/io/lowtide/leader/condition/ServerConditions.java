@@ -35,14 +35,19 @@ public final class ServerConditions {
     }
 
     public static Optional<Doubt> doubt(Server server) {
+        if (server.power().down() && server.onInBackup()) {
+            return Optional.of(new Doubt(
+                    ConditionKind.SERVER_OFF,
+                    "it is off, and was on in the backup that was restored, so it may have failed since"
+                            + (server.apps().isEmpty() ? "" : "; it held " + appNames(server)),
+                    switchOn(server)));
+        }
         return switch (server.power().phase()) {
             case OFF_UNEXPECTEDLY ->
                 Optional.of(new Doubt(
                         ConditionKind.SERVER_OFF,
-                        (server.onInBackup()
-                                        ? "it is off, and was on in the backup that was restored, so it may have failed since"
-                                        : (server.power().confirmedOff() ? "an operator" : "its BMC")
-                                                + " says that it is off, and Lowtide did not switch it off")
+                        (server.power().confirmedOff() ? "an operator" : "its BMC")
+                                + " says that it is off, and Lowtide did not switch it off"
                                 + (server.apps().isEmpty() ? "" : "; it held " + appNames(server)),
                         switchOn(server)));
             case OFF_WITH_GUESTS ->

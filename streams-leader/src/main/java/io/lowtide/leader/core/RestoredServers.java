@@ -32,7 +32,7 @@ record RestoredServers(Cluster cluster) {
                 if (server.onInBackup()
                         ? server.spec().seenOff()
                         : server.reportedProfile().getAsleep()) {
-                    server.power().apply(PowerEvidence.BMC_OFF);
+                    server.power().apply(PowerEvidence.OFF_WITH_GUESTS);
                     if (!server.onInBackup() && server.vacant()) {
                         server.power().apply(PowerEvidence.CLEARED);
                     }

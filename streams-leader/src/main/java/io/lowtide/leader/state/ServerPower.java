@@ -160,9 +160,12 @@ public final class ServerPower {
             return Optional.empty();
         }
         if (poweredOn != null) {
-            return Optional.of(server.apps.isEmpty() ? PowerEvidence.BMC_OFF : PowerEvidence.OFF_WITH_GUESTS);
+            return Optional.of(
+                    server.apps.isEmpty() && !server.onInBackup()
+                            ? PowerEvidence.BMC_OFF
+                            : PowerEvidence.OFF_WITH_GUESTS);
         }
-        return on() && server.vacant() && cluster.anyServerReporting()
+        return on() && server.vacant() && !server.onInBackup() && cluster.anyServerReporting()
                 ? Optional.of(PowerEvidence.SILENCE)
                 : Optional.empty();
     }

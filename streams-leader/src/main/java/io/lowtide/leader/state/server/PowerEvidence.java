@@ -20,7 +20,7 @@ public enum PowerEvidence {
     BMC_ON,
     /** Its BMC says that it is off, and it held nothing. */
     BMC_OFF,
-    /** It is known to be off, and its last report listed guests. */
+    /** It is known to be off, and its last report listed guests, or a restored backup showed it on. */
     OFF_WITH_GUESTS,
     /** Its power cannot be read, it held nothing, and it has stopped reporting while other servers are heard. */
     SILENCE,
