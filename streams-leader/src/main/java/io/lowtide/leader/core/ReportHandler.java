@@ -190,23 +190,17 @@ final class ReportHandler {
                 .recordListing(
                         report, doubt, missingApps.resolve(server, report).orElse(null));
         server.reports().recordMemory(report.getMemoryFreeMib());
-        server.reports()
-                .recordUse(
-                        senderMs,
-                        CpuUse.of(report, server, server.load().classCounts().demandMhz() - stoppedMhz(server)));
+        server.reports().recordUse(senderMs, CpuUse.of(report, server, listedMhz(server)));
         return sampled;
     }
 
-    /** A stopped application stays known while its move is in doubt, and its last sample would pass for load. */
-    private static double stoppedMhz(Server server) {
-        return server.reports().stoppedApps().isEmpty()
-                ? 0
-                : server.apps().stream()
-                        .filter(app -> app.residence().unseenMs() > 0
-                                && app.demand().measured()
-                                && server.reports().listsAsStopped(app.id()))
-                        .mapToDouble(app -> app.demand().latestMhz())
-                        .sum();
+    /** An application stays known for a while after its server has stopped listing it, and its last sample is no load. */
+    private static double listedMhz(Server server) {
+        double mhz = 0;
+        for (App app : server.apps()) {
+            mhz += app.residence().unseenMs() == 0 ? app.demand().latestMhz() : 0;
+        }
+        return mhz;
     }
 
     private void checkLimits(Server server, LoadReport report) {
