@@ -133,6 +133,11 @@ abstract class Execution {
         if (isOnOwnServer()) {
             context.servers().usableManager(serverId).ifPresent(manager -> manager.accept(decision));
         }
+        if (decision.getKind() == DecisionKind.ADMIT) {
+            context.servers()
+                    .find(serverId)
+                    .ifPresent(server -> server.startingGuests.add(requireNonNull(decision.getAppId())));
+        }
         startedMs = nowMs;
         deadlineMs = nowMs + timeoutMs();
         command = start.get()

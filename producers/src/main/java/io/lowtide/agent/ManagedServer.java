@@ -9,6 +9,8 @@ import io.lowtide.platform.HostRules;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.sam.ServerManager;
+import java.time.Duration;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -18,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One server as its agent knows it: its manager, its last sizes and power state, and what the leader has been told. */
 final class ManagedServer {
+    /** How long a server that still answers after a shutdown command is expected to go off, and so is not counted on. */
+    static final long SHUTDOWN_PENDING_MS = Duration.ofHours(1).toMillis();
+
     final String id;
 
     /** Null until its capacity is known. */
@@ -78,6 +83,13 @@ final class ManagedServer {
     @Nullable
     Long toldToShutDownMs;
 
+    /** When it was last told to switch on, if it has not answered since. */
+    @Nullable
+    Long toldToWakeMs;
+
+    /** The guests whose start on it is under way. */
+    final Set<String> startingGuests = new HashSet<>();
+
     /** By subject. */
     final Map<String, String> troubles = new TreeMap<>();
 
@@ -91,6 +103,10 @@ final class ManagedServer {
 
     ManagedServer(String id) {
         this.id = id;
+    }
+
+    boolean shuttingDown(long nowMs) {
+        return toldToShutDownMs != null && nowMs - toldToShutDownMs <= SHUTDOWN_PENDING_MS;
     }
 
     boolean seenOff() {

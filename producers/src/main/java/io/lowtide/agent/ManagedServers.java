@@ -32,8 +32,8 @@ import org.apache.avro.specific.SpecificRecord;
 
 /** The servers that an agent watches, each with a manager. It turns readings of them into profiles and reports. */
 final class ManagedServers {
-    /** How long a server that still answers after a shutdown command is expected to go off, and so is not counted on. */
-    static final long SHUTDOWN_PENDING_MS = Duration.ofHours(1).toMillis();
+
+    private static final long LONGEST_BOOT_MS = Duration.ofMinutes(15).toMillis();
 
     private final AgentContext context;
     private final ServerNotes notes;
@@ -274,6 +274,17 @@ final class ManagedServers {
                 .atStartOf(server(serverId)).stream().findFirst();
     }
 
+    /** A clause for a server that may be booting, and would then start this guest too. */
+    Optional<String> bootThatStarts(String guestId, long nowMs) {
+        return servers.values().stream()
+                .filter(server -> !server.answering
+                        && server.autostartGuests.contains(guestId)
+                        && (Boolean.TRUE.equals(server.poweredOn())
+                                || (server.toldToWakeMs != null && nowMs - server.toldToWakeMs < LONGEST_BOOT_MS)))
+                .findFirst()
+                .map(server -> server.id + " may be booting, and has " + guestId + " with autostart");
+    }
+
     /** The BMCs are still read, since a server that sleeps through an outage must not become unwakeable unseen. */
     void noteOutage(long nowMs) {
         context.inventory().members().keySet().forEach(this::server);
@@ -300,6 +311,7 @@ final class ManagedServers {
         notes.recordPutToSleep(server.id, false);
         server.profileStale |= !server.answering;
         server.answering = true;
+        server.toldToWakeMs = null;
         anyHasAnswered = true;
         server.bmc.noteLook(true, lookMs, context.platform().observer().lag().toMillis());
         if (!size.equals(server.size)
@@ -382,8 +394,7 @@ final class ManagedServers {
     /** The servers that have lately been told to shut down and still answer. The leader does not count on them either. */
     Set<String> shuttingDown(long nowMs) {
         return servers.values().stream()
-                .filter(server ->
-                        server.toldToShutDownMs != null && nowMs - server.toldToShutDownMs <= SHUTDOWN_PENDING_MS)
+                .filter(server -> server.shuttingDown(nowMs))
                 .map(server -> server.id)
                 .collect(Collectors.toSet());
     }
@@ -410,6 +421,7 @@ final class ManagedServers {
         ManagedServer server = servers.get(decision.getServerId());
         if (server != null && server.manager != null) {
             server.manager.end(decision, done);
+            server.startingGuests.remove(decision.getAppId());
         }
     }
 

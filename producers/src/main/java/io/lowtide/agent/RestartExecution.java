@@ -47,6 +47,7 @@ final class RestartExecution extends ArrivalExecution {
         context.servers().noteInspection(lostId, requireNonNull(inspection).join(), nowMs);
         return doubtOfLoss(seen, power.take(nowMs))
                 .or(() -> otherCopy(seen))
+                .or(() -> context.servers().bootThatStarts(guestId, nowMs))
                 .flatMap(cause -> refused(Blame.NOBODY, cause))
                 .or(() -> checkServer(seen));
     }

@@ -1,6 +1,5 @@
 package io.lowtide.agent;
 
-import io.lowtide.platform.GuestReading;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -12,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 final class SecondCopies {
     private final Collection<ManagedServer> servers;
 
-    /** By guest, the servers that held it and are not known to be off. Null until it is needed. */
+    /** By guest, the servers that are starting it, or held it and are not known to be off. Null until it is needed. */
     private @Nullable Map<String, List<ManagedServer>> holders;
 
     SecondCopies(Collection<ManagedServer> servers) {
@@ -30,11 +29,13 @@ final class SecondCopies {
         if (holders == null) {
             holders = new HashMap<>();
             for (ManagedServer server : servers) {
+                List<String> guestIds = new ArrayList<>(server.startingGuests);
                 if (server.host != null && !server.seenOff()) {
-                    for (GuestReading guest : server.host.activeGuests()) {
-                        holders.computeIfAbsent(guest.id(), unused -> new ArrayList<>())
-                                .add(server);
-                    }
+                    server.host.activeGuests().forEach(guest -> guestIds.add(guest.id()));
+                }
+                for (String guestId : guestIds) {
+                    holders.computeIfAbsent(guestId, unused -> new ArrayList<>())
+                            .add(server);
                 }
             }
         }

@@ -66,7 +66,7 @@ final class ServerIntroductions {
         // A reason from the inventory is kept if the platform gives none, as in a what-if.
         server.rules.cause(term -> term != Duty.Term.WHILE_UP).ifPresent(profile::setKeepAwakeReason);
         // The leader wakes a sleeper that has a keep-awake reason, so this reason is sent only while the server is up.
-        if (server.stayOnReason != null && server.answering && !server.seenOff() && server.toldToShutDownMs == null) {
+        if (server.stayOnReason != null && server.answering && !server.seenOff() && !server.shuttingDown(nowMs)) {
             profile.setKeepAwakeReason(server.stayOnReason);
         }
         profile.setTroubles(server.troubles.isEmpty() ? null : new TreeMap<>(server.troubles));

@@ -33,16 +33,25 @@ final class StartExecution extends ArrivalExecution {
         if (seen.runsAnywhere(guestId)) {
             return refused(Blame.NOBODY, guestId + " runs already");
         }
-        return checkServer(seen).or(() -> {
-            if (!admission() && !seen.holds(decision.getSourceServerId(), requireNonNull(decision.getAppId()))) {
-                return refused(Blame.SOURCE, decision.getAppId() + " is not on " + decision.getSourceServerId());
-            }
-            boolean defined =
-                    seen.host(serverId).flatMap(host -> host.guest(guestId)).isPresent();
-            return admission() && !defined && context.platform().guests().startsOnlyStoppedGuests()
-                    ? refused(Blame.APP, guestId + " is not defined on " + serverId)
-                    : Optional.empty();
-        });
+        return context.servers()
+                .bootThatStarts(guestId, nowMs)
+                .flatMap(cause -> refused(Blame.NOBODY, cause))
+                .or(() -> checkServer(seen))
+                .or(() -> {
+                    if (!admission()
+                            && !seen.holds(decision.getSourceServerId(), requireNonNull(decision.getAppId()))) {
+                        return refused(
+                                Blame.SOURCE, decision.getAppId() + " is not on " + decision.getSourceServerId());
+                    }
+                    boolean defined = seen.host(serverId)
+                            .flatMap(host -> host.guest(guestId))
+                            .isPresent();
+                    return admission()
+                                    && !defined
+                                    && context.platform().guests().startsOnlyStoppedGuests()
+                            ? refused(Blame.APP, guestId + " is not defined on " + serverId)
+                            : Optional.empty();
+                });
     }
 
     @Override

@@ -67,6 +67,12 @@ final class WakeExecution extends PowerExecution {
                 .flatMap(cause -> refused(Blame.TARGET, cause));
     }
 
+    @Override
+    void start(long nowMs) {
+        server().toldToWakeMs = nowMs;
+        super.start(nowMs);
+    }
+
     private boolean up(Observation seen) {
         return seen.host(serverId)
                 .filter(host -> host.listing().doubt() == null)

@@ -85,7 +85,7 @@ final class WrongBmcRecovery {
         return Optional.ofNullable(server.pairing.owner())
                 .flatMap(servers::secondCopyAtStartOf)
                 .map(guestId -> "it would start a second copy of " + guestId)
-                .or(() -> notes.shutdownSentSince(server.id, nowMs - ManagedServers.SHUTDOWN_PENDING_MS)
+                .or(() -> notes.shutdownSentSince(server.id, nowMs - ManagedServer.SHUTDOWN_PENDING_MS)
                         ? Optional.empty()
                         : Optional.of("Lowtide has sent it no shutdown"));
     }

@@ -151,6 +151,11 @@ final class FakePlatform implements ClusterObserver, GuestControl, PowerControl 
     }
 
     @Override
+    public CompletableFuture<CommandResult> start(String jobId, String guest, String server) {
+        return run("start " + guest);
+    }
+
+    @Override
     public boolean restartsGuests() {
         return true;
     }

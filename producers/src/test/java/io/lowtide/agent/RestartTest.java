@@ -14,12 +14,15 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The restart of db, which ran on b, on a. */
 class RestartTest extends OneAgent {
@@ -89,6 +92,20 @@ class RestartTest extends OneAgent {
                         "REFUSED db runs already",
                         "REFUSED db may still run on c");
         assertThat(platform.commands).noneMatch(command -> command.startsWith("restart"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, start db", "false, on b"})
+    void aStartAndAWakeThatWouldStartTheSameGuestExcludeEachOther(boolean startFirst, String only) {
+        platform.result = new CompletableFuture<>();
+        List<Runnable> both = List.of(
+                () -> agent.onDecision(decision(DecisionKind.ADMIT, "db", null, "a")),
+                () -> agent.onDecision(decision(DecisionKind.WAKE, null, null, "b")));
+        both.get(startFirst ? 0 : 1).run();
+        both.get(startFirst ? 1 : 0).run();
+        pass(10);
+        assertThat(platform.commands).containsExactly(only);
+        assertThat(outcomes()).singleElement().asString().contains("REFUSED", "autostart");
     }
 
     @Test

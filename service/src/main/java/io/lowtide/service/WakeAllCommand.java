@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.StringJoiner;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -83,6 +84,7 @@ public final class WakeAllCommand extends Subcommand {
         leaving.forEach(server -> terminal.say(
                 server + " has been told to shut down, so it is waited for until it has gone off and come back."));
         List<String> down;
+        Set<String> leftOff = new TreeSet<>();
         for (long deadline = System.nanoTime() + patience.toNanos(); ; Thread.sleep(LOOK_EVERY.toMillis())) {
             Optional<List<HostReading>> hosts = look(platform.observer(), notes, servers);
             Set<String> up =
@@ -91,8 +93,10 @@ public final class WakeAllCommand extends Subcommand {
             leaving.removeAll(down);
             leaving.retainAll(shuttingDown(journal));
             platform.observer().scheduler().ifPresent(scheduler -> leaving.addAll(scheduler.shuttingDown()));
+            leftOff.clear();
+            down.stream().filter(server -> wouldDuplicate(server, notes, hosts)).forEach(leftOff::add);
             List<String> wakeable = down.stream()
-                    .filter(server -> platform.power().controls(server) && !wouldDuplicate(server, notes, hosts))
+                    .filter(server -> platform.power().controls(server) && !leftOff.contains(server))
                     .toList();
             wakeable.forEach(server -> wake(server, platform.power()));
             boolean hopeless = !up.isEmpty() && wakeable.isEmpty();
@@ -117,10 +121,7 @@ public final class WakeAllCommand extends Subcommand {
         down = Stream.concat(down.stream(), unlisted.stream().filter(notes::putToSleep))
                 .toList();
         if (!down.isEmpty() || servers.isEmpty()) {
-            throw new UnreachableException(
-                    servers.isEmpty()
-                            ? "no server is seen"
-                            : "these are not up, and must be switched on by hand: " + String.join(", ", down));
+            throw new UnreachableException(servers.isEmpty() ? "no server is seen" : whatIsLeftToDo(down, leftOff));
         }
         terminal.result((unlisted.isEmpty() ? "All " : servers.size() + " of ")
                 + Units.count(servers.size() + unlisted.size(), "server") + " are up. "
@@ -165,6 +166,20 @@ public final class WakeAllCommand extends Subcommand {
         } catch (IOException e) {
             return false;
         }
+    }
+
+    private static String whatIsLeftToDo(List<String> down, Set<String> leftOff) {
+        List<String> byHand =
+                down.stream().filter(server -> !leftOff.contains(server)).toList();
+        StringJoiner text = new StringJoiner("; ");
+        if (!byHand.isEmpty()) {
+            text.add("these are not up, and must be switched on by hand: " + String.join(", ", byHand));
+        }
+        if (!leftOff.isEmpty()) {
+            text.add("these could start a guest twice, and must stay off until that is ruled out: "
+                    + String.join(", ", leftOff));
+        }
+        return text.toString();
     }
 
     /** The servers that may be about to go off. */

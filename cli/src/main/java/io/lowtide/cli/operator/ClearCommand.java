@@ -30,7 +30,8 @@ public final class ClearCommand extends ClusterCommand {
     @Override
     protected void run() {
         require((serverId == null) != (appId == null), "give either a server or --app");
-        cluster.command(Commands.clear(serverId, appId), Requests.REFUSAL_PATIENCE);
+        cluster.command(Commands.clear(serverId, appId), Requests.REFUSAL_PATIENCE)
+                .ifPresent(answer -> terminal.result(answer.getText()));
         terminal.result("The command is in the log of cluster " + cluster.id()
                 + ". 'lowtide status' shows its effect after the next plan.");
     }

@@ -103,7 +103,8 @@ public final class Admission {
         return host.power().down()
                 ? "it went off with " + host.id()
                         + (Recovery.possible(host)
-                                ? ", and 'lowtide recover " + host.id() + "' restarts it"
+                                ? ", and 'lowtide recover " + host.id()
+                                        + "' restarts those of its guests that can run elsewhere"
                                 : ", which is still off")
                 : "it may still run on " + host.id() + ", which does not report";
     }

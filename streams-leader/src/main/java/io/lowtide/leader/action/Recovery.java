@@ -48,7 +48,7 @@ public record Recovery(Cluster cluster, Outbox outbox, ActionLifecycle lifecycle
     /** What shows that a server may be on, whatever an operator says. */
     public static Optional<String> signOfPower(Server server) {
         if (Boolean.TRUE.equals(server.reportedProfile().getPoweredOn())) {
-            return Optional.of("its BMC says that it is on");
+            return Optional.of("its BMC says that it is on. If it hangs, switch it off first");
         }
         if (server.power().is(PowerState.WAKING) || server.power().is(PowerState.FALLING_ASLEEP)) {
             return Optional.of("it is being switched on or off");

@@ -50,12 +50,12 @@ public record RecoveryPlan(List<Plan> plans, Map<App, String> leftDown) {
         return recovery;
     }
 
-    /** Someone may have moved or started the guest there. An empty server in an operator's hands is the operator's concern. */
+    /** Someone may have moved or started the guest there. One who has drained an empty server has seen to it. */
     private static boolean mayHideAGuest(Server server) {
         return server.power().is(PowerState.AWAKE)
                 && (server.reports().heardRecently()
                         ? server.reports().listingDoubt().isPresent()
-                        : !server.leftEmptyToOperator());
+                        : !(server.drained() && server.leftEmptyToOperator()));
     }
 
     /** Whether its move has been issued, to a target that cannot show what became of it. */

@@ -1,5 +1,7 @@
 package io.lowtide.leader.condition;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Condition;
@@ -32,7 +34,10 @@ public final class GuestConditions {
             return Optional.empty();
         }
         Stream<String> earlier = open.stream().flatMap(state -> state.getCondition().getAppIds().stream());
-        Stream<String> held = server.power().down() ? server.apps().stream().map(App::id) : Stream.empty();
+        Stream<String> held = Stream.concat(
+                server.power().down() ? server.apps().stream().map(App::id) : Stream.empty(),
+                cluster.pending().restartsFrom(server).stream()
+                        .map(restart -> requireNonNull(restart.newApp()).id()));
         List<String> down = Stream.concat(earlier, held)
                 .filter(id -> !runs(cluster.apps().get(id)))
                 .distinct()
@@ -60,6 +65,9 @@ public final class GuestConditions {
         } else if (!server.power().off() && !server.reporting()) {
             down.setRemedy("Start none of them until " + server.id()
                     + " reports again, since it may be starting them itself.");
+        } else if (server.power().off() && !server.power().down()) {
+            down.setRemedy("Bring " + server.id() + " back, as with 'lowtide wake " + server.id()
+                    + "'. Then start those that are still down with 'lowtide admit GUEST'.");
         } else if (!server.power().down() || server.apps().isEmpty()) {
             down.setRemedy(
                     "Start each of them once. 'lowtide admit GUEST' does so on a server that lists it as stopped.");

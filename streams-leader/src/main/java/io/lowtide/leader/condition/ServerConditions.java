@@ -94,7 +94,10 @@ public final class ServerConditions {
         return beforeSwitchingOn(server)
                 + (server.reportedProfile().getRestartHazard() != null
                         ? " Then switch it on by hand."
-                        : " Then switch it on, or let Lowtide wake it with " + clearCommand(server) + ".");
+                        : " Then switch it on, or let Lowtide wake it with " + clearCommand(server)
+                                + (server.apps().isEmpty() || !Recovery.possible(server)
+                                        ? "."
+                                        : ", which gives up the restart of its guests elsewhere."));
     }
 
     /** An agent may have lost its notes, or not see autostart flags, so the lack of a known hazard proves nothing. */
@@ -102,7 +105,7 @@ public final class ServerConditions {
         String hazard = server.reportedProfile().getRestartHazard();
         return hazard != null
                 ? "Do not switch it on yet: " + hazard + "."
-                : "Before it is switched on, make sure that no guest which runs elsewhere can start here too, as it would with autostart.";
+                : "Before it next boots, make sure that no guest which runs elsewhere can start here too, as it would with autostart.";
     }
 
     private static String appNames(Server server) {
@@ -143,9 +146,7 @@ public final class ServerConditions {
                         || cluster.conditions().isOpen(ConditionKind.SERVER_SILENT, server.id()))
                 && !server.silentWhileReceiving()
                 // A sleeper from a backup is about to count as asleep again.
-                && !(server.restored()
-                        && !server.onInBackup()
-                        && server.reportedProfile().getAsleep())
+                && !(server.restored() && server.sleepsOnSinceBackup())
                 && (!server.leftEmptyToOperator() || server.reportedProfile().getRestartHazard() != null);
         if (!overdue) {
             return Optional.empty();

@@ -180,13 +180,19 @@ final class OperatorOrders {
                 "the guests of " + server.id() + " are being restarted, and it must stay off until that has ended");
         // Clearing a server that is off only lets it be woken, and its guests are then still down.
         boolean givesUpGuests = !server.power().down();
+        List<String> stranded =
+                givesUpGuests ? List.of() : server.apps().stream().map(App::id).toList();
         doubts.clear(server);
         escalations.endAll(open -> server.id().equals(open.getServerId())
                 && (open.getKind() == ConditionKind.PROPOSAL_FAILED
                         || (open.getKind() == ConditionKind.GUESTS_DOWN && givesUpGuests)));
         cluster.overrides().letSleep(server.id());
         cluster.overrides().endRejections(server.id());
-        return "Cleared " + server.id() + ".";
+        return "Cleared " + server.id() + "."
+                + (stranded.isEmpty()
+                        ? ""
+                        : " Lowtide no longer restarts " + Units.names(stranded) + " elsewhere; 'lowtide wake "
+                                + server.id() + "' brings their server back.");
     }
 
     private String clearApp(String appId) {

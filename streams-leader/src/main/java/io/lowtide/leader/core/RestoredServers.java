@@ -28,10 +28,7 @@ record RestoredServers(Cluster cluster) {
                 server.setRestored(!server.reporting());
             } else if (watched) {
                 server.setRestored(false);
-                // An agent also calls a server asleep that has merely never answered it.
-                if (server.onInBackup()
-                        ? server.spec().seenOff()
-                        : server.reportedProfile().getAsleep()) {
+                if (server.spec().seenOff() || server.sleepsOnSinceBackup()) {
                     server.power().apply(PowerEvidence.OFF_WITH_GUESTS);
                     if (!server.onInBackup() && server.vacant()) {
                         server.power().apply(PowerEvidence.CLEARED);

@@ -75,7 +75,7 @@ public final class PendingActions {
 
     /** The open restarts of a lost server's guests, oldest first. */
     public List<Action> restartsFrom(Server lost) {
-        return !lost.power().recovered()
+        return !lost.power().down()
                 ? List.of()
                 : all.values().stream()
                         .filter(action -> action.isRestart()

@@ -230,6 +230,13 @@ public final class Server {
         return stored.get().getOnInBackup();
     }
 
+    /** An agent calls any server asleep that has never answered it. That is believed of one that slept in the backup, unless its BMC is at fault. */
+    public boolean sleepsOnSinceBackup() {
+        return !onInBackup()
+                && reportedProfile().getAsleep()
+                && reportedProfile().getTroubles() == null;
+    }
+
     /** Whether it was on in a restored backup and has not answered since, where no BMC can say that it is off. */
     public boolean seemsOffSinceBackup() {
         return onInBackup()
@@ -271,6 +278,7 @@ public final class Server {
     /** Whether it holds nothing, and is drained or held. An operator may then switch it off unannounced. */
     public boolean leftEmptyToOperator() {
         return vacant()
+                && !onInBackup()
                 && reports.listingDoubt().isEmpty()
                 && !reports.listedAnyForeign()
                 && (drained() || hold.active());

@@ -52,7 +52,7 @@ class RestoredServersTest {
         assertThat(woken).containsExactly("sleeper");
         assertThat(status.getConditions()).singleElement().satisfies(off -> {
             assertThat(off.getCause()).startsWith("failed is not used: it is off, and was on in the backup");
-            assertThat(off.getRemedy()).startsWith("Before it is switched on, make sure");
+            assertThat(off.getRemedy()).startsWith("Before it next boots, make sure");
         });
 
         send(new OperatorCommand(CommandKind.CLEAR, "failed", null));

@@ -192,7 +192,7 @@ class RecoveryTest extends TinyCluster {
                 .containsExactly("Restart x on b.", "y stays down: it is pinned to a.");
         assertThat(starts()).isEmpty();
         admit("x", 10, 10);
-        assertThat(last().getExplanation()).contains("it went off with a, and 'lowtide recover a' restarts it");
+        assertThat(last().getExplanation()).contains("it went off with a, and 'lowtide recover a' restarts");
 
         command(CommandKind.RECOVER, "a");
         command(CommandKind.RECOVER, "a");
