@@ -101,9 +101,10 @@ final class ConditionChecker {
                         && guests.stream()
                                 .allMatch(guest ->
                                         guest.stopped || !cluster.hosts.stream().anyMatch(own -> own == guest.host));
-            // The leader cannot see how much is wanted of a full host, and keeps a margin of memory.
-            case OVERLOAD -> load(host) > TruthChecker.SATURATED_SHARE;
-            case OUT_OF_MEMORY -> world.freeMib(host) < host.profile.getMemoryMib() / 4;
+            // The leader cannot see how much is wanted of a full host, and keeps a margin of memory. Silence ends
+            // neither.
+            case OVERLOAD -> load(host) > TruthChecker.SATURATED_SHARE || !cluster.seen.test(host);
+            case OUT_OF_MEMORY -> world.freeMib(host) < host.profile.getMemoryMib() / 4 || !cluster.seen.test(host);
             case SERVER_FAULT -> world.nowMs < host.bmcBrokenUntilMs || host.behindItsBmc != host;
             // A wrong BMC's "off" looks like a shutdown that has yet to take effect.
             case GUEST_AT_RISK ->

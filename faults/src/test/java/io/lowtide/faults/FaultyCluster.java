@@ -18,6 +18,7 @@ import io.lowtide.platform.Platform;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -131,6 +132,7 @@ final class FaultyCluster {
         Consumer<Plant> leaderBackup = leader.backUp(() -> world.nowMs);
         List<Runnable> journals = agents.stream().map(FaultyAgent::backUp).toList();
         List<ServerStatus> servers = leader.servers();
+        Set<String> sleepers = leader.sleepers();
         return () -> {
             stoppedUntilMs = world.nowMs + 1_000_000;
             log.clear();
@@ -146,20 +148,22 @@ final class FaultyCluster {
                 host.unheardSinceRestore = true;
                 host.toldToSleep |= server.getPower() == PowerState.FALLING_ASLEEP
                         || server.getPowerPhase() == PowerPhase.SHUTDOWN_UNCONFIRMED;
-                host.sleptInBackup = server.getPower() == PowerState.ASLEEP;
+                host.sleptInBackup = sleepers.contains(host.id());
                 host.blindUntilMs = 0;
                 host.awaitsClearing |= server.getHeld();
                 host.startedByHand = false;
-                // A server that slept in the backup counts as asleep, so the manual has the operator see to one that
-                // has failed since.
-                if (server.getPower() == PowerState.ASLEEP) {
-                    host.autostart.removeIf(guest -> guest.host != host);
-                }
             }
         };
     }
 
     void step(boolean endsInterval, double faultChance) {
+        // A server that slept in the backup counts as asleep, so the manual has the operator see to one that has failed
+        // since.
+        for (World.Host host : hosts) {
+            if (host.unheardSinceRestore && host.sleptInBackup && host.power != World.Power.ON) {
+                host.autostart.clear();
+            }
+        }
         if (world.nowMs < stoppedUntilMs) {
             leaderSoundSinceMs = world.nowMs;
             allSoundSinceMs = world.nowMs;

@@ -2,8 +2,10 @@ package io.lowtide.faults;
 
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.PowerState;
 import io.lowtide.avro.Proposal;
 import io.lowtide.avro.ServerStatus;
+import io.lowtide.avro.state.ServerState;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.leader.core.Leader;
 import io.lowtide.leader.state.RestoredState;
@@ -11,9 +13,11 @@ import io.lowtide.leader.topology.StateCodec;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 
@@ -41,6 +45,17 @@ final class RestartingLeader {
         Map<String, SpecificRecord> entries = new HashMap<>();
         store.forEach((key, bytes) -> entries.put(key, CODEC.get().decode(bytes)));
         return Leader.restore(clusterId, entries);
+    }
+
+    /** As stored, which may be newer than the last plan. */
+    Set<String> sleepers() {
+        return store.values().stream()
+                .map(CODEC.get()::decode)
+                .filter(ServerState.class::isInstance)
+                .map(ServerState.class::cast)
+                .filter(server -> server.getPower() == PowerState.ASLEEP)
+                .map(server -> server.getProfile().getServerId())
+                .collect(Collectors.toSet());
     }
 
     /** Returns what puts the present state back, as 'lowtide restore' does. */
