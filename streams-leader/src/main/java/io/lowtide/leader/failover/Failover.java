@@ -234,7 +234,12 @@ public final class Failover {
         cluster.conditions().all().stream()
                 .map(ConditionState::getCondition)
                 .filter(open -> open.getKind() == ConditionKind.GUESTS_DOWN)
-                .forEach(open -> ids.addAll(open.getAppIds()));
+                .flatMap(open -> open.getAppIds().stream())
+                .filter(id -> Optional.ofNullable(cluster.apps().get(id))
+                        .map(App::host)
+                        .filter(Server::reporting)
+                        .isEmpty())
+                .forEach(ids::add);
         return new FailoverStatus(
                 cluster.settings().getSpareServers(),
                 ids.size(),
