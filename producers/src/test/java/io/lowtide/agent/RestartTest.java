@@ -55,7 +55,7 @@ class RestartTest extends OneAgent {
     }
 
     @Test
-    @DisabledOnOs(OS.WINDOWS)
+    @DisabledOnOs(value = OS.WINDOWS, disabledReason = "It reads POSIX file permissions")
     void onlyItsOwnerMayReadTheJournal() throws IOException {
         assertThat(Files.getPosixFilePermissions(folder.resolve("journal.jsonl")))
                 .isEqualTo(PosixFilePermissions.fromString("rw-------"));

@@ -111,7 +111,7 @@ public final class ReportHistory {
                         && listingDoubt == null);
     }
 
-    /** Whether its last report listed or awaited an application that was known on another server. */
+    /** Whether its last report listed an application that was known on another server. */
     public boolean listedAsForeign(String appId) {
         return stored.get().getForeignAppIds().contains(appId);
     }

@@ -40,10 +40,7 @@ final class GrowingTimeouts implements KafkaClientSupplier {
         if (lastNanos != null) {
             factor = nowNanos - lastNanos < REPEATED_WITHIN.toNanos() ? Math.min(LONGEST_MS, GROWTH * factor) : 1;
         }
-        return lengthened(settings, ProducerConfig.TRANSACTION_TIMEOUT_CONFIG);
-    }
-
-    private Map<String, Object> lengthened(Map<String, Object> settings, String timeout) {
+        String timeout = ProducerConfig.TRANSACTION_TIMEOUT_CONFIG;
         long givenMs = Long.parseLong(String.valueOf(settings.get(timeout)).strip());
         Map<String, Object> longer = new HashMap<>(settings);
         longer.put(timeout, (int) Math.max(givenMs, Math.min(LONGEST_MS, factor * givenMs)));
