@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.Decision;
+import io.lowtide.event.Decisions;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.GuestControl;
 import java.time.Duration;
@@ -56,7 +57,7 @@ final class AutostartTransfer {
                 .isPresent()) {
             ObjectNode intent = Journal.entry(KEY + guestId)
                     .put("source", sourceId)
-                    .put(Execution.isRestart(move) ? RESTART_UNTIL : "expiresMs", move.getExpiresMs());
+                    .put(Decisions.isRestart(move) ? RESTART_UNTIL : "expiresMs", move.getExpiresMs());
             if (journal.get(KEY + guestId)
                     .filter(known -> known.toString().equals(intent.toString()))
                     .isEmpty()) {

@@ -10,6 +10,7 @@ import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.Trust;
 import io.lowtide.client.UnreachableException;
+import io.lowtide.event.Decisions;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
 import io.lowtide.platform.HostReading;
@@ -74,7 +75,7 @@ final class DecisionExecutor {
         startable = new HashSet<>(requireNonNullElse(next.getStartable(), List.of()));
         // A standby may have to finish what the acting agent starts.
         received.values().stream()
-                .filter(decision -> (decision.getKind() == DecisionKind.MIGRATE || Execution.isRestart(decision))
+                .filter(decision -> (decision.getKind() == DecisionKind.MIGRATE || Decisions.isRestart(decision))
                         && startable.contains(decision.getSequence()))
                 .forEach(context.autostart()::expect);
     }

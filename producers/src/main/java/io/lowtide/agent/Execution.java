@@ -7,6 +7,7 @@ import io.lowtide.avro.Blame;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.OutcomeKind;
+import io.lowtide.event.Decisions;
 import io.lowtide.event.Require;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.HostReading;
@@ -53,7 +54,7 @@ abstract class Execution {
             case ADMIT, SCALE_OUT ->
                 scheduler != null
                         ? new ScheduledStart(context, decision, scheduler)
-                        : isRestart(decision)
+                        : Decisions.isRestart(decision)
                                 ? new RestartExecution(context, decision)
                                 : new StartExecution(context, decision);
             case SCALE_IN -> new ScaleInExecution(context, decision);
@@ -61,10 +62,6 @@ abstract class Execution {
             case WAKE -> new WakeExecution(context, decision);
             default -> new FrequencyExecution(context, decision);
         };
-    }
-
-    static boolean isRestart(Decision decision) {
-        return decision.getKind() == DecisionKind.ADMIT && decision.getSourceServerId() != null;
     }
 
     /** The servers that the next check or verification needs a fresh look at. */

@@ -2,7 +2,9 @@ package io.lowtide.agent;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A reading of one server's power for an execution's next look. One that has had to wait is asked for again. */
@@ -15,6 +17,8 @@ final class FreshPowerReading {
 
     /** The answer has come no earlier than this. */
     private long currentMs;
+
+    private @Nullable CompletableFuture<PowerInspection> inspection;
 
     FreshPowerReading(ExecutionContext context, String serverId) {
         this.context = context;
@@ -32,8 +36,20 @@ final class FreshPowerReading {
         return request.answer().isDone();
     }
 
+    /** The same after an inspection, since the address may lead to another BMC than at the last one. */
+    boolean readyAfterInspection(long nowMs) {
+        if (inspection == null) {
+            inspection = context.platform().power().inspectPower(serverId);
+        }
+        return inspection.isDone() && ready(nowMs);
+    }
+
     /** Uses the answer up, and returns what is believed of it. */
     PowerReading take(long nowMs) {
+        if (inspection != null && inspection.isDone()) {
+            context.servers().noteInspection(serverId, inspection.join(), nowMs);
+            inspection = null;
+        }
         PowerWatch.Request<PowerReading> taken = requireNonNull(request);
         request = null;
         return context.servers().notePower(serverId, taken, nowMs);

@@ -16,7 +16,6 @@ import io.lowtide.platform.HostRules;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.sam.ServerManager;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -32,8 +31,6 @@ import org.apache.avro.specific.SpecificRecord;
 
 /** The servers that an agent watches, each with a manager. It turns readings of them into profiles and reports. */
 final class ManagedServers {
-
-    private static final long LONGEST_BOOT_MS = Duration.ofMinutes(15).toMillis();
 
     private final AgentContext context;
     private final ServerNotes notes;
@@ -268,21 +265,8 @@ final class ManagedServers {
                 .findFirst();
     }
 
-    /** A guest that would start with the server, and was last seen running on another that is not known to be off. */
-    Optional<String> secondCopyAtStartOf(String serverId) {
-        return new SecondCopies(servers.values())
-                .atStartOf(server(serverId)).stream().findFirst();
-    }
-
-    /** A clause for a server that may be booting, and would then start this guest too. */
-    Optional<String> bootThatStarts(String guestId, long nowMs) {
-        return servers.values().stream()
-                .filter(server -> !server.answering
-                        && server.autostartGuests.contains(guestId)
-                        && (Boolean.TRUE.equals(server.poweredOn())
-                                || (server.toldToWakeMs != null && nowMs - server.toldToWakeMs < LONGEST_BOOT_MS)))
-                .findFirst()
-                .map(server -> server.id + " may be booting, and has " + guestId + " with autostart");
+    SecondCopies secondCopies() {
+        return new SecondCopies(servers.values());
     }
 
     /** The BMCs are still read, since a server that sleeps through an outage must not become unwakeable unseen. */

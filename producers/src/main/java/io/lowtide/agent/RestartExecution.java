@@ -6,17 +6,15 @@ import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
 import io.lowtide.avro.Decision;
 import io.lowtide.platform.CommandResult;
-import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import org.jspecify.annotations.Nullable;
 
 /** The start of a lost server's guest on another server. Two copies corrupt its disks, so the first must be proven gone. */
 final class RestartExecution extends ArrivalExecution {
     private final String lostId;
-    private @Nullable CompletableFuture<PowerInspection> inspection;
+
     private final FreshPowerReading power;
 
     RestartExecution(ExecutionContext context, Decision decision) {
@@ -30,24 +28,17 @@ final class RestartExecution extends ArrivalExecution {
         return started() ? Set.of(serverId) : context.servers().ids();
     }
 
-    /** The address may lead to another BMC than at the last inspection, so its identity is checked too. */
     @Override
     boolean prepare(long nowMs) {
-        if (started()) {
-            return true;
-        }
-        if (inspection == null) {
-            inspection = context.platform().power().inspectPower(lostId);
-        }
-        return inspection.isDone() && power.ready(nowMs);
+        return started() || power.readyAfterInspection(nowMs);
     }
 
     @Override
     Optional<ActionOutcome> check(Observation seen, long nowMs) {
-        context.servers().noteInspection(lostId, requireNonNull(inspection).join(), nowMs);
+
         return doubtOfLoss(seen, power.take(nowMs))
                 .or(() -> otherCopy(seen))
-                .or(() -> context.servers().bootThatStarts(guestId, nowMs))
+                .or(() -> context.servers().secondCopies().bootThatStarts(guestId, nowMs))
                 .flatMap(cause -> refused(Blame.NOBODY, cause))
                 .or(() -> checkServer(seen));
     }

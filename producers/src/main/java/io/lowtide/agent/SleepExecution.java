@@ -1,7 +1,5 @@
 package io.lowtide.agent;
 
-import static java.util.Objects.requireNonNull;
-
 import io.lowtide.agent.gate.ShutdownGate;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.Blame;
@@ -9,42 +7,32 @@ import io.lowtide.avro.Decision;
 import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.HostReading;
-import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
 import io.lowtide.sam.ServerManager;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import org.jspecify.annotations.Nullable;
 
 /** A shutdown. It starts only through the {@link ShutdownGate}, and is done only when the server is off. */
 final class SleepExecution extends PowerExecution {
     /** Where power cannot be read, a server counts as off once it has not answered for this long. */
     private static final long LONGEST_QUIET_MS = Duration.ofSeconds(30).toMillis();
 
-    private @Nullable CompletableFuture<PowerInspection> inspection;
     private long quietSinceMs = -1;
 
     SleepExecution(ExecutionContext context, Decision decision) {
         super(context, decision);
     }
 
-    /** The address may lead to another BMC than at the last inspection, so its identity is checked before each shutdown. */
     @Override
     boolean prepare(long nowMs) {
-        if (started()) {
-            return super.prepare(nowMs);
-        }
-        if (inspection == null) {
-            inspection = context.platform().power().inspectPower(serverId);
-        }
-        return inspection.isDone() && super.prepare(nowMs);
+        return started() ? freshPower.ready(nowMs) : freshPower.readyAfterInspection(nowMs);
     }
 
     @Override
     Optional<ActionOutcome> check(Observation seen, long nowMs) {
-        context.servers().noteInspection(serverId, requireNonNull(inspection).join(), nowMs);
-        boolean off = takePowerReading(nowMs).state() == PowerReading.State.OFF;
+
+        boolean off = freshPower.take(nowMs).state() == PowerReading.State.OFF;
         HostReading host = seen.host(serverId).orElse(null);
         if (host == null && off) {
             return done();
@@ -89,7 +77,7 @@ final class SleepExecution extends PowerExecution {
     /** A command that fails may have worked all the same, as when the server goes down under its own ssh session. */
     @Override
     Optional<ActionOutcome> verify(Observation seen, CommandResult result, long nowMs) {
-        PowerReading power = takePowerReading(nowMs);
+        PowerReading power = freshPower.take(nowMs);
         HostReading host = seen.host(serverId).orElse(null);
         if (server().bmc.contradicted()) {
             return failed(Blame.TARGET, WrongBmcRecovery.CONTRADICTION.cause());

@@ -34,6 +34,7 @@ final class StartExecution extends ArrivalExecution {
             return refused(Blame.NOBODY, guestId + " runs already");
         }
         return context.servers()
+                .secondCopies()
                 .bootThatStarts(guestId, nowMs)
                 .flatMap(cause -> refused(Blame.NOBODY, cause))
                 .or(() -> checkServer(seen))

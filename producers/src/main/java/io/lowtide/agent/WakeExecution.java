@@ -39,7 +39,7 @@ final class WakeExecution extends PowerExecution {
 
     @Override
     Optional<ActionOutcome> check(Observation seen, long nowMs) {
-        boolean off = takePowerReading(nowMs).state() == PowerReading.State.OFF;
+        boolean off = freshPower.take(nowMs).state() == PowerReading.State.OFF;
         if (context.servers()
                 .usableManager(serverId)
                 .filter(ServerManager::shuttingDown)
@@ -54,8 +54,8 @@ final class WakeExecution extends PowerExecution {
             return refused(Blame.NOBODY, serverId + " is up already");
         }
         server().toldToShutDownMs = null;
-        return context.servers()
-                .secondCopyAtStartOf(serverId)
+        return context.servers().secondCopies().atStartOf(server()).stream()
+                .findFirst()
                 .map(
                         guestId -> "it would start a second copy of " + guestId
                                 + ", which is defined on it with autostart; switch it on only while that guest is stopped, and remove the definition")
@@ -86,7 +86,7 @@ final class WakeExecution extends PowerExecution {
 
     @Override
     Optional<ActionOutcome> verify(Observation seen, CommandResult result, long nowMs) {
-        PowerReading power = takePowerReading(nowMs);
+        PowerReading power = freshPower.take(nowMs);
         boolean off = power.state() == PowerReading.State.OFF;
         if (!off && up(seen)) {
             Long tookMs = context.options().live() && !rejoined()

@@ -83,7 +83,9 @@ final class WrongBmcRecovery {
     /** A machine that has failed may start guests at its boot that have been restarted elsewhere. */
     private Optional<String> reasonToLeaveOff(ManagedServer server, long nowMs) {
         return Optional.ofNullable(server.pairing.owner())
-                .flatMap(servers::secondCopyAtStartOf)
+                .flatMap(servers::find)
+                .flatMap(owner ->
+                        servers.secondCopies().atStartOf(owner).stream().findFirst())
                 .map(guestId -> "it would start a second copy of " + guestId)
                 .or(() -> notes.shutdownSentSince(server.id, nowMs - ManagedServer.SHUTDOWN_PENDING_MS)
                         ? Optional.empty()

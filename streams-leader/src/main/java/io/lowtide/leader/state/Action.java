@@ -9,6 +9,7 @@ import io.lowtide.avro.Handover;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ActionState;
+import io.lowtide.event.Decisions;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -217,7 +218,7 @@ public final class Action {
     }
 
     public boolean isRestart() {
-        return kind() == DecisionKind.ADMIT && decision().getSourceServerId() != null;
+        return Decisions.isRestart(decision());
     }
 
     /** Where a move starts. */

@@ -20,6 +20,7 @@ import io.lowtide.avro.state.ReferralState;
 import io.lowtide.avro.state.RequestState;
 import io.lowtide.avro.state.SampleState;
 import io.lowtide.avro.state.ServerState;
+import io.lowtide.event.Decisions;
 import io.lowtide.event.Defaults;
 import io.lowtide.leader.state.store.Keys;
 import io.lowtide.model.Demand;
@@ -106,7 +107,7 @@ public final class Storage {
                         decision.getKind() == DecisionKind.HANDOVER
                                 ? decision.getSourceServerId()
                                 : decision.getServerId())),
-                decision.getSourceServerId() == null || decision.getKind() == DecisionKind.ADMIT
+                decision.getSourceServerId() == null || Decisions.isRestart(decision)
                         ? null
                         : requireNonNull(cluster.apps().get(appId)),
                 stored.getNewApp() == null
