@@ -111,7 +111,9 @@ class LabRecoveryIT {
                     .doesNotContain("db");
             lab.awaitHosts(hosts -> assertThat(String.join(" ", hosts.values()).split(" "))
                     .containsExactlyInAnyOrder("db", "mail", "web", "off"));
-            assertThat(lab.lowtide("wake-all").endsWith(1).err()).contains("kvm2 is not woken");
+            assertThat(lab.lowtide("wake-all").endsWith(1).err())
+                    .contains("kvm2 is not woken", "must stay off until that is ruled out: kvm2")
+                    .doesNotContain("must be switched on by hand");
             assertThat(lab.powerCommands()).noneMatch(command -> command.startsWith("kvm2"));
         }
     }

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.Trust;
+import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.GuestState;
 import io.lowtide.platform.MachineIdentity;
 import io.lowtide.platform.PowerInspection;
@@ -162,5 +163,20 @@ class RestartTest extends OneAgent {
         platform.show("b", guest("db").in(GuestState.STOPPED));
         watch(20);
         assertThat(platform.commands).endsWith("no autostart db b", "autostart db a");
+    }
+
+    @Test
+    void aFlagThatCannotBeTakenOffIsToldOfAndNotSetASecondTime() {
+        restartDb(false);
+        platform.show("a", guest("db"));
+        platform.result = CompletableFuture.completedFuture(new CommandResult.Failed("it is read-only", false));
+        platform.power = PowerReading.ON;
+        platform.show("b", guest("db").in(GuestState.STOPPED).withAutostart(true));
+        watch(40);
+
+        assertThat(profile("b").getTroubles().get("autostart"))
+                .startsWith("db runs elsewhere and still has its autostart flag here")
+                .endsWith("Remove it by hand, since it is read-only");
+        assertThat(platform.commands).contains("no autostart db b").doesNotContain("autostart db a");
     }
 }

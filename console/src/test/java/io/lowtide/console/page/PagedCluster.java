@@ -77,6 +77,7 @@ final class PagedCluster implements ClusterLog, AutoCloseable {
         ServerProfile profile = Profiles.generic(serverId, 64_000, 262_144.0);
         profile.setAsleep(guests == null);
         profile.setTrust(trust);
+        profile.setRecoverable(true);
         if (guests != null) {
             awake.put(serverId, new ArrayList<>(guests));
         }

@@ -6,9 +6,11 @@ import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.Approval;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.OutcomeKind;
+import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Trust;
 import io.lowtide.console.browser.Browser;
 import io.lowtide.console.signin.UsersFile;
@@ -133,6 +135,32 @@ class StatusPageIT {
             browser.driver.get(cluster.url() + "#view=savings");
             browser.awaitText("months", "kWh", "EUR");
             looksRight("savings", 1);
+            browser.driver.get("about:blank");
+        }
+    }
+
+    @Test
+    void anOperatorVouchesThatASilentServerIsOffAndThenRestartsItsGuests() throws Exception {
+        try (PagedCluster cluster = cluster("rack-1", 12)) {
+            cluster.settings.setPolicy(PolicyName.NONE);
+            cluster.handle(new OperatorCommand(CommandKind.CONFIGURE, null, cluster.settings));
+            cluster.add("kvm1", List.of(new AppLoad("db", 900.0, 16_000.0, 4096.0, null)), Trust.MOVE);
+            cluster.add("kvm2", List.of(), Trust.MOVE);
+            cluster.run(2);
+            cluster.awake.remove("kvm1");
+            cluster.run(10);
+            new UsersFile(folder.resolve("users")).write(Map.of("kim", UsersFile.hash("a long password")));
+            browser.driver.get(cluster.url());
+            browser.signIn("kim", "a long password");
+            browser.awaitText("attention-list", "kvm1 does not report", "It is off");
+
+            browser.act("confirm-off", "kvm1");
+            cluster.run(1);
+            browser.awaitText("attention-list", "an operator says that it is off", "Restart db on kvm2");
+            assertThat(cluster.decisions).noneMatch(decision -> decision.getKind() == DecisionKind.ADMIT);
+
+            browser.act("recover", "kvm1");
+            browser.awaitText("notice", "Began to restart db on kvm2");
             browser.driver.get("about:blank");
         }
     }

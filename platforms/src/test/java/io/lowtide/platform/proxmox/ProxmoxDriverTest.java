@@ -39,6 +39,12 @@ class ProxmoxDriverTest extends OnFakeProxmox {
     }
 
     @Test
+    void aLostNodesGuestsAreLeftToProxmox() {
+        assertThat(observer.ownRecovery().orElseThrow())
+                .contains("restarts the node's HA guests", "Any other guest stays down");
+    }
+
+    @Test
     void oneOfFiveNodesMaySleepSoThatQuorumOutlastsAFailure() {
         assertThat(observer.objectionToShutdown("pve5", Set.of())).isEmpty();
         assertThat(observer.objectionToShutdown("pve4", Set.of("pve5"))).isPresent();

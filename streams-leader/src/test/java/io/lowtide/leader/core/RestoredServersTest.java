@@ -92,6 +92,10 @@ class RestoredServersTest {
                 .build());
         runWithXRestartedByHand(12);
         assertThat(status.getConditions()).extracting(Condition::getKind).containsExactly(ConditionKind.SERVER_SILENT);
+        assertThat(status.getConditions().get(0).getRemedy())
+                .contains(
+                        "If it is off, 'lowtide clear unseen' lets Lowtide wake it.",
+                        "'lowtide recover unseen --confirm-off'");
         assertThat(woken).isEmpty();
 
         send(new OperatorCommand(CommandKind.CLEAR, "unseen", null));

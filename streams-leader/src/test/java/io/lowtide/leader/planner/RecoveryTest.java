@@ -8,6 +8,7 @@ import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Condition;
 import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.MoveLimits;
 import io.lowtide.avro.OutcomeKind;
@@ -221,6 +222,25 @@ class RecoveryTest extends TinyCluster {
         command(CommandKind.RECOVER, "a");
         assertThat(last().getAppId()).isEqualTo("z");
         assertThat(last().getSourceConfirmedOff()).isFalse();
+    }
+
+    @Test
+    void clearingALostServerSaysThatItGivesUpTheRestartAndHowToGetTheGuestsBack() {
+        twoGuestsAndASpare();
+        fail("a", false);
+        assertThat(open(ConditionKind.SERVER_OFF).getRemedy())
+                .endsWith("'lowtide clear a', which gives up the restart of its guests elsewhere.");
+
+        command(CommandKind.CLEAR, "a");
+        assertThat(history)
+                .extracting(HistoryEntry::getText)
+                .contains(
+                        "Cleared a. Lowtide no longer restarts x and y elsewhere; 'lowtide wake a' brings their server back.");
+        run(1);
+        assertThat(open(ConditionKind.GUESTS_DOWN).getCommand()).isNull();
+        assertThat(open(ConditionKind.GUESTS_DOWN).getRemedy())
+                .contains("'lowtide wake a'")
+                .doesNotContain("recover");
     }
 
     @Test
