@@ -13,7 +13,7 @@ abstract class PowerExecution extends Execution {
 
     @Override
     boolean prepare(long nowMs) {
-        return freshPower.ready(nowMs);
+        return started() ? freshPower.ready(nowMs) : freshPower.readyAfterInspection(nowMs);
     }
 
     /** Call this only after a power reading has been taken. */

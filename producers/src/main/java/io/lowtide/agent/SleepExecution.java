@@ -25,11 +25,6 @@ final class SleepExecution extends PowerExecution {
     }
 
     @Override
-    boolean prepare(long nowMs) {
-        return started() ? freshPower.ready(nowMs) : freshPower.readyAfterInspection(nowMs);
-    }
-
-    @Override
     Optional<ActionOutcome> check(Observation seen, long nowMs) {
 
         boolean off = freshPower.take(nowMs).state() == PowerReading.State.OFF;

@@ -202,6 +202,31 @@ class ShutdownGateTest extends OneAgent {
         assertThat(profile("a").getKeepAwakeReason()).isNull();
     }
 
+    @Test
+    void aWakeIsNotSentToABmcThatHasBecomeAnothersSinceItsLastInspection() throws IOException {
+        MachineIdentity a = MachineIdentity.of("4C4C4544-0042-3510-8054-B4C04F4E3731");
+        platform.identities.put("a", a);
+        giveBAbmc("b-bmc", "", true);
+        platform.hosts.remove("b");
+        platform.power = PowerReading.OFF;
+        restart(Trust.POWER);
+        watch(10);
+        platform.inspections.put(
+                "b",
+                new PowerInspection(
+                        PowerInspection.Route.BMC,
+                        PowerInspection.Route.BMC,
+                        new PowerInspection.Bmc("b-bmc", a, true)));
+
+        decide(decision(DecisionKind.WAKE, null, null, "b"));
+
+        assertThat(outcomes())
+                .singleElement()
+                .asString()
+                .startsWith("REFUSED the BMC that was given for it is that of a");
+        assertThat(platform.commands).isEmpty();
+    }
+
     @ParameterizedTest
     @CsvSource({"x, , true", "x, false, false", "unused, , false"})
     void aDefinitionThatAMoveLeftBehindKeepsItsServerOnUnlessItIsKnownNotToAutostart(
