@@ -189,7 +189,7 @@ final class ReportHandler {
         server.reports()
                 .recordListing(
                         report, doubt, missingApps.resolve(server, report).orElse(null));
-        server.reports().recordMemory(report.getMemoryFreeMib());
+        server.reports().recordMemory(report);
         server.reports().recordUse(senderMs, CpuUse.of(report, server, listedMhz(server)));
         return sampled;
     }

@@ -152,8 +152,8 @@ public final class ReportHistory {
     }
 
     /** Takes the free memory in a report that is stored whole, after its applications' samples. */
-    public void recordMemory(@Nullable Double freeMib) {
-        server.memory().record(server.memory().ownUseWith(freeMib));
+    public void recordMemory(LoadReport report) {
+        server.memory().record(server.memory().ownUseWith(report));
         if (server.apps.isEmpty()
                 && server.power().cycles() > 0
                 && !server.power().unchangedFor(cluster.silenceMs())) {

@@ -76,7 +76,7 @@ public final class SampleLog {
             server.apps.get(index).usage().learnMemory(used);
         }
         CpuUse use = CpuUse.of(report, server, demandMhz);
-        ServerMemory.OwnUse own = server.memory().ownUseWith(report.getMemoryFreeMib());
+        ServerMemory.OwnUse own = server.memory().ownUseWith(report);
         SampleState samples = new SampleState(
                 server.stored.get().getVersion(),
                 cluster.nowMs(),

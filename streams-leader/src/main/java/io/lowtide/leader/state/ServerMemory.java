@@ -2,12 +2,13 @@ package io.lowtide.leader.state;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.event.MemoryLimit;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Units;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** The memory that a server and its applications really use. */
 public final class ServerMemory {
@@ -27,7 +28,12 @@ public final class ServerMemory {
 
     /** What it uses besides its applications, such as a file system's cache. */
     public double ownMib() {
-        return server.stored.get().getHostMemoryMib();
+        return Math.max(0, server.stored.get().getHostMemoryMib());
+    }
+
+    /** By how much its free memory shows the last figures of applications that are no longer measured to be too high. */
+    private double overstatedMib() {
+        return Math.max(0, -server.stored.get().getHostMemoryMib());
     }
 
     /** Infinite for a server whose memory is not known. */
@@ -41,15 +47,19 @@ public final class ServerMemory {
         return Math.max(0, totalMib - Math.max(keptMib, MemoryLimit.reserveMib(profile, cluster.settings())));
     }
 
-    /** What a report shows of its use besides its applications, which must have taken their samples. */
+    /** What a report shows of its use besides its applications, which must have taken their samples. It is negative if they are overstated. */
     record OwnUse(double mib, double unattributedMib) {}
 
-    OwnUse ownUseWith(@Nullable Double freeMib) {
+    OwnUse ownUseWith(LoadReport report) {
+        Double freeMib = report.getMemoryFreeMib();
         Double totalMib = server.spec().profile().getMemoryMib();
         if (freeMib == null || totalMib == null) {
             return new OwnUse(0, 0);
         }
-        double otherMib = Math.max(0, totalMib - freeMib - usedMib(server.apps));
+        double otherMib = totalMib - freeMib - usedMib(server.apps);
+        if (otherMib < 0) {
+            return new OwnUse(0 - Math.min(-otherMib, outdatedMib(report)), 0);
+        }
         if (freeMib < LEAST_FREE_SHARE * totalMib) {
             return new OwnUse(otherMib, 0);
         }
@@ -62,6 +72,18 @@ public final class ServerMemory {
         }
         double ownMib = Math.max(Math.min(otherMib, ownMib()), otherMib - copiedMib);
         return new OwnUse(ownMib, otherMib - ownMib);
+    }
+
+    /** The memory that is put down to applications by an earlier report, because this one has no figure for them. */
+    private double outdatedMib(LoadReport report) {
+        double sum = 0;
+        for (AppLoad listed : report.getApps()) {
+            App app = listed.getMemoryUsedMib() == null ? cluster.apps().get(listed.getAppId()) : null;
+            sum += app != null && app.host == server && app.usage().memoryMeasured()
+                    ? app.usage().memoryUsedMib()
+                    : 0;
+        }
+        return sum;
     }
 
     void record(OwnUse use) {
@@ -106,7 +128,7 @@ public final class ServerMemory {
 
     /** With its own use. */
     public double usedMib() {
-        return ownMib() + usedMib(server.apps);
+        return Math.max(0, ownMib() + usedMib(server.apps) - overstatedMib());
     }
 
     private static double usedMib(List<App> apps) {
@@ -121,7 +143,7 @@ public final class ServerMemory {
     public boolean runningShort() {
         Occupancy planned = server.load().plannedOccupancy();
         double missingMib = -planned.free().get(Resource.USED_MEMORY);
-        if (missingMib <= Boundaries.TOLERANCE
+        if (missingMib - overstatedMib() <= Boundaries.TOLERANCE
                 || planned.vacant()
                 || server.apps().isEmpty()
                 || !measured()) {
@@ -130,6 +152,6 @@ public final class ServerMemory {
         double totalMib = requireNonNull(server.spec().profile().getMemoryMib());
         double keptFreeMib = ownMib() > 0 ? LEAST_FREE_SHARE * totalMib : 0;
         double marginMib = availableToAppsMib() + missingMib - usedMib(planned.apps()) + keptFreeMib;
-        return missingMib > (1 - LEAST_MARGIN_SHARE) * marginMib;
+        return missingMib - overstatedMib() > (1 - LEAST_MARGIN_SHARE) * marginMib;
     }
 }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.OutcomeKind;
 import io.lowtide.avro.PolicyName;
@@ -40,6 +42,26 @@ class MemoryInUseTest extends TinyCluster {
         admit("new", 10, 400);
         assertThat(last().getExplanation()).contains("Do not start new", "ruled out by memory in use on a");
         assertThat(servers.get("a").getMemoryUsedMib()).isEqualTo(940);
+    }
+
+    @Test
+    void aGuestsLastFigureDoesNotOutweighItsServersFreeMemory() {
+        rules("x", "y").setPinned(true);
+        server("a", using("x", 900, 600), using("y", 900, 390));
+        begin(PolicyName.ADAPTIVE);
+        run(1);
+        assertThat(status.getConditions()).extracting(Condition::getKind).containsExactly(ConditionKind.OUT_OF_MEMORY);
+
+        LoadReport report = new LoadReport("a", List.of(app("x", 10, 900), using("y", 900, 390)), List.of(), null);
+        report.setMemoryFreeMib(400.0);
+        for (int minute = 0; minute < 7; minute++) {
+            nowMs += 60_000;
+            send(report);
+            send(new Tick(true));
+        }
+
+        assertThat(servers.get("a").getMemoryUsedMib()).isEqualTo(600);
+        assertThat(status.getConditions()).isEmpty();
     }
 
     @ParameterizedTest
