@@ -65,8 +65,9 @@ final class SchemaStore {
         return List.copyOf(subjects.getOrDefault(subject, List.of()));
     }
 
-    synchronized Optional<Schema> schema(long id) {
-        return id >= 1 && id <= byId.size() ? Optional.of(byId.get((int) id - 1)) : Optional.empty();
+    /** By subject, and then by version. */
+    synchronized List<Version> all() {
+        return subjects.values().stream().flatMap(List::stream).toList();
     }
 
     /** Clients write the same schema in different ways, so their canonical forms are compared. */
@@ -83,7 +84,9 @@ final class SchemaStore {
         List<Version> earlier = versions(subject);
         if (known.isPresent()
                 || (!earlier.isEmpty()
-                        && !reads(schema, earlier.get(earlier.size() - 1).schema()))) {
+                        && !incompatibilities(
+                                        schema, earlier.get(earlier.size() - 1).schema())
+                                .isEmpty())) {
             return known;
         }
         Version version = new Version(
@@ -96,9 +99,13 @@ final class SchemaStore {
         return Optional.of(version);
     }
 
-    private static boolean reads(Schema reader, Schema writer) {
+    /** What keeps one schema from reading what another wrote. */
+    static List<String> incompatibilities(Schema reader, Schema writer) {
         return SchemaCompatibility.checkReaderWriterCompatibility(reader, writer)
-                        .getType()
-                == SchemaCompatibility.SchemaCompatibilityType.COMPATIBLE;
+                .getResult()
+                .getIncompatibilities()
+                .stream()
+                .map(fault -> fault.getType() + " at " + fault.getLocation() + ": " + fault.getMessage())
+                .toList();
     }
 }
