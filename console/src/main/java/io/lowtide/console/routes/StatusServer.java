@@ -115,6 +115,7 @@ public final class StatusServer implements AutoCloseable {
             case "/metrics" -> Reply.text("text/plain; version=0.0.4", cache.metrics());
             case "/healthz" -> health(health.livenessProblems());
             case "/readyz" -> health(health.readinessProblems());
+            case "/api/v1/openapi.json" -> Reply.json(OpenApi.document());
             case "/api/v1/clusters" -> Reply.json(cache.statuses());
             default -> asset(path);
         };
