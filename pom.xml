@@ -19,6 +19,7 @@
     <module>faults</module>
     <module>replay</module>
     <module>service</module>
+    <module>examples/policy</module>
     <module>cli</module>
   </modules>
 
@@ -306,7 +307,7 @@
               <java>
                 <includes>
                   <include>src/*/java/**/*.java</include>
-                  <include>examples/clients/*.java</include>
+                  <include>examples/**/*.java</include>
                 </includes>
                 <palantirJavaFormat>
                   <version>2.103.0</version>
@@ -335,7 +336,7 @@
             <configuration>
               <configLocation>${maven.multiModuleProjectDirectory}/.ci/checkstyle.xml</configLocation>
               <includeTestSourceDirectory>true</includeTestSourceDirectory>
-              <sourceDirectories>${project.build.sourceDirectory},${project.basedir}/examples/clients</sourceDirectories>
+              <sourceDirectories>${project.build.sourceDirectory},${project.basedir}/examples/clients,${project.basedir}/examples/policy/src,${project.basedir}/examples/flink</sourceDirectories>
               <consoleOutput>true</consoleOutput>
             </configuration>
             <executions>

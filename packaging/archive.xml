@@ -19,10 +19,20 @@
   </files>
   <fileSets>
     <fileSet>
+      <directory>${root}/schemas/target</directory>
+      <outputDirectory>client</outputDirectory>
+      <includes>
+        <include>lowtide-schemas-${project.version}*.jar</include>
+      </includes>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
+    <fileSet>
       <directory>${root}</directory>
       <outputDirectory>.</outputDirectory>
       <includes>
         <include>README.md</include>
+        <include>api/**</include>
         <include>docs/**</include>
         <include>examples/**</include>
         <include>packaging/kubernetes/*</include>
@@ -31,6 +41,9 @@
       </includes>
       <excludes>
         <exclude>**/node_modules/**</exclude>
+        <exclude>**/target/**</exclude>
+        <exclude>**/__pycache__/**</exclude>
+        <exclude>api/*.js*</exclude>
         <exclude>**/package-lock.json</exclude>
         <exclude>examples/*.sh</exclude>
         <exclude>examples/*.awk</exclude>

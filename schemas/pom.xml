@@ -7,7 +7,7 @@
     <version>0.4.0</version>
   </parent>
   <artifactId>lowtide-schemas</artifactId>
-  <description>Avro events and decisions, topic names, the serde and its registry client.</description>
+  <description>The client: Avro events and decisions, topic names, the serde, an executor, and the interface of a policy.</description>
 
   <dependencies>
     <dependency>
@@ -69,9 +69,88 @@
         </executions>
       </plugin>
       <plugin>
+        <!-- target/client gets all that a program needs on its class path. -->
+        <artifactId>maven-dependency-plugin</artifactId>
+        <version>3.11.0</version>
+        <configuration>
+          <outputDirectory>${project.build.directory}/client</outputDirectory>
+          <stripVersion>true</stripVersion>
+        </configuration>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>copy-dependencies</goal>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <includeScope>runtime</includeScope>
+              <artifact>${project.groupId}:${project.artifactId}:${project.version}</artifact>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>build-helper-maven-plugin</artifactId>
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- This module is the client, and has sources and Javadoc. The launcher's own build, with -Dquick, skips them. -->
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+                <configuration>
+                  <!-- The supported API of docs/topics.md. -->
+                  <sourceFileIncludes>
+                    <include>io/lowtide/avro/*.java</include>
+                    <include>io/lowtide/policy/*.java</include>
+                    <include>io/lowtide/serde/Avro*.java</include>
+                    <include>io/lowtide/*/*Exception.java</include>
+                    <include>io/lowtide/client/ClusterExecutor.java</include>
+                    <include>io/lowtide/client/Connection.java</include>
+                    <include>io/lowtide/client/TelemetryProducer.java</include>
+                    <include>io/lowtide/client/TopicReader.java</include>
+                    <include>io/lowtide/client/Topics.java</include>
+                  </sourceFileIncludes>
+                  <doclint>none</doclint>
+                  <use>false</use>
+                  <quiet>true</quiet>
+                  <detectOfflineLinks>false</detectOfflineLinks>
+                  <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -1,21 +1,23 @@
 import io.lowtide.avro.AdmissionRequest;
+import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.client.ClusterExecutor;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TelemetryProducer;
-import io.lowtide.client.TopicReader;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 
-/** java -cp cli/target/lowtide.jar examples/clients/Client.java 127.0.0.1:9092 http://127.0.0.1:8081 */
+/** java -cp 'schemas/target/client/*' examples/clients/Client.java 127.0.0.1:9092 http://127.0.0.1:8081 */
 public final class Client {
-    public static void main(String[] args) {
+    public static void main(String[] args) throws IOException {
         Connection connection = Connection.to(args[0], args[1]);
         String cluster = "from-java";
-        try (TopicReader decisions =
-                        TopicReader.fromEnd(connection, connection.topics().decisions(), cluster);
+        try (ClusterExecutor executor = new ClusterExecutor(connection, cluster, Path.of(cluster + ".journal"));
                 TelemetryProducer events = new TelemetryProducer(connection)) {
             events.send(
                     cluster,
@@ -32,12 +34,11 @@ public final class Client {
                             .setAppId("web")
                             .setSizeMhz(2000)
                             .build());
-            List<Object> answers = List.of();
-            while (answers.isEmpty()) {
-                answers = decisions.poll(Duration.ofSeconds(1));
-            }
-            Decision decision = (Decision) answers.get(0);
+            Decision decision = executor.next(Duration.ofMinutes(3)).orElseThrow();
+            // A real executor would start the guest here, and wait until it sees it run.
             System.out.println(decision.getKind() + " " + decision.getExplanation());
+            executor.done(decision);
+            events.send(cluster, new ApplicationStopped("web"));
         }
     }
 }

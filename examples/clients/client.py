@@ -4,47 +4,29 @@ Needs confluent-kafka, avro and requests.
 """
 
 import sys
-import time
 import uuid
 
-from confluent_kafka import Consumer, Producer
-from confluent_kafka.avro import CachedSchemaRegistryClient
-from confluent_kafka.avro.serializer.message_serializer import MessageSerializer
+from executor import Executor
 
 CLUSTER = "from-python"
 
 
 def main(kafka: str, registry_url: str) -> None:
-    registry = CachedSchemaRegistryClient({"url": registry_url})
-    codec = MessageSerializer(registry)
-    schema_id, _, _ = registry.get_latest_schema("lowtide.events-value")
-    # Without this partitioner, the events would go to a partition that the leader refuses them on.
-    producer = Producer({"bootstrap.servers": kafka, "partitioner": "murmur2_random", "enable.idempotence": True})
-
-    def send(body: dict[str, object]) -> None:
-        event = {"clusterId": CLUSTER, "timeMs": int(time.time() * 1000), "body": body}
-        producer.produce("lowtide.events", key=CLUSTER, value=codec.encode_record_with_schema_id(schema_id, event))
-
+    executor = Executor(kafka, registry_url, CLUSTER, CLUSTER + ".journal")
     # The avro package fills in no defaults but null.
-    request_id = str(uuid.uuid4())
-    send({"serverId": "kvm1", "cpuMhz": 20000, "watts": [100, 250], "sleepWatts": 0, "wakeMs": 0,
-          "frequencySteps": [], "labels": [], "neverSleep": False, "asleep": False, "wattsEstimated": False})
-    send({"serverId": "kvm1", "apps": [], "incomingAppIds": []})
-    send({"requestId": request_id, "appId": "web", "sizeMhz": 2000, "memoryMib": 1024})
-    producer.flush()
+    executor.send({"serverId": "kvm1", "cpuMhz": 20000, "watts": [100, 250], "sleepWatts": 0, "wakeMs": 0,
+                   "frequencySteps": [], "labels": [], "neverSleep": False, "asleep": False, "wattsEstimated": False})
+    executor.send({"serverId": "kvm1", "apps": [], "incomingAppIds": []})
+    executor.send({"requestId": str(uuid.uuid4()), "appId": "web", "sizeMhz": 2000, "memoryMib": 1024})
 
-    consumer = Consumer({"bootstrap.servers": kafka, "group.id": CLUSTER, "auto.offset.reset": "earliest",
-                         "isolation.level": "read_committed"})
-    consumer.subscribe(["lowtide.admissions"])
-    while True:
-        message = consumer.poll(1)
-        if message is None or message.error():
-            continue
-        decision = codec.decode_message(message.value())
-        if decision["requestId"] == request_id:
-            print(decision["kind"], decision["explanation"])
-            break
-    consumer.close()
+    decision = executor.next(180)
+    if decision is None:
+        sys.exit("no decision came")
+    # A real executor would start the guest here, and wait until it sees it run.
+    print(decision["kind"], decision["explanation"])
+    executor.report(decision, "DONE")
+    executor.send({"appId": "web"})
+    executor.close()
 
 
 if __name__ == "__main__":

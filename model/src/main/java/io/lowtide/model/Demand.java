@@ -104,6 +104,11 @@ public final class Demand {
         return estimate;
     }
 
+    /** The change over the last interval (c). */
+    public double changeMhz(Window window) {
+        return latestMhz() - mhzAgo(window.intervalMs());
+    }
+
     /** The change over the window (c^w), or over all samples while they span less. */
     public double windowChangeMhz(Window window) {
         return latestMhz() - mhzAgo(window.spanMs());

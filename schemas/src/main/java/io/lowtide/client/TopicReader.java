@@ -47,7 +47,7 @@ public final class TopicReader implements AutoCloseable {
         try {
             topics.forEach(topic -> partitions.addAll(partitionsOf(consumer, topic)));
             consumer.assign(partitions);
-            ends = consumer.endOffsets(partitions);
+            ends = new HashMap<>(consumer.endOffsets(partitions));
             Map<TopicPartition, Long> times = new HashMap<>();
             partitions.forEach(partition -> times.put(partition, Math.max(0, from.toEpochMilli())));
             consumer.offsetsForTimes(times)
@@ -125,6 +125,12 @@ public final class TopicReader implements AutoCloseable {
         while (!caughtUp()) {
             poll(Duration.ofMillis(200)).forEach(handler);
         }
+    }
+
+    /** Passes the handler every value that is stored now. */
+    void readLatest(java.util.function.Consumer<Object> handler) {
+        ends.putAll(consumer.endOffsets(partitions));
+        readStored(handler);
     }
 
     @Override

@@ -54,7 +54,7 @@ public final class TopicSetup {
         return withAdmin(connection, admin -> {
             Set<String> present = admin.listTopics().names().get();
             Map<String, Map<String, String>> missing = new LinkedHashMap<>();
-            topics.withHistory().stream()
+            topics.withDemand().stream()
                     .filter(name -> !present.contains(name))
                     .forEach(name -> missing.put(name, settings(name, topics)));
             create(
@@ -62,9 +62,44 @@ public final class TopicSetup {
                     missing,
                     partitions,
                     replication,
-                    Set.of(topics.federation(), topics.handovers(), topics.history(), topics.totals()));
+                    Set.of(
+                            topics.federation(),
+                            topics.handovers(),
+                            topics.history(),
+                            topics.totals(),
+                            topics.demand()));
             return partitionsOf(admin, topics.events());
         });
+    }
+
+    /** Creates the missing JSON copies of these topics, each kept for as long as its original is by default. */
+    public static void ensureJson(Connection connection, List<String> originals, TopicReplication replication) {
+        withAdmin(connection, admin -> {
+            Map<String, Map<String, String>> missing = new LinkedHashMap<>();
+            originals.forEach(name -> missing.put(Topics.json(name), settings(name, connection.topics())));
+            // As JSON a record takes several times the space.
+            missing.values()
+                    .forEach(settings ->
+                            settings.put(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, Integer.toString(Limits.STATE_BYTES)));
+            missing.keySet().removeAll(admin.listTopics().names().get());
+            create(admin, missing, partitionsOf(admin, connection.topics().events()), replication, Set.of());
+            return missing;
+        });
+    }
+
+    /** Creates a topic for collectors to write to, on Lowtide's own Kafka. */
+    public static void ensureMetrics(Connection connection, String name) {
+        withAdmin(connection, admin -> {
+            if (!admin.listTopics().names().get().contains(name)) {
+                create(admin, Map.of(name, settings(name, connection.topics())), 1, TopicReplication.DEFAULT, Set.of());
+            }
+            return name;
+        });
+    }
+
+    /** The names of the topics that exist, and may be used. */
+    public static Set<String> present(Connection connection) {
+        return withAdmin(connection, admin -> admin.listTopics().names().get());
     }
 
     /** Creates a topic with as many partitions as another has, and returns that number. */
@@ -86,9 +121,7 @@ public final class TopicSetup {
     /** The topics that carry decisions. The handover topic is left out if it is missing or may not be read. */
     public static List<String> decisionTopics(Connection connection) {
         Topics topics = connection.topics();
-        boolean handovers =
-                withAdmin(connection, admin -> admin.listTopics().names().get().contains(topics.handovers()));
-        return handovers
+        return present(connection).contains(topics.handovers())
                 ? Stream.concat(topics.decisions().stream(), Stream.of(topics.handovers()))
                         .toList()
                 : topics.decisions();
@@ -97,9 +130,7 @@ public final class TopicSetup {
     /** Whether the topics of the history and the totals exist, and may be used. */
     public static boolean keepsHistory(Connection connection) {
         Topics topics = connection.topics();
-        return withAdmin(
-                connection,
-                admin -> admin.listTopics().names().get().containsAll(List.of(topics.history(), topics.totals())));
+        return present(connection).containsAll(List.of(topics.history(), topics.totals()));
     }
 
     public interface AdminCall<T> {
@@ -211,7 +242,9 @@ public final class TopicSetup {
         boolean lasting = name.equals(topics.history()) || name.equals(topics.totals());
         Duration kept = lasting
                 ? Duration.ofDays(Limits.HISTORY_DAYS)
-                : name.equals(topics.servers()) ? Duration.ofHours(2) : Duration.ofDays(7);
+                : name.equals(topics.servers())
+                        ? Duration.ofHours(2)
+                        : Duration.ofDays(name.equals(topics.demand()) ? 1 : 7);
         Map<String, String> settings = new HashMap<>();
         settings.put(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_DELETE);
         settings.put(TopicConfig.RETENTION_MS_CONFIG, Long.toString(kept.toMillis()));

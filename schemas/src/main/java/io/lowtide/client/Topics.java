@@ -72,7 +72,29 @@ public record Topics(String prefix) {
         return prefix + ".totals";
     }
 
-    /** Every topic: {@link #withFederation}, and the two that are kept for over a year. */
+    /** Each application's demand, class and forecast, after each plan. */
+    public String demand() {
+        return prefix + ".demand";
+    }
+
+    /** Every topic that holds Avro: {@link #withHistory}, and {@link #demand}. */
+    public List<String> withDemand() {
+        return Stream.concat(withHistory().stream(), Stream.of(demand())).toList();
+    }
+
+    /** What a leader says: every topic but the inputs of leaders and of the federation's broker. */
+    public List<String> outputs() {
+        return withDemand().stream()
+                .filter(topic -> !topic.equals(events()) && !topic.equals(federation()))
+                .toList();
+    }
+
+    /** Where a leader with {@code --json-topics} repeats one of the {@link #outputs} as plain JSON. */
+    public static String json(String topic) {
+        return topic + ".json";
+    }
+
+    /** {@link #withFederation}, and the two that are kept for over a year. */
     public List<String> withHistory() {
         return Stream.concat(withFederation().stream(), Stream.of(history(), totals()))
                 .toList();

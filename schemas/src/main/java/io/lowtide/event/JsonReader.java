@@ -1,5 +1,7 @@
 package io.lowtide.event;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.ClusterEvent;
@@ -71,7 +73,8 @@ public final class JsonReader {
         IndexedRecord result = (IndexedRecord) model.newRecord(null, schema);
         for (Schema.Field field : schema.getFields()) {
             JsonNode value = given.get(field.name());
-            if (value != null) {
+            // The key policy takes a plug-in's name too, and is set below.
+            if (value != null && !(result instanceof Settings && field.name().equals("policy"))) {
                 result.put(field.pos(), value(value, field.schema(), prefix + field.name()));
             } else {
                 Require.that(field.hasDefaultValue(), prefix + field.name() + " is missing");
@@ -79,6 +82,13 @@ public final class JsonReader {
                         field.pos(),
                         model.deepCopy(
                                 field.schema(), base == null ? model.getDefaultValue(field) : base.get(field.pos())));
+            }
+        }
+        if (result instanceof Settings settings && given.containsKey("policy")) {
+            String custom = settings.getCustomPolicy();
+            Policies.choose(settings, requireNonNull(given.get("policy")).asText());
+            if (given.containsKey("customPolicy") && custom != null) {
+                settings.setCustomPolicy(custom);
             }
         }
         return result;

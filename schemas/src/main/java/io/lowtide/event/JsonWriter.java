@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.FederationEvent;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.Collection;
@@ -32,6 +33,19 @@ public final class JsonWriter {
 
     public static String line(Object value) {
         return text(MAPPER.writer(), value);
+    }
+
+    /** A record of a topic, with the name of its schema in front as {@code type}. An event has that of its body. */
+    public static String typedLine(Object value) {
+        return line(value instanceof SpecificRecord fields && !(value instanceof ClusterEvent) ? typed(fields) : value);
+    }
+
+    private static ObjectNode typed(SpecificRecord value) {
+        ObjectNode json =
+                NODES.objectNode().put("type", value.getSchema().getName()).setAll((ObjectNode) tree(value));
+        return value instanceof FederationEvent event
+                ? json.set("body", typed((SpecificRecord) event.getBody()))
+                : json;
     }
 
     public static String pretty(Object value) {

@@ -68,7 +68,7 @@ public final class Require {
         }
     }
 
-    static void range(String field, double value, double least, double most) {
+    public static void range(String field, double value, double least, double most) {
         if (!(value >= least && value <= most)) {
             throw new InvalidEventException(
                     field + " is " + plain(value) + "; it must be from " + plain(least) + " to " + plain(most));

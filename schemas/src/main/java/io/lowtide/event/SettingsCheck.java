@@ -19,6 +19,8 @@ public final class SettingsCheck {
 
     public static void check(Settings settings) {
         Require.that(settings.getPolicy() != PolicyName.UNKNOWN, "policy must be adaptive, paper or none");
+        Require.nameIfGiven("customPolicy", settings.getCustomPolicy());
+        Require.range("demandEveryPlans", requireNonNullElse(settings.getDemandEveryPlans(), 1), 0, 1_000_000);
         Require.range("overloadPercent", settings.getOverloadPercent(), 0.01, 25);
         Require.range("intervalSeconds", settings.getIntervalSeconds(), 1, DAY_SECONDS);
         Require.range("reportEveryIntervals", settings.getReportEveryIntervals(), 1, 100);

@@ -148,7 +148,7 @@ public final class ClusterPicture {
         return apps.stream()
                 .filter(app -> app.getAppId().equals(appId))
                 .findFirst()
-                .map(app -> Map.of("guest", app, "load", view.appLoad(appId)));
+                .map(app -> Map.of("guest", app, "load", view.appLoad(appId), "demand", view.appDemand(appId)));
     }
 
     /** Guests that were searched for come first, so that the limit on guests does not hide them. */

@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +31,7 @@ public final class ClusterView {
     private static final int DECISIONS_KEPT = 500;
     private static final int POINTS_KEPT = 720;
 
-    /** Load charts are kept only for clusters of up to this many applications, which takes 10 MB. */
+    /** Load charts are kept only for clusters of up to this many applications, which takes 30 MB. */
     private static final int MOST_APPS_FOLLOWED = 20_000;
 
     private final NavigableMap<Long, Decision> decisions = new TreeMap<>();
@@ -43,6 +44,8 @@ public final class ClusterView {
     private final PeriodTotals totals = new PeriodTotals();
     private final LoadSeries serverLoads = new LoadSeries();
     private final LoadSeries appLoads = new LoadSeries();
+    private final LoadSeries appForecasts = new LoadSeries();
+    private final LoadSeries appWindowChanges = new LoadSeries();
     private List<ServerStatus> servers = List.of();
     private List<AppStatus> apps = List.of();
     private List<Proposal> proposals = List.of();
@@ -97,11 +100,17 @@ public final class ClusterView {
                         ? Double.NaN
                         : 100 * server.getDemandMhz() / server.getCapacityMhz()));
         serverLoads.add(timeMs, percent);
+        appLoads.add(timeMs, byApp(AppStatus::getCpuMhz));
+        appForecasts.add(timeMs, byApp(AppStatus::getForecastMhz));
+        appWindowChanges.add(timeMs, byApp(AppStatus::getWindowChangeMhz));
+    }
+
+    private Map<String, Double> byApp(Function<AppStatus, @Nullable Double> figure) {
         Map<String, Double> mhz = new HashMap<>();
         if (apps.size() <= MOST_APPS_FOLLOWED) {
-            apps.forEach(app -> mhz.put(app.getAppId(), requireNonNullElse(app.getCpuMhz(), Double.NaN)));
+            apps.forEach(app -> mhz.put(app.getAppId(), requireNonNullElse(figure.apply(app), Double.NaN)));
         }
-        appLoads.add(timeMs, mhz);
+        return mhz;
     }
 
     private static void keep(NavigableMap<Long, Decision> kept, Decision decision) {
@@ -170,6 +179,11 @@ public final class ClusterView {
     /** An application's recent load, in MHz. */
     public synchronized List<List<Number>> appLoad(String appId) {
         return appLoads.of(appId);
+    }
+
+    /** The policy's recent forecasts of an application, and its recent c^w, in MHz. */
+    public synchronized Map<String, List<List<Number>>> appDemand(String appId) {
+        return Map.of("forecast", appForecasts.known(appId), "windowChange", appWindowChanges.known(appId));
     }
 
     public synchronized Optional<PlanSummary> plan() {

@@ -54,8 +54,18 @@ final class LoadSeries {
 
     /** Pairs of a time and a load, which is -1 where it is not known. */
     List<List<Number>> of(String name) {
+        return pairs(name, true);
+    }
+
+    /** Only the pairs that are known, for a figure that can be negative. */
+    List<List<Number>> known(String name) {
+        return pairs(name, false);
+    }
+
+    private List<List<Number>> pairs(String name, boolean withGaps) {
         float[] points = series.getOrDefault(name, unknown());
         return IntStream.range(0, timesMs.size())
+                .filter(index -> withGaps || Float.isFinite(points[index]))
                 .mapToObj(index -> List.<Number>of(
                         timesMs.get(index),
                         Float.isFinite(points[index]) ? Math.round(10 * points[index]) / 10.0 : -1.0))

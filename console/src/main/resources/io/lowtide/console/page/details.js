@@ -7,16 +7,21 @@ const classOf = (guest) => (CLASS_NAMES[guest.appClass] ? `${guest.appClass}, ${
 const cpuOf = (guest) => (guest.cpuMhz == null ? "not measured" : cpu(guest.cpuMhz)) + (guest.sizeMhz > 0 ? ` of ${cpu(guest.sizeMhz)}` : "");
 const memoryOf = (guest) => memory(guest.memoryMib) + (guest.memoryUsedMib == null ? "" : `, ${memory(guest.memoryUsedMib)} in use`);
 
-function showLoad(points, name, format, yAxis) {
+/** Each of the others is a name, its known points, a colour and a type of line. */
+function showLoad(points, name, format, yAxis, others = []) {
   const known = points.filter(([, load]) => load >= 0).length;
   byId("load-section").hidden = !known;
   byId("load-note").textContent = "Up to a day, from when this page's process started.";
   if (!known) return;
+  const other = ([otherName, values, colour, type]) => {
+    const byTime = new Map(values);
+    return line(otherName, points.map(([timeMs]) => [timeMs, byTime.get(timeMs) ?? null]), colour, { lineStyle: { width: 1.6, type }, showSymbol: known < 3 });
+  };
   showChart("load", {
     xAxis: TIME_AXIS,
     yAxis: { axisLabel: { formatter: format }, ...yAxis },
     tooltip: { valueFormatter: (value) => (value == null ? "" : format(value)) },
-    series: [line(name, points.map(([timeMs, load]) => [timeMs, load < 0 ? null : load]), ACCENT, { areaStyle: { opacity: 0.15 }, showSymbol: known < 3 })],
+    series: [line(name, points.map(([timeMs, load]) => [timeMs, load < 0 ? null : load]), ACCENT, { areaStyle: { opacity: 0.15 }, showSymbol: known < 3 }), ...others.map(other)],
   });
 }
 
@@ -58,15 +63,17 @@ function showServer({ server, load }) {
   showLoad(load, "CPU", (percent) => `${figure(percent, 0)}%`, { max: (range) => Math.max(100, Math.ceil(range.max / 20) * 20) });
 }
 
-function showGuest({ guest, load }) {
+function showGuest({ guest, load, demand }) {
   const id = guest.appId;
   heading(`Guest ${id}`, ["On ", serverLink(guest.serverId), ` in cluster ${clusterId}`]);
   fill("detail", node("section", {},
     node("h2", {}, "Why it is as it is"),
     node("p", { class: "lead" }, guest.explanation ?? "It is free to move, and no plan needs it to."),
-    facts([["CPU", cpuOf(guest)], ["Memory", memoryOf(guest)], ["Class", classOf(guest)], guest.targetServerId && ["Planned server", serverLink(guest.targetServerId)]]),
+    facts([["CPU", cpuOf(guest)], ["Memory", memoryOf(guest)], ["Class", classOf(guest)],
+      guest.windowChangeMhz != null && ["Change over the window", cpu(guest.windowChangeMhz)], guest.forecastMhz != null && ["Forecast", cpu(guest.forecastMhz)],
+      guest.targetServerId && ["Planned server", serverLink(guest.targetServerId)]]),
     node("div", { class: "actions" }, actionButton(guest.pinnedByCommand ? "unpin" : "pin", id), guest.stuck && actionButton("clear-guest", id))));
-  showLoad(load, "CPU", cpu);
+  showLoad(load, "CPU", cpu, {}, [["Forecast", demand.forecast, GREY, "dashed"], ["Change over the window", demand.windowChange, CLASS_COLOURS[0], "solid"]]);
 }
 
 function totalsTable(periodName, periods) {

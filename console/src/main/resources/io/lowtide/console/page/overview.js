@@ -145,7 +145,7 @@ async function loadCluster(statuses) {
     const others = [[among("asleep"), "asleep"], [among("waking", "shutting-down"), "switching"],
       [among("off"), "off"], [among("silent"), "silent"], [among("in-doubt"), "in doubt"], [among("held"), "held"]];
     heading(`${status.clusterId}: ${status.conditionsByKind?.NO_TELEMETRY ? "no server reports" : `${figure(among("on", "drained"))} of ${count(map.length, "server")} on`}`,
-      `${others.filter(([number]) => number).map(([number, what]) => `${figure(number)} ${what}. `).join("")}Policy ${status.policy.toLowerCase()}, as of ${clock(status.timeMs)}.`);
+      `${others.filter(([number]) => number).map(([number, what]) => `${figure(number)} ${what}. `).join("")}Policy ${status.customPolicy ?? status.policy.toLowerCase()}, as of ${clock(status.timeMs)}.`);
     showTrust(status);
     showAttention(status);
     showMaintenance(status.maintenance);

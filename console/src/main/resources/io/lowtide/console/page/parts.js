@@ -62,7 +62,7 @@ function table(columns, rows) {
 
 const count = (number, noun) => `${figure(number, 0)} ${noun}${number === 1 ? "" : "s"}`;
 const memory = (mib) => (mib > 0 && mib < 1024 ? `${figure(mib, 0)} MiB` : mib >= 1 << 20 ? `${figure(mib / (1 << 20))} TiB` : `${figure(mib / 1024)} GiB`);
-const cpu = (mhz) => (mhz < 1000 ? `${figure(mhz, 0)} MHz` : `${figure(mhz / 1000)} GHz`);
+const cpu = (mhz) => (Math.abs(mhz) < 1000 ? `${figure(mhz, 0)} MHz` : `${figure(mhz / 1000)} GHz`);
 const power = (watts) => (Math.abs(watts) < 10000 ? `${figure(watts, 0)} W` : `${figure(watts / 1000)} kW`);
 const clock = (timeMs) => new Date(timeMs).toLocaleTimeString([], { timeStyle: "short" });
 const moment = (timeMs) => new Date(timeMs).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });

@@ -130,7 +130,11 @@ class StatusPageIT {
             looksRight("server", 1);
             browser.driver.get(cluster.url() + "#guest=" + failed.getAppId());
             browser.click("[data-action=pin]");
-            browser.awaitText("detail", "Unpin", "GiB");
+            browser.awaitText("detail", "Unpin", "GiB", "Change over the window", "Forecast");
+            assertThat(
+                            browser.driver.executeScript(
+                                    "return echarts.getInstanceByDom(byId('load')).getOption().series.filter(s => s.data.some(([, mhz]) => mhz)).map(s => s.name)"))
+                    .isEqualTo(List.of("CPU", "Forecast", "Change over the window"));
             looksRight("guest", 1);
             browser.driver.get(cluster.url() + "#view=savings");
             browser.awaitText("months", "kWh", "EUR");

@@ -1,8 +1,5 @@
 package io.lowtide.replay.experiment;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.InputException;
@@ -21,7 +18,6 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -35,21 +31,15 @@ import java.util.stream.Collectors;
 public final class Sweep {
     private static final int MOST_RUNS = 2000;
     /** Varying a setting that plays no part in a policy's choice of moves would only repeat a run. */
-    private static final Map<PolicyName, Set<String>> UNREAD = Map.of(
-            PolicyName.PAPER, Set.of("overloadpercent", "paybackseconds", "migrationwatts"),
-            PolicyName.ADAPTIVE,
-                    Set.of(
-                            "lowwarnings",
-                            "highwarnings",
-                            "rapidlookaheadintervals",
-                            "moderatelookaheadintervals",
-                            "rapidratio",
-                            "moderateratio",
-                            "windowintervals"));
+    private static final Map<String, Set<String>> UNREAD = Map.of(
+            "paper",
+            Set.of("overloadpercent", "paybackseconds", "migrationwatts"),
+            "adaptive",
+            Set.of("lowwarnings", "highwarnings"));
 
     private record Point(Map<String, String> values, Scenario scenario) {
         String policy() {
-            return scenario.settings().getPolicy().name().toLowerCase(Locale.ROOT);
+            return scenario.policyName();
         }
 
         String label() {
@@ -79,23 +69,24 @@ public final class Sweep {
 
     public static ExperimentResults run(
             Scenario base,
-            List<PolicyName> policies,
+            List<String> policies,
             Map<String, List<String>> grid,
             Rates rates,
             DoubleConsumer progress) {
         List<Point> points = policies.stream()
                 .distinct()
-                .flatMap(policy -> points(base.with(policy), grid).stream())
+                .flatMap(policy -> points(base.withPolicy(policy), grid).stream())
                 .toList();
         Run baseline = Run.baseline(base, true);
         List<Outcome> outcomes = ParallelJobs.map(points, Engines.DIRECT.parallelism(), progress, Sweep::outcome);
         outcomes.sort(Comparator.comparingDouble(each -> each.totals.energyKwh()));
-        Predicate<EnergyTotals> best = totals -> outcomes.stream().noneMatch(other -> dominates(other.totals, totals));
+        List<EnergyTotals> all = outcomes.stream().map(Outcome::totals).toList();
+        Predicate<EnergyTotals> best = totals -> TradeOffs.isBest(totals, all);
         Columns<Outcome> shown = new Columns<Outcome>().add("Settings", each -> each.point.label());
         Columns<Outcome> results = new Columns<Outcome>().add("policy", each -> each.point.policy());
         grid.keySet()
                 .forEach(key -> results.add(key, each -> each.point.values().getOrDefault(key, "")));
-        for (Figure<EnergyTotals> figure : figures(baseline.totals().energyKwh())) {
+        for (Figure<EnergyTotals> figure : TradeOffs.figures(baseline.totals().energyKwh())) {
             Function<Outcome, String> cell =
                     each -> Rounding.text(figure.value().applyAsDouble(each.totals), figure.decimals());
             shown.add(figure.heading(), cell);
@@ -103,14 +94,9 @@ public final class Sweep {
         }
         shown.add("Best", each -> best.test(each.totals) ? "best" : "");
         results.add("best", each -> best.test(each.totals));
-        ArrayNode plotted = JsonNodeFactory.instance.arrayNode();
-        outcomes.forEach(each -> plotted.addObject()
-                .put("best", best.test(each.totals))
-                .put("kwh", each.totals.energyKwh())
-                .put("label", each.point.label())
-                .put("migrations", each.totals.migrations())
-                .put("overload", each.totals.overloadPercent())
-                .put("policy", each.point.policy()));
+        List<Map<String, Object>> plotted = outcomes.stream()
+                .map(each -> TradeOffs.point(each.totals, all, each.point.policy(), each.point.label()))
+                .toList();
         double dial = base.settings().getOverloadPercent();
         Optional<Outcome> within = outcomes.stream()
                 .filter(each -> each.totals.overloadPercent() <= dial)
@@ -139,23 +125,12 @@ public final class Sweep {
         return new Outcome(point, Simulation.run(point.scenario(), new DirectEngine(), ReplayListener.NONE));
     }
 
-    private static List<Figure<EnergyTotals>> figures(double baselineKwh) {
-        return List.of(
-                new Figure<>("kWh", "energy_kwh", 3, EnergyTotals::energyKwh),
-                new Figure<>("Saved %", "energy_saved_percent", 1, run -> 100 * (1 - run.energyKwh() / baselineKwh)),
-                new Figure<>("Overload %", "overload_percent", 3, EnergyTotals::overloadPercent),
-                new Figure<>("Unserved %", "unserved_percent", 3, EnergyTotals::unservedPercent),
-                new Figure<>("Migrations", "migrations", 0, EnergyTotals::migrations),
-                new Figure<>("Wakes", "wakes", 0, EnergyTotals::wakes));
-    }
-
     private static List<Point> points(Scenario base, Map<String, List<String>> grid) {
         List<Point> points = List.of(new Point(Map.of(), base));
         for (Map.Entry<String, List<String>> axis : grid.entrySet()) {
             axis.getValue().forEach(value -> SettingsFile.with(base.settings(), axis.getKey(), value));
-            if (base.settings().getPolicy() == PolicyName.NONE
-                    || UNREAD.getOrDefault(base.settings().getPolicy(), Set.of())
-                            .contains(JsonReader.fold(axis.getKey()))) {
+            if (base.policyName().equals("none")
+                    || UNREAD.getOrDefault(base.policyName(), Set.of()).contains(JsonReader.fold(axis.getKey()))) {
                 continue;
             }
             if ((long) points.size() * axis.getValue().size() > MOST_RUNS) {
@@ -180,14 +155,5 @@ public final class Sweep {
         Map<String, String> values = new LinkedHashMap<>(point.values());
         values.put(key, value);
         return new Point(values, base.with(settings));
-    }
-
-    private static boolean dominates(EnergyTotals one, EnergyTotals other) {
-        return one.energyKwh() <= other.energyKwh()
-                && one.overloadPercent() <= other.overloadPercent()
-                && one.migrations() <= other.migrations()
-                && (one.energyKwh() < other.energyKwh()
-                        || one.overloadPercent() < other.overloadPercent()
-                        || one.migrations() < other.migrations());
     }
 }

@@ -2,7 +2,6 @@ package io.lowtide.replay.report;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
@@ -49,8 +48,8 @@ record Findings(Scenario scenario, Run run, Run baseline, boolean compare) {
 
     private void addRuns(ObjectNode summary) {
         Settings settings = scenario.settings();
-        List<SavingLimit> limits = settings.getPolicy() == PolicyName.NONE ? List.of() : SavingLimit.in(run);
-        boolean presets = compare && settings.getPolicy() == PolicyName.ADAPTIVE;
+        List<SavingLimit> limits = scenario.policyName().equals("none") ? List.of() : SavingLimit.in(run);
+        boolean presets = compare && scenario.policyName().equals("adaptive");
         List<Scenario> others = new ArrayList<>();
         limits.stream().filter(unused -> compare).forEach(limit -> others.add(limit.lifted()));
         if (presets) {
@@ -145,7 +144,7 @@ record Findings(Scenario scenario, Run run, Run baseline, boolean compare) {
 
     /** The leader's own explanations. They come from a second run, since only the direct engine can be asked for them. */
     private List<String> reasonsForNoSaving() {
-        if (scenario.settings().getPolicy() == PolicyName.NONE) {
+        if (scenario.policyName().equals("none")) {
             return List.of("The policy none neither consolidates nor puts a server to sleep.");
         }
         List<String> reasons = new ArrayList<>();

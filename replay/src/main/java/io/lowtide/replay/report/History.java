@@ -2,6 +2,7 @@ package io.lowtide.replay.report;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.replay.sim.IntervalSummary;
@@ -199,5 +200,15 @@ public final class History implements ReplayListener {
         StringBuilder row = new StringBuilder();
         points.forEach(point -> row.append(digits.apply(point).charAt(server)));
         return row.toString();
+    }
+
+    @Override
+    public boolean wantsDemand() {
+        return next.wantsDemand();
+    }
+
+    @Override
+    public void demand(AppDemand demand) {
+        next.demand(demand);
     }
 }

@@ -2,6 +2,7 @@ package io.lowtide.replay.report;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.Decision;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.replay.sim.Engines;
@@ -12,11 +13,12 @@ import java.io.Writer;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.DoubleConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** One replay from a scenario to its four files. */
+/** One replay from a scenario to its files. */
 public final class Replay {
     private static final int REPORT_DECISIONS = 20_000;
 
@@ -39,6 +41,14 @@ public final class Replay {
     /** How a run is named and reproduced, and what was assumed for it. */
     public record Context(String title, String command, List<String> notes, Rates rates) {}
 
+    /**
+     * What a replay does besides.
+     *
+     * @param compare it tries other settings too
+     * @param demand it writes demand.csv
+     */
+    public record Extras(boolean compare, boolean demand) {}
+
     /** Returns the summary. The progress is told the share that is done. */
     public static ObjectNode run(
             Scenario scenario,
@@ -46,7 +56,7 @@ public final class Replay {
             OutputFolder out,
             Context context,
             @Nullable JsonNode trace,
-            boolean compare,
+            Extras extras,
             DoubleConsumer progress) {
         // Until Java has compiled their shared code, two runs at once slow each other and the compiler down.
         CompletableFuture<Boolean> warmedUp = new CompletableFuture<>();
@@ -54,6 +64,8 @@ public final class Replay {
         Csv timeline = new Csv(out.open("timeline.csv"));
         Writer decisions = out.open("decisions.jsonl");
         timeline.row(List.of("time_s", "event", "server", "app"));
+        Optional<DemandCsv> demand =
+                extras.demand() ? Optional.of(new DemandCsv(out.open("demand.csv"))) : Optional.empty();
         Run run = Run.of(scenario, engines, REPORT_DECISIONS, new ReplayListener() {
             @Override
             public void event(long timeMs, String event, String server, String app) {
@@ -67,6 +79,16 @@ public final class Replay {
             }
 
             @Override
+            public boolean wantsDemand() {
+                return demand.isPresent();
+            }
+
+            @Override
+            public void demand(AppDemand next) {
+                demand.ifPresent(csv -> csv.add(next));
+            }
+
+            @Override
             public void interval(IntervalSummary snapshot) {
                 double share = (snapshot.interval() + 1.0) / scenario.workload().intervals();
                 if (share >= BASELINE_START_SHARE) {
@@ -77,7 +99,7 @@ public final class Replay {
         });
         warmedUp.complete(true);
         ObjectNode summary = run.summary(baseline.join(), context.rates());
-        new Findings(scenario, run, baseline.join(), compare).addTo(summary);
+        new Findings(scenario, run, baseline.join(), extras.compare()).addTo(summary);
         Map<String, Object> report = run.toReport(context.title(), baseline.join(), context.rates());
         report.put("summary", summary);
         if (trace != null) {

@@ -61,7 +61,7 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
         double savedKwh = baseline.totals.energyKwh() - totals.energyKwh();
         ObjectNode json = JsonNodeFactory.instance
                 .objectNode()
-                .put("policy", scenario.settings().getPolicy().name().toLowerCase(Locale.ROOT))
+                .put("policy", scenario.policyName())
                 .put("energy_kwh", Rounding.round(totals.energyKwh(), 6))
                 .put("baseline", baseline.recorded ? "recorded" : "none")
                 .put("baseline_kwh", Rounding.round(baseline.totals.energyKwh(), 6))
@@ -74,6 +74,8 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                 .put("co2_kg", Rounding.round(co2Kg(rates), 3))
                 .put("energy_estimated", scenario.servers().stream().anyMatch(ServerProfile::getWattsEstimated))
                 .put("floor_kwh", Rounding.round(totals.floorKwh(scenario.servers()), 6))
+                .put("optimum_kwh", Rounding.round(totals.optimum().kwh(), 6))
+                .put("optimum_is_lower_bound", !totals.optimum().exact())
                 .put("overload_percent", Rounding.round(totals.overloadPercent(), 4))
                 .put("unserved_percent", Rounding.round(totals.unservedPercent(), 4))
                 .put("baseline_overload_percent", Rounding.round(baseline.totals.overloadPercent(), 4))

@@ -2,6 +2,7 @@ package io.lowtide.replay.sim;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
@@ -24,11 +25,13 @@ public final class DirectEngine implements Engine {
     private final FederationBroker broker = new FederationBroker();
     private final List<FederationEvent> forBroker = new ArrayList<>();
     private final BiConsumer<Leader, Leader.Result> afterEvent;
+    private boolean collectsDemand;
 
     /** A cluster's leader, and what it has said since it was last asked. */
     private static final class Led {
         final Leader leader;
         final List<Decision> decisions = new ArrayList<>();
+        final List<AppDemand> demand = new ArrayList<>();
 
         @Nullable
         ClusterStatus status;
@@ -48,6 +51,11 @@ public final class DirectEngine implements Engine {
     }
 
     @Override
+    public void collectDemand() {
+        collectsDemand = true;
+    }
+
+    @Override
     public void send(ClusterEvent event) {
         Led led = clusters.computeIfAbsent(event.getClusterId(), Led::new);
         Leader.Result result = led.leader.handle(event);
@@ -56,6 +64,9 @@ public final class DirectEngine implements Engine {
         }
         afterEvent.accept(led.leader, result);
         led.decisions.addAll(result.decisions());
+        if (collectsDemand && result.planned()) {
+            led.demand.addAll(led.leader.demand());
+        }
         led.status = result.status();
         forBroker.addAll(result.federationEvents());
     }
@@ -71,9 +82,12 @@ public final class DirectEngine implements Engine {
     @Override
     public Answer await(String clusterId) {
         Led led = requireNonNull(clusters.get(clusterId));
-        Answer answer =
-                new Answer(List.copyOf(led.decisions), requireNonNull(led.status, "the last event must be a tick"));
+        Answer answer = new Answer(
+                List.copyOf(led.decisions),
+                List.copyOf(led.demand),
+                requireNonNull(led.status, "the last event must be a tick"));
         led.decisions.clear();
+        led.demand.clear();
         return answer;
     }
 

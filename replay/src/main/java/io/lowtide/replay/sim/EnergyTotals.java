@@ -41,6 +41,16 @@ public final class EnergyTotals {
     private final Map<List<String>, Passage> passages = new HashMap<>();
     private final Map<ReasonCode, Escalations> escalations = new EnumMap<>(ReasonCode.class);
 
+    final Optimum optimum;
+
+    EnergyTotals(Scenario scenario) {
+        optimum = new Optimum(scenario.servers(), scenario.settings());
+    }
+
+    public Optimum optimum() {
+        return optimum;
+    }
+
     /** What went from one cluster to another: applications that were started there instead, and ones that were moved. */
     public record Passage(String from, String to, int admissions, int moves) {}
 

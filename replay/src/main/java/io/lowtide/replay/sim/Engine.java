@@ -1,5 +1,6 @@
 package io.lowtide.replay.sim;
 
+import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.Decision;
@@ -16,6 +17,14 @@ public interface Engine extends AutoCloseable {
         return CLUSTER_ID;
     }
 
+    /** Whether other programs may read what its leaders write. */
+    default boolean hasOtherReaders() {
+        return false;
+    }
+
+    /** Has the answers carry the records of the demand topic. To be called before the first event. */
+    void collectDemand();
+
     void send(ClusterEvent event);
 
     /** Has the broker handle all that the leaders have sent it up to their last answers, and then tick the clusters. */
@@ -28,5 +37,5 @@ public interface Engine extends AutoCloseable {
     void close();
 
     /** What a leader has said up to a tick. */
-    record Answer(List<Decision> decisions, ClusterStatus status) {}
+    record Answer(List<Decision> decisions, List<AppDemand> demand, ClusterStatus status) {}
 }

@@ -2,6 +2,7 @@ package io.lowtide.replay.sim;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.DeadLetter;
@@ -24,6 +25,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
 import org.apache.avro.specific.SpecificRecord;
@@ -41,15 +43,19 @@ public final class KafkaEngine implements Engine {
     private final TelemetryProducer producer;
     private final TopicReader reader;
     private final String id;
-    private final Runnable startBroker;
+    private final @Nullable Runnable startBroker;
     private final Map<String, Progress> clusters = new HashMap<>();
     private @Nullable Producer<String, SpecificRecord> rounds;
+    private @Nullable TopicReader demandReader;
 
     /** What has been sent to one cluster, and has come back. */
     private static final class Progress {
         final NavigableMap<Long, Decision> decisions = new TreeMap<>();
         long ticks;
         long returned;
+        final List<AppDemand> demand = new ArrayList<>();
+        /** The records of the demand topic that statuses have announced, and that have not been returned. */
+        int demandDue;
 
         @Nullable
         ClusterStatus status;
@@ -63,10 +69,11 @@ public final class KafkaEngine implements Engine {
 
     /** The id must be a replay's, and new to the leaders. For a federation a broker must run too. */
     public KafkaEngine(Connection connection, String id) {
-        this(connection, id, () -> {});
+        this(connection, id, null);
     }
 
-    KafkaEngine(Connection connection, String id, Runnable startBroker) {
+    /** With a way to start the broker, the leader is the replay's own. */
+    KafkaEngine(Connection connection, String id, @Nullable Runnable startBroker) {
         Require.that(Topics.isReplay(id), "a replay's cluster id must be replay, or start with replay-");
         this.connection = connection;
         this.id = id;
@@ -82,6 +89,17 @@ public final class KafkaEngine implements Engine {
         return id;
     }
 
+    @Override
+    public boolean hasOtherReaders() {
+        return startBroker == null;
+    }
+
+    @Override
+    public void collectDemand() {
+        demandReader =
+                TopicReader.forKeys(connection, List.of(connection.topics().demand()), clusters::containsKey);
+    }
+
     private Progress progress(String clusterId) {
         return clusters.computeIfAbsent(clusterId, unused -> new Progress());
     }
@@ -95,7 +113,7 @@ public final class KafkaEngine implements Engine {
     @Override
     public void runBroker(Round round, long timeMs) {
         if (rounds == null) {
-            startBroker.run();
+            Optional.ofNullable(startBroker).ifPresent(Runnable::run);
             rounds = connection.producer(connection.serializer(), Map.of(ProducerConfig.LINGER_MS_CONFIG, 0));
         }
         round.getClusterIds().forEach(clusterId -> progress(clusterId).ticks++);
@@ -114,22 +132,28 @@ public final class KafkaEngine implements Engine {
     public Answer await(String clusterId) {
         producer.flush();
         Progress cluster = progress(clusterId);
-        for (long deadline = System.nanoTime() + PATIENCE.toNanos(); !cluster.caughtUp(); ) {
+        for (long deadline = System.nanoTime() + PATIENCE.toNanos();
+                !cluster.caughtUp() || (demandReader != null && cluster.demand.size() < cluster.demandDue); ) {
             if (System.nanoTime() > deadline) {
                 throw new UnreachableException("no leader" + (rounds == null ? "" : ", or no broker,")
                         + " has answered the replay for " + PATIENCE.toMinutes() + " minutes");
             }
-            poll().forEach(this::take);
+            poll(cluster.caughtUp() ? requireNonNull(demandReader) : reader).forEach(this::take);
         }
-        Answer answer = new Answer(List.copyOf(cluster.decisions.values()), requireNonNull(cluster.status));
+        Answer answer = new Answer(
+                List.copyOf(cluster.decisions.values()), List.copyOf(cluster.demand), requireNonNull(cluster.status));
         cluster.returned += cluster.decisions.size();
         cluster.decisions.clear();
+        cluster.demand.clear();
+        cluster.demandDue = 0;
         return answer;
     }
 
     private void take(Object value) {
         if (value instanceof Decision decision) {
             progress(decision.getClusterId()).decisions.put(decision.getSequence(), decision);
+        } else if (value instanceof AppDemand demand) {
+            progress(demand.getClusterId()).demand.add(demand);
         } else if (value instanceof DeadLetter letter) {
             throw new InvalidEventException(letter.getCause());
         } else if (value instanceof ClusterStatus status) {
@@ -138,10 +162,11 @@ public final class KafkaEngine implements Engine {
                     status.getTicks() <= cluster.ticks,
                     "the leaders know cluster '" + status.getClusterId() + "' already; give the replay a new id");
             cluster.status = status;
+            cluster.demandDue += status.getDemandRecords();
         }
     }
 
-    private List<Object> poll() {
+    private static List<Object> poll(TopicReader reader) {
         try {
             return reader.poll(Duration.ofMillis(500));
         } catch (RegistryUnavailableException e) {
@@ -156,6 +181,7 @@ public final class KafkaEngine implements Engine {
     public void close() {
         producer.close();
         reader.close();
+        Optional.ofNullable(demandReader).ifPresent(TopicReader::close);
         if (rounds != null) {
             rounds.close();
         }

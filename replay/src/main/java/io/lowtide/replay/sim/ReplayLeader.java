@@ -85,7 +85,7 @@ public final class ReplayLeader implements Engines, AutoCloseable {
         if (!removeTopics) {
             return;
         }
-        List<String> names = new ArrayList<>(connection.topics().withHistory());
+        List<String> names = new ArrayList<>(connection.topics().withDemand());
         names.add(LeaderService.changelog(LeaderService.applicationId(connection.topics())));
         names.add(LeaderService.changelog(LeaderService.brokerApplicationId(connection.topics())));
         try (Admin admin = connection.admin()) {

@@ -1,5 +1,6 @@
 package io.lowtide.replay.sim;
 
+import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.Decision;
 
 /** Is told what happens in a replay. Times count from its start. */
@@ -10,6 +11,13 @@ public interface ReplayListener {
     default void event(long timeMs, String event, String server, String app) {}
 
     default void decision(Decision decision) {}
+
+    /** Whether it is to be told each application's demand after each plan, which slows a replay down. */
+    default boolean wantsDemand() {
+        return false;
+    }
+
+    default void demand(AppDemand demand) {}
 
     default void interval(IntervalSummary snapshot) {}
 

@@ -3,7 +3,9 @@ package io.lowtide.replay.sim;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
+import io.lowtide.config.SettingsFile;
 import io.lowtide.event.Defaults;
+import io.lowtide.event.Policies;
 import java.util.List;
 
 /**
@@ -37,9 +39,16 @@ public record Scenario(
     }
 
     public Scenario with(PolicyName policy) {
-        Settings changed = Defaults.copy(settings);
-        changed.setPolicy(policy);
-        return with(changed);
+        return withPolicy(policy.name());
+    }
+
+    /** One that is built in, or a plug-in. */
+    public Scenario withPolicy(String name) {
+        return with(SettingsFile.with(settings, "policy", name));
+    }
+
+    public String policyName() {
+        return Policies.nameIn(settings);
     }
 
     public Scenario with(List<Incident> others) {

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The simulated servers and what runs on them. Every change goes through here, so that the meters stay right. */
 final class SimulatedCluster {
-    final EnergyTotals totals = new EnergyTotals();
+    final EnergyTotals totals;
     final Map<String, SimulatedServer> servers = new LinkedHashMap<>();
     final List<Workload.AppSpec> apps;
     final BitSet started = new BitSet();
@@ -29,6 +29,7 @@ final class SimulatedCluster {
 
     SimulatedCluster(Scenario scenario, ReplayListener listener) {
         this.listener = listener;
+        totals = new EnergyTotals(scenario);
         apps = scenario.workload().apps();
         frame = new Workload.Frame(apps.size());
         families = new ArrayList<>(Collections.nCopies(apps.size(), List.of()));
@@ -118,13 +119,18 @@ final class SimulatedCluster {
     void load(Workload.Frame next, int seconds) {
         frame = next;
         totals.seconds += seconds;
+        double demandMhz = 0;
+        double memoryMib = 0;
         for (int app = 0; app < apps.size(); app++) {
-            totals.demandedMhzSeconds += next.runs(app) ? next.demandMhz(app) * seconds : 0;
-            totals.memoryMibSeconds += next.runs(app) ? apps.get(app).memoryMib() * seconds : 0;
+            demandMhz += next.runs(app) ? next.demandMhz(app) : 0;
+            memoryMib += next.runs(app) ? apps.get(app).memoryMib() : 0;
             if (next.runs(app) && !Double.isNaN(next.memoryUsedMib(app))) {
                 totals.memory.observe(app, next.memoryUsedMib(app));
             }
         }
+        totals.demandedMhzSeconds += demandMhz * seconds;
+        totals.memoryMibSeconds += memoryMib * seconds;
+        totals.optimum.add(demandMhz, memoryMib, seconds);
         servers.values().forEach(this::sum);
     }
 

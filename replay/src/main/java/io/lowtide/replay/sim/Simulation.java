@@ -110,6 +110,11 @@ public final class Simulation {
         Supplier<Workload.Frame> frames = workload.frames();
         Settings settings = Defaults.copy(scenario.settings());
         settings.setFederation(scenario.layout().federated() ? engine.id() : null);
+        if (listener.wantsDemand()) {
+            engine.collectDemand();
+        } else if (!engine.hasOtherReaders()) {
+            settings.setDemandEveryPlans(0);
+        }
         sendToAll(new OperatorCommand(CommandKind.CONFIGURE, null, settings));
         int interval = 0;
         for (; interval < workload.intervals() && !listener.hasSeenEnough(); interval++) {
@@ -375,6 +380,7 @@ public final class Simulation {
                 throw new IllegalStateException(decision.getExplanation());
             }
         }
+        answer.demand().forEach(listener::demand);
         agent.follow(answer, nowMs);
     }
 

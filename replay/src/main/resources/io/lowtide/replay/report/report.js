@@ -2,7 +2,7 @@ const data = JSON.parse(byId("data").textContent);
 const say = (id, text) => { byId(id).textContent = text; };
 const amount = (value) => figure(value, Math.abs(value) < 1 ? 3 : undefined);
 
-const byLoad = (run) => run.summary.policy === "adaptive";
+const byLoad = (run) => !["paper", "none"].includes(run.summary.policy);
 const bands = (run) => (byLoad(run) ? [LOADS, LOADS, LOAD_COLOURS] : [REGIONS, REGIONS.map((name) => name.slice(0, 2)), REGION_COLOURS]);
 
 function elapsed(seconds) {
@@ -23,6 +23,7 @@ function showAnswer(run) {
     : `${amount(-s.saved_kwh)} kWh more than the baseline`);
   say("subline", `${figure(s.apps)} applications on ${figure(s.servers)} servers for ${figure(s.duration_s / unit)} ${unitName}. `
     + `The ${s.policy} policy used ${amount(s.energy_kwh)} kWh, against ${amount(s.baseline_kwh)} kWh for ${against}.`
+    + (s.optimum_is_lower_bound ? ` No policy could serve all demand with less than ${amount(s.optimum_kwh)} kWh.` : ` The optimum, with foresight and free moves, is ${amount(s.optimum_kwh)} kWh.`)
     + (s.energy_estimated ? " Energy is an estimate from generic power curves." : ""));
   byId("warning").hidden = !s.apps_never_started;
   say("warning", `${figure(s.apps_never_started)} applications never found a server. Their demand counts as not served.`);
@@ -140,6 +141,22 @@ function showRun(run) {
   say("settings", Object.entries(run.settings).map(([key, value]) => `${key}: ${JSON.stringify(value)}`).join("\n"));
 }
 
+const POLICY_COLOURS = [ACCENT, "#3f6fb5", GREY, "#d08a1d", "#7a5aa6", "#1d2a30"];
+
+function showPolicies() {
+  byId("by-policy").closest("section").hidden = false;
+  const rows = [...data.points.map((point, index) => [point.label, point.kwh, POLICY_COLOURS[index % POLICY_COLOURS.length]]), [data.bound.name, data.bound.kwh, "#c5d0d6"]];
+  showChart("by-policy", {
+    legend: { show: false },
+    tooltip: { valueFormatter: (kwh) => `${amount(kwh)} kWh` },
+    grid: { left: 8, right: 84, top: 8, bottom: 8, containLabel: true },
+    xAxis: { axisLabel: { hideOverlap: true } },
+    yAxis: { data: rows.map(([name]) => name), inverse: true, axisTick: { show: false } },
+    series: [{ type: "bar", barMaxWidth: 28, label: { show: true, position: "right", formatter: ({ value }) => `${amount(value)} kWh` },
+      data: rows.map(([, value, color]) => ({ value, itemStyle: { color } })) }],
+  });
+}
+
 function showTradeOff(id, key, name) {
   const dots = (label, chosen, style) => ({ name: label, type: "scatter", data: data.points.filter(chosen).map((point) => [point[key], point.kwh, point.label]), ...style });
   const policies = [...new Set(data.points.map((point) => point.policy))];
@@ -149,7 +166,7 @@ function showTradeOff(id, key, name) {
     xAxis: { name, nameLocation: "middle", nameGap: 26 },
     yAxis: { name: "kWh", scale: true },
     series: [
-      ...policies.map((policy, index) => dots(policy, (point) => point.policy === policy, { color: [ACCENT, "#3f6fb5", GREY][index], symbolSize: 9 })),
+      ...policies.map((policy, index) => dots(policy, (point) => point.policy === policy, { color: POLICY_COLOURS[index % POLICY_COLOURS.length], symbolSize: 9 })),
       dots("best trade-offs", (point) => point.best, { symbol: "emptyCircle", color: "#cf4a3c", symbolSize: 17, z: 1 }),
     ],
   });
@@ -166,6 +183,7 @@ if (data.table) {
   byId("run").append(...data.runs.map((run, index) => new Option(run.name, index)));
   byId("run").onchange = () => showRun(data.runs[byId("run").value]);
 }
+if (data.bound) showPolicies();
 if (data.points) {
   document.querySelectorAll(".trade-off").forEach((section) => { section.hidden = false; });
   showTradeOff("by-overload", "overload", "% overload");

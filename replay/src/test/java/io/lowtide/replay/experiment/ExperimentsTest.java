@@ -2,7 +2,6 @@ package io.lowtide.replay.experiment;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.lowtide.avro.PolicyName;
 import io.lowtide.event.Defaults;
 import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.sim.Engines;
@@ -64,8 +63,8 @@ class ExperimentsTest {
         SyntheticDays days = new SyntheticDays(60, 96, 1, true);
         List<Map<String, String>> rows = rows(Sweep.run(
                 new Scenario(days.servers(), days.workload(), Defaults.settings(), true),
-                List.of(PolicyName.ADAPTIVE, PolicyName.PAPER),
-                new TreeMap<>(Map.of("intervalSeconds", List.of("300", "900"), "windowIntervals", List.of("2", "9"))),
+                List.of("adaptive", "paper"),
+                new TreeMap<>(Map.of("intervalSeconds", List.of("300", "900"), "lowWarnings", List.of("1", "9"))),
                 RATES,
                 share -> {}));
         assertThat(rows).hasSize(6);

@@ -37,7 +37,8 @@ class ReplayTest {
 
     private JsonNode replay(Scenario scenario) {
         try (OutputFolder out = new OutputFolder(folder.resolve("out"))) {
-            return Replay.run(scenario, Engines.DIRECT, out, CONTEXT, null, false, share -> {});
+            return Replay.run(
+                    scenario, Engines.DIRECT, out, CONTEXT, null, new Replay.Extras(false, false), share -> {});
         }
     }
 
@@ -116,7 +117,13 @@ class ReplayTest {
         String before = Files.readString(folder.resolve("out/timeline.csv"));
         try (OutputFolder out = new OutputFolder(folder.resolve("out"))) {
             assertThatThrownBy(() -> Replay.run(
-                            scenario.with(PolicyName.NONE), Engines.DIRECT, out, CONTEXT, null, false, share -> {
+                            scenario.with(PolicyName.NONE),
+                            Engines.DIRECT,
+                            out,
+                            CONTEXT,
+                            null,
+                            new Replay.Extras(false, false),
+                            share -> {
                                 throw new IllegalStateException("stop");
                             }))
                     .hasMessage("stop");

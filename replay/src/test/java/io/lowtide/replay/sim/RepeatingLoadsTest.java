@@ -168,13 +168,18 @@ class RepeatingLoadsTest {
         }
 
         @Override
+        public void collectDemand() {
+            throw new AssertionError("no listener wants it");
+        }
+
+        @Override
         public void runBroker(Round round, long timeMs) {
             throw new AssertionError("it is in no federation");
         }
 
         @Override
         public Answer await(String clusterId) {
-            Answer answer = new Answer(List.copyOf(unread), status);
+            Answer answer = new Answer(List.copyOf(unread), List.of(), status);
             unread.clear();
             return answer;
         }

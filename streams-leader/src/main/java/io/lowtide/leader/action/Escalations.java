@@ -118,7 +118,7 @@ public record Escalations(Cluster cluster, Outbox outbox) {
             case GUEST_MISSING, WAKE_FAILED, ACTIONS_FAIL, HANDOVER_FAILED, PROPOSAL_FAILED -> ReasonCode.ACTION_FAILED;
             case MAINTENANCE_STOPPED -> ReasonCode.MAINTENANCE;
             case DRAIN_BLOCKED -> ReasonCode.DRAIN_BLOCKED;
-            case RULE_BROKEN, UNKNOWN_NAME -> ReasonCode.RULE_REPAIR;
+            case RULE_BROKEN, UNKNOWN_NAME, POLICY_MISSING -> ReasonCode.RULE_REPAIR;
             case UNPROTECTED -> ReasonCode.SPARE_CAPACITY;
             case GUEST_STUCK -> ReasonCode.APP_STUCK;
         };

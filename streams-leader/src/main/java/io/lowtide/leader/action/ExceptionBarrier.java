@@ -2,6 +2,7 @@ package io.lowtide.leader.action;
 
 import io.lowtide.avro.ConditionKind;
 import io.lowtide.event.Require;
+import io.lowtide.leader.policy.PluginFailure;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Conditions;
 import java.util.ArrayList;
@@ -32,15 +33,17 @@ public final class ExceptionBarrier {
 
     /** Shows an exception in the status, and as a condition. */
     public void report(String what, RuntimeException exception) {
-        String description = Require.oneLine("Lowtide failed in " + what + ": " + exception);
+        boolean inPlugin = exception instanceof PluginFailure;
+        String description = Require.oneLine(
+                inPlugin ? String.valueOf(exception.getMessage()) : "Lowtide failed in " + what + ": " + exception);
         cluster.internalErrors().record(description);
         outbox.escalations()
-                .raise(
-                        Conditions.ofCluster(
-                                ConditionKind.INTERNAL_ERROR,
-                                cluster.id(),
-                                description + ".",
-                                "This is a fault in Lowtide, and the leader's log has the details. The cluster's other work goes on."));
+                .raise(Conditions.ofCluster(
+                        ConditionKind.INTERNAL_ERROR,
+                        cluster.id(),
+                        description + ".",
+                        "This is a fault in " + (inPlugin ? "that plug-in" : "Lowtide")
+                                + ", and the leader's log has the details. The cluster's other work goes on."));
     }
 
     /** The exceptions caught since the last call, for the log. */

@@ -11,6 +11,8 @@ import io.lowtide.avro.Quorum;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ProposalState;
+import io.lowtide.event.Policies;
+import io.lowtide.event.Require;
 import io.lowtide.leader.failover.Failover;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.policy.Policy;
@@ -58,6 +60,20 @@ final class ClusterConditions {
                                 + cluster.outage().cause().orElse("its agent is down, or reaches none of them")
                                 + (unheard.isEmpty() ? "." : ". Not heard from: " + Units.names(unheard) + "."),
                         "'lowtide doctor' may say why, and 'lowtide wake-all' switches every server on."));
+    }
+
+    static Optional<Condition> missingPolicy(Cluster cluster) {
+        String name = Policies.nameIn(cluster.settings());
+        return Optional.of(cluster.settings())
+                .filter(Policy::isMissing)
+                .map(
+                        unused -> Conditions.ofCluster(
+                                ConditionKind.POLICY_MISSING,
+                                name,
+                                Require.oneLine("This leader lacks the policy " + name
+                                        + ", so it relieves and empties no server, and puts none to sleep: "
+                                        + Policies.available() + "."),
+                                "Put its jar in LOWTIDE_CLASSPATH of every leader and restart them, or choose another policy."));
     }
 
     /** A misspelt name in the settings leaves the guest or server that was meant without its rules. */
@@ -149,7 +165,9 @@ final class ClusterConditions {
             return Optional.of("Nothing is done about it until 'lowtide resume'.");
         }
         if (!Policy.optimises(cluster.settings()) && !cluster.maintenance().running()) {
-            return Optional.of("The policy none does nothing about it. Wake a server, or choose another policy.");
+            return Optional.of(
+                    (Policy.isMissing(cluster.settings()) ? "A leader without its policy" : "The policy none")
+                            + " does nothing about it. Wake a server, or choose another policy.");
         }
         return cluster.proposals().in(ProposalPhase.OFFERED).stream()
                 .map(ProposalState::getProposal)

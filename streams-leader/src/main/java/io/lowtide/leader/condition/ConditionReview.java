@@ -55,6 +55,7 @@ public record ConditionReview(Cluster cluster, Outbox outbox) {
         }
 
         MaintenancePhases.condition(cluster).ifPresent(found::add);
+        ClusterConditions.missingPolicy(cluster).ifPresent(found::add);
         found.addAll(ClusterConditions.unknownNames(cluster));
         found.addAll(ClusterConditions.unrepaired(cluster));
         found.forEach(outbox.escalations()::raise);

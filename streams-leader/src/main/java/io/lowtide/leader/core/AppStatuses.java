@@ -8,6 +8,7 @@ import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.ProposalStep;
 import io.lowtide.event.Require;
 import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Server;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Describes a running application, and says why it moves or must stay. */
 final class AppStatuses {
     /** The size of an application's numbers in a record, in characters of three bytes. */
-    private static final int FIGURES_CHARS = 15;
+    private static final int FIGURES_CHARS = 21;
 
     private AppStatuses() {}
 
@@ -24,6 +25,7 @@ final class AppStatuses {
     static AppStatus of(Draft draft, Server host, App app, @Nullable ProposalStep proposed) {
         Action action = app.action();
         boolean moves = action != null && action.kind() == DecisionKind.MIGRATE;
+        boolean current = DemandRecords.isCurrent(host, app);
         return new AppStatus(
                 app.id(),
                 host.id(),
@@ -35,7 +37,12 @@ final class AppStatuses {
                 draft.cluster().overrides().pinned(app.id()),
                 app.mobility().mayBeImmovable() && app.moveFailures().stuck(),
                 moves ? requireNonNull(action).server().id() : proposed == null ? null : proposed.getServerId(),
-                explain(draft, host, app, proposed));
+                explain(draft, host, app, proposed),
+                current
+                        ? Double.valueOf(
+                                app.demand().windowChangeMhz(draft.cluster().window()))
+                        : null,
+                current ? DemandRecords.forecastMhz(Policy.of(draft), app) : null);
     }
 
     private static @Nullable String explain(Draft draft, Server host, App app, @Nullable ProposalStep proposed) {

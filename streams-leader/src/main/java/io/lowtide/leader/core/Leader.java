@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AdmissionRequest;
+import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterEvent;
@@ -68,7 +69,7 @@ public final class Leader {
     private final Referrals referrals;
 
     /**
-     * What one event gave. A tick has a status, and one that planned also has server pages and class changes.
+     * What one event gave. A tick has a status, and one that planned also has server pages, class changes and demand.
      *
      * @param errors exceptions that cut a part of the work short. They have been escalated, and are here for the log
      */
@@ -179,7 +180,11 @@ public final class Leader {
         }
         DailyTotals endedDay =
                 body instanceof Tick ? cluster.totals().endDayIfOver().orElse(null) : null;
-        return result(body instanceof Tick ? StatusBuilder.status(cluster) : null, planned, endedDay);
+        ClusterStatus status = body instanceof Tick ? StatusBuilder.status(cluster) : null;
+        if (status != null && planned) {
+            status.setDemandRecords(DemandRecords.count(cluster));
+        }
+        return result(status, planned, endedDay);
     }
 
     private Result result(@Nullable ClusterStatus status, boolean planned, @Nullable DailyTotals endedDay) {
@@ -273,6 +278,11 @@ public final class Leader {
     /** The classes that changed before the latest plan. To be called right after a tick that planned. */
     public List<ClassChanges> classChanges() {
         return StatusBuilder.classChanges(cluster);
+    }
+
+    /** Each application's demand, if the settings want it after this plan. To be called right after a tick that planned. */
+    public List<AppDemand> demand() {
+        return DemandRecords.of(cluster);
     }
 
     /** Hands over each entry that changed since the last call, or null for one that is gone. */

@@ -116,6 +116,7 @@ final class StatusBuilder {
         status.setTicks(cluster.clock().ticks());
         status.setLastSequence(cluster.counters().lastSequence());
         status.setPolicy(cluster.settings().getPolicy());
+        status.setCustomPolicy(cluster.settings().getCustomPolicy());
         status.setIntervalSeconds(cluster.settings().getIntervalSeconds());
         status.setReportEveryIntervals(cluster.settings().getReportEveryIntervals());
         status.setPaused(cluster.paused());

@@ -13,6 +13,7 @@ import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Saturation;
 import io.lowtide.model.Units;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
@@ -109,6 +110,11 @@ final class AdaptivePolicy implements Policy.Optimising {
     }
 
     @Override
+    public double forecastMhz(Load load) {
+        return load.meanMhz();
+    }
+
+    @Override
     public void adapt(ClusterStatistics.OverloadSample overload, double elapsedSeconds) {
         if (!cluster.paused()) {
             Headroom.adjust(cluster, overload, elapsedSeconds);
@@ -157,15 +163,49 @@ final class AdaptivePolicy implements Policy.Optimising {
                             + Units.mhz(server.load().demandMhz()) + " or more on " + Units.mhz(capacity),
                     true));
         }
-        if (needMhz(load, load.apps() > 1 ? reliefSigmas : 0) <= capacity) {
+        if (!lacksHeadroom(server, load) || fallRestoresHeadroom(server, load)) {
             return riseForetold(server, load)
                     ? Optional.of(new Overload(RhythmExplanation.of(cluster, server, FORETOLD_SHARE * capacity), false))
                     : Optional.empty();
         }
+
         return Optional.of(new Overload(
                 server.id() + " expects " + Units.mhz(load.meanMhz()) + ", give or take "
                         + Units.mhz(spread(load.meanMhz(), load.variance())) + ", and has " + Units.mhz(capacity),
                 load.meanMhz() > capacity || load.nowMhz() > capacity));
+    }
+
+    private boolean lacksHeadroom(Server server, Load load) {
+        return needMhz(load, load.apps() > 1 ? reliefSigmas : 0) > server.spec().capacityMhz();
+    }
+
+    /** A server that serves all its demand is given time if its applications' classes foretell a fall that is large enough. */
+    private boolean fallRestoresHeadroom(Server server, Load load) {
+        double capacityMhz = server.spec().capacityMhz();
+        return Math.max(load.meanMhz(), load.nowMhz()) <= capacityMhz
+                && needMhz(load, reliefSigmas) - (load.nowMhz() - load.futureMhz()) <= capacityMhz
+                && !appsComeAndGo();
+    }
+
+    /** Room that is freed is then gone with the next arrivals. */
+    private boolean appsComeAndGo() {
+        return cluster.activity()
+                .lastAdmissionAbove(0)
+                .filter(last -> last.agoMs() < 1000 * EXCHANGE_SECONDS)
+                .isPresent();
+    }
+
+    @Override
+    public Optional<String> explainInaction(Server server) {
+        Load load = server.load().reserved();
+        return lacksHeadroom(server, load) && fallRestoresHeadroom(server, load)
+                ? server.apps().stream()
+                        .min(Comparator.comparingDouble(
+                                app -> app.load().futureMhz() - app.load().nowMhz()))
+                        .map(app -> "it is short of headroom, and is given time because " + app.id() + " is in class "
+                                + app.usage().appClass() + ", and its demand should fall by "
+                                + Units.mhz(load.nowMhz() - load.futureMhz()))
+                : Optional.empty();
     }
 
     private static boolean riseForetold(Server server, Load load) {
@@ -303,11 +343,7 @@ final class AdaptivePolicy implements Policy.Optimising {
 
     @Override
     public List<PoolingMoves> poolingMoves(Draft draft, List<Server> servers) {
-        // Where applications come and go, the headroom that an exchange frees is gone with the next arrivals.
-        if (cluster.activity()
-                .lastAdmissionAbove(0)
-                .filter(last -> last.agoMs() < 1000 * EXCHANGE_SECONDS)
-                .isPresent()) {
+        if (appsComeAndGo()) {
             return List.of();
         }
         double mhzPerWatt = servers.stream()

@@ -8,7 +8,12 @@ import java.util.List;
 import java.util.Optional;
 
 /** The baseline: admits by size onto the most efficient servers, and then leaves everything alone. */
-final class NonePolicy implements Policy {
+record NonePolicy(String causeOfInaction) implements Policy {
+    @Override
+    public double forecastMhz(Load load) {
+        return load.nowMhz();
+    }
+
     @Override
     public List<PlacementTier> placementTiers() {
         PlacementTier bySize = new PlacementTier(
@@ -41,6 +46,6 @@ final class NonePolicy implements Policy {
 
     @Override
     public Optional<String> explainInaction(Server server) {
-        return Optional.of("the policy is none, which moves nothing");
+        return Optional.of(causeOfInaction);
     }
 }

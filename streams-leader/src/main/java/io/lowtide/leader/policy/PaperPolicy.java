@@ -91,6 +91,11 @@ final class PaperPolicy implements Policy.Optimising {
     }
 
     @Override
+    public double forecastMhz(Load load) {
+        return load.futureMhz();
+    }
+
+    @Override
     public boolean countsAlerts() {
         return true;
     }

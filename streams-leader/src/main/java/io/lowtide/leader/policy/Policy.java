@@ -2,6 +2,7 @@ package io.lowtide.leader.policy;
 
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Settings;
+import io.lowtide.event.Policies;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Gain;
@@ -17,9 +18,16 @@ import java.util.Optional;
 /** The judgements in which policies differ. The constraints and the life of an action are the same for all. */
 public sealed interface Policy permits Policy.Optimising, NonePolicy {
     static Policy of(Cluster cluster) {
+        String custom = cluster.settings().getCustomPolicy();
+        if (custom != null) {
+            return Policies.plugin(custom)
+                    .<Policy>map(plugin -> new PluginPolicy(cluster, plugin))
+                    .orElseGet(
+                            () -> new NonePolicy("this leader lacks the policy " + custom + ", and so moves nothing"));
+        }
         return switch (cluster.settings().getPolicy()) {
             case PAPER -> new PaperPolicy(cluster);
-            case NONE -> new NonePolicy();
+            case NONE -> new NonePolicy("the policy is none, which moves nothing");
             case ADAPTIVE, UNKNOWN -> new AdaptivePolicy(cluster);
         };
     }
@@ -31,12 +39,18 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
 
     /** Whether the policy that these settings name is {@link Optimising}, without the cost of building it. */
     static boolean optimises(Settings settings) {
-        return settings.getPolicy() != PolicyName.NONE;
+        return settings.getCustomPolicy() == null ? settings.getPolicy() != PolicyName.NONE : !isMissing(settings);
+    }
+
+    /** Whether these settings name a plug-in that this leader lacks. */
+    static boolean isMissing(Settings settings) {
+        return settings.getCustomPolicy() != null
+                && Policies.plugin(settings.getCustomPolicy()).isEmpty();
     }
 
     /** What the policy that these settings name takes an application's demand for, before its first sample. */
     static UnmeasuredDemand unmeasuredDemand(Settings settings) {
-        return settings.getPolicy() == PolicyName.ADAPTIVE
+        return settings.getPolicy() == PolicyName.ADAPTIVE && settings.getCustomPolicy() == null
                 ? UnmeasuredDemand.TYPICAL_SHARE
                 : UnmeasuredDemand.FULL_SIZE;
     }
@@ -68,6 +82,9 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
         return Integer.MAX_VALUE;
     }
 
+    /** The demand that it expects of a load, without headroom. For display. */
+    double forecastMhz(Load load);
+
     /** Where to look for room for a new application, or for one that has to leave its server. */
     List<PlacementTier> placementTiers();
 
@@ -78,7 +95,7 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
     record Overload(String cause, boolean urgent) {}
 
     /** A policy that also moves applications of its own accord, and puts servers to sleep. */
-    sealed interface Optimising extends Policy permits AdaptivePolicy, PaperPolicy {
+    sealed interface Optimising extends Policy permits AdaptivePolicy, PaperPolicy, PluginPolicy {
         /** The overload that is left once the draft's steps and the pending actions are done. */
         Optional<Overload> overload(Draft draft, Server server);
 

@@ -1,6 +1,7 @@
 package io.lowtide.leader.state;
 
 import io.lowtide.model.Outlook;
+import io.lowtide.policy.LoadView;
 import java.util.List;
 
 /**
@@ -23,12 +24,18 @@ public record Load(
         double soonMhz,
         double laterMhz,
         double growthMhzPerSecond,
-        double sizeMhz) {
+        double sizeMhz)
+        implements LoadView {
     public static final Load NONE = steady(0);
 
     /** CPU use that belongs to no application. */
-    static Load steady(double mhz) {
+    public static Load steady(double mhz) {
         return new Load(0, mhz, mhz, mhz, 0, mhz, mhz, 0, 0);
+    }
+
+    @Override
+    public double classForecastMhz() {
+        return futureMhz;
     }
 
     public Load plus(Load other) {

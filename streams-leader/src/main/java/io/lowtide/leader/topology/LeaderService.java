@@ -72,6 +72,16 @@ public final class LeaderService implements AutoCloseable {
 
     /** Creates missing topics with this many partitions and this replication. The connection's settings override the defaults. */
     public LeaderService(Connection connection, int partitions, TopicReplication replication, Map<String, ?> defaults) {
+        this(connection, partitions, replication, defaults, false);
+    }
+
+    /** The same, with or without the JSON copies of its output topics. */
+    public LeaderService(
+            Connection connection,
+            int partitions,
+            TopicReplication replication,
+            Map<String, ?> defaults,
+            boolean json) {
         this(
                 connection,
                 partitions,
@@ -79,22 +89,8 @@ public final class LeaderService implements AutoCloseable {
                 defaults,
                 applicationId(connection.topics()),
                 connection.topics().events(),
-                (serde, topics, count, commits) ->
-                        LeaderTopology.build(serde, topics, count, commits, keepsHistory(connection, serde)));
-    }
-
-    /** History is optional, since access rules written for an earlier release do not cover its topics. */
-    private static boolean keepsHistory(Connection connection, RetryingSerde serde) {
-        boolean present = TopicSetup.keepsHistory(connection);
-        if (present) {
-            serde.registerHistory();
-        } else {
-            LOG.warn(
-                    "No history is kept, because this user may not create or see {} and {}",
-                    connection.topics().history(),
-                    connection.topics().totals());
-        }
-        return present;
+                (serde, topics, count, commits) -> LeaderTopology.build(
+                        serde, Outputs.prepare(connection, serde, json, replication), count, commits));
     }
 
     /** Builds a topology over Lowtide's topics. */
@@ -245,9 +241,11 @@ public final class LeaderService implements AutoCloseable {
 
     /** Every topic that leaders and federation brokers write to, with their changelogs. */
     public static List<String> writtenTopics(Topics topics) {
-        return Stream.concat(
-                        topics.withHistory().stream(),
+        return Stream.of(
+                        topics.withDemand().stream(),
+                        topics.outputs().stream().map(Topics::json),
                         Stream.of(changelog(applicationId(topics)), changelog(brokerApplicationId(topics))))
+                .flatMap(names -> names)
                 .toList();
     }
 

@@ -40,23 +40,31 @@ public final class LeaderTopology {
 
     /** The partitions are those of the events topic. */
     public static Topology build(RetryingSerde serde, Topics topics, int partitions) {
-        return build(serde, topics, partitions, new CommitWatch(System::nanoTime), true);
+        return build(serde, Outputs.avro(topics), partitions, new CommitWatch(System::nanoTime));
     }
 
-    public static Topology build(
-            RetryingSerde serde, Topics topics, int partitions, CommitWatch commits, boolean keepsHistory) {
-        Topology topology = reading(topics.events(), () -> new ReadProcessor(serde, topics, partitions, commits))
+    public static Topology build(RetryingSerde serde, Outputs outputs, int partitions, CommitWatch commits) {
+        Topics topics = outputs.topics();
+        Topology topology = reading(topics.events(), () -> new ReadProcessor(serde, outputs, partitions, commits))
                 .addProcessor(KEEP_DEMAND, Work.stage(Work::keepDemand), READ)
                 .addProcessor("classify", Work.stage(Work::classify), KEEP_DEMAND)
                 .addProcessor("decide", Work.stage(Work::decide), "classify")
-                .addProcessor("publish", () -> new PublishProcessor(serde, topics, keepsHistory), "decide")
+                .addProcessor("publish", () -> new PublishProcessor(serde, outputs), "decide")
                 .connectProcessorAndStateStores("publish", STORE);
-        for (String topic : topics.withHistory()) {
+        for (String topic : topics.withDemand()) {
             // The first processor appends the ticks, and sends what it cannot decode to the dead letters.
             String[] parents = topic.equals(topics.events())
                     ? new String[] {READ}
                     : topic.equals(topics.deadLetters()) ? new String[] {READ, "publish"} : new String[] {"publish"};
             topology.addSink(topic, topic, new StringSerializer(), new ByteArraySerializer(), parents);
+            if (outputs.copies(topic)) {
+                topology.addSink(
+                        Topics.json(topic),
+                        Topics.json(topic),
+                        new StringSerializer(),
+                        new ByteArraySerializer(),
+                        parents);
+            }
         }
         return topology;
     }

@@ -1,9 +1,11 @@
 package io.lowtide.leader.topology;
 
+import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.client.Topics;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.leader.core.Leader;
+import io.lowtide.leader.policy.PluginFailure;
 import java.util.List;
 import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
@@ -18,18 +20,18 @@ final class PublishProcessor extends ContextualProcessor<String, Work, String, O
 
     private final RetryingSerde serde;
     private final Topics topics;
-    private final boolean keepsHistory;
+    private final Outputs outputs;
 
-    PublishProcessor(RetryingSerde serde, Topics topics, boolean keepsHistory) {
+    PublishProcessor(RetryingSerde serde, Outputs outputs) {
         this.serde = serde;
-        this.topics = topics;
-        this.keepsHistory = keepsHistory;
+        this.outputs = outputs;
+        topics = outputs.topics();
     }
 
     @Override
     public void process(Record<String, Work> record) {
         Work work = record.value();
-        Sinks sinks = new Sinks(context(), serde, topics);
+        Sinks sinks = new Sinks(context(), serde, outputs);
         String clusterId = work.event.getClusterId();
         RuntimeException failure = work.failure();
         if (failure instanceof InvalidEventException) {
@@ -40,7 +42,11 @@ final class PublishProcessor extends ContextualProcessor<String, Work, String, O
         } else {
             // Nothing of this event has been stored or sent, so the cluster goes on from its store.
             LOG.error("Cluster {} could not handle an event", clusterId, failure);
-            sinks.deadLetter(work.input, "the leader failed on this event, which is a fault in Lowtide: " + failure);
+            sinks.deadLetter(
+                    work.input,
+                    failure instanceof PluginFailure
+                            ? String.valueOf(failure.getMessage())
+                            : "the leader failed on this event, which is a fault in Lowtide: " + failure);
             Leader restored = work.leaders.rollBack(clusterId);
             Leader.Result report = restored.reportFailure(work.event, failure);
             work.leaders.save(clusterId, restored);
@@ -52,12 +58,17 @@ final class PublishProcessor extends ContextualProcessor<String, Work, String, O
     private void send(Sinks sinks, String clusterId, Leader.Result result, List<SpecificRecord> views) {
         result.decisions().forEach(decision -> sinks.send(topics.of(decision.getKind()), clusterId, decision));
         result.federationEvents().forEach(sent -> sinks.send(topics.federation(), sent.getFederationId(), sent));
-        if (keepsHistory) {
+        if (outputs.history()) {
             result.history().forEach(entry -> sinks.send(topics.history(), clusterId, entry));
             Optional.ofNullable(result.endedDay()).ifPresent(day -> sinks.send(topics.totals(), clusterId, day));
         }
-        views.forEach(view ->
-                sinks.send(view instanceof ClassChanges ? topics.appClasses() : topics.servers(), clusterId, view));
+        for (SpecificRecord view : views) {
+            if (!(view instanceof AppDemand)) {
+                sinks.send(view instanceof ClassChanges ? topics.appClasses() : topics.servers(), clusterId, view);
+            } else if (outputs.demand()) {
+                sinks.send(topics.demand(), clusterId, view);
+            }
+        }
         if (result.status() != null) {
             sinks.send(topics.status(), clusterId, result.status());
         }

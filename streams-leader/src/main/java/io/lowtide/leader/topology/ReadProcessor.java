@@ -6,7 +6,6 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
-import io.lowtide.client.Topics;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
@@ -26,7 +25,7 @@ final class ReadProcessor implements Processor<String, byte[], String, Object> {
     private static final Logger LOG = LoggerFactory.getLogger(ReadProcessor.class);
 
     private final RetryingSerde serde;
-    private final Topics topics;
+    private final Outputs outputs;
     private final int partitions;
     private final CommitWatch commits;
     private @Nullable Partition partition;
@@ -35,24 +34,24 @@ final class ReadProcessor implements Processor<String, byte[], String, Object> {
     /** What lasts for as long as this thread leads the partition. */
     private record Partition(Sinks sinks, Leaders leaders, Ticker ticker) {}
 
-    ReadProcessor(RetryingSerde serde, Topics topics, int partitions, CommitWatch commits) {
+    ReadProcessor(RetryingSerde serde, Outputs outputs, int partitions, CommitWatch commits) {
         this.serde = serde;
-        this.topics = topics;
+        this.outputs = outputs;
         this.partitions = partitions;
         this.commits = commits;
     }
 
     private ReportTemplateDecoder templates() {
         if (templates == null) {
-            templates =
-                    new ReportTemplateDecoder(serde.encode(topics.events(), new ClusterEvent("", 0L, new Tick(false))));
+            templates = new ReportTemplateDecoder(
+                    serde.encode(outputs.topics().events(), new ClusterEvent("", 0L, new Tick(false))));
         }
         return templates;
     }
 
     @Override
     public void init(ProcessorContext<String, Object> context) {
-        Sinks sinks = new Sinks(context, serde, topics);
+        Sinks sinks = new Sinks(context, serde, outputs);
         Leaders leaders = new Leaders(context.getStateStore(LeaderTopology.STORE));
         partition = new Partition(sinks, leaders, new Ticker(sinks, leaders, commits));
         context.schedule(

@@ -2,6 +2,7 @@ package io.lowtide.leader.topology;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.ClassChanges;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterTotals;
@@ -89,6 +90,24 @@ public final class RetryingSerde {
         entry.setText("");
         serializer.serialize(topics.history(), entry);
         serializer.serialize(topics.totals(), new DailyTotals("", "", "", new ClusterTotals(), 0.0, 0.0, 0.0));
+    }
+
+    /** Returns whether the registry took it. Its access rules may not cover this subject. */
+    boolean registerDemand() {
+        try {
+            serializer.serialize(
+                    topics.demand(),
+                    AppDemand.newBuilder()
+                            .setClusterId("")
+                            .setTimeMs(0)
+                            .setAppId("")
+                            .setServerId("")
+                            .build());
+            return true;
+        } catch (KafkaException e) {
+            registry.ping();
+            return false;
+        }
     }
 
     /** The event in a record. Throws {@link InvalidEventException} if it is none, or has the wrong key or time. */

@@ -69,7 +69,8 @@ final class Work {
         result = leader.decide(requireNonNull(observed));
         log(result.errors());
         if (result.planned()) {
-            views = Stream.<SpecificRecord>concat(leader.serverPages().stream(), leader.classChanges().stream())
+            views = Stream.of(leader.serverPages(), leader.classChanges(), leader.demand())
+                    .<SpecificRecord>flatMap(List::stream)
                     .toList();
         }
     }
@@ -104,7 +105,7 @@ final class Work {
         return requireNonNull(result);
     }
 
-    /** The pages of servers and the changes of class, after a tick that planned. */
+    /** The pages of servers, the changes of class and the demand, after a tick that planned. */
     List<SpecificRecord> views() {
         return views;
     }

@@ -1,0 +1,5 @@
+/** What a policy of one's own implements, and what it is shown. docs/policies.md is the guide. */
+@NullMarked
+package io.lowtide.policy;
+
+import org.jspecify.annotations.NullMarked;
