@@ -55,7 +55,10 @@ public final class SettingsFile {
 
     /** Reads any YAML file. Each of the reader's error messages must start with a key, by which the line is found. */
     public static <T> T read(Path file, Function<JsonNode, T> reader) {
-        Source source = Source.of(file);
+        return read(Source.of(file), reader);
+    }
+
+    public static <T> T read(Source source, Function<JsonNode, T> reader) {
         // YAML forbids tabs, but editors put them in.
         String text = Pattern.compile("(?m)^\\t+")
                 .matcher(source.wholeText(MOST_CHARS).replace('\u00a0', ' '))
@@ -159,7 +162,10 @@ public final class SettingsFile {
         int longest = 1;
         try (JsonParser parser = YAML.createParser(text)) {
             while (parser.nextToken() != null) {
-                if (parser.hasToken(JsonToken.FIELD_NAME)) {
+                boolean entryOfList = parser.hasToken(JsonToken.START_OBJECT)
+                        && parser.getParsingContext().getParent().inArray()
+                        && parser.getParsingContext().getNestingDepth() > 2;
+                if (parser.hasToken(JsonToken.FIELD_NAME) || entryOfList) {
                     String path = JsonReader.fold(parser.getParsingContext().pathAsPointer() + "/")
                             .replace('/', '.');
                     // A message about a section, such as lowtide.yaml's settings, leaves out the section's name.

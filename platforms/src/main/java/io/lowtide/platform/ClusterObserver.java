@@ -52,6 +52,11 @@ public interface ClusterObserver extends AutoCloseable {
         return Duration.ZERO;
     }
 
+    /** The longest that a guest which has moved may still seem to run on its source, where there is a {@link #lag}. */
+    default Duration longestOverlap() {
+        return Duration.ofSeconds(60);
+    }
+
     /** Asks the platform afresh why a server must not go off now. The other servers given are shutting down, and do not count as up. */
     default Optional<String> objectionToShutdown(String serverId, Set<String> shuttingDown) {
         return Optional.empty();

@@ -1,7 +1,9 @@
 package io.lowtide.platform;
 
+import io.lowtide.config.Inventory;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /**
  * What a driver is given besides its own options.
@@ -9,6 +11,8 @@ import java.util.function.Consumer;
  * @param settings those of {@code --client-config}
  * @param commands false if only hooks may act, so that the driver just observes
  * @param hooksMoveGuests a hook moves guests, and may copy their disks
+ * @param hooksListGuests a hook says which guests a server has
+ * @param inventory the servers that the operator has named, with their sizes
  * @param notes takes what was assumed, for the user
  */
 public record DriverContext(
@@ -16,6 +20,8 @@ public record DriverContext(
         Level level,
         boolean commands,
         boolean hooksMoveGuests,
+        boolean hooksListGuests,
+        Supplier<Inventory> inventory,
         PowerControl bmcs,
         Consumer<String> notes) {
 
@@ -26,7 +32,8 @@ public record DriverContext(
         POWER
     }
 
-    public static DriverContext reading(Map<String, String> settings, Consumer<String> notes) {
-        return new DriverContext(settings, Level.ADVISE, false, false, PowerControl.none(), notes);
+    public static DriverContext reading(Map<String, String> settings, Inventory inventory, Consumer<String> notes) {
+        return new DriverContext(
+                settings, Level.ADVISE, false, false, false, () -> inventory, PowerControl.none(), notes);
     }
 }

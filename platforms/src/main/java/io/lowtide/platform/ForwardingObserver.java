@@ -63,6 +63,11 @@ public abstract class ForwardingObserver implements ClusterObserver {
     }
 
     @Override
+    public final Duration longestOverlap() {
+        return inner.longestOverlap();
+    }
+
+    @Override
     public final Optional<String> objectionToShutdown(String serverId, Set<String> shuttingDown) {
         return inner.objectionToShutdown(serverId, shuttingDown);
     }

@@ -5,7 +5,6 @@ import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.GuestState;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Problem;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -16,8 +15,6 @@ import java.util.stream.Collectors;
 
 /** Finds guests that run on two servers at once. */
 public final class DuplicateGuests {
-    /** Monitoring may show a guest that has moved on both servers, until it has scraped them both. */
-    private static final Duration LONGEST_OVERLAP = Duration.ofSeconds(60);
 
     private final ClusterObserver observer;
     private final Map<String, Long> firstSeenMs = new HashMap<>();
@@ -59,7 +56,8 @@ public final class DuplicateGuests {
                     suspects.values().stream().flatMap(List::stream).collect(Collectors.toSet())));
         }
         suspects.keySet()
-                .removeIf(guestId -> nowMs - firstSeenMs.getOrDefault(guestId, nowMs) < LONGEST_OVERLAP.toMillis());
+                .removeIf(guestId -> nowMs - firstSeenMs.getOrDefault(guestId, nowMs)
+                        < observer.longestOverlap().toMillis());
         return suspects;
     }
 }

@@ -45,6 +45,7 @@ import picocli.CommandLine.Model.OptionSpec;
             "  lowtide init --proxmox https://pve1:8006,https://pve2:8006 --client-config client.properties",
             "  lowtide init --libvirt kvm1=qemu+ssh://kvm1/system --libvirt kvm2=qemu+ssh://kvm2/system",
             "  lowtide init --prometheus http://localhost:9090",
+            "  lowtide init --metrics-topic collectd --preset collectd --metrics-kafka kafka1:9092",
             "  lowtide init --local"
         })
 public final class InitCommand extends Subcommand {

@@ -4,6 +4,7 @@ import io.lowtide.agent.Agent;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.client.Connection;
+import io.lowtide.client.TopicSetup;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.event.Commands;
 import io.lowtide.leader.topology.LeaderService;
@@ -62,6 +63,14 @@ public final class RunCommand extends Subcommand {
                 : service.embedded
                         .start(Broker.settingsIn("service.properties"), terminal, resources)
                         .with(cluster.kafka.topics());
+        if (!cluster.kafka.given()) {
+            service.agent
+                    .platform
+                    .drivers
+                    .metrics
+                    .topicOnLowtidesKafka()
+                    .ifPresent(topic -> TopicSetup.ensureMetrics(given, topic));
+        }
         Map<String, Object> client = new HashMap<>(given.clientSettings());
         // A fetch still returns as soon as there is a record.
         client.putIfAbsent("fetch.max.wait.ms", 4000);

@@ -36,7 +36,8 @@ public final class BenchCommand extends Subcommand {
             names = "--only",
             split = ",",
             paramLabel = "PART",
-            description = "throughput, latency, planning, history, heap, threads, broker or day. Default: all.")
+            description =
+                    "throughput, outputs, metrics, latency, planning, history, heap, threads, broker or day. Default: all.")
     private List<Part> parts = new ArrayList<>();
 
     @Option(
@@ -52,6 +53,8 @@ public final class BenchCommand extends Subcommand {
 
     private enum Part {
         THROUGHPUT,
+        OUTPUTS,
+        METRICS,
         LATENCY,
         THREADS,
         PLANNING,
@@ -73,6 +76,10 @@ public final class BenchCommand extends Subcommand {
                     case THROUGHPUT ->
                         Throughput.againstPassThrough(
                                 own.add(EmbeddedKafka.temporary()).connection(), figures);
+                    case OUTPUTS ->
+                        Throughput.byOutputs(own.add(EmbeddedKafka.temporary()).connection(), figures);
+                    case METRICS ->
+                        MetricsBench.measure(own.add(EmbeddedKafka.temporary()).connection(), figures);
                     case LATENCY ->
                         Latency.measure(own.add(EmbeddedKafka.temporary()).connection(), figures);
                     case THREADS ->

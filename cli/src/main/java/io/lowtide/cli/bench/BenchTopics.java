@@ -14,6 +14,7 @@ import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Profiles;
 import io.lowtide.leader.topology.LeaderService;
 import io.lowtide.leader.topology.LeaderTopology;
+import io.lowtide.leader.topology.Outputs;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -42,13 +43,19 @@ final class BenchTopics implements AutoCloseable {
         producer = new TelemetryProducer(connection);
     }
 
+    /** A leader as the service starts it. */
+    LeaderService startWithOutputs(boolean json) {
+        return new LeaderService(connection, partitions, TopicReplication.DEFAULT, Map.of(), json);
+    }
+
     LeaderService start(boolean leader, int threads) {
         return new LeaderService(
                 connection,
                 partitions,
                 Map.of("num.stream.threads", threads),
                 leader
-                        ? (serde, topics, count, commits) -> LeaderTopology.build(serde, topics, count, commits, true)
+                        ? (serde, topics, count, commits) ->
+                                LeaderTopology.build(serde, Outputs.avro(topics), count, commits)
                         : PassThrough.layout());
     }
 

@@ -170,6 +170,7 @@ public final class ScaleBench {
             if (result.planned()) {
                 leader.serverPages();
                 leader.classChanges();
+                leader.demand();
             }
         });
 
@@ -180,6 +181,17 @@ public final class ScaleBench {
             if (event.getBody() instanceof Tick tick && tick.getPlan()) {
                 planMs.add((double) (System.nanoTime() - start) / 1e6);
             }
+        }
+
+        /** A live leader writes the demand too. */
+        @Override
+        public boolean hasOtherReaders() {
+            return true;
+        }
+
+        @Override
+        public void collectDemand() {
+            engine.collectDemand();
         }
 
         @Override

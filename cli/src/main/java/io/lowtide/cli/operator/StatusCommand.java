@@ -13,12 +13,12 @@ import io.lowtide.avro.Trust;
 import io.lowtide.console.view.ClusterView;
 import io.lowtide.console.view.ConditionLines;
 import io.lowtide.event.JsonWriter;
+import io.lowtide.event.Policies;
 import io.lowtide.model.Units;
 import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.sim.Rounding;
 import java.time.Instant;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -55,7 +55,7 @@ public final class StatusCommand extends ClusterCommand {
         }
         if (serverId == null) {
             terminal.result("Cluster " + cluster.id() + ", policy "
-                    + status.getPolicy().name().toLowerCase(Locale.ROOT) + (status.getPaused() ? ", paused" : "") + ": "
+                    + Policies.nameIn(status) + (status.getPaused() ? ", paused" : "") + ": "
                     + status.getServersAwake() + " awake (" + status.getServersSilent() + " silent), "
                     + (status.getServersAsleep() - status.getServersOff()) + " asleep, "
                     + (status.getServersOff() == 0 ? "" : status.getServersOff() + " off, ")

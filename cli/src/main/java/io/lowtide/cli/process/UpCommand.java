@@ -1,5 +1,7 @@
 package io.lowtide.cli.process;
 
+import io.lowtide.client.Connection;
+import io.lowtide.client.TopicSetup;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.options.ClientConfigFile;
 import io.lowtide.service.options.EmbeddedOptions;
@@ -30,10 +32,20 @@ public final class UpCommand extends Subcommand {
             description = "A properties file with the webhook's settings, such as webhook.url.")
     private @Nullable Path clientConfig;
 
+    @Option(
+            names = "--metrics-topic",
+            paramLabel = "NAME",
+            description = "Creates this topic, for collectors to write to.")
+    private @Nullable String metricsTopic;
+
     @Override
     protected void run() throws IOException {
         Map<String, String> settings = ClientConfigFile.read(clientConfig);
         runtime.page.keepUsersIn(embedded.folder());
-        runtime.serve(embedded.start(Map.of(), terminal, resources), settings, terminal, resources);
+        Connection connection = embedded.start(Map.of(), terminal, resources);
+        if (metricsTopic != null) {
+            TopicSetup.ensureMetrics(connection, metricsTopic);
+        }
+        runtime.serve(connection, settings, terminal, resources);
     }
 }

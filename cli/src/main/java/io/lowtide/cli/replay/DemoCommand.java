@@ -34,18 +34,18 @@ public final class DemoCommand extends Subcommand {
     private RatesOptions rates;
 
     @Mixin
-    private CompareOption compare;
+    private ExtrasOptions extras;
 
     @Override
     protected void run() throws IOException {
         Scenario scenario = synthetic.scenario(settings.over(Defaults.settings()));
-        boolean compared = compare.decide(scenario, terminal);
+        Replay.Extras chosen = extras.decide(scenario, terminal);
         Replay.Context context = rates.context(synthetic.title(), terminal);
         try (OutputFolder folder = new OutputFolder(out)) {
             Engines engines = engine.open(terminal, resources);
             terminal.say("Replaying " + synthetic.title() + " on "
                     + scenario.servers().size() + " servers.");
-            JsonNode summary = Replay.run(scenario, engines, folder, context, null, compared, terminal::progress);
+            JsonNode summary = Replay.run(scenario, engines, folder, context, null, chosen, terminal::progress);
             new SummaryPrinter(terminal).print(summary, out);
         }
     }

@@ -2,12 +2,13 @@ package io.lowtide.cli.replay;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.lowtide.avro.PolicyName;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.event.Defaults;
+import io.lowtide.event.Policies;
 import io.lowtide.replay.experiment.DvfsExperiment;
 import io.lowtide.replay.experiment.ExperimentResults;
 import io.lowtide.replay.experiment.PaperExperiment;
+import io.lowtide.replay.experiment.PolicyComparison;
 import io.lowtide.replay.experiment.Sweep;
 import io.lowtide.replay.report.OutputFolder;
 import io.lowtide.replay.report.Rates;
@@ -18,9 +19,11 @@ import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.options.KafkaOptions;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -30,8 +33,13 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "experiment",
-        description = "Runs the paper's experiments, one on DVFS, or a sweep of settings.",
-        subcommands = {ExperimentCommand.Paper.class, ExperimentCommand.Dvfs.class, ExperimentCommand.SweepGrid.class})
+        description = "Runs the paper's experiments, one on DVFS, a comparison of policies, or a sweep of settings.",
+        subcommands = {
+            ExperimentCommand.Paper.class,
+            ExperimentCommand.Dvfs.class,
+            ExperimentCommand.Compare.class,
+            ExperimentCommand.SweepGrid.class
+        })
 public final class ExperimentCommand {
     private ExperimentCommand() {}
 
@@ -97,27 +105,16 @@ public final class ExperimentCommand {
         }
     }
 
-    @Command(
-            name = "sweep",
-            description = "A grid of policies and settings on one workload, on all cores.",
-            footer =
-                    "%nExample: lowtide experiment sweep usage.csv --vary overloadPercent=0.3,1,3 --vary lowWarnings=1,3,6 --out sweep")
-    static final class SweepGrid extends Experiment {
+    /** An experiment on a workload of the user's choice. */
+    abstract static class OnWorkload extends Experiment {
         @Parameters(
                 paramLabel = "TRACE",
                 arity = "0..1",
                 description = "Anything that 'lowtide replay' takes. Default: the synthetic workload.")
         private @Nullable String place;
 
-        @Option(
-                names = "--vary",
-                paramLabel = "KEY=A,B",
-                description =
-                        "A setting and its values. May be repeated. Default: the overload dial, lowWarnings, highWarnings and windowIntervals.")
-        private Map<String, String> varied = new LinkedHashMap<>();
-
         @Mixin
-        private SettingsOptions settings;
+        SettingsOptions settings;
 
         @Mixin
         private TraceArguments trace;
@@ -125,25 +122,67 @@ public final class ExperimentCommand {
         @Mixin
         private SyntheticOptions synthetic;
 
+        /** Checks the names before a long trace is read. */
+        static List<String> policies(List<String> names) {
+            return names.stream()
+                    .map(name -> Policies.nameIn(SettingsFile.with(Defaults.settings(), "policy", name)))
+                    .distinct()
+                    .toList();
+        }
+
+        void reportOnWorkload(String title, BiFunction<Scenario, Rates, ExperimentResults> experiment) {
+            LoadedTrace loaded =
+                    !trace.given(place) ? null : trace.load(place, kafka.settingsWithAddresses(), terminal, resources);
+            Scenario base = loaded == null
+                    ? synthetic.scenario(settings.over(Defaults.settings()))
+                    : loaded.scenario(settings, workload -> trace.layout(workload, terminal));
+            report(title + (loaded == null ? synthetic.title() : loaded.title), rates -> experiment.apply(base, rates));
+        }
+    }
+
+    @Command(
+            name = "compare",
+            description = "Policies side by side on one workload, beside the least energy that it could take.",
+            footer = "%nExample: lowtide experiment compare usage.csv --policies adaptive,paper,none --out compared")
+    static final class Compare extends OnWorkload {
+        @Option(
+                names = "--policies",
+                split = ",",
+                paramLabel = "NAME",
+                description = "Built in, or plug-ins from LOWTIDE_CLASSPATH. Default: adaptive,paper,none.")
+        private List<String> names = new ArrayList<>();
+
+        @Override
+        protected void run() {
+            require(settings.policy() == null, "compare takes --policies, and no --policy");
+            List<String> policies = policies(names.isEmpty() ? List.of("adaptive", "paper", "none") : names);
+            reportOnWorkload(
+                    "Policies on ", (base, rates) -> PolicyComparison.run(base, policies, rates, terminal::progress));
+        }
+    }
+
+    @Command(
+            name = "sweep",
+            description = "A grid of policies and settings on one workload, on all cores.",
+            footer =
+                    "%nExample: lowtide experiment sweep usage.csv --vary overloadPercent=0.3,1,3 --vary lowWarnings=1,3,6 --out sweep")
+    static final class SweepGrid extends OnWorkload {
+        @Option(
+                names = "--vary",
+                paramLabel = "KEY=A,B",
+                description =
+                        "A setting and its values. May be repeated. Default: the overload dial, lowWarnings, highWarnings and windowIntervals.")
+        private Map<String, String> varied = new LinkedHashMap<>();
+
         @Override
         protected void run() {
             Map<String, List<String>> grid = new LinkedHashMap<>();
             varied.forEach((key, values) -> grid.put(key, List.of(values.split(",", -1))));
-            List<PolicyName> policies =
-                    requireNonNullElse(
-                                    grid.remove("policy"),
-                                    requireNonNullElse(settings.policy(), List.of("adaptive", "paper")))
-                            .stream()
-                            .map(name -> SettingsFile.with(Defaults.settings(), "policy", name)
-                                    .getPolicy())
-                            .toList();
-            LoadedTrace loaded = !trace.given(place) ? null : trace.load(place, kafka.settings(), terminal, resources);
-            Scenario base = loaded == null
-                    ? synthetic.scenario(settings.over(Defaults.settings()))
-                    : loaded.scenario(settings, workload -> trace.layout(workload, terminal));
-            report(
-                    "A sweep on " + (loaded == null ? synthetic.title() : loaded.title),
-                    rates -> Sweep.run(
+            List<String> policies = policies(requireNonNullElse(
+                    grid.remove("policy"), requireNonNullElse(settings.policy(), List.of("adaptive", "paper"))));
+            reportOnWorkload(
+                    "A sweep on ",
+                    (base, rates) -> Sweep.run(
                             base, policies, varied.isEmpty() ? Sweep.usualGrid() : grid, rates, terminal::progress));
         }
     }

@@ -67,7 +67,7 @@ public final class ReplayCommand extends Subcommand {
     private RatesOptions rates;
 
     @Mixin
-    private CompareOption compare;
+    private ExtrasOptions extras;
 
     @Mixin
     private IncidentOptions incidents;
@@ -78,6 +78,7 @@ public final class ReplayCommand extends Subcommand {
                 && !TraceArguments.isUrl(place)
                 && Recording.isRecording(FlagValues.path(place))
                 && !closedLoop
+                && !extras.wantsDemand()
                 && !settings.given()
                 && !incidents.given()) {
             rerun(place);
@@ -90,6 +91,7 @@ public final class ReplayCommand extends Subcommand {
             require(
                     !incidents.given(),
                     "--lose and --drain need a trace; an export is one moment, and its answer keeps a spare host");
+            require(!extras.wantsDemand(), "--demand needs a trace; an export is one moment");
             Settings withSpare = Defaults.settings();
             withSpare.setSpareServers(1);
             moment.get()
@@ -100,10 +102,10 @@ public final class ReplayCommand extends Subcommand {
                             terminal);
             return;
         }
-        LoadedTrace loaded = trace.load(place, engine.kafka.settings(), terminal, resources);
+        LoadedTrace loaded = trace.load(place, engine.kafka.settingsWithAddresses(), terminal, resources);
         Scenario scenario =
                 incidents.addTo(loaded.scenario(settings, workload -> trace.layout(workload, terminal)), trace.zone());
-        boolean compared = compare.decide(scenario, terminal);
+        Replay.Extras chosen = extras.decide(scenario, terminal);
         Replay.Context context = rates.context(loaded.title, terminal);
         try (OutputFolder folder = new OutputFolder(out)) {
             Engines engines = engine.open(terminal, resources);
@@ -111,9 +113,9 @@ public final class ReplayCommand extends Subcommand {
                     + Units.count(scenario.servers().size(), "server") + ", in "
                     + Units.count(scenario.workload().intervals(), "interval") + " of "
                     + scenario.workload().intervalSeconds() + " s."
-                    + (compared ? " Other settings are tried afterwards; --no-compare skips that." : ""));
+                    + (chosen.compare() ? " Other settings are tried afterwards; --no-compare skips that." : ""));
             JsonNode summary =
-                    Replay.run(scenario, engines, folder, context, loaded.description, compared, terminal::progress);
+                    Replay.run(scenario, engines, folder, context, loaded.description, chosen, terminal::progress);
             new SummaryPrinter(terminal).print(summary, out);
         }
     }

@@ -2,6 +2,7 @@ package io.lowtide.cli.replay;
 
 import io.lowtide.avro.Settings;
 import io.lowtide.config.SettingsFile;
+import io.lowtide.event.Policies;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,7 +21,10 @@ final class SettingsOptions {
             description = "One setting, as in overloadPercent=0.3. May be repeated.")
     private Map<String, String> values = new LinkedHashMap<>();
 
-    @Option(names = "--policy", paramLabel = "NAME", description = "adaptive (the default), paper or none.")
+    @Option(
+            names = "--policy",
+            paramLabel = "NAME",
+            description = "adaptive (the default), paper, none, or a plug-in from LOWTIDE_CLASSPATH.")
     private @Nullable String policy;
 
     boolean given() {
@@ -44,6 +48,7 @@ final class SettingsOptions {
 
     private Settings withFlags(Settings base) {
         Settings settings = SettingsFile.with(base, values);
-        return policy == null ? settings : SettingsFile.with(settings, "policy", policy);
+        // The leader of a replay would go on without a plug-in that it lacks, and save nothing.
+        return SettingsFile.with(settings, "policy", policy == null ? Policies.nameIn(settings) : policy);
     }
 }

@@ -8,6 +8,7 @@ import io.lowtide.service.console.Terminal;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -87,6 +88,14 @@ record SummaryPrinter(Terminal terminal) {
                                 + summary.path("currency").asText() + ", " + figure(summary, "saved_co2_kg", 1)
                                 + " kg CO2"),
                 List.of(
+                        "Optimum",
+                        (summary.path("optimum_is_lower_bound").asBoolean() ? "at least " : "")
+                                + kwh(summary, "optimum_kwh")
+                                + " to serve all demand, with foresight and free moves"
+                                + (summary.path("optimum_is_lower_bound").asBoolean()
+                                        ? " (a lower bound, since the servers differ)"
+                                        : "")),
+                List.of(
                         "Overload",
                         figure(summary, "overload_percent", 2) + "% of server time; "
                                 + figure(summary, "unserved_percent", 3) + "% of demand not served"),
@@ -118,7 +127,7 @@ record SummaryPrinter(Terminal terminal) {
                             + gib(summary, "resizing_frees_mib") + " GiB"));
         }
         // The adaptive policy goes by risk, and fills calm servers past the paper's optimal region on purpose.
-        if (!summary.path("policy").asText().equals("adaptive")) {
+        if (Set.of("paper", "none").contains(summary.path("policy").asText())) {
             rows.add(List.of(
                     "Regions",
                     IntStream.range(0, 5)

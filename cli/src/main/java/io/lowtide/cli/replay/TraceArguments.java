@@ -80,7 +80,7 @@ final class TraceArguments {
     @Option(
             names = "--last",
             paramLabel = "SPAN",
-            description = "How much history to read from Prometheus or Proxmox. Default: 1d.")
+            description = "How much history to read from Prometheus, Proxmox or a metrics topic. Default: 1d.")
     private Duration last = Duration.ofDays(1);
 
     @Mixin
@@ -166,12 +166,12 @@ final class TraceArguments {
             if (place != null) {
                 platforms.prometheus.setUrl(place);
             }
+            Inventory known = new Inventory(servers, apps, inventory.coreMhz());
             ClusterHistory history = platforms
                     .chosen()
-                    .history(DriverContext.reading(credentials, terminal::note))
+                    .history(DriverContext.reading(credentials, known, terminal::note))
                     .orElseThrow();
-            PlatformTrace read = PlatformTrace.read(
-                    history, new Inventory(servers, apps, inventory.coreMhz()), last, options, terminal::note);
+            PlatformTrace read = PlatformTrace.read(history, known, last, options, terminal::note);
             boolean placed = history.present().isPresent();
             return new LoadedTrace(
                             history.place(),

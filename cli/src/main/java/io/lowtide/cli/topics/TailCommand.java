@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "tail",
-        description = "Prints decisions and dead letters as JSON Lines, and follows them.",
+        description = "Prints decisions and dead letters as JSON Lines, each with its type, and follows them.",
         footer = {"%nExamples:", "  lowtide tail", "  lowtide tail --topic status --since 0s --count 1"})
 public final class TailCommand extends Subcommand {
     @Option(
@@ -29,7 +29,7 @@ public final class TailCommand extends Subcommand {
             split = ",",
             paramLabel = "NAME",
             description =
-                    "events, admissions, migrations, power, escalations, app-classes, status, servers, history, totals, dead-letters, handovers or federation.")
+                    "events, admissions, migrations, power, escalations, app-classes, demand, status, servers, history, totals, dead-letters, handovers or federation.")
     private List<String> names = new ArrayList<>();
 
     @Option(names = "--cluster", paramLabel = "ID", description = "Only this cluster. Default: all.")
@@ -50,7 +50,7 @@ public final class TailCommand extends Subcommand {
     @Override
     protected void run() {
         List<String> known = new Topics("x")
-                .withHistory().stream().map(topic -> topic.substring(2)).toList();
+                .withDemand().stream().map(topic -> topic.substring(2)).toList();
         names.forEach(name -> require(known.contains(name), "--topic takes " + String.join(", ", known)));
         Connection connection = kafka.connect();
         Topics topics = connection.topics();
@@ -72,7 +72,7 @@ public final class TailCommand extends Subcommand {
                                 value -> value instanceof Decision decision ? decision.getSequence() : 0))
                         .limit(count - printed)
                         .toList();
-                values.forEach(value -> terminal.result(JsonWriter.line(value)));
+                values.forEach(value -> terminal.result(JsonWriter.typedLine(value)));
                 printed += values.size();
             }
         }

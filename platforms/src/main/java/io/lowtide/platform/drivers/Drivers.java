@@ -7,6 +7,7 @@ import io.lowtide.platform.libvirt.LibvirtDriver;
 import io.lowtide.platform.local.LocalDriver;
 import io.lowtide.platform.prometheus.PrometheusDriver;
 import io.lowtide.platform.proxmox.ProxmoxDriver;
+import io.lowtide.platform.topic.MetricsTopicDriver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -27,6 +28,9 @@ public abstract class Drivers {
 
         @Mixin
         final Driver kubernetes = add(new KubernetesDriver(prometheus));
+
+        @Mixin
+        public final MetricsTopicDriver metrics = add(new MetricsTopicDriver(prometheus.presetOption));
     }
 
     /** The drivers that an agent can watch. */

@@ -1,7 +1,6 @@
 package io.lowtide.platform.prometheus;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.config.SettingsFile;
@@ -15,6 +14,7 @@ import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.Platform;
+import io.lowtide.platform.PresetOption;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -27,6 +27,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A cluster as its exporters show it to Prometheus. Hooks and BMCs act on it. */
@@ -38,12 +39,8 @@ public final class PrometheusDriver extends Driver {
                     "Reads a whole cluster from Prometheus. Beside another source, it answers only the queries for watts, price, carbon and pods' use.")
     private @Nullable String url;
 
-    @Option(
-            names = "--preset",
-            paramLabel = "NAME",
-            description =
-                    "The exporter behind Prometheus: libvirt, proxmox or cadvisor. Default: the first that it knows.")
-    private @Nullable Preset preset;
+    @Mixin
+    public final PresetOption presetOption = new PresetOption();
 
     @Option(
             names = "--queries",
@@ -79,9 +76,9 @@ public final class PrometheusDriver extends Driver {
 
     /** For a driver that takes only its guests' use from Prometheus, by a preset of its own choice. */
     public PrometheusHistory usage(Preset usual, Map<String, String> settings) {
-        preset = requireNonNullElse(preset, usual);
+
         Prometheus prometheus = client("the use of guests", settings);
-        return new PrometheusHistory(prometheus, queries(prometheus, unused -> {}), window);
+        return new PrometheusHistory(prometheus, queries(prometheus, named().orElse(usual), unused -> {}), window);
     }
 
     @Override
@@ -105,7 +102,21 @@ public final class PrometheusDriver extends Driver {
         return Optional.of(new PrometheusHistory(prometheus, queries(prometheus, context.notes()), window));
     }
 
+    private Optional<Preset> named() {
+        return presetOption
+                .name()
+                .map(name -> Arrays.stream(Preset.values())
+                        .filter(known -> known.name().equalsIgnoreCase(name))
+                        .findFirst()
+                        .orElseThrow(() -> new InputException(
+                                "--preset for Prometheus must be one of libvirt, proxmox, cadvisor")));
+    }
+
     Map<Query, String> queries(Prometheus prometheus, Consumer<String> notes) {
+        return queries(prometheus, named().orElse(null), notes);
+    }
+
+    private Map<Query, String> queries(Prometheus prometheus, @Nullable Preset preset, Consumer<String> notes) {
         InputException.require(!window.isZero(), "--rate-window must be above 0");
         Map<Query, String> queries = new EnumMap<>(Query.class);
         if (preset != null) {

@@ -36,7 +36,8 @@ record PlatformCheck(AgentSetup setup, PlatformOptions.Chosen chosen, Checklist 
         Set<String> servers = observer.knownServers().with(named);
         servers.addAll(hosts.keySet());
         if (servers.isEmpty()) {
-            list.fail("No server is seen. Check the preset or the queries, and that Prometheus scrapes the exporters");
+            list.fail(
+                    "No server is seen. Check the preset, the queries or the mapping, and that the exporters or collectors run");
         }
         named.stream()
                 .filter(server -> !servers.contains(server))

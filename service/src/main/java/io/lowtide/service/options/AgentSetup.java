@@ -59,7 +59,7 @@ public final class AgentSetup {
 
     public PlatformOptions.Chosen openPlatform(Terminal terminal) {
         Require.name("--cluster", cluster.id());
-        return platform.open(inventory, cluster.kafka.settings(), stateFolder(), terminal);
+        return platform.open(inventory, cluster.kafka.settingsWithAddresses(), stateFolder(), terminal);
     }
 
     public Supplier<Optional<GridRates>> openRates(Terminal terminal) {
@@ -67,8 +67,7 @@ public final class AgentSetup {
     }
 
     public Inventory inventory(Terminal terminal) {
-        return new Inventory(
-                inventory.servers(false, terminal), inventory.apps(terminal), inventory.coreMhz(), platform.members());
+        return platform.inventory(inventory, terminal);
     }
 
     /** Checks all that can be wrong with the options, and returns what starts the agent on a connection. */

@@ -60,7 +60,7 @@ public final class KafkaOptions {
 
     /** The secrets that Lowtide hands to a library, and so must itself fetch from their file or variable. */
     private static final Pattern SECRET_REFERENCE =
-            Pattern.compile("((?:ssl|sasl|basic|bearer|schema|prometheus)\\..*)\\.(?:file|env)");
+            Pattern.compile("((?:ssl|sasl|basic|bearer|schema|prometheus|metrics)\\..*)\\.(?:file|env)");
 
     private Map<String, String> inServiceFile = Map.of();
     private int kafkaPort = EmbeddedOptions.KAFKA_PORT;
@@ -125,6 +125,14 @@ public final class KafkaOptions {
         return settings;
     }
 
+    /** The same, with the addresses of the embedded Kafka and registry where no others are given. */
+    public Map<String, String> settingsWithAddresses() {
+        Map<String, String> settings = settings();
+        settings.putIfAbsent("bootstrap.servers", Loopback.HOST + ":" + base().kafkaPort);
+        settings.putIfAbsent(RegistryClient.URL_SETTING, "http://" + Loopback.HOST + ":" + base().registryPort);
+        return settings;
+    }
+
     /** Fails unless both answer, and within seconds where nothing listens. */
     public Connection connect() {
         return connect(Connection.PATIENCE);
@@ -132,11 +140,9 @@ public final class KafkaOptions {
 
     /** Like {@link #connect()}, with the time to wait for a Kafka that accepts connections but does not answer. */
     public Connection connect(Duration patience) {
-        Map<String, String> settings = settings();
-        boolean defaulted = settings.putIfAbsent("bootstrap.servers", Loopback.HOST + ":" + base().kafkaPort) == null;
-        settings.putIfAbsent(RegistryClient.URL_SETTING, "http://" + Loopback.HOST + ":" + base().registryPort);
+        boolean defaulted = !settings().containsKey("bootstrap.servers");
         try {
-            return new Connection(settings, topics()).check(patience);
+            return new Connection(settingsWithAddresses(), topics()).check(patience);
         } catch (UnreachableException e) {
             throw defaulted
                     ? new UnreachableException(e.getMessage()

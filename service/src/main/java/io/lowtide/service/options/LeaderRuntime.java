@@ -70,6 +70,11 @@ public final class LeaderRuntime {
     private boolean broker;
 
     @Option(
+            names = "--json-topics",
+            description = "Also writes each output topic as plain JSON, under its name with .json added.")
+    private boolean jsonTopics;
+
+    @Option(
             names = "--webhook",
             paramLabel = "URL",
             description =
@@ -139,7 +144,8 @@ public final class LeaderRuntime {
         webhook.ifPresent(hook -> resources.add(hook.follow(connection)));
         Map<String, Object> defaults = new HashMap<>(streamsDefaults);
         defaults.put("num.stream.threads", threads);
-        LeaderService leader = resources.add(new LeaderService(connection, partitions, replication, defaults));
+        LeaderService leader =
+                resources.add(new LeaderService(connection, partitions, replication, defaults, jsonTopics));
         if (broker) {
             leader.endWith(resources.add(LeaderService.broker(connection, partitions, replication, streamsDefaults)));
         }

@@ -2,6 +2,7 @@ package io.lowtide.service.options;
 
 import io.lowtide.agent.AgentOptions;
 import io.lowtide.avro.Trust;
+import io.lowtide.config.Inventory;
 import io.lowtide.config.ServerSize;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.InputException;
@@ -106,6 +107,8 @@ public final class PlatformOptions {
                 level,
                 trust != null || hooks == null,
                 hooks != null && hooks.has(Hook.MIGRATE),
+                hooks != null && hooks.has(Hook.GUESTS),
+                () -> inventory(inventory, terminal),
                 bmcs,
                 terminal::note);
         Platform platform = inBand.addTo(driver.open(context));
@@ -156,6 +159,11 @@ public final class PlatformOptions {
                                             + "; write it as '48 CPUs, 768 GiB', or as 'unknown'")));
         });
         return all;
+    }
+
+    Inventory inventory(InventoryOptions inventory, Terminal terminal) {
+        return new Inventory(
+                inventory.servers(false, terminal), inventory.apps(terminal), inventory.coreMhz(), members());
     }
 
     /** The servers that the options or the inventory name. */
