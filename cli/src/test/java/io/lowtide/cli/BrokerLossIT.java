@@ -126,7 +126,7 @@ class BrokerLossIT {
     void noDecisionIsLostOrRepeatedAndNewTopicsStillGetThreeReplicas() throws Exception {
         assertThat(leader().err()).doesNotContain("replicas");
         Topics topics = connection.topics();
-        topics.withHistory().forEach(topic -> assertReplication(topic, 3, 2));
+        topics.withDemand().forEach(topic -> assertReplication(topic, 3, 2));
         assertReplication(LeaderService.changelog(LeaderService.applicationId(topics)), 3, 2);
 
         int victim = partitionOf(topics.events()).leader().id();

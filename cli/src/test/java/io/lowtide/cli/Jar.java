@@ -2,7 +2,10 @@ package io.lowtide.cli;
 
 import io.lowtide.testing.Program;
 import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.List;
 
 /** The packaged jar, run as a process. */
@@ -22,6 +25,16 @@ final class Jar {
 
     static Program lowtide(Path folder, Object... arguments) {
         return new Program(folder, command(folder, arguments));
+    }
+
+    /** Installs the launcher and the jar in a folder, as the archive has them, and returns the folder of the launcher. */
+    static Path install(Path folder) throws IOException {
+        Files.createSymbolicLink(Files.createDirectories(folder.resolve("lib")).resolve("lowtide.jar"), Path.of(PATH));
+        return Files.copy(
+                        Program.ROOT.resolve("lowtide"),
+                        Files.createDirectories(folder.resolve("bin")).resolve("lowtide"),
+                        StandardCopyOption.COPY_ATTRIBUTES)
+                .getParent();
     }
 
     /** The command line that runs one of the tests' own classes on top of the jar. */

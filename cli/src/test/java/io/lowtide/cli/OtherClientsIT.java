@@ -34,8 +34,7 @@ class OtherClientsIT {
                             Program.java(
                                     folder,
                                     "-cp",
-                                    Jar.PATH,
-                                    "-Dorg.slf4j.simpleLogger.defaultLogLevel=off",
+                                    Program.ROOT.resolve("schemas/target/client") + "/*",
                                     EXAMPLES.resolve("Client.java"),
                                     up.kafka,
                                     up.registry),
@@ -43,7 +42,11 @@ class OtherClientsIT {
                             new Program(
                                     folder,
                                     Program.words(
-                                            "/usr/bin/python3", EXAMPLES.resolve("client.py"), up.kafka, up.registry)),
+                                            "/usr/bin/python3",
+                                            "-B",
+                                            EXAMPLES.resolve("client.py"),
+                                            up.kafka,
+                                            up.registry)),
                             "javascript",
                             new Program(
                                     folder,

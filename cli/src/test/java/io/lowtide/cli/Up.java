@@ -13,9 +13,18 @@ final class Up implements AutoCloseable {
     final String page;
     private final Path folder;
 
-    Up(Path folder) {
+    Up(Path folder, Object... options) {
         this.folder = folder;
-        program = Jar.lowtide(folder, "up", "--kafka-port", 0, "--registry-port", 0, "--status-port", 0)
+        program = Jar.lowtide(
+                        folder,
+                        "up",
+                        "--kafka-port",
+                        0,
+                        "--registry-port",
+                        0,
+                        "--status-port",
+                        0,
+                        Program.words(options))
                 .awaitText("Lowtide is ready");
         List<String> addresses =
                 program.out().lines().map(line -> line.replaceAll(".* ", "")).toList();
