@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -40,7 +39,7 @@ public final class Policies {
                     if (more) {
                         add(found.next());
                     }
-                } catch (ServiceConfigurationError | LinkageError | RuntimeException e) {
+                } catch (Throwable e) {
                     PROBLEMS.add("a plug-in could not be loaded: " + e.getMessage()
                             + (e.getCause() == null ? "" : ": " + e.getCause()));
                 }

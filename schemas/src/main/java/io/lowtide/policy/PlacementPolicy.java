@@ -13,10 +13,10 @@ public interface PlacementPolicy {
     /** What users call it, in lower-case letters, digits and dashes. */
     String name();
 
-    /** Whether a server may be filled this far. The view includes what would come. Past its capacity nothing fits. */
+    /** Whether a server may be filled this far. The view includes what would come. Past 94% nothing more fits. */
     boolean fits(ServerView server);
 
-    /** Why a server must shed load, as a clause such as "it is at 91%". It is asked again after each move that is planned. */
+    /** Why a server must shed load, as a clause such as "it is at 91%". It is asked again after each move that is planned. A saturated server sheds in any case. */
     Optional<String> overload(ServerView server);
 
     /** Of an overloaded server's applications, the lowest goes first. By default that is the quickest to move. */

@@ -25,10 +25,15 @@ public final class ExceptionBarrier {
             work.run();
             return true;
         } catch (RuntimeException e) {
-            caught.add(e);
-            report(what, e);
+            note(what, e);
             return false;
         }
+    }
+
+    /** Reports an exception that has been caught elsewhere, and keeps it for the log. */
+    public void note(String what, RuntimeException exception) {
+        caught.add(exception);
+        report(what, exception);
     }
 
     /** Shows an exception in the status, and as a condition. */

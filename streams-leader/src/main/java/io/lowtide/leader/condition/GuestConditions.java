@@ -19,7 +19,6 @@ import io.lowtide.model.Units;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** The trouble of guests: they are down, about to be, run twice, or cannot be moved. */
 public final class GuestConditions {
@@ -39,7 +38,7 @@ public final class GuestConditions {
                 cluster.pending().restartsFrom(server).stream()
                         .map(restart -> requireNonNull(restart.newApp()).id()));
         List<String> down = Stream.concat(earlier, held)
-                .filter(id -> !runs(cluster.apps().get(id)))
+                .filter(id -> !cluster.apps().isSeenRunning(id))
                 .distinct()
                 .sorted()
                 .toList();
@@ -93,14 +92,6 @@ public final class GuestConditions {
                             : "None can restart elsewhere now. Repair " + server.id() + ", or mend the cause and run "
                                     + command + ".");
         }
-    }
-
-    private static boolean runs(@Nullable App app) {
-        Server host = app == null ? null : app.host();
-        return app != null
-                && host != null
-                && host.reporting()
-                && app.residence().inLastReport();
     }
 
     /** One that its server no longer lists is not stuck there, although it is kept while its last move may still end. */

@@ -42,7 +42,7 @@ final class AppStatuses {
                         ? Double.valueOf(
                                 app.demand().windowChangeMhz(draft.cluster().window()))
                         : null,
-                current ? DemandRecords.forecastMhz(Policy.of(draft), app) : null);
+                current ? Policy.of(draft).forecastMhz(app.load()) : null);
     }
 
     private static @Nullable String explain(Draft draft, Server host, App app, @Nullable ProposalStep proposed) {

@@ -4,14 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppClass;
 import io.lowtide.avro.AppDemand;
-import io.lowtide.leader.policy.PluginFailure;
 import io.lowtide.leader.policy.Policy;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** What is known of each application's demand after a plan, for the demand topic. */
 final class DemandRecords {
@@ -53,7 +51,7 @@ final class DemandRecords {
                             app.usage().appClass() == AppClass.UNKNOWN
                                     ? null
                                     : app.usage().appClass().name());
-                    next.setForecastMhz(forecastMhz(policy, app));
+                    next.setForecastMhz(policy.forecastMhz(app.load()));
                 }
                 records.add(next);
             }
@@ -64,14 +62,5 @@ final class DemandRecords {
     /** The last samples from a silent server would read as a steady load. */
     static boolean isCurrent(Server host, App app) {
         return app.demand().measured() && !host.silent();
-    }
-
-    /** A figure that is only shown must not cost the plan, so one that a plug-in fails to give is left out. */
-    static @Nullable Double forecastMhz(Policy policy, App app) {
-        try {
-            return policy.forecastMhz(app.load());
-        } catch (PluginFailure e) {
-            return null;
-        }
     }
 }

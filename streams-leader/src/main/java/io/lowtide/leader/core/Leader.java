@@ -178,6 +178,7 @@ public final class Leader {
         if (mayFreeActions) {
             dispatcher.issueAllReady();
         }
+        cluster.internalErrors().takeDeferred().ifPresent(fault -> barrier.note("asking the policy", fault));
         DailyTotals endedDay =
                 body instanceof Tick ? cluster.totals().endDayIfOver().orElse(null) : null;
         ClusterStatus status = body instanceof Tick ? StatusBuilder.status(cluster) : null;

@@ -235,10 +235,7 @@ public final class Failover {
                 .map(ConditionState::getCondition)
                 .filter(open -> open.getKind() == ConditionKind.GUESTS_DOWN)
                 .flatMap(open -> open.getAppIds().stream())
-                .filter(id -> Optional.ofNullable(cluster.apps().get(id))
-                        .map(App::host)
-                        .filter(Server::reporting)
-                        .isEmpty())
+                .filter(id -> !cluster.apps().isSeenRunning(id))
                 .forEach(ids::add);
         return new FailoverStatus(
                 cluster.settings().getSpareServers(),

@@ -110,7 +110,7 @@ final class AdaptivePolicy implements Policy.Optimising {
     }
 
     @Override
-    public double forecastMhz(Load load) {
+    public Double forecastMhz(Load load) {
         return load.meanMhz();
     }
 

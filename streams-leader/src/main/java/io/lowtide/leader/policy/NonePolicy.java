@@ -10,7 +10,7 @@ import java.util.Optional;
 /** The baseline: admits by size onto the most efficient servers, and then leaves everything alone. */
 record NonePolicy(String causeOfInaction) implements Policy {
     @Override
-    public double forecastMhz(Load load) {
+    public Double forecastMhz(Load load) {
         return load.nowMhz();
     }
 

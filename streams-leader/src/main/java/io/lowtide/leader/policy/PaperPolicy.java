@@ -91,7 +91,7 @@ final class PaperPolicy implements Policy.Optimising {
     }
 
     @Override
-    public double forecastMhz(Load load) {
+    public Double forecastMhz(Load load) {
         return load.futureMhz();
     }
 

@@ -2,6 +2,7 @@ package io.lowtide.leader.policy;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.event.Policies;
 import io.lowtide.event.Require;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.ServerPool;
@@ -11,6 +12,7 @@ import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Load;
 import io.lowtide.leader.state.Server;
+import io.lowtide.model.Saturation;
 import io.lowtide.policy.PlacementPolicy;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -19,6 +21,7 @@ import java.util.Optional;
 import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Puts the planner's questions to a plug-in. It sees only read-only views, and its answers only steer searches that ask the rules. */
 final class PluginPolicy implements Policy.Optimising {
@@ -27,58 +30,85 @@ final class PluginPolicy implements Policy.Optimising {
 
     private final Cluster cluster;
     private final PlacementPolicy plugin;
-    private final PlacementTier fitting;
+    /** For what must be placed, even if the plug-in fails. */
+    private final PlacementTier needed;
+
+    private final PlacementTier optional;
 
     PluginPolicy(Cluster cluster, PlacementPolicy plugin) {
         this.cluster = cluster;
         this.plugin = plugin;
-        fitting = new PlacementTier(
+        needed = tier(true);
+        optional = tier(false).in(ServerPool.BUSY);
+    }
+
+    private PlacementTier tier(boolean fitsOnFailure) {
+        return new PlacementTier(
                 ServerPool.AWAKE,
-                (held, load) -> fitsWithHeadroom(
+                (held, load) -> fits(
                         held.server(),
                         held.load().plus(load),
-                        held.server().spec().capacityMhz()),
-                (held, load) -> number(
+                        held.server().spec().capacityMhz(),
+                        fitsOnFailure),
+                (held, load) -> rank(
                         "targetRank",
                         () -> plugin.targetRank(
                                 PluginViews.of(held.server(), held.load().plus(load)))),
                 server -> server.spec().capacityMhz());
     }
 
-    /** An error that left a plug-in, such as a missing class, would end the stream thread, and with it every cluster. */
-    private <T> T ask(String method, Supplier<T> question) {
+    /**
+     * A failure is reported at the end of the event, and the work goes on with the other answer. So requests are still
+     * answered and trouble is still told. An error that left a plug-in would end every cluster's leader, at each start.
+     */
+    private <T> T ask(String method, Supplier<T> question, T onFailure) {
         try {
             return requireNonNull(question.get(), "it returned null");
-        } catch (RuntimeException | LinkageError | StackOverflowError | AssertionError e) {
-            throw new PluginFailure(String.valueOf(cluster.settings().getCustomPolicy()), method, e);
+        } catch (Throwable e) {
+            cluster.internalErrors().defer(new PluginFailure(Policies.nameIn(cluster.settings()), method, e));
+            return onFailure;
         }
     }
 
-    private double number(String method, DoubleSupplier question) {
-        return ask(method, () -> {
-            double answer = question.getAsDouble();
-            if (!Double.isFinite(answer)) {
-                throw new ArithmeticException("it returned " + answer);
-            }
-            return answer;
-        });
+    private double rank(String method, DoubleSupplier question) {
+        return ask(method, () -> finite(question.getAsDouble()), 0.0);
     }
 
-    private Optional<String> clause(String method, Supplier<Optional<String>> question) {
-        return ask(method, question)
-                .map(text ->
-                        Require.oneLine(text) + " (policy " + cluster.settings().getCustomPolicy() + ")");
+    private static double finite(double answer) {
+        if (!Double.isFinite(answer)) {
+            throw new ArithmeticException("it returned " + answer);
+        }
+        return answer;
     }
 
+    private Optional<String> clause(String method, Supplier<Optional<String>> question, Optional<String> onFailure) {
+        return ask(method, question, onFailure)
+                .map(text -> Require.oneLine(text) + " (policy " + Policies.nameIn(cluster.settings()) + ")");
+    }
+
+    /** It is asked after the event has ended, when a failure can no longer be reported. */
     @Override
-    public double forecastMhz(Load load) {
-        return number("forecastMhz", () -> plugin.forecastMhz(load));
+    public @Nullable Double forecastMhz(Load load) {
+        try {
+            return finite(plugin.forecastMhz(load));
+        } catch (Throwable e) {
+            return null;
+        }
+    }
+
+    /** No policy may fill a server until it saturates, since its reports would then hide what its applications want. */
+    private static boolean saturates(Load load, double capacityMhz) {
+        return load.nowMhz() > (load.apps() > 1 ? Saturation.SAFE_SHARE : 1) * capacityMhz;
+    }
+
+    private boolean fits(Server server, Load load, double capacityMhz, boolean onFailure) {
+        return !saturates(load, capacityMhz)
+                && ask("fits", () -> plugin.fits(PluginViews.of(server, load, capacityMhz)), onFailure);
     }
 
     @Override
     public boolean fitsWithHeadroom(Server server, Load load, double capacityMhz) {
-        return load.nowMhz() <= capacityMhz
-                && ask("fits", () -> plugin.fits(PluginViews.of(server, load, capacityMhz)));
+        return fits(server, load, capacityMhz, false);
     }
 
     @Override
@@ -90,31 +120,30 @@ final class PluginPolicy implements Policy.Optimising {
                 (held, load) -> held.server().spec().fullCapacityMhz(),
                 server -> server.spec().fullCapacityMhz());
         return List.of(
-                fitting.in(ServerPool.BUSY),
-                fitting,
-                fitting.waking(ServerPool.ASLEEP),
+                needed.in(ServerPool.BUSY),
+                needed,
+                needed.waking(ServerPool.ASLEEP),
                 alone,
                 alone.in(ServerPool.WAKE_COOLDOWN));
     }
 
     private Optional<String> causeOfOverload(Server server, Load load) {
-        return clause("overload", () -> plugin.overload(PluginViews.of(server, load)));
+        return clause("overload", () -> plugin.overload(PluginViews.of(server, load)), Optional.empty());
     }
 
     @Override
     public Optional<Overload> overload(Draft draft, Server server) {
         Load load = draft.plannedLoad(server);
         boolean urgent =
-                server.reports().saturated() || load.nowMhz() > server.spec().capacityMhz();
-        return load.apps() == 0
-                ? Optional.empty()
-                : causeOfOverload(server, load)
-                        .map(cause -> new Overload(server.id() + " must shed load, since " + cause, urgent));
+                server.reports().saturated() && saturates(load, server.spec().capacityMhz());
+        return (load.apps() == 0 ? Optional.<String>empty() : causeOfOverload(server, load))
+                .or(() -> urgent ? Optional.of("it is saturated") : Optional.empty())
+                .map(cause -> new Overload(server.id() + " must shed load, since " + cause, urgent));
     }
 
     @Override
     public boolean fitsWithoutRelief(Server server, Load load) {
-        return load.nowMhz() <= server.spec().capacityMhz()
+        return !saturates(load, server.spec().capacityMhz())
                 && causeOfOverload(server, load).isEmpty();
     }
 
@@ -131,21 +160,22 @@ final class PluginPolicy implements Policy.Optimising {
     /** An affinity group goes as late as its last member would. */
     private double shedRank(MoveGroup group) {
         return group.apps().stream()
-                .mapToDouble(app -> number("shedRank", () -> plugin.shedRank(PluginViews.of(app, cluster.window()))))
+                .mapToDouble(app -> rank("shedRank", () -> plugin.shedRank(PluginViews.of(app, cluster.window()))))
                 .max()
                 .orElseThrow();
     }
 
     @Override
     public List<PlacementTier> reliefTiers(Draft draft, Server source, Overload overload) {
-        return List.of(fitting.in(ServerPool.BUSY), fitting, fitting.waking(ServerPool.ASLEEP));
+        return List.of(needed.in(ServerPool.BUSY), needed, needed.waking(ServerPool.ASLEEP));
     }
 
     @Override
     public Optional<String> reasonToKeep(Server server) {
         return clause(
                 "reasonToKeep",
-                () -> plugin.reasonToKeep(PluginViews.of(server, server.load().reserved())));
+                () -> plugin.reasonToKeep(PluginViews.of(server, server.load().reserved())),
+                Optional.of("its policy has failed"));
     }
 
     @Override
@@ -169,7 +199,7 @@ final class PluginPolicy implements Policy.Optimising {
 
     @Override
     public List<PlacementTier> consolidationTiers() {
-        return List.of(fitting.in(ServerPool.BUSY));
+        return List.of(optional);
     }
 
     @Override

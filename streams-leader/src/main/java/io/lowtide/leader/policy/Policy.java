@@ -14,6 +14,7 @@ import io.lowtide.leader.state.Server;
 import io.lowtide.leader.state.UnmeasuredDemand;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** The judgements in which policies differ. The constraints and the life of an action are the same for all. */
 public sealed interface Policy permits Policy.Optimising, NonePolicy {
@@ -82,8 +83,9 @@ public sealed interface Policy permits Policy.Optimising, NonePolicy {
         return Integer.MAX_VALUE;
     }
 
-    /** The demand that it expects of a load, without headroom. For display. */
-    double forecastMhz(Load load);
+    /** The demand that it expects of a load, without headroom. For display. Null if a plug-in fails to say. */
+    @Nullable
+    Double forecastMhz(Load load);
 
     /** Where to look for room for a new application, or for one that has to leave its server. */
     List<PlacementTier> placementTiers();

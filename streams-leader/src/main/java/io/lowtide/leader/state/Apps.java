@@ -24,6 +24,15 @@ public final class Apps {
         return byId.get(appId);
     }
 
+    /** Whether a server that reports has listed it in its last report. */
+    public boolean isSeenRunning(String appId) {
+        App app = get(appId);
+        return app != null
+                && app.host != null
+                && app.host.reporting()
+                && app.residence().inLastReport();
+    }
+
     public int count() {
         return byId.size();
     }

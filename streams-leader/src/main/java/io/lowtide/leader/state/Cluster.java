@@ -48,6 +48,7 @@ public final class Cluster implements ClusterContext {
 
     private final String id;
     private final Stored<ClusterState> state;
+    private final InternalErrors internalErrors;
     private final UnsavedChanges changes = new UnsavedChanges();
     private final Revisions revisions = new Revisions();
     private final Map<String, Server> serversById = new HashMap<>();
@@ -80,6 +81,7 @@ public final class Cluster implements ClusterContext {
         this.id = id;
         this.policyChoice = policyChoice;
         this.state = new Stored<>(state, () -> changes.put(Keys.CLUSTER, state));
+        internalErrors = new InternalErrors(this, this.state);
         clock = new ClusterClock(this, this.state);
         statistics = new ClusterStatistics(this, this.state);
         membership = new Membership(this, this.state, changes);
@@ -229,7 +231,7 @@ public final class Cluster implements ClusterContext {
     }
 
     public InternalErrors internalErrors() {
-        return new InternalErrors(this, state);
+        return internalErrors;
     }
 
     public Counters counters() {

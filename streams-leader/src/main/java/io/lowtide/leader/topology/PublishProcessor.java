@@ -5,7 +5,6 @@ import io.lowtide.avro.ClassChanges;
 import io.lowtide.client.Topics;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.leader.core.Leader;
-import io.lowtide.leader.policy.PluginFailure;
 import java.util.List;
 import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
@@ -42,11 +41,7 @@ final class PublishProcessor extends ContextualProcessor<String, Work, String, O
         } else {
             // Nothing of this event has been stored or sent, so the cluster goes on from its store.
             LOG.error("Cluster {} could not handle an event", clusterId, failure);
-            sinks.deadLetter(
-                    work.input,
-                    failure instanceof PluginFailure
-                            ? String.valueOf(failure.getMessage())
-                            : "the leader failed on this event, which is a fault in Lowtide: " + failure);
+            sinks.deadLetter(work.input, "the leader failed on this event, which is a fault in Lowtide: " + failure);
             Leader restored = work.leaders.rollBack(clusterId);
             Leader.Result report = restored.reportFailure(work.event, failure);
             work.leaders.save(clusterId, restored);
@@ -70,6 +65,9 @@ final class PublishProcessor extends ContextualProcessor<String, Work, String, O
             }
         }
         if (result.status() != null) {
+            if (!outputs.demand()) {
+                result.status().setDemandRecords(0);
+            }
             sinks.send(topics.status(), clusterId, result.status());
         }
     }

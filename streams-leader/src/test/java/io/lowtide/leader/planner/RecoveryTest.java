@@ -244,6 +244,23 @@ class RecoveryTest extends TinyCluster {
     }
 
     @Test
+    void guestsThatARepairedServerDoesNotListStayUnprotectedWhileTheyAreKeptOnIt() {
+        twoGuestsAndASpare();
+        fail("a", false);
+        profiles.get("a").setPoweredOn(true);
+        send(profiles.get("a"));
+        LoadReport empty = new LoadReport("a", List.of(), List.of(), null);
+        empty.setUnverified(true);
+        for (int minute = 0; minute < 3; minute++) {
+            send(empty);
+            interval();
+        }
+
+        assertThat(open(ConditionKind.GUESTS_DOWN).getAppIds()).containsExactlyInAnyOrder("x", "y");
+        assertThat(status.getFailover().getUnprotectedAppIds()).containsExactly("x", "y");
+    }
+
+    @Test
     void noWordOverrulesAReportOrABmcThatSaysOn() {
         twoGuestsAndASpare();
         command(CommandKind.CONFIRM_OFF, "a");

@@ -8,6 +8,7 @@ import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.Approval;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.ConditionKind;
+import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Settings;
 import io.lowtide.event.JsonReader;
@@ -45,6 +46,11 @@ public class PluginPolicyTest extends TinyCluster {
 
     public static class Greedy extends Half {
         @Override
+        public Optional<String> overload(ServerView server) {
+            return Optional.empty();
+        }
+
+        @Override
         public String name() {
             return "greedy";
         }
@@ -63,7 +69,7 @@ public class PluginPolicyTest extends TinyCluster {
 
         @Override
         public boolean fits(ServerView server) {
-            throw new NoClassDefFoundError("a/Library");
+            throw new Error("not written yet");
         }
 
         @Override
@@ -165,12 +171,27 @@ public class PluginPolicyTest extends TinyCluster {
         assertThat(status.getConditions()).singleElement().satisfies(fault -> {
             assertThat(fault.getCause())
                     .startsWith("The policy faulty failed in ")
-                    .contains("NoClassDefFoundError: a/Library");
+                    .contains("Error: not written yet");
             assertThat(fault.getRemedy()).startsWith("This is a fault in that plug-in");
         });
         assertThat(read(TOPICS.demand(), AppDemand.class))
                 .isNotEmpty()
                 .allMatch(demand -> demand.getForecastMhz() == null);
+
+        admit("new", 100, 100);
+        assertThat(last().getKind()).isEqualTo(DecisionKind.ADMIT);
+        assertThat(refusals()).isEmpty();
+    }
+
+    @Test
+    void aSaturatedServerShedsAlthoughThePolicySeesNoOverload() {
+        server("a", app("x", 500), app("y", 490));
+        sleeper("b");
+        begin("greedy");
+        run(2);
+
+        assertThat(said()).hasSize(2).startsWith("WAKE b");
+        assertThat(last().getExplanation()).contains("a must shed load, since it is saturated");
     }
 
     @Test
