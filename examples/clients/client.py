@@ -16,7 +16,8 @@ def main(kafka: str, registry_url: str) -> None:
     # The avro package fills in no defaults but null.
     executor.send({"serverId": "kvm1", "cpuMhz": 20000, "watts": [100, 250], "sleepWatts": 0, "wakeMs": 0,
                    "frequencySteps": [], "labels": [], "neverSleep": False, "asleep": False, "wattsEstimated": False})
-    executor.send({"serverId": "kvm1", "apps": [], "incomingAppIds": []})
+    executor.send({"serverId": "kvm1", "apps": [], "incomingAppIds": [],
+                   "stoppedApps": [{"appId": "web", "sizeMhz": 2000, "memoryMib": 1024}]})
     executor.send({"requestId": str(uuid.uuid4()), "appId": "web", "sizeMhz": 2000, "memoryMib": 1024})
 
     decision = executor.next(180)
@@ -25,7 +26,6 @@ def main(kafka: str, registry_url: str) -> None:
     # A real executor would start the guest here, and wait until it sees it run.
     print(decision["kind"], decision["explanation"])
     executor.report(decision, "DONE")
-    executor.send({"appId": "web"})
     executor.close()
 
 

@@ -46,9 +46,8 @@ class ClusterExecutorIT {
             sys.path.append(sys.argv[1])
             from executor import Executor
             executor = Executor(*sys.argv[2:6])
-            for patience in [120] * int(sys.argv[6]) + [3]:
-                if decision := executor.next(patience):
-                    print(decision["sequence"])
+            while decision := executor.next(0):
+                print(decision["sequence"])
             executor.close()
             """;
 
@@ -62,7 +61,7 @@ class ClusterExecutorIT {
 
     /** Opens an executor, takes all that it gives, and ends it without reporting an outcome. */
     private interface Run {
-        List<Long> take(int expected) throws IOException;
+        List<Long> take() throws IOException;
     }
 
     @BeforeAll
@@ -121,29 +120,32 @@ class ClusterExecutorIT {
         decide(3, DecisionKind.MIGRATE, nowMs, 900_000);
         decide(4, DecisionKind.ESCALATE, nowMs, 900_000);
         status(-60_000, null, 2L, 3L);
-        assertThat(run.take(0)).as("by an old status").isEmpty();
+        assertThat(run.take()).as("by an old status").isEmpty();
 
         status(25_000, null, 1L, 3L, 4L);
-        assertThat(run.take(1)).containsExactly(3L);
+        assertThat(run.take()).containsExactly(3L);
         assertThat(outcomes()).isEmpty();
 
         status(25_000, null, 2L, 3L);
-        assertThat(run.take(1)).containsExactly(2L);
+        assertThat(run.take()).containsExactly(2L);
         assertThat(outcomes()).containsExactly("d3 FAILED true");
 
         decide(5, DecisionKind.WAKE, nowMs, 900_000);
         status(25_000, new AgentLease("agent", 0L, 0L, 0L), 5L);
-        assertThat(run.take(0)).as("beside an agent").isEmpty();
+        assertThat(run.take()).as("beside an agent").isEmpty();
+        status(25_000, null, 5L);
+        assertThat(run.take()).as("what that agent may have started").isEmpty();
+        assertThat(outcomes()).containsExactly("d3 FAILED true", "d2 FAILED true");
     }
 
     @Test
     void inJava() throws IOException {
         clusterId = "java";
-        keepsTheRules(expected -> {
+        keepsTheRules(() -> {
             List<Long> taken = new ArrayList<>();
             try (ClusterExecutor executor =
                     new ClusterExecutor(kafka.connection(), clusterId, folder.resolve("journal"))) {
-                for (int turn = 0; turn <= expected; turn++) {
+                for (int turn = 0; turn < 3; turn++) {
                     executor.next(Duration.ZERO).ifPresent(decision -> taken.add(decision.getSequence()));
                 }
             }
@@ -155,7 +157,7 @@ class ClusterExecutorIT {
     @Tag("interop")
     void inPython() throws IOException {
         clusterId = "python";
-        keepsTheRules(expected -> new Program(
+        keepsTheRules(() -> new Program(
                         folder,
                         Program.words(
                                 "/usr/bin/python3",
@@ -166,8 +168,7 @@ class ClusterExecutorIT {
                                 kafka.bootstrapServer(),
                                 kafka.registryUrl(),
                                 clusterId,
-                                "journal",
-                                expected))
+                                "journal"))
                 .endsWith(0)
                 .out()
                 .lines()

@@ -1,6 +1,5 @@
 package io.lowtide.client;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ActionOutcome;
@@ -14,19 +13,20 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.NavigableMap;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Hands a program of one's own the decisions of a cluster that may be carried out, and takes their outcomes.
  *
- * <p>It gives a decision only before its expiry, only while a current status lists it as startable, only while no agent
- * of Lowtide's acts, and only once, also across restarts. The caller must still check that an application is on its
+ * <p>It gives a decision only before its expiry, only while a current status lists it as startable, only if no agent
+ * of Lowtide's has acted since it was made, and only once, also across restarts. The caller must still check that an application is on its
  * {@code sourceServerId}, and that a server holds nothing before a {@code SLEEP}. Run one for each cluster, with a clock that is right.
  *
  * <p>{@link #next} is for one thread. Outcomes may be reported from any.
@@ -46,7 +46,11 @@ public final class ClusterExecutor implements AutoCloseable {
     private final StartedDecisions started;
     private final TopicReader reader;
     private final TelemetryProducer producer;
-    private final NavigableMap<Long, Decision> waiting = new TreeMap<>();
+    private final Map<String, Decision> waiting = new HashMap<>();
+
+    /** The last time at which an agent acted. It may have started any decision up to then. */
+    private long agentUntilMs = Long.MIN_VALUE;
+
     private @Nullable ClusterStatus status;
 
     /**
@@ -85,8 +89,13 @@ public final class ClusterExecutor implements AutoCloseable {
         do {
             // A later status may have withdrawn a decision, so all that Kafka has is read first.
             reader.readLatest(this::take);
+            // An outcome can take long to send, so the status is read again after one.
+            while (answerUnstartable()) {
+                reader.readLatest(this::take);
+            }
             Optional<Decision> next = firstStartable();
             if (next.isPresent()) {
+                waiting.remove(next.get().getId());
                 started.add(next.get());
                 return next;
             }
@@ -98,64 +107,76 @@ public final class ClusterExecutor implements AutoCloseable {
     private void take(Object value) {
         if (value instanceof ClusterStatus next) {
             status = next;
+            agentUntilMs = next.getLease() == null ? agentUntilMs : next.getTimeMs();
         } else if (value instanceof Decision decision
                 && !Set.of(DecisionKind.REJECT, DecisionKind.ESCALATE, DecisionKind.UNKNOWN)
                         .contains(decision.getKind())) {
-            waiting.put(decision.getSequence(), decision);
+            waiting.put(decision.getId(), decision);
         }
     }
 
-    private Optional<Decision> firstStartable() {
-        long nowMs = System.currentTimeMillis();
-        if (status == null || Math.abs(nowMs - status.getTimeMs()) > MOST_STATUS_AGE_MS) {
-            return Optional.empty();
-        }
-        if (status.getLease() != null) {
-            // What is decided while an agent acts is that agent's.
-            waiting.clear();
-        }
-        Set<Long> startable = new HashSet<>(requireNonNullElse(status.getStartable(), List.of()));
+    private boolean expired(Decision decision) {
+        return Math.max(System.currentTimeMillis(), status == null ? 0 : status.getTimeMs()) >= decision.getExpiresMs();
+    }
+
+    /** Drops the decisions that will never start here, and returns whether it sent an outcome for any. */
+    private boolean answerUnstartable() {
+        boolean answered = false;
         for (Decision decision : List.copyOf(waiting.values())) {
-            boolean listed = startable.contains(decision.getSequence());
-            boolean expired = Math.max(nowMs, status.getTimeMs()) >= decision.getExpiresMs();
-            if (started.contains(decision)) {
-                if (listed && started.isFromEarlierRun(decision)) {
-                    failed(decision, "its executor was restarted while it ran");
+            boolean anothers = decision.getTimeMs() <= agentUntilMs;
+            if (started.wasInterrupted(decision)) {
+                failed(decision, "its executor was restarted while it ran");
+                answered = true;
+            } else if (!started.contains(decision) && !anothers) {
+                if (!expired(decision)) {
+                    continue;
                 }
-            } else if (expired) {
                 // Of an earlier one it is not known that nobody has started it.
                 if (decision.getTimeMs() >= openedMs) {
                     refused(decision, "it expired before it could start");
+                    answered = true;
                 }
-            } else if (listed) {
-                return Optional.of(requireNonNull(waiting.remove(decision.getSequence())));
-            } else {
-                continue;
             }
-            waiting.remove(decision.getSequence());
+            waiting.remove(decision.getId());
         }
-        return Optional.empty();
+        return answered;
+    }
+
+    private Optional<Decision> firstStartable() {
+        if (status == null
+                || status.getLease() != null
+                || Math.abs(System.currentTimeMillis() - status.getTimeMs()) > MOST_STATUS_AGE_MS) {
+            return Optional.empty();
+        }
+        Set<Long> startable = new HashSet<>(requireNonNullElse(status.getStartable(), List.of()));
+        return waiting.values().stream()
+                .filter(decision -> startable.contains(decision.getSequence()) && !expired(decision))
+                .min(Comparator.comparingLong(Decision::getSequence));
     }
 
     /** Says that its effect has been seen. Each of these methods returns once Kafka has the outcome. */
     public void done(Decision decision) {
-        report(new ActionOutcome(decision.getId(), OutcomeKind.DONE, ""));
+        report(decision, new ActionOutcome(decision.getId(), OutcomeKind.DONE, ""));
     }
 
     /** Says that nothing of it was started. */
     public void refused(Decision decision, String cause) {
-        report(new ActionOutcome(decision.getId(), OutcomeKind.REFUSED, Require.oneLine(cause)));
+        report(decision, new ActionOutcome(decision.getId(), OutcomeKind.REFUSED, Require.oneLine(cause)));
     }
 
     /** Says that it was started, and its effect was not seen. The leader allows for its taking effect later. */
     public void failed(Decision decision, String cause) {
-        report(new ActionOutcome(decision.getId(), OutcomeKind.FAILED, Require.oneLine(cause), null, true, null));
+        report(
+                decision,
+                new ActionOutcome(decision.getId(), OutcomeKind.FAILED, Require.oneLine(cause), null, true, null));
     }
 
     /** Sends an outcome with further fields, such as whose fault a failure was. */
-    public void report(ActionOutcome outcome) {
+    public void report(Decision decision, ActionOutcome outcome) {
+        Require.that(decision.getId().equals(outcome.getDecisionId()), "the outcome is of another decision");
         producer.send(clusterId, outcome);
         producer.flush();
+        started.noteOutcome(decision);
     }
 
     @Override

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.lowtide.avro.Decision;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -14,12 +15,17 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** The decisions that a {@link ClusterExecutor} has handed out, in a file with a line for each. A line is on disk before its decision starts. */
+/**
+ * The decisions that a {@link ClusterExecutor} has handed out. Its file has a line for each, which is on disk before the
+ * decision starts, and another once its outcome has been sent. Thread-safe.
+ */
 final class StartedDecisions implements AutoCloseable {
-    private static final Pattern LINE = Pattern.compile("(\\d{1,18}) \\d{1,18}\\.");
+    private static final Pattern LINE = Pattern.compile("(\\d{1,18}) \\d{1,18} (started|answered)");
 
     private final FileChannel file;
-    private final Set<String> earlier = new HashSet<>();
+    private final Set<String> lines = new HashSet<>();
+
+    /** The ids of those that this run has handed out. */
     private final Set<String> own = new HashSet<>();
 
     /** The file is emptied if all its decisions were made before the horizon. */
@@ -27,18 +33,18 @@ final class StartedDecisions implements AutoCloseable {
         file = FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE);
         try {
             lock(path);
-            List<String> lines = new String(Channels.newInputStream(file).readAllBytes(), UTF_8)
+            List<String> stored = new String(Channels.newInputStream(file).readAllBytes(), UTF_8)
                     .lines()
                     .toList();
-            // A crash can cut a line short, and its decision has then not started.
-            if (!lines.stream().allMatch(line -> line.matches("[\\d .\\x00]*"))) {
+            // A crash can cut a line short, or leave zeros. Such a line counts for nothing.
+            if (!stored.stream().allMatch(line -> line.matches("(\\d+( \\d*( [a-z]*)?)?)?\\x00*"))) {
                 throw new IOException(path + " is not an executor's journal");
             }
-            lines.stream()
+            stored.stream()
                     .map(LINE::matcher)
-                    .filter(line -> line.matches() && Long.parseLong(line.group(1)) >= horizonMs)
-                    .forEach(line -> earlier.add(line.group()));
-            if (earlier.isEmpty()) {
+                    .filter(line -> line.lookingAt() && Long.parseLong(line.group(1)) >= horizonMs)
+                    .forEach(line -> lines.add(line.group()));
+            if (lines.isEmpty()) {
                 file.truncate(0);
             }
         } catch (IOException e) {
@@ -59,22 +65,37 @@ final class StartedDecisions implements AutoCloseable {
     }
 
     /** Sequence numbers start anew in a cluster that has been forgotten, so the time is part of it. */
-    private static String line(Decision decision) {
-        return decision.getTimeMs() + " " + decision.getSequence() + ".";
+    private static String line(Decision decision, String state) {
+        return decision.getTimeMs() + " " + decision.getSequence() + " " + state;
     }
 
-    boolean contains(Decision decision) {
-        return own.contains(line(decision)) || isFromEarlierRun(decision);
+    synchronized boolean contains(Decision decision) {
+        return lines.contains(line(decision, "started"));
     }
 
-    boolean isFromEarlierRun(Decision decision) {
-        return earlier.contains(line(decision));
+    /** Whether an earlier run handed it out, and sent no outcome. */
+    synchronized boolean wasInterrupted(Decision decision) {
+        return contains(decision) && !lines.contains(line(decision, "answered")) && !own.contains(decision.getId());
     }
 
-    void add(Decision decision) throws IOException {
-        Channels.newOutputStream(file).write(("\n" + line(decision)).getBytes(UTF_8));
+    synchronized void add(Decision decision) throws IOException {
+        append(line(decision, "started"));
         file.force(true);
-        own.add(line(decision));
+        own.add(decision.getId());
+    }
+
+    /** If this line is lost, the next run sends a second outcome, which the leader ignores. */
+    synchronized void noteOutcome(Decision decision) {
+        try {
+            append(line(decision, "answered"));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private void append(String line) throws IOException {
+        Channels.newOutputStream(file).write(("\n" + line).getBytes(UTF_8));
+        lines.add(line);
     }
 
     @Override
