@@ -49,7 +49,7 @@ class LabCollectdIT {
                     .contains("Found 3 servers with 2 running guests");
             up.close();
             Path file = folder.resolve("lowtide.yaml");
-            assertThat(file).content().contains("kvm3: 1 CPU", "2 GiB");
+            assertThat(file).content().contains("kvm3: 1 CPU, 2048 MiB");
             Files.writeString(
                     file,
                     Files.readString(file).replace("trust: advise", "trust: power")
@@ -67,6 +67,12 @@ class LabCollectdIT {
                             .out())
                     .containsPattern("\"appId\":\"db\",\"serverId\":\"kvm\\d\",\"cpuMhz\":[1-9]");
             assertThat(service.err()).doesNotContain("could not be read", "could not be used", "runs on kvm1 and");
+
+            // The service has taken the topic's Kafka with it.
+            service.kill();
+            assertThat(lab.lowtide("wake-all", "--wait=1s").endsWith(1).err())
+                    .contains("these have power, but cannot be seen to be up: kvm1, kvm2, kvm3")
+                    .doesNotContain("by hand");
         }
     }
 }

@@ -43,7 +43,7 @@ class MetricsTopicIT {
         ScheduledExecutorService telegraf = Executors.newSingleThreadScheduledExecutor();
         try (Up up = new Up(folder, "--metrics-topic", "telegraf");
                 Producer<String, String> producer = up.connection().producer(new StringSerializer(), Map.of())) {
-            List<String> source = List.of("--metrics-topic=telegraf", "--preset=vsphere");
+            List<String> source = List.of("--metrics-topic=telegraf", "--preset=vsphere", "--max-age=20s");
             assertThat(up.run("init", "--metrics-topic=telegraph", "--preset=vsphere")
                             .endsWith(1)
                             .err())
@@ -61,7 +61,7 @@ class MetricsTopicIT {
             assertThat(up.run("init", source).endsWith(0).out()).contains("Found 2 servers with 2 running guests");
             assertThat(folder.resolve("lowtide.yaml"))
                     .content()
-                    .contains("esx1: 16 CPUs, 64 GiB", "metricsTopic: telegraf");
+                    .contains("esx1: 16 CPUs, 65536 MiB", "metricsTopic: telegraf");
             assertThat(Jar.lowtide(folder, "doctor").endsWith(0).out())
                     .contains("esx2 answers, with 1 guest", "records could not be read");
 

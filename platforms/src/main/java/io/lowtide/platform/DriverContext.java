@@ -12,7 +12,7 @@ import java.util.function.Supplier;
  * @param commands false if only hooks may act, so that the driver just observes
  * @param hooksMoveGuests a hook moves guests, and may copy their disks
  * @param hooksListGuests a hook says which guests a server has
- * @param inventory the servers that the operator has named, with their sizes
+ * @param inventory the servers that the operator has named or the agent remembers, with their sizes
  * @param notes takes what was assumed, for the user
  */
 public record DriverContext(

@@ -12,6 +12,7 @@ import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.PowerReading;
 import io.lowtide.platform.Scheduler;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.options.AgentSetup;
@@ -29,6 +30,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.common.KafkaException;
@@ -85,6 +87,7 @@ public final class WakeAllCommand extends Subcommand {
                 server + " has been told to shut down, so it is waited for until it has gone off and come back."));
         List<String> down;
         Set<String> leftOff = new TreeSet<>();
+        Set<String> onButUnseen = new TreeSet<>();
         for (long deadline = System.nanoTime() + patience.toNanos(); ; Thread.sleep(LOOK_EVERY.toMillis())) {
             Optional<List<HostReading>> hosts = look(platform.observer(), notes, servers);
             Set<String> up =
@@ -93,10 +96,21 @@ public final class WakeAllCommand extends Subcommand {
             leaving.removeAll(down);
             leaving.retainAll(shuttingDown(journal));
             platform.observer().scheduler().ifPresent(scheduler -> leaving.addAll(scheduler.shuttingDown()));
+            onButUnseen.clear();
+            if (hosts.isEmpty()) {
+                onButUnseen.addAll(poweredOn(down, platform.power()));
+            }
+            if (!down.isEmpty() && onButUnseen.containsAll(down)) {
+                terminal.note("All have power. Ctrl-C ends the wait until they can be seen up.");
+            }
             leftOff.clear();
-            down.stream().filter(server -> wouldDuplicate(server, notes, hosts)).forEach(leftOff::add);
+            down.stream()
+                    .filter(server -> !onButUnseen.contains(server) && wouldDuplicate(server, notes, hosts))
+                    .forEach(leftOff::add);
             List<String> wakeable = down.stream()
-                    .filter(server -> platform.power().controls(server) && !leftOff.contains(server))
+                    .filter(server -> platform.power().controls(server)
+                            && !leftOff.contains(server)
+                            && !onButUnseen.contains(server))
                     .toList();
             wakeable.forEach(server -> wake(server, platform.power()));
             boolean hopeless = !up.isEmpty() && wakeable.isEmpty();
@@ -121,7 +135,8 @@ public final class WakeAllCommand extends Subcommand {
         down = Stream.concat(down.stream(), unlisted.stream().filter(notes::putToSleep))
                 .toList();
         if (!down.isEmpty() || servers.isEmpty()) {
-            throw new UnreachableException(servers.isEmpty() ? "no server is seen" : whatIsLeftToDo(down, leftOff));
+            throw new UnreachableException(
+                    servers.isEmpty() ? "no server is seen" : whatIsLeftToDo(down, leftOff, onButUnseen));
         }
         terminal.result((unlisted.isEmpty() ? "All " : servers.size() + " of ")
                 + Units.count(servers.size() + unlisted.size(), "server") + " are up. "
@@ -168,12 +183,24 @@ public final class WakeAllCommand extends Subcommand {
         }
     }
 
-    private static String whatIsLeftToDo(List<String> down, Set<String> leftOff) {
-        List<String> byHand =
-                down.stream().filter(server -> !leftOff.contains(server)).toList();
+    private static List<String> poweredOn(List<String> servers, PowerControl power) {
+        Map<String, CompletableFuture<PowerReading>> readings = new HashMap<>();
+        servers.forEach(server -> readings.put(server, power.readPower(server)));
+        return servers.stream()
+                .filter(server -> requireNonNull(readings.get(server)).join().state() == PowerReading.State.ON)
+                .toList();
+    }
+
+    private static String whatIsLeftToDo(List<String> down, Set<String> leftOff, Set<String> onButUnseen) {
+        List<String> byHand = down.stream()
+                .filter(server -> !leftOff.contains(server) && !onButUnseen.contains(server))
+                .toList();
         StringJoiner text = new StringJoiner("; ");
         if (!byHand.isEmpty()) {
             text.add("these are not up, and must be switched on by hand: " + String.join(", ", byHand));
+        }
+        if (!onButUnseen.isEmpty()) {
+            text.add("these have power, but cannot be seen to be up: " + String.join(", ", onButUnseen));
         }
         if (!leftOff.isEmpty()) {
             text.add("these could start a guest twice, and must stay off until that is ruled out: "

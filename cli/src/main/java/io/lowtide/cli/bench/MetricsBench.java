@@ -102,7 +102,7 @@ final class MetricsBench {
                 List.of(),
                 2500);
         Platform platform = CommandLine.populateCommand(
-                        new Drivers.All(), "--metrics-topic=" + preset, "--preset=" + preset, "--max-age=PT30M")
+                        new Drivers.All(), "--metrics-topic=" + preset, "--preset=" + preset, "--max-age=PT2M")
                 .chosen()
                 .open(DriverContext.reading(
                         Map.of(
@@ -129,7 +129,7 @@ final class MetricsBench {
                 long startNanos = System.nanoTime();
                 long usedMib = 1000L + round;
                 send(producer, preset, collector, usedMib);
-                // The observer shows nothing until a series has come twice.
+                // The observer shows nothing until samples have come for half of their age.
                 if (round > 1) {
                     awaitRound(observer, usedMib);
                     long clockMs = round * agent.intervalMs();

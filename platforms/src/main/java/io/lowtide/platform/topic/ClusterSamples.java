@@ -6,6 +6,7 @@ import io.lowtide.config.Inventory;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
+import io.lowtide.model.Units;
 import io.lowtide.platform.HostReading;
 import java.util.List;
 import java.util.Map;
@@ -27,8 +28,12 @@ final class ClusterSamples {
     private final @Nullable String cluster;
     private final Inventory inventory;
     private final Map<String, Sender> senders = new TreeMap<>();
-    private final Set<String> clusters = new TreeSet<>();
-    private long roundMs;
+    /** When each cluster was last named. */
+    private final Map<String, Long> clusters = new TreeMap<>();
+
+    /** Since when servers' samples have come without a break. */
+    private long flowingSinceMs;
+
     private long lastUsedMs = Long.MIN_VALUE;
 
     /** The cluster is the one whose samples count, where the mapping has a label for that. */
@@ -60,7 +65,7 @@ final class ClusterSamples {
 
     private void accept(Mapping.Section section, Sample sample, long arrivalMs) {
         for (SeriesRule rule : section.rulesByName().getOrDefault(sample.name(), List.of())) {
-            if (rule.matches(sample.labels()) && inCluster(section, sample)) {
+            if (rule.matches(sample.labels()) && inCluster(section, sample, arrivalMs)) {
                 try {
                     String serverId = name(sample, section.serverLabel());
                     String guestId = rule.quantity().ofApp() ? name(sample, section.appLabel()) : null;
@@ -78,12 +83,12 @@ final class ClusterSamples {
         }
     }
 
-    private boolean inCluster(Mapping.Section section, Sample sample) {
+    private boolean inCluster(Mapping.Section section, Sample sample, long arrivalMs) {
         if (section.clusterLabel().isEmpty()) {
             return true;
         }
         String own = sample.labels().getOrDefault(section.clusterLabel(), "");
-        clusters.add(own);
+        clusters.put(own, arrivalMs);
         return cluster == null || cluster.equals(own);
     }
 
@@ -118,23 +123,40 @@ final class ClusterSamples {
         if (!series.add(sample, timeMs, horizonMs)) {
             return;
         }
-        if (roundMs == 0
-                && series.arrivalMs != Long.MIN_VALUE
-                && arrivalMs - series.arrivalMs >= Subject.LEAST_ROUND_MS) {
-            roundMs = arrivalMs - series.arrivalMs;
+        if (series.arrivalMs != Long.MIN_VALUE && arrivalMs - series.arrivalMs >= Subject.LEAST_ROUND_MS) {
+            sender.roundMs = Math.max(sender.roundMs, arrivalMs - series.arrivalMs);
         }
         series.arrivalMs = arrivalMs;
         if (rule.showsGuest()) {
             subject.noteSeen(timeMs);
         }
         sender.noteSample(timeMs, guestId != null || rule.quantity() == Quantity.SERVER_UP, section.advice());
-        lastUsedMs = arrivalMs;
+        if (isServer(sender)) {
+            flowingSinceMs = anyCurrent(arrivalMs) ? flowingSinceMs : arrivalMs;
+            lastUsedMs = arrivalMs;
+        }
         tally.usedSamples++;
     }
 
-    /** The time after which a series first came again, or 0 until one has. */
-    long roundMs() {
-        return roundMs;
+    /**
+     * Whether every server that sends has had a turn since the start, or since the last break. Before that, one that has yet
+     * to send would pass for one that is off. A sample counts for about three rounds, so half of that time is enough.
+     */
+    boolean complete(long nowMs) {
+        return anyCurrent(nowMs) && nowMs - flowingSinceMs >= maxAgeMs / 2;
+    }
+
+    /** Records have been skipped, so what is known is no longer complete. */
+    void noteBreak() {
+        lastUsedMs = Long.MIN_VALUE;
+    }
+
+    /** The servers that have yet to show two rounds within the time for which a sample counts. */
+    List<String> slowServers() {
+        return senders.values().stream()
+                .filter(sender -> isServer(sender) && (sender.roundMs == 0 || 2 * sender.roundMs > maxAgeMs))
+                .map(sender -> sender.id)
+                .toList();
     }
 
     boolean anyCurrent(long nowMs) {
@@ -143,10 +165,11 @@ final class ClusterSamples {
 
     /** Why the samples are not those of one cluster, if they are not. No guest can move between vCenter's clusters. */
     Optional<String> confusion() {
-        boolean confused = cluster == null ? clusters.size() > 1 : !clusters.isEmpty() && !clusters.contains(cluster);
+        boolean confused =
+                cluster == null ? clusters.size() > 1 : !clusters.isEmpty() && !clusters.containsKey(cluster);
         return confused
                 ? Optional.of("its samples are of "
-                        + clusters.stream()
+                        + clusters.keySet().stream()
                                 .limit(20)
                                 .map(name -> name.isEmpty() ? "hosts in no cluster" : InputException.quote(name))
                                 .collect(Collectors.joining(", "))
@@ -168,6 +191,11 @@ final class ClusterSamples {
                 .collect(Collectors.toCollection(TreeSet::new));
     }
 
+    String describeOtherSenders() {
+        return "These send samples but show no guest, and count as servers only if --servers or --members names them: "
+                + Units.names(otherSenders());
+    }
+
     List<String> otherSenders() {
         return senders.values().stream()
                 .filter(sender -> !isServer(sender))
@@ -175,9 +203,14 @@ final class ClusterSamples {
                 .toList();
     }
 
+    void forgetOld(long nowMs) {
+        senders.values().removeIf(sender -> sender.forgetBefore(nowMs - maxAgeMs) && !isServer(sender));
+        clusters.values().removeIf(namedMs -> namedMs < nowMs - maxAgeMs);
+    }
+
     /** The servers whose samples are current. The means start anew after a reading that ends an interval. */
     List<HostReading> read(long nowMs, boolean endsInterval) {
-        senders.values().removeIf(sender -> sender.forgetBefore(nowMs - maxAgeMs) && !isServer(sender));
+        forgetOld(nowMs);
         List<Sender> up = senders.values().stream()
                 .filter(sender -> isServer(sender) && sender.up(nowMs - maxAgeMs))
                 .toList();

@@ -43,6 +43,9 @@ record MetricsSource(
         if (details.isEmpty() && samples.tally.records > 0 && samples.tally.usedSamples == 0) {
             details.add("None of its " + samples.tally.records + " records has a series that the mapping names");
         }
+        if (!samples.otherSenders().isEmpty()) {
+            details.add(samples.describeOtherSenders());
+        }
         return new UnreachableException(
                 lead + details.stream().map(detail -> ". " + detail).collect(Collectors.joining()));
     }

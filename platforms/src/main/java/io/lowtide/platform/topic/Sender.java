@@ -26,6 +26,9 @@ final class Sender {
     final Subject own = new Subject();
     final Map<String, Subject> guests = new TreeMap<>();
 
+    /** The longest that one of its series has taken to come again, or 0 until one has. */
+    long roundMs;
+
     private long lastMs = Long.MIN_VALUE;
     private boolean hypervisor;
     private String advice = "";

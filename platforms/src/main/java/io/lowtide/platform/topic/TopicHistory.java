@@ -80,6 +80,7 @@ final class TopicHistory implements ClusterHistory {
                 earliest.clockMs = earliest.nextMs(nowMs);
                 // A step without any record is left out, and so is a gap in the trace.
                 if (earliest.clockMs > stepEndMs) {
+                    requireOneCluster(samples);
                     readings += pass(samples.read(stepEndMs, true), stepEndMs - stepMs, sink);
                 }
                 stepEndMs = -Math.floorDiv(-earliest.clockMs, stepMs) * stepMs;
@@ -88,9 +89,7 @@ final class TopicHistory implements ClusterHistory {
         } catch (KafkaException e) {
             throw source.kafka().failure(e);
         }
-        samples.confusion().ifPresent(confusion -> {
-            throw new InputException(place(), confusion);
-        });
+        requireOneCluster(samples);
         if (readings == 0) {
             throw source.nothingUsable(
                     samples,
@@ -98,6 +97,12 @@ final class TopicHistory implements ClusterHistory {
                             + " s (--interval) within --last");
         }
         samples.tally.problems().forEach(problem -> notes.accept("On " + source.topic() + ", " + problem + "."));
+    }
+
+    private void requireOneCluster(ClusterSamples samples) {
+        samples.confusion().ifPresent(confusion -> {
+            throw new InputException(place(), confusion);
+        });
     }
 
     private List<Backlog> open(KafkaConsumer<String, byte[]> consumer, long fromMs) {

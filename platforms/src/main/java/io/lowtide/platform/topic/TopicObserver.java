@@ -8,10 +8,13 @@ import io.lowtide.platform.HostReading;
 import io.lowtide.platform.KnownServers;
 import io.lowtide.platform.Remedy;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -43,7 +46,7 @@ final class TopicObserver implements ClusterObserver {
     // All below is guarded by this.
     private final ClusterSamples samples;
     private long startedMs = Long.MIN_VALUE;
-    private long completeMs = Long.MAX_VALUE;
+
     private @Nullable String failure;
     private long loggedFaults;
     private long nextLogMs = Long.MIN_VALUE;
@@ -84,7 +87,9 @@ final class TopicObserver implements ClusterObserver {
     }
 
     private void consume(KafkaConsumer<String, byte[]> consumer) {
+        Map<TopicPartition, Long> behindSinceMs = new HashMap<>();
         for (long checkMs = nowMs(); closed.getCount() > 0; take(consumer.poll(POLL))) {
+            skipIfFarBehind(consumer, behindSinceMs);
             if (nowMs() >= checkMs) {
                 List<TopicPartition> all = source.partitions(consumer);
                 List<TopicPartition> added = all.stream()
@@ -100,6 +105,22 @@ final class TopicObserver implements ClusterObserver {
         }
     }
 
+    /** A reader that stays behind would take old samples for current ones from a slow clock. */
+    private void skipIfFarBehind(KafkaConsumer<String, byte[]> consumer, Map<TopicPartition, Long> behindSinceMs) {
+        for (TopicPartition partition : consumer.assignment()) {
+            if (consumer.currentLag(partition).orElse(0) == 0) {
+                behindSinceMs.remove(partition);
+            } else if (nowMs() - behindSinceMs.computeIfAbsent(partition, unused -> nowMs()) > maxAgeMs) {
+                LOG.warn("The reading of {} cannot keep up, and skips to its end", source.topic());
+                consumer.seekToEnd(consumer.assignment());
+                behindSinceMs.clear();
+                synchronized (this) {
+                    samples.noteBreak();
+                }
+            }
+        }
+    }
+
     private synchronized void noteFailure(@Nullable String cause) {
         failure = cause;
         notifyAll();
@@ -108,20 +129,14 @@ final class TopicObserver implements ClusterObserver {
     private synchronized void take(ConsumerRecords<String, byte[]> records) {
         long nowMs = nowMs();
         records.forEach(next -> samples.accept(next, nowMs));
-        // Once one series has come again, every collector has had a turn. Half a round more allows for their delays.
-        if (completeMs == Long.MAX_VALUE && samples.roundMs() > 0) {
-            completeMs = nowMs + samples.roundMs() / 2;
-        }
         notifyAll();
     }
 
-    /** Until the first round is complete, a server that has yet to send would pass for one that is off. */
-    private void awaitFirstRound(long patienceMs) {
+    /** Waits until this long after the start at most, and not at all while Kafka fails. */
+    private void await(BooleanSupplier done, long patienceMs) {
         start();
         try {
-            while (nowMs() < Math.min(completeMs, startedMs + patienceMs)
-                    && failure == null
-                    && (samples.tally.usedSamples > 0 || nowMs() < startedMs + maxAgeMs)) {
+            while (!done.getAsBoolean() && failure == null && nowMs() < startedMs + patienceMs) {
                 wait(POLL.toMillis());
             }
         } catch (InterruptedException e) {
@@ -130,23 +145,28 @@ final class TopicObserver implements ClusterObserver {
     }
 
     private List<HostReading> reading(long patienceMs, boolean endsInterval) {
-        awaitFirstRound(patienceMs);
+        await(() -> samples.complete(nowMs()) || samples.confusion().isPresent() || isSilent(), patienceMs);
         long nowMs = nowMs();
+        samples.forgetOld(nowMs);
         if (samples.confusion().isPresent()) {
             throw new UnreachableException("the topic " + source.topic() + " cannot be used, since "
                     + samples.confusion().get());
         }
-        if (nowMs < completeMs || !samples.anyCurrent(nowMs)) {
+        if (!samples.complete(nowMs)) {
             throw failure != null
                     ? new UnreachableException(failure)
                     : source.nothingUsable(
                             samples,
-                            samples.anyCurrent(nowMs) || nowMs < startedMs + maxAgeMs
-                                    ? "the first round of samples on " + source.topic() + " is not complete yet"
-                                    : "no usable sample has come on " + source.topic() + " for " + maxAgeMs / 1000
-                                            + " s (--max-age)");
+                            isSilent()
+                                    ? "no server's sample has come on " + source.topic() + " for " + maxAgeMs / 1000
+                                            + " s (--max-age)"
+                                    : "a round of samples on " + source.topic() + " is not complete yet");
         }
         return samples.read(nowMs, endsInterval);
+    }
+
+    private boolean isSilent() {
+        return nowMs() >= startedMs + maxAgeMs && !samples.anyCurrent(nowMs());
     }
 
     @Override
@@ -162,13 +182,11 @@ final class TopicObserver implements ClusterObserver {
 
     @Override
     public synchronized List<HostReading> readThoroughly() {
-        notes.accept("Waiting for a round of samples on " + source.topic()
-                + ", which takes about two of the collectors' intervals.");
-        List<HostReading> hosts = reading(3 * maxAgeMs, false);
+        notes.accept("Listening to " + source.topic() + " for " + maxAgeMs / 2000
+                + " s from its next sample, which is half of --max-age.");
+        List<HostReading> hosts = reading(2 * maxAgeMs, false);
         if (!samples.otherSenders().isEmpty()) {
-            notes.accept(
-                    "These send samples but show no guest, and count as servers only if --servers or --members names them: "
-                            + Units.names(samples.otherSenders()) + ".");
+            notes.accept(samples.describeOtherSenders() + ".");
         }
         return hosts;
     }
@@ -188,11 +206,13 @@ final class TopicObserver implements ClusterObserver {
         samples.tally
                 .problems()
                 .forEach(problem -> findings.accept(new Finding(Finding.Severity.NOTE, problem, Remedy.NONE)));
-        if (2 * samples.roundMs() > maxAgeMs) {
+        await(() -> samples.slowServers().isEmpty(), nowMs() - startedMs + maxAgeMs / 2);
+        if (!samples.slowServers().isEmpty()) {
             findings.accept(new Finding(
                     Finding.Severity.FAIL,
-                    "Samples come about every " + Math.round(samples.roundMs() / 1000.0) + " s and count for "
-                            + maxAgeMs / 1000 + " s, so servers would fall silent between them",
+                    "A sample counts for " + maxAgeMs / 1000
+                            + " s, and these send less often than twice in that time, so they would fall silent: "
+                            + Units.names(samples.slowServers()),
                     new Remedy("Set --max-age to three of the collectors' intervals")));
         }
     }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.platform.HostReading;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;
@@ -128,6 +129,28 @@ class ClusterSamplesTest extends OnSamples {
                 .extracting(HostReading::id)
                 .containsExactly("a", "empty");
         assertThat(samples.otherSenders()).containsExactly("laptop");
+    }
+
+    @Test
+    void theViewIsCompleteOnlyOnceEachServerHasHadATurnAlsoAfterABreak() {
+        for (long start : List.of(0L, 1000L)) {
+            arrive(start - 50, "system,host=laptop n_cpus=2i " + (start - 50) + "000000000");
+            steady("a", start, start + 20, 0);
+            assertThat(samples.complete(1000 * (start + 29))).isFalse();
+            assertThat(samples.complete(1000 * (start + 30))).isTrue();
+        }
+        samples.noteBreak();
+        steady("a", 1030, 1040, 0);
+        assertThat(samples.complete(1_040_000)).isFalse();
+    }
+
+    @Test
+    void aServerThatSendsTooSeldomIsNamedBesideOneThatDoesNot() {
+        steady("a", 0, 40, 0);
+        counter(0, "b", 0, 0);
+        counter(40, "b", 40, 0);
+
+        assertThat(samples.slowServers()).containsExactly("b");
     }
 
     @Test

@@ -144,6 +144,11 @@ class PresetsTest extends OnSamples {
 
         if (refused) {
             assertThat(samples.confusion().orElseThrow()).contains("'Prod', 'Test'", "--metrics-cluster");
+            arrive(400, VSPHERE.replace(" 0\n", " 400000000000\n"));
+            samples.forgetOld(400_000);
+            assertThat(samples.confusion().isPresent())
+                    .as("once the other has gone")
+                    .isEqualTo(chosen != null);
         } else {
             assertThat(samples.confusion()).isEmpty();
             assertThat(read(0)).extracting(HostReading::id).containsExactly("esx1");

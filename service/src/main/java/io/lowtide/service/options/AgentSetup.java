@@ -67,7 +67,7 @@ public final class AgentSetup {
     }
 
     public Inventory inventory(Terminal terminal) {
-        return platform.inventory(inventory, terminal);
+        return PlatformOptions.inventory(inventory, platform.members(), terminal);
     }
 
     /** Checks all that can be wrong with the options, and returns what starts the agent on a connection. */

@@ -1,6 +1,8 @@
 package io.lowtide.service.options;
 
 import io.lowtide.agent.AgentOptions;
+import io.lowtide.agent.Journal;
+import io.lowtide.agent.ServerNotes;
 import io.lowtide.avro.Trust;
 import io.lowtide.config.Inventory;
 import io.lowtide.config.ServerSize;
@@ -108,7 +110,7 @@ public final class PlatformOptions {
                 trust != null || hooks == null,
                 hooks != null && hooks.has(Hook.MIGRATE),
                 hooks != null && hooks.has(Hook.GUESTS),
-                () -> inventory(inventory, terminal),
+                () -> inventory(inventory, withRemembered(folder), terminal),
                 bmcs,
                 terminal::note);
         Platform platform = inBand.addTo(driver.open(context));
@@ -161,9 +163,18 @@ public final class PlatformOptions {
         return all;
     }
 
-    Inventory inventory(InventoryOptions inventory, Terminal terminal) {
+    /** The members, and the servers that an agent on this folder has seen. */
+    private Map<String, ServerSize> withRemembered(Path folder) {
+        Map<String, ServerSize> all = members();
+        new ServerNotes(Journal.snapshot(folder))
+                .servers()
+                .forEach(server -> all.putIfAbsent(server, ServerSize.UNKNOWN));
+        return all;
+    }
+
+    static Inventory inventory(InventoryOptions inventory, Map<String, ServerSize> members, Terminal terminal) {
         return new Inventory(
-                inventory.servers(false, terminal), inventory.apps(terminal), inventory.coreMhz(), members());
+                inventory.servers(false, terminal), inventory.apps(terminal), inventory.coreMhz(), members);
     }
 
     /** The servers that the options or the inventory name. */
