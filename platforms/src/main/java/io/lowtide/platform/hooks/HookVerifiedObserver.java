@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 
 /** Adds to each server's list what the guests hook prints. The hook can add guests and doubt, and removes neither. */
@@ -22,6 +23,11 @@ public final class HookVerifiedObserver extends ForwardingObserver {
     private static final int MOST_AT_ONCE = 32;
 
     private final Hooks hooks;
+
+    /** By server whose hook has run out of time, its latest run. Waiting for it at each reading would silence all the others. */
+    private final Map<String, Hanging> hanging = new ConcurrentHashMap<>();
+
+    private record Hanging(Subprocess.Ended timeout, CompletableFuture<Subprocess.Ended> retry) {}
 
     public HookVerifiedObserver(ClusterObserver monitoring, Hooks hooks) {
         super(monitoring);
@@ -34,11 +40,34 @@ public final class HookVerifiedObserver extends ForwardingObserver {
         List<CompletableFuture<HostReading>> answers = new ArrayList<>();
         for (HostReading host : hosts) {
             slots.acquireUninterruptibly();
-            answers.add(hooks.query(Hook.GUESTS, host.id())
+            answers.add(query(host.id())
                     .thenApply(ended -> merge(host, ended))
                     .whenComplete((reading, failure) -> slots.release()));
         }
         return answers.stream().map(CompletableFuture::join).toList();
+    }
+
+    /** A hook that has hung counts as failed, and is run again in the background, until it ends in time once more. */
+    private CompletableFuture<Subprocess.Ended> query(String serverId) {
+        Hanging last = hanging.get(serverId);
+        if (last != null && !last.retry().isDone()) {
+            return CompletableFuture.completedFuture(last.timeout());
+        }
+        if (last != null && last.retry().join().timedOut()) {
+            retryInBackground(serverId, last.timeout());
+            return CompletableFuture.completedFuture(last.timeout());
+        }
+        hanging.remove(serverId);
+        return hooks.query(Hook.GUESTS, serverId).thenApply(ended -> {
+            if (ended.timedOut()) {
+                retryInBackground(serverId, ended);
+            }
+            return ended;
+        });
+    }
+
+    private void retryInBackground(String serverId, Subprocess.Ended timeout) {
+        hanging.put(serverId, new Hanging(timeout, hooks.query(Hook.GUESTS, serverId)));
     }
 
     private HostReading merge(HostReading host, Subprocess.Ended ended) {

@@ -169,6 +169,19 @@ class HookDriverTest {
     }
 
     @Test
+    void aGuestsHookThatHungIsNotWaitedForUntilItEndsInTimeAgain() {
+        ClusterObserver observer = new HookVerifiedObserver(
+                () -> List.of(new HostReading("a", 8, 0, null, List.of(), Listing.UNVERIFIED, null)),
+                hooks("guests", "echo >> \"$0\"; [ $(wc -l < \"$0\") -gt 2 ] || sleep 60"));
+        assertThat(observer.read().get(0).listing().doubt()).contains("stopped after 1 s");
+        await().until(() -> Files.readAllLines(folder.resolve("ran")).size() == 2);
+
+        // A third run would succeed, so this doubt shows that none was waited for.
+        assertThat(observer.read().get(0).listing().doubt()).contains("stopped after 1 s");
+        await().until(() -> observer.read().get(0).listing().equals(Listing.VERIFIED));
+    }
+
+    @Test
     void theGuestsHookNeverMakesAGuestLookStoppedOrFreeToMove() {
         GuestReading web = GuestReading.running("web", 1.0, 2, 512);
         ClusterObserver monitoring = () -> List.of(new HostReading(
