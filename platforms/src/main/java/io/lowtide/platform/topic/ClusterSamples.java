@@ -66,6 +66,7 @@ final class ClusterSamples {
     private void accept(Mapping.Section section, Sample sample, long arrivalMs) {
         for (SeriesRule rule : section.rulesByName().getOrDefault(sample.name(), List.of())) {
             if (rule.matches(sample.labels()) && inCluster(section, sample, arrivalMs)) {
+                tally.anyOfGuests |= rule.quantity().ofApp();
                 try {
                     String serverId = name(sample, section.serverLabel());
                     String guestId = rule.quantity().ofApp() ? name(sample, section.appLabel()) : null;
@@ -136,6 +137,21 @@ final class ClusterSamples {
             lastUsedMs = arrivalMs;
         }
         tally.usedSamples++;
+        tally.anyGuestLoad |= rule.quantity() == Quantity.APP_CPU;
+    }
+
+    /** Present if guests send samples, but none that gives a load. A sentence without its full stop. */
+    Optional<String> missingLoads() {
+        List<String> names = mapping.sections().stream()
+                .flatMap(section -> section.rulesByName().entrySet().stream())
+                .filter(series -> series.getValue().stream().anyMatch(rule -> rule.quantity() == Quantity.APP_CPU))
+                .map(Map.Entry::getKey)
+                .sorted()
+                .toList();
+        return tally.anyOfGuests && !tally.anyGuestLoad
+                ? Optional.of("No guest's CPU use can be read, since no usable sample of " + String.join(" or ", names)
+                        + " has come")
+                : Optional.empty();
     }
 
     /**

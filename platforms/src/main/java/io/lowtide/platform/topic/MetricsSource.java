@@ -3,6 +3,7 @@ package io.lowtide.platform.topic;
 import io.lowtide.client.Connection;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.Inventory;
+import io.lowtide.model.Units;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -30,8 +31,14 @@ record MetricsSource(
                 .map(partition -> new TopicPartition(topic, partition.partition()))
                 .toList();
         if (partitions.isEmpty()) {
-            throw new UnreachableException("there is no topic " + topic
-                    + "; on Lowtide's own Kafka, 'lowtide up --metrics-topic " + topic + "' creates it");
+            List<String> others = consumer.listTopics(PATIENCE).keySet().stream()
+                    .filter(name -> !name.matches("(_|lowtide[.-]).*"))
+                    .sorted()
+                    .toList();
+            throw new UnreachableException(
+                    "there is no topic " + topic + (others.isEmpty() ? "" : ", but " + Units.names(others))
+                            + "; if the name is right, then on Lowtide's own Kafka, 'lowtide up --metrics-topic "
+                            + topic + "' creates it");
         }
         return partitions;
     }

@@ -8,6 +8,12 @@ import java.util.List;
 final class Tally {
     long records;
     long usedSamples;
+
+    /** Whether any series of a guest has come, and whether any guest's CPU use could be taken from one. */
+    boolean anyOfGuests;
+
+    boolean anyGuestLoad;
+
     private long unreadableRecords;
     private long unusableSamples;
     private String lastUnreadable = "";

@@ -188,6 +188,9 @@ final class TopicObserver implements ClusterObserver {
         if (!samples.otherSenders().isEmpty()) {
             notes.accept(samples.describeOtherSenders() + ".");
         }
+        samples.missingLoads()
+                .ifPresent(
+                        lead -> notes.accept(source.nothingUsable(samples, lead).getMessage() + "."));
         return hosts;
     }
 
@@ -203,6 +206,9 @@ final class TopicObserver implements ClusterObserver {
         readThoroughly();
         findings.accept(Finding.ok(samples.tally.usedSamples + " usable samples came in " + samples.tally.records
                 + " records on " + source.topic()));
+        samples.missingLoads()
+                .ifPresent(text -> findings.accept(new Finding(
+                        Finding.Severity.FAIL, text, new Remedy("Compare the mapping with a record of the topic"))));
         samples.tally
                 .problems()
                 .forEach(problem -> findings.accept(new Finding(Finding.Severity.NOTE, problem, Remedy.NONE)));

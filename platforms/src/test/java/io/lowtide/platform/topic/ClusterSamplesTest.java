@@ -50,6 +50,15 @@ class ClusterSamplesTest extends OnSamples {
     }
 
     @Test
+    void guestsWithoutAnyLoadAreNamedWithTheSeriesThatIsMissing() {
+        assertThat(samples.missingLoads()).isEmpty();
+        arrive(0, "libvirt_state,domain_name=web,host=a state=1i 0");
+        assertThat(samples.missingLoads().orElseThrow()).contains("libvirt_cpu.time");
+        counter(10, "a", 10, 1);
+        assertThat(samples.missingLoads()).isEmpty();
+    }
+
+    @Test
     void samplesThatComeTwiceOrOutOfOrderChangeNothing() {
         counter(0, "a", 0, 0);
         counter(20, "a", 20, 10);

@@ -150,9 +150,11 @@ record ServerCheck(
         if (state == PowerReading.State.OFF) {
             list.ok(id + " is off");
         } else if (state == PowerReading.State.ON) {
-            list.fail(
-                    id
-                            + " does not answer, although its BMC says that it is on. If it is not just starting or shutting down, check its address, and that this user can connect to it without a password");
+            list.fail(id
+                    + " does not answer, although its BMC says that it is on. If it is not just starting or shutting down, check "
+                    + (chosen.driver().addressedServers().contains(id)
+                            ? "its address, and that this user can connect to it without a password"
+                            : "why " + chosen.driver().flag() + " shows nothing of it"));
         } else if (chosen.driver().addressedServers().contains(id) && !notes.putToSleep(id)) {
             list.fail(
                     id
