@@ -37,7 +37,7 @@ public final class PolicyComparison {
         figures.add(
                 1,
                 new Figure<>(
-                        "Over the " + bound,
+                        "Times the " + bound,
                         "over_optimum",
                         3,
                         run -> optimum.kwh() == 0 ? 1 : run.energyKwh() / optimum.kwh()));

@@ -160,7 +160,8 @@ public final class KafkaEngine implements Engine {
             Progress cluster = progress(status.getClusterId());
             Require.that(
                     status.getTicks() <= cluster.ticks,
-                    "the leaders know cluster '" + status.getClusterId() + "' already; give the replay a new id");
+                    "the leaders know cluster '" + status.getClusterId()
+                            + "' already; give --on-leaders another id that starts with replay-");
             cluster.status = status;
             cluster.demandDue += status.getDemandRecords();
         }
