@@ -55,6 +55,7 @@ class LayeringTest {
                         "io.lowtide.avro..",
                         "io.lowtide.serde..",
                         "io.lowtide.event..",
+                        "io.lowtide.policy..",
                         "io.lowtide.client..",
                         "io.lowtide.http..")
                 .layer("model")
