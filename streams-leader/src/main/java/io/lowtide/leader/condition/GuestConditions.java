@@ -59,6 +59,7 @@ public final class GuestConditions {
 
     private static void addRemedy(Condition down, Cluster cluster, Server server, boolean withPlan) {
         String command = "'lowtide recover " + server.id() + "'";
+String offer = command + " restarts those that have a place elsewhere." + (cluster.settings().getFederation() == null ? "" : " First make sure that none has been moved by hand to another cluster of the federation, which this one cannot see.");
         if (!cluster.pending().restartsFrom(server).isEmpty()) {
             down.setRemedy("Wait for the restarts that are under way, and leave " + server.id() + " off meanwhile.");
         } else if (!server.power().off() && !server.reporting()) {
@@ -73,7 +74,7 @@ public final class GuestConditions {
         } else if (!Recovery.possible(server)) {
             down.setRemedy(Recovery.advice(server));
         } else if (!withPlan) {
-            down.setRemedy(command + " restarts those that have a place elsewhere.");
+            down.setRemedy(offer);
             down.setCommand(CommandKind.RECOVER);
         } else {
             RecoveryPlan plan = RecoveryPlan.of(cluster, server);
@@ -88,8 +89,7 @@ public final class GuestConditions {
             down.setCommand(plan.restartsAny() ? CommandKind.RECOVER : null);
             down.setRemedy(
                     plan.restartsAny()
-                            ? command + " restarts those that have a place elsewhere."
-                            : "None can restart elsewhere now. Repair " + server.id() + ", or mend the cause and run "
+                            ? offer : "None can restart elsewhere now. Repair " + server.id() + ", or mend the cause and run "
                                     + command + ".");
         }
     }
