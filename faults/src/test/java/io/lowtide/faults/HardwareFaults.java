@@ -107,6 +107,7 @@ final class HardwareFaults {
                 && other.power == World.Power.ON
                 && other.offAtMs == World.NEVER
                 && !guest.unmovable) {
+            guest.host.leftByHand.add(guest);
             FaultyPlatform.relocate(guest, other);
             guest.putByHandMs = world.nowMs;
         }

@@ -41,8 +41,7 @@ final class SimulatedOperator {
     /** Gives the commands that the conditions offer, and now and then orders a recovery for no reason. */
     void seeToFailures(FaultyCluster cluster) {
         if (random.chance(0.02)) {
-            cluster.append(new OperatorCommand(
-                    CommandKind.RECOVER, random.pick(cluster.hosts).id(), null));
+            order(cluster, CommandKind.RECOVER, random.pick(cluster.hosts));
         }
         for (Condition open : cluster.conditions) {
             if (open.getCommand() == null || !random.chance(0.1)) {
@@ -55,7 +54,16 @@ final class SimulatedOperator {
                 }
                 host.keptOff = true;
             }
-            cluster.append(new OperatorCommand(open.getCommand(), host.id(), null));
+            order(cluster, open.getCommand(), host);
+        }
+    }
+
+    /** No leader can see a guest that was moved by hand to another cluster, so a recovery's remedy has the operator look there. */
+    private void order(FaultyCluster cluster, CommandKind kind, World.Host host) {
+        if (kind != CommandKind.RECOVER
+                || host.leftByHand.stream()
+                        .allMatch(guest -> guest.host == null || guest.stopped || cluster.hosts.contains(guest.host))) {
+            cluster.append(new OperatorCommand(kind, host.id(), null));
         }
     }
 

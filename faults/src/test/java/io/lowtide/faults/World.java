@@ -72,6 +72,8 @@ final class World {
 
         boolean diedWithGuests;
 
+        final Set<Guest> leftByHand = new LinkedHashSet<>();
+
         /** The guests that start when it boots, wherever else they run. */
         final Set<Guest> autostart = new LinkedHashSet<>();
 

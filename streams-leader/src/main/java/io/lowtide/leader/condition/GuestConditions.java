@@ -59,7 +59,10 @@ public final class GuestConditions {
 
     private static void addRemedy(Condition down, Cluster cluster, Server server, boolean withPlan) {
         String command = "'lowtide recover " + server.id() + "'";
-String offer = command + " restarts those that have a place elsewhere." + (cluster.settings().getFederation() == null ? "" : " First make sure that none has been moved by hand to another cluster of the federation, which this one cannot see.");
+        String offer = command + " restarts those that have a place elsewhere."
+                + (cluster.settings().getFederation() == null
+                        ? ""
+                        : " First make sure that none has been moved by hand to another cluster of the federation, which this one cannot see.");
         if (!cluster.pending().restartsFrom(server).isEmpty()) {
             down.setRemedy("Wait for the restarts that are under way, and leave " + server.id() + " off meanwhile.");
         } else if (!server.power().off() && !server.reporting()) {
@@ -89,7 +92,8 @@ String offer = command + " restarts those that have a place elsewhere." + (clust
             down.setCommand(plan.restartsAny() ? CommandKind.RECOVER : null);
             down.setRemedy(
                     plan.restartsAny()
-                            ? offer : "None can restart elsewhere now. Repair " + server.id() + ", or mend the cause and run "
+                            ? offer
+                            : "None can restart elsewhere now. Repair " + server.id() + ", or mend the cause and run "
                                     + command + ".");
         }
     }
