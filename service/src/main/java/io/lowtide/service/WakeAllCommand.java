@@ -93,14 +93,15 @@ public final class WakeAllCommand extends Subcommand {
             Set<String> up =
                     hosts.orElse(List.of()).stream().map(HostReading::id).collect(Collectors.toSet());
             down = servers.stream().filter(server -> !up.contains(server)).toList();
-            leaving.removeAll(down);
-            leaving.retainAll(shuttingDown(journal));
-            platform.observer().scheduler().ifPresent(scheduler -> leaving.addAll(scheduler.shuttingDown()));
             onButUnseen.clear();
             if (hosts.isEmpty()) {
                 onButUnseen.addAll(poweredOn(down, platform.power()));
             }
-            if (!down.isEmpty() && onButUnseen.containsAll(down)) {
+            // One that only cannot be seen may still be about to go off.
+            down.stream().filter(server -> !onButUnseen.contains(server)).forEach(leaving::remove);
+            leaving.retainAll(shuttingDown(journal));
+            platform.observer().scheduler().ifPresent(scheduler -> leaving.addAll(scheduler.shuttingDown()));
+            if (!down.isEmpty() && onButUnseen.containsAll(down) && leaving.isEmpty()) {
                 terminal.note("All have power. Ctrl-C ends the wait until they can be seen up.");
             }
             leftOff.clear();
