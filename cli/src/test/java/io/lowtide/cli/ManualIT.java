@@ -59,7 +59,9 @@ class ManualIT {
                 .allSatisfy(line -> {
                     List<String> words = List.of(line.split(" +"));
                     assertThat(commands).containsKey(words.get(0));
-                    assertThat(commands.get(words.get(0))
+                    CommandLine command = commands.get(words.get(0));
+                    assertThat(command.getSubcommands()
+                                    .getOrDefault(words.size() > 1 ? words.get(1) : "", command)
                                     .getCommandSpec()
                                     .optionsMap()
                                     .keySet())

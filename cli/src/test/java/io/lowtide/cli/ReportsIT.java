@@ -87,7 +87,7 @@ class ReportsIT {
     }
 
     @ParameterizedTest
-    @CsvSource({"paper --seeds 1, 7, 11", "sweep --synthetic-apps 60, 7, 13"})
+    @CsvSource({"paper --seeds 1, 7, 11", "sweep --synthetic-apps 60, 7, 18"})
     void anExperimentsReportHasItsTable(String arguments, int charts, int rows) throws IOException {
         // It only computes, so it has no deadline that the tests beside it could make it miss.
         Call.lowtide("experiment", List.of(arguments.split(" ")), "--out", folder.resolve("out"))
