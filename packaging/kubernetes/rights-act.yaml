@@ -14,24 +14,13 @@ rules:
   - apiGroups: [apps]
     resources: [replicasets, statefulsets]
     verbs: [get]
----
-apiVersion: rbac.authorization.k8s.io/v1
-kind: ClusterRoleBinding
-metadata: {name: lowtide-act}
-roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: lowtide-act}
-subjects: [{kind: ServiceAccount, name: lowtide, namespace: lowtide}]
----
-# Kubernetes keeps the events of nodes in the namespace default.
-apiVersion: rbac.authorization.k8s.io/v1
-kind: Role
-metadata: {name: lowtide-events, namespace: default}
-rules:
+  # What it has done to a node, and why it wakes none for a Pending pod.
   - apiGroups: [""]
     resources: [events]
     verbs: [create]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
-kind: RoleBinding
-metadata: {name: lowtide-events, namespace: default}
-roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: lowtide-events}
+kind: ClusterRoleBinding
+metadata: {name: lowtide-act}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: lowtide-act}
 subjects: [{kind: ServiceAccount, name: lowtide, namespace: lowtide}]

@@ -17,6 +17,10 @@ rules:
   - apiGroups: [policy]
     resources: [poddisruptionbudgets]
     verbs: [list, watch]
+  # Without this one, no node is woken for a pod that claims a device.
+  - apiGroups: [resource.k8s.io]
+    resources: [resourceslices]
+    verbs: [list, watch]
   # Without this one, pods are planned by their requests alone.
   - apiGroups: [metrics.k8s.io]
     resources: [pods]

@@ -11,6 +11,9 @@ import java.util.regex.Pattern;
 
 /** Where a server's BMC listens. */
 public sealed interface BmcAddress {
+    /** A name in lower case, or an IP address without brackets. */
+    String host();
+
     /** A host for IPMI. */
     record Ipmi(String host, int port) implements BmcAddress {
         private static final int USUAL_PORT = 623;
@@ -33,6 +36,11 @@ public sealed interface BmcAddress {
         @Override
         public String toString() {
             return origin + systemPath;
+        }
+
+        @Override
+        public String host() {
+            return origin.replaceFirst(".*://(?:\\[(.*)]|([^:]*)).*", "$1$2");
         }
     }
 

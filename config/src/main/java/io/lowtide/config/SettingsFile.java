@@ -71,6 +71,22 @@ public final class SettingsFile {
         }
     }
 
+    /** A flag's value that is YAML, as in {@code {a: b}}. Throws {@link InputException}. */
+    public static JsonNode inline(String text) {
+        try (YAMLParser parser = (YAMLParser) YAML.createParser(text)) {
+            return parser.nextToken() == null ? YAML.nullNode() : tree(parser);
+        } catch (IOException e) {
+            throw new InputException(InputException.quote(text) + " is not YAML, as {a: b} is");
+        }
+    }
+
+    /** A JSON string is a YAML string too. Quotes are left off where YAML could take the text for nothing else. */
+    public static String quoted(String text) {
+        return text.matches("(?i)(?!(true|false|yes|no|on|off|null|y|n)$)[a-z/][\\w+./-]*(://[\\w./:@-]*[\\w/])?")
+                ? text
+                : TextNode.valueOf(text).toString();
+    }
+
     private static JsonNode yaml(String text, Source source) {
         try (YAMLParser parser = (YAMLParser) YAML.createParser(text)) {
             List<JsonNode> documents = new ArrayList<>();

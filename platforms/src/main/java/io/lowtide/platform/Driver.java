@@ -18,8 +18,10 @@ public abstract class Driver {
         AUXILIARY,
         /** It can move guests without hooks. */
         MOVES_GUESTS,
-        /** It can switch servers without BMCs or hooks, or its servers may name their own BMCs. */
-        SWITCHES_POWER
+        /** It can switch servers without BMCs or hooks, or has the next trait. */
+        SWITCHES_POWER,
+        /** Its servers may name their own BMCs. */
+        NAMES_BMCS
     }
 
     private final String flag;

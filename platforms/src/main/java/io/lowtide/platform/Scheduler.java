@@ -16,6 +16,12 @@ public interface Scheduler {
     /** The guests for which it has found no server. It does not block. */
     List<GuestReading> waiting();
 
+    /** Tells the platform's own users why a guest that waits gets no server. It does not block. */
+    void refused(String guestId, String explanation);
+
+    /** What keeps its guests where they are, as of the last reading. */
+    GuestReview review();
+
     /** Where a guest is, or what a move has put in its place. Empty if there is neither. It does not block. */
     Optional<Place> locate(String guestId);
 

@@ -1,7 +1,10 @@
 package io.lowtide.agent;
 
+import static java.util.Objects.requireNonNull;
+
 import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.DecisionKind;
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.Scheduler;
 import java.time.Duration;
@@ -46,6 +49,9 @@ final class WaitingGuests {
         Request request = requests.get(decision.getAppId());
         if (request != null && request.id.equals(decision.getRequestId())) {
             request.answered = true;
+            if (decision.getKind() == DecisionKind.REJECT) {
+                scheduler.refused(requireNonNull(decision.getAppId()), decision.getExplanation());
+            }
         }
     }
 

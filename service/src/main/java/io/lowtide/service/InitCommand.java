@@ -2,13 +2,17 @@ package io.lowtide.service;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.client.UnreachableException;
+import io.lowtide.config.BmcAddress;
 import io.lowtide.config.ServerSize;
+import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.ClasspathFiles;
-import io.lowtide.event.JsonWriter;
+import io.lowtide.event.InvalidEventException;
 import io.lowtide.model.Units;
 import io.lowtide.platform.ClusterObserver;
+import io.lowtide.platform.Driver;
 import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.HostRules;
@@ -32,6 +36,7 @@ import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.OptionSpec;
@@ -90,7 +95,9 @@ public final class InitCommand extends Subcommand {
                 "members",
                 members(hosts, observer),
                 "given",
-                given,
+                chosen.driver().has(Driver.Trait.NAMES_BMCS) && !setup.platform.bmcOptions.limited()
+                        ? given + allowedBmcHosts(observer)
+                        : given,
                 "suggested",
                 chosen.driver().suggestedSettings().stream()
                         .map(line -> "\n  " + line)
@@ -111,6 +118,24 @@ public final class InitCommand extends Subcommand {
                 + (ServiceFile.isTheServices(file)
                         ? "'sudo -u lowtide lowtide doctor' checks it, and 'systemctl enable --now lowtide' starts it."
                         : "'lowtide doctor' checks it, and 'lowtide run' starts it."));
+    }
+
+    /** A kubelet can change its own node's annotation, so only the hosts that are named today are trusted. */
+    private static String allowedBmcHosts(ClusterObserver observer) {
+        Set<String> hosts = new TreeSet<>();
+        for (String server : observer.knownServers().with(Set.of())) {
+            try {
+                observer.bmcAddress(server)
+                        .ifPresent(
+                                address -> hosts.add(BmcAddress.parse(address).host()));
+            } catch (InvalidEventException e) {
+                // 'lowtide doctor' names an address that cannot be read.
+            }
+        }
+        return "\n\n# The BMC account is sent only to these, whatever a node's annotation names. Check them. *.DOMAIN and 10.0.8.0/24 work too.\nallowedBmcHosts:"
+                + (hosts.isEmpty() ? Stream.of("none.invalid") : hosts.stream())
+                        .map(host -> "\n  - " + quoted(host))
+                        .collect(Collectors.joining());
     }
 
     /** A line for each server, also for those that are off now. */
@@ -164,11 +189,7 @@ public final class InitCommand extends Subcommand {
                                 : value instanceof Duration span ? span.toSeconds() + "s" : value);
     }
 
-    /** A JSON string is a YAML string too. Quotes are left off where YAML could take the text for nothing else. */
     private static String quoted(Object value) {
-        String text = String.valueOf(value);
-        return text.matches("(?i)(?!(true|false|yes|no|on|off|null|y|n)$)[a-z/][\\w+./-]*(://[\\w./:@-]*[\\w/])?")
-                ? text
-                : JsonWriter.line(text);
+        return value instanceof JsonNode json ? json.toString() : SettingsFile.quoted(String.valueOf(value));
     }
 }

@@ -3,8 +3,6 @@ package io.lowtide.platform.kubernetes;
 import static java.util.Objects.requireNonNullElse;
 
 import io.fabric8.kubernetes.api.model.LabelSelector;
-import io.fabric8.kubernetes.api.model.NodeSelector;
-import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -12,7 +10,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -29,6 +27,8 @@ final class ClusterSnapshot {
     /** By id. */
     final Map<String, PodFacts> pods = new HashMap<>();
 
+    final Storage storage;
+
     /** Running pods that repel others, indexed by a label that a repelled pod must have, or else by ANY_LABEL. */
     private final Map<Map.Entry<String, String>, List<PodFacts>> repelling = new HashMap<>();
 
@@ -37,8 +37,7 @@ final class ClusterSnapshot {
     private final Map<Map.Entry<String, String>, List<PodFacts>> byLabel = new HashMap<>();
     private final Map<String, List<PodFacts>> byFamily = new HashMap<>();
     private final Map<String, List<Budget>> budgets;
-    private final Map<String, String> volumeNames;
-    private final Map<String, Volume> volumes;
+    private final Set<String> deviceNodes;
 
     /** A PodDisruptionBudget, and how many evictions it allows now. */
     record Budget(String namespace, String name, @Nullable LabelSelector selector, int allowed) {
@@ -53,35 +52,13 @@ final class ClusterSnapshot {
         }
     }
 
-    /** A PersistentVolume. Older ones are tied to zones by their labels, with "__" between several. */
-    record Volume(@Nullable NodeSelector nodeAffinity, Map<String, String> zoneLabels, boolean onNode) {
-        static Volume of(PersistentVolume volume) {
-            Map<String, String> zones = new HashMap<>(volume.getMetadata().getLabels());
-            zones.keySet()
-                    .removeIf(key -> !key.matches("(topology|failure-domain\\.beta)\\.kubernetes\\.io/(zone|region)"));
-            return new Volume(
-                    volume.getSpec().getNodeAffinity() == null
-                            ? null
-                            : volume.getSpec().getNodeAffinity().getRequired(),
-                    zones,
-                    volume.getSpec().getHostPath() != null || volume.getSpec().getLocal() != null);
-        }
-
-        boolean reaches(WatchedNode node) {
-            return (nodeAffinity == null || Selectors.matches(nodeAffinity, node))
-                    && zoneLabels.entrySet().stream()
-                            .allMatch(zone -> List.of(zone.getValue().split("__", -1))
-                                    .contains(node.labels().getOrDefault(zone.getKey(), "")));
-        }
-    }
-
-    /** The volumes' names are by the namespace and name of their claims. */
+    /** The device nodes are those that offer devices to resource claims. */
     ClusterSnapshot(
             Collection<WatchedNode> nodes,
             Collection<PodFacts> pods,
             Collection<Budget> budgets,
-            Map<String, String> volumeNames,
-            Map<String, Volume> volumes) {
+            Storage storage,
+            Collection<String> deviceNodes) {
         nodes.forEach(node -> this.nodes.put(node.name(), node));
         for (PodFacts pod : pods) {
             this.pods.put(pod.id(), pod);
@@ -101,8 +78,33 @@ final class ClusterSnapshot {
         // A report that lists the same guests in the same order costs the leader least.
         byNode.values().forEach(list -> list.sort(Comparator.comparing(PodFacts::id)));
         this.budgets = budgets.stream().collect(Collectors.groupingBy(Budget::namespace));
-        this.volumeNames = Map.copyOf(volumeNames);
-        this.volumes = Map.copyOf(volumes);
+        this.storage = storage;
+        this.deviceNodes = Set.copyOf(deviceNodes);
+    }
+
+    /** The same budgets, volumes and devices, with other nodes and pods. */
+    ClusterSnapshot with(Collection<WatchedNode> otherNodes, Collection<PodFacts> otherPods) {
+        return new ClusterSnapshot(
+                otherNodes,
+                otherPods,
+                budgets.values().stream().flatMap(List::stream).toList(),
+                storage,
+                deviceNodes);
+    }
+
+    /** A driver takes its devices back as it stops, so for a node that is down, what it had counts too. */
+    boolean hasDevices(WatchedNode node) {
+        return deviceNodes.contains(node.name())
+                || node.shutdown().filter(ShutdownNote::devices).isPresent();
+    }
+
+    /** Whether a pod is a store's, on a node of which the operator has not said that it holds no data. */
+    boolean servesData(PodFacts pod) {
+        if (pod.ties().store() == null) {
+            return false;
+        }
+        WatchedNode node = nodes.get(pod.node());
+        return node == null || !"true".equals(node.annotations().get(Stores.NO_DATA));
     }
 
     /** With an empty name, those that have no node. */
@@ -119,11 +121,6 @@ final class ClusterSnapshot {
         return budgets.getOrDefault(pod.namespace(), List.of()).stream()
                 .filter(budget -> Selectors.matches(budget.selector(), pod.labels()))
                 .toList();
-    }
-
-    Optional<Volume> volumeOf(PodFacts pod, String claim) {
-        return Optional.ofNullable(volumeNames.get(pod.namespace() + "/" + claim))
-                .map(volumes::get);
     }
 
     /** What the chosen pods of a node request. */

@@ -1,5 +1,6 @@
 package io.lowtide.platform.kubernetes;
 
+import io.fabric8.kubernetes.api.model.GenericKubernetesResource;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.PersistentVolume;
@@ -23,6 +24,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Follows the cluster through watches, and keeps only the facts that Lowtide needs. Thread-safe. */
@@ -32,20 +34,27 @@ final class ClusterWatch implements AutoCloseable {
     private static final long PROBE_EVERY_NANOS = Duration.ofSeconds(1).toNanos();
     private static final long RENEWAL_NANOS = Duration.ofSeconds(3).toNanos();
 
+    final PodChoices choices;
+
     private final KubernetesApi api;
     private final Map<String, WatchedNode> nodes = new ConcurrentHashMap<>();
     private final Map<String, PodFacts> pods = new ConcurrentHashMap<>();
     private final Map<String, ClusterSnapshot.Budget> budgets = new ConcurrentHashMap<>();
-    private final Map<String, String> volumeNames = new ConcurrentHashMap<>();
-    private final Map<String, ClusterSnapshot.Volume> volumes = new ConcurrentHashMap<>();
+    private final Map<String, Storage.Claim> claims = new ConcurrentHashMap<>();
+    private final Map<String, Storage.Volume> volumes = new ConcurrentHashMap<>();
+
+    /** By ResourceSlice, its node. */
+    private final Map<String, String> deviceNodes = new ConcurrentHashMap<>();
+
     private final AtomicLong changes = new AtomicLong();
     private final List<SharedIndexInformer<?>> informers = new CopyOnWriteArrayList<>();
     private volatile long probedNanos = System.nanoTime() - PROBE_EVERY_NANOS;
     private @Nullable ClusterSnapshot snapshot;
     private long snapshotChanges;
 
-    ClusterWatch(KubernetesApi api) {
+    ClusterWatch(KubernetesApi api, PodChoices choices) {
         this.api = api;
+        this.choices = choices;
     }
 
     /** The cluster now. Throws {@link UnreachableException} unless that is known. The first call starts the watches. */
@@ -77,7 +86,12 @@ final class ClusterWatch implements AutoCloseable {
             long seen = changes.get();
             if (snapshot == null || seen != snapshotChanges) {
                 snapshotChanges = seen;
-                snapshot = new ClusterSnapshot(nodes.values(), pods.values(), budgets.values(), volumeNames, volumes);
+                snapshot = new ClusterSnapshot(
+                        nodes.values(),
+                        pods.values(),
+                        budgets.values(),
+                        new Storage(claims, volumes),
+                        deviceNodes.values());
             }
             return snapshot;
         }
@@ -87,6 +101,18 @@ final class ClusterWatch implements AutoCloseable {
         return Optional.ofNullable(nodes.get(name));
     }
 
+    /** The pods on a node, fresh from the API server and not from a watch. */
+    List<PodFacts> freshPodsOn(String node) {
+        return api.podsOn(node).stream()
+                .flatMap(pod -> Stream.ofNullable(facts(pod)))
+                .toList();
+    }
+
+    private @Nullable PodFacts facts(Pod pod) {
+        PodFacts facts = PodFacts.of(pod);
+        return facts == null ? null : choices.applyTo(facts);
+    }
+
     private synchronized void startOnce() {
         if (!informers.isEmpty()) {
             return;
@@ -94,7 +120,7 @@ final class ClusterWatch implements AutoCloseable {
         KubernetesClient client = api.client;
         try {
             follow("nodes", Node.class, client.nodes(), nodes, WatchedNode::of);
-            follow("pods", Pod.class, client.pods().inAnyNamespace(), pods, PodFacts::of);
+            follow("pods", Pod.class, client.pods().inAnyNamespace(), pods, this::facts);
             follow(
                     "poddisruptionbudgets",
                     PodDisruptionBudget.class,
@@ -105,14 +131,22 @@ final class ClusterWatch implements AutoCloseable {
                     "persistentvolumeclaims",
                     PersistentVolumeClaim.class,
                     client.persistentVolumeClaims().inAnyNamespace(),
-                    volumeNames,
-                    claim -> claim.getSpec().getVolumeName());
+                    claims,
+                    Storage.Claim::of);
             follow(
                     "persistentvolumes",
                     PersistentVolume.class,
                     client.persistentVolumes(),
                     volumes,
-                    ClusterSnapshot.Volume::of);
+                    Storage.Volume::of);
+            if (api.offersResourceSlices()) {
+                follow(
+                        "resourceslices",
+                        GenericKubernetesResource.class,
+                        api.resourceSlices(),
+                        deviceNodes,
+                        slice -> slice.get("spec", "nodeName"));
+            }
         } catch (UnreachableException e) {
             close();
             throw e;

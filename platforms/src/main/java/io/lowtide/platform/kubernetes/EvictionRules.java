@@ -1,153 +1,100 @@
 package io.lowtide.platform.kubernetes;
 
-import static java.util.Objects.requireNonNullElse;
-
-import io.fabric8.kubernetes.api.model.Pod;
-import io.fabric8.kubernetes.api.model.PodSpec;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Which pods are never evicted. The API server itself would evict nearly any, and whether or not it comes back.
+ * Which pods are not evicted. The API server itself would evict nearly any, and whether or not it comes back.
  *
- * @param loneReplicas the operator lets the only pod of a controller go
+ * @param loneReplicas the operator lets the only pod of any controller go
  * @param ownPod this process's host name, which inside a cluster is its pod's name
  */
 record EvictionRules(boolean loneReplicas, String ownPod) {
-    static final Remedy DROP_ANNOTATION = new Remedy("Remove that annotation if it is no longer needed");
-    static final String SAFE_VOLUMES = "cluster-autoscaler.kubernetes.io/safe-to-evict-local-volumes";
-
-    private static final String SAFE_TO_EVICT = "cluster-autoscaler.kubernetes.io/safe-to-evict";
-    private static final List<String> DO_NOT_DISRUPT = List.of(
-            "karpenter.sh/do-not-disrupt",
-            "karpenter.sh/do-not-evict",
-            "descheduler.alpha.kubernetes.io/prefer-no-eviction");
-
-    /** What follows from the pod alone. */
-    static Optional<Problem> inSpec(Pod pod, PodFacts.@Nullable Owner owner, PodRules rules) {
-        if (owner == null) {
-            return Optional.of(new Problem(
-                    "it has no controller, so nothing would replace it", "Run it from a Deployment or a StatefulSet"));
-        }
-        if (owner.kind().equals("Job")) {
-            return Optional.of(new Problem("it belongs to a Job that is running"));
-        }
-        return markedToStay(pod.getMetadata().getAnnotations())
-                .or(() -> localData(pod))
-                .or(() -> unjudged(pod.getSpec(), owner, rules)
-                        .map(cause -> new Problem("Lowtide cannot judge " + cause, Remedy.MEND_OR_ACCEPT)))
-                .or(() -> Selectors.tolerates(rules.tolerations(), WatchedNode.CORDON)
-                        ? Optional.of(new Problem(
-                                "it tolerates a cordon, so its replacement could come to the same node",
-                                "Give it only the tolerations that it needs"))
-                        : Optional.empty());
-    }
-
-    private static Optional<Problem> markedToStay(Map<String, String> annotations) {
-        return Stream.concat(
-                        Stream.of(SAFE_TO_EVICT)
-                                .filter(key ->
-                                        !annotations.getOrDefault(key, "true").equalsIgnoreCase("true")),
-                        DO_NOT_DISRUPT.stream()
-                                .filter(key ->
-                                        !annotations.getOrDefault(key, "false").equalsIgnoreCase("false")))
-                .findFirst()
-                .map(key -> new Problem("its annotation " + key + " forbids it", DROP_ANNOTATION));
-    }
-
-    /** A folder in memory is no more lasting than the pod's processes. */
-    private static Optional<Problem> localData(Pod pod) {
-        List<String> disposable = List.of(pod.getMetadata()
-                .getAnnotations()
-                .getOrDefault(SAFE_VOLUMES, "")
-                .split("\\s*,\\s*", -1));
-        return pod.getSpec().getVolumes().stream()
-                .filter(volume -> volume.getHostPath() != null
-                        || volume.getEphemeral() != null
-                        || (volume.getEmptyDir() != null
-                                && !"Memory".equals(volume.getEmptyDir().getMedium())))
-                .filter(volume -> !disposable.contains(volume.getName()))
-                .findFirst()
-                .map(volume -> new Problem(
-                        "it has local data in the volume " + volume.getName(),
-                        new Remedy(
-                                "If that data may be lost, list the volume in the pod's annotation " + SAFE_VOLUMES,
-                                "What the pod has written there is lost at each move")));
-    }
-
-    private static Optional<String> unjudged(PodSpec spec, PodFacts.Owner owner, PodRules rules) {
-        if (!owner.apiVersion().startsWith("apps/")
-                || !Set.of("ReplicaSet", "StatefulSet").contains(owner.kind())) {
-            return Optional.of("whether its controller, a " + owner.kind() + ", would replace it");
-        }
-        if (!requireNonNullElse(spec.getSchedulerName(), "default-scheduler").equals("default-scheduler")) {
-            return Optional.of("where its scheduler, " + spec.getSchedulerName() + ", would put it");
-        }
-        if (!spec.getResourceClaims().isEmpty()) {
-            return Optional.of("its resource claims");
-        }
-        return Stream.concat(rules.affinity().stream(), rules.antiAffinity().stream())
-                        .anyMatch(PodRules::selectsNamespacesByLabel)
-                ? Optional.of("its affinity, which selects namespaces by their labels")
-                : Optional.empty();
-    }
+    static final Remedy ALLOW_EMPTY_DIR = new Remedy(
+            "If that data may be lost, allow emptyDir in the section evict of lowtide.yaml", Allowance.EMPTY_DIR.risk);
+    static final Remedy ALLOW_LONE_REPLICA = new Remedy(
+            "Add a replica, or allow loneReplica in the section evict of lowtide.yaml", Allowance.LONE_REPLICA.risk);
+    static final Remedy ALLOW_NODE_POD = new Remedy(
+            "If it serves only that node, allow nodePod in the section evict of lowtide.yaml", Allowance.NODE_POD.risk);
 
     /**
-     * Why a pod must stay now, whatever the other nodes are like.
+     * Every reason why a pod must stay now, whatever the other nodes are like.
      *
      * @param ownDisruption whether one of Lowtide's evictions is using a pod's budget up, or has just done so
      */
-    Optional<Problem> obstacle(PodFacts pod, ClusterSnapshot cluster, Predicate<PodFacts> ownDisruption) {
+    List<Problem> obstacles(PodFacts pod, ClusterSnapshot cluster, Predicate<PodFacts> ownDisruption) {
+        PodTies ties = pod.ties();
+        List<Problem> found = new ArrayList<>();
         if (pod.name().equals(ownPod)) {
-            return Optional.of(new Problem("Lowtide runs in it"));
+            found.add(new Problem("Lowtide runs in it"));
         }
-        if (pod.mustStay() != null) {
-            return Optional.of(pod.mustStay());
+        if (ties.markedToStay() != null) {
+            found.add(new Problem("its annotation " + ties.markedToStay() + " forbids it", PodTies.DROP_ANNOTATION));
+        }
+        if (cluster.servesData(pod)) {
+            found.add(new Problem("it serves the data of " + ties.store(), Stores.MOVE_THE_DATA));
+        }
+        if (ties.pinned()) {
+            found.add(new Problem("its controller, a " + pod.ownerKind() + ", has put it on its node", ALLOW_NODE_POD));
+            return found;
+        }
+        found.addAll(ties.obstacles());
+        if (ties.emptyDir() != null && !ties.allowed().contains(Allowance.EMPTY_DIR)) {
+            found.add(new Problem("it has local data in the volume " + ties.emptyDir(), ALLOW_EMPTY_DIR));
         }
         if (!pod.ready()) {
-            return Optional.of(new Problem("it is not Ready, and its replacement might not be either"));
+            found.add(new Problem("it is not Ready, and its replacement might not be either"));
+        } else if (!cluster.family(pod).stream().allMatch(PodFacts::ready) && !ownDisruption.test(pod)) {
+            found.add(new Problem("another pod of its controller is not Ready"));
         }
-        if (!cluster.family(pod).stream().allMatch(PodFacts::ready) && !ownDisruption.test(pod)) {
-            return Optional.of(new Problem("another pod of its controller is not Ready"));
-        }
-        Optional<String> unbound = pod.volumeClaims().stream()
-                .filter(claim -> cluster.volumeOf(pod, claim).isEmpty())
-                .findFirst();
-        if (unbound.isPresent()) {
-            return Optional.of(new Problem(
-                    "Lowtide cannot judge its volume claim " + unbound.get() + ", which has no volume",
-                    Remedy.MEND_OR_ACCEPT));
-        }
-        if (!mayGoAlone(pod) && cluster.family(pod).size() == 1 && !ownDisruption.test(pod)) {
-            return Optional.of(new Problem(
-                    "it is its controller's only replica",
-                    new Remedy(
-                            "Add a replica, give the pod the annotation " + PodFacts.EVICT_ALONE
-                                    + ": \"true\", or set --evict-lone-replicas",
-                            "A lone replica's service is down from its eviction until its replacement is Ready")));
+        pod.volumeClaims().stream()
+                .filter(claim -> cluster.storage.volumeOf(pod, claim).isEmpty())
+                .findFirst()
+                .ifPresent(claim -> found.add(new Problem(
+                        "Lowtide cannot judge its volume claim " + claim + ", which has no volume",
+                        Remedy.MEND_OR_ACCEPT)));
+        boolean replicated = pod.owner() != null && !pod.ownerKind().equals("Job");
+        if (replicated && !mayGoAlone(pod) && cluster.family(pod).size() == 1 && !ownDisruption.test(pod)) {
+            found.add(new Problem("it is its controller's only replica", ALLOW_LONE_REPLICA));
         }
         List<ClusterSnapshot.Budget> budgets = cluster.budgetsOf(pod);
         if (budgets.size() > 1) {
-            return Optional.of(new Problem(
+            found.add(new Problem(
                     "it has two disruption budgets, and Kubernetes evicts no such pod",
                     "Let only one budget select it"));
+        } else if (!budgets.isEmpty() && budgets.get(0).allowed() <= 0 && !ownDisruption.test(pod)) {
+            found.add(new Problem(
+                    "its disruption budget " + budgets.get(0).name() + " allows no eviction",
+                    "Add a replica, or loosen the budget"));
         }
-        return budgets.stream()
-                .filter(budget -> budget.allowed() <= 0 && !ownDisruption.test(pod))
-                .findFirst()
-                .map(budget -> new Problem(
-                        "its disruption budget " + budget.name() + " allows no eviction",
-                        "Add a replica, or loosen the budget"));
+        return found;
+    }
+
+    /** By each of one node's pods that cannot leave it, why. A pod that could be evicted may still have nowhere to go. */
+    Map<String, List<Problem>> obstacles(
+            List<PodFacts> pods, ClusterSnapshot cluster, NodeFit fit, Predicate<PodFacts> ownDisruption) {
+        Map<String, List<Problem>> byPod = new HashMap<>();
+        List<PodFacts> leaving = new ArrayList<>();
+        for (PodFacts pod : pods) {
+            if (!pod.terminating() && !pod.ownLoad()) {
+                List<Problem> own = obstacles(pod, cluster, ownDisruption);
+                if (own.isEmpty()) {
+                    leaving.add(pod);
+                } else {
+                    byPod.put(pod.id(), own);
+                }
+            }
+        }
+        fit.stranded(leaving).forEach((id, problem) -> byPod.put(id, List.of(problem)));
+        return byPod;
     }
 
     boolean mayGoAlone(PodFacts pod) {
-        return loneReplicas || pod.mayGoAlone();
+        return loneReplicas || pod.ties().allowed().contains(Allowance.LONE_REPLICA);
     }
 }

@@ -1,6 +1,7 @@
 package io.lowtide.platform.kubernetes;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.lowtide.platform.CommandResult;
@@ -9,6 +10,7 @@ import io.lowtide.platform.Problem;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -45,7 +47,7 @@ final class Evictions implements GuestControl {
     @Override
     public CompletableFuture<CommandResult> migrate(String jobId, String guest, String source, String target) {
         PodFacts pod = watch.last().pods.get(guest);
-        return pod == null || pod.mustStay() != null
+        return pod == null || pod.ownLoad() || !pod.ties().obstacles().isEmpty()
                 ? CommandResult.refusal(guest + " is gone or may not be evicted")
                 : add(new Eviction(guest, pod, source, target));
     }
@@ -199,20 +201,20 @@ final class Evictions implements GuestControl {
     /** Kubernetes evicts a pod even if it has nowhere to go, so this checks for room one last time. */
     private void evict(Eviction eviction, ClusterSnapshot cluster) {
         PodFacts planned = requireNonNull(eviction.pod);
-        PodFacts pod = api.podsOn(eviction.source).stream()
+        PodFacts pod = watch.freshPodsOn(eviction.source).stream()
                 .filter(each -> each.uid().equals(planned.uid()) && !each.terminating())
                 .findFirst()
                 .orElse(null);
         Optional<String> objection = pod == null
                 ? Optional.of("it has left " + eviction.source)
-                : rules.obstacle(pod, cluster, unused -> true)
+                : rules.obstacles(pod, cluster, unused -> true).stream()
+                        .findFirst()
                         .map(Problem::cause)
-                        .or(() -> noRoom(pod, cluster))
-                        .or(() -> api.doubtOfReplacement(
-                                pod,
-                                cluster.family(pod).stream()
-                                        .filter(PodFacts::ready)
-                                        .count()));
+                        .or(() -> Optional.ofNullable(
+                                        new NodeFit(cluster).barsForMove(pod).get(eviction.target))
+                                .filter(PreferredSpread.CAUSE::equals)
+                                .map(cause -> eviction.target + " is now ruled out by " + cause))
+                        .or(() -> doubtOfReplacement(pod, cluster));
         if (pod == null || objection.isPresent()) {
             eviction.end(new CommandResult.Refused(objection.orElseThrow(), true));
             return;
@@ -234,8 +236,31 @@ final class Evictions implements GuestControl {
         }
     }
 
+    /** Why no other pod would start in its place. For a controller of another kind, the pod's annotation vouches. */
+    private Optional<String> doubtOfReplacement(PodFacts pod, ClusterSnapshot cluster) {
+        if (!requireNonNull(pod.owner()).builtIn()) {
+            return noRoom(pod, pod.requests(), cluster);
+        }
+        KubernetesApi.Controller controller = api.controllerOf(pod).orElse(null);
+        if (controller == null) {
+            return Optional.of("its controller is gone");
+        }
+        if (!requireNonNullElse(controller.template().getNodeName(), "").isEmpty()) {
+            return Optional.of("its controller's template names the node");
+        }
+        // A quota may be refusing its pods, and a StatefulSet starts none while an earlier one is not Ready.
+        long ready = cluster.family(pod).stream().filter(PodFacts::ready).count();
+        if (ready < controller.replicas()) {
+            return Optional.of("its controller has only " + ready + " of its " + controller.replicas() + " pods Ready");
+        }
+        // A pod that was resized in place comes back with its template's size, and a webhook may add to that.
+        Map<String, Double> requests = new HashMap<>(pod.requests());
+        Amounts.requestedBy(controller.template()).forEach((name, amount) -> requests.merge(name, amount, Math::max));
+        return noRoom(pod, requests, cluster);
+    }
+
     /** Pods that wait for a node, such as the replacements of other moves, take their room first. */
-    private Optional<String> noRoom(PodFacts pod, ClusterSnapshot cluster) {
+    private Optional<String> noRoom(PodFacts pod, Map<String, Double> requests, ClusterSnapshot cluster) {
         Map<String, String> bars = new NodeFit(cluster).bars(pod);
         Function<WatchedNode, Map<String, Double>> taken = node -> {
             Map<String, Double> sum = cluster.requestedOn(node.name(), unused -> true);
@@ -250,7 +275,7 @@ final class Evictions implements GuestControl {
         return cluster.nodes.values().stream()
                         .anyMatch(node -> node.open()
                                 && !bars.containsKey(node.name())
-                                && Amounts.lacking(pod.requests(), node.allocatable(), taken.apply(node))
+                                && Amounts.lacking(requests, node.allocatable(), taken.apply(node))
                                         .isEmpty())
                 ? Optional.empty()
                 : Optional.of("no node that is open has room for it now");

@@ -5,9 +5,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.fabric8.kubernetes.api.model.DeleteOptionsBuilder;
-import io.fabric8.kubernetes.api.model.EventBuilder;
+import io.fabric8.kubernetes.api.model.GenericKubernetesResource;
+import io.fabric8.kubernetes.api.model.GenericKubernetesResourceList;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ListOptionsBuilder;
+import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Taint;
 import io.fabric8.kubernetes.api.model.apps.ReplicaSet;
@@ -17,8 +19,11 @@ import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.fabric8.kubernetes.client.dsl.MixedOperation;
+import io.fabric8.kubernetes.client.dsl.Resource;
 import io.fabric8.kubernetes.client.dsl.base.PatchContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchType;
+import io.fabric8.kubernetes.client.dsl.base.ResourceDefinitionContext;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Source;
@@ -27,15 +32,12 @@ import io.lowtide.platform.Remedy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -190,18 +192,39 @@ final class KubernetesApi implements AutoCloseable {
                 .map(WatchedNode::of);
     }
 
-    /** The pods on a node, fresh from the API server and not from a watch. */
-    List<PodFacts> podsOn(String node) {
+    List<Pod> podsOn(String node) {
         return call(
                         "list pods",
                         () -> client.pods()
                                 .inAnyNamespace()
                                 .withField("spec.nodeName", node)
                                 .list())
-                .getItems()
-                .stream()
-                .flatMap(pod -> Stream.ofNullable(PodFacts.of(pod)))
-                .toList();
+                .getItems();
+    }
+
+    /** What nodes offer to claims for devices. The library's classes for it are left out of the jar. */
+    MixedOperation<GenericKubernetesResource, GenericKubernetesResourceList, Resource<GenericKubernetesResource>>
+            resourceSlices() {
+        return client.genericKubernetesResources(new ResourceDefinitionContext.Builder()
+                .withGroup("resource.k8s.io")
+                .withVersion("v1")
+                .withKind("ResourceSlice")
+                .withPlural("resourceslices")
+                .withNamespaced(false)
+                .build());
+    }
+
+    /** False before Kubernetes 1.34, and with the rights of Lowtide 0.3.0. */
+    boolean offersResourceSlices() {
+        try {
+            resourceSlices().list(new ListOptionsBuilder().withLimit(1L).build());
+            return true;
+        } catch (KubernetesClientException e) {
+            if (e.getCode() == 403 || e.getCode() == 404) {
+                return false;
+            }
+            throw failure("list resourceslices", e);
+        }
     }
 
     /** Returns false if the node has changed since these facts, so that nobody else's change is overwritten. */
@@ -226,37 +249,33 @@ final class KubernetesApi implements AutoCloseable {
         }
     }
 
-    /** Why a pod's controller would not start another that the scheduler places, as a clause. The count is of its pods. */
-    Optional<String> doubtOfReplacement(PodFacts pod, long readyPods) {
+    /** What a ReplicaSet or a StatefulSet asks for. */
+    record Controller(int replicas, PodSpec template) {}
+
+    /** Empty if the pod's controller is gone. */
+    Optional<Controller> controllerOf(PodFacts pod) {
         PodFacts.Owner owner = requireNonNull(pod.owner());
         Class<? extends HasMetadata> type = owner.kind().equals("ReplicaSet") ? ReplicaSet.class : StatefulSet.class;
-        HasMetadata controller = call(
+        HasMetadata found = call(
                 "get " + owner.kind().toLowerCase(Locale.ROOT) + "s",
                 () -> client.resources(type)
                         .inNamespace(pod.namespace())
                         .withName(owner.name())
                         .get());
-        if (controller == null
-                || controller.isMarkedForDeletion()
-                || !owner.uid().equals(controller.getMetadata().getUid())) {
-            return Optional.of("its controller is gone");
+        if (found == null
+                || found.isMarkedForDeletion()
+                || !owner.uid().equals(found.getMetadata().getUid())) {
+            return Optional.empty();
         }
-        PodSpec template = (controller instanceof ReplicaSet set
-                        ? set.getSpec().getTemplate()
-                        : ((StatefulSet) controller).getSpec().getTemplate())
-                .getSpec();
-        if (!requireNonNullElse(template.getNodeName(), "").isEmpty()) {
-            return Optional.of("its controller's template names the node");
+        if (found instanceof StatefulSet set) {
+            return Optional.of(new Controller(
+                    requireNonNullElse(set.getSpec().getReplicas(), 1),
+                    set.getSpec().getTemplate().getSpec()));
         }
-        // A quota may be refusing its pods, and a StatefulSet starts none while an earlier one is not Ready.
-        int wanted = requireNonNullElse(
-                controller instanceof ReplicaSet set
-                        ? set.getSpec().getReplicas()
-                        : ((StatefulSet) controller).getSpec().getReplicas(),
-                1);
-        return readyPods >= wanted
-                ? Optional.empty()
-                : Optional.of("its controller has only " + readyPods + " of its " + wanted + " pods Ready");
+        ReplicaSet set = (ReplicaSet) found;
+        return Optional.of(new Controller(
+                requireNonNullElse(set.getSpec().getReplicas(), 1),
+                set.getSpec().getTemplate().getSpec()));
     }
 
     /** Returns false if its disruption budget does not allow it now. Throws {@link KubernetesClientException}. */
@@ -275,38 +294,6 @@ final class KubernetesApi implements AutoCloseable {
                                 .endPreconditions()
                                 .build())
                         .build());
-    }
-
-    /** An event only informs, so a failure to post it stops nothing. 'kubectl describe node' finds it by the name as its uid. */
-    void post(String node, String reason, String text, boolean warning) {
-        String now = Instant.now().truncatedTo(ChronoUnit.SECONDS).toString();
-        try {
-            client.v1()
-                    .events()
-                    .inNamespace("default")
-                    .resource(new EventBuilder()
-                            .withNewMetadata()
-                            .withGenerateName("lowtide-")
-                            .endMetadata()
-                            .withNewInvolvedObject()
-                            .withKind("Node")
-                            .withName(node)
-                            .withUid(node)
-                            .endInvolvedObject()
-                            .withNewSource()
-                            .withComponent("lowtide")
-                            .endSource()
-                            .withReason(reason)
-                            .withMessage(Require.oneLine(text))
-                            .withType(warning ? "Warning" : "Normal")
-                            .withFirstTimestamp(now)
-                            .withLastTimestamp(now)
-                            .withCount(1)
-                            .build())
-                    .create();
-        } catch (KubernetesClientException e) {
-            LOG.warn("An event was not posted: {}", failure("create events", e).getMessage());
-        }
     }
 
     @Override

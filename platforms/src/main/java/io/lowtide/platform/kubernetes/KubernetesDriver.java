@@ -3,6 +3,7 @@ package io.lowtide.platform.kubernetes;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.config.text.InputException;
 import io.lowtide.platform.ClusterHistory;
 import io.lowtide.platform.Driver;
@@ -14,6 +15,7 @@ import io.lowtide.platform.prometheus.Preset;
 import io.lowtide.platform.prometheus.PrometheusDriver;
 import io.lowtide.platform.prometheus.PrometheusHistory;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -22,6 +24,9 @@ import picocli.CommandLine.Option;
 
 /** A Kubernetes cluster, through its API server. No class of the client is loaded unless it is chosen. */
 public final class KubernetesDriver extends Driver {
+    /** As in Cluster Autoscaler. */
+    private static final int USUAL_MIN_WAKE_PRIORITY = -10;
+
     @Option(
             names = "--kubernetes",
             paramLabel = "KUBECONFIG",
@@ -39,11 +44,30 @@ public final class KubernetesDriver extends Driver {
             description = "Lets a controller's only pod be evicted, which stops its service for a moment.")
     private boolean loneReplicas;
 
+    @Option(
+            names = "--evict",
+            paramLabel = "ENTRY",
+            description =
+                    "Pods and what is allowed of them, as in '{namespace: argocd, allow: [emptyDir, loneReplica]}'. May be repeated.")
+    private List<JsonNode> evict = new ArrayList<>();
+
+    @Option(
+            names = "--storage-pods",
+            paramLabel = "ENTRY",
+            description = "A store's pods, whose nodes stay on, as in '{labels: {app: blockstore}}'. May be repeated.")
+    private List<JsonNode> storagePods = new ArrayList<>();
+
+    @Option(
+            names = "--min-wake-priority",
+            paramLabel = "N",
+            description = "No node is woken for a Pending pod of a lower priority. Default: -10.")
+    private @Nullable Integer minWakePriority;
+
     private final PrometheusDriver prometheus;
 
     /** If Prometheus is given too, pods' use comes from there. */
     public KubernetesDriver(PrometheusDriver prometheus) {
-        super("--kubernetes", Trait.MOVES_GUESTS, Trait.SWITCHES_POWER);
+        super("--kubernetes", Trait.MOVES_GUESTS, Trait.SWITCHES_POWER, Trait.NAMES_BMCS);
         this.prometheus = prometheus;
     }
 
@@ -55,8 +79,14 @@ public final class KubernetesDriver extends Driver {
     @Override
     public void validate() {
         InputException.require(
-                given() || (context == null && !loneReplicas),
-                "--kube-context and --evict-lone-replicas need --kubernetes");
+                given()
+                        || (context == null
+                                && !loneReplicas
+                                && evict.isEmpty()
+                                && storagePods.isEmpty()
+                                && minWakePriority == null),
+                "--kube-context, --evict, --evict-lone-replicas, --storage-pods and --min-wake-priority need --kubernetes");
+        PodChoices.read(evict, storagePods);
     }
 
     @Override
@@ -78,7 +108,12 @@ public final class KubernetesDriver extends Driver {
         String ownPod = System.getenv("KUBERNETES_SERVICE_HOST") == null
                 ? ""
                 : requireNonNullElse(System.getenv("POD_NAME"), ThisMachine.hostName());
-        return new KubernetesObserver(api, new EvictionRules(loneReplicas, ownPod), usage(given));
+        return new KubernetesObserver(
+                api,
+                new EvictionRules(loneReplicas, ownPod),
+                PodChoices.read(evict, storagePods),
+                requireNonNullElse(minWakePriority, USUAL_MIN_WAKE_PRIORITY),
+                usage(given));
     }
 
     /** Hooks may switch power, but only this driver can follow an eviction. */

@@ -5,11 +5,10 @@ import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.OwnMachineObserver;
 import io.lowtide.platform.Remedy;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -25,8 +24,7 @@ final class KubernetesHostRules {
             duties.add(Duty.lasting("it belongs to the control plane", Remedy.NOTHING_HELPS));
         }
         node.keptOnBy()
-                .ifPresent(
-                        key -> duties.add(Duty.lasting("it has the annotation " + key, EvictionRules.DROP_ANNOTATION)));
+                .ifPresent(key -> duties.add(Duty.lasting("it has the annotation " + key, PodTies.DROP_ANNOTATION)));
         for (PodFacts pod : cluster.on(node.name())) {
             if (pod.name().equals(ownPod)) {
                 duties.add(OwnMachineObserver.RUNS_THE_AGENT);
@@ -39,34 +37,60 @@ final class KubernetesHostRules {
                                 : "the pod " + pod.id() + " has been put on it",
                         Remedy.NONE));
             }
+            ofPod(pod, cluster).ifPresent(duties::add);
         }
         if (node.cordonedByOthers()) {
             duties.add(
                     Duty.whileUp("someone else has cordoned it", new Remedy("Uncordon it when you are done with it")));
         }
-        return new HostRules(duties, Map.of(), Map.of(), allocatable(node, cluster));
+        return new HostRules(duties.stream().distinct().toList(), Map.of(), Map.of(), allocatable(node, cluster));
+    }
+
+    /** A pod that goes off with its node is never evicted, so what guards it against an eviction must keep the node on. */
+    static Optional<Duty> ofPod(PodFacts pod, ClusterSnapshot cluster) {
+        PodTies ties = pod.ties();
+        if (cluster.servesData(pod)) {
+            return Optional.of(Duty.lasting("it holds data of " + ties.store(), Stores.MOVE_THE_DATA));
+        }
+        if (!pod.ownLoad()) {
+            return Optional.empty();
+        }
+        if (ties.etcd()) {
+            return Optional.of(Duty.lasting("it runs etcd, in the pod " + pod.id(), Remedy.NOTHING_HELPS));
+        }
+        String whose = pod.ownerKind().equals("DaemonSet")
+                ? "its pod of the DaemonSet " + pod.namespace() + "/" + pod.workload()
+                : "its pod " + pod.id();
+        if (ties.markedToStay() != null) {
+            return Optional.of(
+                    Duty.lasting(whose + " has the annotation " + ties.markedToStay(), PodTies.DROP_ANNOTATION));
+        }
+        List<ClusterSnapshot.Budget> budgets = cluster.budgetsOf(pod);
+        return budgets.isEmpty()
+                ? Optional.empty()
+                : Optional.of(Duty.lasting(
+                        whose + " has the disruption budget " + budgets.get(0).name(),
+                        new Remedy("Let no budget select the pod, if it may go off with its node")));
     }
 
     /**
      * Whether a pod that is bound to a sleeping node needs it woken. A DaemonSet's pod does only if it holds a rollout
-     * up, and not if it merely replaces one that the shutdown deleted.
+     * up, and not if it merely replaces one that the shutdown deleted, or is about to be deleted itself.
      */
     private static boolean waitsForWake(PodFacts pod, WatchedNode node, ClusterSnapshot cluster) {
         if (pod.terminating() || pod.started()) {
             return false;
         }
-        String revision = "controller-revision-hash";
-        return !pod.ownLoad()
-                || (node.taints().stream()
-                                .anyMatch(taint -> WatchedNode.same(taint, WatchedNode.OUT_OF_SERVICE)
-                                        && taint.getTimeAdded() != null
-                                        && pod.createdMs()
-                                                > Instant.parse(taint.getTimeAdded())
-                                                        .toEpochMilli())
-                        && cluster.family(pod).stream()
-                                .anyMatch(other -> !Objects.equals(
-                                        other.labels().get(revision),
-                                        pod.labels().get(revision))));
+        if (!pod.ownLoad()) {
+            return true;
+        }
+        Set<String> ranBefore = node.shutdown().map(ShutdownNote::revisions).orElse(null);
+        return pod.ownerKind().equals("DaemonSet")
+                && Selectors.tolerates(pod.rules().tolerations(), WatchedNode.OUT_OF_SERVICE)
+                && (ranBefore == null
+                        ? cluster.family(pod).stream()
+                                .anyMatch(other -> !other.revision().equals(pod.revision()))
+                        : !ranBefore.contains(pod.revision()));
     }
 
     /** Null for a node that has never said what it has. */

@@ -40,12 +40,17 @@ final class KubernetesObserver implements ClusterObserver {
     private final EvictionRules evictionRules;
     private final KubernetesScheduler scheduler;
 
-    KubernetesObserver(KubernetesApi api, EvictionRules evictionRules, @Nullable PrometheusHistory prometheus) {
+    KubernetesObserver(
+            KubernetesApi api,
+            EvictionRules evictionRules,
+            PodChoices choices,
+            int minWakePriority,
+            @Nullable PrometheusHistory prometheus) {
         this.api = api;
         this.evictionRules = evictionRules;
-        watch = new ClusterWatch(api);
+        watch = new ClusterWatch(api, choices);
         usage = new PodUsage(api, prometheus);
-        scheduler = new KubernetesScheduler(api, watch, evictionRules);
+        scheduler = new KubernetesScheduler(api, watch, evictionRules, minWakePriority);
         evictions = scheduler.evictions;
     }
 
@@ -83,20 +88,14 @@ final class KubernetesObserver implements ClusterObserver {
         List<PodFacts> pods = all.stream()
                 .filter(pod -> !pod.ownLoad() && !starting.contains(pod.uid()))
                 .toList();
-        Map<String, Problem> obstacles = new HashMap<>();
-        pods.stream()
-                .filter(pod -> !pod.terminating())
-                .forEach(pod -> evictionRules
-                        .obstacle(pod, cluster, ownDisruption)
-                        .ifPresent(problem -> obstacles.put(pod.id(), problem)));
-        obstacles.putAll(fit.stranded(pods.stream()
-                .filter(pod -> !pod.terminating() && !obstacles.containsKey(pod.id()))
-                .toList()));
+        Map<String, List<Problem>> obstacles = evictionRules.obstacles(pods, cluster, fit, ownDisruption);
         List<GuestReading> guests = new ArrayList<>();
         for (PodFacts pod : pods) {
-            Problem obstacle = obstacles.get(pod.id());
+            Problem obstacle = obstacles.getOrDefault(pod.id(), List.of()).stream()
+                    .findFirst()
+                    .orElse(null);
             // The barred nodes also limit where the pod could restart after its node is lost.
-            Map<String, String> bars = fit.bars(pod);
+            Map<String, String> bars = fit.barsForMove(pod);
             if (bars.containsKey(node.name())) {
                 bars = new HashMap<>(bars);
                 bars.remove(node.name());

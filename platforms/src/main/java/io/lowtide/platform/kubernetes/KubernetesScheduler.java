@@ -5,13 +5,11 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.platform.DaemonThreads;
 import io.lowtide.platform.GuestReading;
-import io.lowtide.platform.GuestState;
+import io.lowtide.platform.GuestReview;
 import io.lowtide.platform.Mobility;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Scheduler;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
@@ -22,7 +20,6 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -36,33 +33,30 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     /** A pod that the scheduler chose a node for just before its cordon is bound within this time. */
     private static final long BINDING_MS = 2000;
 
-    /** The scheduler may not yet have tried a waiting pod on a node that has been open for less than this. */
-    private static final long RETRIED_MS = Duration.ofSeconds(15).toMillis();
-
     private static final long LATELY_MS = Duration.ofMinutes(10).toMillis();
-
-    /** The scheduler's words for a pod that lacks a volume or a device, neither of which a wake is known to bring. */
-    private static final Pattern WAITS_FOR_A_CLAIM =
-            Pattern.compile("(?i)persistent ?volume|resourceclaim|cannot allocate all claims");
 
     final Evictions evictions;
 
     private final KubernetesApi api;
     private final ClusterWatch watch;
-    private final String ownPod;
+    private final EvictionRules rules;
+    private final PendingPods pending;
+    private final Events events;
     private final NodeMarks marks;
     private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(DaemonThreads::create);
     private final AtomicBoolean started = new AtomicBoolean();
-    private final Map<String, Long> lastClosedMs = new HashMap<>();
+
     private volatile @Nullable Set<String> closedByLeader;
     private volatile Set<String> off = Set.of();
     private String loggedProblem = "";
 
-    KubernetesScheduler(KubernetesApi api, ClusterWatch watch, EvictionRules rules) {
+    KubernetesScheduler(KubernetesApi api, ClusterWatch watch, EvictionRules rules, int minWakePriority) {
         this.api = api;
         this.watch = watch;
-        ownPod = rules.ownPod();
-        marks = new NodeMarks(api);
+        this.rules = rules;
+        pending = new PendingPods(minWakePriority);
+        events = new Events(api);
+        marks = new NodeMarks(api, events);
         evictions = new Evictions(api, watch, rules, this::start);
     }
 
@@ -102,40 +96,28 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         }
     }
 
-    /** Each waiting pod is barred from the nodes that the scheduler has tried, so that only a wake can place it. */
     @Override
     public List<GuestReading> waiting() {
         ClusterSnapshot cluster = watch.last();
-        long nowMs = System.currentTimeMillis();
-        cluster.nodes.values().stream()
-                .filter(node -> !node.open())
-                .forEach(node -> lastClosedMs.put(node.name(), nowMs));
-        Set<String> replacements = evictions.startingUids(cluster);
-        NodeFit fit = new NodeFit(cluster);
-        List<GuestReading> waiting = new ArrayList<>();
-        for (PodFacts pod : cluster.on("")) {
-            if (pod.refusal() != null
-                    && !WAITS_FOR_A_CLAIM.matcher(pod.refusal()).find()
-                    && !pod.terminating()
-                    && !pod.ownLoad()
-                    && !replacements.contains(pod.uid())) {
-                Map<String, String> bars = new HashMap<>(fit.bars(pod));
-                cluster.nodes.keySet().stream()
-                        .filter(name -> nowMs - lastClosedMs.getOrDefault(name, 0L) > RETRIED_MS)
-                        .forEach(name -> bars.putIfAbsent(name, "the scheduler's refusal"));
-                waiting.add(new GuestReading(
-                        pod.id(),
-                        GuestState.STOPPED,
-                        null,
-                        0,
-                        PodUsage.assumedCores(pod),
-                        pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
-                        mobility(pod, null, bars),
-                        false,
-                        null));
-            }
+        return pending.toWakeFor(cluster, evictions.startingUids(cluster), System.currentTimeMillis(), (pod, cause) -> {
+            String text = "No node is woken for " + pod.id() + ": " + cause + ".";
+            LOG.info("{}", text);
+            refused(pod.id(), text);
+        });
+    }
+
+    /** Only an agent that acts has the right to post events. */
+    @Override
+    public void refused(String guestId, String explanation) {
+        PodFacts pod = watch.last().pods.get(guestId);
+        if (pod != null && pod.node().isEmpty() && started.get()) {
+            events.onPod(pod, "NoWake", explanation);
         }
-        return waiting;
+    }
+
+    @Override
+    public GuestReview review() {
+        return new WorkloadReview(watch.last(), watch.choices, rules, pending).run();
     }
 
     @Override
@@ -165,24 +147,22 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         start();
     }
 
-    /** It goes by the API server's own answers, and by nothing that a watch has shown. */
+    /** For the node and its pods it goes by the API server's own answers, and not by what a watch has shown. */
     @Override
     public Optional<String> closeForShutdown(String serverId) {
         synchronized (marks) {
             try {
                 WatchedNode node = api.node(serverId).orElse(null);
-                List<PodFacts> pods = api.podsOn(serverId);
+                List<PodFacts> pods = watch.freshPodsOn(serverId);
                 Optional<String> objection = node == null ? Optional.of("the node is gone") : objection(node, pods);
                 if (node == null || objection.isPresent()) {
                     return objection;
                 }
-                Map<String, Double> ownLoad = new HashMap<>();
-                pods.forEach(pod -> Amounts.add(ownLoad, pod.requests()));
-                if (!marks.markShutdown(serverId, ownLoad)) {
+                if (!marks.markShutdown(serverId, pods, watch.last().hasDevices(node))) {
                     return Optional.of("it could not be cordoned");
                 }
                 Thread.sleep(BINDING_MS);
-                objection = objection(node, api.podsOn(serverId));
+                objection = objection(node, watch.freshPodsOn(serverId));
                 objection.ifPresent(unused -> marks.restoreNote(node));
                 return objection;
             } catch (UnreachableException e) {
@@ -199,11 +179,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
                 .filter(pod -> !pod.ownLoad())
                 .findFirst()
                 .map(pod -> "the pod " + pod.id() + " is on it")
-                .or(() -> KubernetesHostRules.of(
-                                node,
-                                new ClusterSnapshot(List.of(node), pods, List.of(), Map.of(), Map.of()),
-                                ownPod,
-                                Set.of())
+                .or(() -> KubernetesHostRules.of(node, watch.last().with(List.of(node), pods), rules.ownPod(), Set.of())
                         .firstDuty()
                         .map(Problem::cause));
     }
@@ -230,11 +206,12 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     @Override
     public void announce(String serverId, String kind, String text, boolean failed) {
         String reason = kind.charAt(0) + kind.substring(1).toLowerCase(Locale.ROOT) + (failed ? "Failed" : "Done");
-        DaemonThreads.POOL.execute(() -> api.post(serverId, reason, text, failed));
+        events.onNode(serverId, reason, text, failed);
     }
 
     @Override
     public void close() {
         thread.shutdownNow();
+        events.close();
     }
 }

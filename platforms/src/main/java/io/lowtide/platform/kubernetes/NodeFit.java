@@ -22,6 +22,7 @@ final class NodeFit {
     private static final String HOST_NAME = "kubernetes.io/hostname";
 
     private final ClusterSnapshot cluster;
+    private final PreferredSpread preferred;
     private final Map<Shape, Map<String, String>> barsByShape = new HashMap<>();
 
     /** The parts of a pod's spec that decide which nodes suit it, regardless of the other pods there. */
@@ -29,16 +30,23 @@ final class NodeFit {
             Map<String, String> nodeSelector,
             @Nullable NodeSelector nodeAffinity,
             List<Toleration> tolerations,
-            List<ClusterSnapshot.Volume> volumes,
-            Set<String> resources) {}
+            List<List<Storage.Volume>> volumes,
+            Set<String> resources,
+            boolean claimsDevices) {}
 
     NodeFit(ClusterSnapshot cluster) {
         this.cluster = cluster;
+        preferred = new PreferredSpread(cluster);
     }
 
     /** The nodes that a pod cannot run on, each with the cause as a noun phrase. Similar pods mostly share one map. */
     Map<String, String> bars(PodFacts pod) {
         return bars(pod, Map.of());
+    }
+
+    /** The same, and the nodes that a move should not take it to. */
+    Map<String, String> barsForMove(PodFacts pod) {
+        return preferred.addTo(bars(pod), pod);
     }
 
     private Map<String, String> bars(PodFacts pod, Map<String, String> moved) {
@@ -48,9 +56,11 @@ final class NodeFit {
                 rules.nodeAffinity(),
                 rules.tolerations(),
                 pod.volumeClaims().stream()
-                        .flatMap(claim -> cluster.volumeOf(pod, claim).stream())
+                        .map(claim -> cluster.storage.choicesFor(pod, claim))
+                        .filter(choices -> !choices.isEmpty())
                         .toList(),
-                pod.requests().keySet());
+                pod.requests().keySet(),
+                rules.claimsDevices());
         Map<String, String> fixed =
                 barsByShape.computeIfAbsent(shape, unused -> barsBy(node -> bar(rules, shape, node)));
         PodTopology topology = new PodTopology(cluster, pod, moved);
@@ -65,11 +75,14 @@ final class NodeFit {
         return bars;
     }
 
-    private static Optional<String> bar(PodRules rules, Shape shape, WatchedNode node) {
+    private Optional<String> bar(PodRules rules, Shape shape, WatchedNode node) {
         if (!rules.selects(node)) {
             return Optional.of("its node selector or affinity");
         }
-        if (!shape.volumes().stream().allMatch(volume -> volume.reaches(node))) {
+        if (shape.claimsDevices() && !cluster.hasDevices(node)) {
+            return Optional.of("its claim for a device");
+        }
+        if (!shape.volumes().stream().allMatch(choices -> choices.stream().anyMatch(volume -> volume.reaches(node)))) {
             return Optional.of("the node affinity of its volume");
         }
         return rules.untolerated(node.lastingTaints())
@@ -92,8 +105,9 @@ final class NodeFit {
         Map<String, String> moved = new HashMap<>();
         for (PodFacts pod : leaving) {
             Optional<String> local = pod.volumeClaims().stream()
-                    .filter(claim -> cluster.volumeOf(pod, claim)
-                            .filter(ClusterSnapshot.Volume::onNode)
+                    .filter(claim -> cluster.storage
+                            .volumeOf(pod, claim)
+                            .filter(Storage.Volume::onNode)
                             .isPresent())
                     .findFirst();
             if (local.isPresent()) {

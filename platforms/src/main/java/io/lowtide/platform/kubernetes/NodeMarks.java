@@ -27,6 +27,7 @@ final class NodeMarks {
     private static final int MOST_TRIES = 5;
 
     private final KubernetesApi api;
+    private final Events events;
 
     /** Nodes that the leader has listed as closed since their shutdown. If it drops one, it has called the shutdown off. */
     private final Set<String> shutdownsKnownToLeader = new HashSet<>();
@@ -62,8 +63,9 @@ final class NodeMarks {
         }
     }
 
-    NodeMarks(KubernetesApi api) {
+    NodeMarks(KubernetesApi api, Events events) {
         this.api = api;
+        this.events = events;
     }
 
     /** A node that has changed meanwhile is left to the next call. */
@@ -130,28 +132,25 @@ final class NodeMarks {
             return false;
         }
         if (cordoned != node.cordoned()) {
-            api.post(
+            events.onNode(
                     node.name(),
                     cordoned ? "Cordoned" : "Uncordoned",
                     cordoned ? "Lowtide keeps new pods off this node." : "This node takes pods again.",
                     false);
         }
         if (next.outOfService() && !now.outOfService()) {
-            api.post(node.name(), "OutOfService", "This node is off, so DaemonSets do not wait for it.", false);
+            events.onNode(node.name(), "OutOfService", "This node is off, so DaemonSets do not wait for it.", false);
         }
         return true;
     }
 
     /** Cordons a node, and notes the boot that is about to end. Returns whether that worked. */
-    boolean markShutdown(String name, Map<String, Double> ownLoad) {
+    boolean markShutdown(String name, List<PodFacts> pods, boolean devices) {
         shutdownsKnownToLeader.remove(name);
         return change(
                 name,
                 node -> new Marks(
-                        true,
-                        false,
-                        false,
-                        new ShutdownNote(node.bootId(), System.currentTimeMillis(), ownLoad).text()));
+                        true, false, false, ShutdownNote.of(node, pods, devices).text()));
     }
 
     /** The cordon is left to {@link #reconcile}. */

@@ -7,7 +7,6 @@ import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodStatus;
 import io.lowtide.event.Limits;
-import io.lowtide.platform.Problem;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param refusal why the scheduler has found no node for it, or null
  * @param startFailure why a container of it does not start on its node, or null
  * @param volumeClaims the names of its PersistentVolumeClaims
- * @param mustStay what in its own spec forbids an eviction, or null
+ *
  */
 record PodFacts(
         String id,
@@ -42,9 +41,8 @@ record PodFacts(
         Map<String, Double> requests,
         PodRules rules,
         List<String> volumeClaims,
-        @Nullable Problem mustStay,
-        boolean mayGoAlone) {
-    static final String EVICT_ALONE = "lowtide.io/evict-alone";
+        int priority,
+        PodTies ties) {
 
     /** The kubelet's reasons for a waiting container that waiting does not mend. */
     private static final Set<String> START_FAILURES = Set.of(
@@ -58,7 +56,15 @@ record PodFacts(
             "CrashLoopBackOff");
 
     /** Its controller. That of a static pod is its node. */
-    record Owner(String apiVersion, String kind, String name, String uid) {}
+    record Owner(String apiVersion, String kind, String name, String uid) {
+        private static final Set<String> BUILT_IN =
+                Set.of("apps/ReplicaSet", "apps/StatefulSet", "apps/DaemonSet", "batch/Job", "v1/Node");
+
+        /** Whether it is of one of Kubernetes' own kinds, whose behaviour Lowtide knows. */
+        boolean builtIn() {
+            return BUILT_IN.contains(apiVersion.split("/", -1)[0] + "/" + kind);
+        }
+    }
 
     /** Null for one that has ended, since that takes up nothing. */
     static @Nullable PodFacts of(Pod pod) {
@@ -107,12 +113,41 @@ record PodFacts(
                 startFailure(status),
                 Amounts.requestedBy(pod.getSpec()),
                 rules,
-                pod.getSpec().getVolumes().stream()
-                        .filter(volume -> volume.getPersistentVolumeClaim() != null)
-                        .map(volume -> volume.getPersistentVolumeClaim().getClaimName())
-                        .toList(),
-                EvictionRules.inSpec(pod, owner, rules).orElse(null),
-                "true".equals(meta.getAnnotations().get(EVICT_ALONE)));
+                volumeClaims(pod, node.isEmpty()),
+                requireNonNullElse(pod.getSpec().getPriority(), 0),
+                PodTies.of(pod, owner, rules));
+    }
+
+    /** An ephemeral volume's claim matters only while its pod waits, since a replacement gets a new one. */
+    private static List<String> volumeClaims(Pod pod, boolean waits) {
+        return pod.getSpec().getVolumes().stream()
+                .filter(volume -> volume.getPersistentVolumeClaim() != null || (waits && volume.getEphemeral() != null))
+                .map(volume -> volume.getEphemeral() == null
+                        ? volume.getPersistentVolumeClaim().getClaimName()
+                        : pod.getMetadata().getName() + "-" + volume.getName())
+                .toList();
+    }
+
+    PodFacts with(PodTies other) {
+        return new PodFacts(
+                id,
+                namespace,
+                name,
+                uid,
+                createdMs,
+                labels,
+                owner,
+                node,
+                started,
+                ready,
+                terminating,
+                refusal,
+                startFailure,
+                requests,
+                rules,
+                volumeClaims,
+                priority,
+                other);
     }
 
     private static @Nullable String startFailure(PodStatus status) {
@@ -131,10 +166,37 @@ record PodFacts(
                 + name.substring(Math.max(0, namespace.length() + 1 + name.length() - Limits.NAME_BYTES));
     }
 
-    /** Whether it is a DaemonSet or static pod, which comes and goes with its node. */
+    /** Whether it comes and goes with its node, as DaemonSet and static pods do. One with a volume claim has data, and is no node pod. */
     boolean ownLoad() {
         return owner != null
-                && (owner.kind().equals("DaemonSet") || owner.kind().equals("Node"));
+                && (owner.kind().equals("DaemonSet")
+                        || owner.kind().equals("Node")
+                        || (!owner.builtIn()
+                                && volumeClaims.isEmpty()
+                                && ties.allowed().contains(Allowance.NODE_POD)));
+    }
+
+    /** The kind of what users manage it by, which for a Deployment's pod is not its controller. Without one, "Pod". */
+    String ownerKind() {
+        return owner == null
+                ? "Pod"
+                : workload().equals(owner.name()) || !owner.kind().equals("ReplicaSet") ? owner.kind() : "Deployment";
+    }
+
+    /** The name of what users manage it by. A Deployment names each ReplicaSet after itself and the template's hash. */
+    String workload() {
+        if (owner == null || owner.kind().equals("Node")) {
+            return name;
+        }
+        String hash = "-" + labels.get("pod-template-hash");
+        return owner.name().endsWith(hash)
+                ? owner.name().substring(0, owner.name().length() - hash.length())
+                : owner.name();
+    }
+
+    /** For a DaemonSet's pod, a key that changes with each rollout. */
+    String revision() {
+        return family() + "/" + labels.getOrDefault("controller-revision-hash", "");
     }
 
     /** A key that all pods of one controller share. */

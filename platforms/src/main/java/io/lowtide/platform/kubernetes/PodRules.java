@@ -11,6 +11,8 @@ import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Taint;
 import io.fabric8.kubernetes.api.model.Toleration;
 import io.fabric8.kubernetes.api.model.TopologySpreadConstraint;
+import io.fabric8.kubernetes.api.model.WeightedPodAffinityTerm;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,7 +27,12 @@ record PodRules(
         List<HostPort> hostPorts,
         List<PodAffinityTerm> affinity,
         List<PodAffinityTerm> antiAffinity,
-        List<TopologySpreadConstraint> spread) {
+        List<TopologySpreadConstraint> spread,
+        List<Preference> preferences,
+        boolean claimsDevices) {
+
+    /** A wish that no domain has more of the selected pods than another, by more than the skew. */
+    record Preference(String topologyKey, @Nullable LabelSelector selector, int maxSkew) {}
 
     /** The address is empty for all of the node's. */
     record HostPort(int number, String protocol, String address) {
@@ -36,7 +43,6 @@ record PodRules(
         }
     }
 
-    /** Preferences are left out, since they keep no pod from running. */
     static PodRules of(PodSpec spec) {
         Affinity affinity = requireNonNullElseGet(spec.getAffinity(), Affinity::new);
         return new PodRules(
@@ -61,7 +67,24 @@ record PodRules(
                         : affinity.getPodAntiAffinity().getRequiredDuringSchedulingIgnoredDuringExecution(),
                 spec.getTopologySpreadConstraints().stream()
                         .filter(rule -> "DoNotSchedule".equals(rule.getWhenUnsatisfiable()))
-                        .toList());
+                        .toList(),
+                preferences(spec, affinity),
+                !spec.getResourceClaims().isEmpty());
+    }
+
+    private static List<Preference> preferences(PodSpec spec, Affinity affinity) {
+        return Stream.concat(
+                        Stream.ofNullable(affinity.getPodAntiAffinity())
+                                .flatMap(apart -> apart.getPreferredDuringSchedulingIgnoredDuringExecution().stream())
+                                .sorted(Comparator.comparing(WeightedPodAffinityTerm::getWeight)
+                                        .reversed())
+                                .map(WeightedPodAffinityTerm::getPodAffinityTerm)
+                                .map(term -> new Preference(term.getTopologyKey(), term.getLabelSelector(), 1)),
+                        spec.getTopologySpreadConstraints().stream()
+                                .filter(rule -> "ScheduleAnyway".equals(rule.getWhenUnsatisfiable()))
+                                .map(rule -> new Preference(
+                                        rule.getTopologyKey(), rule.getLabelSelector(), rule.getMaxSkew())))
+                .toList();
     }
 
     boolean selects(WatchedNode node) {

@@ -89,11 +89,25 @@ record WatchedNode(
                         .anyMatch(condition -> condition.getType().equals("Ready")
                                 && condition.getStatus().equals("True")),
                 requireNonNullElse(system.getBootID(), ""),
-                Amounts.of(node.getStatus().getAllocatable()),
+                allocatable(node, annotations.get(SHUTDOWN)),
                 MachineIdentity.of(requireNonNullElse(system.getSystemUUID(), ""))
                         .named(node.getStatus().getAddresses().stream()
                                 .map(NodeAddress::getAddress)
                                 .toList()));
+    }
+
+    /** A node that Lowtide has shut down counts with the devices that it will have again, which their plugins took back as they stopped. */
+    private static Map<String, Double> allocatable(Node node, @Nullable String shutdownNote) {
+        Map<String, Double> amounts = Amounts.of(node.getStatus().getAllocatable());
+        if (shutdownNote != null) {
+            ShutdownNote.parse(shutdownNote).allocatable().forEach(amounts::putIfAbsent);
+            Amounts.of(node.getStatus().getCapacity()).forEach((name, amount) -> {
+                if (name.contains("/")) {
+                    amounts.putIfAbsent(name, amount);
+                }
+            });
+        }
+        return amounts;
     }
 
     boolean controlPlane() {

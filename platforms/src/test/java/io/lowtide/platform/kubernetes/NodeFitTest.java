@@ -11,6 +11,7 @@ import io.lowtide.platform.Problem;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -22,11 +23,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** The expected values follow from Kubernetes' documentation of each rule. */
 class NodeFitTest {
-    private static final io.fabric8.kubernetes.client.utils.KubernetesSerialization YAML =
+    static final io.fabric8.kubernetes.client.utils.KubernetesSerialization YAML =
             new io.fabric8.kubernetes.client.utils.KubernetesSerialization();
 
     /** a and b are in one zone, and c and d in another. d has a taint and a GPU. */
-    private static final List<WatchedNode> NODES = List.of(
+    static final List<WatchedNode> NODES = List.of(
             node("a", "east", 1, ""),
             node("b", "east", 2, ""),
             node("c", "west", 3, ""),
@@ -37,7 +38,7 @@ class NodeFitTest {
                 """
                 metadata: {name: %s, resourceVersion: "1", labels: {kubernetes.io/hostname: %1$s, zone: %s, rack: "%d"}}
                 spec: {%s}
-                status: {allocatable: {cpu: "4", pods: "110"%s}}
+                status: {conditions: [{type: Ready, status: "True"}], allocatable: {cpu: "4", pods: "110"%s}}
                 """.formatted(name, zone, rack, spec, spec.isEmpty() ? "" : ", nvidia.com/gpu: \"1\""), Node.class));
     }
 
@@ -61,10 +62,15 @@ class NodeFitTest {
     }
 
     static ClusterSnapshot cluster(PodFacts... pods) {
-        ClusterSnapshot.Volume west = ClusterSnapshot.Volume.of(YAML.unmarshal(
+        Storage.Volume west = Storage.Volume.of(YAML.unmarshal(
                 "metadata: {name: pv}\nspec: {nodeAffinity: {required: {nodeSelectorTerms: [{matchExpressions: [{key: zone, operator: In, values: [west]}]}]}}}",
                 PersistentVolume.class));
-        return new ClusterSnapshot(NODES, List.of(pods), List.of(), Map.of("shop/data", "pv"), Map.of("pv", west));
+        return new ClusterSnapshot(
+                NODES,
+                List.of(pods),
+                List.of(),
+                new Storage(Map.of("shop/data", new Storage.Claim("pv", "", false)), Map.of("pv", west)),
+                List.of());
     }
 
     /** The pod leaves a. Its sibling is on b, and db is on c, with a host port. */
@@ -102,6 +108,36 @@ class NodeFitTest {
                 .containsExactly(allowed.split(" "));
     }
 
+    /** The pod leaves a, and d has a taint. Each of the others is a pod of its own workload, or one that fills its node. */
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        c   | kubernetes.io/hostname | web b
+        b c | kubernetes.io/hostname | web b, web c
+        b   | kubernetes.io/hostname | web b, web c, web c
+        b c | kubernetes.io/hostname | web b, full c
+        c   | zone                   | web a
+        """)
+    void aMoveLeavesAWorkloadAsSpreadAsItPrefersWhereThereIsRoom(String allowed, String key, String others) {
+        String term = "topologyKey: " + key + ", labelSelector: {matchLabels: {app: web}}";
+        for (String wish : List.of(
+                "affinity: {podAntiAffinity: {preferredDuringSchedulingIgnoredDuringExecution: [{weight: 1, podAffinityTerm: {"
+                        + term + "}}]}}",
+                "topologySpreadConstraints: [{maxSkew: 1, whenUnsatisfiable: ScheduleAnyway, " + term + "}]")) {
+            List<PodFacts> pods = new ArrayList<>(
+                    List.of(pod("web-0", "a", "", wish + ", containers: [{resources: {requests: {cpu: 1m}}}]")));
+            for (String other : others.split(", ")) {
+                pods.add(pod(
+                        other.split(" ")[0] + "-" + pods.size(),
+                        other.split(" ")[1],
+                        "",
+                        other.startsWith("full") ? "containers: [{resources: {requests: {cpu: 4}}}]" : ""));
+            }
+            Map<String, String> bars = new NodeFit(cluster(pods.toArray(PodFacts[]::new))).barsForMove(pods.get(0));
+            assertThat(Stream.of("b", "c", "d").filter(node -> !bars.containsKey(node)))
+                    .containsExactly(allowed.split(" "));
+        }
+    }
+
     @Test
     void anotherPodsAntiAffinityCountsAndOnePodMayTakeTheLastPlaceOfTheNext() {
         String apart =
@@ -124,6 +160,9 @@ class NodeFitTest {
                             | | volumes: [{name: v, emptyDir: {medium: Memory}}]
             Job             | ownerReferences: [{apiVersion: batch/v1, kind: Job, name: j, uid: j, controller: true}] |
             a Cluster       | ownerReferences: [{apiVersion: db.example/v1, kind: Cluster, name: j, uid: j, controller: true}] |
+                            | annotations: {cluster-autoscaler.kubernetes.io/safe-to-evict: "true"} | volumes: [{name: v, hostPath: {path: /srv}}, {name: w, emptyDir: {}}]
+                            | ownerReferences: [{apiVersion: db.example/v1, kind: Cluster, name: j, uid: j, controller: true}], annotations: {cluster-autoscaler.kubernetes.io/safe-to-evict: "true"} |
+            no controller   | ownerReferences: [], annotations: {cluster-autoscaler.kubernetes.io/safe-to-evict: "true"} |
             its scheduler   | | schedulerName: other
             resource claims | | resourceClaims: [{name: gpu}]
             has no volume   | | volumes: [{name: v, persistentVolumeClaim: {claimName: unknown}}]
@@ -131,8 +170,9 @@ class NodeFitTest {
     void somePodsAreNeverEvicted(String cause, String meta, String spec) {
         PodFacts pod = pod("web-1", "a", meta == null ? "" : meta, spec == null ? "" : spec);
         Optional<String> found = new EvictionRules(true, "")
-                .obstacle(pod, cluster(pod), unused -> false)
-                .map(Problem::cause);
+                .obstacles(pod, cluster(pod), unused -> false).stream()
+                        .findFirst()
+                        .map(Problem::cause);
         assertThat(found.orElse("none")).contains(cause == null ? "none" : cause);
     }
 
@@ -147,8 +187,8 @@ class NodeFitTest {
                 """, Pod.class));
         assertThat(broken.startFailure()).isEqualTo("ImagePullBackOff");
         assertThat(new EvictionRules(true, "")
-                        .obstacle(healthy, cluster(healthy, broken), unused -> false)
-                        .map(Problem::cause))
+                        .obstacles(healthy, cluster(healthy, broken), unused -> false).stream()
+                                .map(Problem::cause))
                 .contains("another pod of its controller is not Ready");
     }
 

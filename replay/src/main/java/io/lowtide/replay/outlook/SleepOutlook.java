@@ -39,14 +39,19 @@ public final class SleepOutlook {
 
     /** A sentence on the whole cluster. */
     public String headline() {
+        return headline("As things are");
+    }
+
+    /** The same, after other words for the circumstances. */
+    public String headline(String lead) {
         if (anyCanSleep()) {
             double watts = sleepers.stream().mapToDouble(Server::savedWatts).sum();
-            return "As things are, " + sleepers.size() + " of " + Units.count(servers.size(), "server")
+            return lead + ", " + sleepers.size() + " of " + Units.count(servers.size(), "server")
                     + " could sleep when the load allows, such as "
                     + Units.names(sleepers.stream().map(Server::id).sorted().toList())
                     + ". That would save " + saving(watts) + ".";
         }
-        return "As things are, no server can sleep"
+        return lead + ", no server can sleep"
                 + (servers.stream()
                                 .allMatch(server -> hopeless(server.reasons()).isPresent())
                         ? ", and no setting changes that."

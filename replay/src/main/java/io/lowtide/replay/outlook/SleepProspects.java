@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -66,6 +67,14 @@ public final class SleepProspects {
                 guests,
                 Stream.concat(duties, others).toList(),
                 known.map(Profiles::savedWatts).orElse(0.0)));
+    }
+
+    /** The same servers, with each one's guests changed. */
+    public SleepProspects with(UnaryOperator<List<GuestReading>> change) {
+        SleepProspects changed = new SleepProspects();
+        hosts.forEach(host -> changed.hosts.add(new Host(
+                host.profile(), host.rules(), change.apply(host.guests()), host.obstacles(), host.savedWatts())));
+        return changed;
     }
 
     /** Empty if no server has been added. */

@@ -1,5 +1,7 @@
 package io.lowtide.service.console;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.InputException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -18,7 +20,16 @@ public final class FlagValues {
     public static CommandLine withConverters(CommandLine line) {
         return line.setCaseInsensitiveEnumValuesAllowed(true)
                 .setExpandAtFiles(false)
-                .registerConverter(Duration.class, FlagValues::duration);
+                .registerConverter(Duration.class, FlagValues::duration)
+                .registerConverter(JsonNode.class, FlagValues::yaml);
+    }
+
+    private static JsonNode yaml(String text) {
+        try {
+            return SettingsFile.inline(text);
+        } catch (InputException e) {
+            throw new TypeConversionException(e.getMessage());
+        }
     }
 
     public static Duration duration(String text) {

@@ -10,6 +10,7 @@ import io.lowtide.replay.outlook.SleepOutlook;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.ServiceFile;
 import java.io.UncheckedIOException;
+import java.util.List;
 import org.apache.kafka.common.config.ConfigException;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +21,7 @@ final class Checklist {
     private int failures;
     private int warnings;
     private @Nullable SleepOutlook outlook;
+    private List<String> suggestion = List.of();
 
     Checklist(ServiceFile service, Terminal terminal) {
         this.service = service;
@@ -68,12 +70,21 @@ final class Checklist {
         outlook = found;
     }
 
+    /** The lines follow the outlook. */
+    void suggest(List<String> lines) {
+        suggestion = lines;
+    }
+
     /** Prints the sum, and returns whether nothing failed. */
     boolean conclude() {
         if (outlook != null) {
             terminal.result("");
             print(outlook.headline());
             outlook.details().forEach(this::print);
+        }
+        if (!suggestion.isEmpty()) {
+            terminal.result("");
+            suggestion.forEach(line -> terminal.result(line.replaceAll("\\p{Cc}", " ")));
         }
         terminal.result("\n" + (failures == 0 ? "Nothing failed" : Units.count(failures, "check") + " failed")
                 + (warnings == 0

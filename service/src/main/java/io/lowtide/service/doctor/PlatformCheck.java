@@ -9,10 +9,15 @@ import io.lowtide.platform.ClusterObserver;
 import io.lowtide.platform.Driver;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.GuestReview;
 import io.lowtide.platform.HostReading;
+import io.lowtide.replay.outlook.SleepProspects;
 import io.lowtide.service.console.Terminal;
 import io.lowtide.service.options.AgentSetup;
 import io.lowtide.service.options.PlatformOptions;
+import io.lowtide.service.options.ServiceFile;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -54,11 +59,41 @@ record PlatformCheck(AgentSetup setup, PlatformOptions.Chosen chosen, Checklist 
                                                 + " under servers, and there is no such server, so its rules hold for none. Correct the name"));
         Inventory inventory = setup.inventory(terminal);
         ServerNotes notes = new ServerNotes(Journal.snapshot(setup.stateFolder()));
-        new ServerCheck(chosen, hosts, inventory, notes, list).run(servers, settings);
+        SleepProspects prospects = new ServerCheck(chosen, hosts, inventory, notes, list).run(servers);
+        prospects.under(settings).ifPresent(list::concludeWith);
+        if (!setup.platform.bmcOptions.limited()
+                && servers.stream()
+                        .anyMatch(server -> observer.bmcAddress(server).isPresent())) {
+            list.warn(
+                    "The BMC account goes to any address that a node's annotation names, and a kubelet can change its own node. List the BMCs' hosts in --allowed-bmc-hosts");
+        }
         DuplicateGuests.in(hosts.values())
                 .forEach((guest, on) ->
                         list.add(Finding.of(Finding.Severity.FAIL, "", DuplicateGuests.problem(guest, on))));
-        hosts.values().forEach(host -> host.activeGuests().forEach(guest -> checkGuest(guest, host, servers.size())));
+        observer.scheduler()
+                .ifPresentOrElse(
+                        scheduler -> report(scheduler.review(), prospects, settings),
+                        () -> hosts.values()
+                                .forEach(host ->
+                                        host.activeGuests().forEach(guest -> checkGuest(guest, host, servers.size()))));
+    }
+
+    private void report(GuestReview review, SleepProspects prospects, Settings settings) {
+        review.findings().forEach(list::add);
+        if (!review.section().isEmpty()) {
+            List<String> lines = new ArrayList<>(List.of(
+                    "This section of " + ServiceFile.NAME
+                            + " would free more guests. Remove the lines that you do not accept.",
+                    ""));
+            lines.addAll(review.section());
+            lines.add("");
+            prospects
+                    .with(review.withSection())
+                    .under(settings)
+                    .ifPresent(outlook -> lines.add(outlook.headline("With it")));
+            review.risks().forEach(risk -> lines.add("  Risk: " + risk + "."));
+            list.suggest(lines);
+        }
     }
 
     private void checkGuest(GuestReading guest, HostReading host, int servers) {

@@ -4,7 +4,6 @@ import io.lowtide.agent.ServerNotes;
 import io.lowtide.agent.gate.Pairing;
 import io.lowtide.agent.gate.ShutdownGate;
 import io.lowtide.avro.ServerProfile;
-import io.lowtide.avro.Settings;
 import io.lowtide.avro.Trust;
 import io.lowtide.config.Inventory;
 import io.lowtide.config.ServerSize;
@@ -42,7 +41,8 @@ record ServerCheck(
 
     private record Power(PowerReading reading, PowerInspection inspection) {}
 
-    void run(Set<String> servers, Settings settings) {
+    /** Returns what keeps each on. */
+    SleepProspects run(Set<String> servers) {
         Platform platform = chosen.platform();
         Map<String, MachineIdentity> seen = platform.observer().identities();
         Map<String, MachineIdentity> identities = new HashMap<>();
@@ -100,7 +100,7 @@ record ServerCheck(
                                 .toList());
             }
         });
-        sleep.under(settings).ifPresent(list::concludeWith);
+        return sleep;
     }
 
     private Optional<String> hostOf(String guestId) {

@@ -1,15 +1,19 @@
 package io.lowtide.service.options;
 
 import io.lowtide.config.BmcAddress;
+import io.lowtide.config.text.InputException;
 import io.lowtide.event.Require;
 import io.lowtide.platform.Bmcs;
 import io.lowtide.platform.ipmi.IpmiPower;
 import io.lowtide.platform.redfish.RedfishPower;
 import io.lowtide.service.console.Subcommand;
 import io.lowtide.service.console.Terminal;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Option;
 
@@ -28,6 +32,33 @@ public final class BmcOptions {
             description =
                     "The same, with your word that this is the server's own BMC. For where no UUID or serial number shows it.")
     private Map<String, String> confirmed = new LinkedHashMap<>();
+
+    @Option(
+            names = "--allowed-bmc-hosts",
+            paramLabel = "HOST",
+            description =
+                    "Where a node's annotation may point the BMC account: a host, *.DOMAIN or an IPv4 network. May be repeated. Default: anywhere.")
+    private List<String> allowedHosts = new ArrayList<>();
+
+    /** Whether the addresses that a platform names are limited. */
+    public boolean limited() {
+        return !allowedHosts.isEmpty();
+    }
+
+    /** The BMCs whose addresses the platform gives, by server. */
+    PlatformBmcs namedBy(Function<String, Optional<String>> platform, Map<String, String> settings, boolean switching) {
+        AllowedBmcHosts allowed = new AllowedBmcHosts(allowedHosts);
+        return new PlatformBmcs(platform, addresses -> {
+            addresses
+                    .values()
+                    .forEach(
+                            address -> InputException.require(
+                                    allowed.allows(address),
+                                    address.host()
+                                            + " is not among allowedBmcHosts. Add it there if it is that server's BMC, and restart Lowtide"));
+            return connect(addresses, settings, switching);
+        });
+    }
 
     /** By server, as the flags have them. */
     public Map<String, String> given() {
@@ -71,7 +102,7 @@ public final class BmcOptions {
         return connect(addresses, settings, switching);
     }
 
-    Bmcs connect(Map<String, BmcAddress> addresses, Map<String, String> settings, boolean switching) {
+    private Bmcs connect(Map<String, BmcAddress> addresses, Map<String, String> settings, boolean switching) {
         Bmcs bmcs = new Bmcs(confirmed.keySet());
         ofKind(addresses, BmcAddress.Ipmi.class).ifPresent(ipmi -> bmcs.add(new IpmiPower(ipmi, settings)));
         ofKind(addresses, BmcAddress.Redfish.class)

@@ -115,8 +115,7 @@ public final class PlatformOptions {
                 terminal::note);
         Platform platform = inBand.addTo(driver.open(context));
         // The platform's BMCs are added last, so that an address in the options overrides them.
-        bmcs.add(new PlatformBmcs(
-                platform.observer()::bmcAddress, addresses -> bmcOptions.connect(addresses, settings, switching)));
+        bmcs.add(bmcOptions.namedBy(platform.observer()::bmcAddress, settings, switching));
         platform = hooks == null ? platform : withHooks(platform, hooks, folder);
         if (trust == DriverContext.Level.POWER && !driver.has(Driver.Trait.SWITCHES_POWER)) {
             requirePowerControl(platform.power(), inventory, terminal);

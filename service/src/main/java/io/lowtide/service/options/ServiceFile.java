@@ -171,6 +171,12 @@ public final class ServiceFile {
         if (value.isNull() || (value.isBoolean() && option.arity().min() == 0)) {
             return value.asBoolean() ? List.of(flag) : List.of();
         }
+        if (option.auxiliaryTypes()[0] == JsonNode.class) {
+            return (value.isArray() ? value.valueStream() : Stream.of(value))
+                    .filter(entry -> !"".equals(entry.textValue()))
+                    .map(entry -> flag + "=" + entry)
+                    .toList();
+        }
         Require.that(
                 value.isObject() == option.typeInfo().isMap(),
                 key

@@ -1,0 +1,101 @@
+package io.lowtide.platform.kubernetes;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.fabric8.kubernetes.api.model.NodeSelector;
+import io.fabric8.kubernetes.api.model.PersistentVolume;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The cluster's PersistentVolumes and their claims.
+ *
+ * @param claims by namespace and name
+ * @param volumes by name
+ */
+record Storage(Map<String, Claim> claims, Map<String, Volume> volumes) {
+    /**
+     * A PersistentVolumeClaim.
+     *
+     * @param volumeName empty while it has none
+     * @param provisioning a provisioner has been asked for its volume. That begins at once, unless its class waits for a pod's node
+     */
+    record Claim(String volumeName, String storageClass, boolean provisioning) {
+        static Claim of(PersistentVolumeClaim claim) {
+            return new Claim(
+                    requireNonNullElse(claim.getSpec().getVolumeName(), ""),
+                    requireNonNullElse(claim.getSpec().getStorageClassName(), ""),
+                    claim.getMetadata().getAnnotations().containsKey("volume.kubernetes.io/storage-provisioner")
+                            && !claim.getMetadata().getAnnotations().containsKey("volume.kubernetes.io/selected-node"));
+        }
+    }
+
+    /**
+     * A PersistentVolume. Older ones are tied to zones by their labels, with "__" between several.
+     *
+     * @param offeredToClass its storage class if no claim has it, and otherwise null
+     */
+    record Volume(
+            @Nullable NodeSelector nodeAffinity,
+            Map<String, String> zoneLabels,
+            boolean onNode,
+            @Nullable String offeredToClass) {
+        static Volume of(PersistentVolume volume) {
+            Map<String, String> zones = new HashMap<>(volume.getMetadata().getLabels());
+            zones.keySet()
+                    .removeIf(key -> !key.matches("(topology|failure-domain\\.beta)\\.kubernetes\\.io/(zone|region)"));
+            return new Volume(
+                    volume.getSpec().getNodeAffinity() == null
+                            ? null
+                            : volume.getSpec().getNodeAffinity().getRequired(),
+                    zones,
+                    volume.getSpec().getHostPath() != null || volume.getSpec().getLocal() != null,
+                    volume.getSpec().getClaimRef() == null ? volume.getSpec().getStorageClassName() : null);
+        }
+
+        boolean reaches(WatchedNode node) {
+            return (nodeAffinity == null || Selectors.matches(nodeAffinity, node))
+                    && zoneLabels.entrySet().stream()
+                            .allMatch(zone -> List.of(zone.getValue().split("__", -1))
+                                    .contains(node.labels().getOrDefault(zone.getKey(), "")));
+        }
+    }
+
+    Storage {
+        claims = Map.copyOf(claims);
+        volumes = Map.copyOf(volumes);
+    }
+
+    private Optional<Claim> claim(PodFacts pod, String name) {
+        return Optional.ofNullable(claims.get(pod.namespace() + "/" + name));
+    }
+
+    Optional<Volume> volumeOf(PodFacts pod, String claim) {
+        return claim(pod, claim).map(found -> volumes.get(found.volumeName()));
+    }
+
+    /** The volumes of which a pod's node must reach one: the claim's own, or else those on offer. Empty if any node will do. */
+    List<Volume> choicesFor(PodFacts pod, String claim) {
+        return volumeOf(pod, claim)
+                .map(List::of)
+                .or(() -> claim(pod, claim)
+                        .map(unbound -> volumes.values().stream()
+                                .filter(volume -> unbound.storageClass().equals(volume.offeredToClass()))
+                                .toList()))
+                .orElse(List.of());
+    }
+
+    /** Whether a claim has a volume, or would get one once its pod has a node. */
+    boolean usable(PodFacts pod, String claim) {
+        return volumeOf(pod, claim).isPresent()
+                || claim(pod, claim)
+                        .filter(found -> found.volumeName().isEmpty()
+                                && !found.storageClass().isEmpty()
+                                && !found.provisioning())
+                        .isPresent();
+    }
+}

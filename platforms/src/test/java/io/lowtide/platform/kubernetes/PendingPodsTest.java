@@ -1,0 +1,70 @@
+package io.lowtide.platform.kubernetes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.lowtide.platform.GuestReading;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PendingPodsTest {
+    private static final long NOW_MS = 1_000_000_000;
+
+    private final PendingPods pending = new PendingPods(-10);
+    private final List<String> told = new ArrayList<>();
+
+    /** b and c sleep. c has a bound volume and a device, and b a volume that is on offer. */
+    private static MadeUpCluster withPod(String spec) {
+        return new MadeUpCluster()
+                .node("b", Map.of(), false, "allocatable: {cpu: 4, pods: 110}")
+                .node("c", Map.of(), false, "allocatable: {cpu: 4, pods: 110}")
+                .volume("taken", "c", "storageClassName: local, claimRef: {name: bound}")
+                .volume("free", "b", "storageClassName: local")
+                .claim("bound", "", "volumeName: taken")
+                .claim("local", "", "storageClassName: local")
+                .claim("late", "", "storageClassName: san")
+                .claim("stuck", "annotations: {volume.kubernetes.io/storage-provisioner: san}", "storageClassName: san")
+                .claim("classless", "", "")
+                .pod("p", "batch/Job/j", "", "Pending", "", spec);
+    }
+
+    private List<GuestReading> ask(MadeUpCluster cluster, long nowMs) {
+        return pending.toWakeFor(cluster.snapshot(), Set.of(), nowMs, (pod, cause) -> told.add(cause));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            b c | priority: -10
+            c   | volumes: [{name: v, persistentVolumeClaim: {claimName: bound}}]
+            b   | volumes: [{name: v, persistentVolumeClaim: {claimName: local}}]
+            b c | volumes: [{name: v, persistentVolumeClaim: {claimName: late}}]
+            c   | resourceClaims: [{name: card}]
+            """)
+    void onlyASleeperThatCouldRunThePodIsOffered(String offered, String spec) {
+        Map<String, String> bars =
+                ask(withPod(spec).devicesOn("c"), NOW_MS).get(0).mobility().barredServers();
+        assertThat(Stream.of("a", "b", "c").filter(node -> !bars.containsKey(node)))
+                .containsExactly(offered.split(" "));
+        assertThat(told).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            is below -10    | priority: -11
+            claim stuck     | volumes: [{name: v, persistentVolumeClaim: {claimName: stuck}}]
+            claim classless | volumes: [{name: v, persistentVolumeClaim: {claimName: classless}}]
+            claim missing   | volumes: [{name: v, persistentVolumeClaim: {claimName: missing}}]
+            claim p-v       | volumes: [{name: v, ephemeral: {}}]
+            ResourceSlice   | resourceClaims: [{name: card}]
+            """)
+    void aPodThatWakesNothingIsToldWhyTwiceAnHour(String cause, String spec) {
+        for (int minutes : List.of(0, 29, 30)) {
+            assertThat(ask(withPod(spec), NOW_MS + 60_000L * minutes)).isEmpty();
+        }
+        assertThat(told).hasSize(2).allMatch(text -> text.contains(cause));
+    }
+}
