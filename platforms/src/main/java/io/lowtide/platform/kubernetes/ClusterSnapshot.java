@@ -98,6 +98,11 @@ final class ClusterSnapshot {
                 || node.shutdown().filter(ShutdownNote::devices).isPresent();
     }
 
+    /** False if devices are not tied to single nodes, or Lowtide cannot read where they are. */
+    boolean showsDevices() {
+        return !deviceNodes.isEmpty() || nodes.values().stream().anyMatch(this::hasDevices);
+    }
+
     /** Whether a pod is a store's, on a node of which the operator has not said that it holds no data. */
     boolean servesData(PodFacts pod) {
         if (pod.ties().store() == null) {

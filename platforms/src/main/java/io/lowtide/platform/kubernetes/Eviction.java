@@ -29,8 +29,10 @@ final class Eviction {
 
     final String guestId;
     final String source;
-    final String target;
     final CompletableFuture<CommandResult> result = new CompletableFuture<>();
+
+    /** Where the scheduler is steered. It may change until the eviction. */
+    volatile String target;
 
     /** Null if the pod was gone before this agent started, and no other pod reveals its controller. */
     final @Nullable PodFacts pod;

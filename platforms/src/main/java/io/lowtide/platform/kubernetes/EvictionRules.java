@@ -40,7 +40,15 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
             found.add(new Problem("it serves the data of " + ties.store(), Stores.MOVE_THE_DATA));
         }
         if (ties.pinned()) {
-            found.add(new Problem("its controller, a " + pod.ownerKind() + ", has put it on its node", ALLOW_NODE_POD));
+            String cause = "its controller, a " + pod.ownerKind() + ", has put it on its node";
+            found.add(
+                    ties.writtenPath() == null
+                            ? new Problem(cause, ALLOW_NODE_POD)
+                            : new Problem(
+                                    cause + ", where it writes to " + ties.writtenPath(),
+                                    new Remedy(
+                                            "Only if nothing else needs that data, allow nodePod in the section evict of lowtide.yaml",
+                                            "If it is a store's, that data is out of reach while the node sleeps")));
             return found;
         }
         found.addAll(ties.obstacles());

@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,6 +36,9 @@ final class Evictions implements GuestControl {
     private final EvictionRules rules;
     private final Runnable start;
     private final List<Eviction> all = new CopyOnWriteArrayList<>();
+
+    /** The controllers of other kinds that have failed to replace a pod. Lowtide cannot ask those how many pods they lack. */
+    private final Set<String> unreliableFamilies = new HashSet<>();
 
     /** The last argument makes sure that {@link #advance} gets called. */
     Evictions(KubernetesApi api, ClusterWatch watch, EvictionRules rules, Runnable start) {
@@ -164,6 +168,11 @@ final class Evictions implements GuestControl {
         for (Eviction eviction : open().toList()) {
             if (eviction.evicted()) {
                 eviction.follow(cluster);
+                if (eviction.undone()
+                        && eviction.pod != null
+                        && !requireNonNull(eviction.pod.owner()).builtIn()) {
+                    unreliableFamilies.add(eviction.pod.family());
+                }
             } else if (all.stream().anyMatch(Eviction::undone)) {
                 eviction.end(new CommandResult.Refused("another pod's replacement has not come up", true));
             } else {
@@ -177,6 +186,11 @@ final class Evictions implements GuestControl {
         PodFacts pod = requireNonNull(eviction.pod);
         if (!watch.node(eviction.source).filter(WatchedNode::cordoned).isPresent()) {
             return Optional.of(eviction.source + " has not been cordoned");
+        }
+        String best = new PreferredSpread(cluster).targetFor(pod, eviction.target);
+        if (!best.equals(eviction.target)) {
+            eviction.target = best;
+            return Optional.of("the scheduler has not been steered to " + best);
         }
         if (!watch.node(eviction.target)
                 .filter(node -> node.open()
@@ -210,10 +224,6 @@ final class Evictions implements GuestControl {
                 : rules.obstacles(pod, cluster, unused -> true).stream()
                         .findFirst()
                         .map(Problem::cause)
-                        .or(() -> Optional.ofNullable(
-                                        new NodeFit(cluster).barsForMove(pod).get(eviction.target))
-                                .filter(PreferredSpread.CAUSE::equals)
-                                .map(cause -> eviction.target + " is now ruled out by " + cause))
                         .or(() -> doubtOfReplacement(pod, cluster));
         if (pod == null || objection.isPresent()) {
             eviction.end(new CommandResult.Refused(objection.orElseThrow(), true));
@@ -239,7 +249,9 @@ final class Evictions implements GuestControl {
     /** Why no other pod would start in its place. For a controller of another kind, the pod's annotation vouches. */
     private Optional<String> doubtOfReplacement(PodFacts pod, ClusterSnapshot cluster) {
         if (!requireNonNull(pod.owner()).builtIn()) {
-            return noRoom(pod, pod.requests(), cluster);
+            return unreliableFamilies.contains(pod.family())
+                    ? Optional.of("its controller has failed to replace a pod since Lowtide started")
+                    : noRoom(pod, pod.requests(), cluster);
         }
         KubernetesApi.Controller controller = api.controllerOf(pod).orElse(null);
         if (controller == null) {

@@ -95,7 +95,7 @@ final class KubernetesObserver implements ClusterObserver {
                     .findFirst()
                     .orElse(null);
             // The barred nodes also limit where the pod could restart after its node is lost.
-            Map<String, String> bars = fit.barsForMove(pod);
+            Map<String, String> bars = fit.bars(pod);
             if (bars.containsKey(node.name())) {
                 bars = new HashMap<>(bars);
                 bars.remove(node.name());

@@ -22,7 +22,7 @@ final class NodeFit {
     private static final String HOST_NAME = "kubernetes.io/hostname";
 
     private final ClusterSnapshot cluster;
-    private final PreferredSpread preferred;
+
     private final Map<Shape, Map<String, String>> barsByShape = new HashMap<>();
 
     /** The parts of a pod's spec that decide which nodes suit it, regardless of the other pods there. */
@@ -36,17 +36,11 @@ final class NodeFit {
 
     NodeFit(ClusterSnapshot cluster) {
         this.cluster = cluster;
-        preferred = new PreferredSpread(cluster);
     }
 
     /** The nodes that a pod cannot run on, each with the cause as a noun phrase. Similar pods mostly share one map. */
     Map<String, String> bars(PodFacts pod) {
         return bars(pod, Map.of());
-    }
-
-    /** The same, and the nodes that a move should not take it to. */
-    Map<String, String> barsForMove(PodFacts pod) {
-        return preferred.addTo(bars(pod), pod);
     }
 
     private Map<String, String> bars(PodFacts pod, Map<String, String> moved) {
@@ -79,7 +73,7 @@ final class NodeFit {
         if (!rules.selects(node)) {
             return Optional.of("its node selector or affinity");
         }
-        if (shape.claimsDevices() && !cluster.hasDevices(node)) {
+        if (shape.claimsDevices() && !cluster.hasDevices(node) && cluster.showsDevices()) {
             return Optional.of("its claim for a device");
         }
         if (!shape.volumes().stream().allMatch(choices -> choices.stream().anyMatch(volume -> volume.reaches(node)))) {

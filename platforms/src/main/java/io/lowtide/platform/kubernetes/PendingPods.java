@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -19,11 +20,19 @@ final class PendingPods {
     /** Kubernetes drops an event after an hour. */
     private static final long TELL_AGAIN_MS = Duration.ofMinutes(30).toMillis();
 
+    private static final long IN_VAIN_MS = Duration.ofHours(6).toMillis();
+
     private final int minWakePriority;
     private final Map<String, Long> lastClosedMs = new HashMap<>();
 
     /** By a pod's uid and the cause, when that was told. */
     private final Map<List<String>, Long> toldMs = new HashMap<>();
+
+    /** When a node was last open and empty, and still not given the pod. Without this, it would be woken for it again and again. */
+    private final Map<Attempt, Long> inVainMs = new HashMap<>();
+
+    /** A new volume is a reason to try again. */
+    private record Attempt(String podUid, String node, List<List<Storage.Volume>> volumes) {}
 
     PendingPods(int minWakePriority) {
         this.minWakePriority = minWakePriority;
@@ -40,7 +49,10 @@ final class PendingPods {
             return Optional.of(
                     "its priority, " + pod.priority() + ", is below " + minWakePriority + " (minWakePriority)");
         }
-        if (pod.rules().claimsDevices() && cluster.nodes.values().stream().noneMatch(cluster::hasDevices)) {
+        // Where no device is seen, a wake helps only a pod that lacks something else, such as CPU.
+        if (pod.rules().claimsDevices()
+                && !cluster.showsDevices()
+                && String.valueOf(pod.refusal()).toLowerCase(Locale.ROOT).contains("claim")) {
             return Optional.of("it claims a device, and Lowtide sees no node that offers one in a ResourceSlice");
         }
         return pod.volumeClaims().stream()
@@ -61,6 +73,7 @@ final class PendingPods {
                 .filter(node -> !node.open())
                 .forEach(node -> lastClosedMs.put(node.name(), nowMs));
         toldMs.values().removeIf(timeMs -> nowMs - timeMs >= TELL_AGAIN_MS);
+        inVainMs.values().removeIf(timeMs -> nowMs - timeMs >= IN_VAIN_MS);
         NodeFit fit = new NodeFit(cluster);
         List<GuestReading> waiting = new ArrayList<>();
         for (PodFacts pod : cluster.on("").stream()
@@ -78,9 +91,19 @@ final class PendingPods {
 
     private GuestReading reading(PodFacts pod, ClusterSnapshot cluster, NodeFit fit, long nowMs) {
         Map<String, String> bars = new HashMap<>(fit.bars(pod));
-        cluster.nodes.keySet().stream()
-                .filter(name -> nowMs - lastClosedMs.getOrDefault(name, 0L) > RETRIED_MS)
-                .forEach(name -> bars.putIfAbsent(name, "the scheduler's refusal"));
+        List<List<Storage.Volume>> volumes = pod.volumeClaims().stream()
+                .map(claim -> cluster.storage.choicesFor(pod, claim))
+                .toList();
+        for (String name : cluster.nodes.keySet()) {
+            Attempt attempt = new Attempt(pod.uid(), name, volumes);
+            boolean tried = nowMs - lastClosedMs.getOrDefault(name, 0L) > RETRIED_MS;
+            if (tried && cluster.on(name).stream().allMatch(PodFacts::ownLoad)) {
+                inVainMs.put(attempt, nowMs);
+            }
+            if (tried || inVainMs.containsKey(attempt)) {
+                bars.putIfAbsent(name, "the scheduler's refusal");
+            }
+        }
         return new GuestReading(
                 pod.id(),
                 GuestState.STOPPED,

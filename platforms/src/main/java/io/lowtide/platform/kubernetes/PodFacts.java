@@ -166,14 +166,12 @@ record PodFacts(
                 + name.substring(Math.max(0, namespace.length() + 1 + name.length() - Limits.NAME_BYTES));
     }
 
-    /** Whether it comes and goes with its node, as DaemonSet and static pods do. One with a volume claim has data, and is no node pod. */
+    /** Whether it comes and goes with its node, as DaemonSet and static pods do.  */
     boolean ownLoad() {
         return owner != null
                 && (owner.kind().equals("DaemonSet")
                         || owner.kind().equals("Node")
-                        || (!owner.builtIn()
-                                && volumeClaims.isEmpty()
-                                && ties.allowed().contains(Allowance.NODE_POD)));
+                        || (ties.pinned() && ties.allowed().contains(Allowance.NODE_POD)));
     }
 
     /** The kind of what users manage it by, which for a Deployment's pod is not its controller. Without one, "Pod". */

@@ -53,8 +53,10 @@ record PodTies(
         boolean safe = "true".equalsIgnoreCase(annotations.get(SAFE_TO_EVICT));
         boolean pinned = owner != null
                 && !owner.builtIn()
+                && !owner.kind().equals("ReplicationController")
                 && createdOnItsNode(pod)
-                && pod.getSpec().getVolumes().stream().allMatch(volume -> volume.getPersistentVolumeClaim() == null);
+                && pod.getSpec().getVolumes().stream()
+                        .allMatch(volume -> volume.getPersistentVolumeClaim() == null && volume.getEphemeral() == null);
         List<String> listed = List.of(annotations.getOrDefault(SAFE_VOLUMES, "").split("\\s*,\\s*", -1));
         List<Volume> guarded = pod.getSpec().getVolumes().stream()
                 .filter(volume -> !safe && !listed.contains(volume.getName()))

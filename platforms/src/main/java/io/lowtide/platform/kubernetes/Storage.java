@@ -89,13 +89,17 @@ record Storage(Map<String, Claim> claims, Map<String, Volume> volumes) {
                 .orElse(List.of());
     }
 
-    /** Whether a claim has a volume, or would get one once its pod has a node. */
+    /**
+     * Whether a claim has a volume, or would get one once its pod has a node. A claim that a full node has handed back looks like
+     * one that is provisioned at once, so only the scheduler's words tell those two apart.
+     */
     boolean usable(PodFacts pod, String claim) {
         return volumeOf(pod, claim).isPresent()
                 || claim(pod, claim)
                         .filter(found -> found.volumeName().isEmpty()
                                 && !found.storageClass().isEmpty()
-                                && !found.provisioning())
+                                && !(found.provisioning()
+                                        && String.valueOf(pod.refusal()).contains("unbound immediate")))
                         .isPresent();
     }
 }

@@ -160,12 +160,15 @@ record WorkloadReview(ClusterSnapshot cluster, PodChoices choices, EvictionRules
         return findings;
     }
 
-    /** A misspelt store would be switched off without a word. */
+    /** A misspelt store would be switched off, so that fails the check. */
     private List<Finding> unusedEntries() {
         return Stream.concat(
                         choices.storagePods().stream(), choices.evict().stream().map(PodChoices.Entry::pods))
                 .filter(selector -> cluster.pods.values().stream().noneMatch(selector::matches))
-                .map(selector -> note("No pod matches {" + selector.yaml() + "}", "Correct or remove that entry"))
+                .map(selector -> new Finding(
+                        choices.storagePods().contains(selector) ? Finding.Severity.FAIL : Finding.Severity.NOTE,
+                        "No pod matches {" + selector.yaml() + "}",
+                        new Remedy("Correct or remove that entry")))
                 .toList();
     }
 

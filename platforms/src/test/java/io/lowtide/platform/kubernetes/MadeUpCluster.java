@@ -48,7 +48,7 @@ final class MadeUpCluster {
                 metadata: {name: %s, namespace: shop, uid: %1$s, creationTimestamp: "2026-01-01T00:00:00Z",
                   ownerReferences: [{apiVersion: %s/v1, kind: %s, name: %s, uid: %4$s, controller: true}], %s}
                 spec: {nodeName: "%s", %s}
-                status: {phase: %s, conditions: [{type: Ready, status: "%s"}, {type: PodScheduled, reason: Unschedulable}]}
+                status: {phase: %s, conditions: [{type: Ready, status: "%s"}, {type: PodScheduled, reason: Unschedulable, message: unbound immediate claims}]}
                 """.formatted(
                                 name,
                                 parts[0],

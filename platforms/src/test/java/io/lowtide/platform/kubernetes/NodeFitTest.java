@@ -108,16 +108,17 @@ class NodeFitTest {
                 .containsExactly(allowed.split(" "));
     }
 
-    /** The pod leaves a, and d has a taint. Each of the others is a pod of its own workload, or one that fills its node. */
+    /** The pod is to go from a to b, and d has a taint. The others are of its own workload, small, or fill their node. */
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-        c   | kubernetes.io/hostname | web b
-        b c | kubernetes.io/hostname | web b, web c
-        b   | kubernetes.io/hostname | web b, web c, web c
-        b c | kubernetes.io/hostname | web b, full c
-        c   | zone                   | web a
+        c | kubernetes.io/hostname | web b, small c
+        b | kubernetes.io/hostname | web b
+        b | kubernetes.io/hostname | web b, web c
+        c | kubernetes.io/hostname | web b, web b, web c
+        b | kubernetes.io/hostname | web b, full c, small d
+        c | zone                   | web a, small c
         """)
-    void aMoveLeavesAWorkloadAsSpreadAsItPrefersWhereThereIsRoom(String allowed, String key, String others) {
+    void aMoveIsSteeredToANodeInUseThatKeepsAWorkloadAsSpreadAsItPrefers(String target, String key, String others) {
         String term = "topologyKey: " + key + ", labelSelector: {matchLabels: {app: web}}";
         for (String wish : List.of(
                 "affinity: {podAntiAffinity: {preferredDuringSchedulingIgnoredDuringExecution: [{weight: 1, podAffinityTerm: {"
@@ -132,9 +133,8 @@ class NodeFitTest {
                         "",
                         other.startsWith("full") ? "containers: [{resources: {requests: {cpu: 4}}}]" : ""));
             }
-            Map<String, String> bars = new NodeFit(cluster(pods.toArray(PodFacts[]::new))).barsForMove(pods.get(0));
-            assertThat(Stream.of("b", "c", "d").filter(node -> !bars.containsKey(node)))
-                    .containsExactly(allowed.split(" "));
+            assertThat(new PreferredSpread(cluster(pods.toArray(PodFacts[]::new))).targetFor(pods.get(0), "b"))
+                    .isEqualTo(target);
         }
     }
 

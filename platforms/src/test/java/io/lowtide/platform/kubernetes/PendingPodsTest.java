@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -50,6 +51,19 @@ class PendingPodsTest {
         assertThat(Stream.of("a", "b", "c").filter(node -> !bars.containsKey(node)))
                 .containsExactly(offered.split(" "));
         assertThat(told).isEmpty();
+    }
+
+    @Test
+    void aNodeThatWasEmptyAndDidNotGetThePodIsNotWokenForItAgainForSixHours() {
+        String size = "allocatable: {cpu: 4, pods: 110}";
+        MadeUpCluster cluster =
+                withPod("").node("b", Map.of(), true, size).pod("large", "apps/ReplicaSet/r", "a", "Running", "", "");
+        ask(cluster, NOW_MS);
+        cluster.node("a", Map.of(), false, size).node("b", Map.of(), false, size);
+        assertThat(ask(cluster, NOW_MS + 3_600_000).get(0).mobility().barredServers())
+                .containsOnlyKeys("b");
+        assertThat(ask(cluster, NOW_MS + 6 * 3_600_000).get(0).mobility().barredServers())
+                .isEmpty();
     }
 
     @ParameterizedTest

@@ -71,13 +71,43 @@ class WorkloadReviewTest {
     }
 
     @Test
-    void onlyAPodOfAnotherKindWithoutAVolumeGoesOffWithItsNode() {
+    void aPodThatItsOperatorPutOnItsNodeGoesOffWithItIfItIsSafeToEvict() {
+        cluster.pod(
+                "safe",
+                "disks.example/Manager/m3",
+                "c",
+                "Running",
+                ON_ITS_NODE + ", annotations: {cluster-autoscaler.kubernetes.io/safe-to-evict: 'true'}",
+                "");
+        assertThat(cluster.snapshot().pods.values())
+                .filteredOn(PodFacts::ownLoad)
+                .extracting(PodFacts::name)
+                .containsExactly("safe");
+    }
+
+    @Test
+    void noEntryIsSuggestedForAnOperatorsPodThatWritesToItsNode() {
+        cluster.pod(
+                "store",
+                "disks.example/Store/s",
+                "c",
+                "Running",
+                ON_ITS_NODE,
+                "volumes: [{name: v, hostPath: {path: /srv/blocks}}], containers: [{volumeMounts: [{name: v}]}]");
+        GuestReview review = review(PodChoices.NONE);
+        assertThat(review.findings()).anyMatch(finding -> finding.text().endsWith("where it writes to /srv/blocks"));
+        assertThat(review.section()).isNotEmpty().noneMatch(line -> line.contains("Store"));
+    }
+
+    @Test
+    void onlyAPodThatItsOperatorPutOnItsNodeAndThatClaimsNoVolumeCanBeANodePod() {
+        cluster.pod("scheduled", "flows.example/Workflow/w", "b", "Running", "", "");
         cluster.pod(
                 "pg-1",
                 "db.example/Cluster/pg",
                 "b",
                 "Running",
-                "",
+                ON_ITS_NODE,
                 "volumes: [{name: v, persistentVolumeClaim: {claimName: pg}}]");
         assertThat(cluster.under(evicting("{namespace: '*', allow: nodePod}"))
                         .pods
