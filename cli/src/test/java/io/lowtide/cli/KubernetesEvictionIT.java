@@ -50,13 +50,13 @@ class KubernetesEvictionIT {
             lab.init("move");
             lab.awaitAllReady(16);
             assertThat(lab.lowtide("doctor").endsWith(0).out())
-                    .containsPattern("bare on .* it has no controller")
-                    .containsPattern("lone-.* only replica")
-                    .containsPattern("twice-.* two disruption budgets")
-                    .containsPattern("tight-.* budget tight allows no eviction")
-                    .containsPattern("tolerant-.* tolerates a cordon")
-                    .containsPattern("spread-.* ruled out by its topology spread")
-                    .doesNotContain("honoured-");
+                    .containsPattern("Pod default/bare cannot leave .* it has no controller")
+                    .containsPattern("Deployment default/lone cannot leave .* only replica")
+                    .containsPattern("Deployment default/twice cannot leave .* two disruption budgets")
+                    .containsPattern("Deployment default/tight cannot leave .* budget tight allows no eviction")
+                    .containsPattern("Deployment default/tolerant cannot leave .* tolerates a cordon")
+                    .containsPattern("Deployment default/spread cannot leave .* ruled out by its topology spread")
+                    .doesNotContain("default/honoured");
 
             Map<String, String> before = lab.pods("spread");
             String node = lab.pods("honoured").values().iterator().next();
