@@ -55,9 +55,9 @@ class AgentFaultsTest {
                 "ESCALATE ACTION_FAILED");
     }
 
-    /** Each has found a fault in the product that the usual seeds do not reach. */
+    /** Each has found a fault, in the product or in a checker, that the usual seeds do not reach. */
     @ParameterizedTest
-    @ValueSource(ints = {2133, 5902, 6255, 7009, 7911, 7958, 7971, 8937, 12075, 12109, 13824, 15166, 19102})
+    @ValueSource(ints = {2133, 5902, 6255, 7009, 7911, 7958, 7971, 8937, 12075, 12109, 13824, 14239, 15166, 19102})
     void aRareSeedPasses(int seed) {
         assertThat(new AgentFaultRun(seed, false, Plant.NONE).run()).isNotEmpty();
     }

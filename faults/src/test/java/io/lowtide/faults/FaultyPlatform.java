@@ -281,7 +281,9 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
     void boot(World.Host host) {
         host.power = World.Power.ON;
         host.keptOff = false;
-        host.toldToSleep = false;
+        // A boot between two good readings of its BMC leaves no trace, so a shutdown must still be feared.
+        host.toldToSleep &= powerReadable && !host.readOffSinceBoot;
+        host.readOffSinceBoot = false;
         for (World.Guest guest : host.autostart) {
             checker.hold("NO_GUEST_RUNS_TWICE", guest.stopped, "the boot of " + host.id() + " starts " + guest.id);
             guest.host = host;
@@ -339,15 +341,16 @@ final class FaultyPlatform implements ClusterObserver, GuestControl, PowerContro
         if (world.nowMs < world.hosts.get(serverId).bmcBrokenUntilMs) {
             return CompletableFuture.completedFuture(PowerReading.failed(LOCKED_OUT));
         }
-        World.Power power = world.hosts.get(serverId).behindItsBmc.power;
-        return CompletableFuture.completedFuture(
-                !powerReadable
-                        ? PowerReading.UNSUPPORTED
-                        : random.chance(faultChance / 2)
-                                ? PowerReading.failed("its BMC does not answer")
-                                : power == World.Power.OFF || power == World.Power.DEAD
-                                        ? PowerReading.OFF
-                                        : PowerReading.ON);
+        World.Host host = world.hosts.get(serverId).behindItsBmc;
+        if (!powerReadable) {
+            return CompletableFuture.completedFuture(PowerReading.UNSUPPORTED);
+        }
+        if (random.chance(faultChance / 2)) {
+            return CompletableFuture.completedFuture(PowerReading.failed("its BMC does not answer"));
+        }
+        boolean off = host.power == World.Power.OFF || host.power == World.Power.DEAD;
+        host.readOffSinceBoot |= off;
+        return CompletableFuture.completedFuture(off ? PowerReading.OFF : PowerReading.ON);
     }
 
     private CommandResult successOrFalseFailure() {

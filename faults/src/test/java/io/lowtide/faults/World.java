@@ -80,8 +80,10 @@ final class World {
         /** Its guests may be restarted elsewhere, so its operator keeps it from booting by itself. */
         boolean keptOff;
 
-        /** A sleep has been decided for it, and it has neither booted nor been cleared since. Nobody can know that it was ignored. */
+        /** A sleep has been decided for it, and it has neither been seen to boot nor been cleared since. Nobody can know that it was ignored. */
         boolean toldToSleep;
+
+        boolean readOffSinceBoot;
 
         /** The leader has been told to drain it. */
         boolean drained;
