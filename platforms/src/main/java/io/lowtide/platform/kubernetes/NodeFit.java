@@ -49,10 +49,7 @@ final class NodeFit {
                 rules.nodeSelector(),
                 rules.nodeAffinity(),
                 rules.tolerations(),
-                pod.volumeClaims().stream()
-                        .map(claim -> cluster.storage.choicesFor(pod, claim))
-                        .filter(choices -> !choices.isEmpty())
-                        .toList(),
+                cluster.storage.choicesFor(pod),
                 pod.requests().keySet(),
                 rules.claimsDevices());
         Map<String, String> fixed =

@@ -91,9 +91,7 @@ final class PendingPods {
 
     private GuestReading reading(PodFacts pod, ClusterSnapshot cluster, NodeFit fit, long nowMs) {
         Map<String, String> bars = new HashMap<>(fit.bars(pod));
-        List<List<Storage.Volume>> volumes = pod.volumeClaims().stream()
-                .map(claim -> cluster.storage.choicesFor(pod, claim))
-                .toList();
+        List<List<Storage.Volume>> volumes = cluster.storage.choicesFor(pod);
         for (String name : cluster.nodes.keySet()) {
             Attempt attempt = new Attempt(pod.uid(), name, volumes);
             boolean tried = nowMs - lastClosedMs.getOrDefault(name, 0L) > RETRIED_MS;

@@ -176,9 +176,10 @@ record PodFacts(
 
     /** The kind of what users manage it by, which for a Deployment's pod is not its controller. Without one, "Pod". */
     String ownerKind() {
-        return owner == null
-                ? "Pod"
-                : workload().equals(owner.name()) || !owner.kind().equals("ReplicaSet") ? owner.kind() : "Deployment";
+        if (owner == null) {
+            return "Pod";
+        }
+        return owner.kind().equals("ReplicaSet") && !workload().equals(owner.name()) ? "Deployment" : owner.kind();
     }
 
     /** The name of what users manage it by. A Deployment names each ReplicaSet after itself and the template's hash. */

@@ -51,10 +51,11 @@ record PodTies(
     static PodTies of(Pod pod, PodFacts.@Nullable Owner owner, PodRules rules) {
         Map<String, String> annotations = pod.getMetadata().getAnnotations();
         boolean safe = "true".equalsIgnoreCase(annotations.get(SAFE_TO_EVICT));
+        boolean createdOnItsNode = createdOnItsNode(pod);
         boolean pinned = owner != null
                 && !owner.builtIn()
                 && !owner.kind().equals("ReplicationController")
-                && createdOnItsNode(pod)
+                && createdOnItsNode
                 && pod.getSpec().getVolumes().stream()
                         .allMatch(volume -> volume.getPersistentVolumeClaim() == null && volume.getEphemeral() == null);
         List<String> listed = List.of(annotations.getOrDefault(SAFE_VOLUMES, "").split("\\s*,\\s*", -1));
@@ -72,7 +73,7 @@ record PodTies(
         return new PodTies(
                 markedToStay(annotations),
                 Stream.of(
-                                ofController(owner, safe && !createdOnItsNode(pod)),
+                                ofController(owner, safe && !createdOnItsNode),
                                 hostData(guarded),
                                 ofScheduling(pod.getSpec(), rules))
                         .flatMap(Optional::stream)

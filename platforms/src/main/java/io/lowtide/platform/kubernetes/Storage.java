@@ -78,8 +78,16 @@ record Storage(Map<String, Claim> claims, Map<String, Volume> volumes) {
         return claim(pod, claim).map(found -> volumes.get(found.volumeName()));
     }
 
-    /** The volumes of which a pod's node must reach one: the claim's own, or else those on offer. Empty if any node will do. */
-    List<Volume> choicesFor(PodFacts pod, String claim) {
+    /** For each of a pod's claims that limits its node, the volumes of which that node must reach one. */
+    List<List<Volume>> choicesFor(PodFacts pod) {
+        return pod.volumeClaims().stream()
+                .map(claim -> choicesFor(pod, claim))
+                .filter(choices -> !choices.isEmpty())
+                .toList();
+    }
+
+    /** The claim's own volume, or else those on offer. Empty if any node will do. */
+    private List<Volume> choicesFor(PodFacts pod, String claim) {
         return volumeOf(pod, claim)
                 .map(List::of)
                 .or(() -> claim(pod, claim)
