@@ -63,7 +63,7 @@ class KubernetesPowerIT {
             lab.kubectl("rollout restart daemonset logs");
             lab.kubectl("rollout status daemonset logs --timeout 150s");
             lab.pod("too-large", "1950m", "");
-            service.awaitText("Do not start default/too-large");
+            service.awaitText("No server is woken for default/too-large");
             assertThat(lab.powerCommands()).hasSize(2);
             lab.kubectl("delete pod too-large");
 

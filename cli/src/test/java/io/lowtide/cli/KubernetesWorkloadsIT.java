@@ -104,7 +104,7 @@ class KubernetesWorkloadsIT {
             lab.pod("too-large", "9", "");
             lab.await(() -> assertThat(lab.kubectl("get events --field-selector reason=NoWake"))
                     .containsPattern("pod/idler .* its priority, -11, is below -10")
-                    .containsPattern("pod/too-large .* Do not start"));
+                    .containsPattern("pod/too-large .* No server is woken"));
             assertThat(lab.powerCommands()).hasSize(3);
 
             lab.pod("reader", "10m", "volumes: [{name: v, persistentVolumeClaim: {claimName: data}}],");

@@ -12,13 +12,15 @@ import org.jspecify.annotations.Nullable;
  * @param grouping its groups, or null on a platform that has no such rules
  * @param localDisks what a move copies besides its memory, or null for nothing
  * @param claims by name, what it takes of its server's {@link HostRules.Allocatable} resources
+ * @param endsSoon it cannot move, but should soon end by itself
  */
 public record Mobility(
         @Nullable Problem immovable,
         Map<String, String> barredServers,
         @Nullable Grouping grouping,
         @Nullable Disks localDisks,
-        Map<String, Double> claims) {
+        Map<String, Double> claims,
+        boolean endsSoon) {
     public static final Mobility FREE = new Mobility(null, Map.of());
 
     /** The members of the affinity group share a server, and those of each other group never do. */
@@ -31,6 +33,6 @@ public record Mobility(
             Map<String, Double> unreplicatedMibByStorage) {}
 
     public Mobility(@Nullable Problem immovable, Map<String, String> barredServers) {
-        this(immovable, barredServers, null, null, Map.of());
+        this(immovable, barredServers, null, null, Map.of(), false);
     }
 }

@@ -13,8 +13,17 @@ public interface Scheduler {
     /** A guest's present name and its server, which is null while it has none. */
     record Place(String guestId, @Nullable String serverId) {}
 
-    /** The guests for which it has found no server. It does not block. */
-    List<GuestReading> waiting();
+    /**
+     * A guest for which it has found no server.
+     *
+     * @param workload what its users manage it by
+     * @param noWake why no server should be woken for it, as a clause, or null
+     */
+    record Waiting(
+            GuestReading guest, String workload, @Nullable String noWake) {}
+
+    /** It does not block. */
+    List<Waiting> waiting();
 
     /** Tells the platform's own users why a guest that waits gets no server. It does not block. */
     void refused(String guestId, String explanation);
@@ -25,11 +34,15 @@ public interface Scheduler {
     /** Where a guest is, or what a move has put in its place. Empty if there is neither. It does not block. */
     Optional<Place> locate(String guestId);
 
-    /** Whether a guest has been removed, or given up in favour of one of another name. It does not block. */
+    /** Whether a guest has been removed, or given up in favour of one of another name, other than by a move. It does not block. */
     boolean superseded(String guestId);
 
+    /** Whether the workload of a guest that has gone is known to run all the guests that it wants. It may block. */
+    boolean workloadIsWhole(String guestId);
+
     /**
-     * Closes these servers to new guests, and reopens any other that Lowtide has closed. It does not block.
+     * Closes these servers to new guests, and reopens any other that Lowtide has closed. It does not block, and holds
+     * only for as long as it is repeated.
      *
      * @param off the servers that are known to be off
      */

@@ -85,7 +85,17 @@ public final class AgentCore {
         try {
             Interval interval = servers.endInterval(nowMs);
             noteOutage(options.live() && servers.noneAnswers() ? "its agent reaches none of the servers" : null, nowMs);
-            return standingBy() ? new Interval(List.of(), 0, 0) : interval;
+            if (standingBy()) {
+                return new Interval(List.of(), 0, 0);
+            }
+            if (superseded != null) {
+                superseded.afterReading(status);
+            }
+            if (waiting != null && status != null) {
+                waiting.advance(nowMs);
+                waiting.report(status, nowMs);
+            }
+            return interval;
         } catch (UnreachableException e) {
             servers.noteOutage(nowMs);
             noteOutage(requireNonNullElse(e.getMessage(), "its telemetry fails"), nowMs);

@@ -270,6 +270,7 @@ final class DecisionExecutor {
                             outcome.getKind() != OutcomeKind.DONE));
         }
         events.accept(outcome);
+        execution.sequelTo(outcome).ifPresent(events);
         log.info(
                 "{} {}{}: {}",
                 decision.getId(),

@@ -17,6 +17,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -85,6 +86,11 @@ abstract class Execution {
     /** For a command that was started before the agent restarted: completes when it is no longer known to run. */
     CompletableFuture<CommandResult> awaitEarlierCommand() {
         return CompletableFuture.completedFuture(CommandResult.success());
+    }
+
+    /** What the leader must be told besides this outcome, and after it. */
+    Optional<SpecificRecord> sequelTo(ActionOutcome outcome) {
+        return Optional.empty();
     }
 
     /** Is called once if the command is still running at the deadline. */

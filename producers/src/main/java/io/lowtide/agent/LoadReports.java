@@ -94,16 +94,19 @@ final class LoadReports {
     private @Nullable MoveLimits limits(GuestReading guest) {
         Optional<String> immovable = guest.reasonImmovable();
         Mobility mobility = guest.mobility();
+        Boolean endsSoon = mobility.endsSoon() ? Boolean.TRUE : null;
         if (mobility.barredServers().size() > MOST_NAMED_SERVERS) {
             return new MoveLimits(
                     immovable.orElse(null),
                     Map.of(),
                     Traits.localDisks(mobility),
-                    allowedByBars.computeIfAbsent(mobility.barredServers(), this::someAllowed));
+                    allowedByBars.computeIfAbsent(mobility.barredServers(), this::someAllowed),
+                    endsSoon);
         }
         return immovable.isEmpty() && mobility.barredServers().isEmpty() && mobility.localDisks() == null
                 ? null
-                : new MoveLimits(immovable.orElse(null), mobility.barredServers(), Traits.localDisks(mobility), null);
+                : new MoveLimits(
+                        immovable.orElse(null), mobility.barredServers(), Traits.localDisks(mobility), null, endsSoon);
     }
 
     /** Adds to a manager's report what only the platform knows. */

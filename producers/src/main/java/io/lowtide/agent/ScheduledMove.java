@@ -1,6 +1,7 @@
 package io.lowtide.agent;
 
 import io.lowtide.avro.ActionOutcome;
+import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.Blame;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.OutcomeKind;
@@ -9,9 +10,10 @@ import io.lowtide.platform.Scheduler;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
+import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** A move on a platform that places guests by itself. It is done when the guest, or its replacement, runs on another server. */
+/** A move on a platform that places guests by itself. It is done when the guest, or its replacement, runs on another server, or none is wanted. */
 final class ScheduledMove extends MigrateExecution {
     private final Scheduler scheduler;
 
@@ -44,8 +46,12 @@ final class ScheduledMove extends MigrateExecution {
                             place == null ? Blame.NOBODY : Blame.APP,
                             result.failure().get()));
         }
-        if (place == null || reached == null) {
-            return failed(Blame.NOBODY, guestId + " has ended, and nothing has taken its place");
+        if (place == null) {
+            return Optional.of(new ActionOutcome(
+                    decision.getId(), OutcomeKind.DONE, "it has ended, and its owner wants no other"));
+        }
+        if (reached == null) {
+            return failed(Blame.NOBODY, guestId + " has ended, and its replacement has no server");
         }
         if (reached.equals(sourceId)) {
             return at(place, failed(Blame.APP, place.guestId() + " is on " + sourceId + " again"));
@@ -59,6 +65,13 @@ final class ScheduledMove extends MigrateExecution {
                 place,
                 Optional.of(new ActionOutcome(
                         decision.getId(), OutcomeKind.DONE, place.guestId() + " runs on " + reached)));
+    }
+
+    @Override
+    Optional<SpecificRecord> sequelTo(ActionOutcome outcome) {
+        return outcome.getKind() == OutcomeKind.DONE && outcome.getServerId() == null
+                ? Optional.of(new ApplicationStopped(guestId))
+                : Optional.empty();
     }
 
     private static Optional<ActionOutcome> at(Scheduler.@Nullable Place place, Optional<ActionOutcome> outcome) {

@@ -8,7 +8,9 @@ import io.lowtide.avro.GridRates;
 import io.lowtide.avro.MaintenanceRequest;
 import io.lowtide.avro.MaintenanceStep;
 import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.WaitingApps;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The checks of a command that need no knowledge of the cluster. */
@@ -31,6 +33,7 @@ final class CommandCheck {
             case PIN, UNPIN -> Require.name("appId", command.getAppId());
             case APPROVE, REJECT -> Require.name("proposalId", command.getProposalId());
             case MAINTAIN -> maintenance(command);
+            case WAITING -> waiting(command.getWaiting());
             case LEASE -> Require.name("agentId", command.getAgentId());
             case OUTAGE -> Require.text("cause", command.getCause(), Limits.CAUSE_BYTES);
             case PAUSE -> {
@@ -62,6 +65,17 @@ final class CommandCheck {
                         command.getAppId() == null ? command.getServerId() : command.getAppId());
             }
             default -> Require.that(command.getKind() != CommandKind.UNKNOWN, "the command is of no known kind");
+        }
+    }
+
+    private static void waiting(@Nullable List<WaitingApps> all) {
+        Require.that(all != null, "WAITING needs waiting");
+        Require.count("waiting", requireNonNull(all), Limits.WAITING_WORKLOADS);
+        for (WaitingApps apps : all) {
+            Require.name("waiting.workload", apps.getWorkload());
+            Require.count("waiting.appIds", apps.getAppIds(), Limits.WAITING_APPS);
+            apps.getAppIds().forEach(id -> Require.name("waiting.appIds", id));
+            Require.causeIfGiven("waiting.cause", apps.getCause());
         }
     }
 

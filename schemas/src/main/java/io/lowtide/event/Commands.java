@@ -6,6 +6,7 @@ import io.lowtide.avro.Handover;
 import io.lowtide.avro.MaintenanceRequest;
 import io.lowtide.avro.MaintenanceStep;
 import io.lowtide.avro.OperatorCommand;
+import io.lowtide.avro.WaitingApps;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +36,13 @@ public final class Commands {
     public static OperatorCommand outage(String cause) {
         OperatorCommand command = new OperatorCommand(CommandKind.OUTAGE, null, null);
         command.setCause(Require.oneLine(cause));
+        return command;
+    }
+
+    /** Tells the leader of all applications that wait for a server. */
+    public static OperatorCommand waiting(List<WaitingApps> all) {
+        OperatorCommand command = new OperatorCommand(CommandKind.WAITING, null, null);
+        command.setWaiting(all);
         return command;
     }
 

@@ -36,6 +36,11 @@ public final class Limits {
     /** The proposals that are offered at once. Further ones come as these are answered. */
     public static final int PROPOSALS = 50;
 
+    /** The workloads in one WAITING command, and the applications of each. */
+    public static final int WAITING_WORKLOADS = 100;
+
+    public static final int WAITING_APPS = 10;
+
     /** Applies separately to the pins, the servers kept awake and the rejections that commands leave in force. */
     public static final int OVERRIDES = 5000;
 

@@ -10,6 +10,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
@@ -120,6 +121,22 @@ final class ClusterSnapshot {
     /** The pods of its controller that are not terminating. */
     List<PodFacts> family(PodFacts pod) {
         return byFamily.getOrDefault(pod.family(), List.of());
+    }
+
+    /** The pod of this name or, if that is gone, one that has the same controller by its name. */
+    Optional<PodFacts> like(String podId) {
+        // The names of a StatefulSet's pods differ in their number, and those of a ReplicaSet's in their last five
+        // characters.
+        Predicate<PodFacts> sibling =
+                pod -> switch (pod.owner() == null ? "" : pod.owner().kind()) {
+                    case "StatefulSet" -> pod.id().replaceFirst("\\d+$", "").equals(podId.replaceFirst("\\d+$", ""));
+                    case "ReplicaSet" ->
+                        pod.id().length() == podId.length() && pod.id().regionMatches(0, podId, 0, podId.length() - 5);
+                    default -> false;
+                };
+        return Optional.ofNullable(pods.get(podId))
+                .or(() -> pods.values().stream().filter(sibling).findFirst())
+                .filter(pod -> pod.owner() != null);
     }
 
     List<Budget> budgetsOf(PodFacts pod) {

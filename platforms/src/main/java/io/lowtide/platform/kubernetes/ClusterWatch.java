@@ -1,5 +1,7 @@
 package io.lowtide.platform.kubernetes;
 
+import static java.util.Objects.requireNonNull;
+
 import io.fabric8.kubernetes.api.model.GenericKubernetesResource;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.Node;
@@ -7,36 +9,23 @@ import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
-import io.fabric8.kubernetes.client.KubernetesClient;
-import io.fabric8.kubernetes.client.dsl.Informable;
-import io.fabric8.kubernetes.client.informers.SharedIndexInformer;
-import io.fabric8.kubernetes.client.informers.cache.ReducedStateItemStore;
 import io.lowtide.client.UnreachableException;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Follows the cluster through watches, and keeps only the facts that Lowtide needs. Thread-safe. */
-final class ClusterWatch implements AutoCloseable {
-    private static final long PAGE_SIZE = 500;
-    private static final Duration FIRST_LIST = Duration.ofMinutes(2);
-    private static final long PROBE_EVERY_NANOS = Duration.ofSeconds(1).toNanos();
-    private static final long RENEWAL_NANOS = Duration.ofSeconds(3).toNanos();
-
+final class ClusterWatch implements ApiServer.Watcher {
     final PodChoices choices;
 
-    private final KubernetesApi api;
+    private final ApiServer api;
     private final Map<String, WatchedNode> nodes = new ConcurrentHashMap<>();
     private final Map<String, PodFacts> pods = new ConcurrentHashMap<>();
     private final Map<String, ClusterSnapshot.Budget> budgets = new ConcurrentHashMap<>();
@@ -47,37 +36,35 @@ final class ClusterWatch implements AutoCloseable {
     private final Map<String, String> deviceNodes = new ConcurrentHashMap<>();
 
     private final AtomicLong changes = new AtomicLong();
-    private final List<SharedIndexInformer<?>> informers = new CopyOnWriteArrayList<>();
-    private volatile long probedNanos = System.nanoTime() - PROBE_EVERY_NANOS;
+    private final Map<Class<?>, Table<?, ?>> tables = Stream.<Table<?, ?>>of(
+                    new Table<>(Node.class, nodes, WatchedNode::of),
+                    new Table<>(Pod.class, pods, this::facts),
+                    new Table<>(PodDisruptionBudget.class, budgets, ClusterSnapshot.Budget::of),
+                    new Table<>(PersistentVolumeClaim.class, claims, Storage.Claim::of),
+                    new Table<>(PersistentVolume.class, volumes, Storage.Volume::of),
+                    new Table<>(GenericKubernetesResource.class, deviceNodes, slice -> slice.get("spec", "nodeName")))
+            .collect(Collectors.toMap(Table::type, table -> table));
     private @Nullable ClusterSnapshot snapshot;
     private long snapshotChanges;
 
-    ClusterWatch(KubernetesApi api, PodChoices choices) {
+    /** The facts about the objects of one type. An object that is converted to null is left out. */
+    private record Table<T, F>(Class<T> type, Map<String, F> facts, Function<T, @Nullable F> convert) {
+        /** Returns whether the facts are different now. */
+        boolean change(String key, @Nullable Object object) {
+            F next = object == null ? null : convert.apply(type.cast(object));
+            return !Objects.equals(next, next == null ? facts.remove(key) : facts.put(key, next));
+        }
+    }
+
+    ClusterWatch(ApiServer api, PodChoices choices) {
         this.api = api;
         this.choices = choices;
     }
 
     /** The cluster now. Throws {@link UnreachableException} unless that is known. The first call starts the watches. */
     ClusterSnapshot current() {
-        if (System.nanoTime() - probedNanos >= PROBE_EVERY_NANOS) {
-            api.probe();
-            probedNanos = System.nanoTime();
-        }
-        startOnce();
-        awaitWatches();
+        api.keepWatching(this);
         return last();
-    }
-
-    /** The API server ends each watch every few minutes, and its renewal takes about a second. */
-    private void awaitWatches() {
-        long startNanos = System.nanoTime();
-        while (!informers.stream().allMatch(SharedIndexInformer::isWatching)) {
-            if (System.nanoTime() - startNanos > RENEWAL_NANOS) {
-                throw new UnreachableException(
-                        "the watch on the API server at " + api.url() + " is broken, and is being renewed");
-            }
-            LockSupport.parkNanos(RENEWAL_NANOS / 30);
-        }
     }
 
     /** The cluster as it was last seen, which is empty before the start. It asks nothing. */
@@ -113,91 +100,16 @@ final class ClusterWatch implements AutoCloseable {
         return facts == null ? null : choices.applyTo(facts);
     }
 
-    private synchronized void startOnce() {
-        if (!informers.isEmpty()) {
-            return;
-        }
-        KubernetesClient client = api.client;
-        try {
-            follow("nodes", Node.class, client.nodes(), nodes, WatchedNode::of);
-            follow("pods", Pod.class, client.pods().inAnyNamespace(), pods, this::facts);
-            follow(
-                    "poddisruptionbudgets",
-                    PodDisruptionBudget.class,
-                    client.policy().v1().podDisruptionBudget().inAnyNamespace(),
-                    budgets,
-                    ClusterSnapshot.Budget::of);
-            follow(
-                    "persistentvolumeclaims",
-                    PersistentVolumeClaim.class,
-                    client.persistentVolumeClaims().inAnyNamespace(),
-                    claims,
-                    Storage.Claim::of);
-            follow(
-                    "persistentvolumes",
-                    PersistentVolume.class,
-                    client.persistentVolumes(),
-                    volumes,
-                    Storage.Volume::of);
-            if (api.offersResourceSlices()) {
-                follow(
-                        "resourceslices",
-                        GenericKubernetesResource.class,
-                        api.resourceSlices(),
-                        deviceNodes,
-                        slice -> slice.get("spec", "nodeName"));
-            }
-        } catch (UnreachableException e) {
-            close();
-            throw e;
-        }
-    }
-
-    private <T extends HasMetadata, F> void follow(
-            String resource,
-            Class<T> type,
-            Informable<T> source,
-            Map<String, F> facts,
-            Function<T, @Nullable F> convert) {
-        facts.clear();
-        SharedIndexInformer<T> informer = source.withLimit(PAGE_SIZE).runnableInformer(0);
-        informers.add(informer);
-        informer.removeNamespaceIndex();
-        informer.exceptionHandler((started, failure) -> started);
-        informer.itemStore(
-                new ReducedStateItemStore<>(
-                        ReducedStateItemStore.NAME_KEY_STATE, type, api.client.getKubernetesSerialization()) {
-                    @Override
-                    public T put(String key, T object) {
-                        note(key, convert.apply(object));
-                        return super.put(key, object);
-                    }
-
-                    @Override
-                    public T remove(String key) {
-                        note(key, null);
-                        return super.remove(key);
-                    }
-
-                    private void note(String key, @Nullable F next) {
-                        if (!Objects.equals(next, next == null ? facts.remove(key) : facts.put(key, next))) {
-                            changes.incrementAndGet();
-                        }
-                    }
-                });
-        try {
-            informer.start()
-                    .toCompletableFuture()
-                    .orTimeout(FIRST_LIST.toSeconds(), TimeUnit.SECONDS)
-                    .join();
-        } catch (CompletionException e) {
-            throw api.failure("list and watch " + resource, e);
+    @Override
+    public <T extends HasMetadata> void changed(Class<T> type, String key, @Nullable T object) {
+        if (requireNonNull(tables.get(type)).change(key, object)) {
+            changes.incrementAndGet();
         }
     }
 
     @Override
-    public void close() {
-        informers.forEach(SharedIndexInformer::close);
-        informers.clear();
+    public void forgetAll() {
+        tables.values().forEach(table -> table.facts().clear());
+        changes.incrementAndGet();
     }
 }

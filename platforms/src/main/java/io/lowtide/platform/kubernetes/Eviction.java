@@ -10,6 +10,7 @@ import java.util.Comparator;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -42,14 +43,20 @@ final class Eviction {
 
     private volatile @Nullable String replacementUid;
     private volatile long endedMs = Long.MAX_VALUE;
-    private long waitingSinceMs = System.currentTimeMillis();
+    private final Timing timing;
+    private long waitingSinceMs;
     private long notBeforeMs;
     private long strandedSinceMs;
+
+    /** Why it is not known whether the eviction was carried out, or null. */
+    private @Nullable String unanswered;
 
     /** Why the move has failed. It is held here while the replacement gets time to go back to the source. */
     private volatile @Nullable String failure;
 
-    Eviction(String guestId, @Nullable PodFacts pod, String source, String target) {
+    Eviction(String guestId, @Nullable PodFacts pod, String source, String target, Timing timing) {
+        this.timing = timing;
+        waitingSinceMs = timing.nowMs();
         this.guestId = guestId;
         this.pod = pod;
         this.source = source;
@@ -72,8 +79,14 @@ final class Eviction {
         earlierUids = others.map(PodFacts::uid).collect(Collectors.toSet());
     }
 
+    /** The pod is then taken to be evicted, until it is seen to stay. */
+    void markUnanswered(String cause) {
+        unanswered = cause;
+        waitingSinceMs = timing.nowMs();
+    }
+
     void end(CommandResult how) {
-        endedMs = System.currentTimeMillis();
+        endedMs = timing.nowMs();
         result.complete(how);
     }
 
@@ -96,7 +109,7 @@ final class Eviction {
 
     /** Advances a move whose pod is not evicted yet. {@code awaited} says what it waits for, and is empty if it is ready. */
     void prepare(Optional<String> awaited, boolean othersGetOn, Runnable evict) {
-        long nowMs = System.currentTimeMillis();
+        long nowMs = timing.nowMs();
         waitingSinceMs = othersGetOn ? nowMs : waitingSinceMs;
         if (nowMs - waitingSinceMs > PATIENCE_MS) {
             end(new CommandResult.Refused(
@@ -110,9 +123,9 @@ final class Eviction {
         }
     }
 
-    /** Advances a move whose pod has been evicted. */
-    void follow(ClusterSnapshot cluster) {
-        long nowMs = System.currentTimeMillis();
+    /** Advances a move whose pod has been evicted. The predicate says whether its controller has all the pods that it wants. */
+    void follow(ClusterSnapshot cluster, Predicate<PodFacts> wantsNoOther) {
+        long nowMs = timing.nowMs();
         PodFacts next = replacement(cluster).orElse(null);
         PodFacts old = cluster.pods.get(guestId);
         boolean oldRuns = old != null && !old.uid().equals(replacementUid);
@@ -121,7 +134,11 @@ final class Eviction {
             if ((next != null && !next.node().isEmpty()) || nowMs - strandedSinceMs > 3 * PENDING_MS) {
                 end(new CommandResult.Failed(cause, true));
             }
-        } else if (next != null && next.ready() && !oldRuns) {
+        } else if (unanswered != null && old != null && oldRuns && !old.terminating()) {
+            if (nowMs - waitingSinceMs > 3 * PENDING_MS) {
+                end(new CommandResult.Refused(unanswered, true));
+            }
+        } else if (!oldRuns && (next == null ? pod != null && wantsNoOther.test(pod) : next.ready())) {
             end(CommandResult.success());
         } else if (next == null
                 ? oldRuns

@@ -3,7 +3,6 @@ package io.lowtide.platform.kubernetes;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.Problem;
@@ -11,7 +10,6 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -31,18 +29,20 @@ final class Evictions implements GuestControl {
     /** The scheduler prefers empty nodes, so it is enough to steer it away from this many of the emptiest. */
     private static final int MOST_AVOIDED = 32;
 
-    private final KubernetesApi api;
+    final Controllers controllers;
+
+    private final ApiServer api;
     private final ClusterWatch watch;
     private final EvictionRules rules;
+    private final Timing timing;
     private final Runnable start;
     private final List<Eviction> all = new CopyOnWriteArrayList<>();
 
-    /** The controllers of other kinds that have failed to replace a pod. Lowtide cannot ask those how many pods they lack. */
-    private final Set<String> unreliableFamilies = new HashSet<>();
-
     /** The last argument makes sure that {@link #advance} gets called. */
-    Evictions(KubernetesApi api, ClusterWatch watch, EvictionRules rules, Runnable start) {
+    Evictions(ApiServer api, ClusterWatch watch, EvictionRules rules, Timing timing, Runnable start) {
+        this.timing = timing;
         this.api = api;
+        controllers = new Controllers(api);
         this.watch = watch;
         this.rules = rules;
         this.start = start;
@@ -53,7 +53,7 @@ final class Evictions implements GuestControl {
         PodFacts pod = watch.last().pods.get(guest);
         return pod == null || pod.ownLoad() || !pod.ties().obstacles().isEmpty()
                 ? CommandResult.refusal(guest + " is gone or may not be evicted")
-                : add(new Eviction(guest, pod, source, target));
+                : add(new Eviction(guest, pod, source, target, timing));
     }
 
     /** Nothing is evicted a second time. If the pod is gone, its controller's newest pod is taken for the replacement. */
@@ -65,18 +65,8 @@ final class Evictions implements GuestControl {
             return CompletableFuture.completedFuture(
                     new CommandResult.Refused("the agent was restarted before the eviction", true));
         }
-        // A ReplicaSet's pods differ in their last five characters.
-        String prefix = guest.substring(0, Math.max(0, guest.length() - 5));
-        PodFacts like = Optional.ofNullable(same)
-                .or(() -> cluster.pods.values().stream()
-                        .filter(pod -> pod.id().length() == guest.length()
-                                && pod.id().startsWith(prefix)
-                                && pod.owner() != null
-                                && pod.owner().kind().equals("ReplicaSet"))
-                        .findFirst())
-                .filter(pod -> pod.owner() != null)
-                .orElse(null);
-        Eviction eviction = new Eviction(guest, like, source, "");
+        PodFacts like = cluster.like(guest).orElse(null);
+        Eviction eviction = new Eviction(guest, like, source, "", timing);
         boolean stateful = like != null && requireNonNull(like.owner()).kind().equals("StatefulSet");
         eviction.markEvicted(
                 like == null || stateful
@@ -162,22 +152,25 @@ final class Evictions implements GuestControl {
         return all.isEmpty();
     }
 
-    /** The snapshot must be current. */
-    void advance(ClusterSnapshot cluster) {
-        all.removeIf(eviction -> eviction.endedBefore(System.currentTimeMillis() - REMEMBERED_MS));
+    /** The snapshot must be current. An agent that may no longer be the one that acts only follows what it has evicted. */
+    void advance(ClusterSnapshot cluster, boolean acts) {
+        all.removeIf(eviction -> eviction.endedBefore(timing.nowMs() - REMEMBERED_MS));
         for (Eviction eviction : open().toList()) {
             if (eviction.evicted()) {
-                eviction.follow(cluster);
-                if (eviction.undone()
-                        && eviction.pod != null
-                        && !requireNonNull(eviction.pod.owner()).builtIn()) {
-                    unreliableFamilies.add(eviction.pod.family());
+                eviction.follow(cluster, pod -> controllers.wantsNoOther(pod, cluster));
+                if (eviction.undone() && eviction.pod != null) {
+                    controllers.noteFailure(eviction.pod, cluster);
                 }
+            } else if (cluster.family(requireNonNull(eviction.pod)).stream()
+                    .noneMatch(pod -> pod.id().equals(eviction.guestId))) {
+                eviction.end(new CommandResult.Refused("it has left " + eviction.source, true));
             } else if (all.stream().anyMatch(Eviction::undone)) {
                 eviction.end(new CommandResult.Refused("another pod's replacement has not come up", true));
             } else {
                 eviction.prepare(
-                        awaited(eviction, cluster), open().anyMatch(Eviction::evicted), () -> evict(eviction, cluster));
+                        acts ? awaited(eviction, cluster) : Optional.of("the agent has not heard from its leader"),
+                        open().anyMatch(Eviction::evicted),
+                        () -> evict(eviction, cluster));
             }
         }
     }
@@ -233,42 +226,36 @@ final class Evictions implements GuestControl {
             return;
         }
         try {
-            if (api.evict(pod)) {
-                eviction.markEvicted(Stream.concat(Stream.of(pod), cluster.family(pod).stream()));
+            if (!api.evict(pod)) {
+                return;
             }
-        } catch (KubernetesClientException e) {
-            // Without an answer, it may have been evicted all the same.
-            String cause = String.valueOf(api.failure("create evictions", e).getMessage());
-            eviction.end(
-                    e.getCode() >= 400 && e.getCode() <= 500
-                            ? new CommandResult.Refused(cause, true)
-                            : new CommandResult.Failed(cause, false));
+        } catch (ApiServer.EvictionException e) {
+            String cause = String.valueOf(e.getMessage());
+            if (e.refused) {
+                eviction.end(new CommandResult.Refused(cause, true));
+                return;
+            }
+            eviction.markUnanswered(cause);
         }
+        eviction.markEvicted(Stream.concat(Stream.of(pod), cluster.family(pod).stream()));
     }
 
     /** Why no other pod would start in its place. For a controller of another kind, the pod's annotation vouches. */
     private Optional<String> doubtOfReplacement(PodFacts pod, ClusterSnapshot cluster) {
-        if (!requireNonNull(pod.owner()).builtIn()) {
-            return unreliableFamilies.contains(pod.family())
-                    ? Optional.of("its controller has failed to replace a pod since Lowtide started")
-                    : noRoom(pod, pod.requests(), cluster);
+        if (!Controllers.isBuiltIn(pod)) {
+            return controllers.doubtOf(pod).map(Problem::cause).or(() -> noRoom(pod, pod.requests(), cluster));
         }
-        KubernetesApi.Controller controller = api.controllerOf(pod).orElse(null);
+        ApiServer.Controller controller = controllers.ask(pod, cluster).orElse(null);
         if (controller == null) {
             return Optional.of("its controller is gone");
         }
         if (!requireNonNullElse(controller.template().getNodeName(), "").isEmpty()) {
             return Optional.of("its controller's template names the node");
         }
-        // A quota may be refusing its pods, and a StatefulSet starts none while an earlier one is not Ready.
-        long ready = cluster.family(pod).stream().filter(PodFacts::ready).count();
-        if (ready < controller.replicas()) {
-            return Optional.of("its controller has only " + ready + " of its " + controller.replicas() + " pods Ready");
-        }
         // A pod that was resized in place comes back with its template's size, and a webhook may add to that.
         Map<String, Double> requests = new HashMap<>(pod.requests());
         Amounts.requestedBy(controller.template()).forEach((name, amount) -> requests.merge(name, amount, Math::max));
-        return noRoom(pod, requests, cluster);
+        return controllers.doubtOf(pod).map(Problem::cause).or(() -> noRoom(pod, requests, cluster));
     }
 
     /** Pods that wait for a node, such as the replacements of other moves, take their room first. */

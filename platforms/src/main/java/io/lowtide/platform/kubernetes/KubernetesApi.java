@@ -5,15 +5,17 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.fabric8.kubernetes.api.model.DeleteOptionsBuilder;
+import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.GenericKubernetesResource;
 import io.fabric8.kubernetes.api.model.GenericKubernetesResourceList;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ListOptionsBuilder;
+import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.Pod;
-import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Taint;
 import io.fabric8.kubernetes.api.model.apps.ReplicaSet;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
+import io.fabric8.kubernetes.api.model.metrics.v1beta1.PodMetrics;
 import io.fabric8.kubernetes.api.model.policy.v1.EvictionBuilder;
 import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -42,8 +44,8 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The calls to the API server. Each throws {@link UnreachableException} with the cause and its remedy. Thread-safe. */
-final class KubernetesApi implements AutoCloseable {
+/** A real API server, through the client library. */
+final class KubernetesApi implements ApiServer {
     static final Remedy GRANT_RIGHTS = new Remedy(
             "Apply rights-advise.yaml from Lowtide's manifests, and above the trust advise also rights-act.yaml");
 
@@ -55,6 +57,8 @@ final class KubernetesApi implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(KubernetesApi.class);
 
     final KubernetesClient client;
+    private final Informers informers = new Informers(this);
+    private final EventQueue events = new EventQueue(this);
 
     /** Throws {@link InputException} for a kubeconfig that cannot be used. Nothing is asked yet. */
     KubernetesApi(Path kubeconfig, @Nullable String context) {
@@ -186,13 +190,30 @@ final class KubernetesApi implements AutoCloseable {
                 () -> client.nodes().list(new ListOptionsBuilder().withLimit(1L).build()));
     }
 
-    Optional<WatchedNode> node(String name) {
-        return Optional.ofNullable(
-                        call("get nodes", () -> client.nodes().withName(name).get()))
-                .map(WatchedNode::of);
+    @Override
+    public void keepWatching(Watcher watcher) {
+        informers.keepWatching(watcher);
     }
 
-    List<Pod> podsOn(String node) {
+    @Override
+    public Optional<Node> node(String name) {
+        return Optional.ofNullable(
+                call("get nodes", () -> client.nodes().withName(name).get()));
+    }
+
+    @Override
+    public List<PodMetrics> podMetrics() {
+        return call("list the pods' metrics", () -> client.top().pods().metrics())
+                .getItems();
+    }
+
+    @Override
+    public void post(Event event) {
+        events.add(event);
+    }
+
+    @Override
+    public List<Pod> podsOn(String node) {
         return call(
                         "list pods",
                         () -> client.pods()
@@ -227,8 +248,9 @@ final class KubernetesApi implements AutoCloseable {
         }
     }
 
-    /** Returns false if the node has changed since these facts, so that nobody else's change is overwritten. */
-    boolean patch(WatchedNode node, boolean cordoned, List<Taint> taints, Map<String, @Nullable String> annotations) {
+    @Override
+    public boolean patch(
+            WatchedNode node, boolean cordoned, List<Taint> taints, Map<String, @Nullable String> annotations) {
         String patch = client.getKubernetesSerialization()
                 .asJson(Map.of(
                         "metadata",
@@ -249,11 +271,8 @@ final class KubernetesApi implements AutoCloseable {
         }
     }
 
-    /** What a ReplicaSet or a StatefulSet asks for. */
-    record Controller(int replicas, PodSpec template) {}
-
-    /** Empty if the pod's controller is gone. */
-    Optional<Controller> controllerOf(PodFacts pod) {
+    @Override
+    public Optional<Controller> controllerOf(PodFacts pod) {
         PodFacts.Owner owner = requireNonNull(pod.owner());
         Class<? extends HasMetadata> type = owner.kind().equals("ReplicaSet") ? ReplicaSet.class : StatefulSet.class;
         HasMetadata found = call(
@@ -278,26 +297,34 @@ final class KubernetesApi implements AutoCloseable {
                 set.getSpec().getTemplate().getSpec()));
     }
 
-    /** Returns false if its disruption budget does not allow it now. Throws {@link KubernetesClientException}. */
-    boolean evict(PodFacts pod) {
-        return client.pods()
-                .inNamespace(pod.namespace())
-                .withName(pod.name())
-                .evict(new EvictionBuilder()
-                        .withNewMetadata()
-                        .withNamespace(pod.namespace())
-                        .withName(pod.name())
-                        .endMetadata()
-                        .withDeleteOptions(new DeleteOptionsBuilder()
-                                .withNewPreconditions()
-                                .withUid(pod.uid())
-                                .endPreconditions()
-                                .build())
-                        .build());
+    @Override
+    public boolean evict(PodFacts pod) {
+        try {
+            return client.pods()
+                    .inNamespace(pod.namespace())
+                    .withName(pod.name())
+                    .evict(new EvictionBuilder()
+                            .withNewMetadata()
+                            .withNamespace(pod.namespace())
+                            .withName(pod.name())
+                            .endMetadata()
+                            .withDeleteOptions(new DeleteOptionsBuilder()
+                                    .withNewPreconditions()
+                                    .withUid(pod.uid())
+                                    .endPreconditions()
+                                    .build())
+                            .build());
+        } catch (KubernetesClientException e) {
+            throw new EvictionException(
+                    String.valueOf(failure("create evictions", e).getMessage()),
+                    e.getCode() >= 400 && e.getCode() <= 500);
+        }
     }
 
     @Override
     public void close() {
+        informers.close();
+        events.close();
         client.close();
     }
 }

@@ -15,6 +15,7 @@ import io.lowtide.platform.prometheus.Preset;
 import io.lowtide.platform.prometheus.PrometheusDriver;
 import io.lowtide.platform.prometheus.PrometheusHistory;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -63,6 +64,13 @@ public final class KubernetesDriver extends Driver {
             description = "No node is woken for a Pending pod of a lower priority. Default: -10.")
     private @Nullable Integer minWakePriority;
 
+    @Option(
+            names = "--wait-for-jobs",
+            paramLabel = "AGE",
+            description =
+                    "Cordons a node that could sleep once its Jobs' pods have ended, while they are younger than this, as in 1h.")
+    private @Nullable Duration jobWait;
+
     private final PrometheusDriver prometheus;
 
     /** If Prometheus is given too, pods' use comes from there. */
@@ -84,8 +92,9 @@ public final class KubernetesDriver extends Driver {
                                 && !loneReplicas
                                 && evict.isEmpty()
                                 && storagePods.isEmpty()
-                                && minWakePriority == null),
-                "--kube-context, --evict, --evict-lone-replicas, --storage-pods and --min-wake-priority need --kubernetes");
+                                && minWakePriority == null
+                                && jobWait == null),
+                "--kube-context, --evict, --evict-lone-replicas, --storage-pods, --min-wake-priority and --wait-for-jobs need --kubernetes");
         PodChoices.read(evict, storagePods);
     }
 
@@ -108,12 +117,12 @@ public final class KubernetesDriver extends Driver {
         String ownPod = System.getenv("KUBERNETES_SERVICE_HOST") == null
                 ? ""
                 : requireNonNullElse(System.getenv("POD_NAME"), ThisMachine.hostName());
-        return new KubernetesObserver(
-                api,
+        KubernetesOptions options = new KubernetesOptions(
                 new EvictionRules(loneReplicas, ownPod),
                 PodChoices.read(evict, storagePods),
                 requireNonNullElse(minWakePriority, USUAL_MIN_WAKE_PRIORITY),
-                usage(given));
+                requireNonNullElse(jobWait, Duration.ZERO));
+        return new KubernetesObserver(api, options, usage(given), new RealTiming());
     }
 
     /** Hooks may switch power, but only this driver can follow an eviction. */

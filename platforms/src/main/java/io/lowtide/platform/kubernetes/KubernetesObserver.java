@@ -35,22 +35,20 @@ final class KubernetesObserver implements ClusterObserver {
     final PodUsage usage;
     final Evictions evictions;
 
-    private final KubernetesApi api;
+    private final ApiServer api;
+    private final Timing timing;
     private final ClusterWatch watch;
-    private final EvictionRules evictionRules;
+    private final KubernetesOptions options;
     private final KubernetesScheduler scheduler;
 
     KubernetesObserver(
-            KubernetesApi api,
-            EvictionRules evictionRules,
-            PodChoices choices,
-            int minWakePriority,
-            @Nullable PrometheusHistory prometheus) {
+            ApiServer api, KubernetesOptions options, @Nullable PrometheusHistory prometheus, Timing timing) {
         this.api = api;
-        this.evictionRules = evictionRules;
-        watch = new ClusterWatch(api, choices);
+        this.options = options;
+        this.timing = timing;
+        watch = new ClusterWatch(api, options.choices());
         usage = new PodUsage(api, prometheus);
-        scheduler = new KubernetesScheduler(api, watch, evictionRules, minWakePriority);
+        scheduler = new KubernetesScheduler(api, watch, options, timing);
         evictions = scheduler.evictions;
     }
 
@@ -58,6 +56,7 @@ final class KubernetesObserver implements ClusterObserver {
     public List<HostReading> read() {
         ClusterSnapshot cluster = watch.current();
         usage.refresh(cluster);
+        evictions.controllers.refresh(cluster);
         return read(cluster, cluster.nodes.keySet());
     }
 
@@ -88,11 +87,12 @@ final class KubernetesObserver implements ClusterObserver {
         List<PodFacts> pods = all.stream()
                 .filter(pod -> !pod.ownLoad() && !starting.contains(pod.uid()))
                 .toList();
-        Map<String, List<Problem>> obstacles = evictionRules.obstacles(pods, cluster, fit, ownDisruption);
+        Map<String, List<Problem>> obstacles = options.rules().obstacles(pods, cluster, fit, ownDisruption);
         List<GuestReading> guests = new ArrayList<>();
         for (PodFacts pod : pods) {
             Problem obstacle = obstacles.getOrDefault(pod.id(), List.of()).stream()
                     .findFirst()
+                    .or(() -> evictions.controllers.doubtOf(pod))
                     .orElse(null);
             // The barred nodes also limit where the pod could restart after its node is lost.
             Map<String, String> bars = fit.bars(pod);
@@ -107,7 +107,7 @@ final class KubernetesObserver implements ClusterObserver {
                     0,
                     pod.requests().getOrDefault(Amounts.CPU, 0.0) / 1000,
                     pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
-                    KubernetesScheduler.mobility(pod, obstacle, bars),
+                    KubernetesScheduler.mobility(pod, obstacle, bars, endsSoon(pod)),
                     false,
                     usage.mib(pod)));
         }
@@ -126,13 +126,20 @@ final class KubernetesObserver implements ClusterObserver {
                 null);
     }
 
+    /** A Job that has already run for long may well run for as long again. */
+    private boolean endsSoon(PodFacts pod) {
+        return pod.ownerKind().equals("Job")
+                && Math.max(0, timing.nowMs() - pod.createdMs())
+                        < options.jobWait().toMillis();
+    }
+
     @Override
     public Map<String, HostRules> rules() {
         ClusterSnapshot cluster = watch.last();
         Set<String> starting = evictions.startingUids(cluster);
         Map<String, HostRules> rules = new TreeMap<>();
-        cluster.nodes.forEach((name, node) ->
-                rules.put(name, KubernetesHostRules.of(node, cluster, evictionRules.ownPod(), starting)));
+        cluster.nodes.forEach((name, node) -> rules.put(
+                name, KubernetesHostRules.of(node, cluster, options.rules().ownPod(), starting)));
         return rules;
     }
 
@@ -181,7 +188,7 @@ final class KubernetesObserver implements ClusterObserver {
     @Override
     public void close() {
         scheduler.close();
-        watch.close();
+
         api.close();
     }
 

@@ -1,24 +1,17 @@
 package io.lowtide.platform.kubernetes;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.lowtide.client.UnreachableException;
-import io.lowtide.platform.DaemonThreads;
-import io.lowtide.platform.GuestReading;
+import io.lowtide.event.Limits;
 import io.lowtide.platform.GuestReview;
 import io.lowtide.platform.Mobility;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Scheduler;
 import java.time.Duration;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -33,82 +26,78 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     /** A pod that the scheduler chose a node for just before its cordon is bound within this time. */
     private static final long BINDING_MS = 2000;
 
+    /** Half of a lease. Another agent may act after that, and this one would undo its marks. */
+    private static final long ORDERS_HOLD_MS = Limits.LEASE_MS / 2;
+
     private static final long LATELY_MS = Duration.ofMinutes(10).toMillis();
 
     final Evictions evictions;
 
-    private final KubernetesApi api;
+    private final ApiServer api;
+    private final Timing timing;
     private final ClusterWatch watch;
     private final EvictionRules rules;
     private final PendingPods pending;
     private final Events events;
     private final NodeMarks marks;
-    private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(DaemonThreads::create);
+
     private final AtomicBoolean started = new AtomicBoolean();
 
-    private volatile @Nullable Set<String> closedByLeader;
-    private volatile Set<String> off = Set.of();
-    private String loggedProblem = "";
+    private volatile @Nullable Orders orders;
 
-    KubernetesScheduler(KubernetesApi api, ClusterWatch watch, EvictionRules rules, int minWakePriority) {
+    private record Orders(Set<String> closed, Set<String> off, long timeMs) {}
+
+    KubernetesScheduler(ApiServer api, ClusterWatch watch, KubernetesOptions options, Timing timing) {
+        this.timing = timing;
         this.api = api;
         this.watch = watch;
-        this.rules = rules;
-        pending = new PendingPods(minWakePriority);
-        events = new Events(api);
-        marks = new NodeMarks(api, events);
-        evictions = new Evictions(api, watch, rules, this::start);
+        rules = options.rules();
+        pending = new PendingPods(options.minWakePriority());
+        events = new Events(api, timing);
+        marks = new NodeMarks(api, events, timing);
+        evictions = new Evictions(api, watch, rules, timing, this::start);
     }
 
-    static Mobility mobility(PodFacts pod, @Nullable Problem immovable, Map<String, String> bars) {
+    static Mobility mobility(PodFacts pod, @Nullable Problem immovable, Map<String, String> bars, boolean endsSoon) {
         return new Mobility(
-                immovable, bars, new Mobility.Grouping(null, NodeFit.apartGroups(pod)), null, pod.requests());
+                immovable, bars, new Mobility.Grouping(null, NodeFit.apartGroups(pod)), null, pod.requests(), endsSoon);
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored") // It runs until the close.
     private void start() {
         if (started.compareAndSet(false, true)) {
-            thread.scheduleWithFixedDelay(this::step, 0, STEP_MS, TimeUnit.MILLISECONDS);
+            timing.repeat(this::step, STEP_MS);
         }
     }
 
     /** A patch fails if its node has changed, so marks are safe on a stale view. An eviction needs a current one. */
     private void step() {
-        try {
-            if (!evictions.idle()) {
-                evictions.advance(watch.current());
-            }
-            ClusterSnapshot cluster = watch.last();
-            Set<String> byLeader = closedByLeader;
-            Set<String> closed = new HashSet<>(evictions.sources());
-            closed.addAll(requireNonNullElse(byLeader, Set.of()));
-            closed.removeAll(evictions.reopened());
-            synchronized (marks) {
-                marks.reconcile(cluster, new NodeMarks.Wanted(closed, byLeader, off, evictions.avoided(cluster)));
-            }
-            loggedProblem = "";
-        } catch (RuntimeException e) {
-            String problem = e instanceof UnreachableException ? String.valueOf(e.getMessage()) : e.toString();
-            if (!problem.equals(loggedProblem) && !thread.isShutdown()) {
-                LOG.warn("Evictions and cordons wait: {}", problem);
-            }
-            loggedProblem = problem;
+        Optional<Orders> fresh =
+                Optional.ofNullable(orders).filter(last -> timing.nowMs() - last.timeMs() <= ORDERS_HOLD_MS);
+        if (!evictions.idle()) {
+            evictions.advance(watch.current(), fresh.isPresent());
+        }
+        ClusterSnapshot cluster = watch.last();
+        NodeMarks.Wanted wanted = new NodeMarks.Wanted(
+                fresh.map(Orders::closed).orElse(null),
+                fresh.map(Orders::off).orElse(Set.of()),
+                evictions.sources(),
+                evictions.reopened(),
+                fresh.isEmpty() && evictions.idle() ? null : evictions.avoided(cluster));
+        synchronized (marks) {
+            marks.reconcile(cluster, wanted);
         }
     }
 
     @Override
-    public List<GuestReading> waiting() {
+    public List<Waiting> waiting() {
         ClusterSnapshot cluster = watch.last();
-        return pending.toWakeFor(cluster, evictions.startingUids(cluster), System.currentTimeMillis(), (pod, cause) -> {
-            String text = "No node is woken for " + pod.id() + ": " + cause + ".";
-            LOG.info("{}", text);
-            refused(pod.id(), text);
-        });
+        return pending.waiting(cluster, evictions.startingUids(cluster), timing.nowMs());
     }
 
     /** Only an agent that acts has the right to post events. */
     @Override
     public void refused(String guestId, String explanation) {
+        LOG.info("{}", explanation);
         PodFacts pod = watch.last().pods.get(guestId);
         if (pod != null && pod.node().isEmpty() && started.get()) {
             events.onPod(pod, "NoWake", explanation);
@@ -134,16 +123,31 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     @Override
     public boolean superseded(String guestId) {
         PodFacts pod = watch.last().pods.get(guestId);
-        return pod == null
-                || (pod.terminating()
-                        && pod.owner() != null
-                        && !pod.owner().kind().equals("StatefulSet"));
+        return evictions
+                        .of(guestId)
+                        .filter(eviction -> !eviction.result.isDone() || eviction.evicted())
+                        .isEmpty()
+                && (pod == null
+                        || (pod.terminating()
+                                && pod.owner() != null
+                                && !pod.owner().kind().equals("StatefulSet")));
+    }
+
+    @Override
+    public boolean workloadIsWhole(String guestId) {
+        ClusterSnapshot cluster = watch.last();
+        try {
+            return cluster.like(guestId)
+                    .filter(pod -> evictions.controllers.hasAllPodsReady(pod, cluster))
+                    .isPresent();
+        } catch (UnreachableException e) {
+            return false;
+        }
     }
 
     @Override
     public void keepClosed(Set<String> closed, Set<String> knownOff) {
-        closedByLeader = closed;
-        off = knownOff;
+        orders = new Orders(closed, knownOff, timing.nowMs());
         start();
     }
 
@@ -152,7 +156,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
     public Optional<String> closeForShutdown(String serverId) {
         synchronized (marks) {
             try {
-                WatchedNode node = api.node(serverId).orElse(null);
+                WatchedNode node = api.node(serverId).map(WatchedNode::of).orElse(null);
                 List<PodFacts> pods = watch.freshPodsOn(serverId);
                 Optional<String> objection = node == null ? Optional.of("the node is gone") : objection(node, pods);
                 if (node == null || objection.isPresent()) {
@@ -161,7 +165,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
                 if (!marks.markShutdown(serverId, pods, watch.last().hasDevices(node))) {
                     return Optional.of("it could not be cordoned");
                 }
-                Thread.sleep(BINDING_MS);
+                timing.sleep(BINDING_MS);
                 objection = objection(node, watch.freshPodsOn(serverId));
                 objection.ifPresent(unused -> marks.restoreNote(node));
                 return objection;
@@ -189,9 +193,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         return watch.last().nodes.values().stream()
                 .filter(node -> node.ready()
                         && node.shutDown()
-                        && System.currentTimeMillis()
-                                        - node.shutdown().orElseThrow().timeMs()
-                                < LATELY_MS)
+                        && timing.nowMs() - node.shutdown().orElseThrow().timeMs() < LATELY_MS)
                 .map(WatchedNode::name)
                 .collect(Collectors.toSet());
     }
@@ -211,7 +213,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
 
     @Override
     public void close() {
-        thread.shutdownNow();
-        events.close();
+
+        timing.close();
     }
 }

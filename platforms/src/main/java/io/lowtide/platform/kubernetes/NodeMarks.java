@@ -26,8 +26,9 @@ final class NodeMarks {
 
     private static final int MOST_TRIES = 5;
 
-    private final KubernetesApi api;
+    private final ApiServer api;
     private final Events events;
+    private final Timing timing;
 
     /** Nodes that the leader has listed as closed since their shutdown. If it drops one, it has called the shutdown off. */
     private final Set<String> shutdownsKnownToLeader = new HashSet<>();
@@ -35,12 +36,18 @@ final class NodeMarks {
     /**
      * What is wanted of the nodes.
      *
-     * @param closed the nodes that must be cordoned
-     * @param closedByLeader the nodes that the leader lists as closed. Null before its first status, and no node is opened then
+     * @param closedByLeader the nodes that the leader lists as closed. Null unless this agent acts, and none is opened then
      * @param off the nodes that are known to be off
-     * @param avoided the nodes that the scheduler should use only if no other will do
+     * @param sources the nodes that pods are being evicted from
+     * @param reopened the nodes that a pod must go back to, whatever else is wanted
+     * @param avoided the nodes that the scheduler should use only if no other will do. Null leaves that as it is
      */
-    record Wanted(Set<String> closed, @Nullable Set<String> closedByLeader, Set<String> off, Set<String> avoided) {}
+    record Wanted(
+            @Nullable Set<String> closedByLeader,
+            Set<String> off,
+            Set<String> sources,
+            Set<String> reopened,
+            @Nullable Set<String> avoided) {}
 
     private record Marks(
             boolean cordon,
@@ -63,8 +70,9 @@ final class NodeMarks {
         }
     }
 
-    NodeMarks(KubernetesApi api, Events events) {
+    NodeMarks(ApiServer api, Events events, Timing timing) {
         this.api = api;
+        this.timing = timing;
         this.events = events;
     }
 
@@ -88,8 +96,7 @@ final class NodeMarks {
                 && !byLeader.contains(name)
                 && (shutdownsKnownToLeader.contains(name)
                         || node.shutdown()
-                                .filter(note ->
-                                        System.currentTimeMillis() - note.timeMs() > FORGOTTEN_SHUTDOWN_CORDON_MS)
+                                .filter(note -> timing.nowMs() - note.timeMs() > FORGOTTEN_SHUTDOWN_CORDON_MS)
                                 .isPresent());
         boolean down = now.shutdownNote() != null && !(node.ready() && (!node.shutDown() || calledOff));
         // This taint lets Kubernetes delete the pods of a node that is off. It is removed at the next boot, since the
@@ -97,9 +104,14 @@ final class NodeMarks {
         boolean outOfService = node.shutDown()
                 && !node.ready()
                 && (now.outOfService() || wanted.off().contains(name));
-        boolean cordon = down
-                || (node.ready() ? wanted.closed().contains(name) || (byLeader == null && now.cordon()) : now.cordon());
-        return new Marks(cordon, wanted.avoided().contains(name), outOfService, down ? now.shutdownNote() : null);
+        boolean closed = !wanted.reopened().contains(name)
+                && (wanted.sources().contains(name) || (byLeader == null ? now.cordon() : byLeader.contains(name)));
+        Set<String> avoided = wanted.avoided();
+        return new Marks(
+                down || (node.ready() ? closed : now.cordon()),
+                avoided == null ? now.steerAway() : avoided.contains(name),
+                outOfService,
+                down ? now.shutdownNote() : null);
     }
 
     /** Returns whether the node is as wanted. */
@@ -122,7 +134,9 @@ final class NodeMarks {
         }
         if (next.outOfService() && !now.outOfService()) {
             taints.add(new TaintBuilder(WatchedNode.OUT_OF_SERVICE)
-                    .withTimeAdded(Instant.now().truncatedTo(ChronoUnit.SECONDS).toString())
+                    .withTimeAdded(Instant.ofEpochMilli(timing.nowMs())
+                            .truncatedTo(ChronoUnit.SECONDS)
+                            .toString())
                     .build());
         }
         Map<String, @Nullable String> annotations = new HashMap<>();
@@ -150,7 +164,10 @@ final class NodeMarks {
         return change(
                 name,
                 node -> new Marks(
-                        true, false, false, ShutdownNote.of(node, pods, devices).text()));
+                        true,
+                        false,
+                        false,
+                        ShutdownNote.of(node, pods, devices, timing.nowMs()).text()));
     }
 
     /** The cordon is left to {@link #reconcile}. */
@@ -178,6 +195,7 @@ final class NodeMarks {
     private boolean change(String name, Function<WatchedNode, Marks> marks) {
         return IntStream.range(0, MOST_TRIES)
                 .anyMatch(unused -> api.node(name)
+                        .map(WatchedNode::of)
                         .filter(node -> apply(node, marks.apply(node)))
                         .isPresent());
     }

@@ -2,31 +2,24 @@ package io.lowtide.platform.kubernetes;
 
 import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.GuestState;
+import io.lowtide.platform.Scheduler;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.BiConsumer;
 
-/** Judges for which Pending pods a node should be woken, and tells the users of the others why none is. For one thread. */
+/** Judges for which Pending pods a node should be woken, and which nodes would do. For one thread. */
 final class PendingPods {
     /** The scheduler may not yet have tried a waiting pod on a node that has been open for less than this. */
     private static final long RETRIED_MS = Duration.ofSeconds(15).toMillis();
-
-    /** Kubernetes drops an event after an hour. */
-    private static final long TELL_AGAIN_MS = Duration.ofMinutes(30).toMillis();
 
     private static final long IN_VAIN_MS = Duration.ofHours(6).toMillis();
 
     private final int minWakePriority;
     private final Map<String, Long> lastClosedMs = new HashMap<>();
-
-    /** By a pod's uid and the cause, when that was told. */
-    private final Map<List<String>, Long> toldMs = new HashMap<>();
 
     /** When a node was last open and empty, and still not given the pod. Without this, it would be woken for it again and again. */
     private final Map<Attempt, Long> inVainMs = new HashMap<>();
@@ -65,31 +58,27 @@ final class PendingPods {
      * Each pod is barred from the nodes that the scheduler has tried, so that only a wake can place it.
      *
      * @param replacementUids the pods that a move still waits for, and deals with itself
-     * @param tell takes each pod that is left out, with the cause, twice an hour
      */
-    List<GuestReading> toWakeFor(
-            ClusterSnapshot cluster, Set<String> replacementUids, long nowMs, BiConsumer<PodFacts, String> tell) {
+    List<Scheduler.Waiting> waiting(ClusterSnapshot cluster, Set<String> replacementUids, long nowMs) {
         cluster.nodes.values().stream()
                 .filter(node -> !node.open())
                 .forEach(node -> lastClosedMs.put(node.name(), nowMs));
-        toldMs.values().removeIf(timeMs -> nowMs - timeMs >= TELL_AGAIN_MS);
+
         inVainMs.values().removeIf(timeMs -> nowMs - timeMs >= IN_VAIN_MS);
         NodeFit fit = new NodeFit(cluster);
-        List<GuestReading> waiting = new ArrayList<>();
-        for (PodFacts pod : cluster.on("").stream()
-                .filter(each -> waits(each) && !replacementUids.contains(each.uid()))
-                .toList()) {
-            Optional<String> cause = wakesNothing(pod, cluster);
-            if (cause.isEmpty()) {
-                waiting.add(reading(pod, cluster, fit, nowMs));
-            } else if (toldMs.putIfAbsent(List.of(pod.uid(), cause.get()), nowMs) == null) {
-                tell.accept(pod, cause.get());
-            }
-        }
-        return waiting;
+        return cluster.on("").stream()
+                .filter(pod -> waits(pod) && !replacementUids.contains(pod.uid()))
+                .map(pod -> {
+                    String cause = wakesNothing(pod, cluster).orElse(null);
+                    return new Scheduler.Waiting(
+                            reading(pod, cause == null ? bars(pod, cluster, fit, nowMs) : Map.of()),
+                            PodFacts.idOf(pod.namespace(), pod.workload()),
+                            cause);
+                })
+                .toList();
     }
 
-    private GuestReading reading(PodFacts pod, ClusterSnapshot cluster, NodeFit fit, long nowMs) {
+    private Map<String, String> bars(PodFacts pod, ClusterSnapshot cluster, NodeFit fit, long nowMs) {
         Map<String, String> bars = new HashMap<>(fit.bars(pod));
         List<List<Storage.Volume>> volumes = cluster.storage.choicesFor(pod);
         for (String name : cluster.nodes.keySet()) {
@@ -102,6 +91,10 @@ final class PendingPods {
                 bars.putIfAbsent(name, "the scheduler's refusal");
             }
         }
+        return bars;
+    }
+
+    private static GuestReading reading(PodFacts pod, Map<String, String> bars) {
         return new GuestReading(
                 pod.id(),
                 GuestState.STOPPED,
@@ -109,7 +102,7 @@ final class PendingPods {
                 0,
                 PodUsage.assumedCores(pod),
                 pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
-                KubernetesScheduler.mobility(pod, null, bars),
+                KubernetesScheduler.mobility(pod, null, bars, false),
                 false,
                 null);
     }

@@ -119,7 +119,9 @@ record PodTies(
                     "it has no controller, so nothing would replace it", "Run it from a Deployment or a StatefulSet"));
         }
         if (owner.kind().equals("Job")) {
-            return Optional.of(new Problem("it belongs to a Job that is running"));
+            return Optional.of(new Problem(
+                    "it belongs to a Job that is running",
+                    "It will end. With waitForJobs in lowtide.yaml, its node gets no new pods meanwhile"));
         }
         return owner.builtIn() || safe
                 ? Optional.empty()

@@ -23,13 +23,13 @@ final class PodUsage {
 
     private static final Logger LOG = LoggerFactory.getLogger(PodUsage.class);
 
-    private final KubernetesApi api;
+    private final ApiServer api;
     private final @Nullable PrometheusHistory prometheus;
     private final Map<String, Double> cores = new HashMap<>();
     private final Map<String, Double> mib = new HashMap<>();
     private @Nullable String problem;
 
-    PodUsage(KubernetesApi api, @Nullable PrometheusHistory prometheus) {
+    PodUsage(ApiServer api, @Nullable PrometheusHistory prometheus) {
         this.api = api;
         this.prometheus = prometheus;
     }
@@ -55,9 +55,7 @@ final class PodUsage {
     }
 
     private void readMetricsApi() {
-        for (PodMetrics pod : api.call(
-                        "list the pods' metrics", () -> api.client.top().pods().metrics())
-                .getItems()) {
+        for (PodMetrics pod : api.podMetrics()) {
             Map<String, Double> sum = new HashMap<>();
             pod.getContainers().forEach(container -> Amounts.add(sum, Amounts.of(container.getUsage())));
             String id = PodFacts.idOf(

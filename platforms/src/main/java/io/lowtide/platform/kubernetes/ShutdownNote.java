@@ -29,12 +29,12 @@ record ShutdownNote(
     private static final ObjectMapper JSON = new ObjectMapper();
 
     /** For a node that is about to go off with these pods. */
-    static ShutdownNote of(WatchedNode node, List<PodFacts> pods, boolean devices) {
+    static ShutdownNote of(WatchedNode node, List<PodFacts> pods, boolean devices, long nowMs) {
         Map<String, Double> ownLoad = new HashMap<>();
         pods.forEach(pod -> Amounts.add(ownLoad, pod.requests()));
         return new ShutdownNote(
                 node.bootId(),
-                System.currentTimeMillis(),
+                nowMs,
                 ownLoad,
                 node.allocatable(),
                 devices,

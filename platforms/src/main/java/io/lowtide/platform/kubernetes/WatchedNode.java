@@ -33,7 +33,8 @@ record WatchedNode(
         boolean ready,
         String bootId,
         Map<String, Double> allocatable,
-        MachineIdentity identity) {
+        MachineIdentity identity,
+        Optional<ShutdownNote> shutdown) {
     static final String BMC = "lowtide.io/bmc";
     static final String NEVER_SLEEP = "lowtide.io/never-sleep";
 
@@ -78,6 +79,8 @@ record WatchedNode(
         Map<String, String> annotations = new HashMap<>(node.getMetadata().getAnnotations());
         annotations.keySet().removeIf(key -> !key.startsWith("lowtide.io/") && !KEEP_ON.contains(key));
         NodeSystemInfo system = requireNonNullElseGet(node.getStatus().getNodeInfo(), NodeSystemInfo::new);
+        Optional<ShutdownNote> shutdown =
+                Optional.ofNullable(annotations.get(SHUTDOWN)).map(ShutdownNote::parse);
         return new WatchedNode(
                 node.getMetadata().getName(),
                 node.getMetadata().getResourceVersion(),
@@ -89,18 +92,19 @@ record WatchedNode(
                         .anyMatch(condition -> condition.getType().equals("Ready")
                                 && condition.getStatus().equals("True")),
                 requireNonNullElse(system.getBootID(), ""),
-                allocatable(node, annotations.get(SHUTDOWN)),
+                allocatable(node, shutdown.orElse(null)),
                 MachineIdentity.of(requireNonNullElse(system.getSystemUUID(), ""))
                         .named(node.getStatus().getAddresses().stream()
                                 .map(NodeAddress::getAddress)
-                                .toList()));
+                                .toList()),
+                shutdown);
     }
 
     /** A node that Lowtide has shut down counts with the devices that it will have again, which their plugins took back as they stopped. */
-    private static Map<String, Double> allocatable(Node node, @Nullable String shutdownNote) {
+    private static Map<String, Double> allocatable(Node node, @Nullable ShutdownNote shutdownNote) {
         Map<String, Double> amounts = Amounts.of(node.getStatus().getAllocatable());
         if (shutdownNote != null) {
-            ShutdownNote.parse(shutdownNote).allocatable().forEach(amounts::putIfAbsent);
+            shutdownNote.allocatable().forEach(amounts::putIfAbsent);
             Amounts.of(node.getStatus().getCapacity()).forEach((name, amount) -> {
                 if (name.contains("/")) {
                     amounts.putIfAbsent(name, amount);
@@ -123,10 +127,6 @@ record WatchedNode(
 
     boolean cordonedByOthers() {
         return cordoned && !annotations.containsKey(OWN_CORDON);
-    }
-
-    Optional<ShutdownNote> shutdown() {
-        return Optional.ofNullable(annotations.get(SHUTDOWN)).map(ShutdownNote::parse);
     }
 
     /** Whether it was told to shut down, and has not started anew since. It may be off, or be about to go. */

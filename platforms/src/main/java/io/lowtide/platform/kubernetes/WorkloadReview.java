@@ -108,7 +108,7 @@ record WorkloadReview(ClusterSnapshot cluster, PodChoices choices, EvictionRules
         return pod.ownLoad()
                 ? Optional.empty()
                 : Optional.of(guest.with(
-                        KubernetesScheduler.mobility(pod, null, guest.mobility().barredServers())));
+                        KubernetesScheduler.mobility(pod, null, guest.mobility().barredServers(), false)));
     }
 
     private ClusterSnapshot with(List<PodChoices.Entry> entries) {

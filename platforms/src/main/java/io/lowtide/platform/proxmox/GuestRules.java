@@ -69,7 +69,8 @@ final class GuestRules {
                         together.stream().findFirst().orElse(null),
                         apart.stream().limit(Limits.RULES_PER_APP).toList()),
                 immovable.isPresent() ? null : disks.toCopy(),
-                Map.of());
+                Map.of(),
+                false);
     }
 
     private Optional<Problem> reasonImmovable(Guest guest) {

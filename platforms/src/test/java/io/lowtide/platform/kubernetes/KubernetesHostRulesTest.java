@@ -71,7 +71,7 @@ class KubernetesHostRulesTest {
                 .pod("p", "apps/DaemonSet/logs", "a", "Running", labels.formatted("first"), TOLERATES_ALL)
                 .snapshot();
         String note =
-                ShutdownNote.of(before.nodes.get("a"), before.on("a"), false).text();
+                ShutdownNote.of(before.nodes.get("a"), before.on("a"), false, 0).text();
         assertThat(duty(new MadeUpCluster()
                         .node("a", Map.of(WatchedNode.SHUTDOWN, note), false, SIZE)
                         .pod(
@@ -127,7 +127,7 @@ class KubernetesHostRulesTest {
                         "a",
                         Map.of(
                                 WatchedNode.SHUTDOWN,
-                                ShutdownNote.of(before, List.of(), true).text()),
+                                ShutdownNote.of(before, List.of(), true, 0).text()),
                         false,
                         after)
                 .snapshot();

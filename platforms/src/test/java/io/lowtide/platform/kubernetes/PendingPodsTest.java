@@ -2,8 +2,7 @@ package io.lowtide.platform.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.lowtide.platform.GuestReading;
-import java.util.ArrayList;
+import io.lowtide.platform.Scheduler;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -16,7 +15,6 @@ class PendingPodsTest {
     private static final long NOW_MS = 1_000_000_000;
 
     private final PendingPods pending = new PendingPods(-10);
-    private final List<String> told = new ArrayList<>();
 
     /** b and c sleep. c has a bound volume and a device, and b a volume that is on offer. */
     private static MadeUpCluster withPod(String spec) {
@@ -33,8 +31,8 @@ class PendingPodsTest {
                 .pod("p", "batch/Job/j", "", "Pending", "", spec);
     }
 
-    private List<GuestReading> ask(MadeUpCluster cluster, long nowMs) {
-        return pending.toWakeFor(cluster.snapshot(), Set.of(), nowMs, (pod, cause) -> told.add(cause));
+    private List<Scheduler.Waiting> ask(MadeUpCluster cluster, long nowMs) {
+        return pending.waiting(cluster.snapshot(), Set.of(), nowMs);
     }
 
     @ParameterizedTest
@@ -46,11 +44,11 @@ class PendingPodsTest {
             c   | resourceClaims: [{name: card}]
             """)
     void onlyASleeperThatCouldRunThePodIsOffered(String offered, String spec) {
-        Map<String, String> bars =
-                ask(withPod(spec).devicesOn("c"), NOW_MS).get(0).mobility().barredServers();
+        Scheduler.Waiting waiting = ask(withPod(spec).devicesOn("c"), NOW_MS).get(0);
+        Map<String, String> bars = waiting.guest().mobility().barredServers();
         assertThat(Stream.of("a", "b", "c").filter(node -> !bars.containsKey(node)))
                 .containsExactly(offered.split(" "));
-        assertThat(told).isEmpty();
+        assertThat(waiting.noWake()).isNull();
     }
 
     @Test
@@ -60,9 +58,13 @@ class PendingPodsTest {
                 withPod("").node("b", Map.of(), true, size).pod("large", "apps/ReplicaSet/r", "a", "Running", "", "");
         ask(cluster, NOW_MS);
         cluster.node("a", Map.of(), false, size).node("b", Map.of(), false, size);
-        assertThat(ask(cluster, NOW_MS + 3_600_000).get(0).mobility().barredServers())
+        assertThat(ask(cluster, NOW_MS + 3_600_000).get(0).guest().mobility().barredServers())
                 .containsOnlyKeys("b");
-        assertThat(ask(cluster, NOW_MS + 6 * 3_600_000).get(0).mobility().barredServers())
+        assertThat(ask(cluster, NOW_MS + 6 * 3_600_000)
+                        .get(0)
+                        .guest()
+                        .mobility()
+                        .barredServers())
                 .isEmpty();
     }
 
@@ -75,10 +77,7 @@ class PendingPodsTest {
             claim p-v       | volumes: [{name: v, ephemeral: {}}]
             ResourceSlice   | resourceClaims: [{name: card}]
             """)
-    void aPodThatWakesNothingIsToldWhyTwiceAnHour(String cause, String spec) {
-        for (int minutes : List.of(0, 29, 30)) {
-            assertThat(ask(withPod(spec), NOW_MS + 60_000L * minutes)).isEmpty();
-        }
-        assertThat(told).hasSize(2).allMatch(text -> text.contains(cause));
+    void aPodThatWakesNothingHasItsCause(String cause, String spec) {
+        assertThat(ask(withPod(spec), NOW_MS).get(0).noWake()).contains(cause);
     }
 }

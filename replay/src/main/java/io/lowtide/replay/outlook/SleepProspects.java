@@ -112,7 +112,7 @@ public final class SleepProspects {
                     Mobility mobility = guest.mobility();
                     // Claims are load, which the outlook leaves out.
                     Mobility unclaimed =
-                            new Mobility(null, mobility.barredServers(), mobility.grouping(), null, Map.of());
+                            new Mobility(null, mobility.barredServers(), mobility.grouping(), null, Map.of(), false);
                     MoveLimits limits =
                             new MoveLimits(guest.reasonImmovable().orElse(null), mobility.barredServers(), null, null);
                     return new AppLoad(guest.id(), null, 0.0, 0.0, Traits.of(null, unclaimed), limits, null);

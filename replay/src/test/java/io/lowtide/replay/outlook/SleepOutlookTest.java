@@ -103,7 +103,7 @@ class SleepOutlookTest {
                 "a",
                 HostRules.NONE,
                 List.of(GuestReading.running("dns1", 1.0, 1, 1)
-                        .with(new Mobility(new Problem("it has a device"), Map.of(), dns, null, Map.of()))));
+                        .with(new Mobility(new Problem("it has a device"), Map.of(), dns, null, Map.of(), false))));
         server("b", HostRules.NONE, List.of());
         server("c", HostRules.NONE, List.of());
         settings.setSpareServers(1);
@@ -117,7 +117,7 @@ class SleepOutlookTest {
                 "d",
                 HostRules.NONE,
                 List.of(GuestReading.running("dns2", 1.0, 1, 1)
-                        .with(new Mobility(null, Map.of(), dns, null, Map.of()))));
+                        .with(new Mobility(null, Map.of(), dns, null, Map.of(), false))));
         assertThat(outlook().headline()).contains("2 of 4");
     }
 

@@ -330,18 +330,7 @@ public final class ActionLifecycle {
 
     private void stopEvacuationOf(Action action) {
         if (action.isMove() && action.reason() == ReasonCode.CONSOLIDATION) {
-            stopEvacuation(action.source());
-        }
-    }
-
-    /** An evacuation is all or nothing, so the moves that have not started are called off. */
-    public void stopEvacuation(Server server) {
-        server.setEvacuating(false);
-        for (App app : server.apps()) {
-            Action action = app.action();
-            if (action != null && !action.issued() && action.reason() == ReasonCode.CONSOLIDATION) {
-                cluster.pending().end(action, ActionPhase.CANCELLED);
-            }
+            cluster.pending().stopEvacuation(action.source());
         }
     }
 

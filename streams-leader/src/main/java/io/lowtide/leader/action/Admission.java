@@ -29,6 +29,7 @@ import io.lowtide.model.Units;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Admission control. Each request ends in one REJECT, or in one ADMIT that is issued when its target is awake. */
@@ -202,7 +203,13 @@ public final class Admission {
         Placement placement = Policy.optimises(cluster.settings())
                 ? placer.findOrMakeRoom(candidates, group, tiers)
                 : placer.find(candidates, group, tiers);
-        if (placement instanceof Placement.NoRoom noRoom) {
+        BiFunction<Draft, Placement.Found, Plan> toPlan = (search, found) -> found.add(
+                        search, group, (starting, target) -> new Step.Admit(starting, target, requestId))
+                .toPlan(ReasonCode.ADMISSION, "it is to start, and fits nowhere as things are");
+        Optional<Plan> instead = placement instanceof Placement.Found found && draft.willBeAwake(found.target())
+                ? Optional.empty()
+                : EmptyingServers.take(cluster, candidates, group, tiers, toPlan);
+        if (instead.isEmpty() && placement instanceof Placement.NoRoom noRoom) {
             return reject(
                     requestId,
                     app,
@@ -215,10 +222,9 @@ public final class Admission {
                                                     .toList()) + ", and ")
                             + noRoom.diagnose(candidates).text());
         }
-        Plan plan = ((Placement.Found) placement)
-                .add(draft.fork(), group, (starting, target) -> new Step.Admit(starting, target, requestId))
-                .toPlan(ReasonCode.ADMISSION, "it is to start, and fits nowhere as things are");
-        List<Action> actions = new PlanQueue(cluster).add(PlanChecker.verified(draft, plan), ApprovalNeed.NEVER);
+        Plan plan = instead.orElseGet(
+                () -> PlanChecker.verified(draft, toPlan.apply(draft.fork(), (Placement.Found) placement)));
+        List<Action> actions = new PlanQueue(cluster).add(plan, ApprovalNeed.NEVER);
         recordCapacityInUse();
         if (earlier != null) {
             cluster.pending().setDeadline(actions.get(actions.size() - 1), earlier.deadlineMs());

@@ -114,7 +114,7 @@ public record Escalations(Cluster cluster, Outbox outbox) {
                     SERVER_FAULT,
                     SERVER_HELD,
                     SERVER_NEEDED -> ReasonCode.SERVER_IN_DOUBT;
-            case OUT_OF_MEMORY, OVERLOAD, SHORT_OF_CPU -> ReasonCode.NO_TARGET;
+            case OUT_OF_MEMORY, OVERLOAD, SHORT_OF_CPU, GUEST_WAITS -> ReasonCode.NO_TARGET;
             case GUEST_MISSING, WAKE_FAILED, ACTIONS_FAIL, HANDOVER_FAILED, PROPOSAL_FAILED -> ReasonCode.ACTION_FAILED;
             case MAINTENANCE_STOPPED -> ReasonCode.MAINTENANCE;
             case DRAIN_BLOCKED -> ReasonCode.DRAIN_BLOCKED;

@@ -35,18 +35,18 @@ public record FailureAttribution(Cluster cluster, Outbox outbox) {
     /** To be called while the action is still open. */
     void attribute(Action action, Failure failure) {
         Server server = action.server();
+        // What a platform's own scheduler has not placed still waits, and its agent asks for it again.
         if (action.kind() == DecisionKind.ADMIT
+                && !server.spec().scheduled()
                 && !(failure.phase() == ActionPhase.EXPIRED && failure.blame() == Blame.NOBODY)) {
             escalateMissing(
                     action,
                     server,
                     "The start of " + action.decision().getAppId() + " on " + server.id() + " " + failure.how() + ".",
-                    server.spec().scheduled()
-                            ? "See why its platform does not start it."
-                            : action.isRestart()
-                                    ? "Mend the cause, and run 'lowtide recover "
-                                            + action.decision().getSourceServerId() + "' again."
-                                    : "Ask again with a new request id.");
+                    action.isRestart()
+                            ? "Mend the cause, and run 'lowtide recover "
+                                    + action.decision().getSourceServerId() + "' again."
+                            : "Ask again with a new request id.");
         }
         // A platform with its own scheduler ends an application in order to move it, so a failed move may have left
         // nothing running.

@@ -41,6 +41,9 @@ final class ConditionTruth {
                 MaintenancePhases.condition(cluster)
                         .filter(now -> now.getSubject().equals(condition.getSubject()))
                         .isPresent();
+            // Only the agent sees what waits, and it says when that is over.
+            case GUEST_WAITS ->
+                cluster.servers().stream().anyMatch(each -> each.spec().scheduled());
             case INTERNAL_ERROR -> cluster.internalErrors().recent().isPresent();
             case GUEST_MISSING ->
                 ageMs < LONGEST_UNANSWERED_MS

@@ -65,6 +65,8 @@ public final class GuestConditions {
                         : " First make sure that none has been moved by hand to another cluster of the federation, which this one cannot see.");
         if (!cluster.pending().restartsFrom(server).isEmpty()) {
             down.setRemedy("Wait for the restarts that are under way, and leave " + server.id() + " off meanwhile.");
+        } else if (server.spec().scheduled() && !server.power().down()) {
+            down.setRemedy("See why their platform has not started them again.");
         } else if (!server.power().off() && !server.reporting()) {
             down.setRemedy("Start none of them until " + server.id()
                     + " reports again, since it may be starting them itself.");

@@ -105,7 +105,9 @@ public final class ServerConditions {
         String hazard = server.reportedProfile().getRestartHazard();
         return hazard != null
                 ? "Do not switch it on yet: " + hazard + "."
-                : "Before it next boots, make sure that no guest which runs elsewhere can start here too, as it would with autostart.";
+                : server.spec().scheduled()
+                        ? "Find out why."
+                        : "Before it next boots, make sure that no guest which runs elsewhere can start here too, as it would with autostart.";
     }
 
     private static String appNames(Server server) {

@@ -30,6 +30,7 @@ import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.action.Referrals;
+import io.lowtide.leader.condition.WaitingConditions;
 import io.lowtide.leader.handover.IncomingHandovers;
 import io.lowtide.leader.handover.OutgoingHandovers;
 import io.lowtide.leader.maintenance.MaintenanceCommands;
@@ -93,7 +94,7 @@ public final class Leader {
         admission = new Admission(cluster, outbox);
         lifecycle = new ActionLifecycle(cluster, outbox, admission);
         dispatcher = new Dispatcher(cluster, outbox, lifecycle, barrier);
-        Planner planner = new Planner(cluster, outbox, dispatcher, lifecycle, barrier);
+        Planner planner = new Planner(cluster, outbox, dispatcher, barrier);
         ServerDoubts doubts = new ServerDoubts(lifecycle);
 
         reports = new ReportHandler(cluster, lifecycle, outbox.escalations());
@@ -209,6 +210,8 @@ public final class Leader {
                                 senderMs,
                                 Boolean.TRUE.equals(command.getJustStarted()));
             case OUTAGE -> cluster.outage().explain(requireNonNull(command.getCause()));
+            case WAITING ->
+                WaitingConditions.follow(cluster, outbox.escalations(), requireNonNull(command.getWaiting()));
             case SET_RATES -> cluster.rates().set(requireNonNull(command.getRates()));
             case HANDOVER -> handleHandover(requireNonNull(command.getHandover()));
             default -> orders.obey(command, senderMs, this::known);

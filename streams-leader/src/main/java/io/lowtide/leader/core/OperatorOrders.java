@@ -156,7 +156,7 @@ final class OperatorOrders {
         Require.that(
                 !cluster.maintenance().hasTurn(server.id()),
                 server.id() + " has its turn in a maintenance; 'lowtide maintain --cancel' ends that");
-        lifecycle.stopEvacuation(server);
+        cluster.pending().stopEvacuation(server);
         server.setDrained(drained);
 
         return drained ? "Began to drain " + server.id() + "." : "Took " + server.id() + " back into use.";
@@ -234,7 +234,7 @@ final class OperatorOrders {
         cluster.overrides()
                 .keepAwake(
                         List.of(id), forMs, requireNonNullElse(command.getOperator(), "an operator") + " asked for it");
-        lifecycle.stopEvacuation(server);
+        cluster.pending().stopEvacuation(server);
         server.backoff().clear();
         return "Asked for " + id + " to be awake for " + Units.span(forMs) + "."
                 + (cluster.paused() && !on ? " The wake waits for the pause to end." : "");

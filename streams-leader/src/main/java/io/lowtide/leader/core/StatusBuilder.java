@@ -191,7 +191,9 @@ final class StatusBuilder {
         return server.drained()
                 || !server.power().is(PowerState.AWAKE)
                 || server.power().mayGoOff()
-                || (server.evacuating() && !cluster.paused());
+                || ((server.evacuating()
+                                || (server.awaitsEnds() && server.incoming().isEmpty()))
+                        && !cluster.paused());
     }
 
     private static void addOperatorsPart(Cluster cluster, ClusterStatus status) {

@@ -31,6 +31,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -97,7 +98,7 @@ final class Consolidation {
     Task task(Server server) {
         return Task.once(
                 server.spec().switchable() ? ApprovalNeed.UNDER_POWER : ApprovalNeed.UNDER_ALL,
-                () -> server.apps().isEmpty() ? Optional.empty() : Optional.of(evacuate(server)));
+                () -> server.apps().isEmpty() ? Optional.empty() : Optional.of(evacuate(server, app -> false)));
     }
 
     private static Outcome blocked(Server server, Objection objection) {
@@ -151,8 +152,12 @@ final class Consolidation {
         return lastingTargets;
     }
 
-    /** The cheap questions come first, so that most servers need no search. */
-    private Outcome evacuate(Server server) {
+    /**
+     * The cheap questions come first, so that most servers need no search.
+     *
+     * @param takenAsFree the applications that are planned as if nothing held them where they are
+     */
+    Outcome evacuate(Server server, Predicate<App> takenAsFree) {
         Optional<Objection> objection = budget.exhausted()
                 .or(() -> reasonToKeep(server))
                 .or(() -> rules.againstCost(server.apps().size(), 1));
@@ -162,7 +167,9 @@ final class Consolidation {
         List<MoveGroup> groups = MoveGroup.on(draft, server);
         groups.sort(largestFirst(server));
         for (MoveGroup group : groups) {
-            Optional<Objection> stays = rules.againstDeparture(group, false);
+            Optional<Objection> stays = group.apps().stream().allMatch(takenAsFree)
+                    ? Optional.empty()
+                    : rules.againstDeparture(group, false);
             if (stays.isPresent()) {
                 return blocked(server, stays.get());
             }

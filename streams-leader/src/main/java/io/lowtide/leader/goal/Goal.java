@@ -37,6 +37,7 @@ public record Goal(String name, Predicate<Draft> applies, Function<Draft, List<T
             new Goal("separating bursts", Goal::optimising, BurstSeparation::tasks),
             new Goal("pooling headroom", Goal::optimising, HeadroomPooling::tasks),
             new Goal("sleep", Goal::optimising, draft -> Sleeps.tasks(draft, server -> true)),
+            new Goal("waiting for ends", Goal::optimising, EndingApps::tasks),
             new Goal("lower frequencies", Goal::optimising, FrequencyScaling::tasks),
             new Goal("wake tests", Goal::optimising, Wakes::tests));
 

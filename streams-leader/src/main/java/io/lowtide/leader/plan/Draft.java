@@ -45,7 +45,9 @@ public final class Draft {
     private final Map<Server, List<String>> displaced = new HashMap<>();
 
     private final Set<Server> woken = new HashSet<>();
-    private final Set<Server> emptied = new HashSet<>();
+    /** Where it differs from the cluster, whether a server is being emptied. */
+    private final Map<Server, Boolean> emptied = new HashMap<>();
+
     private final Set<Server> touched = new HashSet<>();
     private final List<Server> touches = new ArrayList<>();
     private final Map<Server, Objection> neededMoves;
@@ -108,7 +110,7 @@ public final class Draft {
         } else if (step instanceof Step.Wake) {
             woken.add(server);
         } else if (step instanceof Step.Sleep) {
-            emptied.add(server);
+            emptied.put(server, true);
         }
         return this;
     }
@@ -188,7 +190,13 @@ public final class Draft {
 
     /** Whether a server is being emptied in order to sleep. */
     public boolean emptying(Server server) {
-        return emptied.contains(server) || (parent == null ? server.evacuating() : parent.emptying(server));
+        Boolean drafted = emptied.isEmpty() ? null : emptied.get(server);
+        return drafted != null ? drafted : parent == null ? server.evacuating() : parent.emptying(server);
+    }
+
+    /** Takes a server that is being emptied to stay in use. */
+    public void callOffSleep(Server server) {
+        emptied.put(server, false);
     }
 
     /** Whether a server can be counted on to stay in use, if it is awake. */

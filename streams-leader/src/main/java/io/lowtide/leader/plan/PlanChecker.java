@@ -159,11 +159,15 @@ public final class PlanChecker {
         return rules.againstDeparture(app, plan.reason() == ReasonCode.RELIEF && !makesRoom);
     }
 
+    private boolean leavesAlready(String appId, Server server) {
+        return server.leavingApps().stream().anyMatch(app -> app.id().equals(appId));
+    }
+
     private Optional<Objection> arrive(Step.Arrive step) {
         App app = step.app(cluster);
         Server server = step.server(cluster);
         List<String> after = step.target().afterAppIds();
-        if (!departed.containsAll(after)) {
+        if (!after.stream().allMatch(id -> departed.contains(id) || leavesAlready(id, server))) {
             return Objection.Kind.FIT.of(app.id() + " waits for a move that no earlier step makes");
         }
         if (app.host() == server || !(comesOn(server) || woken.contains(server))) {

@@ -1,6 +1,5 @@
 package io.lowtide.leader.planner;
 
-import io.lowtide.leader.action.ActionLifecycle;
 import io.lowtide.leader.action.Dispatcher;
 import io.lowtide.leader.action.ExceptionBarrier;
 import io.lowtide.leader.action.Outbox;
@@ -16,8 +15,7 @@ import io.lowtide.leader.state.Server;
 import java.util.List;
 
 /** The pipeline's third stage: decides, by a round of all goals once an interval, and of one goal when a server asks. */
-public record Planner(
-        Cluster cluster, Outbox outbox, Dispatcher dispatcher, ActionLifecycle lifecycle, ExceptionBarrier barrier) {
+public record Planner(Cluster cluster, Outbox outbox, Dispatcher dispatcher, ExceptionBarrier barrier) {
 
     public void plan(List<Goal> goals) {
         cluster.servers().forEach(server -> server.setStatusText(""));
@@ -27,6 +25,7 @@ public record Planner(
             cluster.servers().forEach(this::stopEvacuationIfFutile);
             Round round = new Round(draft, outbox, dispatcher, barrier);
             round.act(goals);
+            round.closeForEnds();
             barrier.run("maintenance", () -> new MaintenanceTurn(draft, outbox).advance());
             round.propose();
         }
@@ -52,7 +51,7 @@ public record Planner(
                                 && server.spec().switchable()
                                 && server.proposalId() == null
                                 && ApprovalNeed.UNDER_POWER.waits(cluster.settings())))) {
-            lifecycle.stopEvacuation(server);
+            cluster.pending().stopEvacuation(server);
         }
     }
 }

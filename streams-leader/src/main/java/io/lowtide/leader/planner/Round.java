@@ -17,8 +17,10 @@ import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * The one loop of planning. It runs each goal's tasks, checks the plans that they return, and queues or proposes each.
@@ -34,6 +36,7 @@ final class Round {
     private final ExceptionBarrier barrier;
     private final Proposer proposer;
     private final List<Runnable> waitingTasks = new ArrayList<>();
+    private final Set<Server> awaitingEnds = new HashSet<>();
     private boolean queuedAny;
 
     Round(Draft draft, Outbox outbox, Dispatcher dispatcher, ExceptionBarrier barrier) {
@@ -60,6 +63,11 @@ final class Round {
             });
         }
         return queuedAny;
+    }
+
+    /** Closes the servers for which a goal has asked that, and opens all others. */
+    void closeForEnds() {
+        cluster.servers().forEach(server -> server.setAwaitsEnds(awaitingEnds.contains(server)));
     }
 
     /** Runs the tasks that were set aside, and withdraws the proposals that none of them has returned. */
@@ -138,6 +146,9 @@ final class Round {
     private void tell(Outcome outcome) {
         if (outcome instanceof Outcome.Escalation escalation) {
             outbox.escalations().raise(escalation.condition());
+        } else if (outcome instanceof Outcome.AwaitsEnds awaits) {
+            awaitingEnds.add(awaits.server());
+            awaits.server().setStatusText(awaits.cause());
         } else if (outcome instanceof Outcome.Blocked blocked) {
             Server server = blocked.server();
             if (blocked.needsMove()) {

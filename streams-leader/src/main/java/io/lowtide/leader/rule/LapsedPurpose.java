@@ -26,7 +26,10 @@ final class LapsedPurpose implements Rule.OnAction {
             case HANDOVER ->
                 moveHasPurpose(cluster, action)
                         && requireNonNull(action.app()).portability().allowed();
-            case SLEEP -> Policy.optimises(cluster.settings());
+            // An application that waits for the server would have it woken again at once.
+            case SLEEP ->
+                Policy.optimises(cluster.settings())
+                        && action.server().incoming().isEmpty();
             case SET_FREQUENCY -> cluster.settings().getFrequencyScaling() || action.reason() != ReasonCode.DEMAND_FELL;
             default -> true;
         };

@@ -36,6 +36,12 @@ public final class AppMobility {
         return Optional.ofNullable(moveLimits()).map(MoveLimits::getImmovable);
     }
 
+    /** Whether it cannot move, but should soon end by itself. */
+    public boolean endsSoon() {
+        MoveLimits limits = moveLimits();
+        return limits != null && Boolean.TRUE.equals(limits.getEndsSoon());
+    }
+
     /** False for nearly all applications, and cheap to ask. */
     public boolean mayBeImmovable() {
         return moveLimits() != null || app.stored.getMoveFailures() != null;

@@ -9,7 +9,7 @@ import java.util.List;
  * @param anyRestricted whether a rule limits where one may run
  * @param anyHeldBack whether one is pinned, has limits from its platform, or has failed to move
  * @param anyMemoryMeasured whether the memory in use is known of one
- * @param fewestSamples the samples of the one that has fewest
+ * @param fewestSamples the samples of the one that has fewest, leaving out those that will soon end
  */
 public record AppSummary(
         boolean anyAction, boolean anyRestricted, boolean anyHeldBack, boolean anyMemoryMeasured, long fewestSamples) {
@@ -25,7 +25,9 @@ public record AppSummary(
             restricted |= app.rules().restrictsPlace();
             heldBack |= app.rules().pinned() || app.mobility().mayBeImmovable();
             memoryMeasured |= app.usage().memoryMeasured();
-            samples = Math.min(samples, app.demand().estimate().samples());
+            samples = app.mobility().endsSoon()
+                    ? samples
+                    : Math.min(samples, app.demand().estimate().samples());
         }
         return new AppSummary(action, restricted, heldBack, memoryMeasured, samples);
     }

@@ -226,4 +226,15 @@ public final class PendingActions {
         int most = Math.min(4 * cluster.settings().getMaxMigrationsPerCluster(), 2048);
         return (reason == ReasonCode.CONSOLIDATION ? moves : moves - consolidations) + draftedMoves < most;
     }
+
+    /** An evacuation is all or nothing, so the moves that have not started are called off. */
+    public void stopEvacuation(Server server) {
+        server.setEvacuating(false);
+        for (App app : server.apps()) {
+            Action action = app.action();
+            if (action != null && !action.issued() && action.reason() == ReasonCode.CONSOLIDATION) {
+                end(action, ActionPhase.CANCELLED);
+            }
+        }
+    }
 }

@@ -156,6 +156,11 @@ public final class Server {
         return apps;
     }
 
+    /** Those of its applications that a pending action is expected to take away. */
+    public List<App> leavingApps() {
+        return apps.stream().filter(app -> app.destination() != this).toList();
+    }
+
     /** The actions that bring it an application. Not to be changed. */
     public List<Action> incoming() {
         return incoming;
@@ -203,6 +208,17 @@ public final class Server {
     public void setEvacuating(boolean evacuating) {
         stored.edit().setEvacuating(evacuating);
         stored.edit().setProposalId(null);
+    }
+
+    /** Whether it is closed to new applications, since it could sleep once some of its own have ended. */
+    public boolean awaitsEnds() {
+        return stored.get().getAwaitsEnds();
+    }
+
+    public void setAwaitsEnds(boolean awaits) {
+        if (awaits != awaitsEnds()) {
+            stored.edit().setAwaitsEnds(awaits);
+        }
     }
 
     /** Begins an evacuation whose sleep an operator has approved. The approval ends with the evacuation. */

@@ -33,8 +33,7 @@ class PlannerTest {
         Goal broken = new Goal("a test", draft -> true, draft -> {
             throw new ArithmeticException("planted");
         });
-        Planner planner =
-                new Planner(cluster, outbox, new Dispatcher(cluster, outbox, lifecycle, barrier), lifecycle, barrier);
+        Planner planner = new Planner(cluster, outbox, new Dispatcher(cluster, outbox, lifecycle, barrier), barrier);
         for (long minute = 0; minute <= 60; minute++) {
             cluster.clock().tick(60_000 * minute);
             planner.plan(Stream.concat(Stream.of(broken), Goal.ALL.stream()).toList());
