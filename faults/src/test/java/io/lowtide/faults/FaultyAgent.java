@@ -46,6 +46,7 @@ final class FaultyAgent {
     private final List<Decision> unread = new ArrayList<>();
     private Journal journal = Journal.inMemory();
     private AgentCore core;
+    private Platform connected;
     private String agentId;
     private long skewMs;
     private long downUntilMs;
@@ -69,8 +70,7 @@ final class FaultyAgent {
 
     void breakSoftware() {
         if (random.chance(0.012)) {
-            core = null;
-            backlog.clear();
+            stop();
             downUntilMs = world.nowMs + random.nextInt(random.chance(0.3) ? 600_000 : 20_000);
             // It comes back on another machine, or has lost its folder.
             journal = random.chance(0.25) ? Journal.inMemory() : journal;
@@ -85,11 +85,18 @@ final class FaultyAgent {
     Runnable backUp() {
         List<String> lines = journal.lines();
         return () -> {
-            core = null;
-            backlog.clear();
+            stop();
             journal = Journal.inMemory();
             journal.restore(lines);
         };
+    }
+
+    private void stop() {
+        if (core != null) {
+            connected.observer().close();
+        }
+        core = null;
+        backlog.clear();
     }
 
     boolean isDown() {
@@ -136,12 +143,13 @@ final class FaultyAgent {
                 hosts.stream().map(host -> Defaults.copy(host.profile)).toList();
         // Memory is known from telemetry alone, which a sleeping host does not give.
         servers.forEach(profile -> profile.setMemoryMib(null));
+        connected = platform.get();
         core = new AgentCore(
                 new AgentContext(
-                        plant.wrap(platform.get()),
+                        plant.wrap(connected),
                         new Inventory(servers, List.of(), FaultyPlatform.CORE_MHZ),
                         journal,
-                        AgentOptions.live(Trust.POWER, Duration.ofSeconds(60)),
+                        AgentOptions.live(Trust.POWER, Duration.ofSeconds(world.settings.getActionTimeoutSeconds())),
                         NOPLogger.NOP_LOGGER),
                 this::enqueue);
         core.configure(world.settings);

@@ -1,6 +1,7 @@
 package io.lowtide.faults;
 
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.ClusterStatus;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Condition;
 import io.lowtide.avro.Decision;
@@ -38,6 +39,7 @@ final class FaultyCluster {
     long lastBusyMs;
 
     FailoverStatus failover;
+    ClusterStatus status;
     List<Condition> conditions = List.of();
     final ConditionChecker conditionChecker;
 
@@ -232,6 +234,7 @@ final class FaultyCluster {
             lastBusyMs = result.status().getPendingActions() > 0 ? world.nowMs : lastBusyMs;
             plant.change(result.status());
             failover = result.status().getFailover();
+            status = result.status();
             conditions = result.status().getConditions();
         }
         agents.forEach(agent -> agent.receive(decisions, result.status()));

@@ -29,6 +29,20 @@ interface Plant {
         return reply;
     }
 
+    /** May change each node or pod that Kubernetes shows the driver. */
+    default void misread(Object object) {}
+
+    static <T> Plant misreading(Class<T> type, Consumer<T> change) {
+        return new Plant() {
+            @Override
+            public void misread(Object object) {
+                if (type.isInstance(object)) {
+                    change.accept(type.cast(object));
+                }
+            }
+        };
+    }
+
     /** A driver that overlooks what some routes of Proxmox say. */
     static Plant overlooking(String route) {
         return new Plant() {

@@ -70,7 +70,7 @@ final class TruthChecker {
                     .forEach(guest -> guest.shownOn = null);
             report.getApps().stream()
                     .map(app -> world.guests.get(app.getAppId()))
-                    .filter(guest -> guest.host == host)
+                    .filter(guest -> guest != null && guest.host == host)
                     .forEach(guest -> guest.shownOn = host);
         } else if (body instanceof OperatorCommand command && command.getServerId() != null) {
             World.Host host = world.hosts.get(command.getServerId());
@@ -100,7 +100,7 @@ final class TruthChecker {
         if (decision.getKind() == DecisionKind.SLEEP) {
             host.toldToSleep = true;
         }
-        if (decision.getKind() != DecisionKind.ESCALATE) {
+        if (decision.getKind() != DecisionKind.ESCALATE || decision.getConditionKind() == ConditionKind.GUEST_WAITS) {
             return;
         }
         if (decision.getExplanation().contains("short of memory")) {
