@@ -171,8 +171,11 @@ final class KubernetesChecker {
                         .noneMatch(pod -> open.getSubject().startsWith("shop/" + pod.workload.name + "-")
                                 && pod.workload.readyPods() >= pod.workload.replicas);
             case GUEST_STUCK -> named.stream().allMatch(pod -> pod != null && pod.node != null);
-            // A shutdown that was ignored, and a wake that was, leave no trace in the cluster.
-            case SHUTDOWN_UNCONFIRMED, WAKE_FAILED, ACTIONS_FAIL, UNPROTECTED -> true;
+            // The leader cannot know that a sleep was ignored, or never reached the agent.
+            case SHUTDOWN_UNCONFIRMED, GUEST_AT_RISK, RULE_BROKEN ->
+                run.world.hosts.get(open.getServerId()).toldToSleep && named.stream().allMatch(pod -> pod != null);
+            // Nothing in the cluster shows whether these are true.
+            case WAKE_FAILED, ACTIONS_FAIL, UNPROTECTED -> true;
             default -> false;
         };
     }
