@@ -111,7 +111,7 @@ record PodFacts(
                 meta.getDeletionTimestamp() != null,
                 refusal,
                 startFailure(status),
-                Amounts.requestedBy(pod.getSpec()),
+                Amounts.requestedBy(pod.getSpec(), status),
                 rules,
                 volumeClaims(pod, node.isEmpty()),
                 requireNonNullElse(pod.getSpec().getPriority(), 0),

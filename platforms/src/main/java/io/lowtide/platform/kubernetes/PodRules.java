@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
 import io.fabric8.kubernetes.api.model.Affinity;
+import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.LabelSelector;
 import io.fabric8.kubernetes.api.model.NodeSelector;
 import io.fabric8.kubernetes.api.model.PodAffinityTerm;
@@ -51,7 +52,9 @@ record PodRules(
                         ? null
                         : affinity.getNodeAffinity().getRequiredDuringSchedulingIgnoredDuringExecution(),
                 List.copyOf(spec.getTolerations()),
-                Stream.concat(spec.getContainers().stream(), spec.getInitContainers().stream())
+                Stream.concat(
+                                spec.getContainers().stream(),
+                                spec.getInitContainers().stream().filter(PodRules::isSidecar))
                         .flatMap(container -> container.getPorts().stream())
                         .filter(port -> requireNonNullElse(port.getHostPort(), 0) > 0)
                         .map(port -> new HostPort(
@@ -70,6 +73,11 @@ record PodRules(
                         .toList(),
                 preferences(spec, affinity),
                 !spec.getResourceClaims().isEmpty());
+    }
+
+    /** Such an init container runs as long as its pod. */
+    static boolean isSidecar(Container init) {
+        return "Always".equals(init.getRestartPolicy());
     }
 
     private static List<Preference> preferences(PodSpec spec, Affinity affinity) {

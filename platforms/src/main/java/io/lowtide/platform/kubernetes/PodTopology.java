@@ -58,7 +58,7 @@ final class PodTopology {
                 .map(Rule::cause);
     }
 
-    /** A selector of namespaces is taken to select all. That bars too much, but never too little. */
+    /** A selector of namespaces is taken to select all. For an anti-affinity, that bars too much, but never too little. */
     static boolean selects(PodAffinityTerm term, PodFacts owner, PodFacts other) {
         boolean inNamespace = term.getNamespaceSelector() != null
                 || (term.getNamespaces().isEmpty()
@@ -121,15 +121,16 @@ final class PodTopology {
     private void addAffinity() {
         List<PodAffinityTerm> terms = pod.rules().affinity();
         Predicate<PodFacts> wanted = other -> terms.stream().allMatch(term -> selects(term, pod, other));
+        Map<String, Set<String>> domainsByKey = new HashMap<>();
         for (PodAffinityTerm term : terms) {
             String key = term.getTopologyKey();
-            Set<String> domains = domains(key, placed(term).filter(wanted));
-            boolean first = domains.isEmpty() && wanted.test(pod);
-            rules.add(new Rule(
-                    "its affinity to other pods",
-                    node -> node.labels().containsKey(key)
-                            && (first || domains.contains(node.labels().get(key)))));
+            domainsByKey.put(key, domains(key, placed(term).filter(wanted)));
         }
+        boolean first = domainsByKey.values().stream().allMatch(Set::isEmpty) && wanted.test(pod);
+        domainsByKey.forEach((key, domains) -> rules.add(new Rule(
+                "its affinity to other pods",
+                node -> node.labels().containsKey(key)
+                        && (first || domains.contains(node.labels().get(key))))));
     }
 
     /** Unless the rule honours taints, a cordoned or sleeping node is a domain too, and its 0 pods limit the other domains. */
@@ -143,7 +144,7 @@ final class PodTopology {
                 counts.put(node.labels().get(key), 0);
             }
         }
-        Map<String, Integer> everywhere = new HashMap<>();
+        Map<String, Integer> uncounted = new HashMap<>();
         for (PodFacts other :
                 cluster.mayMatch(rule.getLabelSelector(), pod.namespace()).toList()) {
             WatchedNode node = nodeOf(other);
@@ -151,30 +152,44 @@ final class PodTopology {
                 if (counted.contains(node.name())) {
                     counts.merge(node.labels().get(key), 1, Integer::sum);
                 } else {
-                    everywhere.merge(node.name(), 1, Integer::sum);
+                    uncounted.merge(node.name(), 1, Integer::sum);
                 }
             }
         }
-        int least = counts.size() < requireNonNullElse(rule.getMinDomains(), 1) ? 0 : Collections.min(counts.values());
+        int least = least(rule, counts);
         int self = Selectors.matches(rule.getLabelSelector(), pod.labels()) ? 1 : 0;
-        rules.add(new Rule(
-                SPREAD,
-                node -> node.labels().containsKey(key)
-                        && counts.getOrDefault(node.labels().get(key), 0)
-                                        + everywhere.getOrDefault(node.name(), 0)
-                                        + self
-                                        - least
-                                <= rule.getMaxSkew()));
+        rules.add(new Rule(SPREAD, node -> {
+            String domain = node.labels().get(key);
+            if (domain == null) {
+                return false;
+            }
+            Integer own = uncounted.get(node.name());
+            if (own == null) {
+                return counts.getOrDefault(domain, 0) + self - least <= rule.getMaxSkew();
+            }
+            // A node takes the pod only once it is open, and then its pods count, also towards the least.
+            Map<String, Integer> opened = new HashMap<>(counts);
+            return opened.merge(domain, own, Integer::sum) + self - least(rule, opened) <= rule.getMaxSkew();
+        }));
+    }
+
+    private static int least(TopologySpreadConstraint rule, Map<String, Integer> counts) {
+        return counts.size() < requireNonNullElse(rule.getMinDomains(), 1) ? 0 : Collections.min(counts.values());
     }
 
     private boolean isDomain(TopologySpreadConstraint rule, WatchedNode node) {
         return pod.rules().spread().stream().allMatch(each -> node.labels().containsKey(each.getTopologyKey()))
                 && ("Ignore".equals(rule.getNodeAffinityPolicy()) || pod.rules().selects(node))
-                && (!"Honor".equals(rule.getNodeTaintsPolicy())
-                        || (!node.name().equals(pod.node())
-                                && pod.rules().untolerated(node.hardTaints()).isEmpty()));
+                && (!"Honor".equals(rule.getNodeTaintsPolicy()) || toleratesTaints(node));
     }
 
+    private boolean toleratesTaints(WatchedNode node) {
+        return pod.rules().untolerated(node.hardTaints()).isEmpty()
+                && (!node.name().equals(pod.node())
+                        || Selectors.tolerates(pod.rules().tolerations(), WatchedNode.CORDON));
+    }
+
+    /** Kubernetes 1.34 counts no pod for an empty selector. Its API says all, so Lowtide counts them, which bars more. */
     private boolean isSpreadWith(TopologySpreadConstraint rule, PodFacts other) {
         return Selectors.matches(rule.getLabelSelector(), other.labels())
                 && rule.getMatchLabelKeys().stream()

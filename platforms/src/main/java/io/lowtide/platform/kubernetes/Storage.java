@@ -18,6 +18,16 @@ import org.jspecify.annotations.Nullable;
  * @param volumes by name
  */
 record Storage(Map<String, Claim> claims, Map<String, Volume> volumes) {
+    private static final String ZONE = "topology.kubernetes.io/zone";
+    private static final String REGION = "topology.kubernetes.io/region";
+
+    /** By each label that ties a volume to a place, its present name, which a node may have instead. */
+    private static final Map<String, String> ZONE_LABELS = Map.ofEntries(
+            Map.entry(ZONE, ZONE),
+            Map.entry(REGION, REGION),
+            Map.entry("failure-domain.beta.kubernetes.io/zone", ZONE),
+            Map.entry("failure-domain.beta.kubernetes.io/region", REGION));
+
     /**
      * A PersistentVolumeClaim.
      *
@@ -46,8 +56,7 @@ record Storage(Map<String, Claim> claims, Map<String, Volume> volumes) {
             @Nullable String offeredToClass) {
         static Volume of(PersistentVolume volume) {
             Map<String, String> zones = new HashMap<>(volume.getMetadata().getLabels());
-            zones.keySet()
-                    .removeIf(key -> !key.matches("(topology|failure-domain\\.beta)\\.kubernetes\\.io/(zone|region)"));
+            zones.keySet().retainAll(ZONE_LABELS.keySet());
             return new Volume(
                     volume.getSpec().getNodeAffinity() == null
                             ? null
@@ -58,10 +67,16 @@ record Storage(Map<String, Claim> claims, Map<String, Volume> volumes) {
         }
 
         boolean reaches(WatchedNode node) {
-            return (nodeAffinity == null || Selectors.matches(nodeAffinity, node))
-                    && zoneLabels.entrySet().stream()
+            return (nodeAffinity == null || Selectors.matches(nodeAffinity, node)) && inZone(node.labels());
+        }
+
+        /** The scheduler takes a node without any such label to be in a cluster of one zone. */
+        private boolean inZone(Map<String, String> labels) {
+            return zoneLabels.entrySet().stream()
                             .allMatch(zone -> List.of(zone.getValue().split("__", -1))
-                                    .contains(node.labels().getOrDefault(zone.getKey(), "")));
+                                    .contains(labels.getOrDefault(
+                                            zone.getKey(), labels.getOrDefault(ZONE_LABELS.get(zone.getKey()), ""))))
+                    || ZONE_LABELS.keySet().stream().noneMatch(labels::containsKey);
         }
     }
 
