@@ -70,7 +70,7 @@ final class KubernetesHostRules {
                 ? Optional.empty()
                 : Optional.of(Duty.lasting(
                         whose + " has the disruption budget " + budgets.get(0).name(),
-                        new Remedy("Let no budget select the pod, if it may go off with its node")));
+                        Stores.dropBudget(ties.store())));
     }
 
     /**

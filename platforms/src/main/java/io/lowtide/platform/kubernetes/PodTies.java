@@ -25,7 +25,8 @@ import org.jspecify.annotations.Nullable;
  * @param emptyDir a scratch volume on disk whose loss the pod does not allow by itself
  * @param store the store whose data it serves
  * @param writtenPath see {@link Stores#writtenPath}
- * @param pinned its controller is of no built-in kind, and has chosen its node, and it claims no volume
+ * @param pinned its controller is of no built-in kind, and has chosen its node, and it claims no volume. Or it is a
+ *     store's {@link Stores#isNodeHelper helper}
  * @param etcd it runs a member of etcd
  */
 record PodTies(
@@ -50,6 +51,8 @@ record PodTies(
 
     static PodTies of(Pod pod, PodFacts.@Nullable Owner owner, PodRules rules) {
         Map<String, String> annotations = pod.getMetadata().getAnnotations();
+        Map<String, String> labels = pod.getMetadata().getLabels();
+        boolean helper = Stores.isNodeHelper(labels);
         boolean safe = "true".equalsIgnoreCase(annotations.get(SAFE_TO_EVICT));
         boolean createdOnItsNode = createdOnItsNode(pod);
         boolean pinned = owner != null
@@ -67,13 +70,14 @@ record PodTies(
             allowed.add(Allowance.LONE_REPLICA);
         }
         // Its controller would put it back on the same node, so all that can be meant is that the node may go.
-        if (safe && pinned) {
+        if ((safe && pinned) || helper) {
             allowed.add(Allowance.NODE_POD);
         }
         return new PodTies(
                 markedToStay(annotations),
                 Stream.of(
                                 ofController(owner, safe && !createdOnItsNode),
+                                ofRole(labels),
                                 hostData(guarded),
                                 ofScheduling(pod.getSpec(), rules))
                         .flatMap(Optional::stream)
@@ -85,14 +89,14 @@ record PodTies(
                         .map(Volume::getName)
                         .findFirst()
                         .orElse(null),
-                Stores.knownBy(pod.getMetadata().getLabels()),
-                Stores.writtenPath(pod.getSpec()),
-                pinned,
+                Stores.knownBy(labels),
+                Stores.writtenPath(labels, pod.getSpec()),
+                pinned || helper,
                 pod.getSpec().getContainers().stream()
                                 .anyMatch(container -> ETCD_IMAGE
                                         .matcher(requireNonNullElse(container.getImage(), ""))
                                         .matches())
-                        || "etcd".equals(pod.getMetadata().getLabels().get("component")),
+                        || "etcd".equals(labels.get("component")),
                 Set.copyOf(allowed));
     }
 
@@ -128,6 +132,17 @@ record PodTies(
                         new Remedy(
                                 "If it would, annotate the pod with " + SAFE_TO_EVICT + "=true",
                                 "Lowtide learns only after the eviction whether a replacement comes")));
+    }
+
+    /** All instances share their annotations, and the budget is optional, so only the label tells which one must stay. */
+    private static Optional<Problem> ofRole(Map<String, String> labels) {
+        return "primary".equals(labels.get("cnpg.io/instanceRole"))
+                ? Optional.of(new Problem(
+                        "it is the primary of a CloudNativePG database",
+                        new Remedy(
+                                "Promote an instance on a node that stays on",
+                                "The database's connections break at the switchover")))
+                : Optional.empty();
     }
 
     private static Optional<Problem> hostData(List<Volume> volumes) {
