@@ -69,7 +69,11 @@ final class Amounts {
             add(running, requests(container, status.getContainerStatuses()));
         }
         raise(peak, running);
-        peak.putAll(requests(spec.getResources()));
+        if (spec.getResources() != null) {
+            // What the pod requests as a whole stands for its containers, even if that is 0.
+            peak.keySet().removeAll(spec.getResources().getRequests().keySet());
+            peak.putAll(requests(spec.getResources()));
+        }
         add(peak, of(spec.getOverhead()));
         peak.put(PODS, 1.0);
         return Map.copyOf(peak);

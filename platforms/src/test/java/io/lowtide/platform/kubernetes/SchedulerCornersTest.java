@@ -122,6 +122,17 @@ class SchedulerCornersTest {
     }
 
     @Test
+    void whatAPodRequestsAsAWholeStandsForItsContainersEvenIfItIsNothing() {
+        assertThat(pod(
+                                "web-1",
+                                "a",
+                                "",
+                                "resources: {requests: {cpu: 0}}, containers: [{resources: {requests: {cpu: 1, memory: 1Gi}}}]")
+                        .requests())
+                .isEqualTo(Map.of(Amounts.MEMORY, 1024.0, Amounts.PODS, 1.0));
+    }
+
+    @Test
     void oneByteTooManyDoesNotFit() {
         assertThat(Amounts.lacking(memory("1073741824"), memory("2Gi"), memory("1Gi")))
                 .isEmpty();
