@@ -49,6 +49,7 @@ final class FitTrial {
     private final Map<String, Node> nodes = new HashMap<>();
 
     private final Map<String, State> states = new TreeMap<>();
+    private final Map<String, List<PodRules.HostPort>> takenPorts = new HashMap<>();
     private final List<Running> running = new ArrayList<>();
 
     enum Case {
@@ -157,6 +158,7 @@ final class FitTrial {
         for (int count = 0; count < 2 * nodes.size(); count++) {
             String node = random.oneOf(random.nodeNames);
             Pod template = random.pod(false);
+            takePorts(template, node);
             Pod pod = scheduler.bind(template, node);
             if (random.chance(8)) {
                 // Without a kubelet, it stays Terminating.
@@ -174,6 +176,22 @@ final class FitTrial {
             } else if (in(State.OPEN, State.DRAINING).contains(node)) {
                 running.add(new Running(template, pod));
             }
+        }
+    }
+
+    /** No kubelet admits two pods with one host port, and the scheduler would take that port to be free once either has gone. */
+    private void takePorts(Pod template, String node) {
+        List<PodRules.HostPort> taken = takenPorts.computeIfAbsent(node, unused -> new ArrayList<>());
+        List<PodRules.HostPort> wanted = PodRules.of(template.getSpec()).hostPorts();
+        if (wanted.stream().anyMatch(port -> taken.stream().anyMatch(port::clashesWith))) {
+            template.getSpec()
+                    .getContainers()
+                    .forEach(container -> container.getPorts().clear());
+            template.getSpec()
+                    .getInitContainers()
+                    .forEach(container -> container.getPorts().clear());
+        } else {
+            taken.addAll(wanted);
         }
     }
 
