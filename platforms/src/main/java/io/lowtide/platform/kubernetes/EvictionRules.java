@@ -31,7 +31,8 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
         PodTies ties = pod.ties();
         List<Problem> found = new ArrayList<>();
         if (pod.name().equals(ownPod)) {
-            found.add(new Problem("Lowtide runs in it"));
+            // Nothing frees this pod, so the remedies of its other causes would mislead.
+            return List.of(new Problem("Lowtide runs in it"));
         }
         if (ties.markedToStay() != null) {
             found.add(new Problem("its annotation " + ties.markedToStay() + " forbids it", PodTies.DROP_ANNOTATION));

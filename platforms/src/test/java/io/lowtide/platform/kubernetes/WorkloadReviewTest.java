@@ -71,6 +71,20 @@ class WorkloadReviewTest {
     }
 
     @Test
+    void noRemedyIsOfferedForLowtidesOwnPod() {
+        GuestReview review = new WorkloadReview(
+                        cluster.under(PodChoices.NONE),
+                        PodChoices.NONE,
+                        new EvictionRules(false, "api-1"),
+                        new PendingPods(0))
+                .run();
+        assertThat(review.findings())
+                .extracting(Finding::text)
+                .contains("The Deployment shop/api cannot leave a: Lowtide runs in it");
+        assertThat(review.section()).noneMatch(line -> line.contains("api"));
+    }
+
+    @Test
     void aPodThatItsOperatorPutOnItsNodeGoesOffWithItIfItIsSafeToEvict() {
         cluster.pod(
                 "safe",
