@@ -35,6 +35,7 @@
         <include>api/**</include>
         <include>docs/**</include>
         <include>examples/**</include>
+        <include>packaging/helm/**</include>
         <include>packaging/kubernetes/*</include>
         <include>monitoring/alerts.yml</include>
         <include>monitoring/grafana.json</include>
