@@ -24,13 +24,18 @@ class PackagesIT {
     @Test
     @EnabledOnOs(OS.LINUX)
     void theUnpackedArchiveRunsAReplayInitAndDoctor() {
-        assertThat(shell("""
+        assertThat(shell(
+                                """
                 tar xzf "$ARCHIVE" && ln -s lowtide-*/bin/lowtide .
                 printf 'time,a,b\\n0,10,20\\n300,10,20\\n' > trace.csv
                 ./lowtide replay trace.csv --engine direct
                 ./lowtide init --local
+                diff -r lowtide-*/packaging/helm "$CHARTS"
                 ./lowtide doctor
-                """, "env", "ARCHIVE=" + TARGET.resolve("lowtide-" + VERSION + ".tar.gz"))
+                """,
+                                "env",
+                                "ARCHIVE=" + TARGET.resolve("lowtide-" + VERSION + ".tar.gz"),
+                                "CHARTS=" + Program.ROOT.resolve("packaging/helm"))
                         .out())
                 .contains("Saved", "wrote lowtide.yaml", "lowtide.yaml is valid");
     }
