@@ -173,7 +173,8 @@ final class KubernetesChecker {
             case GUEST_STUCK -> named.stream().allMatch(pod -> pod != null && pod.node != null);
             // The leader cannot know that a sleep was ignored, or never reached the agent.
             case SHUTDOWN_UNCONFIRMED, GUEST_AT_RISK, RULE_BROKEN ->
-                run.world.hosts.get(open.getServerId()).toldToSleep && named.stream().allMatch(pod -> pod != null);
+                run.world.hosts.get(open.getServerId()).toldToSleep
+                        && named.stream().allMatch(pod -> pod != null);
             // Nothing in the cluster shows whether these are true.
             case WAKE_FAILED, ACTIONS_FAIL, UNPROTECTED -> true;
             default -> false;
