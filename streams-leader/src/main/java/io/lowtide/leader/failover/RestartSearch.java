@@ -205,17 +205,20 @@ final class RestartSearch {
             }
         }
         stepsLeft = cpuBinds && rest.size() > MOST_UNITS_SEARCHED_FOR_CPU ? MOST_STEPS_AMONG_MANY : MOST_STEPS;
-        return hopeless.size() < firstFit.stranded().size() && place(rest, 0, 0, filled)
+        return hopeless.size() < firstFit.stranded().size() && place(rest, 0, 0, filled, amountsOf(rest))
                 ? new Assignment(List.of(filled), hopeless)
                 : firstFit;
     }
 
-    private boolean place(List<RestartUnit> units, int next, int previousPlace, Survivor[] filled) {
+    private boolean place(List<RestartUnit> units, int next, int previousPlace, Survivor[] filled, List<ToDoubleFunction<Room>> amounts) {
         if (next == units.size()) {
             return true;
         }
-        if (--stepsLeft < 0 || !enoughInSum(units.subList(next, units.size()), filled)) {
-            return false;
+        stepsLeft--;
+        for (ToDoubleFunction<Room> amount : amounts) {
+            if (stepsLeft < 0 || !enoughInSum(units.subList(next, units.size()), filled, amount)) {
+                return false;
+            }
         }
         RestartUnit unit = units.get(next);
         // Swapping two like applications gives nothing new, so the later one never goes to an earlier survivor.
@@ -225,7 +228,7 @@ final class RestartSearch {
             Survivor before = filled[place];
             if (fits(unit, before)) {
                 filled[place] = before.plus(unit);
-                if (place(units, next + 1, place, filled)) {
+                if (place(units, next + 1, place, filled, amounts)) {
                     return true;
                 }
                 filled[place] = before;
@@ -234,13 +237,17 @@ final class RestartSearch {
         return false;
     }
 
-    private static boolean enoughInSum(List<RestartUnit> units, Survivor[] filled) {
+    /** Each thing that some units take of a survivor's room. */
+    private static List<ToDoubleFunction<Room>> amountsOf(List<RestartUnit> units) {
+        List<ToDoubleFunction<Room>> amounts = new ArrayList<>(List.of(Room::cpuMhz));
         for (Resource resource : Resource.values()) {
-            if (!enoughInSum(units, filled, room -> room.resources().get(resource))) {
-                return false;
-            }
+            amounts.add(room -> room.resources().get(resource));
         }
-        return enoughInSum(units, filled, Room::cpuMhz);
+        units.stream()
+                .flatMap(unit -> unit.needs().resources().names().stream())
+                .distinct()
+                .forEach(name -> amounts.add(room -> room.resources().get(name)));
+        return amounts;
     }
 
     /** Room that is too small for even the smallest of them does not count. */

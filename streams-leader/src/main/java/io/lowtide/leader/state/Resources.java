@@ -1,5 +1,8 @@
 package io.lowtide.leader.state;
 
+import java.util.Collections;
+import java.util.Set;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ServerProfile;
@@ -80,7 +83,12 @@ public final class Resources {
         return amounts[resource.ordinal()];
     }
 
-    private double get(String name) {
+    /** Those of the platform's resources of which it has an amount. */
+    public Set<String> names() {
+        return Collections.unmodifiableSet(named.keySet());
+    }
+
+    public double get(String name) {
         return named.getOrDefault(name, 0.0);
     }
 
