@@ -75,8 +75,10 @@ final class ConditionTruth {
         return switch (condition.getKind()) {
             case SERVER_SILENT -> ServerConditions.silence(cluster, server).isPresent();
             case SHUTDOWN_UNCONFIRMED -> server.power().mayGoOff();
+            // Once it is silent it may be off already, which that condition says.
             case GUEST_AT_RISK ->
                 server.power().awaitsShutdown()
+                        && ServerConditions.silence(cluster, server).isEmpty()
                         && server.apps().stream()
                                 .anyMatch(app -> app.residence().inLastReport());
             case GUEST_RUNS_TWICE ->

@@ -210,7 +210,12 @@ final class RestartSearch {
                 : firstFit;
     }
 
-    private boolean place(List<RestartUnit> units, int next, int previousPlace, Survivor[] filled, List<ToDoubleFunction<Room>> amounts) {
+    private boolean place(
+            List<RestartUnit> units,
+            int next,
+            int previousPlace,
+            Survivor[] filled,
+            List<ToDoubleFunction<Room>> amounts) {
         if (next == units.size()) {
             return true;
         }

@@ -1,17 +1,16 @@
 package io.lowtide.leader.state;
 
-import java.util.Collections;
-import java.util.Set;
-
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.event.Limits;
 import io.lowtide.model.Boundaries;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.DoubleBinaryOperator;
 import org.jspecify.annotations.Nullable;

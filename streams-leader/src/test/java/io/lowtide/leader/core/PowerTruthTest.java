@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.CommandKind;
+import io.lowtide.avro.Condition;
+import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.LoadReport;
@@ -91,6 +93,20 @@ class PowerTruthTest extends TinyCluster {
         switchAOnByHand();
         run(5);
         assertThat(said()).containsExactly("SLEEP a", "SLEEP a");
+    }
+
+    @Test
+    void aServerThatFallsSilentWithSuchAGuestIsNoLongerSaidToBeAboutToGoOff() {
+        Decision sleep = sleepOfA();
+        awake.get("a").put("x", app("x", 100));
+        report("a");
+        answer(sleep, OutcomeKind.FAILED);
+        awake.remove("a");
+        IntStream.range(0, 10).forEach(unused -> interval());
+        assertThat(status.getConditions())
+                .extracting(Condition::getKind)
+                .contains(ConditionKind.SERVER_SILENT)
+                .doesNotContain(ConditionKind.GUEST_AT_RISK);
     }
 
     @Test
