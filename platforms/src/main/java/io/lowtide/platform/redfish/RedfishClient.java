@@ -2,6 +2,7 @@ package io.lowtide.platform.redfish;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.http.Endpoint;
 import io.lowtide.http.Http;
@@ -11,6 +12,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,24 +25,37 @@ final class RedfishClient {
     private static final int MOST_REDIRECTS = 4;
     private static final Http.Reply REFUSED = new Http.Reply(401, "", new byte[0], Map.of());
 
-    /** The one path that every service has, by DMTF's specification. */
-    private static final String SESSIONS = "/redfish/v1/SessionService/Sessions";
+    private static final String ROOT = "/redfish/v1/";
 
-    /** A BMC locks an account after a few wrong passwords, so a refused login is not repeated at every reading. */
-    private static final Duration LOGIN_PAUSE = Duration.ofMinutes(10);
+    /** For a service whose root does not say where its sessions are. */
+    private static final String USUAL_SESSIONS = "/redfish/v1/SessionService/Sessions";
+
+    /** A BMC locks an account after a few wrong passwords, so nothing is sent for this long after a refusal. */
+    private static final Duration PAUSE = Duration.ofMinutes(30);
+
+    /** A busy BMC may refuse a right password once, and a wake should not wait long for that. */
+    private static final Duration PAUSE_AFTER_SUCCESS = Duration.ofMinutes(1);
 
     private final String origin;
     private final Http.Transport http;
     private final String user;
     private final String password;
+    private final LongSupplier clockNanos;
     private boolean basicWorks;
     private boolean needsSession;
-    private @Nullable Long loginRefusedNanos;
+
+    /** Whether the password was right when it was last tried. */
+    private boolean accepted;
+
+    private @Nullable Long pausedUntilNanos;
+    private @Nullable String sessionsPath;
     private @Nullable Session session;
 
-    private record Session(String token, String url) {}
+    /** The path is empty if the BMC gave none. */
+    private record Session(String token, String path) {}
 
-    RedfishClient(String origin, Http.Transport http, String user, String password) {
+    RedfishClient(String origin, Http.Transport http, String user, String password, LongSupplier clockNanos) {
+        this.clockNanos = clockNanos;
         this.origin = origin;
         this.http = http;
         this.user = user;
@@ -49,6 +64,9 @@ final class RedfishClient {
 
     /** A GET, or with a body a POST. */
     Http.Reply send(String path, @Nullable String body) throws IOException {
+        if (pausedUntilNanos != null && clockNanos.getAsLong() - pausedUntilNanos < 0) {
+            return REFUSED;
+        }
         String method = body == null ? "GET" : "POST";
         if (!needsSession) {
             Http.Reply reply = follow(
@@ -57,17 +75,27 @@ final class RedfishClient {
                     Map.of("Authorization", Endpoint.basicAuthorization(user + ":" + password)),
                     body);
             // The service root is open to all, so it proves nothing.
-            basicWorks |= reply.status() / 100 == 2 && !path.matches("/redfish/v1/?");
-            if (reply.status() != 401 || basicWorks) {
+            if (reply.status() / 100 == 2 && !path.matches("/redfish/v1/?")) {
+                basicWorks = true;
+                accepted = true;
+            }
+            if (reply.status() != 401) {
+                return reply;
+            }
+            // Some BMCs answer so to the command of an account that may only read.
+            if (body == null || !basicWorks) {
+                pause();
+            }
+            if (basicWorks) {
                 return reply;
             }
         }
         if (session == null) {
-            if (loginIsPaused()) {
-                return REFUSED;
-            }
             Http.Reply login = logIn();
             if (session == null) {
+                if (needsSession && login.status() < 500) {
+                    pause();
+                }
                 return needsSession ? login : REFUSED;
             }
         }
@@ -80,35 +108,55 @@ final class RedfishClient {
         return reply;
     }
 
-    private boolean loginIsPaused() {
-        return loginRefusedNanos != null && System.nanoTime() - loginRefusedNanos < LOGIN_PAUSE.toNanos();
+    private void pause() {
+        pausedUntilNanos = clockNanos.getAsLong() + (accepted ? PAUSE_AFTER_SUCCESS : PAUSE).toNanos();
+        accepted = false;
     }
 
     private Http.Reply logIn() throws IOException {
+        if (sessionsPath == null) {
+            JsonNode root = follow("GET", origin + ROOT, Map.of(), null).json();
+            String link =
+                    pathOf(root.path("Links").path("Sessions").path("@odata.id").asText(), ROOT);
+            sessionsPath = link.isEmpty() ? USUAL_SESSIONS : link;
+        }
         Http.Reply reply = follow(
-                "POST", origin + SESSIONS, Map.of(), JsonWriter.line(Map.of("UserName", user, "Password", password)));
+                "POST",
+                origin + sessionsPath,
+                Map.of(),
+                JsonWriter.line(Map.of("UserName", user, "Password", password)));
         String token = reply.headers().get("x-auth-token");
         if (reply.status() / 100 == 2 && token != null) {
             String place = reply.headers()
                     .getOrDefault("location", reply.json().path("@odata.id").asText());
-            // Some BMCs give their own internal name as the host.
-            session = new Session(token, origin + place.replaceFirst("^https?://[^/]*", ""));
+            session = new Session(token, pathOf(place, sessionsPath));
             needsSession = true;
-            loginRefusedNanos = null;
+            pausedUntilNanos = null;
+            accepted = true;
             return reply;
         }
-        loginRefusedNanos = reply.status() >= 500 ? null : Long.valueOf(System.nanoTime());
         return reply.status() / 100 == 2 ? REFUSED : reply;
+    }
+
+    /** A link's host is dropped, since some BMCs give their own internal name. Empty if it is no link. */
+    private static String pathOf(String link, String basePath) {
+        try {
+            String path =
+                    link.isEmpty() ? null : URI.create(basePath).resolve(link).getRawPath();
+            return path != null && path.startsWith("/") ? path : "";
+        } catch (IllegalArgumentException e) {
+            return "";
+        }
     }
 
     /** A session that cannot be ended now, or has no known address, is kept for reuse, so that at most one is ever open. */
     void endSession() {
         Session open = session;
-        if (open == null || open.url().equals(origin)) {
+        if (open == null || open.path().isEmpty()) {
             return;
         }
         try {
-            int status = follow("DELETE", open.url(), Map.of("X-Auth-Token", open.token()), null)
+            int status = follow("DELETE", origin + open.path(), Map.of("X-Auth-Token", open.token()), null)
                     .status();
             session = status / 100 == 2 || status == 401 || status == 404 ? null : open;
         } catch (IOException e) {

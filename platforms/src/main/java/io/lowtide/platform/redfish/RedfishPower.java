@@ -39,7 +39,9 @@ public final class RedfishPower implements PowerControl, PowerMeter {
         }
         Http.Transport http = Http.transport(Tls.fromCaOrFingerprint(settings, "redfish."));
         addresses.forEach((server, address) -> systems.put(
-                server, new RedfishSystem(server, address, new RedfishClient(address.origin(), http, user, password))));
+                server,
+                new RedfishSystem(
+                        server, address, new RedfishClient(address.origin(), http, user, password, System::nanoTime))));
     }
 
     @Override

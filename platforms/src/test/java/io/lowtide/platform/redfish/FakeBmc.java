@@ -36,6 +36,12 @@ final class FakeBmc implements AutoCloseable {
 
     volatile boolean refusesLogout;
     volatile int logins;
+    volatile int wrongPasswords;
+    volatile String sessionsPath = "/redfish/v1/SessionService/Sessions";
+
+    /** What comes before the path in a new session's Location. */
+    volatile String locationHost = "https://idrac.internal";
+
     volatile String password = SIGN_IN.get("redfish.password");
     final Set<String> sessions = ConcurrentHashMap.newKeySet();
 
@@ -78,10 +84,13 @@ final class FakeBmc implements AutoCloseable {
         return driver(settings, true);
     }
 
-    RedfishPower driver(Map<String, String> settings, boolean testsRights) {
-        String origin = (server instanceof HttpsServer ? "https" : "http") + "://127.0.0.1:"
+    String origin() {
+        return (server instanceof HttpsServer ? "https" : "http") + "://127.0.0.1:"
                 + server.getAddress().getPort();
-        return new RedfishPower(Map.of("s", new BmcAddress.Redfish(origin, "")), settings, testsRights);
+    }
+
+    RedfishPower driver(Map<String, String> settings, boolean testsRights) {
+        return new RedfishPower(Map.of("s", new BmcAddress.Redfish(origin(), "")), settings, testsRights);
     }
 
     private void serve(HttpExchange exchange) throws IOException {
@@ -92,15 +101,20 @@ final class FakeBmc implements AutoCloseable {
                 answerWithoutBody(exchange, 308);
                 return;
             }
-            if (path.startsWith("/redfish/v1/SessionService/Sessions")) {
+            if (path.startsWith(sessionsPath)) {
                 answerWithoutBody(exchange, session(exchange));
                 return;
             }
-            boolean signedIn = sessionsOnly
-                    ? sessions.contains(
-                            String.valueOf(exchange.getRequestHeaders().getFirst("X-Auth-Token")))
-                    : ("Basic " + Base64.getEncoder().encodeToString("lowtide:pässword:1".getBytes(UTF_8)))
-                            .equals(exchange.getRequestHeaders().getFirst("Authorization"));
+            String basic = exchange.getRequestHeaders().getFirst("Authorization");
+            boolean rightPassword = ("Basic "
+                            + Base64.getEncoder().encodeToString(("lowtide:" + password).getBytes(UTF_8)))
+                    .equals(basic);
+            wrongPasswords += basic == null || rightPassword ? 0 : 1;
+            boolean signedIn = (basic == null && path.equals("/redfish/v1"))
+                    || (sessionsOnly
+                            ? sessions.contains(
+                                    String.valueOf(exchange.getRequestHeaders().getFirst("X-Auth-Token")))
+                            : rightPassword);
             int status = forcedStatus != 0
                     ? forcedStatus
                     : !signedIn
@@ -140,6 +154,7 @@ final class FakeBmc implements AutoCloseable {
                 .path("Password")
                 .asText()
                 .equals(password)) {
+            wrongPasswords++;
             return 401;
         }
         if (!sessions.isEmpty()) {
@@ -147,8 +162,7 @@ final class FakeBmc implements AutoCloseable {
         }
         sessions.add("t" + logins);
         exchange.getResponseHeaders().add("X-Auth-Token", "t" + logins);
-        exchange.getResponseHeaders()
-                .add("Location", "https://idrac.internal/redfish/v1/SessionService/Sessions/" + logins);
+        exchange.getResponseHeaders().add("Location", locationHost + sessionsPath + "/" + logins);
         return 201;
     }
 

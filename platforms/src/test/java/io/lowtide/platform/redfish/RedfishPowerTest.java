@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsServer;
 import io.lowtide.config.BmcAddress;
+import io.lowtide.http.Http;
+import io.lowtide.http.Tls;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.MachineIdentity;
 import io.lowtide.platform.PowerInspection;
@@ -24,6 +26,8 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
@@ -95,11 +99,50 @@ class RedfishPowerTest {
     }
 
     @Test
-    void aWrongPasswordIsTriedForASessionOnlyOnce() {
+    void aWrongPasswordIsSentOnceInEachWay() {
         power = bmc.driver(Map.of("redfish.user", "lowtide", "redfish.password", "wrong"));
         assertThat(List.of(power.readPower("s").join(), power.readPower("s").join()))
                 .allMatch(reading -> reading.problem().contains("refused the credentials"));
-        assertThat(bmc.logins).isEqualTo(1);
+        power.readWatts("s").join();
+        power.inspectPower("s").join();
+        assertThat(bmc.wrongPasswords).isEqualTo(2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aPasswordThatStopsWorkingIsTriedAgainAfterAMinuteAndThenEveryHalfHour(boolean sessionsOnly)
+            throws IOException {
+        bmc.sessionsOnly = sessionsOnly;
+        AtomicLong minute = new AtomicLong();
+        String right = bmc.password;
+        RedfishClient client = new RedfishClient(
+                bmc.origin(),
+                Http.transport(Tls.fromCaOrFingerprint(Map.of(), "redfish.")),
+                "lowtide",
+                right,
+                () -> TimeUnit.MINUTES.toNanos(minute.get()));
+        assertThat(client.send(FakeBmc.SYSTEM, null).status()).isEqualTo(200);
+        client.endSession();
+        bmc.password = "new";
+        for (; minute.get() < 61; minute.incrementAndGet()) {
+            assertThat(client.send(FakeBmc.SYSTEM, null).status()).isEqualTo(401);
+        }
+        assertThat(bmc.wrongPasswords).as("at the minutes 0, 1 and 31").isEqualTo(3);
+        bmc.password = right;
+        assertThat(client.send(FakeBmc.SYSTEM, null).status()).isEqualTo(200);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "//idrac.internal", "//idrac.internal:443", "https://idrac.internal"})
+    void theSessionsAreWhereTheRootSaysAndEachIsEndedWhateverHostItsLocationHas(String host) {
+        bmc.sessionsOnly = true;
+        bmc.sessionsPath = "/redfish/v1/Sessions";
+        bmc.locationHost = host;
+        bmc.put(
+                "/redfish/v1",
+                "{'Systems':{'@odata.id':'/redfish/v1/Systems'},'Links':{'Sessions':{'@odata.id':'/redfish/v1/Sessions'}}}");
+        assertThat(power.readPower("s").join()).isEqualTo(PowerReading.ON);
+        assertThat(bmc.sessions).isEmpty();
     }
 
     @Test
