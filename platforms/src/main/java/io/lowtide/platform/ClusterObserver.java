@@ -68,8 +68,8 @@ public interface ClusterObserver extends AutoCloseable {
     }
 
     /**
-     * The servers that are missing from a cluster which has lost its quorum, as last seen. It is called every second, and
-     * does not block.
+     * The servers that are missing from a cluster which has lost its quorum, as last seen. Any thread may ask, and it
+     * does not block. It is called every second while a server sleeps.
      */
     default Set<String> missingForQuorum() {
         return Set.of();

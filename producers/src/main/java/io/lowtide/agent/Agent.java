@@ -36,7 +36,7 @@ import org.slf4j.LoggerFactory;
 /**
  * A live agent: an {@link AgentCore} between a platform and Kafka.
  *
- * <p>One thread runs the core, one sends its events, and one reads the leader's topics.
+ * <p>One thread runs the core, one sends its events, one reads the leader's topics, and one watches the quorum.
  */
 public final class Agent implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Agent.class);
@@ -59,7 +59,7 @@ public final class Agent implements AutoCloseable {
     private final TelemetryProducer producer;
     private final TopicReader decisions;
     private final TopicReader statuses;
-    private final ExecutorService loops = Executors.newFixedThreadPool(3);
+    private final ExecutorService loops = Executors.newFixedThreadPool(4);
     private final long startMs = System.currentTimeMillis();
     private final long startNanos = System.nanoTime();
     private final AgentHealth health = new AgentHealth(LOG, this::nowMs);
@@ -105,6 +105,7 @@ public final class Agent implements AutoCloseable {
         loops.execute(() -> repeat(health.task("Acting"), this::runCore));
         loops.execute(() -> repeat(health.task("Sending"), this::send));
         loops.execute(() -> repeat(health.task("Following decisions"), this::receive));
+        loops.execute(() -> repeat(health.task("Watching the quorum"), this::watchQuorum));
     }
 
     /** Present if it has stopped acting, so that a restart may help. */
@@ -172,6 +173,11 @@ public final class Agent implements AutoCloseable {
             nextTryMs = nowMs() + RETRY_MS;
             telemetry.failed(e);
         }
+    }
+
+    private void watchQuorum() throws InterruptedException {
+        core.watchQuorum(nowMs());
+        Thread.sleep(RETRY_MS);
     }
 
     private void send() throws InterruptedException {

@@ -195,10 +195,16 @@ public final class AgentCore {
     private void repair(ClusterStatus latest, long nowMs) {
         autostart.advance(lease.mayStart(nowMs), latest.getTimeMs(), nowMs);
         // A machine that was switched off by mistake is switched on again also while Kafka is down.
-        if (options.trust() == Trust.POWER && lease.granted()) {
+        boolean switching = options.trust() == Trust.POWER && lease.granted();
+        if (switching) {
             servers.all().forEach(server -> wrongBmcs.advance(server, latest.getPaused(), nowMs));
-            quorum.advance(nowMs);
         }
+        quorum.advance(switching, nowMs);
+    }
+
+    /** Wakes the sleepers of a cluster that has lost its quorum. Another thread may call this, while {@link #advance} is blocked. */
+    public void watchQuorum(long nowMs) {
+        quorum.watch(nowMs);
     }
 
     /** How many decisions it has taken up and not yet answered. */

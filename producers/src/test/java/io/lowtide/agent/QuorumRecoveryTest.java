@@ -34,6 +34,30 @@ class QuorumRecoveryTest extends OneAgent {
     }
 
     @Test
+    void theWakeDoesNotWaitForTheAgentsOwnThread() {
+        platform.missingForQuorum = Set.of("b");
+        agent.watchQuorum(nowMs);
+        assertThat(platform.commands).containsExactly("on b");
+        pass(5);
+        assertThat(platform.commands).containsExactly("on b");
+        assertThat(profile("b").getWokenByAgent()).isTrue();
+    }
+
+    @Test
+    void aServerWhoseOwnShutdownCostsTheQuorumIsWokenUntilItIsBack() {
+        platform.show("b");
+        platform.power = PowerReading.ON;
+        watch(20);
+        decide(decision(DecisionKind.SLEEP, null, null, "b"));
+        platform.missingForQuorum = Set.of("b");
+        agent.watchQuorum(nowMs);
+        assertThat(platform.commands).containsExactly("off b", "on b");
+        platform.hosts.remove("b");
+        pass(35);
+        assertThat(platform.commands).containsExactly("off b", "on b", "on b");
+    }
+
+    @Test
     void aServerThatWasBackAndThenShutDownByHandIsLeftOff() {
         platform.show("b");
         platform.power = PowerReading.ON;
