@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The steps of docs/small-clusters.md, on the fake Proxmox with three nodes, ZFS replication and no HA. */
+/** The steps of the Proxmox guide for a small cluster, on the fake Proxmox with three nodes, ZFS replication and no HA. */
 class SmallProxmoxIT {
     @TempDir
     Path folder;

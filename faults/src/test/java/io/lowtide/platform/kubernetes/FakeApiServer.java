@@ -14,6 +14,7 @@ import io.lowtide.faults.kubernetes.FakeNode;
 import io.lowtide.faults.kubernetes.FakePod;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.Unknowns;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -47,7 +48,10 @@ public final class FakeApiServer implements ApiServer, Timing {
         PodChoices choices = PodChoices.NONE.with(
                 List.of(new PodChoices.Entry(new PodSelector(null, null, null, freed), Set.of(Allowance.values()))));
         KubernetesObserver observer = new KubernetesObserver(
-                api, new KubernetesOptions(new EvictionRules(false, ""), choices, -10, jobWait), null, api);
+                api,
+                new KubernetesOptions(new EvictionRules(false, ""), choices, -10, jobWait, Unknowns.NONE_ACCEPTED),
+                null,
+                api);
         return new Platform(observer, observer.evictions, power);
     }
 

@@ -2,6 +2,7 @@ package io.lowtide.platform.drivers;
 
 import io.lowtide.config.text.InputException;
 import io.lowtide.platform.Driver;
+import io.lowtide.platform.UnknownsOption;
 import io.lowtide.platform.kubernetes.KubernetesDriver;
 import io.lowtide.platform.libvirt.LibvirtDriver;
 import io.lowtide.platform.local.LocalDriver;
@@ -21,13 +22,16 @@ public abstract class Drivers {
     /** The drivers whose history a what-if can read. */
     public static class WithHistory extends Drivers {
         @Mixin
-        final Driver proxmox = add(new ProxmoxDriver());
+        final UnknownsOption unknowns = new UnknownsOption();
+
+        @Mixin
+        final Driver proxmox = add(new ProxmoxDriver(unknowns));
 
         @Mixin
         public final PrometheusDriver prometheus = add(new PrometheusDriver());
 
         @Mixin
-        final Driver kubernetes = add(new KubernetesDriver(prometheus));
+        final Driver kubernetes = add(new KubernetesDriver(prometheus, unknowns));
 
         @Mixin
         public final MetricsTopicDriver metrics = add(new MetricsTopicDriver(prometheus.presetOption));
@@ -36,7 +40,7 @@ public abstract class Drivers {
     /** The drivers that an agent can watch. */
     public static final class All extends WithHistory {
         @Mixin
-        final Driver libvirt = add(new LibvirtDriver());
+        final Driver libvirt = add(new LibvirtDriver(unknowns));
 
         @Mixin
         final Driver local = add(new LocalDriver());

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.fabric8.kubernetes.api.model.LabelSelector;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Unknowns;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -39,9 +41,10 @@ final class ClusterSnapshot {
     private final Map<String, List<PodFacts>> byFamily = new HashMap<>();
     private final Map<String, List<Budget>> budgets;
     private final Set<String> deviceNodes;
+    private final Unknowns unknowns;
 
     /** A PodDisruptionBudget, and how many evictions it allows now. */
-    record Budget(String namespace, String name, @Nullable LabelSelector selector, int allowed) {
+    record Budget(String namespace, String name, @Nullable LabelSelector selector, int allowed, List<String> unknown) {
         static Budget of(PodDisruptionBudget budget) {
             return new Budget(
                     budget.getMetadata().getNamespace(),
@@ -49,7 +52,8 @@ final class ClusterSnapshot {
                     budget.getSpec().getSelector(),
                     budget.getStatus() == null
                             ? 0
-                            : requireNonNullElse(budget.getStatus().getDisruptionsAllowed(), 0));
+                            : requireNonNullElse(budget.getStatus().getDisruptionsAllowed(), 0),
+                    UnknownFields.in(budget.getSpec()));
         }
     }
 
@@ -59,7 +63,8 @@ final class ClusterSnapshot {
             Collection<PodFacts> pods,
             Collection<Budget> budgets,
             Storage storage,
-            Collection<String> deviceNodes) {
+            Collection<String> deviceNodes,
+            Unknowns unknowns) {
         nodes.forEach(node -> this.nodes.put(node.name(), node));
         for (PodFacts pod : pods) {
             this.pods.put(pod.id(), pod);
@@ -81,6 +86,7 @@ final class ClusterSnapshot {
         this.budgets = budgets.stream().collect(Collectors.groupingBy(Budget::namespace));
         this.storage = storage;
         this.deviceNodes = Set.copyOf(deviceNodes);
+        this.unknowns = unknowns;
     }
 
     /** The same budgets, volumes and devices, with other nodes and pods. */
@@ -90,7 +96,27 @@ final class ClusterSnapshot {
                 otherPods,
                 budgets.values().stream().flatMap(List::stream).toList(),
                 storage,
-                deviceNodes);
+                deviceNodes,
+                unknowns);
+    }
+
+    Optional<Problem> unknownOf(WatchedNode node) {
+        return unknowns.in("the node " + node.name(), node.unknown());
+    }
+
+    /** A budget that is not understood may select any pod of its namespace. */
+    Optional<Problem> unknownOf(PodFacts pod) {
+        Optional<Problem> found = unknowns.in("its spec", pod.rules().unknown());
+        for (Budget budget : budgets.getOrDefault(pod.namespace(), List.of())) {
+            if (found.isEmpty() && !budget.unknown().isEmpty()) {
+                found = unknowns.in(
+                        "the disruption budget " + budget.namespace() + "/" + budget.name(), budget.unknown());
+            }
+        }
+        return found.or(() -> pod.volumeClaims().stream()
+                .flatMap(claim -> storage.volumeOf(pod, claim).stream()
+                        .flatMap(volume -> unknowns.in("the volume of its claim " + claim, volume.unknown()).stream()))
+                .findFirst());
     }
 
     /** A driver takes its devices back as it stops, so for a node that is down, what it had counts too. */

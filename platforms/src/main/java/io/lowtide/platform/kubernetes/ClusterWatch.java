@@ -10,6 +10,7 @@ import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.lowtide.client.UnreachableException;
+import io.lowtide.platform.Unknowns;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -26,6 +27,7 @@ final class ClusterWatch implements ApiServer.Watcher {
     final PodChoices choices;
 
     private final ApiServer api;
+    private final Unknowns unknowns;
     private final Map<String, WatchedNode> nodes = new ConcurrentHashMap<>();
     private final Map<String, PodFacts> pods = new ConcurrentHashMap<>();
     private final Map<String, ClusterSnapshot.Budget> budgets = new ConcurrentHashMap<>();
@@ -56,9 +58,10 @@ final class ClusterWatch implements ApiServer.Watcher {
         }
     }
 
-    ClusterWatch(ApiServer api, PodChoices choices) {
+    ClusterWatch(ApiServer api, PodChoices choices, Unknowns unknowns) {
         this.api = api;
         this.choices = choices;
+        this.unknowns = unknowns;
     }
 
     /** The cluster now. Throws {@link UnreachableException} unless that is known. The first call starts the watches. */
@@ -78,7 +81,8 @@ final class ClusterWatch implements ApiServer.Watcher {
                         pods.values(),
                         budgets.values(),
                         new Storage(claims, volumes),
-                        deviceNodes.values());
+                        deviceNodes.values(),
+                        unknowns);
             }
             return snapshot;
         }

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 
 /**
@@ -37,6 +38,9 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
         if (ties.markedToStay() != null) {
             found.add(new Problem("its annotation " + ties.markedToStay() + " forbids it", PodTies.DROP_ANNOTATION));
         }
+        cluster.unknownOf(pod)
+                .or(() -> Optional.ofNullable(cluster.nodes.get(pod.node())).flatMap(cluster::unknownOf))
+                .ifPresent(found::add);
         if (cluster.servesData(pod)) {
             found.add(new Problem("it serves the data of " + ties.store(), Stores.MOVE_THE_DATA));
         }

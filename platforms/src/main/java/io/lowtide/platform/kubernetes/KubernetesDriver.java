@@ -11,6 +11,7 @@ import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.ThisMachine;
+import io.lowtide.platform.UnknownsOption;
 import io.lowtide.platform.prometheus.Preset;
 import io.lowtide.platform.prometheus.PrometheusDriver;
 import io.lowtide.platform.prometheus.PrometheusHistory;
@@ -72,11 +73,13 @@ public final class KubernetesDriver extends Driver {
     private @Nullable Duration jobWait;
 
     private final PrometheusDriver prometheus;
+    private final UnknownsOption accepted;
 
     /** If Prometheus is given too, pods' use comes from there. */
-    public KubernetesDriver(PrometheusDriver prometheus) {
+    public KubernetesDriver(PrometheusDriver prometheus, UnknownsOption accepted) {
         super("--kubernetes", Trait.MOVES_GUESTS, Trait.SWITCHES_POWER, Trait.NAMES_BMCS);
         this.prometheus = prometheus;
+        this.accepted = accepted;
     }
 
     @Override
@@ -121,7 +124,8 @@ public final class KubernetesDriver extends Driver {
                 new EvictionRules(loneReplicas, ownPod),
                 PodChoices.read(evict, storagePods),
                 requireNonNullElse(minWakePriority, USUAL_MIN_WAKE_PRIORITY),
-                requireNonNullElse(jobWait, Duration.ZERO));
+                requireNonNullElse(jobWait, Duration.ZERO),
+                accepted.unknowns());
         return new KubernetesObserver(api, options, usage(given), new RealTiming());
     }
 

@@ -25,6 +25,7 @@ final class KubernetesHostRules {
         }
         node.keptOnBy()
                 .ifPresent(key -> duties.add(Duty.lasting("it has the annotation " + key, PodTies.DROP_ANNOTATION)));
+        cluster.unknownOf(node).ifPresent(problem -> duties.add(new Duty(problem, Duty.Term.WHILE_UP)));
         for (PodFacts pod : cluster.on(node.name())) {
             if (pod.name().equals(ownPod)) {
                 duties.add(OwnMachineObserver.RUNS_THE_AGENT);
@@ -67,7 +68,8 @@ final class KubernetesHostRules {
         }
         List<ClusterSnapshot.Budget> budgets = cluster.budgetsOf(pod);
         return budgets.isEmpty()
-                ? Optional.empty()
+                ? cluster.unknownOf(pod)
+                        .map(problem -> Duty.whileUp(whose + " cannot be judged: " + problem.cause(), problem.remedy()))
                 : Optional.of(Duty.lasting(
                         whose + " has the disruption budget " + budgets.get(0).name(),
                         Stores.dropBudget(ties.store())));

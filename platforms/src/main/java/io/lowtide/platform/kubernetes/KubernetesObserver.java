@@ -46,7 +46,7 @@ final class KubernetesObserver implements ClusterObserver {
         this.api = api;
         this.options = options;
         this.timing = timing;
-        watch = new ClusterWatch(api, options.choices());
+        watch = new ClusterWatch(api, options.choices(), options.unknowns());
         usage = new PodUsage(api, prometheus);
         scheduler = new KubernetesScheduler(api, watch, options, timing);
         evictions = scheduler.evictions;

@@ -1,5 +1,6 @@
 package io.lowtide.platform.kubernetes;
 
+import io.lowtide.platform.Unknowns;
 import java.time.Duration;
 
 /**
@@ -7,4 +8,5 @@ import java.time.Duration;
  *
  * @param jobWait a node waits for the end of a Job's pod that is younger than this
  */
-record KubernetesOptions(EvictionRules rules, PodChoices choices, int minWakePriority, Duration jobWait) {}
+record KubernetesOptions(
+        EvictionRules rules, PodChoices choices, int minWakePriority, Duration jobWait, Unknowns unknowns) {}

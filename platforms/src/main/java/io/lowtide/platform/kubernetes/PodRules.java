@@ -20,7 +20,11 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Where a pod may run, by its own spec. Similar pods have equal rules, so the consequences are worked out once. */
+/**
+ * Where a pod may run, by its own spec. Similar pods have equal rules, so the consequences are worked out once.
+ *
+ * @param unknown see {@link UnknownFields}
+ */
 record PodRules(
         Map<String, String> nodeSelector,
         @Nullable NodeSelector nodeAffinity,
@@ -30,7 +34,8 @@ record PodRules(
         List<PodAffinityTerm> antiAffinity,
         List<TopologySpreadConstraint> spread,
         List<Preference> preferences,
-        boolean claimsDevices) {
+        boolean claimsDevices,
+        List<String> unknown) {
 
     /** A wish that no domain has more of the selected pods than another, by more than the skew. */
     record Preference(String topologyKey, @Nullable LabelSelector selector, int maxSkew) {}
@@ -72,7 +77,8 @@ record PodRules(
                         .filter(rule -> "DoNotSchedule".equals(rule.getWhenUnsatisfiable()))
                         .toList(),
                 preferences(spec, affinity),
-                !spec.getResourceClaims().isEmpty());
+                !spec.getResourceClaims().isEmpty(),
+                UnknownFields.in(spec));
     }
 
     /** Such an init container runs as long as its pod. */

@@ -53,7 +53,8 @@ record Storage(Map<String, Claim> claims, Map<String, Volume> volumes) {
             @Nullable NodeSelector nodeAffinity,
             Map<String, String> zoneLabels,
             boolean onNode,
-            @Nullable String offeredToClass) {
+            @Nullable String offeredToClass,
+            List<String> unknown) {
         static Volume of(PersistentVolume volume) {
             Map<String, String> zones = new HashMap<>(volume.getMetadata().getLabels());
             zones.keySet().retainAll(ZONE_LABELS.keySet());
@@ -63,7 +64,8 @@ record Storage(Map<String, Claim> claims, Map<String, Volume> volumes) {
                             : volume.getSpec().getNodeAffinity().getRequired(),
                     zones,
                     volume.getSpec().getHostPath() != null || volume.getSpec().getLocal() != null,
-                    volume.getSpec().getClaimRef() == null ? volume.getSpec().getStorageClassName() : null);
+                    volume.getSpec().getClaimRef() == null ? volume.getSpec().getStorageClassName() : null,
+                    UnknownFields.in(volume.getSpec()));
         }
 
         boolean reaches(WatchedNode node) {

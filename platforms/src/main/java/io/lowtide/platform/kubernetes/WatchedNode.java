@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param version its resourceVersion, so that a change which is based on these facts fails if they are old
  * @param annotations only those that Lowtide reads
+ * @param unknown see {@link UnknownFields}
  */
 record WatchedNode(
         String name,
@@ -34,7 +35,8 @@ record WatchedNode(
         String bootId,
         Map<String, Double> allocatable,
         MachineIdentity identity,
-        Optional<ShutdownNote> shutdown) {
+        Optional<ShutdownNote> shutdown,
+        List<String> unknown) {
     static final String BMC = "lowtide.io/bmc";
     static final String NEVER_SLEEP = "lowtide.io/never-sleep";
 
@@ -97,7 +99,8 @@ record WatchedNode(
                         .named(node.getStatus().getAddresses().stream()
                                 .map(NodeAddress::getAddress)
                                 .toList()),
-                shutdown);
+                shutdown,
+                UnknownFields.in(node));
     }
 
     /** A node that Lowtide has shut down counts with the devices that it will have again, which their plugins took back as they stopped. */

@@ -3,6 +3,7 @@ package io.lowtide.platform.libvirt;
 import io.lowtide.event.Require;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
+import io.lowtide.platform.Unknowns;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 record DomainDefinition(@Nullable Problem immovable, List<Requirement> requirements) {
     /** The capabilities are those of the host that it runs on. */
     static DomainDefinition parse(
-            String domainXml, String capabilitiesXml, SharedStorage shared, boolean hasSnapshots) {
+            String domainXml, String capabilitiesXml, SharedStorage shared, boolean hasSnapshots, Unknowns unknowns) {
         Xml domain = Xml.parse(domainXml);
         return new DomainDefinition(
                 hostDevice(domain)
@@ -27,6 +28,7 @@ record DomainDefinition(@Nullable Problem immovable, List<Requirement> requireme
                                         "it has snapshots, with which libvirt moves no guest",
                                         "Delete them, or accept that its server stays on"))
                                 : Optional.empty())
+                        .or(() -> unknowns.in("its definition", DomainSchema.unknownIn(domain)))
                         .orElse(null),
                 Stream.<Stream<? extends Requirement>>of(
                                 cpu(domain, capabilitiesXml).stream(), networks(domain), images(domain, shared))

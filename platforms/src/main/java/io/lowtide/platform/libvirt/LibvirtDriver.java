@@ -6,6 +6,7 @@ import io.lowtide.platform.Driver;
 import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.Platform;
+import io.lowtide.platform.UnknownsOption;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -35,8 +36,11 @@ public final class LibvirtDriver extends Driver {
             description = "A folder or device that is the same storage on every libvirt host. May be repeated.")
     private List<String> sharedPaths = new ArrayList<>();
 
-    public LibvirtDriver() {
+    private final UnknownsOption accepted;
+
+    public LibvirtDriver(UnknownsOption accepted) {
         super("--libvirt", Trait.MOVES_GUESTS);
+        this.accepted = accepted;
     }
 
     @Override
@@ -79,7 +83,10 @@ public final class LibvirtDriver extends Driver {
     public Platform open(DriverContext context) {
         // A migrate hook may copy disks, so unless told otherwise no disk is held against a guest then.
         LibvirtHosts hosts = new LibvirtHosts(
-                uris, peerUris, sharedPaths.isEmpty() && context.hooksMoveGuests() ? List.of("/") : sharedPaths);
+                uris,
+                peerUris,
+                sharedPaths.isEmpty() && context.hooksMoveGuests() ? List.of("/") : sharedPaths,
+                accepted.unknowns());
         return new Platform(
                 new LibvirtObserver(hosts, context.commands() && context.level() != DriverContext.Level.ADVISE),
                 context.commands() ? new LibvirtControl(hosts) : GuestControl.none(),

@@ -2,6 +2,7 @@ package io.lowtide.platform.libvirt;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.platform.Unknowns;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -14,7 +15,8 @@ import java.util.regex.Pattern;
  * @param peerUris by server, as the other hosts reach it, where that differs
  * @param sharedPaths folders and devices that are the same storage on every host
  */
-public record LibvirtHosts(Map<String, String> uris, Map<String, String> peerUris, List<String> sharedPaths) {
+public record LibvirtHosts(
+        Map<String, String> uris, Map<String, String> peerUris, List<String> sharedPaths, Unknowns unknowns) {
     private static final Pattern HOST = Pattern.compile("[\\w+]+://(?:[^/@]*@)?(?:\\[([^]]*)]|([^/:?]*)).*");
 
     String peerUri(String server) {

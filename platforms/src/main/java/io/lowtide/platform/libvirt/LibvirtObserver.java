@@ -42,8 +42,7 @@ public final class LibvirtObserver implements ClusterObserver {
                         new LibvirtHostReader(
                                 serverId,
                                 uri,
-                                () -> new LibvirtSession(
-                                        new LibvirtConnection(api, uri, writable), uri, hosts.sharedPaths()))));
+                                () -> new LibvirtSession(new LibvirtConnection(api, uri, writable), uri, hosts))));
     }
 
     @Override

@@ -28,7 +28,7 @@ final class LibvirtSession implements AutoCloseable {
 
     private final LibvirtConnection connection;
     private final String uri;
-    private final List<String> sharedPaths;
+    private final LibvirtHosts hosts;
     private final CpuRates rates = new CpuRates();
     private final Map<Requirement, Boolean> missing = new HashMap<>();
     private final Map<String, DomainDefinition> definitions = new HashMap<>();
@@ -52,10 +52,10 @@ final class LibvirtSession implements AutoCloseable {
             HostIdentity identity,
             Map<String, String> definitions) {}
 
-    LibvirtSession(LibvirtConnection connection, String uri, List<String> sharedPaths) {
+    LibvirtSession(LibvirtConnection connection, String uri, LibvirtHosts hosts) {
         this.uri = uri;
         this.connection = connection;
-        this.sharedPaths = sharedPaths;
+        this.hosts = hosts;
     }
 
     /** A list that lacks a domain would hide it, so any failure fails the whole reading. */
@@ -136,7 +136,7 @@ final class LibvirtSession implements AutoCloseable {
             return;
         }
         String capabilities = connection.capabilitiesXml();
-        SharedStorage shared = SharedStorage.of(sharedPaths, connection.storagePoolXml());
+        SharedStorage shared = SharedStorage.of(hosts.sharedPaths(), connection.storagePoolXml());
         for (DomainStats domain : unread) {
             try {
                 definitions.put(
@@ -145,7 +145,8 @@ final class LibvirtSession implements AutoCloseable {
                                 connection.domainXml(domain.name()),
                                 capabilities,
                                 shared,
-                                connection.hasSnapshots(domain.name())));
+                                connection.hasSnapshots(domain.name()),
+                                hosts.unknowns()));
                 connection.definitionXml(domain.name()).ifPresent(xml -> definitionXml.put(key(domain), xml));
             } catch (LibvirtException e) {
                 // The domain may have left since it was listed.

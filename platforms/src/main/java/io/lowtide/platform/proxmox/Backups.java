@@ -1,6 +1,7 @@
 package io.lowtide.platform.proxmox;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.platform.Unknowns;
 import java.util.List;
 import java.util.Optional;
 
@@ -13,6 +14,18 @@ record Backups(List<JsonNode> jobs, boolean poolsVisible) {
                         .filter(job -> job.path("enabled").asInt(1) == 1)
                         .toList(),
                 rights.seesPools());
+    }
+
+    /** A job that is not understood may cover any guest, and one that is tied to a node would lose those that leave it. */
+    List<Hold> holds(Unknowns unknowns) {
+        return jobs.stream()
+                .flatMap(job -> unknowns
+                        .in("the backup job " + job.path("id").asText(), ProxmoxSchema.BACKUP_JOB.unknownIn(job))
+                        .map(problem -> new Hold(
+                                problem,
+                                guest -> job.path("node").asText(guest.node()).equals(guest.node())))
+                        .stream())
+                .toList();
     }
 
     /** The jobs that would back a guest up if it were on this node. */

@@ -1,5 +1,6 @@
 package io.lowtide.platform.proxmox;
 
+import io.lowtide.platform.Unknowns;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -14,7 +15,8 @@ public record Choices(
         boolean restartContainers,
         DiskMoves diskMoves,
         boolean bareMajority,
-        @Nullable Duration jobLag) {
+        @Nullable Duration jobLag,
+        Unknowns unknowns) {
 
     /** Which VMs with disks on their node's own storage may move. */
     public enum DiskMoves {

@@ -1,69 +1,67 @@
 package io.lowtide.platform.proxmox;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.lowtide.platform.Problem;
-import io.lowtide.platform.Remedy;
-import java.util.ArrayList;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.lowtide.platform.Unknowns;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The part of a cluster's configuration that binds Lowtide. It takes the same few requests whatever the cluster's size.
  *
  * @param cephHosts null if it could not be told which they are
- * @param rebalancing whether Proxmox's own scheduler spreads HA guests
  * @param shutdownMeansMaintenance whether HA's shutdown_policy is migrate
  */
 record ClusterRules(
         Rights rights,
-        Votes votes,
         @Nullable Set<String> cephHosts,
         HaRules ha,
         Storages storages,
         ReplicationJobs replication,
         Backups backups,
-        boolean rebalancing,
+        List<Hold> holds,
         boolean shutdownMeansMaintenance) {
-    static final Remedy DROP_BARE_MAJORITY = new Remedy("Leave it out, or take those guests out of HA");
-
-    /** These do not stop the agent. If it stopped, nothing would wake the spare vote that a refused bare majority needs. */
-    List<Problem> warnings(Choices choices) {
-        List<Problem> warnings = new ArrayList<>();
-        if (rebalancing) {
-            warnings.add(new Problem(
-                    "Proxmox's own scheduler rebalances HA guests, and would undo the packing",
-                    "Switch ha-auto-rebalance off under Datacenter, Options, Cluster Resource Scheduling"));
-        }
-        if (choices.bareMajority() && ha.fences()) {
-            warnings.add(new Problem(
-                    "--bare-majority is refused, and the spare vote stays awake. A loss of quorum would make the nodes of HA guests restart themselves, such as that of "
-                            + ha.managedGuests().iterator().next(),
-                    DROP_BARE_MAJORITY));
-        }
-        return warnings;
-    }
-
-    static ClusterRules read(ProxmoxApi api) throws ProxmoxApi.Failure {
-        Rights rights = new Rights(api.get("/access/permissions"));
-        JsonNode options = api.get("/cluster/options");
+    static ClusterRules read(ProxmoxApi api, Members members, Unknowns unknowns) throws ProxmoxApi.Failure {
+        Rights rights = new Rights(api.get("/access/permissions"), api.get("/access/acl"));
+        JsonNode options = haOptions(api.get("/cluster/options"));
+        HaRules ha = HaRules.read(api, members.all(), options, unknowns);
+        Storages storages = Storages.read(api, unknowns);
+        ReplicationJobs replication = ReplicationJobs.read(api, unknowns);
+        Backups backups = Backups.read(api, rights);
         return new ClusterRules(
                 rights,
-                Votes.of(api.get("/cluster/config/nodes"), api.get("/cluster/config/qdevice")),
                 cephHosts(api),
-                HaRules.read(api),
-                Storages.read(api),
-                ReplicationJobs.read(api),
-                Backups.read(api, rights),
-                isSet(options.path("crs"), "ha-auto-rebalance", "1"),
-                isSet(options.path("ha"), "shutdown_policy", "migrate"));
+                ha,
+                storages,
+                replication,
+                backups,
+                Stream.of(
+                                rights.hidden().map(Hold::ofNodes).stream().toList(),
+                                ha.holds(),
+                                storages.holds(),
+                                replication.holds(),
+                                backups.holds(unknowns))
+                        .flatMap(List::stream)
+                        .toList(),
+                options.path("shutdown_policy").asText().equals("migrate"));
     }
 
-    /** Such an option comes as an object, or as text like key=value. */
-    private static boolean isSet(JsonNode option, String key, String value) {
-        return option.path(key).asText().equals(value) || option.asText().contains(key + "=" + value);
+    /** The fields of the options crs and ha. Each comes as an object, or as text like key=value. */
+    private static JsonNode haOptions(JsonNode datacenter) {
+        ObjectNode fields = JsonNodeFactory.instance.objectNode();
+        for (JsonNode option : List.of(datacenter.path("crs"), datacenter.path("ha"))) {
+            option.properties().forEach(field -> fields.set(field.getKey(), field.getValue()));
+            Stream.of(option.asText().split(",", -1))
+                    .map(pair -> pair.split("=", 2))
+                    .filter(pair -> pair.length == 2)
+                    .forEach(pair -> fields.put(pair[0], pair[1]));
+        }
+        return fields;
     }
 
     private static @Nullable Set<String> cephHosts(ProxmoxApi api) throws ProxmoxApi.Failure {

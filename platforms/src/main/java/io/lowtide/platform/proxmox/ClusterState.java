@@ -1,7 +1,11 @@
 package io.lowtide.platform.proxmox;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -42,10 +46,34 @@ record ClusterState(ClusterRules rules, Members members, JsonNode resources, Lis
                                 && entry.path("uptime").asLong() < LONGEST_RETURN_SECONDS);
     }
 
-    private Stream<JsonNode> maintenanceEntries() {
+    /** By the node that each entry of the resources names, what is not known in it. */
+    Map<String, List<String>> unknownByNode() {
+        Map<String, List<String>> names = new HashMap<>();
+        resources.forEach(entry -> names.computeIfAbsent(entry.path("node").asText(), unused -> new ArrayList<>())
+                .addAll(ProxmoxSchema.RESOURCE.unknownIn(entry)));
+        return names;
+    }
+
+    /** By node, the storages that it cannot reach, as when a share is not mounted. A node without statistics does not tell. */
+    Map<String, Set<String>> unavailableStorages() {
+        Map<String, Set<String>> storages = new HashMap<>();
+        ofType("node")
+                .filter(entry -> entry.path("status").asText().equals("online"))
+                .forEach(entry -> storages.put(entry.path("node").asText(), new HashSet<>()));
+        ofType("storage")
+                .filter(entry -> !entry.path("status").asText().equals("available"))
+                .forEach(entry -> storages.getOrDefault(entry.path("node").asText(), new HashSet<>())
+                        .add(entry.path("storage").asText()));
+        return storages;
+    }
+
+    private Stream<JsonNode> ofType(String type) {
         return resources
                 .valueStream()
-                .filter(entry -> entry.path("type").asText().equals("node")
-                        && entry.path("hastate").asText().equals("maintenance"));
+                .filter(entry -> entry.path("type").asText().equals(type));
+    }
+
+    private Stream<JsonNode> maintenanceEntries() {
+        return ofType("node").filter(entry -> entry.path("hastate").asText().equals("maintenance"));
     }
 }

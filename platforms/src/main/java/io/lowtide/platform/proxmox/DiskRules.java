@@ -1,5 +1,7 @@
 package io.lowtide.platform.proxmox;
 
+import io.lowtide.event.Disks;
+
 import io.lowtide.event.Require;
 import io.lowtide.model.Units;
 import io.lowtide.platform.Mobility;
@@ -8,8 +10,10 @@ import io.lowtide.platform.Remedy;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Where a guest's local disks let it go, and what a move copies of them. */
@@ -86,15 +90,18 @@ final class DiskRules {
         return new Problem(Require.oneLine("its disk " + volume.id() + " is on its node's own storage" + more), remedy);
     }
 
-    /** What rules a node out, given how much its storages can take. */
-    Optional<String> barring(String node, Map<String, Double> freeMib) {
+    /** What rules a node out, given how much its storages can take, and which it cannot reach. */
+    Optional<String> barring(String node, Map<String, Double> freeMib, Set<String> unavailable) {
         boolean replica = replicas.contains(node);
         // Proxmox refuses any other node, or for an HA guest lets the replication break.
         if (hasJob && !replica) {
             return Optional.of("the lack of a replica of its disks");
         }
-        return first(volume -> storages.isMissingOn(volume.storage(), node))
-                .map(volume -> "the lack of the storage " + volume.storage())
+        return Stream.concat(
+                        facts.storages().stream(), facts.localVolumes().stream().map(Volume::storage))
+                .filter(storage -> storages.isMissingOn(storage, node) || unavailable.contains(storage))
+                .findFirst()
+                .map(storage -> "the lack of the storage " + storage)
                 .or(() -> mibByStorage(volume -> !replica || !isReplicated(volume)).entrySet().stream()
                         .filter(need -> need.getValue() > freeMib.getOrDefault(need.getKey(), Double.POSITIVE_INFINITY))
                         .findFirst()

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import io.lowtide.event.Require;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
+import io.lowtide.platform.Unknowns;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +14,8 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param tie what holds it on its node, whatever the operator allows
  * @param localVolumes those on its node's own storage
+ * @param storages all that it has a volume or its hook script on, shared or not
  * @param hostCpu it sees its node's own CPU, which Proxmox's check ignores
  * @param carriesConnections its node can hand over the firewall's connection tracking
  */
@@ -27,18 +31,22 @@ record GuestFacts(
         @Nullable Problem tie,
         Map<String, String> barredNodes,
         List<Volume> localVolumes,
+        Set<String> storages,
+        Set<String> bridges,
         boolean hasSnapshots,
         boolean hostCpu,
         boolean carriesConnections) {
     private static final Pattern HOST_CPU = Pattern.compile("(.*,)?(cputype=)?(host|max)(,.*)?");
     private static final Pattern DEVICE_KEY = Pattern.compile("(hostpci|usb|parallel|serial|virtiofs|dev)\\d+|ivshmem");
+    private static final Pattern BRIDGE = Pattern.compile("(?:^|,)bridge=([^,]+)");
     private static final Problem DEVICE = new Problem("it uses a device of its node", Remedy.DETACH_DEVICE);
 
     static GuestFacts tied(Problem tie) {
-        return new GuestFacts(tie, Map.of(), List.of(), false, false, false);
+        return new GuestFacts(tie, Map.of(), List.of(), Set.of(), Set.of(), false, false, false);
     }
 
-    static GuestFacts read(ProxmoxApi api, Guest guest, ClusterRules rules) throws ProxmoxApi.Failure {
+    static GuestFacts read(ProxmoxApi api, Guest guest, ClusterRules rules, Unknowns unknowns)
+            throws ProxmoxApi.Failure {
         JsonNode config = api.get(guest.path() + "/config", Map.of("current", "1"));
         // Proxmox's own check needs VM.Migrate, and for a container it looks at neither disks nor devices.
         JsonNode check = !guest.isContainer() && rules.rights().everywhere("/vms", "VM.Migrate")
@@ -49,21 +57,39 @@ record GuestFacts(
                 || !check.path("mapped-resources").isEmpty()) {
             return tied(DEVICE);
         }
+        List<Volume> volumes = Volume.in(config);
+        String script = config.path("hookscript").asText();
+        Set<String> storages = Stream.concat(
+                        volumes.stream().filter(Volume::managed).map(Volume::id), Stream.of(script))
+                .filter(id -> !id.isEmpty())
+                .map(id -> id.split(":", 2)[0])
+                .collect(Collectors.toCollection(TreeSet::new));
+        Optional<Problem> doubt = unknowns.in("its configuration", ProxmoxSchema.GUEST.unknownIn(config))
+                .or(() -> unknowns.in("Proxmox's check of its move", ProxmoxSchema.PRECONDITION.unknownIn(check)))
+                .or(() -> storages.stream()
+                        .flatMap(name -> rules.storages().unknownIn(name).stream())
+                        .findFirst())
+                .or(() -> localScript(script, rules.storages(), unknowns));
+        if (doubt.isPresent()) {
+            return tied(doubt.get());
+        }
         Set<String> unlisted = new TreeSet<>(check.path("local_disks").findValuesAsText("volid"));
         List<Volume> local = new ArrayList<>();
-        for (Volume volume : Volume.in(config)) {
+        for (Volume volume : volumes) {
+            if (volume.isMarkedShared()) {
+                continue;
+            }
             Optional<Boolean> shared = !volume.managed()
                     ? Optional.of(false)
                     : check.isMissingNode()
                             ? rules.storages().isShared(volume.storage())
                             : Optional.of(!unlisted.contains(volume.id()));
-            // A container can move wherever its disks are, so an unknown storage only hides the cost of the move.
-            if (shared.isEmpty() && !guest.isContainer()) {
+            if (shared.isEmpty()) {
                 return tied(new Problem(
                         Require.oneLine("the token cannot see whether the storage " + volume.storage() + " is shared"),
                         Rights.GRANT_STORAGE_RIGHT));
             }
-            if (!shared.orElse(true)) {
+            if (!shared.get()) {
                 Optional<Problem> tie = tieBy(volume);
                 if (tie.isPresent()) {
                     return tied(tie.get());
@@ -78,9 +104,32 @@ record GuestFacts(
                 null,
                 barredBy(check),
                 List.copyOf(local),
+                storages,
+                bridges(config),
                 config.has("parent") || !unlisted.isEmpty(),
                 HOST_CPU.matcher(config.path("cpu").asText()).matches(),
                 check.path("has-dbus-vmstate").asInt() == 1);
+    }
+
+    /** A guest does not start without its script, and only a token that may change a storage sees the scripts in it. */
+    private static Optional<Problem> localScript(String script, Storages storages, Unknowns unknowns) {
+        return script.isEmpty()
+                        || storages.isShared(script.split(":", 2)[0]).orElse(false)
+                        || unknowns.accepted().contains(script)
+                ? Optional.empty()
+                : Optional.of(new Problem(
+                        Require.oneLine("the token cannot see whether other nodes have its hook script " + script),
+                        new Remedy(
+                                "Put the script on shared storage or, if every node has it, list it under --accept-unknown",
+                                "A container that is moved to a node without it stays down")));
+    }
+
+    private static Set<String> bridges(JsonNode config) {
+        return config.properties().stream()
+                .filter(option -> option.getKey().matches("net\\d+"))
+                .flatMap(card -> BRIDGE.matcher(card.getValue().asText()).results())
+                .map(found -> found.group(1))
+                .collect(Collectors.toCollection(TreeSet::new));
     }
 
     /** A container's raw lxc options are the older way to give it a device. */
@@ -127,13 +176,20 @@ record GuestFacts(
         return new Volume(unused.key(), unused.id(), bytes / (1 << 20), unused.options());
     }
 
-    /** Only missing storages and devices bar a node. Conflicts between HA guests change as they move, and become groups. */
+    /** Any cause bars a node except HA's rules, which are read more often, and whose conflicts change as guests move. */
     private static Map<String, String> barredBy(JsonNode check) {
         Map<String, String> barred = new TreeMap<>();
-        check.path("not_allowed_nodes").properties().stream()
-                .filter(node -> node.getValue().has("unavailable_storages")
-                        || node.getValue().has("unavailable-resources"))
-                .forEach(node -> barred.put(node.getKey(), "a storage or device that is missing"));
+        for (Map.Entry<String, JsonNode> node : check.path("not_allowed_nodes").properties()) {
+            for (Map.Entry<String, JsonNode> cause : node.getValue().properties()) {
+                if (cause.getKey().startsWith("unavailable")) {
+                    barred.put(node.getKey(), "a storage or device that is missing");
+                } else if (!cause.getKey().equals("blocking-ha-resources")
+                        || !List.of("node-affinity", "resource-affinity")
+                                .containsAll(cause.getValue().findValuesAsText("cause"))) {
+                    barred.putIfAbsent(node.getKey(), Require.oneLine("Proxmox's own check, for " + cause.getKey()));
+                }
+            }
+        }
         return barred;
     }
 }

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Puts all that restricts a guest's moves into the platform's terms. */
@@ -24,15 +25,16 @@ final class GuestRules {
 
     private final ClusterState cluster;
     private final HaRules ha;
-    private final MigrationChecks checks;
+    private final Function<Guest, Optional<GuestFacts>> checks;
     private final Map<String, NodeHardware> nodes;
     private final Map<String, Map<String, Double>> freeStorageMib;
     private final Choices choices;
     private final Set<String> inMaintenance;
+    private final Map<String, Set<String>> unavailableStorages;
 
     GuestRules(
             ClusterState cluster,
-            MigrationChecks checks,
+            Function<Guest, Optional<GuestFacts>> checks,
             Map<String, NodeHardware> nodes,
             Map<String, Map<String, Double>> freeStorageMib,
             Choices choices) {
@@ -42,8 +44,8 @@ final class GuestRules {
         this.freeStorageMib = freeStorageMib;
         this.choices = choices;
         ha = cluster.rules().ha();
-
         inMaintenance = cluster.inMaintenance();
+        unavailableStorages = cluster.unavailableStorages();
     }
 
     Mobility of(Guest guest) {
@@ -54,10 +56,12 @@ final class GuestRules {
         List<String> together = Stream.concat(ha.affinityGroup(guest.id()).stream(), tags(guest, TAG_TOGETHER))
                 .map(GuestRules::label)
                 .toList();
-        GuestFacts facts = checks.of(guest).map(MigrationChecks.Result::facts).orElse(UNCHECKED);
+        GuestFacts facts = checks.apply(guest).orElse(UNCHECKED);
         DiskRules disks = new DiskRules(guest, facts, cluster.rules(), choices);
         Optional<Problem> immovable = reasonImmovable(guest)
+                .or(() -> doubt(guest))
                 .or(disks::obstacle)
+                .or(() -> hiddenBridge(guest, facts))
                 .or(() -> apart.size() > Limits.RULES_PER_APP || together.size() > 1
                         ? Optional.of(
                                 new Problem("it is in more groups than Lowtide can plan for", Remedy.MEND_OR_ACCEPT))
@@ -93,31 +97,74 @@ final class GuestRules {
                 : Optional.empty();
     }
 
+    private Optional<Problem> doubt(Guest guest) {
+        return cluster.rules().holds().stream()
+                .filter(hold -> hold.guests().test(guest))
+                .findFirst()
+                .map(Hold::problem)
+                .or(() -> hardware(guest.node()).unknownVersion(guest.node(), choices.unknowns()))
+                .or(() -> choices.unknowns().in("its state", ProxmoxSchema.RESOURCE.unknownIn(guest.entry())));
+    }
+
+    private NodeHardware hardware(String node) {
+        return nodes.getOrDefault(node, NodeHardware.UNKNOWN);
+    }
+
+    /** A bridge that does not show even on the guest's own node cannot be looked for on the others. */
+    private Optional<Problem> hiddenBridge(Guest guest, GuestFacts facts) {
+        return missingBridge(facts, guest.node())
+                .map(bridge -> new Problem(
+                        Require.oneLine("the token cannot see which nodes have its bridge " + bridge),
+                        cluster.rules().rights().seesBridges()
+                                ? new Remedy("Define that bridge in the nodes' network configuration, or in SDN")
+                                : Rights.GRANT_STORAGE_RIGHT));
+    }
+
+    private Optional<String> missingBridge(GuestFacts facts, String node) {
+        NodeHardware known = hardware(node);
+        return facts.bridges().stream()
+                .filter(bridge -> known.known() && !known.bridges().contains(bridge))
+                .findFirst();
+    }
+
     private Map<String, String> barredNodes(Guest guest, GuestFacts facts, DiskRules disks) {
         Map<String, String> barred = new TreeMap<>(facts.barredNodes());
         for (String node : nodes.keySet()) {
             ha.barring(guest.id(), node)
                     .or(() -> inMaintenance.contains(node) ? Optional.of("HA maintenance") : Optional.empty())
-                    .or(() -> guest.isContainer() ? Optional.empty() : barringCpu(guest, facts, node))
+                    .or(() -> barringHardware(guest, facts, node))
                     .or(() -> cluster.rules()
                             .backups()
                             .leftBy(guest, node)
                             .map(job ->
                                     Require.oneLine("the backup job " + job + ", which covers only " + guest.node())))
-                    .or(() -> disks.barring(node, freeStorageMib.getOrDefault(node, Map.of())))
+                    // A VM whose storage is out of reach goes on running on its source, and a container would stay
+                    // down.
+                    .or(() -> disks.barring(
+                            node,
+                            freeStorageMib.getOrDefault(node, Map.of()),
+                            guest.isContainer() ? unavailableStorages.getOrDefault(node, Set.of()) : Set.of()))
                     .ifPresent(cause -> barred.put(node, cause));
         }
         barred.remove(guest.node());
         return barred;
     }
 
-    /** No CPU type makes a live move between vendors safe. A sleeper that was never seen is checked when it has woken. */
-    private Optional<String> barringCpu(Guest guest, GuestFacts facts, String node) {
-        NodeHardware own = nodes.getOrDefault(guest.node(), NodeHardware.UNKNOWN);
-        NodeHardware other = nodes.getOrDefault(node, NodeHardware.UNKNOWN);
+    /** A sleeper that was never seen is checked when it has woken. */
+    private Optional<String> barringHardware(Guest guest, GuestFacts facts, String node) {
+        NodeHardware own = hardware(guest.node());
+        NodeHardware other = hardware(node);
         if (!own.known() || !other.known()) {
-            return cluster.isOnline(node) ? Optional.of("a CPU that is not known yet") : Optional.empty();
+            return cluster.isOnline(node) ? Optional.of("a CPU or network that is not known yet") : Optional.empty();
         }
+        return other.unknownVersion(node, choices.unknowns())
+                .map(unused -> "a Proxmox that is newer than Lowtide knows")
+                .or(() -> missingBridge(facts, node).map(bridge -> Require.oneLine("the lack of its bridge " + bridge)))
+                .or(() -> guest.isContainer() ? Optional.empty() : barringCpu(facts, own, other));
+    }
+
+    /** No CPU type makes a live move between vendors safe. */
+    private static Optional<String> barringCpu(GuestFacts facts, NodeHardware own, NodeHardware other) {
         if (!other.cpuVendor().equals(own.cpuVendor())) {
             return Optional.of("its CPU vendor");
         }

@@ -2,6 +2,9 @@ package io.lowtide.platform.proxmox;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
+import io.lowtide.platform.Unknowns;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -11,6 +14,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The rules of Proxmox's HA manager: groups in version 8, and rules in 9. */
 final class HaRules {
@@ -23,63 +29,122 @@ final class HaRules {
     /** By guest, the state that the operator asks for. */
     private final Map<String, String> states = new HashMap<>();
 
+    private final List<Hold> holds = new ArrayList<>();
+
     /**
      * The nodes that a guest should run on.
      *
      * @param priorities by node. With failback, the HA manager returns a guest to those of the highest
      * @param strict the guest is stopped when none of them is up
+     * @param avoidsOthers the rule names the other nodes, as those to avoid
      */
-    private record NodeRule(String name, Map<String, Integer> priorities, boolean strict, boolean failback) {
+    private record NodeRule(
+            String name, Map<String, Integer> priorities, boolean strict, boolean failback, boolean avoidsOthers) {
         boolean allows(String node) {
             Integer priority = priorities.get(node);
             return failback
                     ? priority != null && priority.equals(Collections.max(priorities.values()))
-                    : priority != null || !strict;
+                    : priority != null || !(strict || avoidsOthers);
         }
     }
 
-    static HaRules read(ProxmoxApi api) throws ProxmoxApi.Failure {
+    /** The options are the datacenter's for HA and its scheduler. */
+    static HaRules read(ProxmoxApi api, Set<String> nodes, JsonNode options, Unknowns unknowns)
+            throws ProxmoxApi.Failure {
         HaRules rules = new HaRules();
-        Map<String, JsonNode> resources = new HashMap<>();
+        Map<String, JsonNode> resources = new TreeMap<>();
         api.get("/cluster/ha/resources")
                 .forEach(resource -> resources.put(guestId(resource.path("sid").asText()), resource));
-        resources.forEach((guest, resource) ->
-                rules.states.put(guest, resource.path("state").asText("started")));
+        resources.forEach((guest, resource) -> {
+            rules.states.put(guest, resource.path("state").asText("started"));
+            rules.hold(
+                    unknowns.in("the HA resource " + guest, ProxmoxSchema.HA_RESOURCE.unknownIn(resource)),
+                    Set.of(guest));
+        });
+        rules.hold(
+                unknowns.in("the datacenter's options for HA", ProxmoxSchema.HA_OPTIONS.unknownIn(options)),
+                resources.keySet());
+        if (options.path("ha-auto-rebalance").asInt() == 1) {
+            rules.yieldToBalancer(resources);
+        }
         // Version 9 has no groups once all nodes are upgraded, and version 8 has no rules.
         for (JsonNode group : api.getIfOffered("/cluster/ha/groups", "migrated to rules")) {
-            resources.forEach((guest, resource) -> {
-                if (resource.path("group").equals(group.path("group"))) {
-                    rules.nodeRules.put(
-                            guest,
-                            new NodeRule(
-                                    "HA group " + group.path("group").asText(),
-                                    priorities(group),
-                                    group.path("restricted").asInt() == 1,
-                                    group.path("nofailback").asInt() == 0));
-                }
-            });
+            String name = "HA group " + group.path("group").asText();
+            NodeRule rule = new NodeRule(
+                    name,
+                    priorities(group),
+                    group.path("restricted").asInt() == 1,
+                    group.path("nofailback").asInt() == 0,
+                    false);
+            Set<String> members =
+                    chosen(resources, resource -> resource.path("group").equals(group.path("group")));
+            members.forEach(guest -> rules.nodeRules.put(guest, rule));
+            if (!members.isEmpty()) {
+                rules.hold(unknowns.in("the " + name, ProxmoxSchema.HA_GROUP.unknownIn(group)), members);
+            }
         }
         for (JsonNode rule : api.getIfOffered("/cluster/ha/rules", "not implemented")) {
             if (rule.path("disable").asInt() == 0) {
-                for (String sid : rule.path("resources").asText().split(",", -1)) {
-                    rules.add(guestId(sid), rule, resources.getOrDefault(guestId(sid), MissingNode.getInstance()));
-                }
+                String name = "HA rule " + rule.path("rule").asText();
+                List<String> members = Stream.of(rule.path("resources").asText().split(",", -1))
+                        .map(HaRules::guestId)
+                        .filter(guest -> !guest.isEmpty())
+                        .toList();
+                members.forEach(guest ->
+                        rules.add(name, guest, rule, resources.getOrDefault(guest, MissingNode.getInstance()), nodes));
+                // A new field may select more guests than the rule lists.
+                rules.hold(unknowns.in("the " + name, ProxmoxSchema.HA_RULE.unknownIn(rule)), resources.keySet());
             }
         }
         return rules;
     }
 
-    private void add(String guest, JsonNode rule, JsonNode resource) {
-        String name = "HA rule " + rule.path("rule").asText();
+    private static Set<String> chosen(Map<String, JsonNode> resources, Predicate<JsonNode> choice) {
+        return resources.entrySet().stream()
+                .filter(resource -> choice.test(resource.getValue()))
+                .map(Map.Entry::getKey)
+                .collect(Collectors.toCollection(TreeSet::new));
+    }
+
+    private void hold(Optional<Problem> problem, Set<String> guests) {
+        problem.ifPresent(found -> holds.add(Hold.ofGuests(found, guests)));
+    }
+
+    /** The balancer would move its guests back, and fill a node that other guests have left. */
+    private void yieldToBalancer(Map<String, JsonNode> resources) {
+        Set<String> balanced = chosen(
+                resources,
+                resource -> resource.path("auto-rebalance").asInt(1) == 1
+                        && !Set.of("stopped", "disabled", "ignored")
+                                .contains(resource.path("state").asText()));
+        if (!balanced.isEmpty()) {
+            holds.add(Hold.ofGuests(
+                    new Problem(
+                            "Proxmox's own balancer spreads HA guests over all nodes, and would undo a packing",
+                            new Remedy(
+                                    "Keep the balancer and let no node sleep, or switch ha-auto-rebalance off under Datacenter, Options, Cluster Resource Scheduling",
+                                    "Without it, guests move to relieve an overload, and no longer to even out the load")),
+                    balanced));
+        }
+    }
+
+    private void add(String name, String guest, JsonNode rule, JsonNode resource, Set<String> nodes) {
+        boolean negative = rule.path("affinity").asText().equals("negative");
         if (rule.path("type").asText().equals("node-affinity")) {
+            Map<String, Integer> listed = priorities(rule);
             nodeRules.put(
                     guest,
                     new NodeRule(
                             name,
-                            priorities(rule),
+                            negative
+                                    ? nodes.stream()
+                                            .filter(node -> !listed.containsKey(node))
+                                            .collect(Collectors.toMap(node -> node, node -> 0))
+                                    : listed,
                             rule.path("strict").asInt() == 1,
-                            resource.path("failback").asInt(1) == 1));
-        } else if (rule.path("affinity").asText().equals("negative")) {
+                            resource.path("failback").asInt(1) == 1,
+                            negative));
+        } else if (negative) {
             apart.computeIfAbsent(guest, unused -> new ArrayList<>()).add(name);
         } else {
             // Rules that share a guest form one group.
@@ -102,6 +167,10 @@ final class HaRules {
             priorities.put(parts[0], parts.length > 1 && parts[1].matches("\\d{1,9}") ? Integer.parseInt(parts[1]) : 0);
         }
         return priorities;
+    }
+
+    List<Hold> holds() {
+        return holds;
     }
 
     /** The rule that keeps a guest off a node, or would move it away again. */

@@ -30,6 +30,7 @@ final class JobDuties {
     private final ClusterState cluster;
     private final @Nullable Duration mostLag;
     private final Map<String, JsonNode> answers = new HashMap<>();
+    private final Map<String, ProxmoxApi.Failure> failures = new HashMap<>();
 
     JobDuties(ProxmoxApi api, ClusterState cluster, Choices choices) {
         this.api = api;
@@ -63,7 +64,8 @@ final class JobDuties {
         if (mostLag == null && !backedUp.isEmpty()) {
             duties.add(Duty.lasting("it backs up its stopped " + names(backedUp), ALLOW_JOB_LAG));
         }
-        if (mostLag != null) {
+        // Without quorum no job runs, and each question about one would wait ten seconds for a lock.
+        if (mostLag != null && cluster.members().quorate()) {
             try {
                 dueJob(node, backedUp, mostLag)
                         .ifPresent(cause -> duties.add(new Duty(new Problem(cause), Duty.Term.UNTIL_JOB_ENDS)));
@@ -156,9 +158,18 @@ final class JobDuties {
 
     private JsonNode once(String path, Map<String, String> query) throws ProxmoxApi.Failure {
         String key = path + new TreeMap<>(query);
+        ProxmoxApi.Failure earlier = failures.get(key);
+        if (earlier != null) {
+            throw earlier;
+        }
         JsonNode answer = answers.get(key);
         if (answer == null) {
-            answer = api.get(path, query);
+            try {
+                answer = api.get(path, query);
+            } catch (ProxmoxApi.Failure e) {
+                failures.put(key, e);
+                throw e;
+            }
             answers.put(key, answer);
         }
         return answer;

@@ -26,15 +26,17 @@ final class LastLook {
 
     private final ProxmoxApi api;
     private final ProxmoxOptions options;
+    private final VoteCounter votes;
 
-    LastLook(ProxmoxApi api, ProxmoxOptions options) {
+    LastLook(ProxmoxApi api, ProxmoxOptions options, VoteCounter votes) {
+        this.votes = votes;
         this.api = api;
         this.options = options;
     }
 
     Optional<String> objection(String node, Set<String> shuttingDown) throws ProxmoxApi.Failure {
         Members members = api.members(true);
-        ClusterRules rules = ClusterRules.read(api);
+        ClusterRules rules = ClusterRules.read(api, members, options.choices().unknowns());
         JsonNode resources = api.get("/cluster/resources");
         Set<String> others = new TreeSet<>(members.online());
         others.removeAll(shuttingDown);
@@ -53,7 +55,8 @@ final class LastLook {
                                 .filter(guest -> !guest.node().equals(node)),
                         own.stream())
                 .toList();
-        NodeDuties demands = new NodeDuties(api, options, new ClusterState(rules, members, resources, guests));
+        NodeDuties demands = new NodeDuties(
+                api, options, new ClusterState(rules, members, resources, guests), votes.count(members, false));
         Optional<String> reason = demands.duties(node, NodeHardware.read(api, node, 0)).stream()
                 .findFirst()
                 .map(duty -> duty.problem().text())
@@ -68,7 +71,14 @@ final class LastLook {
         Optional<String> active = activeGuest(node, Guest.listedBy(api, node, resources));
         return active.isPresent()
                 ? active
-                : hiddenGuest(node, resources, ClusterRules.read(api).ha());
+                : hiddenGuest(
+                        node,
+                        resources,
+                        ClusterRules.read(
+                                        api,
+                                        api.members(false),
+                                        options.choices().unknowns())
+                                .ha());
     }
 
     private static Optional<String> activeGuest(String node, List<Guest> own) {
@@ -79,8 +89,8 @@ final class LastLook {
     }
 
     /**
-     * A guest under NoAccess shows neither in the lists nor among the token's rights. But it was started by one of the
-     * node's tasks, and anyone may ask whether its number is taken.
+     * No list says where a guest under NoAccess runs. But it was started by one of its node's tasks, and anyone may ask
+     * whether its number is taken.
      */
     private Optional<String> hiddenGuest(String node, JsonNode resources, HaRules ha) throws ProxmoxApi.Failure {
         Set<String> visible = Guest.in(resources).stream().map(Guest::id).collect(Collectors.toSet());

@@ -23,13 +23,17 @@ final class MigrationChecks {
     private final ProxmoxApi api;
     private final Map<String, Result> results = new HashMap<>();
 
-    record Result(long timeMs, String node, GuestFacts facts) {}
+    private record Result(long timeMs, String node, GuestFacts facts) {}
 
     MigrationChecks(ProxmoxApi api) {
         this.api = api;
     }
 
-    Optional<Result> of(Guest guest) {
+    Optional<GuestFacts> facts(Guest guest) {
+        return of(guest).map(Result::facts);
+    }
+
+    private Optional<Result> of(Guest guest) {
         return Optional.ofNullable(results.get(guest.id()));
     }
 
@@ -57,7 +61,11 @@ final class MigrationChecks {
             try {
                 if (!silentNodes.contains(guest.node())) {
                     results.put(
-                            guest.id(), new Result(nowMs, guest.node(), GuestFacts.read(api, guest, cluster.rules())));
+                            guest.id(),
+                            new Result(
+                                    nowMs,
+                                    guest.node(),
+                                    GuestFacts.read(api, guest, cluster.rules(), choices.unknowns())));
                 }
             } catch (ProxmoxApi.Failure e) {
                 if (e.refused && e.status != 0) {

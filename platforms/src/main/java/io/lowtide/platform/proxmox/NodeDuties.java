@@ -4,25 +4,31 @@ import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.OwnMachineObserver;
 import io.lowtide.platform.Remedy;
+import io.lowtide.platform.Unknowns;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** What a cluster demands of each of its nodes. The leader plans by it, and it is checked once more before a shutdown. */
 final class NodeDuties {
     private final ProxmoxApi api;
     private final ProxmoxOptions options;
     private final ClusterState cluster;
+    private final Votes votes;
+    private final Map<String, List<String>> unknownByNode;
     private final JobDuties jobs;
     private final StorageDuties storages;
 
-    NodeDuties(ProxmoxApi api, ProxmoxOptions options, ClusterState cluster) {
+    NodeDuties(ProxmoxApi api, ProxmoxOptions options, ClusterState cluster, Votes votes) {
         this.api = api;
         this.options = options;
         this.cluster = cluster;
+        this.votes = votes;
+        unknownByNode = cluster.unknownByNode();
         jobs = new JobDuties(api, cluster, options.choices());
         storages = new StorageDuties(cluster, options.resolver());
     }
@@ -52,6 +58,14 @@ final class NodeDuties {
                                 "HA then leaves it on a node that fails"))));
         duties.addAll(storages.of(node, facts));
         duties.addAll(jobs.of(node));
+        Unknowns unknowns = options.choices().unknowns();
+        Stream.of(
+                        cluster.rules().holds().stream().map(Hold::problem),
+                        facts.unknownVersion(node, unknowns).stream(),
+                        unknowns.in("the resources of " + node, unknownByNode.getOrDefault(node, List.of())).stream(),
+                        Stream.ofNullable(votes.doubt()))
+                .flatMap(problems -> problems)
+                .forEach(problem -> duties.add(new Duty(problem, Duty.Term.WHILE_UP)));
         return duties;
     }
 
@@ -74,17 +88,17 @@ final class NodeDuties {
 
     /** Without quorum, a node that has HA guests restarts itself. So with HA the spare vote stays, whatever was chosen. */
     private HostRules.Quorum corosync() {
-        Votes votes = cluster.rules().votes();
         boolean mayBeBare = !cluster.rules().ha().fences();
         int needed = mayBeBare && options.choices().bareMajority() ? votes.forMajority() : votes.withSpare();
         return new HostRules.Quorum(
                 Math.min(needed, cluster.members().all().size()),
                 votes.forMajority(),
-                mayBeBare && votes.forMajority() < needed
-                        ? new Remedy(
-                                "Set --bare-majority",
-                                "If a node fails, guests run on, but none can be started or changed until a sleeper has woken")
-                        : new Remedy("Add votes that stay on, such as a QDevice or a small node"));
+                votes.deviceRemedy()
+                        .orElseGet(() -> mayBeBare && votes.forMajority() < needed
+                                ? new Remedy(
+                                        "Set --bare-majority",
+                                        "If a node fails, guests run on, but none can be started or changed until a sleeper has woken")
+                                : votes.moreVotes()));
     }
 
     /** A quorum that would be too small without a node. The others are those that are up and will stay so. */

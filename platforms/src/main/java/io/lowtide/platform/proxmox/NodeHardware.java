@@ -1,23 +1,42 @@
 package io.lowtide.platform.proxmox;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Unknowns;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** What only a node itself can say, and so is kept from when it was last up. */
-record NodeHardware(boolean known, long timeMs, String cpuModel, boolean wakeOnLan, List<String> addresses) {
-    static final NodeHardware UNKNOWN = new NodeHardware(false, 0, "", false, List.of());
+/**
+ * What only a node itself can say, and so is kept from when it was last up.
+ *
+ * @param bridges those that are up and that the token may see, with the virtual networks of SDN
+ */
+record NodeHardware(
+        boolean known,
+        long timeMs,
+        String cpuModel,
+        boolean wakeOnLan,
+        List<String> addresses,
+        Set<String> bridges,
+        String version) {
+    static final NodeHardware UNKNOWN = new NodeHardware(false, 0, "", false, List.of(), Set.of(), "");
 
     private static final Pattern VENDOR = Pattern.compile("(?i)\\b(AMD|Intel)\\b");
 
     static NodeHardware read(ProxmoxApi api, String node, long nowMs) throws ProxmoxApi.Failure {
         String path = ProxmoxApi.nodePath(node);
+        JsonNode status = api.get(path + "/status");
         return new NodeHardware(
                 true,
                 nowMs,
-                api.get(path + "/status").path("cpuinfo").path("model").asText(),
+                status.path("cpuinfo").path("model").asText(),
                 api.get(path + "/config")
                         .path("wakeonlan")
                         .asText()
@@ -28,7 +47,18 @@ record NodeHardware(boolean known, long timeMs, String cpuModel, boolean wakeOnL
                                 port.path("address").asText(),
                                 port.path("address6").asText()))
                         .filter(address -> !address.isEmpty())
-                        .toList());
+                        .toList(),
+                api.get(path + "/network", Map.of("type", "any_bridge"))
+                        .valueStream()
+                        .filter(bridge -> bridge.path("active").asInt() == 1)
+                        .map(bridge -> bridge.path("iface").asText())
+                        .collect(Collectors.toSet()),
+                status.path("pveversion").asText());
+    }
+
+    /** A newer Proxmox may have given an old field a new meaning. */
+    Optional<Problem> unknownVersion(String node, Unknowns unknowns) {
+        return unknowns.in("the node " + node, ProxmoxSchema.unknownVersion(version));
     }
 
     /** A model that names no known vendor counts as a vendor of its own. */

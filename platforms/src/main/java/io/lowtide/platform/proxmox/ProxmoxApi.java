@@ -15,12 +15,16 @@ import java.io.IOException;
 import java.net.URLEncoder;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -29,6 +33,7 @@ import java.util.stream.Stream;
 /** Proxmox's REST API, through whichever of a cluster's URLs works. Each method blocks. Thread-safe. */
 public final class ProxmoxApi {
     private static final Duration LIMIT = Duration.ofSeconds(15);
+    private static final Duration QUICK_LIMIT = Duration.ofSeconds(5);
     private static final Pattern TOKEN = Pattern.compile("[^\\s!=]+@[\\w.-]+![\\w.-]+=[!-~]+");
     private static final Pattern MISSING_RIGHT = Pattern.compile("Permission check failed \\(([^,]+), ([^)]+)\\)");
 
@@ -110,7 +115,7 @@ public final class ProxmoxApi {
                 continue;
             }
             try {
-                Members members = Members.of(call(url, "GET", "/cluster/status", Map.of()));
+                Members members = Members.of(call(url, "GET", "/cluster/status", Map.of(), LIMIT));
                 members.local().ifPresent(node -> nodesByUrl.put(url, node));
                 if (best == null || (!best.quorate() && members.quorate())) {
                     best = members;
@@ -130,6 +135,31 @@ public final class ProxmoxApi {
         return best;
     }
 
+    /** The same within seconds, however many nodes are off: if the usual URL has no quorum, all are asked at once. */
+    Optional<Members> membersSoon(Executor threads) {
+        Optional<Members> usual = membersAt(current);
+        if (usual.filter(Members::quorate).isPresent()) {
+            return usual;
+        }
+        Map<String, CompletableFuture<Optional<Members>>> asked = new LinkedHashMap<>();
+        urls.forEach(url -> asked.put(url, CompletableFuture.supplyAsync(() -> membersAt(url), threads)));
+        Map<String, Members> answers = new LinkedHashMap<>();
+        asked.forEach((url, answer) -> answer.join().ifPresent(members -> answers.put(url, members)));
+        Optional<Map.Entry<String, Members>> best = answers.entrySet().stream()
+                .max(Map.Entry.comparingByValue(Comparator.comparing(Members::quorate)
+                        .thenComparing(members -> members.online().size())));
+        best.ifPresent(answer -> current = answer.getKey());
+        return best.map(Map.Entry::getValue);
+    }
+
+    private Optional<Members> membersAt(String url) {
+        try {
+            return Optional.of(Members.of(call(url, "GET", "/cluster/status", Map.of(), QUICK_LIMIT)));
+        } catch (Failure e) {
+            return Optional.empty();
+        }
+    }
+
     private boolean isOffline(String url, Members members) {
         String node = nodesByUrl.get(url);
         return node != null && !members.online().contains(node);
@@ -145,7 +175,7 @@ public final class ProxmoxApi {
         Map<String, Failure> problems = new LinkedHashMap<>();
         for (String url : urls) {
             try {
-                call(url, "GET", "/cluster/status", Map.of());
+                call(url, "GET", "/cluster/status", Map.of(), LIMIT);
             } catch (Failure e) {
                 problems.put(url, e);
             }
@@ -158,7 +188,11 @@ public final class ProxmoxApi {
     }
 
     JsonNode get(String path, Map<String, String> query) throws Failure {
-        return call(current, "GET", path, query);
+        return call(current, "GET", path, query, LIMIT);
+    }
+
+    JsonNode getSlowly(String path, Duration limit) throws Failure {
+        return call(current, "GET", path, Map.of(), limit);
     }
 
     /** A missing node if this version of Proxmox lacks the route, or answers with these words. */
@@ -175,7 +209,7 @@ public final class ProxmoxApi {
 
     /** It is sent once, and to one URL, so that no command runs twice. */
     JsonNode send(String method, String path, Map<String, String> form) throws Failure {
-        return call(current, method, path, form);
+        return call(current, method, path, form, LIMIT);
     }
 
     static String nodePath(String node) {
@@ -186,14 +220,15 @@ public final class ProxmoxApi {
         return URLEncoder.encode(segment, UTF_8);
     }
 
-    private JsonNode call(String url, String method, String path, Map<String, String> fields) throws Failure {
+    private JsonNode call(String url, String method, String path, Map<String, String> fields, Duration limit)
+            throws Failure {
         boolean inBody = method.equals("POST");
         String query = inBody || fields.isEmpty() ? "" : "?" + Http.form(fields);
         String start = "cannot use Proxmox at " + url + ": ";
         Http.Reply reply;
         try {
             reply = http.send(new Http.Request(
-                    method, url + "/api2/json" + path + query, headers, inBody ? Http.form(fields) : null, LIMIT));
+                    method, url + "/api2/json" + path + query, headers, inBody ? Http.form(fields) : null, limit));
         } catch (IOException e) {
             String cause = Endpoint.describe(e);
             Failure failure = new Failure(

@@ -4,8 +4,10 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.event.Require;
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.GuestControl;
+import io.lowtide.platform.Mobility;
 import io.lowtide.platform.Problem;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -49,22 +51,28 @@ public final class ProxmoxControl implements GuestControl {
         return startTask(guestId, source, "/migrate", guest -> migration(guest, target));
     }
 
-    /** Disks and devices are looked at afresh. Proxmox would move a container that cannot start there, and copies an HA guest's disks unasked. */
+    /** The guest's rules are judged afresh. Proxmox would move a container that cannot start there, and copies an HA guest's disks unasked. */
     private Map<String, String> migration(Guest guest, String target) throws ProxmoxApi.Failure {
-        ClusterRules rules = ClusterRules.read(api);
-        GuestFacts facts = GuestFacts.read(api, guest, rules);
-        DiskRules disks = new DiskRules(guest, facts, rules, options.choices());
-        Optional<String> obstacle = disks.obstacle()
+        Choices choices = options.choices();
+        Members members = api.members(false);
+        ClusterRules rules = ClusterRules.read(api, members, choices.unknowns());
+        GuestFacts facts = GuestFacts.read(api, guest, rules, choices.unknowns());
+        Map<String, NodeHardware> ends = new HashMap<>();
+        for (String node : List.of(guest.node(), target)) {
+            ends.put(node, NodeHardware.read(api, node, 0));
+        }
+        ClusterState cluster = new ClusterState(rules, members, api.get("/cluster/resources"), List.of(guest));
+        Mobility mobility = new GuestRules(cluster, unused -> Optional.of(facts), ends, Map.of(), choices).of(guest);
+        Optional<String> obstacle = Optional.ofNullable(mobility.immovable())
                 .map(Problem::cause)
-                .or(() -> disks.barring(target, Map.of())
-                        .or(() -> rules.backups().leftBy(guest, target).map(job -> "the backup job " + job))
+                .or(() -> Optional.ofNullable(mobility.barredServers().get(target))
                         .map(cause -> target + " is ruled out by " + cause));
         if (obstacle.isPresent()) {
             throw new ProxmoxApi.Failure(obstacle.get(), GUEST_AT_FAULT, true);
         }
         Map<String, String> form =
                 new HashMap<>(Map.of("target", target, guest.isContainer() ? "restart" : "online", "1"));
-        if (disks.needPermission()) {
+        if (new DiskRules(guest, facts, rules, choices).needPermission()) {
             form.put("with-local-disks", "1");
         }
         if (facts.carriesConnections() && takesConnections(target)) {

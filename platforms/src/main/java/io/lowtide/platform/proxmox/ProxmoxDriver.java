@@ -7,6 +7,7 @@ import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.GuestControl;
 import io.lowtide.platform.Platform;
+import io.lowtide.platform.UnknownsOption;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,8 +53,11 @@ public final class ProxmoxDriver extends Driver {
                     "Lets a Proxmox node sleep between its replications and backups. It is woken for each backup, and before a replica is this far behind, as in 12h.")
     private @Nullable Duration jobLag;
 
-    public ProxmoxDriver() {
+    private final UnknownsOption accepted;
+
+    public ProxmoxDriver(UnknownsOption accepted) {
         super("--proxmox", Trait.MOVES_GUESTS, Trait.SWITCHES_POWER);
+        this.accepted = accepted;
     }
 
     @Override
@@ -72,7 +76,7 @@ public final class ProxmoxDriver extends Driver {
     }
 
     private Choices choices() {
-        return new Choices(restartContainers, diskMoves, bareMajority, jobLag);
+        return new Choices(restartContainers, diskMoves, bareMajority, jobLag, accepted.unknowns());
     }
 
     @Override
@@ -84,7 +88,7 @@ public final class ProxmoxDriver extends Driver {
                 ? new Platform(
                         observer,
                         new ProxmoxControl(api, options),
-                        new ProxmoxPower(api, options, observer, context.bmcs()))
+                        new ProxmoxPower(api, options, observer, context.bmcs(), context.level()))
                 : new Platform(observer, GuestControl.none(), context.bmcs());
     }
 

@@ -27,14 +27,11 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A Proxmox cluster. A reading takes some fifteen requests, three for each node now and then, and two for each of a few guests. */
+/** A Proxmox cluster. A reading takes some fifteen requests, four for each node now and then, and two for each of a few guests. */
 public final class ProxmoxObserver implements ClusterObserver {
     private static final Logger LOG = LoggerFactory.getLogger(ProxmoxObserver.class);
     private static final int GUESTS_CHECKED_A_READING = 30;
     private static final long NODE_FACTS_LAST_MS = Duration.ofMinutes(10).toMillis();
-
-    /** Statistics are renewed every 10 s. When that stops, Proxmox goes on serving the last ones for minutes. */
-    private static final long STALE_AFTER_MS = Duration.ofSeconds(45).toMillis();
 
     /** Corosync drops a dead node within seconds, and on a large cluster within about a minute. */
     private static final Duration MEMBERSHIP_LAG = Duration.ofSeconds(90);
@@ -43,9 +40,11 @@ public final class ProxmoxObserver implements ClusterObserver {
     private final ProxmoxOptions options;
     private final MigrationChecks checks;
     private final LastLook lastLook;
-    private final Poller quorumPoller;
+    private final VoteCounter votes;
+    private final QuorumWatch quorum;
+    private final Statistics statistics;
+    private final ChoiceWarnings warnings;
     private final Map<String, NodeHardware> facts = new ConcurrentHashMap<>();
-    private final Map<String, Uptime> uptimes = new HashMap<>();
 
     /** By node and storage. That of a node that is off is from when it was last up. */
     private final Map<String, Map<String, Double>> freeStorageMib = new HashMap<>();
@@ -53,38 +52,36 @@ public final class ProxmoxObserver implements ClusterObserver {
     private volatile @Nullable ClusterRules rules;
     private volatile Map<String, HostRules> hostRules = Map.of();
     private volatile Set<String> online = Set.of();
-    private volatile Set<String> missingForQuorum = Set.of();
-
-    /** A node's uptime, and since when its statistics have shown that figure. */
-    private record Uptime(long seconds, long sinceMs) {}
+    private List<Problem> warned = List.of();
 
     public ProxmoxObserver(ProxmoxApi api, ProxmoxOptions options) {
         this.api = api;
         this.options = options;
         checks = new MigrationChecks(api);
-        lastLook = new LastLook(api, options);
-        quorumPoller = new Poller(options);
+        votes = new VoteCounter(api, options);
+        lastLook = new LastLook(api, options, votes);
+        quorum = new QuorumWatch(api, options);
+        statistics = new Statistics(options.clockMs());
+        warnings = new ChoiceWarnings(api, options.choices());
     }
 
     @Override
     public List<HostReading> read() {
-        return read(GUESTS_CHECKED_A_READING);
+        return read(false);
     }
 
     @Override
     public List<HostReading> readThoroughly() {
-        return read(Integer.MAX_VALUE);
+        return read(true);
     }
 
-    private List<HostReading> read(int mostChecks) {
+    private List<HostReading> read(boolean thoroughly) {
         try {
             Members members = api.members(true);
-            ClusterRules next = ClusterRules.read(api);
-            ClusterRules last = rules;
-            next.warnings(options.choices()).stream()
-                    .filter(warning ->
-                            last == null || !last.warnings(options.choices()).contains(warning))
-                    .forEach(warning -> LOG.warn("{}.", warning.text()));
+            quorum.see(members);
+            ClusterRules next =
+                    ClusterRules.read(api, members, options.choices().unknowns());
+            warn(warnings.of(next));
             rules = next;
             JsonNode resources = api.get("/cluster/resources");
             online = members.online();
@@ -92,10 +89,10 @@ public final class ProxmoxObserver implements ClusterObserver {
             members.all().forEach(this::renewFacts);
             ClusterState cluster = new ClusterState(next, members, resources, Guest.in(resources));
             freeStorageMib.putAll(Storages.freeMib(resources));
-            hostRules = hostRules(cluster);
+            hostRules = hostRules(cluster, votes.count(members, thoroughly));
             if (members.quorate()) {
                 checks.checkSome(
-                        mostChecks,
+                        thoroughly ? Integer.MAX_VALUE : GUESTS_CHECKED_A_READING,
                         cluster,
                         options.choices(),
                         options.clockMs().getAsLong());
@@ -106,8 +103,15 @@ public final class ProxmoxObserver implements ClusterObserver {
         }
     }
 
-    private Map<String, HostRules> hostRules(ClusterState cluster) {
-        NodeDuties demands = new NodeDuties(api, options, cluster);
+    private void warn(List<Problem> problems) {
+        problems.stream()
+                .filter(problem -> !warned.contains(problem))
+                .forEach(problem -> LOG.warn("{}.", problem.text()));
+        warned = problems;
+    }
+
+    private Map<String, HostRules> hostRules(ClusterState cluster, Votes counted) {
+        NodeDuties demands = new NodeDuties(api, options, cluster, counted);
         Map<String, HostRules> all = new TreeMap<>();
         facts.forEach((node, known) -> all.put(
                 node,
@@ -167,28 +171,28 @@ public final class ProxmoxObserver implements ClusterObserver {
     }
 
     private List<HostReading> readings(ClusterState cluster, Set<String> nodes) {
-        GuestRules guestRules = new GuestRules(cluster, checks, facts, freeStorageMib, options.choices());
+        GuestRules guestRules = new GuestRules(cluster, checks::facts, facts, freeStorageMib, options.choices());
         Optional<String> clusterDoubt = cluster.members().quorate()
                 ? cluster.rules().rights().blindness().map(Problem::text)
                 : Optional.of("the cluster has no quorum");
         Map<String, List<Guest>> byNode = cluster.guests().stream()
                 .filter(guest -> !guest.isIdleTemplate())
                 .collect(Collectors.groupingBy(Guest::node));
-        uptimes.keySet().retainAll(online);
+        statistics.follow(cluster.members());
         List<HostReading> readings = new ArrayList<>();
         for (JsonNode entry : cluster.resources()) {
             String node = entry.path("node").asText();
             if (!entry.path("type").asText().equals("node") || !nodes.contains(node)) {
                 continue;
             }
-            boolean stale = isStale(node, entry);
+            Optional<String> staleness = statistics.staleness(node, entry);
+            boolean stale = staleness.isPresent();
             List<GuestReading> listed = byNode.getOrDefault(node, List.of()).stream()
                     .map(guest -> reading(guest, stale, guestRules))
                     .toList();
             double cores = entry.path("maxcpu").asDouble();
             Optional<String> doubt = clusterDoubt
-                    .or(() ->
-                            stale ? Optional.of("its statistics are stale; restart pvestatd on it") : Optional.empty())
+                    .or(() -> staleness)
                     .or(() -> cluster.isReturning(node)
                             ? Optional.of("HA has yet to take it out of maintenance")
                             : Optional.empty());
@@ -227,15 +231,6 @@ public final class ProxmoxObserver implements ClusterObserver {
                 measured ? Guest.usedMib(guest.entry()) : null);
     }
 
-    private boolean isStale(String node, JsonNode entry) {
-        long nowMs = options.clockMs().getAsLong();
-        Uptime uptime = uptimes.merge(
-                node,
-                new Uptime(entry.path("uptime").asLong(), nowMs),
-                (earlier, latest) -> earlier.seconds() == latest.seconds() ? earlier : latest);
-        return !entry.path("status").asText().equals("online") || nowMs - uptime.sinceMs() >= STALE_AFTER_MS;
-    }
-
     @Override
     public Map<String, HostRules> rules() {
         return hostRules;
@@ -271,22 +266,7 @@ public final class ProxmoxObserver implements ClusterObserver {
 
     @Override
     public Set<String> missingForQuorum() {
-        if (options.choices().bareMajority()) {
-            quorumPoller.runIfDue(this::askForQuorum);
-        }
-        return missingForQuorum;
-    }
-
-    private void askForQuorum() {
-        try {
-            Members members = api.members(false);
-            missingForQuorum = members.all().stream()
-                    .filter(node -> !members.quorate() && !members.online().contains(node))
-                    .collect(Collectors.toCollection(TreeSet::new));
-        } catch (ProxmoxApi.Failure e) {
-            // The agent may be cut off from a cluster that is well, so the last answer stands.
-            LOG.debug("The quorum is asked for again: {}", e.text());
-        }
+        return quorum.missing();
     }
 
     boolean isOnline(String node) {

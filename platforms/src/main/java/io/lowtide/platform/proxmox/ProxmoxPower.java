@@ -1,6 +1,7 @@
 package io.lowtide.platform.proxmox;
 
 import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.PowerInspection;
 import io.lowtide.platform.PowerReading;
@@ -9,7 +10,8 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** Shuts nodes down through the API, and wakes them by their BMC and by Wake-on-LAN. Thread-safe. */
-public record ProxmoxPower(ProxmoxApi api, ProxmoxOptions options, ProxmoxObserver observer, PowerControl bmcs)
+public record ProxmoxPower(
+        ProxmoxApi api, ProxmoxOptions options, ProxmoxObserver observer, PowerControl bmcs, DriverContext.Level level)
         implements PowerControl {
 
     /** With a bare majority, Proxmox's own Wake-on-LAN is not enough to let a node sleep, but is still used to wake one. */
@@ -36,8 +38,12 @@ public record ProxmoxPower(ProxmoxApi api, ProxmoxOptions options, ProxmoxObserv
     private PowerInspection.Route wakeRoute(String node, PowerInspection bmc) {
         boolean needsOwnWake = options.choices().bareMajority() && observer.isOnline(node);
         if (!needsOwnWake && hasMacAddress(node)) {
+            // At a lower trust the token need not have the right yet, and the question is what could sleep once it has.
             return new PowerInspection.Route(
-                    false, observer.missingRightToSwitch().orElse(null));
+                    false,
+                    level == DriverContext.Level.POWER
+                            ? observer.missingRightToSwitch().orElse(null)
+                            : null);
         }
         Problem withoutBmc = needsOwnWake
                 ? new Problem(

@@ -22,7 +22,7 @@ final class ProxmoxReview {
         this.choices = choices;
         try {
             members = api.members(true);
-            rules = ClusterRules.read(api);
+            rules = ClusterRules.read(api, members, choices.unknowns());
         } catch (ProxmoxApi.Failure e) {
             throw new UnreachableException(e.text());
         }
@@ -36,7 +36,7 @@ final class ProxmoxReview {
 
     /** The problems that do not stop Lowtide. */
     List<Problem> warnings() {
-        return rules.warnings(choices);
+        return new ChoiceWarnings(api, choices).of(rules);
     }
 
     void check(DriverContext.Level level, Consumer<Finding> findings) {
@@ -56,15 +56,18 @@ final class ProxmoxReview {
                 .map(problem -> Finding.of(Finding.Severity.FAIL, "On Proxmox, ", problem))
                 .or(() -> rules.rights()
                         .lackFor(DriverContext.Level.POWER)
-                        .map(problem -> Finding.of(Finding.Severity.NOTE, "Before the trust is raised: ", problem)))
+                        .map(problem -> Finding.of(
+                                Finding.Severity.NOTE,
+                                "With this token no node is switched off, also where one could sleep. Before the trust is raised: ",
+                                problem)))
                 .or(() -> rules.rights().storageBlindness().isPresent()
                         ? Optional.of(Finding.ok("The token may move guests and switch nodes"))
                         : Optional.empty())
                 .orElse(Finding.ok("The token has the rights for every level of trust")));
         rules.rights()
                 .storageBlindness()
-                .ifPresent(problem ->
-                        findings.accept(Finding.of(Finding.Severity.NOTE, "No node is put to sleep, since ", problem)));
+                .ifPresent(problem -> findings.accept(
+                        Finding.of(Finding.Severity.NOTE, "With this token no node can sleep, since ", problem)));
         if (!rules.backups().poolsVisible() && rules.backups().jobs().stream().anyMatch(job -> job.has("pool"))) {
             findings.accept(new Finding(
                     Finding.Severity.NOTE,
@@ -73,7 +76,7 @@ final class ProxmoxReview {
         }
         warnings()
                 .forEach(problem -> findings.accept(Finding.of(
-                        problem.remedy().equals(ClusterRules.DROP_BARE_MAJORITY)
+                        problem.remedy().equals(ChoiceWarnings.DROP_BARE_MAJORITY)
                                 ? Finding.Severity.FAIL
                                 : Finding.Severity.NOTE,
                         "",

@@ -1,13 +1,20 @@
 package io.lowtide.platform.proxmox;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.lowtide.model.Units;
 import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
+import java.util.List;
 import java.util.Optional;
 
-/** What the token may do, from {@code /access/permissions}: by path, each privilege and whether it propagates. */
-record Rights(JsonNode byPath) {
+/**
+ * What the token may do.
+ *
+ * @param byPath the answer of {@code /access/permissions}: by path, each privilege and whether it propagates
+ * @param acl the answer of {@code /access/acl}, which has the entries of all users
+ */
+record Rights(JsonNode byPath, JsonNode acl) {
     static final Remedy GRANT_STORAGE_RIGHT = new Remedy(
             "Add it to the token's role: pveum role modify Lowtide -append 1 -privs Datastore.Audit,SDN.Audit,Pool.Audit");
     static final Remedy GRANT_RIGHT =
@@ -42,6 +49,26 @@ record Rights(JsonNode byPath) {
                 : Optional.of(new Problem(
                         "the token lacks Datastore.Audit, and so cannot see which storages are shared or which node serves one",
                         GRANT_STORAGE_RIGHT));
+    }
+
+    /** Proxmox lists the token's rights on every path that has an entry for any user, except where it has none at all. */
+    Optional<Problem> hidden() {
+        if (!byPath.path("/access").has("Sys.Audit")) {
+            return Optional.of(new Problem(
+                    "the token lacks Sys.Audit on /access, and so cannot tell whether a guest or a storage is hidden from it",
+                    GRANT_RIGHT));
+        }
+        List<String> paths = acl.valueStream()
+                .map(entry -> entry.path("path").asText())
+                .filter(path -> !byPath.has(path) && path.matches("/(vms|storage|pool|sdn|nodes)(/.*)?"))
+                .distinct()
+                .sorted()
+                .toList();
+        return paths.isEmpty()
+                ? Optional.empty()
+                : Optional.of(new Problem(
+                        "the token may not see " + Units.names(paths) + ", which may need any node",
+                        "Remove NoAccess for the token and its user there, under Datacenter, Permissions"));
     }
 
     /** Without this right Proxmox hides a node's bridges, which hold most of its addresses. */

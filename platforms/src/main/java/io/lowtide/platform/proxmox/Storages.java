@@ -3,6 +3,8 @@ package io.lowtide.platform.proxmox;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import io.lowtide.event.Limits;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Unknowns;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -13,15 +15,28 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /** The cluster's storages. Without Datastore.Audit, Proxmox leaves them out without a word. */
-record Storages(Map<String, JsonNode> byName) {
+record Storages(Map<String, JsonNode> byName, Unknowns unknowns) {
     /** A storage is not filled beyond this share, since ZFS and thin pools do badly when they are nearly full. */
     private static final double MOST_USED_SHARE = 0.9;
 
-    static Storages read(ProxmoxApi api) throws ProxmoxApi.Failure {
+    static Storages read(ProxmoxApi api, Unknowns unknowns) throws ProxmoxApi.Failure {
         Map<String, JsonNode> byName = new TreeMap<>();
         api.get("/storage")
                 .forEach(storage -> byName.put(storage.path("storage").asText(), storage));
-        return new Storages(byName);
+        return new Storages(byName, unknowns);
+    }
+
+    Optional<Problem> unknownIn(String name) {
+        return unknowns.in("the storage " + name, ProxmoxSchema.STORAGE.unknownIn(entry(name)));
+    }
+
+    /** A storage of another maker's may keep its data on the nodes, as LINSTOR does. */
+    List<Hold> holds() {
+        return byName.keySet().stream()
+                .filter(name -> entry(name).path("disable").asInt() == 0)
+                .flatMap(name -> unknownIn(name).stream())
+                .map(Hold::ofNodes)
+                .toList();
     }
 
     /** Empty for a storage that the token cannot see. */
@@ -38,10 +53,11 @@ record Storages(Map<String, JsonNode> byName) {
         return entry(name).path("type").asText().equals("zfspool");
     }
 
-    /** Whether the storage is set up for other nodes only. */
+    /** Whether the storage is disabled, or set up for other nodes only. */
     boolean isMissingOn(String name, String node) {
         String nodes = entry(name).path("nodes").asText();
-        return !nodes.isEmpty() && !List.of(nodes.split(",", -1)).contains(node);
+        return entry(name).path("disable").asInt() == 1
+                || (!nodes.isEmpty() && !List.of(nodes.split(",", -1)).contains(node));
     }
 
     /** By storage, the host names or addresses of the machines that serve it. */

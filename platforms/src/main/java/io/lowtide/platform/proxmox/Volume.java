@@ -15,14 +15,13 @@ record Volume(String key, String id, double mib, List<String> options) {
     private static final Pattern KEY = Pattern.compile("(ide|sata|scsi|virtio|efidisk|tpmstate|unused|mp)\\d+|rootfs");
     private static final Pattern SIZE = Pattern.compile("size=(\\d+(?:\\.\\d+)?)([KMGT]?)");
 
-    /** Without empty drives, and without what the operator has marked as shared. */
+    /** Without empty drives. */
     static List<Volume> in(JsonNode config) {
         return config.properties().stream()
                 .filter(option -> KEY.matcher(option.getKey()).matches())
                 .map(option -> parse(
                         option.getKey(), List.of(option.getValue().asText().split(",", -1))))
-                .filter(volume ->
-                        !volume.id().equals("none") && !volume.options().contains("shared=1"))
+                .filter(volume -> !volume.id().equals("none"))
                 .sorted((one, other) -> one.key().compareTo(other.key()))
                 .toList();
     }
@@ -45,6 +44,10 @@ record Volume(String key, String id, double mib, List<String> options) {
     /** Whether it is on a storage, and no device, folder or drive of the node itself. */
     boolean managed() {
         return !id.startsWith("/") && id.contains(":");
+    }
+
+    boolean isMarkedShared() {
+        return options.contains("shared=1");
     }
 
     String storage() {

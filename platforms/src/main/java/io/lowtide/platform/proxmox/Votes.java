@@ -1,35 +1,75 @@
 package io.lowtide.platform.proxmox;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.Arrays;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Remedy;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
- * How many nodes corosync needs, whichever nodes they are. A node that sleeps still counts among the expected votes.
+ * Corosync's votes, and how many nodes they need, whichever nodes those are. A node that sleeps still counts among the
+ * expected votes, and so does a QDevice that is down.
  *
- * @param forMajority the fewest that have quorum
- * @param withSpare the fewest that keep it when any one voter is lost
+ * @param ofNodes each node's, the fewest first
+ * @param ofDevice the QDevice's, or 0 without one
+ * @param deviceVotes whether the QDevice gives its votes now
+ * @param doubt why these figures may be wrong, or null
  */
-record Votes(int forMajority, int withSpare) {
-    /** From the answers of {@code /cluster/config/nodes}, and of {@code /cluster/config/qdevice}, which is empty without one. */
-    static Votes of(JsonNode nodes, JsonNode qdevice) {
-        int[] votes = nodes.valueStream()
-                .mapToInt(node -> node.path("quorum_votes").asInt(1))
-                .sorted()
-                .toArray();
-        // With an even number of nodes Proxmox gives the device one vote, and otherwise one less than there are nodes.
-        boolean oneVote = qdevice.path("Algorithm").asText().startsWith("Fifty");
-        int deviceVotes = qdevice.isEmpty() ? 0 : oneVote ? 1 : Math.max(1, votes.length - 1);
-        int present = qdevice.path("State").asText().equals("Connected") ? deviceVotes : 0;
-        int majority = (Arrays.stream(votes).sum() + deviceVotes) / 2 + 1;
-        int forMajority = votes.length;
+record Votes(
+        List<Integer> ofNodes,
+        int ofDevice,
+        boolean deviceVotes,
+        int expected,
+        @Nullable Problem doubt) {
+    static final Votes SINGLE_NODE = new Votes(List.of(1), 0, false, 1, null);
+
+    Votes {
+        ofNodes = ofNodes.stream().sorted().toList();
+        expected =
+                Math.max(expected, ofNodes.stream().mapToInt(Integer::intValue).sum() + ofDevice);
+    }
+
+    /** The fewest nodes that have quorum. */
+    int forMajority() {
+        return fewest(false);
+    }
+
+    /** The fewest nodes that keep it when any one voter is lost. */
+    int withSpare() {
+        return fewest(true);
+    }
+
+    private int fewest(boolean withSpare) {
+        int present = deviceVotes ? ofDevice : 0;
         int sum = present;
-        for (int count = 1; count <= votes.length; count++) {
-            sum += votes[count - 1];
-            forMajority = sum >= majority ? Math.min(forMajority, count) : forMajority;
-            if (sum - Math.max(present, votes[count - 1]) >= majority) {
-                return new Votes(forMajority, count);
+        for (int count = 1; count < ofNodes.size(); count++) {
+            sum += ofNodes.get(count - 1);
+            if (sum - (withSpare ? Math.max(present, ofNodes.get(count - 1)) : 0) > expected / 2) {
+                return count;
             }
         }
-        return new Votes(forMajority, votes.length);
+        return ofNodes.size();
+    }
+
+    /** What to do about a QDevice that keeps nodes on. */
+    Optional<Remedy> deviceRemedy() {
+        if (ofDevice > 1) {
+            return Optional.of(new Remedy("Remove the QDevice. With " + ofDevice + " of the " + expected
+                    + " votes, its loss is outlasted only by all nodes"));
+        }
+        return ofDevice > 0 && !deviceVotes
+                ? Optional.of(new Remedy("Bring the QDevice back. 'pvecm status' must show A,V for every node"))
+                : Optional.empty();
+    }
+
+    /** Proxmox refuses a QDevice for an odd number of nodes. */
+    Remedy moreVotes() {
+        boolean deviceHelps = ofDevice == 0
+                && ofNodes.size() % 2 == 0
+                && new Votes(ofNodes, 1, true, 0, null).withSpare() < withSpare();
+        return new Remedy(
+                deviceHelps
+                        ? "Add a QDevice"
+                        : "Add small nodes that stay on. Of five votes one may sleep, and of seven two");
     }
 }

@@ -1,8 +1,9 @@
 package io.lowtide.platform.fake;
 
+import static io.lowtide.platform.fake.ProxmoxRoutes.require;
+
 import io.lowtide.http.Http;
 import io.lowtide.platform.CommandResult;
-import io.lowtide.platform.fake.ProxmoxHardware.Node;
 import io.lowtide.platform.fake.ProxmoxHardware.Vm;
 import io.lowtide.platform.fake.ProxmoxRoutes.Call;
 import io.lowtide.platform.fake.ProxmoxRoutes.Refusal;
@@ -13,23 +14,24 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.BiFunction;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * A fake of Proxmox VE's API, written from its schema and source. Like the real one it hides guests without a word,
+ * A fake of Proxmox VE's API, written from its schema and source, and held to its recorded replies. Like the real one it hides guests without a word,
  * serves old statistics, only queues an HA guest's move, and shuts a node down whatever that costs.
  */
 public final class FakeProxmox implements Http.Transport {
     public final ProxmoxConfig config = new ProxmoxConfig();
 
+    public final ProxmoxCorosync corosync;
+
     private final ProxmoxHardware hardware;
     private final ProxmoxStatistics statistics;
-    private final ProxmoxRoutes routes = new ProxmoxRoutes(config);
+    private final ProxmoxRoutes routes;
     private final Map<String, Task> tasks = new LinkedHashMap<>();
     private final ProxmoxDisks disks = new ProxmoxDisks(config);
     private final ProxmoxJobs jobs;
@@ -43,7 +45,10 @@ public final class FakeProxmox implements Http.Transport {
     public FakeProxmox(ProxmoxHardware hardware) {
         this.hardware = hardware;
         statistics = new ProxmoxStatistics(hardware, config);
-        jobs = new ProxmoxJobs(hardware, config, routes);
+        routes = new ProxmoxRoutes(hardware, config);
+        corosync = new ProxmoxCorosync(hardware, config, routes);
+        jobs = new ProxmoxJobs(hardware, config, routes, corosync);
+        new ProxmoxHa(config).addTo(routes);
         addClusterRoutes();
         addNodeRoutes();
         addTaskRoutes();
@@ -58,7 +63,7 @@ public final class FakeProxmox implements Http.Transport {
 
     synchronized Http.Reply answer(String wayIn, Http.Request request) throws IOException {
         requests++;
-        if (!node(wayIn).up() || node(wayIn).hangs()) {
+        if (!routes.node(wayIn).up() || routes.node(wayIn).hangs()) {
             throw new Http.NotSentException("connect timed out", false);
         }
         jobs.advance();
@@ -70,114 +75,77 @@ public final class FakeProxmox implements Http.Transport {
         return jobs.lagSeconds(id);
     }
 
+    /** How many calls have waited ten seconds for a lock, as some do without quorum. */
+    public synchronized int lockWaits() {
+        return jobs.lockWaits();
+    }
+
     public synchronized int requests() {
         return requests;
     }
 
     private void addClusterRoutes() {
-        routes.add("GET /cluster/status", "Sys.Audit", this::members);
         routes.add(
                 "GET /cluster/resources",
                 "",
                 call -> statistics.resources(call.parameters().containsKey("type")),
                 "type=vm");
-        routes.add("GET /access/permissions", "", call -> {
-            Map<String, Integer> held = config.privileges.stream().collect(Collectors.toMap(name -> name, name -> 1));
-            return Map.of("/", held, "/access", held, "/nodes", held, "/vms", held, "/storage", held, "/sdn", held);
-        });
-        routes.add(
-                "GET /cluster/config/nodes",
-                "Sys.Audit",
-                call -> hardware.nodes().stream()
-                        .map(node -> Map.of("node", node.name(), "quorum_votes", String.valueOf(votes(node))))
-                        .toList());
-        routes.add("GET /cluster/config/qdevice", "Sys.Audit", call -> Map.of());
-        routes.add(
-                "GET /cluster/options",
-                "",
-                call -> Map.of(
-                        "crs",
-                        config.rebalancing ? Map.of("ha-auto-rebalance", 1) : Map.of(),
-                        "ha",
-                        Map.of("shutdown_policy", config.shutdownPolicy)));
         routes.add("GET /storage", "", call -> disks.storages());
         routes.add("GET /cluster/ceph/metadata", "Sys.Audit", this::ceph, "scope=all|versions");
-        routes.add(
-                "GET /cluster/ha/resources",
-                "Sys.Audit",
-                call -> config.haGuests.stream()
-                        .map(id -> config.version < 9 && config.haNodes.containsKey(id)
-                                ? Map.of("sid", "vm:" + id, "group", "for" + id)
-                                : Map.of("sid", "vm:" + id, "state", config.haStates.getOrDefault(id, "started")))
-                        .toList());
-        routes.add("GET /cluster/ha/groups", "Sys.Audit", call -> {
-            require(config.version < 9, 500, "cannot index groups: ha groups have been migrated to rules");
-            return haNodes((id, nodes) -> Map.of("group", "for" + id, "nodes", nodes, "restricted", 1));
-        });
-        routes.add("GET /cluster/ha/rules", "Sys.Audit", call -> {
-            require(config.version >= 9, 501, "Method 'GET /cluster/ha/rules' not implemented");
-            return haNodes((id, nodes) -> Map.of(
-                    "rule", "for" + id, "type", "node-affinity", "resources", "vm:" + id, "nodes", nodes, "strict", 1));
-        });
         routes.add(
                 "GET /cluster/nextid",
                 "",
                 call -> {
                     String id = call.parameters().get("vmid");
-                    require(
-                            hardware.vms().stream().noneMatch(vm -> vm.id().equals(id)),
-                            400,
-                            "Parameter verification failed.");
+                    if (hardware.vms().stream().anyMatch(vm -> vm.id().equals(id))) {
+                        throw new Refusal("vmid", "VM " + id + " already exists");
+                    }
                     return id;
                 },
                 "!vmid=\\d+");
     }
 
     private void addNodeRoutes() {
-        routes.add(
+        routes.addProxied(
                 "GET /nodes/{node}/status",
                 "Sys.Audit",
-                proxied(call -> Map.of(
+                call -> Map.of(
+                        "pveversion",
+                        "pve-manager/"
+                                + config.releases.getOrDefault(
+                                        call.node(), config.isVersion9(call.node()) ? "9.2.11" : "8.4.21")
+                                + "/0123456789abcdef",
                         "cpuinfo",
                         Map.of(
                                 "model",
                                 config.cpuModels.getOrDefault(
-                                        call.node(), "Intel(R) Xeon(R) Silver 4310 CPU @ 2.10GHz")))));
-        routes.add(
-                "GET /nodes/{node}/network",
-                "",
-                proxied(call -> Stream.ofNullable(config.storageAddresses.get(call.node()))
-                        // Without the right, bridges are left out without a word.
-                        .filter(unused -> config.privileges.contains("SDN.Audit"))
-                        .map(address -> Map.of("iface", "vmbr1", "address", address))
-                        .toList()));
-        routes.add("GET /nodes/{node}/replication", "", proxied(call -> jobs.status(call.node())));
-        routes.add("GET /nodes/{node}/capabilities/qemu/migration", "Sys.Audit", proxied(call -> {
+                                        call.node(), "Intel(R) Xeon(R) Silver 4310 CPU @ 2.10GHz"))));
+        routes.addProxied("GET /nodes/{node}/network", "", this::network, "type=any_bridge");
+        routes.addProxied("GET /nodes/{node}/capabilities/qemu/migration", "Sys.Audit", call -> {
             require(
-                    isVersion9(call.node()),
+                    config.isVersion9(call.node()),
                     501,
                     "Method 'GET /nodes/" + call.node() + "/capabilities/qemu/migration' not implemented");
-            return Map.of("has-dbus-vmstate", 1);
-        }));
-        routes.add(
+            return Map.of("has-dbus-vmstate", true);
+        });
+        routes.addProxied(
                 "GET /nodes/{node}/storage/{id}/content",
                 "Datastore.Audit",
-                proxied(call -> disks.content(
-                        vm(new Call(call.wayIn(), call.node(), call.parameters().get("vmid"), Map.of())))),
+                call -> disks.content(
+                        vm(new Call(call.wayIn(), call.node(), call.parameters().get("vmid"), Map.of()))),
                 "!vmid=\\d+");
-        routes.add("GET /nodes/{node}/time", "Sys.Audit", proxied(call -> Map.of("time", hardware.nowMs() / 1000)));
-        routes.add(
+        routes.addProxied("GET /nodes/{node}/time", "Sys.Audit", call -> Map.of("time", hardware.nowMs() / 1000));
+        routes.addProxied(
                 "GET /nodes/{node}/config",
                 "Sys.Audit",
-                proxied(call ->
-                        config.withoutMac.contains(call.node()) ? Map.of() : Map.of("wakeonlan", "02:00:00:00:00:01")));
-        routes.add(
+                call -> config.withoutMac.contains(call.node()) ? Map.of() : Map.of("wakeonlan", "02:00:00:00:00:01"));
+        routes.addProxied(
                 "POST /nodes/{node}/status",
                 "Sys.PowerMgmt",
-                proxied(call -> {
+                call -> {
                     hardware.shutDown(call.node());
                     return null;
-                }),
+                },
                 "!command=shutdown");
         routes.add("POST /nodes/{node}/wakeonlan", "Sys.PowerMgmt", call -> {
             require(
@@ -191,20 +159,20 @@ public final class FakeProxmox implements Http.Transport {
             hardware.wakeOnLan(call.node());
             return "02:00:00:00:00:01";
         });
-        routes.add("GET /nodes/{node}/qemu", "", proxied(call -> guests(call, "qemu")), "full=[01]");
-        routes.add("GET /nodes/{node}/lxc", "", proxied(call -> guests(call, "lxc")));
+        routes.addProxied("GET /nodes/{node}/qemu", "", call -> guests(call, "qemu"), "full=[01]");
+        routes.addProxied("GET /nodes/{node}/lxc", "", call -> guests(call, "lxc"));
     }
 
     private void addTaskRoutes() {
-        routes.add(
+        routes.addProxied(
                 "GET /nodes/{node}/tasks",
                 "",
-                proxied(this::taskList),
+                this::taskList,
                 "source=archive|active|all",
                 "vmid=\\d+",
                 "typefilter=\\w+",
                 "limit=\\d+");
-        routes.add("GET /nodes/{node}/tasks/{id}/status", "", proxied(call -> {
+        routes.addProxied("GET /nodes/{node}/tasks/{id}/status", "", call -> {
             CommandResult result = tasks.get(call.id()).result().getNow(null);
             return result == null
                     ? Map.of("status", "running")
@@ -213,100 +181,76 @@ public final class FakeProxmox implements Http.Transport {
                             "stopped",
                             "exitstatus",
                             result.failure().isEmpty() ? "WARNINGS: 1" : "migration aborted");
-        }));
-        routes.add(
+        });
+        routes.addProxied(
                 "GET /nodes/{node}/tasks/{id}/log",
                 "",
-                proxied(call -> List.of(
+                call -> List.of(
                         Map.of("n", 1, "t", "2026-03-14 10:00:00 starting migration"),
                         Map.of(
                                 "n",
                                 2,
                                 "t",
-                                "2026-03-14 10:00:02 ERROR: "
+                                "2026-03-14 10:00:02 "
                                         + tasks.get(call.id())
                                                 .result()
                                                 .join()
                                                 .failure()
-                                                .orElseThrow()))),
+                                                .map(cause -> "ERROR: " + cause)
+                                                .orElse("migration finished successfully"))),
                 "limit=\\d+");
-        routes.add("DELETE /nodes/{node}/tasks/{id}", "", proxied(call -> {
+        routes.addProxied("DELETE /nodes/{node}/tasks/{id}", "", call -> {
             // An HA guest's move is another task, which goes on.
             if (tasks.get(call.id()).type().equals("qmigrate")) {
                 hardware.abortMigration(tasks.get(call.id()).vm());
             }
             return null;
-        }));
+        });
     }
 
     private void addGuestRoutes() {
         String guest = " /nodes/{node}/(?:qemu|lxc)/{id}";
-        routes.add(
-                "GET" + guest + "/config", "VM.Audit", proxied(call -> disks.configuration(vm(call))), "current=[01]");
+        routes.addProxied("GET" + guest + "/config", "VM.Audit", call -> disks.configuration(vm(call)), "current=[01]");
         routes.add(
                 "GET" + guest + "/rrddata",
                 "VM.Audit",
                 call -> statistics.history(vm(call), call.parameters().get("timeframe")),
                 "!timeframe=hour|day|week|month|year",
                 "cf=AVERAGE|MAX");
-        routes.add(
+        routes.addProxied(
                 "GET /nodes/{node}/qemu/{id}/migrate",
                 "VM.Migrate",
-                proxied(call -> disks.precondition(unlocked(call))));
-        routes.add(
+                call -> disks.precondition(unlocked(call), hardware.nodes()));
+        routes.addProxied(
                 "POST /nodes/{node}/qemu/{id}/migrate",
                 "VM.Migrate",
-                proxied(this::migrate),
+                this::migrate,
                 "!target=[\\w-]+",
                 "!online=1",
                 "with-local-disks=1",
                 "with-conntrack-state=1");
-        routes.add(
-                "POST /nodes/{node}/lxc/{id}/migrate",
-                "VM.Migrate",
-                proxied(this::migrate),
-                "!target=[\\w-]+",
-                "!restart=1");
-        routes.add("POST" + guest + "/status/start", "VM.PowerMgmt", proxied(call -> {
-            require(quorate(), 500, "cluster not ready - no quorum?");
+        routes.addProxied(
+                "POST /nodes/{node}/lxc/{id}/migrate", "VM.Migrate", this::migrate, "!target=[\\w-]+", "!restart=1");
+        routes.addProxied("POST" + guest + "/status/start", "VM.PowerMgmt", call -> {
+            require(corosync.quorate(call.node()), 500, "cluster not ready - no quorum?");
             return task(call, "qmstart", hardware.start(unlocked(call).id(), call.node()));
-        }));
+        });
     }
 
-    private Object members(Call call) {
-        List<Object> members =
-                new ArrayList<>(List.of(Map.of("type", "cluster", "name", "fake", "quorate", quorate() ? 1 : 0)));
-        hardware.nodes()
-                .forEach(node -> members.add(Map.of(
-                        "type",
-                        "node",
-                        "name",
-                        node.name(),
-                        "online",
-                        node.up() ? 1 : 0,
-                        "local",
-                        node.name().equals(call.wayIn()) ? 1 : 0,
-                        "ip",
-                        "2001:db8::" + members.size())));
-        return members;
-    }
-
-    /** Nodes that are off still count among the votes. */
-    private boolean quorate() {
-        return 2
-                        * hardware.nodes().stream()
-                                .filter(Node::up)
-                                .mapToInt(this::votes)
-                                .sum()
-                > hardware.nodes().stream().mapToInt(this::votes).sum();
-    }
-
-    private int votes(Node node) {
-        return config.votes.getOrDefault(node.name(), 1);
-    }
-
-    private boolean isVersion9(String node) {
-        return config.version >= 9 && !config.notUpgraded.contains(node);
+    /** Without the right, bridges are left out without a word. The virtual networks of SDN come only when they are asked for. */
+    private Object network(Call call) {
+        List<Map<String, Object>> bridges =
+                new ArrayList<>(List.of(Map.of("iface", "vmbr0", "type", "bridge", "active", 1)));
+        config.bridges.forEach((name, nodes) -> {
+            boolean virtual = !name.startsWith("vmbr");
+            if (nodes.contains(call.node()) && (!virtual || call.parameters().containsKey("type"))) {
+                bridges.add(Map.of("iface", name, "type", virtual ? "vnet" : "bridge", "active", virtual ? "1" : 1));
+            }
+        });
+        Optional.ofNullable(config.storageAddresses.get(call.node()))
+                .ifPresent(address ->
+                        bridges.add(Map.of("iface", "vmbr9", "type", "bridge", "active", 1, "address", address)));
+        return config.privileges.contains("SDN.Audit") ? bridges : List.of();
     }
 
     private Object ceph(Call call) {
@@ -321,12 +265,6 @@ public final class FakeProxmox implements Http.Transport {
         return Map.of(
                 "osd",
                 config.cephHosts.stream().map(host -> Map.of("hostname", host)).toList());
-    }
-
-    private Object haNodes(BiFunction<String, String, Object> entry) {
-        return config.haNodes.entrySet().stream()
-                .map(rule -> entry.apply(rule.getKey(), rule.getValue()))
-                .toList();
     }
 
     /** A paused VM shows as running, except in the full list. */
@@ -393,15 +331,24 @@ public final class FakeProxmox implements Http.Transport {
 
     private Object migrate(Call call) {
         String target = call.parameters().get("target");
-        require(quorate(), 500, "cluster not ready - no quorum?");
+        require(corosync.quorate(call.node()), 500, "cluster not ready - no quorum?");
         require(!target.equals(call.node()), 400, "Parameter verification failed.");
-        require(node(target).up(), 500, "target node '" + target + "' is not online");
+        require(routes.node(target).up(), 500, "target node '" + target + "' is not online");
         String id = unlocked(call).id();
+        if (call.parameters().containsKey("with-conntrack-state")
+                && !(config.isVersion9(call.node()) && config.isVersion9(target))) {
+            throw new Refusal(
+                    "with-conntrack-state",
+                    "property is not defined in schema and the schema does not allow additional properties");
+        }
+        // The HA manager forces this one through.
         require(
-                !call.parameters().containsKey("with-conntrack-state")
-                        || (isVersion9(call.node()) && isVersion9(target)),
-                400,
-                "Parameter verification failed.");
+                config.replicas.getOrDefault(id, target).equals(target)
+                        || config.haGuests.contains(id)
+                        || config.containers.contains(id),
+                500,
+                "Cannot live-migrate replicated VM to node '" + target
+                        + "' - not a replication target. Use 'force' to override.");
         moves.add(call.parameters());
         // The HA manager always allows local disks.
         CompletableFuture<CommandResult> move = disks.failure(
@@ -427,22 +374,6 @@ public final class FakeProxmox implements Http.Transport {
         return upid;
     }
 
-    /** The node that was asked passes the call on. */
-    private Function<Call, Object> proxied(Function<Call, Object> handler) {
-        return call -> {
-            require(node(call.node()).up(), 595, "No route to host");
-            require(!node(call.node()).hangs(), 596, "Connection timed out");
-            return handler.apply(call);
-        };
-    }
-
-    private Node node(String name) {
-        return hardware.nodes().stream()
-                .filter(node -> node.name().equals(name))
-                .findFirst()
-                .orElseThrow(() -> new Refusal(500, "hostname lookup '" + name + "' failed"));
-    }
-
     private Vm vm(Call call) {
         return hardware.vms().stream()
                 .filter(vm -> vm.id().equals(call.id()) && vm.node().equals(call.node()))
@@ -457,11 +388,5 @@ public final class FakeProxmox implements Http.Transport {
         Vm vm = vm(call);
         statistics.lock(vm).ifPresent(lock -> require(false, 500, "VM is locked (" + lock + ")"));
         return vm;
-    }
-
-    private static void require(boolean condition, int status, String message) {
-        if (!condition) {
-            throw new Refusal(status, message);
-        }
     }
 }

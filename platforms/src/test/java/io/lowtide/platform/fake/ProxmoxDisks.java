@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /** The fake's guest configurations, and what its checks make of their disks. Written from QemuMigrate.pm and LXC/Migrate.pm. */
 record ProxmoxDisks(ProxmoxConfig config) {
@@ -15,7 +16,7 @@ record ProxmoxDisks(ProxmoxConfig config) {
         String disk = (vm.localDisk() ? "local-lvm" : "nas") + ":vm-" + vm.id() + "-disk-0,size=32G";
         Map<String, Object> options = new TreeMap<>(
                 container
-                        ? Map.of("rootfs", disk)
+                        ? Map.of("rootfs", disk, "net0", "name=eth0,bridge=vmbr0,ip=dhcp")
                         : Map.of(
                                 "cpu",
                                 "x86-64-v2-AES",
@@ -23,6 +24,8 @@ record ProxmoxDisks(ProxmoxConfig config) {
                                 disk,
                                 "ide2",
                                 "none,media=cdrom",
+                                "net0",
+                                "virtio=BC:24:11:00:00:01,bridge=vmbr0,firewall=1",
                                 "serial0",
                                 "socket"));
         options.putAll(config.guestOptions.getOrDefault(vm.id(), Map.of()));
@@ -47,10 +50,14 @@ record ProxmoxDisks(ProxmoxConfig config) {
     }
 
     /** It lists cloud-init, TPM and unused disks too, although they hinder no move. */
-    Map<String, Object> precondition(Vm vm) {
+    Map<String, Object> precondition(Vm vm, List<ProxmoxHardware.Node> nodes) {
         Map<String, Object> answer = new HashMap<>(Map.of(
                 "running", 1,
-                "not_allowed_nodes", Map.of(),
+                "not_allowed_nodes",
+                        nodes.stream()
+                                .map(ProxmoxHardware.Node::name)
+                                .filter(node -> !node.equals(vm.node()))
+                                .collect(Collectors.toMap(node -> node, node -> unavailable(vm, node))),
                 "local_resources",
                         configuration(vm).keySet().stream()
                                 .filter(key -> key.startsWith("hostpci"))
@@ -66,15 +73,16 @@ record ProxmoxDisks(ProxmoxConfig config) {
         return answer;
     }
 
+    private Map<String, List<String>> unavailable(Vm vm, String node) {
+        List<String> storages = configuration(vm).values().stream()
+                .map(value -> value.toString().split(":")[0])
+                .filter(storage -> !config.hasStorage(node, storage))
+                .toList();
+        return storages.isEmpty() ? Map.of() : Map.of("unavailable_storages", storages);
+    }
+
     /** Why the task of a move would fail. A container's devices are not looked at. */
     Optional<String> failure(Vm vm, String target, boolean withLocalDisks) {
-        // The HA manager forces this one through.
-        if (!config.replicas.getOrDefault(vm.id(), target).equals(target)
-                && !config.haGuests.contains(vm.id())
-                && !config.containers.contains(vm.id())) {
-            return Optional.of(
-                    "Cannot live-migrate replicated VM to node '" + target + "' - not a replication target.");
-        }
         for (Map.Entry<String, String> disk : local(vm).entrySet()) {
             String volume = disk.getValue();
             if (volume.startsWith("/") || volume.endsWith(".iso")) {
@@ -110,6 +118,7 @@ record ProxmoxDisks(ProxmoxConfig config) {
                     all.add(new HashMap<>(options));
                     all.get(all.size() - 1).put("storage", name);
                 });
+        all.removeIf(storage -> config.hiddenStorages.contains(storage.get("storage")));
         return all;
     }
 
@@ -117,6 +126,9 @@ record ProxmoxDisks(ProxmoxConfig config) {
     List<Map<String, Object>> resources(String node, boolean measured) {
         List<Map<String, Object>> entries = new ArrayList<>();
         for (Map<String, Object> storage : storages()) {
+            if (!config.hasStorage(node, storage.get("storage").toString())) {
+                continue;
+            }
             Map<String, Object> entry = new HashMap<>(Map.of(
                     "type",
                     "storage",
@@ -128,7 +140,7 @@ record ProxmoxDisks(ProxmoxConfig config) {
                     storage.getOrDefault("shared", 0),
                     "status",
                     "unknown"));
-            if (measured) {
+            if (measured && !storage.get("storage").equals(config.unmounted.get(node))) {
                 entry.putAll(Map.of(
                         "status",
                         "available",

@@ -2,23 +2,22 @@ package io.lowtide.platform.fake;
 
 import java.time.LocalTime;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 
 /** The fake's replication and backup jobs. Written from ReplicationState.pm and API2/Backup.pm. */
 final class ProxmoxJobs {
-    private static final long EVERY_SECONDS = 900;
     private static final long RETRY_SECONDS = 300;
 
     private final ProxmoxHardware hardware;
     private final ProxmoxConfig config;
     private final Map<String, State> states = new HashMap<>();
 
+    private int lockWaits;
+
     private record State(long lastSync, long lastTry, int failCount) {}
 
-    ProxmoxJobs(ProxmoxHardware hardware, ProxmoxConfig config, ProxmoxRoutes routes) {
+    ProxmoxJobs(ProxmoxHardware hardware, ProxmoxConfig config, ProxmoxRoutes routes, ProxmoxCorosync corosync) {
         this.hardware = hardware;
         this.config = config;
         routes.add(
@@ -26,28 +25,70 @@ final class ProxmoxJobs {
                 "",
                 call -> config.replicas.entrySet().stream()
                         .filter(job -> config.privileges.contains("VM.Audit") && !config.hidden.contains(job.getKey()))
-                        .map(job -> Map.of(
-                                "id",
-                                job.getKey() + "-0",
-                                "guest",
-                                Long.parseLong(job.getKey()),
-                                "target",
-                                job.getValue(),
-                                "type",
-                                "local"))
+                        .map(job -> job(job.getKey()))
                         .toList());
+        routes.addProxied("GET /nodes/{node}/replication", "", call -> {
+            lockWaits += corosync.quorate(call.node()) ? 0 : 1;
+            ProxmoxRoutes.require(
+                    corosync.quorate(call.node()), 500, "cfs-lock 'file-replication_cfg' error: no quorum!");
+            return status(call.node());
+        });
         routes.add("GET /cluster/backup", "Sys.Audit", call -> config.backups);
         routes.add(
                 "GET /cluster/jobs/schedule-analyze",
                 "",
                 call -> {
-                    long start = Long.parseLong(call.parameters().get("starttime"));
-                    long at = LocalTime.parse(call.parameters().get("schedule")).toSecondOfDay();
-                    return List.of(Map.of("timestamp", start + 1 + Math.floorMod(at - start - 1, 86_400)));
+                    Map<String, String> given = call.parameters();
+                    long start =
+                            Long.parseLong(given.getOrDefault("starttime", String.valueOf(hardware.nowMs() / 1000)));
+                    return LongStream.iterate(start, time -> nextRun(given.get("schedule"), time))
+                            .skip(1)
+                            .limit(Long.parseLong(given.get("iterations")))
+                            .mapToObj(time -> Map.of("timestamp", time))
+                            .toList();
                 },
-                "!schedule=\\d\\d:\\d\\d",
-                "!starttime=\\d+",
-                "!iterations=1");
+                "!schedule=\\d\\d:\\d\\d|\\*/\\d+",
+                "starttime=\\d+",
+                "!iterations=[1-9]\\d?|100");
+    }
+
+    private Map<String, Object> job(String guest) {
+        Map<String, Object> job = new HashMap<>(Map.of(
+                "id",
+                guest + "-0",
+                "guest",
+                Long.parseLong(guest),
+                "target",
+                config.replicas.get(guest),
+                "type",
+                "local"));
+        job.putAll(config.replicationOptions.getOrDefault(guest, Map.of()));
+        return job;
+    }
+
+    private static long nextRun(String schedule, long after) {
+        boolean daily = schedule.contains(":");
+        long at = daily ? LocalTime.parse(schedule).toSecondOfDay() : 0;
+        return after + 1 + Math.floorMod(at - after - 1, daily ? 86_400 : 60 * Long.parseLong(schedule.substring(2)));
+    }
+
+    /** It is 0 for a job that has failed, while its target is off. */
+    private long nextSync(String guest) {
+        State state = states.getOrDefault(guest, new State(0, 0, 0));
+        if (state.failCount() == 0) {
+            return nextRun(job(guest).getOrDefault("schedule", "*/15").toString(), state.lastTry());
+        }
+        return isUp(config.replicas.get(guest)) ? state.lastTry() + RETRY_SECONDS : 0;
+    }
+
+    private boolean isUp(String name) {
+        return hardware.nodes().stream()
+                .anyMatch(node -> node.up() && node.name().equals(name));
+    }
+
+    /** How many calls have waited their ten seconds for a lock. */
+    int lockWaits() {
+        return lockWaits;
     }
 
     /** Runs what is due. A job fails once while its target is off, and is tried again only when that is back. */
@@ -56,19 +97,13 @@ final class ProxmoxJobs {
             return;
         }
         long now = hardware.nowMs() / 1000;
-        Set<String> up = hardware.nodes().stream()
-                .filter(ProxmoxHardware.Node::up)
-                .map(ProxmoxHardware.Node::name)
-                .collect(Collectors.toSet());
         for (ProxmoxHardware.Vm vm : hardware.vms()) {
             String target = config.replicas.get(vm.id());
             State state = states.getOrDefault(vm.id(), new State(0, 0, 0));
-            if (target == null
-                    || !up.contains(vm.node())
-                    || now - state.lastTry() < (state.failCount() > 0 ? RETRY_SECONDS : EVERY_SECONDS)) {
+            if (target == null || now < nextSync(vm.id()) || !isUp(vm.node())) {
                 continue;
             }
-            if (up.contains(target)) {
+            if (isUp(target)) {
                 states.put(vm.id(), new State(now, now, 0));
             } else if (state.failCount() == 0) {
                 states.put(vm.id(), new State(state.lastSync(), now, 1));
@@ -86,14 +121,17 @@ final class ProxmoxJobs {
     }
 
     /** A node knows the state of its own guests' jobs only. */
-    Object status(String node) {
+    private Object status(String node) {
         return hardware.vms().stream()
-                .filter(vm -> vm.node().equals(node) && states.containsKey(vm.id()))
+                .filter(vm ->
+                        vm.node().equals(node) && states.containsKey(vm.id()) && config.replicas.containsKey(vm.id()))
                 .map(vm -> Map.of(
                         "id",
                         vm.id() + "-0",
                         "last_sync",
                         states.get(vm.id()).lastSync(),
+                        "next_sync",
+                        nextSync(vm.id()),
                         "fail_count",
                         states.get(vm.id()).failCount()))
                 .toList();

@@ -25,6 +25,7 @@ final class ProxmoxRoutes {
     private static final ObjectMapper JSON = new ObjectMapper();
 
     private final ProxmoxConfig config;
+    private final ProxmoxHardware hardware;
     private final List<Route> routes = new ArrayList<>();
 
     /** The way in is the node that was asked. The node and the id are from the path, or empty. */
@@ -35,8 +36,20 @@ final class ProxmoxRoutes {
         private static final long serialVersionUID = 1;
         private final int status;
 
+        /** By parameter, what is wrong with it. */
+        private final transient Map<String, String> errors;
+
         Refusal(int status, String message) {
+            this(status, message, Map.of());
+        }
+
+        Refusal(String parameter, String error) {
+            this(400, "Parameter verification failed.", Map.of(parameter, error));
+        }
+
+        private Refusal(int status, String message, Map<String, String> errors) {
             super(message, null, false, false);
+            this.errors = errors;
             this.status = status;
         }
     }
@@ -44,8 +57,57 @@ final class ProxmoxRoutes {
     private record Route(
             Pattern pattern, String privilege, Map<String, String> forms, Function<Call, Object> handler) {}
 
-    ProxmoxRoutes(ProxmoxConfig config) {
+    ProxmoxRoutes(ProxmoxHardware hardware, ProxmoxConfig config) {
+        this.hardware = hardware;
         this.config = config;
+        add("GET /access/permissions", "", call -> {
+            Map<String, Integer> held = config.privileges.stream().collect(Collectors.toMap(name -> name, name -> 1));
+            return Map.of("/", held, "/access", held, "/nodes", held, "/vms", held, "/storage", held, "/sdn", held);
+        });
+        add(
+                "GET /access/acl",
+                "",
+                call -> Stream.of(
+                                Stream.of("/"),
+                                config.hidden.stream().map(id -> "/vms/" + id),
+                                config.hiddenStorages.stream().map(name -> "/storage/" + name))
+                        .flatMap(paths -> paths)
+                        .filter(unused -> config.privileges.contains("Sys.Audit"))
+                        .map(path -> Map.of(
+                                "path",
+                                path,
+                                "ugid",
+                                "lowtide@pve",
+                                "roleid",
+                                path.equals("/") ? "Lowtide" : "NoAccess"))
+                        .toList());
+    }
+
+    static void require(boolean condition, int status, String message) {
+        if (!condition) {
+            throw new Refusal(status, message);
+        }
+    }
+
+    ProxmoxHardware.Node node(String name) {
+        return hardware.nodes().stream()
+                .filter(node -> node.name().equals(name))
+                .findFirst()
+                .orElseThrow(() -> new Refusal(500, "hostname lookup '" + name + "' failed"));
+    }
+
+    /** The node that was asked passes such a call on to the one in its path. */
+    void addProxied(String route, String privilege, Function<Call, Object> handler, String... parameters) {
+        add(
+                route,
+                privilege,
+                call -> {
+                    ProxmoxHardware.Node node = node(call.node());
+                    require(node.up(), 595, "No route to host");
+                    require(!node.hangs(), 596, "Connection timed out");
+                    return handler.apply(call);
+                },
+                parameters);
     }
 
     /** Each parameter is NAME=REGEX. One that must be given starts with an exclamation mark. */
@@ -64,18 +126,20 @@ final class ProxmoxRoutes {
             Object data = dispatch(wayIn, request);
             return new Http.Reply(200, "OK", bytes(Collections.singletonMap("data", data)), Map.of());
         } catch (Refusal e) {
-            Map<String, Object> body = new HashMap<>();
+            Map<String, Object> body = new HashMap<>(Map.of("message", e.getMessage() + "\n"));
             body.put("data", null);
-            if (config.version >= 9 && e.status != 401) {
-                body.put("message", e.getMessage() + "\n");
+            if (!e.errors.isEmpty()) {
+                body.put("errors", e.errors);
             }
-            return new Http.Reply(e.status, e.getMessage(), bytes(body), Map.of());
+            // These come from the proxy, which says no more than its status line.
+            return new Http.Reply(
+                    e.status, e.getMessage(), e.status == 401 || e.status >= 595 ? new byte[0] : bytes(body), Map.of());
         }
     }
 
     private Object dispatch(String wayIn, Http.Request request) {
         if (!("PVEAPIToken=" + ProxmoxConfig.TOKEN).equals(request.headers().get("Authorization"))) {
-            throw new Refusal(401, "authentication failure");
+            throw new Refusal(401, "Authentication failed!");
         }
         URI uri = URI.create(request.url());
         String line = request.method() + " " + uri.getPath().replace("/api2/json", "");

@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 
-/** The cluster of docs/small-clusters.md: three nodes with ZFS replication and Wake-on-LAN, and no HA. */
+/** The cluster of the Proxmox guide's last section: three nodes with ZFS replication and Wake-on-LAN, and no HA. */
 public final class SmallProxmox implements AutoCloseable {
     /** How far its clock is ahead. */
     public final AtomicLong skippedMs = new AtomicLong();

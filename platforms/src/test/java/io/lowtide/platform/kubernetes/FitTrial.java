@@ -16,6 +16,7 @@ import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.fabric8.kubernetes.client.informers.cache.Cache;
+import io.lowtide.platform.Unknowns;
 import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -259,7 +260,8 @@ final class FitTrial {
                                         .getItems(),
                                 Storage.Claim::of),
                         byKey(client.persistentVolumes().list().getItems(), Storage.Volume::of)),
-                List.of());
+                List.of(),
+                Unknowns.NONE_ACCEPTED);
     }
 
     private static <T extends HasMetadata, V> Map<String, V> byKey(List<T> objects, Function<T, V> facts) {

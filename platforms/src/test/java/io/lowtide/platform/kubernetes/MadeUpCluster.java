@@ -7,6 +7,8 @@ import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import io.lowtide.platform.Unknowns;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -22,6 +24,8 @@ final class MadeUpCluster {
     private final Map<String, Storage.Claim> claims = new HashMap<>();
     private final Map<String, Storage.Volume> volumes = new HashMap<>();
     private final List<String> deviceNodes = new ArrayList<>();
+    String kubeletVersion = "v1.34.3";
+    Unknowns unknowns = Unknowns.NONE_ACCEPTED;
 
     MadeUpCluster() {
         Stream.of("a", "b", "c").forEach(name -> node(name, Map.of(), true, "allocatable: {cpu: 4, pods: 110}"));
@@ -34,8 +38,9 @@ final class MadeUpCluster {
                         """
                 metadata: {name: %s, labels: {kubernetes.io/hostname: %1$s}, annotations: %s}
                 spec: {}
-                status: {nodeInfo: {bootID: first}, conditions: [{type: Ready, status: "%s"}], %s}
-                """.formatted(name, YAML.asJson(annotations), ready ? "True" : "Unknown", status),
+                status: {nodeInfo: {bootID: first, kubeletVersion: %s}, conditions: [{type: Ready, status: "%s"}], %s}
+                """.formatted(
+                                name, YAML.asJson(annotations), kubeletVersion, ready ? "True" : "Unknown", status),
                         Node.class)));
         return this;
     }
@@ -64,7 +69,14 @@ final class MadeUpCluster {
     }
 
     MadeUpCluster budget(String app, int allowed) {
-        budgets.add(new ClusterSnapshot.Budget("shop", app, new LabelSelector(List.of(), Map.of("app", app)), allowed));
+        budgets.add(new ClusterSnapshot.Budget(
+                "shop", app, new LabelSelector(List.of(), Map.of("app", app)), allowed, List.of()));
+        return this;
+    }
+
+    MadeUpCluster budget(String spec) {
+        budgets.add(ClusterSnapshot.Budget.of(YAML.unmarshal(
+                "metadata: {namespace: shop, name: guard}\nspec: {%s}".formatted(spec), PodDisruptionBudget.class)));
         return this;
     }
 
@@ -96,7 +108,8 @@ final class MadeUpCluster {
                 pods.stream().map(choices::applyTo).toList(),
                 budgets,
                 new Storage(claims, volumes),
-                deviceNodes);
+                deviceNodes,
+                unknowns);
     }
 
     ClusterSnapshot snapshot() {

@@ -8,6 +8,7 @@ import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.lowtide.config.text.InputException;
 import io.lowtide.platform.Problem;
+import io.lowtide.platform.Unknowns;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -70,7 +71,8 @@ class NodeFitTest {
                 List.of(pods),
                 List.of(),
                 new Storage(Map.of("shop/data", new Storage.Claim("pv", "", false)), Map.of("pv", west)),
-                List.of());
+                List.of(),
+                Unknowns.NONE_ACCEPTED);
     }
 
     /** The pod leaves a. Its sibling is on b, and db is on c, with a host port. */

@@ -7,8 +7,10 @@ import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Listing;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
+import io.lowtide.platform.Unknowns;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -26,7 +28,11 @@ class DomainDefinitionTest {
 
     private static DomainDefinition parse(String inner) {
         return DomainDefinition.parse(
-                "<domain type='kvm'><os><type arch='x86_64'/></os>" + inner + "</domain>", CAPABILITIES, SHARED, false);
+                "<domain type='kvm'><os><type arch='x86_64'/></os>" + inner + "</domain>",
+                CAPABILITIES,
+                SHARED,
+                false,
+                Unknowns.NONE_ACCEPTED);
     }
 
     @ParameterizedTest
@@ -125,5 +131,25 @@ class DomainDefinitionTest {
 
     private static HostReading host(String id, int cores, GuestReading... guests) {
         return new HostReading(id, cores, 1, null, List.of(guests), Listing.VERIFIED, null);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            <launchSecurity type='sev'/>                                | launchSecurity
+            <qemu:commandline xmlns:qemu='urn:q'/>                      | qemu:commandline
+            <devices><teleporter/></devices>                            | teleporter
+            <devices><interface type='vdpa'/></devices>                 | interface=vdpa
+            <devices><tpm><backend type='passthrough'/></tpm></devices> | tpm/backend=passthrough
+            """)
+    void whatIsNotKnownKeepsAGuestInPlaceUntilItIsAccepted(String part, String name) {
+        assertThat(parse(part).immovable().cause()).isEqualTo("Lowtide does not know " + name + " in its definition");
+        assertThat(DomainDefinition.parse(
+                                "<domain>" + part + "</domain>",
+                                CAPABILITIES,
+                                SHARED,
+                                false,
+                                new Unknowns(Set.of(name)))
+                        .immovable())
+                .isNull();
     }
 }

@@ -3,6 +3,7 @@ package io.lowtide.platform.libvirt;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.platform.GuestReading;
+import io.lowtide.platform.Unknowns;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +23,8 @@ class LibvirtObserverIT {
                 new LibvirtHosts(
                         Map.of("test", "test:///default", "broken", "test://" + folder.resolve("missing.xml")),
                         Map.of(),
-                        List.of("/guest")),
+                        List.of("/guest"),
+                        Unknowns.NONE_ACCEPTED),
                 false)) {
             assertThat(source.read().get(0).guests()).containsExactly(GuestReading.running("test", null, 2, 8192));
             assertThat(source.read()).singleElement().satisfies(host -> {

@@ -3,9 +3,13 @@ package io.lowtide.platform.proxmox;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.Duty;
 import io.lowtide.platform.Mobility;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Unknowns;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -21,7 +25,7 @@ class GuestMovesTest extends OnFakeProxmox {
     }
 
     private void allow(Choices.DiskMoves disks) {
-        choose(new Choices(true, disks, false, null));
+        choose(new Choices(true, disks, false, null, Unknowns.NONE_ACCEPTED));
     }
 
     private void assertIsRefusedUnsent(String cause) {
@@ -184,10 +188,108 @@ class GuestMovesTest extends OnFakeProxmox {
     }
 
     @Test
-    void aContainerStillMovesWithATokenThatCannotSeeStorages() {
+    void aContainerStaysWithATokenThatCannotSeeStorages() {
         allow(Choices.DiskMoves.NONE);
         proxmox.config.containers.add("100");
         proxmox.config.privileges.remove("Datastore.Audit");
+        assertIsRefusedUnsent("cannot see whether the storage nas is shared");
+    }
+
+    /** Makes it a container or leaves it a VM, with one more line in its configuration. */
+    private void configure(boolean container, String key, String value) {
+        allow(Choices.DiskMoves.NONE);
+        if (container) {
+            proxmox.config.containers.add("100");
+        }
+        proxmox.config.guestOptions.put("100", Map.of(key, value));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, vmbr1", "false, vmbr1", "true, dmz", "false, dmz"})
+    void aGuestGoesOnlyWhereItsBridgeOrVirtualNetworkIs(boolean container, String bridge) {
+        configure(container, "net1", "name=eth1,bridge=" + bridge + ",tag=7");
+        proxmox.config.bridges.put(bridge, Set.of("pve1", "pve3", "pve4"));
+        assertThat(mobility().barredServers())
+                .containsOnlyKeys("pve2", "pve5")
+                .containsValue("the lack of its bridge " + bridge);
+        // It is removed after the last look at that node.
+        proxmox.config.bridges.put(bridge, Set.of("pve1", "pve3"));
+        assertIsRefusedUnsent("pve4 is ruled out by the lack of its bridge " + bridge);
+    }
+
+    @Test
+    void aGuestStaysWithATokenThatCannotSeeBridges() {
+        proxmox.config.privileges.remove("SDN.Audit");
+        assertThat(mobility().immovable())
+                .isEqualTo(new Problem(
+                        "the token cannot see which nodes have its bridge vmbr0", Rights.GRANT_STORAGE_RIGHT));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aHookScriptOnItsNodeKeepsAGuestThereUntilTheOperatorSaysThatAllHaveIt(boolean container) {
+        configure(container, "hookscript", "local-lvm:snippets/up.sh");
+        assertThat(mobility().immovable().cause()).contains("its hook script local-lvm:snippets/up.sh");
+        assertIsRefusedUnsent("hook script");
+        choose(new Choices(
+                true, Choices.DiskMoves.NONE, false, null, new Unknowns(Set.of("local-lvm:snippets/up.sh"))));
         assertThat(migrate("100")).isEqualTo(CommandResult.success());
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            true  | true  | mp0        | san:subvol-100-disk-1,mp=/data,size=8G
+            true  | true  | hookscript | san:snippets/up.sh
+            false | false | scsi1      | san:vm-100-disk-1,size=8G
+            false | false | ide0       | san:iso/tools.iso,media=cdrom
+            false | true  | scsi1      | san:vm-100-disk-1,size=8G
+            """)
+    void aSharedStorageForSomeNodesBarsTheOthers(boolean container, boolean mayMigrate, String key, String value) {
+        configure(container, key, value);
+        proxmox.config.storages.put("san", Map.of("type", "dir", "shared", 1, "nodes", "pve2,pve3"));
+        proxmox.config.privileges.removeIf(right -> !mayMigrate && right.equals("VM.Migrate"));
+        assertThat(mobility().barredServers())
+                .containsOnlyKeys("pve1", "pve4", "pve5")
+                .containsValue("the lack of the storage san");
+        assertIsRefusedUnsent("the lack of the storage san");
+    }
+
+    @Test
+    void aContainerDoesNotGoWhereItsShareIsNotMounted() {
+        configure(true, "swap", "0");
+        proxmox.config.unmounted.put("pve4", "nas");
+        assertThat(mobility().barredServers()).isEqualTo(Map.of("pve4", "the lack of the storage nas"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, 1", "1, 0", "0, 1", "0, 0"})
+    void aRuleToAvoidNodesBarsThoseAndIfStrictKeepsTwoOfTheOthersAwake(int strict, int failback) {
+        proxmox.config.haGuests.add("100");
+        proxmox.config.haOptions.put("100", Map.of("failback", failback));
+        proxmox.config.haNodes.put("100", "pve1,pve2,pve4");
+        proxmox.config.haRuleOptions.put("100", Map.of("affinity", "negative", "strict", strict));
+        assertThat(mobility().barredServers()).containsOnlyKeys("pve1", "pve2", "pve4");
+        assertIsRefusedUnsent("HA rule for100");
+        assertMaySleep("pve4");
+        assertThat(observer.objectionToShutdown("pve5", Set.of()))
+                .isEqualTo(Optional.of("the quorum 'HA rule for100' needs 2 other nodes up")
+                        .filter(unused -> strict == 1));
+    }
+
+    @Test
+    void proxmoxsOwnBalancerKeepsItsGuestsAndEveryNodeUntilItHasNoGuests() {
+        hardware.put("101", "pve1", 0.1);
+        proxmox.config.haGuests.add("100");
+        proxmox.config.scheduler.putAll(
+                Map.of("ha", "dynamic", "ha-auto-rebalance", 1, "ha-auto-rebalance-threshold", 30));
+        assertThat(mobility().immovable().text()).contains("own balancer", "switch ha-auto-rebalance off");
+        assertIsRefusedUnsent("own balancer");
+        assertStaysOn("pve5", "own balancer");
+        assertThat(duty("pve5")).contains(Duty.Term.WHILE_UP);
+        assertThat(host("pve1").guests().get(0).mobility().immovable()).isNull();
+
+        proxmox.config.haOptions.put("100", Map.of("auto-rebalance", 0));
+        assertThat(mobility().immovable()).isNull();
+        assertMaySleep("pve5");
     }
 }

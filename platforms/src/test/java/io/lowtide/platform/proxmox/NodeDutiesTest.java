@@ -7,6 +7,8 @@ import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Duty;
 import io.lowtide.platform.Finding;
 import io.lowtide.platform.Listing;
+import io.lowtide.platform.Problem;
+import io.lowtide.platform.Unknowns;
 import io.lowtide.platform.fake.ProxmoxConfig;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -16,12 +18,13 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a node is needed for besides its guests. */
 class NodeDutiesTest extends OnFakeProxmox {
     private static final Choices LAG_OF_12_HOURS =
-            new Choices(false, Choices.DiskMoves.REPLICATED, false, Duration.ofHours(12));
-    private static final Choices BARE = new Choices(false, Choices.DiskMoves.NONE, true, null);
+            new Choices(false, Choices.DiskMoves.REPLICATED, false, Duration.ofHours(12), Unknowns.NONE_ACCEPTED);
+    private static final Choices BARE = new Choices(false, Choices.DiskMoves.NONE, true, null, Unknowns.NONE_ACCEPTED);
 
     private void replicate(String id, String source, String target) {
         hardware.put(id, source, 0.1);
@@ -67,6 +70,65 @@ class NodeDutiesTest extends OnFakeProxmox {
         passMinutes(5);
         assertThat(duty("pve5")).contains(Duty.Term.UNTIL_JOB_ENDS);
         assertThat(proxmox.lagSeconds("100")).isBetween(11 * 3600L + 1800, 12 * 3600L);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {12, 24})
+    void theTargetOfANightlyJobIsOnOnlyAroundItsRun(int lagHours) {
+        // The clock starts at 08:00 UTC.
+        choose(new Choices(
+                false, Choices.DiskMoves.REPLICATED, false, Duration.ofHours(lagHours), Unknowns.NONE_ACCEPTED));
+        replicate("100", "pve1", "pve5");
+        proxmox.config.replicationOptions.put("100", Map.of("schedule", "07:00"));
+        int minutesOn = 0;
+        for (int minute = 0; minute < 3 * 24 * 60; minute += 5) {
+            if (duty("pve5").isPresent()) {
+                hardware.off.clear();
+                minutesOn += 5;
+            } else {
+                hardware.off.add("pve5");
+            }
+            assertThat(proxmox.lagSeconds("100")).isLessThanOrEqualTo(24 * 3600);
+            nowMs += 290_000;
+        }
+        assertThat(minutesOn).isBetween(3 * 5, 3 * 20);
+    }
+
+    @Test
+    void aLagThatTheScheduleCannotKeepIsNamed() {
+        replicate("100", "pve1", "pve5");
+        assertThat(new ProxmoxReview(api, LAG_OF_12_HOURS).warnings()).isEmpty();
+        proxmox.config.replicationOptions.put("100", Map.of("schedule", "22:00"));
+        assertThat(new ProxmoxReview(api, LAG_OF_12_HOURS).warnings())
+                .singleElement()
+                .extracting(Problem::cause)
+                .asString()
+                .contains("cannot be kept for the replication job 100-0", "'22:00' leaves up to 1 day");
+    }
+
+    @Test
+    void withoutQuorumAReadingWaitsForNoLock() {
+        choose(LAG_OF_12_HOURS);
+        replicate("100", "pve1", "pve5");
+        hardware.off.addAll(List.of("pve3", "pve4", "pve5"));
+        assertThat(host("pve1").listing().doubt()).isEqualTo("the cluster has no quorum");
+        assertThat(proxmox.lockWaits()).isZero();
+    }
+
+    @Test
+    void aStorageUnderNoAccessKeepsEveryNodeOnAndWakesNone() {
+        proxmox.config.storageAddresses.put("pve4", "10.1.0.4");
+        proxmox.config.storages.put("share", Map.of("type", "nfs", "shared", 1, "server", "10.1.0.4"));
+        proxmox.config.hiddenStorages.add("share");
+        assertStaysOn("pve4", "the token may not see /storage/share");
+        assertThat(duty("pve5")).contains(Duty.Term.WHILE_UP);
+    }
+
+    @Test
+    void soDoesAGuestWhoseReplicaIsHiddenWithIt() {
+        replicate("100", "pve1", "pve5");
+        proxmox.config.hidden.add("100");
+        assertStaysOn("pve5", "the token may not see /vms/100");
     }
 
     @Test
@@ -126,8 +188,8 @@ class NodeDutiesTest extends OnFakeProxmox {
     }
 
     @Test
-    void aTokenOfTheLastReleaseStillMovesGuestsAndIsToldWhatItCannotSee() {
-        proxmox.config.privileges.removeAll(Set.of("Datastore.Audit", "SDN.Audit", "Pool.Audit"));
+    void aTokenThatSeesNoStoragesStillMovesVmsAndIsToldWhatItCannotSee() {
+        proxmox.config.privileges.removeAll(Set.of("Datastore.Audit", "Pool.Audit"));
         hardware.put("100", "pve3", 0.1);
         ProxmoxReview review = new ProxmoxReview(api, CAREFUL);
         review.requireRights(DriverContext.Level.POWER);
@@ -251,12 +313,12 @@ class NodeDutiesTest extends OnFakeProxmox {
     }
 
     @Test
-    void aLossOfQuorumIsSeenAlsoWhenTheWayInIsWhatFailed() {
-        choose(BARE);
+    void aLossOfQuorumIsSeenAlsoWithASpareVoteAndWhenTheWayInIsWhatFailed() {
         hardware.off.addAll(List.of("pve4", "pve5"));
         assertThat(observer.missingForQuorum()).isEmpty();
         hardware.off.add("pve1");
         nowMs += 2000;
         assertThat(observer.missingForQuorum()).containsExactly("pve1", "pve4", "pve5");
+        assertThat(power.powerOn("quorum", "pve5").join()).isEqualTo(CommandResult.success());
     }
 }

@@ -3,10 +3,12 @@ package io.lowtide.platform.proxmox;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Mobility;
 import io.lowtide.platform.PowerControl;
+import io.lowtide.platform.Unknowns;
 import io.lowtide.platform.fake.FakeProxmox;
 import io.lowtide.platform.fake.PromptHardware;
 import io.lowtide.platform.fake.ProxmoxConfig;
@@ -20,7 +22,7 @@ import org.junit.jupiter.api.BeforeEach;
 
 /** The driver on the fake, with five nodes unless a test starts another. */
 abstract class OnFakeProxmox {
-    static final Choices CAREFUL = new Choices(false, Choices.DiskMoves.NONE, false, null);
+    static final Choices CAREFUL = new Choices(false, Choices.DiskMoves.NONE, false, null, Unknowns.NONE_ACCEPTED);
 
     long nowMs = 1_800_000_000_000L;
     PromptHardware hardware;
@@ -52,7 +54,7 @@ abstract class OnFakeProxmox {
                 new ProxmoxOptions(choices, ownNames, () -> nowMs, Runnable::run, ProxmoxConfig::resolve);
         observer = new ProxmoxObserver(api, options);
         control = new ProxmoxControl(api, options);
-        power = new ProxmoxPower(api, options, observer, PowerControl.none());
+        power = new ProxmoxPower(api, options, observer, PowerControl.none(), DriverContext.Level.POWER);
     }
 
     HostReading host(String node) {

@@ -13,6 +13,7 @@ import io.lowtide.platform.GuestReading;
 import io.lowtide.platform.HostReading;
 import io.lowtide.platform.Listing;
 import io.lowtide.platform.Mobility;
+import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.fake.ProxmoxConfig;
 import io.lowtide.platform.fake.ProxmoxHardware;
 import io.lowtide.platform.hooks.HookVerifiedObserver;
@@ -109,7 +110,9 @@ class ProxmoxDriverTest extends OnFakeProxmox {
         proxmox.config.hidden.add("100");
         IntStream.range(200, 300).forEach(id -> proxmox.config.destroyed.add(String.valueOf(id)));
         assertThat(host("pve3").guests()).isEmpty();
-        assertStaysOn("pve3", "cannot see guest 100");
+        assertStaysOn("pve3", "may not see /vms/100");
+        assertThat(observer.unlistedGuest("pve3")).get().asString().contains("cannot see guest 100");
+        assertThat(observer.unlistedGuest("pve4")).isEmpty();
         proxmox.config.privileges.remove("VM.Audit");
         assertThat(host("pve3").listing()).isNotEqualTo(Listing.VERIFIED);
         assertStaysOn("pve3", "lacks VM.Audit");
@@ -125,7 +128,7 @@ class ProxmoxDriverTest extends OnFakeProxmox {
 
         hardware.put("200", "pve3", 0.1);
         proxmox.config.hidden.add("200");
-        assertStaysOn("pve3", "cannot see guest 200");
+        assertThat(observer.unlistedGuest("pve3")).get().asString().contains("cannot see guest 200");
     }
 
     @Test
@@ -158,7 +161,7 @@ class ProxmoxDriverTest extends OnFakeProxmox {
 
     @Test
     void aLocalDiskIsFoundWithReadOnlyRightsToo() {
-        proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit", "Datastore.Audit"));
+        proxmox.config.privileges.retainAll(Set.of("Sys.Audit", "VM.Audit", "Datastore.Audit", "SDN.Audit"));
         hardware.put(new ProxmoxHardware.Vm("100", "pve3", "running", 4, 4096, 0.1, false, true));
         assertThat(mobility().immovable().cause()).contains("local-lvm");
     }
@@ -223,12 +226,24 @@ class ProxmoxDriverTest extends OnFakeProxmox {
     }
 
     @Test
-    void proxmoxsOwnRebalancingIsNoticed() {
-        assertThat(new ProxmoxReview(api, CAREFUL).warnings()).isEmpty();
-        proxmox.config.rebalancing = true;
-        assertThat(new ProxmoxReview(api, CAREFUL).warnings())
-                .extracting(warning -> warning.remedy().advice())
-                .containsExactly("Switch ha-auto-rebalance off under Datacenter, Options, Cluster Resource Scheduling");
+    void aNodeThatHasJustWokenIsNotTakenForOneWhoseStatisticsHang() {
+        hardware.off.add("pve5");
+        host("pve1");
+        hardware.off.clear();
+        hardware.stalled.add("pve5");
+        assertThat(host("pve5").listing().doubt()).isEqualTo("it has just started, and has no statistics yet");
+        nowMs += 180_000;
+        assertThat(host("pve5").listing().doubt()).contains("restart pvestatd");
+    }
+
+    @Test
+    void theRightToSwitchCountsOnlyAtTheTrustThatNeedsIt() {
+        proxmox.config.privileges.remove("Sys.PowerMgmt");
+        host("pve5");
+        assertThat(power.inspectPower("pve5").join().wake().problem().cause()).contains("lacks Sys.PowerMgmt");
+        ProxmoxPower advising =
+                new ProxmoxPower(api, power.options(), observer, PowerControl.none(), DriverContext.Level.ADVISE);
+        assertThat(advising.inspectPower("pve5").join().wake().problem()).isNull();
     }
 
     @Test
@@ -244,7 +259,7 @@ class ProxmoxDriverTest extends OnFakeProxmox {
                     .isEqualTo(guests);
             requests.add(proxmox.requests());
         }
-        assertThat(requests.get(1)).isEqualTo(requests.get(0)).isLessThanOrEqualTo(16 + 3 * 32 + 2 * 30);
+        assertThat(requests.get(1)).isEqualTo(requests.get(0)).isLessThanOrEqualTo(18 + 4 * 32 + 2 * 30);
     }
 
     @Test
