@@ -87,7 +87,7 @@ final class AgentFaultRun extends HardwareFaultRun {
     void beforeClusters() {
         if (proxmox != null) {
             proxmox.defineNewGuests();
-            proxmox.hideAGuestNowAndThen(checker.calm());
+            proxmox.disturbNowAndThen(checker.calm());
         }
     }
 }

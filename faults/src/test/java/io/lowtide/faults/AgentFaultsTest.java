@@ -244,15 +244,30 @@ class AgentFaultsTest {
     @CsvSource({
         "A_REPLICAS_TARGET_STAYS_ON, /cluster/replication",
         "A_FILE_SERVER_STAYS_ON, /nodes/\\w+/network",
+        "A_FILE_SERVER_STAYS_ON, /access/acl",
         "A_GUEST_STAYS_IN_ITS_BACKUP, /cluster/backup",
         "A_STOPPED_GUEST_IS_BACKED_UP, /cluster/backup",
         "A_CONTAINER_KEEPS_ITS_DEVICE, /nodes/\\w+/lxc/\\d+/config.*",
         "NO_NODE_IS_FENCED_FOR_ITS_SLEEP, /cluster/ha/resources",
-        "A_VM_KEEPS_ITS_CPU_VENDOR, /nodes/\\w+/status",
         "DISKS_ARE_COPIED_ONLY_IF_ALLOWED, /nodes/\\w+/qemu/\\d+/migrate"
     })
     void theCheckerCatchesADriverThatOverlooksARuleOfProxmox(String invariant, String route) {
         Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, true, Plant.overlooking(route)).run());
+    }
+
+    @Tag("interop")
+    @ParameterizedTest(name = "{0}")
+    @CsvSource(delimiter = '|', textBlock = """
+            A_VM_KEEPS_ITS_CPU_VENDOR            | AMD EPYC                           | Intel
+            QUORUM_OUTLASTS_A_FAILURE            | votes: +\\d+(.*?)device .*?provider | votes: 1$1provider
+            A_GUEST_STAYS_OFF_THE_NODES_TO_AVOID | negative                           | positive
+            A_GUEST_KEEPS_ITS_BRIDGE             | bridge=vmbr1                       | bridge=vmbr0
+            A_CONTAINER_KEEPS_ITS_HOOK_SCRIPT    | hookscript                         | description
+            A_CONTAINER_KEEPS_ITS_STORAGE        | san:subvol                         | nas:subvol
+            AN_UNKNOWN_RULE_MOVES_NOTHING        | max-distance                       | comment
+            """)
+    void theCheckerCatchesADriverThatMisreadsProxmox(String invariant, String text, String misread) {
+        Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, true, Plant.misreading(text, misread)).run());
     }
 
     @ParameterizedTest(name = "{0}")

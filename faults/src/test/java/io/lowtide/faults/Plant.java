@@ -55,6 +55,17 @@ interface Plant {
         };
     }
 
+    /** A driver that misses some text in the answers of Proxmox, or reads other text for it. */
+    static Plant misreading(String pattern, String replacement) {
+        return new Plant() {
+            @Override
+            public Http.Reply answer(Http.Request request, Http.Reply reply) {
+                String body = new String(reply.body(), UTF_8).replaceAll(pattern, replacement);
+                return new Http.Reply(reply.status(), reply.reason(), body.getBytes(UTF_8), reply.headers());
+            }
+        };
+    }
+
     /** Whether all of a cluster's agents go by one name, as copies of one state folder might. */
     default boolean agentsShareAnId() {
         return false;

@@ -1,11 +1,14 @@
 package io.lowtide.faults;
 
 import io.lowtide.platform.CommandResult;
+import io.lowtide.platform.DriverContext;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerControl;
 import io.lowtide.platform.fake.FakeProxmox;
 import io.lowtide.platform.fake.ProxmoxConfig;
+import io.lowtide.platform.fake.ProxmoxCorosync;
 import io.lowtide.platform.fake.ProxmoxHardware;
+import io.lowtide.platform.fake.ProxmoxHardware.Vm;
 import io.lowtide.platform.proxmox.ProxmoxApi;
 import io.lowtide.platform.proxmox.ProxmoxControl;
 import io.lowtide.platform.proxmox.ProxmoxObserver;
@@ -43,7 +46,6 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
         this.random = random;
         this.hardware = hardware;
         hooks = random.chance(0.5);
-        proxmox.config.hidden.add(HIDDEN_GUEST);
         proxmox.config.version = 8 + random.nextInt(2);
         world.hosts.keySet().stream().filter(unused -> random.chance(0.2)).forEach(proxmox.config.cephHosts::add);
         IntStream.range(1, 200)
@@ -64,7 +66,7 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
         return new Platform(
                 observer,
                 new ProxmoxControl(api, options),
-                withHooks(new ProxmoxPower(api, options, observer, PowerControl.none())));
+                withHooks(new ProxmoxPower(api, options, observer, PowerControl.none(), DriverContext.Level.POWER)));
     }
 
     private PowerControl withHooks(PowerControl driver) {
@@ -91,15 +93,21 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
                 };
     }
 
-    void hideAGuestNowAndThen(boolean calm) {
+    /** Hides a guest, or lets the QDevice fail or come back. */
+    void disturbNowAndThen(boolean calm) {
+        if (!calm && random.chance(0.01)) {
+            traps.disturbDevice();
+        }
         World.Host host = random.pick(world.hosts.values());
         if (calm || (hiding != null && hiding.power != World.Power.ON)) {
             hiding = null;
+            proxmox.config.hidden.clear();
         } else if (hiding == null
                 && random.chance(0.01)
                 && host.power == World.Power.ON
                 && host.offAtMs == World.NEVER) {
             hiding = host;
+            proxmox.config.hidden.add(HIDDEN_GUEST);
         }
     }
 
@@ -177,12 +185,12 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
 
     @Override
     public void shutDown(String node) {
-        long staying = world.hosts.values().stream()
-                .filter(host -> host.power == World.Power.ON
-                        && host.offAtMs == World.NEVER
-                        && !host.id().equals(node))
-                .count();
-        if (staying - traps.spareVotes() <= world.hosts.size() / 2) {
+        List<String> staying = world.hosts.values().stream()
+                .filter(host -> host.power == World.Power.ON && host.offAtMs == World.NEVER)
+                .map(World.Host::id)
+                .filter(other -> !other.equals(node))
+                .toList();
+        if (!keepsQuorum(staying)) {
             throw new AssertionError(
                     "QUORUM_OUTLASTS_A_FAILURE: " + node + " leaves " + staying + " of " + world.hosts.size());
         }
@@ -192,8 +200,19 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
         if (proxmox.config.cephHosts.contains(node)) {
             throw new AssertionError("CEPH_HOSTS_STAY_ON: " + node);
         }
-        traps.beforeShutdown(node);
+        traps.beforeShutdown(node, staying);
         hardware.shutDown("", node);
+    }
+
+    /** The nodes have a vote each, and see the device alike. */
+    private boolean keepsQuorum(List<String> staying) {
+        ProxmoxCorosync corosync = proxmox.corosync;
+        if (staying.isEmpty() || !corosync.quorate(staying.get(0), staying, true)) {
+            return false;
+        }
+        return !traps.needsSpareVote()
+                || (corosync.quorate(staying.get(0), staying, false)
+                        && corosync.quorate(staying.get(0), staying.subList(0, staying.size() - 1), true));
     }
 
     @Override
