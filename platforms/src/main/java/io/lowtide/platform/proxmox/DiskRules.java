@@ -1,7 +1,5 @@
 package io.lowtide.platform.proxmox;
 
-import io.lowtide.event.Disks;
-
 import io.lowtide.event.Require;
 import io.lowtide.model.Units;
 import io.lowtide.platform.Mobility;
