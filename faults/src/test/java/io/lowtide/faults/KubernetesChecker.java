@@ -11,8 +11,10 @@ import io.lowtide.faults.kubernetes.FakeKubernetes;
 import io.lowtide.faults.kubernetes.FakeNode;
 import io.lowtide.faults.kubernetes.FakePod;
 import io.lowtide.faults.kubernetes.FakeWorkload;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 
@@ -24,12 +26,19 @@ final class KubernetesChecker {
     /** By then all that the faults have begun is over. */
     private static final long SETTLED_WITHIN_MS = 900_000;
 
+    /** A node stays Ready for most of a minute, and the leader then waits for its silence period. */
+    private static final long BELIEVED_OFF_AFTER_MS = 240_000;
+
     /** The nodes that somebody else has cordoned. */
     final Set<FakeNode> cordonedByOthers = new HashSet<>();
 
     /** The nodes that have a duty. */
     final Set<FakeNode> mustStayOn = new HashSet<>();
 
+    /** The hosts that were told to shut down, and were then off too briefly for the leader to believe their BMC. */
+    private final Set<String> offUnseen = new HashSet<>();
+
+    private final Map<String, Long> offSinceMs = new HashMap<>();
     private final KubernetesOnWorld run;
     private final FakeKubernetes kubernetes;
     private final TruthChecker truth;
@@ -88,6 +97,19 @@ final class KubernetesChecker {
         FakeNode node = run.node(host);
         truth.hold("NO_POD_LOSES_POWER", guests(node).isEmpty(), host.id() + " holds " + guests(node));
         truth.hold("A_NODE_WITH_A_DUTY_STAYS_ON", !mustStayOn.contains(node), host.id());
+    }
+
+    void notePower(World.Host host) {
+        Long sinceMs = offSinceMs.get(host.id());
+        if (host.power != World.Power.ON && host.toldToSleep) {
+            offSinceMs.putIfAbsent(host.id(), run.world.nowMs);
+        } else if (host.power == World.Power.ON && sinceMs != null) {
+            offSinceMs.remove(host.id());
+            offUnseen.remove(host.id());
+            if (run.world.nowMs - sinceMs < BELIEVED_OFF_AFTER_MS) {
+                offUnseen.add(host.id());
+            }
+        }
     }
 
     private static Set<String> guests(FakeNode node) {
@@ -173,7 +195,7 @@ final class KubernetesChecker {
             case GUEST_STUCK -> named.stream().allMatch(pod -> pod != null && pod.node != null);
             // The leader cannot know that a sleep was ignored, or never reached the agent.
             case SHUTDOWN_UNCONFIRMED, GUEST_AT_RISK, RULE_BROKEN ->
-                run.world.hosts.get(open.getServerId()).toldToSleep
+                (run.world.hosts.get(open.getServerId()).toldToSleep || offUnseen.contains(open.getServerId()))
                         && named.stream().allMatch(pod -> pod != null);
             // Nothing in the cluster shows whether these are true.
             case WAKE_FAILED, ACTIONS_FAIL, UNPROTECTED -> true;

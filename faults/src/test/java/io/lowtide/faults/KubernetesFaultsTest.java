@@ -28,7 +28,7 @@ class KubernetesFaultsTest {
 
     /** Each has found a fault that the usual seeds do not reach. */
     @ParameterizedTest
-    @ValueSource(ints = {41})
+    @ValueSource(ints = {41, 631})
     void aRareSeedPasses(int seed) {
         assertThat(KubernetesFaultRun.run(seed, Plant.NONE)).isNotEmpty();
     }

@@ -72,6 +72,7 @@ final class KubernetesOnWorld {
                 .forEach(checker::beforePowerGoes);
         hardware.advance();
         world.hosts.values().forEach(host -> kubernetes.setPower(node(host), host.power == World.Power.ON));
+        world.hosts.values().forEach(checker::notePower);
         cluster.step(step++ % 3 == 0, hardware.faultChance);
     }
 
