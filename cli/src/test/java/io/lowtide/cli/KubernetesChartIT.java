@@ -129,6 +129,7 @@ class KubernetesChartIT {
     @CsvSource(delimiter = '|', textBlock = """
             trust: powr                      | /trust
             persistence: {enable: false}     | /persistence
+            allowedBmcHosts: []              | /allowedBmcHosts
             client: {ipmi.password: in-here} | give ipmi.password.file
             """)
     void helmRefusesWrongValues(String values, String complaint) throws IOException {

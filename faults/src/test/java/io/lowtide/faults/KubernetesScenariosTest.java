@@ -7,6 +7,7 @@ import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.Profiles;
+import io.lowtide.event.Commands;
 import io.lowtide.event.Defaults;
 import io.lowtide.faults.kubernetes.FakeKubernetes;
 import io.lowtide.faults.kubernetes.FakeNode;
@@ -28,8 +29,9 @@ class KubernetesScenariosTest {
     private KubernetesOnWorld run;
     private FakeKubernetes kubernetes;
 
+    private final Settings settings = Defaults.settings();
+
     private void start(Duration jobWait) {
-        Settings settings = Defaults.settings();
         settings.setIntervalSeconds(30);
         settings.setMinAwakeSeconds(120);
         settings.setMinAsleepSeconds(0);
@@ -128,6 +130,28 @@ class KubernetesScenariosTest {
                 .extracting(Decision::getKind)
                 .doesNotContain(DecisionKind.SLEEP, DecisionKind.WAKE);
         assertThat(said()).doesNotContain(DecisionKind.REJECT);
+    }
+
+    @Test
+    void twoReplicasAreNotPutOnOneNodeWhileTheSpareIsOnAndEmpty() {
+        settings.setSpareServers(1);
+        start(Duration.ZERO);
+        FakeNode keeper = kubernetes.nodes.get("a");
+        keeper.labels.put("node-role.kubernetes.io/control-plane", "");
+        kubernetes.publish(keeper);
+        FakeWorkload dns = deploy("dns", 1, 100);
+        runUntil(() -> dns.readyPods() == 1);
+        keeper.cordoned = true;
+        dns.replicas = 2;
+        runUntil(() -> dns.readyPods() == 2);
+        keeper.cordoned = false;
+        assertThat(dns.pods).extracting(pod -> pod.node.name).containsExactly("a", "d");
+        runFor(1);
+        run.cluster.append(Commands.wake("c", Duration.ofHours(1)));
+        runUntil(() -> awake() == 2);
+        runFor(30);
+        assertThat(dns.pods).extracting(pod -> pod.node.name).containsExactlyInAnyOrder("a", "c");
+        assertThat(said()).filteredOn(DecisionKind.MIGRATE::equals).hasSize(1);
     }
 
     /** The scheduler gives each new Job to the emptiest node, so every node always has one. */

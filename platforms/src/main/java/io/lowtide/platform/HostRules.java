@@ -65,10 +65,9 @@ public record HostRules(
 
     /** A copy with one more duty, unless these rules have that duty already. */
     public HostRules with(Duty duty) {
-        return new HostRules(
-                Stream.concat(Stream.of(duty), duties.stream()).distinct().toList(),
-                quorums,
-                freeStorageMib,
-                allocatable);
+        return duties.contains(duty)
+                ? this
+                : new HostRules(
+                        Stream.concat(Stream.of(duty), duties.stream()).toList(), quorums, freeStorageMib, allocatable);
     }
 }

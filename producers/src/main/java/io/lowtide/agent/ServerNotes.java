@@ -53,7 +53,7 @@ public final class ServerNotes {
         }
     }
 
-    Optional<ServerSize> size(String serverId) {
+    public Optional<ServerSize> size(String serverId) {
         return journal.get(SIZE + serverId)
                 .map(entry -> new ServerSize(
                         entry.path("cores").asDouble(), entry.path("memoryMib").asDouble()));

@@ -49,7 +49,8 @@ public final class FakeApiServer implements ApiServer, Timing {
                 List.of(new PodChoices.Entry(new PodSelector(null, null, null, freed), Set.of(Allowance.values()))));
         KubernetesObserver observer = new KubernetesObserver(
                 api,
-                new KubernetesOptions(new EvictionRules(false, ""), choices, -10, jobWait, Unknowns.NONE_ACCEPTED),
+                new KubernetesOptions(
+                        new EvictionRules(false, ""), choices, -10, jobWait, Unknowns.NONE_ACCEPTED, true),
                 null,
                 api);
         return new Platform(observer, observer.evictions, power);

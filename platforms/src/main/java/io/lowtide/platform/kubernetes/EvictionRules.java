@@ -45,7 +45,7 @@ record EvictionRules(boolean loneReplicas, String ownPod) {
             found.add(new Problem("it serves the data of " + ties.store(), Stores.MOVE_THE_DATA));
         }
         if (ties.pinned()) {
-            String cause = "its controller, a " + pod.ownerKind() + ", has put it on its node";
+            String cause = "its " + pod.ownerKind() + " has put it on its node";
             found.add(
                     ties.writtenPath() == null
                             ? new Problem(cause, ALLOW_NODE_POD)

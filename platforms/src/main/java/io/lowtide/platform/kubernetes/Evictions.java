@@ -34,17 +34,19 @@ final class Evictions implements GuestControl {
     private final ApiServer api;
     private final ClusterWatch watch;
     private final EvictionRules rules;
+    private final boolean emptiedNodesSleep;
     private final Timing timing;
     private final Runnable start;
     private final List<Eviction> all = new CopyOnWriteArrayList<>();
 
     /** The last argument makes sure that {@link #advance} gets called. */
-    Evictions(ApiServer api, ClusterWatch watch, EvictionRules rules, Timing timing, Runnable start) {
+    Evictions(ApiServer api, ClusterWatch watch, KubernetesOptions options, Timing timing, Runnable start) {
         this.timing = timing;
         this.api = api;
         controllers = new Controllers(api);
         this.watch = watch;
-        this.rules = rules;
+        rules = options.rules();
+        emptiedNodesSleep = options.switchesPower();
         this.start = start;
     }
 
@@ -180,7 +182,7 @@ final class Evictions implements GuestControl {
         if (!watch.node(eviction.source).filter(WatchedNode::cordoned).isPresent()) {
             return Optional.of(eviction.source + " has not been cordoned");
         }
-        String best = new PreferredSpread(cluster).targetFor(pod, eviction.target);
+        String best = new PreferredSpread(cluster, emptiedNodesSleep).targetFor(pod, eviction.target);
         if (!best.equals(eviction.target)) {
             eviction.target = best;
             return Optional.of("the scheduler has not been steered to " + best);

@@ -125,7 +125,8 @@ public final class KubernetesDriver extends Driver {
                 PodChoices.read(evict, storagePods),
                 requireNonNullElse(minWakePriority, USUAL_MIN_WAKE_PRIORITY),
                 requireNonNullElse(jobWait, Duration.ZERO),
-                accepted.unknowns());
+                accepted.unknowns(),
+                given.level() == DriverContext.Level.POWER);
         return new KubernetesObserver(api, options, usage(given), new RealTiming());
     }
 

@@ -40,6 +40,7 @@ final class KubernetesObserver implements ClusterObserver {
     private final ClusterWatch watch;
     private final KubernetesOptions options;
     private final KubernetesScheduler scheduler;
+    private final FormerStores formerStores = new FormerStores();
 
     KubernetesObserver(
             ApiServer api, KubernetesOptions options, @Nullable PrometheusHistory prometheus, Timing timing) {
@@ -138,8 +139,11 @@ final class KubernetesObserver implements ClusterObserver {
         ClusterSnapshot cluster = watch.last();
         Set<String> starting = evictions.startingUids(cluster);
         Map<String, HostRules> rules = new TreeMap<>();
-        cluster.nodes.forEach((name, node) -> rules.put(
-                name, KubernetesHostRules.of(node, cluster, options.rules().ownPod(), starting)));
+        cluster.nodes.forEach((name, node) -> {
+            HostRules own =
+                    KubernetesHostRules.of(node, cluster, options.rules().ownPod(), starting);
+            rules.put(name, formerStores.dutyOf(node, cluster).map(own::with).orElse(own));
+        });
         return rules;
     }
 

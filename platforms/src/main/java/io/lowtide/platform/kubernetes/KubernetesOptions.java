@@ -9,4 +9,9 @@ import java.time.Duration;
  * @param jobWait a node waits for the end of a Job's pod that is younger than this
  */
 record KubernetesOptions(
-        EvictionRules rules, PodChoices choices, int minWakePriority, Duration jobWait, Unknowns unknowns) {}
+        EvictionRules rules,
+        PodChoices choices,
+        int minWakePriority,
+        Duration jobWait,
+        Unknowns unknowns,
+        boolean switchesPower) {}

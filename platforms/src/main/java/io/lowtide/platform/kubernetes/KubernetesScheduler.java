@@ -55,7 +55,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         pending = new PendingPods(options.minWakePriority());
         events = new Events(api, timing);
         marks = new NodeMarks(api, events, timing);
-        evictions = new Evictions(api, watch, rules, timing, this::start);
+        evictions = new Evictions(api, watch, options, timing, this::start);
     }
 
     static Mobility mobility(PodFacts pod, @Nullable Problem immovable, Map<String, String> bars, boolean endsSoon) {

@@ -84,7 +84,8 @@ final class PendingPods {
         for (String name : cluster.nodes.keySet()) {
             Attempt attempt = new Attempt(pod.uid(), name, volumes);
             boolean tried = nowMs - lastClosedMs.getOrDefault(name, 0L) > RETRIED_MS;
-            if (tried && cluster.on(name).stream().allMatch(PodFacts::ownLoad)) {
+            // Where the cause is known, the node may fit as soon as that has gone.
+            if (tried && !bars.containsKey(name) && cluster.on(name).stream().allMatch(PodFacts::ownLoad)) {
                 inVainMs.put(attempt, nowMs);
             }
             if (tried || inVainMs.containsKey(attempt)) {

@@ -130,7 +130,7 @@ record PodTies(
         return owner.builtIn() || safe
                 ? Optional.empty()
                 : Optional.of(new Problem(
-                        "Lowtide cannot judge whether its controller, a " + owner.kind() + ", would replace it",
+                        "Lowtide cannot judge whether its " + owner.kind() + " would replace it",
                         new Remedy(
                                 "If it would, annotate the pod with " + SAFE_TO_EVICT + "=true",
                                 "Lowtide learns only after the eviction whether a replacement comes")));

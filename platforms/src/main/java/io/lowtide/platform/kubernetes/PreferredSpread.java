@@ -11,11 +11,15 @@ import java.util.stream.Stream;
 /**
  * Keeps a workload as spread as it prefers, over the nodes that stay on. Lowtide's steering outweighs such a preference in
  * the scheduler, so it must steer to a node that keeps it. The plan does not know of it, so it keeps no node on.
+ * A workload without a preference is only kept from having all its pods on one node, as the scheduler's default would.
+ *
+ * @param emptiedNodesSleep so that an empty node which is open is one that the leader keeps on, such as the spare
  */
-record PreferredSpread(ClusterSnapshot cluster) {
+record PreferredSpread(ClusterSnapshot cluster, boolean emptiedNodesSleep) {
     /** The planned target, unless the pod would be less spread there than on another node that has room for it. */
     String targetFor(PodFacts pod, String planned) {
-        if (pod.rules().preferences().isEmpty() || !cluster.nodes.containsKey(planned)) {
+        boolean prefers = !pod.rules().preferences().isEmpty();
+        if (!cluster.nodes.containsKey(planned) || !(prefers || holdsAllOthers(planned, pod))) {
             return planned;
         }
         Map<String, String> bars = new NodeFit(cluster).bars(pod);
@@ -25,16 +29,25 @@ record PreferredSpread(ClusterSnapshot cluster) {
                                 && !node.name().equals(pod.node())
                                 && !bars.containsKey(node.name())
                                 && hasRoom(node, pod)
-                                && inUse(node)))
+                                && (emptiedNodesSleep || inUse(node))))
                 .toList();
         for (PodRules.Preference wish : pod.rules().preferences()) {
             candidates = mostSpread(candidates, wish, pod);
         }
         return candidates.stream()
+                .min(Comparator.comparing((WatchedNode node) -> node.name().equals(planned) != prefers)
+                        .thenComparing(node -> !inUse(node))
+                        .thenComparingInt(node -> cluster.on(node.name()).size()))
                 .map(WatchedNode::name)
-                .min(Comparator.comparing((String name) -> !name.equals(planned))
-                        .thenComparingInt(name -> cluster.on(name).size()))
                 .orElse(planned);
+    }
+
+    private boolean holdsAllOthers(String node, PodFacts pod) {
+        List<PodFacts> others = cluster.family(pod).stream()
+                .filter(other -> !other.uid().equals(pod.uid()))
+                .toList();
+        return !others.isEmpty()
+                && others.stream().allMatch(other -> other.node().equals(node));
     }
 
     private List<WatchedNode> mostSpread(List<WatchedNode> nodes, PodRules.Preference wish, PodFacts pod) {
@@ -58,7 +71,7 @@ record PreferredSpread(ClusterSnapshot cluster) {
                 .isEmpty();
     }
 
-    /** A node that is empty and may sleep would only be emptied again, and the pod would go back and forth. */
+    /** Where emptied nodes stay on, a pod that is steered to one would go back and forth. */
     private boolean inUse(WatchedNode node) {
         return cluster.on(node.name()).stream().anyMatch(pod -> !pod.ownLoad() && !pod.terminating())
                 || KubernetesHostRules.of(node, cluster, "", Set.of())

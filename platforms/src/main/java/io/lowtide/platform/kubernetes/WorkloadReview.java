@@ -51,7 +51,10 @@ record WorkloadReview(ClusterSnapshot cluster, PodChoices choices, EvictionRules
             Set<Allowance> lifting = causes.stream()
                     .flatMap(cause -> Stream.ofNullable(LIFTED_BY.get(cause.remedy())))
                     .collect(Collectors.toSet());
-            if (!lifting.isEmpty()) {
+            // An entry selects all of these pods, so none is offered while one of them may hold a store's data.
+            if (!lifting.isEmpty()
+                    && pods.stream()
+                            .noneMatch(pod -> pod.ties().pinned() && pod.ties().writtenPath() != null)) {
                 wanted.add(new PodChoices.Entry(selector(pods.get(0)), lifting));
             }
         });

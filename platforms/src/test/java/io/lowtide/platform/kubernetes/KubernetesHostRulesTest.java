@@ -7,7 +7,9 @@ import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostRules;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -44,6 +46,20 @@ class KubernetesHostRulesTest {
                         .pod("p", owner, "a", "Running", meta, spec)
                         .snapshot()))
                 .contains(cause);
+    }
+
+    @Test
+    void aNodeKeepsItsDutyWhileItsStoresPodIsGone() {
+        FormerStores stores = new FormerStores();
+        Function<MadeUpCluster, Optional<Duty>> look =
+                cluster -> stores.dutyOf(cluster.snapshot().nodes.get("a"), cluster.snapshot());
+        assertThat(look.apply(new MadeUpCluster())).isEmpty();
+        look.apply(new MadeUpCluster()
+                .pod("osd", "apps/ReplicaSet/osd", "a", "Running", "labels: {app: rook-ceph-osd}", ""));
+        assertThat(look.apply(new MadeUpCluster()).orElseThrow().problem().cause())
+                .contains("may still hold data of");
+        assertThat(look.apply(new MadeUpCluster().node("a", Map.of(Stores.NO_DATA, "true"), true, SIZE)))
+                .isEmpty();
     }
 
     @Test

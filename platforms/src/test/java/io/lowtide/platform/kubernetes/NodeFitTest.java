@@ -135,7 +135,7 @@ class NodeFitTest {
                         "",
                         other.startsWith("full") ? "containers: [{resources: {requests: {cpu: 4}}}]" : ""));
             }
-            assertThat(new PreferredSpread(cluster(pods.toArray(PodFacts[]::new))).targetFor(pods.get(0), "b"))
+            assertThat(new PreferredSpread(cluster(pods.toArray(PodFacts[]::new)), false).targetFor(pods.get(0), "b"))
                     .isEqualTo(target);
         }
     }
@@ -161,7 +161,7 @@ class NodeFitTest {
                             | annotations: {cluster-autoscaler.kubernetes.io/safe-to-evict-local-volumes: "u, v"} | volumes: [{name: v, emptyDir: {}}]
                             | | volumes: [{name: v, emptyDir: {medium: Memory}}]
             Job             | ownerReferences: [{apiVersion: batch/v1, kind: Job, name: j, uid: j, controller: true}] |
-            a Cluster       | ownerReferences: [{apiVersion: db.example/v1, kind: Cluster, name: j, uid: j, controller: true}] |
+            its Cluster       | ownerReferences: [{apiVersion: db.example/v1, kind: Cluster, name: j, uid: j, controller: true}] |
                             | annotations: {cluster-autoscaler.kubernetes.io/safe-to-evict: "true"} | volumes: [{name: v, hostPath: {path: /srv}}, {name: w, emptyDir: {}}]
                             | ownerReferences: [{apiVersion: db.example/v1, kind: Cluster, name: j, uid: j, controller: true}], annotations: {cluster-autoscaler.kubernetes.io/safe-to-evict: "true"} |
             no controller   | ownerReferences: [], annotations: {cluster-autoscaler.kubernetes.io/safe-to-evict: "true"} |

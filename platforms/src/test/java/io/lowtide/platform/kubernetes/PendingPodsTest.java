@@ -52,6 +52,18 @@ class PendingPodsTest {
     }
 
     @Test
+    void aNodeThatLackedSomethingKnownIsOfferedAsSoonAsItHasThat() {
+        String size = "allocatable: {cpu: 4, pods: 110}";
+        MadeUpCluster cluster = withPod("resourceClaims: [{name: card}]")
+                .node("b", Map.of(), true, size)
+                .devicesOn("c");
+        ask(cluster, NOW_MS);
+        cluster.node("b", Map.of(), false, size).devicesOn("b");
+        assertThat(ask(cluster, NOW_MS + 60_000).get(0).guest().mobility().barredServers())
+                .doesNotContainKey("b");
+    }
+
+    @Test
     void aNodeThatWasEmptyAndDidNotGetThePodIsNotWokenForItAgainForSixHours() {
         String size = "allocatable: {cpu: 4, pods: 110}";
         MadeUpCluster cluster =

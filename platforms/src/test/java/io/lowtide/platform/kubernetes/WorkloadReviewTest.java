@@ -43,7 +43,7 @@ class WorkloadReviewTest {
         assertThat(review.findings())
                 .extracting(Finding::text)
                 .containsExactly(
-                        "Each Manager in shop cannot leave a and b: its controller, a Manager, has put it on its node",
+                        "Each Manager in shop cannot leave a and b: its Manager has put it on its node",
                         "The Deployment shop/api cannot leave a: it has local data in the volume tmp; it is its controller's only replica",
                         "The StatefulSet shop/db cannot leave a: it is its controller's only replica; its disruption budget db allows no eviction");
         assertThat(review.section())
@@ -68,6 +68,18 @@ class WorkloadReviewTest {
                 List.of()));
         assertThat(pasted.findings()).singleElement().asString().contains("shop/db");
         assertThat(pasted.section()).isEmpty();
+    }
+
+    @Test
+    void noEntryIsOfferedForAKindOfWhichOnePodWritesToItsNode() {
+        cluster.pod(
+                "manager-c",
+                "disks.example/Manager/m3",
+                "c",
+                "Running",
+                ON_ITS_NODE,
+                "volumes: [{name: d, hostPath: {path: /mnt}}], containers: [{volumeMounts: [{name: d, mountPath: /d}]}]");
+        assertThat(review(PodChoices.NONE).section()).isNotEmpty().noneMatch(line -> line.contains("Manager"));
     }
 
     @Test

@@ -72,7 +72,7 @@ record ServerCheck(
             HostRules own = rules.getOrDefault(id, HostRules.NONE);
             ServerSize size = host != null && host.cores() > 0
                     ? new ServerSize(host.cores(), host.memoryMib())
-                    : inventory.members().getOrDefault(id, ServerSize.UNKNOWN);
+                    : sizeOfSilent(id, own);
             Optional<ServerProfile> profile = inventory.profile(id, size.cores(), size.memoryMib());
             if (host == null) {
                 checkSilent(id, power, pairing);
@@ -101,6 +101,13 @@ record ServerCheck(
             }
         });
         return sleep;
+    }
+
+    private ServerSize sizeOfSilent(String id, HostRules rules) {
+        HostRules.Allocatable known = rules.allocatable();
+        return known != null
+                ? new ServerSize(known.cores(), known.memoryMib())
+                : notes.size(id).orElseGet(() -> inventory.members().getOrDefault(id, ServerSize.UNKNOWN));
     }
 
     private Optional<String> hostOf(String guestId) {
