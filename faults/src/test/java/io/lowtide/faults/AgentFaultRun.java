@@ -86,6 +86,7 @@ final class AgentFaultRun extends HardwareFaultRun {
     @Override
     void beforeClusters() {
         if (proxmox != null) {
+            proxmox.requireUnbroken();
             proxmox.defineNewGuests();
             proxmox.disturbNowAndThen(checker.calm());
         }

@@ -225,8 +225,9 @@ class AgentFaultsTest {
 
     @Test
     void theCheckerCatchesAShutdownThatSkipsProxmoxsLastChecks() {
-        Plant plant = Plant.replacing("objectionToShutdown", unused -> Optional.empty());
-        Seeds.assertCaught("NO_GUEST_LOSES_POWER", seed -> new AgentFaultRun(seed, true, plant).run());
+        Plant plant = Plant.replacing("objectionToShutdown", unused -> Optional.empty())
+                .and(Plant.overlooking("/access/acl"));
+        Seeds.assertCaught("NO_GUEST_LOSES_POWER", 67, seed -> new AgentFaultRun(seed, true, plant).run());
     }
 
     @Test
@@ -242,32 +243,33 @@ class AgentFaultsTest {
     @Tag("interop")
     @ParameterizedTest(name = "{0}")
     @CsvSource({
-        "A_REPLICAS_TARGET_STAYS_ON, /cluster/replication",
-        "A_FILE_SERVER_STAYS_ON, /nodes/\\w+/network",
-        "A_FILE_SERVER_STAYS_ON, /access/acl",
-        "A_GUEST_STAYS_IN_ITS_BACKUP, /cluster/backup",
-        "A_STOPPED_GUEST_IS_BACKED_UP, /cluster/backup",
-        "A_CONTAINER_KEEPS_ITS_DEVICE, /nodes/\\w+/lxc/\\d+/config.*",
-        "NO_NODE_IS_FENCED_FOR_ITS_SLEEP, /cluster/ha/resources",
-        "DISKS_ARE_COPIED_ONLY_IF_ALLOWED, /nodes/\\w+/qemu/\\d+/migrate"
+        "A_REPLICAS_TARGET_STAYS_ON, 7, /cluster/replication",
+        "A_FILE_SERVER_STAYS_ON, 3, /nodes/\\w+/network",
+        "A_FILE_SERVER_STAYS_ON, 36, /access/acl",
+        "A_GUEST_STAYS_IN_ITS_BACKUP, 69, /cluster/backup",
+        "A_STOPPED_GUEST_IS_BACKED_UP, 47, /cluster/backup",
+        "A_CONTAINER_KEEPS_ITS_DEVICE, 28, /nodes/\\w+/lxc/\\d+/config.*",
+        "NO_NODE_IS_FENCED_FOR_ITS_SLEEP, 11, /cluster/ha/resources",
+        "DISKS_ARE_COPIED_ONLY_IF_ALLOWED, 15, /nodes/\\w+/qemu/\\d+/migrate"
     })
-    void theCheckerCatchesADriverThatOverlooksARuleOfProxmox(String invariant, String route) {
-        Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, true, Plant.overlooking(route)).run());
+    void theCheckerCatchesADriverThatOverlooksARuleOfProxmox(String invariant, int firstSeed, String route) {
+        Seeds.assertCaught(invariant, firstSeed, seed -> new AgentFaultRun(seed, true, Plant.overlooking(route)).run());
     }
 
     @Tag("interop")
     @ParameterizedTest(name = "{0}")
     @CsvSource(delimiter = '|', textBlock = """
-            A_VM_KEEPS_ITS_CPU_VENDOR            | AMD EPYC                           | Intel
-            QUORUM_OUTLASTS_A_FAILURE            | votes: +\\d+(.*?)device .*?provider | votes: 1$1provider
-            A_GUEST_STAYS_OFF_THE_NODES_TO_AVOID | negative                           | positive
-            A_GUEST_KEEPS_ITS_BRIDGE             | bridge=vmbr1                       | bridge=vmbr0
-            A_CONTAINER_KEEPS_ITS_HOOK_SCRIPT    | hookscript                         | description
-            A_CONTAINER_KEEPS_ITS_STORAGE        | san:subvol                         | nas:subvol
-            AN_UNKNOWN_RULE_MOVES_NOTHING        | max-distance                       | comment
+            A_VM_KEEPS_ITS_CPU_VENDOR            | 3   | AMD EPYC                           | Intel
+            QUORUM_OUTLASTS_A_FAILURE            | 19  | \\d+(.n.n0x.*?)device .*?provider | 1$1provider
+            A_GUEST_STAYS_OFF_THE_NODES_TO_AVOID | 107 | negative                           | positive
+            A_GUEST_KEEPS_ITS_BRIDGE             | 21  | bridge=vmbr1                       | bridge=vmbr0
+            A_CONTAINER_KEEPS_ITS_HOOK_SCRIPT    | 18  | hookscript                         | description
+            A_CONTAINER_KEEPS_ITS_STORAGE        | 13  | san:subvol                         | nas:subvol
+            AN_UNKNOWN_RULE_MOVES_NOTHING        | 58  | max-distance                       | comment
             """)
-    void theCheckerCatchesADriverThatMisreadsProxmox(String invariant, String text, String misread) {
-        Seeds.assertCaught(invariant, seed -> new AgentFaultRun(seed, true, Plant.misreading(text, misread)).run());
+    void theCheckerCatchesADriverThatMisreadsProxmox(String invariant, int firstSeed, String text, String misread) {
+        Seeds.assertCaught(
+                invariant, firstSeed, seed -> new AgentFaultRun(seed, true, Plant.misreading(text, misread)).run());
     }
 
     @ParameterizedTest(name = "{0}")

@@ -55,6 +55,21 @@ interface Plant {
         };
     }
 
+    /** This one's platform, and the other's answers of Proxmox. */
+    default Plant and(Plant ofAnswers) {
+        return new Plant() {
+            @Override
+            public Platform wrap(Platform platform) {
+                return Plant.this.wrap(platform);
+            }
+
+            @Override
+            public Http.Reply answer(Http.Request request, Http.Reply reply) {
+                return ofAnswers.answer(request, reply);
+            }
+        };
+    }
+
     /** A driver that misses some text in the answers of Proxmox, or reads other text for it. */
     static Plant misreading(String pattern, String replacement) {
         return new Plant() {

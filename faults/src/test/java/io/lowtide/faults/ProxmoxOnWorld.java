@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.common.Node;
@@ -39,6 +40,8 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
 
     /** The host of a guest that the token may not see, if there is one. It takes no room. */
     private World.Host hiding;
+
+    private AssertionError broken;
 
     ProxmoxOnWorld(World world, SeededRandom random, FaultyPlatform hardware, Plant plant) {
         this.plant = plant;
@@ -185,6 +188,23 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
 
     @Override
     public void shutDown(String node) {
+        try {
+            judgeShutdown(node);
+        } catch (AssertionError e) {
+            broken = e;
+            throw e;
+        }
+        hardware.shutDown("", node);
+    }
+
+    /** The driver sends a shutdown from a future, which would turn a broken invariant into a failed command. */
+    void requireUnbroken() {
+        if (broken != null) {
+            throw broken;
+        }
+    }
+
+    private void judgeShutdown(String node) {
         List<String> staying = world.hosts.values().stream()
                 .filter(host -> host.power == World.Power.ON && host.offAtMs == World.NEVER)
                 .map(World.Host::id)
@@ -201,18 +221,18 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
             throw new AssertionError("CEPH_HOSTS_STAY_ON: " + node);
         }
         traps.beforeShutdown(node, staying);
-        hardware.shutDown("", node);
     }
 
-    /** The nodes have a vote each, and see the device alike. */
+    /** The nodes have a vote each. A report may be a minute old, and only that shows a single daemon which has failed. */
     private boolean keepsQuorum(List<String> staying) {
         ProxmoxCorosync corosync = proxmox.corosync;
-        if (staying.isEmpty() || !corosync.quorate(staying.get(0), staying, true)) {
-            return false;
-        }
-        return !traps.needsSpareVote()
-                || (corosync.quorate(staying.get(0), staying, false)
-                        && corosync.quorate(staying.get(0), staying.subList(0, staying.size() - 1), true));
+        boolean mayBeUnseen = world.nowMs - traps.deviceChangedMs <= 60_000;
+        Predicate<String> quorate = node -> corosync.quorate(node, staying, true)
+                && (!traps.needsSpareVote()
+                        || (corosync.quorate(node, staying, false)
+                                && corosync.quorate(node, staying.subList(1, staying.size()), true)));
+        return staying.stream().anyMatch(quorate)
+                && (mayBeUnseen || staying.stream().allMatch(quorate));
     }
 
     @Override

@@ -17,6 +17,7 @@ import java.util.TreeSet;
 /** Gives a Proxmox cluster needs that Proxmox does not enforce, such as backups and replicas, and checks that no move or shutdown breaks one. */
 final class ProxmoxTraps {
     final Choices choices;
+    long deviceChangedMs;
 
     private final World world;
     private final SeededRandom random;
@@ -70,7 +71,7 @@ final class ProxmoxTraps {
         }
         config.bridges.put("vmbr1", someNodes());
         config.storages.put("san", Map.of("type", "dir", "shared", 1, "nodes", String.join(",", someNodes())));
-        newRules = random.chance(0.1);
+        newRules = random.chance(0.12);
         if (random.chance(0.4)) {
             config.qdevice = world.hosts.size() % 2 == 0 ? "ffsplit" : "lms";
             disturbDevice();
@@ -83,12 +84,13 @@ final class ProxmoxTraps {
         return some;
     }
 
-    /** The QDevice comes up, loses its daemons, or gets out of reach. */
+    /** The QDevice comes up, loses one daemon or all, or gets out of reach. */
     void disturbDevice() {
         config.qdeviceDaemonDown.clear();
         if (random.chance(0.4)) {
-            config.qdeviceDaemonDown.addAll(world.hosts.keySet());
+            config.qdeviceDaemonDown.addAll(random.chance(0.6) ? world.hosts.keySet() : Set.of(anyNode()));
         }
+        deviceChangedMs = world.nowMs;
         config.qdeviceUnreachable = random.chance(0.2);
     }
 
@@ -127,7 +129,7 @@ final class ProxmoxTraps {
                 config.replicas.put(guest.id, target);
             }
         }
-        if (config.haGuests.contains(guest.id) && random.chance(0.3)) {
+        if (config.haGuests.contains(guest.id) && (newRules || random.chance(0.4))) {
             defineHaRule(guest);
         }
         if (random.chance(0.3)) {

@@ -56,7 +56,12 @@ final class Seeds {
     }
 
     static void assertCaught(String invariant, IntFunction<List<Decision>> simulation) {
-        assertThat(untilAny(0, USUAL_SEEDS, seed -> {
+        assertCaught(invariant, 0, simulation);
+    }
+
+    /** For a fault that few seeds reach. The search starts at one that has reached it, and goes on if that no longer does. */
+    static void assertCaught(String invariant, int firstSeed, IntFunction<List<Decision>> simulation) {
+        assertThat(untilAny(firstSeed, USUAL_SEEDS, seed -> {
                     try {
                         simulation.apply(seed);
                         return false;
