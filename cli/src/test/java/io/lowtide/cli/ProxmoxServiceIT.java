@@ -20,8 +20,10 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
@@ -78,6 +80,28 @@ class ProxmoxServiceIT {
                 .singleElement()
                 .asString()
                 .contains("lacks VM.Migrate");
+    }
+
+    @Test
+    void doctorKeepsTheTokenApartFromTheClusterAndNamesWhatIsNotKnown() throws IOException {
+        proxmox.config.privileges.removeAll(Set.of("VM.Migrate", "VM.PowerMgmt", "Sys.PowerMgmt"));
+        proxmox.config.haNodes.put("105", "pve1,pve2,pve4,pve5");
+        proxmox.config.haRuleOptions.put("105", Map.of("weight", 2));
+        Jar.lowtide(folder, "init", access).endsWith(0);
+        assertThat(Jar.lowtide(folder, "doctor").endsWith(0).out())
+                .contains(
+                        "no server can sleep",
+                        "Lowtide does not know weight in the HA rule for105",
+                        "list weight under acceptUnknown");
+
+        Files.writeString(
+                folder.resolve("lowtide.yaml"), "acceptUnknown: [weight, wieght]\n", StandardOpenOption.APPEND);
+        assertThat(Jar.lowtide(folder, "doctor").endsWith(0).out())
+                .contains(
+                        "With this token no node is switched off",
+                        "1 of 5 servers could sleep",
+                        "names wieght, which nothing here has")
+                .doesNotContain("names weight");
     }
 
     @Test

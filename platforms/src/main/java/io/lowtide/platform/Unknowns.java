@@ -5,6 +5,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -13,13 +14,32 @@ import org.jspecify.annotations.Nullable;
 /**
  * Judges the fields, values and versions of a platform that its driver does not know. Each may stand for a rule, so it
  * keeps guests in place and servers on, unless the operator has accepted it.
- *
- * @param accepted names as the messages give them, such as {@code weight}, {@code type=drbd} or {@code pve-manager=9.3}
+ * Thread-safe.
  */
-public record Unknowns(Set<String> accepted) {
+public final class Unknowns {
     public static final Unknowns NONE_ACCEPTED = new Unknowns(Set.of());
 
     private static final Pattern VERSION = Pattern.compile("(\\d{1,4})\\.(\\d{1,4})");
+
+    private final Set<String> accepted;
+    private final Set<String> met = ConcurrentHashMap.newKeySet();
+
+    /** The names are as the messages give them, such as {@code weight}, {@code type=drbd} or {@code pve-manager=9.3}. */
+    public Unknowns(Set<String> accepted) {
+        this.accepted = Set.copyOf(accepted);
+    }
+
+    public boolean accepts(String name) {
+        if (accepted.contains(name)) {
+            met.add(name);
+        }
+        return met.contains(name);
+    }
+
+    /** The accepted names that no driver has asked about so far. */
+    public List<String> unmet() {
+        return accepted.stream().filter(name -> !met.contains(name)).sorted().toList();
+    }
 
     /** Names those that have not been accepted. The place is a noun phrase. */
     public Optional<Problem> in(String place, Collection<String> names) {
@@ -27,7 +47,7 @@ public record Unknowns(Set<String> accepted) {
             return Optional.empty();
         }
         List<String> open = names.stream()
-                .filter(name -> !accepted.contains(name))
+                .filter(name -> !accepts(name))
                 .distinct()
                 .sorted()
                 .toList();
@@ -36,7 +56,8 @@ public record Unknowns(Set<String> accepted) {
                 : Optional.of(new Problem(
                         Require.oneLine("Lowtide does not know " + String.join(", ", open) + " in " + place),
                         new Remedy(
-                                "Upgrade Lowtide, or list that under --accept-unknown",
+                                Require.oneLine("Upgrade Lowtide, or list " + String.join(", ", open)
+                                        + " under --accept-unknown"),
                                 "Lowtide then ignores it, and may break a rule that it stands for")));
     }
 

@@ -22,7 +22,7 @@ public abstract class Drivers {
     /** The drivers whose history a what-if can read. */
     public static class WithHistory extends Drivers {
         @Mixin
-        final UnknownsOption unknowns = new UnknownsOption();
+        public final UnknownsOption unknowns = new UnknownsOption();
 
         @Mixin
         final Driver proxmox = add(new ProxmoxDriver(unknowns));

@@ -67,6 +67,16 @@ record ClusterState(ClusterRules rules, Members members, JsonNode resources, Lis
         return storages;
     }
 
+    /** The nodes that are up with an SDN zone that is not in order, as after they slept through its Apply. */
+    Set<String> withSdnTrouble() {
+        return Stream.concat(ofType("sdn"), ofType("network"))
+                .filter(entry ->
+                        !Set.of("ok", "available").contains(entry.path("status").asText()))
+                .map(entry -> entry.path("node").asText())
+                .filter(this::isOnline)
+                .collect(Collectors.toSet());
+    }
+
     private Stream<JsonNode> ofType(String type) {
         return resources
                 .valueStream()

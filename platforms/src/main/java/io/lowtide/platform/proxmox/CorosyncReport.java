@@ -66,6 +66,11 @@ record CorosyncReport(int expectedVotes, JsonNode quorum, boolean allCountDevice
         return fields;
     }
 
+    /** Whether a quorum that was lost comes back only when all nodes are up. */
+    boolean waitsForAll() {
+        return quorum.path("wait_for_all").asInt(quorum.path("two_node").asInt()) == 1;
+    }
+
     /** Unless it is given a number, corosync gives a device one vote less than there are nodes. */
     int deviceVotes(int nodes) {
         return quorum.has("device.model") ? quorum.path("device.votes").asInt(nodes - 1) : 0;

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param tie what holds it on its node, whatever the operator allows
  * @param localVolumes those on its node's own storage
- * @param storages all that it has a volume or its hook script on, shared or not
+ * @param storages all that it has a volume or a snippet on, shared or not
  * @param hostCpu it sees its node's own CPU, which Proxmox's check ignores
  * @param carriesConnections its node can hand over the firewall's connection tracking
  */
@@ -58,10 +58,13 @@ record GuestFacts(
             return tied(DEVICE);
         }
         List<Volume> volumes = Volume.in(config);
-        String script = config.path("hookscript").asText();
-        Set<String> storages = Stream.concat(
-                        volumes.stream().filter(Volume::managed).map(Volume::id), Stream.of(script))
+        List<String> snippets = Stream.of("hookscript", "cicustom")
+                .flatMap(option -> Stream.of(config.path(option).asText().split(",", -1)))
+                .map(entry -> entry.replaceFirst("^\\w+=", ""))
                 .filter(id -> !id.isEmpty())
+                .toList();
+        Set<String> storages = Stream.concat(
+                        volumes.stream().filter(Volume::managed).map(Volume::id), snippets.stream())
                 .map(id -> id.split(":", 2)[0])
                 .collect(Collectors.toCollection(TreeSet::new));
         Optional<Problem> doubt = unknowns.in("its configuration", ProxmoxSchema.GUEST.unknownIn(config))
@@ -69,7 +72,7 @@ record GuestFacts(
                 .or(() -> storages.stream()
                         .flatMap(name -> rules.storages().unknownIn(name).stream())
                         .findFirst())
-                .or(() -> localScript(script, rules.storages(), unknowns));
+                .or(() -> localSnippet(snippets, rules.storages(), unknowns));
         if (doubt.isPresent()) {
             return tied(doubt.get());
         }
@@ -111,17 +114,21 @@ record GuestFacts(
                 check.path("has-dbus-vmstate").asInt() == 1);
     }
 
-    /** A guest does not start without its script, and only a token that may change a storage sees the scripts in it. */
-    private static Optional<Problem> localScript(String script, Storages storages, Unknowns unknowns) {
-        return script.isEmpty()
-                        || storages.isShared(script.split(":", 2)[0]).orElse(false)
-                        || unknowns.accepted().contains(script)
-                ? Optional.empty()
-                : Optional.of(new Problem(
-                        Require.oneLine("the token cannot see whether other nodes have its hook script " + script),
+    /**
+     * A guest does not start without its hook script and its files for cloud-init. Only a token that may change a storage
+     * sees such snippets in it.
+     */
+    private static Optional<Problem> localSnippet(List<String> snippets, Storages storages, Unknowns unknowns) {
+        List<String> local = snippets.stream()
+                .filter(id -> !storages.isShared(id.split(":", 2)[0]).orElse(false) && !unknowns.accepts(id))
+                .toList();
+        return local.stream()
+                .findFirst()
+                .map(id -> new Problem(
+                        Require.oneLine("the token cannot see whether other nodes have its snippet " + id),
                         new Remedy(
-                                "Put the script on shared storage or, if every node has it, list it under --accept-unknown",
-                                "A container that is moved to a node without it stays down")));
+                                "Put that file on shared storage or, if every node has it, list it under --accept-unknown",
+                                "A guest cannot start on a node without it")));
     }
 
     private static Set<String> bridges(JsonNode config) {

@@ -7,6 +7,7 @@ import io.lowtide.event.Require;
 import io.lowtide.platform.Mobility;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Remedy;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,6 +31,7 @@ final class GuestRules {
     private final Map<String, Map<String, Double>> freeStorageMib;
     private final Choices choices;
     private final Set<String> inMaintenance;
+    private final Set<String> withSdnTrouble;
     private final Map<String, Set<String>> unavailableStorages;
 
     GuestRules(
@@ -45,6 +47,7 @@ final class GuestRules {
         this.choices = choices;
         ha = cluster.rules().ha();
         inMaintenance = cluster.inMaintenance();
+        withSdnTrouble = cluster.withSdnTrouble();
         unavailableStorages = cluster.unavailableStorages();
     }
 
@@ -160,6 +163,10 @@ final class GuestRules {
         return other.unknownVersion(node, choices.unknowns())
                 .map(unused -> "a Proxmox that is newer than Lowtide knows")
                 .or(() -> missingBridge(facts, node).map(bridge -> Require.oneLine("the lack of its bridge " + bridge)))
+                .or(() ->
+                        withSdnTrouble.contains(node) && !Collections.disjoint(facts.bridges(), other.virtualNetworks())
+                                ? Optional.of("an SDN configuration that has not been applied there")
+                                : Optional.empty())
                 .or(() -> guest.isContainer() ? Optional.empty() : barringCpu(facts, own, other));
     }
 

@@ -64,7 +64,9 @@ final class HaRules {
         rules.hold(
                 unknowns.in("the datacenter's options for HA", ProxmoxSchema.HA_OPTIONS.unknownIn(options)),
                 resources.keySet());
-        if (options.path("ha-auto-rebalance").asInt() == 1) {
+        // The basic scheduler does not balance.
+        if (options.path("ha-auto-rebalance").asInt() == 1
+                && !options.path("ha").asText().equals("basic")) {
             rules.yieldToBalancer(resources);
         }
         // Version 9 has no groups once all nodes are upgraded, and version 8 has no rules.
@@ -130,7 +132,12 @@ final class HaRules {
 
     private void add(String name, String guest, JsonNode rule, JsonNode resource, Set<String> nodes) {
         boolean negative = rule.path("affinity").asText().equals("negative");
-        if (rule.path("type").asText().equals("node-affinity")) {
+        String type = rule.path("type").asText();
+        if (!ProxmoxSchema.HA_RULE.knowsValues(rule, "type", "affinity")) {
+            // What it asks is not guessed, also where the operator has accepted it.
+            return;
+        }
+        if (type.equals("node-affinity")) {
             Map<String, Integer> listed = priorities(rule);
             nodeRules.put(
                     guest,

@@ -56,7 +56,7 @@ final class LastLook {
                         own.stream())
                 .toList();
         NodeDuties demands = new NodeDuties(
-                api, options, new ClusterState(rules, members, resources, guests), votes.count(members, false));
+                api, options, new ClusterState(rules, members, resources, guests), votes.countBeforeShutdown(members));
         Optional<String> reason = demands.duties(node, NodeHardware.read(api, node, 0)).stream()
                 .findFirst()
                 .map(duty -> duty.problem().text())

@@ -86,9 +86,12 @@ final class NodeDuties {
         return quorums;
     }
 
-    /** Without quorum, a node that has HA guests restarts itself. So with HA the spare vote stays, whatever was chosen. */
+    /**
+     * Without quorum, a node that has HA guests restarts itself. So with HA the spare vote stays, whatever was chosen.
+     * It also stays where waking the sleepers would not bring a quorum back.
+     */
     private HostRules.Quorum corosync() {
-        boolean mayBeBare = !cluster.rules().ha().fences();
+        boolean mayBeBare = !cluster.rules().ha().fences() && !votes.waitsForAll();
         int needed = mayBeBare && options.choices().bareMajority() ? votes.forMajority() : votes.withSpare();
         return new HostRules.Quorum(
                 Math.min(needed, cluster.members().all().size()),

@@ -8,6 +8,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -17,6 +18,7 @@ import java.util.stream.Stream;
  * What only a node itself can say, and so is kept from when it was last up.
  *
  * @param bridges those that are up and that the token may see, with the virtual networks of SDN
+ * @param virtualNetworks the latter alone. They are listed by the cluster's configuration, whether or not the node has applied it
  */
 record NodeHardware(
         boolean known,
@@ -25,14 +27,16 @@ record NodeHardware(
         boolean wakeOnLan,
         List<String> addresses,
         Set<String> bridges,
+        Set<String> virtualNetworks,
         String version) {
-    static final NodeHardware UNKNOWN = new NodeHardware(false, 0, "", false, List.of(), Set.of(), "");
+    static final NodeHardware UNKNOWN = new NodeHardware(false, 0, "", false, List.of(), Set.of(), Set.of(), "");
 
     private static final Pattern VENDOR = Pattern.compile("(?i)\\b(AMD|Intel)\\b");
 
     static NodeHardware read(ProxmoxApi api, String node, long nowMs) throws ProxmoxApi.Failure {
         String path = ProxmoxApi.nodePath(node);
         JsonNode status = api.get(path + "/status");
+        JsonNode bridges = api.get(path + "/network", Map.of("type", "any_bridge"));
         return new NodeHardware(
                 true,
                 nowMs,
@@ -48,12 +52,16 @@ record NodeHardware(
                                 port.path("address6").asText()))
                         .filter(address -> !address.isEmpty())
                         .toList(),
-                api.get(path + "/network", Map.of("type", "any_bridge"))
-                        .valueStream()
-                        .filter(bridge -> bridge.path("active").asInt() == 1)
-                        .map(bridge -> bridge.path("iface").asText())
-                        .collect(Collectors.toSet()),
+                names(bridges, bridge -> bridge.path("active").asInt() == 1),
+                names(bridges, bridge -> bridge.path("type").asText().equals("vnet")),
                 status.path("pveversion").asText());
+    }
+
+    private static Set<String> names(JsonNode bridges, Predicate<JsonNode> chosen) {
+        return bridges.valueStream()
+                .filter(chosen)
+                .map(bridge -> bridge.path("iface").asText())
+                .collect(Collectors.toSet());
     }
 
     /** A newer Proxmox may have given an old field a new meaning. */

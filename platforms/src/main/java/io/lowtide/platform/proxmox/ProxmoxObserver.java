@@ -81,7 +81,10 @@ public final class ProxmoxObserver implements ClusterObserver {
             quorum.see(members);
             ClusterRules next =
                     ClusterRules.read(api, members, options.choices().unknowns());
-            warn(warnings.of(next));
+            // A thorough reading is for a command, which gives these warnings itself.
+            if (!thoroughly) {
+                warn(warnings.of(next));
+            }
             rules = next;
             JsonNode resources = api.get("/cluster/resources");
             online = members.online();

@@ -1,5 +1,7 @@
 package io.lowtide.platform.proxmox;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.platform.Unknowns;
 import java.util.ArrayList;
@@ -7,6 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The fields and values that the driver knows, in each kind of object that restricts a guest or a node. */
 final class ProxmoxSchema {
@@ -103,7 +106,7 @@ final class ProxmoxSchema {
                     "hastate",
                             "online|maintenance|unknown|gone|started|enabled|stopped|disabled|ignored|request_(stop|start|start_balance)|fence|recovery|migrate|relocate|freeze|error"));
 
-    /** The section quorum of corosync.conf. Its known options only make a quorum easier to keep, or show in the expected votes. */
+    /** The section quorum of corosync.conf. Its known options make no quorum need more than a majority of the expected votes to last. */
     static final ProxmoxSchema QUORUM = new ProxmoxSchema(
             """
             two_node wait_for_all last_man_standing(_window)? auto_tie_breaker(_node)? allow_downscale expected_votes(_tracking)?
@@ -148,6 +151,15 @@ final class ProxmoxSchema {
                 .findFirst()
                 .map(List::of)
                 .orElse(names);
+    }
+
+    /** Whether each of these fields is left out, or has a known value. */
+    boolean knowsValues(JsonNode object, String... fields) {
+        return Stream.of(fields)
+                .allMatch(field -> !object.has(field)
+                        || requireNonNull(values.get(field))
+                                .matcher(object.path(field).asText())
+                                .matches());
     }
 
     /** From text such as {@code pve-manager/9.1.8/0123abcd}. */

@@ -14,13 +14,18 @@ import org.jspecify.annotations.Nullable;
  * read in the background, when something has changed and otherwise seldom. For one thread.
  */
 final class VoteCounter {
-    private static final Duration REPORT_LIMIT = Duration.ofSeconds(60);
+    private static final Duration REPORT_LIMIT = Duration.ofSeconds(35);
     private static final Duration RENEW = Duration.ofDays(1);
 
     /** The device's daemon can fail on a node that no other route shows. */
     private static final Duration RENEW_WITH_DEVICE = Duration.ofHours(1);
 
+    private static final Duration FRESH_FOR_SHUTDOWN = Duration.ofMinutes(1);
+
+    /** It doubles with each failure in a row, at most so many times. */
     private static final Duration RETRY = Duration.ofMinutes(5);
+
+    private static final int MOST_DOUBLINGS = 5;
 
     private final ProxmoxApi api;
     private final ProxmoxOptions options;
@@ -64,6 +69,15 @@ final class VoteCounter {
 
     /** Unless it waits for a report that is due, the votes are in doubt until a later call. */
     Votes count(Members members, boolean wait) throws ProxmoxApi.Failure {
+        return count(members, wait, deviceVotes > 0 ? RENEW_WITH_DEVICE : RENEW);
+    }
+
+    /** With a device it waits for a fresh report, since a node whose daemon has failed meanwhile would lose its quorum. */
+    Votes countBeforeShutdown(Members members) throws ProxmoxApi.Failure {
+        return deviceVotes > 0 ? count(members, true, FRESH_FOR_SHUTDOWN) : count(members, false);
+    }
+
+    private Votes count(Members members, boolean wait, Duration reportLasts) throws ProxmoxApi.Failure {
         if (members.configVersion().isEmpty()) {
             return Votes.SINGLE_NODE;
         }
@@ -74,7 +88,7 @@ final class VoteCounter {
         JsonNode status = api.get("/cluster/config/qdevice");
         Device device = Device.of(status);
         collect(wait, ofNodes.size());
-        if (running == null && members.quorate() && isDue(members, device)) {
+        if (running == null && members.quorate() && isDue(members, device, reportLasts)) {
             long nowMs = options.clockMs().getAsLong();
             String node = nodeToAsk(members);
             running = CompletableFuture.supplyAsync(() -> ask(node, nowMs, members, device), options.threads());
@@ -89,6 +103,7 @@ final class VoteCounter {
                 deviceVotes,
                 device == Device.VOTING && (known == null || known.allCountDevice()),
                 known == null ? 0 : known.expectedVotes(),
+                known != null && known.waitsForAll(),
                 doubt(members, device).orElse(null));
     }
 
@@ -101,6 +116,7 @@ final class VoteCounter {
         if (last.report() == null) {
             failures++;
         } else {
+            failures = 0;
             known = last.report();
             deviceVotes = known.deviceVotes(nodes);
         }
@@ -112,15 +128,17 @@ final class VoteCounter {
                 && (deviceVotes == 0 || attempt.members().online().equals(members.online()));
     }
 
-    private boolean isDue(Members members, Device device) {
+    private boolean isDue(Members members, Device device, Duration reportLasts) {
         if (last == null || !stillHolds(last, members, device)) {
             return true;
         }
+        long ageMs = options.clockMs().getAsLong() - last.timeMs();
+        if (last.report() == null) {
+            return ageMs >= RETRY.toMillis() << Math.min(failures - 1, MOST_DOUBLINGS);
+        }
         // A node that has just started may not have had the device's votes yet.
-        boolean passing = last.report() == null
-                || (device == Device.VOTING && !last.report().allCountDevice());
-        Duration lasts = passing ? RETRY : deviceVotes > 0 ? RENEW_WITH_DEVICE : RENEW;
-        return options.clockMs().getAsLong() - last.timeMs() >= lasts.toMillis();
+        boolean passing = device == Device.VOTING && !last.report().allCountDevice();
+        return ageMs >= reportLasts.toMillis() || (passing && ageMs >= RETRY.toMillis());
     }
 
     /** After a failure the next node has its turn. */

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param ofNodes each node's, the fewest first
  * @param ofDevice the QDevice's, or 0 without one
  * @param deviceVotes whether the QDevice gives its votes now
+ * @param waitsForAll a quorum that was lost comes back only when all nodes are up
  * @param doubt why these figures may be wrong, or null
  */
 record Votes(
@@ -20,8 +21,9 @@ record Votes(
         int ofDevice,
         boolean deviceVotes,
         int expected,
+        boolean waitsForAll,
         @Nullable Problem doubt) {
-    static final Votes SINGLE_NODE = new Votes(List.of(1), 0, false, 1, null);
+    static final Votes SINGLE_NODE = new Votes(List.of(1), 0, false, 1, false, null);
 
     Votes {
         ofNodes = ofNodes.stream().sorted().toList();
@@ -53,6 +55,11 @@ record Votes(
 
     /** What to do about a QDevice that keeps nodes on. */
     Optional<Remedy> deviceRemedy() {
+        if (ofDevice > 1 && !deviceVotes) {
+            return Optional.of(
+                    new Remedy(
+                            "Remove the QDevice, or bring it back at once. It gives no votes now, so the loss of any node costs the quorum"));
+        }
         if (ofDevice > 1) {
             return Optional.of(new Remedy("Remove the QDevice. With " + ofDevice + " of the " + expected
                     + " votes, its loss is outlasted only by all nodes"));
@@ -66,7 +73,7 @@ record Votes(
     Remedy moreVotes() {
         boolean deviceHelps = ofDevice == 0
                 && ofNodes.size() % 2 == 0
-                && new Votes(ofNodes, 1, true, 0, null).withSpare() < withSpare();
+                && new Votes(ofNodes, 1, true, 0, false, null).withSpare() < withSpare();
         return new Remedy(
                 deviceHelps
                         ? "Add a QDevice"

@@ -30,24 +30,14 @@ final class RedfishClient {
     /** For a service whose root does not say where its sessions are. */
     private static final String USUAL_SESSIONS = "/redfish/v1/SessionService/Sessions";
 
-    /** A BMC locks an account after a few wrong passwords, so nothing is sent for this long after a refusal. */
-    private static final Duration PAUSE = Duration.ofMinutes(30);
-
-    /** A busy BMC may refuse a right password once, and a wake should not wait long for that. */
-    private static final Duration PAUSE_AFTER_SUCCESS = Duration.ofMinutes(1);
-
     private final String origin;
     private final Http.Transport http;
     private final String user;
     private final String password;
-    private final LongSupplier clockNanos;
+    private final PasswordPause basicPause;
+    private final PasswordPause loginPause;
     private boolean basicWorks;
     private boolean needsSession;
-
-    /** Whether the password was right when it was last tried. */
-    private boolean accepted;
-
-    private @Nullable Long pausedUntilNanos;
     private @Nullable String sessionsPath;
     private @Nullable Session session;
 
@@ -55,7 +45,8 @@ final class RedfishClient {
     private record Session(String token, String path) {}
 
     RedfishClient(String origin, Http.Transport http, String user, String password, LongSupplier clockNanos) {
-        this.clockNanos = clockNanos;
+        basicPause = new PasswordPause(clockNanos);
+        loginPause = new PasswordPause(clockNanos);
         this.origin = origin;
         this.http = http;
         this.user = user;
@@ -64,11 +55,8 @@ final class RedfishClient {
 
     /** A GET, or with a body a POST. */
     Http.Reply send(String path, @Nullable String body) throws IOException {
-        if (pausedUntilNanos != null && clockNanos.getAsLong() - pausedUntilNanos < 0) {
-            return REFUSED;
-        }
         String method = body == null ? "GET" : "POST";
-        if (!needsSession) {
+        if (!needsSession && !basicPause.lasts()) {
             Http.Reply reply = follow(
                     method,
                     origin + path,
@@ -77,26 +65,21 @@ final class RedfishClient {
             // The service root is open to all, so it proves nothing.
             if (reply.status() / 100 == 2 && !path.matches("/redfish/v1/?")) {
                 basicWorks = true;
-                accepted = true;
+                basicPause.accepted();
             }
-            if (reply.status() != 401) {
+            // Some BMCs answer 401 to the command of an account that may only read.
+            if (reply.status() != 401 || (basicWorks && body != null)) {
                 return reply;
             }
-            // Some BMCs answer so to the command of an account that may only read.
-            if (body == null || !basicWorks) {
-                pause();
-            }
-            if (basicWorks) {
-                return reply;
-            }
+            basicPause.refused();
         }
         if (session == null) {
+            if (basicWorks || loginPause.lasts()) {
+                return REFUSED;
+            }
             Http.Reply login = logIn();
             if (session == null) {
-                if (needsSession && login.status() < 500) {
-                    pause();
-                }
-                return needsSession ? login : REFUSED;
+                return needsSession || login.status() == 503 ? login : REFUSED;
             }
         }
         Http.Reply reply = follow(
@@ -106,11 +89,6 @@ final class RedfishClient {
                 body);
         session = reply.status() == 401 ? null : session;
         return reply;
-    }
-
-    private void pause() {
-        pausedUntilNanos = clockNanos.getAsLong() + (accepted ? PAUSE_AFTER_SUCCESS : PAUSE).toNanos();
-        accepted = false;
     }
 
     private Http.Reply logIn() throws IOException {
@@ -131,9 +109,11 @@ final class RedfishClient {
                     .getOrDefault("location", reply.json().path("@odata.id").asText());
             session = new Session(token, pathOf(place, sessionsPath));
             needsSession = true;
-            pausedUntilNanos = null;
-            accepted = true;
+            loginPause.accepted();
             return reply;
+        }
+        if (reply.status() < 500) {
+            loginPause.refused();
         }
         return reply.status() / 100 == 2 ? REFUSED : reply;
     }

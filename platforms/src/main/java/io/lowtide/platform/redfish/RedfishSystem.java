@@ -233,7 +233,7 @@ final class RedfishSystem {
         throw failure(
                 switch (reply.status()) {
                     case 401 ->
-                        "it refused the credentials; check redfish.user and redfish.password. So that the account is not locked, they are tried again only after up to half an hour";
+                        "it refused the credentials; check redfish.user and redfish.password. So that the account is not locked, they are tried again only after a pause, or a restart of Lowtide";
                     case 403 -> "redfish.user may not do this; give it the role Operator";
                     case 503 -> "it is busy, or out of sessions (HTTP 503); if that lasts, end other tools' sessions";
                     default ->

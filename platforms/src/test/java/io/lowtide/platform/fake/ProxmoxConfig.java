@@ -87,6 +87,9 @@ public final class ProxmoxConfig {
     /** By bridge or virtual network, the nodes that have it. All have vmbr0. */
     public final Map<String, Set<String>> bridges = new ConcurrentHashMap<>();
 
+    /** Nodes that have missed the last Apply of SDN. */
+    public final Set<String> sdnPending = concurrent();
+
     /** By node, a storage that it cannot reach. */
     public final Map<String, String> unmounted = new ConcurrentHashMap<>();
 

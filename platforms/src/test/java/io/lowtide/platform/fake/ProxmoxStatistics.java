@@ -40,6 +40,13 @@ final class ProxmoxStatistics {
                             guest(vm, sample == null ? null : sample.vms().get(vm.id()))));
             if (!guestsOnly) {
                 entries.add(node(node, sample));
+                entries.add(Map.of(
+                        "type",
+                        config.version >= 9 ? "network" : "sdn",
+                        "node",
+                        node.name(),
+                        "status",
+                        config.sdnPending.contains(node.name()) ? "pending" : "ok"));
                 entries.addAll(new ProxmoxDisks(config).resources(node.name(), sample != null));
             }
         }

@@ -226,14 +226,29 @@ class GuestMovesTest extends OnFakeProxmox {
     }
 
     @ParameterizedTest
-    @ValueSource(booleans = {true, false})
-    void aHookScriptOnItsNodeKeepsAGuestThereUntilTheOperatorSaysThatAllHaveIt(boolean container) {
-        configure(container, "hookscript", "local-lvm:snippets/up.sh");
-        assertThat(mobility().immovable().cause()).contains("its hook script local-lvm:snippets/up.sh");
-        assertIsRefusedUnsent("hook script");
-        choose(new Choices(
-                true, Choices.DiskMoves.NONE, false, null, new Unknowns(Set.of("local-lvm:snippets/up.sh"))));
+    @CsvSource({"vmbr1, false", "dmz, true"})
+    void aNodeThatSleptThroughAnApplyOfSdnGetsNoGuestOfAVirtualNetwork(String bridge, boolean barred) {
+        configure(true, "net1", "name=eth1,bridge=" + bridge);
+        proxmox.config.bridges.put(bridge, Set.of("pve1", "pve2", "pve3", "pve4", "pve5"));
+        proxmox.config.sdnPending.add("pve4");
+        assertThat(mobility().barredServers().keySet()).isEqualTo(barred ? Set.of("pve4") : Set.of());
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            true  | hookscript | local-lvm:snippets/up
+            false | hookscript | local-lvm:snippets/up
+            false | cicustom   | meta=nas:snippets/meta,user=local-lvm:snippets/up
+            """)
+    void aSnippetOnItsNodeKeepsAGuestThereUntilTheOperatorSaysThatAllHaveIt(
+            boolean container, String key, String value) {
+        configure(container, key, value);
+        assertThat(mobility().immovable().cause()).endsWith("its snippet local-lvm:snippets/up");
+        assertIsRefusedUnsent("its snippet");
+        Unknowns unknowns = new Unknowns(Set.of("local-lvm:snippets/up", "misspelt"));
+        choose(new Choices(true, Choices.DiskMoves.NONE, false, null, unknowns));
         assertThat(migrate("100")).isEqualTo(CommandResult.success());
+        assertThat(unknowns.unmet()).containsExactly("misspelt");
     }
 
     @ParameterizedTest
@@ -288,6 +303,9 @@ class GuestMovesTest extends OnFakeProxmox {
         assertThat(duty("pve5")).contains(Duty.Term.WHILE_UP);
         assertThat(host("pve1").guests().get(0).mobility().immovable()).isNull();
 
+        proxmox.config.scheduler.put("ha", "basic");
+        assertMaySleep("pve5");
+        proxmox.config.scheduler.put("ha", "static");
         proxmox.config.haOptions.put("100", Map.of("auto-rebalance", 0));
         assertThat(mobility().immovable()).isNull();
         assertMaySleep("pve5");

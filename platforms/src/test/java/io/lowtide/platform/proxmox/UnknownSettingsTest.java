@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.platform.CommandResult;
 import io.lowtide.platform.Duty;
+import io.lowtide.platform.Mobility;
 import io.lowtide.platform.Unknowns;
 import io.lowtide.platform.fake.ProxmoxConfig;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -90,6 +92,15 @@ class UnknownSettingsTest extends OnFakeProxmox {
 
     private void accept(String name) {
         choose(new Choices(false, Choices.DiskMoves.NONE, false, null, new Unknowns(Set.of(name))));
+    }
+
+    @Test
+    void aKindOfRuleThatHasBeenAcceptedIsIgnoredAndNotGuessedAt() {
+        proxmox.config.haNodes.put("100", "pve3");
+        proxmox.config.haRuleOptions.put("100", Map.of("type", "load-spread"));
+        accept("type=load-spread");
+        assertThat(mobility().grouping()).isEqualTo(new Mobility.Grouping(null, List.of()));
+        assertThat(mobility().barredServers()).isEmpty();
     }
 
     @Test

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostRules;
+import io.lowtide.platform.Unknowns;
 import io.lowtide.platform.fake.ProxmoxConfig;
 import java.util.ArrayList;
 import java.util.List;
@@ -11,6 +12,7 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Corosync's votes, with and without a QDevice. {@link CorosyncIT} holds them against the real one. */
 class VotesTest extends OnFakeProxmox {
@@ -73,10 +75,50 @@ class VotesTest extends OnFakeProxmox {
         hardware.off.clear();
         assertMaySleep("pve5");
         assertThat(proxmox.corosync.reports()).isEqualTo(1);
+        nowMs += 3_600_000;
+        host("pve1");
+        assertThat(proxmox.corosync.reports()).isEqualTo(2);
 
         proxmox.config.qdevice = "lms";
         proxmox.config.qdeviceDaemonDown.addAll(ALL);
         assertStaysOn("pve5", "needs 5 other nodes up");
+    }
+
+    @Test
+    void aReportThatKeepsFailingIsAskedForEverLessOften() {
+        proxmox.config.slowReports.addAll(ALL);
+        for (int minute = 0; minute < 24 * 60; minute += 5) {
+            host("pve1");
+            nowMs += 290_000;
+        }
+        assertThat(proxmox.corosync.reports())
+                .as("six times in 155 minutes, and then every 160")
+                .isEqualTo(14);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aDaemonThatFailsOnAnotherNodeIsFoundBeforeAShutdownOrElseWithinAnHour(boolean shutdown) {
+        start(4, ProxmoxConfig.TOKEN, Set.of());
+        proxmox.config.qdevice = "ffsplit";
+        assertMaySleep("pve4");
+        proxmox.config.qdeviceDaemonDown.add("pve3");
+        nowMs += 60_000;
+        assertThat(corosync().minAwake()).isEqualTo(3);
+        if (shutdown) {
+            assertStaysOn("pve4", "needs 4 other nodes up");
+        } else {
+            nowMs += 3_600_000;
+        }
+        assertThat(corosync().minAwake()).isEqualTo(4);
+    }
+
+    @Test
+    void aBareMajorityIsNotUsedWhereAQuorumWaitsForAllNodes() {
+        choose(new Choices(false, Choices.DiskMoves.NONE, true, null, Unknowns.NONE_ACCEPTED));
+        assertThat(corosync().minAwake()).isEqualTo(3);
+        proxmox.config.quorumOptions = "wait_for_all: 1";
+        assertThat(corosync().minAwake()).isEqualTo(4);
     }
 
     @Test

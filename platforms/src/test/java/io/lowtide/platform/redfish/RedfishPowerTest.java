@@ -110,7 +110,7 @@ class RedfishPowerTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void aPasswordThatStopsWorkingIsTriedAgainAfterAMinuteAndThenEveryHalfHour(boolean sessionsOnly)
+    void aPasswordThatStopsWorkingIsTriedAgainAfterAMinuteAndThenEverLessOften(boolean sessionsOnly)
             throws IOException {
         bmc.sessionsOnly = sessionsOnly;
         AtomicLong minute = new AtomicLong();
@@ -124,12 +124,21 @@ class RedfishPowerTest {
         assertThat(client.send(FakeBmc.SYSTEM, null).status()).isEqualTo(200);
         client.endSession();
         bmc.password = "new";
-        for (; minute.get() < 61; minute.incrementAndGet()) {
+        for (; minute.get() < 91; minute.incrementAndGet()) {
             assertThat(client.send(FakeBmc.SYSTEM, null).status()).isEqualTo(401);
         }
         assertThat(bmc.wrongPasswords).as("at the minutes 0, 1 and 31").isEqualTo(3);
         bmc.password = right;
         assertThat(client.send(FakeBmc.SYSTEM, null).status()).isEqualTo(200);
+    }
+
+    @Test
+    void aBmcThatIsOutOfSessionsAtFirstIsNotTakenToRefuseThePassword() {
+        bmc.sessionsOnly = true;
+        bmc.sessions.add("another tool's");
+        assertThat(power.readPower("s").join().problem()).contains("out of sessions");
+        bmc.sessions.clear();
+        assertThat(power.readPower("s").join()).isEqualTo(PowerReading.ON);
     }
 
     @ParameterizedTest

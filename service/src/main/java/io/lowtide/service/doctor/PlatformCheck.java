@@ -76,6 +76,13 @@ record PlatformCheck(AgentSetup setup, PlatformOptions.Chosen chosen, Checklist 
                         () -> hosts.values()
                                 .forEach(host ->
                                         host.activeGuests().forEach(guest -> checkGuest(guest, host, servers.size()))));
+        setup.platform
+                .drivers
+                .unknowns
+                .unknowns()
+                .unmet()
+                .forEach(name -> list.warn(
+                        "--accept-unknown names " + name + ", which nothing here has. Correct or remove that name"));
     }
 
     private void report(GuestReview review, SleepProspects prospects, Settings settings) {
