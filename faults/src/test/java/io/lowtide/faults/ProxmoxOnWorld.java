@@ -98,7 +98,10 @@ final class ProxmoxOnWorld implements ProxmoxHardware {
 
     /** Hides a guest, or lets the QDevice fail or come back. */
     void disturbNowAndThen(boolean calm) {
-        if (!calm && random.chance(0.01)) {
+        if (calm) {
+            proxmox.config.qdeviceDaemonDown.clear();
+            proxmox.config.qdeviceUnreachable = false;
+        } else if (random.chance(0.01)) {
             traps.disturbDevice();
         }
         World.Host host = random.pick(world.hosts.values());
