@@ -26,6 +26,9 @@ final class RestartSearch {
     /** No two guests are alike in CPU, so among many of them the search only reorders the last few, and soon gains no more. */
     private static final int MOST_UNITS_SEARCHED_FOR_CPU = 12;
 
+    /** Nor are any two units with claims taken for alike. Among many survivors, a search for them succeeds early or hardly ever. */
+    private static final int MOST_SURVIVORS_SEARCHED_FOR_CLAIMS = 6;
+
     private static final int MOST_STEPS_AMONG_MANY = 500;
 
     private static final Comparator<RestartUnit> MOST_MEMORY_FIRST = hardestFirst(RestartUnit::memoryMib);
@@ -204,7 +207,11 @@ final class RestartSearch {
                 hopeless.addAll(unit.apps());
             }
         }
-        stepsLeft = cpuBinds && rest.size() > MOST_UNITS_SEARCHED_FOR_CPU ? MOST_STEPS_AMONG_MANY : MOST_STEPS;
+        boolean many = (cpuBinds && rest.size() > MOST_UNITS_SEARCHED_FOR_CPU)
+                || (filled.length > MOST_SURVIVORS_SEARCHED_FOR_CLAIMS
+                        && rest.stream()
+                                .anyMatch(unit -> !unit.apps().get(0).claims().isEmpty()));
+        stepsLeft = many ? MOST_STEPS_AMONG_MANY : MOST_STEPS;
         return hopeless.size() < firstFit.stranded().size() && place(rest, 0, 0, filled, amountsOf(rest))
                 ? new Assignment(List.of(filled), hopeless)
                 : firstFit;
