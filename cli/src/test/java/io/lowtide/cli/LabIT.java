@@ -130,7 +130,9 @@ class LabIT {
             lab.guest("kvm1", "big", "slow-to-move");
             Program leader = lab.leader();
             lab.configure("policy: none\n");
-            Program agent = lab.libvirtAgent("--trust", "power");
+            // The guest's memory is filled by an argument for QEMU.
+            Object[] flags = {"--trust", "power", "--accept-unknown", "qemu:commandline"};
+            Program agent = lab.libvirtAgent(flags);
             lab.awaitStatus("kvm3");
             // With kvm3 out of the way at first, the target is known.
             lab.call("drain", "kvm3").endsWith(0);
@@ -141,9 +143,7 @@ class LabIT {
             agent.awaitText("FAILED").awaitText("kvm2 is not used: its BMC says that it is off");
             lab.awaitHosts("big", "off", "big(paused)");
             agent.kill();
-            agent = lab.libvirtAgent("--trust", "power")
-                    .awaitText("is followed to its end")
-                    .awaitText("DONE: Move big");
+            agent = lab.libvirtAgent(flags).awaitText("is followed to its end").awaitText("DONE: Move big");
             lab.awaitHosts("", "off", "big");
             lab.run("on", "kvm3", "virsh", "migrate-setspeed", "big", 1);
             lab.call("drain", "kvm1", "--undo").endsWith(0);

@@ -189,11 +189,15 @@ class ProxmoxServiceIT {
                         + "  intervalSeconds: 2\n  silentAfterReports: 10\n  policy: none\n"
                         + "kafkaPort: %d\nregistryPort: %d\nstatusPort: %d\n"
                                 .formatted(Ports.free(), Ports.free(), Ports.free()));
-        try (Program service = Jar.lowtide(folder, "run").awaitText("Watching");
-                Program maintain = Jar.lowtide(
-                        folder, "maintain", "pve5", "--hook", "touch {server}", "--config", "lowtide.yaml")) {
-            maintain.awaitText("cannot see guest 105");
-            assertThat(folder.resolve("pve5")).as(service.err()).doesNotExist();
+        List<String> maintain = List.of("maintain", "pve5", "--hook", "touch {server}", "--config", "lowtide.yaml");
+        try (Program service = Jar.lowtide(folder, "run").awaitText("Watching")) {
+            try (Program refused = Jar.lowtide(folder, maintain)) {
+                refused.awaitText("the token may not see /vms/105");
+            }
+            try (Program forced = Jar.lowtide(folder, maintain, "--despite-duties")) {
+                forced.awaitText("cannot see guest 105");
+                assertThat(folder.resolve("pve5")).as(service.err()).doesNotExist();
+            }
         }
     }
 
