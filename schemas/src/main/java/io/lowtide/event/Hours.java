@@ -3,33 +3,48 @@ package io.lowtide.event;
 import io.lowtide.avro.ServerRules;
 import io.lowtide.avro.Settings;
 import java.time.DateTimeException;
-import java.time.DayOfWeek;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.time.temporal.ChronoField;
-import java.util.Arrays;
-import java.util.BitSet;
-import java.util.EnumSet;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Some hours of the week, such as 22:00-06:00, Mon-Fri 22:00-06:00 or Sat-Sun. A span belongs to the day on which it starts. */
+/** Spans of local time, such as 22:00-06:00, Sat-Sun or 2026-03-31 05:00-20:00. A span belongs to the day on which it starts. */
 public final class Hours {
-    private static final Pattern SPAN =
-            Pattern.compile("([01]?\\d|2[0-3]):([0-5]\\d)\\s*[-–]\\s*([01]?\\d|2[0-3]|24(?=:00)):([0-5]\\d)");
-    private static final Pattern DAYS_AND_SPAN = Pattern.compile("(\\D*)(.*)", Pattern.DOTALL);
+    private static final Pattern DAYS_AND_TIMES = Pattern.compile(
+            "(.*?)(?<![\\d:])([01]?\\d|2[0-3]):([0-5]\\d)\\s*[-–]\\s*([01]?\\d|2[0-3]|24(?=:00)):([0-5]\\d)",
+            Pattern.DOTALL);
     private static final int DAY_MINUTES = 1440;
-    private static final int WEEK_MINUTES = 7 * DAY_MINUTES;
+    private static final int TWO_MONTHS_IN_DAYS = 64;
 
-    /** A bit for each minute of the week, from Monday 00:00. */
-    private final BitSet minutes = new BitSet();
-
+    private final List<Span> spans = new ArrayList<>();
     private final ZoneId zone;
+
+    /** Its ends are in minutes from the start of its day, so it may end on the next. */
+    private record Span(Days days, int from, int to) {
+        /** Whether it covers any of the minutes from the first to the last, which count from the start of the given day. */
+        boolean meets(LocalDate day, long first, long last) {
+            for (long offset = -1; offset * DAY_MINUTES + from <= last; offset++) {
+                if (offset * DAY_MINUTES + to > first && days.include(day.plusDays(offset))) {
+                    return true;
+                }
+            }
+            return false;
+        }
+
+        boolean overlaps(Span other) {
+            LocalDate start =
+                    Collections.max(List.of(days.first(), other.days.first())).minusDays(1);
+            return start.datesUntil(start.plusDays(TWO_MONTHS_IN_DAYS))
+                    .anyMatch(day -> days.include(day) && other.meets(day, from, to - 1));
+        }
+    }
 
     private Hours(ZoneId zone) {
         this.zone = zone;
@@ -62,66 +77,41 @@ public final class Hours {
     }
 
     private void add(String place, String text) {
-        Matcher parts = DAYS_AND_SPAN.matcher(text);
-        Require.that(parts.matches() && !text.isEmpty(), place + " is empty");
-        Matcher span = SPAN.matcher(parts.group(2).isEmpty() ? "00:00-24:00" : parts.group(2));
-        Require.that(span.matches(), place + " is not a span such as 22:00-06:00 or Mon-Fri 22:00-06:00");
-        int from = 60 * Integer.parseInt(span.group(1)) + Integer.parseInt(span.group(2));
-        int to = 60 * Integer.parseInt(span.group(3)) + Integer.parseInt(span.group(4));
+        Require.that(!text.isEmpty(), place + " is empty");
+        Matcher parts = DAYS_AND_TIMES.matcher(text);
+        if (!parts.matches()) {
+            spans.add(new Span(Days.parse(place, text), 0, DAY_MINUTES));
+            return;
+        }
+        int from = 60 * Integer.parseInt(parts.group(2)) + Integer.parseInt(parts.group(3));
+        int to = 60 * Integer.parseInt(parts.group(4)) + Integer.parseInt(parts.group(5));
         Require.that(from != to, place + " has no length");
-        for (DayOfWeek day : days(place, parts.group(1).strip())) {
-            int start = (day.getValue() - 1) * DAY_MINUTES;
-            int end = start + (to > from ? to : DAY_MINUTES + to);
-            minutes.set(start + from, Math.min(WEEK_MINUTES, end));
-            minutes.set(0, Math.max(0, end - WEEK_MINUTES));
-        }
+        spans.add(new Span(Days.parse(place, parts.group(1).strip()), from, to > from ? to : DAY_MINUTES + to));
     }
 
-    /** Days and ranges of days, with commas between them. None means all. */
-    private static Set<DayOfWeek> days(String place, String text) {
-        if (text.isEmpty()) {
-            return EnumSet.allOf(DayOfWeek.class);
-        }
-        Set<DayOfWeek> days = EnumSet.noneOf(DayOfWeek.class);
-        for (String range : text.split(",", -1)) {
-            String[] ends = range.split("[-–]", 2);
-            DayOfWeek last = day(place, ends[ends.length - 1].strip());
-            for (DayOfWeek day = day(place, ends[0].strip()); day != last; day = day.plus(1)) {
-                days.add(day);
-            }
-            days.add(last);
-        }
-        return days;
-    }
-
-    private static DayOfWeek day(String place, String name) {
-        return Arrays.stream(DayOfWeek.values())
-                .filter(day -> name.length() >= 3 && day.name().startsWith(name.toUpperCase(Locale.ROOT)))
-                .findFirst()
-                .orElseThrow(() ->
-                        new InvalidEventException(place + " is not a span such as 22:00-06:00 or Mon-Fri 22:00-06:00: '"
-                                + name + "' is no day from Mon to Sun"));
+    /** The highest {@link Days#rank} among its spans. */
+    int rank() {
+        return spans.stream().mapToInt(span -> span.days().rank()).max().orElse(0);
     }
 
     boolean overlap(Hours other) {
-        return minutes.intersects(other.minutes);
+        return spans.stream().anyMatch(span -> other.spans.stream().anyMatch(span::overlaps));
     }
 
+    /** Without spans, every time is included. */
     public boolean include(long timeMs) {
-        return minutes.isEmpty() || minutes.get(minuteOfWeek(timeMs));
+        return spans.isEmpty() || meet(timeMs, 0);
     }
 
     /** Whether these hours include the time, or begin within {@code aheadMs} of it. */
     public boolean includeWithin(long timeMs, long aheadMs) {
-        int minute = minuteOfWeek(timeMs);
-        int next = minutes.nextSetBit(minute);
-        return 60_000L * ((next < 0 ? WEEK_MINUTES + minutes.nextSetBit(0) : next) - minute) <= aheadMs
-                // Daylight saving time may bring them closer than the minutes say.
-                || include(timeMs + aheadMs);
+        // Daylight saving time may bring them closer than the minutes say.
+        return meet(timeMs, aheadMs / 60_000) || include(timeMs + aheadMs);
     }
 
-    private int minuteOfWeek(long timeMs) {
+    private boolean meet(long timeMs, long minutesAhead) {
         ZonedDateTime local = Instant.ofEpochMilli(timeMs).atZone(zone);
-        return (local.getDayOfWeek().getValue() - 1) * DAY_MINUTES + local.get(ChronoField.MINUTE_OF_DAY);
+        int minute = local.get(ChronoField.MINUTE_OF_DAY);
+        return spans.stream().anyMatch(span -> span.meets(local.toLocalDate(), minute, minute + minutesAhead));
     }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.avro.GridRates;
 import io.lowtide.avro.Settings;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -30,10 +31,14 @@ public final class Tariff {
             Require.range("tariff." + span, price, -Limits.QUANTITY, Limits.QUANTITY);
             Hours hours = Hours.of("tariff", List.of(span), settings.getTimeZone());
             Require.that(
-                    prices.stream().noneMatch(other -> other.getKey().overlap(hours)),
+                    prices.stream()
+                            .noneMatch(other -> other.getKey().rank() == hours.rank()
+                                    && other.getKey().overlap(hours)),
                     "tariff '" + span + "' overlaps another span");
             prices.add(Map.entry(hours, price));
         });
+        // A holiday's price comes before that of its weekday.
+        prices.sort(Comparator.comparingInt(price -> -price.getKey().rank()));
     }
 
     /** Null if the settings give no price for that time. */
