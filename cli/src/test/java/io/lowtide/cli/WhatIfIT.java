@@ -118,6 +118,49 @@ class WhatIfIT {
     }
 
     @Test
+    void withASpareDomainTheGuestsOfALostRoomRestartInTheOther() throws IOException {
+        Path servers = Files.writeString(
+                folder.resolve("servers.csv"),
+                "server,cpu_mhz,domain\na1,9000,room a\na2,9000,room a\nb1,9000,room b\nb2,9000,room b\n");
+        Path trace = Files.writeString(
+                folder.resolve("t.csv"),
+                IntStream.range(0, 24)
+                        .mapToObj(step -> "%d,x,500,a1\n%1$d,y,500,a2\n%1$d,z,500,b1\n".formatted(300 * step))
+                        .collect(Collectors.joining("", "time,app,cpu_mhz,server\n", "")));
+        JsonNode failures = replay(trace, "--servers", servers, "--set", "spareDomains=1", "--lose", "room a@1h")
+                .get("failures");
+        assertThat(failures.valueStream().map(loss -> loss.get("server").asText()))
+                .containsExactly("a1", "a2");
+        assertThat(failures.findValues("guests").stream().flatMap(JsonNode::valueStream))
+                .isNotEmpty()
+                .allMatch(guest -> guest.get("server").asText().startsWith("b")
+                        && guest.get("after_s").asInt() == 0);
+    }
+
+    @Test
+    void theFirstServerOfALostRoomLeavesTheSecondItsPlace() throws IOException {
+        Path servers = Files.writeString(
+                folder.resolve("servers.csv"),
+                "server,cpu_mhz,memory_mib,domain\na1,9000,101000,a\na2,9000,101000,a\nb1,9000,101000,b\nb2,9000,71000,b\n");
+        Path apps = Files.writeString(
+                folder.resolve("apps.csv"), "app,cpu_mhz,memory_mib\nx,1000,30000\ny,1000,30000\nbig,1000,90000\n");
+        Path trace = Files.writeString(
+                folder.resolve("t.csv"),
+                IntStream.range(0, 12)
+                        .mapToObj(step -> "%d,x,500,a1\n%1$d,y,500,a1\n%1$d,big,500,a2\n".formatted(300 * step))
+                        .collect(Collectors.joining("", "time,app,cpu_mhz,server\n", "")));
+        Path settings =
+                Files.writeString(folder.resolve("s.yaml"), "{spareDomains: 1, minAwakeServers: 4, maxMovesPerDay: 0}");
+        JsonNode failures = replay(
+                        trace, "--servers", servers, "--apps", apps, "--settings", settings, "--lose", "a@30m")
+                .get("failures");
+        assertThat(failures.findValues("guests").stream().flatMap(JsonNode::valueStream))
+                .map(guest ->
+                        guest.get("app").asText() + " " + guest.get("server").asText() + " " + guest.get("after_s"))
+                .containsExactly("x b2 0", "y b2 0", "big b1 0");
+    }
+
+    @Test
     void aTraceThatNamesPowerStatesIsNoInventory() throws IOException {
         Files.writeString(
                 folder.resolve("t.csv"),

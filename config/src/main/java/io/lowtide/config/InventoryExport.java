@@ -108,12 +108,13 @@ public record InventoryExport(
     }
 
     /** Throws {@link InvalidEventException}. */
-    void addServer(String id, double cpuMhz, double memoryMib, boolean on) {
+    ServerProfile addServer(String id, double cpuMhz, double memoryMib, boolean on) {
         ServerProfile profile = Profiles.assumed(id, cpuMhz, memoryMib > 0 ? memoryMib : null);
         profile.setPoweredOn(on);
         EventCheck.profile(profile);
         Require.that(servers.stream().noneMatch(other -> other.getServerId().equals(id)), "the server is listed twice");
         servers.add(profile);
+        return profile;
     }
 
     /** Throws {@link InvalidEventException}. */

@@ -43,6 +43,7 @@ public record InventoryReader(Numbers numbers, Consumer<String> notes) {
             "never_sleep",
             "bmc",
             "memory_reserve_mib",
+            "domain",
             "cluster");
     private static final List<String> APP_COLUMNS = List.of(
             "app",
@@ -148,6 +149,7 @@ public record InventoryReader(Numbers numbers, Consumer<String> notes) {
         profile.setFrequencySteps(steps(entry));
         profile.setLabels(entry.words("labels"));
         profile.setMemoryReserveMib(entry.quantity("memory_reserve_mib"));
+        profile.setDomain(entry.text("domain").isEmpty() ? null : Names.normal(entry.text("domain")));
         profile.setNeverSleep(entry.flag("never_sleep"));
         EventCheck.profile(profile);
         if (cpuMhz == null) {

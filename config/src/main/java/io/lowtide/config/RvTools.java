@@ -3,9 +3,11 @@ package io.lowtide.config;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.text.InputException;
+import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Row;
 import io.lowtide.config.text.Source;
 import io.lowtide.config.text.Sources;
+import io.lowtide.event.EventCheck;
 import io.lowtide.event.Require;
 import io.lowtide.model.Units;
 import java.io.IOException;
@@ -107,7 +109,11 @@ final class RvTools {
         double coreMhz = entry.whole("speed");
         double cpuMhz = coreMhz * entry.whole("cores");
         coreMhzByHost.put(host, coreMhz);
-        export.addServer(host, cpuMhz, entry.whole("memory"), true);
+        ServerProfile profile = export.addServer(host, cpuMhz, entry.whole("memory"), true);
+        if (!entry.text("vsanfaultdomainname").isEmpty()) {
+            profile.setDomain(Names.normal(entry.text("vsanfaultdomainname")));
+            EventCheck.profile(profile);
+        }
         noteCluster(host, entry);
         if (isTrue(entry.text("inmaintenancemode"))) {
             inMaintenance.add(host);

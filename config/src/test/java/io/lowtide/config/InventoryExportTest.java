@@ -39,14 +39,19 @@ class InventoryExportTest {
                                                         List.of("b", "poweredOff", "False", 2, 8192, "esx1")),
                                         "vHost",
                                                 List.of(
-                                                        List.of("Host", "Speed", "# Cores", "# Memory"),
-                                                        List.of("esx1", 2100, 20, 262_144)))),
+                                                        List.of(
+                                                                "Host",
+                                                                "Speed",
+                                                                "# Cores",
+                                                                "# Memory",
+                                                                "vSAN Fault Domain Name"),
+                                                        List.of("esx1", 2100, 20, 262_144, "Site A")))),
                         2500,
                         notes::add)
                 .orElseThrow();
         assertThat(export.servers())
-                .extracting("serverId", "cpuMhz", "memoryMib")
-                .containsExactly(tuple("esx1", 42_000.0, 262_144.0));
+                .extracting("serverId", "cpuMhz", "memoryMib", "domain")
+                .containsExactly(tuple("esx1", 42_000.0, 262_144.0, "Site A"));
         assertThat(export.apps())
                 .extracting("appId", "sizeMhz", "memoryMib")
                 .containsExactly(tuple("a", 4200.0, 8192.0));

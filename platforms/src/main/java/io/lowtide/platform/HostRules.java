@@ -15,13 +15,15 @@ import org.jspecify.annotations.Nullable;
  * @param quorums the groups that it is in, by name
  * @param freeStorageMib by name, how much more each of its own storages can take, where that is known
  * @param allocatable what it has for guests, or null if the platform keeps no such account
+ * @param domain its rack, room or site, or null if the platform names none
  */
 public record HostRules(
         List<Duty> duties,
         Map<String, Quorum> quorums,
         Map<String, Double> freeStorageMib,
-        @Nullable Allocatable allocatable) {
-    public static final HostRules NONE = new HostRules(List.of(), Map.of(), Map.of(), null);
+        @Nullable Allocatable allocatable,
+        @Nullable String domain) {
+    public static final HostRules NONE = new HostRules(List.of(), Map.of(), Map.of(), null, null);
 
     /**
      * How many members of a group must stay awake, and what would lower that.
@@ -68,6 +70,10 @@ public record HostRules(
         return duties.contains(duty)
                 ? this
                 : new HostRules(
-                        Stream.concat(Stream.of(duty), duties.stream()).toList(), quorums, freeStorageMib, allocatable);
+                        Stream.concat(Stream.of(duty), duties.stream()).toList(),
+                        quorums,
+                        freeStorageMib,
+                        allocatable,
+                        domain);
     }
 }

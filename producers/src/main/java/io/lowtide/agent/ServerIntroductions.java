@@ -82,7 +82,7 @@ final class ServerIntroductions {
         if (!server.rules.freeStorageMib().isEmpty()) {
             profile.setFreeStorageMib(server.rules.freeStorageMib());
         }
-        Traits.addAllocatable(profile, server.rules);
+        Traits.addHostRules(profile, server.rules);
         profile.setScheduled(context.platform().observer().scheduler().isPresent() ? Boolean.TRUE : null);
         boolean recoverable = context.options().trust() != Trust.ADVISE
                 && context.platform().guests().restartsGuests()

@@ -42,8 +42,11 @@ public final class Traits {
         return traits;
     }
 
-    /** Memory that is allocatable needs no further reserve. */
-    public static void addAllocatable(ServerProfile profile, HostRules rules) {
+    /** A domain from the inventory comes first. Memory that is allocatable needs no further reserve. */
+    public static void addHostRules(ServerProfile profile, HostRules rules) {
+        if (profile.getDomain() == null) {
+            profile.setDomain(rules.domain());
+        }
         if (rules.allocatable() != null) {
             profile.setResources(rules.allocatable().resources());
             profile.setMemoryReserveMib(requireNonNullElse(profile.getMemoryReserveMib(), 0.0));

@@ -36,4 +36,9 @@ public final class Defaults {
     public static double handoverMibPerSecond(Settings settings) {
         return requireNonNullElse(settings.getHandoverMibPerSecond(), settings.getMigrationMibPerSecond() / 4);
     }
+
+    public static boolean keepsHeadroom(Settings settings) {
+        return requireNonNullElse(settings.getHeadroomMhz(), 0.0) > 0
+                || requireNonNullElse(settings.getHeadroomMib(), 0.0) > 0;
+    }
 }

@@ -84,6 +84,7 @@ public final class EventCheck {
         Require.quantity("memoryReserveMib", profile.getMemoryReserveMib());
         Require.quantity("sleepWatts", profile.getSleepWatts());
         Require.quantity("measuredWatts", profile.getMeasuredWatts());
+        Require.nameIfGiven("domain", profile.getDomain());
         platformRules(profile);
         Require.range("wakeMs", (double) profile.getWakeMs(), 0, 86_400_000);
         Require.labels("labels", profile.getLabels(), Limits.LABELS_PER_SERVER);

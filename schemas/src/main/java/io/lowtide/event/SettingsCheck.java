@@ -3,10 +3,12 @@ package io.lowtide.event;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.Approval;
+import io.lowtide.avro.GroupRules;
 import io.lowtide.avro.Objective;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Quorum;
 import io.lowtide.avro.Settings;
+import io.lowtide.avro.Spread;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -45,6 +47,10 @@ public final class SettingsCheck {
         Require.range("memoryOvercommitRatio", settings.getMemoryOvercommitRatio(), 0.1, 100);
         Require.range("minAwakeServers", settings.getMinAwakeServers(), 0, Limits.SERVERS_PER_CLUSTER);
         Require.range("spareServers", settings.getSpareServers(), 0, 1000);
+        Require.range("spareDomains", Spares.of(settings).domains(), 0, 1000);
+        Require.range("cpuOvercommitRatio", requireNonNullElse(settings.getCpuOvercommitRatio(), 1.0), 0.1, 1000);
+        Require.quantity("headroomMhz", settings.getHeadroomMhz());
+        Require.quantity("headroomMib", settings.getHeadroomMib());
         Require.range("maxMigrationsPerServer", settings.getMaxMigrationsPerServer(), 1, 1000);
         Require.range("maxMigrationsPerCluster", settings.getMaxMigrationsPerCluster(), 1, 100_000);
         Require.range("restSeconds", settings.getRestSeconds(), 0, 30 * DAY_SECONDS);
@@ -58,6 +64,7 @@ public final class SettingsCheck {
         rates(settings);
         federation(settings);
         quorums(settings);
+        groups(settings);
         // Sorted, so that the same settings always name the same fault.
         new TreeMap<>(settings.getApplications()).forEach((app, rules) -> {
             Require.name("a name in applications", app);
@@ -68,6 +75,7 @@ public final class SettingsCheck {
             Require.quantity("servers." + server + ".memoryReserveMib", rules.getMemoryReserveMib());
             Require.causeIfGiven("servers." + server + ".duty", rules.getDuty());
             Hours.awake(settings, server);
+            Require.nameIfGiven("servers." + server + ".domain", rules.getDomain());
             Require.labels("servers." + server + ".labels", rules.getLabels(), Limits.LABELS_PER_SERVER);
         });
     }
@@ -86,6 +94,13 @@ public final class SettingsCheck {
         Require.range(
                 "offerIntervalSeconds", requireNonNullElse(settings.getOfferIntervalSeconds(), 1), 1, DAY_SECONDS);
         Require.range("handoverMibPerSecond", Defaults.handoverMibPerSecond(settings), 0.01, 1e9);
+    }
+
+    private static void groups(Settings settings) {
+        new TreeMap<>(requireNonNullElse(settings.getGroups(), Map.<String, GroupRules>of())).forEach((name, rules) -> {
+            Require.text("a name in groups", name, Limits.LABEL_BYTES);
+            Require.that(rules.getAcross() != Spread.UNKNOWN, "groups." + name + ".across must be servers or domains");
+        });
     }
 
     private static void quorums(Settings settings) {

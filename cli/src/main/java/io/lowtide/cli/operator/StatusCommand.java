@@ -14,6 +14,7 @@ import io.lowtide.console.view.ClusterView;
 import io.lowtide.console.view.ConditionLines;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.event.Policies;
+import io.lowtide.event.Spares;
 import io.lowtide.model.Units;
 import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.sim.Rounding;
@@ -107,10 +108,10 @@ public final class StatusCommand extends ClusterCommand {
         if (failover == null) {
             return "";
         }
-        String loss = " after the loss of " + Units.count(failover.getSpareServers(), "server");
+        String loss = " after the loss of " + Spares.of(failover).describe();
         int unnamed =
                 failover.getUnprotected() - failover.getUnprotectedAppIds().size();
-        return "\nN+" + failover.getSpareServers()
+        return "\nN+" + Spares.of(failover).k()
                 + (failover.getUnprotected() == 0
                         ? " holds: applications can restart" + loss
                         : " does not hold for " + String.join(", ", failover.getUnprotectedAppIds())

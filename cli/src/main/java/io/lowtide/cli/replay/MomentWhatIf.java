@@ -10,6 +10,7 @@ import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.JsonWriter;
+import io.lowtide.event.Spares;
 import io.lowtide.event.Tariff;
 import io.lowtide.model.Units;
 import io.lowtide.replay.report.MomentEstimate;
@@ -180,7 +181,12 @@ final class MomentWhatIf {
             terminal.table(rows);
         }
         terminal.result("\nAssumed\n  Each cluster keeps " + Units.count(settings.getSpareServers(), "spare host")
-                + " on (spareServers), and no guest leaves its cluster."
+                + " on (spareServers), "
+                + (Spares.of(settings).domains() == 0
+                        ? ""
+                        : "and room for the loss of "
+                                + Units.count(Spares.of(settings).domains(), "domain") + " (spareDomains), ")
+                + "and no guest leaves its cluster."
                 + "\n  Only CPU use is multiplied. A host gives out at most "
                 + Rounding.text(100 * settings.getMemoryOvercommitRatio(), 0)
                 + "% of its memory (memoryOvercommitRatio)."

@@ -55,6 +55,7 @@ function showServer({ server, load }) {
         ["Class", status.region ? REGIONS[status.region - 1] : "none while it does not run"],
         ["Power", status.measuredWatts == null ? `${power(status.watts)}, by its curve` : `${power(status.measuredWatts)}, measured`],
         ["Guests", figure(status.apps)],
+        status.domain && ["Domain", status.domain],
         TRUST[status.trust] && ["Trust", TRUST[status.trust][0]],
       ]),
       node("div", { class: "actions" },

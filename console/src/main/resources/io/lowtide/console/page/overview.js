@@ -98,7 +98,7 @@ function showFigures(status) {
     ] : []),
     [`${figure(status.overloadPercent, 2)}%`, "of server time overloaded"],
     [figure(status.pendingActions), status.trust === "ADVISE" ? "steps advised, and not carried out" : "steps planned or under way"],
-    ...(failover ? [[`N+${failover.spareServers}`, failover.unprotected ? "does not hold"
+    ...(failover ? [[`N+${Math.max(failover.spareServers, failover.spareDomains ?? 0)}${failover.spareDomains ? ", by domains" : ""}`, failover.unprotected ? "does not hold"
       : `holds${failover.immovable ? `, but for ${figure(failover.immovable)} that cannot move` : ""}`]] : []),
   ]);
 }

@@ -44,7 +44,8 @@ final class KubernetesHostRules {
             duties.add(
                     Duty.whileUp("someone else has cordoned it", new Remedy("Uncordon it when you are done with it")));
         }
-        return new HostRules(duties.stream().distinct().toList(), Map.of(), Map.of(), allocatable(node, cluster));
+        return new HostRules(
+                duties.stream().distinct().toList(), Map.of(), Map.of(), allocatable(node, cluster), node.zone());
     }
 
     /** A pod that goes off with its node is never evicted, so what guards it against an eviction must keep the node on. */

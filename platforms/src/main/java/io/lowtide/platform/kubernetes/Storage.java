@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param volumes by name
  */
 record Storage(Map<String, Claim> claims, Map<String, Volume> volumes) {
-    private static final String ZONE = "topology.kubernetes.io/zone";
+    static final String ZONE = "topology.kubernetes.io/zone";
     private static final String REGION = "topology.kubernetes.io/region";
 
     /** By each label that ties a volume to a place, its present name, which a node may have instead. */

@@ -168,4 +168,11 @@ record WatchedNode(
     boolean open() {
         return ready && !cordoned && !shutDown();
     }
+
+    /** Null if it has no such label. */
+    @Nullable
+    String zone() {
+        String zone = labels.getOrDefault(Storage.ZONE, "");
+        return zone.isEmpty() ? null : zone;
+    }
 }

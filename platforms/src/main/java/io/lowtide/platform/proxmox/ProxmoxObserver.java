@@ -122,6 +122,7 @@ public final class ProxmoxObserver implements ClusterObserver {
                         demands.duties(node, known),
                         demands.quorums(node),
                         freeStorageMib.getOrDefault(node, Map.of()),
+                        null,
                         null)));
         return all;
     }

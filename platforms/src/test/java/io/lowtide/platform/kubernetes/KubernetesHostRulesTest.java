@@ -2,6 +2,7 @@ package io.lowtide.platform.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.fabric8.kubernetes.api.model.Node;
 import io.lowtide.config.SettingsFile;
 import io.lowtide.platform.Duty;
 import io.lowtide.platform.HostRules;
@@ -154,5 +155,18 @@ class KubernetesHostRulesTest {
                         .allocatable()
                         .resources())
                 .containsOnlyKeys("cpu");
+    }
+
+    @Test
+    void aNodesZoneIsItsDomain() {
+        ClusterSnapshot cluster = new MadeUpCluster().snapshot();
+        WatchedNode zoned = WatchedNode.of(NodeFitTest.YAML.unmarshal("""
+                metadata: {name: a, labels: {topology.kubernetes.io/zone: east}}
+                spec: {}
+                status: {allocatable: {cpu: 4}}
+                """, Node.class));
+        assertThat(KubernetesHostRules.of(zoned, cluster, "", Set.of()).domain())
+                .isEqualTo("east");
+        assertThat(ofA(cluster).domain()).isNull();
     }
 }

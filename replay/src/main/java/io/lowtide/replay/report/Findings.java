@@ -6,6 +6,7 @@ import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
+import io.lowtide.event.Spares;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.DirectEngine;
 import io.lowtide.replay.sim.Engines;
@@ -111,7 +112,7 @@ record Findings(Scenario scenario, Run run, Run baseline, boolean compare) {
             assumed.add(
                     "No quorum: all servers but one may sleep. Proxmox, Ceph and the like need a majority awake (quorums).");
         }
-        if (scenario.settings().getSpareServers() == 0) {
+        if (!Spares.of(scenario.settings()).any()) {
             assumed.add("No spare server: no room is kept awake for a server that fails (spareServers).");
         }
         if (!run.totals().memory().known()

@@ -9,6 +9,7 @@ import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.Objective;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.event.Spares;
 import io.lowtide.model.Efficiency;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.ActualBaseline;
@@ -90,7 +91,7 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                 .put("apps_never_started", totals.appsNeverStarted())
                 .put("interval_s", workload.intervalSeconds())
                 .put("duration_s", workload.durationMs() / 1000);
-        if (scenario.settings().getSpareServers() > 0) {
+        if (Spares.of(scenario.settings()).any()) {
             json.put("unprotected_percent", Rounding.round(totals.unprotectedPercent(), 2));
             ArrayNode unprotected = json.putArray("unprotected_apps");
             totals.unprotectedApps().stream().limit(MOST_NAMED).forEach(unprotected::add);

@@ -10,6 +10,7 @@ import io.lowtide.avro.ServerRules;
 import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.MemoryLimit;
+import io.lowtide.event.Spares;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Scenario;
@@ -52,10 +53,11 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
                     withServers(
                             with(scenario, changed -> changed.setQuorums(null)), server -> server.setQuorums(null))));
         }
-        if (settings.getSpareServers() > 0) {
+        Spares spares = Spares.of(settings);
+        if (spares.any()) {
             limits.add(new SavingLimit(
                     "spares",
-                    "Room for the loss of " + Units.count(settings.getSpareServers(), "server")
+                    "Room for the loss of " + spares.describe()
                             + (run.totals().unprotectedPercent() == 0
                                     ? " is kept throughout."
                                     : " is kept for "
@@ -67,8 +69,21 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
                                                             / 10,
                                                     1)
                                             + "% of the time."),
-                    "spareServers=0",
-                    with(scenario, changed -> changed.setSpareServers(0))));
+                    spares.settings().replace(",", "=0 and") + "=0",
+                    with(scenario, changed -> {
+                        changed.setSpareServers(0);
+                        changed.setSpareDomains(null);
+                    })));
+        }
+        if (Defaults.keepsHeadroom(settings)) {
+            limits.add(new SavingLimit(
+                    "headroom",
+                    "Room for sudden starts stays awake.",
+                    "Doing without headroomMhz and headroomMib",
+                    with(scenario, changed -> {
+                        changed.setHeadroomMhz(null);
+                        changed.setHeadroomMib(null);
+                    })));
         }
         if (settings.getMinAwakeServers() > 1) {
             limits.add(new SavingLimit(

@@ -129,11 +129,7 @@ public final class Simulation {
             }
             down.removeIf(app -> !cluster.family(app).isEmpty());
             down.servers().forEach(this::recover);
-            for (Incident incident : scenario.incidents()) {
-                if (incident.atMs() / intervalMs == interval) {
-                    strike(incident);
-                }
-            }
+            strikeDue(interval);
             stopDeparted(frame);
             alerts.forEach((agent, own) -> own.forEach(alert -> send(agent, alert)));
             admitArrivals(frame);
@@ -220,6 +216,20 @@ public final class Simulation {
                 == 0;
     }
 
+    /** All strike before any guest restarts, so that none restarts on a server that is lost at the same moment. */
+    private void strikeDue(int interval) {
+        List<Incident> incidents = scenario.incidents().stream()
+                .filter(incident -> incident.atMs() / intervalMs == interval)
+                .toList();
+        incidents.forEach(this::strike);
+        for (Incident incident : incidents) {
+            SimulatedServer server = cluster.server(incident.serverId());
+            if (incident.kind() == Incident.Kind.LOSS && down.servers().contains(server)) {
+                recover(server);
+            }
+        }
+    }
+
     /** A lost server is fenced at once, as by a platform's HA. */
     private void strike(Incident incident) {
         SimulatedServer server = cluster.server(incident.serverId());
@@ -243,9 +253,6 @@ public final class Simulation {
                 } else {
                     send(agent, new ApplicationStopped(guest.id));
                 }
-            }
-            if (down.servers().contains(server)) {
-                recover(server);
             }
         }
     }

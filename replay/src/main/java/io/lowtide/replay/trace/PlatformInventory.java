@@ -76,7 +76,7 @@ final class PlatformInventory {
             profile = Profiles.assumed(host.id(), profile.getCpuMhz(), profile.getMemoryMib());
         }
         profile.setPoweredOn(true);
-        Traits.addAllocatable(profile, rules);
+        Traits.addHostRules(profile, rules);
         profile.setQuorums(rules.minAwakeByQuorum());
         profile.setKeepAwakeReason(
                 rules.cause(term -> term != Duty.Term.UNTIL_JOB_ENDS).orElse(null));

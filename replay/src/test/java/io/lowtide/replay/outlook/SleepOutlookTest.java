@@ -41,6 +41,7 @@ class SleepOutlookTest {
                 List.of(),
                 Map.of("votes", new HostRules.Quorum(minAwake, minAwake, new Remedy("Add votes"))),
                 Map.of(),
+                null,
                 null);
         for (int number = 1; number <= servers; number++) {
             server("n" + number, rules, List.of(), obstaclesOfEach);

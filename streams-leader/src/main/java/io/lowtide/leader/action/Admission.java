@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
 import io.lowtide.event.Require;
 import io.lowtide.leader.placement.Placement;
@@ -136,7 +137,7 @@ public final class Admission {
         double capacity = 0;
         for (Server server : cluster.servers()) {
             demand += server.load().planned().nowMhz();
-            capacity += server.drained() ? 0 : server.spec().fullCapacityMhz();
+            capacity += server.drained() ? 0 : server.spec().offeredMhz();
         }
         return new Use(demand, capacity);
     }
@@ -200,9 +201,10 @@ public final class Admission {
         }
         MoveGroup group = MoveGroup.of(List.of(app));
         Placer placer = new Placer(draft);
-        Placement placement = Policy.optimises(cluster.settings())
-                ? placer.findOrMakeRoom(candidates, group, tiers)
-                : placer.find(candidates, group, tiers);
+        Placement placement = placeAtOnce(placer, candidates, group, tiers)
+                .orElseGet(() -> Policy.optimises(cluster.settings())
+                        ? placer.findOrMakeRoom(candidates, group, tiers)
+                        : placer.find(candidates, group, tiers));
         BiFunction<Draft, Placement.Found, Plan> toPlan = (search, found) -> found.add(
                         search, group, (starting, target) -> new Step.Admit(starting, target, requestId))
                 .toPlan(ReasonCode.ADMISSION, "it is to start, and fits nowhere as things are");
@@ -230,6 +232,17 @@ public final class Admission {
             cluster.pending().setDeadline(actions.get(actions.size() - 1), earlier.deadlineMs());
         }
         return actions;
+    }
+
+    /** With headroom set, starts are urgent. They then take any room that is up, the spare's too, and the next plan wakes a server. */
+    private Optional<Placement> placeAtOnce(
+            Placer placer, List<Server> candidates, MoveGroup group, List<PlacementTier> tiers) {
+        if (!Defaults.keepsHeadroom(cluster.settings())) {
+            return Optional.empty();
+        }
+        return Optional.of(placer.find(
+                        candidates.stream().filter(Server::reporting).toList(), group, tiers))
+                .filter(Placement.Found.class::isInstance);
     }
 
     /** Notes how much capacity admissions have needed. It does so only where applications also end, since a cluster that is first filled will not need that again. */

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.lowtide.avro.Condition;
 import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.FailoverStatus;
+import io.lowtide.avro.GroupRules;
 import io.lowtide.avro.ProposalPhase;
 import io.lowtide.avro.Quorum;
 import io.lowtide.avro.ReasonCode;
@@ -86,9 +87,29 @@ final class ClusterConditions {
         return Stream.of(
                         unknown(cluster, "servers", settings.getServers().keySet(), isServer),
                         unknown(cluster, "quorums", members, isServer),
+                        unknown(cluster, "groups", groupsWithoutMembers(cluster), name -> false),
                         unknown(cluster, "applications", notRunning(cluster), id -> false))
                 .flatMap(Optional::stream)
                 .toList();
+    }
+
+    private static Set<String> groupsWithoutMembers(Cluster cluster) {
+        Set<String> names =
+                new HashSet<>(requireNonNullElse(cluster.settings().getGroups(), Map.<String, GroupRules>of())
+                        .keySet());
+        if (!names.isEmpty()) {
+            Stream.concat(
+                            cluster.settings().getApplications().values().stream(),
+                            cluster.servers().stream()
+                                    .flatMap(server -> server.apps().stream())
+                                    .filter(app -> app.rules().restrictsPlace())
+                                    .map(app -> app.rules().toRecord()))
+                    .forEach(rules -> {
+                        names.remove(rules.getAffinityGroup());
+                        rules.getAntiAffinityGroups().forEach(names::remove);
+                    });
+        }
+        return names;
     }
 
     private static Set<String> notRunning(Cluster cluster) {

@@ -205,6 +205,7 @@ final class ServerPages {
                         : null,
                 residentMib,
                 server.evacuating(),
-                server.spec().profile().getTrust());
+                server.spec().profile().getTrust(),
+                server.spec().domain());
     }
 }

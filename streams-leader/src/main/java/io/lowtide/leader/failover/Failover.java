@@ -5,14 +5,15 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.FailoverStatus;
 import io.lowtide.avro.state.ConditionState;
+import io.lowtide.event.Spares;
 import io.lowtide.leader.plan.Arrival;
 import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.plan.Step;
 import io.lowtide.leader.state.Action;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Occupancy;
-import io.lowtide.leader.state.Resources;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
 import java.util.HashMap;
@@ -35,6 +36,7 @@ public final class Failover {
 
     private final Draft round;
     private final Cluster cluster;
+    private final Spares spares;
     private final Map<CpuDemand, PlannedLosses> byDemand = new HashMap<>();
 
     /** A search asks about its plan, and the checker then asks about the same one. */
@@ -52,6 +54,7 @@ public final class Failover {
     private Failover(Draft round) {
         this.round = round;
         cluster = round.cluster();
+        spares = Spares.of(cluster.settings());
     }
 
     /** It sees the round's draft. Only a method that is given a fork sees the steps of that. */
@@ -60,7 +63,7 @@ public final class Failover {
     }
 
     private boolean wanted() {
-        return cluster.settings().getSpareServers() > 0;
+        return spares.any();
     }
 
     private PlannedLosses at(CpuDemand demand) {
@@ -163,8 +166,9 @@ public final class Failover {
                 break;
             }
             if (after.compareStranded(before) > 0) {
+                Set<App> already = before.stranded();
                 List<App> more = after.stranded().stream()
-                        .filter(app -> !before.stranded().contains(app))
+                        .filter(app -> !already.contains(app))
                         .toList();
                 risk = Optional.of(new Risk(more.isEmpty() ? List.copyOf(after.stranded()) : more, margin));
             }
@@ -174,10 +178,13 @@ public final class Failover {
 
     /** Whether the rules would let an application restart on a server that held nothing else. */
     public boolean mayRestartOn(App app, Server server) {
-        List<App> apps = List.of(app);
-        return round.rules()
-                .againstArrival(
-                        Arrival.byRestart(apps, Resources.neededBy(apps), new Occupancy(server, List.of(), List.of())))
+        return mayRestartOn(MoveGroup.of(List.of(app)), new Occupancy(server, List.of(), List.of()));
+    }
+
+    public boolean mayRestartOn(MoveGroup group, Occupancy target) {
+        return round.givingWay()
+                .rules()
+                .againstArrival(Arrival.byRestart(group.apps(), group.needs(), target, round::destination))
                 .isEmpty();
     }
 
@@ -190,7 +197,18 @@ public final class Failover {
         return Units.names(risk.apps().stream().map(App::id).toList())
                 + (risk.onlyMargin() ? " would have too little margin of CPU" : " would have nowhere")
                 + " to restart after the loss of "
-                + Units.count(cluster.settings().getSpareServers(), "server") + " (spareServers)";
+                + spares.describe() + " (" + spares.settings() + withoutDomain() + ")";
+    }
+
+    private String withoutDomain() {
+        List<String> ids = spares.domains() == 0
+                ? List.of()
+                : cluster.servers().stream()
+                        .filter(server ->
+                                server.spec().domain() == null && server.spec().takesGuests())
+                        .map(Server::id)
+                        .toList();
+        return ids.isEmpty() ? "" : "; no domain is given for " + Units.names(ids);
     }
 
     /**
@@ -238,9 +256,10 @@ public final class Failover {
                 .filter(id -> !cluster.apps().isSeenRunning(id))
                 .forEach(ids::add);
         return new FailoverStatus(
-                cluster.settings().getSpareServers(),
+                spares.servers(),
                 ids.size(),
                 ids.stream().limit(MOST_NAMED).toList(),
-                immovable);
+                immovable,
+                spares.domains() == 0 ? null : spares.domains());
     }
 }

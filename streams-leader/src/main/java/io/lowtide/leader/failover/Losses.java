@@ -1,5 +1,6 @@
 package io.lowtide.leader.failover;
 
+import io.lowtide.event.Spares;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Occupancy;
@@ -14,7 +15,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The applications that some loss of k servers would strand, for one state of a cluster. Its answers never change.
+ * The applications that some loss of k servers, or of the spare domains, would strand, for one state of a cluster. Its answers never change.
  *
  * <p>Where there are few sets of k servers, each is tried. Otherwise the servers are dealt into 2k − 1 pools, and each
  * server's applications must fit in every pool. The k − 1 others that are lost with it then lie in at most k − 1 pools
@@ -44,15 +45,15 @@ final class Losses {
     /** By server, the mask of the servers on which its outcome depends, so that most outcomes need not be read after a change. */
     private final long[] dependencies;
 
+    /** By the loss of servers alone. */
     private final Set<App> stranded = new LinkedHashSet<>();
 
+    private final DomainLosses ofDomains;
+
     /** The members are in the order of the cluster's servers. */
-    static Losses of(Draft draft, CpuDemand demand, Member[] members, int k) {
+    static Losses of(Draft draft, CpuDemand demand, Member[] members, Spares spares) {
+        int k = spares.servers();
         long counted = Arrays.stream(members).filter(Member::counts).count();
-        double sets = 1;
-        for (int chosen = 0; chosen < Math.min(k, counted); chosen++) {
-            sets *= (double) (counted - chosen) / (chosen + 1);
-        }
         BitSet all = new BitSet();
         all.set(0, members.length);
         long[] unjudged = new long[members.length];
@@ -61,12 +62,22 @@ final class Losses {
                 draft,
                 demand,
                 k,
-                k > 1 && sets <= MOST_SETS,
+                k > 1 && hasFewSets(counted, k),
                 members,
                 all,
                 Room.NONE,
                 new RestartSearch.Outcome[members.length],
-                unjudged);
+                unjudged,
+                DomainLosses.unjudged(draft, demand, spares.domains()));
+    }
+
+    /** Whether every set of k among so many can be tried. */
+    static boolean hasFewSets(long among, int k) {
+        double sets = 1;
+        for (int chosen = 0; chosen < Math.min(k, among); chosen++) {
+            sets *= (double) (among - chosen) / (chosen + 1);
+        }
+        return sets <= MOST_SETS;
     }
 
     /** The losses after some servers have changed. Only those that depended on these servers are judged again. */
@@ -80,7 +91,8 @@ final class Losses {
             next[index] = member;
             changed.set(index);
         });
-        return new Losses(draft, demand, k, bySets, next, changed, mostFree, outcomes.clone(), dependencies.clone());
+        return new Losses(
+                draft, demand, k, bySets, next, changed, mostFree, outcomes.clone(), dependencies.clone(), ofDomains);
     }
 
     private Losses(
@@ -92,7 +104,8 @@ final class Losses {
             BitSet changed,
             Room earlierMostFree,
             RestartSearch.@Nullable Outcome[] outcomes,
-            long[] dependencies) {
+            long[] dependencies,
+            DomainLosses earlierOfDomains) {
         this.draft = draft;
         this.demand = demand;
         this.bySets = bySets;
@@ -101,6 +114,7 @@ final class Losses {
         this.dependencies = dependencies;
         this.k = k;
         mostFree = mostFreeAmong(changed.stream(), earlierMostFree);
+        ofDomains = earlierOfDomains.with(members, changed, mostFree);
         if (bySets) {
             int[] counted = IntStream.range(0, members.length)
                     .filter(index -> members[index].counts())
@@ -118,13 +132,14 @@ final class Losses {
 
     private void judgeIfChanged(int index, BitSet changed) {
         RestartSearch.Outcome outcome = outcomes[index];
-        if (outcome != null && !changed.get(index) && outcome.stillHolds(changed)) {
+        boolean byDomains = members[index].dependsOnDomains(draft.cluster());
+        if (outcome != null && !byDomains && !changed.get(index) && outcome.stillHolds(changed)) {
             return;
         }
         outcome = loseInPools(index);
         outcomes[index] = outcome;
         if (outcome.stranded().isEmpty()) {
-            dependencies[index] = bitOf(index) | maskOf(outcome.used());
+            dependencies[index] = byDomains ? ANY_SERVER : bitOf(index) | maskOf(outcome.used());
             return;
         }
         dependencies[index] = ANY_SERVER;
@@ -174,6 +189,7 @@ final class Losses {
             int own = pool;
             outcome = outcome.and(
                     new RestartSearch(draft, demand, members, index -> index != lost && index % pools == own, mostFree)
+                            .besideOtherLosses(k > 1)
                             .restart(held, lost));
         }
         return outcome;
@@ -185,15 +201,21 @@ final class Losses {
                 .reduce(least, Room::max);
     }
 
-    /** Positive if this strands more than the other. A tie is settled by what the loss of one server fewer would strand. */
+    /** Positive if this strands more than the other. A tie is settled by what the loss of one server fewer would strand, and then by domains. */
     int compareStranded(Losses other) {
         int order = Integer.compare(stranded.size(), other.stranded.size());
-        return order != 0 || stranded.isEmpty() || k == 1 ? order : ofOneFewer().compareStranded(other.ofOneFewer());
+        if (order == 0 && !stranded.isEmpty() && k > 1) {
+            order = ofOneFewer().compareStranded(other.ofOneFewer());
+        }
+        return order != 0
+                ? order
+                : Integer.compare(
+                        ofDomains.stranded().size(), other.ofDomains.stranded().size());
     }
 
     private Losses ofOneFewer() {
         if (ofOneFewer == null) {
-            ofOneFewer = of(draft, demand, members, Math.min(k - 1, MOST_FEWER));
+            ofOneFewer = of(draft, demand, members, new Spares(Math.min(k - 1, MOST_FEWER), 0));
         }
         return ofOneFewer;
     }
@@ -203,6 +225,11 @@ final class Losses {
     }
 
     Set<App> stranded() {
-        return stranded;
+        if (ofDomains.stranded().isEmpty()) {
+            return stranded;
+        }
+        Set<App> all = new LinkedHashSet<>(stranded);
+        all.addAll(ofDomains.stranded());
+        return all;
     }
 }

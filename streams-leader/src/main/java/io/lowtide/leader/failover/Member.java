@@ -1,12 +1,17 @@
 package io.lowtide.leader.failover;
 
 import io.lowtide.leader.plan.Draft;
+import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Server;
 import java.util.List;
 
 /** A server as N+k sees it: what it would lose, and whether it could take what others lose. */
 record Member(Occupancy held, boolean survives) {
+    Member {
+        survives = survives && held.server().spec().takesGuests();
+    }
+
     /** Once the pending actions are done. */
     static Member planned(Draft draft, Server server) {
         return new Member(
@@ -26,6 +31,12 @@ record Member(Occupancy held, boolean survives) {
     /** One whose list of applications is in doubt may be full. */
     private static boolean believed(Server server) {
         return server.reports().listingDoubt().isEmpty();
+    }
+
+    /** Whether its applications' restarts depend on where others run, beyond the servers that they would restart on. */
+    boolean dependsOnDomains(Cluster cluster) {
+        return !cluster.apps().configuredGroups().isEmpty()
+                && held.apps().stream().anyMatch(app -> app.rules().keepsToDomains());
     }
 
     boolean counts() {

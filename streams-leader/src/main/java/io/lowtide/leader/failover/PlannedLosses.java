@@ -1,5 +1,6 @@
 package io.lowtide.leader.failover;
 
+import io.lowtide.event.Spares;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.ServerChanges;
 import io.lowtide.leader.plan.Step;
@@ -42,12 +43,12 @@ final class PlannedLosses {
         Collection<Server> changed = changedServers.next();
         if (planned == null) {
             planned = Losses.of(
-                    round,
+                    round.givingWay(),
                     demand,
                     cluster.servers().stream()
                             .map(server -> Member.planned(round, server))
                             .toArray(Member[]::new),
-                    cluster.settings().getSpareServers());
+                    Spares.of(cluster.settings()));
         } else {
             Map<Integer, Member> changes = new HashMap<>();
             for (Server server : changed) {

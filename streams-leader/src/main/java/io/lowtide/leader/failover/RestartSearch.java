@@ -5,6 +5,7 @@ import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.state.App;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Resource;
+import io.lowtide.leader.state.Server;
 import io.lowtide.model.Boundaries;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -15,6 +16,7 @@ import java.util.function.IntPredicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Looks for a place for each application of some lost servers. A place that it finds is real, so it errs on the safe side. */
 final class RestartSearch {
@@ -39,6 +41,7 @@ final class RestartSearch {
     private final Member[] members;
     private final IntPredicate mayTake;
     private final Room mostFree;
+    private boolean withinDomains;
     private int stepsLeft;
 
     /** Whether a unit has been turned away by CPU alone. */
@@ -96,6 +99,15 @@ final class RestartSearch {
         this.mostFree = mostFree;
     }
 
+    /**
+     * For a loss that is judged apart from others at the same time. A member of a group across domains then restarts only in its
+     * own domain, since another member might take any other.
+     */
+    RestartSearch besideOtherLosses(boolean others) {
+        withinDomains = others;
+        return this;
+    }
+
     private static Comparator<RestartUnit> hardestFirst(ToDoubleFunction<RestartUnit> size) {
         return (one, other) -> one.restricted() == other.restricted()
                 ? Double.compare(size.applyAsDouble(other), size.applyAsDouble(one))
@@ -109,7 +121,7 @@ final class RestartSearch {
             next = (first + step) % members.length;
         }
         RestartUnit all = new RestartUnit(lost.apps(), new Room(lost.needs(), demand.mhz(lost.load())), true);
-        return mayTake.test(next) && fits(all, survivor(next))
+        return mayTake.test(next) && fits(all, survivor(next), List.of())
                 ? new Outcome(List.of(), new int[] {next})
                 : assign(lost.apps(), first).outcome();
     }
@@ -152,12 +164,37 @@ final class RestartSearch {
         return false;
     }
 
-    private boolean fits(RestartUnit unit, Survivor survivor) {
+    /** The placed survivors show where the search has put other units. */
+    private boolean fits(RestartUnit unit, Survivor survivor, List<Survivor> placed) {
         return hasRoom(survivor.free(), unit)
+                && !(withinDomains && leavesItsDomain(unit, survivor.held().server()))
                 && draft.rules()
-                        .againstArrival(
-                                Arrival.byRestart(unit.apps(), unit.needs().resources(), survivor.held()))
+                        .againstArrival(Arrival.byRestart(
+                                unit.apps(),
+                                unit.needs().resources(),
+                                survivor.held(),
+                                other -> placeOf(other, placed)))
                         .isEmpty();
+    }
+
+    private boolean leavesItsDomain(RestartUnit unit, Server target) {
+        return unit.apps().stream()
+                .filter(app -> app.rules().keepsToDomains())
+                .map(app -> placeOf(app, List.of()))
+                .anyMatch(place -> place == null || !place.spec().sharesDomainWith(target));
+    }
+
+    /** A lost application that has no place yet counts on its old server. The members may show steps that the draft does not. */
+    private @Nullable Server placeOf(App app, List<Survivor> placed) {
+        Stream<Occupancy> likely = Stream.ofNullable(draft.destination(app))
+                .map(server -> members[draft.cluster().indexOf(server)].held());
+        return Stream.concat(
+                        Stream.concat(placed.stream().map(Survivor::held), likely),
+                        Arrays.stream(members).map(Member::held))
+                .filter(held -> held.apps().contains(app))
+                .map(Occupancy::server)
+                .findFirst()
+                .orElse(null);
     }
 
     private Assignment firstFit(List<RestartUnit> units, int first) {
@@ -165,12 +202,12 @@ final class RestartSearch {
         List<Survivor> used = new ArrayList<>(2);
         for (RestartUnit unit : units) {
             int place = 0;
-            while (place < used.size() && !fits(unit, used.get(place))) {
+            while (place < used.size() && !fits(unit, used.get(place), used)) {
                 place++;
             }
             for (int step = 0; place == used.size() && step < members.length && hasRoom(mostFree, unit); step++) {
                 int index = (first + step) % members.length;
-                if (mayTake.test(index) && fits(unit, survivor(index)) && !isAmong(index, used)) {
+                if (mayTake.test(index) && fits(unit, survivor(index), used) && !isAmong(index, used)) {
                     used.add(survivor(index));
                 }
             }
@@ -201,7 +238,7 @@ final class RestartSearch {
         List<App> hopeless = new ArrayList<>();
         List<RestartUnit> rest = new ArrayList<>();
         for (RestartUnit unit : units) {
-            if (Arrays.stream(filled).anyMatch(survivor -> fits(unit, survivor))) {
+            if (Arrays.stream(filled).anyMatch(survivor -> fits(unit, survivor, List.of()))) {
                 rest.add(unit);
             } else {
                 hopeless.addAll(unit.apps());
@@ -238,7 +275,7 @@ final class RestartSearch {
                 place < filled.length && stepsLeft >= 0;
                 place++) {
             Survivor before = filled[place];
-            if (fits(unit, before)) {
+            if (fits(unit, before, Arrays.asList(filled))) {
                 filled[place] = before.plus(unit);
                 if (place(units, next + 1, place, filled, amounts)) {
                     return true;

@@ -1,6 +1,7 @@
 package io.lowtide.leader.failover;
 
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.event.Spares;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.plan.Plan;
@@ -10,7 +11,12 @@ import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Occupancy;
 import io.lowtide.leader.state.Server;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * Where the applications of a lost server restart on the servers that are up, by the search that judges N+k.
@@ -28,8 +34,20 @@ public record Restarts(Plan plan, List<MoveGroup> stranded) {
         Room mostFree = Arrays.stream(members)
                 .map(member -> CpuDemand.LATEST.roomOn(member.held()))
                 .reduce(Room.NONE, Room::max);
-        RestartSearch.Assignment found = new RestartSearch(draft, CpuDemand.LATEST, members, index -> true, mostFree)
-                .assign(apps, cluster.indexOf(lost));
+        BiFunction<Draft, List<App>, RestartSearch.Assignment> search =
+                (rules, down) -> new RestartSearch(rules, CpuDemand.LATEST, members, index -> true, mostFree)
+                        .assign(down, cluster.indexOf(lost));
+        Function<List<App>, RestartSearch.Assignment> best = down -> {
+            RestartSearch.Assignment preferred = search.apply(draft, down);
+            RestartSearch.Assignment other =
+                    preferred.stranded().isEmpty() ? preferred : search.apply(draft.givingWay(), down);
+            return other.stranded().size() < preferred.stranded().size() ? other : preferred;
+        };
+        RestartSearch.Assignment found = withThoseLostTogether(cluster, lost, apps)
+                .map(best)
+                .filter(joint -> Collections.disjoint(joint.stranded(), apps))
+                .map(joint -> new RestartSearch.Assignment(joint.survivors(), List.of()))
+                .orElseGet(() -> best.apply(apps));
         Draft restarts = draft.fork();
         for (RestartSearch.Survivor survivor : found.survivors()) {
             Server server = survivor.held().server();
@@ -45,6 +63,20 @@ public record Restarts(Plan plan, List<MoveGroup> stranded) {
                 RestartUnit.allOf(found.stranded(), CpuDemand.LATEST).stream()
                         .map(unit -> MoveGroup.of(unit.apps()))
                         .toList());
+    }
+
+    /** N+k judges several servers' applications in one search, so the first to restart must leave the others their room. */
+    private static Optional<List<App>> withThoseLostTogether(Cluster cluster, Server lost, List<App> apps) {
+        Spares spares = Spares.of(cluster.settings());
+        List<App> others = cluster.servers().stream()
+                .filter(server -> server != lost
+                        && (server.power().down() || server.spec().seenOff()))
+                .flatMap(server -> server.apps().stream())
+                .filter(app -> app.action() == null)
+                .toList();
+        return others.isEmpty() || (spares.servers() <= 1 && spares.domains() == 0)
+                ? Optional.empty()
+                : Optional.of(Stream.concat(apps.stream(), others.stream()).toList());
     }
 
     /** A restart replaces its application's move, so the room for that is free. */

@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.event.Spares;
 import io.lowtide.leader.failover.Failover;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
 import io.lowtide.leader.placement.RoomSearch;
 import io.lowtide.leader.placement.WakeOrder;
-import io.lowtide.leader.plan.Arrival;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.MoveGroup;
 import io.lowtide.leader.plan.Outcome;
@@ -25,6 +25,7 @@ import io.lowtide.leader.state.Server;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -47,12 +48,14 @@ final class FailoverRepair {
     private final Draft draft;
     private final Cluster cluster;
     private final Failover failover;
+    private final Spares spares;
     private int plans;
 
     private FailoverRepair(Draft draft) {
         this.draft = draft;
         cluster = draft.cluster();
         failover = Failover.of(draft);
+        spares = Spares.of(cluster.settings());
     }
 
     /** Wakes never wait for approval. Nor do the moves in a maintenance, since the operator has asked for one that keeps N+k. */
@@ -131,25 +134,42 @@ final class FailoverRepair {
     /** One more server may not be enough, since it can be among those that are lost. */
     private Optional<List<Step>> wakes(App app, Predicate<Server> sleeps, Predicate<List<Step>> helps) {
         MoveGroup group = groupOf(app);
-        List<Step> wakes = cluster.servers().stream()
+        List<Server> sleepers = cluster.servers().stream()
                 .filter(server -> server.incoming().isEmpty()
                         && sleeps.test(server)
-                        && draft.rules()
-                                .againstArrival(Arrival.byRestart(group.apps(), group.needs(), draft.occupancy(server)))
-                                .isEmpty())
+                        && server.spec().takesGuests()
+                        && failover.mayRestartOn(group, draft.occupancy(server)))
                 .sorted(Comparator.comparingDouble(WakeOrder::rank))
-                .limit(MOST_SLEEPERS)
-                .<Step>map(server -> new Step.Wake(server.id()))
                 .toList();
+        List<Step> wakes = (spares.domains() == 0 ? sleepers : otherDomainsFirst(app, sleepers))
+                .stream()
+                        .limit(MOST_SLEEPERS)
+                        .<Step>map(server -> new Step.Wake(server.id()))
+                        .toList();
         return Stream.concat(
                         wakes.stream().map(List::of),
-                        IntStream.rangeClosed(
-                                        2,
-                                        Math.min(
-                                                wakes.size(), cluster.settings().getSpareServers()))
+                        IntStream.rangeClosed(2, Math.min(wakes.size(), spares.k()))
                                 .mapToObj(count -> wakes.subList(0, count)))
                 .filter(helps)
                 .findFirst();
+    }
+
+    /** One of each domain in turn, and the application's own last, since a server there would be lost with it. */
+    private List<Server> otherDomainsFirst(App app, List<Server> sleepers) {
+        Server host = requireNonNull(draft.destination(app));
+        Map<String, Integer> taken = new HashMap<>();
+        Map<Server, Integer> turns = new HashMap<>();
+        for (Server server : sleepers) {
+            String domain = server.spec().domain();
+            turns.put(
+                    server,
+                    domain == null || server.spec().sharesDomainWith(host)
+                            ? Integer.MAX_VALUE
+                            : taken.merge(domain, 1, Integer::sum));
+        }
+        return sleepers.stream()
+                .sorted(Comparator.comparingInt(server -> requireNonNull(turns.get(server))))
+                .toList();
     }
 
     private MoveGroup groupOf(App app) {
@@ -205,7 +225,8 @@ final class FailoverRepair {
                         "N+k does not hold on " + entry.getKey().id() + ": " + failover.describe(entry.getValue())
                                 + ", and no wake or move helps. "
                                 + diagnose(entry.getValue().get(0)),
-                        "Lift that obstacle, add a server, or lower spareServers.")))
+                        "Lift that obstacle, add a server, or lower "
+                                + spares.settings().replace(",", " or") + ".")))
                 .toList();
     }
 

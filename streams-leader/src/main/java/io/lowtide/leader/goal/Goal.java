@@ -23,6 +23,7 @@ public record Goal(String name, Predicate<Draft> applies, Function<Draft, List<T
             new Goal("relief", Goal::optimising, Relief::tasks),
             keepingProposals(ReasonCode.RULE_REPAIR),
             new Goal("drains and broken rules", draft -> true, RuleRepair::tasks),
+            new Goal("preferences", draft -> true, PreferenceRepair::tasks),
             new Goal("scale-in", Goal::optimising, Replicas::scaleIns),
             new Goal("requested wakes", draft -> true, Wakes::requested),
             new Goal("spare capacity", Goal::keepsSpares, Wakes::spares),
@@ -35,9 +36,11 @@ public record Goal(String name, Predicate<Draft> applies, Function<Draft, List<T
             new Goal("consolidation", Goal::optimising, Consolidation::tasks),
             new Goal("replacing servers", Goal::optimising, ServerReplacement::tasks),
             new Goal("separating bursts", Goal::optimising, BurstSeparation::tasks),
-            new Goal("pooling headroom", Goal::optimising, HeadroomPooling::tasks),
+            new Goal("pooling headroom", draft -> optimising(draft) && !Balance.wanted(draft), HeadroomPooling::tasks),
             new Goal("sleep", Goal::optimising, draft -> Sleeps.tasks(draft, server -> true)),
             new Goal("waiting for ends", Goal::optimising, EndingApps::tasks),
+            keepingProposals(ReasonCode.BALANCE),
+            new Goal("balance", draft -> optimising(draft) && Balance.wanted(draft), Balance::tasks),
             new Goal("lower frequencies", Goal::optimising, FrequencyScaling::tasks),
             new Goal("wake tests", Goal::optimising, Wakes::tests));
 

@@ -63,7 +63,7 @@ final class MemoryRelief {
         }
         String cause = server.memory().describeShortage();
         double missingMib = missingMib(draft, server);
-        List<MoveGroup> groups = MoveGroup.on(draft, server);
+        List<MoveGroup> groups = MoveGroup.on(draft.givingWay(), server);
         groups.sort(Comparator.comparingDouble(group -> -worth(group, missingMib)));
         for (MoveGroup group : groups) {
             if (missingMib <= 0

@@ -41,6 +41,8 @@ public final class ProposalPurpose {
                         moved.anyMatch(app -> policy.overload(draft, requireNonNull(app.host()))
                                 .isPresent()),
                         "its server needs no relief now");
+            case BALANCE ->
+                unless(Balance.wanted(draft), "balance is off now").or(() -> busyTarget(draft, plan, policy));
             case DEMAND_FELL -> unless(plansAgain(draft, plan.steps().get(0)), "demand has changed since");
             default -> Objection.stronger(busyTarget(draft, plan, policy), () -> unpaid(draft, plan, policy));
         };

@@ -150,7 +150,7 @@ final class Relief {
                 || server.apps().stream().anyMatch(app -> app.portability().backingOff())) {
             return handovers;
         }
-        for (MoveGroup group : policy.shedOrder(draft, server)) {
+        for (MoveGroup group : policy.shedOrder(draft.givingWay(), server)) {
             App app = group.apps().get(0);
             if (draft.rules().mayHandOver(app)
                     && handovers.mayQueue(ReasonCode.RELIEF)
@@ -175,7 +175,7 @@ final class Relief {
 
     private Optional<Plan> shedOneGroup(Search search, Policy.Overload overload, boolean atAnyCost) {
         List<PlacementTier> tiers = policy.reliefTiers(draft, search.server, overload);
-        List<MoveGroup> groups = policy.shedOrder(draft, search.server);
+        List<MoveGroup> groups = policy.shedOrder(draft.givingWay(), search.server);
         for (int next = 0; next < groups.size(); next++) {
             if (search.unplaced.size() == MOST_MISSES / 2) {
                 // The best few found no room, so the smallest have the best chance.

@@ -41,7 +41,7 @@ public final class RuleRepair {
 
     /** The repair of one server, and what it has run into so far. */
     private static final class Search {
-        final Set<App> tried = new HashSet<>();
+        final Set<List<App>> tried = new HashSet<>();
 
         /** The obstacles that will not pass with time. One is enough for each broken rule, but a drain names them all. */
         final Map<String, String> lasting = new LinkedHashMap<>();
@@ -74,6 +74,7 @@ public final class RuleRepair {
         Server host = requireNonNull(app.host());
         String group = app.rules().affinityGroup();
         return draft.rules().violations(host).containsKey(app)
+                || PreferenceRepair.faults(draft, app) > 0
                 || (group != null
                         && draft.cluster().apps().affinityGroups().members(group).stream()
                                 .anyMatch(member -> member.host() != host));
@@ -96,6 +97,10 @@ public final class RuleRepair {
         boolean drained = server.drained();
         Map<App, String> violations = draft.rules().violations(server);
         List<MoveGroup> groups = MoveGroup.on(draft, server);
+        // A group that only prefers to be together is tried whole, and then in parts.
+        MoveGroup.on(draft.givingWay(), server).stream()
+                .filter(MoveGroup::hasPreferences)
+                .forEach(groups::add);
         groups.sort(Comparator.comparingDouble(group -> -group.memoryMib()));
         for (MoveGroup group : groups) {
             String cause = group.apps().stream()
@@ -103,7 +108,7 @@ public final class RuleRepair {
                     .filter(Objects::nonNull)
                     .findFirst()
                     .orElse(null);
-            if (cause == null || !search.tried.add(group.apps().get(0))) {
+            if (cause == null || !search.tried.add(group.apps())) {
                 continue;
             }
             Outcome outcome = move(server, group, drained ? ReasonCode.DRAIN : ReasonCode.RULE_REPAIR, cause);

@@ -92,7 +92,7 @@ public record IncomingHandovers(Cluster cluster, Outbox outbox, Admission admiss
         long[] totalMhz = Arrays.stream(sumMhz).asLongStream().toArray();
         double capacityMhz = 0;
         for (Server server : cluster.servers()) {
-            capacityMhz += server.inService() ? server.spec().fullCapacityMhz() : 0;
+            capacityMhz += server.inService() ? server.spec().offeredMhz() : 0;
             int[] pastMhz = server.load().occupancy().pastMhz();
             Arrays.setAll(totalMhz, slot -> totalMhz[slot] + pastMhz[slot]);
         }

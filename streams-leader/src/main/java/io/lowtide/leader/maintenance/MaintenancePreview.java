@@ -65,7 +65,7 @@ final class MaintenancePreview {
         List<PlacementTier> tiers = Policy.of(turn).placementTiers();
         List<Server> others =
                 cluster.servers().stream().filter(other -> other != server).toList();
-        List<MoveGroup> groups = MoveGroup.on(turn, server);
+        List<MoveGroup> groups = MoveGroup.on(turn.givingWay(), server);
         groups.sort(Comparator.comparingDouble(group -> -group.memoryMib()));
         for (MoveGroup group : groups) {
             Optional<Objection> stays =
@@ -74,9 +74,12 @@ final class MaintenancePreview {
                 return stays;
             }
             Placement placement = Placement.find(turn, others, group, tiers);
+            if (placement instanceof Placement.NoRoom && group.hasPreferences()) {
+                placement = Placement.find(turn.givingWay(), others, group, tiers);
+            }
             Optional<Placement.Found> place = placement instanceof Placement.Found found
                     ? Optional.of(found)
-                    : new RoomSearch(turn, others, tiers, other -> true).find(others, group, tiers);
+                    : new RoomSearch(turn.givingWay(), others, tiers, other -> true).find(others, group, tiers);
             if (place.isEmpty()) {
                 return Optional.of(((Placement.NoRoom) placement).diagnose(others));
             }

@@ -9,6 +9,7 @@ import io.lowtide.avro.MaintenanceStatus;
 import io.lowtide.avro.PowerState;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.state.MaintenanceState;
+import io.lowtide.event.Spares;
 import io.lowtide.leader.action.Outbox;
 import io.lowtide.leader.failover.Failover;
 import io.lowtide.leader.plan.Absence;
@@ -137,7 +138,8 @@ public final class MaintenanceTurn {
                         ? Optional.empty()
                         : Optional.of("without it, " + Units.names(failover.getUnprotectedAppIds())
                                 + " would have nowhere to restart after the loss of "
-                                + Units.count(failover.getSpareServers(), "server") + " (spareServers)"));
+                                + Spares.of(failover).describe() + " ("
+                                + Spares.of(failover).settings() + ")"));
     }
 
     private boolean mayComeUp(Server server) {

@@ -26,9 +26,17 @@ public final class Placer {
         servers = draft.cluster().servers();
     }
 
-    /** If every target breaks N+k, it is the best of those. The next plan then restores N+k, or says that it cannot. */
+    /** Preferences give way if no place keeps them. */
     public Placement find(List<Server> candidates, MoveGroup group, List<PlacementTier> tiers) {
-        Placement best = Placement.find(draft, candidates, group, tiers);
+        Placement preferred = find(draft, candidates, group, tiers);
+        return preferred instanceof Placement.NoRoom && group.hasPreferences()
+                ? find(draft.givingWay(), candidates, group, tiers)
+                : preferred;
+    }
+
+    /** If every target breaks N+k, it is the best of those. The next plan then restores N+k, or says that it cannot. */
+    private Placement find(Draft search, List<Server> candidates, MoveGroup group, List<PlacementTier> tiers) {
+        Placement best = Placement.find(search, candidates, group, tiers);
         Placement next = best;
         List<Server> left = candidates;
         for (int tries = 1; next instanceof Placement.Found found && tries <= MOST_TRIES + 1; tries++) {
@@ -40,7 +48,7 @@ public final class Placer {
                     .filter(server -> server != found.target()
                             && !(onlySleepers && server.power().on()))
                     .toList();
-            next = Placement.find(draft, left, group, tiers);
+            next = Placement.find(search, left, group, tiers);
         }
         return best;
     }
@@ -64,7 +72,7 @@ public final class Placer {
         }
         roomSearches++;
         Optional<Placement.Found> made =
-                new RoomSearch(draft, servers, tiers, other -> true).find(candidates, group, tiers);
+                new RoomSearch(draft.givingWay(), servers, tiers, other -> true).find(candidates, group, tiers);
         return made.isPresent() ? made.get() : placement;
     }
 

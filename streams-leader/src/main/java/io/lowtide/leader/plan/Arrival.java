@@ -25,9 +25,9 @@ public record Arrival(
         boolean restart) {
     public static final double NO_CPU_LIMIT = Double.POSITIVE_INFINITY;
 
-    /** A member of their affinity group that runs elsewhere does not hold a restart back. */
-    public static Arrival byRestart(List<App> apps, Resources needs, Occupancy target) {
-        return new Arrival(apps, needs, target, NO_CPU_LIMIT, other -> target.server(), true);
+    public static Arrival byRestart(
+            List<App> apps, Resources needs, Occupancy target, Function<App, @Nullable Server> destinations) {
+        return new Arrival(apps, needs, target, NO_CPU_LIMIT, destinations, true);
     }
 
     public Server server() {

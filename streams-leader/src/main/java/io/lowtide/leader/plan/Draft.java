@@ -32,6 +32,7 @@ public final class Draft {
     private final Cluster cluster;
     private final Stage stage;
     private final RuleIndex index;
+    private final boolean givesWay;
     private final RuleCheck rules;
     private final @Nullable Draft parent;
     private final Draft round;
@@ -54,14 +55,15 @@ public final class Draft {
     private final Map<Class<?>, Object> shared;
 
     public Draft(Cluster cluster, Stage stage, RuleIndex index) {
-        this(cluster, stage, index, null);
+        this(cluster, stage, index, null, false);
     }
 
-    private Draft(Cluster cluster, Stage stage, RuleIndex index, @Nullable Draft parent) {
+    private Draft(Cluster cluster, Stage stage, RuleIndex index, @Nullable Draft parent, boolean givesWay) {
         this.cluster = cluster;
         this.stage = stage;
         this.index = index;
         this.parent = parent;
+        this.givesWay = givesWay;
         round = parent == null ? this : parent.round;
         neededMoves = parent == null ? new HashMap<>() : parent.neededMoves;
         shared = parent == null ? new HashMap<>() : parent.shared;
@@ -70,7 +72,16 @@ public final class Draft {
 
     /** A draft on top of this one, whose steps this one does not see. */
     public Draft fork() {
-        return new Draft(cluster, stage, index, this);
+        return new Draft(cluster, stage, index, this, givesWay);
+    }
+
+    /** A fork in which preferences do not bind, for a guest that needs a place. */
+    public Draft givingWay() {
+        return new Draft(cluster, stage, index, this, true);
+    }
+
+    public boolean givesWay() {
+        return givesWay;
     }
 
     public Cluster cluster() {

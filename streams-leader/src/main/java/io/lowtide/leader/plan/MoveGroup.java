@@ -21,12 +21,13 @@ public record MoveGroup(List<App> apps, Load load, Resources needs) {
         return needs.get(Resource.PROMISED_MEMORY);
     }
 
-    /** The applications of a server that are not leaving it, with each affinity group as one. */
+    /** The applications of a server that are not leaving it, with each affinity group as one, unless it gives way. */
     public static List<MoveGroup> on(Draft draft, Server server) {
         List<MoveGroup> groups = new ArrayList<>();
         Map<String, List<App>> affinityGroups = new LinkedHashMap<>();
         for (App app : server.apps()) {
-            String name = app.rules().affinityGroup();
+            String name =
+                    draft.givesWay() ? app.rules().affinityGroup() : app.rules().anyAffinityGroup();
             if (draft.busy(app)) {
                 continue;
             }
@@ -40,6 +41,10 @@ public record MoveGroup(List<App> apps, Load load, Resources needs) {
         }
         affinityGroups.values().forEach(members -> groups.add(of(members)));
         return groups;
+    }
+
+    public boolean hasPreferences() {
+        return apps.stream().anyMatch(app -> app.rules().hasPreferences());
     }
 
     public String name() {

@@ -26,7 +26,7 @@ public record Plan(
     /** Whether it is made only for a gain, so that no harm comes of leaving it out. */
     public boolean optional() {
         return switch (reason) {
-            case CONSOLIDATION, EMPTY, DEMAND_FELL, OBJECTIVE, RETURN_HOME -> true;
+            case CONSOLIDATION, EMPTY, DEMAND_FELL, OBJECTIVE, RETURN_HOME, BALANCE -> true;
             default -> false;
         };
     }

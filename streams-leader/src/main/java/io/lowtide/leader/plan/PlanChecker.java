@@ -38,7 +38,7 @@ public final class PlanChecker {
         this.before = before;
         this.plan = plan;
         cluster = before.cluster();
-        rules = before.rules();
+        rules = (plan.optional() ? before : before.givingWay()).rules();
     }
 
     /** The strongest objection to a plan, as a clause. The draft is the cluster before the plan. */
@@ -97,7 +97,8 @@ public final class PlanChecker {
         // The sleep of a server that is out of use already was counted when that began.
         int sleeps = (int) asleep.stream().filter(before::dependable).count();
         return rules.againstResult(plan.steps())
-                .or(() -> rules.againstCost(plan.steps(Step.Move.class).size(), sleeps));
+                .or(() -> rules.againstCost(
+                        plan.reason(), plan.steps(Step.Move.class).size(), sleeps));
     }
 
     private Optional<Objection> take(Step step) {
@@ -187,7 +188,7 @@ public final class PlanChecker {
                         Stream.concat(present.awaited().stream(), earlier.stream())
                                 .toList()),
                 step.target().cpuLimitMhz(),
-                restart ? other -> server : this::destination,
+                this::destination,
                 restart);
         earlier.add(app);
         return Objection.stronger(rules.againstTarget(server, restart), () -> rules.againstArrival(arrival))

@@ -59,7 +59,7 @@ public interface Rule {
 
     interface OnCost extends Rule {
         /** Why an optional plan may not make so many moves and sleeps now, as a clause. */
-        Optional<Objection> againstCost(Draft draft, int moves, int sleeps);
+        Optional<Objection> againstCost(Draft draft, ReasonCode reason, int moves, int sleeps);
     }
 
     interface OnAction extends Rule {

@@ -80,13 +80,14 @@ public final class RuleCheck {
     /** For an action that is pending, since loads and rules may have changed after it was planned. */
     public Optional<Objection> againstArrival(Action action) {
         List<App> apps = List.of(requireNonNull(action.arriving()));
-        return againstArrival(new Arrival(
-                apps,
-                Resources.neededBy(apps),
-                action.server().load().besides(action),
-                action.decision().getCpuLimitMhz(),
-                action.isRestart() ? other -> action.server() : draft::destination,
-                action.isRestart()));
+        return (action.forGain() ? this : draft.givingWay().rules())
+                .againstArrival(new Arrival(
+                        apps,
+                        Resources.neededBy(apps),
+                        action.server().load().besides(action),
+                        action.decision().getCpuLimitMhz(),
+                        draft::destination,
+                        action.isRestart()));
     }
 
     public Optional<Objection> againstWake(Server server, ReasonCode reason) {
@@ -117,8 +118,13 @@ public final class RuleCheck {
         return strongest(rules.result, rule -> rule.againstResult(draft, steps));
     }
 
+    /** For a plan that saves energy. */
     public Optional<Objection> againstCost(int moves, int sleeps) {
-        return strongest(rules.cost, rule -> rule.againstCost(draft, moves, sleeps));
+        return againstCost(ReasonCode.CONSOLIDATION, moves, sleeps);
+    }
+
+    public Optional<Objection> againstCost(ReasonCode reason, int moves, int sleeps) {
+        return strongest(rules.cost, rule -> rule.againstCost(draft, reason, moves, sleeps));
     }
 
     /** Every question about a pending action except whether it fits, which can be answered only once room has been made. */

@@ -13,6 +13,9 @@ import java.util.function.Predicate;
 
 /** Some of a draft's servers, with their number and their CPU. It is good until the draft or the cluster next changes. */
 public final class ServerTally {
+    /** No quorum has this name, since it is empty. */
+    private static final String TAKING_GUESTS = "";
+
     private final Cluster cluster;
     /** By their places in the cluster. */
     private final BitSet included;
@@ -111,7 +114,7 @@ public final class ServerTally {
             if (belongs.test(server) != included.get(index)) {
                 included.flip(index);
                 int sign = included.get(index) ? 1 : -1;
-                capacityMhz += sign * server.spec().fullCapacityMhz();
+                capacityMhz += sign * server.spec().offeredMhz();
             }
         }
         return this;
@@ -119,6 +122,15 @@ public final class ServerTally {
 
     public int count() {
         return included.cardinality();
+    }
+
+    public boolean includes(Server server) {
+        return included.get(cluster.indexOf(server));
+    }
+
+    /** Those that applications may be given to. */
+    public int countTakingGuests() {
+        return count(TAKING_GUESTS, server -> server.spec().takesGuests());
     }
 
     /** Those in a group. A name must stand for one group throughout a round, since the group's members are kept under it. */
@@ -133,7 +145,7 @@ public final class ServerTally {
         return both.cardinality();
     }
 
-    /** At full speed. */
+    /** At full speed, and of those that take guests. */
     public double capacityMhz() {
         return capacityMhz;
     }

@@ -70,6 +70,7 @@ public final class ProposalWords {
                         case RELIEF -> " before " + move.sourceId() + " is overloaded";
                         case RULE_REPAIR -> " to keep a rule";
                         case SPARE_CAPACITY -> " to restore N+k";
+                        case BALANCE -> " to balance the load";
                         default -> " to spread bursts better";
                     };
         }

@@ -11,13 +11,14 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 
-/** If an affinity group has other members, an application goes where one of them will be. */
+/** If an affinity group has other members, an application goes where one of them will be. They hold no restart back. */
 final class Affinity implements Rule.OnArrival {
     @Override
     public Optional<Objection> againstArrival(Draft draft, Arrival arrival) {
         for (App app : arrival.apps()) {
             String name = app.rules().affinityGroup();
             if (name != null
+                    && !arrival.restart()
                     && splits(arrival, draft.cluster().apps().affinityGroups().members(name))) {
                 return FIT.of("affinity group " + name);
             }

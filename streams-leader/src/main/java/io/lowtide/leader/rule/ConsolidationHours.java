@@ -2,6 +2,7 @@ package io.lowtide.leader.rule;
 
 import static io.lowtide.leader.plan.Objection.Kind.WAIT;
 
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Rule;
@@ -23,12 +24,13 @@ final class ConsolidationHours implements Rule.OnSleep, Rule.OnCost, Rule.OnActi
     }
 
     @Override
-    public Optional<Objection> againstCost(Draft draft, int moves, int sleeps) {
-        return outsideHours(draft, moves > 0);
+    public Optional<Objection> againstCost(Draft draft, ReasonCode reason, int moves, int sleeps) {
+        return outsideHours(draft, moves > 0 && reason != ReasonCode.BALANCE);
     }
 
     @Override
     public Optional<Objection> againstAction(Draft draft, Action action) {
-        return outsideHours(draft, action.forGain() && !action.isReservation());
+        return outsideHours(
+                draft, action.forGain() && action.reason() != ReasonCode.BALANCE && !action.isReservation());
     }
 }

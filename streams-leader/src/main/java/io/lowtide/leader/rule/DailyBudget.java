@@ -3,6 +3,7 @@ package io.lowtide.leader.rule;
 import static io.lowtide.leader.plan.Objection.Kind.COST;
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.avro.ReasonCode;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Rule;
@@ -14,7 +15,7 @@ import java.util.Optional;
 /** The moves and power cycles that a day may have. Relief, drains and rule repair count towards it, and may pass it. */
 final class DailyBudget implements Rule.OnCost {
     @Override
-    public Optional<Objection> againstCost(Draft draft, int moves, int sleeps) {
+    public Optional<Objection> againstCost(Draft draft, ReasonCode reason, int moves, int sleeps) {
         Cluster cluster = draft.cluster();
         Policy policy = Policy.of(draft);
         int mostMoves = requireNonNullElse(cluster.settings().getMaxMovesPerDay(), policy.usualMovesPerDay());

@@ -40,6 +40,9 @@ final class LapsedPurpose implements Rule.OnAction {
         return switch (move.reason()) {
             case DRAIN -> source.drained();
             case MAKE_ROOM -> cluster.pending().isAwaited(move);
+            case BALANCE ->
+                Policy.optimises(cluster.settings())
+                        && Boolean.TRUE.equals(cluster.settings().getBalance());
             case RELIEF -> Policy.optimises(cluster.settings());
             default ->
                 !move.forGain()

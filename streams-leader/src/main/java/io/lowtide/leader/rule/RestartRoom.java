@@ -3,6 +3,7 @@ package io.lowtide.leader.rule;
 import static io.lowtide.leader.plan.Objection.Kind.NEED;
 
 import io.lowtide.avro.FailoverStatus;
+import io.lowtide.event.Spares;
 import io.lowtide.leader.failover.Failover;
 import io.lowtide.leader.plan.Absence;
 import io.lowtide.leader.plan.Draft;
@@ -15,7 +16,7 @@ import io.lowtide.model.Units;
 import java.util.List;
 import java.util.Optional;
 
-/** N+k: no plan leaves more applications without a place to restart after the loss of {@code spareServers} servers. */
+/** N+k: no plan leaves more applications without a place to restart after the loss of {@code spareServers} servers or {@code spareDomains} domains. */
 final class RestartRoom implements Rule.OnResult, Rule.OnAbsence, Rule.OnSleep {
     @Override
     public Optional<Objection> againstResult(Draft draft, List<Step> steps) {
@@ -28,7 +29,8 @@ final class RestartRoom implements Rule.OnResult, Rule.OnAbsence, Rule.OnSleep {
                 ? failover.riskOfSleep(draft, server)
                 : failover.risk(draft, steps);
         return NEED.ifAny(risk.map(found -> lead(failover, found, server) + failover.describe(found)))
-                .map(objection -> objection.about("spareServers"));
+                .map(objection ->
+                        objection.about(Spares.of(draft.cluster().settings()).settings()));
     }
 
     /** A server is not said to be needed by guests that could never run on it. */
@@ -44,7 +46,8 @@ final class RestartRoom implements Rule.OnResult, Rule.OnAbsence, Rule.OnSleep {
         int spare = draft.cluster().settings().getSpareServers();
         return NEED.when(
                         spare > 0
-                                && absence.others().count() <= spare
+                                && absence.server().spec().takesGuests()
+                                && absence.others().countTakingGuests() <= spare
                                 && draft.cluster().apps().count() > 0,
                         () -> "without it, a loss of " + Units.count(spare, "server")
                                 + " would leave none for the guests (spareServers)")
@@ -59,6 +62,6 @@ final class RestartRoom implements Rule.OnResult, Rule.OnAbsence, Rule.OnSleep {
                 draft.stage() == Stage.START
                         && (last == null || last.getUnprotected() > 0)
                         && Failover.of(draft).improvedBy(List.of(new Step.Wake(server.id()))),
-                "N+k needs it (spareServers)");
+                () -> "N+k needs it (" + Spares.of(draft.cluster().settings()).settings() + ")");
     }
 }

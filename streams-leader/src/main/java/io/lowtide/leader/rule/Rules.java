@@ -12,6 +12,7 @@ public final class Rules {
     private static final RuleIndex ALL = new RuleIndex(List.of(
             new Drains(),
             new KeptOn(),
+            new GuestlessServers(),
             new Silence(),
             new PendingShutdown(),
             new UnaccountedApps(),
@@ -32,10 +33,13 @@ public final class Rules {
             new CpuSize(),
             new AntiAffinity(),
             new Affinity(),
+            new DomainSpread(),
+            new Preferences(),
             new CpuLimit(),
             new Quorums(),
             new MinAwakeServers(),
             new RestartRoom(),
+            new StartHeadroom(),
             new WakeCover(),
             new ShortLulls(),
             new DailyBudget()));

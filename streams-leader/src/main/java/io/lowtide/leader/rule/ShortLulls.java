@@ -15,7 +15,9 @@ final class ShortLulls implements Rule.OnAbsence {
     /** A server that is out of use already was weighed when its evacuation or its first shutdown was planned. */
     @Override
     public Optional<Objection> againstAbsence(Draft draft, Absence absence) {
-        return absence.kind() == Absence.Kind.GOES_OFF && draft.dependable(absence.server())
+        return absence.kind() == Absence.Kind.GOES_OFF
+                        && draft.dependable(absence.server())
+                        && absence.server().spec().takesGuests()
                 ? COST.ifAny(Policy.of(draft)
                         .optimising()
                         .flatMap(policy -> policy.reasonAgainstSleep(absence.server(), usableMhz(draft, absence))))
@@ -26,6 +28,6 @@ final class ShortLulls implements Rule.OnAbsence {
     private static double usableMhz(Draft draft, Absence absence) {
         ServerTally others = absence.others();
         int spare = draft.cluster().settings().getSpareServers();
-        return others.capacityMhz() * Math.max(0, 1 - (double) spare / Math.max(1, others.count()));
+        return others.capacityMhz() * Math.max(0, 1 - (double) spare / Math.max(1, others.countTakingGuests()));
     }
 }

@@ -21,7 +21,7 @@ final class WakeCover implements Rule.OnAbsence {
         double neededMhz = demandMhz + (absence.kind() == Absence.Kind.GOES_OFF ? 2 : 1) * growthMhz;
         double leftMhz = absence.others().capacityMhz();
         return NEED.when(
-                growthMhz >= 1 && leftMhz < neededMhz,
+                growthMhz >= 1 && absence.server().spec().takesGuests() && leftMhz < neededMhz,
                 () -> "without it, the awake servers would have " + Units.mhz(leftMhz) + " for a demand of "
                         + Units.mhz(demandMhz) + " that may grow by " + Units.mhz(growthMhz) + " during a wake"
                         + (leftMhz >= demandMhz + growthMhz ? ", which is too little margin" : "")

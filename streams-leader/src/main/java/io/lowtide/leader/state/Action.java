@@ -233,6 +233,7 @@ public final class Action {
     /** Whether it moves an application, or keeps room for one, only for a gain. */
     public boolean forGain() {
         return reason() == ReasonCode.CONSOLIDATION
+                || reason() == ReasonCode.BALANCE
                 || reason() == ReasonCode.OBJECTIVE
                 || reason() == ReasonCode.RETURN_HOME;
     }

@@ -115,7 +115,8 @@ public final class App {
                 .and(stored.getCarriedRules())
                 .and(traits == null ? null : traits.getRules())
                 .and(cluster.settings().getApplications().get(familyId()))
-                .and(cluster.overrides().pinned(id()) ? new PlacementRules(true, null, List.of(), List.of()) : null);
+                .and(cluster.overrides().pinned(id()) ? new PlacementRules(true, null, List.of(), List.of()) : null)
+                .under(cluster.settings().getGroups());
     }
 
     public String id() {

@@ -23,6 +23,10 @@ public final class AppGroups {
         }
     }
 
+    public boolean isEmpty() {
+        return groups.isEmpty();
+    }
+
     public boolean has(String group) {
         return !groups.isEmpty() && groups.containsKey(group);
     }

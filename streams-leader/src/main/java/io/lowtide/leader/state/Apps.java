@@ -14,6 +14,7 @@ public final class Apps {
     private final Entries changes;
     private final Map<String, App> byId = new HashMap<>();
     private final AppGroups affinity = new AppGroups();
+    private final AppGroups configured = new AppGroups();
     private final AppGroups replicas = new AppGroups();
 
     Apps(Entries changes) {
@@ -76,17 +77,24 @@ public final class Apps {
     void index(App app) {
         byId.put(app.id(), app);
         affinity.add(app.rules().affinityGroup(), app);
+        app.rules().configuredGroups().forEach(group -> configured.add(group.describe(), app));
         replicas.add(app.isReplica() ? app.familyId() : null, app);
     }
 
     void unindex(App app) {
         byId.remove(app.id());
         affinity.remove(app.rules().affinityGroup(), app);
+        app.rules().configuredGroups().forEach(group -> configured.remove(group.describe(), app));
         replicas.remove(app.familyId(), app);
     }
 
     public AppGroups affinityGroups() {
         return affinity;
+    }
+
+    /** By {@link ConfiguredGroup#describe}. */
+    public AppGroups configuredGroups() {
+        return configured;
     }
 
     /** Replicas, by the application whose demand they share. */

@@ -49,10 +49,10 @@ public final class Portability {
     /** Whether it may go alone. The members of an affinity group, and replicas, belong with others. */
     public boolean allowed() {
         return app.rules().portable()
-                && app.rules().antiAffinityGroups().size() <= Limits.RULES_PER_APP
+                && app.rules().toRecord().getAntiAffinityGroups().size() <= Limits.RULES_PER_APP
                 && app.rules().requiredLabels().size() <= Limits.RULES_PER_APP
                 && cluster.membership().federationId() != null
-                && app.rules().affinityGroup() == null
+                && app.rules().anyAffinityGroup() == null
                 && !app.isReplica()
                 && cluster.apps().replicas().members(app.id()).isEmpty();
     }

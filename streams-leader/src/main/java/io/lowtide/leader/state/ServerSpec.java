@@ -4,6 +4,7 @@ import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.ServerRules;
 import io.lowtide.avro.Trust;
+import io.lowtide.event.Domains;
 import io.lowtide.event.MemoryLimit;
 import io.lowtide.model.Boundaries;
 import io.lowtide.model.Hardware;
@@ -84,6 +85,33 @@ public final class ServerSpec {
     /** The most memory that may be promised to applications. */
     public double memoryLimitMib() {
         return MemoryLimit.of(profile, cluster.settings());
+    }
+
+    /** The most that the sizes of its applications may add up to. */
+    public double cpuLimitMhz() {
+        Double ratio = cluster.settings().getCpuOvercommitRatio();
+        return ratio == null ? Double.POSITIVE_INFINITY : ratio * fullCapacityMhz();
+    }
+
+    /** Its rack, room or site, or null if that is not known. */
+    public @Nullable String domain() {
+        return Domains.of(profile, cluster.settings());
+    }
+
+    /** Whether it is known to be in the same domain as another. */
+    public boolean sharesDomainWith(Server other) {
+        String domain = domain();
+        return domain != null && domain.equals(other.spec().domain());
+    }
+
+    public boolean takesGuests() {
+        ServerRules rules = cluster.settings().getServers().get(profile.getServerId());
+        return rules == null || !Boolean.FALSE.equals(rules.getTakesGuests());
+    }
+
+    /** What it adds to the CPU that the cluster can count on for applications. */
+    public double offeredMhz() {
+        return takesGuests() ? fullCapacityMhz() : 0;
     }
 
     /** What it is needed for besides applications, as a clause, or null if a restart would go unnoticed once it is empty. */

@@ -1,0 +1,31 @@
+package io.lowtide.leader.state.app;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.GroupRules;
+import io.lowtide.avro.Spread;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * An application's group that the setting {@code groups} makes a preference, or spreads over domains.
+ *
+ * @param together it is an affinity group, and not an anti-affinity group
+ */
+public record ConfiguredGroup(String name, boolean together, boolean acrossDomains, boolean strict) {
+    /** Empty if the settings leave the group as it is. */
+    static Optional<ConfiguredGroup> of(String name, boolean together, Map<String, GroupRules> settings) {
+        return Optional.ofNullable(settings.get(name))
+                .map(rules -> new ConfiguredGroup(
+                        name,
+                        together,
+                        !together && rules.getAcross() == Spread.DOMAINS,
+                        requireNonNullElse(rules.getStrict(), true)))
+                .filter(group -> group.acrossDomains || !group.strict);
+    }
+
+    /** For a person. It also tells apart two groups of one name. */
+    public String describe() {
+        return (together ? "affinity group " : "anti-affinity group ") + name;
+    }
+}
