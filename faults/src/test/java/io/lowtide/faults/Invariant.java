@@ -90,7 +90,9 @@ enum Invariant {
                                 || others(decision, host, log)
                                         .allMatch(other -> Collections.disjoint(
                                                 other.rules.getAntiAffinityGroups(),
-                                                guest.rules.getAntiAffinityGroups())),
+                                                guest.rules.getAntiAffinityGroups().stream()
+                                                        .filter(log.world::isStrict)
+                                                        .toList())),
                         decision);
             }
         }
@@ -99,7 +101,9 @@ enum Invariant {
         @Override
         void atEnd(LeaderLog log) {
             log.world.guests.values().stream()
-                    .filter(guest -> guest.host != null && guest.rules.getAffinityGroup() != null)
+                    .filter(guest -> guest.host != null
+                            && guest.rules.getAffinityGroup() != null
+                            && log.world.isStrict(guest.rules.getAffinityGroup()))
                     .collect(Collectors.groupingBy(
                             guest -> guest.rules.getAffinityGroup(),
                             Collectors.mapping(guest -> guest.host.id(), Collectors.toSet())))

@@ -2,6 +2,7 @@ package io.lowtide.faults;
 
 import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.GroupRules;
 import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.avro.Settings;
@@ -203,5 +204,11 @@ final class World {
                 * settings.getIntervalSeconds()
                 * settings.getReportEveryIntervals()
                 * settings.getSilentAfterReports();
+    }
+
+    boolean isStrict(String group) {
+        GroupRules rules =
+                settings.getGroups() == null ? null : settings.getGroups().get(group);
+        return rules == null || !Boolean.FALSE.equals(rules.getStrict());
     }
 }
