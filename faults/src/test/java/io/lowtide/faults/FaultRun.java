@@ -4,9 +4,11 @@ import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.avro.FailoverStatus;
 import io.lowtide.avro.OperatorCommand;
 import io.lowtide.avro.Tick;
 import io.lowtide.event.Defaults;
+import io.lowtide.leader.core.Leader;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -31,6 +33,10 @@ final class FaultRun {
     private final PlantedFault plant;
     private final RestartingLeader leader;
     private long lastDecisionMs;
+    private FailoverStatus failover;
+
+    /** Null in a run without those rules. */
+    private EstateRules estate;
 
     /** A fault that is planted on purpose, for the checker to catch. */
     interface PlantedFault {
@@ -68,6 +74,12 @@ final class FaultRun {
                 this::tell);
     }
 
+    FaultRun withEstateRules() {
+        estate = new EstateRules(log);
+        estate.draw(random);
+        return this;
+    }
+
     /** Returns the decisions. Throws {@link AssertionError} if an invariant breaks. */
     List<Decision> run() {
         tell(new OperatorCommand(CommandKind.CONFIGURE, null, world.settings));
@@ -93,6 +105,9 @@ final class FaultRun {
             step(step);
         }
         Arrays.stream(Invariant.values()).forEach(invariant -> invariant.atEnd(log));
+        if (estate != null) {
+            estate.atEnd(failover);
+        }
         return log.decisions;
     }
 
@@ -126,7 +141,9 @@ final class FaultRun {
         ClusterEvent event = sent.getBody() instanceof Tick ? sent : Defaults.copy(sent);
         plant.toLeader(event.getBody());
         log.in(sent.getBody());
-        leader.handle(event).decisions().stream()
+        Leader.Result result = leader.handle(event);
+        failover = result.status() == null ? failover : result.status().getFailover();
+        result.decisions().stream()
                 .flatMap(decision -> plant.fromLeader(Defaults.copy(decision), world).stream())
                 .forEach(this::judge);
     }
@@ -136,6 +153,9 @@ final class FaultRun {
         if (decision.getKind() != DecisionKind.REJECT && decision.getKind() != DecisionKind.ESCALATE) {
             Arrays.stream(Invariant.values())
                     .forEach(invariant -> invariant.before(decision, world.hosts.get(decision.getServerId()), log));
+            if (estate != null) {
+                estate.before(decision, world.hosts.get(decision.getServerId()));
+            }
             decisions.send(decision, world.nowMs);
         }
         log.out(decision);

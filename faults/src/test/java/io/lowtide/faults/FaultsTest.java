@@ -10,6 +10,7 @@ import io.lowtide.avro.Settings;
 import io.lowtide.avro.state.ServerState;
 import io.lowtide.leader.state.Action;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiFunction;
@@ -83,6 +84,46 @@ class FaultsTest {
     @MethodSource("plants")
     void theCheckerCatchesAPlantedFault(String invariant, FaultRun.PlantedFault plant) {
         Seeds.assertCaught(invariant, seed -> new FaultRun(seed, plant).run());
+    }
+
+    @Test
+    void anEstatesRulesHoldUnderFaultsAndTheClusterSettles() {
+        Seeds.run(
+                100,
+                seed -> new FaultRun(seed, new FaultRun.PlantedFault() {})
+                        .withEstateRules()
+                        .run(),
+                "MIGRATE BALANCE",
+                "MIGRATE CONSOLIDATION",
+                "MIGRATE RULE_REPAIR",
+                "SLEEP EMPTY",
+                "WAKE SPARE_CAPACITY");
+    }
+
+    static Stream<Arguments> rulesThatTheLeaderIsNotTold() {
+        return Stream.of(
+                Arguments.of("TAKES_NO_GUESTS", configuring(settings -> settings.setServers(Map.of()))),
+                Arguments.of("CPU_RATIO", configuring(settings -> settings.setCpuOvercommitRatio(null))),
+                Arguments.of(
+                        "ACROSS_DOMAINS",
+                        configuring(
+                                settings -> settings.getGroups().get("apart0").setAcross(null))),
+                Arguments.of("HEADROOM", configuring(settings -> settings.setHeadroomMib(null))),
+                Arguments.of("HEADROOM", configuring(settings -> settings.setHeadroomMhz(null))),
+                Arguments.of("SPARE_DOMAIN", configuring(settings -> settings.setSpareDomains(null))),
+                Arguments.of("PREFERENCE_IS_KEPT", deciding(DecisionKind.MIGRATE, (move, world) -> {
+                    if (move.getReason() == ReasonCode.DRAIN || move.getReason() == ReasonCode.RELIEF) {
+                        move.setReason(ReasonCode.BALANCE);
+                    }
+                    return List.of(move);
+                })));
+    }
+
+    @ParameterizedTest(name = "{index} {0}")
+    @MethodSource("rulesThatTheLeaderIsNotTold")
+    void theCheckerCatchesABrokenRuleOfAnEstate(String invariant, FaultRun.PlantedFault plant) {
+        Seeds.assertCaught(
+                invariant, seed -> new FaultRun(seed, plant).withEstateRules().run());
     }
 
     private static FaultRun.PlantedFault deciding(
