@@ -43,14 +43,20 @@ public final class DemandHistory {
     private final Rhythm rhythm = new Rhythm();
 
     /**
-     * Takes a sample. Returns whether the whole week is now due to be stored.
+     * Takes a sample, which counts in each slot of the span that it measured. Returns whether the whole week is now due to be
+     * stored.
      *
      * @param stagger any number that is fixed for the application, so that not all fall due together
      */
-    public boolean record(long timeMs, double demandMhz, int stagger, LocalCalendar calendar) {
-        long now = timeMs / SLOT_MS;
-        boolean due = now != slot && moveTo(now, stagger, calendar);
-        openPeakMhz = Math.max(openPeakMhz, (float) demandMhz);
+    public boolean record(long endMs, long spanMs, double demandMhz, int stagger, LocalCalendar calendar) {
+        long last = Math.max(0, endMs - 1) / SLOT_MS;
+        // A slot that is complete stays as it is.
+        long first = Math.min(last, Math.max(slot, (endMs - Math.min(spanMs, SLOTS * SLOT_MS)) / SLOT_MS));
+        boolean due = false;
+        for (long next = first; next <= last; next++) {
+            due |= next != slot && moveTo(next, stagger, calendar);
+            openPeakMhz = Math.max(openPeakMhz, (float) demandMhz);
+        }
         return due;
     }
 
@@ -97,8 +103,17 @@ public final class DemandHistory {
         return code == UNKNOWN ? -1 : MHZ[code];
     }
 
-    /** The highest {@link #peakMhz} over a span, both ends included. A higher code means more demand. */
-    int highestMhz(int leastAgo, int mostAgo) {
+    /** Whether the peak this many slots ago was higher by so much than the one before it. */
+    boolean roseBy(int slotsAgo, double mhz) {
+        int before = peakMhz(slotsAgo + 1);
+        return before >= 0 && peakMhz(slotsAgo) - before > mhz;
+    }
+
+    /** The highest {@link #peakMhz} one period before a span. Its ends are included, and counted from the slot that is being filled. */
+    int highestMhzBefore(int periodSlots, int first, int last) {
+        int mostAgo = periodSlots - first;
+        int leastAgo = Math.max(1, periodSlots - last);
+        // A higher code means more demand.
         int code = UNKNOWN;
         int index = index(slot - mostAgo);
         for (int ago = mostAgo; ago >= leastAgo; ago--) {
@@ -165,6 +180,7 @@ public final class DemandHistory {
         for (int ago = 1; ago <= unsavedSlots; ago++) {
             bytes.put(codes[index(slot - ago)]);
         }
+        rhythm.writeTail(bytes);
     }
 
     /** The week is null if it has never been stored. */
@@ -173,9 +189,13 @@ public final class DemandHistory {
         openPeakMhz = recent.getFloat();
         unsavedSlots = recent.get();
         rhythm.read(recent);
-        if (week == null && unsavedSlots == 0) {
-            return;
+        if (week != null || unsavedSlots > 0) {
+            readCodes(recent, week);
         }
+        rhythm.readTail(recent);
+    }
+
+    private void readCodes(ByteBuffer recent, @Nullable ByteBuffer week) {
         codes = new byte[SLOTS];
         if (week != null) {
             week.duplicate().get(codes, 0, week.remaining());

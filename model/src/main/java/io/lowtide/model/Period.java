@@ -1,26 +1,21 @@
 package io.lowtide.model;
 
-/** A span after which demand may repeat. */
+/** A span after which demand may repeat. The order is that of what is stored of a rhythm. */
 public enum Period {
-    HOUR(0, 4, 1, 96),
-    DAY(1, 96, 4, 672),
-    WEEK(2, 672, 4, 2688);
-
-    /** Its place in what is stored of a rhythm. */
-    final int index;
-
-    /** Its length in slots of the history, unless the clocks change. */
-    public final int slots;
+    /** The time between an application's own bursts, as {@link CycleSearch} finds it. It is an hour until then. */
+    CYCLE(1, 96),
+    DAY(4, 672),
+    WEEK(4, 2688),
+    /** From Monday to Friday, the last such day that was no holiday. */
+    WORKING_DAY(4, 672);
 
     /** A period is judged by how well it foretells the change over this many slots. */
     final int changeSlots;
 
-    /** The score of a period's predictions fades over about this many slots. */
+    /** The score of a period's predictions fades over at least this many slots. */
     final int memorySlots;
 
-    Period(int index, int slots, int changeSlots, int memorySlots) {
-        this.index = index;
-        this.slots = slots;
+    Period(int changeSlots, int memorySlots) {
         this.changeSlots = changeSlots;
         this.memorySlots = memorySlots;
     }

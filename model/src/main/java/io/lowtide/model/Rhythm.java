@@ -1,46 +1,61 @@
 package io.lowtide.model;
 
 import java.nio.ByteBuffer;
+import java.util.List;
 
 /**
- * Whether an application's demand repeats by the hour, the day or the week. Each period foretells that demand will
- * change as it did one period ago, and is trusted for as long as that mostly comes true.
+ * Whether an application's demand repeats by the day, the working day, the week or a cycle of its own. Each period foretells
+ * that demand will change as it did one period ago, and is trusted for as long as that mostly comes true.
  */
 public final class Rhythm {
     private static final Period[] PERIODS = Period.values();
 
-    static final int BYTES = 2 * Float.BYTES * PERIODS.length + Float.BYTES;
+    static final int BYTES = Agreement.BYTES * PERIODS.length + Float.BYTES + Short.BYTES;
 
-    /** The agreement from which a period is trusted. It is 1 if all comes true, 0.8 for five days in seven, and 0 for noise. */
-    private static final double TRUSTED_AGREEMENT = 0.7;
+    private static final double TRUSTED_SCORE = 0.7;
+
+    /** The week replaces a shorter period only with a lead that one holiday does not give it for long. */
+    private static final double WEEKLY_LEAD = 0.05;
 
     /** Changes count as evidence once they add up to about this share of the application's peak. */
     private static final double EVIDENCE_SHARE = 0.3;
 
-    /** An hour is short, so chance repeats are common, and it needs this many times the evidence. */
-    private static final double HOURLY_EVIDENCE = 20;
+    /** Some cycle is likely to repeat by chance, so a cycle needs this many times the evidence. */
+    private static final double CYCLE_EVIDENCE = 20;
 
-    /** For each period: twice the product of foretold and real change, and the sum of their squares. Both fade. */
-    private final float[] sums = new float[2 * PERIODS.length];
+    /** A working day with less than this share of the demand of the one before may have been a holiday. */
+    private static final double HOLIDAY_SHARE = 0.6;
 
+    private Agreement cycle = new Agreement();
+    private final Agreement day = new Agreement();
+    private final Agreement week = new Agreement();
+    private final Agreement workingDay = new Agreement();
+    private int cycleSlots = Periods.HOUR_SLOTS;
     private float peakMhz;
 
     /** Judges each period by the slot that has just been filled. */
     void learn(DemandHistory history, Periods periods) {
         int latest = history.peakMhz(0);
-        peakMhz = Math.max(latest, peakMhz * (1 - 1f / Period.WEEK.slots));
-        for (int at = 0; at < PERIODS.length; at++) {
-            Period period = PERIODS[at];
+        peakMhz = Math.max(latest, peakMhz * (1 - 1f / Periods.WEEK_SLOTS));
+        for (Period period : PERIODS) {
             int before = history.peakMhz(period.changeSlots);
-            int then = history.peakMhz(periods.slots(period));
-            int beforeThen = history.peakMhz(periods.slots(period) + period.changeSlots);
+            int then = foretold(period, history, periods, 0, 0);
+            int beforeThen = foretold(period, history, periods, -period.changeSlots, -period.changeSlots);
             if (before >= 0 && then >= 0 && beforeThen >= 0) {
-                float change = (float) (latest - before);
-                float foretold = (float) (then - beforeThen);
-                float kept = 1 - 1f / period.memorySlots;
-                sums[2 * at] = kept * sums[2 * at] + 2 * change * foretold;
-                sums[2 * at + 1] = kept * sums[2 * at + 1] + change * change + foretold * foretold;
+                agreement(period)
+                        .add(
+                                (float) (latest - before),
+                                (float) (then - beforeThen),
+                                period == Period.CYCLE ? CycleSearch.memorySlots(cycleSlots) : period.memorySlots);
             }
+        }
+        if (history.roseBy(0, EVIDENCE_SHARE * peakMhz) && !proven()) {
+            CycleSearch.best(history, EVIDENCE_SHARE * peakMhz)
+                    .filter(found -> proves(found.agreement(), Period.CYCLE))
+                    .ifPresent(found -> {
+                        cycleSlots = found.slots();
+                        cycle = found.agreement();
+                    });
         }
     }
 
@@ -49,35 +64,47 @@ public final class Rhythm {
         return peakMhz;
     }
 
+    /** The length of {@link Period#CYCLE}. */
+    public int cycleSlots() {
+        return cycleSlots;
+    }
+
+    private Agreement agreement(Period period) {
+        return switch (period) {
+            case CYCLE -> cycle;
+            case DAY -> day;
+            case WEEK -> week;
+            case WORKING_DAY -> workingDay;
+        };
+    }
+
     private double evidenceNeeded(Period period) {
-        return 1 + EVIDENCE_SHARE * EVIDENCE_SHARE * peakMhz * peakMhz * (period == Period.HOUR ? HOURLY_EVIDENCE : 1);
+        return 1 + EVIDENCE_SHARE * EVIDENCE_SHARE * peakMhz * peakMhz * (period == Period.CYCLE ? CYCLE_EVIDENCE : 1);
     }
 
-    private double evidence(Period period) {
-        return sums[2 * period.index + 1];
-    }
-
-    private double agreement(Period period) {
-        return sums[2 * period.index] / Math.max(1, evidence(period));
+    private boolean proves(Agreement agreement, Period period) {
+        return agreement.evidence() >= evidenceNeeded(period) && agreement.score() >= TRUSTED_SCORE;
     }
 
     private boolean proven(Period period) {
-        return evidence(period) >= evidenceNeeded(period) && agreement(period) >= TRUSTED_AGREEMENT;
+        return proves(agreement(period), period);
     }
 
     /** Whether some period has foretold real changes. */
     public boolean proven() {
-        return proven(Period.HOUR) || proven(Period.DAY) || proven(Period.WEEK);
+        return proven(Period.CYCLE) || proven(Period.DAY) || proven(Period.WEEK) || proven(Period.WORKING_DAY);
     }
 
     /** Until there is evidence, the daily period is trusted, and the weekly one is if the daily one has proved right. */
     public boolean trusts(Period period) {
-        if (evidence(period) >= evidenceNeeded(period)) {
-            // If the week predicts better than the day, weekends differ, and the daily period would be wrong on them.
-            return proven(period)
-                    && !(period == Period.DAY && proven(Period.WEEK) && agreement(Period.WEEK) > agreement(Period.DAY));
+        if (agreement(period).evidence() < evidenceNeeded(period)) {
+            return period == Period.DAY || (period == Period.WEEK && proven(Period.DAY));
         }
-        return period == Period.DAY || (period == Period.WEEK && proven(Period.DAY));
+        // If the week predicts better, some of its days differ, and the other days would be wrong for them.
+        return proven(period)
+                && (period == Period.CYCLE
+                        || !proven(Period.WEEK)
+                        || week.score() <= agreement(period).score() + WEEKLY_LEAD);
     }
 
     /** The highest demand that a trusted period foretells from a history's present slot to some later, or -1 if none does. */
@@ -88,24 +115,60 @@ public final class Rhythm {
         }
         for (Period period : PERIODS) {
             if (trusts(period)) {
-                int length = calendar.at(history.slot()).slots(period);
-                peak = Math.max(peak, history.highestMhz(length - Math.min(slotsAhead, length - 1), length));
+                peak = Math.max(peak, foretold(period, history, calendar.at(history.slot()), 0, slotsAhead));
             }
         }
         return peak;
     }
 
-    void write(ByteBuffer bytes) {
-        for (float sum : sums) {
-            bytes.putFloat(sum);
+    /** The highest demand that one period foretells for a span, whose ends are counted from the present slot. */
+    private int foretold(Period period, DemandHistory history, Periods periods, int first, int last) {
+        return switch (period) {
+            case CYCLE -> history.highestMhzBefore(cycleSlots, first, last);
+            case DAY -> history.highestMhzBefore(periods.daySlots(), first, last);
+            case WEEK -> history.highestMhzBefore(periods.weekSlots(), first, last);
+            case WORKING_DAY ->
+                Math.max(
+                        lastWorkingDay(
+                                history, periods.workingDays(), first, Math.min(last, periods.slotsToMidnight() - 1)),
+                        lastWorkingDay(history, periods.nextWorkingDays(), periods.slotsToMidnight(), last));
+        };
+    }
+
+    /** What the last of two working days foretells, or the one before if the last seems to have been a holiday. */
+    private static int lastWorkingDay(DemandHistory history, List<Integer> lengths, int first, int last) {
+        if (lengths.isEmpty() || first > last) {
+            return -1;
         }
+        int latest = history.highestMhzBefore(lengths.get(0), first, last);
+        int earlier = history.highestMhzBefore(lengths.get(1), first, last);
+        return latest < HOLIDAY_SHARE * earlier ? earlier : latest;
+    }
+
+    void write(ByteBuffer bytes) {
+        cycle.write(bytes);
+        day.write(bytes);
+        week.write(bytes);
         bytes.putFloat(peakMhz);
     }
 
     void read(ByteBuffer bytes) {
-        for (int at = 0; at < sums.length; at++) {
-            sums[at] = bytes.getFloat();
-        }
+        cycle.read(bytes);
+        day.read(bytes);
+        week.read(bytes);
         peakMhz = bytes.getFloat();
+    }
+
+    /** What 0.3.0 does not store. It goes last, where a leader of that release in the same federation passes over it. */
+    void writeTail(ByteBuffer bytes) {
+        workingDay.write(bytes);
+        bytes.putShort((short) cycleSlots);
+    }
+
+    void readTail(ByteBuffer bytes) {
+        if (bytes.hasRemaining()) {
+            workingDay.read(bytes);
+            cycleSlots = bytes.getShort();
+        }
     }
 }

@@ -10,6 +10,7 @@ import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -17,11 +18,12 @@ import org.junit.jupiter.api.Test;
 class HistoryTest {
     private static final LocalCalendar UTC = new LocalCalendar(ZoneOffset.UTC);
     private static final int DAY = 96;
+    private static final int FIRST_MONDAY = 4;
 
     private static DemandHistory history(int slots, IntToDoubleFunction mhz) {
         DemandHistory history = new DemandHistory();
         for (int slot = 0; slot <= slots; slot++) {
-            history.record(slot * DemandHistory.SLOT_MS, mhz.applyAsDouble(slot), 0, UTC);
+            history.record((slot + 1) * DemandHistory.SLOT_MS, DemandHistory.SLOT_MS, mhz.applyAsDouble(slot), 0, UTC);
         }
         return history;
     }
@@ -32,9 +34,9 @@ class HistoryTest {
         for (int run = 0; run < 200; run++) {
             double peak = 100 * Math.pow(5000, random.nextDouble());
             DemandHistory history = new DemandHistory();
-            history.record(0, peak, 0, UTC);
-            history.record(300_000, peak / 2, 0, UTC);
-            history.record(3 * DemandHistory.SLOT_MS, 1, 0, UTC);
+            history.record(300_000, 300_000, peak, 0, UTC);
+            history.record(600_000, 300_000, peak / 2, 0, UTC);
+            history.record(4 * DemandHistory.SLOT_MS, 300_000, 1, 0, UTC);
             assertThat((double) history.peakMhz(3)).isCloseTo(peak, withinPercentage(3));
             assertThat(history.peakMhz(2)).isEqualTo(-1);
         }
@@ -51,7 +53,7 @@ class HistoryTest {
                 timeMs += random.nextInt(50) == 0
                         ? random.nextLong(-100_000_000, 900_000_000)
                         : random.nextInt(2_000_000);
-                if (demand.history().record(timeMs, random.nextInt(9000), run, UTC)) {
+                if (demand.history().record(timeMs, random.nextInt(3_600_000), random.nextInt(9000), run, UTC)) {
                     week = demand.history().saveWeek();
                 }
                 Demand restored = Demand.fromBytes(demand.toBytes(), week);
@@ -103,12 +105,85 @@ class HistoryTest {
 
     @Test
     void aWeekKnowsOfSaturdayAndOfMonday() {
-        IntToDoubleFunction workingDays =
-                slot -> slot / DAY % 7 < 5 && slot % DAY >= 32 && slot % DAY < 72 ? 4000 : 400;
-        DemandHistory saturday = history(19 * DAY + 30, workingDays);
-        DemandHistory monday = history(21 * DAY + 30, workingDays);
-        assertThat(saturday.rhythm().foretoldPeakMhz(saturday, 8, UTC)).isLessThan(420);
-        assertThat(monday.rhythm().foretoldPeakMhz(monday, 8, UTC)).isGreaterThan(3800);
+        IntPredicate works = day -> day % 7 < 5;
+        assertThat(foretellsOfficeHours(works, 19)).isFalse();
+        assertThat(foretellsOfficeHours(works, 21)).isTrue();
+    }
+
+    /** Day 0 is a Monday. */
+    private static boolean foretellsOfficeHours(IntPredicate works, int day) {
+        DemandHistory history = history(
+                (FIRST_MONDAY + day) * DAY + 30,
+                slot -> slot >= FIRST_MONDAY * DAY
+                                && works.test(slot / DAY - FIRST_MONDAY)
+                                && slot % DAY >= 32
+                                && slot % DAY < 72
+                        ? 4000
+                        : 400);
+        return history.rhythm().foretoldPeakMhz(history, 8, UTC) > 3800;
+    }
+
+    @Test
+    void oneHolidayHidesNoLaterMorning() {
+        for (int holiday : List.of(7, 8, 11, 14, 16, 35, 39)) {
+            IntPredicate works = day -> day % 7 < 5 && day != holiday;
+            assertThat(IntStream.rangeClosed(holiday + 1, holiday + 15)
+                            .filter(works)
+                            .boxed())
+                    .as("after day %d", holiday)
+                    .allMatch(day -> foretellsOfficeHours(works, day));
+        }
+    }
+
+    @Test
+    void aWeekendOnOtherDaysIsLearned() {
+        IntPredicate works = day -> day % 7 != 4 && day % 7 != 5;
+        assertThat(IntStream.range(28, 35).boxed())
+                .allMatch(day -> foretellsOfficeHours(works, day) == works.test(day));
+    }
+
+    @Test
+    void mondaysFirstHourIsForetoldOnSunday() {
+        DemandHistory history = history(
+                (FIRST_MONDAY + 7) * DAY - 4,
+                slot -> slot / DAY > FIRST_MONDAY && slot / DAY < FIRST_MONDAY + 5 && slot % DAY < 4 ? 4000 : 400);
+        assertThat(history.rhythm().foretoldPeakMhz(history, 3, UTC)).isLessThan(420);
+        assertThat(history.rhythm().foretoldPeakMhz(history, 4, UTC)).isGreaterThan(3800);
+    }
+
+    @Test
+    void aJobsOwnPeriodIsFoundAndStored() {
+        for (int minutes : List.of(90, 100, 120, 180, 300, 420, 2160)) {
+            // The job takes five minutes, and its twelfth run starts with a slot.
+            int twelfth = 12 * minutes / 15;
+            IntPredicate runs = slot -> IntStream.range(0, 3).anyMatch(part -> (15 * slot + 5 * part) % minutes == 0);
+            Demand demand = new Demand();
+            for (int slot = 0; slot < twelfth; slot++) {
+                demand.history()
+                        .record(
+                                (slot + 1) * DemandHistory.SLOT_MS,
+                                DemandHistory.SLOT_MS,
+                                runs.test(slot) ? 4000 : 400,
+                                0,
+                                UTC);
+            }
+            ByteBuffer week = demand.history().saveWeek();
+            DemandHistory history = Demand.fromBytes(demand.toBytes(), week).history();
+            assertThat(history.rhythm().cycleSlots() * 15 % minutes)
+                    .as("%d minutes", minutes)
+                    .isZero();
+            assertThat(history.rhythm().trusts(Period.CYCLE)).isTrue();
+            assertThat(history.rhythm().foretoldPeakMhz(history, 1, UTC)).isGreaterThan(3800);
+        }
+    }
+
+    @Test
+    void aSampleCountsForTheTimeThatItMeasured() {
+        DemandHistory history = new DemandHistory();
+        history.record(2 * DemandHistory.SLOT_MS, 2 * DemandHistory.SLOT_MS, 1024, 0, UTC);
+        history.record(4 * DemandHistory.SLOT_MS, 2 * DemandHistory.SLOT_MS, 4096, 0, UTC);
+        history.record(4 * DemandHistory.SLOT_MS + 1, 4 * DemandHistory.SLOT_MS, 16, 0, UTC);
+        assertThat(IntStream.of(4, 3, 2, 1).map(history::peakMhz)).containsExactly(1024, 1024, 4096, 4096);
     }
 
     @Test
@@ -152,11 +227,11 @@ class HistoryTest {
         LocalCalendar berlin = new LocalCalendar(ZoneId.of("Europe/Berlin"));
         Function<String, List<Integer>> lengths = time -> {
             Periods periods = berlin.at(Instant.parse(time).toEpochMilli() / DemandHistory.SLOT_MS);
-            return List.of(periods.slots(Period.HOUR), periods.slots(Period.DAY), periods.slots(Period.WEEK));
+            return List.of(periods.daySlots(), periods.weekSlots());
         };
-        assertThat(lengths.apply("2026-03-28T06:00:00Z")).containsExactly(4, 96, 672);
-        assertThat(lengths.apply("2026-03-29T06:00:00Z")).containsExactly(4, 92, 668);
-        assertThat(lengths.apply("2026-03-30T06:00:00Z")).containsExactly(4, 96, 668);
-        assertThat(lengths.apply("2026-10-25T06:00:00Z")).containsExactly(4, 100, 676);
+        assertThat(lengths.apply("2026-03-28T06:00:00Z")).containsExactly(96, 672);
+        assertThat(lengths.apply("2026-03-29T06:00:00Z")).containsExactly(92, 668);
+        assertThat(lengths.apply("2026-03-30T06:00:00Z")).containsExactly(96, 668);
+        assertThat(lengths.apply("2026-10-25T06:00:00Z")).containsExactly(100, 676);
     }
 }

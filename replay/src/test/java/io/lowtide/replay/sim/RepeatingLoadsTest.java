@@ -22,21 +22,29 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Loads with a pattern, which the adaptive policy has to learn. */
 class RepeatingLoadsTest {
     private static final int DAY = 288;
+    private static final long DAY_MS = 86_400_000;
 
     private final List<Decision> decisions = new ArrayList<>();
 
-    /** An application's share of its size, in an interval of five minutes. */
+    /** An application's share of its size, in an interval. That is five minutes unless another is given. */
     private interface Pattern {
         double share(int app, int interval);
     }
 
     private static Workload patterned(
             List<Workload.AppSpec> apps, int intervals, Pattern pattern, IntFunction<String> firstServer) {
-        return new Workload(apps, 300, intervals, 0, () -> {
+        return patterned(apps, 300, intervals, pattern, firstServer);
+    }
+
+    private static Workload patterned(
+            List<Workload.AppSpec> apps, int seconds, int intervals, Pattern pattern, IntFunction<String> firstServer) {
+        return new Workload(apps, seconds, intervals, 0, () -> {
             AtomicInteger next = new AtomicInteger();
             return () -> {
                 Workload.Frame frame = new Workload.Frame(apps.size());
@@ -99,6 +107,39 @@ class RepeatingLoadsTest {
                 new DirectEngine());
         assertThat(totals.overloadPercent()).isLessThan(1);
         assertThat(totals.wakes()).isLessThanOrEqualTo(6);
+    }
+
+    private List<Decision> wakesFromDay(int day) {
+        return decisions.stream()
+                .filter(decision -> decision.getKind() == DecisionKind.WAKE && decision.getTimeMs() >= day * DAY_MS)
+                .toList();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {5, 15, 30})
+    void allWakesComeBeforeADailyStepHoweverLongTheSamples(int minutes) {
+        int day = 1440 / minutes;
+        Pattern step =
+                (app, interval) -> interval % day * minutes >= 480 && interval % day * minutes < 1080 ? 0.6 : 0.05;
+        Workload workload = patterned(apps(12, 12_000, 8192), 60 * minutes, 7 * day, step, app -> "h" + app % 4);
+        EnergyTotals totals = run(scenario(4, 262_144, workload), new DirectEngine());
+        assertThat(totals.overloadPercent()).isLessThan(1);
+        assertThat(wakesFromDay(3))
+                .hasSizeGreaterThanOrEqualTo(4)
+                .allSatisfy(
+                        wake -> assertThat(wake.getTimeMs() % DAY_MS / 60_000).isBetween(420L, 473L));
+    }
+
+    @Test
+    void aJobEveryFiveHoursIsAwaitedAndTheReasonNamesItsCycle() {
+        Pattern job = (app, interval) -> interval % 60 >= 54 ? 0.7 : 0.1;
+        run(
+                scenario(4, 262_144, patterned(apps(12, 9000, 4096), 3 * DAY, job, app -> "h" + app % 4)),
+                new DirectEngine());
+        assertThat(wakesFromDay(2))
+                .extracting(Decision::getExplanation)
+                .isNotEmpty()
+                .allMatch(text -> text.contains(" of 5 hours"));
     }
 
     @Test

@@ -4,15 +4,20 @@ import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.DemandHistory;
 import io.lowtide.model.Period;
+import io.lowtide.model.Periods;
+import io.lowtide.model.Rhythm;
 import io.lowtide.model.Units;
-import java.time.DayOfWeek;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
+import java.time.format.TextStyle;
+import java.util.Comparator;
 import java.util.Locale;
-import java.util.Set;
+import java.util.Optional;
 import java.util.function.IntPredicate;
+import java.util.function.LongPredicate;
 import java.util.stream.IntStream;
 
 /** Says in plain words which past rise a server is being made ready for. */
@@ -29,24 +34,32 @@ final class RhythmExplanation {
         int[] pastMhz = server.load().occupancy().pastMhz();
         String rose = "demand on " + server.id() + " rose past " + Units.mhz(limitMhz);
         for (Period period : Period.values()) {
-            if (server.apps().stream().noneMatch(app -> app.history().rhythm().trusts(period))) {
+            Rhythm strongest = server.apps().stream()
+                    .map(app -> app.history().rhythm())
+                    .filter(rhythm -> rhythm.trusts(period))
+                    .max(Comparator.comparingDouble(Rhythm::peakMhz))
+                    .orElse(null);
+            if (strongest == null) {
                 continue;
             }
-            for (int ahead = 0; ahead < Math.min(SLOTS_SEARCHED, period.slots); ahead++) {
+            int cycleSlots = strongest.cycleSlots();
+            for (int ahead = 0; ahead < (period == Period.CYCLE ? cycleSlots : SLOTS_SEARCHED); ahead++) {
                 long then = slot + ahead;
-                IntPredicate passed = periodsAgo ->
-                        pastMhz[Math.floorMod(earlier(cluster, then, period, periodsAgo), pastMhz.length)] > limitMhz;
-                if (passed.test(1)) {
-                    ZonedDateTime end = Instant.ofEpochMilli((then + 1) * DemandHistory.SLOT_MS)
-                            .atZone(zone);
-                    return rose
-                            + switch (period) {
-                                case HOUR ->
-                                    " by " + end.getMinute() + " minutes past in "
-                                            + inARow(passed, 24, "the last hour", "hours");
-                                case DAY -> " by " + TIME.format(end) + " " + days(passed, end);
-                                case WEEK -> " by " + TIME.format(end) + " a week ago";
-                            };
+                ZonedDateTime start =
+                        Instant.ofEpochMilli(then * DemandHistory.SLOT_MS).atZone(zone);
+                LongPredicate passedIn =
+                        past -> past > slot - pastMhz.length && pastMhz[Math.floorMod(past, pastMhz.length)] > limitMhz;
+                IntPredicate daysAgo =
+                        days -> passedIn.test(start.minusDays(days).toInstant().toEpochMilli() / DemandHistory.SLOT_MS);
+                String by = " by " + TIME.format(start.plus(Duration.ofMillis(DemandHistory.SLOT_MS)));
+                Optional<String> when = switch (period) {
+                    case CYCLE -> cycles(ago -> passedIn.test(then - (long) ago * cycleSlots), cycleSlots, start);
+                    case DAY -> days(daysAgo, start).map(days -> by + " " + days);
+                    case WEEK -> Optional.of(by + " a week ago").filter(unused -> daysAgo.test(7));
+                    case WORKING_DAY -> workingDay(daysAgo, start).map(day -> by + " on " + day);
+                };
+                if (when.isPresent()) {
+                    return rose + when.get();
                 }
             }
         }
@@ -54,28 +67,44 @@ final class RhythmExplanation {
                 + Units.mhz(limitMhz);
     }
 
-    private static long earlier(Cluster cluster, long slot, Period period, int periods) {
-        return periods == 0
-                ? slot
-                : earlier(cluster, slot - cluster.calendar().at(slot).slots(period), period, periods - 1);
-    }
-
-    private static String inARow(IntPredicate passed, int most, String once, String unit) {
-        long count = IntStream.rangeClosed(1, most).takeWhile(passed).count();
-        return count == 1 ? once : "each of the last " + count + " " + unit;
-    }
-
-    private static String days(IntPredicate passed, ZonedDateTime today) {
-        IntPredicate weekend = ago -> Set.of(DayOfWeek.SATURDAY, DayOfWeek.SUNDAY)
-                .contains(today.minusDays(ago).getDayOfWeek());
-        long days = IntStream.rangeClosed(1, 7).takeWhile(passed).count();
-        long workingDays = IntStream.rangeClosed(1, 7)
-                .filter(weekend.negate())
-                .takeWhile(passed)
-                .count();
-        if (workingDays > days) {
-            return "on each of the last " + workingDays + " working days";
+    private static Optional<String> cycles(IntPredicate passed, int cycleSlots, ZonedDateTime start) {
+        long count = IntStream.rangeClosed(1, 24).takeWhile(passed).count();
+        if (count == 0) {
+            return Optional.empty();
         }
-        return days == 1 ? "yesterday" : "on each of the last " + days + " days";
+        if (cycleSlots == Periods.HOUR_SLOTS) {
+            return Optional.of(" by "
+                    + start.plus(Duration.ofMillis(DemandHistory.SLOT_MS)).getMinute() + " minutes past in "
+                    + (count == 1 ? "the last hour" : "each of the last " + count + " hours"));
+        }
+        long cycleMs = cycleSlots * DemandHistory.SLOT_MS;
+        return Optional.of(" in " + (count == 1 ? "the last cycle" : "each of the last " + count + " cycles") + " of "
+                + (cycleSlots % Periods.HOUR_SLOTS == 0
+                        ? cycleSlots / Periods.HOUR_SLOTS + " hours"
+                        : Units.minutes(cycleMs)));
+    }
+
+    private static Optional<String> days(IntPredicate passed, ZonedDateTime today) {
+        long days = IntStream.rangeClosed(1, 7).takeWhile(passed).count();
+        long workingDays = workingDaysAgo(today).takeWhile(passed).count();
+        if (days == 0) {
+            return Optional.empty();
+        }
+        if (workingDays > days) {
+            return Optional.of("on each of the last " + workingDays + " working days");
+        }
+        return Optional.of(days == 1 ? "yesterday" : "on each of the last " + days + " days");
+    }
+
+    private static Optional<String> workingDay(IntPredicate passed, ZonedDateTime today) {
+        return workingDaysAgo(today)
+                .limit(Periods.isWorkingDay(today) ? 2 : 0)
+                .filter(passed)
+                .mapToObj(ago -> today.minusDays(ago).getDayOfWeek().getDisplayName(TextStyle.FULL, Locale.ENGLISH))
+                .findFirst();
+    }
+
+    private static IntStream workingDaysAgo(ZonedDateTime today) {
+        return IntStream.rangeClosed(1, 7).filter(ago -> Periods.isWorkingDay(today.minusDays(ago)));
     }
 }

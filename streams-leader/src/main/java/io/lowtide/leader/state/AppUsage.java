@@ -15,6 +15,12 @@ public final class AppUsage {
     /** The share of an application's promised and unused memory that is kept free for it to grow into. */
     private static final double MEMORY_MARGIN_SHARE = 0.2;
 
+    /**
+     * On a saturated server, its history takes this many times what it got. A guess that is too low would overload the server at
+     * each repeat, and one that is too high is corrected at the next.
+     */
+    private static final double SATURATED_PEAK_FACTOR = 1.5;
+
     private final Cluster cluster;
     private final App app;
 
@@ -38,7 +44,13 @@ public final class AppUsage {
     /** Adds its latest sample to its history, once its server's report has shown whether it got all that it wanted. */
     void recordHistory(long timeMs) {
         app.editLogged();
-        if (app.history().record(timeMs, assumedDemandMhz(), app.stagger, cluster.calendar())) {
+        if (app.history()
+                .record(
+                        timeMs,
+                        cluster.reportPeriodMs(),
+                        demandMhz(SATURATED_PEAK_FACTOR),
+                        app.stagger,
+                        cluster.calendar())) {
             saveHistory();
         }
     }
@@ -63,11 +75,16 @@ public final class AppUsage {
 
     /** Its latest sample. On a saturated server it is taken to want more than it got, up to its size. */
     double assumedDemandMhz() {
+        return demandMhz(1);
+    }
+
+    private double demandMhz(double leastFactorIfSaturated) {
         double measured = app.demand().latestMhz();
         if (app.host == null || !app.host.reports().saturated()) {
             return measured;
         }
-        double raised = measured * Math.max(1, app.host.reports().saturationFactor());
+        double raised =
+                measured * Math.max(leastFactorIfSaturated, app.host.reports().saturationFactor());
         return app.sizeMhz() > 0 ? Math.max(measured, Math.min(app.sizeMhz(), raised)) : raised;
     }
 

@@ -3,7 +3,7 @@ package io.lowtide.leader.state;
 import io.lowtide.avro.Settings;
 import io.lowtide.model.DemandHistory;
 import io.lowtide.model.Estimate;
-import io.lowtide.model.Period;
+import io.lowtide.model.Periods;
 import java.util.List;
 
 /** Turns an application's history into a {@link Load}, using what is typical of the cluster while that is short. */
@@ -73,7 +73,7 @@ public final class Forecast {
                 + Math.min(LONGEST_LEAD_MS, 1000 * app.mobility().migrationSeconds())
                 + (double) cluster.reportPeriodMs();
         int soonSlots = (int) Math.min(
-                Period.DAY.slots,
+                Periods.DAY_SLOTS,
                 Math.max(0, (long) (app.demand().latestMs() + leadMs) / DemandHistory.SLOT_MS - history.slot()));
         double later =
                 Math.max(mean, history.rhythm().foretoldPeakMhz(history, soonSlots + LATER_SLOTS, cluster.calendar()));

@@ -135,7 +135,7 @@ public final class ServerLoad {
     public Growth growth() {
         dropStaleMeasurements();
         if (growth == null) {
-            growth = Growth.of(server.apps, cluster.window());
+            growth = Growth.of(server.apps, cluster.window(), cluster.calendar());
         }
         return growth;
     }
