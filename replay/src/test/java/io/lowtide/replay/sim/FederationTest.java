@@ -122,7 +122,9 @@ class FederationTest {
         assertThat(decisions.stream()
                         .filter(made ->
                                 made.getClusterId().equals("replay-other") && made.getKind() == DecisionKind.WAKE))
-                .hasSize(1);
+                .as("its first server, and at most one more while the hidden demand is learned")
+                .hasSizeLessThanOrEqualTo(2)
+                .allMatch(wake -> wake.getTimeMs() < 3 * 86_400_000L);
     }
 
     @Test

@@ -89,7 +89,8 @@ public record IncomingHandovers(Cluster cluster, Outbox outbox, Admission admiss
     /** Whether the last week's bursts would more than once have sent the application away again, even if there is room now. */
     private boolean wouldOverflowRepeatedly(App app) {
         int[] sumMhz = DemandHistory.sum(List.of(app.history()));
-        long[] totalMhz = Arrays.stream(sumMhz).asLongStream().toArray();
+        // Applications cannot be divided among servers, so it counts twice: a sum that just fits may not.
+        long[] totalMhz = Arrays.stream(sumMhz).mapToLong(mhz -> 2L * mhz).toArray();
         double capacityMhz = 0;
         for (Server server : cluster.servers()) {
             capacityMhz += server.inService() ? server.spec().offeredMhz() : 0;
