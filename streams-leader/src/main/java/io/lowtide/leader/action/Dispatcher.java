@@ -95,8 +95,10 @@ public record Dispatcher(Cluster cluster, Outbox outbox, ActionLifecycle lifecyc
                         : server.incoming().get(0).decision().getProposalId());
         issueNow(wake, "Wake " + server.id() + " (" + Units.mhz(server.spec().fullCapacityMhz()) + "): " + cause + ".");
         server.power().apply(PowerEvidence.WAKE_ISSUED);
-        if (reason == ReasonCode.RELIEF) {
-            cluster.activity().recordReliefWake();
+        // A server that must be on anyway, such as by its hours, says nothing of demand.
+        if (reason == ReasonCode.RELIEF
+                || (reason == ReasonCode.SPARE_CAPACITY && server.neededOn().isEmpty())) {
+            cluster.activity().recordWakeForDemand();
         } else if (reason == ReasonCode.WAKE_TEST) {
             server.power().recordWakeTest();
         }

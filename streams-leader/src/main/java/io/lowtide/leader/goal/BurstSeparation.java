@@ -26,7 +26,7 @@ import java.util.stream.IntStream;
 /** Parts applications that burst together, one at a time and before they next do. */
 final class BurstSeparation {
     /** Only servers that have stayed on for this long are expected to stay on for the next burst. */
-    private static final long LEAST_AWAKE_MS = Duration.ofHours(6).toMillis();
+    private static final long LEAST_AWAKE_MS = Duration.ofDays(1).toMillis();
 
     /** Comparing histories is costly, so the servers of a large cluster take turns in sets of this size. */
     private static final int MOST_SERVERS = 64;

@@ -1,6 +1,7 @@
 package io.lowtide.leader.goal;
 
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.event.Spares;
 import io.lowtide.leader.failover.Failover;
 import io.lowtide.leader.placement.Placement;
 import io.lowtide.leader.placement.PlacementTier;
@@ -56,6 +57,9 @@ final class Consolidation {
 
     /** The targets that are not likely to be emptied themselves, so that applications need not move again. */
     private @Nullable List<Server> lastingTargets;
+
+    /** Those of them that have stayed on through the last night, and so are likely to stay on through the next. */
+    private @Nullable List<Server> longAwakeTargets;
 
     private Set<Server> likelyToSleep = Set.of();
     private int roomSearches;
@@ -152,6 +156,16 @@ final class Consolidation {
         return lastingTargets;
     }
 
+    private List<Server> longAwakeTargets() {
+        if (longAwakeTargets == null) {
+            longAwakeTargets = lastingTargets().stream()
+                    .filter(server ->
+                            server.power().unchangedFor(Duration.ofDays(1).toMillis()))
+                    .toList();
+        }
+        return longAwakeTargets;
+    }
+
     /**
      * The cheap questions come first, so that most servers need no search.
      *
@@ -187,6 +201,7 @@ final class Consolidation {
         }
         targets = null;
         lastingTargets = null;
+        longAwakeTargets = null;
         return replacement.get();
     }
 
@@ -247,7 +262,7 @@ final class Consolidation {
                 .filter(server -> server != source && rules.mayReceive(server))
                 .sorted(Comparator.comparingDouble(
                         server -> -draft.occupancy(server).free().get(Resource.PROMISED_MEMORY)))
-                .limit(cluster.settings().getSpareServers())
+                .limit(Spares.of(cluster.settings()).k())
                 .collect(Collectors.toSet());
     }
 
@@ -258,7 +273,7 @@ final class Consolidation {
                         (held, load) -> !leftOut.contains(held.server()) && policy.mayGatherOn(held.server(), source)))
                 .toList();
         for (MoveGroup group : groups) {
-            Placement placement = Placement.find(moves, lastingTargets(), group, tiers);
+            Placement placement = findAmongLasting(moves, group, tiers);
             if (placement instanceof Placement.NoRoom
                     && !likelyToSleep.equals(Set.of(source))
                     && !likelyToSleep.isEmpty()) {
@@ -277,13 +292,21 @@ final class Consolidation {
         return Optional.empty();
     }
 
+    private Placement findAmongLasting(Draft moves, MoveGroup group, List<PlacementTier> tiers) {
+        Placement placement = Placement.find(moves, longAwakeTargets(), group, tiers);
+        return placement instanceof Placement.NoRoom
+                        && longAwakeTargets().size() < lastingTargets().size()
+                ? Placement.find(moves, lastingTargets(), group, tiers)
+                : placement;
+    }
+
     /**
      * Making room packs the other servers tight. So it is tried only where they have room for the whole source in sum,
-     * and no server has lately had to be woken for relief.
+     * and no server has lately had to be woken for demand.
      */
     private Optional<Placement.Found> makeRoom(Draft moves, Server source, MoveGroup group, List<PlacementTier> tiers) {
         if (!likelyToSleep.contains(source)
-                || cluster.activity().sinceReliefWakeMs() < CALM_BEFORE_MAKING_ROOM_MS
+                || cluster.activity().sinceWakeForDemandMs() < CALM_BEFORE_MAKING_ROOM_MS
                 || ++roomSearches > MOST_ROOM_SEARCHES) {
             return Optional.empty();
         }

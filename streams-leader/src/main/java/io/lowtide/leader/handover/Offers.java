@@ -9,6 +9,7 @@ import io.lowtide.avro.PortableApp;
 import io.lowtide.avro.Room;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
+import io.lowtide.event.Spares;
 import io.lowtide.leader.action.Admission;
 import io.lowtide.leader.plan.Absence;
 import io.lowtide.leader.plan.Draft;
@@ -75,7 +76,7 @@ public final class Offers {
                 savesByMoves ? offers.visitors() : List.of());
     }
 
-    /** Servers with equal room share an entry. The roomiest are left out, as many as spareServers asks for. */
+    /** Servers with equal room share an entry. The roomiest are left out, as many as N+k asks for. */
     private List<Room> rooms() {
         List<Server> usable = cluster.servers().stream()
                 .filter(server -> rules.mayReceive(server)
@@ -87,7 +88,7 @@ public final class Offers {
                 .map(this::room)
                 .filter(room -> room.getCpuMhz() > 0 && room.getMemoryMib() > 0)
                 .sorted(Comparator.comparingDouble(room -> -room.getCpuMhz()))
-                .skip(cluster.settings().getSpareServers())
+                .skip(Spares.of(cluster.settings()).k())
                 .forEach(room -> counts.merge(room, 1, Integer::sum));
         return counts.entrySet().stream()
                 .limit(MOST_ROOMS)

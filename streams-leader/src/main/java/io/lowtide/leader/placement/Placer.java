@@ -15,7 +15,8 @@ public final class Placer {
     /** Making room costs far more than a search does, so one placer tries it only so often. */
     private static final int MOST_ROOM_SEARCHES = 16;
 
-    private static final int MOST_MOVES_FOR_A_WAKE = 2;
+    /** A wake brings moves too, when its server is emptied again. */
+    private static final int MOST_MOVES_FOR_A_WAKE = 4;
 
     private final Draft draft;
     private final List<Server> servers;
@@ -76,7 +77,7 @@ public final class Placer {
         return made.isPresent() ? made.get() : placement;
     }
 
-    /** A place on a server in use, if a move or two make room there sooner than the given place's server could wake. Otherwise the given one. */
+    /** A place on a server in use, if a few moves make room there sooner than the given place's server could wake. Otherwise the given one. */
     public Placement.Found sparingWake(Placement.Found place, MoveGroup group, List<PlacementTier> tiers) {
         Server sleeper = place.target();
         double wakeSeconds = sleeper.spec().profile().getWakeMs() / 1000.0;

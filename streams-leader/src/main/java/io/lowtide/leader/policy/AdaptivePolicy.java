@@ -33,7 +33,7 @@ final class AdaptivePolicy implements Policy.Optimising {
     /** The best of this many targets is about as good as the best of all, and keeps a large cluster's plan short. */
     private static final int MOST_CANDIDATES = 100;
     /** How much it counts against a target that its applications burst together with the newcomer. */
-    private static final double CORRELATION_WEIGHT = 4;
+    private static final double CORRELATION_WEIGHT = 12;
 
     /** A server is relieved ahead of a rise that is foretold to take it past this share. */
     private static final double FORETOLD_SHARE = 0.98;
@@ -43,6 +43,9 @@ final class AdaptivePolicy implements Policy.Optimising {
 
     /** Even where moves are given no cost, an exchange must gain more than the noise in its estimates. */
     private static final double LEAST_EXCHANGE_JOULES = 3600;
+
+    /** What a saturated server wants is a guess. So once its moves bring it below this share, the rest is not worth one more. */
+    private static final double NEARLY_RELIEVED_SHARE = 0.98;
 
     private final Cluster cluster;
     private final Settings settings;
@@ -157,7 +160,8 @@ final class AdaptivePolicy implements Policy.Optimising {
     public Optional<Overload> overload(Draft draft, Server server) {
         Load load = draft.plannedLoad(server);
         double capacity = server.spec().capacityMhz();
-        if (server.reports().saturated() && load.nowMhz() > (load.apps() > 1 ? Saturation.SAFE_SHARE : 1) * capacity) {
+        double safeShare = load.apps() < server.apps().size() ? NEARLY_RELIEVED_SHARE : Saturation.SAFE_SHARE;
+        if (server.reports().saturated() && load.nowMhz() > (load.apps() > 1 ? safeShare : 1) * capacity) {
             return Optional.of(new Overload(
                     server.id() + " is saturated, with a demand of "
                             + Units.mhz(server.load().demandMhz()) + " or more on " + Units.mhz(capacity),

@@ -1,5 +1,6 @@
 package io.lowtide.leader.policy;
 
+import io.lowtide.event.Spares;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.ClusterStatistics;
 import io.lowtide.leader.state.Server;
@@ -23,11 +24,17 @@ final class LullCheck {
     /** A sleep costs this many times its own moves, since the later wake brings more. */
     private static final double MOVES_PER_SLEEP = 4;
 
+    /** With a spare awake, a rise finds room before servers saturate, so guests mostly just move out and back. */
+    private static final double MOVES_PER_SLEEP_WITH_SPARE = 2;
+
     /**
-     * A wake for relief shows that the others could not cope, so until some time has passed only a server that is cheap
-     * to empty may go. The time is this multiple of what its moves take to repay.
+     * A wake shows that the others could not cope, so only a server that is cheap to empty may go until demand has been lower
+     * for as long as its moves take to repay. If demand does not fall, the wait is this many times as long.
      */
     private static final double CAUTION_AFTER_WAKE = 3;
+
+    /** Demand counts as lower from this share of that at the wake. */
+    private static final double FALLEN_SHARE = 0.75;
 
     /** Moves that cost less than this share of a power cycle need no such wait. */
     private static final double SMALL_MOVES_SHARE = 0.1;
@@ -53,7 +60,8 @@ final class LullCheck {
                     + Units.mhz(totals.foretoldMhz()) + " within about two hours");
         }
 
-        double joules = costs.powerCycleJoules(server) + MOVES_PER_SLEEP * costs.moveJoules(server.apps());
+        double movesPerSleep = Spares.of(cluster.settings()).any() ? MOVES_PER_SLEEP_WITH_SPARE : MOVES_PER_SLEEP;
+        double joules = costs.powerCycleJoules(server) + movesPerSleep * costs.moveJoules(server.apps());
         double savedWatts =
                 Math.max(1, server.spec().watts(0) - server.spec().profile().getSleepWatts());
         long breakEvenMs = Math.round(1000 * joules / savedWatts);
@@ -65,16 +73,18 @@ final class LullCheck {
                     "admissions needed it " + Units.minutes(admitted.get().agoMs())
                             + " ago, and the next would wait for a wake (powerCycleWh)");
         }
-        long sinceWakeMs = cluster.activity().sinceReliefWakeMs();
-        double waitMs = 1000
-                * CAUTION_AFTER_WAKE
-                * MOVES_PER_SLEEP
+        long sinceWakeMs = cluster.activity().sinceWakeForDemandMs();
+        double repayMs = 1000
+                * movesPerSleep
                 * (costs.moveJoules(server.apps()) - SMALL_MOVES_SHARE * costs.powerCycleJoules(server))
                 / savedWatts;
-        if (sinceWakeMs < waitMs) {
+        if (sinceWakeMs < CAUTION_AFTER_WAKE * repayMs
+                && cluster.activity().sinceDemandOfWakeMs(FALLEN_SHARE) < repayMs) {
             return Optional.of("a server had to be woken " + Units.minutes(sinceWakeMs)
-                    + " ago, and its moves cost enough to wait " + Units.minutes(Math.round(waitMs))
-                    + " after that (moveWhPerGib)");
+                    + " ago, and its moves cost enough to wait "
+                    + Units.minutes(Math.round(CAUTION_AFTER_WAKE * repayMs))
+                    + " after that, or until demand has been lower for " + Units.minutes(Math.round(repayMs))
+                    + " (moveWhPerGib)");
         }
         return cluster.activity()
                 .lastPeakAbove(limitMhz - totals.rhythmicMhz())

@@ -23,7 +23,7 @@ final class ShedOrder {
     private static final double OVERSHOOT_WEIGHT = 0.1;
 
     /** Every move takes one of the server's few slots, which counts like this much cost. */
-    private static final double SLOT_JOULES = 36_000;
+    private static final double SLOT_JOULES = 150_000;
 
     private record Ranked(MoveGroup group, boolean slow, double score) {}
 

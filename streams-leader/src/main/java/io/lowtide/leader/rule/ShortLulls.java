@@ -2,6 +2,7 @@ package io.lowtide.leader.rule;
 
 import static io.lowtide.leader.plan.Objection.Kind.COST;
 
+import io.lowtide.event.Spares;
 import io.lowtide.leader.plan.Absence;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.Objection;
@@ -12,6 +13,9 @@ import java.util.Optional;
 
 /** A server stays on if its policy expects it to be needed again before its sleep has repaid itself. */
 final class ShortLulls implements Rule.OnAbsence {
+    /** Guests that restart may fill the servers this much fuller than a policy packs them. */
+    private static final double FULLER_BY_RESTARTS = 1.06;
+
     /** A server that is out of use already was weighed when its evacuation or its first shutdown was planned. */
     @Override
     public Optional<Objection> againstAbsence(Draft draft, Absence absence) {
@@ -27,7 +31,8 @@ final class ShortLulls implements Rule.OnAbsence {
     /** A rise that eats into the room of the spares already wakes it again. */
     private static double usableMhz(Draft draft, Absence absence) {
         ServerTally others = absence.others();
-        int spare = draft.cluster().settings().getSpareServers();
-        return others.capacityMhz() * Math.max(0, 1 - (double) spare / Math.max(1, others.countTakingGuests()));
+        int spare = Spares.of(draft.cluster().settings()).k();
+        double survivingShare = Math.max(0, 1 - (double) spare / Math.max(1, others.countTakingGuests()));
+        return others.capacityMhz() * Math.min(1, FULLER_BY_RESTARTS * survivingShare);
     }
 }

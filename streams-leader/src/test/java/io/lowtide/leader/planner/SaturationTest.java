@@ -47,6 +47,21 @@ class SaturationTest extends TinyCluster {
     }
 
     @Test
+    void noMoveIsMadeForTheLastOfAGuessedExcess() {
+        // They are taken to want 1,150 MHz. Without x that is 960, which only y would bring below 940.
+        server(
+                "a",
+                new AppLoad("big", 815.0, 0.0, 10.0, null),
+                new AppLoad("x", 165.0, 0.0, 10.0, null),
+                new AppLoad("y", 20.0, 0.0, 10.0, null));
+        rules("big").setPinned(true);
+        server("b", app("other", 100));
+        begin(PolicyName.ADAPTIVE);
+        interval();
+        assertThat(said()).containsExactly("MIGRATE x b");
+    }
+
+    @Test
     void aServersOwnUseTakesRoomAndCountsTowardsSaturation() {
         server("a");
         begin(PolicyName.NONE);

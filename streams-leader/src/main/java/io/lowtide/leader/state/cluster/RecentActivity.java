@@ -130,14 +130,24 @@ public final class RecentActivity {
         stored.getSleeps().set(0, stored.getSleeps().get(0) + 1);
     }
 
-    public void recordReliefWake() {
+    public void recordWakeForDemand() {
         catchUp();
         stored.setReliefWakeMs(cluster.nowMs());
     }
 
-    public long sinceReliefWakeMs() {
+    public long sinceWakeForDemandMs() {
         Long wakeMs = stored.getReliefWakeMs();
         return wakeMs == null ? Long.MAX_VALUE : cluster.nowMs() - wakeMs;
+    }
+
+    /** The time since demand was last above this share of what it was at that wake. */
+    public long sinceDemandOfWakeMs(double share) {
+        Long wakeMs = stored.getReliefWakeMs();
+        List<Float> peaks = stored.getPeakMhz();
+        long ago = wakeMs == null ? -1 : stored.getTimeMs() / DemandHistory.SLOT_MS - wakeMs / DemandHistory.SLOT_MS;
+        return ago < 0 || ago >= peaks.size()
+                ? Long.MAX_VALUE
+                : lastPeakAbove(share * peaks.get((int) ago)).map(Peak::agoMs).orElse(Long.MAX_VALUE);
     }
 
     public int movesInLastDay() {
