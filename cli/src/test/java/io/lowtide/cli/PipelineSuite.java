@@ -7,7 +7,12 @@ import static org.awaitility.Awaitility.await;
 
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.Decision;
+import io.lowtide.avro.GroupRules;
+import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.PolicyName;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
+import io.lowtide.avro.Spread;
 import io.lowtide.avro.Tick;
 import io.lowtide.client.Connection;
 import io.lowtide.client.TopicReader;
@@ -91,6 +96,32 @@ abstract class PipelineSuite {
         try (ReplayLeader leader = new ReplayLeader(broker(), true)) {
             assertThat(decisions(scenario, leader.open(), interval -> {}))
                     .hasSizeGreaterThan(60)
+                    .isEqualTo(decisions(scenario, new DirectEngine(), interval -> {}));
+        }
+        awaitNoTopicOfAReplay();
+    }
+
+    @Test
+    void bothEnginesDecideTheSameUnderAnEstatesRules() throws Exception {
+        Scenario scenario = day(40, PolicyName.ADAPTIVE);
+        List<ServerProfile> servers = scenario.servers();
+        IntStream.range(0, servers.size()).forEach(at -> servers.get(at).setDomain("room-" + at % 3));
+        Settings settings = scenario.settings();
+        Map<String, PlacementRules> members = new HashMap<>();
+        for (int at = 0; at < 6; at++) {
+            members.put(
+                    scenario.workload().apps().get(at).id(),
+                    new PlacementRules(false, null, List.of(at < 2 ? "strict" : "soft"), List.of()));
+        }
+        settings.setApplications(members);
+        settings.setGroups(Map.of("strict", new GroupRules(Spread.DOMAINS, null), "soft", new GroupRules(null, false)));
+        settings.setSpareDomains(1);
+        settings.setCpuOvercommitRatio(3.0);
+        settings.setHeadroomMhz(5000.0);
+        settings.setBalance(true);
+        try (ReplayLeader leader = new ReplayLeader(broker(), true)) {
+            assertThat(decisions(scenario, leader.open(), interval -> {}))
+                    .anyMatch(line -> line.contains("BALANCE"))
                     .isEqualTo(decisions(scenario, new DirectEngine(), interval -> {}));
         }
         awaitNoTopicOfAReplay();

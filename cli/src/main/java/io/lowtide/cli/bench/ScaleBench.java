@@ -35,6 +35,7 @@ public final class ScaleBench {
     private static final int LARGE = 10_000;
     private static final int SMALL = 1000;
     private static final int PLANS = 8;
+    private static final int DOMAINS = 100;
     private static final double MIB = 1 << 20;
 
     private ScaleBench() {}
@@ -54,7 +55,7 @@ public final class ScaleBench {
         figures.put("planning_growth", large / small);
     }
 
-    /** The slowest plan, and the heap that is left in use, with one spare server and a week of history for every application. */
+    /** The slowest plan, and the heap that is left in use, with domains, one spare server and a week of history for every application. */
     public static void history(Map<String, Double> figures) {
         TimedEngine engine = run(LARGE, DemandHistory.SLOTS, PLANS, ReplayListener.NONE);
         figures.put("planning_ms_10000_with_history", Collections.max(engine.planMs));
@@ -105,6 +106,9 @@ public final class ScaleBench {
         List<ServerProfile> profiles = IntStream.range(0, servers)
                 .mapToObj(server -> Profiles.generic("server-" + server, 60_000, 262_144.0))
                 .toList();
+        if (pastSlots > 0) {
+            IntStream.range(0, servers).forEach(server -> profiles.get(server).setDomain("rack-" + server % DOMAINS));
+        }
         TimedEngine engine = new TimedEngine();
         int apps = servers * BenchTopics.APPS_PER_SERVER;
         if (pastSlots > 0) {
