@@ -1,5 +1,6 @@
 package io.lowtide.platform;
 
+import io.lowtide.avro.Spread;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -23,8 +24,17 @@ public record Mobility(
         boolean endsSoon) {
     public static final Mobility FREE = new Mobility(null, Map.of());
 
-    /** The members of the affinity group share a server, and those of each other group never do. */
-    public record Grouping(@Nullable String affinityGroup, List<String> antiAffinityGroups) {}
+    /**
+     * The members of the affinity group share a server, and those of each other group never do.
+     *
+     * @param preferredApart by name, the groups whose members would rather be on different servers or in different domains
+     */
+    public record Grouping(
+            @Nullable String affinityGroup, List<String> antiAffinityGroups, Map<String, Spread> preferredApart) {
+        public Grouping(@Nullable String affinityGroup, List<String> antiAffinityGroups) {
+            this(affinityGroup, antiAffinityGroups, Map.of());
+        }
+    }
 
     /** By storage, what a move copies to any server, and what it copies to a server that has a replica. */
     public record Disks(

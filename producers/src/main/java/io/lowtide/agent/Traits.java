@@ -3,6 +3,7 @@ package io.lowtide.agent;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.GroupRules;
 import io.lowtide.avro.LocalDisks;
 import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.ServerProfile;
@@ -11,6 +12,8 @@ import io.lowtide.event.Limits;
 import io.lowtide.platform.HostRules;
 import io.lowtide.platform.Mobility;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,9 +37,13 @@ public final class Traits {
                         .toList());
         // Rather than break a rule that does not fit into an event, the application stays where it is.
         rules.setPinned(rules.getPinned() || rules.getAntiAffinityGroups().size() > Limits.RULES_PER_APP);
-        rules.setAntiAffinityGroups(rules.getAntiAffinityGroups().stream()
+        Map<String, GroupRules> preferences = new TreeMap<>();
+        grouping.preferredApart().forEach((name, across) -> preferences.put(name, new GroupRules(across, false)));
+        rules.setAntiAffinityGroups(Stream.concat(rules.getAntiAffinityGroups().stream(), preferences.keySet().stream())
+                .distinct()
                 .limit(Limits.RULES_PER_APP)
                 .toList());
+        traits.setGroups(preferences.isEmpty() ? null : preferences);
         traits.setRules(rules);
         traits.setClaims(mobility.claims().isEmpty() ? null : mobility.claims());
         return traits;

@@ -9,6 +9,7 @@ import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.FrequencyStep;
+import io.lowtide.avro.GroupRules;
 import io.lowtide.avro.ImperativeRequest;
 import io.lowtide.avro.LoadReport;
 import io.lowtide.avro.LoadWarning;
@@ -20,6 +21,7 @@ import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.RegionBounds;
 import io.lowtide.avro.RequestKind;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Spread;
 import io.lowtide.avro.Tick;
 import io.lowtide.avro.WarningKind;
 import java.util.HashSet;
@@ -153,11 +155,22 @@ public final class EventCheck {
         Require.quantity("migrationCostSeconds", traits.getMigrationCostSeconds());
         Require.quantity("scaleOutCostSeconds", traits.getScaleOutCostSeconds());
         amounts("claims", traits.getClaims());
+        if (traits.getGroups() != null) {
+            Require.count("groups", traits.getGroups().keySet(), Limits.RULES_PER_APP);
+            groups(traits.getGroups());
+        }
         Require.nameIfGiven("replicaOf", traits.getReplicaOf());
         Require.that(!appId.equals(traits.getReplicaOf()), "replicaOf names the application itself");
         if (traits.getRules() != null) {
             rules("", traits.getRules());
         }
+    }
+
+    static void groups(@Nullable Map<String, GroupRules> groups) {
+        new TreeMap<>(requireNonNullElse(groups, Map.<String, GroupRules>of())).forEach((name, rules) -> {
+            Require.text("a name in groups", name, Limits.LABEL_BYTES);
+            Require.that(rules.getAcross() != Spread.UNKNOWN, "groups." + name + ".across must be servers or domains");
+        });
     }
 
     static void rules(String path, PlacementRules rules) {

@@ -3,12 +3,10 @@ package io.lowtide.event;
 import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.Approval;
-import io.lowtide.avro.GroupRules;
 import io.lowtide.avro.Objective;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Quorum;
 import io.lowtide.avro.Settings;
-import io.lowtide.avro.Spread;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -64,7 +62,7 @@ public final class SettingsCheck {
         rates(settings);
         federation(settings);
         quorums(settings);
-        groups(settings);
+        EventCheck.groups(settings.getGroups());
         // Sorted, so that the same settings always name the same fault.
         new TreeMap<>(settings.getApplications()).forEach((app, rules) -> {
             Require.name("a name in applications", app);
@@ -94,13 +92,6 @@ public final class SettingsCheck {
         Require.range(
                 "offerIntervalSeconds", requireNonNullElse(settings.getOfferIntervalSeconds(), 1), 1, DAY_SECONDS);
         Require.range("handoverMibPerSecond", Defaults.handoverMibPerSecond(settings), 0.01, 1e9);
-    }
-
-    private static void groups(Settings settings) {
-        new TreeMap<>(requireNonNullElse(settings.getGroups(), Map.<String, GroupRules>of())).forEach((name, rules) -> {
-            Require.text("a name in groups", name, Limits.LABEL_BYTES);
-            Require.that(rules.getAcross() != Spread.UNKNOWN, "groups." + name + ".across must be servers or domains");
-        });
     }
 
     private static void quorums(Settings settings) {

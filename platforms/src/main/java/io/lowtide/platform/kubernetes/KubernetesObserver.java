@@ -108,7 +108,8 @@ final class KubernetesObserver implements ClusterObserver {
                     0,
                     pod.requests().getOrDefault(Amounts.CPU, 0.0) / 1000,
                     pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
-                    KubernetesScheduler.mobility(pod, obstacle, bars, endsSoon(pod)),
+                    KubernetesScheduler.mobility(
+                            pod, PreferredSpread.groups(cluster, pod), obstacle, bars, endsSoon(pod)),
                     false,
                     usage.mib(pod)));
         }

@@ -1,5 +1,6 @@
 package io.lowtide.platform.kubernetes;
 
+import io.lowtide.avro.Spread;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.event.Limits;
 import io.lowtide.platform.GuestReview;
@@ -58,9 +59,14 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
         evictions = new Evictions(api, watch, options, timing, this::start);
     }
 
-    static Mobility mobility(PodFacts pod, @Nullable Problem immovable, Map<String, String> bars, boolean endsSoon) {
-        return new Mobility(
-                immovable, bars, new Mobility.Grouping(null, NodeFit.apartGroups(pod)), null, pod.requests(), endsSoon);
+    static Mobility mobility(
+            PodFacts pod,
+            Map<String, Spread> preferences,
+            @Nullable Problem immovable,
+            Map<String, String> bars,
+            boolean endsSoon) {
+        Mobility.Grouping grouping = new Mobility.Grouping(null, NodeFit.apartGroups(pod), preferences);
+        return new Mobility(immovable, bars, grouping, null, pod.requests(), endsSoon);
     }
 
     private void start() {

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Says on which nodes a pod could not run, once they are up and open. Room is judged apart. For one thread. */
 final class NodeFit {
-    private static final String HOST_NAME = "kubernetes.io/hostname";
+    static final String HOST_NAME = "kubernetes.io/hostname";
 
     private final ClusterSnapshot cluster;
 

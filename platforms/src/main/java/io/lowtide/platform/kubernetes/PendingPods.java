@@ -103,7 +103,7 @@ final class PendingPods {
                 0,
                 PodUsage.assumedCores(pod),
                 pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
-                KubernetesScheduler.mobility(pod, null, bars, false),
+                KubernetesScheduler.mobility(pod, Map.of(), null, bars, false),
                 false,
                 null);
     }

@@ -1,6 +1,8 @@
 package io.lowtide.platform.kubernetes;
 
+import io.lowtide.avro.Spread;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -10,12 +12,41 @@ import java.util.stream.Stream;
 
 /**
  * Keeps a workload as spread as it prefers, over the nodes that stay on. Lowtide's steering outweighs such a preference in
- * the scheduler, so it must steer to a node that keeps it. The plan does not know of it, so it keeps no node on.
+ * the scheduler, so it must steer to a node that keeps it. The plan knows only of its {@link #groups}.
  * A workload without a preference is only kept from having all its pods on one node, as the scheduler's default would.
  *
  * @param emptiedNodesSleep so that an empty node which is open is one that the leader keeps on, such as the spare
  */
 record PreferredSpread(ClusterSnapshot cluster, boolean emptiedNodesSleep) {
+    /**
+     * The preferences that a plan keeps too: that the pods of one controller are on different nodes or in different zones.
+     * One that has too few of those to be met would keep every node on, and is left out.
+     */
+    static Map<String, Spread> groups(ClusterSnapshot cluster, PodFacts pod) {
+        Map<String, Spread> groups = new HashMap<>();
+        for (PodRules.Preference wish : pod.rules().preferences()) {
+            boolean zones = wish.topologyKey().equals(Storage.ZONE);
+            int pods = cluster.family(pod).size();
+            if ((zones || wish.topologyKey().equals(NodeFit.HOST_NAME))
+                    && wish.maxSkew() == 1
+                    && Selectors.matches(wish.selector(), pod.labels())
+                    && pods > 1
+                    && pods <= (zones ? zones(cluster) : cluster.nodes.size())) {
+                groups.put(
+                        "of the controller " + pod.family() + (zones ? " by zone" : " by node"),
+                        zones ? Spread.DOMAINS : Spread.SERVERS);
+            }
+        }
+        return groups;
+    }
+
+    private static long zones(ClusterSnapshot cluster) {
+        return cluster.nodes.values().stream()
+                .flatMap(node -> Stream.ofNullable(node.labels().get(Storage.ZONE)))
+                .distinct()
+                .count();
+    }
+
     /** The planned target, unless the pod would be less spread there than on another node that has room for it. */
     String targetFor(PodFacts pod, String planned) {
         boolean prefers = !pod.rules().preferences().isEmpty();

@@ -110,8 +110,12 @@ record WorkloadReview(ClusterSnapshot cluster, PodChoices choices, EvictionRules
         }
         return pod.ownLoad()
                 ? Optional.empty()
-                : Optional.of(guest.with(
-                        KubernetesScheduler.mobility(pod, null, guest.mobility().barredServers(), false)));
+                : Optional.of(guest.with(KubernetesScheduler.mobility(
+                        pod,
+                        PreferredSpread.groups(after, pod),
+                        null,
+                        guest.mobility().barredServers(),
+                        false)));
     }
 
     private ClusterSnapshot with(List<PodChoices.Entry> entries) {

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.Pod;
+import io.lowtide.avro.Spread;
 import io.lowtide.config.text.InputException;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Unknowns;
@@ -16,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -37,7 +39,7 @@ class NodeFitTest {
     static WatchedNode node(String name, String zone, int rack, String spec) {
         return WatchedNode.of(YAML.unmarshal(
                 """
-                metadata: {name: %s, resourceVersion: "1", labels: {kubernetes.io/hostname: %1$s, zone: %s, rack: "%d"}}
+                metadata: {name: %s, resourceVersion: "1", labels: {kubernetes.io/hostname: %1$s, zone: %s, topology.kubernetes.io/zone: %2$s, rack: "%d"}}
                 spec: {%s}
                 status: {conditions: [{type: Ready, status: "True"}], allocatable: {cpu: "4", pods: "110"%s}}
                 """.formatted(name, zone, rack, spec, spec.isEmpty() ? "" : ", nvidia.com/gpu: \"1\""), Node.class));
@@ -138,6 +140,28 @@ class NodeFitTest {
             assertThat(new PreferredSpread(cluster(pods.toArray(PodFacts[]::new)), false).targetFor(pods.get(0), "b"))
                     .isEqualTo(target);
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "kubernetes.io/hostname, web, 4, SERVERS",
+        "kubernetes.io/hostname, web, 5,",
+        "kubernetes.io/hostname, web, 1,",
+        "kubernetes.io/hostname, db, 2,",
+        "topology.kubernetes.io/zone, web, 2, DOMAINS",
+        "topology.kubernetes.io/zone, web, 3,",
+        "rack, web, 2,"
+    })
+    void aPreferenceAmongAWorkloadsOwnPodsReachesThePlanIfItCanBeMet(
+            String key, String selected, int replicas, Spread across) {
+        String wish =
+                "affinity: {podAntiAffinity: {preferredDuringSchedulingIgnoredDuringExecution: [{weight: 1, podAffinityTerm: {topologyKey: %s, labelSelector: {matchLabels: {app: %s}}}}]}}"
+                        .formatted(key, selected);
+        PodFacts[] pods = IntStream.range(0, replicas)
+                .mapToObj(at -> pod("web-" + at, "a", "", wish))
+                .toArray(PodFacts[]::new);
+        assertThat(PreferredSpread.groups(cluster(pods), pods[0]).values())
+                .containsExactlyElementsOf(Stream.ofNullable(across).toList());
     }
 
     @Test

@@ -11,6 +11,7 @@ import io.lowtide.avro.ProposalPhase;
 import io.lowtide.avro.Quorum;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.Settings;
+import io.lowtide.avro.Spread;
 import io.lowtide.avro.state.ProposalState;
 import io.lowtide.event.Policies;
 import io.lowtide.event.Require;
@@ -23,6 +24,7 @@ import io.lowtide.leader.state.Conditions;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -94,9 +96,8 @@ final class ClusterConditions {
     }
 
     private static Set<String> groupsWithoutMembers(Cluster cluster) {
-        Set<String> names =
-                new HashSet<>(requireNonNullElse(cluster.settings().getGroups(), Map.<String, GroupRules>of())
-                        .keySet());
+        Map<String, GroupRules> names =
+                new HashMap<>(requireNonNullElse(cluster.settings().getGroups(), Map.of()));
         if (!names.isEmpty()) {
             Stream.concat(
                             cluster.settings().getApplications().values().stream(),
@@ -105,11 +106,17 @@ final class ClusterConditions {
                                     .filter(app -> app.rules().restrictsPlace())
                                     .map(app -> app.rules().toRecord()))
                     .forEach(rules -> {
-                        names.remove(rules.getAffinityGroup());
+                        // Only an anti-affinity group can be spread.
+                        names.computeIfPresent(
+                                requireNonNullElse(rules.getAffinityGroup(), ""),
+                                (name, group) -> group.getAcross() == Spread.DOMAINS ? group : null);
                         rules.getAntiAffinityGroups().forEach(names::remove);
                     });
         }
-        return names;
+        return names.entrySet().stream()
+                .map(group -> (group.getValue().getAcross() == Spread.DOMAINS ? "the anti-affinity group " : "")
+                        + group.getKey())
+                .collect(Collectors.toSet());
     }
 
     private static Set<String> notRunning(Cluster cluster) {

@@ -116,7 +116,7 @@ public final class App {
                 .and(traits == null ? null : traits.getRules())
                 .and(cluster.settings().getApplications().get(familyId()))
                 .and(cluster.overrides().pinned(id()) ? new PlacementRules(true, null, List.of(), List.of()) : null)
-                .under(cluster.settings().getGroups());
+                .under(cluster.settings().getGroups(), traits == null ? null : traits.getGroups());
     }
 
     public String id() {

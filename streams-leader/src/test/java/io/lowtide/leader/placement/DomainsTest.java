@@ -210,4 +210,17 @@ class DomainsTest extends TinyCluster {
                 .asString()
                 .contains("'groups' names cd,");
     }
+
+    @Test
+    void anAffinityGroupThatIsToBeSpreadIsNamed() {
+        server("a1", app("dc1", 100));
+        rules("dc1").setAffinityGroup("dc");
+        settings.setGroups(Map.of("dc", new GroupRules(Spread.DOMAINS, null)));
+        beginInDomains(PolicyName.ADAPTIVE);
+        run(5);
+        assertThat(causes(ConditionKind.UNKNOWN_NAME))
+                .singleElement()
+                .asString()
+                .contains("'groups' names the anti-affinity group dc,");
+    }
 }

@@ -2,6 +2,8 @@ package io.lowtide.leader.placement;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.Approval;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.GroupRules;
@@ -9,6 +11,7 @@ import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.Proposal;
 import io.lowtide.avro.ReasonCode;
+import io.lowtide.avro.Spread;
 import io.lowtide.leader.testing.TinyCluster;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +39,27 @@ class PreferencesTest extends TinyCluster {
         run(10);
         assertThat(said()).isEmpty();
         assertThat(why("a")).contains("the preference of anti-affinity group k");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, 1", "true, 0"})
+    void aPlatformsSoftRuleIsOneUnlessTheSettingsMakeItStrict(boolean configuredStrict, int movesInADrain) {
+        AppLoad[] members = {app("k1", 100), app("k2", 100)};
+        for (AppLoad member : members) {
+            AppTraits traits = new AppTraits();
+            traits.setRules(new PlacementRules(false, null, List.of("k"), List.of()));
+            traits.setGroups(Map.of("k", new GroupRules(Spread.SERVERS, false)));
+            member.setTraits(traits);
+        }
+        server("a", members[0]);
+        server("b", members[1]);
+        settings.setGroups(configuredStrict ? Map.of("k", new GroupRules(null, true)) : null);
+        begin(PolicyName.ADAPTIVE);
+        run(10);
+        assertThat(said()).isEmpty();
+        command(CommandKind.DRAIN, "a");
+        run(4);
+        assertThat(said()).filteredOn(said -> said.startsWith("MIGRATE")).hasSize(movesInADrain);
     }
 
     @Test

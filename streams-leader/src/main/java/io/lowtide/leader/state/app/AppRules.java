@@ -5,6 +5,7 @@ import io.lowtide.avro.PlacementRules;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -35,15 +36,18 @@ public record AppRules(
                         configuredGroups);
     }
 
-    /** With the setting {@code groups} applied, which must come last. */
-    public AppRules under(@Nullable Map<String, GroupRules> settings) {
-        if (settings == null || !restrictsPlace()) {
+    /** With what the setting {@code groups} says of its groups, or else its platform. This must come last. */
+    public AppRules under(@Nullable Map<String, GroupRules> configured, @Nullable Map<String, GroupRules> reported) {
+        if ((configured == null && reported == null) || !restrictsPlace()) {
             return this;
         }
-        Optional<ConfiguredGroup> together =
-                Optional.ofNullable(affinityGroup).flatMap(name -> ConfiguredGroup.of(name, true, settings));
+        Function<String, Optional<GroupRules>> settings = name -> Stream.of(configured, reported)
+                .flatMap(groups -> Stream.ofNullable(groups == null ? null : groups.get(name)))
+                .findFirst();
+        Optional<ConfiguredGroup> together = Optional.ofNullable(affinityGroup)
+                .flatMap(name -> ConfiguredGroup.of(name, true, settings.apply(name)));
         List<ConfiguredGroup> apart = antiAffinityGroups.stream()
-                .flatMap(name -> ConfiguredGroup.of(name, false, settings).stream())
+                .flatMap(name -> ConfiguredGroup.of(name, false, settings.apply(name)).stream())
                 .toList();
         return new AppRules(
                 pinned,

@@ -4,19 +4,17 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.lowtide.avro.GroupRules;
 import io.lowtide.avro.Spread;
-import java.util.Map;
 import java.util.Optional;
 
 /**
- * An application's group that the setting {@code groups} makes a preference, or spreads over domains.
+ * An application's group that the setting {@code groups} or its platform makes a preference, or spreads over domains.
  *
  * @param together it is an affinity group, and not an anti-affinity group
  */
 public record ConfiguredGroup(String name, boolean together, boolean acrossDomains, boolean strict) {
-    /** Empty if the settings leave the group as it is. */
-    static Optional<ConfiguredGroup> of(String name, boolean together, Map<String, GroupRules> settings) {
-        return Optional.ofNullable(settings.get(name))
-                .map(rules -> new ConfiguredGroup(
+    /** Empty if the group is left as it is. */
+    static Optional<ConfiguredGroup> of(String name, boolean together, Optional<GroupRules> said) {
+        return said.map(rules -> new ConfiguredGroup(
                         name,
                         together,
                         !together && rules.getAcross() == Spread.DOMAINS,
