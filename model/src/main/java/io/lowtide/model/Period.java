@@ -7,7 +7,7 @@ public enum Period {
     DAY(4, 672),
     WEEK(4, 2688),
     /** From Monday to Friday, the last such day that was no holiday. */
-    WORKING_DAY(4, 672);
+    WORKING_DAY(4, 2688);
 
     /** A period is judged by how well it foretells the change over this many slots. */
     final int changeSlots;

@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 /**
  * How many slots before one slot the local time was the same. A day or a week in which the clocks change is longer or shorter.
  *
- * @param workingDays the last two working days before this day, or none at a weekend
+ * @param workingDays the last three working days before this day, or none at a weekend
  * @param slotsToMidnight the slots that are left of this day, this one included
  * @param nextWorkingDays the same as workingDays, for the day that begins then
  */
@@ -45,9 +45,9 @@ public record Periods(
     }
 
     private static List<Integer> workingDaysBefore(ZonedDateTime time) {
-        return IntStream.rangeClosed(1, 4)
+        return IntStream.rangeClosed(1, 5)
                 .filter(days -> isWorkingDay(time) && isWorkingDay(time.minusDays(days)))
-                .limit(2)
+                .limit(3)
                 .mapToObj(days -> slotsBack(time, days))
                 .toList();
     }

@@ -14,6 +14,12 @@ public final class Rhythm {
 
     private static final double TRUSTED_SCORE = 0.7;
 
+    /** One holiday weighs much in an application's first days, so the working day then needs only this score. */
+    private static final double EARLY_SCORE = 0.4;
+
+    /** Those days last until there is this many times the least evidence, which takes about three office days. */
+    private static final double EARLY_EVIDENCE = 400;
+
     /** The week replaces a shorter period only with a lead that one holiday does not give it for long. */
     private static final double WEEKLY_LEAD = 0.05;
 
@@ -23,7 +29,7 @@ public final class Rhythm {
     /** Some cycle is likely to repeat by chance, so a cycle needs this many times the evidence. */
     private static final double CYCLE_EVIDENCE = 20;
 
-    /** A working day with less than this share of the demand of the one before may have been a holiday. */
+    /** A working day with less than this share of the demand of an earlier one may have been a holiday. */
     private static final double HOLIDAY_SHARE = 0.6;
 
     private Agreement cycle = new Agreement();
@@ -101,7 +107,8 @@ public final class Rhythm {
             return period == Period.DAY || (period == Period.WEEK && proven(Period.DAY));
         }
         // If the week predicts better, some of its days differ, and the other days would be wrong for them.
-        return proven(period)
+        boolean early = period == Period.WORKING_DAY && workingDay.evidence() < EARLY_EVIDENCE * evidenceNeeded(period);
+        return agreement(period).score() >= (early ? EARLY_SCORE : TRUSTED_SCORE)
                 && (period == Period.CYCLE
                         || !proven(Period.WEEK)
                         || week.score() <= agreement(period).score() + WEEKLY_LEAD);
@@ -135,14 +142,14 @@ public final class Rhythm {
         };
     }
 
-    /** What the last of two working days foretells, or the one before if the last seems to have been a holiday. */
+    /** What the last working day foretells, or an earlier one if those since seem to have been holidays. */
     private static int lastWorkingDay(DemandHistory history, List<Integer> lengths, int first, int last) {
-        if (lengths.isEmpty() || first > last) {
-            return -1;
+        int peak = -1;
+        for (int at = 0; at < lengths.size() && first <= last; at++) {
+            int earlier = history.highestMhzBefore(lengths.get(at), first, last);
+            peak = peak < HOLIDAY_SHARE * earlier ? earlier : peak;
         }
-        int latest = history.highestMhzBefore(lengths.get(0), first, last);
-        int earlier = history.highestMhzBefore(lengths.get(1), first, last);
-        return latest < HOLIDAY_SHARE * earlier ? earlier : latest;
+        return peak;
     }
 
     void write(ByteBuffer bytes) {

@@ -13,6 +13,7 @@ import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class HistoryTest {
@@ -124,15 +125,31 @@ class HistoryTest {
     }
 
     @Test
-    void oneHolidayHidesNoLaterMorning() {
-        for (int holiday : List.of(7, 8, 11, 14, 16, 35, 39)) {
-            IntPredicate works = day -> day % 7 < 5 && day != holiday;
+    void oneOrTwoHolidaysHideNoLaterMorning() {
+        List<List<Integer>> cases = Stream.concat(
+                        IntStream.of(3, 4, 7, 8, 11, 14, 16, 35, 39).mapToObj(List::of),
+                        Stream.of(List.of(4, 7), List.of(9, 10), List.of(18, 21), List.of(38, 39)))
+                .toList();
+        for (List<Integer> holidays : cases) {
+            int holiday = holidays.get(holidays.size() - 1);
+            IntPredicate works = day -> day % 7 < 5 && !holidays.contains(day);
             assertThat(IntStream.rangeClosed(holiday + 1, holiday + 15)
                             .filter(works)
                             .boxed())
                     .as("after day %d", holiday)
                     .allMatch(day -> foretellsOfficeHours(works, day));
         }
+    }
+
+    @Test
+    void aHolidayOnAnApplicationsThirdDayDoesNotHideTheFourth() {
+        DemandHistory history = new DemandHistory();
+        for (int slot = 0; slot <= 3 * DAY + 30; slot++) {
+            long endMs = (FIRST_MONDAY * DAY + slot + 1) * DemandHistory.SLOT_MS;
+            boolean busy = slot / DAY != 2 && slot % DAY >= 32 && slot % DAY < 72;
+            history.record(endMs, DemandHistory.SLOT_MS, busy ? 4000 : 400, 0, UTC);
+        }
+        assertThat(history.rhythm().foretoldPeakMhz(history, 8, UTC)).isGreaterThan(3800);
     }
 
     @Test

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class LullCheck {
     /** Demand cannot be packed perfectly, so a peak needs the servers that it fills to this share. */
-    private static final double PACKED_SHARE = 0.85;
+    private static final double PACKED_SHARE = 0.8;
 
     /** A peak that is this close to the present demand marks no lull, and the headroom already covers it. */
     private static final double STEADY_FACTOR = 1.08;

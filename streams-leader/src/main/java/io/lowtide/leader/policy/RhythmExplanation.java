@@ -98,7 +98,7 @@ final class RhythmExplanation {
 
     private static Optional<String> workingDay(IntPredicate passed, ZonedDateTime today) {
         return workingDaysAgo(today)
-                .limit(Periods.isWorkingDay(today) ? 2 : 0)
+                .limit(Periods.isWorkingDay(today) ? 3 : 0)
                 .filter(passed)
                 .mapToObj(ago -> today.minusDays(ago).getDayOfWeek().getDisplayName(TextStyle.FULL, Locale.ENGLISH))
                 .findFirst();

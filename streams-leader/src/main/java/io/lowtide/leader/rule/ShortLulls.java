@@ -14,7 +14,7 @@ import java.util.Optional;
 /** A server stays on if its policy expects it to be needed again before its sleep has repaid itself. */
 final class ShortLulls implements Rule.OnAbsence {
     /** Guests that restart may fill the servers this much fuller than a policy packs them. */
-    private static final double FULLER_BY_RESTARTS = 1.06;
+    private static final double FULLER_BY_RESTARTS = 1.15;
 
     /** A server that is out of use already was weighed when its evacuation or its first shutdown was planned. */
     @Override

@@ -62,7 +62,12 @@ public final class Forecast {
                         growth * settings.getIntervalSeconds(),
                         settings.getModerateLookaheadIntervals(),
                         settings.getRapidLookaheadIntervals());
-        double mean = estimate.expectedMhz() * (1 + shared.commonDrift());
+        // One that has made the step of its rhythm, and is expected to stay there, has made the common rise already.
+        double mean = shared.commonDrift() > 0 && app.history().rhythm().proven()
+                ? Math.max(
+                        estimate.expectedMhz(),
+                        Math.min(estimate.expectedMhz(), estimate.levelMhz()) * (1 + shared.commonDrift()))
+                : estimate.expectedMhz() * (1 + shared.commonDrift());
         if (app.sizeMhz() >= Math.max(now, estimate.expectedMhz())) {
             // It cannot rise past its size, however much it has varied.
             mean = Math.min(mean, app.sizeMhz());

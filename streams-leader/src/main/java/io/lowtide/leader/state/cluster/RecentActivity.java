@@ -145,9 +145,10 @@ public final class RecentActivity {
         Long wakeMs = stored.getReliefWakeMs();
         List<Float> peaks = stored.getPeakMhz();
         long ago = wakeMs == null ? -1 : stored.getTimeMs() / DemandHistory.SLOT_MS - wakeMs / DemandHistory.SLOT_MS;
-        return ago < 0 || ago >= peaks.size()
-                ? Long.MAX_VALUE
-                : lastPeakAbove(share * peaks.get((int) ago)).map(Peak::agoMs).orElse(Long.MAX_VALUE);
+        Optional<Peak> last =
+                ago < 0 || ago >= peaks.size() ? Optional.empty() : lastPeakAbove(share * peaks.get((int) ago));
+        // Demand that keeps to a rhythm is not among the peaks, so they may all be 0.
+        return last.map(Peak::agoMs).orElseGet(this::sinceWakeForDemandMs);
     }
 
     public int movesInLastDay() {
