@@ -109,7 +109,7 @@ final class KubernetesObserver implements ClusterObserver {
                     pod.requests().getOrDefault(Amounts.CPU, 0.0) / 1000,
                     pod.requests().getOrDefault(Amounts.MEMORY, 0.0),
                     KubernetesScheduler.mobility(
-                            pod, PreferredSpread.groups(cluster, pod), obstacle, bars, endsSoon(pod)),
+                            pod, PreferredSpread.groups(cluster, pod, bars.keySet()), obstacle, bars, endsSoon(pod)),
                     false,
                     usage.mib(pod)));
         }

@@ -20,9 +20,9 @@ import java.util.stream.Stream;
 record PreferredSpread(ClusterSnapshot cluster, boolean emptiedNodesSleep) {
     /**
      * The preferences that a plan keeps too: that the pods of one controller are on different nodes or in different zones.
-     * One that has too few of those to be met would keep every node on, and is left out.
+     * One whose pods may run in too few of those would keep every node on, and is left out.
      */
-    static Map<String, Spread> groups(ClusterSnapshot cluster, PodFacts pod) {
+    static Map<String, Spread> groups(ClusterSnapshot cluster, PodFacts pod, Set<String> barredNodes) {
         Map<String, Spread> groups = new HashMap<>();
         for (PodRules.Preference wish : pod.rules().preferences()) {
             boolean zones = wish.topologyKey().equals(Storage.ZONE);
@@ -31,7 +31,7 @@ record PreferredSpread(ClusterSnapshot cluster, boolean emptiedNodesSleep) {
                     && wish.maxSkew() == 1
                     && Selectors.matches(wish.selector(), pod.labels())
                     && pods > 1
-                    && pods <= (zones ? zones(cluster) : cluster.nodes.size())) {
+                    && pods <= (zones ? zones(cluster, barredNodes) : cluster.nodes.size() - barredNodes.size())) {
                 groups.put(
                         "of the controller " + pod.family() + (zones ? " by zone" : " by node"),
                         zones ? Spread.DOMAINS : Spread.SERVERS);
@@ -40,8 +40,9 @@ record PreferredSpread(ClusterSnapshot cluster, boolean emptiedNodesSleep) {
         return groups;
     }
 
-    private static long zones(ClusterSnapshot cluster) {
+    private static long zones(ClusterSnapshot cluster, Set<String> barredNodes) {
         return cluster.nodes.values().stream()
+                .filter(node -> !barredNodes.contains(node.name()))
                 .flatMap(node -> Stream.ofNullable(node.labels().get(Storage.ZONE)))
                 .distinct()
                 .count();

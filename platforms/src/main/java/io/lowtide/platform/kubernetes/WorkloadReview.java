@@ -112,7 +112,8 @@ record WorkloadReview(ClusterSnapshot cluster, PodChoices choices, EvictionRules
                 ? Optional.empty()
                 : Optional.of(guest.with(KubernetesScheduler.mobility(
                         pod,
-                        PreferredSpread.groups(after, pod),
+                        PreferredSpread.groups(
+                                after, pod, guest.mobility().barredServers().keySet()),
                         null,
                         guest.mobility().barredServers(),
                         false)));

@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -144,8 +145,8 @@ class NodeFitTest {
 
     @ParameterizedTest
     @CsvSource({
-        "kubernetes.io/hostname, web, 4, SERVERS",
-        "kubernetes.io/hostname, web, 5,",
+        "kubernetes.io/hostname, web, 3, SERVERS",
+        "kubernetes.io/hostname, web, 4,",
         "kubernetes.io/hostname, web, 1,",
         "kubernetes.io/hostname, db, 2,",
         "topology.kubernetes.io/zone, web, 2, DOMAINS",
@@ -160,7 +161,7 @@ class NodeFitTest {
         PodFacts[] pods = IntStream.range(0, replicas)
                 .mapToObj(at -> pod("web-" + at, "a", "", wish))
                 .toArray(PodFacts[]::new);
-        assertThat(PreferredSpread.groups(cluster(pods), pods[0]).values())
+        assertThat(PreferredSpread.groups(cluster(pods), pods[0], Set.of("d")).values())
                 .containsExactlyElementsOf(Stream.ofNullable(across).toList());
     }
 

@@ -7,6 +7,7 @@ import io.lowtide.avro.Condition;
 import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.FailoverStatus;
 import io.lowtide.avro.GroupRules;
+import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.ProposalPhase;
 import io.lowtide.avro.Quorum;
 import io.lowtide.avro.ReasonCode;
@@ -24,13 +25,13 @@ import io.lowtide.leader.state.Conditions;
 import io.lowtide.leader.state.Server;
 import io.lowtide.model.Units;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -90,33 +91,61 @@ final class ClusterConditions {
                         unknown(cluster, "servers", settings.getServers().keySet(), isServer),
                         unknown(cluster, "quorums", members, isServer),
                         unknown(cluster, "groups", groupsWithoutMembers(cluster), name -> false),
-                        unknown(cluster, "applications", notRunning(cluster), id -> false))
+                        unknown(cluster, "applications", notRunning(cluster), id -> false),
+                        futileSpread(cluster))
                 .flatMap(Optional::stream)
                 .toList();
     }
 
     private static Set<String> groupsWithoutMembers(Cluster cluster) {
-        Map<String, GroupRules> names =
-                new HashMap<>(requireNonNullElse(cluster.settings().getGroups(), Map.of()));
+        Set<String> names = new HashSet<>(groups(cluster).keySet());
         if (!names.isEmpty()) {
-            Stream.concat(
-                            cluster.settings().getApplications().values().stream(),
-                            cluster.servers().stream()
-                                    .flatMap(server -> server.apps().stream())
-                                    .filter(app -> app.rules().restrictsPlace())
-                                    .map(app -> app.rules().toRecord()))
-                    .forEach(rules -> {
-                        // Only an anti-affinity group can be spread.
-                        names.computeIfPresent(
-                                requireNonNullElse(rules.getAffinityGroup(), ""),
-                                (name, group) -> group.getAcross() == Spread.DOMAINS ? group : null);
-                        rules.getAntiAffinityGroups().forEach(names::remove);
-                    });
+            memberships(cluster).forEach(rules -> {
+                names.remove(rules.getAffinityGroup());
+                rules.getAntiAffinityGroups().forEach(names::remove);
+            });
         }
-        return names.entrySet().stream()
-                .map(group -> (group.getValue().getAcross() == Spread.DOMAINS ? "the anti-affinity group " : "")
-                        + group.getKey())
-                .collect(Collectors.toSet());
+        return names;
+    }
+
+    private static Map<String, GroupRules> groups(Cluster cluster) {
+        return requireNonNullElse(cluster.settings().getGroups(), Map.of());
+    }
+
+    private static Stream<PlacementRules> memberships(Cluster cluster) {
+        return Stream.concat(
+                cluster.settings().getApplications().values().stream(),
+                cluster.servers().stream()
+                        .flatMap(server -> server.apps().stream())
+                        .filter(app -> app.rules().restrictsPlace())
+                        .map(app -> app.rules().toRecord()));
+    }
+
+    /** Groups for which {@code across: domains} can do nothing. */
+    private static Optional<Condition> futileSpread(Cluster cluster) {
+        Set<String> spread = new TreeSet<>(groups(cluster).keySet());
+        spread.removeIf(name -> requireNonNull(groups(cluster).get(name)).getAcross() != Spread.DOMAINS);
+        if (spread.isEmpty()
+                || !(cluster.conditions().isOpen(ConditionKind.UNKNOWN_NAME, "across") || allHeard(cluster))) {
+            return Optional.empty();
+        }
+        boolean noDomains =
+                cluster.servers().stream().allMatch(server -> server.spec().domain() == null);
+        if (!noDomains) {
+            // A group without any member is named as unknown.
+            spread.removeAll(groupsWithoutMembers(cluster));
+            memberships(cluster).forEach(rules -> rules.getAntiAffinityGroups().forEach(spread::remove));
+        }
+        return spread.isEmpty()
+                ? Optional.empty()
+                : Optional.of(Conditions.ofCluster(
+                        ConditionKind.UNKNOWN_NAME,
+                        "across",
+                        "The setting 'groups' spreads " + Units.names(List.copyOf(spread)) + " across domains, but "
+                                + (noDomains
+                                        ? "no server has a domain."
+                                        : "only an anti-affinity group can be spread."),
+                        noDomains ? "Give each server a domain." : "Remove 'across' there."));
     }
 
     private static Set<String> notRunning(Cluster cluster) {

@@ -22,6 +22,7 @@ import io.lowtide.leader.state.ApprovalNeed;
 import io.lowtide.leader.state.Cluster;
 import io.lowtide.leader.state.Conditions;
 import io.lowtide.leader.state.Server;
+import io.lowtide.model.Units;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -231,12 +232,24 @@ final class FailoverRepair {
     }
 
     private String diagnose(App app) {
+        long domains = cluster.servers().stream()
+                .filter(server -> server.spec().takesGuests())
+                .flatMap(server -> Stream.ofNullable(server.spec().domain()))
+                .distinct()
+                .count();
+        if (spares.domains() > 0 && domains <= spares.domains()) {
+            return "The servers are in " + Units.count((int) domains, "domain") + ", so none would be left.";
+        }
+        if (spares.domains() > 0 && app.rules().keepsToDomains()) {
+            return app.id() + " may restart only in a domain that has no other member of its group (across: domains).";
+        }
         return Placement.find(
-                                draft,
-                                cluster.servers(),
-                                MoveGroup.of(List.of(app)),
-                                Policy.of(draft).placementTiers())
-                        instanceof Placement.NoRoom noRoom
+                                        draft,
+                                        cluster.servers(),
+                                        MoveGroup.of(List.of(app)),
+                                        Policy.of(draft).placementTiers())
+                                instanceof Placement.NoRoom noRoom
+                        && noRoom.diagnose().lasting()
                 ? "As things are, " + noRoom.diagnose().text() + "."
                 : "The other servers have too little room for all that would have to restart.";
     }

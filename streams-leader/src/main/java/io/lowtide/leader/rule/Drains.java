@@ -16,7 +16,7 @@ import java.util.Optional;
 final class Drains implements Rule.OnTarget, Rule.OnWake, Rule.OnSleep, Rule.OnPlacement {
     @Override
     public Optional<Objection> againstTarget(Draft draft, Server server) {
-        return ORDER.when(server.drained(), "a drain");
+        return ORDER.when(server.drained(), server.power().down() ? "a loss of power" : "a drain");
     }
 
     /**

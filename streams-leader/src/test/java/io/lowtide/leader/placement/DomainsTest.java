@@ -221,6 +221,22 @@ class DomainsTest extends TinyCluster {
         assertThat(causes(ConditionKind.UNKNOWN_NAME))
                 .singleElement()
                 .asString()
-                .contains("'groups' names the anti-affinity group dc,");
+                .contains("spreads dc across domains, but only an anti-affinity group can be spread");
+    }
+
+    @Test
+    void aSpreadAndASpareWithoutAnyDomainSayWhatIsMissing() {
+        server("a", app("dc1", 100));
+        server("b", app("dc2", 100));
+        rules("dc1", "dc2").setAntiAffinityGroups(List.of("dc"));
+        settings.setGroups(Map.of("dc", new GroupRules(Spread.DOMAINS, false)));
+        settings.setSpareDomains(1);
+        begin(PolicyName.ADAPTIVE);
+        run(5);
+        assertThat(causes(ConditionKind.UNKNOWN_NAME))
+                .containsExactly("The setting 'groups' spreads dc across domains, but no server has a domain.");
+        assertThat(causes(ConditionKind.UNPROTECTED))
+                .isNotEmpty()
+                .allMatch(cause -> cause.contains("The servers are in 0 domains"));
     }
 }
