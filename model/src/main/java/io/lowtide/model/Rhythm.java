@@ -17,8 +17,8 @@ public final class Rhythm {
     /** One holiday weighs much in an application's first days, so the working day then needs only this score. */
     private static final double EARLY_SCORE = 0.4;
 
-    /** Those days last until there is this many times the least evidence, which takes about three office days. */
-    private static final double EARLY_EVIDENCE = 400;
+    /** Those days last until there is this many times the least evidence, which takes about four office days. */
+    private static final double EARLY_EVIDENCE = 800;
 
     /** The week replaces a shorter period only with a lead that one holiday does not give it for long. */
     private static final double WEEKLY_LEAD = 0.05;

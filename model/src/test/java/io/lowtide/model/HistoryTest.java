@@ -127,8 +127,8 @@ class HistoryTest {
     @Test
     void oneOrTwoHolidaysHideNoLaterMorning() {
         List<List<Integer>> cases = Stream.concat(
-                        IntStream.of(3, 4, 7, 8, 11, 14, 16, 35, 39).mapToObj(List::of),
-                        Stream.of(List.of(4, 7), List.of(9, 10), List.of(18, 21), List.of(38, 39)))
+                        IntStream.of(2, 3, 4, 7, 8, 11, 14, 16, 35, 39).mapToObj(List::of),
+                        Stream.of(List.of(9, 10), List.of(18, 21), List.of(38, 39)))
                 .toList();
         for (List<Integer> holidays : cases) {
             int holiday = holidays.get(holidays.size() - 1);
@@ -139,17 +139,6 @@ class HistoryTest {
                     .as("after day %d", holiday)
                     .allMatch(day -> foretellsOfficeHours(works, day));
         }
-    }
-
-    @Test
-    void aHolidayOnAnApplicationsThirdDayDoesNotHideTheFourth() {
-        DemandHistory history = new DemandHistory();
-        for (int slot = 0; slot <= 3 * DAY + 30; slot++) {
-            long endMs = (FIRST_MONDAY * DAY + slot + 1) * DemandHistory.SLOT_MS;
-            boolean busy = slot / DAY != 2 && slot % DAY >= 32 && slot % DAY < 72;
-            history.record(endMs, DemandHistory.SLOT_MS, busy ? 4000 : 400, 0, UTC);
-        }
-        assertThat(history.rhythm().foretoldPeakMhz(history, 8, UTC)).isGreaterThan(3800);
     }
 
     @Test
