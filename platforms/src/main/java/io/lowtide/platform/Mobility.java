@@ -1,6 +1,5 @@
 package io.lowtide.platform;
 
-import io.lowtide.avro.Spread;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -27,10 +26,10 @@ public record Mobility(
     /**
      * The members of the affinity group share a server, and those of each other group never do.
      *
-     * @param preferredApart by name, the groups whose members would rather be on different servers or in different domains
+     * @param preferredApart by name, the groups whose members would rather be on different servers, and whether also in different domains
      */
     public record Grouping(
-            @Nullable String affinityGroup, List<String> antiAffinityGroups, Map<String, Spread> preferredApart) {
+            @Nullable String affinityGroup, List<String> antiAffinityGroups, Map<String, Boolean> preferredApart) {
         public Grouping(@Nullable String affinityGroup, List<String> antiAffinityGroups) {
             this(affinityGroup, antiAffinityGroups, Map.of());
         }

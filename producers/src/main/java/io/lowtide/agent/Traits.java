@@ -7,6 +7,7 @@ import io.lowtide.avro.GroupRules;
 import io.lowtide.avro.LocalDisks;
 import io.lowtide.avro.PlacementRules;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Spread;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
 import io.lowtide.platform.HostRules;
@@ -38,7 +39,9 @@ public final class Traits {
         // Rather than break a rule that does not fit into an event, the application stays where it is.
         rules.setPinned(rules.getPinned() || rules.getAntiAffinityGroups().size() > Limits.RULES_PER_APP);
         Map<String, GroupRules> preferences = new TreeMap<>();
-        grouping.preferredApart().forEach((name, across) -> preferences.put(name, new GroupRules(across, false)));
+        grouping.preferredApart()
+                .forEach((name, acrossDomains) ->
+                        preferences.put(name, new GroupRules(acrossDomains ? Spread.DOMAINS : Spread.SERVERS, false)));
         rules.setAntiAffinityGroups(Stream.concat(rules.getAntiAffinityGroups().stream(), preferences.keySet().stream())
                 .distinct()
                 .limit(Limits.RULES_PER_APP)

@@ -1,6 +1,5 @@
 package io.lowtide.platform.kubernetes;
 
-import io.lowtide.avro.Spread;
 import io.lowtide.client.UnreachableException;
 import io.lowtide.event.Limits;
 import io.lowtide.platform.GuestReview;
@@ -61,7 +60,7 @@ final class KubernetesScheduler implements Scheduler, AutoCloseable {
 
     static Mobility mobility(
             PodFacts pod,
-            Map<String, Spread> preferences,
+            Map<String, Boolean> preferences,
             @Nullable Problem immovable,
             Map<String, String> bars,
             boolean endsSoon) {

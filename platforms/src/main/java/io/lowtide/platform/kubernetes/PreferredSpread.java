@@ -1,6 +1,5 @@
 package io.lowtide.platform.kubernetes;
 
-import io.lowtide.avro.Spread;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -22,8 +21,8 @@ record PreferredSpread(ClusterSnapshot cluster, boolean emptiedNodesSleep) {
      * The preferences that a plan keeps too: that the pods of one controller are on different nodes or in different zones.
      * One whose pods may run in too few of those would keep every node on, and is left out.
      */
-    static Map<String, Spread> groups(ClusterSnapshot cluster, PodFacts pod, Set<String> barredNodes) {
-        Map<String, Spread> groups = new HashMap<>();
+    static Map<String, Boolean> groups(ClusterSnapshot cluster, PodFacts pod, Set<String> barredNodes) {
+        Map<String, Boolean> groups = new HashMap<>();
         for (PodRules.Preference wish : pod.rules().preferences()) {
             boolean zones = wish.topologyKey().equals(Storage.ZONE);
             int pods = cluster.family(pod).size();
@@ -32,9 +31,7 @@ record PreferredSpread(ClusterSnapshot cluster, boolean emptiedNodesSleep) {
                     && Selectors.matches(wish.selector(), pod.labels())
                     && pods > 1
                     && pods <= (zones ? zones(cluster, barredNodes) : cluster.nodes.size() - barredNodes.size())) {
-                groups.put(
-                        "of the controller " + pod.family() + (zones ? " by zone" : " by node"),
-                        zones ? Spread.DOMAINS : Spread.SERVERS);
+                groups.put("of the controller " + pod.family() + (zones ? " by zone" : " by node"), zones);
             }
         }
         return groups;

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.Pod;
-import io.lowtide.avro.Spread;
 import io.lowtide.config.text.InputException;
 import io.lowtide.platform.Problem;
 import io.lowtide.platform.Unknowns;
@@ -145,16 +144,16 @@ class NodeFitTest {
 
     @ParameterizedTest
     @CsvSource({
-        "kubernetes.io/hostname, web, 3, SERVERS",
+        "kubernetes.io/hostname, web, 3, false",
         "kubernetes.io/hostname, web, 4,",
         "kubernetes.io/hostname, web, 1,",
         "kubernetes.io/hostname, db, 2,",
-        "topology.kubernetes.io/zone, web, 2, DOMAINS",
+        "topology.kubernetes.io/zone, web, 2, true",
         "topology.kubernetes.io/zone, web, 3,",
         "rack, web, 2,"
     })
     void aPreferenceAmongAWorkloadsOwnPodsReachesThePlanIfItCanBeMet(
-            String key, String selected, int replicas, Spread across) {
+            String key, String selected, int replicas, Boolean acrossZones) {
         String wish =
                 "affinity: {podAntiAffinity: {preferredDuringSchedulingIgnoredDuringExecution: [{weight: 1, podAffinityTerm: {topologyKey: %s, labelSelector: {matchLabels: {app: %s}}}}]}}"
                         .formatted(key, selected);
@@ -162,7 +161,7 @@ class NodeFitTest {
                 .mapToObj(at -> pod("web-" + at, "a", "", wish))
                 .toArray(PodFacts[]::new);
         assertThat(PreferredSpread.groups(cluster(pods), pods[0], Set.of("d")).values())
-                .containsExactlyElementsOf(Stream.ofNullable(across).toList());
+                .containsExactlyElementsOf(Stream.ofNullable(acrossZones).toList());
     }
 
     @Test
