@@ -38,7 +38,7 @@ record PodRules(
         List<String> unknown) {
 
     /** A wish that no domain has more of the selected pods than another, by more than the skew. */
-    record Preference(String topologyKey, @Nullable LabelSelector selector, int maxSkew) {}
+    record Preference(String topologyKey, @Nullable LabelSelector selector, int maxSkew, boolean antiAffinity) {}
 
     /** The address is empty for all of the node's. */
     record HostPort(int number, String protocol, String address) {
@@ -93,11 +93,11 @@ record PodRules(
                                 .sorted(Comparator.comparing(WeightedPodAffinityTerm::getWeight)
                                         .reversed())
                                 .map(WeightedPodAffinityTerm::getPodAffinityTerm)
-                                .map(term -> new Preference(term.getTopologyKey(), term.getLabelSelector(), 1)),
+                                .map(term -> new Preference(term.getTopologyKey(), term.getLabelSelector(), 1, true)),
                         spec.getTopologySpreadConstraints().stream()
                                 .filter(rule -> "ScheduleAnyway".equals(rule.getWhenUnsatisfiable()))
                                 .map(rule -> new Preference(
-                                        rule.getTopologyKey(), rule.getLabelSelector(), rule.getMaxSkew())))
+                                        rule.getTopologyKey(), rule.getLabelSelector(), rule.getMaxSkew(), false)))
                 .toList();
     }
 

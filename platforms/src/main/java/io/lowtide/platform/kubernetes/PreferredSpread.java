@@ -18,8 +18,8 @@ import java.util.stream.Stream;
  */
 record PreferredSpread(ClusterSnapshot cluster, boolean emptiedNodesSleep) {
     /**
-     * The preferences that a plan keeps too: that the pods of one controller are on different nodes or in different zones.
-     * One whose pods may run in too few of those would keep every node on, and is left out.
+     * The anti-affinities that a plan keeps too: that the pods of one controller are on different nodes or in different zones.
+     * One whose pods may run in too few of those would keep every node on, and is left out. So is a topology spread, which asks only for evenness.
      */
     static Map<String, Boolean> groups(ClusterSnapshot cluster, PodFacts pod, Set<String> barredNodes) {
         Map<String, Boolean> groups = new HashMap<>();
@@ -27,7 +27,7 @@ record PreferredSpread(ClusterSnapshot cluster, boolean emptiedNodesSleep) {
             boolean zones = wish.topologyKey().equals(Storage.ZONE);
             int pods = cluster.family(pod).size();
             if ((zones || wish.topologyKey().equals(NodeFit.HOST_NAME))
-                    && wish.maxSkew() == 1
+                    && wish.antiAffinity()
                     && Selectors.matches(wish.selector(), pod.labels())
                     && pods > 1
                     && pods <= (zones ? zones(cluster, barredNodes) : cluster.nodes.size() - barredNodes.size())) {
