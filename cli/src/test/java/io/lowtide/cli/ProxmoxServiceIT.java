@@ -191,9 +191,12 @@ class ProxmoxServiceIT {
                                 .formatted(Ports.free(), Ports.free(), Ports.free()));
         List<String> maintain = List.of("maintain", "pve5", "--hook", "touch {server}", "--config", "lowtide.yaml");
         try (Program service = Jar.lowtide(folder, "run").awaitText("Watching")) {
-            try (Program refused = Jar.lowtide(folder, maintain)) {
-                refused.awaitText("the token may not see /vms/105");
-            }
+            // The leader may not have heard of the servers yet.
+            await().atMost(Program.PATIENCE).untilAsserted(() -> {
+                try (Program refused = Jar.lowtide(folder, maintain)) {
+                    refused.awaitText("the token may not see /vms/105");
+                }
+            });
             try (Program forced = Jar.lowtide(folder, maintain, "--despite-duties")) {
                 forced.awaitText("cannot see guest 105");
                 assertThat(folder.resolve("pve5")).as(service.err()).doesNotExist();
