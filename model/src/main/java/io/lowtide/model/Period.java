@@ -1,6 +1,6 @@
 package io.lowtide.model;
 
-/** A span after which demand may repeat. The order is that of what is stored of a rhythm. */
+/** A span after which demand may repeat. */
 public enum Period {
     /** The time between an application's own bursts, as {@link CycleSearch} finds it. It is an hour until then. */
     CYCLE(1, 96),

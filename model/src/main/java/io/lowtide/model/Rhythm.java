@@ -106,8 +106,8 @@ public final class Rhythm {
         if (agreement(period).evidence() < evidenceNeeded(period)) {
             return period == Period.DAY || (period == Period.WEEK && proven(Period.DAY));
         }
-        // If the week predicts better, some of its days differ, and the other days would be wrong for them.
         boolean early = period == Period.WORKING_DAY && workingDay.evidence() < EARLY_EVIDENCE * evidenceNeeded(period);
+        // If the week predicts better, some of its days differ, and the other days would be wrong for them.
         return agreement(period).score() >= (early ? EARLY_SCORE : TRUSTED_SCORE)
                 && (period == Period.CYCLE
                         || !proven(Period.WEEK)

@@ -13,6 +13,7 @@ import io.lowtide.leader.placement.RoomSearch;
 import io.lowtide.leader.placement.WakeOrder;
 import io.lowtide.leader.plan.Draft;
 import io.lowtide.leader.plan.MoveGroup;
+import io.lowtide.leader.plan.Objection;
 import io.lowtide.leader.plan.Outcome;
 import io.lowtide.leader.plan.Plan;
 import io.lowtide.leader.plan.Step;
@@ -243,14 +244,14 @@ final class FailoverRepair {
         if (spares.domains() > 0 && app.rules().keepsToDomains()) {
             return app.id() + " may restart only in a domain that has no other member of its group (across: domains).";
         }
-        return Placement.find(
-                                        draft,
-                                        cluster.servers(),
-                                        MoveGroup.of(List.of(app)),
-                                        Policy.of(draft).placementTiers())
-                                instanceof Placement.NoRoom noRoom
-                        && noRoom.diagnose().lasting()
-                ? "As things are, " + noRoom.diagnose().text() + "."
+        Placement placement = Placement.find(
+                draft,
+                cluster.servers(),
+                MoveGroup.of(List.of(app)),
+                Policy.of(draft).placementTiers());
+        Objection obstacle = placement instanceof Placement.NoRoom noRoom ? noRoom.diagnose() : null;
+        return obstacle != null && obstacle.lasting()
+                ? "As things are, " + obstacle.text() + "."
                 : "The other servers have too little room for all that would have to restart.";
     }
 }
