@@ -18,7 +18,9 @@ public final class Tariff {
     public static final String USUAL_CURRENCY = "EUR";
 
     private final Settings settings;
-    private final List<Map.Entry<Hours, Double>> prices = new ArrayList<>();
+    private final List<Price> prices = new ArrayList<>();
+
+    private record Price(String span, Hours hours, double perKwh) {}
 
     /** Throws {@link InvalidEventException}. */
     public static Tariff of(Settings settings) {
@@ -30,22 +32,25 @@ public final class Tariff {
         new TreeMap<>(requireNonNullElse(settings.getTariff(), Map.<String, Double>of())).forEach((span, price) -> {
             Require.range("tariff." + span, price, -Limits.QUANTITY, Limits.QUANTITY);
             Hours hours = Hours.of("tariff", List.of(span), settings.getTimeZone());
-            Require.that(
-                    prices.stream()
-                            .noneMatch(other -> other.getKey().rank() == hours.rank()
-                                    && other.getKey().overlap(hours)),
-                    "tariff '" + span + "' overlaps another span");
-            prices.add(Map.entry(hours, price));
+            prices.stream()
+                    .filter(other -> other.hours().rank() == hours.rank()
+                            && other.hours().overlap(hours))
+                    .findFirst()
+                    .ifPresent(other -> {
+                        throw new InvalidEventException(
+                                "tariff '" + span + "' overlaps another span, '" + other.span() + "'");
+                    });
+            prices.add(new Price(span, hours, price));
         });
         // A holiday's price comes before that of its weekday.
-        prices.sort(Comparator.comparingInt(price -> -price.getKey().rank()));
+        prices.sort(Comparator.comparingInt(price -> -price.hours().rank()));
     }
 
     /** Null if the settings give no price for that time. */
     private @Nullable Double pricePerKwh(long timeMs) {
-        for (Map.Entry<Hours, Double> price : prices) {
-            if (price.getKey().include(timeMs)) {
-                return price.getValue();
+        for (Price price : prices) {
+            if (price.hours().include(timeMs)) {
+                return price.perKwh();
             }
         }
         return settings.getPricePerKwh();
