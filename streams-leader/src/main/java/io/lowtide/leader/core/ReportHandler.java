@@ -129,6 +129,8 @@ final class ReportHandler {
                 || report.getApps().isEmpty()
                 || !report.getIncomingAppIds().isEmpty()
                 || report.getDoubt() != null
+                || Boolean.TRUE.equals(report.getUnverified())
+                        != server.reports().unverified()
                 || !server.reports().stoppedApps().equals(requireNonNullElse(report.getStoppedApps(), List.of()))
                 || !server.samples().matchesApps(report.getApps())) {
             return false;

@@ -362,13 +362,17 @@ class RecoveryTest extends TinyCluster {
     @CsvSource({"false, ADMIT x b", "true, REJECT x"})
     void aGuestThatWasMovingRestartsOnlyIfItsTargetWouldListIt(boolean unverified, String answer) {
         server("a", app("x", 10));
-        server("b");
+        server("b", app("y", 10));
         begin(PolicyName.NONE);
         run(2);
         command(CommandKind.DRAIN, "a");
         interval();
         assertThat(said()).contains("MIGRATE x b");
-        send(LoadReport.newBuilder().setServerId("b").setUnverified(unverified).build());
+        send(LoadReport.newBuilder()
+                .setServerId("b")
+                .setApps(List.of(app("y", 10)))
+                .setUnverified(unverified)
+                .build());
         lose("a");
         assertThat(said()).endsWith(answer);
     }
