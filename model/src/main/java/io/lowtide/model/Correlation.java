@@ -18,8 +18,11 @@ public final class Correlation {
 
     /** The histories are those of applications that move as one. */
     public Correlation(List<DemandHistory> histories) {
-        int[] sumMhz = DemandHistory.sum(histories);
-        DemandHistory first = histories.get(0);
+        this(histories.get(0), DemandHistory.sum(histories));
+    }
+
+    /** For a sum that is at hand, over the slots that its first history knows. */
+    public Correlation(DemandHistory first, int[] sumMhz) {
         long totalMhz = 0;
         int count = 0;
         for (int index = 0; index < sumMhz.length; index++) {

@@ -38,8 +38,13 @@ public final class DemandHistory {
     private long slot;
 
     private float openPeakMhz = -1;
+
+    /** The {@link #index} of that slot, which every look into the past starts from. */
+    private int slotIndex;
+
     private byte[] codes = NO_CODES;
     private int unsavedSlots;
+    private int rewrites;
     private final Rhythm rhythm = new Rhythm();
 
     /**
@@ -63,6 +68,7 @@ public final class DemandHistory {
     private boolean moveTo(long next, int stagger, LocalCalendar calendar) {
         long steps = next - slot;
         boolean hadSamples = openPeakMhz >= 0;
+        rewrites += steps < 0 ? 1 : 0;
         if (hadSamples) {
             codes = codes.length == 0 ? new byte[SLOTS] : codes;
             codes[index(slot)] = encode(openPeakMhz);
@@ -74,6 +80,7 @@ public final class DemandHistory {
             codes[index(next)] = UNKNOWN;
         }
         slot = next;
+        slotIndex = index(slot);
         openPeakMhz = -1;
         unsavedSlots = hadSamples ? (int) Math.min(SLOTS, unsavedSlots + Math.abs(steps)) : 0;
         return hadSamples
@@ -82,8 +89,13 @@ public final class DemandHistory {
                         || Math.floorMod(next + stagger, SLOTS_BETWEEN_SAVES) == 0);
     }
 
-    private static int index(long slot) {
+    static int index(long slot) {
         return Math.floorMod(slot, SLOTS);
+    }
+
+    private int indexAgo(int slots) {
+        int index = slotIndex - slots;
+        return slots < 0 || slots > SLOTS ? index(slot - slots) : index < 0 ? index + SLOTS : index;
     }
 
     private static byte encode(double mhz) {
@@ -99,7 +111,7 @@ public final class DemandHistory {
 
     /** The peak this many slots before the one being filled, or -1 if it is not known. */
     public int peakMhz(int slotsAgo) {
-        int code = codes.length == 0 || slotsAgo >= SLOTS ? UNKNOWN : Byte.toUnsignedInt(codes[index(slot - slotsAgo)]);
+        int code = codes.length == 0 || slotsAgo >= SLOTS ? UNKNOWN : Byte.toUnsignedInt(codes[indexAgo(slotsAgo)]);
         return code == UNKNOWN ? -1 : MHZ[code];
     }
 
@@ -115,7 +127,7 @@ public final class DemandHistory {
         int leastAgo = Math.max(1, periodSlots - last);
         // A higher code means more demand.
         int code = UNKNOWN;
-        int index = index(slot - mostAgo);
+        int index = indexAgo(mostAgo);
         for (int ago = mostAgo; ago >= leastAgo; ago--) {
             code = Math.max(code, ago >= SLOTS ? UNKNOWN : Byte.toUnsignedInt(codes[index]));
             index = index + 1 == SLOTS ? 0 : index + 1;
@@ -141,6 +153,16 @@ public final class DemandHistory {
         return sumMhz;
     }
 
+    /** What {@link #addTo} adds at one place. */
+    public int mhzAt(int index) {
+        return codes.length == 0 ? 0 : MHZ[Byte.toUnsignedInt(codes[index])];
+    }
+
+    /** It rises whenever slots change other than by the history's going on from its {@link #slot}. */
+    int rewrites() {
+        return rewrites;
+    }
+
     /** Whether this history has a value for a slot, indexed as in {@link #addTo}. */
     public boolean knows(int index) {
         return codes.length > 0 && codes[index] != UNKNOWN;
@@ -148,6 +170,7 @@ public final class DemandHistory {
 
     /** For when replicas come to share the demand differently. The whole week is then due to be stored. */
     public void scale(double factor) {
+        rewrites++;
         for (int index = 0; index < codes.length; index++) {
             codes[index] = codes[index] == UNKNOWN ? UNKNOWN : encode(factor * MHZ[Byte.toUnsignedInt(codes[index])]);
         }
@@ -185,7 +208,9 @@ public final class DemandHistory {
 
     /** The week is null if it has never been stored. */
     void read(ByteBuffer recent, @Nullable ByteBuffer week) {
+        rewrites++;
         slot = recent.getLong();
+        slotIndex = index(slot);
         openPeakMhz = recent.getFloat();
         unsavedSlots = recent.get();
         rhythm.read(recent);

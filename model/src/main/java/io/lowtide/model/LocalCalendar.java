@@ -2,14 +2,15 @@ package io.lowtide.model;
 
 import java.time.ZoneId;
 
-/** Gives the periods in one time zone. For one thread, since it keeps its last answer, which most callers want again. */
+/** Gives the periods in one time zone. For one thread, since it keeps its last answers, which most callers want again. */
 public final class LocalCalendar {
     private final ZoneId zone;
-    private Periods last;
+    /** Of an even slot and an odd one, since the reports of one round end a slot and begin the next. */
+    private final Periods[] known;
 
     public LocalCalendar(ZoneId zone) {
         this.zone = zone;
-        last = Periods.at(0, zone);
+        known = new Periods[] {Periods.at(0, zone), Periods.at(1, zone)};
     }
 
     public ZoneId zone() {
@@ -17,9 +18,10 @@ public final class LocalCalendar {
     }
 
     public Periods at(long slot) {
-        if (last.slot() != slot) {
-            last = Periods.at(slot, zone);
+        int parity = (int) (slot & 1);
+        if (known[parity].slot() != slot) {
+            known[parity] = Periods.at(slot, zone);
         }
-        return last;
+        return known[parity];
     }
 }

@@ -1,7 +1,9 @@
 package io.lowtide.model;
 
 import java.nio.ByteBuffer;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 
 /**
  * Whether an application's demand repeats by the day, the working day, the week or a cycle of its own. Each period foretells
@@ -39,6 +41,11 @@ public final class Rhythm {
     private int cycleSlots = Periods.HOUR_SLOTS;
     private float peakMhz;
 
+    /** What the agreements come to, worked out when they change, since every forecast asks. */
+    private final Set<Period> trusted = EnumSet.of(Period.DAY);
+
+    private boolean proven;
+
     /** Judges each period by the slot that has just been filled. */
     void learn(DemandHistory history, Periods periods) {
         int latest = history.peakMhz(0);
@@ -55,13 +62,24 @@ public final class Rhythm {
                                 period == Period.CYCLE ? CycleSearch.memorySlots(cycleSlots) : period.memorySlots);
             }
         }
-        if (history.roseBy(0, EVIDENCE_SHARE * peakMhz) && !proven()) {
+        if (history.roseBy(0, EVIDENCE_SHARE * peakMhz) && !anyProven()) {
             CycleSearch.best(history, EVIDENCE_SHARE * peakMhz)
                     .filter(found -> proves(found.agreement(), Period.CYCLE))
                     .ifPresent(found -> {
                         cycleSlots = found.slots();
                         cycle = found.agreement();
                     });
+        }
+        conclude();
+    }
+
+    private void conclude() {
+        proven = anyProven();
+        trusted.clear();
+        for (Period period : PERIODS) {
+            if (deservesTrust(period)) {
+                trusted.add(period);
+            }
         }
     }
 
@@ -98,11 +116,19 @@ public final class Rhythm {
 
     /** Whether some period has foretold real changes. */
     public boolean proven() {
+        return proven;
+    }
+
+    public boolean trusts(Period period) {
+        return trusted.contains(period);
+    }
+
+    private boolean anyProven() {
         return proven(Period.CYCLE) || proven(Period.DAY) || proven(Period.WEEK) || proven(Period.WORKING_DAY);
     }
 
     /** Until there is evidence, the daily period is trusted, and the weekly one is if the daily one has proved right. */
-    public boolean trusts(Period period) {
+    private boolean deservesTrust(Period period) {
         if (agreement(period).evidence() < evidenceNeeded(period)) {
             return period == Period.DAY || (period == Period.WEEK && proven(Period.DAY));
         }
@@ -177,5 +203,6 @@ public final class Rhythm {
             workingDay.read(bytes);
             cycleSlots = bytes.getShort();
         }
+        conclude();
     }
 }

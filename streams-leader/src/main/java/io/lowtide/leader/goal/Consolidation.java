@@ -30,6 +30,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -178,9 +179,7 @@ final class Consolidation {
         if (objection.isPresent()) {
             return blocked(server, objection.get());
         }
-        List<MoveGroup> groups = MoveGroup.on(draft, server);
-        groups.sort(largestFirst(server));
-        for (MoveGroup group : groups) {
+        for (MoveGroup group : rules.mayLeave(server.apps()) ? List.<MoveGroup>of() : groupsOn(server)) {
             Optional<Objection> stays = group.apps().stream().allMatch(takenAsFree)
                     ? Optional.empty()
                     : rules.againstDeparture(group, false);
@@ -190,7 +189,7 @@ final class Consolidation {
         }
         Outcome gathered = rules.againstAbsence(server, ServerTally.planned(draft), Absence.Kind.GOES_OFF)
                 .map(need -> blocked(server, need))
-                .orElseGet(() -> gather(server, groups));
+                .orElseGet(() -> gather(server, groupsOn(server)));
         if (gathered instanceof Plan) {
             return gathered;
         }
@@ -205,13 +204,19 @@ final class Consolidation {
         return replacement.get();
     }
 
-    /** The largest is the hardest to place. */
-    private static Comparator<MoveGroup> largestFirst(Server server) {
+    /** The largest comes first, since it is the hardest to place. */
+    private List<MoveGroup> groupsOn(Server server) {
         double capacityMhz = server.spec().capacityMhz();
         double memoryMib = Math.max(1, server.spec().memoryLimitMib());
-        return Comparator.comparingDouble(group -> -Math.max(
-                (group.load().meanMhz() + Math.sqrt(group.load().variance())) / capacityMhz,
-                group.memoryMib() / memoryMib));
+        return MoveGroup.on(draft, server).stream()
+                .map(group -> Map.entry(
+                        group,
+                        -Math.max(
+                                (group.load().meanMhz() + Math.sqrt(group.load().variance())) / capacityMhz,
+                                group.memoryMib() / memoryMib)))
+                .sorted(Map.Entry.comparingByValue())
+                .map(Map.Entry::getKey)
+                .toList();
     }
 
     /** The whole evacuation onto the servers in use, or the obstacle to it. */

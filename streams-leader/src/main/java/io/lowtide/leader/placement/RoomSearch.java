@@ -82,8 +82,8 @@ public final class RoomSearch {
         Draft trial = draft.fork();
         List<Placement.Displaced> displaced = new ArrayList<>();
         List<MoveGroup> movable = MoveGroup.on(draft, target);
-        movable.removeIf(other -> !draft.rules().mayLeave(other.apps())
-                || !mayDisplace.test(other)
+        movable.removeIf(other -> !mayDisplace.test(other)
+                || !draft.rules().mayLeave(other.apps())
                 || isPartOfAffinityGroup(other, group));
         movable.sort(Comparator.comparingDouble(MoveGroup::migrationSeconds));
         for (int misses = 0; !movable.isEmpty() && misses < MOST_MISSES && displaced.size() < mostDisplaced; ) {

@@ -5,12 +5,12 @@ import io.lowtide.leader.state.Server;
 import io.lowtide.model.Correlation;
 import io.lowtide.model.DemandHistory;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * Finds applications that burst together, and servers whose load complements theirs. It lays the histories over the
@@ -45,8 +45,8 @@ record SeparationSearch(Costs costs) {
     /** The moves from the servers under most pressure, best first. */
     List<SeparatingMove> among(List<Server> servers) {
         Map<Server, Double> pressures = new HashMap<>();
-        ToDoubleFunction<Server> pressureOf =
-                server -> pressures.computeIfAbsent(server, unused -> pressure(server, NO_HISTORY, 0));
+        ToDoubleFunction<Server> pressureOf = server ->
+                pressures.computeIfAbsent(server, unused -> pressure(server, NO_HISTORY, Double.POSITIVE_INFINITY));
         record Source(Server server, int overloadedSlots) {}
         List<Source> sources = servers.stream()
                 .filter(server -> server.apps().size() > 1)
@@ -64,12 +64,17 @@ record SeparationSearch(Costs costs) {
 
     private List<Candidate> from(Server source, ToDoubleFunction<Server> pressureOf, List<Server> servers) {
         double pressure = pressureOf.applyAsDouble(source);
+        int[] sourceMhz = source.load().occupancy().pastMhz();
+        // An application's leaving matters only in the slots that are under pressure.
+        int[] pressed = IntStream.range(0, sourceMhz.length)
+                .filter(index -> sourceMhz[index] > easyMhz(source))
+                .toArray();
         List<Candidate> leaving = new ArrayList<>();
         for (App app : source.apps()) {
             if (SeparatingMove.isIdle(app, source)) {
                 continue;
             }
-            double gain = pressure - pressure(source, pastMhz(app), -1);
+            double gain = pressure - pressureWithout(app, source, sourceMhz, pressed);
             if (gain > LEAST_GAIN_SHARE * pressure) {
                 leaving.add(new Candidate(app, source, gain, gain - cost(app)));
             }
@@ -84,8 +89,12 @@ record SeparationSearch(Costs costs) {
                 continue;
             }
             for (Server target : servers) {
-                double gain = each.gain() - (pressure(target, pastMhz, 1) - pressureOf.applyAsDouble(target));
-                if (target != source && gain > LEAST_GAIN_SHARE * pressure && gain > cost(each.app())) {
+                if (target == source) {
+                    continue;
+                }
+                double before = pressureOf.applyAsDouble(target);
+                double gain = each.gain() - (pressure(target, pastMhz, before + each.worth()) - before);
+                if (gain > LEAST_GAIN_SHARE * pressure && gain > cost(each.app())) {
                     moves.add(new Candidate(each.app(), target, gain, gain - cost(each.app())));
                 }
             }
@@ -100,8 +109,10 @@ record SeparationSearch(Costs costs) {
 
     private static boolean burstsWithNeighbours(App app, int[] pastMhz, Server server) {
         int[] othersMhz = server.load().occupancy().pastMhz().clone();
-        Arrays.setAll(othersMhz, index -> othersMhz[index] - pastMhz[index]);
-        return new Correlation(List.of(app.history())).covariance(othersMhz) > 0;
+        for (int index = 0; index < othersMhz.length; index++) {
+            othersMhz[index] -= pastMhz[index];
+        }
+        return new Correlation(app.history(), pastMhz).covariance(othersMhz) > 0;
     }
 
     private static int[] pastMhz(App app) {
@@ -117,20 +128,41 @@ record SeparationSearch(Costs costs) {
         return slots;
     }
 
-    /** A server's pressure over the week, with some other history added so many times. */
-    private static double pressure(Server server, int[] otherMhz, int times) {
+    /** A server's pressure over the week, with some other history added. Infinite as soon as it passes the limit. */
+    private static double pressure(Server server, int[] otherMhz, double limit) {
         int[] pastMhz = server.load().occupancy().pastMhz();
         double perMhz = 1 / server.spec().capacityMhz();
-        // Most slots are below this, and whole numbers tell that sooner.
-        int easyMhz = (int) (EASY_SHARE / perMhz) - 1;
+        int easyMhz = easyMhz(server);
         double sum = 0;
         for (int index = 0; index < pastMhz.length; index++) {
-            int mhz = pastMhz[index] + times * otherMhz[index];
+            int mhz = pastMhz[index] + otherMhz[index];
             if (mhz > easyMhz) {
-                double above = Math.max(0, mhz * perMhz - EASY_SHARE);
-                sum += above * above;
+                sum += pressureAt(mhz * perMhz);
+                if (sum > limit) {
+                    return Double.POSITIVE_INFINITY;
+                }
             }
         }
         return sum;
+    }
+
+    private static double pressureWithout(App app, Server server, int[] pastMhz, int[] pressedSlots) {
+        double perMhz = 1 / server.spec().capacityMhz();
+        DemandHistory history = app.history();
+        double sum = 0;
+        for (int index : pressedSlots) {
+            sum += pressureAt((pastMhz[index] - history.mhzAt(index)) * perMhz);
+        }
+        return sum;
+    }
+
+    /** Most slots are below this, and whole numbers tell that sooner. */
+    private static int easyMhz(Server server) {
+        return (int) (EASY_SHARE * server.spec().capacityMhz()) - 1;
+    }
+
+    private static double pressureAt(double share) {
+        double above = share - EASY_SHARE;
+        return above > 0 ? above * above : 0;
     }
 }

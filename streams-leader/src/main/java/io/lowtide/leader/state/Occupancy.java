@@ -35,10 +35,13 @@ public final class Occupancy {
     }
 
     public Occupancy minus(Collection<App> apps) {
-        return new Occupancy(
-                server,
-                held.stream().filter(app -> !apps.contains(app)).toList(),
-                awaited().stream().filter(app -> !apps.contains(app)).toList());
+        return new Occupancy(server, without(held, apps), without(awaited, apps));
+    }
+
+    private static List<App> without(List<App> all, Collection<App> gone) {
+        List<App> left = new ArrayList<>(all);
+        left.removeAll(gone);
+        return left;
     }
 
     /** A copy for when only forecasts have changed. It keeps the sums of resources, which do not depend on them. */
@@ -96,10 +99,11 @@ public final class Occupancy {
     /** The summed histories of what stays or comes, laid out as {@link DemandHistory#addTo} does. Not to be changed. */
     public int[] pastMhz() {
         if (pastMhz == null) {
-            pastMhz = DemandHistory.sum(Stream.concat(
-                            held.stream().filter(app -> app.destination() == server), awaited().stream())
-                    .map(App::history)
-                    .toList());
+            pastMhz = server.load()
+                    .historySum()
+                    .of(Stream.concat(held.stream().filter(app -> app.destination() == server), awaited().stream())
+                            .map(App::history)
+                            .toList());
         }
         return pastMhz;
     }

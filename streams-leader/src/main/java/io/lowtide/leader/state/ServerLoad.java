@@ -3,6 +3,7 @@ package io.lowtide.leader.state;
 import static java.util.Objects.requireNonNull;
 
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.model.HistorySum;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +19,7 @@ public final class ServerLoad {
     private @Nullable DemandSums demandSums;
     private @Nullable AppSummary summary;
 
+    private @Nullable HistorySum historySum;
     private long measuredRevision;
     private long forecastRevision;
     private long checkedClusterRevision = -1;
@@ -88,6 +90,13 @@ public final class ServerLoad {
             planned = sum;
         }
         return planned;
+    }
+
+    HistorySum historySum() {
+        if (historySum == null) {
+            historySum = new HistorySum();
+        }
+        return historySum;
     }
 
     public boolean anyAppHasAction() {
