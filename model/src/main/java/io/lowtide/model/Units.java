@@ -64,6 +64,13 @@ public final class Units {
                 : count(Math.round(seconds / 86_400f), "day");
     }
 
+    /** As {@link #span}, but in hours where that would round to days or hours, such as "59.5 hours". */
+    public static String exactSpan(long durationMs) {
+        return durationMs < 5_400_000 || durationMs % 86_400_000 == 0
+                ? span(durationMs)
+                : tenths(durationMs / 3.6e6) + " hours";
+    }
+
     /** To the minute, with its zone. */
     public static String time(long timeMs, ZoneId zone) {
         return DateTimeFormatter.ofPattern("yyyy-MM-dd HH:mm z", Locale.ENGLISH)

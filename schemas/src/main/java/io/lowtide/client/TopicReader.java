@@ -101,6 +101,21 @@ public final class TopicReader implements AutoCloseable {
         return values;
     }
 
+    /** A value, with the time at which Kafka stored it. */
+    public record Stored(Object value, Instant time) {}
+
+    /** Reads all that was stored when this reader opened, and decodes only the last record of each key. */
+    public Map<String, Stored> lastOfEachKey() {
+        Map<String, ConsumerRecord<String, byte[]>> last = new HashMap<>();
+        while (!caughtUp()) {
+            consumer.poll(Duration.ofMillis(200)).forEach(next -> last.put(String.valueOf(next.key()), next));
+        }
+        Map<String, Stored> values = new HashMap<>();
+        last.forEach((key, next) -> Optional.ofNullable(decode(deserializer, next))
+                .ifPresent(value -> values.put(key, new Stored(value, Instant.ofEpochMilli(next.timestamp())))));
+        return values;
+    }
+
     /** Null for a record that holds no value, or one that cannot be decoded. A registry outage is thrown. */
     static @Nullable Object decode(Deserializer<Object> deserializer, ConsumerRecord<String, byte[]> next) {
         try {
@@ -125,6 +140,18 @@ public final class TopicReader implements AutoCloseable {
         while (!caughtUp()) {
             poll(Duration.ofMillis(200)).forEach(handler);
         }
+    }
+
+    /** Passes the handler the values that were stored up to a time, and perhaps a few later ones. */
+    public void readUntil(Instant time, java.util.function.Consumer<Object> handler) {
+        Map<TopicPartition, Long> times = new HashMap<>();
+        partitions.forEach(partition -> times.put(partition, time.plusSeconds(1).toEpochMilli()));
+        consumer.offsetsForTimes(times).forEach((partition, found) -> {
+            if (found != null) {
+                ends.put(partition, found.offset());
+            }
+        });
+        readStored(handler);
     }
 
     /** Passes the handler every value that is stored now. */

@@ -2,6 +2,7 @@ package io.lowtide.client;
 
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
+import io.lowtide.event.EventCheck;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.kafka.common.config.ConfigException;
@@ -136,6 +137,6 @@ public record Topics(String prefix) {
 
     /** Clusters with these ids are simulated: no leader ticks them, and no agent serves them. */
     public static boolean isReplay(String clusterId) {
-        return clusterId.equals("replay") || clusterId.startsWith("replay-");
+        return EventCheck.isReplay(clusterId);
     }
 }

@@ -8,6 +8,7 @@ import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppTraits;
 import io.lowtide.avro.ApplicationStopped;
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.FrequencyStep;
 import io.lowtide.avro.GroupRules;
 import io.lowtide.avro.ImperativeRequest;
@@ -76,6 +77,11 @@ public final class EventCheck {
             CommandCheck.check(command);
         } else {
             Require.that(body instanceof Tick, "the body is of no known type");
+            ClusterTotals metered = ((Tick) body).getMetered();
+            if (metered != null) {
+                Require.that(isReplay(event.getClusterId()), "only a replay's cluster takes metered totals");
+                Totals.check(metered);
+            }
         }
     }
 
@@ -84,6 +90,7 @@ public final class EventCheck {
         Require.range("cpuMhz", profile.getCpuMhz(), 1e-3, Limits.QUANTITY);
         Require.quantity("memoryMib", profile.getMemoryMib());
         Require.quantity("memoryReserveMib", profile.getMemoryReserveMib());
+        Require.quantity("largestAppMhz", profile.getLargestAppMhz());
         Require.quantity("sleepWatts", profile.getSleepWatts());
         Require.quantity("measuredWatts", profile.getMeasuredWatts());
         Require.nameIfGiven("domain", profile.getDomain());
@@ -254,5 +261,10 @@ public final class EventCheck {
     private static void names(String field, List<String> appIds) {
         Require.count(field, appIds, Limits.APPS_PER_SERVER);
         appIds.forEach(appId -> Require.name(field, appId));
+    }
+
+    /** Whether a cluster is a simulated one. */
+    public static boolean isReplay(String clusterId) {
+        return clusterId.equals("replay") || clusterId.startsWith("replay-");
     }
 }

@@ -1,4 +1,4 @@
-/** What a policy of one's own implements, and what it is shown. docs/policies.md is the guide. */
+/** What a policy of one's own implements, and what it is shown. docs/start/policy.md is the guide. */
 @NullMarked
 package io.lowtide.policy;
 

@@ -68,7 +68,7 @@ class RegistryTest {
                             .serialize("t", TICK))
                     .hasMessageContaining("no id for ClusterEvent in subject t-value");
             bytes = with(registry, "auto.register.schemas", "true").serializer().serialize("t", TICK);
-            assertThat(bytes).containsExactly(0, 0, 0, 0, 1, 2, 'c', 2, 16, 1);
+            assertThat(bytes).containsExactly(0, 0, 0, 0, 1, 2, 'c', 2, 16, 1, 0);
             assertThatThrownBy(() -> with(registry, "", "").serializer().serialize("t", new Tick(true)))
                     .hasMessageContaining("cannot read the latest version");
         }

@@ -173,6 +173,10 @@ public final class Leader {
             mayFreeActions = false;
         } else if (body instanceof OperatorCommand command) {
             handleCommand(command, event.getTimeMs());
+        } else if (body instanceof Tick tick && tick.getMetered() != null) {
+            cluster.clock().countTick();
+            cluster.totals().addMetered(requireNonNull(tick.getMetered()));
+            mayFreeActions = false;
         } else {
             planned = ticks.handle((Tick) body, event.getTimeMs());
         }

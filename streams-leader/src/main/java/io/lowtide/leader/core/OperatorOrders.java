@@ -8,8 +8,8 @@ import io.lowtide.avro.ConditionKind;
 import io.lowtide.avro.HistoryEntry;
 import io.lowtide.avro.MaintenanceStep;
 import io.lowtide.avro.OperatorCommand;
-import io.lowtide.avro.PowerState;
 import io.lowtide.avro.Settings;
+import io.lowtide.avro.state.KeptAwakeState;
 import io.lowtide.avro.state.MaintenanceState;
 import io.lowtide.avro.state.ProposalState;
 import io.lowtide.event.Defaults;
@@ -153,13 +153,14 @@ final class OperatorOrders {
     }
 
     private String drain(Server server, boolean drained) {
-        Require.that(
-                !cluster.maintenance().hasTurn(server.id()),
-                server.id() + " has its turn in a maintenance; 'lowtide maintain --cancel' ends that");
+        refuseIf(ServerOrders.againstDrain(cluster, server));
         cluster.pending().stopEvacuation(server);
         server.setDrained(drained);
 
-        return drained ? "Began to drain " + server.id() + "." : "Took " + server.id() + " back into use.";
+        return drained
+                ? "Began to drain " + server.id() + "."
+                        + (cluster.paused() && !server.apps().isEmpty() ? " The moves wait for the pause to end." : "")
+                : "Took " + server.id() + " back into use.";
     }
 
     private String pause(OperatorCommand command) {
@@ -175,9 +176,7 @@ final class OperatorOrders {
     }
 
     private String clearServer(Server server) {
-        Require.that(
-                cluster.pending().restartsFrom(server).isEmpty(),
-                "the guests of " + server.id() + " are being restarted, and it must stay off until that has ended");
+        refuseIf(ServerOrders.againstClear(cluster, server));
         // Clearing a server that is off only lets it be woken, and its guests are then still down.
         boolean givesUpGuests = !server.power().down();
         List<String> stranded =
@@ -217,27 +216,27 @@ final class OperatorOrders {
 
     private String wake(Server server, OperatorCommand command) {
         String id = server.id();
-        boolean on = server.power().is(PowerState.AWAKE);
-        Require.that(cluster.clock().running(), "the leader has only just heard of the cluster; try again");
-        Require.that(
-                !server.silent(),
-                id
-                        + " is silent and not known to be asleep, so no wake would be sent; look at it, and switch it on by hand");
-        Require.that(on || !server.drained(), id + " is drained; 'lowtide drain " + id + " --undo' comes first");
-        Require.that(
-                on || (!server.hold().active() && !server.power().down()),
-                id + " waits for an operator; look at it, and run 'lowtide clear " + id + "' first");
-        Require.that(
-                on || (server.spec().switchable() && !server.spec().adviceOnly()),
-                "the agent may not wake " + id + ", or has no way to (trust)");
+        refuseIf(ServerOrders.againstWake(cluster, server));
         long forMs = requireNonNullElse(command.getForMs(), USUAL_WAKE_MS);
         cluster.overrides()
                 .keepAwake(
                         List.of(id), forMs, requireNonNullElse(command.getOperator(), "an operator") + " asked for it");
         cluster.pending().stopEvacuation(server);
         server.backoff().clear();
-        return "Asked for " + id + " to be awake for " + Units.span(forMs) + "."
-                + (cluster.paused() && !on ? " The wake waits for the pause to end." : "");
+        long untilMs = cluster.overrides()
+                .keptAwake(id)
+                .map(KeptAwakeState::getUntilMs)
+                .orElse(0L);
+        return (untilMs > cluster.nowMs() + forMs
+                        ? "An earlier order keeps " + id + " awake for longer, until "
+                                + Units.time(untilMs, cluster.calendar().zone())
+                                + ". It stays in force until 'lowtide clear " + id + "'."
+                        : "Asked for " + id + " to be awake for " + Units.span(forMs) + ".")
+                + ServerOrders.pauseNote(cluster, server);
+    }
+
+    private static void refuseIf(Optional<String> cause) {
+        Require.that(cause.isEmpty(), cause.orElse(""));
     }
 
     private String pin(String appId, boolean pin) {

@@ -1,7 +1,9 @@
 package io.lowtide.leader.core;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.AppStatus;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.PowerState;
@@ -35,6 +37,7 @@ final class ServerPages {
     private static final int EXPLANATION_CHARS = 800;
     private static final int MOST_APPS_NAMED = 50;
     private static final int MOST_IMMOVABLE_NAMED = 10;
+    private static final int MOST_STOPPED_NAMED = 200;
 
     /** With this much text, at three bytes a character, and one more server, a page still fits in a record. */
     private static final int PAGE_CHARS = 100_000;
@@ -138,11 +141,16 @@ final class ServerPages {
     }
 
     private static int chars(ServerStatus server) {
-        int chars = server.getServerId().length() + server.getExplanation().length();
+        int chars = server.getServerId().length()
+                + server.getExplanation().length()
+                + requireNonNullElse(server.getOrder(), "").length();
         for (String trouble : requireNonNull(server.getTroubles())) {
             chars += trouble.length();
         }
         for (String appId : requireNonNull(server.getAppIds())) {
+            chars += appId.length();
+        }
+        for (String appId : requireNonNullElse(server.getStoppedAppIds(), List.<String>of())) {
             chars += appId.length();
         }
         for (Map.Entry<String, String> app :
@@ -171,6 +179,7 @@ final class ServerPages {
                         .ifPresent(cause -> immovable.put(app.id(), Require.oneLine(cause)));
             }
         }
+        List<AppLoad> stopped = server.reports().stoppedApps();
         double memoryLimitMib = server.spec().memoryLimitMib();
         return new ServerStatus(
                 server.id(),
@@ -206,6 +215,14 @@ final class ServerPages {
                 residentMib,
                 server.evacuating(),
                 server.spec().profile().getTrust(),
-                server.spec().domain());
+                server.spec().domain(),
+                stopped.isEmpty()
+                        ? null
+                        : stopped.stream()
+                                .limit(MOST_STOPPED_NAMED)
+                                .map(AppLoad::getAppId)
+                                .toList(),
+                ServerOrders.inForce(cluster, server),
+                ServerOrders.refused(cluster, server));
     }
 }

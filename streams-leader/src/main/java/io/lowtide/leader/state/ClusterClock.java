@@ -36,7 +36,7 @@ public final class ClusterClock {
         boolean behind = elapsedMs < -MOST_SKEW_MS;
         boolean setBack = behind && behindMs != null && timeMs > behindMs;
         stored.edit().setBehindTickMs(behind && !setBack ? timeMs : null);
-        stored.edit().setTicks(stored.get().getTicks() + 1);
+        countTick();
         if (elapsedMs > 0 || setBack) {
             stored.edit().setClockMs(timeMs);
         }
@@ -50,6 +50,11 @@ public final class ClusterClock {
             StoredTimes.skipGap(cluster, elapsedMs);
         }
         stored.edit().setRunning(!cluster.servers().isEmpty());
+    }
+
+    /** A replay waits for the status with its count of ticks, so one that does not move the clock counts too. */
+    public void countTick() {
+        stored.edit().setTicks(ticks() + 1);
     }
 
     /** Whether a new interval has begun since the last plan, or a command has asked for one. */

@@ -3,11 +3,14 @@ package io.lowtide.leader.state.cluster;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.lowtide.avro.Baseline;
 import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.DailyTotals;
+import io.lowtide.avro.GridRates;
 import io.lowtide.avro.state.ClusterState;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Tariff;
+import io.lowtide.event.Totals;
 import io.lowtide.leader.state.store.ClusterContext;
 import io.lowtide.leader.state.store.Stored;
 import java.time.Instant;
@@ -60,25 +63,49 @@ public final class RunningTotals {
         change.accept(day().getTotals());
     }
 
+    /** A replay's simulation measures its cluster exactly, and knows its baseline. The leader then counts none of that itself. */
+    private boolean metered() {
+        return sinceStart().getBaseline() != null && sinceStart().getBaseline() != Baseline.ALL_AWAKE;
+    }
+
+    public void addMetered(ClusterTotals part) {
+        if (part.getBaseline() == null) {
+            return;
+        }
+        if (!metered()) {
+            sinceStart().setSinceMs(cluster.nowMs());
+        }
+        add(part);
+    }
+
+    private void add(ClusterTotals part) {
+        Totals.add(sinceStart(), part);
+        Totals.add(day(), part);
+    }
+
+    private void addOwn(ClusterTotals part) {
+        if (!metered()) {
+            add(part);
+        }
+    }
+
     /** Counts the time since the last call at this power. Time in which the leader was down is not counted. */
     public ClusterTotals addEnergy(double watts, double measuredWatts, double savedWatts) {
         long elapsedMs = cluster.nowMs() - stored.get().getCountedMs();
-        if (sinceStart().getKwh() == 0) {
+        // The mean of the rates begins with the first time that is counted.
+        if (stored.get().getMeanRates() == null && !metered()) {
             sinceStart().setSinceMs(cluster.nowMs());
         }
         if (elapsedMs > 0 && elapsedMs <= cluster.silenceMs()) {
-            double kwhPerWatt = (double) elapsedMs / 3.6e9;
-            ClusterRates.Values now = rates.now();
-            count(totals -> {
-                totals.setKwh(totals.getKwh() + watts * kwhPerWatt);
-                totals.setMeasuredKwh(totals.getMeasuredKwh() + measuredWatts * kwhPerWatt);
-                totals.setSavedKwh(totals.getSavedKwh() + savedWatts * kwhPerWatt);
-                totals.setMoney(totals.getMoney() + watts * kwhPerWatt * now.pricePerKwh());
-                totals.setSavedMoney(totals.getSavedMoney() + savedWatts * kwhPerWatt * now.pricePerKwh());
-                totals.setCo2Kg(totals.getCo2Kg() + watts * kwhPerWatt * now.co2GramsPerKwh() / 1000);
-                totals.setSavedCo2Kg(totals.getSavedCo2Kg() + savedWatts * kwhPerWatt * now.co2GramsPerKwh() / 1000);
-            });
-            day().setHours(day().getHours() + (double) elapsedMs / 3.6e6);
+            double hours = (double) elapsedMs / 3.6e6;
+            GridRates now = rates.now().toRecord();
+            ClusterTotals part = Totals.against(
+                    Totals.used(watts * hours / 1000, now),
+                    Totals.used((watts + savedWatts) * hours / 1000, now),
+                    Baseline.ALL_AWAKE);
+            part.setMeasuredKwh(measuredWatts * hours / 1000);
+            part.setHours(hours);
+            addOwn(part);
             rates.elapse(elapsedMs, cluster.nowMs() - sinceStart().getSinceMs());
         }
         stored.edit().setCountedMs(cluster.nowMs());
@@ -86,8 +113,7 @@ public final class RunningTotals {
     }
 
     public void addServerTime(double awakeSeconds, double overloadedSeconds) {
-        day().setAwakeServerHours(day().getAwakeServerHours() + awakeSeconds / 3600);
-        day().setOverloadedServerHours(day().getOverloadedServerHours() + overloadedSeconds / 3600);
+        addOwn(Totals.serverTime(awakeSeconds, overloadedSeconds));
     }
 
     /** A copy. */
@@ -106,7 +132,9 @@ public final class RunningTotals {
     }
 
     public void countMove() {
-        count(totals -> totals.setMoves(totals.getMoves() + 1));
+        ClusterTotals move = new ClusterTotals();
+        move.setMoves(1);
+        addOwn(move);
     }
 
     public void countPowerCycle() {
