@@ -16,12 +16,14 @@ import io.lowtide.event.Require;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * A cluster as another tool has described it.
@@ -31,6 +33,7 @@ import java.util.regex.Pattern;
  * @param placement by guest, its server
  * @param clusters by server, its cluster, where the export names one
  * @param namesakes by a name that several guests have, the names that they are given
+ * @param keepAwakeReasons by server, also for one whose size is not known
  */
 public record InventoryExport(
         String format,
@@ -38,12 +41,13 @@ public record InventoryExport(
         List<AppLoad> apps,
         Map<String, String> placement,
         Map<String, String> clusters,
-        Map<String, List<String>> namesakes) {
+        Map<String, List<String>> namesakes,
+        Map<String, String> keepAwakeReasons) {
     private static final Pattern PROXMOX_ENTRY =
             Pattern.compile("\"id\"\\s*:\\s*\"(qemu|lxc|node|storage|sdn|network|/pool)/");
     private static final double MIB = 1 << 20;
 
-    /** Empty if the path is neither from RVTools nor Proxmox's {@code /cluster/resources}. Throws {@link InputException}. */
+    /** Empty if the path is from none of RVTools, Live Optics and Proxmox's {@code /cluster/resources}. Throws {@link InputException}. */
     public static Optional<InventoryExport> read(Path path, double coreMhz, Consumer<String> notes) {
         if (Sources.isArchive(path)) {
             return Optional.empty();
@@ -51,12 +55,33 @@ public record InventoryExport(
         if (Files.isRegularFile(path) && !Workbook.is(path) && isProxmox(Source.of(path))) {
             return Optional.of(proxmox(Source.of(path), coreMhz, notes));
         }
-        return RvTools.read(path, coreMhz, notes);
+        return VSphereExport.read(path, coreMhz, notes);
+    }
+
+    /** Whether its CPU figures are means over a time, and not those of one moment. */
+    public boolean averaged() {
+        return format.equals(VSphereTool.LIVE_OPTICS.format());
+    }
+
+    /** Adds what only the export knows to servers that the user has listed. */
+    public List<ServerProfile> complete(List<ServerProfile> listed) {
+        Map<String, ServerProfile> exported = new HashMap<>();
+        servers.forEach(server -> exported.put(server.getServerId(), server));
+        for (ServerProfile server : listed) {
+            ServerProfile known = exported.get(server.getServerId());
+            server.setKeepAwakeReason(keepAwakeReasons.get(server.getServerId()));
+            if (known != null) {
+                server.setLargestAppMhz(known.getLargestAppMhz());
+                server.setLabels(Stream.concat(server.getLabels().stream(), known.getLabels().stream())
+                        .toList());
+            }
+        }
+        return listed;
     }
 
     /** Whether a file of a trace's folder is an export, and so no part of the trace. */
     public static boolean is(Source source) {
-        return isProxmox(source) || RvTools.isTab(source);
+        return isProxmox(source) || VSphereExport.isTab(source);
     }
 
     private static boolean isProxmox(Source source) {
@@ -66,7 +91,13 @@ public record InventoryExport(
 
     private static InventoryExport proxmox(Source source, double coreMhz, Consumer<String> notes) {
         InventoryExport export = new InventoryExport(
-                "proxmox-resources", new ArrayList<>(), new ArrayList<>(), new TreeMap<>(), Map.of(), Map.of());
+                "proxmox-resources",
+                new ArrayList<>(),
+                new ArrayList<>(),
+                new TreeMap<>(),
+                Map.of(),
+                Map.of(),
+                Map.of());
         Json.read(source, parser -> {
             JsonNode whole = Json.tree(parser);
             for (JsonNode entry : whole.has("data") ? whole.path("data") : whole) {

@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The user's input is wrong. The message names the place and the cause. */
 public final class InputException extends RuntimeException {
@@ -54,5 +56,10 @@ public final class InputException extends RuntimeException {
         if (!holds) {
             throw new InputException(otherwise);
         }
+    }
+
+    /** The first ten that differ, each in quotes. */
+    public static String quoteSome(Stream<String> texts) {
+        return texts.distinct().limit(10).map(InputException::quote).collect(Collectors.joining(", "));
     }
 }

@@ -32,6 +32,10 @@ public final class Times {
             Pattern.compile("(?<![\\w/-])(\\d{1,2})([-/])(\\d{1,2})\\2(\\d{4}|\\d\\d)(?![\\d/-])");
     private static final Pattern NAMED_MONTH = Pattern.compile(
             "(?i)(?:[a-z]{3,9},? )?(?:(\\d{1,2})\\.?[ /-]([a-z]{3,9})\\.?,?|([a-z]{3,9})\\.? +(\\d{1,2}),?)[ /-](\\d{4}|\\d\\d)(?!\\d)(?::(?=\\d\\d:\\d\\d:)|,? (?:at )?|$)(.*)");
+    /** Aria puts the time of day before the date. */
+    private static final Pattern TIME_FIRST =
+            Pattern.compile("(?i)^(\\d{1,2}:\\d\\d(?::\\d\\d)?(?:[ \\u202f]*[AP]M)?),? +(\\w.*\\d{4})$");
+
     private static final Pattern SERIAL = Pattern.compile("\\d{5}[.,]\\d{4,}");
 
     /** The end of a span such as "10:00 - 11:00", and the name of a European zone in brackets. */
@@ -118,7 +122,8 @@ public final class Times {
     }
 
     /** Turns "14 Mar 2026 10:00" or "March 14, 2026 10:00" into "2026-3-14 10:00". Other text stays. */
-    private static String withMonthAsNumber(String text) {
+    private static String withMonthAsNumber(String given) {
+        String text = TIME_FIRST.matcher(given).replaceFirst("$2 $1");
         Matcher parts = NAMED_MONTH.matcher(text);
         if (!parts.matches()) {
             return text;

@@ -40,7 +40,7 @@ public final class InventoryOptions {
             names = "--inventory",
             paramLabel = "FILE",
             description =
-                    "Servers, guests and their placement, from RVTools or Proxmox's /cluster/resources. --servers and --apps come before it.")
+                    "Servers, guests and their placement, from RVTools, Live Optics or Proxmox's /cluster/resources. --servers and --apps come before it.")
     private @Nullable Path export;
 
     private final Map<Path, Optional<InventoryExport>> exports = new HashMap<>();
@@ -93,7 +93,7 @@ public final class InventoryOptions {
     private Optional<InventoryExport> export(Terminal terminal) {
         Subcommand.require(
                 export == null || exportAt(export, terminal).isPresent(),
-                export + ": it is neither RVTools' tab vInfo nor Proxmox's /cluster/resources");
+                export + ": it is not RVTools' tab vInfo, a workbook of Live Optics, or Proxmox's /cluster/resources");
         return exportAt(export, terminal).or(() -> exportAt(servers, terminal)).or(() -> exportAt(apps, terminal));
     }
 
@@ -109,6 +109,8 @@ public final class InventoryOptions {
     public List<ServerProfile> servers(boolean needSizes, Terminal terminal) {
         return own(servers, terminal)
                 .map(file -> reader(terminal).servers(file, needSizes))
+                .map(listed ->
+                        export(terminal).map(found -> found.complete(listed)).orElse(listed))
                 .or(() -> export(terminal).map(InventoryExport::servers))
                 .orElse(List.of());
     }

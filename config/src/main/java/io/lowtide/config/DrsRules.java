@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** DRS rules, as the columns "Cluster rule(s)" and "Cluster rule name(s)" of vInfo list them. */
-final class RvToolsRules {
+final class DrsRules {
     private static final Pattern SEPARATOR = Pattern.compile("\\s*[,;|]\\s*");
 
     private final Map<String, String> groups = new HashMap<>();
@@ -22,7 +22,7 @@ final class RvToolsRules {
 
     /** A guest with a rule that cannot be told from the export is pinned. Null if it has no rule. */
     @Nullable
-    AppTraits of(String guest, String cluster, RvToolsTab.Entry entry) {
+    AppTraits of(String guest, String cluster, VSphereTab.Entry entry) {
         String kindsText = entry.text("clusterrules");
         String namesText = entry.text("clusterrulenames");
         if (kindsText.isEmpty() && namesText.isEmpty()) {
