@@ -53,6 +53,10 @@ class TraceFormatsIT {
                     Map.of(
                             "t.jsonl",
                             "{\"time\":0,\"app\":\"vm\",\"cpu_percent\":10}\n{\"time\":300,\"app\":\"vm\",\"cpu_percent\":30}\n"),
+            "sacct",
+                    Map.of(
+                            "jobs.txt",
+                            "JobID|Start|End|AllocCPUS|TotalCPU\n1|2026-03-20T09:00:00|2026-03-20T09:10:00|1|02:00\n"),
             "csv", Map.of("t.csv", "time,app,cpu_percent\n0,vm,10\n300,vm,30\n"));
 
     @TempDir

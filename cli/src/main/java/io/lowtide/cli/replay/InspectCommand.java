@@ -16,7 +16,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "inspect",
-        description = "Prints as JSON what was understood of a trace, or of an export from RVTools or Proxmox.",
+        description =
+                "Prints as JSON what was understood of a trace, or of an export from RVTools, Live Optics or Proxmox.",
         footer = "%nExample: lowtide inspect usage.csv --cpu-unit fraction")
 public final class InspectCommand extends Subcommand {
     @Parameters(

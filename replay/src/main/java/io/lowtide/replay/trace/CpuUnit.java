@@ -1,6 +1,6 @@
 package io.lowtide.replay.trace;
 
-import org.jspecify.annotations.Nullable;
+import java.util.Locale;
 
 /** What a trace's CPU figures count. */
 public enum CpuUnit {
@@ -9,19 +9,14 @@ public enum CpuUnit {
     /** A share of the application's size, from 0 to 1. */
     FRACTION,
     CORES,
+    MILLICORES,
     MHZ;
 
-    /** The unit that a column's or a metric's name gives, in lower case and without separators. */
-    static @Nullable CpuUnit named(String name) {
-        if (name.contains("percent") || name.endsWith("pct")) {
-            return PERCENT;
-        }
-        if (name.contains("mhz")) {
-            return MHZ;
-        }
-        if (name.endsWith("cores")) {
-            return CORES;
-        }
-        return name.contains("fraction") || name.endsWith("ratio") || name.endsWith("share") ? FRACTION : null;
+    boolean isShare() {
+        return this == PERCENT || this == FRACTION;
+    }
+
+    String label() {
+        return name().toLowerCase(Locale.ROOT);
     }
 }

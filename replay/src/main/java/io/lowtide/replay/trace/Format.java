@@ -15,6 +15,7 @@ public enum Format {
     BITBRAINS,
     MATERNA,
     AZURE,
+    SACCT,
     PROMETHEUS,
     CSV,
     JSONL,
@@ -24,6 +25,8 @@ public enum Format {
 
     private static final Pattern PREAMBLE = Pattern.compile("(#|//|```).*\\R\\s*");
     private static final Pattern NMON = Pattern.compile("AAA[,\t](progname|command)[,\t]");
+    private static final Pattern SACCT_IN_COLUMNS = Pattern.compile("(?m)^ *JobID(Raw)? .*\\R-{5}");
+    private static final Pattern TIME_AND_MORE = Pattern.compile("(?i)\"?(time|timestamp|ts|date)\"?,");
     private static final Pattern OBJECTS = Pattern.compile("(\\[\\s*)?\\{");
 
     public String label() {
@@ -38,6 +41,12 @@ public enum Format {
                     source.at(1),
                     "it is from nmon, which Lowtide does not read; save its section CPU_ALL with real times as a CSV file with the header time,app,cpu_percent");
         }
+        if (SACCT_IN_COLUMNS.matcher(head).find()) {
+            throw new InputException(
+                    source.at(1),
+                    "it is from sacct, which cuts long cells short in this layout; save the output of '"
+                            + SacctReader.COMMAND + "'");
+        }
         // The JSON parser says best what is wrong with a comment or a fence above a document.
         Matcher preamble = PREAMBLE.matcher(head);
         if (!source.isSheet()
@@ -50,7 +59,8 @@ public enum Format {
                             ? PROMETHEUS
                             : JSONL);
         }
-        int width = hints.columns().isEmpty() ? ListReader.width(head) : 0;
+        // Under such a header, 60,12 is a time and a figure, and no figure with a decimal comma.
+        int width = hints.columns().isEmpty() && !TIME_AND_MORE.matcher(head).lookingAt() ? ListReader.width(head) : 0;
         if (width == 1
                 || (width == 2
                         && !head.lines()
@@ -60,10 +70,15 @@ public enum Format {
             return Optional.of(width == 1 ? PLANETLAB : GOOGLE);
         }
         try (Table table = new Table(source)) {
-            return table.header(row -> TableReader.starts(row, hints) || AzureReader.isRow(row))
-                    .map(row -> !hints.columns().isEmpty() || Layout.of(row).isPresent()
-                            ? CSV
-                            : GwaReader.isHeader(row) ? GwaReader.format(row) : AzureReader.isRow(row) ? AZURE : CSV);
+            return table.header(row ->
+                            TableReader.starts(row, hints) || AzureReader.isRow(row) || SacctReader.isHeader(row))
+                    .map(row -> SacctReader.isHeader(row) && !hints.columns().containsKey(Role.TIME)
+                            ? SACCT
+                            : !hints.columns().isEmpty() || Layout.of(row).isPresent()
+                                    ? CSV
+                                    : GwaReader.isHeader(row)
+                                            ? GwaReader.format(row)
+                                            : AzureReader.isRow(row) ? AZURE : CSV);
         }
     }
 }

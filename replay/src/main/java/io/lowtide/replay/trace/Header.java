@@ -3,7 +3,9 @@ package io.lowtide.replay.trace;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Row;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -25,14 +27,20 @@ final class Header {
     Header(Row row, TableHints hints) {
         this.row = row;
         names = row.names();
-        // A user who names the CPU column knows better than a layout.
-        layout = hints.columns().containsKey(Role.CPU) ? null : Layout.of(row).orElse(null);
+        // A user who names the CPU column knows better than a layout that has another.
+        layout = Layout.of(row)
+                .filter(found -> !hints.columns().containsKey(Role.CPU)
+                        || (found.passOver() == null && !found.columns().containsKey(Role.CPU)))
+                .orElse(null);
         hints.columns().forEach((role, name) -> columns.put(role, named(name)));
         for (Role role : Role.values()) {
             if (!columns.containsKey(role)) {
-                List<Integer> found = layout == null
-                        ? byName(role)
-                        : inLayout(layout.columns().getOrDefault(role, ""));
+                List<Integer> found =
+                        role == Role.CPU && (layout == null || !layout.columns().containsKey(role))
+                                ? cpuByName()
+                                : layout == null
+                                        ? byName(role)
+                                        : inLayout(layout.columns().getOrDefault(role, ""));
                 columns.put(role, found.stream().filter(column -> !has(column)).toList());
             }
         }
@@ -59,6 +67,27 @@ final class Header {
                 .mapToObj(column -> has(column) ? "" : names.get(column))
                 .toList();
         return role.in(free) < 0 ? List.of() : List.of(role.in(free));
+    }
+
+    /** A less common name counts only beside one for the application or its server. In a wide table it is one of many. */
+    private List<Integer> cpuByName() {
+        Map<Integer, SeriesName> named = new LinkedHashMap<>();
+        for (int column = 0; column < names.size(); column++) {
+            SeriesName name = SeriesName.of(row.cell(column));
+            if (!has(column) && name.givesUse() && name.allKnown()) {
+                named.put(column, name);
+            }
+        }
+        boolean isLong = (column(Role.APP) >= 0 || Role.SERVER.in(names) >= 0) && !WideRows.hasCpuModes(row.cells());
+        return named.entrySet().stream()
+                .filter(entry -> entry.getValue().isPlain() && layout == null)
+                // Beside a column of CPU use, "load" is the length of the run queue.
+                .min(Comparator.comparing(entry -> names.get(entry.getKey()).equals("load")))
+                .or(() -> named.entrySet().stream()
+                        .filter(unused -> isLong)
+                        .min(Map.Entry.comparingByValue(SeriesName.BEST_FIRST)))
+                .map(entry -> List.of(entry.getKey()))
+                .orElse(List.of());
     }
 
     private List<Integer> inLayout(String joined) {

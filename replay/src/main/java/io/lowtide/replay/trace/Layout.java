@@ -25,11 +25,13 @@ import org.jspecify.annotations.Nullable;
  * @param requires the columns by which it is recognised
  * @param firstCell with a header, the pattern of the first cell of a file that has none of its own. Without one, of the header's
  * @param columns by role. An application's name may join several with +
- * @param metrics the patterns of the metrics that give CPU use, best first, each with its unit
+ * @param cpuUnit where a metric's name gives none
+ * @param legend the column of free labels, which may name the metric
  * @param keep by column, the pattern of the cells whose rows are read
  * @param distinguish the columns that may tell apart rows of one name
  * @param idle columns in percent whose sum, taken from 100, is the CPU use
  * @param normalised whether CPU is a share of a size that the export does not give
+ * @param thousandsCommas whether a comma in a figure groups thousands
  * @param passOver why its rows are not read
  */
 record Layout(
@@ -40,12 +42,13 @@ record Layout(
         Map<Role, String> columns,
         @Nullable CpuUnit cpuUnit,
         @Nullable String memoryUnit,
-        Map<String, CpuUnit> metrics,
+        @Nullable String legend,
         Map<String, Pattern> keep,
         List<String> distinguish,
         List<String> idle,
         boolean normalised,
         boolean microseconds,
+        boolean thousandsCommas,
         @Nullable String passOver) {
     private static final List<Layout> ALL = load();
 

@@ -93,8 +93,8 @@ final class ListReader {
                                     ? " is not one number, the CPU percent"
                                     : " is not two numbers, the CPU and the memory percent"));
                 }
-                if (numbers.quantity(row.cell(0), "the CPU percent", row) > MOST_PERCENT
-                        && samples.options.cpuUnit() == null) {
+                double figure = numbers.quantity(row.cell(0), "the CPU percent", row);
+                if (figure > MOST_PERCENT && samples.options.cpuUnit() == null) {
                     throw row.error("the CPU percent is " + row.cell(0)
                             + ", which is too large; if it is in MHz, say so with --cpu-unit mhz");
                 }
@@ -102,7 +102,11 @@ final class ListReader {
                         ? Math.min(MOST_PERCENT, numbers.quantity(row.cell(1), "the memory percent", row))
                         : Double.NaN;
                 samples.useMemory(Double.NaN, percent);
-                samples.addFigure(app, timeMs, row.cell(0), CpuUnit.PERCENT, numbers, "", row);
+                if (samples.options.cpuUnit() == null) {
+                    samples.add(app, timeMs, figure, Double.NaN, "", row);
+                } else {
+                    samples.addFigure(app, timeMs, row.cell(0), SeriesName.BARE, numbers, "", row);
+                }
                 if (width == 2) {
                     app.fullMemoryMib = FULL_MEMORY_MIB;
                     app.memoryMib = Math.max(app.memoryMib, Math.ceil(percent / 100 * FULL_MEMORY_MIB));

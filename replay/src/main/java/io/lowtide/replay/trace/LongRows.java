@@ -10,15 +10,11 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** A table with a row for each sample. */
 final class LongRows implements TableReader.Rows {
@@ -39,11 +35,14 @@ final class LongRows implements TableReader.Rows {
     private final List<Integer> others = new ArrayList<>();
 
     private final Set<Integer> identifiers = new HashSet<>();
-    private @Nullable CpuUnit unit;
-    private @Nullable Pattern wantedMetric;
+    private final MetricChoice choice;
 
     LongRows(
-            Header header, Samples samples, Dialect dialect, Supplier<Set<String>> metrics, Predicate<String> isTotal) {
+            Header header,
+            Samples samples,
+            Dialect dialect,
+            Supplier<Set<List<String>>> metrics,
+            Predicate<String> isTotal) {
         this.header = header;
         this.samples = samples;
         this.isTotal = isTotal;
@@ -58,65 +57,33 @@ final class LongRows implements TableReader.Rows {
                         .map(header.names::indexOf)
                         .filter(column -> column >= 0)
                         .toList();
-        unit = layout == null ? CpuUnit.named(header.name(Role.CPU)) : layout.cpuUnit();
+        if (cpu < 0 && layout != null && !layout.columns().containsKey(Role.CPU)) {
+            throw header.row.error(
+                    "none of its columns is known to be CPU use; say which is with --column cpu=NAME, among "
+                            + header.listing());
+        }
         if (cpu >= 0
                 && Collections.frequency(header.names, header.name(Role.CPU)) > 1
                 && !samples.options.hints().columns().containsKey(Role.CPU)) {
             throw header.row.error("the column " + InputException.quote(header.row.cell(cpu)) + " is there twice");
         }
-        chooseMetric(metrics);
+        choice = new MetricChoice(header, samples, metrics);
         sortOtherColumns();
         Dialect ofFigures = dialect.among(column -> !others.contains(column)
                 && !app.contains(column)
                 && column != server
                 && !header.all(Role.IGNORE).contains(column));
-        large = ofFigures.forSamples(samples.options.numbers());
+        Numbers shown = ofFigures.forSamples(samples.options.numbers());
+        large = shown == Numbers.STRICT && layout != null && layout.thousandsCommas() ? Numbers.POINT : shown;
         sizes = ofFigures.forSizes(samples.options.numbers());
-    }
-
-    private void chooseMetric(Supplier<Set<String>> metrics) {
-        String given = samples.options.hints().metric();
-        Map<String, CpuUnit> known = header.layout == null ? Map.of() : header.layout.metrics();
-        if (given == null && known.isEmpty()) {
-            return;
-        }
-        for (String pattern : given == null ? known.keySet() : Set.of(Pattern.quote(given))) {
-            Pattern wanted = Pattern.compile(pattern, Pattern.CASE_INSENSITIVE);
-            Optional<String> name =
-                    metrics.get().stream().filter(wanted.asMatchPredicate()).findFirst();
-            if (name.isPresent()) {
-                wantedMetric = wanted;
-                unit = Optional.ofNullable(known.get(pattern))
-                        .or(() -> Optional.ofNullable(CpuUnit.named(
-                                name.get().toLowerCase(Locale.ROOT).replace("%", "percent"))))
-                        .orElse(unit);
-                if (metrics.get().size() > 1) {
-                    samples.notes.accept("Read the metric " + InputException.quote(name.get())
-                            + ", and left out the others (--metric).");
-                }
-                return;
-            }
-        }
-        throw header.row.error(
-                metrics.get().isEmpty()
-                        ? "no column names a metric; say which does with --column metric=NAME"
-                        : (given == null
-                                        ? "none of its metrics is known to be CPU use"
-                                        : "it has no metric " + InputException.quote(given))
-                                + "; choose with --metric among "
-                                + metrics.get().stream()
-                                        .limit(10)
-                                        .map(InputException::quote)
-                                        .collect(Collectors.joining(", ")));
     }
 
     private void sortOtherColumns() {
         Layout layout = header.layout;
         for (int column = 0; column < header.names.size(); column++) {
             String name = header.names.get(column);
-            if (layout != null
-                    ? layout.distinguish().contains(name)
-                    : !header.has(column) || (column == metric && wantedMetric == null)) {
+            if ((layout != null ? layout.distinguish().contains(name) : !header.has(column))
+                    || (column == metric && choice.isMixed())) {
                 others.add(column);
             }
             if (Header.IDENTIFIER.matcher(name).matches()) {
@@ -128,18 +95,16 @@ final class LongRows implements TableReader.Rows {
                 .filter(name -> !name.isEmpty())
                 .toList();
         if (layout == null && !unused.isEmpty()) {
-            samples.notes.accept("These columns are not used: "
-                    + unused.stream().limit(10).map(InputException::quote).collect(Collectors.joining(", "))
-                    + " (--column).");
+            samples.notes.accept(
+                    "These columns are not used: " + InputException.quoteSome(unused.stream()) + " (--column).");
         }
     }
 
     @Override
     public void read(Row row, long timeMs) {
         String name = name(row);
-        if ((wantedMetric != null && !wantedMetric.matcher(row.cell(metric)).matches())
-                || (!app.isEmpty() && isTotal.test(name))
-                || isTotal.test(row.cell(server))) {
+        SeriesName figure = choice.of(row);
+        if (figure == null || (!app.isEmpty() && isTotal.test(name)) || isTotal.test(row.cell(server))) {
             return;
         }
         Series series = samples.series(name, row);
@@ -159,7 +124,7 @@ final class LongRows implements TableReader.Rows {
                     row.cell(server),
                     row);
         } else {
-            samples.addFigure(series, timeMs, row.cell(cpu), unit, large, row.cell(server), row);
+            samples.addFigure(series, timeMs, row.cell(cpu), figure, large, row.cell(server), row);
         }
 
         readSize(series, row);

@@ -50,6 +50,11 @@ final class RangeReader {
         if (!series.path("values").isArray()) {
             throw row.error("a series has no values");
         }
+        String wanted = samples.options.hints().metric();
+        if (wanted != null && !metric.isEmpty() && !metric.equalsIgnoreCase(wanted)) {
+            samples.notes.accept("Left out the metric " + InputException.quote(metric) + " (--metric).");
+            return;
+        }
         if (metric.endsWith("_total")) {
             throw row.error(InputException.quote(metric)
                     + " is a counter; query its rate(), and read that with --cpu-unit cores");
@@ -58,12 +63,17 @@ final class RangeReader {
             throw row.error(
                     "the series has the label mode, and so is one CPU mode and no application; query a sum without (mode, cpu) of the modes other than idle");
         }
+        SeriesName name = metric.isEmpty() ? SeriesName.BARE : SeriesName.of(metric);
+        if (!name.givesUse() && wanted == null && !samples.isVouchedFor(name)) {
+            throw row.error(InputException.quote(metric)
+                    + " is not known to be CPU use; name the metric that is with --metric");
+        }
         samples.variant = samples.variants.of(labels, Variants.Kind.LABELS, row);
         Optional<LabelledSeries> placed =
                 LabelledSeries.first(labels, APP_LABELS).isPresent() ? Optional.empty() : samples.placed(labels);
         Series app = samples.series(placed.map(LabelledSeries::name).orElseGet(() -> name(labels, row.source())), row);
         String server = LabelledSeries.serverIn(labels).orElse("");
-        CpuUnit unit = CpuUnit.named(metric.replace("_", ""));
+
         for (JsonNode point : series.path("values")) {
             if (!point.isArray() || point.size() != 2) {
                 throw row.error("a value is not a pair of a time and a number");
@@ -74,7 +84,7 @@ final class RangeReader {
                     app,
                     times.millis(point.path(0).asText(), false, row),
                     text.endsWith("Inf") ? "" : text,
-                    unit,
+                    name,
                     samples.options.numbers(),
                     server,
                     row);

@@ -75,8 +75,13 @@ final class Resampler implements Supplier<Workload.Frame> {
     @Override
     public Workload.Frame get() {
         slot++;
-        while (ahead != null && grid.slot(ahead.timeMs()) <= slot) {
-            addSample(ahead);
+        // Many samples have one time, which is looked at once.
+        long timeMs = -1;
+        boolean onGrid = true;
+        while (ahead != null && (ahead.timeMs() == timeMs || grid.slot(ahead.timeMs()) <= slot)) {
+            onGrid = ahead.timeMs() == timeMs ? onGrid : grid.on(ahead.timeMs());
+            timeMs = ahead.timeMs();
+            addSample(ahead, onGrid);
             ahead = samples.hasNext() ? samples.next() : null;
         }
         for (int app = 0; app < series.size(); app++) {
@@ -106,7 +111,7 @@ final class Resampler implements Supplier<Workload.Frame> {
         }
     }
 
-    private void addSample(SortedSamples.Sample sample) {
+    private void addSample(SortedSamples.Sample sample, boolean onGrid) {
         int app = indexes[sample.series()];
         addMemory(sample, app);
         double size = apps.get(app).sizeMhz();
@@ -129,7 +134,7 @@ final class Resampler implements Supplier<Workload.Frame> {
         mhz[app] = first ? sampleMhz : mhz[app] + (sampleMhz - mhz[app]) / counts[app];
         percent[app] = first ? samplePercent : percent[app] + (samplePercent - percent[app]) / counts[app];
         servers[app] = sample.server() < 0 ? servers[app] : sample.server();
-        moved += grid.on(sample.timeMs()) ? 0 : 1;
+        moved += onGrid ? 0 : 1;
         merged += first ? 0 : 1;
     }
 

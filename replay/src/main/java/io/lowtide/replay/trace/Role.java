@@ -12,8 +12,8 @@ public enum Role {
             "(time|timestamp|ts|t|date|datetime|epoch|unixtime|when)(s|sec|secs|seconds|ms|millis|utc|iso|epoch|unix)?",
             "pdh[ct]sv.*"),
     APP("(app|application|vm|guest|domain|pod|container|job|service|workload)(id|name)?", "name|id|series"),
-    CPU(
-            "(percent)?(avg|mean)?(cpu|(cpu)?(load|usage|used|demand|util|utili[sz]ation))(avg|mean)?(in)?(percent|percentage|pct|mhz|cores|fraction|ratio|share)?|value|percent"),
+    /** It is found by its {@link SeriesName}. */
+    CPU,
     /** The memory that the application is promised. */
     MEMORY("(memory|mem|ram)(size)?(in)?([kmg]i?b|bytes)?"),
     /** The memory that it uses. Where nothing gives its size, the peak of this stands for it. */

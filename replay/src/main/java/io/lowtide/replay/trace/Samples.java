@@ -51,6 +51,9 @@ final class Samples {
     /** By length, how many steps led to a sample that is marked invalid. Such a sample still shows the interval. */
     final Map<Long, Long> stepsToInvalidMs = new HashMap<>();
 
+    /** They are the true steps only if the samples came in order. */
+    final StepCounts stepsAsRead = new StepCounts();
+
     long invalid;
     long count;
     long missing;
@@ -69,6 +72,7 @@ final class Samples {
     private long at101;
     private long elseAbove100;
     private boolean notedCoreMhz;
+    private boolean notedOtherUnit;
     private boolean sawPercentSign;
     private double largestBare;
     private @Nullable Row largestBareRow;
@@ -92,15 +96,13 @@ final class Samples {
         return known;
     }
 
-    /** Adds a figure in the unit that its % sign, the user or its column gives, in that order. */
-    void addFigure(
-            Series app,
-            long timeMs,
-            String text,
-            @Nullable CpuUnit columnUnit,
-            Numbers numbers,
-            String server,
-            Row row) {
+    /** Whether the user, by giving a unit, has said that a series of an unknown name is CPU use. */
+    boolean isVouchedFor(SeriesName name) {
+        return name.kind() == SeriesName.Kind.UNKNOWN && options.cpuUnit() != null;
+    }
+
+    /** Adds a figure in the unit that its % sign, the user or its series' name gives, in that order. */
+    void addFigure(Series app, long timeMs, String text, SeriesName name, Numbers numbers, String server, Row row) {
         OptionalDouble mhz = Measure.MEGAHERTZ.withUnit(text, numbers, "the CPU figure", row);
         OptionalDouble cores = Measure.CORES.withUnit(text, numbers, "the CPU figure", row);
         if (mhz.isPresent() || cores.isPresent()) {
@@ -115,9 +117,20 @@ final class Samples {
             app.previousMs = timeMs;
             return;
         }
-        CpuUnit unit =
-                text.endsWith("%") ? CpuUnit.PERCENT : options.cpuUnit() == null ? columnUnit : options.cpuUnit();
-        double value = (unit == CpuUnit.MHZ ? numbers : options.numbers()).optional(text, "the CPU figure", row);
+        CpuUnit given = text.endsWith("%") ? CpuUnit.PERCENT : options.cpuUnit();
+        SeriesName.Scale scale = given == null ? name.scale() : new SeriesName.Scale(given, 1);
+        CpuUnit unit = scale == null ? null : scale.unit();
+        if (!notedOtherUnit
+                && options.cpuUnit() != null
+                && name.scale() != null
+                && !name.scale().equals(scale)) {
+            notedOtherUnit = true;
+            notes.accept("The trace names another unit for its CPU figures than --cpu-unit, which comes first.");
+        }
+        // A figure in the thousands may group them. Any other may have three decimals.
+        boolean large = scale != null && scale.factor() <= 1 && (unit == CpuUnit.MHZ || unit == CpuUnit.MILLICORES);
+        double value = (large ? numbers : options.numbers()).optional(text, "the CPU figure", row)
+                * (scale == null ? 1 : scale.factor());
         sawPercentSign |= text.endsWith("%");
         at101 += value == 101 ? 1 : 0;
         elseAbove100 += value > 100 && value != 101 ? 1 : 0;
@@ -125,15 +138,32 @@ final class Samples {
             largestBare = value;
             largestBareRow = row;
         }
+        if (name.kind() == SeriesName.Kind.IDLE) {
+            value = useFromIdle(value, requireNonNullElse(unit, CpuUnit.PERCENT), row);
+        }
         switch (requireNonNullElse(unit, CpuUnit.PERCENT)) {
             case PERCENT -> add(app, timeMs, value, Double.NaN, server, row);
             case FRACTION -> add(app, timeMs, 100 * value, Double.NaN, server, row);
-            case CORES -> {
+            case CORES, MILLICORES -> {
                 noteCoreMhz();
-                add(app, timeMs, Double.NaN, value * options.coreMhz(), server, row);
+                add(
+                        app,
+                        timeMs,
+                        Double.NaN,
+                        value * options.coreMhz() / (unit == CpuUnit.CORES ? 1 : 1000),
+                        server,
+                        row);
             }
             case MHZ -> add(app, timeMs, Double.NaN, value, server, row);
         }
+    }
+
+    private double useFromIdle(double idle, CpuUnit unit, Row row) {
+        if (!unit.isShare()) {
+            throw row.error("the figure is idle time, which gives the use only as a percentage or a fraction");
+        }
+        notes.accept("The figures are idle time, so took the rest for CPU use.");
+        return Math.max(0, (unit == CpuUnit.PERCENT ? 100 : 1) - idle);
     }
 
     /** Collectors write -1 for a sample that they could not take. Alibaba's also write 101. */
@@ -195,10 +225,15 @@ final class Samples {
         count++;
         app.samples++;
         unsorted += timeMs < app.previousMs ? 1 : 0;
+        if (app.previousMs >= 0 && timeMs > app.previousMs) {
+            stepsAsRead.add(timeMs - app.previousMs, 1);
+        }
         app.previousMs = timeMs;
         app.firstMs = Math.min(app.firstMs, timeMs);
         app.lastMs = Math.max(app.lastMs, timeMs);
         app.relative |= Double.isNaN(mhz);
+        app.sumMhz += Double.isNaN(mhz) ? 0 : mhz;
+        app.sumPercent += Double.isNaN(mhz) ? percent : 0;
         app.peakMhz = mhz > app.peakMhz ? mhz : app.peakMhz;
         span(timeMs, row);
         sorted.add(new SortedSamples.Sample(
@@ -237,7 +272,8 @@ final class Samples {
         }
         if (largestBare > PLAUSIBLE_PERCENT) {
             throw largestBareRow.error(
-                    largest + ", so they may be MHz or percent; say which with --cpu-unit mhz or --cpu-unit percent");
+                    largest
+                            + ", so they may be MHz, millicores or percent; say which with --cpu-unit mhz, millicores or percent");
         }
         notes.accept("Assumed that the CPU figures are percent of each application's size (--cpu-unit).");
     }

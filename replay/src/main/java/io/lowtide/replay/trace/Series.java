@@ -10,6 +10,18 @@ final class Series {
     double fullMemoryMib;
 
     double peakMhz;
+
+    /** The sums of the samples that are in MHz, and of the others. */
+    double sumMhz;
+
+    double sumPercent;
+
+    /** By the inventory or the trace, or 0 if neither gives it. */
+    double sizeMhzIfKnown;
+
+    /** Whether it is a batch job, which cannot move. */
+    boolean job;
+
     boolean relative;
     long samples;
 

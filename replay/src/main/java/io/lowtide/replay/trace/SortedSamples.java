@@ -14,6 +14,8 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +26,10 @@ final class SortedSamples implements AutoCloseable {
     private static final Comparator<Sample> BY_TIME = (one, other) -> Long.compare(one.timeMs, other.timeMs);
 
     private final int runLength;
-    private final List<Sample> latest = new ArrayList<>();
+    private List<Sample> latest = new ArrayList<>();
+
+    /** A full run is sorted and written while the next is read. */
+    private CompletableFuture<Void> writing = CompletableFuture.completedFuture(null);
 
     private @Nullable FileChannel file;
     private int runs;
@@ -50,7 +55,7 @@ final class SortedSamples implements AutoCloseable {
             try {
                 spill();
             } catch (IOException e) {
-                throw new UncheckedIOException("cannot write a temporary file for the trace", e);
+                throw cannotWrite(e);
             }
         }
     }
@@ -63,9 +68,33 @@ final class SortedSamples implements AutoCloseable {
                     StandardOpenOption.WRITE,
                     StandardOpenOption.DELETE_ON_CLOSE);
         }
-        writeSorted(latest, file);
-        latest.clear();
+        awaitWriting();
+        List<Sample> run = latest;
+        FileChannel to = file;
+        latest = new ArrayList<>();
         runs++;
+        writing = CompletableFuture.runAsync(() -> {
+            try {
+                writeSorted(run, to);
+            } catch (IOException e) {
+                throw cannotWrite(e);
+            }
+        });
+    }
+
+    private static UncheckedIOException cannotWrite(IOException cause) {
+        return new UncheckedIOException("cannot write a temporary file for the trace", cause);
+    }
+
+    private void awaitWriting() {
+        try {
+            writing.join();
+        } catch (CompletionException e) {
+            if (e.getCause() instanceof Error error) {
+                throw error;
+            }
+            throw (RuntimeException) requireNonNull(e.getCause());
+        }
     }
 
     private static void writeSorted(List<Sample> run, FileChannel to) throws IOException {
@@ -91,6 +120,7 @@ final class SortedSamples implements AutoCloseable {
     /** To be called after the last sample. */
     void seal() {
         latest.sort(BY_TIME);
+        awaitWriting();
     }
 
     /** Samples of the same time come in the order in which they were added. Several readers may run at once. */
@@ -104,6 +134,9 @@ final class SortedSamples implements AutoCloseable {
     private final class Merge implements Iterator<Sample> {
         private final Queue<Head> heads =
                 new PriorityQueue<>(Comparator.comparing(Head::sample, BY_TIME).thenComparingInt(Head::run));
+
+        /** It is kept out of the queue while its samples have the same time, since it would be first again. */
+        private @Nullable Head first;
 
         Merge() {
             for (int run = 0; run <= runs; run++) {
@@ -119,13 +152,17 @@ final class SortedSamples implements AutoCloseable {
 
         @Override
         public boolean hasNext() {
-            return !heads.isEmpty();
+            return first != null || !heads.isEmpty();
         }
 
         @Override
         public Sample next() {
-            Head head = heads.remove();
-            advance(head.run(), head.rest());
+            Head head = first == null ? heads.remove() : first;
+            first = head.rest().hasNext() ? new Head(head.rest().next(), head.run(), head.rest()) : null;
+            if (first != null && first.sample().timeMs() != head.sample().timeMs()) {
+                heads.add(first);
+                first = null;
+            }
             return head.sample();
         }
     }

@@ -10,6 +10,8 @@ import io.lowtide.config.text.Source;
 import io.lowtide.config.text.Table;
 import io.lowtide.config.text.Times;
 import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -91,11 +93,11 @@ final class TableReader {
     }
 
     private void read(Scan scan) {
-        Supplier<Set<String>> metrics = new Supplier<>() {
-            private @Nullable Set<String> found;
+        Supplier<Set<List<String>>> metrics = new Supplier<>() {
+            private @Nullable Set<List<String>> found;
 
             @Override
-            public Set<String> get() {
+            public Set<List<String>> get() {
                 if (found == null) {
                     found = metricsIn(scan);
                 }
@@ -106,20 +108,21 @@ final class TableReader {
     }
 
     /** A pass of its own, since the best metric may come last. */
-    private Set<String> metricsIn(Scan scan) {
-        Set<String> found = new TreeSet<>();
+    private Set<List<String>> metricsIn(Scan scan) {
+        Set<List<String>> found = new HashSet<>();
         scan.run((row, dialect) -> {
-            int column = new Header(row, hints).column(Role.METRIC);
+            Header header = new Header(row, hints);
             return next -> {
-                if (found.size() < 10_000 && !next.cell(column).isEmpty()) {
-                    found.add(next.cell(column));
+                if (found.size() < 10_000
+                        && !next.cell(header.column(Role.METRIC)).isEmpty()) {
+                    found.add(MetricChoice.metricOf(header, next));
                 }
             };
         });
         return found;
     }
 
-    private Consumer<Row> open(Header header, Dialect dialect, Supplier<Set<String>> metrics) {
+    private Consumer<Row> open(Header header, Dialect dialect, Supplier<Set<List<String>>> metrics) {
         Layout layout = header.layout;
         if (layout != null && layout.passOver() != null) {
             samples.notes.accept(
@@ -175,7 +178,7 @@ final class TableReader {
             int column = header.names.indexOf(rule.getKey());
             if (column >= 0) {
                 String note = "Left out rows by their " + InputException.quote(header.row.cell(column))
-                        + ", which shows that they are not of a whole application's CPU.";
+                        + ", which shows that they are no samples of a whole application's CPU.";
                 kept = kept.and(row -> {
                     boolean matches = rule.getValue().matcher(row.cell(column)).matches();
                     if (!matches) {

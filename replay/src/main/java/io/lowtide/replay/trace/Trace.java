@@ -6,9 +6,14 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.lowtide.avro.AppLoad;
+import io.lowtide.avro.AppTraits;
+import io.lowtide.avro.PlacementRules;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.avro.Settings;
 import io.lowtide.config.text.InputException;
 import io.lowtide.config.text.Names;
 import io.lowtide.config.text.Row;
+import io.lowtide.event.Defaults;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.Rounding;
 import io.lowtide.replay.sim.Workload;
@@ -20,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** A trace that has been read. Its samples may lie in a temporary file, which closing removes. */
 public final class Trace implements AutoCloseable {
@@ -131,6 +137,7 @@ public final class Trace implements AutoCloseable {
             double memory = given != null && given.getMemoryMib() > 0 ? given.getMemoryMib() : app.memoryMib;
             app.fullMemoryMib = given != null && given.getMemoryMib() > 0 ? 0 : app.fullMemoryMib;
             boolean memoryKnown = memory > 0 || given != null;
+            app.sizeMhzIfKnown = size;
             assumed[app.relative ? 0 : 1] += size >= 1e-3 ? 0 : 1;
             assumed[2] += memoryKnown ? 0 : 1;
             assumed[3] += given == null ? 0 : 1;
@@ -142,7 +149,7 @@ public final class Trace implements AutoCloseable {
                     id,
                     size >= 1e-3 ? size : Math.max(1, Math.ceil(app.peakMhz / coreMhz)) * coreMhz,
                     memoryKnown ? memory : ASSUMED_MEMORY_MIB,
-                    given == null ? null : given.getTraits()));
+                    given == null ? ownTraits(app) : given.getTraits()));
         }
         note(assumed[0], "Assumed one core of " + Units.mhz(coreMhz) + " for %s (--apps, --core-mhz).");
         note(
@@ -161,6 +168,26 @@ public final class Trace implements AutoCloseable {
                 grid.intervals(),
                 grid.startMs(),
                 () -> new Resampler(samples, grid, series, apps, serverIds));
+    }
+
+    private static @Nullable AppTraits ownTraits(Series app) {
+        return app.job
+                ? new AppTraits(null, null, null, new PlacementRules(true, null, List.of(), List.of()), null)
+                : null;
+    }
+
+    /** The default settings, with what the trace's own system enforces. */
+    public Settings settings() {
+        Settings settings = Defaults.settings();
+        settings.setCpuOvercommitRatio(format == Format.SACCT ? Double.valueOf(1) : null);
+        return settings;
+    }
+
+    /** Throws {@link InputException} if its figures are absurd for their machines. To be called after {@link #workload}. */
+    public void requirePlausible(List<ServerProfile> servers) {
+        if (Set.of(Format.CSV, Format.JSONL, Format.PROMETHEUS).contains(format)) {
+            Plausibility.check(samples, series, servers);
+        }
     }
 
     /** What was understood of the trace. The result does not depend on how or where the trace was saved. */

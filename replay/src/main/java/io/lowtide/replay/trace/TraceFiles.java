@@ -81,6 +81,7 @@ public final class TraceFiles {
                 case GOOGLE -> ListReader.read(source, 2, samples);
                 case BITBRAINS, MATERNA -> GwaReader.read(source, samples, times);
                 case AZURE -> AzureReader.read(source, samples, times);
+                case SACCT -> SacctReader.read(source, samples, times);
                 case PROMETHEUS -> RangeReader.read(source, samples, times);
                 case CSV -> tables.readCsv(source);
                 case RECORDING -> throw new InputException(source.place(), "it is not an Avro container file");

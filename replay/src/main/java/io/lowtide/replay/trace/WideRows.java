@@ -43,6 +43,7 @@ final class WideRows implements TableReader.Rows {
     private final Samples samples;
     private final Numbers numbers;
     private final List<Integer> columns = new ArrayList<>();
+    private final Map<Integer, WideColumns.Chosen> chosen;
 
     /** By machine, the columns of its busy CPU modes. */
     private final Map<String, List<Integer>> modes = new TreeMap<>();
@@ -84,13 +85,15 @@ final class WideRows implements TableReader.Rows {
         if (byMachine.containsKey("")) {
             leaveOutFiguresOfTheMachine();
         }
+        chosen = WideColumns.choose(header, columns, samples, !modes.isEmpty());
+        columns.retainAll(chosen.keySet());
         for (int column : columns) {
             samples.placed(LabelledSeries.labelsIn(header.row.cell(column)))
                     .ifPresent(series -> labelled.put(column, series));
         }
         Set<String> seen = new HashSet<>();
         columns.stream()
-                .map(column -> Names.normal(header.row.cell(column)))
+                .map(column -> Names.normal(requireNonNull(chosen.get(column)).app()))
                 .filter(name -> !seen.add(name))
                 .forEach(repeatedNames::add);
         if (!modes.isEmpty()) {
@@ -125,6 +128,14 @@ final class WideRows implements TableReader.Rows {
         return mode.matches() ? mode.group(number) : null;
     }
 
+    static boolean hasCpuModes(List<String> labels) {
+        return areCpuModes(labels.stream()
+                .map(WideRows::mode)
+                .filter(Matcher::matches)
+                .map(mode -> mode.group(2))
+                .toList());
+    }
+
     /** Applications may be called "user" or "system", but hardly beside one called "idle" or "iowait". */
     static boolean areCpuModes(Collection<String> names) {
         Set<String> all =
@@ -144,7 +155,8 @@ final class WideRows implements TableReader.Rows {
         }
         int variant = texts.isEmpty() ? 0 : samples.variants.of(texts, Variants.Kind.COLUMNS, row);
         for (int column : columns) {
-            String name = header.row.cell(column);
+            WideColumns.Chosen series = requireNonNull(chosen.get(column));
+            String name = series.app();
             if (holdsText.getOrDefault(column, false)
                     || (name.isEmpty() && row.cell(column).isEmpty())) {
                 continue;
@@ -161,12 +173,13 @@ final class WideRows implements TableReader.Rows {
                         samples.series(placed.name(), header.row),
                         timeMs,
                         row.cell(column),
-                        null,
+                        series.name(),
                         numbers,
                         placed.server(),
                         row);
             } else {
-                samples.addFigure(samples.series(name, header.row), timeMs, row.cell(column), null, numbers, "", row);
+                samples.addFigure(
+                        samples.series(name, header.row), timeMs, row.cell(column), series.name(), numbers, "", row);
             }
         }
         samples.variant = variant;
@@ -209,7 +222,7 @@ final class WideRows implements TableReader.Rows {
                 samples.series(machine, header.row),
                 timeMs,
                 numbers == Numbers.COMMA ? text.replace('.', ',') : text,
-                null,
+                SeriesName.BARE,
                 numbers,
                 "",
                 row);
