@@ -36,20 +36,32 @@ public final class StatusCache {
 
     /** Follows the leader's output topics until the result is closed, so that any instance can show every cluster. */
     public AutoCloseable follow(Connection connection) {
+        return follow(connection, Instant.now());
+    }
+
+    /** As a process would that started at this time. */
+    public AutoCloseable follow(Connection connection, Instant now) {
         Topics topics = connection.topics();
         List<String> small = Stream.concat(
                         TopicSetup.decisionTopics(connection).stream(),
                         Stream.of(topics.status(), topics.deadLetters()))
                 .toList();
         List<String> totals = TopicSetup.keepsHistory(connection) ? List.of(topics.totals()) : List.of();
-        Instant now = Instant.now();
+
+        Instant pagesFrom = now.minus(Duration.ofMinutes(10));
         List<TopicReader> readers = List.of(
                 new TopicReader(connection, small, null, now.minus(Duration.ofHours(6))),
-                new TopicReader(connection, List.of(topics.servers()), null, now.minus(Duration.ofMinutes(10))),
+                new TopicReader(connection, List.of(topics.servers()), null, pagesFrom),
                 new TopicReader(connection, totals, null, Instant.EPOCH));
         TopicFollower follower = new TopicFollower();
         follower.start("lowtide-status", "The status page is not updated for now", readers, this::update);
-        return follower;
+        AutoCloseable search = QuietClusters.find(
+                connection, pagesFrom, (clusterId, past) -> viewOf(clusterId).ifPresent(view -> view.fillFrom(past)));
+        return () -> {
+            try (follower) {
+                search.close();
+            }
+        };
     }
 
     public void update(Object value) {
@@ -57,16 +69,21 @@ public final class StatusCache {
             deadLetters.increment();
         } else if (value instanceof SpecificRecordBase fields && fields.hasField("clusterId")) {
             String clusterId = String.valueOf(fields.get("clusterId"));
-            if (clusters.size() < MOST_CLUSTERS || clusters.containsKey(clusterId)) {
-                ClusterView view = clusters.computeIfAbsent(clusterId, this::watch);
+            viewOf(clusterId).ifPresent(view -> {
                 view.update(value);
                 if (value instanceof Decision decision) {
                     new ClusterMetrics(meters, clusterId, view)
                             .decisions(decision.getKind())
                             .increment();
                 }
-            }
+            });
         }
+    }
+
+    private Optional<ClusterView> viewOf(String clusterId) {
+        return clusters.size() < MOST_CLUSTERS || clusters.containsKey(clusterId)
+                ? Optional.of(clusters.computeIfAbsent(clusterId, this::watch))
+                : Optional.empty();
     }
 
     private ClusterView watch(String clusterId) {
@@ -81,9 +98,18 @@ public final class StatusCache {
                 .toList();
     }
 
+    /** Those whose last status Kafka has deleted, and whose totals it still keeps. */
+    public List<String> retired() {
+        return clusters.entrySet().stream()
+                .filter(cluster -> cluster.getValue().status().isEmpty()
+                        && cluster.getValue().hasTotals())
+                .map(Map.Entry::getKey)
+                .toList();
+    }
+
     public Optional<ClusterView> cluster(String clusterId) {
         return Optional.ofNullable(clusters.get(clusterId))
-                .filter(view -> view.status().isPresent());
+                .filter(view -> view.status().isPresent() || view.hasTotals());
     }
 
     /** In Prometheus' text format. */

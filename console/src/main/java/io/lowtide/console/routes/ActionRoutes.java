@@ -39,10 +39,9 @@ record ActionRoutes(ClusterLog log, @Nullable Sessions sessions, boolean protect
         if (!protectedTransport) {
             return Optional.of("Off loopback, acting needs TLS: give statusCertificate and statusKey.");
         }
-        return sessions != null && sessions.anyUser()
-                ? Optional.empty()
-                : Optional.of("No sign-in is set up. 'lowtide passwd NAME' sets one up"
-                        + (sessions == null ? ", with --status-users." : "."));
+        return sessions == null
+                ? Optional.of("No sign-in is set up. 'lowtide passwd NAME' sets one up, with --status-users.")
+                : sessions.whyClosed();
     }
 
     Reply session(Request request, byte[] body) {

@@ -4,14 +4,19 @@ import io.lowtide.avro.PlanSummary;
 import io.lowtide.client.HistorySearch;
 import io.lowtide.console.http.Reply;
 import io.lowtide.console.page.ClusterPicture;
+import io.lowtide.console.page.ServerSearch;
 import io.lowtide.console.view.ClusterView;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Semaphore;
 import org.eclipse.jetty.http.HttpException;
 
 /** The routes that show one cluster. */
 final class ClusterRoutes {
+    /** The routes that need no status, which Kafka keeps for only a week. */
+    static final Set<String> OF_THE_PAST = Set.of("/totals", "/record", "/page/totals");
+
     private static final int ENTRIES_PER_PAGE = 20;
 
     /** Limits the history searches that run at once, since each opens a Kafka client. */
@@ -39,6 +44,7 @@ final class ClusterRoutes {
             case "/page/overview" ->
                 Reply.json(new ClusterPicture(view).overview(query.getOrDefault("search", ""), (int)
                         Math.min(Integer.MAX_VALUE, number(query, "page", 0))));
+            case "/page/totals" -> Reply.json(ClusterPicture.totals(view));
             case "/page/server" ->
                 new ClusterPicture(view)
                         .server(name)
@@ -48,7 +54,14 @@ final class ClusterRoutes {
                 new ClusterPicture(view)
                         .guest(name)
                         .map(Reply::json)
-                        .orElse(Reply.error(404, "No such guest runs in the cluster now."));
+                        .orElseGet(() -> Reply.error(
+                                404,
+                                view.servers().stream()
+                                        .filter(server ->
+                                                ServerSearch.stoppedIn(server).contains(name))
+                                        .findFirst()
+                                        .map(server -> "It is stopped, and defined on " + server.getServerId() + ".")
+                                        .orElse("No such guest runs in the cluster now.")));
             default -> Reply.error(404, "there is no such route");
         };
     }

@@ -104,6 +104,7 @@ public final class StatusServer implements AutoCloseable {
         if (cluster.matches()) {
             String clusterId = URLDecoder.decode(cluster.group(1).replace("+", "%2B"), UTF_8);
             return cache.cluster(clusterId)
+                    .filter(view -> view.status().isPresent() || ClusterRoutes.OF_THE_PAST.contains(cluster.group(2)))
                     .map(view -> acts
                             ? actions.command(request, body, clusterId)
                             : clusters.get(clusterId, view, cluster.group(2), query(request)))
@@ -117,6 +118,9 @@ public final class StatusServer implements AutoCloseable {
             case "/readyz" -> health(health.readinessProblems());
             case "/api/v1/openapi.json" -> Reply.json(OpenApi.document());
             case "/api/v1/clusters" -> Reply.json(cache.statuses());
+            case "/api/v1/page/clusters" ->
+                Reply.json(Map.of(
+                        "statuses", cache.statuses(), "retired", cache.retired(), "nowMs", System.currentTimeMillis()));
             default -> asset(path);
         };
     }

@@ -78,8 +78,16 @@ public final class Sessions {
         }
     }
 
-    public boolean anyUser() {
-        return !known().isEmpty();
+    /** Why nobody can sign in, as a sentence, if that is so. */
+    public Optional<String> whyClosed() {
+        if (!known().isEmpty()) {
+            return Optional.empty();
+        }
+        String problem = loggedProblem;
+        return Optional.of(
+                problem.isEmpty()
+                        ? "No sign-in is set up. 'lowtide passwd NAME' sets one up."
+                        : "Nobody can sign in, since the users' file cannot be read: " + problem + ".");
     }
 
     public Outcome signIn(String user, String password, String address) {

@@ -171,6 +171,10 @@ public final class ClusterView {
         return Map.of("days", totals.byDay(), "months", totals.byMonth());
     }
 
+    public synchronized boolean hasTotals() {
+        return !totals.isEmpty();
+    }
+
     /** A server's recent load, in percent of its capacity. */
     public synchronized List<List<Number>> serverLoad(String serverId) {
         return serverLoads.of(serverId);
@@ -184,6 +188,26 @@ public final class ClusterView {
     /** The policy's recent forecasts of an application, and its recent c^w, in MHz. */
     public synchronized Map<String, List<List<Number>>> appDemand(String appId) {
         return Map.of("forecast", appForecasts.known(appId), "windowChange", appWindowChanges.known(appId));
+    }
+
+    /** The steps that are planned or under way. The plan also lists the sleeps and wakes that have no decision yet. */
+    public synchronized int steps() {
+        return Math.max(
+                status == null ? 0 : status.getPendingActions(),
+                plan == null ? 0 : plan.getMoves() + plan.getWakes() + plan.getSleeps());
+    }
+
+    /** Takes from a view of the past what nothing newer has given yet. */
+    public synchronized void fillFrom(ClusterView past) {
+        if (status == null) {
+            past.status().ifPresent(this::update);
+        }
+        if (servers.isEmpty()) {
+            servers = past.servers;
+            apps = past.apps;
+            proposals = past.proposals;
+            plan = past.plan;
+        }
     }
 
     public synchronized Optional<PlanSummary> plan() {

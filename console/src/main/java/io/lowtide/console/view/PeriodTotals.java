@@ -3,12 +3,12 @@ package io.lowtide.console.view;
 import io.lowtide.avro.DailyTotals;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Limits;
+import io.lowtide.event.Totals;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
-import org.apache.avro.generic.IndexedRecord;
 
 /** Adds one cluster's daily totals up by day or by month. Amounts in different currencies stay apart. */
 public final class PeriodTotals {
@@ -30,6 +30,10 @@ public final class PeriodTotals {
         }
     }
 
+    public boolean isEmpty() {
+        return records.isEmpty();
+    }
+
     /** Oldest first. */
     public List<DailyTotals> byDay() {
         return sums("yyyy-mm-dd".length());
@@ -44,6 +48,7 @@ public final class PeriodTotals {
         Map<String, DailyTotals> sums = new LinkedHashMap<>();
         for (DailyTotals day : records.values()) {
             DailyTotals part = Defaults.copy(day);
+            part.setTotals(Totals.of(day));
             part.setDay(day.getDay().substring(0, nameLength));
             sums.merge(part.getDay() + part.getCurrency(), part, PeriodTotals::addTo);
         }
@@ -52,19 +57,8 @@ public final class PeriodTotals {
 
     private static DailyTotals addTo(DailyTotals sum, DailyTotals day) {
         long sinceMs = Math.min(sum.getTotals().getSinceMs(), day.getTotals().getSinceMs());
-        addNumbers(sum, day);
-        addNumbers(sum.getTotals(), day.getTotals());
+        Totals.add(sum, Totals.of(day));
         sum.getTotals().setSinceMs(sinceMs);
         return sum;
-    }
-
-    private static void addNumbers(IndexedRecord sum, IndexedRecord part) {
-        for (int field = 0; field < sum.getSchema().getFields().size(); field++) {
-            if (sum.get(field) instanceof Double amount) {
-                sum.put(field, amount + (Double) part.get(field));
-            } else if (sum.get(field) instanceof Long count) {
-                sum.put(field, count + (Long) part.get(field));
-            }
-        }
     }
 }

@@ -37,16 +37,27 @@ function firstAndRest(key, items, wrap, total = items.length) {
     total > SHOWN_AT_FIRST && folded(key, `${figure(total - SHOWN_AT_FIRST, 0)} more`, wrap(items.slice(SHOWN_AT_FIRST)), unlisted)];
 }
 
-function showAttention(status) {
+function showAttention({ status, refused, proposals }) {
   const conditions = status.conditions ?? [];
   byId("attention").hidden = !conditions.length;
-  const item = ({ subject, serverId, appIds, sinceMs, cause, remedy, command, steps }) => [
-    appIds.includes(subject) ? [guestLink(subject), ": "] : serverId && [serverLink(serverId), ": "],
-    cause, " ", node("b", {}, remedy), " ", node("span", { class: "small" }, `Since ${moment(sinceMs)}`),
-    steps.length > 0 && bullets(steps),
-    command in OFFERED && node("div", { class: "actions" }, actionButton(OFFERED[command], serverId))];
+  const item = ({ subject, serverId, appIds, sinceMs, cause, remedy, command, steps }) => {
+    const words = withButtons(remedy, { serverId, appIds, refused: refused[serverId], proposalIds: proposals.map(({ id }) => id) });
+    const offered = command in OFFERED && !words.some((part) => part.dataset?.action === OFFERED[command]);
+    return [
+      appIds.includes(subject) ? [guestLink(subject), ": "] : serverId && [serverLink(serverId), ": "],
+      cause, " ", node("b", {}, words), " ", node("span", { class: "small" }, `Since ${moment(sinceMs)}`),
+      steps.length > 0 && bullets(steps),
+      offered && node("div", { class: "actions" }, actionButton(OFFERED[command], serverId))];
+  };
   const total = Object.values(status.conditionsByKind ?? {}).reduce((sum, number) => sum + number, 0);
   fill("attention-list", firstAndRest("attention", conditions.map(item), bullets, total));
+}
+
+function showOrders({ orders, orderCount }) {
+  byId("orders").hidden = !orders.length;
+  const item = ({ serverId, appId, text }) => (serverId ? [serverLink(serverId), ": ", withButtons(text, { serverId })]
+    : [guestLink(appId), ": ", text, " ", actionButton("unpin", appId, { inline: true })]);
+  fill("order-list", firstAndRest("orders", orders.map(item), bullets, orderCount));
 }
 
 function showImmovable({ immovable, immovableCount }) {
@@ -61,9 +72,9 @@ function showMaintenance(maintenance) {
     node("p", {}, serverLink(maintenance.serverId), " has its turn. ", maintenance.explanation));
 }
 
-function proposalRow(proposal) {
+function proposalRow(proposal, paused) {
   const { id, phase, summary, steps, stepCount } = proposal;
-  const state = { APPROVED: "Approved", STARTED: `Started: ${proposal.stepsDone} of ${count(stepCount, "step")} done` }[phase];
+  const state = { APPROVED: paused ? "Approved: it waits for the pause to end" : "Approved", STARTED: `Started: ${proposal.stepsDone} of ${count(stepCount, "step")} done` }[phase];
   return node("div", { class: "proposal" },
     node("div", {},
       node("b", {}, `${summary} `), state && badge(state, "busy"),
@@ -75,7 +86,7 @@ function proposalRow(proposal) {
 
 function showProposals({ status, proposals }) {
   byId("proposals").hidden = !proposals.length && !["POWER", "ALL"].includes(status.approval);
-  fill("proposal-list", proposals.length ? firstAndRest("proposals", proposals.map(proposalRow), (rows) => rows) : node("p", {}, "Nothing waits for approval."),
+  fill("proposal-list", proposals.length ? firstAndRest("proposals", proposals.map((each) => proposalRow(each, status.paused)), (rows) => rows) : node("p", {}, "Nothing waits for approval."),
     status.proposals > 0 && !session.user && node("p", { class: "small" }, `${session.readOnly ? "Answer" : "Sign in to answer, or do so"} with 'lowtide approve ID' or 'lowtide reject ID'.`));
 }
 
@@ -88,16 +99,17 @@ function showPlan({ status, plan }) {
     firstAndRest("plan", plan.steps, bullets, Math.max(plan.steps.length, plan.moves + plan.wakes + plan.sleeps)));
 }
 
-function showFigures(status) {
+function showFigures({ status, figures, steps }) {
   const { totals, failover } = status;
+  byId("basis").textContent = figures ? `Against ${figures.baseline}, over ${figure(figures.hours)} h since ${moment(totals.sinceMs)}, at ${figures.rates}.` : "";
   showTiles("tiles", [
-    [power(status.measuredWatts ?? status.watts), `drawn now, and ${power(status.allAwakeWatts - status.watts)} saved`],
-    ...(totals ? [
-      [`${figure(totals.savedKwh)} kWh`, `saved since ${new Date(totals.sinceMs).toLocaleDateString()}`],
-      [`${money(totals.savedMoney)} ${status.currency}`, `saved, and ${figure(totals.savedCo2Kg)} kg CO₂`],
+    [power(status.measuredWatts ?? status.watts), `drawn now, ${power(status.allAwakeWatts - status.watts)} less than with every server awake`],
+    ...(figures ? [
+      [`${figure(figures.savedKwh)} kWh`, `saved since ${new Date(totals.sinceMs).toLocaleDateString()}, ${figure(figures.savedPercent, 0)}% of the baseline`],
+      [`${money(figures.savedMoney)} ${figures.currency}`, `saved, and ${figure(figures.savedCo2Kg)} kg CO₂`],
+      [`${figure(figures.overloadPercent, 2)}%`, "of server time overloaded"],
     ] : []),
-    [`${figure(status.overloadPercent, 2)}%`, "of server time overloaded"],
-    [figure(status.pendingActions), status.trust === "ADVISE" ? "steps advised, and not carried out" : "steps planned or under way"],
+    [figure(steps), status.trust === "ADVISE" ? "steps advised, and not carried out" : "steps planned or under way"],
     ...(failover ? [[`N+${Math.max(failover.spareServers, failover.spareDomains ?? 0)}${failover.spareDomains ? ", by domains" : ""}`, failover.unprotected ? "does not hold"
       : `holds${failover.immovable ? `, but for ${figure(failover.immovable)} that cannot move` : ""}`]] : []),
   ]);
@@ -106,11 +118,11 @@ function showFigures(status) {
 function showCharts(status, history) {
   const all = status.serversAwake + status.serversAsleep;
   const points = (field) => history.map((point) => [point.timeMs, point[field] < 0 ? null : Math.round(point[field])]);
-  byId("power-source").textContent = `The gap between the lines is the saving. ${status.serversMetered
+  byId("power-source").textContent = `The gap between the lines is what sleeping servers save. ${status.serversMetered
     ? `Power is measured on ${status.serversMetered} of ${all} servers, and ${status.serversLearned} curves are learned.`
     : `Power is not measured, but worked out from ${status.wattsEstimated ? "generic" : "the given"} curves.`}`;
   showChart("power", {
-    xAxis: TIME_AXIS,
+    xAxis: timeAxis(history.map((point) => point.timeMs)),
     yAxis: { axisLabel: { formatter: power } },
     series: [
       line("By the curves", points("watts"), ACCENT, { areaStyle: { opacity: 0.15 } }),
@@ -138,22 +150,25 @@ function showFederation(status, statuses) {
 
 /** Each view fetches what it needs, and returns the function that shows it. */
 async function loadCluster(statuses) {
-  const [overview, history] = await Promise.all([get("page/overview", { search: byId("servers-search").value, page: serverPage }), get("history")]);
+  const [overview, history] = await Promise.all([get("page/overview", { search: place().search ?? "", page: place().page ?? 0 }), get("history")]);
   return () => {
     const { status, map } = overview;
     const among = (...conditions) => map.filter(([, condition]) => conditions.includes(condition)).length;
     const others = [[among("asleep"), "asleep"], [among("waking", "shutting-down"), "switching"],
       [among("off"), "off"], [among("silent"), "silent"], [among("in-doubt"), "in doubt"], [among("held"), "held"]];
-    heading(`${status.clusterId}: ${status.conditionsByKind?.NO_TELEMETRY ? "no server reports" : `${figure(among("on", "drained"))} of ${count(map.length, "server")} on`}`,
+    // Kafka keeps the list of servers for less long than the status.
+    const [on, all] = map.length ? [among("on", "drained"), map.length] : [status.serversAwake - status.serversSilent, status.serversAwake + status.serversAsleep];
+    heading(`${status.clusterId}: ${status.conditionsByKind?.NO_TELEMETRY ? "no server reports" : `${figure(on)} of ${count(all, "server")} on`}`,
       `${others.filter(([number]) => number).map(([number, what]) => `${figure(number)} ${what}. `).join("")}Policy ${status.customPolicy ?? status.policy.toLowerCase()}, as of ${clock(status.timeMs)}.`);
     showTrust(status);
-    showAttention(status);
+    showAttention(overview);
+    showOrders(overview);
     showMaintenance(status.maintenance);
     showProposals(overview);
     showPlan(overview);
     showServers(overview);
     showImmovable(overview);
-    showFigures(status);
+    showFigures(overview);
     showCharts(status, history);
     showFederation(status, statuses);
   };

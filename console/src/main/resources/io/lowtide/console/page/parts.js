@@ -1,9 +1,12 @@
 // What the views of the status page are built from. Users' text only ever becomes text nodes or attribute values.
 "use strict";
 
-/** The view that the address names. Its keys are cluster, and one of server, guest and view. */
+/** The view that the address names. Its keys are cluster, and one of server, guest and view, or else the servers' search and page. */
 const place = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 let clusterId;
+
+/** The service's clock at its last answer. The browser's own may be wrong. */
+let serviceNowMs = 0;
 
 async function request(path, body) {
   const token = sessionStorage.getItem("token");
@@ -11,7 +14,8 @@ async function request(path, body) {
     method: body ? "POST" : "GET",
     headers: { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { "Content-Type": "application/json" }) },
     body: body && JSON.stringify(body),
-    signal: AbortSignal.timeout(60000),
+    // A command waits up to 15 s for its leader.
+    signal: AbortSignal.timeout(30000),
   });
   const answer = await response.json();
   if (!response.ok) throw Object.assign(new Error(answer.error), { status: response.status });
@@ -20,14 +24,6 @@ async function request(path, body) {
 
 const clusterPath = (route, cluster = clusterId) => `clusters/${encodeURIComponent(cluster)}/${route}`;
 const get = (route, query = {}) => request(`${clusterPath(route)}?${new URLSearchParams(query)}`);
-
-/** Children that are null, false or empty are left out, and so are such attributes. */
-function node(tag, attributes, ...children) {
-  const made = document.createElement(tag);
-  Object.entries(attributes).filter(([, value]) => value).forEach(([name, value]) => made.setAttribute(name, value));
-  made.append(...children.flat(Infinity).filter(Boolean));
-  return made;
-}
 
 /** Replaces an element's content if that has changed. The focus and what was unfolded stay, by their data-key. */
 function fill(id, ...children) {
@@ -53,19 +49,12 @@ const folded = (key, title, ...content) => node("details", {}, node("summary", {
 const bullets = (items) => node("ul", {}, items.map((item) => node("li", {}, item)));
 const facts = (rows) => node("dl", {}, rows.filter(Boolean).map(([name, value]) => node("div", {}, node("dt", {}, name), node("dd", {}, value))));
 
-/** On a narrow screen each row becomes a block, with the columns' names beside the values. */
-function table(columns, rows) {
-  return node("table", { class: "stacking" },
-    node("thead", {}, node("tr", {}, columns.map((name) => node("th", { scope: "col" }, name)))),
-    node("tbody", {}, rows.map((cells) => node("tr", {}, cells.map((cell, index) => node("td", { "data-column": columns[index] }, cell))))));
-}
-
-const count = (number, noun) => `${figure(number, 0)} ${noun}${number === 1 ? "" : "s"}`;
 const memory = (mib) => (mib > 0 && mib < 1024 ? `${figure(mib, 0)} MiB` : mib >= 1 << 20 ? `${figure(mib / (1 << 20))} TiB` : `${figure(mib / 1024)} GiB`);
 const cpu = (mhz) => (Math.abs(mhz) < 1000 ? `${figure(mhz, 0)} MHz` : `${figure(mhz / 1000)} GHz`);
 const power = (watts) => (Math.abs(watts) < 10000 ? `${figure(watts, 0)} W` : `${figure(watts / 1000)} kW`);
-const clock = (timeMs) => new Date(timeMs).toLocaleTimeString([], { timeStyle: "short" });
 const moment = (timeMs) => new Date(timeMs).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+const sameDay = (oneMs, otherMs) => new Date(oneMs).toDateString() === new Date(otherMs).toDateString();
+const clock = (timeMs) => (sameDay(timeMs, serviceNowMs) ? new Date(timeMs).toLocaleTimeString([], { timeStyle: "short" }) : moment(timeMs));
 
 function span(ms) {
   if (ms < 90000) return `${figure(ms / 1000, 0)} s`;
@@ -78,4 +67,10 @@ function heading(title, subline) {
   fill("subline", subline);
 }
 
-const TIME_AXIS = { type: "time", splitNumber: 4, axisLabel: { hideOverlap: true } };
+/** Times of another day than today need their date. */
+const timeAxis = (timesMs) => ({
+  type: "time", splitNumber: 4,
+  axisLabel: { hideOverlap: true, ...(timesMs.some((timeMs) => !sameDay(timeMs, serviceNowMs)) && { formatter: "{HH}:{mm}\n{d} {MMM}" }) },
+});
+
+const shellWord = (text) => (/^[\w.][\w.-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);

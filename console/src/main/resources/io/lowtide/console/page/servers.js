@@ -7,7 +7,8 @@ const CONDITIONS = {
 };
 const MAP_COLOURS = { quiet: "#e4e9ec", busy: "#f0b64d", bad: "#7a2ea0" };
 
-let serverPage = 0;
+/** Set while what has been typed is not yet in the address. */
+let searchTimer;
 
 function conditionBadge({ condition, status }) {
   const [text, kind] = CONDITIONS[condition];
@@ -34,23 +35,27 @@ function meters({ status, reports, plannedChangeMhz, plannedChangeMib }) {
   ];
 }
 
-function guestChips({ status, guests, arriving, arrivingCount }) {
-  const chip = (guest, kind, note) => link({ guest: guest.appId }, guest.appId + note, { class: `chip ${kind}`, "data-key": `${status.serverId} ${guest.appId}` });
+function guestChips({ status, guests, arriving, arrivingCount, stopped, exact }) {
+  const chip = (guest, kind, note) => link({ guest: guest.appId }, guest.appId + note, { class: `chip ${kind}${exact.includes(guest.appId) ? " exact" : ""}`, "data-key": `${status.serverId} ${guest.appId}` });
   const more = (number, what) => number > 0 && link({ server: status.serverId }, `${figure(number, 0)} more${what}`, { "data-key": `${status.serverId} more${what}` });
   return node("div", { class: "chips" },
-    guests.map((guest) => chip(guest, guest.stuck ? "stuck" : guest.targetServerId ? "leaving" : "", guest.targetServerId ? ` → ${guest.targetServerId}` : "")),
+    guests.map((guest) => chip(guest, guest.stuck ? "stuck" : guest.targetServerId ? "leaving" : "", guest.targetServerId ? ` → ${guest.targetServerId}` : guest.pinnedByCommand ? " (pinned)" : "")),
     more(status.apps - guests.length, ""),
     arriving.map((guest) => chip(guest, "arriving", ` ← ${guest.serverId}`)),
-    more(arrivingCount - arriving.length, " to come"));
+    more(arrivingCount - arriving.length, " to come"),
+    stopped.map((appId) => chip({ appId }, "stopped", " (stopped)")));
 }
+
+const commandsFor = (status) => ({ serverId: status.serverId, refused: status.refusedCommands });
 
 function serverCard(card) {
   const { status } = card;
   return node("article", { class: `card ${CONDITIONS[card.condition][1]}` },
-    node("h3", {}, serverLink(status.serverId), node("small", {}, power(status.measuredWatts ?? status.watts)), conditionBadge(card)),
+    node("h3", {}, link({ server: status.serverId }, status.serverId, { class: card.exact.includes(status.serverId) && "exact" }), node("small", {}, power(status.measuredWatts ?? status.watts)), conditionBadge(card)),
     meters(card), guestChips(card),
     card.planned && node("p", { class: "planned" }, card.planned),
-    status.explanation !== "Asleep." && node("p", { class: "why" }, status.explanation));
+    status.order && node("p", { class: "planned" }, withButtons(status.order, commandsFor(status))),
+    status.explanation !== "Asleep." && node("p", { class: "why" }, withButtons(status.explanation, commandsFor(status))));
 }
 
 /** A square for each server, in the order of their names. The cards and the search lead to the same places by keyboard. */
@@ -83,8 +88,10 @@ function showMap(squares) {
   canvas.onclick = (event) => at(event) && location.assign(serverLink(at(event)[0]).href);
 }
 
-function showServers({ map, servers, found, page, pages }) {
-  serverPage = page;
+function showServers({ status, map, servers, found, page, pages }) {
+  if (searchTimer === undefined) byId("servers-search").value = place().search ?? "";
+  byId("servers-note").hidden = map.length > 0 || status.serversAwake + status.serversAsleep === 0;
+  byId("servers-note").textContent = "The servers are listed at each plan, and that list is kept for two hours. There is none from that time.";
   byId("map-box").hidden = map.length <= 24;
   if (!byId("map-box").hidden) showMap(map);
   fill("servers", servers.map(serverCard));
@@ -93,16 +100,23 @@ function showServers({ map, servers, found, page, pages }) {
     node("span", {}, `${figure(found, 0)} of ${count(map.length, "server")}${pages > 1 ? `, page ${page + 1} of ${pages}` : ""}`), turn("Next", page + 1));
 }
 
+/** The search and the page are a part of the address, so that Back returns to them. */
+function lookAt(search, page) {
+  history.replaceState(history.state, "", `#${new URLSearchParams({ cluster: clusterId, ...(search && { search }), ...(page > 0 && { page }) })}`);
+  tryRefresh();
+}
+
 byId("servers-count").onclick = ({ target }) => {
   if (!target.dataset.page) return;
-  serverPage = Number(target.dataset.page);
   byId("servers-search").scrollIntoView();
-  tryRefresh();
+  lookAt(byId("servers-search").value, Number(target.dataset.page));
 };
 
-let searchTimer;
-byId("servers-search").oninput = () => {
-  serverPage = 0;
+byId("servers-search").oninput = ({ target }) => {
   clearTimeout(searchTimer);
-  searchTimer = setTimeout(tryRefresh, 200);
+  const typedIn = location.hash;
+  searchTimer = setTimeout(() => {
+    searchTimer = undefined;
+    if (location.hash === typedIn) lookAt(target.value, 0);
+  }, 200);
 };

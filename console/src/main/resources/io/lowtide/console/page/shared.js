@@ -13,11 +13,12 @@ const GREY = "#8b9aa3";
 
 const byId = (id) => document.getElementById(id);
 
-function element(tag, text, className) {
-  const node = document.createElement(tag);
-  node.textContent = text;
-  node.className = className || "";
-  return node;
+/** Children that are null, false or empty are left out, and so are such attributes. */
+function node(tag, attributes, ...children) {
+  const made = document.createElement(tag);
+  Object.entries(attributes).filter(([, value]) => value).forEach(([name, value]) => made.setAttribute(name, value));
+  made.append(...children.flat(Infinity).filter(Boolean));
+  return made;
 }
 
 function figure(value, decimals) {
@@ -26,44 +27,18 @@ function figure(value, decimals) {
 
 const money = (value) => value.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 
-function showTiles(id, tiles) {
-  byId(id).replaceChildren(...tiles.map(([value, label]) => {
-    const tile = element("div", "", "tile");
-    tile.append(element("b", value), element("span", label));
-    return tile;
-  }));
+const count = (number, noun) => `${figure(number, 0)} ${noun}${number === 1 ? "" : "s"}`;
+
+/** On a narrow screen each row becomes a block, with the columns' names beside the values. */
+function table(columns, rows) {
+  return node("table", { class: "stacking" },
+    node("thead", {}, node("tr", {}, columns.map((name) => node("th", { scope: "col" }, name)))),
+    node("tbody", {}, rows.map((cells) => node("tr", {}, cells.map((cell, index) => node("td", { "data-column": columns[index] }, cell))))));
 }
 
-function showList(id, texts) {
-  byId(id).replaceChildren(...texts.map((text) => element("li", text)));
-}
-
-function showTable(id, columns, rows) {
-  const line = (tag, cells) => {
-    const row = element("tr", "");
-    row.append(...cells.map((cell) => element(tag, cell)));
-    return row;
-  };
-  const head = element("thead", "");
-  const body = element("tbody", "");
-  head.append(line("th", columns));
-  body.append(...rows.map((cells) => line("td", cells)));
-  byId(id).replaceChildren(head, body);
-}
-
-// A table with a search box `<id>-search` and a count `<id>-count`. It draws only the first matches.
-function showSearchable(id, columns, rows) {
-  const search = byId(`${id}-search`);
-  const texts = rows.map((cells) => cells.join(" ").toLowerCase());
-  search.oninput = () => {
-    const words = search.value.toLowerCase().split(/\s+/);
-    const found = rows.filter((_, index) => words.every((word) => texts[index].includes(word)));
-    showTable(id, columns, found.slice(0, 200));
-    byId(`${id}-count`).textContent =
-      `${figure(found.length, 0)} of ${figure(rows.length, 0)}${found.length > 200 ? "; the first 200 are shown" : ""}`;
-  };
-  search.oninput();
-}
+const showTiles = (id, tiles) => byId(id).replaceChildren(...tiles.map(([value, label]) => node("div", { class: "tile" }, node("b", {}, value), node("span", {}, label))));
+const showList = (id, items) => byId(id).replaceChildren(...items.map((item) => node("li", {}, item)));
+const showTable = (id, columns, rows) => byId(id).replaceChildren(table(columns, rows));
 
 function showChart(id, option) {
   const chart = echarts.getInstanceByDom(byId(id)) || echarts.init(byId(id));
@@ -81,4 +56,23 @@ function line(name, data, color, more) {
   return { name, data, color, type: "line", showSymbol: false, lineStyle: { width: 1.6 }, ...more };
 }
 
-addEventListener("resize", () => document.querySelectorAll(".chart").forEach((node) => echarts.getInstanceByDom(node)?.resize()));
+function resizeCharts(size) {
+  for (const box of document.querySelectorAll(".chart")) {
+    const chart = echarts.getInstanceByDom(box);
+    chart?.resize(size);
+    // A chart is otherwise painted with the next frame, which printing does not wait for.
+    chart?.getZr().flush();
+  }
+}
+addEventListener("resize", () => resizeCharts());
+
+// Paper has no folds to open, and a chart is not drawn again for its width. Both are seen to beforehand.
+const PRINTED_CHART_PX = 640;
+addEventListener("beforeprint", () => {
+  document.querySelectorAll("details:not([open]):not(.aside)").forEach((fold) => { fold.open = true; fold.dataset.printed = ""; });
+  resizeCharts({ width: PRINTED_CHART_PX });
+});
+addEventListener("afterprint", () => {
+  document.querySelectorAll("details[data-printed]").forEach((fold) => { fold.open = false; delete fold.dataset.printed; });
+  resizeCharts({ width: "auto" });
+});

@@ -8,6 +8,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import org.openqa.selenium.By;
@@ -112,5 +113,14 @@ public final class Browser implements AutoCloseable {
     @Override
     public void close() {
         driver.quit();
+    }
+
+    /** Prints the page on A4, to a PDF beside the pictures. */
+    public void print(String name) throws IOException {
+        Map<String, Object> printed =
+                driver.executeCdpCommand("Page.printToPDF", Map.of("paperWidth", 8.27, "paperHeight", 11.69));
+        Files.write(
+                Files.createDirectories(Path.of("target/screenshots")).resolve(name + ".pdf"),
+                Base64.getDecoder().decode((String) printed.get("data")));
     }
 }

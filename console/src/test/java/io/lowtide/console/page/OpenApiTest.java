@@ -94,7 +94,7 @@ class OpenApiTest {
     @Test
     void itNamesEveryRouteAndActionButThePagesOwn() throws IOException {
         List<String> routes = new ArrayList<>(cases("StatusServer.java"));
-        routes.removeAll(List.of("/", "/echarts.js"));
+        routes.removeAll(List.of("/", "/echarts.js", "/api/v1/page/clusters"));
         cases("ClusterRoutes.java").stream()
                 .filter(route -> !route.startsWith("/page/"))
                 .forEach(route -> routes.add("/api/v1/clusters/{id}" + route));

@@ -28,6 +28,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,6 +36,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
@@ -44,6 +46,8 @@ final class PagedCluster implements ClusterLog, AutoCloseable {
     final StatusServer server;
     final Settings settings = Defaults.settings();
     final Map<String, List<AppLoad>> awake = new LinkedHashMap<>();
+    final Map<String, List<AppLoad>> stopped = new HashMap<>();
+    final List<OperatorCommand> commands = new CopyOnWriteArrayList<>();
     final List<Decision> decisions = new ArrayList<>();
     final Set<String> proposalIds = new HashSet<>();
 
@@ -70,6 +74,11 @@ final class PagedCluster implements ClusterLog, AutoCloseable {
 
     String url() {
         return "http://127.0.0.1:" + server.port() + "/";
+    }
+
+    /** While this is locked, the page's requests for the cluster hang. */
+    Object view() {
+        return cache.cluster(id).orElseThrow();
     }
 
     /** With null for its guests it is asleep. */
@@ -107,8 +116,15 @@ final class PagedCluster implements ClusterLog, AutoCloseable {
         for (int minute = 0; minute < minutes; minute++) {
             nowMs += 60_000;
             handle(new Tick(false));
-            awake.forEach((serverId, guests) -> handle(
-                    new LoadReport(serverId, guests.stream().map(this::vary).toList(), List.of(), null)));
+            awake.forEach((serverId, guests) -> handle(new LoadReport(
+                    serverId,
+                    guests.stream().map(this::vary).toList(),
+                    List.of(),
+                    null,
+                    null,
+                    stopped.get(serverId),
+                    null,
+                    null)));
             handle(new Tick(true));
         }
     }
@@ -134,6 +150,7 @@ final class PagedCluster implements ClusterLog, AutoCloseable {
 
     @Override
     public synchronized Optional<HistoryEntry> send(String clusterId, OperatorCommand command) {
+        commands.add(command);
         HistoryEntry answer = handle(command).history().get(0);
         handle(new Tick(true));
         return Optional.of(answer);

@@ -183,6 +183,10 @@ class StatusPageIT {
             assertThat(browser.text("servers"))
                     .contains("Memory40 GiB of", "Memory20 GiB of", "web → kvm1", "web ← kvm2")
                     .doesNotContain("60 GiB");
+            assertThat(browser.text("tiles"))
+                    .contains(browser.driver
+                                    .findElements(By.cssSelector("#plan li"))
+                                    .size() + "steps advised");
             looksRight("advice", 2);
             browser.driver.get("about:blank");
         }

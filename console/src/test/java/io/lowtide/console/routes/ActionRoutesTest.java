@@ -179,4 +179,12 @@ class ActionRoutesTest {
         assertThat(post(COMMANDS, body, authorization())).contains(" 400 ");
         assertThat(log.commands).isEmpty();
     }
+
+    @Test
+    void aBadLineInTheUsersFileIsNamed() throws IOException {
+        Files.writeString(users.path(), Files.readString(users.path()) + "lee:secret\n");
+        assertThat(signIn("the right one"))
+                .contains(" 403 ", "line 2")
+                .doesNotContain("No sign-in is set up", "secret");
+    }
 }

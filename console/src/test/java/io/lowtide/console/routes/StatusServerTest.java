@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.ClusterTotals;
+import io.lowtide.avro.DailyTotals;
 import io.lowtide.console.feed.StatusCache;
 import io.lowtide.console.http.WebServer;
 import java.io.IOException;
@@ -113,5 +115,15 @@ class StatusServerTest {
     void anAddressGivesItsStatus(String address, int status) throws IOException {
         addCluster("c");
         assertThat(get(address)).startsWith("HTTP/1.1 " + status);
+    }
+
+    @Test
+    void aClusterWhoseStatusIsGoneKeepsItsTotalsAndItsHistory() throws IOException {
+        cache.update(new DailyTotals("old", "2026-03-01", "EUR", new ClusterTotals(), 24.0, 48.0, 12.0));
+        assertThat(get("/api/v1/page/clusters")).contains("\"retired\":[\"old\"]");
+        assertThat(get("/api/v1/clusters/old/page/totals"))
+                .contains(" 200 ", "\"overloadPercent\":25.0", "keeping every server awake");
+        assertThat(get("/api/v1/clusters/old/record")).contains(" 200 ");
+        assertThat(get("/api/v1/clusters/old")).contains(" 404 ");
     }
 }
