@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.lowtide.console.browser.Browser;
+import io.lowtide.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,6 +22,7 @@ import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.openqa.selenium.By;
+import org.openqa.selenium.Keys;
 
 /** The reports in a real browser. */
 @Tag("interop")
@@ -96,5 +98,84 @@ class ReportsIT {
         assertThat(browser.driver.findElements(By.cssSelector("#results tbody tr")))
                 .hasSize(rows);
         browser.looksRight(arguments.split(" ")[0], charts);
+    }
+
+    private static List<String> column(String id, int number) {
+        return browser.driver.findElements(By.cssSelector("#" + id + " td:nth-child(" + number + ")")).stream()
+                .map(cell -> cell.getDomProperty("textContent"))
+                .toList();
+    }
+
+    private static void type(String id, String text) {
+        browser.driver.findElement(By.id(id)).sendKeys(Keys.chord(Keys.CONTROL, "a"), Keys.DELETE, text);
+    }
+
+    @Test
+    void everyGuestAndDecisionCanBeReachedAndALostServerShows() throws IOException {
+        Files.writeString(
+                folder.resolve("t.csv"),
+                IntStream.range(0, 36 * 260)
+                        .filter(row -> row % 260 > 0 || row / 260 >= 30)
+                        .mapToObj(row -> 300 * (row / 260) + ",web" + row % 260 + "," + (5 + row % 13) + "\n")
+                        .collect(Collectors.joining("", "time,app,cpu_percent\n", "")));
+        Call.lowtide(
+                        "replay",
+                        folder.resolve("t.csv"),
+                        "--engine",
+                        "direct",
+                        "--no-compare",
+                        "--lose",
+                        "server-02@2h",
+                        "--out",
+                        folder.resolve("out"))
+                .endsWith(0);
+        browser.driver.get(folder.resolve("out/report.html").toUri().toString());
+        assertThat(browser.text("guests-count")).startsWith("260 of 260");
+        browser.looksRight("loss", 5);
+        assertThat(browser.driver.findElement(By.id("failures")).getSize().getHeight())
+                .isLessThan(100);
+        assertThat(
+                        browser.driver.executeScript(
+                                "return echarts.getInstanceByDom(byId('heat')).getOption().series[0].data.filter(cell => cell[2] === 6).length"))
+                .as("the intervals of the last hour")
+                .isEqualTo(12L);
+        type("guests-search", "web1");
+        assertThat(column("guests", 1)).containsExactly("web1");
+        type("decisions-search", "web1");
+        assertThat(column("decisions", 4)).isNotEmpty().allMatch(why -> why.matches(".*\\bweb1\\b.*"));
+        type("decisions-search", "admit");
+        type("decisions-from", "2h 30m");
+        assertThat(column("decisions", 4)).singleElement().asString().contains("Start web0 ");
+        type("decisions-from", "");
+        browser.driver
+                .findElement(By.cssSelector("#decisions-pages input"))
+                .sendKeys(Keys.chord(Keys.CONTROL, "a"), "999", Keys.TAB);
+        assertThat(column("decisions", 4)).last().asString().contains("Start web0 ");
+        browser.driver.executeScript(
+                "addEventListener('beforeprint', () => { window.printed = [byId('guests').querySelectorAll('tbody tr').length, [...document.querySelectorAll('#failures details')].map(fold => fold.open)]; })");
+        browser.driver.executeScript("""
+                addEventListener('beforeprint', () => {
+                  const canvas = byId('heat').querySelector('canvas');
+                  const bytes = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data;
+                  window.printsTheLoss = bytes.some((red, at) => at % 4 === 0 && red === 0x9b && bytes[at + 1] === 0x59);
+                })""");
+        type("guests-search", "");
+        browser.print("loss");
+        assertThat(browser.driver.executeScript("return printsTheLoss"))
+                .as("the last third of the chart is on the paper")
+                .isEqualTo(true);
+        assertThat(browser.driver.executeScript("return printed")).isEqualTo(List.of(260L, List.of(true)));
+    }
+
+    @Test
+    void aWhatIfFromAnInventoryHasAReportToo() throws IOException {
+        Call.lowtide("replay", Program.ROOT.resolve("examples/rvtools"), "--out", folder.resolve("out"))
+                .endsWith(0);
+        browser.driver.get(folder.resolve("out/report.html").toUri().toString());
+        assertThat(browser.text("headline")).isEqualTo("4 of 9 hosts could be off");
+        assertThat(browser.text("basis")).contains("keeping every server awake", "a year", "0.2 EUR");
+        assertThat(browser.text("assumed")).contains("120 W");
+        browser.looksRight("inventory", 0);
+        browser.print("inventory");
     }
 }

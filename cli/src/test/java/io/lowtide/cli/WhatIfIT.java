@@ -221,4 +221,67 @@ class WhatIfIT {
         assertThat(trace.path("peak_demand_mhz").asDouble()).isEqualTo(900);
         assertThat(trace.path("duration_s").asInt()).isEqualTo(3 * 3600);
     }
+
+    /** The cluster Hci is on vSAN. Each guest is wider than a host's cores. */
+    private Path threeClusters() throws IOException {
+        List<String> hosts = new ArrayList<>(List.of("Host,Cluster,Speed,# Cores,HT Active,# Memory,CPU usage %"));
+        List<String> guests = new ArrayList<>(List.of("VM,Powerstate,CPUs,Memory,Path,Host"));
+        for (String cluster : List.of("Hci", "Nas", "San")) {
+            for (int index = 0; index < 4; index++) {
+                hosts.add("%s%d,%1$s,2000,10,True,262144,5".formatted(cluster, index));
+                guests.add("vm-%s%d,poweredOn,16,4096,[%s] x.vmx,%1$s%2$d"
+                        .formatted(cluster, index, cluster.equals("Hci") ? "vsanDatastore" : "nfs"));
+            }
+        }
+        try (OutputStream out = Files.newOutputStream(folder.resolve("rvtools.xlsx"));
+                Workbook book = new Workbook(out, "test", "1.0")) {
+            Sheets.add(book, "vInfo", guests);
+            Sheets.add(book, "vHost", hosts);
+        }
+        return folder.resolve("rvtools.xlsx");
+    }
+
+    @Test
+    void aWorkbooksReportHasATotalAndReplacesAnotherRunsFiles() throws IOException {
+        replay(Program.ROOT.resolve("examples/usage.csv"), "--demand");
+        Files.writeString(folder.resolve("out/notes.txt"), "mine");
+        JsonNode summary = replay(threeClusters(), "--price", 0.5, "--currency", "GBP");
+        assertThat(summary.path("clusters")
+                        .valueStream()
+                        .map(cluster -> cluster.at("/loads/0/servers_needed").asInt()))
+                .containsExactly(4, 2, 2);
+        assertThat(summary.at("/clusters/0/why_no_saving").asText()).contains("vSAN");
+        assertThat(summary.at("/total/loads/0/saved_kwh_per_year").asLong())
+                .isPositive()
+                .isEqualTo(
+                        2 * summary.at("/clusters/1/loads/0/saved_kwh_per_year").asLong());
+        assertThat(folder.resolve("out").toFile().list())
+                .containsExactlyInAnyOrder("summary.json", "report.html", "notes.txt");
+        assertThat(folder.resolve("out/report.html"))
+                .content()
+                .contains("0.5 GBP", "W that it draws idle")
+                .doesNotContain("kvm1");
+    }
+
+    @Test
+    void aFileOfTheUsersOwnStaysThoughItHasAResultsName() throws IOException {
+        Path own = Files.copy(
+                Program.ROOT.resolve("examples/usage.csv"),
+                Files.createDirectory(folder.resolve("out")).resolve("demand.csv"));
+        replay(own);
+        assertThat(own).hasSameBinaryContentAs(Program.ROOT.resolve("examples/usage.csv"));
+    }
+
+    @Test
+    void vsanHostsStayOnInAReplayOfATraceWithTheUsersOwnServers() throws IOException {
+        Path servers = Files.writeString(folder.resolve("s.csv"), "server,cpu_mhz\nHci0,20000\nHci1,20000\n");
+        Path trace = Files.writeString(
+                folder.resolve("t.csv"),
+                IntStream.range(0, 36)
+                        .mapToObj(step -> "%d,vm-Hci0,100\n%1$d,vm-Hci1,100\n".formatted(300 * step))
+                        .collect(Collectors.joining("", "time,app,cpu_mhz\n", "")));
+        JsonNode summary = replay(trace, "--inventory", threeClusters(), "--servers", servers);
+        assertThat(summary.path("sleeps").asInt()).isZero();
+        assertThat(summary.path("limits").toString()).contains("vSAN");
+    }
 }

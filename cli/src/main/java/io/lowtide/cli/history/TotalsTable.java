@@ -1,6 +1,7 @@
 package io.lowtide.cli.history;
 
 import io.lowtide.avro.DailyTotals;
+import io.lowtide.console.view.Figures;
 import io.lowtide.replay.report.Columns;
 import io.lowtide.replay.report.Csv;
 import io.lowtide.replay.sim.Rounding;
@@ -25,7 +26,9 @@ final class TotalsTable {
                 .add("SAVED kg CO2", period -> Rounding.text(period.getTotals().getSavedCo2Kg(), 1))
                 .add("MOVES", period -> period.getTotals().getMoves())
                 .add("FAILED", period -> period.getTotals().getFailedActions())
-                .add("OVERLOAD", period -> Rounding.text(overloadPercent(period), 2) + "%")
+                .add("OVERLOAD", period -> Rounding.text(Figures.of(period).overloadPercent(), 2) + "%")
+                .add("AGAINST", period -> Figures.of(period).baseline())
+                .add("AT", period -> Figures.of(period).rates())
                 .rows(periods);
     }
 
@@ -48,7 +51,9 @@ final class TotalsTable {
                 .add("failed_actions", period -> period.getTotals().getFailedActions())
                 .add("awake_server_hours", period -> number(period.getAwakeServerHours()))
                 .add("overloaded_server_hours", period -> number(period.getOverloadedServerHours()))
-                .add("overload_percent", period -> number(overloadPercent(period)))
+                .add("overload_percent", period -> number(Figures.of(period).overloadPercent()))
+                .add("baseline", period -> Figures.of(period).baseline())
+                .add("rates", period -> Figures.of(period).rates())
                 .rows(periods)
                 .forEach(new Csv(text)::row);
         return text.toString().stripTrailing();
@@ -56,11 +61,5 @@ final class TotalsTable {
 
     private static String number(double value) {
         return Rounding.text(value, 4);
-    }
-
-    private static double overloadPercent(DailyTotals period) {
-        return period.getAwakeServerHours() == 0
-                ? 0
-                : 100 * period.getOverloadedServerHours() / period.getAwakeServerHours();
     }
 }

@@ -12,6 +12,7 @@ import io.lowtide.avro.ServerStatus;
 import io.lowtide.avro.Trust;
 import io.lowtide.console.view.ClusterView;
 import io.lowtide.console.view.ConditionLines;
+import io.lowtide.console.view.Figures;
 import io.lowtide.event.JsonWriter;
 import io.lowtide.event.Policies;
 import io.lowtide.event.Spares;
@@ -60,7 +61,7 @@ public final class StatusCommand extends ClusterCommand {
                     + status.getServersAwake() + " awake (" + status.getServersSilent() + " silent), "
                     + (status.getServersAsleep() - status.getServersOff()) + " asleep, "
                     + (status.getServersOff() == 0 ? "" : status.getServersOff() + " off, ")
-                    + Units.count(status.getPendingActions(), "action")
+                    + Units.count(view.steps(), "action")
                     + (status.getTrust() == Trust.ADVISE
                             ? " advised. Lowtide only advises, and carries nothing out."
                             : " pending."));
@@ -142,11 +143,13 @@ public final class StatusCommand extends ClusterCommand {
         if (totals == null || totals.getKwh() == 0) {
             return "";
         }
-        return "\nSince " + Instant.ofEpochSecond(totals.getSinceMs() / 1000) + ": " + Rounding.text(totals.getKwh(), 2)
+        Figures figures = Figures.of(totals, status.getCurrency());
+        return "\nSince " + Instant.ofEpochSecond(totals.getSinceMs() / 1000) + ": " + Rounding.text(figures.kwh(), 2)
                 + " kWh used, of which " + Rounding.text(totals.getMeasuredKwh(), 2)
                 + " measured. Saved, by the curves: "
-                + Rounding.text(totals.getSavedKwh(), 2) + " kWh, " + Rounding.text(totals.getSavedMoney(), 2) + " "
-                + status.getCurrency() + ", " + Rounding.text(totals.getSavedCo2Kg(), 1) + " kg CO2."
+                + Rounding.text(figures.savedKwh(), 2) + " kWh, " + Rounding.text(figures.savedMoney(), 2) + " "
+                + figures.currency() + ", " + Rounding.text(figures.savedCo2Kg(), 1) + " kg CO2.\n"
+                + figures.basis("in that time")
                 + (status.getFederation() == null
                         ? ""
                         : "\nIn federation " + status.getFederation() + ": " + totals.getHandedOut() + " handed out, "

@@ -1,6 +1,7 @@
 package io.lowtide.cli.replay;
 
 import io.lowtide.client.Connection;
+import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.Engines;
 import io.lowtide.replay.sim.KafkaEngine;
 import io.lowtide.service.console.OpenResources;
@@ -36,6 +37,16 @@ final class EngineOptions {
         }
         Subcommand.require(engine == EngineName.KAFKA, "--on-leaders needs --engine kafka");
         Connection connection = kafka.connect();
-        return () -> new KafkaEngine(connection, id);
+        return new Engines() {
+            @Override
+            public Engine open() {
+                return new KafkaEngine(connection, id);
+            }
+
+            @Override
+            public boolean hasOtherReaders() {
+                return true;
+            }
+        };
     }
 }

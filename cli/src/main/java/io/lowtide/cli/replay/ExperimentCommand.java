@@ -23,7 +23,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -130,13 +129,15 @@ public final class ExperimentCommand {
                     .toList();
         }
 
-        void reportOnWorkload(String title, BiFunction<Scenario, Rates, ExperimentResults> experiment) {
+        void reportOnWorkload(String title, Function<Scenario, ExperimentResults> experiment) {
             LoadedTrace loaded =
                     !trace.given(place) ? null : trace.load(place, kafka.settingsWithAddresses(), terminal, resources);
             Scenario base = loaded == null
                     ? synthetic.scenario(settings.over(Defaults.settings()))
                     : loaded.scenario(settings, workload -> trace.layout(workload, terminal));
-            report(title + (loaded == null ? synthetic.title() : loaded.title), rates -> experiment.apply(base, rates));
+            report(
+                    title + (loaded == null ? synthetic.title() : loaded.title),
+                    rates -> experiment.apply(rates.fill(base)));
         }
     }
 
@@ -156,8 +157,7 @@ public final class ExperimentCommand {
         protected void run() {
             require(settings.policy() == null, "compare takes --policies, and no --policy");
             List<String> policies = policies(names.isEmpty() ? List.of("adaptive", "paper", "none") : names);
-            reportOnWorkload(
-                    "Policies on ", (base, rates) -> PolicyComparison.run(base, policies, rates, terminal::progress));
+            reportOnWorkload("Policies on ", base -> PolicyComparison.run(base, policies, terminal::progress));
         }
     }
 
@@ -182,8 +182,7 @@ public final class ExperimentCommand {
                     grid.remove("policy"), requireNonNullElse(settings.policy(), List.of("adaptive", "paper"))));
             reportOnWorkload(
                     "A sweep on ",
-                    (base, rates) -> Sweep.run(
-                            base, policies, varied.isEmpty() ? Sweep.usualGrid() : grid, rates, terminal::progress));
+                    base -> Sweep.run(base, policies, varied.isEmpty() ? Sweep.usualGrid() : grid, terminal::progress));
         }
     }
 }

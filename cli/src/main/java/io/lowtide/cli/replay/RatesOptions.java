@@ -11,13 +11,13 @@ import picocli.CommandLine.Option;
 /** The rates at which a saving is valued. */
 final class RatesOptions {
     @Option(names = "--price", paramLabel = "AMOUNT", description = "What a kWh costs. Default: 0.20.")
-    private double price = 0.2;
+    private double price = Rates.USUAL.pricePerKwh();
 
     @Option(names = "--currency", paramLabel = "NAME", description = "Its currency. Default: EUR.")
-    private String currency = "EUR";
+    private String currency = Rates.USUAL.currency();
 
     @Option(names = "--co2", paramLabel = "GRAMS", description = "The CO2 that a kWh emits. Default: 400.")
-    private double co2Grams = 400;
+    private double co2Grams = Rates.USUAL.co2GramsPerKwh();
 
     Replay.Context context(String title, Terminal terminal) {
         Subcommand.require(

@@ -1,5 +1,7 @@
 package io.lowtide.cli.replay;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
@@ -39,7 +41,7 @@ public final class ReplayCommand extends Subcommand {
             paramLabel = "TRACE",
             arity = "0..1",
             description =
-                    "A file, a folder, a .gz, .zip or .xlsx, a recording, an RVTools export, or the URL of Prometheus.")
+                    "A file, a folder, a .gz, .zip or .xlsx, a recording, an export of RVTools or Live Optics, or the URL of Prometheus.")
     private @Nullable String place;
 
     @Option(
@@ -94,10 +96,11 @@ public final class ReplayCommand extends Subcommand {
             require(!extras.wantsDemand(), "--demand needs a trace; an export is one moment");
             Settings withSpare = Defaults.settings();
             withSpare.setSpareServers(1);
+            moment.get().noteUnmeasured(terminal);
             moment.get()
                     .run(
                             settings.withDefaults(withSpare),
-                            rates.context("", terminal).rates(),
+                            rates.context(TraceArguments.titleOf(FlagValues.path(requireNonNull(place))), terminal),
                             out,
                             terminal);
             return;

@@ -87,6 +87,7 @@ record SummaryPrinter(Terminal terminal) {
                                 + figure(summary, "saved_money", 2) + " "
                                 + summary.path("currency").asText() + ", " + figure(summary, "saved_co2_kg", 1)
                                 + " kg CO2"),
+                List.of("Basis", summary.path("basis").asText()),
                 List.of(
                         "Optimum",
                         (summary.path("optimum_is_lower_bound").asBoolean() ? "at least " : "")

@@ -53,13 +53,13 @@ final class TraceArguments {
             names = "--format",
             paramLabel = "NAME",
             description =
-                    "planetlab, google, bitbrains, materna, azure, prometheus, csv or jsonl. Tools' exports are csv or jsonl. Default: recognised.")
+                    "planetlab, google, bitbrains, materna, azure, sacct, prometheus, csv or jsonl. Tools' exports are csv or jsonl. Default: recognised.")
     private @Nullable Format format;
 
     @Option(
             names = "--cpu-unit",
             paramLabel = "UNIT",
-            description = "percent, fraction, cores or mhz, where the trace does not say.")
+            description = "percent, fraction, cores, millicores or mhz, where the trace does not say.")
     private @Nullable CpuUnit cpuUnit;
 
     @Option(
@@ -120,13 +120,12 @@ final class TraceArguments {
             Subcommand.require(
                     grids.isEmpty(), "--grid needs a trace; for an export of one moment, give --price and --co2");
             inventory.useExport(FlagValues.path(requireNonNull(place)));
-            return new MomentWhatIf(
-                    place,
-                    inventory.servers(true, terminal),
-                    inventory.apps(terminal),
-                    export.placement(),
-                    export.clusters());
+            return new MomentWhatIf(place, inventory.servers(true, terminal), inventory.apps(terminal), export);
         });
+    }
+
+    static String titleOf(Path path) {
+        return String.valueOf(path.toAbsolutePath().normalize().getFileName());
     }
 
     ZoneId zone() {
@@ -184,7 +183,7 @@ final class TraceArguments {
                     .with(read.prospects());
         }
         Path path = FlagValues.path(place);
-        String title = String.valueOf(path.toAbsolutePath().normalize().getFileName());
+        String title = titleOf(path);
         if (Recording.isRecording(path)) {
             Recording.Demand recording = new Recording(path).demand(options, terminal::note);
             return new LoadedTrace(
@@ -198,7 +197,9 @@ final class TraceArguments {
         }
         Trace trace = resources.add(TraceFiles.read(path, options, terminal::note));
         trace.requireNone(inventory.namesakes(terminal));
-        return new LoadedTrace(title, trace, apps, servers, placement, Defaults.settings(), terminal);
+        LoadedTrace loaded = new LoadedTrace(title, trace, apps, servers, placement, trace.settings(), terminal);
+        trace.requirePlausible(servers);
+        return loaded;
     }
 
     /** The clusters of the inventory, with their grids fitted to the workload's time. */

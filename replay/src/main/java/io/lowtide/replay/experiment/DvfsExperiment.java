@@ -54,7 +54,7 @@ public final class DvfsExperiment {
                 .flatMap(policy -> Stream.of(30, 50, 70)
                         .flatMap(load -> Stream.of(false, true).map(steps -> new Case(policy, load, steps))))
                 .toList();
-        List<SeededRuns<Case>> all = SeededRuns.run(cases, seeds, Case::scenario, engines, progress);
+        List<SeededRuns<Case>> all = SeededRuns.run(cases, seeds, Case::scenario, rates, engines, progress);
         Columns<SeededRuns<Case>> shown = new Columns<SeededRuns<Case>>()
                 .add("Policy", row -> row.subject().policyName())
                 .add("Load", row -> row.subject().loadPercent() + "%")
@@ -74,7 +74,7 @@ public final class DvfsExperiment {
             SeededRuns<Case> trials = all.get(index);
             if (each.steps()) {
                 added.accept(trials.mean(SeededRuns::saved) - all.get(index - 1).mean(SeededRuns::saved));
-                runs.add(trials.firstSeed(each.policyName() + " with DVFS at " + each.loadPercent() + "% load", rates));
+                runs.add(trials.firstSeed(each.policyName() + " with DVFS at " + each.loadPercent() + "% load"));
             }
         }
         return new ExperimentResults(

@@ -21,7 +21,7 @@ public record ExperimentResults(
         results.forEach(new Csv(out.open("results.csv"))::row);
         Map<String, Object> data = new HashMap<>(report);
         data.putAll(Map.of("headline", headline, "method", method, "table", shown));
-        out.write("report.html", ReportPage.html(context, data));
+        out.write("report.html", ReportPage.ofRuns(context, data));
         out.commit();
     }
 }

@@ -54,6 +54,7 @@ public final class PaperExperiment {
                 CASES,
                 seeds,
                 (each, seed) -> SeededRuns.scenario(each.servers(), each.loadPercent(), seed),
+                rates,
                 engines,
                 progress);
         Columns<SeededRuns<Case>> shown = new Columns<SeededRuns<Case>>()
@@ -68,9 +69,8 @@ public final class PaperExperiment {
         FIGURES.forEach(figure ->
                 results.add(figure.name() + "_sd", row -> Rounding.text(row.spread(figure.value()), 3)));
         results.add("seeds", row -> seeds);
-        List<Map<String, Object>> runs = all.stream()
-                .map(row -> row.firstSeed(row.subject().title(), rates))
-                .toList();
+        List<Map<String, Object>> runs =
+                all.stream().map(row -> row.firstSeed(row.subject().title())).toList();
         DoubleSummaryStatistics optimal = all.stream()
                 .filter(row -> row.subject().loadPercent() < 70)
                 .mapToDouble(row -> row.mean(region(3).value()))

@@ -1,7 +1,6 @@
 package io.lowtide.replay.experiment;
 
 import io.lowtide.replay.report.Columns;
-import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.report.Run;
 import io.lowtide.replay.sim.EnergyTotals;
 import io.lowtide.replay.sim.Engines;
@@ -23,7 +22,7 @@ public final class PolicyComparison {
 
     private PolicyComparison() {}
 
-    public static ExperimentResults run(Scenario base, List<String> policies, Rates rates, DoubleConsumer progress) {
+    public static ExperimentResults run(Scenario base, List<String> policies, DoubleConsumer progress) {
         Run baseline = Run.baseline(base, true);
         List<Run> runs = ParallelJobs.map(
                 policies.stream().map(base::withPolicy).toList(),
@@ -77,7 +76,7 @@ public final class PolicyComparison {
                                         .toList(),
                         "runs",
                                 runs.stream()
-                                        .map(run -> run.toReport(run.scenario().policyName(), baseline, rates))
+                                        .map(run -> run.toReport(run.scenario().policyName(), baseline))
                                         .toList()));
     }
 }

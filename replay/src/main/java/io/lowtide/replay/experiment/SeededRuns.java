@@ -25,11 +25,12 @@ record SeededRuns<C>(C subject, List<Pair> pairs) {
             List<C> cases,
             int seeds,
             BiFunction<C, Integer, Scenario> setUp,
+            Rates rates,
             Engines engines,
             DoubleConsumer progress) {
         List<Pair> all = ParallelJobs.map(
                 IntStream.range(0, cases.size() * seeds).boxed().toList(), engines.parallelism(), progress, job -> {
-                    Scenario scenario = setUp.apply(cases.get(job / seeds), job % seeds + 1);
+                    Scenario scenario = rates.fill(setUp.apply(cases.get(job / seeds), job % seeds + 1));
                     return new Pair(
                             Run.of(scenario, engines, job % seeds == 0 ? REPORT_DECISIONS : 0, ReplayListener.NONE),
                             Run.baseline(scenario, false));
@@ -69,8 +70,8 @@ record SeededRuns<C>(C subject, List<Pair> pairs) {
         return String.format(Locale.ROOT, number + " ±" + number, mean(figure.value()), spread(figure.value()));
     }
 
-    Map<String, Object> firstSeed(String name, Rates rates) {
-        return pairs.get(0).run().toReport(name + ", first seed", pairs.get(0).baseline(), rates);
+    Map<String, Object> firstSeed(String name) {
+        return pairs.get(0).run().toReport(name + ", first seed", pairs.get(0).baseline());
     }
 
     static double saved(Pair pair) {

@@ -5,7 +5,6 @@ import io.lowtide.config.SettingsFile;
 import io.lowtide.config.text.InputException;
 import io.lowtide.event.JsonReader;
 import io.lowtide.replay.report.Columns;
-import io.lowtide.replay.report.Rates;
 import io.lowtide.replay.report.Run;
 import io.lowtide.replay.sim.DirectEngine;
 import io.lowtide.replay.sim.EnergyTotals;
@@ -68,11 +67,7 @@ public final class Sweep {
     }
 
     public static ExperimentResults run(
-            Scenario base,
-            List<String> policies,
-            Map<String, List<String>> grid,
-            Rates rates,
-            DoubleConsumer progress) {
+            Scenario base, List<String> policies, Map<String, List<String>> grid, DoubleConsumer progress) {
         List<Point> points = policies.stream()
                 .distinct()
                 .flatMap(policy -> points(base.withPolicy(policy), grid).stream())
@@ -118,7 +113,7 @@ public final class Sweep {
                         plotted,
                         "runs",
                         List.of(Run.of(chosen.scenario(), Engines.DIRECT, 5000, ReplayListener.NONE)
-                                .toReport(chosen.label(), baseline, rates))));
+                                .toReport(chosen.label(), baseline))));
     }
 
     private static Outcome outcome(Point point) {

@@ -64,7 +64,7 @@ record Findings(Scenario scenario, Run run, Run baseline, boolean compare) {
         limits.forEach(limit -> describe(listed.addObject(), limit, compare ? runs.next() : null));
         if (presets) {
             ArrayNode comparison = summary.putArray("comparison");
-            boolean untouched = scenario.with(Defaults.settings()).settings().equals(settings);
+            boolean untouched = scenario.with(Defaults.settings()).settings().equals(Rates.without(settings));
             describe(comparison.addObject(), "careful", runs.next());
             describe(comparison.addObject(), untouched ? "default" : "yours", run);
             describe(comparison.addObject(), "bold", runs.next());
@@ -76,10 +76,7 @@ record Findings(Scenario scenario, Run run, Run baseline, boolean compare) {
         json.put("name", name)
                 .put("settings", Presets.describe(other.scenario().settings(), scenario.settings()))
                 .put("saved_percent", Rounding.round(other.savedPercent(baseline), 1))
-                .put(
-                        "saved_kwh",
-                        Rounding.round(
-                                baseline.totals().energyKwh() - other.totals().energyKwh(), 3))
+                .put("saved_kwh", Rounding.round(other.figures(baseline).savedKwh(), 3))
                 .put("overload_percent", Rounding.round(other.totals().overloadPercent(), 2))
                 .put("moves_per_day", Rounding.round(other.totals().migrations() / days, 1))
                 .put("power_cycles_per_day", Rounding.round(other.totals().sleeps() / days, 1))
@@ -125,7 +122,9 @@ record Findings(Scenario scenario, Run run, Run baseline, boolean compare) {
             assumed.add(
                     "A loss is noticed at once, and a guest boots in no time. Add your platform's own delays to those of the restarts.");
             assumed.add(
-                    "The baseline loses no server, so the saving includes what was not drawn for guests that did not run.");
+                    baseline.recorded()
+                            ? "The baseline loses no server, so the saving includes what was not drawn for guests that did not run."
+                            : "The baseline loses the same servers at the same times.");
         }
         long generic = servers.stream().filter(ServerProfile::getWattsEstimated).count();
         if (generic > 0) {

@@ -3,6 +3,8 @@ package io.lowtide.replay.report;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import io.lowtide.avro.AppDemand;
+import io.lowtide.avro.Baseline;
+import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.replay.sim.IntervalSummary;
@@ -15,6 +17,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -31,6 +34,7 @@ public final class History implements ReplayListener {
     private final List<IntervalSummary> gathering = new ArrayList<>();
     private final ArrayNode decisions = JsonNodeFactory.instance.arrayNode();
     private final double[] regionPercentSums = new double[6];
+    private final GuestStays stays = new GuestStays();
     private long decisionCount;
     private int typicalIntervals;
     private double asleepSum;
@@ -50,6 +54,9 @@ public final class History implements ReplayListener {
     @Override
     public void event(long timeMs, String event, String server, String app) {
         next.event(timeMs, event, server, app);
+        if (mostDecisions > 0) {
+            stays.note(timeMs, event, server, app);
+        }
     }
 
     @Override
@@ -62,7 +69,10 @@ public final class History implements ReplayListener {
                     .add((decision.getTimeMs() - workload.startMs()) / 1000)
                     .add(decision.getKind().name())
                     .add(decision.getReason().name())
-                    .add(decision.getExplanation());
+                    .add(decision.getExplanation())
+                    .add(decision.getAppId())
+                    .add(decision.getServerId())
+                    .add(decision.getSourceServerId());
         }
     }
 
@@ -187,6 +197,7 @@ public final class History implements ReplayListener {
                                 heat(server, IntervalSummary::loads)))
                         .toList());
         report.put("serversUsed", used.size());
+        report.put("guests", stays.toReport(workload));
         report.put("decisions", decisions);
         report.put("decisionCount", decisionCount);
         return report;
@@ -200,6 +211,16 @@ public final class History implements ReplayListener {
         StringBuilder row = new StringBuilder();
         points.forEach(point -> row.append(digits.apply(point).charAt(server)));
         return row.toString();
+    }
+
+    @Override
+    public Map<String, ClusterTotals> metered(Map<String, ClusterTotals> used) {
+        return next.metered(used);
+    }
+
+    @Override
+    public Optional<Baseline> meteredAgainst() {
+        return next.meteredAgainst();
     }
 
     @Override

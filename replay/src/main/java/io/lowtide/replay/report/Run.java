@@ -5,15 +5,17 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.lowtide.avro.Baseline;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.Objective;
 import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
+import io.lowtide.console.view.Figures;
 import io.lowtide.event.Spares;
+import io.lowtide.event.Totals;
 import io.lowtide.model.Efficiency;
 import io.lowtide.model.Units;
 import io.lowtide.replay.sim.ActualBaseline;
-import io.lowtide.replay.sim.Bill;
 import io.lowtide.replay.sim.EnergyTotals;
 import io.lowtide.replay.sim.Engine;
 import io.lowtide.replay.sim.Engines;
@@ -46,33 +48,51 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
 
     /** What really ran, if the workload places every application throughout; else the policy none. */
     public static Run baseline(Scenario scenario, boolean useRecorded) {
-        History history = new History(scenario.workload(), 0, ReplayListener.NONE);
-        return useRecorded && ActualBaseline.complete(scenario)
-                ? new Run(scenario, ActualBaseline.totals(scenario, history), history, true)
-                : of(scenario.with(PolicyName.NONE), Engines.DIRECT, 0, ReplayListener.NONE);
+        return baseline(scenario, useRecorded, ReplayListener.NONE);
+    }
+
+    static Run baseline(Scenario scenario, boolean useRecorded, ReplayListener listener) {
+        History history = new History(scenario.workload(), 0, listener);
+        if (useRecorded && ActualBaseline.complete(scenario)) {
+            return new Run(scenario, ActualBaseline.totals(scenario, history), history, true);
+        }
+        Scenario none = scenario.with(PolicyName.NONE);
+        return new Run(none, Simulation.runBaseline(none, history), history, false);
+    }
+
+    /** What it is, for a run that is a baseline. */
+    Baseline kind() {
+        return recorded ? Baseline.RECORDED : Baseline.POLICY_NONE;
+    }
+
+    Figures figures(Run baseline) {
+        return Figures.of(
+                Totals.against(totals.used(), baseline.totals.used(), baseline.kind()),
+                scenario.settings().getCurrency());
     }
 
     public double savedPercent(Run baseline) {
-        return baseline.totals.energyKwh() == 0 ? 0 : 100 * (1 - totals.energyKwh() / baseline.totals.energyKwh());
+        return figures(baseline).savedPercent();
     }
 
     /** The content of summary.json. */
-    public ObjectNode summary(Run baseline, Rates rates) {
+    public ObjectNode summary(Run baseline) {
         Workload workload = scenario.workload();
-        double savedKwh = baseline.totals.energyKwh() - totals.energyKwh();
+        Figures figures = figures(baseline);
         ObjectNode json = JsonNodeFactory.instance
                 .objectNode()
                 .put("policy", scenario.policyName())
                 .put("energy_kwh", Rounding.round(totals.energyKwh(), 6))
                 .put("baseline", baseline.recorded ? "recorded" : "none")
                 .put("baseline_kwh", Rounding.round(baseline.totals.energyKwh(), 6))
-                .put("saved_kwh", Rounding.round(savedKwh, 6))
-                .put("saved_percent", Rounding.round(savedPercent(baseline), 2))
-                .put("saved_money", Rounding.round(baseline.money(rates) - money(rates), 2))
-                .put("currency", requireNonNullElse(scenario.settings().getCurrency(), rates.currency()))
-                .put("saved_co2_kg", Rounding.round(baseline.co2Kg(rates) - co2Kg(rates), 3))
-                .put("money", Rounding.round(money(rates), 2))
-                .put("co2_kg", Rounding.round(co2Kg(rates), 3))
+                .put("saved_kwh", Rounding.round(figures.savedKwh(), 6))
+                .put("saved_percent", Rounding.round(figures.savedPercent(), 2))
+                .put("saved_money", Rounding.round(figures.savedMoney(), 2))
+                .put("currency", figures.currency())
+                .put("saved_co2_kg", Rounding.round(figures.savedCo2Kg(), 3))
+                .put("basis", figures.basis("over " + Units.exactSpan(workload.durationMs())))
+                .put("money", Rounding.round(totals.used().getMoney(), 2))
+                .put("co2_kg", Rounding.round(totals.used().getCo2Kg(), 3))
                 .put("energy_estimated", scenario.servers().stream().anyMatch(ServerProfile::getWattsEstimated))
                 .put("floor_kwh", Rounding.round(totals.floorKwh(scenario.servers()), 6))
                 .put("optimum_kwh", Rounding.round(totals.optimum().kwh(), 6))
@@ -120,7 +140,7 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                 .filter(kind -> kind != DecisionKind.UNKNOWN)
                 .forEach(kind -> decisions.put(kind.name().toLowerCase(Locale.ROOT), totals.decisions(kind)));
         if (scenario.layout().federated()) {
-            describeFederation(json, rates);
+            describeFederation(json);
         }
         return json;
     }
@@ -136,7 +156,7 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                 .put(
                         "text",
                         report.incident().serverId() + (loss ? " was lost" : " was drained") + " after "
-                                + Units.span(report.beganMs())
+                                + Units.exactSpan(report.beganMs())
                                 + (report.guests().isEmpty()
                                         ? ", and held no guest then."
                                         : ". " + placed.size() + " of its "
@@ -182,19 +202,7 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                         .put("freed_mib", Math.round(app.freedMib())));
     }
 
-    private double money(Rates rates) {
-        return totals.bills().values().stream()
-                .mapToDouble(bill -> bill.money(rates.pricePerKwh()))
-                .sum();
-    }
-
-    private double co2Kg(Rates rates) {
-        return totals.bills().values().stream()
-                .mapToDouble(bill -> bill.co2Kg(rates.co2GramsPerKwh()))
-                .sum();
-    }
-
-    private void describeFederation(ObjectNode json, Rates rates) {
+    private void describeFederation(ObjectNode json) {
         json.put(
                 "objective",
                 requireNonNullElse(scenario.settings().getObjective(), Objective.ENERGY)
@@ -208,9 +216,9 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
                                 "servers",
                                 Collections.frequency(
                                         scenario.layout().serverClusters().values(), name))
-                        .put("energy_kwh", Rounding.round(bill.kwh(), 3))
-                        .put("money", Rounding.round(bill.money(rates.pricePerKwh()), 2))
-                        .put("co2_kg", Rounding.round(bill.co2Kg(rates.co2GramsPerKwh()), 3)));
+                        .put("energy_kwh", Rounding.round(bill.used().getKwh(), 3))
+                        .put("money", Rounding.round(bill.used().getMoney(), 2))
+                        .put("co2_kg", Rounding.round(bill.used().getCo2Kg(), 3)));
         ArrayNode passages = json.putArray("between_clusters");
         totals.passages()
                 .forEach(passage -> passages.addObject()
@@ -221,27 +229,23 @@ public record Run(Scenario scenario, EnergyTotals totals, History history, boole
     }
 
     /** What a report shows of this run. */
-    public Map<String, Object> toReport(String name, Run baseline, Rates rates) {
+    public Map<String, Object> toReport(String name, Run baseline) {
         Map<String, Object> report = history.toReport(scenario.servers());
         report.putAll(Map.of(
                 "name",
                 name,
                 "summary",
-                summary(baseline, rates),
+                summary(baseline),
                 "baselineWatts",
                 baseline.history.watts(),
                 "baselineRunning",
                 baseline.history.running(),
                 "settings",
                 scenario.settings(),
-                "pricesVary",
-                totals.bills().values().stream().anyMatch(Bill::hasOwnPrices),
-                "intensitiesVary",
-                totals.bills().values().stream().anyMatch(Bill::hasOwnIntensities),
-                "pricePerKwh",
-                rates.pricePerKwh(),
-                "co2GramsPerKwh",
-                rates.co2GramsPerKwh()));
+                "baselineInWords",
+                figures(baseline).baseline(),
+                "startMs",
+                scenario.workload().startMs()));
         return report;
     }
 }

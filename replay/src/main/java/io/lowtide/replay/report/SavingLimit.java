@@ -18,9 +18,11 @@ import io.lowtide.replay.sim.Workload;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +40,7 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
     private static final double USUAL_CPU_FILL = 0.8;
 
     private static final double MOST_OVERCOMMIT = 3;
+    private static final int MOST_REASONS = 2;
 
     static List<SavingLimit> in(Run run) {
         Scenario scenario = run.scenario();
@@ -186,7 +189,14 @@ record SavingLimit(String subject, String finding, String change, Scenario lifte
                 ? Optional.empty()
                 : Optional.of(new SavingLimit(
                         "never_sleep",
-                        "These servers never sleep: " + Units.names(servers) + ".",
+                        "These servers never sleep: " + Units.names(servers) + "."
+                                + scenario.servers().stream()
+                                        .map(ServerProfile::getKeepAwakeReason)
+                                        .filter(Objects::nonNull)
+                                        .distinct()
+                                        .limit(MOST_REASONS)
+                                        .map(reason -> " One reason: " + reason + ".")
+                                        .collect(Collectors.joining()),
                         "Letting them sleep",
                         withServers(
                                 with(

@@ -40,7 +40,7 @@ public final class ActualBaseline {
                 }
             }
 
-            cluster.meterUntil(1000L * workload.intervalSeconds() * (interval + 1));
+            listener.metered(cluster.closeBills(interval));
             listener.interval(cluster.closeInterval(interval, List.of(0, 0, 0, 0, 0), 0, 0));
         }
         return cluster.totals;

@@ -1,25 +1,29 @@
 package io.lowtide.replay.sim;
 
-import static java.util.Objects.requireNonNullElse;
-
+import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.GridRates;
 import io.lowtide.avro.Settings;
 import io.lowtide.config.GridSeries;
+import io.lowtide.event.Defaults;
 import io.lowtide.event.Tariff;
+import io.lowtide.event.Totals;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** One cluster's energy in a replay, with each interval at its own price and carbon intensity. */
+/** One cluster's meter in a replay. Each interval is valued at its own price and carbon intensity. */
 public final class Bill {
     private static final long HOUR_MS = Duration.ofHours(1).toMillis();
 
     private final Tariff tariff;
     private final @Nullable GridSeries grid;
-    private double kwh;
-    private double money;
-    private double unpricedKwh;
-    private double co2Grams;
-    private double unratedKwh;
+    private final ClusterTotals used = new ClusterTotals();
+
+    /** Of the present interval. */
+    double joules;
+
+    double onSeconds;
+    double overloadedSeconds;
+    long moves;
 
     Bill(Settings settings, @Nullable GridSeries grid) {
         tariff = Tariff.of(settings);
@@ -32,40 +36,27 @@ public final class Bill {
         return grid == null ? null : grid.repeatingAt(timeMs);
     }
 
-    /** A long interval is counted hour by hour. */
-    void add(double joules, long fromMs, long toMs) {
+    /** Ends an interval, and returns what it used. A long one is valued hour by hour. */
+    ClusterTotals close(long fromMs, long toMs) {
+        ClusterTotals interval = Totals.serverTime(onSeconds, overloadedSeconds);
+        interval.setHours((double) (toMs - fromMs) / HOUR_MS);
+        interval.setMoves(moves);
         for (long startMs = fromMs; startMs < toMs; ) {
             long endMs = Math.min(toMs, (startMs / HOUR_MS + 1) * HOUR_MS);
-            double part = joules / 3.6e6 * (double) (endMs - startMs) / (double) (toMs - fromMs);
-            GridRates rates = tariff.complete(gridRates(startMs), startMs);
-            kwh += part;
-            money += part * requireNonNullElse(rates.getPricePerKwh(), 0.0);
-            unpricedKwh += rates.getPricePerKwh() == null ? part : 0;
-            co2Grams += part * requireNonNullElse(rates.getCo2GramsPerKwh(), 0.0);
-            unratedKwh += rates.getCo2GramsPerKwh() == null ? part : 0;
+            double kwh = joules / 3.6e6 * (double) (endMs - startMs) / (double) (toMs - fromMs);
+            Totals.add(interval, Totals.used(kwh, tariff.complete(gridRates(startMs), startMs)));
             startMs = endMs;
         }
+        joules = 0;
+        onSeconds = 0;
+        overloadedSeconds = 0;
+        moves = 0;
+        Totals.add(used, interval);
+        return interval;
     }
 
-    public double kwh() {
-        return kwh;
-    }
-
-    /** The given price holds wherever neither the grid nor the settings have one. */
-    public double money(double otherwisePerKwh) {
-        return money + unpricedKwh * otherwisePerKwh;
-    }
-
-    public double co2Kg(double otherwiseGramsPerKwh) {
-        return (co2Grams + unratedKwh * otherwiseGramsPerKwh) / 1000;
-    }
-
-    /** Whether some price came from the grid or the settings. */
-    public boolean hasOwnPrices() {
-        return unpricedKwh < kwh;
-    }
-
-    public boolean hasOwnIntensities() {
-        return unratedKwh < kwh;
+    /** In the intervals that have ended. */
+    public ClusterTotals used() {
+        return Defaults.copy(used);
     }
 }

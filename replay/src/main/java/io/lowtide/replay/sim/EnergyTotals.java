@@ -1,10 +1,14 @@
 package io.lowtide.replay.sim;
 
+import static java.util.Objects.requireNonNullElse;
+
+import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
 import io.lowtide.avro.ReasonCode;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.config.Profiles;
+import io.lowtide.event.Totals;
 import io.lowtide.model.Hardware;
 import io.lowtide.model.Speed;
 import java.util.ArrayList;
@@ -19,9 +23,7 @@ import java.util.TreeSet;
 
 /** What a replay adds up. Energy is integrated from the power curves between events. */
 public final class EnergyTotals {
-    double joules;
-    double onSeconds;
-    double overloadedSeconds;
+
     double demandedMhzSeconds;
     double servedMhzSeconds;
     double memoryMibSeconds;
@@ -32,7 +34,6 @@ public final class EnergyTotals {
     private final Set<String> unprotectedApps = new TreeSet<>();
     final List<IncidentReport> incidents = new ArrayList<>();
     int sleeps;
-    int migrations;
     int wakes;
     int neverStarted;
     private final Map<DecisionKind, Integer> decisions = new EnumMap<>(DecisionKind.class);
@@ -57,13 +58,20 @@ public final class EnergyTotals {
     /** The escalations of one reason, with the explanation of the first. */
     public record Escalations(int count, String first) {}
 
+    /** By all clusters. */
+    public ClusterTotals used() {
+        ClusterTotals sum = Totals.sum(bills.values().stream().map(Bill::used).toList());
+        sum.setHours(seconds / 3600);
+        return sum;
+    }
+
     public double energyKwh() {
-        return joules / 3.6e6;
+        return used().getKwh();
     }
 
     /** Overloaded time over all servers' on-time. */
     public double overloadPercent() {
-        return onSeconds == 0 ? 0 : 100 * overloadedSeconds / onSeconds;
+        return Totals.overloadPercent(used());
     }
 
     public double unservedPercent() {
@@ -91,11 +99,11 @@ public final class EnergyTotals {
     }
 
     public double meanServersOn() {
-        return onSeconds / seconds;
+        return 3600 * requireNonNullElse(used().getAwakeServerHours(), 0.0) / seconds;
     }
 
     public int migrations() {
-        return migrations;
+        return Math.toIntExact(used().getMoves());
     }
 
     /** The wakes after the first interval. Those of the first only start the cluster. */

@@ -6,6 +6,11 @@ public interface Engines {
 
     Engine open();
 
+    /** Whether a page, or another program, may show what its leaders count. */
+    default boolean hasOtherReaders() {
+        return false;
+    }
+
     /** How many runs are best made at once. */
     default int parallelism() {
         return Runtime.getRuntime().availableProcessors();

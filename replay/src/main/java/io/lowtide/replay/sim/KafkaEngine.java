@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.lowtide.avro.AppDemand;
 import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.ClusterStatus;
+import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.DeadLetter;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.FederationEvent;
@@ -20,6 +21,7 @@ import io.lowtide.event.InvalidEventException;
 import io.lowtide.event.Require;
 import io.lowtide.serde.RegistryUnavailableException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -106,8 +108,23 @@ public final class KafkaEngine implements Engine {
 
     @Override
     public void send(ClusterEvent event) {
+        if (hasOtherReaders() && !clusters.containsKey(event.getClusterId())) {
+            requireUnknown(event.getClusterId(), event.getTimeMs());
+        }
         progress(event.getClusterId()).ticks += event.getBody() instanceof Tick ? 1 : 0;
         producer.send(event);
+    }
+
+    /** A cluster with an old status may have been forgotten since. A tick that meters nothing finds that out, and changes no figure. */
+    private void requireUnknown(String clusterId, long timeMs) {
+        progress(clusterId);
+        try (TopicReader statuses =
+                new TopicReader(connection, List.of(connection.topics().status()), clusterId, Instant.EPOCH)) {
+            if (statuses.lastOfEachKey().containsKey(clusterId)) {
+                send(new ClusterEvent(clusterId, timeMs, new Tick(false, new ClusterTotals())));
+                await(clusterId);
+            }
+        }
     }
 
     @Override

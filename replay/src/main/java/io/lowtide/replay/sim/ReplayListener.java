@@ -1,7 +1,11 @@
 package io.lowtide.replay.sim;
 
 import io.lowtide.avro.AppDemand;
+import io.lowtide.avro.Baseline;
+import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.Decision;
+import java.util.Map;
+import java.util.Optional;
 
 /** Is told what happens in a replay. Times count from its start. */
 public interface ReplayListener {
@@ -20,6 +24,16 @@ public interface ReplayListener {
     default void demand(AppDemand demand) {}
 
     default void interval(IntervalSummary snapshot) {}
+
+    /** Takes what each cluster used in an interval. Returns, by cluster, what its leader is to count for that interval, if anything. */
+    default Map<String, ClusterTotals> metered(Map<String, ClusterTotals> used) {
+        return Map.of();
+    }
+
+    /** What the savings that {@link #metered} returns are measured against, if it returns any. */
+    default Optional<Baseline> meteredAgainst() {
+        return Optional.empty();
+    }
 
     /** Whether the replay may end before its workload does. */
     default boolean hasSeenEnough() {

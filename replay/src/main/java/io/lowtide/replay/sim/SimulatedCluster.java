@@ -2,6 +2,9 @@ package io.lowtide.replay.sim;
 
 import static java.util.Objects.requireNonNull;
 
+import io.lowtide.avro.ClusterTotals;
+import io.lowtide.avro.ServerProfile;
+import io.lowtide.event.Totals;
 import io.lowtide.model.Efficiency;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -10,6 +13,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +29,7 @@ final class SimulatedCluster {
     private final long startMs;
     private final long intervalMs;
     private Workload.Frame frame;
-    private double joulesBefore;
+    private double latestWatts;
 
     SimulatedCluster(Scenario scenario, ReplayListener listener) {
         this.listener = listener;
@@ -39,41 +43,46 @@ final class SimulatedCluster {
         List<String> names = layout.names();
         names.forEach(name -> totals.bills.put(
                 name, new Bill(scenario.settings(), layout.grids().get(name))));
-        scenario.servers()
-                .forEach(profile -> servers.put(
-                        profile.getServerId(),
-                        new SimulatedServer(
-                                profile, layout.serverClusters().getOrDefault(profile.getServerId(), names.get(0)))));
+        for (ServerProfile profile : scenario.servers()) {
+            String name = layout.serverClusters().getOrDefault(profile.getServerId(), names.get(0));
+            servers.put(
+                    profile.getServerId(), new SimulatedServer(profile, name, requireNonNull(totals.bills.get(name))));
+        }
     }
 
     Bill bill(String clusterName) {
         return requireNonNull(totals.bills.get(clusterName));
     }
 
-    /** Bills an interval whose meters are up to date, and describes its end. */
+    /** Meters an interval up to its end, and returns what each cluster used in it. */
+    Map<String, ClusterTotals> closeBills(int interval) {
+        meterUntil((interval + 1) * intervalMs);
+        long fromMs = startMs + interval * intervalMs;
+        Map<String, ClusterTotals> used = new TreeMap<>();
+        totals.bills.forEach((name, bill) -> used.put(name, bill.close(fromMs, fromMs + intervalMs)));
+        latestWatts = 3.6e9 * Totals.sum(used.values()).getKwh() / (double) intervalMs;
+        return used;
+    }
+
+    /** Describes the end of the interval that was billed last. */
     IntervalSummary closeInterval(int interval, List<Integer> appsByClass, int local, int inCluster) {
         StringBuilder regions = new StringBuilder();
         StringBuilder loads = new StringBuilder();
         Efficiency efficiency = new Efficiency();
-        Map<String, double[]> joules = new HashMap<>();
+
         double demandMhz = 0;
         for (SimulatedServer server : servers.values()) {
             regions.append(server.region());
             loads.append(server.loadBand());
             demandMhz += server.demandMhz;
-            joules.computeIfAbsent(server.clusterName, unused -> new double[1])[0] += server.unbilledJoules;
-            server.unbilledJoules = 0;
+
             if (server.ready()) {
                 efficiency.add(server.hardware, server.hardware.region(server.demandMhz, server.speed));
             }
         }
-        long fromMs = startMs + interval * intervalMs;
-        joules.forEach((name, used) -> bill(name).add(used[0], fromMs, fromMs + intervalMs));
-        double watts = (totals.joules - joulesBefore) * 1000 / (double) intervalMs;
-        joulesBefore = totals.joules;
         return new IntervalSummary(
                 interval,
-                watts,
+                latestWatts,
                 demandMhz,
                 regions.toString(),
                 loads.toString(),

@@ -134,7 +134,7 @@ final class SimulatedPlatform implements GuestControl, PowerControl {
             return CommandResult.refusal(GUEST_STOPPED);
         }
         listener.event(nowMs, "migrate", target, guest.id);
-        cluster.totals.migrations++;
+        guest.server.bill.moves++;
         cluster.totals.countPassage(guest.server.clusterName, cluster.server(target).clusterName, true);
         Double declared = guest.traits == null ? null : guest.traits.getMigrationCostSeconds();
         double seconds = Math.max(

@@ -14,6 +14,7 @@ import java.util.List;
 final class SimulatedServer {
     final ServerProfile profile;
     final String clusterName;
+    final Bill bill;
     final Hardware hardware;
 
     final List<SimulatedGuest> guests = new ArrayList<>();
@@ -32,13 +33,11 @@ final class SimulatedServer {
     /** Time, weighted by the share of demand that it could not serve. It only grows. */
     double starvedMs;
 
-    /** The energy that it has used since it was last billed. */
-    double unbilledJoules;
-
     private long settledMs;
 
-    SimulatedServer(ServerProfile profile, String clusterName) {
+    SimulatedServer(ServerProfile profile, String clusterName, Bill bill) {
         this.clusterName = clusterName;
+        this.bill = bill;
         this.profile = profile;
         hardware = Profiles.hardware(profile);
 
@@ -57,20 +56,19 @@ final class SimulatedServer {
         long elapsedMs = nowMs - settledMs;
         double seconds = elapsedMs / 1000.0;
         settledMs = nowMs;
-        totals.joules += watts() * seconds;
-        unbilledJoules += watts() * seconds;
+        bill.joules += watts() * seconds;
         if (!on) {
             return;
         }
         double capacity = hardware.capacityMhz(speed);
 
-        totals.onSeconds += seconds;
+        bill.onSeconds += seconds;
         totals.memory.outOfMemorySeconds +=
                 usedMib > requireNonNullElse(profile.getMemoryMib(), Double.POSITIVE_INFINITY) ? seconds : 0;
         totals.servedMhzSeconds += Math.min(demandMhz, capacity) * seconds;
 
         if (demandMhz > capacity + Boundaries.TOLERANCE) {
-            totals.overloadedSeconds += seconds;
+            bill.overloadedSeconds += seconds;
             starvedMs += (double) elapsedMs * (1 - capacity / demandMhz);
         }
     }

@@ -7,7 +7,9 @@ import io.lowtide.avro.ActionOutcome;
 import io.lowtide.avro.AdmissionRequest;
 import io.lowtide.avro.AppLoad;
 import io.lowtide.avro.ApplicationStopped;
+import io.lowtide.avro.Baseline;
 import io.lowtide.avro.ClusterEvent;
+import io.lowtide.avro.ClusterTotals;
 import io.lowtide.avro.CommandKind;
 import io.lowtide.avro.Decision;
 import io.lowtide.avro.DecisionKind;
@@ -24,6 +26,7 @@ import io.lowtide.avro.Tick;
 import io.lowtide.config.Inventory;
 import io.lowtide.event.Commands;
 import io.lowtide.event.Defaults;
+import io.lowtide.event.Totals;
 import io.lowtide.platform.Platform;
 import io.lowtide.platform.PowerMeter;
 import java.time.Duration;
@@ -67,6 +70,7 @@ public final class Simulation {
     private long nowMs;
     private long requests;
     private long brokeredEvents;
+    private boolean endsWhenSettled;
 
     /** The agents are told of the servers by the given profiles, which need not be true, and read the given meter. */
     Simulation(
@@ -105,6 +109,23 @@ public final class Simulation {
         return new Simulation(scenario, engine, listener, scenario.servers(), unused -> PowerMeter.none()).run();
     }
 
+    /** For a run of which only the meters matter, and not what its leaders say. */
+    public static EnergyTotals runBaseline(Scenario scenario, ReplayListener listener) {
+        Simulation simulation =
+                new Simulation(scenario, new DirectEngine(), listener, scenario.servers(), unused -> PowerMeter.none());
+        simulation.endsWhenSettled = SettledBaseline.canSettle(scenario);
+        return simulation.run();
+    }
+
+    /** Every application has been admitted, and nothing is under way. One that the trace has placed may break a rule, and be moved later. */
+    private boolean settled() {
+        return cluster.started.cardinality() == cluster.apps.size()
+                && wanted.cardinality() == cluster.apps.size()
+                && asking.isEmpty()
+                && agents.values().stream()
+                        .allMatch(agent -> agent.waitingActions == 0 && agent.core.unanswered() == 0);
+    }
+
     EnergyTotals run() {
         Workload workload = scenario.workload();
         Supplier<Workload.Frame> frames = workload.frames();
@@ -117,8 +138,15 @@ public final class Simulation {
         }
         sendToAll(new OperatorCommand(CommandKind.CONFIGURE, null, settings));
         int interval = 0;
-        for (; interval < workload.intervals() && !listener.hasSeenEnough(); interval++) {
+        for (;
+                interval < workload.intervals()
+                        && !listener.hasSeenEnough()
+                        && !(endsWhenSettled && interval > 0 && settled());
+                interval++) {
             sendToAll(new Tick(false));
+            if (interval == 0) {
+                listener.meteredAgainst().ifPresent(this::stopLeadersCounting);
+            }
             advanceAgents();
             Map<SimulatedAgent, List<SpecificRecord>> alerts = interval == 0 ? Map.of() : endInterval(interval - 1);
             Workload.Frame frame = frames.get();
@@ -135,11 +163,24 @@ public final class Simulation {
             admitArrivals(frame);
             tickAndExecute(endsCycle(interval - 1));
             runActionsUntil(nowMs + intervalMs);
+            listener.metered(cluster.closeBills(interval))
+                    .forEach((name, totals) -> send(requireNonNull(agents.get(name)), new Tick(false, totals)));
         }
         endInterval(interval - 1);
+        if (listener.meteredAgainst().isPresent()) {
+            agents.values().forEach(agent -> engine.await(agent.clusterId));
+        }
+        if (endsWhenSettled) {
+            SettledBaseline.meter(cluster, workload, frames, interval, listener);
+        }
         wanted.andNot(cluster.started);
         cluster.totals.neverStarted = wanted.cardinality();
         return cluster.totals;
+    }
+
+    /** From its first metered totals on, a leader no longer estimates its own. */
+    private void stopLeadersCounting(Baseline baseline) {
+        sendToAll(new Tick(false, Totals.against(new ClusterTotals(), new ClusterTotals(), baseline)));
     }
 
     /** Servers start asleep, but for those on which the trace's applications start, and those that are known to be on. */

@@ -2,13 +2,10 @@ const data = JSON.parse(byId("data").textContent);
 const say = (id, text) => { byId(id).textContent = text; };
 const amount = (value) => figure(value, Math.abs(value) < 1 ? 3 : undefined);
 
+const LOST_COLOUR = "#9b59d0";
+
 const byLoad = (run) => !["paper", "none"].includes(run.summary.policy);
 const bands = (run) => (byLoad(run) ? [LOADS, LOADS, LOAD_COLOURS] : [REGIONS, REGIONS.map((name) => name.slice(0, 2)), REGION_COLOURS]);
-
-function elapsed(seconds) {
-  const two = (value) => String(Math.floor(value)).padStart(2, "0");
-  return `${seconds >= 86400 ? `${Math.floor(seconds / 86400)}d ` : ""}${two((seconds / 3600) % 24)}:${two((seconds / 60) % 60)}:${two(seconds % 60)}`;
-}
 
 function timeUnit(seconds) {
   return seconds > 3 * 86400 ? [86400, "d"] : seconds > 7200 ? [3600, "h"] : [60, "min"];
@@ -17,26 +14,28 @@ function timeUnit(seconds) {
 function showAnswer(run) {
   const s = run.summary;
   const [unit, unitName] = timeUnit(s.duration_s);
-  const against = s.baseline === "recorded" ? "what really ran" : "never moving or sleeping";
   say("headline", s.saved_kwh >= 0
     ? `${amount(s.saved_kwh)} kWh saved, ${figure(s.saved_percent, 0)}% of the baseline`
     : `${amount(-s.saved_kwh)} kWh more than the baseline`);
   say("subline", `${figure(s.apps)} applications on ${figure(s.servers)} servers for ${figure(s.duration_s / unit)} ${unitName}. `
-    + `The ${s.policy} policy used ${amount(s.energy_kwh)} kWh, against ${amount(s.baseline_kwh)} kWh for ${against}.`
+    + `The ${s.policy} policy used ${amount(s.energy_kwh)} kWh, against ${amount(s.baseline_kwh)} kWh for ${run.baselineInWords}.`
     + (s.optimum_is_lower_bound ? ` No policy could serve all demand with less than ${amount(s.optimum_kwh)} kWh.` : ` The optimum, with foresight and free moves, is ${amount(s.optimum_kwh)} kWh.`)
     + (s.energy_estimated ? " Energy is an estimate from generic power curves." : ""));
   byId("warning").hidden = !s.apps_never_started;
   say("warning", `${figure(s.apps_never_started)} applications never found a server. Their demand counts as not served.`);
   showTiles("tiles", [
     [`${amount(s.saved_kwh)} kWh`, "energy saved"],
-    [`${money(s.saved_money)} ${s.currency}`, run.pricesVary ? "saved, at each hour's price" : `saved at ${run.pricePerKwh} a kWh`],
-    [`${amount(s.saved_co2_kg)} kg`, run.intensitiesVary ? "CO₂ avoided, hour by hour" : `CO₂ avoided at ${run.co2GramsPerKwh} g a kWh`],
+    [`${money(s.saved_money)} ${s.currency}`, "money saved"],
+    [`${amount(s.saved_co2_kg)} kg`, "CO₂ avoided"],
     [`${figure(s.overload_percent, 2)}%`, "of server time overloaded"],
     [`${figure(s.unserved_percent, 3)}%`, "of demand not served"],
     [figure(s.migrations), `migrations, and ${figure(s.wakes)} ${s.wakes === 1 ? "wake" : "wakes"}`],
     ...(s.unprotected_apps ? [[`${figure(s.unprotected_percent, 2)}%`, `of the time N+k was broken${s.unprotected_apps.length ? `, for ${s.unprotected_apps.slice(0, 3).join(", ")}${s.unprotected_apps.length > 3 ? " and others" : ""}` : ""}`]] : []),
     ...(s.most_oversized ? [[figure(s.out_of_memory_minutes, 0), "server-minutes out of memory"]] : []),
   ]);
+  // A trace whose times count from 0 has no date.
+  const began = new Date(run.startMs).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short", timeZone: "UTC" });
+  say("basis", s.basis + (run.startMs > 1e11 ? ` The replay starts on ${began} UTC.` : ""));
   say("estimate", `Cluster efficiency (ξ), the mean over the regions that hold a server, is ${figure(s.efficiency, 3)} against the baseline's ${figure(s.baseline_efficiency, 3)}. `
     + `From these two alone the paper estimates E_saved as ${amount(s.paper_estimate_saved_kwh)} kWh. The saving at the top is integrated from the power curves, and is the one to rely on.`);
 }
@@ -50,7 +49,8 @@ function showFindings(s) {
   const table = (id, items, columns, cells) => part(id, items, (found) => showTable(id, columns, found.map(cells)));
   list("why-none", s.why_no_saving, String);
   list("escalations", s.escalations, (each) => `${figure(each.count)} like this: ${each.first}`);
-  list("failures", s.failures?.flatMap((each) => [each, ...each.guests]), (each) => each.text);
+  part("failures", s.failures, (found) => byId("failures").replaceChildren(...found.map(({ text, guests }) => (guests.length
+    ? node("details", {}, node("summary", {}, text), node("ul", {}, guests.map((guest) => node("li", {}, guest.text)))) : node("p", {}, text)))));
   list("limits", s.limits, (each) => each.text);
   list("assumed", s.assumed, String);
   const gib = (mib) => figure(mib / 1024, 1);
@@ -81,6 +81,7 @@ function timeAxis(run) {
 
 function showOverTime(run) {
   const chart = (id, yName, series) => showChart(id, {
+    grid: { left: 8, right: 16, top: series.length > 2 ? 70 : 52, bottom: 8, containLabel: true },
     xAxis: timeAxis(run),
     yAxis: { name: yName, nameTextStyle: { align: "left" } },
     series: series.map((each) => ({ ...each, showSymbol: run.seconds.length < 3 })),
@@ -111,21 +112,28 @@ function showRegions(run) {
 }
 
 function showServers(run) {
-  const [names, shortNames, colours] = bands(run);
-  const cells = run.heat.flatMap(([, regions, loads], row) =>
-    [...(byLoad(run) ? loads : regions)].map((band, column) => [column, row, Number(band)]).filter((cell) => cell[2]));
+  const lostAt = new Map((run.summary.failures ?? []).filter((each) => each.kind === "loss").map((each) => [each.server, each.time_s]));
+  const [names, , colours] = bands(run).map((list, index) => (lostAt.size ? [...list, ["lost", "lost", LOST_COLOUR][index]] : list));
+  const cells = run.heat.flatMap(([name, regions, loads], row) => [...(byLoad(run) ? loads : regions)]
+    .map((band, column) => [column, row, run.seconds[column] > lostAt.get(name) ? names.length : Number(band)]).filter((cell) => cell[2]));
   say("heat-title", `Each server's ${byLoad(run) ? "load" : "region"}`);
-  say("heat-note", `A row for ${run.heat.length < run.serversUsed ? `${run.heat.length}, evenly sampled, of` : "each of"} the ${figure(run.serversUsed)} servers that ran, longest first. White is asleep.`
+  say("heat-note", `A row for ${run.heat.length < run.serversUsed ? `${run.heat.length}, evenly sampled, of` : "each of"} the ${figure(run.serversUsed)} servers that ran, longest first. White is asleep${lostAt.size ? ", and purple is lost" : ""}.`
     + (byLoad(run) ? " Red is any overload in that column's time." : ""));
+  // The chart's own legend of colours does not wrap on a phone.
+  byId("heat-legend").replaceChildren(...names.map((name, index) => {
+    const swatch = node("i", {});
+    swatch.style.background = colours[index];
+    return node("span", {}, swatch, name);
+  }));
   showChart("heat", {
     tooltip: { trigger: "item", formatter: ({ data: [column, row, band] }) => `${run.heat[row][0].replace(/[{}]/g, "")} at ${elapsed(run.seconds[column])}: ${names[band - 1]}` },
     legend: { show: false },
-    grid: { left: 8, right: 24, top: 32, bottom: 8, containLabel: true },
+    grid: { left: 8, right: 24, top: 8, bottom: 8, containLabel: true },
     xAxis: timeAxis(run),
-    yAxis: { data: run.heat.map(([name]) => name), inverse: true, axisTick: { show: false }, axisLabel: { width: 80, overflow: "truncate", fontSize: 10 } },
-    visualMap: { type: "piecewise", orient: "horizontal", top: 0, left: 0, itemWidth: 14, itemHeight: 9, textGap: 4, itemGap: innerWidth < 700 ? 4 : 10, textStyle: { fontSize: innerWidth < 700 ? 9 : 12 }, hoverLink: false,
-      pieces: names.map((name, index) => ({ value: index + 1, label: innerWidth < 700 ? shortNames[index] : name, color: colours[index] })) },
-    series: [{ type: "heatmap", data: cells, progressive: 4000, emphasis: { disabled: true } }],
+    yAxis: { data: run.heat.map(([name]) => name), inverse: true, axisTick: { show: false }, axisLabel: { width: innerWidth < 700 ? 80 : 180, overflow: "truncate", fontSize: 10 } },
+    visualMap: { type: "piecewise", show: false, pieces: colours.map((color, index) => ({ value: index + 1, color })) },
+    // Drawn at once, since printing does not wait for further frames.
+    series: [{ type: "heatmap", data: cells, progressive: 0, emphasis: { disabled: true } }],
   });
 }
 
@@ -136,8 +144,7 @@ function showRun(run) {
   showOverTime(run);
   showServers(run);
   if (!byLoad(run)) showRegions(run);
-  showSearchable("decisions", ["Time", "Kind", "Reason", "Why"], run.decisions.map(([seconds, ...rest]) => [elapsed(seconds), ...rest]));
-  say("decisions-note", run.decisions.length < run.decisionCount ? `. This page holds the first ${figure(run.decisions.length)} of ${figure(run.decisionCount)} decisions.` : "");
+  showLists(run);
   say("settings", Object.entries(run.settings).map(([key, value]) => `${key}: ${JSON.stringify(value)}`).join("\n"));
 }
 

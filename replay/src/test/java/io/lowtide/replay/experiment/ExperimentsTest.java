@@ -65,7 +65,6 @@ class ExperimentsTest {
                 new Scenario(days.servers(), days.workload(), Defaults.settings(), true),
                 List.of("adaptive", "paper"),
                 new TreeMap<>(Map.of("intervalSeconds", List.of("300", "900"), "lowWarnings", List.of("1", "9"))),
-                RATES,
                 share -> {}));
         assertThat(rows).hasSize(6);
         assertThat(rows.stream().map(row -> row.get("energy_kwh")).distinct().count())

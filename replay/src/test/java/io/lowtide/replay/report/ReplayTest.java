@@ -9,6 +9,7 @@ import io.lowtide.avro.PolicyName;
 import io.lowtide.avro.ServerProfile;
 import io.lowtide.event.Defaults;
 import io.lowtide.replay.sim.Engines;
+import io.lowtide.replay.sim.Incident;
 import io.lowtide.replay.sim.Scenario;
 import io.lowtide.replay.sim.Workload;
 import io.lowtide.replay.trace.Trace;
@@ -177,5 +178,23 @@ class ReplayTest {
                         workload.apps().get(0).memoryMib(),
                         workload.frames().get().memoryUsedMib(0)))
                 .containsExactly(4096.0, usedMib);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"a, The baseline loses no server", "'', The baseline loses the same servers"})
+    void aReportSaysWhetherItsBaselineLosesAServerToo(String server, String sentence) throws IOException {
+        Scenario scenario = scenario(hourly(time -> time + ",x,100,200,1," + server + "\n", 4))
+                .with(List.of(new Incident(Incident.Kind.LOSS, "a", 7_200_000)));
+        assertThat(replay(scenario).path("assumed").toString())
+                .contains(sentence)
+                .containsOnlyOnce("The baseline loses");
+    }
+
+    @Test
+    void aSummaryNamesItsBaselineItsSpanAndItsRates() throws IOException {
+        assertThat(replay(scenario(hourly(time -> time + ",x,100,200,1,a\n" + time + ",y,100,200,1,b\n", 4)))
+                        .path("basis")
+                        .asText())
+                .isEqualTo("Against what really ran, over 4 hours, at 0.5 EUR and 200 g CO2 a kWh.");
     }
 }
