@@ -2,7 +2,14 @@ package io.lowtide.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.lowtide.avro.ClusterEvent;
 import io.lowtide.avro.Settings;
+import io.lowtide.avro.Tick;
+import io.lowtide.event.JsonReader;
+import io.lowtide.event.JsonWriter;
+import io.lowtide.leader.core.Leader;
 import io.lowtide.service.console.FlagValues;
 import io.lowtide.testing.Program;
 import java.io.IOException;
@@ -96,6 +103,27 @@ class ManualIT {
     }
 
     @Test
+    void theManualNamesEveryFlag() throws IOException {
+        StringBuilder manual = new StringBuilder();
+        for (Path page : pages().toList()) {
+            manual.append(Files.readString(page));
+        }
+        assertThat(flags(FlagValues.withConverters(new CommandLine(Main.class))).distinct())
+                .hasSizeGreaterThan(80)
+                .filteredOn(flag ->
+                        !Pattern.compile(flag + "(?![\\w-])").matcher(manual).find())
+                .isEmpty();
+    }
+
+    private static Stream<String> flags(CommandLine command) {
+        return Stream.concat(
+                command.getCommandSpec().options().stream()
+                        .filter(option -> !option.hidden())
+                        .map(option -> option.longestName()),
+                command.getSubcommands().values().stream().flatMap(ManualIT::flags));
+    }
+
+    @Test
     void theManualNamesEverySetting() throws IOException {
         assertThat(Files.readString(Program.ROOT.resolve("docs/settings.md")))
                 .contains(Settings.getClassSchema().getFields().stream()
@@ -127,5 +155,23 @@ class ManualIT {
                                     .filter(line -> !line.equals("..."))
                                     .toList());
                 });
+    }
+
+    @Test
+    void theReadmesEventLeadsToItsDecision() throws IOException {
+        List<String> shown = blocks(Program.ROOT.resolve("README.md"), "json");
+        List<String> events = Files.readAllLines(Program.ROOT.resolve("examples/events.jsonl"));
+        assertThat(events).last().isEqualTo(shown.get(0).strip());
+        ObjectMapper json = new ObjectMapper();
+        Leader leader = new Leader("default");
+        for (String event : events) {
+            leader.handle(JsonReader.event(json.readTree(event), "default", 0));
+        }
+        JsonNode decision =
+                json.readTree(JsonWriter.typedLine(leader.handle(new ClusterEvent("default", 5000L, new Tick(true)))
+                        .decisions()
+                        .get(0)));
+        json.readTree(shown.get(1))
+                .forEachEntry((key, value) -> assertThat(decision.get(key)).isEqualTo(value));
     }
 }
