@@ -10,10 +10,11 @@ public final class Releases {
     /** For {@code @MethodSource}. */
     public static final String FOLDERS = "io.lowtide.testing.Releases#folders";
 
+    public static final Path ROOT = Program.ROOT.resolve("cli/src/test/resources/released");
+
     private Releases() {}
 
     public static Stream<Path> folders() throws IOException {
-        return Files.list(Program.ROOT.resolve("cli/src/test/resources/released"))
-                .sorted();
+        return Files.list(ROOT).sorted();
     }
 }

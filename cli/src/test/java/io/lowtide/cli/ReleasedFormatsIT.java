@@ -36,6 +36,7 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each release's data folder and backup open in today's {@code lowtide up}. */
 @Order(5)
@@ -45,15 +46,12 @@ class ReleasedFormatsIT {
     @ParameterizedTest
     @MethodSource(Releases.FOLDERS)
     void itsDataFolderOpensWithItsStateWhole(Path release, @TempDir Path folder) throws Exception {
-        try (ZipFile zip = new ZipFile(release.resolve("data.zip").toFile())) {
-            for (ZipEntry entry :
-                    zip.stream().filter(entry -> !entry.isDirectory()).toList()) {
-                Path file = folder.resolve(entry.getName());
-                Files.createDirectories(file.getParent());
-                Files.copy(zip.getInputStream(entry), file);
-            }
-        }
-        new Journal(folder.resolve("lowtide-agent")).close();
+        unpack(release.resolve("data.zip"), folder);
+        assertThat(Stream.of("lowtide-agent", "lowtide-data/agent")
+                        .map(folder::resolve)
+                        .filter(Files::exists))
+                .singleElement()
+                .satisfies(journal -> new Journal(journal).close());
         try (Up up = new Up(folder);
                 TelemetryProducer producer = new TelemetryProducer(up.connection());
                 TopicReader reader = TopicReader.fromEnd(
@@ -77,6 +75,33 @@ class ReleasedFormatsIT {
                     .containsExactlyInAnyOrder(
                             tuple("kvm1", 2, 4000.0), tuple("kvm2", 1, 5000.0), tuple("kvm3", 0, 0.0));
             assertEveryAppendIsFlushed(up);
+        }
+    }
+
+    private static void unpack(Path archive, Path folder) throws IOException {
+        try (ZipFile zip = new ZipFile(archive.toFile())) {
+            for (ZipEntry entry :
+                    zip.stream().filter(entry -> !entry.isDirectory()).toList()) {
+                Path file = folder.resolve(entry.getName());
+                Files.createDirectories(file.getParent());
+                Files.copy(zip.getInputStream(entry), file);
+            }
+        }
+    }
+
+    /** The release's own agent put pve5 to sleep. Only a leader that knows that it sleeps decides to wake it. */
+    @ParameterizedTest
+    @ValueSource(strings = {"0.3.0/asleep.zip", "0.4.0/data.zip"})
+    void aServerThatItLeftAsleepCanBeWoken(String archive, @TempDir Path folder) throws IOException {
+        unpack(Releases.ROOT.resolve(archive), folder);
+        try (Up up = new Up(folder)) {
+            up.call("wake", "pve5").endsWith(0);
+            await().atMost(Program.PATIENCE)
+                    .untilAsserted(() -> assertThat(up.call("tail", "--topic", "power", "--no-follow")
+                                    .endsWith(0)
+                                    .out()
+                                    .lines())
+                            .anySatisfy(line -> assertThat(line).contains("\"WAKE\"", "pve5")));
         }
     }
 

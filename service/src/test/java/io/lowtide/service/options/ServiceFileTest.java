@@ -16,9 +16,14 @@ class ServiceFileTest {
     private static final Path RELEASED = Path.of("../cli/src/test/resources/released");
 
     @ParameterizedTest
-    @CsvSource({"lowtide-proxmox.yaml, --proxmox", "lowtide-kubernetes.yaml, --kubernetes"})
+    @CsvSource({
+        "0.3.0/lowtide-proxmox.yaml, --proxmox",
+        "0.3.0/lowtide-kubernetes.yaml, --kubernetes",
+        "0.4.0/lowtide-proxmox.yaml, --proxmox",
+        "0.4.0/lowtide-kubernetes.yaml, --kubernetes"
+    })
     void theReleasedFileOfEachOtherPlatformStillReads(String name, String flag) {
-        assertThat(ServiceFile.read(RELEASED.resolve("0.3.0").resolve(name))
+        assertThat(ServiceFile.read(RELEASED.resolve(name))
                         .agent
                         .platform
                         .drivers
@@ -28,7 +33,7 @@ class ServiceFileTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"0.2.0", "0.3.0"})
+    @CsvSource({"0.2.0", "0.3.0", "0.4.0"})
     void theFileOfEachReleaseThatHadOneStillReads(String release) {
         Path file = RELEASED.resolve(release).resolve("lowtide.yaml");
         ServiceFile service = ServiceFile.read(file);
