@@ -36,6 +36,7 @@ public record MomentSummary(Settings settings, boolean averaged) {
     /** The placement maps each guest to its server. */
     public ObjectNode of(List<Cluster> clusters, Map<String, String> placement) {
         GridRates rates = meanRates();
+        Figures ofOneKwh = Figures.of(Totals.used(1, rates), settings.getCurrency());
         ObjectNode summary = JsonNodeFactory.instance
                 .objectNode()
                 .put("snapshot", true)
@@ -46,11 +47,8 @@ public record MomentSummary(Settings settings, boolean averaged) {
                                         : "This is a snapshot: one moment, and not a peak.")
                                 + " Go by the row that your busiest hour comes closest to, or replay a trace of CPU use with this file as --inventory.")
                 .put("spare_servers", settings.getSpareServers())
-                .put("currency", Rates.currencyOf(settings))
-                .put(
-                        "basis",
-                        Figures.of(Totals.used(1, rates), settings.getCurrency())
-                                .basis("over a year"));
+                .put("currency", ofOneKwh.currency())
+                .put("basis", ofOneKwh.basis("over a year"));
         List<List<MomentEstimate>> estimates = new ArrayList<>();
         for (Cluster cluster : clusters) {
             List<MomentEstimate> own = FACTORS.parallelStream()

@@ -1,7 +1,5 @@
 package io.lowtide.replay.report;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.lowtide.avro.Settings;
 import io.lowtide.event.Defaults;
 import io.lowtide.event.Tariff;
@@ -28,10 +26,6 @@ public record Rates(double pricePerKwh, String currency, double co2GramsPerKwh) 
 
     public Scenario fill(Scenario scenario) {
         return scenario.with(fill(scenario.settings()));
-    }
-
-    static String currencyOf(Settings settings) {
-        return requireNonNullElse(settings.getCurrency(), USUAL.currency);
     }
 
     static Settings without(Settings given) {
