@@ -26,10 +26,8 @@ record Legend(String subject, String quantity, SeriesName name, boolean certain)
 
     static Legend of(String label) {
         Matcher braces = PROMETHEUS.matcher(label);
-        String metric = braces.matches()
-                ? braces.group(1)
-                : LabelledSeries.labelsIn(label).get("__name__");
         Map<String, String> labels = LabelledSeries.labelsIn(label);
+        String metric = braces.matches() ? braces.group(1) : labels.get("__name__");
         // A CPU mode says more than the metric, which is the same for all modes.
         String mode = labels.getOrDefault("mode", "");
         if (SeriesName.of(mode).allKnown() && !SeriesName.of("cpu " + mode).isPlain()) {
